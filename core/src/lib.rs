@@ -1,0 +1,23 @@
+//! The core of `bittp`, a solver framework for the bi-objective Traveling Thief Problem.
+//!
+//! A plugin needs [`prelude`] and, for fast moves, [`search`]. A program that runs plugins starts at [`run`].
+//! Cities and items are numbered from 0 here; files number cities from 1.
+
+pub mod plugin;
+pub mod problem;
+pub mod quality;
+pub mod run;
+pub mod search;
+
+/// What most plugins import.
+pub mod prelude {
+    pub use crate::plugin::{
+        Context, FrozenSpeeds, ParetoArchive, Plan, PluginError, ProfitBand, Refiner, Refusal, Round,
+        RunState, Sampler, Samples, Scalarizer, Subproblem,
+    };
+    pub use crate::problem::{Evaluated, Instance, Objectives, Packing, Solution, Tour};
+    pub use crate::register;
+}
+
+#[doc(hidden)]
+pub use inventory as __inventory;

@@ -1,0 +1,39 @@
+//! What a plugin implements, what it is handed, and how it joins the catalogue.
+//!
+//! A component is one struct: its fields are its options, and their doc comments are its reference page.
+//!
+//! ```
+//! use bittp_core::prelude::*;
+//! use schemars::JsonSchema;
+//! use serde::{Deserialize, Serialize};
+//!
+//! /// Drives the tour the other way round when that is better.
+//! #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+//! #[serde(default, deny_unknown_fields)]
+//! struct Turn {}
+//!
+//! register!(Refiner, Turn);
+//!
+//! #[typetag::serde(name = "turn")]
+//! impl Refiner for Turn {
+//!     fn refine(&mut self, subproblem: &Subproblem, start: &Evaluated, context: &mut Context) -> Result<Solution, PluginError> {
+//!         let Solution { tour, packing } = start.solution().clone();
+//!         let turned = context.instance().evaluate(Solution { tour: tour.reversed(), packing })?;
+//!         let better = subproblem.cost(turned.objectives()) < subproblem.cost(start.objectives());
+//!         Ok(if better { &turned } else { start }.solution().clone())
+//!     }
+//! }
+//! # assert!(bittp_core::plugin::catalogue().unwrap().iter().any(|entry| entry.name == "turn"));
+//! ```
+
+mod context;
+mod messages;
+mod registry;
+mod subproblem;
+mod traits;
+
+pub use context::{Context, Random, Workbench};
+pub use messages::{Cost, Plan, PluginError, Refusal, Round, RunState, Samples};
+pub use registry::{ComponentInfo, DuplicateName, Kind, OptionInfo, Registration, catalogue};
+pub use subproblem::{FrozenSpeeds, ProfitBand, Subproblem};
+pub use traits::{ParetoArchive, Refiner, Sampler, Scalarizer};

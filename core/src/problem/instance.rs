@@ -1,0 +1,249 @@
+//! An instance of the problem, and the one evaluation that every reported number comes from.
+
+use std::sync::Arc;
+
+use sha2::{Digest, Sha256};
+
+use super::{Distances, Evaluated, InputError, InvalidSolution, Metric, Objectives, Solution};
+
+/// Sums up to here are exact as `f64`.
+pub(super) const LARGEST_SUM: u64 = 1 << 53;
+pub(super) const MOST_CITIES: usize = 1_000_000;
+pub(super) const MOST_ITEMS: usize = 10_000_000;
+/// Keeps the length of any tour below [`LARGEST_SUM`].
+const LARGEST_COORDINATE: f64 = 1e9;
+
+/// Something to steal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Item {
+    /// What it is worth.
+    pub profit: u64,
+    /// What it weighs.
+    pub weight: u64,
+    /// Where it lies.
+    pub city: usize,
+}
+
+/// The knapsack, and how it slows its bearer.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Thief {
+    /// The greatest load.
+    pub capacity: u64,
+    /// The speed with a full knapsack.
+    pub min_speed: f64,
+    /// The speed with an empty one.
+    pub max_speed: f64,
+}
+
+impl Thief {
+    /// The speed lost per unit of load.
+    pub fn slowdown(&self) -> f64 {
+        if self.capacity == 0 { 0.0 } else { (self.max_speed - self.min_speed) / self.capacity as f64 }
+    }
+
+    /// The speed when carrying `load`.
+    pub fn speed(&self, load: u64) -> f64 {
+        self.max_speed - self.slowdown() * load as f64
+    }
+
+    pub(super) fn check(&self) -> Result<(), InvalidInstance> {
+        // A smaller ratio would let rounding bring the speed at full load to zero.
+        let (slow, fast) = (self.min_speed, self.max_speed);
+        if !(slow >= 1e-9 && slow <= fast && fast <= 1e9 && slow >= fast * 1e-9) {
+            return Err(InvalidInstance::new(
+                format!("the minimum speed is {slow} and the maximum {fast}"),
+                "give speeds from 1e-9 to 1e9, with the minimum at most the maximum and at least 1e-9 of it",
+            ));
+        }
+        if self.capacity > LARGEST_SUM {
+            return Err(InvalidInstance::new("the capacity is above 2^53", "scale the weights down"));
+        }
+        Ok(())
+    }
+}
+
+/// Why some data is not an instance.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{cause}; {fix}")]
+pub struct InvalidInstance {
+    pub(super) cause: String,
+    pub(super) fix: String,
+}
+
+impl InvalidInstance {
+    pub(super) fn new(cause: impl Into<String>, fix: impl Into<String>) -> Self {
+        Self { cause: cause.into(), fix: fix.into() }
+    }
+
+    /// The same error, naming the file or command that the data came from.
+    pub fn in_source(self, source_name: &str) -> InputError {
+        InputError::new(source_name, self.cause, self.fix)
+    }
+}
+
+pub(super) fn check_size(cities: usize, items: usize) -> Result<(), InvalidInstance> {
+    if cities == 0 || cities > MOST_CITIES || items > MOST_ITEMS {
+        return Err(InvalidInstance::new(
+            format!("there are {cities} cities and {items} items"),
+            format!("use 1 to {MOST_CITIES} cities and at most {MOST_ITEMS} items"),
+        ));
+    }
+    Ok(())
+}
+
+/// Cities, items and a thief.
+#[derive(Clone, Debug)]
+pub struct Instance {
+    pub(super) name: String,
+    pub(super) knapsack_kind: String,
+    pub(super) metric: Metric,
+    pub(super) points: Arc<[[f64; 2]]>,
+    distances: Distances,
+    items: Vec<Item>,
+    thief: Thief,
+    pub(super) renting_ratio: Option<f64>,
+}
+
+impl Instance {
+    /// Builds an instance from the cities' coordinates. The tour starts at the first of them.
+    pub fn new(
+        metric: Metric,
+        points: Vec<[f64; 2]>,
+        items: Vec<Item>,
+        thief: Thief,
+    ) -> Result<Self, InvalidInstance> {
+        check_size(points.len(), items.len())?;
+        thief.check()?;
+        if let Some(city) =
+            points.iter().position(|point| !point.iter().all(|x| x.abs() <= LARGEST_COORDINATE))
+        {
+            let cause = format!("city {} has a coordinate outside ±1e9", city + 1);
+            return Err(InvalidInstance::new(cause, "scale the coordinates down"));
+        }
+        if let Some(item) = items.iter().position(|item| item.city >= points.len()) {
+            let cause = format!("item {} lies in a city that does not exist", item + 1);
+            return Err(InvalidInstance::new(cause, "correct its city"));
+        }
+        let too_large =
+            |of: fn(&Item) -> u64| items.iter().map(of).fold(0, u64::saturating_add) > LARGEST_SUM;
+        if too_large(|item| item.profit) || too_large(|item| item.weight) {
+            return Err(InvalidInstance::new(
+                "the profits or weights add up to more than 2^53",
+                "scale them down",
+            ));
+        }
+        let points: Arc<[[f64; 2]]> = points.into();
+        let distances = Distances::new(metric, &points);
+        let (name, knapsack_kind) = (String::new(), String::new());
+        Ok(Self { name, knapsack_kind, metric, points, distances, items, thief, renting_ratio: None })
+    }
+
+    /// The name in the file's header. It may be empty.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The number of cities.
+    pub fn city_count(&self) -> usize {
+        self.points.len()
+    }
+
+    /// The items, in the file's order.
+    pub fn items(&self) -> &[Item] {
+        &self.items
+    }
+
+    /// The capacity and the speeds.
+    pub fn thief(&self) -> Thief {
+        self.thief
+    }
+
+    /// The price of a unit of time in the single-objective problem, if the file gives one.
+    pub fn renting_ratio(&self) -> Option<f64> {
+        self.renting_ratio
+    }
+
+    /// The distance between two cities.
+    #[inline]
+    pub fn distance(&self, a: usize, b: usize) -> f64 {
+        self.distances.between(a, b)
+    }
+
+    pub(crate) fn metric(&self) -> Metric {
+        self.metric
+    }
+
+    pub(crate) fn distances(&self) -> &Distances {
+        &self.distances
+    }
+
+    pub(crate) fn points(&self) -> &[[f64; 2]] {
+        &self.points
+    }
+
+    /// The load on leaving each position of the tour.
+    pub fn loads(&self, solution: &Solution) -> Result<Vec<u64>, InvalidSolution> {
+        let (weight_at, _) = self.tally(solution)?;
+        let running = solution.tour.cities().iter().scan(0, |load, &city| {
+            *load += weight_at[city as usize];
+            Some(*load)
+        });
+        Ok(running.collect())
+    }
+
+    /// Checks a solution and computes its travel time and profit.
+    pub fn evaluate(&self, solution: Solution) -> Result<Evaluated, InvalidSolution> {
+        let (weight_at, profit) = self.tally(&solution)?;
+        let (max_speed, slowdown) = (self.thief.max_speed, self.thief.slowdown());
+        let (mut load, mut time) = (0, 0.0);
+        for (here, there) in solution.tour.edges() {
+            load += weight_at[here];
+            time += self.distance(here, there) / (max_speed - slowdown * load as f64);
+        }
+        Ok(Evaluated::new(solution, Objectives { time, profit }))
+    }
+
+    /// The weight picked in each city and the total profit, if the solution fits this instance.
+    fn tally(&self, solution: &Solution) -> Result<(Vec<u64>, u64), InvalidSolution> {
+        let (cities, items) = (solution.tour.cities().len(), solution.packing.item_count());
+        if cities != self.city_count() {
+            return Err(InvalidSolution::TourLength { found: cities, expected: self.city_count() });
+        }
+        if items != self.items.len() {
+            return Err(InvalidSolution::PackingLength { found: items, expected: self.items.len() });
+        }
+        let mut weight_at = vec![0; cities];
+        let (mut weight, mut profit) = (0, 0);
+        for item in solution.packing.picked().map(|index| &self.items[index]) {
+            weight_at[item.city] += item.weight;
+            weight += item.weight;
+            profit += item.profit;
+        }
+        if weight > self.thief.capacity {
+            return Err(InvalidSolution::OverCapacity { weight, capacity: self.thief.capacity });
+        }
+        Ok((weight_at, profit))
+    }
+
+    /// The single-objective score, profit − renting ratio × time.
+    pub fn score(&self, objectives: Objectives) -> Option<f64> {
+        self.renting_ratio.map(|ratio| objectives.profit as f64 - ratio * objectives.time)
+    }
+
+    /// SHA-256 of all that decides the objectives, so that it survives a change of name or layout.
+    pub(crate) fn fingerprint(&self) -> String {
+        let Thief { capacity, min_speed, max_speed } = self.thief;
+        let head = [
+            self.points.len() as u64,
+            self.items.len() as u64,
+            capacity,
+            min_speed.to_bits(),
+            max_speed.to_bits(),
+        ];
+        let coordinates = self.points.iter().flatten().map(|x| x.to_bits());
+        let items = self.items.iter().flat_map(|item| [item.profit, item.weight, item.city as u64]);
+        let mut hash = Sha256::new_with_prefix(self.metric.tsplib_name());
+        head.into_iter().chain(coordinates).chain(items).for_each(|word| hash.update(word.to_le_bytes()));
+        hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+    }
+}

@@ -1,0 +1,175 @@
+//! Presets, files and command-line settings laid over one another, each key remembering where it was written.
+
+use std::path::Path;
+
+use toml::de::{DeTable, DeValue};
+use toml::{Spanned, Table, Value};
+
+use super::Config;
+use super::explain::explain;
+use crate::problem::{InputError, Instance, read_text};
+
+/// A config in the making. Later layers win, key by key.
+///
+/// A layer that changes a component's `type` discards that component's earlier options, an array replaces the
+/// earlier array, and either kind of budget replaces the other.
+#[derive(Clone, Debug, Default)]
+pub struct ConfigLayers {
+    merged: Table,
+    origins: Vec<Origin>,
+}
+
+#[derive(Clone, Debug)]
+struct Origin {
+    key: String,
+    source_name: String,
+    line: Option<usize>,
+}
+
+impl ConfigLayers {
+    /// Adds the TOML file at `path`.
+    pub fn file(self, path: &Path) -> Result<Self, InputError> {
+        self.text(&path.display().to_string(), &read_text(path)?)
+    }
+
+    /// Adds TOML text, which errors call `source_name`.
+    pub fn text(mut self, source_name: &str, text: &str) -> Result<Self, InputError> {
+        let line_at = |offset: usize| 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
+        let malformed = |error: toml::de::Error| {
+            let fix = "write valid TOML: `key = value` lines under `[table]` headings, with text in quotes";
+            InputError::new(source_name, error.message(), fix)
+                .at_line(line_at(error.span().unwrap_or(0..0).start))
+        };
+        let mut offsets = Vec::new();
+        table_offsets("", DeTable::parse(text).map_err(malformed)?.get_ref(), &mut offsets);
+        let origin =
+            |(key, offset)| Origin { key, source_name: source_name.to_owned(), line: Some(line_at(offset)) };
+        self.origins.extend(offsets.into_iter().map(origin));
+        merge(&mut self.merged, text.parse().map_err(malformed)?);
+        Ok(self)
+    }
+
+    /// Adds `KEY=VALUE`, such as `refiners.0.type=lea`. The value is TOML, or else plain text. Errors call it
+    /// `source_name`.
+    pub fn set(mut self, source_name: &str, assignment: &str) -> Result<Self, InputError> {
+        let wrong =
+            |cause: String| InputError::new(source_name, cause, "write KEY=VALUE, as in `sampler.type=tabu`");
+        let (key, text) = assignment.split_once('=').ok_or_else(|| wrong("there is no `=`".into()))?;
+        let (key, text) = (dotted(key.trim()), text.trim());
+        let value = text.parse().unwrap_or_else(|_| Value::String(text.to_owned()));
+        assign(&mut self.merged, &key.split('.').collect::<Vec<_>>(), value).map_err(wrong)?;
+        self.origins.retain(|origin| !is_within(&origin.key, &key));
+        self.origins.push(Origin { key, source_name: source_name.to_owned(), line: None });
+        Ok(self)
+    }
+
+    /// Builds the config and [checks](Config::check) it.
+    pub fn build(&self, instance: Option<&Instance>) -> Result<Config, InputError> {
+        let mut root = Value::Table(self.merged.clone());
+        put_types_first(&mut root);
+        let config: Config = serde_path_to_error::deserialize(root).map_err(|error| {
+            let mistake = explain(dotted(&error.path().to_string()), error.inner().message());
+            self.error(&mistake.key, &mistake.cause, mistake.fix)
+        })?;
+        config.check(instance).map_err(|refusal| self.error(&refusal.key, &refusal.cause, refusal.fix))?;
+        Ok(config)
+    }
+
+    /// An error at the place that last wrote `key`, or else the nearest table around it.
+    fn error(&self, key: &str, cause: &str, fix: String) -> InputError {
+        let related =
+            self.origins.iter().filter(|origin| is_within(key, &origin.key) || is_within(&origin.key, key));
+        let origin = related.max_by_key(|origin| (origin.key == key, origin.key.len().min(key.len())));
+        let error = InputError::new(
+            origin.map_or("config", |origin| &origin.source_name),
+            format!("{key}: {cause}"),
+            fix,
+        );
+        match origin.and_then(|origin| origin.line) {
+            Some(line) => error.at_line(line),
+            None => error,
+        }
+    }
+}
+
+/// `a[0].b` as `a.0.b`.
+fn dotted(key: &str) -> String {
+    key.replace('[', ".").replace(']', "")
+}
+
+fn is_within(key: &str, outer: &str) -> bool {
+    key.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+}
+
+fn table_offsets(prefix: &str, table: &DeTable, offsets: &mut Vec<(String, usize)>) {
+    for (key, value) in table {
+        value_offsets(format!("{prefix}{}", key.get_ref()), key.span().start, value, offsets);
+    }
+}
+
+fn value_offsets(key: String, offset: usize, value: &Spanned<DeValue>, offsets: &mut Vec<(String, usize)>) {
+    match value.get_ref() {
+        DeValue::Table(table) => table_offsets(&format!("{key}."), table, offsets),
+        DeValue::Array(array) => {
+            for (index, element) in array.iter().enumerate() {
+                value_offsets(format!("{key}.{index}"), element.span().start, element, offsets);
+            }
+        }
+        _ => {}
+    }
+    offsets.push((key, offset));
+}
+
+fn merge(lower: &mut Table, upper: Table) {
+    let changes_type = upper.get("type").zip(lower.get("type")).is_some_and(|(new, old)| new != old);
+    if changes_type {
+        lower.clear();
+    }
+    for (key, value) in upper {
+        match (lower.get_mut(&key), value) {
+            (Some(Value::Table(old)), Value::Table(new)) if key != "budget" => merge(old, new),
+            (_, value) => drop(lower.insert(key, value)),
+        }
+    }
+}
+
+fn assign(table: &mut Table, path: &[&str], value: Value) -> Result<(), String> {
+    if path.contains(&"") {
+        return Err("the key has an empty part".into());
+    }
+    let nested = |path: &[&str], value| {
+        path.iter().rev().fold(value, |inner, key| Value::Table(Table::from_iter([(key.to_string(), inner)])))
+    };
+    match (table.get_mut(path[0]), &path[1..]) {
+        (Some(Value::Array(array)), [index, rest @ ..]) => {
+            let (count, name) = (array.len(), path[0]);
+            let index = index.parse().ok().filter(|&index: &usize| index <= count);
+            let index = index
+                .ok_or(format!("`{name}` is a list of {count}, so a number from 0 to {count} must follow"))?;
+            if index == count {
+                array.push(Table::new().into());
+            }
+            match &mut array[index] {
+                Value::Table(element) if !rest.is_empty() => return assign(element, rest, value),
+                element => *element = nested(rest, value),
+            }
+        }
+        (Some(Value::Table(inner)), rest @ [_, _, ..]) => return assign(inner, rest, value),
+        (_, rest) => merge(table, Table::from_iter([(path[0].to_owned(), nested(rest, value))])),
+    }
+    Ok(())
+}
+
+/// typetag buffers the keys that come before `type`, and errors in them would lose their path.
+fn put_types_first(value: &mut Value) {
+    match value {
+        Value::Array(array) => array.iter_mut().for_each(put_types_first),
+        Value::Table(table) => {
+            let mut entries: Vec<(String, Value)> = std::mem::take(table).into_iter().collect();
+            entries.sort_by_key(|(key, _)| key != "type");
+            entries.iter_mut().for_each(|(_, value)| put_types_first(value));
+            table.extend(entries);
+        }
+        _ => {}
+    }
+}

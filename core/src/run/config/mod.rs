@@ -1,0 +1,139 @@
+//! The typed config of a run.
+
+mod explain;
+mod layers;
+
+use serde::{Deserialize, Serialize};
+
+pub use layers::ConfigLayers;
+
+use crate::plugin::{ParetoArchive, Plan, Refiner, Refusal, Sampler, Scalarizer};
+use crate::problem::Instance;
+use crate::quality::Bounds;
+
+const CONFIG_VERSION: u32 = 1;
+
+/// The components of a run and its settings. [`ConfigLayers`] reads one.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Config {
+    #[serde(default = "one")]
+    version: u32,
+    /// All randomness derives from it.
+    #[serde(default = "one")]
+    pub seed: u64,
+    /// The number of threads; all cores if unset.
+    pub threads: Option<usize>,
+    /// When to stop.
+    #[serde(default)]
+    pub budget: BudgetConfig,
+    /// What to report.
+    #[serde(default)]
+    pub front: FrontConfig,
+    /// Names the subproblems.
+    pub scalarizer: Box<dyn Scalarizer>,
+    /// How often each subproblem is sampled and refined.
+    #[serde(default)]
+    pub iteration: IterationConfig,
+    /// Solves the subproblems.
+    pub sampler: Box<dyn Sampler>,
+    /// Improve the sampler's best solution, in this order.
+    #[serde(default)]
+    pub refiners: Vec<Box<dyn Refiner>>,
+    /// Keeps the front.
+    pub archive: Box<dyn ParetoArchive>,
+}
+
+fn one<T: From<u8>>() -> T {
+    T::from(1)
+}
+
+/// `[budget]`. With neither key, the time limit grows with the instance.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "a table")]
+#[non_exhaustive]
+pub struct BudgetConfig {
+    /// Wall time for the whole run.
+    pub time_limit_secs: Option<f64>,
+    /// The number of rounds. The result then depends on the seed alone.
+    pub rounds: Option<u64>,
+}
+
+/// `[iteration]`: the paper's Algorithm 2.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "a table")]
+#[non_exhaustive]
+pub struct IterationConfig {
+    /// Whether the sampler sees frozen speeds in place of the exact travel time.
+    pub linearize: bool,
+    /// The most iterations per subproblem. They stop sooner when one brings no gain.
+    pub max: u32,
+}
+
+impl Default for IterationConfig {
+    fn default() -> Self {
+        Self { linearize: false, max: 1 }
+    }
+}
+
+/// `[front]`.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "a table")]
+#[non_exhaustive]
+pub struct FrontConfig {
+    /// The most points to report; see [`Limits`](super::Limits) if unset.
+    pub max_points: Option<usize>,
+    /// Which solutions the archive is offered.
+    pub keep: Keep,
+    /// The bounds of the reported hypervolume; the front's own extremes if unset.
+    pub bounds: Option<Bounds>,
+}
+
+/// Which solutions the archive is offered.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Keep {
+    /// Every feasible solution that a component returns or offers.
+    #[default]
+    All,
+    /// Only each subproblem's final result, as in the paper.
+    Results,
+}
+
+impl Config {
+    /// Asks every setting and component whether the run makes sense.
+    pub fn check(&self, instance: Option<&Instance>) -> Result<(), Refusal> {
+        if self.version != CONFIG_VERSION {
+            let cause = format!("this program reads version {CONFIG_VERSION}, not {}", self.version);
+            return Err(Refusal::new("version", cause, "upgrade bittp"));
+        }
+        if self.budget.time_limit_secs.is_some() && self.budget.rounds.is_some() {
+            let cause = "a run is limited by time or by rounds, not by both";
+            return Err(Refusal::new("budget.rounds", cause, "remove `rounds` or `time_limit_secs`"));
+        }
+        Refusal::unless_within(
+            "budget.time_limit_secs",
+            self.budget.time_limit_secs.unwrap_or(1.0),
+            0.001..=1e9,
+        )?;
+        Refusal::unless_within("budget.rounds", self.budget.rounds.unwrap_or(1), 1..=1_000_000_000)?;
+        Refusal::unless_within("threads", self.threads.unwrap_or(1), 1..=1024)?;
+        Refusal::unless_within("iteration.max", self.iteration.max, 1..=1000)?;
+        Refusal::unless_within("front.max_points", self.front.max_points.unwrap_or(1), 1..=10_000_000)?;
+
+        let plan = Plan { instance, uses_bands: self.scalarizer.uses_bands(), rounds: self.budget.rounds };
+        self.scalarizer.check(&plan).map_err(|refusal| refusal.within("scalarizer"))?;
+        self.sampler.check(&plan).map_err(|refusal| refusal.within("sampler"))?;
+        for (index, refiner) in self.refiners.iter().enumerate() {
+            refiner.check(&plan).map_err(|refusal| refusal.within(&format!("refiners.{index}")))?;
+        }
+        self.archive.check(&plan).map_err(|refusal| refusal.within("archive"))
+    }
+
+    /// The config as TOML, with every default written out.
+    pub fn to_toml(&self) -> Result<String, impl std::error::Error + use<>> {
+        toml::to_string(self)
+    }
+}

@@ -1,0 +1,64 @@
+//! What the run record keeps of the rounds: the first subproblems, and the front from time to time.
+
+use super::job::Outcome;
+use super::{ProgressRecord, SubproblemRecord, SubproblemStatus};
+use crate::plugin::Subproblem;
+use crate::problem::{Evaluated, Objectives};
+use crate::quality::{Bounds, Front, hypervolume};
+
+const SUBPROBLEMS_LISTED: usize = 200;
+/// Each snapshot is taken this many times later than the one before, at the earliest.
+const SNAPSHOT_SPACING: f64 = 1.15;
+
+#[derive(Default)]
+pub(super) struct History {
+    pub subproblems: Vec<SubproblemRecord>,
+    pub subproblems_omitted: u64,
+    /// Seconds, rounds and points. The hypervolume has to wait for the final bounds.
+    snapshots: Vec<(f64, u64, Front<Objectives>)>,
+}
+
+impl History {
+    pub fn add_round(&mut self, round: u64, subproblems: &[Subproblem], outcomes: &[Option<Outcome>]) {
+        if self.subproblems.len() >= SUBPROBLEMS_LISTED {
+            self.subproblems_omitted += subproblems.len() as u64;
+            return;
+        }
+        for (index, (subproblem, outcome)) in subproblems.iter().zip(outcomes).enumerate() {
+            let result =
+                outcome.as_ref().and_then(|outcome| outcome.best.as_ref()).map(Evaluated::objectives);
+            self.subproblems.push(SubproblemRecord {
+                round,
+                index,
+                time_weight: subproblem.time_weight,
+                profit_weight: subproblem.profit_weight,
+                band: subproblem.band,
+                status: match (outcome, result) {
+                    (None, _) => SubproblemStatus::NotStarted,
+                    (_, None) => SubproblemStatus::NoSolution,
+                    _ => SubproblemStatus::Solved,
+                },
+                result,
+                iterations: outcome.as_ref().map(|outcome| outcome.iterations.clone()).unwrap_or_default(),
+            });
+        }
+    }
+
+    pub fn wants_snapshot(&self, seconds: f64) -> bool {
+        self.snapshots.last().is_none_or(|(last, ..)| seconds >= last * SNAPSHOT_SPACING)
+    }
+
+    pub fn add_snapshot(&mut self, seconds: f64, rounds: u64, points: Front<Objectives>) {
+        self.snapshots.push((seconds, rounds, points));
+    }
+
+    pub fn progress(&self, bounds: Option<Bounds>) -> Vec<ProgressRecord> {
+        let record = |(seconds, rounds, points): &(f64, u64, Front<Objectives>)| ProgressRecord {
+            seconds: *seconds,
+            rounds: *rounds,
+            points: points.len(),
+            hypervolume: bounds.map(|bounds| hypervolume(points, bounds)),
+        };
+        self.snapshots.iter().map(record).collect()
+    }
+}

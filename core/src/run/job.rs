@@ -1,0 +1,168 @@
+//! One subproblem through the paper's Algorithm 2: sample, refine, freeze the speeds, and repeat.
+
+use std::time::Instant;
+
+use super::ledger::{FIRST_REFINER, Failure, Ledger, SAMPLER};
+use super::{Config, IterationRecord};
+use crate::plugin::{Context, FrozenSpeeds, Refiner, Sampler, Subproblem};
+use crate::problem::{Evaluated, Solution};
+use crate::quality::Front;
+
+/// The sampler's part of an iteration's time when refiners follow it.
+const SAMPLER_TIME_SHARE: f64 = 0.95;
+/// Iterations seldom go on for longer, so time is not set aside for more than this many.
+const ITERATIONS_FORESEEN: u32 = 3;
+/// The relative rounding error forgiven in a refiner's result.
+const ROUNDING: f64 = 1e-9;
+
+/// All that came of a subproblem, even if a component failed on the way.
+pub(super) struct Outcome {
+    pub best: Option<Evaluated>,
+    /// The sampler's solutions that were not refined.
+    pub alternatives: Vec<Evaluated>,
+    pub offers: Front<Evaluated>,
+    pub iterations: Vec<IterationRecord>,
+    pub ledger: Ledger,
+    pub failure: Option<Failure>,
+}
+
+pub(super) fn solve(config: &Config, subproblem: &Subproblem, mut context: Context) -> Outcome {
+    let mut job = Job {
+        sampler: config.sampler.clone(),
+        refiners: config.refiners.clone(),
+        exact: Subproblem { frozen: None, ..subproblem.clone() },
+        outcome: Outcome {
+            best: None,
+            alternatives: Vec::new(),
+            offers: Front::default(),
+            iterations: Vec::new(),
+            ledger: Ledger::new(config),
+            failure: None,
+        },
+    };
+    let failure = job.iterate(config, subproblem.clone(), &mut context).err();
+    Outcome { failure, offers: context.offers, ..job.outcome }
+}
+
+struct Job {
+    sampler: Box<dyn Sampler>,
+    refiners: Vec<Box<dyn Refiner>>,
+    /// The subproblem as refiners see it.
+    exact: Subproblem,
+    outcome: Outcome,
+}
+
+impl Job {
+    fn iterate(
+        &mut self,
+        config: &Config,
+        mut posed: Subproblem,
+        context: &mut Context,
+    ) -> Result<(), Failure> {
+        let instance = context.instance();
+        let linearize = config.iteration.linearize && posed.time_weight > 0.0;
+        if linearize {
+            posed.frozen.get_or_insert_with(|| FrozenSpeeds::unloaded(instance));
+        }
+        for left in (1..=config.iteration.max).rev() {
+            let share = 1.0 / f64::from(left.min(ITERATIONS_FORESEEN));
+            if !context.with_share(share, |context| self.improve(&posed, context))? || context.should_stop() {
+                break;
+            }
+            let Some(best) = self.outcome.best.as_ref().map(Evaluated::solution) else { break };
+            posed.starts = vec![best.clone()];
+            if linearize {
+                posed.frozen = FrozenSpeeds::of(instance, best).ok();
+            }
+        }
+        Ok(())
+    }
+
+    /// One iteration. Says whether it beat the best so far.
+    fn improve(&mut self, posed: &Subproblem, context: &mut Context) -> Result<bool, Failure> {
+        let began = Instant::now();
+        let share = if self.refiners.is_empty() { 1.0 } else { SAMPLER_TIME_SHARE };
+        let Some(mut current) = context.with_share(share, |context| self.sample(posed, context))? else {
+            return Ok(false);
+        };
+        let sampled = current.objectives();
+        let refined =
+            (0..self.refiners.len()).try_for_each(|index| self.refine(index, &mut current, context));
+
+        let seconds = began.elapsed().as_secs_f64();
+        self.outcome.iterations.push(IterationRecord { sampled, refined: current.objectives(), seconds });
+        let cost = |candidate: &Evaluated| self.exact.cost(candidate.objectives());
+        let improved = self.outcome.best.as_ref().is_none_or(|best| cost(&current) < cost(best));
+        if improved {
+            self.outcome.best = Some(current.clone());
+        }
+        context.offers.insert(current);
+        refined.map(|()| improved)
+    }
+
+    /// The best sample that meets the constraints.
+    fn sample(&mut self, posed: &Subproblem, context: &mut Context) -> Result<Option<Evaluated>, Failure> {
+        let samples =
+            self.outcome.ledger.call(SAMPLER, context, |context| self.sampler.sample(posed, context))?;
+        self.outcome.ledger.accounts[SAMPLER].cost += samples.cost;
+        let mut ranked = Vec::new();
+        for solution in samples.solutions {
+            let sample = self.evaluate(SAMPLER, solution, context)?;
+            context.offers.insert(sample.clone());
+            if let Some(value) = posed.value(context.instance(), &sample) {
+                ranked.push((value, posed.cost(sample.objectives()), sample));
+            }
+        }
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        let mut ranked = ranked.into_iter().map(|(.., sample)| sample);
+        let best = ranked.next();
+        self.outcome.alternatives.extend(ranked);
+        Ok(best)
+    }
+
+    fn refine(
+        &mut self,
+        index: usize,
+        current: &mut Evaluated,
+        context: &mut Context,
+    ) -> Result<(), Failure> {
+        let (component, refiner, exact) = (FIRST_REFINER + index, &mut self.refiners[index], &self.exact);
+        let solution = self
+            .outcome
+            .ledger
+            .call(component, context, |context| refiner.refine(exact, current, context))?;
+        if solution == *current.solution() {
+            return Ok(());
+        }
+        let refined = self.evaluate(component, solution, context)?;
+        let (before, after) = (current.objectives(), refined.objectives());
+        if !self.exact.allowed_profits().contains(after.profit) {
+            return Err(self
+                .outcome
+                .ledger
+                .blame(component, format!("left the band, with profit {}", after.profit)));
+        }
+        let magnitude =
+            self.exact.time_weight * before.time + self.exact.profit_weight * before.profit as f64;
+        let loss = self.exact.cost(after) - self.exact.cost(before);
+        if loss > ROUNDING * magnitude {
+            return Err(self.outcome.ledger.blame(component, format!("made a solution worse by {loss}")));
+        }
+        context.offers.insert(refined.clone());
+        *current = refined;
+        Ok(())
+    }
+
+    fn evaluate(
+        &self,
+        component: usize,
+        solution: Solution,
+        context: &Context,
+    ) -> Result<Evaluated, Failure> {
+        let blame =
+            |invalid| self.outcome.ledger.blame(component, format!("returned a false solution: {invalid}"));
+        let mut evaluated = context.instance().evaluate(solution).map_err(blame)?;
+        evaluated.finder = Some(component as u32);
+        Ok(evaluated)
+    }
+}

@@ -1,0 +1,65 @@
+//! A run's budget, threads and cap on points, with the defaults that depend on the instance or the machine.
+
+use std::num::NonZero;
+use std::time::Duration;
+
+use super::{BudgetConfig, Config};
+use crate::problem::{Instance, solution_text_bytes};
+
+const USUAL_MAX_POINTS: usize = 1000;
+const USUAL_OUTPUT_BYTES: usize = 200_000_000;
+
+/// What ends a run.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Budget {
+    /// Wall time.
+    Time(Duration),
+    /// A number of rounds.
+    Rounds(u64),
+}
+
+/// The limits that a config comes to on an instance.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Limits {
+    /// By default about 10 s for 300 cities, growing with the square root of the size up to 600 s.
+    pub budget: Budget,
+    /// By default all cores.
+    pub threads: usize,
+    /// By default 1,000, or fewer where the solutions' file would pass 200 MB.
+    pub max_points: usize,
+    /// About the size of the solutions' file with that many points.
+    pub output_bytes: usize,
+}
+
+impl Limits {
+    /// Fills in what a checked `config` leaves open.
+    pub fn new(config: &Config, instance: &Instance) -> Self {
+        let size = instance.city_count() as f64 + instance.items().len() as f64 / 10.0;
+        let usual_secs = (10.0 * (size / 300.0).sqrt()).round().clamp(1.0, 600.0);
+        let time = Duration::from_secs_f64(config.budget.time_limit_secs.unwrap_or(usual_secs));
+        let bytes_each = solution_text_bytes(instance);
+        let max_points =
+            config.front.max_points.unwrap_or((USUAL_OUTPUT_BYTES / bytes_each).clamp(2, USUAL_MAX_POINTS));
+        Self {
+            budget: config.budget.rounds.map_or(Budget::Time(time), Budget::Rounds),
+            threads: config
+                .threads
+                .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, NonZero::get)),
+            max_points,
+            output_bytes: max_points.saturating_mul(bytes_each),
+        }
+    }
+
+    /// `config` with these limits written into it.
+    pub fn apply_to(&self, config: &Config) -> Config {
+        let mut resolved = config.clone();
+        resolved.threads = Some(self.threads);
+        resolved.front.max_points = Some(self.max_points);
+        if let Budget::Time(time) = self.budget {
+            resolved.budget = BudgetConfig { time_limit_secs: Some(time.as_secs_f64()), rounds: None };
+        }
+        resolved
+    }
+}

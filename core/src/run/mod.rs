@@ -1,0 +1,18 @@
+//! From a config to a front: the orchestrator, its budget and its record.
+
+mod config;
+mod history;
+mod job;
+mod ledger;
+mod limits;
+mod orchestrator;
+mod record;
+mod schedule;
+
+pub use config::{BudgetConfig, Config, ConfigLayers, FrontConfig, IterationConfig, Keep};
+pub use limits::{Budget, Limits};
+pub use orchestrator::{Progress, RunOptions, RunOutput, run};
+pub use record::{
+    ComponentRecord, Ending, FrontRecord, InstanceRecord, IterationRecord, KnapsackRecord, ProgressRecord,
+    RunRecord, SubproblemRecord, SubproblemStatus,
+};

@@ -1,0 +1,281 @@
+//! The loop of rounds: scalarizer, then sampler and refiners in parallel, then archive.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
+
+use super::history::History;
+use super::ledger::{Failure, Ledger, SCALARIZER};
+use super::record::FORMAT_VERSION;
+use super::schedule::{derive_seed, solve_round};
+use super::{Budget, Config, Ending, FrontRecord, InstanceRecord, Keep, KnapsackRecord, Limits, RunRecord};
+use crate::plugin::{ParetoArchive, PluginError, Round, RunState, Scalarizer, Workbench};
+use crate::problem::{Evaluated, Instance, Objectives};
+use crate::quality::{Bounds, Front, select_points};
+
+/// Streams of random numbers that no subproblem's index can reach.
+const SCALARIZER_STREAM: u64 = u64::MAX;
+const ARCHIVE_STREAM: u64 = u64::MAX - 1;
+
+/// What the host adds to a config.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RunOptions {
+    /// When the clock of a time limit started.
+    pub started: Instant,
+    /// The part of a time limit that the host keeps for writing the results.
+    pub reserve: Duration,
+    /// Set it to end the run with the front so far.
+    pub cancel: Arc<AtomicBool>,
+    /// Solutions of this instance to go on from.
+    pub starts: Vec<Evaluated>,
+}
+
+impl Default for RunOptions {
+    fn default() -> Self {
+        Self { started: Instant::now(), reserve: Duration::ZERO, cancel: Arc::default(), starts: Vec::new() }
+    }
+}
+
+/// The state of a run after a round.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress<'a> {
+    /// The number of rounds done.
+    pub rounds: u64,
+    /// The archive's solutions, before the cap on points.
+    pub front: &'a Front<Evaluated>,
+}
+
+/// The result of a run, however it ended.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RunOutput {
+    /// The points to report.
+    pub front: Front<Evaluated>,
+    /// How they came about.
+    pub record: RunRecord,
+}
+
+/// Solves `instance`, calling `observe` after each round.
+///
+/// An error means that nothing was run. Once work has started, a failure is an [`Ending`] beside the front so far.
+pub fn run(
+    instance: &Instance,
+    config: &Config,
+    options: RunOptions,
+    observe: &mut (dyn FnMut(Progress) + Send),
+) -> Result<RunOutput, PluginError> {
+    config.check(Some(instance))?;
+    let limits = Limits::new(config, instance);
+    let resolved_config = serde_json::to_value(limits.apply_to(config))?;
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(limits.threads).build()?;
+
+    let mut bench = Workbench::new(instance);
+    bench.cancel = options.cancel;
+    bench.max_points = limits.max_points;
+    bench.keeps_offers = config.front.keep == Keep::All;
+    if let Budget::Time(limit) = limits.budget {
+        bench.deadline = Some(options.started + limit.saturating_sub(options.reserve));
+    }
+    let mut run = Run {
+        instance,
+        config,
+        limits,
+        started: options.started,
+        bench,
+        scalarizer: config.scalarizer.clone(),
+        archive: config.archive.clone(),
+        ledger: Ledger::new(config),
+        history: History::default(),
+        rounds: 0,
+        front: Front::default(),
+        results: Vec::new(),
+    };
+    Ok(pool.install(|| {
+        let identity = InstanceRecord::of(instance);
+        let ending = run.all_rounds(options.starts, observe);
+        run.conclude(ending, identity, resolved_config)
+    }))
+}
+
+struct Run<'a> {
+    instance: &'a Instance,
+    config: &'a Config,
+    limits: Limits,
+    started: Instant,
+    bench: Workbench<'a>,
+    scalarizer: Box<dyn Scalarizer>,
+    archive: Box<dyn ParetoArchive>,
+    ledger: Ledger,
+    history: History,
+    rounds: u64,
+    front: Front<Evaluated>,
+    results: Vec<Vec<Evaluated>>,
+}
+
+impl Run<'_> {
+    fn all_rounds(
+        &mut self,
+        starts: Vec<Evaluated>,
+        observe: &mut dyn FnMut(Progress),
+    ) -> Result<Ending, Failure> {
+        // Starts are evaluated again: they may come from another instance, or name another run's finders.
+        let starts = starts.iter().map(|start| self.instance.evaluate(start.solution().clone()));
+        let foreign = |invalid| Failure(format!("a starting solution does not fit the instance: {invalid}"));
+        self.merge(starts.collect::<Result<_, _>>().map_err(foreign)?)?;
+        loop {
+            let round = self.next_round()?;
+            if round.subproblems.is_empty() {
+                return Ok(Ending::Finished);
+            }
+            self.play(&round)?;
+            observe(Progress { rounds: self.rounds, front: &self.front });
+            if self.bench.is_cancelled() {
+                return Ok(Ending::Interrupted);
+            } else if self.bench.is_ending() {
+                return Ok(Ending::TimeLimit);
+            } else if self.limits.budget == Budget::Rounds(self.rounds) {
+                return Ok(Ending::Rounds);
+            }
+            let seconds = self.started.elapsed().as_secs_f64();
+            if self.history.wants_snapshot(seconds) {
+                let points = select_points(&self.bench.known, self.limits.max_points, self.instance);
+                self.history.add_snapshot(seconds, self.rounds, points);
+            }
+        }
+    }
+
+    fn next_round(&mut self) -> Result<Round, Failure> {
+        let (progress, parallelism) = match self.limits.budget {
+            Budget::Rounds(rounds) => (self.rounds as f64 / rounds as f64, 1),
+            Budget::Time(limit) => {
+                (self.started.elapsed().div_duration_f64(limit).min(1.0), self.limits.threads)
+            }
+        };
+        let state = RunState {
+            round: self.rounds,
+            progress,
+            parallelism,
+            front: &self.front,
+            results: &self.results,
+        };
+        let mut context = self.bench.context(derive_seed(self.config.seed, self.rounds, SCALARIZER_STREAM));
+        let round = self
+            .ledger
+            .call(SCALARIZER, &mut context, |context| self.scalarizer.next_round(&state, context))?;
+        if !context.offers.is_empty() {
+            self.merge(context.offers.into_iter().collect())?;
+        }
+
+        let sound = round.time_share > 0.0
+            && round.subproblems.iter().all(|subproblem| {
+                let weights = [subproblem.time_weight, subproblem.profit_weight];
+                weights.iter().all(|weight| (0.0..f64::INFINITY).contains(weight))
+                    && weights != [0.0; 2]
+                    && subproblem.effort > 0.0
+            });
+        let fault =
+            "gave a negative or non-finite weight, two zero weights, or an effort or time share not above 0";
+        if sound { Ok(round) } else { Err(self.ledger.blame(SCALARIZER, fault)) }
+    }
+
+    fn play(&mut self, round: &Round) -> Result<(), Failure> {
+        let end = self.bench.deadline.map(|deadline| {
+            deadline.min(Instant::now() + (deadline - self.started).mul_f64(round.time_share.min(1.0)))
+        });
+        let outcomes = solve_round(self.config, &self.bench, self.rounds, &round.subproblems, end);
+        self.history.add_round(self.rounds, &round.subproblems, &outcomes);
+        self.rounds += 1;
+
+        let (mut candidates, mut failure) = (Vec::new(), None);
+        self.results.clear();
+        for (subproblem, outcome) in round.subproblems.iter().zip(outcomes) {
+            let mut solutions = Vec::new();
+            if let Some(outcome) = outcome {
+                self.ledger.absorb(&outcome.ledger);
+                failure = failure.or(outcome.failure);
+                if self.config.front.keep == Keep::All {
+                    candidates.extend(outcome.offers);
+                } else if subproblem.band.is_some() || !self.scalarizer.uses_bands() {
+                    // A band method's other subproblems only find its bounds.
+                    candidates.extend(outcome.best.clone());
+                }
+                solutions.extend(outcome.best.into_iter().chain(outcome.alternatives));
+            }
+            self.results.push(solutions);
+        }
+        self.merge(candidates)?;
+        failure.map_or(Ok(()), Err)
+    }
+
+    fn merge(&mut self, candidates: Vec<Evaluated>) -> Result<(), Failure> {
+        let mut context = self.bench.context(derive_seed(self.config.seed, self.rounds, ARCHIVE_STREAM));
+        let mut finders = Vec::new();
+        let held = self.ledger.call(self.ledger.archive(), &mut context, |context| {
+            for candidate in &candidates {
+                if self.archive.offer(candidate.clone(), context)? {
+                    finders.extend(candidate.finder);
+                }
+            }
+            self.archive.solutions(context)
+        });
+        finders.into_iter().for_each(|finder| self.ledger.accounts[finder as usize].archive_entries += 1);
+        self.front = match &held {
+            Ok(held) => held.iter().cloned().collect(),
+            Err(_) => self.front.iter().cloned().chain(candidates).collect(),
+        };
+        self.bench.known = self.front.iter().map(Evaluated::objectives).collect();
+        held.map(drop)
+    }
+
+    fn conclude(
+        mut self,
+        mut ending: Result<Ending, Failure>,
+        instance: InstanceRecord,
+        config: serde_json::Value,
+    ) -> RunOutput {
+        let held = self.front.len();
+        if ending.is_ok() {
+            let mut context =
+                self.bench.context(derive_seed(self.config.seed, self.rounds + 1, ARCHIVE_STREAM));
+            match self
+                .ledger
+                .call(self.ledger.archive(), &mut context, |context| self.archive.finish(context))
+            {
+                Ok(chosen) => self.front = chosen.into_iter().collect(),
+                Err(failure) => ending = Err(failure),
+            }
+        }
+        let front = select_points(&self.front, self.limits.max_points, self.instance);
+        for finder in front.iter().filter_map(|entry| entry.finder) {
+            self.ledger.accounts[finder as usize].front_points += 1;
+        }
+        let seconds = self.started.elapsed().as_secs_f64();
+        let points: Front<Objectives> = front.iter().map(Evaluated::objectives).collect();
+        self.history.add_snapshot(seconds, self.rounds, points);
+        let bounds = self.config.front.bounds.or(Bounds::of(&front));
+
+        let record = RunRecord {
+            format_version: FORMAT_VERSION,
+            program_version: env!("CARGO_PKG_VERSION").to_owned(),
+            instance,
+            config,
+            ending: ending.unwrap_or_else(|Failure(message)| Ending::Failed { message }),
+            seconds,
+            rounds: self.rounds,
+            front: FrontRecord::of(&front, held, bounds, self.instance),
+            knapsack: self.bench.knapsack_if_known().map(|optimum| KnapsackRecord {
+                profit: optimum.profit,
+                upper_bound: optimum.upper_bound,
+                proven: optimum.is_proven(),
+            }),
+            notes: self.bench.notes(),
+            components: self.ledger.accounts,
+            progress: self.history.progress(bounds),
+            subproblems: self.history.subproblems,
+            subproblems_omitted: self.history.subproblems_omitted,
+        };
+        RunOutput { front, record }
+    }
+}

@@ -1,0 +1,218 @@
+//! The run record: the content of `run.json`.
+
+use serde::{Deserialize, Serialize};
+
+use crate::plugin::{Cost, Kind, ProfitBand};
+use crate::problem::{Evaluated, Instance, Objectives};
+use crate::quality::{Bounds, Front, hypervolume};
+
+pub(super) const FORMAT_VERSION: u32 = 1;
+
+/// What was run, why it ended, and what each component cost and gave.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RunRecord {
+    /// The version of this layout.
+    pub format_version: u32,
+    /// The version of `bittp-core`.
+    pub program_version: String,
+    /// What was solved.
+    pub instance: InstanceRecord,
+    /// The config, with every default filled in.
+    pub config: serde_json::Value,
+    /// Why the run ended.
+    pub ending: Ending,
+    /// Wall time from the start of the command to the final front.
+    pub seconds: f64,
+    /// The number of rounds begun.
+    pub rounds: u64,
+    /// The final front in figures.
+    pub front: FrontRecord,
+    /// The knapsack optimum, if a component asked for it.
+    pub knapsack: Option<KnapsackRecord>,
+    /// What components said to qualify the result.
+    pub notes: Vec<String>,
+    /// The scalarizer, the sampler, the refiners and the archive, in that order.
+    pub components: Vec<ComponentRecord>,
+    /// The front after rounds that lie ever further apart, and at the end.
+    pub progress: Vec<ProgressRecord>,
+    /// The subproblems of the first rounds: whole rounds, until there are 200 or more.
+    pub subproblems: Vec<SubproblemRecord>,
+    /// The number of later subproblems, which are not listed.
+    pub subproblems_omitted: u64,
+}
+
+/// An instance's identity.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct InstanceRecord {
+    /// The name in its header.
+    pub name: String,
+    /// A hash of the cities, items, capacity and speeds, whatever the file's name and layout.
+    pub sha256: String,
+    /// The number of cities.
+    pub cities: usize,
+    /// The number of items.
+    pub items: usize,
+}
+
+impl InstanceRecord {
+    pub(super) fn of(instance: &Instance) -> Self {
+        let (cities, items) = (instance.city_count(), instance.items().len());
+        Self { name: instance.name().to_owned(), sha256: instance.fingerprint(), cities, items }
+    }
+}
+
+/// Why a run ended.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "reason", rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Ending {
+    /// The time ran out.
+    TimeLimit,
+    /// All rounds were done.
+    Rounds,
+    /// The scalarizer had no more subproblems.
+    Finished,
+    /// The user cancelled it.
+    Interrupted,
+    /// A component failed or broke its contract.
+    Failed {
+        /// The component and the cause.
+        message: String,
+    },
+}
+
+/// A front in figures.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FrontRecord {
+    /// The number of points.
+    pub points: usize,
+    /// The number that the archive held before the cap on points was applied.
+    pub points_before_cap: usize,
+    /// The bounds of every hypervolume in this record; none if the front has no extent and the config gives none.
+    pub bounds: Option<Bounds>,
+    /// The hypervolume within those bounds.
+    pub hypervolume: Option<f64>,
+    /// The end with the least time.
+    pub fastest: Option<Objectives>,
+    /// The end with the largest profit.
+    pub richest: Option<Objectives>,
+    /// The largest profit − renting ratio × time among the points.
+    pub best_score: Option<f64>,
+}
+
+impl FrontRecord {
+    pub(super) fn of(
+        front: &Front<Evaluated>,
+        held: usize,
+        bounds: Option<Bounds>,
+        instance: &Instance,
+    ) -> Self {
+        Self {
+            points: front.len(),
+            points_before_cap: held,
+            bounds,
+            hypervolume: bounds.map(|bounds| hypervolume(front, bounds)),
+            fastest: front.first().map(Evaluated::objectives),
+            richest: front.last().map(Evaluated::objectives),
+            best_score: front.iter().filter_map(|entry| instance.score(entry.objectives())).reduce(f64::max),
+        }
+    }
+}
+
+/// The most profitable packing found.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct KnapsackRecord {
+    /// Its profit.
+    pub profit: u64,
+    /// No packing gives more than this.
+    pub upper_bound: u64,
+    /// Whether the two are equal.
+    pub proven: bool,
+}
+
+/// The cost and yield of one component.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ComponentRecord {
+    /// Its trait.
+    pub kind: Kind,
+    /// Its `type`.
+    pub name: String,
+    /// How often it was called.
+    pub calls: u64,
+    /// The wall time of those calls, added up over threads.
+    pub seconds: f64,
+    /// The moves it says it tried.
+    pub steps: u64,
+    /// What a remote solver says it spent.
+    pub cost: Cost,
+    /// How many of its solutions the archive took.
+    pub archive_entries: u64,
+    /// How many points of the final front it found.
+    pub front_points: u64,
+}
+
+/// The front at one moment, under the cap on points.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ProgressRecord {
+    /// Wall time since the start of the command.
+    pub seconds: f64,
+    /// The number of rounds done.
+    pub rounds: u64,
+    /// The number of points.
+    pub points: usize,
+    /// The hypervolume within [`FrontRecord::bounds`].
+    pub hypervolume: Option<f64>,
+}
+
+/// One subproblem and its iterations.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SubproblemRecord {
+    /// Its round, from 0.
+    pub round: u64,
+    /// Its place in the round, from 0.
+    pub index: usize,
+    /// The weight on time.
+    pub time_weight: f64,
+    /// The weight on profit.
+    pub profit_weight: f64,
+    /// The profits allowed.
+    pub band: Option<ProfitBand>,
+    /// How it went.
+    pub status: SubproblemStatus,
+    /// The best solution of all iterations.
+    pub result: Option<Objectives>,
+    /// Each pass of sampling and refining that gave a solution.
+    pub iterations: Vec<IterationRecord>,
+}
+
+/// How a subproblem went.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum SubproblemStatus {
+    /// It has a result.
+    Solved,
+    /// The sampler gave no solution that meets the constraints. The band may be empty.
+    NoSolution,
+    /// The run ended first.
+    NotStarted,
+}
+
+/// One pass of the paper's Algorithm 2. Times are exact, never linearised.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct IterationRecord {
+    /// The sampler's best solution.
+    pub sampled: Objectives,
+    /// That solution after the refiners.
+    pub refined: Objectives,
+    /// The wall time of the pass.
+    pub seconds: f64,
+}

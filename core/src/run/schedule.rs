@@ -1,0 +1,56 @@
+//! Spreads a round's subproblems over threads and time.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
+use std::time::Instant;
+
+use super::Config;
+use super::job::{self, Outcome};
+use crate::plugin::{Subproblem, Workbench};
+
+/// The seed of stream `index` in `round`: SplitMix64's finaliser, applied to each number in turn.
+pub(super) fn derive_seed(seed: u64, round: u64, index: u64) -> u64 {
+    [seed, round, index].into_iter().fold(0, |state: u64, word| {
+        let mut z = (state ^ word).wrapping_add(0x9e37_79b9_7f4a_7c15);
+        z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        z ^ (z >> 31)
+    })
+}
+
+/// Solves the subproblems on the current thread pool, by `end` if there is one. An entry is `None` if the run
+/// ended before its turn.
+pub(super) fn solve_round(
+    config: &Config,
+    bench: &Workbench,
+    round: u64,
+    subproblems: &[Subproblem],
+    end: Option<Instant>,
+) -> Vec<Option<Outcome>> {
+    let workers = rayon::current_num_threads().min(subproblems.len());
+    let outcomes = Mutex::new(subproblems.iter().map(|_| None).collect::<Vec<_>>());
+    let (next, failed) = (AtomicUsize::new(0), AtomicBool::new(false));
+    let work = || {
+        loop {
+            let index = next.fetch_add(1, Ordering::Relaxed);
+            // However short the budget, one subproblem runs, so that there is a front.
+            let needed = index == 0 && bench.known.is_empty();
+            if index >= subproblems.len() || !needed && (bench.is_ending() || failed.load(Ordering::Relaxed))
+            {
+                return;
+            }
+            let mut context = bench.context(derive_seed(config.seed, round, index as u64));
+            let waves_left = subproblems.len().div_ceil(workers) - index / workers;
+            let now = Instant::now();
+            context.share = end.map(|end| (now, now + (end - now).div_f64(waves_left as f64)));
+            let outcome = job::solve(config, &subproblems[index], context);
+            failed.fetch_or(outcome.failure.is_some(), Ordering::Relaxed);
+            outcomes.lock().unwrap_or_else(PoisonError::into_inner)[index] = Some(outcome);
+        }
+    };
+    rayon::scope(|scope| {
+        (1..workers).for_each(|_| scope.spawn(|_| work()));
+        work();
+    });
+    outcomes.into_inner().unwrap_or_else(PoisonError::into_inner)
+}

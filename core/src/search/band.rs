@@ -1,0 +1,112 @@
+//! Finding a packing whose profit lies inside a band.
+
+use super::space::density;
+use super::{LoadedTour, Packer, SearchSpace};
+use crate::plugin::{Context, ProfitBand, Subproblem};
+use crate::problem::{Packing, Solution, Tour};
+
+const RATE_BISECTIONS: usize = 14;
+/// The most partial packings that the exhaustive search for a narrow band may look at.
+const MOST_EXHAUSTIVE_STEPS: usize = 4_000_000;
+
+fn profit_of(space: &SearchSpace, packing: &Packing) -> u64 {
+    packing.picked().map(|item| space.items[item].profit).sum()
+}
+
+/// A good packing for `tour` under the subproblem's weights and band, load ceilings aside.
+pub(super) fn pack_in_band(subproblem: &Subproblem, tour: &Tour, context: &Context) -> Option<Packing> {
+    let (space, band) = (context.space(), subproblem.allowed_profits());
+    let packer = Packer::new(space, tour);
+    let mut packing = packer.pack(subproblem.time_weight / subproblem.profit_weight);
+    let profit = profit_of(space, &packing);
+    if band.contains(profit) {
+        return Some(packing);
+    } else if band.min > band.max {
+        return None;
+    }
+
+    let target = profit.clamp(band.min, band.max);
+    let length: f64 = tour.edges().map(|(from, to)| space.distance(from, to)).sum();
+    let usual_rate = target.max(1) as f64 * space.thief.max_speed / length.max(1.0);
+    let (mut rich, mut poor) = (usual_rate * 1e-4, usual_rate * 1e5);
+    packing = packer.pack(0.0);
+    // Shooting cannot reach the very top of the range; the knapsack optimum below does.
+    let reachable = profit_of(space, &packing) >= target;
+    for step in (0..RATE_BISECTIONS).filter(|_| reachable) {
+        if context.run_is_ending() || step > RATE_BISECTIONS / 2 && context.should_stop() {
+            break;
+        }
+        let rate = (rich * poor).sqrt();
+        let trial = packer.pack(rate);
+        if profit_of(space, &trial) >= target {
+            (rich, packing) = (rate, trial);
+        } else {
+            poor = rate;
+        }
+    }
+    steer(space, tour, packing, band)
+        .or_else(|| steer(space, tour, context.knapsack_optimum().packing.clone(), band))
+        .or_else(|| {
+            (band.min <= context.knapsack_optimum().upper_bound).then(|| search_exhaustively(space, band))?
+        })
+}
+
+/// Drops the items that pay least for their delay, or picks those that pay most, until the profit is in the band.
+fn steer(space: &SearchSpace, tour: &Tour, packing: Packing, band: ProfitBand) -> Option<Packing> {
+    let solution = Solution { tour: tour.clone(), packing };
+    let loaded = LoadedTour::new(space, &Subproblem::weighted(1.0, 0.0), &solution);
+    let (mut packing, mut profit) = (solution.packing, loaded.profit);
+    let mut room = space.thief.capacity - loaded.load_at(space.city_count() - 1);
+    let dropping = profit > band.max;
+
+    let merit = |item: usize| loaded.yield_of(item);
+    let movable = (0..space.items.len()).filter(|&item| packing.contains(item) == dropping);
+    let mut queue: Vec<(f64, usize)> =
+        movable.map(|item| (if dropping { merit(item) } else { -merit(item) }, item)).collect();
+    queue.sort_by(|a, b| a.0.total_cmp(&b.0));
+    for (_, index) in queue {
+        let item = &space.items[index];
+        if band.contains(profit) {
+            break;
+        } else if dropping && profit - item.profit >= band.min {
+            packing.set(index, false);
+            profit -= item.profit;
+        } else if !dropping && item.weight <= room && profit + item.profit <= band.max {
+            packing.set(index, true);
+            (profit, room) = (profit + item.profit, room - item.weight);
+        }
+    }
+    band.contains(profit).then_some(packing)
+}
+
+/// Builds the lightest packing for every profit below the band, until one more item reaches it.
+fn search_exhaustively(space: &SearchSpace, band: ProfitBand) -> Option<Packing> {
+    let mut order: Vec<usize> = (0..space.items.len()).collect();
+    order.sort_by(|&a, &b| density(&space.items[b]).total_cmp(&density(&space.items[a])));
+    // A state is (profit, weight, node), and a node is (item, the node before it).
+    let (mut states, mut nodes) = (vec![(0, 0, None)], Vec::<(usize, Option<usize>)>::new());
+    let mut steps = 0;
+    for index in order {
+        let item = space.items[index];
+        for known in 0..states.len() {
+            let (profit, weight, node) = states[known];
+            if profit + item.profit <= band.max && weight + item.weight <= space.thief.capacity {
+                states.push((profit + item.profit, weight + item.weight, Some(nodes.len())));
+                nodes.push((index, node));
+            }
+        }
+        states.sort();
+        states.dedup_by_key(|state| state.0);
+        if let Some(&(.., last)) = states.iter().find(|state| band.contains(state.0)) {
+            let mut packing = Packing::empty(space.items.len());
+            std::iter::successors(last, |&node| nodes[node].1)
+                .for_each(|node| packing.set(nodes[node].0, true));
+            return Some(packing);
+        }
+        steps += states.len();
+        if steps > MOST_EXHAUSTIVE_STEPS {
+            break;
+        }
+    }
+    None
+}

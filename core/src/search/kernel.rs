@@ -1,0 +1,28 @@
+//! The exact loop over a stretch of the tour.
+
+const LANES: usize = 8;
+
+/// The sum of `lengths[i] / (speed + gradient × loads[i])`.
+///
+/// The widest vector instructions that the processor has are chosen at run time. Every version adds in the same
+/// order, so all give the same bits.
+#[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+pub fn travel_time(lengths: &[f64], loads: &[f64], speed: f64, gradient: f64) -> f64 {
+    let (length_blocks, last_lengths) = lengths.as_chunks::<LANES>();
+    let (load_blocks, last_loads) = loads.as_chunks::<LANES>();
+    let mut sums = [0.0; LANES];
+    for (lengths, loads) in length_blocks.iter().zip(load_blocks) {
+        for lane in 0..LANES {
+            sums[lane] += lengths[lane] / (speed + gradient * loads[lane]);
+        }
+    }
+    let [a, b, c, d, e, f, g, h] = sums;
+    (((a + e) + (c + g)) + ((b + f) + (d + h)))
+        + travel_time_scalar(last_lengths, last_loads, speed, gradient)
+}
+
+/// The same sum, one term at a time.
+#[inline(always)]
+pub fn travel_time_scalar(lengths: &[f64], loads: &[f64], speed: f64, gradient: f64) -> f64 {
+    lengths.iter().zip(loads).fold(0.0, |time, (length, load)| time + length / (speed + gradient * load))
+}

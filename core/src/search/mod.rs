@@ -1,0 +1,28 @@
+//! What heuristics share: short tours, packings for a fixed tour, and a loaded tour with fast moves.
+//!
+//! A search usually takes a [`starting_point`], wraps it in a [`LoadedTour`], and then prices and applies
+//! [`Move`]s. On a large instance it does so inside one [`Window`] at a time.
+
+mod band;
+mod graph;
+mod kernel;
+mod knapsack;
+mod loaded_tour;
+mod margin;
+mod moves;
+mod packer;
+mod pricing;
+mod space;
+mod start;
+pub mod tsp;
+mod window;
+
+#[doc(hidden)]
+pub use kernel::{travel_time, travel_time_scalar};
+pub use knapsack::{KnapsackOptimum, knapsack_optimum};
+pub use loaded_tour::LoadedTour;
+pub use moves::Move;
+pub use packer::Packer;
+pub use space::SearchSpace;
+pub use start::{fit_to, starting_point};
+pub use window::Window;

@@ -1,0 +1,69 @@
+//! A first feasible solution for any shape of subproblem.
+
+use super::band::pack_in_band;
+use super::tsp;
+use crate::plugin::{Context, FrozenSpeeds, Subproblem};
+use crate::problem::{Evaluated, Packing, Solution, Tour};
+
+/// A fresh tour gets a kick per city, in at most this share of the call's time.
+const FRESH_TIME_SHARE: f64 = 0.4;
+
+/// The best of the subproblem's starts once [fitted](fit_to) to it, or else a fresh short tour in its better
+/// direction. `None` if no packing that meets the constraints is found.
+pub fn starting_point(subproblem: &Subproblem, context: &mut Context) -> Option<Evaluated> {
+    let in_time =
+        subproblem.starts.iter().enumerate().take_while(|&(index, _)| index == 0 || !context.run_is_ending());
+    let fitted = in_time.filter_map(|(_, start)| fit_to(subproblem, start, context));
+    best_of(subproblem, fitted, context).or_else(|| {
+        let kicks = context.instance().city_count();
+        let tour = context.with_share(FRESH_TIME_SHARE, |context| tsp::short_tour(context, kicks));
+        let packed = [tour.reversed(), tour].into_iter().filter_map(|tour| pack(subproblem, tour, context));
+        best_of(subproblem, packed, context)
+    })
+}
+
+/// `start`'s tour, with the better of its own packing and a new one made for the subproblem. `None` if neither
+/// meets the constraints.
+pub fn fit_to(subproblem: &Subproblem, start: &Solution, context: &Context) -> Option<Evaluated> {
+    let as_it_is = context.instance().evaluate(start.clone()).ok()?;
+    best_of(subproblem, [as_it_is].into_iter().chain(pack(subproblem, start.tour.clone(), context)), context)
+}
+
+fn best_of(
+    subproblem: &Subproblem,
+    candidates: impl Iterator<Item = Evaluated>,
+    context: &Context,
+) -> Option<Evaluated> {
+    let rank = |candidate: Evaluated| {
+        Some((
+            subproblem.value(context.instance(), &candidate)?,
+            subproblem.cost(candidate.objectives()),
+            candidate,
+        ))
+    };
+    candidates
+        .filter_map(rank)
+        .min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)))
+        .map(|(.., best)| best)
+}
+
+fn pack(subproblem: &Subproblem, tour: Tour, context: &Context) -> Option<Evaluated> {
+    let mut packing = pack_in_band(subproblem, &tour, context)?;
+    if let Some(frozen) = &subproblem.frozen {
+        shed_to_ceilings(&tour, &mut packing, frozen, context);
+    }
+    context.instance().evaluate(Solution { tour, packing }).ok()
+}
+
+/// Drops each item that would pass the ceiling where it lies.
+fn shed_to_ceilings(tour: &Tour, packing: &mut Packing, frozen: &FrozenSpeeds, context: &Context) {
+    let (space, mut load) = (context.space(), 0);
+    for (&city, &ceiling) in tour.cities().iter().zip(frozen.ceilings()) {
+        for item in space.items_in(city as usize).iter().map(|&item| item as usize) {
+            let weight = space.items()[item].weight;
+            let keep = packing.contains(item) && load + weight <= ceiling;
+            packing.set(item, keep);
+            load += if keep { weight } else { 0 };
+        }
+    }
+}
