@@ -1,0 +1,186 @@
+mod fan;
+mod network;
+mod recombine;
+mod reroute;
+mod sketch;
+
+use bittp_core::prelude::*;
+use bittp_core::search::{LoadedTour, fit_to, starting_point, tsp};
+use rand::RngExt;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::annealing::Annealing;
+
+/// Up to this many cities, a whole tour can be annealed without undoing more than is gained.
+const LARGEST_ANNEALED_WHOLE: usize = 400;
+const WHOLE_ANNEALING_PROBABILITY: f64 = 0.3;
+const SMALLEST_WINDOW: f64 = 20.0;
+const LARGEST_WINDOW: f64 = 200.0;
+const SHORT_TOURS_RETURNED: usize = 8;
+
+/// The strongest search: recombines the starts, reorders whole regions, and anneals windows of every size.
+///
+/// Where only the tour's length counts, it evolves a population of tours by edge assembly crossover. At frozen speeds
+/// it only recombines and anneals.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+struct Memetic {
+    /// The most tours in the search for the shortest; fewer when time is short.
+    population: usize,
+    /// Whether the best start takes over parts of the others.
+    recombine: bool,
+    /// The share of calls that try another order of regions.
+    reroute_probability: f64,
+    /// The annealing moves to try per city, at the usual effort.
+    moves_per_city: u64,
+}
+
+impl Default for Memetic {
+    fn default() -> Self {
+        Self { population: 150, recombine: true, reroute_probability: 0.45, moves_per_city: 1000 }
+    }
+}
+
+register!(Sampler, Memetic);
+
+#[typetag::serde(name = "memetic")]
+impl Sampler for Memetic {
+    fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
+        if subproblem.profit_weight == 0.0
+            && subproblem.allowed_profits().min == 0
+            && subproblem.frozen.is_none()
+        {
+            return Ok(self.shortest_tours(subproblem, context));
+        }
+        let Some(start) = starting_point(subproblem, context) else { return Ok(Samples::default()) };
+        let is_small = context.instance().city_count() <= LARGEST_ANNEALED_WHOLE;
+        let value =
+            |candidate: &Evaluated, context: &Context| subproblem.value(context.instance(), candidate);
+
+        let mut current = start.clone();
+        for donor in
+            subproblem.starts.iter().filter(|donor| self.recombine && donor.tour != start.solution().tour)
+        {
+            current = context
+                .with_share(0.07, |context| recombine::recombine(subproblem, current, &donor.tour, context));
+        }
+        let safe = current.clone();
+        if subproblem.frozen.is_none()
+            && !context.should_stop()
+            && context.rng().random_bool(self.reroute_probability)
+        {
+            let rerouted = self.reroute(subproblem, &current, is_small, context)?;
+            // A small tour gets the chance to make up for a loss; a large one would take too long.
+            current = rerouted
+                .filter(|other| is_small || value(other, context) < value(&current, context))
+                .unwrap_or(current);
+        }
+
+        let is_new = current.objectives() != start.objectives();
+        let whole = is_small && (is_new || context.rng().random_bool(WHOLE_ANNEALING_PROBABILITY));
+        let mut found = context.with_share(0.93, |context| {
+            if whole || subproblem.frozen.is_some() || subproblem.time_weight == 0.0 {
+                self.anneal_whole(subproblem, current.solution(), context)
+            } else {
+                self.anneal_windows(subproblem, current.solution(), context)
+            }
+        });
+        if subproblem.band.is_none() && !context.run_is_ending() {
+            found = fit_to(subproblem, &found, context).map_or(found, |repacked| repacked.solution().clone());
+        }
+        fan::offer_fan(&found, context);
+        Ok([found, safe.solution().clone()].into_iter().collect())
+    }
+
+    fn check(&self, _: &Plan) -> Result<(), Refusal> {
+        Refusal::unless_within("population", self.population, 1..=10_000)?;
+        Refusal::unless_within("reroute_probability", self.reroute_probability, 0.0..=1.0)?;
+        Refusal::unless_within("moves_per_city", self.moves_per_city, 10..=1_000_000_000)
+    }
+}
+
+impl Memetic {
+    fn shortest_tours(&self, subproblem: &Subproblem, context: &mut Context) -> Samples {
+        let mut tours = tsp::shortest_tours(context, self.population);
+        tours.dedup();
+        tours.truncate(SHORT_TOURS_RETURNED);
+        fan::offer_sweep(&tours[0], context);
+        tours.extend(subproblem.starts.iter().map(|start| start.tour.clone()));
+        let packing = Packing::empty(context.instance().items().len());
+        tours.into_iter().map(|tour| Solution { tour, packing: packing.clone() }).collect()
+    }
+
+    fn reroute(
+        &self,
+        subproblem: &Subproblem,
+        current: &Evaluated,
+        is_small: bool,
+        context: &mut Context,
+    ) -> Result<Option<Evaluated>, PluginError> {
+        let daring =
+            if is_small && context.rng().random_bool(0.8) { reroute::BOLD } else { reroute::CAREFUL };
+        let Some((tour, seams)) =
+            context.with_share(0.3, |context| reroute::reroute(subproblem, current, daring, context))
+        else {
+            return Ok(None);
+        };
+        let rerouted =
+            fit_to(subproblem, &Solution { tour, packing: current.solution().packing.clone() }, context);
+        let Some(rough) = rerouted.as_ref().filter(|_| !is_small) else { return Ok(rerouted) };
+
+        let mending = Annealing {
+            moves_per_city: self.moves_per_city / 2,
+            hot: 0.2,
+            window: 40,
+            ..Annealing::default()
+        };
+        let mut tour = LoadedTour::new(context.space(), subproblem, rough.solution());
+        for seam in seams {
+            if !context.should_stop() {
+                mending.improve_around(seam, &mut tour, context);
+            }
+        }
+        Ok(Some(context.instance().evaluate(tour.solution())?))
+    }
+
+    fn anneal_whole(&self, subproblem: &Subproblem, start: &Solution, context: &mut Context) -> Solution {
+        let hot = log_uniform(0.08, 0.5, context);
+        self.annealing(hot, context).improve(subproblem, start, context)
+    }
+
+    fn anneal_windows(&self, subproblem: &Subproblem, start: &Solution, context: &mut Context) -> Solution {
+        let mut tour = LoadedTour::new(context.space(), subproblem, start);
+        let count = tour.city_count();
+        let mut moves_left = subproblem.effort * self.moves_per_city as f64 * count as f64;
+        while moves_left > 0.0 && !context.should_stop() {
+            // A small window recovers from more heat than a large one.
+            let window = log_uniform(SMALLEST_WINDOW, LARGEST_WINDOW, context);
+            let hot = log_uniform(0.2, 2.5, context) * (SMALLEST_WINDOW / window).sqrt();
+            let moves_per_city = self.moves_per_city / 2;
+            let annealing =
+                Annealing { window: window as usize, moves_per_city, ..self.annealing(hot, context) };
+            // The end of the tour is slow, so that is where most time can be saved.
+            let from_end = count as f64 * context.rng().random::<f64>().powi(2);
+            annealing.improve_around(tour.city_at(count - 1 - from_end as usize), &mut tour, context);
+            moves_left -= window * moves_per_city as f64;
+        }
+        tour.solution()
+    }
+
+    fn annealing(&self, hot: f64, context: &mut Context) -> Annealing {
+        let item_heat = log_uniform(0.1, 1.5, context);
+        Annealing {
+            moves_per_city: self.moves_per_city,
+            hot,
+            cold: 0.03,
+            item_heat,
+            window: LARGEST_ANNEALED_WHOLE / 2,
+        }
+    }
+}
+
+/// No one temperature or size suits every instance, so each run draws its own.
+fn log_uniform(low: f64, high: f64, context: &mut Context) -> f64 {
+    low * (high / low).powf(context.rng().random())
+}

@@ -1,0 +1,72 @@
+use bittp_core::prelude::*;
+use rand::seq::IndexedMutRandom;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::annealing::Annealing;
+use crate::tabu::Tabu;
+
+/// Combines samplers, which share the call's time equally.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+struct Portfolio {
+    /// The samplers, each a table with its `type` and options.
+    members: Vec<Box<dyn Sampler>>,
+    /// Whether all members get the same starts, each starts from the one before it, or one is drawn per call.
+    mode: Mode,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum Mode {
+    All,
+    Chain,
+    Random,
+}
+
+impl Default for Portfolio {
+    fn default() -> Self {
+        Self { members: vec![Box::new(Annealing::default()), Box::new(Tabu::default())], mode: Mode::All }
+    }
+}
+
+register!(Sampler, Portfolio);
+
+#[typetag::serde(name = "portfolio")]
+impl Sampler for Portfolio {
+    fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
+        if self.mode == Mode::Random {
+            return self
+                .members
+                .choose_mut(context.rng())
+                .ok_or("there are no members")?
+                .sample(subproblem, context);
+        }
+        let (mut posed, mut all) = (subproblem.clone(), Samples::default());
+        for (members_left, member) in (1..=self.members.len()).rev().zip(&mut self.members) {
+            let samples = context
+                .with_share(1.0 / members_left as f64, |context| member.sample(&posed, context))
+                .map_err(|error| format!("its member `{}` failed: {error}", member.typetag_name()))?;
+            if self.mode == Mode::Chain && !samples.solutions.is_empty() {
+                posed.starts.clone_from(&samples.solutions);
+            }
+            all.cost += samples.cost;
+            all.solutions.extend(samples.solutions);
+        }
+        Ok(all)
+    }
+
+    fn check(&self, plan: &Plan) -> Result<(), Refusal> {
+        if self.members.is_empty() {
+            return Err(Refusal::new(
+                "members",
+                "a portfolio needs a sampler",
+                "list one, as in [{ type = \"tabu\" }]",
+            ));
+        }
+        let mut members = self.members.iter().enumerate();
+        members.try_for_each(|(index, member)| {
+            member.check(plan).map_err(|refusal| refusal.within(&format!("members.{index}")))
+        })
+    }
+}

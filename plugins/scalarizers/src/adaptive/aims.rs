@@ -1,0 +1,93 @@
+//! The points worth improving, and the subproblem for each.
+
+use std::ops::RangeInclusive;
+
+use bittp_core::prelude::*;
+use bittp_core::quality::{Front, best_subset};
+use rand::RngExt;
+
+const FEWEST_AIMS: usize = 10;
+/// Closer together, neighbours differ too little to give a steady rate. The number varies so that the aims move.
+const MOST_AIMS: RangeInclusive<usize> = 100..=150;
+
+/// The front's best points, by rank from the fastest.
+pub struct Aims<'a> {
+    front: &'a Front<Evaluated>,
+    points: Vec<&'a Evaluated>,
+}
+
+impl<'a> Aims<'a> {
+    pub fn new(front: &'a Front<Evaluated>, context: &mut Context) -> Self {
+        let count = context.max_points().clamp(FEWEST_AIMS, context.rng().random_range(MOST_AIMS));
+        Self {
+            front,
+            points: best_subset(front, count, None).into_iter().map(|index| &front[index]).collect(),
+        }
+    }
+
+    /// Maps 0..1 to the ranks, favouring the rich end: there the load shapes the tour, and most is left to gain.
+    pub fn rank_at(&self, quantile: f64) -> usize {
+        ((quantile.powf(0.4) * self.points.len() as f64) as usize).min(self.points.len() - 1)
+    }
+
+    /// The profit that a unit of time is worth to a point.
+    ///
+    /// The point alone dominates a rectangle that reaches down to the previous point's profit and out to the next
+    /// point's time. A unit of time saved adds the rectangle's height, and a unit of profit its width.
+    pub fn rate(&self, rank: usize, context: &Context) -> f64 {
+        let at = |rank: usize| self.points[rank.min(self.points.len() - 1)].objectives();
+        let (previous, next) = (at(rank.saturating_sub(1)), at(rank + 1));
+        let height =
+            if rank == 0 { next.profit - previous.profit } else { at(rank).profit - previous.profit };
+        let width = next.time - if rank + 1 == self.points.len() { previous.time } else { at(rank).time };
+        Some(height as f64 / width)
+            .filter(|rate| rate.is_finite())
+            .unwrap_or_else(|| usual_rate(self.front, context))
+    }
+
+    pub fn subproblem(&self, rank: usize, context: &Context) -> Subproblem {
+        let is_last = rank + 1 == self.points.len();
+        let subproblem = if is_last {
+            richest(self.front, context)
+        } else {
+            Subproblem::weighted(self.rate(rank, context), 1.0)
+        };
+        subproblem.with_starts([self.points[rank].solution().clone()])
+    }
+
+    /// The subproblem for any rate, from the front's best point for it.
+    pub fn at_rate(&self, rate: f64) -> Subproblem {
+        let subproblem = Subproblem::weighted(rate, 1.0);
+        let start = best_for(&subproblem, self.front).map(|best| best.solution().clone());
+        subproblem.with_starts(start)
+    }
+
+    /// The profits that keep a point clear of the one before it.
+    pub fn floor(&self, rank: usize) -> ProfitBand {
+        let [previous, own] =
+            [rank.saturating_sub(1), rank].map(|rank| self.points[rank].objectives().profit);
+        ProfitBand { min: (previous + own).div_ceil(2), max: u64::MAX }
+    }
+
+    /// A solution from a little way off on either side.
+    pub fn neighbours(&self, rank: usize, context: &mut Context) -> [Solution; 2] {
+        let mut reach = || context.rng().random_range(1..=1 + self.points.len() / 8);
+        let ranks = [rank.saturating_sub(reach()), (rank + reach()).min(self.points.len() - 1)];
+        ranks.map(|rank| self.points[rank].solution().clone())
+    }
+}
+
+pub fn best_for<'a>(subproblem: &Subproblem, front: &'a Front<Evaluated>) -> Option<&'a Evaluated> {
+    front.iter().min_by(|a, b| subproblem.cost(a.objectives()).total_cmp(&subproblem.cost(b.objectives())))
+}
+
+/// The largest profit per least time: the scale of all useful rates.
+pub fn usual_rate(front: &Front<Evaluated>, context: &Context) -> f64 {
+    context.knapsack_optimum().profit.max(1) as f64 / front[0].objectives().time.max(1e-9)
+}
+
+/// The least time at the largest profit.
+pub fn richest(front: &Front<Evaluated>, context: &Context) -> Subproblem {
+    let largest = context.knapsack_optimum().profit.max(front[front.len() - 1].objectives().profit);
+    Subproblem::banded(ProfitBand { min: largest, max: u64::MAX })
+}

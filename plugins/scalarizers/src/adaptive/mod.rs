@@ -1,0 +1,115 @@
+mod aims;
+mod scouts;
+
+use bittp_core::prelude::*;
+use rand::RngExt;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use aims::Aims;
+use scouts::Scouts;
+
+/// The share of the time limit for an ordinary round.
+const ROUND_TIME_SHARE: f64 = 0.02;
+/// The time per city and item that a call needs before it does more than set itself up.
+const LEAST_SECS_PER_ELEMENT: f64 = 2e-6;
+/// On larger instances a fresh start can no longer catch up, so there are ever fewer scouts.
+const CITIES_SCOUTED_IN_FULL: f64 = 400.0;
+/// Every so many rounds, one subproblem is the single-objective problem.
+const ROUNDS_PER_SCORE_AIM: u64 = 4;
+
+/// Aims at the points that will be kept, each with the weights under which its hypervolume grows fastest.
+///
+/// The first round asks for the shortest tour, and the second spreads weights over the whole front. Later rounds
+/// work on the front's best points, while some scouts develop tours of their own, apart from the front.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+struct Adaptive {
+    /// The subproblems in a round. Under a time limit it is rounded up to a multiple of the threads.
+    batch: usize,
+    /// The share of them that are scouts at first, on instances of up to 400 cities.
+    scout_share: f64,
+    /// The share of aims that also hold the profit up, and so reach the hollows that weights alone miss.
+    band_share: f64,
+    #[serde(skip)]
+    scouts: Scouts,
+}
+
+impl Default for Adaptive {
+    fn default() -> Self {
+        Self { batch: 16, scout_share: 0.35, band_share: 0.2, scouts: Scouts::default() }
+    }
+}
+
+register!(Scalarizer, Adaptive);
+
+#[typetag::serde(name = "adaptive")]
+impl Scalarizer for Adaptive {
+    fn next_round(&mut self, state: &RunState, context: &mut Context) -> Result<Round, PluginError> {
+        let instance = context.instance();
+        if state.round == 0 {
+            let shortest = Subproblem::weighted(1.0, 0.0)
+                .with_starts(state.front.first().map(|known| known.solution().clone()));
+            let share = (instance.city_count() as f64 / 12_000.0).clamp(0.1, 0.3);
+            return Ok(Round::new(vec![shortest]).with_time_share(share));
+        } else if state.front.is_empty() {
+            return Err("the sampler gave no tour for the least time, so there is nothing to aim from".into());
+        }
+        let batch = self.batch.next_multiple_of(state.parallelism);
+        let subproblems = if state.round == 1 {
+            self.spread(batch, state, context)
+        } else {
+            self.aim(batch, state, context)
+        };
+
+        let elements = (instance.city_count() + instance.items().len()) as f64;
+        let least_secs = LEAST_SECS_PER_ELEMENT * elements * (batch / state.parallelism) as f64;
+        let least_share =
+            context.time_left().map_or(0.0, |left| least_secs * (1.0 - state.progress) / left.as_secs_f64());
+        Ok(Round::new(subproblems).with_time_share(ROUND_TIME_SHARE.max(least_share)))
+    }
+
+    fn check(&self, _: &Plan) -> Result<(), Refusal> {
+        Refusal::unless_within("batch", self.batch, 4..=10_000)?;
+        Refusal::unless_within("scout_share", self.scout_share, 0.0..=0.75)?;
+        Refusal::unless_within("band_share", self.band_share, 0.0..=1.0)
+    }
+}
+
+impl Adaptive {
+    /// The richest end, and rates in equal steps of ratio, all from the short tours.
+    fn spread(&mut self, batch: usize, state: &RunState, context: &mut Context) -> Vec<Subproblem> {
+        self.scouts.short_tours = state.results[0].iter().map(|found| found.solution().clone()).collect();
+        let usual_rate = aims::usual_rate(state.front, context);
+        let rates = (1..batch).map(|step| usual_rate * 0.03 * 600f64.powf(step as f64 / batch as f64));
+        let all = [aims::richest(state.front, context)]
+            .into_iter()
+            .chain(rates.map(|rate| Subproblem::weighted(rate, 1.0)));
+        all.map(|subproblem| subproblem.with_starts(self.scouts.short_tour_both_ways(context))).collect()
+    }
+
+    fn aim(&mut self, batch: usize, state: &RunState, context: &mut Context) -> Vec<Subproblem> {
+        let aims = Aims::new(state.front, context);
+        let scouted = (CITIES_SCOUTED_IN_FULL / context.instance().city_count() as f64).min(1.0);
+        let scout_count = batch as f64 * self.scout_share * scouted * (1.0 - state.progress.powi(3));
+        let mut subproblems = self.scouts.next_round(scout_count as usize, &aims, state, context);
+
+        let ratio =
+            context.instance().renting_ratio().filter(|_| state.round.is_multiple_of(ROUNDS_PER_SCORE_AIM));
+        subproblems.extend(ratio.map(|ratio| aims.at_rate(ratio)));
+
+        let (slots, offset) = (batch - subproblems.len(), context.rng().random::<f64>());
+        for slot in 0..slots {
+            let rank = aims.rank_at((slot as f64 + offset) / slots as f64);
+            let mut subproblem = aims.subproblem(rank, context);
+            if subproblem.band.is_none() && context.rng().random_bool(self.band_share) {
+                subproblem.band = Some(aims.floor(rank));
+            } else if context.rng().random_bool(0.7) {
+                subproblem.starts.extend(aims.neighbours(rank, context));
+                subproblem.starts.extend(self.scouts.any_solution(context));
+            }
+            subproblems.push(subproblem);
+        }
+        subproblems
+    }
+}

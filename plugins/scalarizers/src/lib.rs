@@ -1,0 +1,6 @@
+//! The built-in scalarizers. Link them with `use bittp_scalarizers as _;` and choose one in a config.
+
+mod adaptive;
+mod epsilon_constraint;
+mod single_round;
+mod weighted_sum;
