@@ -1,0 +1,55 @@
+//! One file per command.
+
+mod check;
+mod config;
+mod generate;
+mod list;
+mod score;
+mod solve;
+mod verify;
+
+use std::time::Instant;
+
+use crate::failure::Failure;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Find a Pareto front
+    #[command(after_help = "Example: bittp solve examples/random100.ttp --time-limit 10 --out runs/first")]
+    Solve(solve::Solve),
+    /// Evaluate a front's solutions again, and compare them with its stated objectives
+    #[command(
+        after_help = "Example: bittp verify examples/random100.ttp runs/first/front.x runs/first/front.f"
+    )]
+    Verify(verify::Verify),
+    /// Compute the hypervolume of fronts within common bounds
+    #[command(after_help = "Example: bittp score runs/first/front.f runs/second/front.f")]
+    Score(score::Score),
+    /// Make an instance like those of the benchmark
+    #[command(after_help = "Example: bittp generate --cities 200 --items-per-city 3 --out random200.ttp")]
+    Generate(generate::Generate),
+    /// Show every component and its options
+    #[command(after_help = "Example: bittp list --json")]
+    List(list::List),
+    /// Find the mistakes in a config without running it
+    #[command(after_help = "Example: bittp check examples/configs/paper.toml")]
+    Check(check::Check),
+    /// Print a config with every default written out
+    #[command(after_help = "Example: bittp config --preset paper > mine.toml")]
+    Config(config::PrintConfig),
+}
+
+impl Command {
+    pub fn run(self, started: Instant) -> Result<(), Failure> {
+        let out = &mut std::io::stdout();
+        match self {
+            Self::Solve(command) => command.run(out, started),
+            Self::Verify(command) => command.run(out),
+            Self::Score(command) => command.run(out),
+            Self::Generate(command) => command.run(out),
+            Self::List(command) => command.run(out),
+            Self::Check(command) => command.run(out),
+            Self::Config(command) => command.run(out),
+        }
+    }
+}

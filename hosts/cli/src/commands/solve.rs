@@ -1,0 +1,150 @@
+use std::io::{Write, stderr};
+use std::path::PathBuf;
+use std::sync::atomic::Ordering;
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
+
+use bittp_core::problem::{InputError, Instance};
+use bittp_core::run::{Budget, Config, ConfigLayers, Ending, Limits, RunOptions, run};
+
+use super::verify::evaluate_file;
+use crate::config_args::ConfigArgs;
+use crate::failure::Failure;
+use crate::output::RunFolder;
+use crate::{progress, summary};
+
+/// What is set aside from a time limit for choosing the points and writing them.
+const CLOSING_SECS: f64 = 0.03;
+const OUTPUT_BYTES_PER_SEC: f64 = 300e6;
+/// The cap on points may never be reached, so no more of the time than this is set aside.
+const MOST_CLOSING_SHARE: f64 = 0.25;
+
+#[derive(clap::Args)]
+pub struct Solve {
+    /// The .ttp file
+    instance: PathBuf,
+    #[command(flatten)]
+    config: ConfigArgs,
+    /// Wall time for the whole command [default: grows with the instance]
+    #[arg(long, value_name = "SECS")]
+    time_limit: Option<f64>,
+    /// Stop after this many rounds; the seed then decides the front, on any number of threads
+    #[arg(long, value_name = "N", conflicts_with = "time_limit")]
+    rounds: Option<u32>,
+    /// The seed of all randomness [default: 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(i64).range(0..))]
+    seed: Option<i64>,
+    /// The number of threads [default: all cores]
+    #[arg(long, value_name = "N")]
+    threads: Option<u32>,
+    /// The most points to write [default: 1000, or fewer where front.x would pass 200 MB]
+    #[arg(long, value_name = "K")]
+    max_points: Option<u32>,
+    /// Go on from these solutions
+    #[arg(long, value_name = "FRONT.x")]
+    start: Option<PathBuf>,
+    /// The folder for front.f, front.x, run.json and report.html [default: a new one under runs/]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Check everything and print the resolved config, but solve and write nothing
+    #[arg(long)]
+    dry_run: bool,
+}
+
+impl Solve {
+    pub fn run(self, out: &mut impl Write, started: Instant) -> Result<(), Failure> {
+        let layers = self.layers()?;
+        // A mistake in the config should not have to wait for a large instance to be read.
+        layers.build(None)?;
+        let instance = Instance::read(&self.instance)?;
+        let config = layers.build(Some(&instance))?;
+        let limits = Limits::new(&config, &instance);
+        let mut options = RunOptions::default();
+        options.started = started;
+        if let Some(path) = &self.start {
+            options.starts = evaluate_file(path, &instance)??;
+        }
+        if let Budget::Time(limit) = limits.budget {
+            let closing =
+                Duration::from_secs_f64(CLOSING_SECS + limits.output_bytes as f64 / OUTPUT_BYTES_PER_SEC);
+            options.reserve = closing.min(limit.mul_f64(MOST_CLOSING_SHARE));
+        }
+        if self.dry_run {
+            self.announce(&instance, &config, &limits);
+            return Ok(write!(out, "{}", limits.apply_to(&config).to_toml().map_err(Failure::run)?)?);
+        }
+
+        let folder = RunFolder::prepare(self.out.as_deref(), &self.instance)?;
+        let cancel = options.cancel.clone();
+        ctrlc::set_handler(move || cancel.store(true, Ordering::Relaxed)).map_err(Failure::run)?;
+        self.announce(&instance, &config, &limits);
+        let output = std::thread::scope(|scope| {
+            let (updates, receiver) = mpsc::channel();
+            scope.spawn(move || progress::show(receiver, limits.budget, started));
+            run(&instance, &config, options, &mut move |progress| _ = updates.send(progress.into()))
+        })
+        .map_err(Failure::run)?;
+
+        folder.save(&output)?;
+        let files = format!("{} (front.f, front.x, run.json, report.html)", folder.path().display());
+        for (label, text) in summary::rows(&output.record).into_iter().chain([("Files", files)]) {
+            writeln!(out, "{label:<12} {text}")?;
+        }
+        match output.record.ending {
+            Ending::Failed { message } => {
+                Err(Failure::run(format!("{message}\n  the front so far is saved")))
+            }
+            Ending::Interrupted => Err(Failure::Interrupted),
+            _ if output.front.is_empty() => {
+                Err(Failure::run("no solution was found; run.json shows each subproblem"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn layers(&self) -> Result<ConfigLayers, InputError> {
+        let flags = [
+            (
+                "--time-limit",
+                "budget.time_limit_secs",
+                self.time_limit.map(|secs| format!("{secs:?}").to_lowercase()),
+            ),
+            ("--rounds", "budget.rounds", self.rounds.map(|rounds| rounds.to_string())),
+            ("--seed", "seed", self.seed.map(|seed| seed.to_string())),
+            ("--threads", "threads", self.threads.map(|threads| threads.to_string())),
+            ("--max-points", "front.max_points", self.max_points.map(|points| points.to_string())),
+        ];
+        flags.into_iter().try_fold(self.config.layers()?, |layers, (flag, key, value)| match value {
+            Some(value) => layers.set(flag, &format!("{key}={value}")),
+            None => Ok(layers),
+        })
+    }
+
+    fn announce(&self, instance: &Instance, config: &Config, limits: &Limits) {
+        let budget = match limits.budget {
+            Budget::Time(limit) if config.budget.time_limit_secs.is_none() => {
+                format!("{} s (the default for this size; change it with --time-limit)", limit.as_secs_f64())
+            }
+            Budget::Time(limit) => format!("{} s", limit.as_secs_f64()),
+            _ => summary::counted(config.budget.rounds.unwrap_or_default(), "round"),
+        };
+        // Losing these lines is no reason to lose the run.
+        let _ = writeln!(
+            stderr(),
+            "{}: {} cities, {} items\n{}\nbudget {budget}, {}, seed {}",
+            self.instance.display(),
+            instance.city_count(),
+            instance.items().len(),
+            pipeline(config),
+            summary::counted(limits.threads as u64, "thread"),
+            config.seed
+        );
+    }
+}
+
+/// The components, in the order that a solution passes through them.
+pub fn pipeline(config: &Config) -> String {
+    let refiners = config.refiners.iter().map(|refiner| refiner.typetag_name());
+    let head = [config.scalarizer.typetag_name(), config.sampler.typetag_name()];
+    head.into_iter().chain(refiners).chain([config.archive.typetag_name()]).collect::<Vec<_>>().join(" → ")
+}

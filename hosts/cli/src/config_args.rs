@@ -1,0 +1,33 @@
+//! The flags that choose and change a config.
+
+use std::path::PathBuf;
+
+use bittp_core::problem::InputError;
+use bittp_core::run::ConfigLayers;
+
+use crate::presets::Preset;
+
+#[derive(clap::Args)]
+pub struct ConfigArgs {
+    /// A built-in config
+    #[arg(long, value_name = "NAME", value_enum, default_value = "default")]
+    preset: Preset,
+    /// A config file; what it leaves out comes from the default preset
+    #[arg(long, value_name = "FILE", conflicts_with = "preset")]
+    config: Option<PathBuf>,
+    /// Change one key of the config, as in --set sampler.type=tabu
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+impl ConfigArgs {
+    pub fn layers(&self) -> Result<ConfigLayers, InputError> {
+        let mut layers = self.preset.layers()?;
+        if let Some(path) = &self.config {
+            layers = layers.file(path)?;
+        }
+        self.set
+            .iter()
+            .try_fold(layers, |layers, assignment| layers.set(&format!("--set {assignment}"), assignment))
+    }
+}

@@ -1,0 +1,43 @@
+//! The `bittp` command line, with every built-in component linked in.
+
+mod commands;
+mod config_args;
+mod failure;
+mod output;
+mod presets;
+mod progress;
+mod summary;
+
+use std::io::Write;
+use std::process::ExitCode;
+use std::time::Instant;
+
+// A plugin crate that nothing refers to would be dropped at link time.
+use clap::Parser;
+use {bittp_archives as _, bittp_refiners as _, bittp_samplers as _, bittp_scalarizers as _};
+
+use commands::Command;
+use failure::Failure;
+
+/// Finds tours and packings that trade travel time against profit in the Traveling Thief Problem.
+#[derive(Parser)]
+#[command(name = "bittp", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+/// Runs the command line. A program that registers components of its own and calls this has them in every command.
+pub fn main() -> ExitCode {
+    let started = Instant::now();
+    let command = Arguments::parse().command;
+    let outcome = bittp_core::plugin::catalogue().map_err(Failure::run).and_then(|_| command.run(started));
+    outcome.map_or_else(
+        |failure| {
+            // With standard error gone there is nobody left to tell.
+            let _ = writeln!(std::io::stderr(), "{failure}");
+            ExitCode::from(failure.exit_status())
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}

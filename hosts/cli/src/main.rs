@@ -1,0 +1,5 @@
+//! The `bittp` program.
+
+fn main() -> std::process::ExitCode {
+    bittp::main()
+}

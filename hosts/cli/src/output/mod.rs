@@ -1,0 +1,83 @@
+//! The files that commands write.
+
+mod report;
+
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use bittp_core::problem::{Evaluated, InputError, write_objectives, write_solutions};
+use bittp_core::run::RunOutput;
+use tempfile::NamedTempFile;
+
+use crate::failure::Failure;
+
+/// Writes under a temporary name and then renames, so that a file is whole or absent.
+pub fn write_file(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // Opened the ordinary way, so that it gets ordinary permissions.
+    let create = |temporary: &Path| std::fs::File::create_new(temporary);
+    let mut out = BufWriter::new(tempfile::Builder::new().make_in(folder, create)?);
+    content(&mut out)?;
+    out.into_inner()?.persist(path)?;
+    Ok(())
+}
+
+/// A folder that a run's results can be written to.
+pub struct RunFolder(PathBuf);
+
+impl RunFolder {
+    /// Makes `given`, or else a new folder under `runs/` named after the instance.
+    pub fn prepare(given: Option<&Path>, instance_path: &Path) -> Result<Self, InputError> {
+        let unwritable = |path: &Path, error: io::Error| {
+            InputError::new(
+                path.display(),
+                format!("cannot be written to: {error}"),
+                "name another folder with --out",
+            )
+        };
+        let path = match given {
+            Some(path) => std::fs::create_dir_all(path)
+                .map(|()| path.to_owned())
+                .map_err(|error| unwritable(path, error))?,
+            None => new_folder(Path::new("runs"), instance_path)
+                .map_err(|error| unwritable(Path::new("runs"), error))?,
+        };
+        NamedTempFile::new_in(&path).map_err(|error| unwritable(&path, error))?;
+        Ok(Self(path))
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.0
+    }
+
+    pub fn save(&self, RunOutput { front, record, .. }: &RunOutput) -> Result<(), Failure> {
+        let save = |name: &str, content: &dyn Fn(&mut dyn Write) -> io::Result<()>| {
+            let path = self.0.join(name);
+            write_file(&path, content)
+                .map_err(|error| Failure::run(format!("cannot write {}: {error}", path.display())))
+        };
+        save("front.x", &|out| write_solutions(out, front.iter().map(Evaluated::solution)))?;
+        save("front.f", &|out| write_objectives(out, front.iter().map(Evaluated::objectives)))?;
+        save("run.json", &|out| {
+            serde_json::to_writer_pretty(&mut *out, record)
+                .map_err(io::Error::from)
+                .and_then(|()| writeln!(out))
+        })?;
+        save("report.html", &|out| {
+            out.write_all(report::render(front, record).map_err(io::Error::other)?.as_bytes())
+        })
+    }
+}
+
+fn new_folder(parent: &Path, instance_path: &Path) -> io::Result<PathBuf> {
+    std::fs::create_dir_all(parent)?;
+    let stem = instance_path.file_stem().unwrap_or_default().to_string_lossy();
+    let mut number = 1;
+    loop {
+        let path = parent.join(format!("{stem}-{number}"));
+        match std::fs::create_dir(&path) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => number += 1,
+            created => return created.map(|()| path),
+        }
+    }
+}
