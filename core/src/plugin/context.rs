@@ -14,7 +14,7 @@ use crate::search::{self, KnapsackOptimum, SearchSpace};
 pub type Random = rand::rngs::Xoshiro256PlusPlus;
 
 /// The most of the time left that goes to proving the knapsack optimum.
-const KNAPSACK_TIME_SHARE: f64 = 0.15;
+const KNAPSACK_TIME_SHARE: f64 = 0.1;
 
 /// What all calls of one run share. Tests make one to call a component without the orchestrator.
 #[derive(Debug)]

@@ -26,3 +26,21 @@ pub fn travel_time(lengths: &[f64], loads: &[f64], speed: f64, gradient: f64) ->
 pub fn travel_time_scalar(lengths: &[f64], loads: &[f64], speed: f64, gradient: f64) -> f64 {
     lengths.iter().zip(loads).fold(0.0, |time, (length, load)| time + length / (speed + gradient * load))
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+        #[test]
+        fn the_vector_loop_agrees_with_the_scalar_one(legs in prop::collection::vec((0.0..1e4, 0.0..1e3), 0..100)) {
+            let (lengths, loads): (Vec<f64>, Vec<f64>) = legs.into_iter().unzip();
+            let expected = travel_time_scalar(&lengths, &loads, 1.0, -9e-4);
+            prop_assert!((travel_time(&lengths, &loads, 1.0, -9e-4) - expected).abs() <= 1e-13 * expected);
+        }
+    }
+}

@@ -5,8 +5,12 @@ use super::tsp;
 use crate::plugin::{Context, FrozenSpeeds, Subproblem};
 use crate::problem::{Evaluated, Packing, Solution, Tour};
 
-/// A fresh tour gets a kick per city, in at most this share of the call's time.
+/// The most of the call's time that a fresh tour may take.
 const FRESH_TIME_SHARE: f64 = 0.4;
+const FRESH_KICKS_PER_CITY: f64 = 0.3;
+/// Kicks can get stuck for good, so from this effort on a population does better.
+const EFFORT_FOR_A_POPULATION: f64 = 5.0;
+const FRESH_POPULATION: usize = 60;
 
 /// The best of the subproblem's starts once [fitted](fit_to) to it, or else a fresh short tour in its better
 /// direction. `None` if no packing that meets the constraints is found.
@@ -15,8 +19,7 @@ pub fn starting_point(subproblem: &Subproblem, context: &mut Context) -> Option<
         subproblem.starts.iter().enumerate().take_while(|&(index, _)| index == 0 || !context.run_is_ending());
     let fitted = in_time.filter_map(|(_, start)| fit_to(subproblem, start, context));
     best_of(subproblem, fitted, context).or_else(|| {
-        let kicks = context.instance().city_count();
-        let tour = context.with_share(FRESH_TIME_SHARE, |context| tsp::short_tour(context, kicks));
+        let tour = context.with_share(FRESH_TIME_SHARE, |context| fresh_tour(subproblem.effort, context));
         let packed = [tour.reversed(), tour].into_iter().filter_map(|tour| pack(subproblem, tour, context));
         best_of(subproblem, packed, context)
     })
@@ -27,6 +30,14 @@ pub fn starting_point(subproblem: &Subproblem, context: &mut Context) -> Option<
 pub fn fit_to(subproblem: &Subproblem, start: &Solution, context: &Context) -> Option<Evaluated> {
     let as_it_is = context.instance().evaluate(start.clone()).ok()?;
     best_of(subproblem, [as_it_is].into_iter().chain(pack(subproblem, start.tour.clone(), context)), context)
+}
+
+fn fresh_tour(effort: f64, context: &mut Context) -> Tour {
+    if effort >= EFFORT_FOR_A_POPULATION {
+        return tsp::shortest_tours(context, FRESH_POPULATION).swap_remove(0);
+    }
+    let kicks = FRESH_KICKS_PER_CITY * effort * context.instance().city_count() as f64;
+    tsp::short_tour(context, kicks as usize)
 }
 
 fn best_of(

@@ -5,6 +5,8 @@ use crate::plugin::Refusal;
 const REFERENCE: &str = "`bittp list` shows each component's options";
 
 pub(super) fn explain(key: String, message: &str) -> Refusal {
+    // toml adds the key on a second line.
+    let message = message.lines().next().unwrap_or_default();
     // serde quotes the offending name first, then the valid ones.
     let mut quoted = message.split('`').skip(1).step_by(2);
     let name = quoted.next().unwrap_or_default();

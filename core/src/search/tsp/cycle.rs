@@ -182,3 +182,38 @@ impl Cycle {
         self.blocks[after as usize].previous = before;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use rand::{RngExt, SeedableRng};
+
+    use super::Cycle;
+    use crate::plugin::Random;
+
+    fn edges(order: &[u32]) -> BTreeSet<(u32, u32)> {
+        order.iter().zip(order.iter().cycle().skip(1)).map(|(&a, &b)| (a.min(b), a.max(b))).collect()
+    }
+
+    #[test]
+    fn exchanges_match_reversals_of_a_plain_array() {
+        let mut rng = Random::seed_from_u64(1);
+        for count in [4, 7, 64, 65, 700] {
+            let mut plain: Vec<u32> = (0..count as u32).collect();
+            let mut cycle = Cycle::new(plain.clone());
+            for _ in 0..600 {
+                plain.rotate_left(rng.random_range(0..count));
+                let last = rng.random_range(1..count - 1);
+                cycle.exchange([plain[0], plain[1], plain[last], plain[last + 1]]);
+                plain[1..=last].reverse();
+                assert_eq!(edges(&cycle.order()), edges(&plain));
+
+                let forward = cycle.step(plain[0], true) == plain[1];
+                let [middle, end] = [(); 2].map(|()| rng.random_range(0..count));
+                assert_eq!(cycle.step(plain[middle], forward), plain[(middle + 1) % count]);
+                assert_eq!(cycle.between(plain[0], plain[middle], plain[end], forward), middle <= end);
+            }
+        }
+    }
+}

@@ -17,7 +17,7 @@ const WALKS_PER_PAIR: usize = 30;
 /// Evolution ends when the shortest cycle has stood for this many generations, plus a third of those before.
 const PATIENCE: usize = 50;
 /// Converging takes about this many times √cities as long as founding the population did.
-const EVOLUTION_COST: f64 = 0.12;
+const EVOLUTION_COST: f64 = 0.08;
 /// With fewer founders than this, crossover has too little to choose from and kicks do better.
 const SMALLEST_POPULATION: usize = 5;
 

@@ -2,7 +2,7 @@ mod chain;
 mod proposals;
 
 use bittp_core::prelude::*;
-use bittp_core::search::{LoadedTour, Window, starting_point};
+use bittp_core::search::{LoadedTour, Window, fit_to, starting_point};
 use rand::RngExt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -39,8 +39,14 @@ register!(Sampler, Annealing);
 #[typetag::serde(name = "annealing")]
 impl Sampler for Annealing {
     fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
-        let start = starting_point(subproblem, context);
-        Ok(start.map(|start| self.improve(subproblem, start.solution(), context)).into_iter().collect())
+        let Some(start) = starting_point(subproblem, context) else { return Ok(Samples::default()) };
+        let found = context.with_share(0.97, |context| self.improve(subproblem, start.solution(), context));
+        // At frozen speeds many solutions tie, and these two may be truly faster than the one that was found.
+        let turned = Solution { tour: found.tour.reversed(), packing: found.packing.clone() };
+        let variants = [&found, &turned].into_iter().filter(|_| !context.run_is_ending());
+        let repacked =
+            variants.filter_map(|variant| Some(fit_to(subproblem, variant, context)?.solution().clone()));
+        Ok(repacked.chain([found.clone()]).collect())
     }
 
     fn check(&self, _: &Plan) -> Result<(), Refusal> {

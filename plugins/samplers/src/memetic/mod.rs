@@ -15,6 +15,7 @@ use crate::annealing::Annealing;
 /// Up to this many cities, a whole tour can be annealed without undoing more than is gained.
 const LARGEST_ANNEALED_WHOLE: usize = 400;
 const WHOLE_ANNEALING_PROBABILITY: f64 = 0.3;
+const BOLD_PROBABILITY: f64 = 0.8;
 const SMALLEST_WINDOW: f64 = 20.0;
 const LARGEST_WINDOW: f64 = 200.0;
 const SHORT_TOURS_RETURNED: usize = 8;
@@ -78,7 +79,9 @@ impl Sampler for Memetic {
         }
 
         let is_new = current.objectives() != start.objectives();
-        let whole = is_small && (is_new || context.rng().random_bool(WHOLE_ANNEALING_PROBABILITY));
+        let fits_any_window = context.instance().city_count() as f64 <= SMALLEST_WINDOW;
+        let whole =
+            is_small && (is_new || fits_any_window || context.rng().random_bool(WHOLE_ANNEALING_PROBABILITY));
         let mut found = context.with_share(0.93, |context| {
             if whole || subproblem.frozen.is_some() || subproblem.time_weight == 0.0 {
                 self.anneal_whole(subproblem, current.solution(), context)
@@ -118,8 +121,11 @@ impl Memetic {
         is_small: bool,
         context: &mut Context,
     ) -> Result<Option<Evaluated>, PluginError> {
-        let daring =
-            if is_small && context.rng().random_bool(0.8) { reroute::BOLD } else { reroute::CAREFUL };
+        let daring = if is_small && context.rng().random_bool(BOLD_PROBABILITY) {
+            reroute::BOLD
+        } else {
+            reroute::CAREFUL
+        };
         let Some((tour, seams)) =
             context.with_share(0.3, |context| reroute::reroute(subproblem, current, daring, context))
         else {
@@ -145,7 +151,12 @@ impl Memetic {
     }
 
     fn anneal_whole(&self, subproblem: &Subproblem, start: &Solution, context: &mut Context) -> Solution {
-        let hot = log_uniform(0.08, 0.5, context);
+        // Like a small window, a small tour recovers from more heat.
+        let hot = log_uniform(
+            0.08,
+            0.5 * (LARGEST_WINDOW / context.instance().city_count() as f64).max(1.0).sqrt(),
+            context,
+        );
         self.annealing(hot, context).improve(subproblem, start, context)
     }
 

@@ -7,6 +7,8 @@ use bittp_core::quality::{Front, best_subset};
 use rand::RngExt;
 
 const FEWEST_AIMS: usize = 10;
+/// A front with no more points than this has few enough gaps to search each one.
+const LARGEST_SPARSE_FRONT: usize = 50;
 /// Closer together, neighbours differ too little to give a steady rate. The number varies so that the aims move.
 const MOST_AIMS: RangeInclusive<usize> = 100..=150;
 
@@ -27,7 +29,8 @@ impl<'a> Aims<'a> {
 
     /// Maps 0..1 to the ranks, favouring the rich end: there the load shapes the tour, and most is left to gain.
     pub fn rank_at(&self, quantile: f64) -> usize {
-        ((quantile.powf(0.4) * self.points.len() as f64) as usize).min(self.points.len() - 1)
+        let skew = if self.is_sparse() { 1.0 } else { 0.4 };
+        ((quantile.powf(skew) * self.points.len() as f64) as usize).min(self.points.len() - 1)
     }
 
     /// The profit that a unit of time is worth to a point.
@@ -62,11 +65,22 @@ impl<'a> Aims<'a> {
         subproblem.with_starts(start)
     }
 
-    /// The profits that keep a point clear of the one before it.
-    pub fn floor(&self, rank: usize) -> ProfitBand {
+    fn is_sparse(&self) -> bool {
+        self.front.len() <= LARGEST_SPARSE_FRONT
+    }
+
+    /// A point's subproblem with the profit held clear of the point before it. On a sparse front, the least time
+    /// above that point's profit, which finds any point that is missing between the two.
+    pub fn banded_subproblem(&self, rank: usize, context: &Context) -> Subproblem {
+        let mut subproblem = self.subproblem(rank, context);
         let [previous, own] =
             [rank.saturating_sub(1), rank].map(|rank| self.points[rank].objectives().profit);
-        ProfitBand { min: (previous + own).div_ceil(2), max: u64::MAX }
+        if self.is_sparse() && rank > 0 {
+            return Subproblem::banded(ProfitBand { min: previous + 1, max: u64::MAX })
+                .with_starts(subproblem.starts);
+        }
+        subproblem.band.get_or_insert(ProfitBand { min: (previous + own).div_ceil(2), max: u64::MAX });
+        subproblem
     }
 
     /// A solution from a little way off on either side.

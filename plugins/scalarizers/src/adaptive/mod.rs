@@ -15,6 +15,8 @@ const ROUND_TIME_SHARE: f64 = 0.02;
 const LEAST_SECS_PER_ELEMENT: f64 = 2e-6;
 /// On larger instances a fresh start can no longer catch up, so there are ever fewer scouts.
 const CITIES_SCOUTED_IN_FULL: f64 = 400.0;
+/// How often a point is given other solutions to start from, and to take parts of.
+const COMPANY_PROBABILITY: f64 = 0.7;
 /// Every so many rounds, one subproblem is the single-objective problem.
 const ROUNDS_PER_SCORE_AIM: u64 = 4;
 
@@ -101,10 +103,12 @@ impl Adaptive {
         let (slots, offset) = (batch - subproblems.len(), context.rng().random::<f64>());
         for slot in 0..slots {
             let rank = aims.rank_at((slot as f64 + offset) / slots as f64);
+            if context.rng().random_bool(self.band_share) {
+                subproblems.push(aims.banded_subproblem(rank, context));
+                continue;
+            }
             let mut subproblem = aims.subproblem(rank, context);
-            if subproblem.band.is_none() && context.rng().random_bool(self.band_share) {
-                subproblem.band = Some(aims.floor(rank));
-            } else if context.rng().random_bool(0.7) {
+            if context.rng().random_bool(COMPANY_PROBABILITY) {
                 subproblem.starts.extend(aims.neighbours(rank, context));
                 subproblem.starts.extend(self.scouts.any_solution(context));
             }
