@@ -1,0 +1,104 @@
+//! The commands other than the search itself.
+
+use bittp_core::prelude::*;
+use serde_json::Value;
+
+use crate::support::*;
+
+#[test]
+fn solve_announces_its_default_budget_and_sums_up_on_standard_output() {
+    let desk = Desk::new();
+    desk.run("generate --cities 5 --items-per-city 1 --out tiny.ttp").succeeds();
+    let outcome = desk.run("solve tiny.ttp --preset paper");
+    assert!(outcome.stderr.contains("budget 1 s (the default for this size"), "{outcome:?}");
+    let summary = outcome.succeeds();
+    for label in ["Points", "Hypervolume", "Fastest", "Richest", "Best score", "tiny-1 (front.f"] {
+        assert!(summary.contains(label), "{summary}");
+    }
+    assert!(desk.run("solve tiny.ttp --rounds 1").succeeds().contains("tiny-2"));
+    assert!(desk.run("solve example.ttp --dry-run").succeeds().contains("time_limit_secs = 7.0"));
+}
+
+#[test]
+fn the_report_keeps_an_instance_name_as_text() {
+    let desk = Desk::new();
+    desk.write("named.ttp", desk.read("example.ttp").replace("random100-TTP", "<script>alert(1)</script>"));
+    desk.solve("named.ttp", "--rounds 1");
+    let report = desk.read("out/report.html");
+    assert!(report.contains("&lt;script&gt;") && !report.contains("<script"));
+    assert_eq!(report.matches("<circle").count(), desk.front().len());
+}
+
+#[test]
+fn verify_names_the_first_wrong_solution() {
+    let desk = Desk::new();
+    desk.write("line.ttp", "DIMENSION: 3\nNUMBER OF ITEMS: 2\nCAPACITY OF KNAPSACK: 5\nMIN SPEED: 0.5\nMAX SPEED: 1\n\
+        EDGE_WEIGHT_TYPE: CEIL_2D\nNODE_COORD_SECTION\n1 0 0\n2 1 0\n3 2 0\nITEMS SECTION\n1 7 5 2\n2 1 1 3\n");
+    let verify = |second: &str, objectives: &str| {
+        desk.write("x", format!("1 2 3\n0 0\n\n{second}\n"));
+        desk.write("f", format!("4 0\n{objectives}\n"));
+        desk.run("verify line.ttp x f")
+    };
+    assert!(verify("0 2 1\n1 0", "5 7").succeeds().starts_with("valid: 2 feasible solutions"));
+    verify("1 3 2\n1 0", "5.01 7").fails(1, &["solution 2 is said to have time 5.01", "has time 5 "]);
+    verify("1 3 2\n1 0", "5 8").fails(1, &["solution 2", "profit 8"]);
+    verify("1 3 2\n1 0", "").fails(1, &["has 1 points for 2 solutions"]);
+    verify("1 3 2\n1 1", "5 8").fails(1, &["x:4: solution 2", "weigh 6 but the capacity is 5"]);
+    verify("1 3 3\n1 0", "5 7").fails(1, &["visits city 3 twice"]);
+    verify("1 3 9\n1 0", "5 7").fails(1, &["visits city 9"]);
+    verify("2 3 1\n1 0", "5 7").fails(1, &["does not start at city 1"]);
+    verify("1 3 2\n1", "5 7").fails(1, &["has 1 entries"]);
+    verify("1 3 2\n1 2", "5 7").fails(2, &["x:5:", "a 0 or a 1"]);
+    verify("1 3 2", "5 7").fails(2, &["x:4:", "no packing"]);
+}
+
+#[test]
+fn score_uses_common_bounds() {
+    let desk = Desk::new();
+    desk.write("a", "10 0\n12 6\n13 5\n");
+    desk.write("b", "14 8\n20 10\n");
+    let scored: Value = serde_json::from_str(&desk.run("score a b --json").succeeds()).unwrap();
+    assert_eq!(scored["bounds"], serde_json::json!([10.0, 20.0, 10.0]));
+    assert_eq!([0, 1].map(|front| scored["fronts"][front]["hypervolume"].as_f64()), [Some(0.48); 2]);
+    assert!(desk.run("score a --bounds 10,14,6").succeeds().contains("0.500000"));
+    desk.run("score a --bounds 10,10,6").fails(2, &["TIME_MIN < TIME_MAX"]);
+    desk.write("one", "3 4");
+    desk.run("score one").fails(2, &["--bounds"]);
+}
+
+#[test]
+fn generate_makes_the_three_kinds_of_knapsack() {
+    let desk = Desk::new();
+    for kind in ["uncorr", "uncorr-similar-weights", "bounded-strongly-corr"] {
+        desk.run(&format!(
+            "generate --cities 50 --items-per-city 4 --kind {kind} --capacity-category 3 --out made.ttp"
+        ))
+        .succeeds();
+        let instance = Instance::read(&desk.path("made.ttp")).unwrap();
+        let items = instance.items();
+        assert!((0..50).all(
+            |city| items.iter().filter(|item| item.city == city).count() == if city == 0 { 0 } else { 4 }
+        ));
+        assert_eq!(instance.thief().capacity, items.iter().map(|item| item.weight).sum::<u64>() * 3 / 11);
+        assert!(instance.renting_ratio().unwrap() > 0.0);
+        assert!(items.iter().all(|item| match kind {
+            "uncorr" => (1..=1000).contains(&item.weight) && (1..=1000).contains(&item.profit),
+            "uncorr-similar-weights" =>
+                (1000..=1010).contains(&item.weight) && (1..=1000).contains(&item.profit),
+            _ => (1..=4).any(|copies| item.profit == item.weight + 100 * copies && item.weight % copies == 0),
+        }));
+    }
+    desk.run("generate --cities 0 --items-per-city 1 --out made.ttp").fails(2, &["0 cities"]);
+    desk.run("generate --cities 9 --items-per-city 9999999999 --out made.ttp")
+        .fails(2, &["at most 10000000 items"]);
+}
+
+#[test]
+fn generate_takes_the_cities_of_a_tsplib_file_which_solve_points_to() {
+    let desk = Desk::new();
+    desk.write("three.tsp", "NAME : three\nTYPE : TSP\nDIMENSION : 3\nEDGE_WEIGHT_TYPE : EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3.2 0\n3 0 4\nEOF\n");
+    desk.run("solve three.tsp").fails(2, &["bittp generate --tsplib"]);
+    desk.run("generate --tsplib three.tsp --items-per-city 2 --out made.ttp").succeeds();
+    let instance = Instance::read(&desk.path("made.ttp")).unwrap();
+    assert_eq!((instance.name(), instance.distance(0, 1), instance.items().len()), ("three-TTP", 4.0, 4));
+}

@@ -1,0 +1,130 @@
+//! Config mistakes are caught before any work, with their place and their fix.
+
+use crate::support::*;
+
+#[test]
+fn mistakes_in_a_file_name_the_line_the_key_and_the_fix() {
+    let cases: &[(&str, &[&str])] = &[
+        ("\nsed = 1", &["run.toml:2: sed: unknown key", "did you mean `seed`?"]),
+        (
+            "[budget]\n\ntime_limit = 3",
+            &["run.toml:3: budget.time_limit:", "did you mean `time_limit_secs`?"],
+        ),
+        (
+            "[sampler]\ntype = 'anealing'",
+            &["run.toml:2: sampler.type:", "did you mean `annealing`?", "`tabu`"],
+        ),
+        ("[sampler]\ntype = 'xyz'", &["run.toml:2: sampler.type:", "use one of `annealing`, `exact`"]),
+        ("[sampler]\ntenur = 3\ntype = 'tabu'", &["run.toml:2: sampler.tenur:", "did you mean `tenure`?"]),
+        ("[sampler]\ntype = 'tabu'\ntenure = 'long'", &["run.toml:3: sampler.tenure:", "a whole number"]),
+        ("[sampler]\ntype = 'tabu'\ntenure = -1", &["run.toml:3: sampler.tenure:", "0 or more"]),
+        ("[sampler]\ntype = 'annealing'\nhot = nan", &["run.toml:3: sampler.hot:", "out of range"]),
+        ("sampler = 'tabu'", &["run.toml:1: sampler:", "a table with a `type` key"]),
+        (
+            "[scalarizer]\ntype = 'epsilon-constraint'\nsegments = 0",
+            &["run.toml:3: scalarizer.segments:", "from 1 to 10000"],
+        ),
+        (
+            "[scalarizer]\ntype = 'epsilon-constraint'\nlevels = 'even'",
+            &["run.toml:3: scalarizer.levels:", "`equal`, `random`"],
+        ),
+        (
+            "[[refiners]]\ntype = 'repack'\n[[refiners]]\ntype = 'two-opt'\nx = 1",
+            &["run.toml:5: refiners.1.x:", "has no options"],
+        ),
+        ("\n[[refiners]]\nmax_cities = 2", &["run.toml:2: refiners.0:", "`type` is missing"]),
+        ("[refiners]\ntype = 'lea'", &["run.toml:1: refiners:", "double brackets"]),
+        (
+            "[[refiners]]\ntype = 'lea'",
+            &["run.toml:2: refiners.0.type:", "has no bands", "`epsilon-constraint`"],
+        ),
+        ("[sampler]\ntype = 'portfolio'\nmembers = []", &["run.toml:3: sampler.members:", "needs a sampler"]),
+        (
+            "[sampler]\ntype = 'portfolio'\n[[sampler.members]]\nfocus = 1\ntype = 'tabu'",
+            &["run.toml:4: sampler.members.0.focus:"],
+        ),
+        (
+            "[sampler]\ntype = 'portfolio'\n[[sampler.members]]\nfocs = 9\ntype = 'tabu'",
+            &["run.toml:4:", "did you mean `focus`?"],
+        ),
+        ("[budget]\ntime_limit_secs = 1\nrounds = 1", &["run.toml:3: budget.rounds:", "not by both"]),
+        ("[front]\nbounds = [5, 1, 1]", &["run.toml:2: front.bounds:", "TIME_MIN < TIME_MAX"]),
+        ("version = 2", &["run.toml:1: version:", "upgrade"]),
+        ("seed = 1\n[sampler\n", &["run.toml:2:", "valid TOML"]),
+    ];
+    let desk = Desk::new();
+    for (text, phrases) in cases {
+        desk.write("run.toml", text);
+        desk.run("check run.toml").fails(2, phrases);
+        desk.run("solve example.ttp --config run.toml --out out").fails(2, phrases);
+        assert!(!desk.path("out").exists());
+    }
+}
+
+#[test]
+fn mistakes_in_flags_name_the_flag() {
+    let cases: &[(&str, &[&str])] = &[
+        ("--set sampler.typ=tabu", &["--set sampler.typ=tabu: sampler.typ: unknown key"]),
+        ("--set sampler", &["KEY=VALUE"]),
+        ("--set refiners.5.type=lea", &["a number from 0 to 1"]),
+        ("--set sampler.type=exact", &["at most 16 cities", "has 100 cities and 297 items"]),
+        ("--preset paper --set scalarizer.type=weighted-sum", &["preset paper:", "has no bands"]),
+        ("--preset paper --rounds 1 --set scalarizer.profit_bound=sampler", &["allow 2 rounds"]),
+        ("--preset papr", &["paper"]),
+        ("--time-limit 0", &["--time-limit: budget.time_limit_secs: 0 is out of range"]),
+        ("--time-limit NaN", &["--time-limit:", "out of range"]),
+        ("--threads 0", &["--threads:"]),
+        ("--max-points 0", &["--max-points:"]),
+        ("--time-limit 1 --rounds 1", &["cannot be used with"]),
+        ("--config absent.toml", &["absent.toml: cannot be read"]),
+        ("--out example.ttp/out", &["cannot be written to"]),
+    ];
+    let desk = Desk::new();
+    for (flags, phrases) in cases {
+        desk.run(&format!("solve example.ttp {flags}")).fails(2, phrases);
+    }
+    assert!(!desk.path("runs").exists());
+}
+
+#[test]
+fn later_layers_win_and_a_new_type_drops_the_old_options() {
+    let desk = Desk::new();
+    desk.write("run.toml", "seed = 7\nbudget.time_limit_secs = 5\n[sampler]\ntype = 'tabu'\ntenure = 9");
+    let resolved = |flags: &str| -> toml::Table {
+        desk.run(&format!("solve example.ttp --config run.toml --dry-run {flags}"))
+            .succeeds()
+            .parse()
+            .unwrap()
+    };
+    let kept = resolved(
+        "--set sampler.focus=5 --rounds 3 --set refiners.1.type=or-opt --set refiners[1].max_cities=2",
+    );
+    assert_eq!(
+        [&kept["seed"], &kept["sampler"]["tenure"], &kept["sampler"]["focus"]],
+        [&7.into(), &9.into(), &5.into()]
+    );
+    assert_eq!(kept["budget"].to_string(), "{ rounds = 3 }");
+    assert_eq!(
+        [&kept["refiners"][0]["type"], &kept["refiners"][1]["max_cities"]],
+        [&"repack".into(), &2.into()]
+    );
+    assert_eq!(
+        resolved("--set sampler.type=exact --set sampler.type=annealing")["sampler"].get("tenure"),
+        None
+    );
+    assert!(!desk.path("runs").exists());
+}
+
+#[test]
+fn a_printed_config_reads_back_the_same_and_an_empty_one_is_the_default() {
+    let desk = Desk::new();
+    for flags in
+        ["--preset default", "--preset paper", "--set sampler.type=portfolio --set front.bounds=[1,2,3]"]
+    {
+        let printed = desk.run(&format!("config {flags}")).succeeds();
+        desk.write("run.toml", &printed);
+        assert_eq!(desk.run("config --config run.toml").succeeds(), printed);
+    }
+    desk.write("run.toml", "");
+    assert_eq!(desk.run("config --config run.toml").succeeds(), desk.run("config").succeeds());
+}

@@ -1,0 +1,88 @@
+//! The examples run, and the generated page is current.
+
+use std::fmt::Write;
+
+use serde_json::Value;
+
+use crate::support::*;
+
+#[test]
+fn every_example_config_gives_a_front() {
+    let desk = Desk::new();
+    desk.run("generate --cities 8 --items-per-city 1 --out tiny.ttp").succeeds();
+    let examples: Vec<_> = std::fs::read_dir(repository().join("examples/configs")).unwrap().collect();
+    assert!(examples.len() >= 4);
+    for example in examples {
+        desk.copy(&example.unwrap().path(), "run.toml");
+        desk.run("check run.toml --instance tiny.ttp").succeeds();
+        desk.solve("tiny.ttp", "--config run.toml --rounds 3");
+    }
+}
+
+#[test]
+fn the_examples_named_after_presets_equal_them() {
+    let desk = Desk::new();
+    for preset in ["default", "paper"] {
+        desk.copy(&repository().join(format!("examples/configs/{preset}.toml")), "run.toml");
+        assert_eq!(
+            desk.run("config --config run.toml").succeeds(),
+            desk.run(&format!("config --preset {preset}")).succeeds()
+        );
+    }
+}
+
+#[test]
+fn the_example_instance_comes_from_the_generator() {
+    let desk = Desk::new();
+    desk.run("generate --cities 100 --items-per-city 3 --capacity-category 3 --out made.ttp").succeeds();
+    assert!(desk.read("made.ttp") == desk.read("example.ttp"));
+}
+
+#[test]
+fn the_component_reference_is_current() {
+    let listed: Vec<Value> = serde_json::from_str(&Desk::new().run("list --json").succeeds()).unwrap();
+    let text = |value: &Value| {
+        value.as_str().filter(|text| !text.is_empty()).expect("a doc comment is missing").to_owned()
+    };
+    let mut page = String::from(
+        "# Components\n\nThis page is made from the components' doc comments by `BITTP_UPDATE_DOCS=1 tests/run`. `bittp list` prints the same.\n",
+    );
+    for group in listed.chunk_by(|a, b| a["kind"] == b["kind"]) {
+        let kind = text(&group[0]["kind"]);
+        writeln!(page, "\n## {}{}s", kind[..1].to_uppercase(), &kind[1..]).unwrap();
+        for component in group {
+            writeln!(page, "\n### `{}`\n\n{}", text(&component["name"]), text(&component["summary"]))
+                .unwrap();
+            for (index, option) in component["options"].as_array().unwrap().iter().enumerate() {
+                if index == 0 {
+                    page.push_str("\n| Option | Type | Default | Meaning |\n|---|---|---|---|\n");
+                }
+                let default = match &option["default"] {
+                    Value::Null => "unset".to_owned(),
+                    Value::Array(members) => members
+                        .iter()
+                        .map(|member| format!("`{}`", text(&member["type"])))
+                        .collect::<Vec<_>>()
+                        .join(", "),
+                    value => format!("`{value}`"),
+                };
+                writeln!(
+                    page,
+                    "| `{}` | {} | {default} | {} |",
+                    text(&option["name"]),
+                    text(&option["type"]),
+                    text(&option["meaning"])
+                )
+                .unwrap();
+            }
+        }
+    }
+    let path = repository().join("docs/components.md");
+    if std::env::var_os("BITTP_UPDATE_DOCS").is_some() {
+        std::fs::write(&path, &page).unwrap();
+    }
+    assert!(
+        std::fs::read_to_string(path).unwrap() == page,
+        "docs/components.md is stale: run BITTP_UPDATE_DOCS=1 tests/run"
+    );
+}

@@ -1,0 +1,23 @@
+//! Tests of the public API and the command line, in one binary so that it is linked once.
+
+mod archives;
+mod cli;
+mod config;
+mod docs;
+mod faults;
+mod files;
+mod formats;
+mod moves;
+mod oracle;
+mod packing;
+mod published;
+mod quality;
+mod refiners;
+mod runs;
+mod samplers;
+mod scalarizers;
+mod support;
+mod tours;
+
+// The built-in components, for the tests that call them directly.
+use bittp as _;

@@ -1,0 +1,81 @@
+//! Dominance, hypervolume and the choice of points.
+
+use bittp_core::prelude::*;
+use bittp_core::quality::{Bounds, Front, best_subset, hypervolume};
+use proptest::prelude::*;
+
+use crate::oracle;
+use crate::support::*;
+
+/// Few distinct values, so that ties are common.
+fn points() -> impl Strategy<Value = Vec<Objectives>> {
+    prop::collection::vec(
+        (0..25u8, 0..25u64).prop_map(|(time, profit)| Objectives { time: time.into(), profit }),
+        0..40,
+    )
+}
+
+fn staircase(steps: &[(u16, u16)]) -> Front<Objectives> {
+    let climb = |at: &mut Objectives, &(time, profit): &(u16, u16)| {
+        *at = Objectives { time: at.time + f64::from(time), profit: at.profit + u64::from(profit) };
+        Some(*at)
+    };
+    steps.iter().scan(Objectives { time: 100.0, profit: 0 }, climb).collect()
+}
+
+fn area(front: &[Objectives], chosen: &[usize]) -> f64 {
+    chosen
+        .windows(2)
+        .map(|step| (front[step[1]].time - front[step[0]].time) * front[step[0]].profit as f64)
+        .sum()
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn a_front_holds_exactly_the_non_dominated_points(points in points()) {
+        let mut front = Front::default();
+        for (index, &point) in points.iter().enumerate() {
+            let is_new = points[..index].iter().all(|old| old.time > point.time || old.profit < point.profit);
+            prop_assert_eq!(front.insert(point), is_new);
+        }
+        prop_assert_eq!(front.to_vec(), oracle::non_dominated(&points));
+        prop_assert_eq!(points.into_iter().collect::<Front<_>>().to_vec(), front.to_vec());
+    }
+
+    #[test]
+    fn hypervolume_counts_the_dominated_cells(points in points()) {
+        let cells = (0..20).flat_map(|time| (1..=25).map(move |profit| (f64::from(time), profit)));
+        let dominated = cells.filter(|&(time, profit)| points.iter().any(|point| point.time <= time && point.profit >= profit)).count();
+        let bounds = Bounds::try_from([4.0, 20.0, 22.0]).unwrap();
+        prop_assert!(close(hypervolume(&points.into_iter().collect(), bounds), dominated as f64 / (16.0 * 22.0)));
+    }
+
+    #[test]
+    fn the_chosen_subset_is_the_best_of_all(steps in prop::collection::vec((1..4u16, 1..4u16), 3..13), count in 3..13usize, pin in 0..20usize) {
+        let front = staircase(&steps);
+        let (last, pinned) = (front.len() - 1, Some(pin).filter(|&pin| pin < front.len()));
+        let allowed = |chosen: &Vec<usize>| chosen.len() == count.min(front.len()) && [0, last, pinned.unwrap_or(0)].iter().all(|index| chosen.contains(index));
+        let subsets = oracle::all_packings(front.len()).map(|flags| flags.picked().collect()).filter(allowed);
+        let chosen = best_subset(&front, count, pinned);
+        prop_assert!(allowed(&chosen) && chosen.is_sorted_by(|a, b| a < b));
+        prop_assert_eq!(Some(area(&front, &chosen)), subsets.map(|subset| area(&front, &subset)).reduce(f64::max));
+    }
+
+    #[test]
+    fn large_subsets_match_the_plain_dynamic_programme(steps in prop::collection::vec((1..900u16, 1..900u16), 80..150), count in 2..80usize) {
+        let front = staircase(&steps);
+        let mut best: Vec<f64> = (0..front.len()).map(|index| if index == 0 { 0.0 } else { f64::MIN }).collect();
+        for _ in 1..count {
+            best = (0..front.len()).map(|to| (0..to).map(|from| best[from] + area(&front, &[from, to])).fold(f64::MIN, f64::max)).collect();
+        }
+        let chosen = best_subset(&front, count, None);
+        prop_assert_eq!((chosen.len(), area(&front, &chosen)), (count, best[front.len() - 1]));
+    }
+}
+
+#[test]
+fn a_single_point_is_the_one_with_the_largest_rectangle() {
+    assert_eq!(best_subset(&staircase(&[(1, 1), (1, 8), (5, 1), (3, 1)]), 1, None), [1]);
+}
