@@ -53,7 +53,7 @@ impl SearchSpace {
         self.graph.distances.between(a, b)
     }
 
-    /// Up to a dozen cities, nearest first: the closest ones, and the closest in directions that those miss.
+    /// About eight cities, nearest first: the closest ones, and the closest in directions that those miss.
     #[inline(always)]
     pub fn neighbours(&self, city: usize) -> &[u32] {
         self.graph.neighbours.of(city)

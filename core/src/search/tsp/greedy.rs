@@ -7,6 +7,8 @@ use crate::search::graph::Graph;
 
 /// Each edge's length is stretched by up to this share, so that cycles differ.
 const NOISE: f64 = 0.3;
+/// The joins decide the order of clusters, which local search can hardly change, so they vary more.
+const JOIN_NOISE: f64 = 2.0;
 /// A fragment looks for the next among this many loose ends on either side of it in the numbering of sites.
 const ENDS_SEARCHED: usize = 400;
 const NONE: u32 = u32::MAX;
@@ -49,7 +51,9 @@ pub(super) fn greedy_cycle(graph: &Graph, rng: &mut Random) -> Vec<u32> {
         }
         let middle = loose.partition_point(|&end| end < previous);
         let nearby = &loose[middle.saturating_sub(ENDS_SEARCHED)..loose.len().min(middle + ENDS_SEARCHED)];
-        entry = nearby.iter().copied().min_by_key(|&end| graph.distance(previous, end).to_bits());
+        let noisy =
+            |&end: &u32| (graph.distance(previous, end) * (1.0 + JOIN_NOISE * rng.random::<f64>())).to_bits();
+        entry = nearby.iter().copied().min_by_key(noisy);
     }
     cycle
 }

@@ -6,7 +6,8 @@ use crate::problem::{Distances, Metric, Tour};
 use crate::search::graph::{Graph, Lists};
 
 const NEAREST: usize = 7;
-const MOST_NEIGHBOURS: usize = 10;
+/// Few places have this many, but those at the edge of a cluster need them all.
+const MOST_NEIGHBOURS: usize = 20;
 
 /// Cities that coincide are one site, so they cannot fill each other's neighbour lists. Sites are numbered along a
 /// space-filling curve, so that near ones are near in memory.
