@@ -96,9 +96,10 @@ pub fn published() -> Option<PathBuf> {
         return Some(folder);
     }
     assert!(std::env::var_os("CI").is_none(), "{} holds no published data", folder.display());
-    // `eprintln!` would be captured, and the skip would look like a pass.
     let test = std::thread::current().name().unwrap_or_default().to_owned();
-    writeln!(std::io::stderr(), "SKIPPED {test}: set BITTP_PUBLISHED to a folder of published data").unwrap();
+    let notice = format!("SKIPPED {test}: set BITTP_PUBLISHED to a folder of published data\n");
+    // `eprintln!` would be captured, and the skip would look like a pass.
+    std::io::stderr().write_all(notice.as_bytes()).unwrap();
     None
 }
 

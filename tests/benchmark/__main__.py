@@ -1,0 +1,79 @@
+"""Measures the default preset and rewrites the tables of docs/benchmarks.md. Run nothing else meanwhile."""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import re
+import subprocess
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+import tables
+from measure import REPOSITORY, Bench
+from tables import Case
+
+PAGE = REPOSITORY / "docs" / "benchmarks.md"
+SECTIONS = ["kernels", "threads", "scale", "records", "bounds"]
+
+
+def read_cases(instances: Path, reference: Path) -> list[Case]:
+    cases = []
+    for line, row in enumerate(csv.DictReader(reference.read_text().splitlines()), 2):
+        try:
+            path = instances / f"{row['instance']}.ttp"
+            if not path.exists():
+                print(f"skipped: there is no {path}", file=sys.stderr)
+                continue
+            header = dict(re.findall(r"^([A-Z ]+):\s*(\d+)\s*$", path.read_text()[:1000], re.MULTILINE))
+            case = Case(
+                path=path,
+                cities=int(header["DIMENSION"]),
+                items=int(header["NUMBER OF ITEMS"]),
+                time_min=float(row["time_min"]),
+                time_max=float(row["time_max"]),
+                profit_max=int(row["profit_max"]),
+                max_points=int(row["max_points"]) if row["max_points"] else None,
+                record=float(row["record_hv"]),
+            )
+        except (KeyError, TypeError, ValueError) as error:
+            sys.exit(f"{reference}:{line}: missing or wrong value {error}; {PAGE} lists the columns")
+        cases.append(case)
+    if not cases:
+        sys.exit(f"{instances} holds none of the instances in {reference}")
+    return cases
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("instances", type=Path, help="the folder of .ttp files")
+    parser.add_argument("reference", type=Path, help="the CSV file of bounds and records")
+    parser.add_argument("--only", nargs="+", choices=SECTIONS, default=SECTIONS, help="the tables to rewrite")
+    parser.add_argument("--checker", type=Path, help="a Python script that scores each front independently")
+    parser.add_argument("--resume", action="store_true", help="keep the runs that the last call finished")
+    arguments = parser.parse_args()
+    cases = read_cases(arguments.instances, arguments.reference)
+
+    subprocess.run(["cargo", "build", "--release", "--locked"], cwd=REPOSITORY, check=True)
+    scratch = REPOSITORY / "target" / "benchmark"
+    scratch.mkdir(exist_ok=True)
+    if not arguments.resume:
+        (scratch / "journal.jsonl").unlink(missing_ok=True)
+    bench = Bench(scratch / "journal.jsonl", arguments.checker)
+    makers: dict[str, Callable[[], str]] = {
+        "kernels": tables.kernels,
+        "threads": lambda: tables.threads(bench, cases),
+        "scale": lambda: tables.scale(bench, scratch),
+        "records": lambda: tables.records(bench, cases),
+        "bounds": lambda: tables.bounds(cases),
+    }
+    for section in arguments.only:
+        text = makers[section]()
+        opening, closing = f"<!-- {section} -->\n", f"<!-- /{section} -->"
+        before, rest = PAGE.read_text().split(opening)
+        PAGE.write_text(f"{before}{opening}{text}\n{closing}{rest.split(closing)[1]}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,138 @@
+"""The tables of docs/benchmarks.md, one function each."""
+
+from __future__ import annotations
+
+import json
+import math
+import subprocess
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+
+from measure import PROGRAM, REPOSITORY, Bench, Measurement
+
+
+@dataclass
+class Case:
+    """An instance with its published record."""
+
+    path: Path
+    cities: int
+    items: int
+    time_min: float
+    time_max: float
+    profit_max: int
+    max_points: int | None
+    record: float
+
+    @property
+    def name(self) -> str:
+        return f"`{self.path.stem}`"
+
+    @property
+    def time_limit(self) -> int:
+        """By size; instances with no cap on points, whose records are unions of short runs, get less."""
+        if self.max_points is None:
+            return 10 if self.cities <= 280 else 60
+        if self.cities <= 1000:
+            return 60
+        if self.cities <= 10_000:
+            return 120 if self.items <= self.cities else 180
+        return 600
+
+    def solve(self, bench: Bench, time_limit: int, seed: int, threads: int = 2) -> Measurement:
+        bounds = f"front.bounds=[{self.time_min},{self.time_max},{self.profit_max}]"
+        flags = ["--time-limit", time_limit, "--seed", seed, "--threads", threads]
+        return bench.solve(self.path, *flags, "--max-points", self.max_points or 2000, "--set", bounds)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+
+
+def records(bench: Bench, cases: list[Case]) -> str:
+    def row(case: Case, limit: int) -> list[object]:
+        runs = [case.solve(bench, limit, seed) for seed in ([1] if limit >= 600 else [1, 2, 3])]
+        volumes = [run.hypervolume or 0.0 for run in runs]
+        passed = median(next((at for at, volume in run.progress if volume > case.record), math.inf) for run in runs)
+        return [
+            case.name,
+            f"{limit} s",
+            f"{case.record:.6f}",
+            f"**{median(volumes):.6f}**",
+            f"{min(volumes):.5f}–{max(volumes):.5f}" if len(runs) > 1 else "one seed",
+            f"{passed:.1f} s" if math.isfinite(passed) else "never",
+            f"{max(run.least_time for run in runs) / case.time_min - 1:+.3%}",
+            "yes" if all(run.largest_profit == case.profit_max for run in runs) else "no",
+            f"{median(run.moves / run.seconds for run in runs) / 1e6:.0f}",
+            f"{max(run.peak_mb for run in runs):.0f}",
+        ]
+
+    header = ["Instance", "Limit", "Record", "bittp", "Range", "Record passed", "Least time", "Largest profit"]
+    sprints = [row(cases[0], limit) for limit in (2, 10)]
+    return table([*header, "M moves/s", "Peak MB"], sprints + [row(case, case.time_limit) for case in cases])
+
+
+def threads(bench: Bench, cases: list[Case]) -> str:
+    def row(case: Case) -> list[object]:
+        rounds = 30 if case.cities <= 1000 else 3
+        fixed = [bench.solve(case.path, "--rounds", rounds, "--max-points", 50, "--threads", n) for n in (1, 2)]
+        timed = [case.solve(bench, 10, 1, n) for n in (1, 2)]
+        times = f"{rounds} rounds: {fixed[0].seconds:.1f} s and {fixed[1].seconds:.1f} s"
+        return [
+            case.name,
+            times,
+            f"{fixed[0].seconds / fixed[1].seconds:.2f}",
+            f"{timed[1].moves / timed[0].moves:.2f}",
+        ]
+
+    first_of_each_size = {case.cities: case for case in reversed(cases) if 200 <= case.cities <= 10_000}
+    header = ["Instance", "The same work on 1 and 2 threads", "Speed-up", "Moves in 10 s, 2 threads against 1"]
+    return table(header, [row(case) for _, case in sorted(first_of_each_size.items())])
+
+
+def scale(bench: Bench, scratch: Path) -> str:
+    def row(cities: int, limit: int) -> list[object]:
+        path = scratch / f"random{cities}.ttp"
+        recipe = ["--cities", str(cities), "--items-per-city", "10", "--out", str(path)]
+        subprocess.run([PROGRAM, "generate", *recipe], check=True, stdout=subprocess.DEVNULL)
+        set_up = bench.solve(path, "--time-limit", 0.001, "--threads", 2)
+        run = bench.solve(path, "--time-limit", limit, "--max-points", 90, "--threads", 2)
+        figures = [f"{set_up.seconds:.2f} s", f"{set_up.peak_mb:.0f}", f"{limit} s", f"{run.seconds:.1f} s"]
+        return [f"{cities:,}", *figures, f"{run.moves / run.seconds / 1e6:.0f}", f"{run.peak_mb:.0f}"]
+
+    header = ["Cities", "Set-up", "Set-up MB", "Limit", "Wall time", "M moves/s", "Peak MB"]
+    return table(header, [row(8590, 12), row(85_900, 120)])
+
+
+def kernels() -> str:
+    timing = ["--warm-up-time", "0.5", "--measurement-time", "1.5"]
+    command = ["cargo", "bench", "--package", "bittp-core", "--bench", "kernels", "--", *timing]
+    subprocess.run(command, cwd=REPOSITORY, check=True, stdout=subprocess.DEVNULL)
+
+    def nanoseconds(name: str) -> float:
+        estimates = REPOSITORY / "target" / "criterion" / name / "new" / "estimates.json"
+        return float(json.loads(estimates.read_text())["median"]["point_estimate"])
+
+    def loop(legs: int) -> list[object]:
+        scalar, vector = (nanoseconds(f"exact_loop/{kind}/{legs}") for kind in ("scalar", "vector"))
+        return [f"{legs:,}", f"{scalar:.1f} ns", f"{vector:.1f} ns", f"{scalar / vector:.1f}×"]
+
+    def price(cities: int) -> list[object]:
+        return [
+            f"{cities:,}",
+            *(f"{nanoseconds(f'price_move/{kind}/{cities}'):.1f} ns" for kind in ("whole", "window")),
+        ]
+
+    loops = table(["Legs in the exact loop", "Scalar", "Vector", "Gain"], map(loop, (16, 256, 4096)))
+    prices = table(["Cities", "Pricing a 2-opt move in the whole tour", "In a window"], map(price, (300, 30_000)))
+    return f"{loops}\n\n{prices}"
+
+
+def bounds(cases: list[Case]) -> str:
+    rows = [
+        [case.name, f"{case.time_min:.0f},{case.time_max},{case.profit_max}", case.max_points or ""] for case in cases
+    ]
+    return table(["Instance", "`--bounds`", "Cap on points"], rows)
