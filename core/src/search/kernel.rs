@@ -16,9 +16,8 @@ pub fn travel_time(lengths: &[f64], loads: &[f64], speed: f64, gradient: f64) ->
             sums[lane] += lengths[lane] / (speed + gradient * loads[lane]);
         }
     }
-    let [a, b, c, d, e, f, g, h] = sums;
-    (((a + e) + (c + g)) + ((b + f) + (d + h)))
-        + travel_time_scalar(last_lengths, last_loads, speed, gradient)
+    // Adding the lanes in pairs would lead the compiler to split the loop into narrow vectors.
+    sums.iter().sum::<f64>() + travel_time_scalar(last_lengths, last_loads, speed, gradient)
 }
 
 /// The same sum, one term at a time.
