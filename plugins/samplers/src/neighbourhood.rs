@@ -91,6 +91,11 @@ impl Best {
     }
 }
 
+/// On a large tour, copying every state that would add to the front costs more time and memory than it brings.
+pub fn offers_every_state(tour: &LoadedTour) -> bool {
+    tour.city_count() <= 1000
+}
+
 /// Offers the present state if it would add to the front.
 #[inline(always)]
 pub fn offer_state(tour: &LoadedTour, context: &mut Context) {

@@ -5,7 +5,7 @@ use rand::seq::IndexedRandom;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::neighbourhood::{Best, Pricing, insertion, leg_at, offer_state, reversal};
+use crate::neighbourhood::{Best, Pricing, insertion, leg_at, offer_state, offers_every_state, reversal};
 
 /// The items near the margin that those in focus may be swapped with.
 const SWAP_PARTNERS: usize = 32;
@@ -95,7 +95,9 @@ impl Tabu {
             let tenure = context.rng().random_range(self.tenure..=2 * self.tenure);
             touched(&tour, change).into_iter().for_each(|attribute| free_from[attribute] = step + 1 + tenure);
             tour.apply(change);
-            offer_state(&tour, context);
+            if offers_every_state(&tour) {
+                offer_state(&tour, context);
+            }
             if best.consider(&tour) {
                 last_gain = step;
             }

@@ -8,15 +8,13 @@ use rand::Rng;
 
 use super::Annealing;
 use super::proposals::Proposals;
-use crate::neighbourhood::{Best, Pricing, offer_state};
+use crate::neighbourhood::{Best, Pricing, offer_state, offers_every_state};
 
 /// The temperature is set, and the clock read, once per batch.
 const BATCH: u64 = 1024;
 const QUANTILES: usize = 1024;
 /// Per city and per ten items.
 const MOVES_BETWEEN_REPACKS: u64 = 100;
-/// On larger tours, copying every state that would add to the front costs more than it brings.
-const LARGEST_TOUR_OFFERING_ALL: usize = 1000;
 
 /// Quantiles of −ln(uniform): times the temperature, the worsening that a move may bring.
 static TOLERANCES: LazyLock<[f64; QUANTILES]> =
@@ -38,7 +36,7 @@ impl Chain<'_> {
         let (pricing, unit, tolerances) = (Pricing::new(self.subproblem), self.unit(&tour), &*TOLERANCES);
         let mut proposals = Proposals::new(&tour, self.subproblem, &mut rng);
         let mut best = Best::starting_at(&tour);
-        let offers = self.is_whole && tour.city_count() <= LARGEST_TOUR_OFFERING_ALL;
+        let offers = self.is_whole && offers_every_state(&tour);
         let size = tour.city_count() + tour.space().items().len() / 10;
         let batches_per_repack = (size as u64 * MOVES_BETWEEN_REPACKS).div_ceil(BATCH);
         let (batches, spent_before) = (self.moves.div_ceil(BATCH), context.share_spent());

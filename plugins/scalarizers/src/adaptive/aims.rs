@@ -6,6 +6,7 @@ use bittp_core::prelude::*;
 use bittp_core::quality::{Front, best_subset};
 use rand::RngExt;
 
+const ROUNDS_PER_EVEN_ONE: u64 = 6;
 const FEWEST_AIMS: usize = 10;
 /// A front with no more points than this has few enough gaps to search each one.
 const LARGEST_SPARSE_FRONT: usize = 50;
@@ -16,20 +17,22 @@ const MOST_AIMS: RangeInclusive<usize> = 100..=150;
 pub struct Aims<'a> {
     front: &'a Front<Evaluated>,
     points: Vec<&'a Evaluated>,
+    /// Whether this round treats all ranks alike.
+    is_even: bool,
 }
 
 impl<'a> Aims<'a> {
-    pub fn new(front: &'a Front<Evaluated>, context: &mut Context) -> Self {
+    pub fn new(&RunState { front, round, .. }: &RunState<'a>, context: &mut Context) -> Self {
         let count = context.max_points().clamp(FEWEST_AIMS, context.rng().random_range(MOST_AIMS));
-        Self {
-            front,
-            points: best_subset(front, count, None).into_iter().map(|index| &front[index]).collect(),
-        }
+        let points = best_subset(front, count, None).into_iter().map(|index| &front[index]).collect();
+        // Where many points are kept, the fast end must be filled in too.
+        let fills_in = context.max_points() > *MOST_AIMS.end() && round % ROUNDS_PER_EVEN_ONE == 3;
+        Self { front, points, is_even: fills_in || front.len() <= LARGEST_SPARSE_FRONT }
     }
 
     /// Maps 0..1 to the ranks, favouring the rich end: there the load shapes the tour, and most is left to gain.
     pub fn rank_at(&self, quantile: f64) -> usize {
-        let skew = if self.is_sparse() { 1.0 } else { 0.4 };
+        let skew = if self.is_even { 1.0 } else { 0.4 };
         ((quantile.powf(skew) * self.points.len() as f64) as usize).min(self.points.len() - 1)
     }
 
@@ -65,17 +68,13 @@ impl<'a> Aims<'a> {
         subproblem.with_starts(start)
     }
 
-    fn is_sparse(&self) -> bool {
-        self.front.len() <= LARGEST_SPARSE_FRONT
-    }
-
     /// A point's subproblem with the profit held clear of the point before it. On a sparse front, the least time
     /// above that point's profit, which finds any point that is missing between the two.
     pub fn banded_subproblem(&self, rank: usize, context: &Context) -> Subproblem {
         let mut subproblem = self.subproblem(rank, context);
         let [previous, own] =
             [rank.saturating_sub(1), rank].map(|rank| self.points[rank].objectives().profit);
-        if self.is_sparse() && rank > 0 {
+        if self.front.len() <= LARGEST_SPARSE_FRONT && rank > 0 {
             return Subproblem::banded(ProfitBand { min: previous + 1, max: u64::MAX })
                 .with_starts(subproblem.starts);
         }

@@ -91,7 +91,7 @@ impl Adaptive {
     }
 
     fn aim(&mut self, batch: usize, state: &RunState, context: &mut Context) -> Vec<Subproblem> {
-        let aims = Aims::new(state.front, context);
+        let aims = Aims::new(state, context);
         let scouted = (CITIES_SCOUTED_IN_FULL / context.instance().city_count() as f64).min(1.0);
         let scout_count = batch as f64 * self.scout_share * scouted * (1.0 - state.progress.powi(3));
         let mut subproblems = self.scouts.next_round(scout_count as usize, &aims, state, context);
