@@ -5,6 +5,7 @@
 
 pub mod plugin;
 pub mod problem;
+pub mod quadratic;
 pub mod quality;
 pub mod run;
 pub mod search;
@@ -12,10 +13,11 @@ pub mod search;
 /// What most plugins import.
 pub mod prelude {
     pub use crate::plugin::{
-        Context, FrozenSpeeds, ParetoArchive, Plan, PluginError, ProfitBand, Refiner, Refusal, Round,
-        RunState, Sampler, Samples, Scalarizer, Subproblem,
+        Context, FrozenSpeeds, ParetoArchive, Plan, PluginError, ProfitBand, QuboSolver, Refiner, Refusal,
+        Round, RunState, Sampler, Samples, Scalarizer, Subproblem,
     };
     pub use crate::problem::{Evaluated, Instance, Objectives, Packing, Solution, Tour};
+    pub use crate::quadratic::Qubo;
     pub use crate::register;
 }
 

@@ -1,11 +1,13 @@
 //! What a component is handed on every call.
 
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use rand::SeedableRng;
 
+use super::{Cost, Tally};
 use crate::problem::{Evaluated, Instance, InvalidSolution, Objectives, Solution};
 use crate::quality::Front;
 use crate::search::{self, KnapsackOptimum, SearchSpace};
@@ -23,6 +25,9 @@ pub struct Workbench<'a> {
     space: OnceLock<SearchSpace>,
     knapsack: OnceLock<KnapsackOptimum>,
     notes: Mutex<Vec<String>>,
+    /// Once a component has failed, the others are asked to return, but what they have in flight is not cancelled.
+    pub(crate) has_failed: AtomicBool,
+    pub(crate) stop_reason: OnceLock<String>,
     pub(crate) cancel: Arc<AtomicBool>,
     pub(crate) deadline: Option<Instant>,
     pub(crate) max_points: usize,
@@ -39,6 +44,8 @@ impl<'a> Workbench<'a> {
             space: OnceLock::new(),
             knapsack: OnceLock::new(),
             notes: Mutex::default(),
+            has_failed: AtomicBool::new(false),
+            stop_reason: OnceLock::new(),
             cancel: Arc::default(),
             deadline: None,
             max_points: 1000,
@@ -57,6 +64,8 @@ impl<'a> Workbench<'a> {
             offers: Front::default(),
             bad_offer: None,
             steps: 0,
+            cost: Cost::default(),
+            tallies: BTreeMap::new(),
         }
     }
 
@@ -90,6 +99,8 @@ pub struct Context<'a> {
     pub(crate) offers: Front<Evaluated>,
     pub(crate) bad_offer: Option<InvalidSolution>,
     pub(crate) steps: u64,
+    pub(crate) cost: Cost,
+    pub(crate) tallies: BTreeMap<String, Tally>,
 }
 
 impl<'a> Context<'a> {
@@ -139,7 +150,7 @@ impl<'a> Context<'a> {
     /// cancelled. It reads the clock, so poll it about once a millisecond.
     pub fn share_spent(&self) -> f64 {
         match self.share {
-            _ if self.bench.is_cancelled() => 1.0,
+            _ if self.bench.is_cancelled() || self.bench.has_failed.load(Ordering::Relaxed) => 1.0,
             Some((start, end)) => start.elapsed().div_duration_f64(end - start).min(1.0),
             None => 0.0,
         }
@@ -148,6 +159,11 @@ impl<'a> Context<'a> {
     /// What is left of this call's time, or `None` under a budget in rounds.
     pub fn time_left(&self) -> Option<Duration> {
         self.share.map(|(_, end)| end - Instant::now())
+    }
+
+    /// What is left of the whole run's time, or `None` under a budget in rounds.
+    pub fn run_time_left(&self) -> Option<Duration> {
+        self.bench.deadline.map(|end| end - Instant::now())
     }
 
     /// Whether to return now with the best so far: this call's time is spent, or the run is cancelled.
@@ -195,6 +211,21 @@ impl<'a> Context<'a> {
     /// Adds to the number of moves tried, which the run record shows per component.
     pub fn count_steps(&mut self, steps: u64) {
         self.steps += steps;
+    }
+
+    /// Adds to what remote solvers have spent. It reaches the run record even if the call then fails.
+    pub fn spend(&mut self, cost: Cost) {
+        self.cost += cost;
+    }
+
+    /// Records that `what` happened `count` times out of `of`.
+    pub fn tally(&mut self, what: &str, count: u64, of: u64) {
+        self.tallies.entry(what.to_owned()).or_default().add(count, of);
+    }
+
+    /// Makes this round the last, for instance because a quota is used up. Other calls are left to finish.
+    pub fn stop_run(&self, reason: impl Into<String>) {
+        self.bench.stop_reason.get_or_init(|| reason.into());
     }
 
     /// Tells the user something that qualifies the result. It appears once, in the summary and the run record.

@@ -1,6 +1,7 @@
 //! The plain data that passes between the orchestrator and the components.
 
 use std::ops::RangeInclusive;
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
@@ -22,6 +23,10 @@ pub struct Plan<'a> {
     pub uses_bands: bool,
     /// The budget in rounds, if there is one.
     pub rounds: Option<u64>,
+    /// Whether the orchestrator freezes the speeds of the subproblems.
+    pub linearize: bool,
+    /// The folder of the config file, if there is one. Paths among the options are relative to it.
+    pub config_folder: Option<&'a Path>,
 }
 
 /// Why a component will not run as configured.
@@ -105,18 +110,93 @@ impl Round {
 
 /// What a remote solver reports having spent. The orchestrator measures wall time itself.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Cost {
-    /// Seconds on a quantum processor.
-    pub qpu_secs: f64,
+    /// The jobs answered.
+    pub jobs: u64,
+    /// Seconds that the solver ran.
+    pub run_secs: f64,
     /// Seconds charged to the account.
     pub charge_secs: f64,
+    /// Seconds on a quantum processor.
+    pub qpu_secs: f64,
 }
 
 impl std::ops::AddAssign for Cost {
     fn add_assign(&mut self, other: Self) {
-        self.qpu_secs += other.qpu_secs;
+        self.jobs += other.jobs;
+        self.run_secs += other.run_secs;
         self.charge_secs += other.charge_secs;
+        self.qpu_secs += other.qpu_secs;
+    }
+}
+
+/// How often something happened, such as a broken chain.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Tally {
+    /// How often it happened.
+    pub count: u64,
+    /// How often it could have.
+    pub of: u64,
+    /// The one over the other.
+    pub share: f64,
+}
+
+impl Tally {
+    pub(crate) fn add(&mut self, count: u64, of: u64) {
+        (self.count, self.of) = (self.count + count, self.of + of);
+        self.share = self.count as f64 / self.of.max(1) as f64;
+    }
+}
+
+/// What a component would send to a remote solver, worked out offline.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The variables of the largest model.
+    pub variables: u64,
+    /// Its linear and quadratic terms.
+    pub terms: u64,
+    /// The number of jobs.
+    pub jobs: u64,
+    /// The bytes uploaded for all of them.
+    pub upload_bytes: u64,
+    /// The solver's seconds for all of them.
+    pub solver_secs: f64,
+    /// The most seconds that the run may be charged.
+    pub charge_cap_secs: f64,
+}
+
+impl Estimate {
+    /// One job.
+    pub fn job(
+        variables: u64,
+        terms: u64,
+        upload_bytes: u64,
+        solver_secs: f64,
+        charge_cap_secs: f64,
+    ) -> Self {
+        Self { variables, terms, jobs: 1, upload_bytes, solver_secs, charge_cap_secs }
+    }
+
+    /// The same work `count` times.
+    pub fn times(self, count: u64) -> Self {
+        let (jobs, upload_bytes) = (self.jobs.saturating_mul(count), self.upload_bytes.saturating_mul(count));
+        Self { jobs, upload_bytes, solver_secs: self.solver_secs * count as f64, ..self }
+    }
+
+    /// This work and `other`.
+    pub fn and(self, other: Self) -> Self {
+        Self {
+            variables: self.variables.max(other.variables),
+            terms: self.terms.max(other.terms),
+            jobs: self.jobs.saturating_add(other.jobs),
+            upload_bytes: self.upload_bytes.saturating_add(other.upload_bytes),
+            solver_secs: self.solver_secs + other.solver_secs,
+            charge_cap_secs: self.charge_cap_secs.max(other.charge_cap_secs),
+        }
     }
 }
 
@@ -126,12 +206,10 @@ impl std::ops::AddAssign for Cost {
 pub struct Samples {
     /// The solutions, in any order.
     pub solutions: Vec<Solution>,
-    /// What they cost.
-    pub cost: Cost,
 }
 
 impl FromIterator<Solution> for Samples {
     fn from_iter<I: IntoIterator<Item = Solution>>(solutions: I) -> Self {
-        Self { solutions: solutions.into_iter().collect(), cost: Cost::default() }
+        Self { solutions: solutions.into_iter().collect() }
     }
 }

@@ -33,7 +33,7 @@ mod subproblem;
 mod traits;
 
 pub use context::{Context, Random, Workbench};
-pub use messages::{Cost, Plan, PluginError, Refusal, Round, RunState, Samples};
+pub use messages::{Cost, Estimate, Plan, PluginError, Refusal, Round, RunState, Samples, Tally};
 pub use registry::{ComponentInfo, DuplicateName, Kind, OptionInfo, Registration, catalogue};
 pub use subproblem::{FrozenSpeeds, ProfitBand, Subproblem};
-pub use traits::{ParetoArchive, Refiner, Sampler, Scalarizer};
+pub use traits::{ParetoArchive, QuboSolver, Refiner, Sampler, Scalarizer};

@@ -34,6 +34,8 @@ pub enum Kind {
     /// A [`ParetoArchive`](super::ParetoArchive).
     #[serde(rename = "archive")]
     ParetoArchive,
+    /// A [`QuboSolver`](super::QuboSolver).
+    QuboSolver,
 }
 
 impl fmt::Display for Kind {
@@ -140,5 +142,5 @@ fn type_name(field: &Value) -> String {
         return choices.join(" or ");
     }
     // An optional field lists its type and then "null".
-    field["type"].as_str().or(field["type"][0].as_str()).unwrap_or("table").to_owned()
+    field["type"].as_str().or(field["type"][0].as_str()).unwrap_or("object").replace("object", "table")
 }

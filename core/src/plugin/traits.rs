@@ -1,11 +1,12 @@
-//! The four extension points.
+//! The extension points.
 
 use std::fmt::Debug;
 
 use dyn_clone::DynClone;
 
-use super::{Context, Plan, PluginError, Refusal, Round, RunState, Samples, Subproblem};
-use crate::problem::{Evaluated, Solution};
+use super::{Context, Estimate, Plan, PluginError, Refusal, Round, RunState, Samples, Subproblem};
+use crate::problem::{Evaluated, Instance, Solution};
+use crate::quadratic::Qubo;
 
 /// Names the subproblems of each round. One copy lives through the whole run, so it may keep state.
 #[typetag::serde(tag = "type")]
@@ -33,6 +34,54 @@ pub trait Sampler: DynClone + Debug + Send + Sync {
     /// Refuses bad options or a run that makes no sense, before any work starts.
     fn check(&self, _plan: &Plan) -> Result<(), Refusal> {
         Ok(())
+    }
+
+    /// Sets up what all copies of one run share, such as credentials. It must be quick and change nothing outside, since
+    /// a host may call it on a spare copy to fail early.
+    fn prepare(&mut self, _plan: &Plan) -> Result<(), Refusal> {
+        Ok(())
+    }
+
+    /// For a sampler that mostly waits: how many calls to run at once, whatever the number of cores.
+    fn calls_in_flight(&self) -> Option<usize> {
+        None
+    }
+
+    /// What a call would send to a remote solver, if anything. It needs no network and no credentials.
+    fn estimate(&self, _instance: &Instance, _subproblem: &Subproblem) -> Option<Estimate> {
+        None
+    }
+}
+
+/// Finds low-energy states of a QUBO, knowing nothing of tours. The `qubo` sampler makes a [`Sampler`] of it.
+#[typetag::serde(tag = "type")]
+pub trait QuboSolver: DynClone + Debug + Send + Sync {
+    /// States, each with a bit per variable. With none, no more QUBOs follow in this call of the sampler.
+    fn solve(&mut self, qubo: &Qubo, context: &mut Context) -> Result<Vec<Vec<bool>>, PluginError>;
+
+    /// The most variables that it takes when all are coupled.
+    fn max_variables(&mut self, _context: &mut Context) -> Result<usize, PluginError> {
+        Ok(usize::MAX)
+    }
+
+    /// Refuses bad options or a run that makes no sense, before any work starts.
+    fn check(&self, _plan: &Plan) -> Result<(), Refusal> {
+        Ok(())
+    }
+
+    /// As [`Sampler::prepare`].
+    fn prepare(&mut self, _plan: &Plan) -> Result<(), Refusal> {
+        Ok(())
+    }
+
+    /// As [`Sampler::calls_in_flight`].
+    fn calls_in_flight(&self) -> Option<usize> {
+        None
+    }
+
+    /// As [`Sampler::estimate`], for one QUBO with all its variables coupled.
+    fn estimate(&self, _variables: usize) -> Option<Estimate> {
+        None
     }
 }
 
@@ -77,14 +126,22 @@ dyn_clone::clone_trait_object!(Scalarizer);
 dyn_clone::clone_trait_object!(Sampler);
 dyn_clone::clone_trait_object!(Refiner);
 dyn_clone::clone_trait_object!(ParetoArchive);
+dyn_clone::clone_trait_object!(QuboSolver);
 
-/// Lets a component hold samplers among its options.
-impl schemars::JsonSchema for Box<dyn Sampler> {
-    fn schema_name() -> std::borrow::Cow<'static, str> {
-        "Sampler".into()
-    }
+/// Lets a component hold others among its options.
+macro_rules! nestable {
+    ($kind:ident) => {
+        impl schemars::JsonSchema for Box<dyn $kind> {
+            fn schema_name() -> std::borrow::Cow<'static, str> {
+                stringify!($kind).into()
+            }
 
-    fn json_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
-        schemars::json_schema!({ "type": "object", "required": ["type"] })
-    }
+            fn json_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
+                schemars::json_schema!({ "type": "object", "required": ["type"] })
+            }
+        }
+    };
 }
+
+nestable!(Sampler);
+nestable!(QuboSolver);

@@ -231,7 +231,7 @@ impl Instance {
     }
 
     /// SHA-256 of all that decides the objectives, so that it survives a change of name or layout.
-    pub(crate) fn fingerprint(&self) -> String {
+    pub fn fingerprint(&self) -> String {
         let Thief { capacity, min_speed, max_speed } = self.thief;
         let head = [
             self.points.len() as u64,

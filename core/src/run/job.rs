@@ -104,7 +104,6 @@ impl Job {
     fn sample(&mut self, posed: &Subproblem, context: &mut Context) -> Result<Option<Evaluated>, Failure> {
         let samples =
             self.outcome.ledger.call(SAMPLER, context, |context| self.sampler.sample(posed, context))?;
-        self.outcome.ledger.accounts[SAMPLER].cost += samples.cost;
         let mut ranked = Vec::new();
         for solution in samples.solutions {
             let sample = self.evaluate(SAMPLER, solution, context)?;

@@ -1,10 +1,11 @@
 //! Calls into components: timed, counted, and shielded so that a failure names its source.
 
+use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
 
 use super::{ComponentRecord, Config};
-use crate::plugin::{Context, Cost, Kind, PluginError};
+use crate::plugin::{Context, Cost, Kind, PluginError, Tally};
 
 pub(super) const SCALARIZER: usize = 0;
 pub(super) const SAMPLER: usize = 1;
@@ -36,6 +37,7 @@ impl Ledger {
             seconds: 0.0,
             steps: 0,
             cost: Cost::default(),
+            tallies: BTreeMap::new(),
             archive_entries: 0,
             front_points: 0,
         };
@@ -60,6 +62,8 @@ impl Ledger {
         account.calls += 1;
         account.seconds += began.elapsed().as_secs_f64();
         account.steps += std::mem::take(&mut context.steps);
+        account.cost += std::mem::take(&mut context.cost);
+        add_tallies(account, &std::mem::take(&mut context.tallies));
 
         match (outcome, context.bad_offer.take()) {
             (Ok(Ok(value)), None) => Ok(value),
@@ -88,6 +92,13 @@ impl Ledger {
             ours.seconds += theirs.seconds;
             ours.steps += theirs.steps;
             ours.cost += theirs.cost;
+            add_tallies(ours, &theirs.tallies);
         }
+    }
+}
+
+fn add_tallies(account: &mut ComponentRecord, tallies: &BTreeMap<String, Tally>) {
+    for (what, tally) in tallies {
+        account.tallies.entry(what.clone()).or_default().add(tally.count, tally.of);
     }
 }

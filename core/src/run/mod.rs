@@ -1,6 +1,7 @@
 //! From a config to a front: the orchestrator, its budget and its record.
 
 mod config;
+mod forecast;
 mod history;
 mod job;
 mod ledger;
@@ -10,6 +11,7 @@ mod record;
 mod schedule;
 
 pub use config::{BudgetConfig, Config, ConfigLayers, FrontConfig, IterationConfig, Keep};
+pub use forecast::{Forecast, forecast};
 pub use limits::{Budget, Limits};
 pub use orchestrator::{Progress, RunOptions, RunOutput, run};
 pub use record::{

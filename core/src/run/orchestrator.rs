@@ -14,7 +14,7 @@ use crate::problem::{Evaluated, Instance, Objectives};
 use crate::quality::{Bounds, Front, select_points};
 
 /// Streams of random numbers that no subproblem's index can reach.
-const SCALARIZER_STREAM: u64 = u64::MAX;
+pub(super) const SCALARIZER_STREAM: u64 = u64::MAX;
 const ARCHIVE_STREAM: u64 = u64::MAX - 1;
 
 /// What the host adds to a config.
@@ -66,7 +66,7 @@ pub fn run(
     options: RunOptions,
     observe: &mut (dyn FnMut(Progress) + Send),
 ) -> Result<RunOutput, PluginError> {
-    config.check(Some(instance))?;
+    let config = &config.prepared(Some(instance))?;
     let limits = Limits::new(config, instance);
     let resolved_config = serde_json::to_value(limits.apply_to(config))?;
     let pool = rayon::ThreadPoolBuilder::new().num_threads(limits.threads).build()?;
@@ -133,6 +133,8 @@ impl Run<'_> {
             observe(Progress { rounds: self.rounds, front: &self.front });
             if self.bench.is_cancelled() {
                 return Ok(Ending::Interrupted);
+            } else if let Some(message) = self.bench.stop_reason.get().cloned() {
+                return Ok(Ending::Stopped { message });
             } else if self.bench.is_ending() {
                 return Ok(Ending::TimeLimit);
             } else if self.limits.budget == Budget::Rounds(self.rounds) {

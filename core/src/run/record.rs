@@ -1,8 +1,10 @@
 //! The run record: the content of `run.json`.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
-use crate::plugin::{Cost, Kind, ProfitBand};
+use crate::plugin::{Cost, Kind, ProfitBand, Tally};
 use crate::problem::{Evaluated, Instance, Objectives};
 use crate::quality::{Bounds, Front, hypervolume};
 
@@ -76,6 +78,11 @@ pub enum Ending {
     Finished,
     /// The user cancelled it.
     Interrupted,
+    /// A component asked to stop, as at a cap on charged time.
+    Stopped {
+        /// Why.
+        message: String,
+    },
     /// A component failed or broke its contract.
     Failed {
         /// The component and the cause.
@@ -150,6 +157,9 @@ pub struct ComponentRecord {
     pub steps: u64,
     /// What a remote solver says it spent.
     pub cost: Cost,
+    /// What else it counted, by name.
+    #[serde(default)]
+    pub tallies: BTreeMap<String, Tally>,
     /// How many of its solutions the archive took.
     pub archive_entries: u64,
     /// How many points of the final front it found.

@@ -1,6 +1,6 @@
 //! Spreads a round's subproblems over threads and time.
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
@@ -18,7 +18,7 @@ pub(super) fn derive_seed(seed: u64, round: u64, index: u64) -> u64 {
     })
 }
 
-/// Solves the subproblems on the current thread pool, by `end` if there is one. An entry is `None` if the run
+/// Solves the subproblems on the current thread pool, or on threads of their own for a sampler that waits, by `end` if there is one. An entry is `None` if the run
 /// ended before its turn.
 pub(super) fn solve_round(
     config: &Config,
@@ -27,9 +27,10 @@ pub(super) fn solve_round(
     subproblems: &[Subproblem],
     end: Option<Instant>,
 ) -> Vec<Option<Outcome>> {
-    let workers = rayon::current_num_threads().min(subproblems.len());
+    let in_flight = config.sampler.calls_in_flight();
+    let workers = in_flight.unwrap_or_else(rayon::current_num_threads).clamp(1, subproblems.len());
     let outcomes = Mutex::new(subproblems.iter().map(|_| None).collect::<Vec<_>>());
-    let (next, failed) = (AtomicUsize::new(0), AtomicBool::new(false));
+    let (next, failed) = (AtomicUsize::new(0), &bench.has_failed);
     let work = || {
         loop {
             let index = next.fetch_add(1, Ordering::Relaxed);
@@ -48,9 +49,13 @@ pub(super) fn solve_round(
             outcomes.lock().unwrap_or_else(PoisonError::into_inner)[index] = Some(outcome);
         }
     };
-    rayon::scope(|scope| {
-        (1..workers).for_each(|_| scope.spawn(|_| work()));
-        work();
-    });
+    if in_flight.is_some() {
+        std::thread::scope(|scope| (0..workers).for_each(|_| _ = scope.spawn(work)));
+    } else {
+        rayon::scope(|scope| {
+            (1..workers).for_each(|_| scope.spawn(|_| work()));
+            work();
+        });
+    }
     outcomes.into_inner().unwrap_or_else(PoisonError::into_inner)
 }

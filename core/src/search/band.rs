@@ -52,7 +52,7 @@ pub(super) fn pack_in_band(subproblem: &Subproblem, tour: &Tour, context: &Conte
 }
 
 /// Drops the items that pay least for their delay, or picks those that pay most, until the profit is in the band.
-fn steer(space: &SearchSpace, tour: &Tour, packing: Packing, band: ProfitBand) -> Option<Packing> {
+pub(super) fn steer(space: &SearchSpace, tour: &Tour, packing: Packing, band: ProfitBand) -> Option<Packing> {
     let solution = Solution { tour: tour.clone(), packing };
     let loaded = LoadedTour::new(space, &Subproblem::weighted(1.0, 0.0), &solution);
     let (mut packing, mut profit) = (solution.packing, loaded.profit);

@@ -24,5 +24,6 @@ pub use loaded_tour::LoadedTour;
 pub use moves::Move;
 pub use packer::Packer;
 pub use space::SearchSpace;
+pub(crate) use start::repair_packing;
 pub use start::{fit_to, starting_point};
 pub use window::Window;

@@ -1,6 +1,7 @@
 //! A first feasible solution for any shape of subproblem.
 
-use super::band::pack_in_band;
+use super::band::{pack_in_band, steer};
+use super::space::density;
 use super::tsp;
 use crate::plugin::{Context, FrozenSpeeds, Subproblem};
 use crate::problem::{Evaluated, Packing, Solution, Tour};
@@ -64,6 +65,28 @@ fn pack(subproblem: &Subproblem, tour: Tour, context: &Context) -> Option<Evalua
         shed_to_ceilings(&tour, &mut packing, frozen, context);
     }
     context.instance().evaluate(Solution { tour, packing }).ok()
+}
+
+/// A packing close to `packing` that is within the capacity and the ceilings, and if greedy steps can manage it, the band.
+pub(crate) fn repair_packing(
+    subproblem: &Subproblem,
+    tour: &Tour,
+    mut packing: Packing,
+    context: &Context,
+) -> Packing {
+    let (space, items) = (context.space(), context.instance().items());
+    let mut picked: Vec<usize> = packing.picked().collect();
+    let mut weight: u64 = picked.iter().map(|&item| items[item].weight).sum();
+    picked.sort_by(|&a, &b| density(&items[b]).total_cmp(&density(&items[a])));
+    while let Some(item) = picked.pop().filter(|_| weight > space.thief().capacity) {
+        packing.set(item, false);
+        weight -= items[item].weight;
+    }
+    packing = steer(space, tour, packing.clone(), subproblem.allowed_profits()).unwrap_or(packing);
+    if let Some(frozen) = &subproblem.frozen {
+        shed_to_ceilings(tour, &mut packing, frozen, context);
+    }
+    packing
 }
 
 /// Drops each item that would pass the ceiling where it lies.

@@ -3,6 +3,7 @@
 mod commands;
 mod config_args;
 mod failure;
+mod interrupt;
 mod output;
 mod presets;
 mod progress;
@@ -14,7 +15,10 @@ use std::time::Instant;
 
 // A plugin crate that nothing refers to would be dropped at link time.
 use clap::Parser;
-use {bittp_archives as _, bittp_refiners as _, bittp_samplers as _, bittp_scalarizers as _};
+use {
+    bittp_archives as _, bittp_dwave as _, bittp_qubo as _, bittp_refiners as _, bittp_samplers as _,
+    bittp_scalarizers as _,
+};
 
 use commands::Command;
 use failure::Failure;

@@ -9,6 +9,8 @@ pub enum Preset {
     Default,
     /// The paper's pipeline on a classical sampler
     Paper,
+    /// The paper's pipeline on D-Wave's hybrid solver; it needs a Leap token, and is charged for
+    PaperLeap,
 }
 
 impl Preset {
@@ -17,6 +19,9 @@ impl Preset {
         match self {
             Self::Default => Ok(base),
             Self::Paper => base.text("preset paper", include_str!("../presets/paper.toml")),
+            Self::PaperLeap => {
+                Self::Paper.layers()?.text("preset paper-leap", include_str!("../presets/paper-leap.toml"))
+            }
         }
     }
 }

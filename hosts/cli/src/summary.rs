@@ -1,15 +1,16 @@
 //! A run in a few labelled lines, for the terminal and the report.
 
 use bittp_core::problem::Objectives;
-use bittp_core::run::{Ending, RunRecord, SubproblemStatus};
+use bittp_core::run::{Ending, Forecast, RunRecord, SubproblemStatus};
 
 pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
     let front = &record.front;
-    let reason = match record.ending {
+    let reason = match &record.ending {
         Ending::TimeLimit => "time limit reached",
         Ending::Rounds => "all rounds done",
         Ending::Finished => "all subproblems done",
         Ending::Interrupted => "interrupted",
+        Ending::Stopped { message } => message,
         _ => "failed",
     };
     let mut rows = vec![(
@@ -44,6 +45,23 @@ pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
         front.best_score.map(|score| ("Best score", format!("{score:.3} (profit − renting ratio × time)"))),
     );
 
+    if record.components.iter().all(|component| component.cost.jobs == 0) {
+        rows.push(("QPU time", "none".into()));
+    }
+    for component in &record.components {
+        let cost = component.cost;
+        if cost.jobs > 0 {
+            let seconds = format!(
+                "{:.3} s run, {:.3} s charged, {:.3} s on a QPU",
+                cost.run_secs, cost.charge_secs, cost.qpu_secs
+            );
+            rows.push(("Remote", format!("{}: {seconds}", counted(cost.jobs, "job"))));
+        }
+        let tallies = component.tallies.iter();
+        rows.extend(tallies.map(|(what, tally)| {
+            ("Counted", format!("{}: {} of {}", what.replace('_', " "), tally.count, tally.of))
+        }));
+    }
     for (status, what) in
         [(SubproblemStatus::NoSolution, "no solution found"), (SubproblemStatus::NotStarted, "not reached")]
     {
@@ -63,6 +81,40 @@ pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
         }
     }
     rows.extend(record.notes.iter().map(|note| ("Note", note.clone())));
+    rows
+}
+
+pub fn forecast_rows(
+    Forecast { least, most, rounds, is_complete, .. }: &Forecast,
+) -> Vec<(&'static str, String)> {
+    let range = |low: String, high: String| if low == high { low } else { format!("{low} to {high}") };
+    let megabytes = |bytes: u64| format!("{:.2} MB", bytes as f64 / 1e6);
+    let seconds = |secs: f64| format!("{secs:.1} s");
+    let reach = if most.solver_secs > most.charge_cap_secs {
+        "which can stop the run early"
+    } else {
+        "which this stays under"
+    };
+    let mut rows = vec![
+        ("Variables", format!("{} in the largest model", most.variables)),
+        ("Terms", range(least.terms.to_string(), most.terms.to_string())),
+        ("Calls", range(least.jobs.to_string(), most.jobs.to_string())),
+        ("Upload", range(megabytes(least.upload_bytes), megabytes(most.upload_bytes))),
+        (
+            "Solver time",
+            range(seconds(least.solver_secs), seconds(most.solver_secs)) + ", by D-Wave's documented figures",
+        ),
+        ("Cap on charges", format!("{} s (`max_charge_secs`), {reach}", most.charge_cap_secs)),
+    ];
+    if !is_complete {
+        rows.push((
+            "Note",
+            format!(
+                "this is for the first {}; more follow until the budget or the cap",
+                counted(*rounds, "round")
+            ),
+        ));
+    }
     rows
 }
 

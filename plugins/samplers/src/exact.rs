@@ -82,29 +82,34 @@ fn members(set: usize) -> impl Iterator<Item = usize> + Clone {
         .map(|rest| rest.trailing_zeros() as usize)
 }
 
+/// The time as the subproblem reckons it, then the true time to break ties.
+type Times = (f64, f64);
+
+const NEVER: Times = (f64::INFINITY, f64::INFINITY);
+
 struct TourTable<'a> {
     instance: &'a Instance,
-    /// By the set of cities visited, halved since city 0 is always in it, and by the last of them: the least time to
+    /// By the set of cities visited, halved since city 0 is always in it, and by the last of them: the least times to
     /// get there, and the city before.
-    arrivals: Vec<[(f64, u8); MOST_CITIES]>,
+    arrivals: Vec<[(Times, u8); MOST_CITIES]>,
 }
 
 impl<'a> TourTable<'a> {
     fn new(instance: &'a Instance) -> Self {
-        Self { instance, arrivals: vec![[(f64::INFINITY, 0); MOST_CITIES]; 1 << (instance.city_count() - 1)] }
+        Self { instance, arrivals: vec![[(NEVER, 0); MOST_CITIES]; 1 << (instance.city_count() - 1)] }
     }
 
     /// `None` if every tour passes a load ceiling.
     fn fastest_tour(&mut self, weight_in: &[u64], frozen: Option<&FrozenSpeeds>) -> Option<(f64, Vec<u32>)> {
         let everywhere = (1 << self.instance.city_count()) - 1;
-        self.arrivals[0][0] = (0.0, 0);
+        self.arrivals[0][0] = ((0.0, 0.0), 0);
         for visited in (1..everywhere).step_by(2) {
-            let speed = self.speed(visited, weight_in, frozen);
+            let speeds = self.speeds(visited, weight_in, frozen);
             for next in members(everywhere & !visited) {
-                self.arrivals[(visited | 1 << next) / 2][next] = self.best_leg(visited, next, speed);
+                self.arrivals[(visited | 1 << next) / 2][next] = self.best_leg(visited, next, speeds);
             }
         }
-        let (time, mut city) = self.best_leg(everywhere, 0, self.speed(everywhere, weight_in, frozen));
+        let ((time, _), mut city) = self.best_leg(everywhere, 0, self.speeds(everywhere, weight_in, frozen));
         if time == f64::INFINITY {
             return None;
         }
@@ -118,23 +123,23 @@ impl<'a> TourTable<'a> {
         Some((time, cities))
     }
 
-    /// The speed after visiting a set of cities, or `None` if their load passes the ceiling.
-    fn speed(&self, visited: usize, weight_in: &[u64], frozen: Option<&FrozenSpeeds>) -> Option<f64> {
+    /// The reckoned and the true speed after visiting a set of cities, or `None` if their load passes the ceiling.
+    fn speeds(&self, visited: usize, weight_in: &[u64], frozen: Option<&FrozenSpeeds>) -> Option<(f64, f64)> {
         let (load, position) =
             (members(visited).map(|city| weight_in[city]).sum(), visited.count_ones() as usize - 1);
+        let speed = self.instance.thief().speed(load);
         match frozen {
-            None => Some(self.instance.thief().speed(load)),
-            Some(frozen) => (load <= frozen.ceilings()[position]).then(|| frozen.speeds()[position]),
+            None => Some((speed, speed)),
+            Some(frozen) => (load <= frozen.ceilings()[position]).then(|| (frozen.speeds()[position], speed)),
         }
     }
 
-    fn best_leg(&self, visited: usize, next: usize, speed: Option<f64>) -> (f64, u8) {
-        let Some(speed) = speed else { return (f64::INFINITY, 0) };
+    fn best_leg(&self, visited: usize, next: usize, speeds: Option<(f64, f64)>) -> (Times, u8) {
+        let Some(speeds) = speeds else { return (NEVER, 0) };
         let via = |last: usize| {
-            (self.arrivals[visited / 2][last].0 + self.instance.distance(last, next) / speed, last as u8)
+            let (so_far, length) = (self.arrivals[visited / 2][last].0, self.instance.distance(last, next));
+            ((so_far.0 + length / speeds.0, so_far.1 + length / speeds.1), last as u8)
         };
-        members(visited)
-            .map(via)
-            .fold((f64::INFINITY, 0), |best, leg| if leg.0 < best.0 { leg } else { best })
+        members(visited).map(via).fold((NEVER, 0), |best, leg| if leg.0 < best.0 { leg } else { best })
     }
 }

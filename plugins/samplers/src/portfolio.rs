@@ -1,3 +1,4 @@
+use bittp_core::plugin::Estimate;
 use bittp_core::prelude::*;
 use rand::seq::IndexedMutRandom;
 use schemars::JsonSchema;
@@ -50,7 +51,6 @@ impl Sampler for Portfolio {
             if self.mode == Mode::Chain && !samples.solutions.is_empty() {
                 posed.starts.clone_from(&samples.solutions);
             }
-            all.cost += samples.cost;
             all.solutions.extend(samples.solutions);
         }
         Ok(all)
@@ -67,6 +67,27 @@ impl Sampler for Portfolio {
         let mut members = self.members.iter().enumerate();
         members.try_for_each(|(index, member)| {
             member.check(plan).map_err(|refusal| refusal.within(&format!("members.{index}")))
+        })
+    }
+
+    fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
+        let mut members = self.members.iter_mut().enumerate();
+        members.try_for_each(|(index, member)| {
+            member.prepare(plan).map_err(|refusal| refusal.within(&format!("members.{index}")))
+        })
+    }
+
+    fn calls_in_flight(&self) -> Option<usize> {
+        self.members.iter().filter_map(|member| member.calls_in_flight()).min()
+    }
+
+    fn estimate(&self, instance: &Instance, subproblem: &Subproblem) -> Option<Estimate> {
+        let estimates = self.members.iter().filter_map(|member| member.estimate(instance, subproblem));
+        // Each member has a cap of its own.
+        estimates.reduce(|a, b| {
+            let mut both = a.and(b);
+            both.charge_cap_secs = a.charge_cap_secs + b.charge_cap_secs;
+            both
         })
     }
 }

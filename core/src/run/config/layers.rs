@@ -1,6 +1,6 @@
 //! Presets, files and command-line settings laid over one another, each key remembering where it was written.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use toml::de::{DeTable, DeValue};
 use toml::{Spanned, Table, Value};
@@ -17,6 +17,7 @@ use crate::problem::{InputError, Instance, read_text};
 pub struct ConfigLayers {
     merged: Table,
     origins: Vec<Origin>,
+    folder: Option<PathBuf>,
 }
 
 #[derive(Clone, Debug)]
@@ -28,7 +29,8 @@ struct Origin {
 
 impl ConfigLayers {
     /// Adds the TOML file at `path`.
-    pub fn file(self, path: &Path) -> Result<Self, InputError> {
+    pub fn file(mut self, path: &Path) -> Result<Self, InputError> {
+        self.folder = path.parent().map(Path::to_owned);
         self.text(&path.display().to_string(), &read_text(path)?)
     }
 
@@ -67,12 +69,19 @@ impl ConfigLayers {
     pub fn build(&self, instance: Option<&Instance>) -> Result<Config, InputError> {
         let mut root = Value::Table(self.merged.clone());
         put_types_first(&mut root);
-        let config: Config = serde_path_to_error::deserialize(root).map_err(|error| {
+        let mut config: Config = serde_path_to_error::deserialize(root).map_err(|error| {
             let mistake = explain(dotted(&error.path().to_string()), error.inner().message());
             self.error(&mistake.key, &mistake.cause, mistake.fix)
         })?;
+        config.folder.clone_from(&self.folder);
         config.check(instance).map_err(|refusal| self.error(&refusal.key, &refusal.cause, refusal.fix))?;
         Ok(config)
+    }
+
+    /// Checks that the sampler has what it needs from outside the config, such as credentials.
+    pub fn check_ready(&self) -> Result<(), InputError> {
+        let prepared = self.build(None)?.prepared(None);
+        prepared.map(drop).map_err(|refusal| self.error(&refusal.key, &refusal.cause, refusal.fix))
     }
 
     /// An error at the place that last wrote `key`, or else the nearest table around it.

@@ -3,6 +3,8 @@
 mod explain;
 mod layers;
 
+use std::path::PathBuf;
+
 use serde::{Deserialize, Serialize};
 
 pub use layers::ConfigLayers;
@@ -43,6 +45,8 @@ pub struct Config {
     pub refiners: Vec<Box<dyn Refiner>>,
     /// Keeps the front.
     pub archive: Box<dyn ParetoArchive>,
+    #[serde(skip)]
+    folder: Option<PathBuf>,
 }
 
 fn one<T: From<u8>>() -> T {
@@ -123,13 +127,31 @@ impl Config {
         Refusal::unless_within("iteration.max", self.iteration.max, 1..=1000)?;
         Refusal::unless_within("front.max_points", self.front.max_points.unwrap_or(1), 1..=10_000_000)?;
 
-        let plan = Plan { instance, uses_bands: self.scalarizer.uses_bands(), rounds: self.budget.rounds };
+        let plan = self.plan(instance);
         self.scalarizer.check(&plan).map_err(|refusal| refusal.within("scalarizer"))?;
         self.sampler.check(&plan).map_err(|refusal| refusal.within("sampler"))?;
         for (index, refiner) in self.refiners.iter().enumerate() {
             refiner.check(&plan).map_err(|refusal| refusal.within(&format!("refiners.{index}")))?;
         }
         self.archive.check(&plan).map_err(|refusal| refusal.within("archive"))
+    }
+
+    /// A checked copy for one run, with its sampler prepared.
+    pub(super) fn prepared(&self, instance: Option<&Instance>) -> Result<Self, Refusal> {
+        self.check(instance)?;
+        let mut config = self.clone();
+        config.sampler.prepare(&self.plan(instance)).map_err(|refusal| refusal.within("sampler"))?;
+        Ok(config)
+    }
+
+    fn plan<'a>(&'a self, instance: Option<&'a Instance>) -> Plan<'a> {
+        Plan {
+            instance,
+            uses_bands: self.scalarizer.uses_bands(),
+            rounds: self.budget.rounds,
+            linearize: self.iteration.linearize,
+            config_folder: self.folder.as_deref(),
+        }
     }
 
     /// The config as TOML, with every default written out.

@@ -1,10 +1,10 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use bittp_core::problem::{Cities, Generator, InputError, KnapsackKind};
+use bittp_core::problem::{Cities, Generator, KnapsackKind};
 
 use crate::failure::Failure;
-use crate::output::write_file;
+use crate::output::{unwritable_file, write_file};
 
 #[derive(clap::Args)]
 pub struct Generate {
@@ -57,13 +57,8 @@ impl Generate {
             Kind::BoundedStronglyCorr => KnapsackKind::BoundedStronglyCorrelated,
         };
         let instance = generator.generate().map_err(|invalid| invalid.in_source("generate"))?;
-        write_file(&self.out, |file| instance.write(file)).map_err(|error| {
-            InputError::new(
-                self.out.display(),
-                format!("cannot be written: {error}"),
-                "name another file with --out",
-            )
-        })?;
+        write_file(&self.out, |file| instance.write(file))
+            .map_err(|error| unwritable_file(&self.out, error))?;
         Ok(writeln!(
             out,
             "{}: {} cities, {} items",

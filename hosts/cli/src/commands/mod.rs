@@ -2,6 +2,7 @@
 
 mod check;
 mod config;
+mod export;
 mod generate;
 mod list;
 mod score;
@@ -28,6 +29,11 @@ pub enum Command {
     /// Make an instance like those of the benchmark
     #[command(after_help = "Example: bittp generate --cities 200 --items-per-city 3 --out random200.ttp")]
     Generate(generate::Generate),
+    /// Write the first iteration's quadratic model in dimod's file format
+    #[command(
+        after_help = "Example: bittp export examples/random100.ttp --format cqm --profit-min 50000 --out model.cqm"
+    )]
+    Export(export::Export),
     /// Show every component and its options
     #[command(after_help = "Example: bittp list --json")]
     List(list::List),
@@ -47,6 +53,7 @@ impl Command {
             Self::Verify(command) => command.run(out),
             Self::Score(command) => command.run(out),
             Self::Generate(command) => command.run(out),
+            Self::Export(command) => command.run(out),
             Self::List(command) => command.run(out),
             Self::Check(command) => command.run(out),
             Self::Config(command) => command.run(out),

@@ -1,17 +1,16 @@
 use std::io::{Write, stderr};
 use std::path::PathBuf;
-use std::sync::atomic::Ordering;
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use bittp_core::problem::{InputError, Instance};
-use bittp_core::run::{Budget, Config, ConfigLayers, Ending, Limits, RunOptions, run};
+use bittp_core::run::{Budget, Config, ConfigLayers, Ending, Limits, RunOptions, forecast, run};
 
 use super::verify::evaluate_file;
 use crate::config_args::ConfigArgs;
 use crate::failure::Failure;
 use crate::output::RunFolder;
-use crate::{progress, summary};
+use crate::{interrupt, progress, summary};
 
 /// What is set aside from a time limit for choosing the points and writing them.
 const CLOSING_SECS: f64 = 0.03;
@@ -46,7 +45,7 @@ pub struct Solve {
     /// The folder for front.f, front.x, run.json and report.html [default: a new one under runs/]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Check everything and print the resolved config, but solve and write nothing
+    /// Check everything and print the resolved config and what remote solvers would cost, but solve and send nothing
     #[arg(long)]
     dry_run: bool,
 }
@@ -56,6 +55,9 @@ impl Solve {
         let layers = self.layers()?;
         // A mistake in the config should not have to wait for a large instance to be read.
         layers.build(None)?;
+        if !self.dry_run {
+            layers.check_ready()?;
+        }
         let instance = Instance::read(&self.instance)?;
         let config = layers.build(Some(&instance))?;
         let limits = Limits::new(&config, &instance);
@@ -71,12 +73,16 @@ impl Solve {
         }
         if self.dry_run {
             self.announce(&instance, &config, &limits);
+            if let Some(forecast) = forecast(&instance, &config).map_err(Failure::run)? {
+                for (label, text) in summary::forecast_rows(&forecast) {
+                    writeln!(out, "# {label:<14} {text}")?;
+                }
+            }
             return Ok(write!(out, "{}", limits.apply_to(&config).to_toml().map_err(Failure::run)?)?);
         }
 
         let folder = RunFolder::prepare(self.out.as_deref(), &self.instance)?;
-        let cancel = options.cancel.clone();
-        ctrlc::set_handler(move || cancel.store(true, Ordering::Relaxed)).map_err(Failure::run)?;
+        interrupt::cancel_on_signal(options.cancel.clone()).map_err(Failure::run)?;
         self.announce(&instance, &config, &limits);
         let output = std::thread::scope(|scope| {
             let (updates, receiver) = mpsc::channel();
@@ -91,6 +97,7 @@ impl Solve {
             writeln!(out, "{label:<12} {text}")?;
         }
         match output.record.ending {
+            Ending::Failed { message } if output.front.is_empty() => Err(Failure::run(message)),
             Ending::Failed { message } => {
                 Err(Failure::run(format!("{message}\n  the front so far is saved")))
             }

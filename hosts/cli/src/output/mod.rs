@@ -12,7 +12,10 @@ use tempfile::NamedTempFile;
 use crate::failure::Failure;
 
 /// Writes under a temporary name and then renames, so that a file is whole or absent.
-pub fn write_file(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+pub fn write_file(
+    path: &Path,
+    content: impl FnOnce(&mut BufWriter<NamedTempFile>) -> io::Result<()>,
+) -> io::Result<()> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     // Opened the ordinary way, so that it gets ordinary permissions.
     let create = |temporary: &Path| std::fs::File::create_new(temporary);
@@ -20,6 +23,11 @@ pub fn write_file(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Resul
     content(&mut out)?;
     out.into_inner()?.persist(path)?;
     Ok(())
+}
+
+/// The error for a file named by `--out`.
+pub fn unwritable_file(path: &Path, error: io::Error) -> InputError {
+    InputError::new(path.display(), format!("cannot be written: {error}"), "name another file with --out")
 }
 
 /// A folder that a run's results can be written to.
@@ -53,7 +61,7 @@ impl RunFolder {
     pub fn save(&self, RunOutput { front, record, .. }: &RunOutput) -> Result<(), Failure> {
         let save = |name: &str, content: &dyn Fn(&mut dyn Write) -> io::Result<()>| {
             let path = self.0.join(name);
-            write_file(&path, content)
+            write_file(&path, |file| content(file))
                 .map_err(|error| Failure::run(format!("cannot write {}: {error}", path.display())))
         };
         save("front.x", &|out| write_solutions(out, front.iter().map(Evaluated::solution)))?;

@@ -1,0 +1,120 @@
+//! A quadratic function of bits.
+
+use std::io::{self, Write};
+
+use super::dimod;
+
+/// A QUBO that can list each variable's terms without holding them all.
+pub(super) trait Rows {
+    fn variable_count(&self) -> usize;
+    fn offset(&self) -> f64;
+    fn linear(&self, variable: usize) -> f64;
+    /// Appends the variables that it is coupled to, in rising order, with the couplings.
+    fn couplings(&self, variable: usize, row: &mut Vec<(u32, f64)>);
+}
+
+/// Minimise offset + Σ linear(i) × bit(i) + Σ coupling(i, j) × bit(i) × bit(j), over pairs i < j.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Qubo {
+    offset: f64,
+    linear: Vec<f64>,
+    rows: Vec<Vec<(u32, f64)>>,
+}
+
+impl Qubo {
+    /// Terms for the same pair add up, and a variable paired with itself is a linear term. Panics if a pair names a
+    /// variable that `linear` lacks.
+    pub fn new(
+        offset: f64,
+        mut linear: Vec<f64>,
+        pairs: impl IntoIterator<Item = (usize, usize, f64)>,
+    ) -> Self {
+        let mut rows = vec![Vec::new(); linear.len()];
+        for (a, b, coupling) in pairs {
+            if a == b {
+                linear[a] += coupling;
+            } else {
+                rows[a].push((b as u32, coupling));
+                rows[b].push((a as u32, coupling));
+            }
+        }
+        for row in &mut rows {
+            row.sort_by_key(|term: &(u32, f64)| term.0);
+            *row = row
+                .chunk_by(|a, b| a.0 == b.0)
+                .map(|same| (same[0].0, same.iter().map(|term| term.1).sum()))
+                .collect();
+        }
+        Self { offset, linear, rows }
+    }
+
+    pub(super) fn from_rows(model: &impl Rows) -> Self {
+        let variables = 0..model.variable_count();
+        let mut rows = vec![Vec::new(); variables.len()];
+        variables.clone().for_each(|variable| model.couplings(variable, &mut rows[variable]));
+        Self {
+            offset: model.offset(),
+            linear: variables.map(|variable| model.linear(variable)).collect(),
+            rows,
+        }
+    }
+
+    /// The number of variables.
+    pub fn variable_count(&self) -> usize {
+        self.linear.len()
+    }
+
+    /// The number of coupled pairs.
+    pub fn pair_count(&self) -> usize {
+        self.rows.iter().map(Vec::len).sum::<usize>() / 2
+    }
+
+    /// The constant.
+    pub fn offset(&self) -> f64 {
+        self.offset
+    }
+
+    /// Each variable's linear term.
+    pub fn linear(&self) -> &[f64] {
+        &self.linear
+    }
+
+    /// The variables coupled to `variable`, in rising order, with the couplings. Each pair is in both its rows.
+    #[inline(always)]
+    pub fn row(&self, variable: usize) -> &[(u32, f64)] {
+        &self.rows[variable]
+    }
+
+    /// The value at `bits`, which has one per variable.
+    pub fn energy(&self, bits: &[bool]) -> f64 {
+        let with_earlier = |variable: usize| {
+            let earlier = self.rows[variable].iter().take_while(|term| (term.0 as usize) < variable);
+            self.linear[variable]
+                + earlier.filter(|term| bits[term.0 as usize]).map(|term| term.1).sum::<f64>()
+        };
+        self.offset + (0..self.linear.len()).filter(|&variable| bits[variable]).map(with_earlier).sum::<f64>()
+    }
+
+    /// Writes dimod's file format for binary quadratic models.
+    pub fn write(&self, out: impl Write) -> io::Result<()> {
+        dimod::write_bqm(out, self)
+    }
+}
+
+impl Rows for Qubo {
+    fn variable_count(&self) -> usize {
+        self.linear.len()
+    }
+
+    fn offset(&self) -> f64 {
+        self.offset
+    }
+
+    fn linear(&self, variable: usize) -> f64 {
+        self.linear[variable]
+    }
+
+    fn couplings(&self, variable: usize, row: &mut Vec<(u32, f64)>) {
+        row.extend(&self.rows[variable]);
+    }
+}

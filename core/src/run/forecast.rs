@@ -1,0 +1,78 @@
+//! What a run would send to remote solvers, worked out offline.
+
+use std::time::{Duration, Instant};
+
+use super::Config;
+use super::orchestrator::SCALARIZER_STREAM;
+use super::schedule::derive_seed;
+use crate::plugin::{Estimate, FrozenSpeeds, PluginError, RunState, Subproblem, Workbench};
+use crate::problem::{Evaluated, Instance, Packing, Solution, Tour};
+use crate::quality::Front;
+use crate::search::starting_point;
+
+const MOST_ROUNDS_PLAYED: u64 = 5;
+
+/// The range of a run's remote work. Empty bands and the cap on charges can make it less.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Forecast {
+    /// If each subproblem stops iterating as early as it can.
+    pub least: Estimate,
+    /// If each uses all its iterations.
+    pub most: Estimate,
+    /// The number of rounds covered.
+    pub rounds: u64,
+    /// Whether those are all of the run's rounds.
+    pub is_complete: bool,
+}
+
+/// Plays the scalarizer's first rounds with quick classical answers, and asks the sampler what each subproblem would
+/// cost. `None` if the sampler sends nothing.
+pub fn forecast(instance: &Instance, config: &Config) -> Result<Option<Forecast>, PluginError> {
+    if config.sampler.estimate(instance, &Subproblem::weighted(1.0, 1.0)).is_none() {
+        return Ok(None);
+    }
+    let (bench, mut scalarizer) = (Workbench::new(instance), config.scalarizer.clone());
+    let (mut front, mut results) = (Front::<Evaluated>::default(), Vec::new());
+    // With nothing picked, every position has a ceiling: the largest model that an iteration can have.
+    let tour = Tour::new(&(0..instance.city_count() as u32).collect::<Vec<_>>())?;
+    let all_ceilings =
+        FrozenSpeeds::of(instance, &Solution { tour, packing: Packing::empty(instance.items().len()) })?;
+
+    let mut forecast = Forecast::default();
+    while forecast.rounds < MOST_ROUNDS_PLAYED && !forecast.is_complete {
+        let mut context = bench.context(derive_seed(config.seed, forecast.rounds, SCALARIZER_STREAM));
+        if config.budget.rounds.is_none() {
+            // Scalarizers ask for more effort under a time limit, so they must see one.
+            context.share = Some((Instant::now(), Instant::now() + Duration::from_secs(10)));
+        }
+        let state = RunState {
+            round: forecast.rounds,
+            progress: 0.0,
+            parallelism: 1,
+            front: &front,
+            results: &results,
+        };
+        let subproblems = scalarizer.next_round(&state, &mut context)?.subproblems;
+        forecast.rounds += u64::from(!subproblems.is_empty());
+        forecast.is_complete = subproblems.is_empty() || config.budget.rounds == Some(forecast.rounds);
+
+        results = Vec::new();
+        for mut subproblem in subproblems {
+            results.push(Vec::from_iter(starting_point(&subproblem.clone().with_effort(0.01), &mut context)));
+            let first = config.sampler.estimate(instance, &subproblem).unwrap_or_default();
+            if config.iteration.linearize && subproblem.time_weight > 0.0 {
+                subproblem.frozen = Some(all_ceilings.clone());
+            }
+            let later = config.sampler.estimate(instance, &subproblem).unwrap_or_default();
+            // It takes a second iteration to see that there is no more gain.
+            forecast.least = forecast.least.and(first.times(config.iteration.max.min(2).into()));
+            forecast.most = forecast.most.and(first);
+            if config.iteration.max > 1 {
+                forecast.most = forecast.most.and(later.times(u64::from(config.iteration.max) - 1));
+            }
+        }
+        front = front.into_iter().chain(results.iter().flatten().cloned()).collect();
+    }
+    Ok(Some(forecast))
+}

@@ -1,0 +1,89 @@
+use std::io::Write;
+use std::path::PathBuf;
+
+use bittp_core::plugin::{FrozenSpeeds, ProfitBand, Subproblem};
+use bittp_core::problem::{InputError, Instance};
+use bittp_core::quadratic::{Cqm, QuboModel};
+
+use super::verify::evaluate_file;
+use crate::failure::Failure;
+use crate::output::{unwritable_file, write_file};
+
+/// What Leap takes. It also keeps every index within the format's 32 bits.
+const MOST_BYTES: u64 = 40 << 30;
+
+#[derive(clap::Args)]
+pub struct Export {
+    /// The .ttp file
+    instance: PathBuf,
+    /// The kind of model
+    #[arg(long, value_enum)]
+    format: Format,
+    /// The least profit allowed
+    #[arg(long, value_name = "P")]
+    profit_min: Option<u64>,
+    /// The largest profit allowed
+    #[arg(long, value_name = "P")]
+    profit_max: Option<u64>,
+    /// Write a later iteration's model, with the speeds of this file's first solution
+    #[arg(long, value_name = "FRONT.x")]
+    freeze: Option<PathBuf>,
+    /// The file to write
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    /// The paper's constrained quadratic model
+    Cqm,
+    /// A QUBO, with penalties in the place of constraints and no load ceilings
+    Bqm,
+}
+
+impl Export {
+    pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
+        let band = ProfitBand { min: self.profit_min.unwrap_or(0), max: self.profit_max.unwrap_or(u64::MAX) };
+        if band.min > band.max {
+            return Err(InputError::new("--profit-min", "is above --profit-max", "swap them").into());
+        }
+        let instance = Instance::read(&self.instance)?;
+        let mut subproblem = Subproblem::banded(band);
+        if let Some(path) = &self.freeze {
+            let solutions = evaluate_file(path, &instance)??;
+            subproblem.frozen =
+                Some(FrozenSpeeds::of(&instance, solutions[0].solution()).map_err(Failure::run)?);
+        }
+        let (cqm, qubo) = (Cqm::new(&instance, &subproblem), QuboModel::new(&instance, &subproblem));
+        let size = match self.format {
+            Format::Cqm => cqm.size(),
+            Format::Bqm => qubo.size(),
+        };
+        if size.bytes > MOST_BYTES || matches!(self.format, Format::Bqm) && size.terms > i32::MAX as u64 / 2 {
+            let cause = format!(
+                "its model would have {} terms and take {:.0} GB",
+                size.terms,
+                size.bytes as f64 / 1e9
+            );
+            return Err(InputError::new(
+                self.instance.display(),
+                cause,
+                "solve it in windows, with the `qubo` sampler",
+            )
+            .into());
+        }
+        let written = write_file(&self.out, |file| match self.format {
+            Format::Cqm => cqm.write(file),
+            Format::Bqm => qubo.write(file),
+        });
+        written.map_err(|error| unwritable_file(&self.out, error))?;
+        Ok(writeln!(
+            out,
+            "{}: {} variables, {} constraints, {} terms",
+            self.out.display(),
+            size.variables,
+            size.constraints,
+            size.terms
+        )?)
+    }
+}

@@ -1,0 +1,106 @@
+//! The journal: a folder with a file for each job, which outlives any crash.
+
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use serde_json::value::RawValue;
+
+const FORMAT_VERSION: u32 = 1;
+
+/// What is known of a job. It is written before the submit, again with the id, and again with the answer.
+#[derive(Serialize, Deserialize)]
+pub struct Entry {
+    format_version: u32,
+    /// Unique, so that the job can be found when the reply to its submit is lost.
+    pub label: String,
+    pub solver: String,
+    pub id: Option<String>,
+    /// What reading the answer takes, such as a QPU's chains.
+    pub legend: Value,
+    /// As Leap sent it.
+    pub answer: Option<Box<RawValue>>,
+}
+
+impl Entry {
+    pub fn new(label: String, solver: &str, legend: Value) -> Self {
+        Self {
+            format_version: FORMAT_VERSION,
+            label,
+            solver: solver.to_owned(),
+            id: None,
+            legend,
+            answer: None,
+        }
+    }
+}
+
+/// One job's file.
+pub struct Page(PathBuf);
+
+impl Page {
+    pub fn new(folder: &Path, key: &str) -> Self {
+        Self(folder.join(format!("{key}.json")))
+    }
+
+    pub fn path(&self) -> impl std::fmt::Display {
+        self.0.display()
+    }
+
+    pub fn read(&self) -> Result<Option<Entry>, String> {
+        let unreadable = |cause: String| {
+            format!("{} cannot be read: {cause}; to pay for the job again, delete it", self.path())
+        };
+        let bytes = match std::fs::read(&self.0) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
+            read => read.map_err(|error| {
+                format!("{} cannot be read: {error}; choose another `journal` folder", self.path())
+            })?,
+        };
+        let entry: Entry = serde_json::from_slice(&bytes).map_err(|error| unreadable(error.to_string()))?;
+        if entry.format_version != FORMAT_VERSION {
+            return Err(format!(
+                "{} has format version {}; upgrade bittp",
+                self.path(),
+                entry.format_version
+            ));
+        }
+        Ok(Some(entry))
+    }
+
+    /// Writes the first entry. It fails if another command has just done so, which is then the one to submit.
+    pub fn open(&self, entry: &Entry) -> Result<(), String> {
+        self.store(entry, |file| file.persist_noclobber(&self.0))
+    }
+
+    pub fn update(&self, entry: &Entry) -> Result<(), String> {
+        self.store(entry, |file| file.persist(&self.0))
+    }
+
+    /// For a job that was never accepted, or ended with no answer.
+    pub fn discard(&self) -> Result<(), String> {
+        std::fs::remove_file(&self.0).map_err(|error| format!("{} cannot be removed: {error}", self.path()))
+    }
+
+    fn store(
+        &self,
+        entry: &Entry,
+        rename: impl FnOnce(tempfile::NamedTempFile) -> Result<std::fs::File, tempfile::PersistError>,
+    ) -> Result<(), String> {
+        let attempt = || -> io::Result<()> {
+            let folder = self.0.parent().unwrap_or(Path::new("."));
+            std::fs::create_dir_all(folder)?;
+            let mut out = BufWriter::new(tempfile::NamedTempFile::new_in(folder)?);
+            serde_json::to_writer(&mut out, entry)?;
+            writeln!(out)?;
+            let file = out.into_inner()?;
+            file.as_file().sync_all()?;
+            rename(file)?;
+            Ok(())
+        };
+        attempt().map_err(|error| {
+            format!("{} cannot be written: {error}; check the `journal` folder", self.path())
+        })
+    }
+}

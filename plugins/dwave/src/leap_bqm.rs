@@ -1,0 +1,109 @@
+use std::io::Write;
+use std::path::PathBuf;
+
+use bittp_core::plugin::Estimate;
+use bittp_core::prelude::*;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use crate::hybrid;
+use crate::leap::{Kind, Link, Order, Payload, access, interpolate};
+
+/// D-Wave's documented least time limit by the number of variables, for estimates. A run uses the live solver's.
+const DOCUMENTED_LEAST_SECS: [(f64, f64); 5] =
+    [(1024.0, 3.0), (4096.0, 10.0), (10_000.0, 40.0), (30_000.0, 200.0), (100_000.0, 600.0)];
+
+/// Sends each QUBO to D-Wave's hybrid solver for binary quadratic models. It is charged for.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+struct LeapBqm {
+    /// The solver's time for each job. If unset, the least that it accepts for the model.
+    time_limit_secs: Option<f64>,
+    /// The run stops before a job that could take the charged time past this.
+    max_charge_secs: f64,
+    /// How many jobs are in flight at once.
+    in_flight: usize,
+    /// The solver to use. If unset, the one that dwave.conf names, or else the best that is online.
+    solver_name: Option<String>,
+    /// The profile in dwave.conf. If unset, the one that Ocean would take.
+    profile: Option<String>,
+    /// The folder that keeps job ids and answers. If unset, `runs/leap-journal` under the current folder.
+    journal: Option<PathBuf>,
+    #[serde(skip)]
+    link: Link,
+}
+
+impl Default for LeapBqm {
+    fn default() -> Self {
+        let (solver_name, profile, journal, link) = Default::default();
+        Self {
+            time_limit_secs: None,
+            max_charge_secs: 600.0,
+            in_flight: 16,
+            solver_name,
+            profile,
+            journal,
+            link,
+        }
+    }
+}
+
+register!(QuboSolver, LeapBqm);
+
+#[typetag::serde(name = "leap-bqm")]
+impl QuboSolver for LeapBqm {
+    fn solve(&mut self, qubo: &Qubo, context: &mut Context) -> Result<Vec<Vec<bool>>, PluginError> {
+        let (session, variables) = (self.link.session()?, qubo.variable_count());
+        let Some(solver) = session.solver(context)? else { return Ok(Vec::new()) };
+        solver.allows("variables", variables as u64, "maximum_number_of_variables")?;
+        solver.allows("terms", (variables + qubo.pair_count()) as u64, "maximum_number_of_biases")?;
+        let least_secs = interpolate(&solver.property::<Vec<_>>("minimum_time_limit")?, variables as f64);
+        let time_limit = hybrid::time_limit(
+            self.time_limit_secs,
+            least_secs.ok_or("the solver states no least time limit")?,
+            solver,
+        )?;
+
+        let mut file = Vec::new();
+        qubo.write(&mut file)?;
+        let order = Order {
+            description: &[&file, json!(self.time_limit_secs).to_string().as_bytes()].concat(),
+            payload: Payload::File(&|out| out.write_all(&file)),
+            params: json!({ "time_limit": time_limit }),
+            estimate_secs: time_limit,
+            legend: Value::Null,
+        };
+        Ok(session
+            .fulfil(solver, &order, context, |answer, _| hybrid::read_answer(answer, variables))?
+            .unwrap_or_default())
+    }
+
+    fn check(&self, _: &Plan) -> Result<(), Refusal> {
+        Refusal::unless_within("time_limit_secs", self.time_limit_secs.unwrap_or(1.0), 0.001..=1e6)?;
+        access!(self).check()
+    }
+
+    fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
+        self.link = access!(self).link(Kind::Bqm, plan)?;
+        Ok(())
+    }
+
+    fn calls_in_flight(&self) -> Option<usize> {
+        Some(self.in_flight)
+    }
+
+    fn estimate(&self, variables: usize) -> Option<Estimate> {
+        let secs = self
+            .time_limit_secs
+            .or(interpolate(&DOCUMENTED_LEAST_SECS, variables as f64).map(hybrid::rounded_up))?;
+        let variables = variables as u64;
+        Some(Estimate::job(
+            variables,
+            variables * (variables + 1) / 2,
+            200 + 12 * variables * variables,
+            secs,
+            self.max_charge_secs,
+        ))
+    }
+}

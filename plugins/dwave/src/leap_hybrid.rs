@@ -1,0 +1,137 @@
+use std::path::PathBuf;
+
+use bittp_core::plugin::Estimate;
+use bittp_core::prelude::*;
+use bittp_core::quadratic::{Cqm, ModelSize, decode_samples};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use crate::hybrid;
+use crate::leap::{Kind, Link, Order, Payload, Solver, access};
+
+/// D-Wave's documented figures for the least time limit, for estimates. A run uses those of the live solver.
+const DOCUMENTED_RATES: [f64; 4] = [5.0, 1.574_114_58e-4, 4.657_056_46e-6, 6.443_857_47e-9];
+const RATE_KEYS: [&str; 4] = [
+    "minimum_time_limit_s",
+    "num_variables_multiplier",
+    "num_biases_multiplier",
+    "num_constraints_multiplier",
+];
+
+/// Sends each subproblem, as the paper's constrained quadratic model, to D-Wave's hybrid solver. It is charged for.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+struct LeapHybrid {
+    /// The solver's time for each job. If unset, the least that it accepts for the model.
+    time_limit_secs: Option<f64>,
+    /// The run stops before a job that could take the charged time past this.
+    max_charge_secs: f64,
+    /// How many jobs are in flight at once.
+    in_flight: usize,
+    /// The solver to use. If unset, the one that dwave.conf names, or else the best that is online.
+    solver_name: Option<String>,
+    /// The profile in dwave.conf. If unset, the one that Ocean would take.
+    profile: Option<String>,
+    /// The folder that keeps job ids and answers. If unset, `runs/leap-journal` under the current folder.
+    journal: Option<PathBuf>,
+    #[serde(skip)]
+    link: Link,
+}
+
+impl Default for LeapHybrid {
+    fn default() -> Self {
+        let (solver_name, profile, journal, link) = Default::default();
+        Self {
+            time_limit_secs: None,
+            max_charge_secs: 600.0,
+            in_flight: 16,
+            solver_name,
+            profile,
+            journal,
+            link,
+        }
+    }
+}
+
+register!(Sampler, LeapHybrid);
+
+#[typetag::serde(name = "leap-hybrid")]
+impl Sampler for LeapHybrid {
+    fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
+        let (instance, band, session) =
+            (context.instance(), subproblem.allowed_profits(), self.link.session()?);
+        if band.min > band.max {
+            return Ok(Samples::default());
+        }
+        let Some(solver) = session.solver(context)? else { return Ok(Samples::default()) };
+        let cqm = Cqm::new(instance, subproblem);
+        let time_limit = self.time_limit(solver, cqm.size())?;
+        let ceilings = subproblem.frozen.as_ref().map(FrozenSpeeds::ceilings);
+        let weights = [subproblem.time_weight, subproblem.profit_weight];
+        let description =
+            json!([instance.fingerprint(), weights, [band.min, band.max], ceilings, self.time_limit_secs])
+                .to_string();
+        let order = Order {
+            description: description.as_bytes(),
+            payload: Payload::File(&|out| cqm.write(out)),
+            params: json!({ "time_limit": time_limit }),
+            estimate_secs: time_limit,
+            legend: Value::Null,
+        };
+        let samples = session.fulfil(solver, &order, context, |answer, _| {
+            hybrid::read_answer(answer, cqm.size().variables as usize)
+        })?;
+        let solutions = decode_samples(subproblem, &samples.unwrap_or_default(), context)?;
+        Ok(solutions.iter().map(|found| found.solution().clone()).collect())
+    }
+
+    fn check(&self, plan: &Plan) -> Result<(), Refusal> {
+        if !plan.linearize {
+            let cause = "`leap-hybrid` takes only quadratic models, and the exact travel time is not one";
+            return Err(Refusal::new(
+                "type",
+                cause,
+                "set `iteration.linearize = true`, or use `--preset paper-leap`",
+            ));
+        }
+        Refusal::unless_within("time_limit_secs", self.time_limit_secs.unwrap_or(1.0), 0.001..=1e6)?;
+        access!(self).check()
+    }
+
+    fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
+        self.link = access!(self).link(Kind::Cqm, plan)?;
+        Ok(())
+    }
+
+    fn calls_in_flight(&self) -> Option<usize> {
+        Some(self.in_flight)
+    }
+
+    fn estimate(&self, instance: &Instance, subproblem: &Subproblem) -> Option<Estimate> {
+        let size = Cqm::new(instance, subproblem).size();
+        let secs = self.time_limit_secs.unwrap_or(hybrid::rounded_up(least_secs(DOCUMENTED_RATES, size)));
+        Some(Estimate::job(size.variables, size.terms, size.bytes, secs, self.max_charge_secs))
+    }
+}
+
+impl LeapHybrid {
+    /// The time limit to ask for, if the solver takes a model of this size at all.
+    fn time_limit(&self, solver: &Solver, size: ModelSize) -> Result<f64, String> {
+        solver.allows("variables", size.variables, "maximum_number_of_variables")?;
+        solver.allows("terms", size.terms, "maximum_number_of_biases")?;
+        solver.allows("constraints", size.constraints, "maximum_number_of_constraints")?;
+        solver.allows(
+            "variables in quadratic constraints",
+            size.quadratic_variables,
+            "maximum_number_of_quadratic_variables",
+        )?;
+        let [floor, a, b, c] = RATE_KEYS.map(|key| solver.property(key));
+        hybrid::time_limit(self.time_limit_secs, least_secs([floor?, a?, b?, c?], size), solver)
+    }
+}
+
+fn least_secs([floor, per_variable, per_term, per_product]: [f64; 4], size: ModelSize) -> f64 {
+    let (variables, constraints) = (size.variables as f64, size.constraints as f64);
+    floor.max(per_variable * variables + per_term * size.terms as f64 + per_product * variables * constraints)
+}

@@ -1,0 +1,59 @@
+use bittp_core::plugin::Estimate;
+use bittp_core::prelude::*;
+use bittp_core::quadratic::{Start, WindowSearch};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::qpu::Qpu;
+
+/// Solves windows of the tour and the items on a quantum processor: the `qubo` sampler with the `qpu` solver. It is charged for.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+struct QpuDirect {
+    /// The most variables in a window, if the processor holds that many. More need longer chains, which break more often.
+    max_variables: usize,
+    /// The windows per call, each one job.
+    windows: u32,
+    /// Whether to start from a greedy tour, so that gains are the solver's, or where the classical samplers start.
+    start: Start,
+    /// The options of the `qpu` solver.
+    qpu: Qpu,
+}
+
+impl Default for QpuDirect {
+    fn default() -> Self {
+        Self { max_variables: 49, windows: 10, start: Start::Plain, qpu: Qpu::default() }
+    }
+}
+
+register!(Sampler, QpuDirect);
+
+impl QpuDirect {
+    fn search(&self) -> WindowSearch {
+        WindowSearch::new(self.max_variables, Some(self.windows), self.start)
+    }
+}
+
+#[typetag::serde(name = "qpu-direct")]
+impl Sampler for QpuDirect {
+    fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
+        self.search().sample(&mut self.qpu, subproblem, context)
+    }
+
+    fn check(&self, plan: &Plan) -> Result<(), Refusal> {
+        self.search().check()?;
+        self.qpu.check(plan).map_err(|refusal| refusal.within("qpu"))
+    }
+
+    fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
+        self.qpu.prepare(plan).map_err(|refusal| refusal.within("qpu"))
+    }
+
+    fn calls_in_flight(&self) -> Option<usize> {
+        self.qpu.calls_in_flight()
+    }
+
+    fn estimate(&self, instance: &Instance, subproblem: &Subproblem) -> Option<Estimate> {
+        self.search().estimate(&self.qpu, instance, subproblem)
+    }
+}

@@ -1,0 +1,6 @@
+//! The `qubo` sampler, and classical QUBO solvers for it. Link them with `use bittp_qubo as _;`.
+
+mod annealing;
+mod sampler;
+mod state;
+mod tabu;

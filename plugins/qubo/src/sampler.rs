@@ -1,0 +1,64 @@
+use bittp_core::plugin::Estimate;
+use bittp_core::prelude::*;
+use bittp_core::quadratic::{Start, WindowSearch};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::annealing::Annealing;
+
+/// Samples with any QUBO solver: a tiny instance whole, and any other through windows of the tour and the items.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+struct QuboSampler {
+    /// The most variables in a QUBO, if the solver takes that many. A stretch of k cities needs k².
+    max_variables: usize,
+    /// The QUBOs per call. If unset, enough to cover tour and items twice at the usual effort.
+    windows: Option<u32>,
+    /// Whether to start from a greedy tour, so that gains are the solver's, or where the classical samplers start.
+    start: Start,
+    /// The QUBO solver: a table with its `type` and options.
+    solver: Box<dyn QuboSolver>,
+}
+
+impl Default for QuboSampler {
+    fn default() -> Self {
+        Self {
+            max_variables: 100,
+            windows: None,
+            start: Start::Plain,
+            solver: Box::new(Annealing::default()),
+        }
+    }
+}
+
+register!(Sampler, QuboSampler);
+
+impl QuboSampler {
+    fn search(&self) -> WindowSearch {
+        WindowSearch::new(self.max_variables, self.windows, self.start)
+    }
+}
+
+#[typetag::serde(name = "qubo")]
+impl Sampler for QuboSampler {
+    fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
+        self.search().sample(self.solver.as_mut(), subproblem, context)
+    }
+
+    fn check(&self, plan: &Plan) -> Result<(), Refusal> {
+        self.search().check()?;
+        self.solver.check(plan).map_err(|refusal| refusal.within("solver"))
+    }
+
+    fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
+        self.solver.prepare(plan).map_err(|refusal| refusal.within("solver"))
+    }
+
+    fn calls_in_flight(&self) -> Option<usize> {
+        self.solver.calls_in_flight()
+    }
+
+    fn estimate(&self, instance: &Instance, subproblem: &Subproblem) -> Option<Estimate> {
+        self.search().estimate(self.solver.as_ref(), instance, subproblem)
+    }
+}
