@@ -1,4 +1,4 @@
-"""Measures the default preset and rewrites the tables of docs/benchmarks.md. Run nothing else meanwhile."""
+"""Measures the program and rewrites the tables of docs/benchmarks.md. Run nothing else meanwhile."""
 
 from __future__ import annotations
 
@@ -10,12 +10,13 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
+import quadratic
 import tables
 from measure import REPOSITORY, Bench
 from tables import Case
 
 PAGE = REPOSITORY / "docs" / "benchmarks.md"
-SECTIONS = ["kernels", "threads", "scale", "records", "bounds"]
+SECTIONS = ["kernels", "threads", "scale", "records", "bounds", "solvers", "export", "samplers"]
 
 
 def read_cases(instances: Path, reference: Path) -> list[Case]:
@@ -55,7 +56,11 @@ def main() -> None:
     arguments = parser.parse_args()
     cases = read_cases(arguments.instances, arguments.reference)
 
-    subprocess.run(["cargo", "build", "--release", "--locked"], cwd=REPOSITORY, check=True)
+    subprocess.run(
+        ["cargo", "build", "--release", "--locked", "--workspace", "--bin", "bittp", "--bin", "probe"],
+        cwd=REPOSITORY,
+        check=True,
+    )
     scratch = REPOSITORY / "target" / "benchmark"
     scratch.mkdir(exist_ok=True)
     if not arguments.resume:
@@ -67,6 +72,9 @@ def main() -> None:
         "scale": lambda: tables.scale(bench, scratch),
         "records": lambda: tables.records(bench, cases),
         "bounds": lambda: tables.bounds(cases),
+        "solvers": lambda: quadratic.solvers(cases[0], scratch),
+        "export": lambda: quadratic.export(cases[0], scratch),
+        "samplers": lambda: quadratic.samplers(bench, cases[0], scratch),
     }
     for section in arguments.only:
         text = makers[section]()

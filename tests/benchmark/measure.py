@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
-import time
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -26,6 +25,24 @@ class Measurement:
     largest_profit: int
     moves: int
     progress: list[list[float]]
+
+
+def timed(command: Sequence[str | Path], log: Path) -> tuple[float, float]:
+    """The wall time and peak MB of a command that must succeed.
+
+    A child inherits its parent's peak memory, so a small new interpreter starts it and not this one.
+    """
+    script = (
+        "import resource, subprocess, sys, time; began = time.perf_counter();"
+        "status = subprocess.call(sys.argv[1:], stdout=sys.stderr);"
+        "print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss); sys.exit(status)"
+    )
+    with log.open("w") as stream:
+        done = subprocess.run([sys.executable, "-c", script, *command], stdout=subprocess.PIPE, stderr=stream)
+    if done.returncode:
+        sys.exit(log.read_text())
+    seconds, peak = map(float, done.stdout.split())
+    return seconds, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
 
 
 class Bench:
@@ -52,18 +69,7 @@ class Bench:
         return self.done[key]
 
     def _measure(self, instance: Path, arguments: list[str], out: Path) -> Measurement:
-        log = out / "log"
-        began = time.perf_counter()
-        with log.open("w") as stream:
-            child = subprocess.Popen(
-                [PROGRAM, "solve", instance, *arguments, "--out", out], stdout=stream, stderr=stream
-            )
-        _, status, usage = os.wait4(child.pid, 0)
-        seconds = time.perf_counter() - began
-        child.returncode = os.waitstatus_to_exitcode(status)
-        if child.returncode:
-            sys.exit(log.read_text())
-
+        seconds, peak_mb = timed([PROGRAM, "solve", instance, *arguments, "--out", out], out / "log")
         record = json.loads((out / "run.json").read_text())
         front = record["front"]
         files = [instance, out / "front.x", out / "front.f"]
@@ -74,7 +80,7 @@ class Bench:
                 sys.exit(f"{instance}: the checker says {checked}, but the run says {front}")
         return Measurement(
             seconds=seconds,
-            peak_mb=usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024),
+            peak_mb=peak_mb,
             hypervolume=front["hypervolume"],
             least_time=front["fastest"]["time"],
             largest_profit=front["richest"]["profit"],

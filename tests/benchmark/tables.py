@@ -41,10 +41,13 @@ class Case:
             return 120 if self.items <= self.cities else 180
         return 600
 
+    @property
+    def bounds_setting(self) -> str:
+        return f"front.bounds=[{self.time_min},{self.time_max},{self.profit_max}]"
+
     def solve(self, bench: Bench, time_limit: int, seed: int, threads: int = 2) -> Measurement:
-        bounds = f"front.bounds=[{self.time_min},{self.time_max},{self.profit_max}]"
         flags = ["--time-limit", time_limit, "--seed", seed, "--threads", threads]
-        return bench.solve(self.path, *flags, "--max-points", self.max_points or 2000, "--set", bounds)
+        return bench.solve(self.path, *flags, "--max-points", self.max_points or 2000, "--set", self.bounds_setting)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

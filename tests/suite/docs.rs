@@ -7,7 +7,7 @@ use serde_json::Value;
 use crate::support::*;
 
 #[test]
-fn every_example_config_gives_a_front() {
+fn every_example_config_gives_a_front_or_asks_for_a_token() {
     let desk = Desk::new();
     desk.run("generate --cities 8 --items-per-city 1 --out tiny.ttp").succeeds();
     let examples: Vec<_> = std::fs::read_dir(repository().join("examples/configs")).unwrap().collect();
@@ -15,14 +15,18 @@ fn every_example_config_gives_a_front() {
     for example in examples {
         desk.copy(&example.unwrap().path(), "run.toml");
         desk.run("check run.toml --instance tiny.ttp").succeeds();
-        desk.solve("tiny.ttp", "--config run.toml --rounds 3");
+        if desk.run("solve tiny.ttp --config run.toml --dry-run").succeeds().contains("# Calls") {
+            desk.run("solve tiny.ttp --config run.toml").fails(2, &["no API token"]);
+        } else {
+            desk.solve("tiny.ttp", "--config run.toml --rounds 3");
+        }
     }
 }
 
 #[test]
 fn the_examples_named_after_presets_equal_them() {
     let desk = Desk::new();
-    for preset in ["default", "paper"] {
+    for preset in ["default", "paper", "paper-leap"] {
         desk.copy(&repository().join(format!("examples/configs/{preset}.toml")), "run.toml");
         assert_eq!(
             desk.run("config --config run.toml").succeeds(),
@@ -35,7 +39,10 @@ fn the_examples_named_after_presets_equal_them() {
 fn the_example_instance_comes_from_the_generator() {
     let desk = Desk::new();
     desk.run("generate --cities 100 --items-per-city 3 --capacity-category 3 --out made.ttp").succeeds();
-    assert!(desk.read("made.ttp") == desk.read("example.ttp"));
+    // The renting ratio comes from a search, so it may move when that improves.
+    let without_ratio =
+        |name| desk.read(name).lines().filter(|line| !line.starts_with("RENTING")).collect::<String>();
+    assert!(without_ratio("made.ttp") == without_ratio("example.ttp"));
 }
 
 #[test]
@@ -48,7 +55,7 @@ fn the_component_reference_is_current() {
         "# Components\n\nThis page is made from the components' doc comments by `BITTP_UPDATE_DOCS=1 tests/run`. `bittp list` prints the same.\n",
     );
     for group in listed.chunk_by(|a, b| a["kind"] == b["kind"]) {
-        let kind = text(&group[0]["kind"]);
+        let kind = text(&group[0]["kind"]).replace("qubo-", "QUBO ");
         writeln!(page, "\n## {}{}s", kind[..1].to_uppercase(), &kind[1..]).unwrap();
         for component in group {
             writeln!(page, "\n### `{}`\n\n{}", text(&component["name"]), text(&component["summary"]))
@@ -64,6 +71,9 @@ fn the_component_reference_is_current() {
                         .map(|member| format!("`{}`", text(&member["type"])))
                         .collect::<Vec<_>>()
                         .join(", "),
+                    Value::Object(table) => table
+                        .get("type")
+                        .map_or("its defaults".to_owned(), |name| format!("`{}`", text(name))),
                     value => format!("`{value}`"),
                 };
                 writeln!(

@@ -11,6 +11,7 @@ mod moves;
 mod oracle;
 mod packing;
 mod published;
+mod quadratic;
 mod quality;
 mod refiners;
 mod runs;

@@ -38,9 +38,18 @@ fn every_combination_runs_from_a_config_or_is_refused_with_its_reason() {
                         "scalarizer.type = '{scalarizer}'\nsampler.type = '{sampler}'\nrefiners = [{{ type = '{refiner}' }}]\n\
                          archive.type = '{archive}'\niteration = {{ linearize = {linearize}, max = 2 }}"
                     ));
-                    if refiner == "lea" && scalarizer != "epsilon-constraint" {
+                    let lacks_bands = refiner == "lea" && scalarizer != "epsilon-constraint";
+                    if lacks_bands && sampler != "leap-hybrid" {
                         desk.run("solve made.ttp --config run.toml")
                             .fails(2, &["run.toml:3", "has no bands"]);
+                    } else if ["leap-hybrid", "qpu-direct"].contains(&sampler) {
+                        // tests/leap runs these against a server.
+                        let reason = match (sampler == "leap-hybrid" && !linearize, lacks_bands) {
+                            (true, _) => "only quadratic",
+                            (_, true) => "has no bands",
+                            _ => "no API token",
+                        };
+                        desk.run("solve made.ttp --config run.toml").fails(2, &[reason]);
                     } else {
                         desk.solve("made.ttp", "--config run.toml --rounds 3");
                         assert!(desk.front().len() >= 2, "{}", desk.read("run.toml"));
@@ -60,6 +69,7 @@ fn a_seed_gives_the_same_bytes_on_any_number_of_threads() {
         (&small, "--rounds 6"),
         (&small, "--rounds 1 --preset paper"),
         (&small, "--rounds 3 --set sampler.type=portfolio"),
+        (&small, "--rounds 2 --set sampler.type=qubo --set sampler.windows=6"),
         (&large, "--rounds 4 --set sampler.moves_per_city=100 --set sampler.population=20"),
     ];
     for (desk, flags) in runs {

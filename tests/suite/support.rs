@@ -155,6 +155,10 @@ impl Desk {
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_bittp-under-test"));
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
+        // The Leap client defaults to the real service, so no test may see the developer's own settings.
+        self.write("empty.conf", "");
+        command.env("DWAVE_CONFIG_FILE", "empty.conf").env("DWAVE_API_ENDPOINT", "http://127.0.0.1:9/");
+        command.env_remove("DWAVE_API_TOKEN").env_remove("DWAVE_PROFILE");
         command
     }
 

@@ -1,0 +1,222 @@
+"""A stand-in for Leap's solver API on the loopback address, with faults on demand."""
+
+import base64
+import contextlib
+import hashlib
+import io
+import json
+import re
+import threading
+import zlib
+from dataclasses import dataclass, field
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qs, unquote, urlsplit
+
+import dimod
+import solvers
+
+TOKEN = "DEV-0123456789abcdef-secret"
+PART_BYTES = 5 << 20
+NOW = "2026-01-01T00:00:00Z"
+
+
+class Refusal(Exception):
+    pass
+
+
+@dataclass
+class Fault:
+    """`action` is a status, "drop-before", "drop-after", "500-after", "cut", or a body to send under HTTP 200."""
+
+    request: str
+    action: object
+    times: int
+
+
+@dataclass
+class Job:
+    status: dict
+    request: dict
+    model: object
+    answer: dict | None = None
+
+
+@dataclass
+class Leap:
+    solvers: list = field(default_factory=solvers.usual)
+    jobs: list = field(default_factory=list)
+    uploads: list = field(default_factory=list)
+    requests: list = field(default_factory=list)
+    faults: list = field(default_factory=list)
+    # Jobs from this index on stay in `waiting_as`, and the others end as `ending_as`.
+    hold_from: int | None = None
+    waiting_as: str = "PENDING"
+    ending_as: str = "COMPLETED"
+    with_junk: bool = False
+    changed: threading.Condition = field(default_factory=threading.Condition)
+
+    def __enter__(self):
+        self.http = ThreadingHTTPServer(("127.0.0.1", 0), Handler, bind_and_activate=False)
+        self.http.request_queue_size = 128
+        self.http.server_bind()
+        self.http.server_activate()
+        self.http.leap = self
+        self.url = f"http://127.0.0.1:{self.http.server_port}"
+        threading.Thread(target=self.http.serve_forever, args=[0.01], daemon=True).start()
+        return self
+
+    def __exit__(self, *_):
+        self.http.shutdown()
+        self.http.server_close()
+
+    def fail(self, request, action, times=1):
+        self.faults.append(Fault(request, action, times))
+
+    def count(self, request):
+        return sum(bool(re.search(request, line)) for line, _ in self.requests)
+
+    def wait_until(self, condition):
+        with self.changed:
+            assert self.changed.wait_for(condition, timeout=120)
+
+    def serve(self, method, path, query, headers, body):
+        if path == "/metadata/regions/":
+            return [{"code": "test-1", "name": "Test", "endpoint": f"{self.url}/test-1/"}]
+        if headers.get("X-Auth-Token") != TOKEN:
+            raise Refusal(401, f"Token {headers.get('X-Auth-Token')} is not valid")
+        route = path.strip("/").split("/")[1:]
+        if route[0] != "bqm" and "version=3" not in headers.get("Accept", ""):
+            raise Refusal(406, "only version 3 is served")
+        match method, route:
+            case "GET", ["solvers", "remote"]:
+                return self.solvers
+            case "GET", ["solvers", "remote", name]:
+                return self.solver(unquote(name))
+            case "POST", ["bqm", "multipart"]:
+                self.uploads.append({"size": json.loads(body)["size"], "parts": {}, "file": None})
+                return {"id": str(len(self.uploads) - 1)}
+            case _, ["bqm", "multipart", index, *step]:
+                return self.upload_step(self.uploads[int(index)], step, headers, body)
+            case "POST", ["problems"]:
+                return [self.submit(request) for request in json.loads(body)]
+            case "GET", ["problems"] if "label" in query:
+                return [job.status for job in self.jobs if query["label"][0] in job.status["label"]]
+            case "GET", ["problems"]:
+                return [self.poll(self.job(identifier)) for identifier in query["id"][0].split(",")]
+            case "GET", ["problems", identifier]:
+                return self.job(identifier).status | {"answer": self.job(identifier).answer}
+            case "DELETE", ["problems"]:
+                return [self.cancel(self.job(identifier)) for identifier in json.loads(body)]
+        raise Refusal(404, "no such resource")
+
+    def solver(self, name):
+        return next(solver for solver in self.solvers if solver["identity"]["name"] == name)
+
+    def job(self, identifier):
+        return self.jobs[int(identifier.removeprefix("job-"))]
+
+    def upload_step(self, upload, step, headers, body):
+        parts = [part for _, part in sorted(upload["parts"].items())]
+        match step:
+            case ["part", number]:
+                if headers["Content-MD5"] != base64.b64encode(hashlib.md5(body).digest()).decode():
+                    raise Refusal(400, "wrong checksum")
+                upload["parts"][int(number)] = body
+            case ["combine"]:
+                checksum = hashlib.md5(b"".join(hashlib.md5(part).digest() for part in parts)).hexdigest()
+                sizes_fit = sum(map(len, parts)) == upload["size"] and all(len(p) == PART_BYTES for p in parts[:-1])
+                if upload["file"] or json.loads(body)["checksum"] != checksum or not sizes_fit:
+                    raise Refusal(400, "the parts cannot be combined")
+                upload["file"] = b"".join(parts)
+            case ["status"]:
+                listed = [
+                    {"part_number": n, "checksum": hashlib.md5(p).hexdigest()} for n, p in upload["parts"].items()
+                ]
+                done = upload["file"] is not None
+                return {"status": "UPLOAD_COMPLETED" if done else "UPLOAD_IN_PROGRESS", "parts": [] if done else listed}
+        return {}
+
+    def submit(self, request):
+        solver = self.solver(request["solver"]["name"])
+        properties = solver["properties"]
+        if request["solver"] != solver["identity"] or not set(request["params"]) <= set(properties["parameters"]):
+            return {"error_code": 400, "error_msg": "unknown solver or parameter"}
+        if request["type"] == "ising":
+            model = solvers.decode_ising(properties, request["data"])
+        else:
+            kind = {"cqm": dimod.ConstrainedQuadraticModel, "bqm": dimod.BinaryQuadraticModel}[request["type"]]
+            model = kind.from_file(io.BytesIO(self.uploads[int(request["data"]["data"])]["file"]))
+            if request["params"]["time_limit"] < solvers.least_time_limit(properties, model):
+                return {"error_code": 400, "error_msg": "the time limit is too small"}
+        status = {"id": f"job-{len(self.jobs)}", "type": request["type"], "solver": solver["identity"]}
+        status |= {"label": request.get("label"), "status": self.waiting_as, "submitted_on": NOW}
+        self.jobs.append(job := Job(status, request, model))
+        # A QPU can answer in the reply to the submit.
+        if request["type"] == "ising" and len(self.jobs) % 2 and self.poll(job)["status"] == "COMPLETED":
+            return job.status | {"answer": job.answer}
+        return job.status
+
+    def poll(self, job):
+        is_held = self.hold_from is not None and int(job.status["id"].removeprefix("job-")) >= self.hold_from
+        if job.status["status"] in ("PENDING", "IN_PROGRESS") and not is_held:
+            params, properties = job.request["params"], self.solver(job.status["solver"]["name"])["properties"]
+            if job.status["type"] == "ising":
+                job.answer = solvers.answer_qpu(properties, *job.model, params.get("num_reads", 1), self.with_junk)
+            else:
+                job.answer = solvers.answer_hybrid(job.model, params["time_limit"], self.with_junk)
+            job.status |= {"status": self.ending_as, "solved_on": NOW}
+            if self.ending_as == "FAILED":
+                job.status["error_message"] = f"the solver crashed while serving {TOKEN}"
+        return job.status
+
+    def cancel(self, job):
+        if job.status["status"] != "PENDING":
+            return {"error_code": 202, "error_msg": "the job is running"}
+        job.status["status"] = "CANCELLED"
+        return job.status
+
+
+class Handler(BaseHTTPRequestHandler):
+    def handle_any(self):
+        leap, url = self.server.leap, urlsplit(self.path)
+        body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        if self.headers.get("Content-Encoding") == "deflate":
+            body = zlib.decompress(body)
+        with leap.changed:
+            leap.requests.append((line := f"{self.command} {self.path}", self.headers))
+            fault = next((fault for fault in leap.faults if fault.times and re.search(fault.request, line)), None)
+            action = fault and fault.action
+            if fault:
+                fault.times -= 1
+            try:
+                if isinstance(action, int):
+                    raise Refusal(action, f"Injected for {self.headers.get('X-Auth-Token')}")
+                status, reply = 200, action
+                if action != "drop-before" and not isinstance(action, list | dict):
+                    reply = leap.serve(self.command, url.path, parse_qs(url.query), self.headers, body)
+            except Refusal as refusal:
+                status, reply = refusal.args[0], {"error_code": refusal.args[0], "error_msg": refusal.args[1]}
+            content = json.dumps(reply).encode()
+            leap.changed.notify_all()
+        if action not in ("drop-before", "drop-after"):
+            self.reply(500 if action == "500-after" else status, content, is_cut=action == "cut")
+
+    def reply(self, status, content, is_cut):
+        accepted = self.headers.get("Accept", "")
+        media_type = f"{accepted.split(';')[0]}; version=3.0.0" if "dwave.sapi" in accepted else "application/json"
+        # A client that was killed is no longer listening.
+        with contextlib.suppress(ConnectionError):
+            self.send_response(status)
+            self.send_header("Content-Type", media_type)
+            self.send_header("Content-Length", str(len(content)))
+            if status == 429:
+                self.send_header("Retry-After", "0")
+            if status == 307:
+                self.send_header("Location", f"{self.server.leap.url}/elsewhere/problems/")
+            self.end_headers()
+            self.wfile.write(content[: len(content) // 2] if is_cut else content)
+
+    do_GET = do_POST = do_PUT = do_DELETE = handle_any
+
+    def log_message(self, *_):
+        pass
