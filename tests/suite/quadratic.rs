@@ -84,7 +84,8 @@ proptest! {
         let rng = &mut rng(seed);
         let linear = (0..count).map(|_| rng.random_range(-5.0..5.0)).collect();
         let all_pairs = (0..count).flat_map(|i| (0..i).map(move |j| (i, j)));
-        let pairs: Vec<_> = all_pairs.filter_map(|(i, j)| rng.random_bool(share).then(|| (i, j, rng.random_range(-9.0..9.0)))).collect();
+        let coupled: Vec<_> = all_pairs.filter(|_| rng.random_bool(share)).collect();
+        let pairs = coupled.into_iter().map(|(i, j)| (i, j, rng.random_range(-9.0..9.0)));
         let (qubo, instance) = (Qubo::new(3.0, linear, pairs), generated(2, 0));
         for name in ["annealing", "tabu"] {
             let samples = component::<Box<dyn QuboSolver>>(name, "reads = 11").solve(&qubo, &mut Workbench::new(&instance).context(seed)).unwrap();
