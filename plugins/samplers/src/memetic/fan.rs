@@ -5,7 +5,7 @@ use bittp_core::search::{LoadedTour, Packer};
 
 /// How far a fan reaches to either side, as a share of the largest profit.
 const REACH: f64 = 0.03;
-const SWEEP_RATES: i32 = 12;
+const SWEEP_RATES: i32 = 18;
 
 /// Offers packings of `tour`, in both directions, at rates across the whole front.
 pub fn offer_sweep(tour: &Tour, context: &mut Context) {
@@ -17,7 +17,7 @@ pub fn offer_sweep(tour: &Tour, context: &mut Context) {
         let packer = Packer::new(space, &tour);
         for step in 0..SWEEP_RATES {
             // Even a run that is cut short gets a few points across the range.
-            if !context.run_is_ending() || is_first && step % 4 == 0 {
+            if !context.run_is_ending() || is_first && step % 6 == 1 {
                 context.offer(Solution {
                     tour: tour.clone(),
                     packing: packer.pack(usual_rate * 2f64.powi(step - 7)),
