@@ -93,7 +93,7 @@ impl WindowSearch {
         let (has_tour, has_items) =
             (instance.city_count() > 2 && subproblem.time_weight > 0.0, !instance.items().is_empty());
 
-        let mut answered = 0;
+        let (mut current_rank, mut has_answer) = (rank(&current), false);
         for window in 0..self.window_count(instance, subproblem, variables) {
             if context.run_is_ending() || window > 0 && context.should_stop() {
                 break;
@@ -109,19 +109,20 @@ impl WindowSearch {
             if candidates.is_empty() {
                 break;
             }
-            answered += 1;
+            has_answer = true;
             let mut improved = false;
             for candidate in candidates {
                 if context.wants(candidate.objectives()) {
                     context.offer(candidate.solution().clone());
                 }
-                if rank(&candidate).is_some() && rank(&candidate) < rank(&current) {
-                    (current, improved) = (candidate, true);
+                let candidate_rank = rank(&candidate);
+                if candidate_rank.is_some() && candidate_rank < current_rank {
+                    (current, current_rank, improved) = (candidate, candidate_rank, true);
                 }
             }
             context.tally("windows_that_improved", improved.into(), 1);
         }
-        if answered == 0 && (has_tour || has_items) {
+        if !has_answer && (has_tour || has_items) {
             context.note(
                 "some subproblems got no sample from the QUBO solver; their results are the classical start",
             );
