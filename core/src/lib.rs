@@ -18,7 +18,7 @@ pub mod prelude {
     };
     pub use crate::problem::{Evaluated, Instance, Objectives, Packing, Solution, Tour};
     pub use crate::quadratic::Qubo;
-    pub use crate::register;
+    pub use crate::{export, register};
 }
 
 #[doc(hidden)]

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use rand::SeedableRng;
 
+use super::abi::Relay;
 use super::{Cost, Tally};
 use crate::problem::{Evaluated, Instance, InvalidSolution, Objectives, Solution};
 use crate::quality::Front;
@@ -58,6 +59,7 @@ impl<'a> Workbench<'a> {
     pub fn context(&self, seed: u64) -> Context<'_> {
         Context {
             bench: self,
+            relay: None,
             rng: Random::seed_from_u64(seed),
             share: self.deadline.map(|end| (Instant::now(), end)),
             finder: None,
@@ -92,6 +94,8 @@ impl<'a> Workbench<'a> {
 #[derive(Debug)]
 pub struct Context<'a> {
     bench: &'a Workbench<'a>,
+    /// Inside a shared library the bench holds only tables, and the run is on the other side of this.
+    pub(crate) relay: Option<&'a Relay>,
     rng: Random,
     /// When this call's share of the time starts and ends.
     pub(crate) share: Option<(Instant, Instant)>,
@@ -117,9 +121,8 @@ impl<'a> Context<'a> {
     /// The most profitable packing, computed once per run.
     pub fn knapsack_optimum(&self) -> &'a KnapsackOptimum {
         self.bench.knapsack.get_or_init(|| {
-            let now = Instant::now();
-            let cutoff = self.bench.deadline.map(|end| now + (end - now).mul_f64(KNAPSACK_TIME_SHARE));
-            let stop = || self.bench.is_cancelled() || cutoff.is_some_and(|end| Instant::now() >= end);
+            let cutoff = self.run_time_left().map(|left| Instant::now() + left.mul_f64(KNAPSACK_TIME_SHARE));
+            let stop = || self.run_is_ending() || cutoff.is_some_and(|end| Instant::now() >= end);
             let optimum = search::knapsack_optimum(self.instance(), &stop);
             if !optimum.is_proven() {
                 self.note(format!(
@@ -133,7 +136,7 @@ impl<'a> Context<'a> {
 
     /// The most points that the run will report.
     pub fn max_points(&self) -> usize {
-        self.bench.max_points
+        self.relay.map_or(self.bench.max_points, |relay| relay.max_points)
     }
 
     /// This call's own generator. Use no other, and a seed repeats the run.
@@ -151,6 +154,7 @@ impl<'a> Context<'a> {
     pub fn share_spent(&self) -> f64 {
         match self.share {
             _ if self.bench.is_cancelled() || self.bench.has_failed.load(Ordering::Relaxed) => 1.0,
+            _ if self.relay.is_some_and(Relay::should_stop) => 1.0,
             Some((start, end)) => start.elapsed().div_duration_f64(end - start).min(1.0),
             None => 0.0,
         }
@@ -163,7 +167,7 @@ impl<'a> Context<'a> {
 
     /// What is left of the whole run's time, or `None` under a budget in rounds.
     pub fn run_time_left(&self) -> Option<Duration> {
-        self.bench.deadline.map(|end| end - Instant::now())
+        self.relay.map_or(self.bench.deadline, |relay| relay.deadline).map(|end| end - Instant::now())
     }
 
     /// Whether to return now with the best so far: this call's time is spent, or the run is cancelled.
@@ -174,7 +178,7 @@ impl<'a> Context<'a> {
     /// Whether the whole run is out of time or cancelled. Work that is worthless unless finished may go on past
     /// [`Self::should_stop`], but not past this.
     pub fn run_is_ending(&self) -> bool {
-        self.bench.is_ending()
+        self.relay.map_or_else(|| self.bench.is_ending(), Relay::run_is_ending)
     }
 
     /// Runs `work` on a `fraction` of the time that this call has left.
@@ -193,11 +197,17 @@ impl<'a> Context<'a> {
     /// Whether a solution at `point` would add to the front. Ask before building one for [`Self::offer`].
     #[inline]
     pub fn wants(&self, point: Objectives) -> bool {
-        self.bench.keeps_offers && self.bench.known.admits(point) && self.offers.admits(point)
+        match self.relay {
+            Some(relay) => relay.wants(point),
+            None => self.bench.keeps_offers && self.bench.known.admits(point) && self.offers.admits(point),
+        }
     }
 
     /// Puts forward a solution met on the way. It need not suit the subproblem, but an infeasible one fails the run.
     pub fn offer(&mut self, solution: Solution) {
+        if let Some(relay) = self.relay {
+            return relay.offer(&solution, self.instance());
+        }
         match self.instance().evaluate(solution) {
             Ok(mut candidate) if self.wants(candidate.objectives()) => {
                 candidate.finder = self.finder;
@@ -225,11 +235,17 @@ impl<'a> Context<'a> {
 
     /// Makes this round the last, for instance because a quota is used up. Other calls are left to finish.
     pub fn stop_run(&self, reason: impl Into<String>) {
-        self.bench.stop_reason.get_or_init(|| reason.into());
+        match self.relay {
+            Some(relay) => relay.stop_run(&reason.into()),
+            None => _ = self.bench.stop_reason.set(reason.into()),
+        }
     }
 
     /// Tells the user something that qualifies the result. It appears once, in the summary and the run record.
     pub fn note(&self, text: impl Into<String>) {
+        if let Some(relay) = self.relay {
+            return relay.note(&text.into());
+        }
         let (text, mut notes) =
             (text.into(), self.bench.notes.lock().unwrap_or_else(PoisonError::into_inner));
         if !notes.contains(&text) {

@@ -26,13 +26,21 @@
 //! # assert!(bittp_core::plugin::catalogue().unwrap().iter().any(|entry| entry.name == "turn"));
 //! ```
 
+#[doc(hidden)]
+pub mod abi;
+mod any;
+pub mod conformance;
 mod context;
+mod contract;
+mod explain;
 mod messages;
 mod registry;
 mod subproblem;
 mod traits;
 
 pub use context::{Context, Random, Workbench};
+pub(crate) use contract::{check_refinement, check_round, shielded};
+pub(crate) use explain::{dotted, explain};
 pub use messages::{Cost, Estimate, Plan, PluginError, Refusal, Round, RunState, Samples, Tally};
 pub use registry::{ComponentInfo, DuplicateName, Kind, OptionInfo, Registration, catalogue};
 pub use subproblem::{FrozenSpeeds, ProfitBand, Subproblem};

@@ -38,6 +38,11 @@ pub enum Kind {
     QuboSolver,
 }
 
+impl Kind {
+    pub(super) const ALL: [Self; 5] =
+        [Self::Scalarizer, Self::Sampler, Self::Refiner, Self::ParetoArchive, Self::QuboSolver];
+}
+
 impl fmt::Display for Kind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.serialize(f)

@@ -30,8 +30,8 @@ impl ProfitBand {
 /// this speed stands for, which may not be passed.
 #[derive(Clone, Debug)]
 pub struct FrozenSpeeds {
-    speeds: Arc<[f64]>,
-    ceilings: Arc<[u64]>,
+    pub(super) speeds: Arc<[f64]>,
+    pub(super) ceilings: Arc<[u64]>,
 }
 
 impl FrozenSpeeds {

@@ -14,7 +14,8 @@ pub trait Scalarizer: DynClone + Debug + Send + Sync {
     /// The next round. An empty one ends the run.
     fn next_round(&mut self, state: &RunState, context: &mut Context) -> Result<Round, PluginError>;
 
-    /// Whether it builds its front from subproblems of the form "least time within a profit band".
+    /// Whether it builds its front from subproblems of the form "least time within a profit band". It is asked after
+    /// [`Self::check`].
     fn uses_bands(&self) -> bool {
         false
     }
@@ -22,6 +23,16 @@ pub trait Scalarizer: DynClone + Debug + Send + Sync {
     /// Refuses bad options or a run that makes no sense, before any work starts.
     fn check(&self, _plan: &Plan) -> Result<(), Refusal> {
         Ok(())
+    }
+
+    /// As [`Sampler::prepare`].
+    fn prepare(&mut self, _plan: &Plan) -> Result<(), Refusal> {
+        Ok(())
+    }
+
+    /// What errors and the run record call it.
+    fn label(&self) -> String {
+        self.typetag_name().to_owned()
     }
 }
 
@@ -50,6 +61,11 @@ pub trait Sampler: DynClone + Debug + Send + Sync {
     /// What a call would send to a remote solver, if anything. It needs no network and no credentials.
     fn estimate(&self, _instance: &Instance, _subproblem: &Subproblem) -> Option<Estimate> {
         None
+    }
+
+    /// What errors and the run record call it.
+    fn label(&self) -> String {
+        self.typetag_name().to_owned()
     }
 }
 
@@ -83,6 +99,11 @@ pub trait QuboSolver: DynClone + Debug + Send + Sync {
     fn estimate(&self, _variables: usize) -> Option<Estimate> {
         None
     }
+
+    /// What errors and the run record call it.
+    fn label(&self) -> String {
+        self.typetag_name().to_owned()
+    }
 }
 
 /// Improves a solution. Each subproblem gets a fresh copy.
@@ -99,6 +120,16 @@ pub trait Refiner: DynClone + Debug + Send + Sync {
     /// Refuses bad options or a run that makes no sense, before any work starts.
     fn check(&self, _plan: &Plan) -> Result<(), Refusal> {
         Ok(())
+    }
+
+    /// As [`Sampler::prepare`].
+    fn prepare(&mut self, _plan: &Plan) -> Result<(), Refusal> {
+        Ok(())
+    }
+
+    /// What errors and the run record call it.
+    fn label(&self) -> String {
+        self.typetag_name().to_owned()
     }
 }
 
@@ -119,6 +150,16 @@ pub trait ParetoArchive: DynClone + Debug + Send + Sync {
     /// Refuses bad options or a run that makes no sense, before any work starts.
     fn check(&self, _plan: &Plan) -> Result<(), Refusal> {
         Ok(())
+    }
+
+    /// As [`Sampler::prepare`].
+    fn prepare(&mut self, _plan: &Plan) -> Result<(), Refusal> {
+        Ok(())
+    }
+
+    /// What errors and the run record call it.
+    fn label(&self) -> String {
+        self.typetag_name().to_owned()
     }
 }
 

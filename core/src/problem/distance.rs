@@ -16,7 +16,14 @@ pub enum Metric {
 }
 
 impl Metric {
-    pub(crate) fn tsplib_name(self) -> &'static str {
+    pub(crate) const ALL: [Self; 2] = [Self::Ceil2d, Self::Euc2d];
+
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|metric| name.eq_ignore_ascii_case(metric.tsplib_name()))
+    }
+
+    /// Its `EDGE_WEIGHT_TYPE`.
+    pub fn tsplib_name(self) -> &'static str {
         match self {
             Self::Ceil2d => "CEIL_2D",
             Self::Euc2d => "EUC_2D",

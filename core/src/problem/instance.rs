@@ -94,14 +94,14 @@ pub(super) fn check_size(cities: usize, items: usize) -> Result<(), InvalidInsta
 /// Cities, items and a thief.
 #[derive(Clone, Debug)]
 pub struct Instance {
-    pub(super) name: String,
+    pub(crate) name: String,
     pub(super) knapsack_kind: String,
     pub(super) metric: Metric,
     pub(super) points: Arc<[[f64; 2]]>,
     distances: Distances,
     items: Vec<Item>,
     thief: Thief,
-    pub(super) renting_ratio: Option<f64>,
+    pub(crate) renting_ratio: Option<f64>,
 }
 
 impl Instance {
@@ -169,8 +169,14 @@ impl Instance {
         self.distances.between(a, b)
     }
 
-    pub(crate) fn metric(&self) -> Metric {
+    /// How the distances come about.
+    pub fn metric(&self) -> Metric {
         self.metric
+    }
+
+    /// Each city's place, if the distances come from places.
+    pub fn coordinates(&self) -> Option<&[[f64; 2]]> {
+        Some(&self.points)
     }
 
     pub(crate) fn distances(&self) -> &Distances {
@@ -203,8 +209,7 @@ impl Instance {
         Ok(Evaluated::new(solution, Objectives { time, profit }))
     }
 
-    /// The weight picked in each city and the total profit, if the solution fits this instance.
-    fn tally(&self, solution: &Solution) -> Result<(Vec<u64>, u64), InvalidSolution> {
+    pub(crate) fn check_lengths(&self, solution: &Solution) -> Result<(), InvalidSolution> {
         let (cities, items) = (solution.tour.cities().len(), solution.packing.item_count());
         if cities != self.city_count() {
             return Err(InvalidSolution::TourLength { found: cities, expected: self.city_count() });
@@ -212,7 +217,13 @@ impl Instance {
         if items != self.items.len() {
             return Err(InvalidSolution::PackingLength { found: items, expected: self.items.len() });
         }
-        let mut weight_at = vec![0; cities];
+        Ok(())
+    }
+
+    /// The weight picked in each city and the total profit, if the solution fits this instance.
+    fn tally(&self, solution: &Solution) -> Result<(Vec<u64>, u64), InvalidSolution> {
+        self.check_lengths(solution)?;
+        let mut weight_at = vec![0; self.city_count()];
         let (mut weight, mut profit) = (0, 0);
         for item in solution.packing.picked().map(|index| &self.items[index]) {
             weight_at[item.city] += item.weight;

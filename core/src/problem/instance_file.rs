@@ -150,15 +150,9 @@ impl<'a> Sections<'a> {
 
     fn metric(&self) -> Result<Metric, InputError> {
         let (line, name) = self.required("EDGE_WEIGHT_TYPE")?;
-        [Metric::Ceil2d, Metric::Euc2d]
-            .into_iter()
-            .find(|metric| name.eq_ignore_ascii_case(metric.tsplib_name()))
-            .ok_or_else(|| {
-                line.error(
-                    format!("distances `{}` are not supported", excerpt(name)),
-                    "use CEIL_2D or EUC_2D",
-                )
-            })
+        Metric::named(name).ok_or_else(|| {
+            line.error(format!("distances `{}` are not supported", excerpt(name)), "use CEIL_2D or EUC_2D")
+        })
     }
 
     fn check_count(&self, key: &str, found: usize) -> Result<(), InputError> {

@@ -146,6 +146,14 @@ pub struct Objectives {
     pub profit: u64,
 }
 
+impl Objectives {
+    /// Whether these objectives, as another program states them, are the `exact` ones. The time may be off by 0.0001,
+    /// or by 1e-11 of itself: published fronts round to five decimals, and other programs add up in another order.
+    pub fn agree_with(self, exact: Self) -> bool {
+        self.profit == exact.profit && (self.time - exact.time).abs() <= (1e-11 * exact.time).max(1e-4)
+    }
+}
+
 impl AsRef<Objectives> for Objectives {
     fn as_ref(&self) -> &Objectives {
         self

@@ -85,6 +85,13 @@ impl Qubo {
         &self.rows[variable]
     }
 
+    /// Each coupled pair once, the lower variable first, with its coupling.
+    pub fn pairs(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        let rows = self.rows.iter().enumerate();
+        let terms = rows.flat_map(|(a, row)| row.iter().map(move |&(b, coupling)| (a, b as usize, coupling)));
+        terms.filter(|(a, b, _)| a < b)
+    }
+
     /// The value at `bits`, which has one per variable.
     pub fn energy(&self, bits: &[bool]) -> f64 {
         let with_earlier = |variable: usize| {

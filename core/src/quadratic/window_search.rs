@@ -74,7 +74,8 @@ impl WindowSearch {
         subproblem: &Subproblem,
         context: &mut Context,
     ) -> Result<Samples, PluginError> {
-        let variables = self.max_variables.min(solver.max_variables(context)?);
+        let variables =
+            self.max_variables.min(solver.max_variables(context).map_err(|error| blame(solver, error))?);
         if variables < FEWEST_VARIABLES {
             return Err(format!(
                 "the solver takes {variables} variables, and a window needs {FEWEST_VARIABLES}"
@@ -217,16 +218,19 @@ fn solve(
     qubo: &Qubo,
     context: &mut Context,
 ) -> Result<Vec<Vec<bool>>, PluginError> {
-    let name = solver.typetag_name();
-    let samples =
-        solver.solve(qubo, context).map_err(|error| format!("its solver `{name}` failed: {error}"))?;
+    let samples = solver.solve(qubo, context).map_err(|error| blame(solver, error))?;
     match samples.iter().find(|bits| bits.len() != qubo.variable_count()) {
         Some(bits) => Err(format!(
-            "its solver `{name}` gave {} bits for {} variables",
+            "its solver `{}` gave {} bits for {} variables",
+            solver.label(),
             bits.len(),
             qubo.variable_count()
         )
         .into()),
         None => Ok(samples),
     }
+}
+
+fn blame(solver: &dyn QuboSolver, error: PluginError) -> String {
+    format!("its solver `{}` failed: {error}", solver.label())
 }

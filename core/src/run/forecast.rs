@@ -33,6 +33,7 @@ pub fn forecast(instance: &Instance, config: &Config) -> Result<Option<Forecast>
         return Ok(None);
     }
     let (bench, mut scalarizer) = (Workbench::new(instance), config.scalarizer.clone());
+    scalarizer.prepare(&config.plan(Some(instance)))?;
     let (mut front, mut results) = (Front::<Evaluated>::default(), Vec::new());
     // With nothing picked, every position has a ceiling: the largest model that an iteration can have.
     let tour = Tour::new(&(0..instance.city_count() as u32).collect::<Vec<_>>())?;

@@ -3,8 +3,8 @@
 use std::time::Instant;
 
 use super::ledger::{FIRST_REFINER, Failure, Ledger, SAMPLER};
-use super::{Config, IterationRecord};
-use crate::plugin::{Context, FrozenSpeeds, Refiner, Sampler, Subproblem};
+use super::{Config, IterationRecord, Keep, Monitor};
+use crate::plugin::{Context, FrozenSpeeds, Refiner, Sampler, Subproblem, check_refinement};
 use crate::problem::{Evaluated, Solution};
 use crate::quality::Front;
 
@@ -12,21 +12,25 @@ use crate::quality::Front;
 const SAMPLER_TIME_SHARE: f64 = 0.95;
 /// Iterations seldom go on for longer, so time is not set aside for more than this many.
 const ITERATIONS_FORESEEN: u32 = 3;
-/// The relative rounding error forgiven in a refiner's result.
-const ROUNDING: f64 = 1e-9;
 
 /// All that came of a subproblem, even if a component failed on the way.
 pub(super) struct Outcome {
     pub best: Option<Evaluated>,
     /// The sampler's solutions that were not refined.
     pub alternatives: Vec<Evaluated>,
-    pub offers: Front<Evaluated>,
+    /// What the archive is to be offered.
+    pub candidates: Front<Evaluated>,
     pub iterations: Vec<IterationRecord>,
     pub ledger: Ledger,
     pub failure: Option<Failure>,
 }
 
-pub(super) fn solve(config: &Config, subproblem: &Subproblem, mut context: Context) -> Outcome {
+pub(super) fn solve(
+    config: &Config,
+    monitor: &Monitor,
+    subproblem: &Subproblem,
+    mut context: Context,
+) -> Outcome {
     let mut job = Job {
         sampler: config.sampler.clone(),
         refiners: config.refiners.clone(),
@@ -34,14 +38,21 @@ pub(super) fn solve(config: &Config, subproblem: &Subproblem, mut context: Conte
         outcome: Outcome {
             best: None,
             alternatives: Vec::new(),
-            offers: Front::default(),
+            candidates: Front::default(),
             iterations: Vec::new(),
-            ledger: Ledger::new(config),
+            ledger: Ledger::new(config, monitor),
             failure: None,
         },
     };
     let failure = job.iterate(config, subproblem.clone(), &mut context).err();
-    Outcome { failure, offers: context.offers, ..job.outcome }
+    let candidates = match config.front.keep {
+        Keep::All => context.offers,
+        // A band method's other subproblems only find its bounds.
+        Keep::Results if subproblem.band.is_none() && config.scalarizer.uses_bands() => Front::default(),
+        Keep::Results => job.outcome.best.iter().cloned().collect(),
+    };
+    monitor.add_found(&candidates);
+    Outcome { failure, candidates, ..job.outcome }
 }
 
 struct Job {
@@ -134,19 +145,8 @@ impl Job {
             return Ok(());
         }
         let refined = self.evaluate(component, solution, context)?;
-        let (before, after) = (current.objectives(), refined.objectives());
-        if !self.exact.allowed_profits().contains(after.profit) {
-            return Err(self
-                .outcome
-                .ledger
-                .blame(component, format!("left the band, with profit {}", after.profit)));
-        }
-        let magnitude =
-            self.exact.time_weight * before.time + self.exact.profit_weight * before.profit as f64;
-        let loss = self.exact.cost(after) - self.exact.cost(before);
-        if loss > ROUNDING * magnitude {
-            return Err(self.outcome.ledger.blame(component, format!("made a solution worse by {loss}")));
-        }
+        check_refinement(&self.exact, current.objectives(), refined.objectives())
+            .map_err(|deed| self.outcome.ledger.blame(component, deed))?;
         context.offers.insert(refined.clone());
         *current = refined;
         Ok(())

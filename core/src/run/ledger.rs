@@ -1,11 +1,11 @@
 //! Calls into components: timed, counted, and shielded so that a failure names its source.
 
 use std::collections::BTreeMap;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
 
-use super::{ComponentRecord, Config};
-use crate::plugin::{Context, Cost, Kind, PluginError, Tally};
+use super::{ComponentRecord, Config, Monitor};
+use crate::plugin::{Context, Cost, PluginError, Tally, shielded};
+use crate::problem::Evaluated;
 
 pub(super) const SCALARIZER: usize = 0;
 pub(super) const SAMPLER: usize = 1;
@@ -19,20 +19,14 @@ pub(super) struct Failure(pub String);
 #[derive(Clone, Debug)]
 pub(super) struct Ledger {
     pub accounts: Vec<ComponentRecord>,
+    monitor: Monitor,
 }
 
 impl Ledger {
-    pub fn new(config: &Config) -> Self {
-        let head = [
-            (Kind::Scalarizer, config.scalarizer.typetag_name()),
-            (Kind::Sampler, config.sampler.typetag_name()),
-        ];
-        let refiners = config.refiners.iter().map(|refiner| (Kind::Refiner, refiner.typetag_name()));
-        let all =
-            head.into_iter().chain(refiners).chain([(Kind::ParetoArchive, config.archive.typetag_name())]);
-        let open = |(kind, name): (Kind, &str)| ComponentRecord {
+    pub fn new(config: &Config, monitor: &Monitor) -> Self {
+        let open = |(kind, name)| ComponentRecord {
             kind,
-            name: name.to_owned(),
+            name,
             calls: 0,
             seconds: 0.0,
             steps: 0,
@@ -41,7 +35,7 @@ impl Ledger {
             archive_entries: 0,
             front_points: 0,
         };
-        Self { accounts: all.map(open).collect() }
+        Self { accounts: config.labels().into_iter().map(open).collect(), monitor: monitor.clone() }
     }
 
     pub fn archive(&self) -> usize {
@@ -56,8 +50,7 @@ impl Ledger {
     ) -> Result<T, Failure> {
         let began = Instant::now();
         context.finder = Some(component as u32);
-        // The component is never called again after a panic, so its broken state cannot be seen.
-        let outcome = catch_unwind(AssertUnwindSafe(|| work(context)));
+        let outcome = self.monitor.watch(component, || shielded(context, work));
         let account = &mut self.accounts[component];
         account.calls += 1;
         account.seconds += began.elapsed().as_secs_f64();
@@ -65,20 +58,7 @@ impl Ledger {
         account.cost += std::mem::take(&mut context.cost);
         add_tallies(account, &std::mem::take(&mut context.tallies));
 
-        match (outcome, context.bad_offer.take()) {
-            (Ok(Ok(value)), None) => Ok(value),
-            (Ok(Ok(_)), Some(invalid)) => {
-                Err(self.blame(component, format!("offered a false solution: {invalid}")))
-            }
-            (Ok(Err(error)), _) => Err(self.blame(component, format!("failed: {error}"))),
-            (Err(panic), _) => {
-                let text = panic
-                    .downcast_ref::<String>()
-                    .map(String::as_str)
-                    .or(panic.downcast_ref::<&str>().copied());
-                Err(self.blame(component, format!("panicked: {}", text.unwrap_or("no message"))))
-            }
-        }
+        outcome.map_err(|deed| self.blame(component, deed))
     }
 
     pub fn blame(&self, component: usize, deed: impl std::fmt::Display) -> Failure {
@@ -94,6 +74,12 @@ impl Ledger {
             ours.cost += theirs.cost;
             add_tallies(ours, &theirs.tallies);
         }
+    }
+}
+
+pub(super) fn credit_finders(accounts: &mut [ComponentRecord], front: &[Evaluated]) {
+    for finder in front.iter().filter_map(|entry| entry.finder) {
+        accounts[finder as usize].front_points += 1;
     }
 }
 

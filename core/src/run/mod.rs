@@ -6,6 +6,7 @@ mod history;
 mod job;
 mod ledger;
 mod limits;
+mod monitor;
 mod orchestrator;
 mod record;
 mod schedule;
@@ -13,6 +14,7 @@ mod schedule;
 pub use config::{BudgetConfig, Config, ConfigLayers, FrontConfig, IterationConfig, Keep};
 pub use forecast::{Forecast, forecast};
 pub use limits::{Budget, Limits};
+pub use monitor::Monitor;
 pub use orchestrator::{Progress, RunOptions, RunOutput, run};
 pub use record::{
     ComponentRecord, Ending, FrontRecord, InstanceRecord, IterationRecord, KnapsackRecord, ProgressRecord,

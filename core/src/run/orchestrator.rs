@@ -5,11 +5,10 @@ use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use super::history::History;
-use super::ledger::{Failure, Ledger, SCALARIZER};
-use super::record::FORMAT_VERSION;
+use super::ledger::{Failure, Ledger, SCALARIZER, credit_finders};
 use super::schedule::{derive_seed, solve_round};
-use super::{Budget, Config, Ending, FrontRecord, InstanceRecord, Keep, KnapsackRecord, Limits, RunRecord};
-use crate::plugin::{ParetoArchive, PluginError, Round, RunState, Scalarizer, Workbench};
+use super::{Budget, Config, Ending, FrontRecord, Keep, KnapsackRecord, Limits, Monitor, RunRecord};
+use crate::plugin::{ParetoArchive, PluginError, Round, RunState, Scalarizer, Workbench, check_round};
 use crate::problem::{Evaluated, Instance, Objectives};
 use crate::quality::{Bounds, Front, select_points};
 
@@ -29,11 +28,19 @@ pub struct RunOptions {
     pub cancel: Arc<AtomicBool>,
     /// Solutions of this instance to go on from.
     pub starts: Vec<Evaluated>,
+    /// Keep a clone to look into the run from another thread.
+    pub monitor: Monitor,
 }
 
 impl Default for RunOptions {
     fn default() -> Self {
-        Self { started: Instant::now(), reserve: Duration::ZERO, cancel: Arc::default(), starts: Vec::new() }
+        Self {
+            started: Instant::now(),
+            reserve: Duration::ZERO,
+            cancel: Arc::default(),
+            starts: Vec::new(),
+            monitor: Monitor::default(),
+        }
     }
 }
 
@@ -86,16 +93,18 @@ pub fn run(
         bench,
         scalarizer: config.scalarizer.clone(),
         archive: config.archive.clone(),
-        ledger: Ledger::new(config),
+        ledger: Ledger::new(config, &options.monitor),
+        monitor: options.monitor,
         history: History::default(),
         rounds: 0,
         front: Front::default(),
         results: Vec::new(),
     };
     Ok(pool.install(|| {
-        let identity = InstanceRecord::of(instance);
+        let record = RunRecord::begun(instance, resolved_config, run.ledger.accounts.clone());
+        run.monitor.begin(record.clone(), run.started, limits.max_points, config.front.bounds);
         let ending = run.all_rounds(options.starts, observe);
-        run.conclude(ending, identity, resolved_config)
+        run.conclude(ending, record)
     }))
 }
 
@@ -108,6 +117,7 @@ struct Run<'a> {
     scalarizer: Box<dyn Scalarizer>,
     archive: Box<dyn ParetoArchive>,
     ledger: Ledger,
+    monitor: Monitor,
     history: History,
     rounds: u64,
     front: Front<Evaluated>,
@@ -169,40 +179,27 @@ impl Run<'_> {
         if !context.offers.is_empty() {
             self.merge(context.offers.into_iter().collect())?;
         }
-
-        let sound = round.time_share > 0.0
-            && round.subproblems.iter().all(|subproblem| {
-                let weights = [subproblem.time_weight, subproblem.profit_weight];
-                weights.iter().all(|weight| (0.0..f64::INFINITY).contains(weight))
-                    && weights != [0.0; 2]
-                    && subproblem.effort > 0.0
-            });
-        let fault =
-            "gave a negative or non-finite weight, two zero weights, or an effort or time share not above 0";
-        if sound { Ok(round) } else { Err(self.ledger.blame(SCALARIZER, fault)) }
+        check_round(&round, self.instance).map_err(|deed| self.ledger.blame(SCALARIZER, deed))?;
+        Ok(round)
     }
 
     fn play(&mut self, round: &Round) -> Result<(), Failure> {
         let end = self.bench.deadline.map(|deadline| {
             deadline.min(Instant::now() + (deadline - self.started).mul_f64(round.time_share.min(1.0)))
         });
-        let outcomes = solve_round(self.config, &self.bench, self.rounds, &round.subproblems, end);
+        let outcomes =
+            solve_round(self.config, &self.bench, &self.monitor, self.rounds, &round.subproblems, end);
         self.history.add_round(self.rounds, &round.subproblems, &outcomes);
         self.rounds += 1;
 
         let (mut candidates, mut failure) = (Vec::new(), None);
         self.results.clear();
-        for (subproblem, outcome) in round.subproblems.iter().zip(outcomes) {
+        for outcome in outcomes {
             let mut solutions = Vec::new();
             if let Some(outcome) = outcome {
                 self.ledger.absorb(&outcome.ledger);
                 failure = failure.or(outcome.failure);
-                if self.config.front.keep == Keep::All {
-                    candidates.extend(outcome.offers);
-                } else if subproblem.band.is_some() || !self.scalarizer.uses_bands() {
-                    // A band method's other subproblems only find its bounds.
-                    candidates.extend(outcome.best.clone());
-                }
+                candidates.extend(outcome.candidates);
                 solutions.extend(outcome.best.into_iter().chain(outcome.alternatives));
             }
             self.results.push(solutions);
@@ -228,15 +225,11 @@ impl Run<'_> {
             Err(_) => self.front.iter().cloned().chain(candidates).collect(),
         };
         self.bench.known = self.front.iter().map(Evaluated::objectives).collect();
+        self.monitor.set_front(&self.front, self.rounds, &self.ledger.accounts);
         held.map(drop)
     }
 
-    fn conclude(
-        mut self,
-        mut ending: Result<Ending, Failure>,
-        instance: InstanceRecord,
-        config: serde_json::Value,
-    ) -> RunOutput {
+    fn conclude(mut self, mut ending: Result<Ending, Failure>, begun: RunRecord) -> RunOutput {
         let held = self.front.len();
         if ending.is_ok() {
             let mut context =
@@ -250,19 +243,13 @@ impl Run<'_> {
             }
         }
         let front = select_points(&self.front, self.limits.max_points, self.instance);
-        for finder in front.iter().filter_map(|entry| entry.finder) {
-            self.ledger.accounts[finder as usize].front_points += 1;
-        }
+        credit_finders(&mut self.ledger.accounts, &front);
         let seconds = self.started.elapsed().as_secs_f64();
         let points: Front<Objectives> = front.iter().map(Evaluated::objectives).collect();
         self.history.add_snapshot(seconds, self.rounds, points);
         let bounds = self.config.front.bounds.or(Bounds::of(&front));
 
         let record = RunRecord {
-            format_version: FORMAT_VERSION,
-            program_version: env!("CARGO_PKG_VERSION").to_owned(),
-            instance,
-            config,
             ending: ending.unwrap_or_else(|Failure(message)| Ending::Failed { message }),
             seconds,
             rounds: self.rounds,
@@ -277,6 +264,7 @@ impl Run<'_> {
             progress: self.history.progress(bounds),
             subproblems: self.history.subproblems,
             subproblems_omitted: self.history.subproblems_omitted,
+            ..begun
         };
         RunOutput { front, record }
     }

@@ -8,7 +8,7 @@ use crate::plugin::{Cost, Kind, ProfitBand, Tally};
 use crate::problem::{Evaluated, Instance, Objectives};
 use crate::quality::{Bounds, Front, hypervolume};
 
-pub(super) const FORMAT_VERSION: u32 = 1;
+const FORMAT_VERSION: u32 = 1;
 
 /// What was run, why it ended, and what each component cost and gave.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -44,6 +44,32 @@ pub struct RunRecord {
     pub subproblems_omitted: u64,
 }
 
+impl RunRecord {
+    /// The record of a run that has found nothing yet.
+    pub(super) fn begun(
+        instance: &Instance,
+        config: serde_json::Value,
+        components: Vec<ComponentRecord>,
+    ) -> Self {
+        Self {
+            format_version: FORMAT_VERSION,
+            program_version: env!("CARGO_PKG_VERSION").to_owned(),
+            instance: InstanceRecord::of(instance),
+            config,
+            ending: Ending::Running,
+            seconds: 0.0,
+            rounds: 0,
+            front: FrontRecord::of(&Front::default(), 0, None, instance),
+            knapsack: None,
+            notes: Vec::new(),
+            components,
+            progress: Vec::new(),
+            subproblems: Vec::new(),
+            subproblems_omitted: 0,
+        }
+    }
+}
+
 /// An instance's identity.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -59,7 +85,7 @@ pub struct InstanceRecord {
 }
 
 impl InstanceRecord {
-    pub(super) fn of(instance: &Instance) -> Self {
+    fn of(instance: &Instance) -> Self {
         let (cities, items) = (instance.city_count(), instance.items().len());
         Self { name: instance.name().to_owned(), sha256: instance.fingerprint(), cities, items }
     }
@@ -70,6 +96,8 @@ impl InstanceRecord {
 #[serde(tag = "reason", rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Ending {
+    /// It had not ended: this record was saved on the way.
+    Running,
     /// The time ran out.
     TimeLimit,
     /// All rounds were done.
@@ -147,7 +175,7 @@ pub struct KnapsackRecord {
 pub struct ComponentRecord {
     /// Its trait.
     pub kind: Kind,
-    /// Its `type`.
+    /// Its `type`, and for a plugin from outside the library or command.
     pub name: String,
     /// How often it was called.
     pub calls: u64,

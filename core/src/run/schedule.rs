@@ -4,8 +4,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
-use super::Config;
 use super::job::{self, Outcome};
+use super::{Config, Monitor};
 use crate::plugin::{Subproblem, Workbench};
 
 /// The seed of stream `index` in `round`: SplitMix64's finaliser, applied to each number in turn.
@@ -18,11 +18,12 @@ pub(super) fn derive_seed(seed: u64, round: u64, index: u64) -> u64 {
     })
 }
 
-/// Solves the subproblems on the current thread pool, or on threads of their own for a sampler that waits, by `end` if there is one. An entry is `None` if the run
-/// ended before its turn.
+/// Solves the subproblems on the current thread pool, or on threads of their own for a sampler that waits, by `end`
+/// if there is one. An entry is `None` if the run ended before its turn.
 pub(super) fn solve_round(
     config: &Config,
     bench: &Workbench,
+    monitor: &Monitor,
     round: u64,
     subproblems: &[Subproblem],
     end: Option<Instant>,
@@ -44,7 +45,7 @@ pub(super) fn solve_round(
             let waves_left = subproblems.len().div_ceil(workers) - index / workers;
             let now = Instant::now();
             context.share = end.map(|end| (now, now + (end - now).div_f64(waves_left as f64)));
-            let outcome = job::solve(config, &subproblems[index], context);
+            let outcome = job::solve(config, monitor, &subproblems[index], context);
             failed.fetch_or(outcome.failure.is_some(), Ordering::Relaxed);
             outcomes.lock().unwrap_or_else(PoisonError::into_inner)[index] = Some(outcome);
         }

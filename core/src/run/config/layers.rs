@@ -6,7 +6,7 @@ use toml::de::{DeTable, DeValue};
 use toml::{Spanned, Table, Value};
 
 use super::Config;
-use super::explain::explain;
+use crate::plugin::{dotted, explain};
 use crate::problem::{InputError, Instance, read_text};
 
 /// A config in the making. Later layers win, key by key.
@@ -70,7 +70,7 @@ impl ConfigLayers {
         let mut root = Value::Table(self.merged.clone());
         put_types_first(&mut root);
         let mut config: Config = serde_path_to_error::deserialize(root).map_err(|error| {
-            let mistake = explain(dotted(&error.path().to_string()), error.inner().message());
+            let mistake = explain(error.path(), error.inner().message());
             self.error(&mistake.key, &mistake.cause, mistake.fix)
         })?;
         config.folder.clone_from(&self.folder);
@@ -78,7 +78,7 @@ impl ConfigLayers {
         Ok(config)
     }
 
-    /// Checks that the sampler has what it needs from outside the config, such as credentials.
+    /// Checks that the components have what they need from outside the config, such as credentials.
     pub fn check_ready(&self) -> Result<(), InputError> {
         let prepared = self.build(None)?.prepared(None);
         prepared.map(drop).map_err(|refusal| self.error(&refusal.key, &refusal.cause, refusal.fix))
@@ -99,11 +99,6 @@ impl ConfigLayers {
             None => error,
         }
     }
-}
-
-/// `a[0].b` as `a.0.b`.
-fn dotted(key: &str) -> String {
-    key.replace('[', ".").replace(']', "")
 }
 
 fn is_within(key: &str, outer: &str) -> bool {

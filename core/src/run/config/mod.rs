@@ -1,6 +1,5 @@
 //! The typed config of a run.
 
-mod explain;
 mod layers;
 
 use std::path::PathBuf;
@@ -9,7 +8,8 @@ use serde::{Deserialize, Serialize};
 
 pub use layers::ConfigLayers;
 
-use crate::plugin::{ParetoArchive, Plan, Refiner, Refusal, Sampler, Scalarizer};
+use crate::plugin::conformance::Suite;
+use crate::plugin::{Kind, ParetoArchive, Plan, Refiner, Refusal, Sampler, Scalarizer};
 use crate::problem::Instance;
 use crate::quality::Bounds;
 
@@ -127,8 +127,9 @@ impl Config {
         Refusal::unless_within("iteration.max", self.iteration.max, 1..=1000)?;
         Refusal::unless_within("front.max_points", self.front.max_points.unwrap_or(1), 1..=10_000_000)?;
 
+        self.scalarizer.check(&self.plan(instance)).map_err(|refusal| refusal.within("scalarizer"))?;
+        // A scalarizer in a library may have learnt only now whether it uses bands.
         let plan = self.plan(instance);
-        self.scalarizer.check(&plan).map_err(|refusal| refusal.within("scalarizer"))?;
         self.sampler.check(&plan).map_err(|refusal| refusal.within("sampler"))?;
         for (index, refiner) in self.refiners.iter().enumerate() {
             refiner.check(&plan).map_err(|refusal| refusal.within(&format!("refiners.{index}")))?;
@@ -136,15 +137,39 @@ impl Config {
         self.archive.check(&plan).map_err(|refusal| refusal.within("archive"))
     }
 
-    /// A checked copy for one run, with its sampler prepared.
+    /// A checked copy for one run, with its components prepared.
     pub(super) fn prepared(&self, instance: Option<&Instance>) -> Result<Self, Refusal> {
         self.check(instance)?;
-        let mut config = self.clone();
-        config.sampler.prepare(&self.plan(instance)).map_err(|refusal| refusal.within("sampler"))?;
+        let (mut config, plan) = (self.clone(), self.plan(instance));
+        config.scalarizer.prepare(&plan).map_err(|refusal| refusal.within("scalarizer"))?;
+        config.sampler.prepare(&plan).map_err(|refusal| refusal.within("sampler"))?;
+        for (index, refiner) in config.refiners.iter_mut().enumerate() {
+            refiner.prepare(&plan).map_err(|refusal| refusal.within(&format!("refiners.{index}")))?;
+        }
+        config.archive.prepare(&plan).map_err(|refusal| refusal.within("archive"))?;
         Ok(config)
     }
 
-    fn plan<'a>(&'a self, instance: Option<&'a Instance>) -> Plan<'a> {
+    /// The kind and label of each component, in the order that a solution passes through them.
+    pub fn labels(&self) -> Vec<(Kind, String)> {
+        let mut labels =
+            vec![(Kind::Scalarizer, self.scalarizer.label()), (Kind::Sampler, self.sampler.label())];
+        labels.extend(self.refiners.iter().map(|refiner| (Kind::Refiner, refiner.label())));
+        labels.push((Kind::ParetoArchive, self.archive.label()));
+        labels
+    }
+
+    /// The conformance checks of each component, and of those that the sampler holds under `solver` or `members`.
+    pub fn suites(&self) -> Vec<Suite> {
+        let mut suites =
+            vec![Suite::scalarizer(self.scalarizer.clone()), Suite::sampler(self.sampler.clone())];
+        add_nested_suites(&serde_json::json!(self.sampler), &mut suites);
+        suites.extend(self.refiners.iter().cloned().map(Suite::refiner));
+        suites.push(Suite::archive(self.archive.clone()));
+        suites.into_iter().map(|suite| suite.with_plan(&self.plan(None))).collect()
+    }
+
+    pub(super) fn plan<'a>(&'a self, instance: Option<&'a Instance>) -> Plan<'a> {
         Plan {
             instance,
             uses_bands: self.scalarizer.uses_bands(),
@@ -157,5 +182,13 @@ impl Config {
     /// The config as TOML, with every default written out.
     pub fn to_toml(&self) -> Result<String, impl std::error::Error + use<>> {
         toml::to_string(self)
+    }
+}
+
+fn add_nested_suites(options: &serde_json::Value, suites: &mut Vec<Suite>) {
+    suites.extend(Deserialize::deserialize(&options["solver"]).map(Suite::qubo_solver));
+    for member in options["members"].as_array().into_iter().flatten() {
+        suites.extend(Deserialize::deserialize(member).map(Suite::sampler));
+        add_nested_suites(member, suites);
     }
 }

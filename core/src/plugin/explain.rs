@@ -1,10 +1,16 @@
 //! Turns serde's messages into a cause and a fix.
 
-use crate::plugin::Refusal;
+use super::Refusal;
 
 const REFERENCE: &str = "`bittp list` shows each component's options";
 
-pub(super) fn explain(key: String, message: &str) -> Refusal {
+/// `a[0].b` as `a.0.b`.
+pub(crate) fn dotted(key: &str) -> String {
+    key.replace('[', ".").replace(']', "")
+}
+
+pub(crate) fn explain(path: &serde_path_to_error::Path, message: &str) -> Refusal {
+    let key = dotted(&path.to_string());
     // toml adds the key on a second line.
     let message = message.lines().next().unwrap_or_default();
     // serde quotes the offending name first, then the valid ones.

@@ -1,0 +1,217 @@
+/* The interface between bittp and a plugin in a shared library, for C99 and C++.
+ *
+ * A library fills in a bittp_component for each of its components, and names them in BITTP_EXPORT.
+ *
+ * Memory  Neither side frees the other's. What bittp passes is valid during the call, except the instance, which is
+ *         valid until `close`. What the plugin passes to the host's functions is copied before they return.
+ * Threads Samplers, refiners and QUBO solvers are called from several threads at once, each with its own bittp_call.
+ *         `distance`, `should_stop`, `run_is_ending`, `wants` and `note` may be called from several of the plugin's threads
+ *         at once; any other of the host's functions must be the only one running for its call.
+ * Errors  Call `fail` and return. No exception or longjmp may leave a function.
+ * Numbers Cities and items count from 0. Text is UTF-8. */
+#ifndef BITTP_H
+#define BITTP_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define BITTP_ABI_VERSION 1
+
+typedef struct {
+    uint64_t profit, weight, city;
+} bittp_item;
+
+typedef struct {
+    const char *name;
+    size_t city_count, item_count;
+    const bittp_item *items;
+    uint64_t capacity;
+    double min_speed, max_speed;
+    double renting_ratio;      /* NaN if the file gives none */
+    const char *metric;        /* TSPLIB's EDGE_WEIGHT_TYPE */
+    const double *coordinates; /* x and y of each city; NULL if the distances are a matrix */
+} bittp_instance;
+
+typedef struct {
+    const uint32_t *tour;   /* every city once, starting with city 0 */
+    const uint8_t *packing; /* 1 for each picked item, 0 for each other */
+} bittp_solution;
+
+typedef struct {
+    double time;
+    uint64_t profit;
+} bittp_objectives;
+
+/* A solution that the host holds. `load` fetches it. */
+typedef struct {
+    uint64_t id;
+    bittp_objectives objectives;
+} bittp_point;
+
+/* Minimise time_weight * time - profit_weight * profit. */
+typedef struct {
+    double time_weight, profit_weight;
+    double effort; /* the work wanted, as a multiple of the usual */
+    bool has_band;
+    uint64_t profit_min, profit_max; /* both allowed; the host gives 0 and UINT64_MAX where there is no band */
+    const double *frozen_speeds;     /* NULL, or for each position the speed at which time is reckoned */
+    const uint64_t *load_ceilings;   /* with frozen speeds: the greatest load on leaving each position */
+    const bittp_solution *starts;    /* they need not meet the constraints */
+    size_t start_count;
+} bittp_subproblem;
+
+typedef struct {
+    const bittp_point *points;
+    size_t count;
+} bittp_points;
+
+/* What a scalarizer sees. Its points can be loaded during this call. */
+typedef struct {
+    uint64_t round;
+    double progress; /* the share of the budget that is spent */
+    size_t parallelism;
+    bittp_points front;          /* by rising time */
+    const bittp_points *results; /* for each subproblem of the last round, the refined result first */
+    size_t result_count;
+} bittp_state;
+
+typedef struct {
+    uint32_t first, second; /* first < second */
+    double value;
+} bittp_coupling;
+
+typedef struct {
+    size_t variable_count, coupling_count;
+    double offset;
+    const double *linear;
+    const bittp_coupling *couplings;
+} bittp_qubo;
+
+/* What a component may know about a run before it starts. */
+typedef struct {
+    bool uses_bands, linearize;
+    uint64_t rounds;           /* 0 under a time limit */
+    const char *config_folder; /* NULL if there is no config file */
+} bittp_plan;
+
+/* What `check` may tell the host. Both start at zero. */
+typedef struct {
+    bool uses_bands;        /* a scalarizer that poses "least time within a profit band" */
+    size_t calls_in_flight; /* a sampler or QUBO solver that mostly waits: the calls to run at once */
+} bittp_needs;
+
+typedef struct bittp_call bittp_call;
+
+typedef struct {
+    double (*distance)(const bittp_call *, uint32_t from, uint32_t to);
+    /* False if the solution is infeasible. */
+    bool (*evaluate)(const bittp_call *, const bittp_solution *, bittp_objectives *out);
+    /* The option `key` if the config gives it, or else `fallback`. One that is not a number fails the call. */
+    double (*number)(const bittp_call *, const char *key, double fallback);
+    /* Whether to return now with the best so far. Poll it about once a millisecond. */
+    bool (*should_stop)(const bittp_call *);
+    /* Whether the whole run, not just this call's share of it, is out of time or cancelled. */
+    bool (*run_is_ending)(const bittp_call *);
+    /* Whether a solution with these objectives would add to the front. */
+    bool (*wants)(const bittp_call *, const bittp_objectives *);
+    /* Puts forward a feasible solution met on the way. */
+    void (*offer)(const bittp_call *, const bittp_solution *);
+    /* Copies a point's solution into the plugin's arrays. False if the id is unknown. */
+    bool (*load)(const bittp_call *, uint64_t id, uint32_t *tour, uint8_t *packing);
+
+    /* Answers: call them once for each result. `stated` may be NULL; if it is not, it must be true. */
+    void (*put_solution)(const bittp_call *, const bittp_solution *, const bittp_objectives *stated);
+    void (*put_point)(const bittp_call *, uint64_t id);
+    void (*put_subproblem)(const bittp_call *, const bittp_subproblem *);
+    void (*put_state)(const bittp_call *, const uint8_t *bits);
+    void (*fail)(const bittp_call *, const char *cause);
+    /* In `check` and `open`: blames the option `key`. */
+    void (*refuse)(const bittp_call *, const char *key, const char *cause, const char *fix);
+
+    /* For the run record. */
+    void (*count_steps)(const bittp_call *, uint64_t steps);
+    void (*tally)(const bittp_call *, const char *what, uint64_t count, uint64_t of);
+    void (*spend)(const bittp_call *, uint64_t jobs, double run_secs, double charge_secs, double qpu_secs);
+    void (*note)(const bittp_call *, const char *text);
+    /* Makes this round the last. */
+    void (*stop_run)(const bittp_call *, const char *reason);
+} bittp_host;
+
+/* Leave NULL what is not needed. The functions that are set decide a component's kinds. */
+typedef struct {
+    const char *name;
+    /* Judges the options. call->instance may be NULL here. */
+    void (*check)(bittp_call *, const bittp_plan *, bittp_needs *);
+    /* Once per run. It may set call->shared, which `close` gets when the run is over. */
+    void (*open)(bittp_call *, const bittp_plan *);
+    void (*close)(void *shared);
+    /* Frees a call->own that is not NULL. */
+    void (*release)(void *own);
+
+    /* Scalarizer: put_subproblem for each, or for none to end the run. Returns the most of the time limit that the round
+     * may take, above 0 and up to 1. */
+    double (*next_round)(bittp_call *, const bittp_state *);
+    /* Sampler: put_solution for each that meets the constraints. */
+    void (*sample)(bittp_call *, const bittp_subproblem *);
+    /* Refiner: put_solution once with one that is no worse, or not at all to keep `start`. */
+    void (*refine)(bittp_call *, const bittp_subproblem *, const bittp_solution *start);
+    /* Archive: `offer` says whether it takes the point, and `solutions` calls put_point for each that it holds. The host
+     * forgets the ids that `solutions` leaves out. */
+    bool (*offer)(bittp_call *, const bittp_point *);
+    void (*solutions)(bittp_call *, bool is_final);
+    /* QUBO solver: put_state for each state. `max_variables` is optional. */
+    void (*solve)(bittp_call *, const bittp_qubo *);
+    size_t (*max_variables)(bittp_call *);
+} bittp_component;
+
+struct bittp_call {
+    const bittp_host *host;
+    const bittp_component *component;
+    const bittp_instance *instance;
+    const char *options; /* the config's `options` table, as JSON */
+    void *shared;        /* as `open` left it */
+    /* NULL at first, and then as the last call left it: for the whole run in a scalarizer or archive, and for one
+     * subproblem in the other kinds. */
+    void *own;
+    uint64_t random[4];                    /* see bittp_random */
+    double seconds_left, run_seconds_left; /* when the call began; infinite under a budget in rounds */
+    size_t max_points, threads;
+    void *host_data;
+};
+
+/* The call's next 64 random bits, by Blackman and Vigna's xoshiro256++. Use no other source, and a seed repeats the run. */
+static inline uint64_t bittp_random(bittp_call *call) {
+    uint64_t *word = call->random;
+    const uint64_t sum = word[0] + word[3], bits = (sum << 23 | sum >> 41) + word[0], shifted = word[1] << 17;
+    word[2] ^= word[0];
+    word[3] ^= word[1];
+    word[1] ^= word[2];
+    word[0] ^= word[3];
+    word[2] ^= shifted;
+    word[3] = word[3] << 45 | word[3] >> 19;
+    return bits;
+}
+
+#ifdef __cplusplus
+#define BITTP_LINKAGE extern "C"
+#else
+#define BITTP_LINKAGE
+#endif
+#ifdef _WIN32
+#define BITTP_PUBLIC BITTP_LINKAGE __declspec(dllexport)
+#else
+#define BITTP_PUBLIC BITTP_LINKAGE __attribute__((visibility("default")))
+#endif
+
+/* Defines the two symbols that bittp looks for. Its arguments are pointers to components. */
+#define BITTP_EXPORT(...)                                                   \
+    BITTP_PUBLIC uint32_t bittp_abi_version(void) {                         \
+        return BITTP_ABI_VERSION;                                           \
+    }                                                                       \
+    BITTP_PUBLIC const bittp_component *bittp_component_at(size_t index) {  \
+        static const bittp_component *const all[] = {__VA_ARGS__};          \
+        return index < sizeof all / sizeof *all ? all[index] : NULL;        \
+    }
+
+#endif

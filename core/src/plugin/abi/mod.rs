@@ -1,0 +1,40 @@
+//! Both sides of the shared-library boundary use this module. It is no part of the Rust API, and may change: the contract
+//! is `include/bittp.h`.
+
+#![expect(unsafe_code, reason = "this is the shared-library boundary")]
+#![expect(clippy::missing_safety_doc, reason = "each pointer must be what bittp.h says it is")]
+
+mod convert;
+mod guest;
+mod layout;
+mod relay;
+mod shelf;
+
+pub use convert::{FlatInstance, FlatSolution, c_text, read_text, slice};
+pub use guest::component_at;
+pub use layout::*;
+pub(crate) use relay::Relay;
+pub use shelf::Shelf;
+
+/// Makes this crate a plugin library: `export!();`, once, in a crate whose `crate-type` is `cdylib`.
+///
+/// Every component that the crate has [registered](crate::register) can then be named in a config with
+/// `type = "dynamic"`.
+#[macro_export]
+macro_rules! export {
+    () => {
+        // The names are those of bittp.h, so nothing else defines them.
+        #[allow(unsafe_code)]
+        const _: () = {
+            #[unsafe(no_mangle)]
+            extern "C" fn bittp_abi_version() -> u32 {
+                $crate::plugin::abi::VERSION
+            }
+
+            #[unsafe(no_mangle)]
+            extern "C" fn bittp_component_at(index: usize) -> *const $crate::plugin::abi::Component {
+                $crate::plugin::abi::component_at(index)
+            }
+        };
+    };
+}
