@@ -47,7 +47,7 @@ impl Sampler for Portfolio {
         for (members_left, member) in (1..=self.members.len()).rev().zip(&mut self.members) {
             let samples = context
                 .with_share(1.0 / members_left as f64, |context| member.sample(&posed, context))
-                .map_err(|error| format!("its member `{}` failed: {error}", member.typetag_name()))?;
+                .map_err(|error| format!("its member `{}` failed: {error}", member.label()))?;
             if self.mode == Mode::Chain && !samples.solutions.is_empty() {
                 posed.starts.clone_from(&samples.solutions);
             }

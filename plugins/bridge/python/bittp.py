@@ -1,0 +1,388 @@
+"""Write a bittp plugin as one function, and hand it to the `serve_` function of its kind.
+
+The config's `options` arrive as keyword arguments. Once this is imported, `print` goes to standard error.
+Cities and items count from 0.
+This module needs Python 3.10 or later, and nothing else.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import inspect
+import json
+import math
+import operator
+import os
+import queue
+import random
+import signal
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+PROTOCOL = 1
+
+Message = dict[str, Any]
+
+
+class Item(NamedTuple):
+    profit: int
+    weight: int
+    city: int
+
+
+class Objectives(NamedTuple):
+    time: float
+    profit: int
+
+
+@dataclass
+class Solution:
+    """Every city once, starting with city 0, and the numbers of the picked items. Stated objectives are checked."""
+
+    tour: list[int]
+    picked: list[int]
+    stated: Objectives | None = None
+
+
+@dataclass(frozen=True)
+class Point:
+    """A solution that bittp holds. `Context.load` fetches it."""
+
+    id: int
+    time: float
+    profit: int
+
+
+@dataclass(frozen=True)
+class Instance:
+    """It has either `coordinates` or a matrix of `distances`; `distance` works with both."""
+
+    items: list[Item]
+    capacity: int
+    min_speed: float
+    max_speed: float
+    coordinates: list[list[float]] | None = None
+    distances: list[list[float]] | None = None
+    metric: str = "CEIL_2D"
+    renting_ratio: float | None = None
+    name: str = ""
+
+    @property
+    def city_count(self) -> int:
+        return len(self.coordinates or self.distances or ())
+
+    def distance(self, a: int, b: int) -> float:
+        if self.distances:
+            return self.distances[a][b]
+        assert self.coordinates
+        return 0 if a == b else _METRICS[self.metric](self.coordinates[a], self.coordinates[b])
+
+    def loads(self, solution: Solution) -> list[int]:
+        """The load on leaving each position of the tour."""
+        weights, load = [0] * self.city_count, 0
+        for item in solution.picked:
+            weights[self.items[item].city] += self.items[item].weight
+        return [load := load + weights[city] for city in solution.tour]
+
+    def evaluate(self, solution: Solution, speeds: Sequence[float] | None = None) -> Objectives | None:
+        """None if the items pass the capacity. With `speeds`, time is reckoned at those."""
+        loads, tour = self.loads(solution), solution.tour
+        if loads[-1] > self.capacity:
+            return None
+        slowdown = (self.max_speed - self.min_speed) / self.capacity if self.capacity else 0.0
+        speeds = speeds or [self.max_speed - slowdown * load for load in loads]
+        legs = zip(tour, [*tour[1:], tour[0]], speeds, strict=True)
+        travel_time = sum(self.distance(here, there) / speed for here, there, speed in legs)
+        return Objectives(travel_time, sum(self.items[item].profit for item in solution.picked))
+
+
+def _square(a: list[float], b: list[float]) -> float:
+    return (a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1])
+
+
+_METRICS: dict[str, Callable[[list[float], list[float]], int]] = {
+    "CEIL_2D": lambda a, b: math.ceil(math.sqrt(_square(a, b))),
+    "EUC_2D": lambda a, b: int(math.sqrt(_square(a, b)) + 0.5),
+}
+
+
+class FrozenSpeeds(NamedTuple):
+    """For each position of the tour: the speed at which time is reckoned, and the greatest load."""
+
+    speeds: list[float]
+    ceilings: list[int]
+
+
+@dataclass
+class Subproblem:
+    """Minimise time_weight × time − profit_weight × profit, perhaps with a profit inside `band`, ends included."""
+
+    time_weight: float = 1.0
+    profit_weight: float = 0.0
+    band: tuple[int, int] | None = None
+    #: Solutions to start from, which need not meet the constraints. A scalarizer may give `Point`s too.
+    starts: list[Any] = field(default_factory=list)
+    #: The work wanted, as a multiple of the usual.
+    effort: float = 1.0
+    #: bittp sets it for samplers when the config has `iteration.linearize`.
+    frozen: FrozenSpeeds | None = None
+
+    def value(self, instance: Instance, solution: Solution) -> float:
+        """The objective, or infinity if the solution breaks the capacity, the band or a ceiling."""
+        found = instance.evaluate(solution, self.frozen.speeds if self.frozen else None)
+        if found is None or (self.band and not self.band[0] <= found.profit <= self.band[1]):
+            return math.inf
+        if self.frozen and any(map(operator.gt, instance.loads(solution), self.frozen.ceilings)):
+            return math.inf
+        return self.time_weight * found.time - self.profit_weight * found.profit
+
+
+@dataclass(frozen=True)
+class RunState:
+    """`front` is by rising time. `results` has a list for each subproblem of the last round, its best first."""
+
+    round: int
+    progress: float
+    parallelism: int
+    front: list[Point]
+    results: list[list[Point]]
+
+
+@dataclass(frozen=True)
+class Round:
+    """Subproblems, and the most of the time limit that they may take together."""
+
+    subproblems: list[Subproblem]
+    time_share: float = 1.0
+
+
+@dataclass(frozen=True)
+class Qubo:
+    """Minimise offset + Σ linear[i] × bit[i] + Σ value × bit[i] × bit[j] over the couplings (i, j, value)."""
+
+    linear: list[float]
+    couplings: list[tuple[int, int, float]]
+    offset: float = 0.0
+
+
+class Context:
+    """What a call is given. A test can make one: `Context(instance, seed=1)`."""
+
+    def __init__(self, instance: Instance, seed: int, seconds_left: float | None = None, max_points: int = 1000):
+        self.instance = instance
+        self.seed = seed
+        #: Use this or `seed` for all randomness, and keep nothing between calls: a seed then repeats the run.
+        self.random = random.Random(seed)
+        self.max_points = max_points
+        #: Add the moves tried, for the run record.
+        self.steps = 0
+        self._end = math.inf if seconds_left is None else time.monotonic() + seconds_left
+        self._cost = {"jobs": 0, "run_secs": 0.0, "charge_secs": 0.0, "qpu_secs": 0.0}
+
+    def seconds_left(self) -> float:
+        """Infinite under a budget in rounds."""
+        return max(0.0, self._end - time.monotonic())
+
+    def should_stop(self) -> bool:
+        """Whether to return now with the best so far. Poll it in every long loop."""
+        return time.monotonic() >= self._end or (_host is not None and _host.stop.is_set())
+
+    def offer(self, solution: Solution) -> None:
+        """Puts forward a feasible solution met on the way. It need not suit the subproblem."""
+        _send(type="offer", solution=_encode(solution))
+
+    def load(self, point: Point) -> Solution:
+        _send(type="load", id=point.id)
+        return Solution(**_connected().receive()["solution"])
+
+    def note(self, text: str) -> None:
+        """Tells the user something that qualifies the result."""
+        _send(type="note", text=text)
+
+    def spend(self, *, run_secs: float = 0.0, charge_secs: float = 0.0, qpu_secs: float = 0.0) -> None:
+        """Records one job on a remote solver."""
+        for key, amount in zip(self._cost, (1, run_secs, charge_secs, qpu_secs), strict=True):
+            self._cost[key] += amount
+
+
+def serve_scalarizer(next_round: Callable[..., Round | Iterable[Subproblem]]) -> None:
+    """Serves `next_round(state, context)`, which returns the next subproblems, or none to end the run."""
+
+    def answer(request: Message, call: Callable[..., Any]) -> Message:
+        front, *results = ([Point(**_known(Point, p)) for p in row] for row in [request["front"], *request["results"]])
+        posed = call(RunState(request["round"], request["progress"], request["parallelism"], front, results))
+        posed = posed if isinstance(posed, Round) else Round(list(posed))
+        return {"subproblems": [_encode_subproblem(one) for one in posed.subproblems], "time_share": posed.time_share}
+
+    _serve("scalarizer", next_round, 1, answer)
+
+
+def serve_sampler(sample: Callable[..., Iterable[Solution]]) -> None:
+    """Serves `sample(subproblem, context)`, which returns solutions that meet the subproblem's constraints."""
+
+    def answer(request: Message, call: Callable[..., Any]) -> Message:
+        return {"solutions": [_encode(solution) for solution in call(_decode_subproblem(request["subproblem"]))]}
+
+    _serve("sampler", sample, 1, answer)
+
+
+def serve_refiner(refine: Callable[..., Solution]) -> None:
+    """Serves `refine(subproblem, start, context)`, which returns a solution inside the band and no worse."""
+
+    def answer(request: Message, call: Callable[..., Any]) -> Message:
+        return {"solutions": [_encode(call(_decode_subproblem(request["subproblem"]), Solution(**request["start"])))]}
+
+    _serve("refiner", refine, 2, answer)
+
+
+def serve_archive(update: Callable[..., Iterable[Point]]) -> None:
+    """Serves `update(held, candidate, context)`, which returns the points to hold from now on."""
+    held: list[Point] = []
+
+    def answer(request: Message, call: Callable[..., Any]) -> Message:
+        if request["type"] == "solutions":
+            return {"solutions": [_encode(point) for point in held]}
+        candidate = Point(**_known(Point, request["point"]))
+        held[:] = call(list(held), candidate)
+        return {"taken": any(point.id == candidate.id for point in held)}
+
+    _serve("archive", update, 2, answer)
+
+
+def serve_qubo_solver(solve: Callable[..., Iterable[Iterable[int]]], max_variables: int | None = None) -> None:
+    """Serves `solve(qubo, context)`, which returns states, each a 0 or 1 per variable."""
+
+    def answer(request: Message, call: Callable[..., Any]) -> Message:
+        return {"states": [[int(bit) for bit in state] for state in call(Qubo(**_known(Qubo, request["qubo"])))]}
+
+    _serve("qubo-solver", solve, 1, answer, max_variables)
+
+
+@contextlib.contextmanager
+def reporting_errors() -> Iterator[None]:
+    """Makes an exception the error that bittp shows. The `serve_` functions do this; use it around slow set-up."""
+    try:
+        yield
+    except Exception as error:
+        traceback.print_exc()
+        _send(type="error", message=f"{type(error).__name__}: {error}")
+        sys.exit(1)
+
+
+def _serve(
+    kind: str,
+    function: Callable[..., Any],
+    inputs: int,
+    answer: Callable[[Message, Callable[..., Any]], Message],
+    max_variables: int | None = None,
+) -> None:
+    host = _connected()
+    with reporting_errors():
+        start = host.receive()
+        if start["kind"] != kind:
+            raise TypeError(f"this plugin is a {kind}, and the config names it as a {start['kind']}")
+        options, described = start["options"], _known(Instance, start["instance"])
+        inspect.signature(function).bind(*[None] * (inputs + 1), **options)
+        instance = Instance(**{**described, "items": [Item(*item) for item in described["items"]]})
+        _send(type="ready", protocol=PROTOCOL, max_variables=max_variables)
+        while True:
+            request = host.receive()
+            context = Context(instance, **_known(Context, request["context"]))
+            reply = answer(request, lambda *given, context=context: function(*given, context, **options))
+            _send(type="answer", steps=context.steps, cost=context._cost, **reply)
+
+
+_fields: dict[type, set[str]] = {}
+
+
+def _known(kind: type, fields: Message) -> Message:
+    """Later releases of bittp may send more."""
+    if kind not in _fields:
+        _fields[kind] = set(inspect.signature(kind).parameters)
+    return {name: value for name, value in fields.items() if name in _fields[kind]}
+
+
+def _encode(given: Solution | Point) -> Message:
+    if isinstance(given, Point):
+        return {"id": given.id}
+    if not isinstance(given, Solution):
+        raise TypeError(f"expected a bittp.Solution, not {type(given).__name__}")
+    # `index` takes NumPy's integers, and refuses 1.5.
+    tour, picked = ([operator.index(number) for number in numbers] for numbers in (given.tour, given.picked))
+    stated = {"time": float(given.stated[0]), "profit": operator.index(given.stated[1])} if given.stated else {}
+    return {"tour": tour, "picked": picked, **stated}
+
+
+def _encode_subproblem(posed: Subproblem) -> Message:
+    return {
+        "time_weight": float(posed.time_weight),
+        "profit_weight": float(posed.profit_weight),
+        "band": posed.band and [math.ceil(posed.band[0]), math.floor(posed.band[1])],
+        "starts": [_encode(start) for start in posed.starts],
+        "effort": float(posed.effort),
+    }
+
+
+def _decode_subproblem(fields: Message) -> Subproblem:
+    posed = Subproblem(**_known(Subproblem, fields))
+    posed.band = fields["band"] and tuple(fields["band"])
+    posed.frozen = fields["frozen"] and FrozenSpeeds(**_known(FrozenSpeeds, fields["frozen"]))
+    posed.starts = [Solution(**start) for start in fields["starts"]]
+    return posed
+
+
+class _Host:
+    """Takes standard input and output for the protocol, so that nothing else, C libraries included, can touch them."""
+
+    def __init__(self) -> None:
+        self.input, self.output = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        os.dup2(2, 1)
+        sys.stdout.flush()
+        sys.stdout = sys.stderr
+        if hasattr(signal, "SIGHUP"):
+            # A handler, since subprocesses would inherit a signal that is ignored.
+            signal.signal(signal.SIGHUP, lambda *_: None)
+        self.stop = threading.Event()
+        self.inbox: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
+        threading.Thread(target=self.listen, daemon=True).start()
+
+    def listen(self) -> None:
+        for message in map(json.loads, self.input):
+            if message["type"] == "stop":
+                self.stop.set()
+                continue
+            if "context" in message:
+                self.stop.clear()
+            self.inbox.put(message)
+        # bittp is done, or was killed. Then nobody else would end our subprocesses, or a call that is stuck.
+        if hasattr(os, "killpg") and os.getpgrp() == os.getpid():
+            os.killpg(0, signal.SIGHUP)
+        self.stop.set()
+        self.inbox.put(None)
+        time.sleep(1)
+        os._exit(1)
+
+    def receive(self) -> Message:
+        return self.inbox.get() or sys.exit(0)
+
+
+def _connected() -> _Host:
+    if _host is None:
+        sys.exit("this is a bittp plugin: name it in a config, and run `bittp solve INSTANCE --config CONFIG`")
+    return _host
+
+
+def _send(**message: Any) -> None:
+    if _host is not None:
+        _host.output.write(json.dumps(message, allow_nan=False).encode() + b"\n")
+        _host.output.flush()
+
+
+# The variable is removed, so that the plugin's own subprocesses do not take themselves for plugins.
+_host = _Host() if os.environ.pop("BITTP_PLUGIN", None) else None

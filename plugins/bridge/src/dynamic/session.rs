@@ -1,0 +1,224 @@
+//! Calls into a library.
+//!
+//! Every `unsafe` block here calls a function that the library has listed, with arguments that outlive the call and are
+//! as bittp.h describes them.
+
+use std::ffi::{CString, c_void};
+use std::ptr::{null, null_mut};
+use std::sync::Arc;
+use std::time::Duration;
+
+use bittp_core::plugin::abi::{
+    self, Call, Component, FlatInstance, FlatSolution, Needs, Point, Shelf, c_text,
+};
+use bittp_core::prelude::*;
+use serde_json::{Map, Value};
+
+use super::callbacks::{Exchange, HOST};
+use crate::link::{Answer, Request};
+
+/// What all copies of a component share during one run.
+#[derive(Debug)]
+pub struct Session {
+    component: &'static Component,
+    options: Map<String, Value>,
+    options_text: CString,
+    instance: Option<FlatInstance>,
+    shared: *mut c_void,
+    is_open: bool,
+}
+
+// SAFETY: nothing changes a session once it is open, and by the header a library is called from several threads.
+unsafe impl Send for Session {}
+// SAFETY: as above.
+unsafe impl Sync for Session {}
+
+impl Session {
+    pub fn new(
+        component: &'static Component,
+        options: Map<String, Value>,
+        instance: Option<&Instance>,
+    ) -> Self {
+        let options_text = c_text(&Value::from(options.clone()).to_string());
+        let instance = instance.map(FlatInstance::new);
+        Self { component, options, options_text, instance, shared: null_mut(), is_open: false }
+    }
+
+    pub fn check(&self, plan: &Plan) -> Result<Needs, Refusal> {
+        let mut needs = Needs::default();
+        if let Some(check) = self.component.check {
+            self.with_plan(plan, |call, plan| unsafe { check(call, plan, &mut needs) })?;
+        }
+        Ok(needs)
+    }
+
+    pub fn open(mut self, plan: &Plan) -> Result<Self, Refusal> {
+        if let Some(open) = self.component.open {
+            self.shared = self.with_plan(plan, |call, plan| unsafe { open(call, plan) })?.shared;
+        }
+        self.is_open = true;
+        Ok(self)
+    }
+
+    fn with_plan(&self, plan: &Plan, work: impl FnOnce(*mut Call, &abi::Plan)) -> Result<Call, Refusal> {
+        let folder = plan.config_folder.map(|folder| c_text(&folder.to_string_lossy()));
+        let view = abi::Plan {
+            uses_bands: plan.uses_bands,
+            linearize: plan.linearize,
+            rounds: plan.rounds.unwrap_or(0),
+            config_folder: folder.as_ref().map_or(null(), |folder| folder.as_ptr()),
+        };
+        let shelf = Shelf::default();
+        let mut exchange = Exchange::new(&self.options, plan.instance, &shelf);
+        let mut call = self.blank_call(&mut exchange);
+        work(&mut call, &view);
+        exchange.finish().map(|_| call).map_err(|error| match error.downcast::<Refusal>() {
+            Ok(refusal) => refusal.within("options"),
+            Err(error) => Refusal::new(
+                "library",
+                format!("the plugin failed: {error}"),
+                "correct its options or its code",
+            ),
+        })
+    }
+
+    fn blank_call(&self, exchange: *mut Exchange) -> Call {
+        Call {
+            host: &HOST,
+            component: self.component,
+            instance: self.instance.as_ref().map_or(null(), |instance| &raw const *instance.view),
+            options: self.options_text.as_ptr(),
+            shared: self.shared,
+            own: null_mut(),
+            random: [1; 4],
+            seconds_left: f64::INFINITY,
+            run_seconds_left: f64::INFINITY,
+            max_points: 0,
+            threads: 1,
+            host_data: exchange.cast(),
+        }
+    }
+}
+
+impl Drop for Session {
+    fn drop(&mut self) {
+        if let Some(close) = self.component.close.filter(|_| self.is_open) {
+            unsafe { close(self.shared) }
+        }
+    }
+}
+
+/// One copy's place in a session, with what the library keeps for it. A clone starts afresh.
+#[derive(Debug)]
+pub struct Seat {
+    session: Arc<Session>,
+    own: *mut c_void,
+}
+
+// SAFETY: `own` is handed to the library only through `&mut self`, and the header ties it to no thread.
+unsafe impl Send for Seat {}
+// SAFETY: as above.
+unsafe impl Sync for Seat {}
+
+impl Seat {
+    pub fn new(session: Arc<Session>) -> Self {
+        Self { session, own: null_mut() }
+    }
+
+    pub fn call(
+        &mut self,
+        request: Request,
+        shelf: &Shelf,
+        context: &mut Context,
+    ) -> Result<Answer, PluginError> {
+        let (session, instance) = (&self.session, context.instance());
+        let seconds = |left: Option<Duration>| left.map_or(f64::INFINITY, |left| left.as_secs_f64());
+        let mut call = Call {
+            own: self.own,
+            seconds_left: seconds(context.time_left()),
+            run_seconds_left: seconds(context.run_time_left()),
+            max_points: context.max_points(),
+            threads: rayon::current_num_threads(),
+            ..session.blank_call(null_mut())
+        };
+        call.set_rng(context.rng());
+        let mut exchange = Exchange::new(&session.options, Some(instance), shelf);
+        exchange.context = Some(context);
+        if let Request::Solve(qubo) = request {
+            exchange.variables = qubo.variable_count();
+        }
+        call.host_data = (&raw mut exchange).cast();
+
+        let returned = dispatch(session.component, &mut call, request, instance);
+        self.own = call.own;
+        let (Answer { solutions, subproblems, states, .. }, returned) = (exchange.finish()?, returned?);
+        *context.rng() = call.rng();
+        Ok(Answer { solutions, subproblems, states, ..returned })
+    }
+}
+
+/// Gives what the library's function returns, as opposed to what it puts.
+fn dispatch(
+    component: &Component,
+    call: *mut Call,
+    request: Request,
+    instance: &Instance,
+) -> Result<Answer, PluginError> {
+    let (mut answer, missing) = (Answer::default(), "it was called as another kind of component");
+    match request {
+        Request::NextRound { state, front, results } => {
+            let list = |points: &Vec<Point>| abi::Points { points: points.as_ptr(), count: points.len() };
+            let lists: Vec<abi::Points> = results.iter().map(list).collect();
+            let view = abi::State {
+                round: state.round,
+                progress: state.progress,
+                parallelism: state.parallelism,
+                front: list(&front),
+                results: lists.as_ptr(),
+                result_count: lists.len(),
+            };
+            answer.time_share = Some(unsafe { component.next_round.ok_or(missing)?(call, &view) });
+        }
+        Request::Sample(subproblem) => {
+            let sample = component.sample.ok_or(missing)?;
+            abi::Subproblem::with(subproblem, instance, |view| unsafe { sample(call, view) })?;
+        }
+        Request::Refine(subproblem, start) => {
+            let (refine, start) =
+                (component.refine.ok_or(missing)?, FlatSolution::new(start.solution(), instance)?);
+            abi::Subproblem::with(subproblem, instance, |view| unsafe { refine(call, view, &start.view()) })?;
+        }
+        Request::Offer(point) => answer.is_taken = unsafe { component.offer.ok_or(missing)?(call, &point) },
+        Request::Solutions { is_final } => unsafe { component.solutions.ok_or(missing)?(call, is_final) },
+        Request::Solve(qubo) => {
+            let coupling = |(a, b, value)| abi::Coupling { first: a as u32, second: b as u32, value };
+            let couplings: Vec<abi::Coupling> = qubo.pairs().map(coupling).collect();
+            let view = abi::Qubo {
+                variable_count: qubo.variable_count(),
+                coupling_count: couplings.len(),
+                offset: qubo.offset(),
+                linear: qubo.linear().as_ptr(),
+                couplings: couplings.as_ptr(),
+            };
+            unsafe { component.solve.ok_or(missing)?(call, &view) }
+        }
+        Request::MaxVariables => {
+            answer.max_variables = component.max_variables.map(|ask| unsafe { ask(call) })
+        }
+    }
+    Ok(answer)
+}
+
+impl Clone for Seat {
+    fn clone(&self) -> Self {
+        Self::new(self.session.clone())
+    }
+}
+
+impl Drop for Seat {
+    fn drop(&mut self) {
+        if let Some(release) = self.session.component.release.filter(|_| !self.own.is_null()) {
+            unsafe { release(self.own) }
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! A process that reads and writes lines. Threads do the waiting, so a child that stops reading or writing blocks nobody.
+
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::path::Path;
+use std::process::{self, Command, ExitStatus, Stdio};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel, sync_channel};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use super::pool::locked;
+
+/// A longer line is cut here, and so is not JSON.
+const LONGEST_LINE_BYTES: u64 = 1 << 30;
+/// How long a child gets to leave by itself once its input is closed.
+const FAREWELL: Duration = Duration::from_millis(500);
+
+static LIVING: Mutex<Vec<u32>> = Mutex::new(Vec::new());
+
+/// Ends every plugin's process, for a program that must quit without dropping them.
+pub fn end_children() {
+    locked(&LIVING).iter().copied().for_each(end_group);
+}
+
+/// A wrapper script's own children are in its group.
+fn end_group(leader: u32) {
+    #[cfg(unix)]
+    if let Some(leader) = rustix::process::Pid::from_raw(leader as i32) {
+        // It fails only if the group is gone.
+        let _ = rustix::process::kill_process_group(leader, rustix::process::Signal::KILL);
+    }
+    #[cfg(not(unix))]
+    let _ = leader;
+}
+
+pub fn can_start(program: &Path) -> bool {
+    let exists =
+        |path: &Path| path.is_file() || path.with_extension(std::env::consts::EXE_EXTENSION).is_file();
+    match std::env::var_os("PATH") {
+        Some(folders) if program.is_relative() => {
+            std::env::split_paths(&folders).any(|folder| exists(&folder.join(program)))
+        }
+        _ => program.is_relative() || exists(program),
+    }
+}
+
+#[derive(Debug)]
+pub struct Child {
+    process: process::Child,
+    input: Option<Sender<Arc<str>>>,
+    output: Mutex<Receiver<Vec<u8>>>,
+    /// Whether it has answered the greeting.
+    pub is_ready: bool,
+    pub max_variables: Option<usize>,
+    /// Whether a call is unanswered, so that it would not notice its input closing.
+    pub is_busy: bool,
+}
+
+pub enum Heard {
+    Line(Vec<u8>),
+    Nothing,
+    /// Its output is closed, and it has exited or been given time to.
+    End(Option<ExitStatus>),
+}
+
+impl Child {
+    pub fn start(mut command: Command) -> io::Result<Self> {
+        // In a group of its own, Ctrl-C reaches it only as our request to stop.
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        let mut process = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+        locked(&LIVING).push(process.id());
+        let (mut stdin, stdout) = process.stdin.take().zip(process.stdout.take()).expect("both are piped");
+
+        let (input, unsent) = channel::<Arc<str>>();
+        std::thread::spawn(move || unsent.iter().try_for_each(|line| stdin.write_all(line.as_bytes())));
+        let (heard, output) = sync_channel(16);
+        std::thread::spawn(move || {
+            let mut stdout = BufReader::new(stdout);
+            let next_line = || {
+                let mut line = Vec::new();
+                (stdout.by_ref().take(LONGEST_LINE_BYTES).read_until(b'\n', &mut line).ok()? > 0)
+                    .then_some(line)
+            };
+            std::iter::from_fn(next_line).try_for_each(|line| heard.send(line))
+        });
+        Ok(Self {
+            process,
+            input: Some(input),
+            output: output.into(),
+            is_ready: false,
+            max_variables: None,
+            is_busy: false,
+        })
+    }
+
+    /// If the child has gone, [`Self::listen`] says so.
+    pub fn send(&self, line: impl Into<Arc<str>>) {
+        let _ = self.input.as_ref().map(|input| input.send(line.into()));
+    }
+
+    pub fn listen(&mut self, wait: Duration) -> Heard {
+        // Asked first, so that what it wrote before it exited is still heard.
+        let status = self.process.try_wait().ok().flatten();
+        let heard = locked(&self.output).recv_timeout(if status.is_some() { FAREWELL } else { wait });
+        match heard {
+            Ok(line) => Heard::Line(line),
+            Err(RecvTimeoutError::Timeout) if status.is_none() => Heard::Nothing,
+            Err(_) => Heard::End(self.status_within(FAREWELL)),
+        }
+    }
+
+    fn status_within(&mut self, wait: Duration) -> Option<ExitStatus> {
+        let end = Instant::now() + wait;
+        loop {
+            match self.process.try_wait() {
+                Ok(None) if Instant::now() < end => std::thread::sleep(Duration::from_millis(1)),
+                status => return status.ok().flatten(),
+            }
+        }
+    }
+}
+
+impl Drop for Child {
+    fn drop(&mut self) {
+        self.input = None;
+        if !self.is_busy {
+            self.status_within(FAREWELL);
+        }
+        end_group(self.process.id());
+        let _ = self.process.kill().and_then(|()| self.process.wait());
+        locked(&LIVING).retain(|&id| id != self.process.id());
+    }
+}

@@ -1,0 +1,142 @@
+//! One call to a child, from the request to the answer, and what happens when none comes.
+
+use std::time::{Duration, Instant};
+
+use bittp_core::plugin::abi::Shelf;
+use bittp_core::prelude::*;
+
+use super::child::{Child, Heard};
+use super::pool::Pool;
+use super::protocol::{self, Message};
+use crate::link::{Answer, Request, shelved};
+
+const POLL: Duration = Duration::from_millis(5);
+/// How long a child may take to answer once the run has ended.
+const GRACE: Duration = Duration::from_secs(1);
+/// The same for one that is still starting, since imports cannot be cut short.
+const STARTING_GRACE: Duration = Duration::from_secs(3);
+
+/// The child that a scalarizer or an archive keeps between calls. A clone starts afresh.
+#[derive(Debug, Default)]
+pub struct Seat(Option<Child>);
+
+impl Clone for Seat {
+    fn clone(&self) -> Self {
+        Self(None)
+    }
+}
+
+/// The child had not answered when the run ended.
+struct Overdue;
+
+impl Seat {
+    /// A child that fails is dropped, which ends it.
+    pub fn call(
+        &mut self,
+        pool: &Pool,
+        request: Request,
+        shelf: &Shelf,
+        context: &mut Context,
+    ) -> Result<Answer, PluginError> {
+        let child = self.0.take().map_or_else(|| pool.take(), Ok);
+        let mut child = child.map_err(|error| format!("it cannot be started: {error}"))?;
+        child.is_busy = true;
+        let mut wait = Wait {
+            child: &mut child,
+            timeout: pool.launch.timeout,
+            began: Instant::now(),
+            ended: None,
+            has_asked_to_stop: false,
+        };
+        let Ok(answer) = wait.converse(request, shelf, context)? else {
+            // A plugin whose calls are simply long must not fail every run that ends in the middle of one.
+            if pool.launch.keeps_state || wait.began.elapsed() > 2 * pool.slowest_answer() {
+                return Err(
+                    "it had not answered when the run ended, so it was killed; poll `should_stop`".into()
+                );
+            }
+            context.note("a plugin's last call was cut off when the run ended");
+            return Ok(Answer::default());
+        };
+        pool.record_answer(wait.began.elapsed());
+        child.is_busy = false;
+        match pool.launch.keeps_state {
+            true => self.0 = Some(child),
+            false => pool.give_back(child),
+        }
+        Ok(answer)
+    }
+}
+
+struct Wait<'a> {
+    child: &'a mut Child,
+    timeout: Duration,
+    began: Instant,
+    /// When the run was first seen to be ending.
+    ended: Option<Instant>,
+    has_asked_to_stop: bool,
+}
+
+impl Wait<'_> {
+    fn converse(
+        &mut self,
+        request: Request,
+        shelf: &Shelf,
+        context: &mut Context,
+    ) -> Result<Result<Answer, Overdue>, PluginError> {
+        if !self.child.is_ready {
+            // There is no call to stop yet.
+            self.has_asked_to_stop = true;
+            let Some(message) = self.next_message(context)? else { return Ok(Err(Overdue)) };
+            (self.child.max_variables, self.child.is_ready) = (message.into_ready()?, true);
+            (self.began, self.ended, self.has_asked_to_stop) = (Instant::now(), None, false);
+        }
+        let Some(line) = protocol::request(&request, context) else {
+            return Ok(Ok(Answer { max_variables: self.child.max_variables, ..Answer::default() }));
+        };
+        self.child.send(line);
+        while let Some(message) = self.next_message(context)? {
+            let instance = context.instance();
+            match message {
+                Message::Offer { solution } => {
+                    context.offer(solution.read(shelf, instance)?.solution().clone())
+                }
+                Message::Load { id } => self.child.send(protocol::loaded(shelved(shelf, id)?)),
+                Message::Note { text } => context.note(text),
+                Message::Answer(reply) => {
+                    context.count_steps(reply.steps);
+                    context.spend(reply.cost);
+                    return reply.read(&request, shelf, instance).map(Ok);
+                }
+                Message::Error { message } => return Err(message.into()),
+                Message::Ready { .. } => return Err("it said `ready` twice".into()),
+            }
+        }
+        Ok(Err(Overdue))
+    }
+
+    /// None if the run has ended and the grace is over.
+    fn next_message(&mut self, context: &Context) -> Result<Option<Message>, PluginError> {
+        loop {
+            if !self.has_asked_to_stop && context.should_stop() {
+                self.child.send(protocol::STOP);
+                self.has_asked_to_stop = true;
+            }
+            let grace = if self.child.is_ready { GRACE } else { STARTING_GRACE };
+            if context.run_is_ending() && self.ended.get_or_insert_with(Instant::now).elapsed() > grace {
+                return Ok(None);
+            } else if context.run_time_left().is_none() && self.began.elapsed() > self.timeout {
+                let seconds = self.timeout.as_secs_f64();
+                return Err(format!("it had not answered after {seconds} s, so it was killed; if it needs longer, raise `timeout_secs`").into());
+            }
+            match self.child.listen(POLL) {
+                Heard::Line(line) if !line.trim_ascii().is_empty() => return Message::parse(&line).map(Some),
+                Heard::Line(_) | Heard::Nothing => {}
+                Heard::End(Some(status)) => {
+                    return Err(format!("it exited without answering ({status})").into());
+                }
+                Heard::End(None) => return Err("it closed its standard output without answering".into()),
+            }
+        }
+    }
+}

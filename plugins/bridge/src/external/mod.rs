@@ -1,0 +1,162 @@
+//! A plugin in a subprocess.
+
+mod child;
+mod conversation;
+mod pool;
+mod protocol;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use bittp_core::plugin::Kind;
+use bittp_core::plugin::abi::Shelf;
+use bittp_core::prelude::*;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+
+pub use child::end_children;
+use pool::{Launch, Pool};
+
+use crate::link::{Answer, Link, Request, config_folder, every_kind};
+
+/// `bittp.py`, which hides the protocol from plugins in Python.
+pub const PYTHON_MODULE: &str = include_str!("../../python/bittp.py");
+const DIMOD_ADAPTER: &str = include_str!("../../python/dimod_solver.py");
+
+/// Starts a plugin as a subprocess, and so runs that command.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+struct External {
+    /// The program and its arguments. It runs in the config's folder, without a shell.
+    command: Vec<String>,
+    /// For a QUBO solver: the import path of a dimod sampler. `command` then names just the Python, by default `python3`.
+    dimod: Option<String>,
+    /// The plugin's own options, or the arguments of the dimod sampler's `sample`.
+    options: Map<String, Value>,
+    /// The arguments of the dimod sampler's constructor.
+    dimod_arguments: Map<String, Value>,
+    /// For a scalarizer: whether it poses subproblems of the form "least time within a profit band".
+    uses_bands: bool,
+    /// For a sampler or QUBO solver that mostly waits: the processes to run at once. If unset, one per thread.
+    calls_in_flight: Option<usize>,
+    /// Under a budget in rounds, a call that takes longer than this counts as hung.
+    timeout_secs: f64,
+    #[serde(skip)]
+    pool: Option<Arc<Pool>>,
+    #[serde(skip)]
+    shelf: Shelf,
+    #[serde(skip)]
+    seat: conversation::Seat,
+}
+
+impl Default for External {
+    fn default() -> Self {
+        let (command, dimod, options, dimod_arguments, uses_bands, calls_in_flight, pool, shelf, seat) =
+            Default::default();
+        Self {
+            command,
+            dimod,
+            options,
+            dimod_arguments,
+            uses_bands,
+            calls_in_flight,
+            timeout_secs: 600.0,
+            pool,
+            shelf,
+            seat,
+        }
+    }
+}
+
+every_kind!(External, "external");
+
+impl External {
+    fn program(&self, plan: &Plan) -> PathBuf {
+        let program = PathBuf::from(self.command.first().map_or("python3", String::as_str));
+        if program.components().count() > 1 { config_folder(plan).join(program) } else { program }
+    }
+}
+
+impl Link for External {
+    fn call(&mut self, request: Request, context: &mut Context) -> Result<Answer, PluginError> {
+        let pool = self.pool.as_ref().ok_or("it was not prepared for an instance")?;
+        self.seat.call(pool, request, &self.shelf, context)
+    }
+
+    fn shelf(&mut self) -> &mut Shelf {
+        &mut self.shelf
+    }
+
+    fn check_as(&self, kind: Kind, _: &Plan) -> Result<(), Refusal> {
+        let misplaced = [
+            ("dimod", self.dimod.is_some() && kind != Kind::QuboSolver, "the `solver` of the `qubo` sampler"),
+            (
+                "dimod_arguments",
+                !self.dimod_arguments.is_empty() && self.dimod.is_none(),
+                "a solver with `dimod`",
+            ),
+            ("uses_bands", self.uses_bands && kind != Kind::Scalarizer, "a scalarizer"),
+            (
+                "calls_in_flight",
+                self.calls_in_flight.is_some() && !matches!(kind, Kind::Sampler | Kind::QuboSolver),
+                "a sampler or QUBO solver",
+            ),
+        ];
+        if let Some((key, _, place)) = misplaced.into_iter().find(|(_, is_misplaced, _)| *is_misplaced) {
+            return Err(Refusal::new(key, format!("is only for {place}"), "move or remove it"));
+        } else if self.command.is_empty() && self.dimod.is_none() {
+            return Err(Refusal::new("command", "is missing", r#"give it as in ["python3", "plugin.py"]"#));
+        }
+        Refusal::unless_within("calls_in_flight", self.calls_in_flight.unwrap_or(1), 1..=1024)?;
+        Refusal::unless_within("timeout_secs", self.timeout_secs, 0.001..=1e9)
+    }
+
+    fn prepare_as(&mut self, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
+        let program = self.program(plan);
+        if !child::can_start(&program) {
+            let fix = "give the program and each argument as a string of its own; a path starts from the config's folder";
+            return Err(Refusal::new("command", format!("there is no program `{}`", program.display()), fix));
+        }
+        let Some(instance) = plan.instance else { return Ok(()) };
+        let mut arguments: Vec<String> = self.command.iter().skip(1).cloned().collect();
+        if let Some(sampler) = &self.dimod {
+            arguments.extend([
+                "-c".into(),
+                DIMOD_ADAPTER.into(),
+                sampler.clone(),
+                json!(self.dimod_arguments).to_string(),
+            ]);
+        }
+        let launch = Launch {
+            program,
+            arguments,
+            folder: config_folder(plan),
+            greeting: protocol::greeting(kind, &self.options, instance).into(),
+            timeout: Duration::from_secs_f64(self.timeout_secs),
+            keeps_state: matches!(kind, Kind::Scalarizer | Kind::ParetoArchive),
+        };
+        let unwritable = |error| {
+            Refusal::new(
+                "command",
+                format!("bittp.py cannot be put in a temporary folder: {error}"),
+                "set TMPDIR",
+            )
+        };
+        self.pool = Some(Arc::new(Pool::new(launch).map_err(unwritable)?));
+        Ok(())
+    }
+
+    fn poses_bands(&self) -> bool {
+        self.uses_bands
+    }
+
+    fn concurrent_calls(&self) -> Option<usize> {
+        self.calls_in_flight
+    }
+
+    fn name(&self) -> String {
+        self.dimod.clone().unwrap_or_else(|| self.command.join(" "))
+    }
+}

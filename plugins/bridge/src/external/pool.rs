@@ -1,0 +1,73 @@
+//! The processes of one component in one run. There are as many as there are calls at once.
+
+use std::io;
+use std::path::PathBuf;
+use std::process::Command;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use tempfile::TempDir;
+
+use super::PYTHON_MODULE;
+use super::child::Child;
+
+#[derive(Debug)]
+pub struct Launch {
+    pub program: PathBuf,
+    pub arguments: Vec<String>,
+    pub folder: PathBuf,
+    /// The first line, with the instance.
+    pub greeting: Arc<str>,
+    pub timeout: Duration,
+    /// Whether one process must serve a copy from its first call to its last.
+    pub keeps_state: bool,
+}
+
+#[derive(Debug)]
+pub struct Pool {
+    pub launch: Launch,
+    idle: Mutex<Vec<Child>>,
+    slowest_answer: Mutex<Duration>,
+    /// Holds `bittp.py`, so that a plugin can import it without installing anything.
+    modules: TempDir,
+}
+
+pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Pool {
+    pub fn new(launch: Launch) -> io::Result<Self> {
+        let modules = TempDir::with_prefix("bittp-")?;
+        std::fs::write(modules.path().join("bittp.py"), PYTHON_MODULE)?;
+        Ok(Self { launch, idle: Mutex::default(), slowest_answer: Mutex::default(), modules })
+    }
+
+    pub fn take(&self) -> io::Result<Child> {
+        if let Some(child) = locked(&self.idle).pop() {
+            return Ok(child);
+        }
+        let theirs = std::env::var_os("PYTHONPATH");
+        let search_path =
+            theirs.iter().flat_map(std::env::split_paths).chain([self.modules.path().to_owned()]);
+        let mut command = Command::new(&self.launch.program);
+        command.args(&self.launch.arguments).current_dir(&self.launch.folder).env("BITTP_PLUGIN", "1");
+        command.env("PYTHONPATH", std::env::join_paths(search_path).map_err(io::Error::other)?);
+        let child = Child::start(command)?;
+        child.send(self.launch.greeting.clone());
+        Ok(child)
+    }
+
+    pub fn give_back(&self, child: Child) {
+        locked(&self.idle).push(child);
+    }
+
+    pub fn slowest_answer(&self) -> Duration {
+        *locked(&self.slowest_answer)
+    }
+
+    pub fn record_answer(&self, took: Duration) {
+        let mut slowest = locked(&self.slowest_answer);
+        *slowest = took.max(*slowest);
+    }
+}

@@ -1,0 +1,245 @@
+//! The JSON lines that pass between the host and a child, as `docs/plugin-protocol.md` describes them.
+
+use bittp_core::plugin::abi::{Point, Shelf};
+use bittp_core::plugin::{Cost, Kind};
+use bittp_core::prelude::*;
+use rand::RngExt;
+use serde::Deserialize;
+use serde_json::{Map, Value, json};
+
+use crate::link::{Answer, Request, false_solution, judge, shelved};
+
+const VERSION: u32 = 1;
+pub const STOP: &str = "{\"type\":\"stop\"}\n";
+
+pub fn greeting(kind: Kind, options: &Map<String, Value>, instance: &Instance) -> String {
+    #[derive(serde::Serialize)]
+    struct Described<'a> {
+        name: &'a str,
+        metric: &'a str,
+        coordinates: Option<&'a [[f64; 2]]>,
+        distances: Option<Vec<Vec<f64>>>,
+        items: Vec<(u64, u64, usize)>,
+        capacity: u64,
+        min_speed: f64,
+        max_speed: f64,
+        renting_ratio: Option<f64>,
+    }
+    let (cities, thief) = (0..instance.city_count(), instance.thief());
+    let row = |from| cities.clone().map(|to| instance.distance(from, to)).collect();
+    // Written straight to text: as a `Value`, a large instance would take many times its size.
+    let described = serde_json::to_string(&Described {
+        name: instance.name(),
+        metric: instance.metric().tsplib_name(),
+        coordinates: instance.coordinates(),
+        distances: instance.coordinates().is_none().then(|| cities.clone().map(row).collect()),
+        items: instance.items().iter().map(|item| (item.profit, item.weight, item.city)).collect(),
+        capacity: thief.capacity,
+        min_speed: thief.min_speed,
+        max_speed: thief.max_speed,
+        renting_ratio: instance.renting_ratio(),
+    });
+    let (options, described) = (json!(options), described.expect("it holds only text and numbers"));
+    format!(
+        r#"{{"type":"start","protocol":{VERSION},"kind":"{kind}","options":{options},"instance":{described}}}"#
+    ) + "\n"
+}
+
+/// None for what the child has said when it started.
+pub fn request(request: &Request, context: &mut Context) -> Option<String> {
+    let points = |points: &Vec<Point>| points.iter().map(point).collect::<Value>();
+    let mut message = match request {
+        Request::NextRound { state, front, results } => json!({
+            "type": "next_round",
+            "round": state.round,
+            "progress": state.progress,
+            "parallelism": state.parallelism,
+            "front": points(front),
+            "results": results.iter().map(points).collect::<Value>(),
+        }),
+        Request::Sample(posed) => json!({ "type": "sample", "subproblem": subproblem(posed) }),
+        Request::Refine(posed, start) => {
+            json!({ "type": "refine", "subproblem": subproblem(posed), "start": solution(start.solution()) })
+        }
+        Request::Offer(offered) => json!({ "type": "offer", "point": point(offered) }),
+        Request::Solutions { is_final } => json!({ "type": "solutions", "is_final": is_final }),
+        Request::Solve(qubo) => json!({
+            "type": "solve",
+            "qubo": { "offset": qubo.offset(), "linear": qubo.linear(), "couplings": qubo.pairs().collect::<Vec<_>>() },
+        }),
+        Request::MaxVariables => return None,
+    };
+    message["context"] = json!({
+        // Every generator that a plugin may use takes a seed of 31 bits.
+        "seed": context.rng().random::<u32>() >> 1,
+        "seconds_left": context.time_left().map(|left| left.as_secs_f64()),
+        "max_points": context.max_points(),
+    });
+    Some(format!("{message}\n"))
+}
+
+pub fn loaded(shelved: &Evaluated) -> String {
+    format!("{}\n", json!({ "type": "loaded", "solution": solution(shelved.solution()) }))
+}
+
+fn point(Point { id, objectives }: &Point) -> Value {
+    json!({ "id": id, "time": objectives.time, "profit": objectives.profit })
+}
+
+fn solution(Solution { tour, packing }: &Solution) -> Value {
+    json!({ "tour": tour.cities(), "picked": packing.picked().collect::<Vec<_>>() })
+}
+
+fn subproblem(posed: &Subproblem) -> Value {
+    json!({
+        "time_weight": posed.time_weight,
+        "profit_weight": posed.profit_weight,
+        "band": posed.band.map(|band| [band.min, band.max]),
+        "frozen": posed.frozen.as_ref().map(|frozen| json!({ "speeds": frozen.speeds(), "ceilings": frozen.ceilings() })),
+        "starts": posed.starts.iter().map(solution).collect::<Value>(),
+        "effort": posed.effort,
+    })
+}
+
+#[derive(Deserialize)]
+#[serde(tag = "type", rename_all = "snake_case", deny_unknown_fields)]
+pub enum Message {
+    Ready { protocol: u32, max_variables: Option<usize> },
+    Offer { solution: Given },
+    Load { id: u64 },
+    Note { text: String },
+    Answer(Reply),
+    Error { message: String },
+}
+
+impl Message {
+    pub fn parse(line: &[u8]) -> Result<Self, PluginError> {
+        serde_json::from_slice(line).map_err(|error| {
+            // Another version may say more when it starts, and the version is then the cause.
+            let version =
+                serde_json::from_slice::<Value>(line).ok().and_then(|value| value["protocol"].as_u64());
+            if let Some(version) = version.filter(|&version| version != u64::from(VERSION)) {
+                return other_version(version);
+            }
+            let start = String::from_utf8_lossy(&line[..line.len().min(60)]);
+            let error: String = error.to_string().chars().take(200).collect();
+            let fix = "print to standard error, or in Python import `bittp` before printing";
+            format!("it wrote garbage, {:?}: {error}; {fix}", start.trim_end()).into()
+        })
+    }
+
+    /// The most variables that the child takes.
+    pub fn into_ready(self) -> Result<Option<usize>, PluginError> {
+        match self {
+            Self::Ready { protocol: VERSION, max_variables } => Ok(max_variables),
+            Self::Ready { protocol, .. } => Err(other_version(protocol.into())),
+            Self::Error { message } => Err(message.into()),
+            _ => Err("its first message was not `ready`".into()),
+        }
+    }
+}
+
+fn other_version(version: u64) -> PluginError {
+    format!("it speaks protocol version {version}, and this program speaks {VERSION}; upgrade the older one")
+        .into()
+}
+
+/// A solution in full, or the id of a point.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Given {
+    id: Option<u64>,
+    tour: Option<Vec<u32>>,
+    picked: Option<Vec<usize>>,
+    time: Option<f64>,
+    profit: Option<u64>,
+}
+
+impl Given {
+    pub fn read(self, shelf: &Shelf, instance: &Instance) -> Result<Evaluated, PluginError> {
+        let stated = match (self.time, self.profit) {
+            (Some(time), Some(profit)) => Some(Objectives { time, profit }),
+            (None, None) => None,
+            _ => return Err("it stated one objective; state both or neither".into()),
+        };
+        match (self.id, self.tour, self.picked) {
+            (Some(id), None, None) => {
+                let known = shelved(shelf, id)?;
+                stated.map(|_| judge(known.solution().clone(), stated, instance)).transpose()?;
+                Ok(known.clone())
+            }
+            (None, Some(tour), Some(picked)) => {
+                let mut packing = Packing::empty(instance.items().len());
+                for item in picked {
+                    if item >= packing.item_count() || packing.contains(item) {
+                        return Err(false_solution(format!(
+                            "it picks item {item} (from 0) twice, or there is no such item"
+                        )));
+                    }
+                    packing.set(item, true);
+                }
+                judge(Solution { tour: Tour::new(&tour).map_err(false_solution)?, packing }, stated, instance)
+            }
+            _ => Err("it gave a solution that has neither just an `id`, nor a `tour` and `picked`".into()),
+        }
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Posed {
+    time_weight: f64,
+    profit_weight: f64,
+    band: Option<[u64; 2]>,
+    #[serde(default)]
+    starts: Vec<Given>,
+    effort: Option<f64>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Reply {
+    solutions: Option<Vec<Given>>,
+    subproblems: Option<Vec<Posed>>,
+    time_share: Option<f64>,
+    taken: Option<bool>,
+    states: Option<Vec<Vec<u8>>>,
+    pub steps: u64,
+    pub cost: Cost,
+}
+
+impl Reply {
+    pub fn read(self, request: &Request, shelf: &Shelf, instance: &Instance) -> Result<Answer, PluginError> {
+        let lacks = |key: &str| format!("its answer has no `{key}`");
+        let read_all = |given: Vec<Given>| {
+            given.into_iter().map(|one| one.read(shelf, instance)).collect::<Result<Vec<_>, _>>()
+        };
+        let mut answer = Answer { time_share: self.time_share, ..Answer::default() };
+        match request {
+            Request::NextRound { .. } => {
+                for Posed { time_weight, profit_weight, band, starts, effort } in
+                    self.subproblems.ok_or(lacks("subproblems"))?
+                {
+                    let mut subproblem =
+                        Subproblem::weighted(time_weight, profit_weight).with_effort(effort.unwrap_or(1.0));
+                    subproblem.band = band.map(|[min, max]| ProfitBand { min, max });
+                    let starts = read_all(starts)?;
+                    answer
+                        .subproblems
+                        .push(subproblem.with_starts(starts.iter().map(|start| start.solution().clone())));
+                }
+            }
+            Request::Offer(_) => answer.is_taken = self.taken.ok_or(lacks("taken"))?,
+            Request::Solve(_) => {
+                let states = self.states.ok_or(lacks("states"))?;
+                if states.iter().flatten().any(|&bit| bit > 1) {
+                    return Err("it gave a state with a value other than 0 and 1".into());
+                }
+                answer.states =
+                    states.iter().map(|bits| bits.iter().map(|&bit| bit == 1).collect()).collect();
+            }
+            _ => answer.solutions = read_all(self.solutions.ok_or(lacks("solutions"))?)?,
+        }
+        Ok(answer)
+    }
+}

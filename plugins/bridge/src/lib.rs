@@ -1,0 +1,14 @@
+//! The `dynamic` and `external` components, which stand for a plugin of any kind in a shared library or a subprocess.
+//! Link them with `use bittp_bridge as _;` and choose one in a config.
+
+mod dynamic;
+mod external;
+mod link;
+mod traps;
+
+/// For the `bittp` program alone. It may change.
+#[doc(hidden)]
+pub mod host {
+    pub use crate::external::{PYTHON_MODULE, end_children};
+    pub use crate::traps::{Traps, quit};
+}

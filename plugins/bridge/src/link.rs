@@ -1,0 +1,224 @@
+//! What libraries and subprocesses have in common: the five traits as requests and answers.
+
+use std::path::{Path, PathBuf};
+
+use bittp_core::plugin::Kind;
+use bittp_core::plugin::abi::{Point, Shelf};
+use bittp_core::prelude::*;
+
+pub enum Request<'a> {
+    NextRound { state: &'a RunState<'a>, front: Vec<Point>, results: Vec<Vec<Point>> },
+    Sample(&'a Subproblem),
+    Refine(&'a Subproblem, &'a Evaluated),
+    Offer(Point),
+    Solutions { is_final: bool },
+    Solve(&'a Qubo),
+    MaxVariables,
+}
+
+/// Each request reads the fields that concern it. The default is a sampler's, refiner's or solver's "nothing found".
+#[derive(Default)]
+pub struct Answer {
+    pub solutions: Vec<Evaluated>,
+    pub subproblems: Vec<Subproblem>,
+    pub time_share: Option<f64>,
+    pub is_taken: bool,
+    pub states: Vec<Vec<bool>>,
+    pub max_variables: Option<usize>,
+}
+
+/// A way to reach a plugin.
+pub trait Link {
+    fn call(&mut self, request: Request, context: &mut Context) -> Result<Answer, PluginError>;
+    /// The solutions that the plugin knows by their ids.
+    fn shelf(&mut self) -> &mut Shelf;
+    fn check_as(&self, kind: Kind, plan: &Plan) -> Result<(), Refusal>;
+    fn prepare_as(&mut self, kind: Kind, plan: &Plan) -> Result<(), Refusal>;
+    fn poses_bands(&self) -> bool;
+    fn concurrent_calls(&self) -> Option<usize>;
+    fn name(&self) -> String;
+}
+
+/// The folder that a config's paths start from.
+pub fn config_folder(plan: &Plan) -> PathBuf {
+    let folder = Path::new(".").join(plan.config_folder.unwrap_or(Path::new("")));
+    std::path::absolute(&folder).unwrap_or(folder)
+}
+
+pub fn false_solution(invalid: impl std::fmt::Display) -> PluginError {
+    format!("it gave a false solution: {invalid}").into()
+}
+
+/// Evaluates what a plugin gives, and holds it to the objectives that it states.
+pub fn judge(
+    solution: Solution,
+    stated: Option<Objectives>,
+    instance: &Instance,
+) -> Result<Evaluated, PluginError> {
+    let evaluated = instance.evaluate(solution).map_err(false_solution)?;
+    let exact = evaluated.objectives();
+    match stated.filter(|stated| !stated.agree_with(exact)) {
+        Some(Objectives { time, profit }) => Err(format!(
+            "it misstated its objectives: time {time} and profit {profit}, for a solution with time {} and profit {}",
+            exact.time, exact.profit
+        )
+        .into()),
+        None => Ok(evaluated),
+    }
+}
+
+pub fn shelved(shelf: &Shelf, id: u64) -> Result<&Evaluated, PluginError> {
+    shelf
+        .get(id)
+        .ok_or_else(|| format!("it named point {id}, which it was never given or has let go of").into())
+}
+
+pub fn next_round(
+    link: &mut impl Link,
+    state: &RunState,
+    context: &mut Context,
+) -> Result<Round, PluginError> {
+    let shelf = link.shelf();
+    shelf.keep_only(state.front.iter().chain(state.results.iter().flatten()));
+    let mut points =
+        |solutions: &[Evaluated]| solutions.iter().map(|solution| shelf.point(solution)).collect();
+    let front = points(state.front);
+    let results = state.results.iter().map(|solutions| points(solutions)).collect();
+    let answer = link.call(Request::NextRound { state, front, results }, context)?;
+    // The share of a round that ends the run means nothing.
+    let share = answer.time_share.filter(|_| !answer.subproblems.is_empty());
+    Ok(Round::new(answer.subproblems).with_time_share(share.unwrap_or(1.0)))
+}
+
+pub fn refine(
+    link: &mut impl Link,
+    subproblem: &Subproblem,
+    start: &Evaluated,
+    context: &mut Context,
+) -> Result<Solution, PluginError> {
+    match &link.call(Request::Refine(subproblem, start), context)?.solutions[..] {
+        [] => Ok(start.solution().clone()),
+        [refined] => Ok(refined.solution().clone()),
+        several => Err(format!("it gave {} solutions, and a refiner gives one", several.len()).into()),
+    }
+}
+
+pub fn held(
+    link: &mut impl Link,
+    is_final: bool,
+    context: &mut Context,
+) -> Result<Vec<Evaluated>, PluginError> {
+    let held = link.call(Request::Solutions { is_final }, context)?.solutions;
+    link.shelf().keep_only(&held);
+    Ok(held)
+}
+
+/// The methods that all five traits have.
+macro_rules! common_methods {
+    ($kind:ident) => {
+        fn check(&self, plan: &Plan) -> Result<(), Refusal> {
+            self.check_as(Kind::$kind, plan)
+        }
+
+        fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
+            self.prepare_as(Kind::$kind, plan)
+        }
+
+        fn label(&self) -> String {
+            self.name()
+        }
+    };
+}
+
+/// Makes a [`Link`] a component of every kind.
+macro_rules! every_kind {
+    ($link:ident, $name:literal) => {
+        register!(Scalarizer, $link);
+        register!(Sampler, $link);
+        register!(Refiner, $link);
+        register!(ParetoArchive, $link);
+        register!(QuboSolver, $link);
+
+        #[typetag::serde(name = $name)]
+        impl Scalarizer for $link {
+            fn next_round(&mut self, state: &RunState, context: &mut Context) -> Result<Round, PluginError> {
+                $crate::link::next_round(self, state, context)
+            }
+
+            fn uses_bands(&self) -> bool {
+                self.poses_bands()
+            }
+
+            $crate::link::common_methods!(Scalarizer);
+        }
+
+        #[typetag::serde(name = $name)]
+        impl Sampler for $link {
+            fn sample(
+                &mut self,
+                subproblem: &Subproblem,
+                context: &mut Context,
+            ) -> Result<Samples, PluginError> {
+                let answer = self.call(Request::Sample(subproblem), context)?;
+                Ok(answer.solutions.iter().map(|sample| sample.solution().clone()).collect())
+            }
+
+            fn calls_in_flight(&self) -> Option<usize> {
+                self.concurrent_calls()
+            }
+
+            $crate::link::common_methods!(Sampler);
+        }
+
+        #[typetag::serde(name = $name)]
+        impl Refiner for $link {
+            fn refine(
+                &mut self,
+                subproblem: &Subproblem,
+                start: &Evaluated,
+                context: &mut Context,
+            ) -> Result<Solution, PluginError> {
+                $crate::link::refine(self, subproblem, start, context)
+            }
+
+            $crate::link::common_methods!(Refiner);
+        }
+
+        #[typetag::serde(name = $name)]
+        impl ParetoArchive for $link {
+            fn offer(&mut self, candidate: Evaluated, context: &mut Context) -> Result<bool, PluginError> {
+                let point = self.shelf().point(&candidate);
+                Ok(self.call(Request::Offer(point), context)?.is_taken)
+            }
+
+            fn solutions(&mut self, context: &mut Context) -> Result<Vec<Evaluated>, PluginError> {
+                $crate::link::held(self, false, context)
+            }
+
+            fn finish(&mut self, context: &mut Context) -> Result<Vec<Evaluated>, PluginError> {
+                $crate::link::held(self, true, context)
+            }
+
+            $crate::link::common_methods!(ParetoArchive);
+        }
+
+        #[typetag::serde(name = $name)]
+        impl QuboSolver for $link {
+            fn solve(&mut self, qubo: &Qubo, context: &mut Context) -> Result<Vec<Vec<bool>>, PluginError> {
+                Ok(self.call(Request::Solve(qubo), context)?.states)
+            }
+
+            fn max_variables(&mut self, context: &mut Context) -> Result<usize, PluginError> {
+                Ok(self.call(Request::MaxVariables, context)?.max_variables.unwrap_or(usize::MAX))
+            }
+
+            fn calls_in_flight(&self) -> Option<usize> {
+                self.concurrent_calls()
+            }
+
+            $crate::link::common_methods!(QuboSolver);
+        }
+    };
+}
+
+pub(crate) use {common_methods, every_kind};
