@@ -3,18 +3,19 @@
 mod commands;
 mod config_args;
 mod failure;
-mod interrupt;
+mod keeper;
 mod output;
 mod presets;
 mod progress;
+mod source;
 mod summary;
 
 use std::io::Write;
 use std::process::ExitCode;
 use std::time::Instant;
 
-// A plugin crate that nothing refers to would be dropped at link time.
 use clap::Parser;
+// A plugin crate that nothing refers to would be dropped at link time.
 use {
     bittp_archives as _, bittp_dwave as _, bittp_qubo as _, bittp_refiners as _, bittp_samplers as _,
     bittp_scalarizers as _,

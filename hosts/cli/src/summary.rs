@@ -9,6 +9,7 @@ pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
         Ending::TimeLimit => "time limit reached",
         Ending::Rounds => "all rounds done",
         Ending::Finished => "all subproblems done",
+        Ending::Running => "still running",
         Ending::Interrupted => "interrupted",
         Ending::Stopped { message } => message,
         _ => "failed",

@@ -1,9 +1,11 @@
 use std::io::Write;
 use std::path::PathBuf;
 
+use bittp_core::plugin::conformance::{Report, Suite};
 use bittp_core::problem::Instance;
 
 use crate::failure::Failure;
+use crate::keeper;
 use crate::presets::Preset;
 
 #[derive(clap::Args)]
@@ -13,6 +15,12 @@ pub struct Check {
     /// Also check that the components can take this instance
     #[arg(long, value_name = "FILE")]
     instance: Option<PathBuf>,
+    /// Leave out the conformance checks
+    #[arg(long)]
+    config_only: bool,
+    /// Check remote solvers too, which is charged for
+    #[arg(long, conflicts_with = "config_only")]
+    remote: bool,
 }
 
 impl Check {
@@ -20,6 +28,29 @@ impl Check {
         let layers = Preset::Default.layers()?.file(&self.config)?;
         let instance = self.instance.as_deref().map(Instance::read).transpose()?;
         let config = layers.build(instance.as_ref())?;
-        Ok(writeln!(out, "{} is valid: {}", self.config.display(), super::solve::pipeline(&config))?)
+        writeln!(out, "{} is valid: {}", self.config.display(), super::solve::pipeline(&config))?;
+        if self.config_only {
+            return Ok(());
+        }
+        let (suites, mut failed) = (config.suites(), Vec::new());
+        if self.remote || !suites.iter().any(Suite::is_remote) {
+            layers.check_ready()?;
+        }
+        let watch = keeper::Watch::begin()?;
+        for suite in suites {
+            if suite.is_remote() && !self.remote {
+                writeln!(out, "{}\n  skipped  it would be charged for; add --remote", suite.subject())?;
+                continue;
+            }
+            let report: Report = watch.during(|| suite.run(), || watch.abandon_if_broken(&suite.subject()));
+            writeln!(out, "{report}")?;
+            failed.extend((!report.passed()).then_some(report.subject));
+        }
+        // A check that hung has left its thread, and perhaps a process.
+        bittp_bridge::host::end_children();
+        match failed.is_empty() {
+            true => Ok(()),
+            false => Err(Failure::run(format!("the checks were not passed by {}", failed.join(", ")))),
+        }
     }
 }

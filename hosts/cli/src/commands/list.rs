@@ -1,6 +1,6 @@
 use std::io::Write;
 
-use bittp_core::plugin::catalogue;
+use bittp_core::plugin::{Kind, catalogue};
 
 use crate::failure::Failure;
 
@@ -17,9 +17,17 @@ impl List {
         if self.json {
             return Ok(writeln!(out, "{:#}", serde_json::json!(components))?);
         }
-        for component in components {
-            writeln!(out, "{} {}\n    {}", component.kind, component.name, component.summary)?;
-            for option in component.options {
+        // Those that can be of any kind come last, and once.
+        let is_universal = |name| components.iter().filter(|other| other.name == name).count() >= 5;
+        let (universal, others): (Vec<_>, Vec<_>) =
+            components.iter().partition(|component| is_universal(component.name));
+        let universal = universal.into_iter().filter(|component| component.kind == Kind::Sampler);
+        let labelled = others.into_iter().map(|component| (component.kind.to_string(), component));
+        for (kind, component) in
+            labelled.chain(universal.map(|component| ("any kind:".to_owned(), component)))
+        {
+            writeln!(out, "{kind} {}\n    {}", component.name, component.summary)?;
+            for option in &component.options {
                 let default =
                     if option.default.is_null() { "unset".to_owned() } else { option.default.to_string() };
                 writeln!(

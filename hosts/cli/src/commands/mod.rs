@@ -5,6 +5,7 @@ mod config;
 mod export;
 mod generate;
 mod list;
+mod new_plugin;
 mod score;
 mod solve;
 mod verify;
@@ -37,12 +38,15 @@ pub enum Command {
     /// Show every component and its options
     #[command(after_help = "Example: bittp list --json")]
     List(list::List),
-    /// Find the mistakes in a config without running it
+    /// Find the mistakes in a config, and check that its components keep the promises of their traits
     #[command(after_help = "Example: bittp check examples/configs/paper.toml")]
     Check(check::Check),
     /// Print a config with every default written out
     #[command(after_help = "Example: bittp config --preset paper > mine.toml")]
     Config(config::PrintConfig),
+    /// Write a working plugin, with its config and a test
+    #[command(after_help = "Example: bittp new-plugin --kind sampler --lang python my-sampler")]
+    NewPlugin(new_plugin::NewPlugin),
 }
 
 impl Command {
@@ -57,6 +61,7 @@ impl Command {
             Self::List(command) => command.run(out),
             Self::Check(command) => command.run(out),
             Self::Config(command) => command.run(out),
+            Self::NewPlugin(command) => command.run(out),
         }
     }
 }

@@ -1,5 +1,6 @@
 use std::io::{Write, stderr};
 use std::path::PathBuf;
+use std::sync::atomic::Ordering;
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
@@ -9,8 +10,9 @@ use bittp_core::run::{Budget, Config, ConfigLayers, Ending, Limits, RunOptions, 
 use super::verify::evaluate_file;
 use crate::config_args::ConfigArgs;
 use crate::failure::Failure;
+use crate::keeper::{Keeper, Watch};
 use crate::output::RunFolder;
-use crate::{interrupt, progress, summary};
+use crate::{progress, summary};
 
 /// What is set aside from a time limit for choosing the points and writing them.
 const CLOSING_SECS: f64 = 0.03;
@@ -82,26 +84,29 @@ impl Solve {
         }
 
         let folder = RunFolder::prepare(self.out.as_deref(), &self.instance)?;
-        interrupt::cancel_on_signal(options.cancel.clone()).map_err(Failure::run)?;
+        let watch = Watch::begin()?;
+        options.cancel = watch.cancel.clone();
         self.announce(&instance, &config, &limits);
-        let output = std::thread::scope(|scope| {
-            let (updates, receiver) = mpsc::channel();
-            scope.spawn(move || progress::show(receiver, limits.budget, started));
-            run(&instance, &config, options, &mut move |progress| _ = updates.send(progress.into()))
-        })
-        .map_err(Failure::run)?;
+        let mut keeper = Keeper::new(&watch, &instance, &folder, &config, &options);
+        let solve = || {
+            std::thread::scope(|scope| {
+                let (updates, receiver) = mpsc::channel();
+                scope.spawn(move || progress::show(receiver, limits.budget, started));
+                run(&instance, &config, options, &mut move |progress| _ = updates.send(progress.into()))
+            })
+        };
+        let output = watch.during(solve, || keeper.tick()).map_err(Failure::run)?;
+        let is_cancelled = watch.cancel.load(Ordering::Relaxed);
+        drop(watch);
 
-        folder.save(&output)?;
+        folder.save(&output, &instance).map_err(Failure::run)?;
         let files = format!("{} (front.f, front.x, run.json, report.html)", folder.path().display());
         for (label, text) in summary::rows(&output.record).into_iter().chain([("Files", files)]) {
             writeln!(out, "{label:<12} {text}")?;
         }
-        match output.record.ending {
-            Ending::Failed { message } if output.front.is_empty() => Err(Failure::run(message)),
-            Ending::Failed { message } => {
-                Err(Failure::run(format!("{message}\n  the front so far is saved")))
-            }
-            Ending::Interrupted => Err(Failure::Interrupted),
+        match &output.record.ending {
+            Ending::Failed { message } => Err(Failure::of_component(message, &output, is_cancelled)),
+            Ending::Interrupted => Err(Failure::Interrupted("interrupted; the front so far is saved".into())),
             _ if output.front.is_empty() => {
                 Err(Failure::run("no solution was found; run.json shows each subproblem"))
             }
@@ -151,7 +156,5 @@ impl Solve {
 
 /// The components, in the order that a solution passes through them.
 pub fn pipeline(config: &Config) -> String {
-    let refiners = config.refiners.iter().map(|refiner| refiner.typetag_name());
-    let head = [config.scalarizer.typetag_name(), config.sampler.typetag_name()];
-    head.into_iter().chain(refiners).chain([config.archive.typetag_name()]).collect::<Vec<_>>().join(" → ")
+    config.labels().into_iter().map(|(_, label)| label).collect::<Vec<_>>().join(" → ")
 }

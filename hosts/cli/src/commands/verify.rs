@@ -58,9 +58,7 @@ fn compare(path: &Path, stated: &[Objectives], solutions: &[Evaluated]) -> Resul
         return Err(wrong(format!("has {} points for {} solutions", stated.len(), solutions.len())));
     }
     for ((stated, found), number) in stated.iter().zip(solutions.iter().map(Evaluated::objectives)).zip(1..) {
-        // Published fronts round to five decimals, and other programs add up in another order.
-        let tolerance = (1e-11 * found.time).max(1e-4);
-        if stated.profit != found.profit || (stated.time - found.time).abs() > tolerance {
+        if !stated.agree_with(found) {
             return Err(wrong(format!(
                 "solution {number} is said to have time {} and profit {}, but has time {} and profit {}",
                 stated.time, stated.profit, found.time, found.profit

@@ -9,8 +9,6 @@ use bittp_core::problem::{Evaluated, InputError, write_objectives, write_solutio
 use bittp_core::run::RunOutput;
 use tempfile::NamedTempFile;
 
-use crate::failure::Failure;
-
 /// Writes under a temporary name and then renames, so that a file is whole or absent.
 pub fn write_file(
     path: &Path,
@@ -58,22 +56,31 @@ impl RunFolder {
         &self.0
     }
 
-    pub fn save(&self, RunOutput { front, record, .. }: &RunOutput) -> Result<(), Failure> {
-        let save = |name: &str, content: &dyn Fn(&mut dyn Write) -> io::Result<()>| {
-            let path = self.0.join(name);
-            write_file(&path, |file| content(file))
-                .map_err(|error| Failure::run(format!("cannot write {}: {error}", path.display())))
-        };
-        save("front.x", &|out| write_solutions(out, front.iter().map(Evaluated::solution)))?;
-        save("front.f", &|out| write_objectives(out, front.iter().map(Evaluated::objectives)))?;
-        save("run.json", &|out| {
-            serde_json::to_writer_pretty(&mut *out, record)
-                .map_err(io::Error::from)
-                .and_then(|()| writeln!(out))
-        })?;
-        save("report.html", &|out| {
-            out.write_all(report::render(front, record).map_err(io::Error::other)?.as_bytes())
+    /// Writes all but the report.
+    pub fn save_front(&self, RunOutput { front, record, .. }: &RunOutput) -> Result<(), String> {
+        self.save_file("front.x", |out| write_solutions(out, front.iter().map(Evaluated::solution)))?;
+        self.save_file("front.f", |out| write_objectives(out, front.iter().map(Evaluated::objectives)))?;
+        self.save_file("run.json", |out| {
+            serde_json::to_writer_pretty(&mut *out, record)?;
+            writeln!(out)
         })
+    }
+
+    pub fn save(&self, output: &RunOutput, _instance: &bittp_core::problem::Instance) -> Result<(), String> {
+        self.save_front(output)?;
+        self.save_file("report.html", |out| {
+            out.write_all(report::render(&output.front, &output.record).map_err(io::Error::other)?.as_bytes())
+        })
+    }
+
+    fn save_file(
+        &self,
+        name: &str,
+        content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), String> {
+        let path = self.0.join(name);
+        write_file(&path, |file| content(file))
+            .map_err(|error| format!("cannot write {}: {error}", path.display()))
     }
 }
 

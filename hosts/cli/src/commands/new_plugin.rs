@@ -1,0 +1,157 @@
+use std::io::Write;
+use std::path::PathBuf;
+
+use bittp_core::problem::InputError;
+use serde_json::json;
+
+use crate::failure::Failure;
+use crate::source::core_dependency;
+
+#[derive(clap::Args)]
+pub struct NewPlugin {
+    /// The trait to implement
+    #[arg(long, value_enum)]
+    kind: Kind,
+    /// Rust gives a shared library, and Python a subprocess
+    #[arg(long, value_enum)]
+    lang: Language,
+    /// For Rust: take bittp-core from this git repository [default: where this program was built from]
+    #[arg(long, value_name = "URL")]
+    git: Option<String>,
+    /// A new or empty folder
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Kind {
+    Scalarizer,
+    Sampler,
+    Refiner,
+    #[value(alias = "pareto-archive")]
+    Archive,
+    #[value(aliases = ["qubo", "qubo_solver"])]
+    QuboSolver,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Language {
+    Rust,
+    Python,
+}
+
+/// What differs between the kinds.
+struct Template {
+    /// The name of its constructor in `Suite`.
+    suite: &'static str,
+    /// The config up to the plugin's own keys.
+    heading: &'static str,
+    options: &'static str,
+    rust: &'static str,
+    python: &'static str,
+}
+
+macro_rules! template {
+    ($path:expr) => {
+        include_str!(concat!("../../templates/", $path))
+    };
+    ($kind:literal, $heading:expr, $options:literal) => {
+        Template {
+            suite: $kind,
+            heading: $heading,
+            options: $options,
+            rust: template!(concat!("rust/", $kind, ".rs")),
+            python: template!(concat!("python/", $kind, ".py")),
+        }
+    };
+}
+
+const QUBO_HEADING: &str = "[sampler]\ntype = \"qubo\"\nmax_variables = 36\nwindows = 10\n\n[sampler.solver]";
+
+impl NewPlugin {
+    pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
+        let Template { suite, heading, options, rust, python } = match self.kind {
+            Kind::Scalarizer => template!("scalarizer", "[scalarizer]", "per_round = 8"),
+            Kind::Sampler => template!("sampler", "[sampler]", "tries = 200"),
+            Kind::Refiner => template!("refiner", "[[refiners]]", "tries = 20"),
+            Kind::Archive => template!("archive", "[archive]", "least_gain = 0.002"),
+            Kind::QuboSolver => template!("qubo_solver", QUBO_HEADING, "restarts = 4"),
+        };
+        let (name, interpreter) = (self.crate_name(), if cfg!(windows) { "python" } else { "python3" });
+        let (keys, mut files, steps) = match self.lang {
+            Language::Rust => {
+                let dependency = core_dependency(self.git.as_deref());
+                let manifest =
+                    template!("rust/manifest.toml").replace("NAME", &name).replace("\"SOURCE\"", &dependency);
+                let files = vec![
+                    ("Cargo.toml", manifest),
+                    ("src/lib.rs", format!("{rust}\n{}", template!("rust/test.rs").replace("KIND", suite))),
+                    (".gitignore", "/target\n/runs\n".into()),
+                ];
+                let keys =
+                    format!("type = \"dynamic\"\nlibrary = \"target/release/{}\"", name.replace('-', "_"));
+                (
+                    keys,
+                    files,
+                    format!(
+                        "  cargo build --release    # with bittp-core = {dependency}\n  cargo test --release"
+                    ),
+                )
+            }
+            Language::Python => {
+                let program =
+                    json!(std::env::current_exe().unwrap_or_default().to_string_lossy()).to_string();
+                let files = vec![
+                    ("plugin.py", python.to_owned()),
+                    ("bittp.py", bittp_bridge::host::PYTHON_MODULE.to_owned()),
+                    ("test_plugin.py", template!("python/test.py").replace("\"PROGRAM\"", &program)),
+                    (".gitignore", "__pycache__\n/runs\n".into()),
+                ];
+                let keys = format!("type = \"external\"\ncommand = [\"{interpreter}\", \"plugin.py\"]");
+                (keys, files, format!("  {interpreter} -m unittest"))
+            }
+        };
+        let config = format!(
+            "# What is left out comes from the default preset.\n\n{heading}\n{keys}\noptions = {{ {options} }}\n"
+        );
+        files.push(("config.toml", config));
+        self.write(&files)?;
+
+        let names: Vec<&str> = files.iter().map(|(name, _)| *name).collect();
+        Ok(writeln!(
+            out,
+            "{}: {}\nIn that folder:\n{steps}\n  bittp generate --cities 100 --items-per-city 3 --out try.ttp\n  \
+             bittp solve try.ttp --config config.toml",
+            self.folder.display(),
+            names.join(", ")
+        )?)
+    }
+
+    /// The ending keeps it apart from keywords and from its own dependencies.
+    fn crate_name(&self) -> String {
+        let folder = std::path::absolute(&self.folder).unwrap_or_default();
+        let given = folder.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+        let mut words: Vec<&str> = given.split(|letter: char| !letter.is_ascii_alphanumeric()).collect();
+        words.retain(|word| !["", "plugin"].contains(word));
+        if !words.first().is_some_and(|word| word.starts_with(char::is_alphabetic)) {
+            words.insert(0, "my");
+        }
+        words.join("-") + "-plugin"
+    }
+
+    fn write(&self, files: &[(&str, String)]) -> Result<(), InputError> {
+        let is_ours =
+            |entry: std::io::Result<std::fs::DirEntry>| entry.is_ok_and(|entry| entry.file_name() != ".git");
+        if std::fs::read_dir(&self.folder).is_ok_and(|mut entries| entries.any(is_ours)) {
+            return Err(InputError::new(self.folder.display(), "is not empty", "name a new folder"));
+        }
+        files.iter().try_for_each(|(name, content)| {
+            let path = self.folder.join(name);
+            let written = std::fs::create_dir_all(path.parent().unwrap_or(&self.folder))
+                .and_then(|()| std::fs::write(&path, content));
+            written.map_err(|error| {
+                InputError::new(path.display(), format!("cannot be written: {error}"), "name another folder")
+            })
+        })
+    }
+}
