@@ -71,9 +71,11 @@ fn with_solver(
     work: impl FnOnce(&mut dyn QuboSolver, &mut Context) -> Result<Value, PluginError>,
 ) -> Result<Value, PluginError> {
     let mut solver: Box<dyn QuboSolver> = toml::from_str(&std::fs::read_to_string(config)?)?;
-    solver.prepare(&Plan::default())?;
     // A context needs an instance, though a QUBO solver never looks at it.
     let instance = Generator::new(Cities::random(1), 0).generate()?;
+    let mut plan = Plan::default();
+    plan.instance = Some(&instance);
+    solver.prepare(&plan)?;
     work(solver.as_mut(), &mut Workbench::new(&instance).context(1))
 }
 

@@ -16,7 +16,7 @@ from measure import REPOSITORY, Bench
 from tables import Case
 
 PAGE = REPOSITORY / "docs" / "benchmarks.md"
-SECTIONS = ["kernels", "threads", "scale", "records", "bounds", "solvers", "export", "samplers"]
+SECTIONS = ["kernels", "threads", "library", "scale", "records", "bounds", "solvers", "export", "samplers"]
 
 
 def read_cases(instances: Path, reference: Path) -> list[Case]:
@@ -57,7 +57,7 @@ def main() -> None:
     cases = read_cases(arguments.instances, arguments.reference)
 
     subprocess.run(
-        ["cargo", "build", "--release", "--locked", "--workspace", "--bin", "bittp", "--bin", "probe"],
+        ["cargo", "build", "--release", "--locked", "--workspace", "--lib", "--bins"],
         cwd=REPOSITORY,
         check=True,
     )
@@ -69,6 +69,7 @@ def main() -> None:
     makers: dict[str, Callable[[], str]] = {
         "kernels": tables.kernels,
         "threads": lambda: tables.threads(bench, cases),
+        "library": lambda: tables.library(cases[0], scratch),
         "scale": lambda: tables.scale(bench, scratch),
         "records": lambda: tables.records(bench, cases),
         "bounds": lambda: tables.bounds(cases),

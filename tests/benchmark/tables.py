@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import json
 import math
+import shutil
 import subprocess
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
-from measure import PROGRAM, REPOSITORY, Bench, Measurement
+from measure import PROGRAM, REPOSITORY, Bench, Measurement, timed
 
 
 @dataclass
@@ -94,6 +95,35 @@ def threads(bench: Bench, cases: list[Case]) -> str:
     first_of_each_size = {case.cities: case for case in reversed(cases) if 200 <= case.cities <= 10_000}
     header = ["Instance", "The same work on 1 and 2 threads", "Speed-up", "Moves in 10 s, 2 threads against 1"]
     return table(header, [row(case) for _, case in sorted(first_of_each_size.items())])
+
+
+def library(case: Case, scratch: Path) -> str:
+    """The same run with the same refiner, compiled in and loaded. The two take turns, so that drift hits both."""
+    release = PROGRAM.parent
+
+    def row(program: Path, refiner: str, file: str) -> list[object]:
+        loaded = f'{{type="dynamic",library={json.dumps(str(release / file))},component="{refiner}"}}'
+        totals: list[list[float]] = [[], []]
+        refining: list[list[float]] = [[], []]
+        fronts = set()
+        for turn in range(18):
+            setting = loaded if turn % 2 else f'{{type="{refiner}"}}'
+            out = scratch / "library"
+            shutil.rmtree(out, ignore_errors=True)
+            flags = ["--rounds", "10", "--threads", "1", "--set", f"refiners=[{setting}]"]
+            totals[turn % 2].append(timed([program, "solve", case.path, *flags, "--out", out], scratch / "log")[0])
+            refining[turn % 2].append(json.loads((out / "run.json").read_text())["components"][2]["seconds"])
+            fronts.add((out / "front.x").read_bytes() + (out / "front.f").read_bytes())
+        cells = []
+        for compiled, dynamic in [map(median, totals), map(median, refining)]:
+            cells.append(f"{compiled:.3f} s and {dynamic:.3f} s: {dynamic / compiled - 1:+.1%}")
+        return [f"`{refiner}`", *cells, "yes" if len(fronts) == 1 else "no"]
+
+    rows = [
+        row(release / "bittp-with-exchange", "exchange", "bittp_exchange"),
+        row(PROGRAM, "repack", "bittp_test_library"),
+    ]
+    return table(["Refiner", "The run, compiled in and loaded", "Its calls alone", "Same bytes"], rows)
 
 
 def scale(bench: Bench, scratch: Path) -> str:

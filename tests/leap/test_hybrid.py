@@ -7,8 +7,8 @@ from pathlib import Path
 
 import dimod
 import pytest
-from conftest import REPOSITORY
 from dwave.system import DWaveSampler, LeapHybridCQMSampler, LeapHybridSampler
+from program import REPOSITORY
 
 
 def test_the_official_client_works_against_the_server(bittp, leap):
@@ -118,3 +118,14 @@ def test_a_journal_of_version_1_is_collected(bittp, leap):
     assert len(leap.jobs) == 1
     assert sampler["cost"]["charge_secs"] == stored["info"]["charge_time"] / 1e6 != 1
     assert sampler["tallies"]["feasible_as_returned"]["of"] == stored["num_rows"]
+
+
+@pytest.mark.parametrize(
+    "sampler",
+    ["type = 'leap-hybrid'", "type = 'qpu-direct', windows = 2"]
+    + [f"type = 'qubo', windows = 2, max_variables = 9, solver.type = '{name}'" for name in ["qpu", "leap-bqm"]],
+)
+def test_remote_components_pass_the_conformance_checks(bittp, sampler):
+    Path("run.toml").write_text(f"iteration.linearize = true\nsampler = {{ {sampler} }}")
+    printed = bittp.run("check run.toml --remote")
+    assert "ok       feasible results" in printed and printed.count("skipped") == printed.count("takes no seed")

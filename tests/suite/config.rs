@@ -14,7 +14,10 @@ fn mistakes_in_a_file_name_the_line_the_key_and_the_fix() {
             "[sampler]\ntype = 'anealing'",
             &["run.toml:2: sampler.type:", "did you mean `annealing`?", "`tabu`"],
         ),
-        ("[sampler]\ntype = 'xyz'", &["run.toml:2: sampler.type:", "use one of `annealing`, `exact`"]),
+        (
+            "[sampler]\ntype = 'xyz'",
+            &["run.toml:2: sampler.type:", "use one of `annealing`, `dynamic`, `exact`"],
+        ),
         ("[sampler]\ntenur = 3\ntype = 'tabu'", &["run.toml:2: sampler.tenur:", "did you mean `tenure`?"]),
         ("[sampler]\ntype = 'tabu'\ntenure = 'long'", &["run.toml:3: sampler.tenure:", "a whole number"]),
         ("[sampler]\ntype = 'tabu'\ntenure = -1", &["run.toml:3: sampler.tenure:", "0 or more"]),

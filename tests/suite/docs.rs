@@ -54,9 +54,16 @@ fn the_component_reference_is_current() {
     let mut page = String::from(
         "# Components\n\nThis page is made from the components' doc comments by `BITTP_UPDATE_DOCS=1 tests/run`. `bittp list` prints the same.\n",
     );
-    for group in listed.chunk_by(|a, b| a["kind"] == b["kind"]) {
+    let (mut bridges, own): (Vec<_>, Vec<_>) =
+        listed.into_iter().partition(|entry| entry["name"] == "dynamic" || entry["name"] == "external");
+    bridges.truncate(2);
+    let title = |group: &[Value]| {
         let kind = text(&group[0]["kind"]).replace("qubo-", "QUBO ");
-        writeln!(page, "\n## {}{}s", kind[..1].to_uppercase(), &kind[1..]).unwrap();
+        format!("{}{}s", kind[..1].to_uppercase(), &kind[1..])
+    };
+    let groups = own.chunk_by(|a, b| a["kind"] == b["kind"]).map(|group| (title(group), group));
+    for (title, group) in groups.chain([("Any kind".to_owned(), &bridges[..])]) {
+        writeln!(page, "\n## {title}").unwrap();
         for component in group {
             writeln!(page, "\n### `{}`\n\n{}", text(&component["name"]), text(&component["summary"]))
                 .unwrap();
@@ -66,6 +73,7 @@ fn the_component_reference_is_current() {
                 }
                 let default = match &option["default"] {
                     Value::Null => "unset".to_owned(),
+                    empty if ["[]", "{}", "\"\""].contains(&empty.to_string().as_str()) => "empty".to_owned(),
                     Value::Array(members) => members
                         .iter()
                         .map(|member| format!("`{}`", text(&member["type"])))

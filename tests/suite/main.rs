@@ -3,6 +3,7 @@
 mod archives;
 mod cli;
 mod config;
+mod conformance;
 mod docs;
 mod faults;
 mod files;

@@ -25,6 +25,8 @@ fn every_combination_runs_from_a_config_or_is_refused_with_its_reason() {
             .iter()
             .filter(|entry| entry["kind"] == kind)
             .map(|entry| entry["name"].as_str().unwrap())
+            // tests/plugins runs these with something to load.
+            .filter(|name| !["dynamic", "external"].contains(name))
             .collect()
     };
     let mut solved = 0;

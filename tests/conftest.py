@@ -1,0 +1,28 @@
+import os
+import sys
+from pathlib import Path
+
+import pytest
+from program import Program
+
+
+@pytest.fixture(autouse=True)
+def desk(tmp_path, monkeypatch):
+    """An empty folder to work in. D-Wave's clients default to the real service, so they get a closed local port."""
+    for name in os.environ.copy():
+        if name.startswith("DWAVE_"):
+            monkeypatch.delenv(name)
+    monkeypatch.chdir(tmp_path)
+    for name in ["DWAVE_API_ENDPOINT", "DWAVE_METADATA_API_ENDPOINT", "DWAVE_LEAP_API_ENDPOINT"]:
+        monkeypatch.setenv(name, "http://127.0.0.1:9/")
+    monkeypatch.setenv("DWAVE_CONFIG_FILE", os.devnull)
+    # So that a config's `python3` has the tests' packages.
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+
+
+@pytest.fixture
+def bittp():
+    """The program, with an instance of 30 cities as made.ttp."""
+    program = Program()
+    program.generate(30, 2)
+    return program

@@ -1,0 +1,175 @@
+"""Plugins in shared libraries."""
+
+import itertools
+import json
+import operator
+import random
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+from libraries import BUILT_INS, EXCHANGE, compile_c, front_bytes
+from program import BINARIES, REPOSITORY, Program, tool, wait_until
+
+IN_C = 'type = "dynamic", library = "every_kind.so"'
+
+
+@pytest.fixture
+def every_kind():
+    compile_c(Path(__file__).with_name("every_kind.c"), "every_kind.so")
+
+
+def config(text):
+    Path("run.toml").write_text(text)
+    return "--config run.toml"
+
+
+def test_a_refiner_gives_the_same_bytes_compiled_in_and_loaded(bittp):
+    bittp.generate(60, 3)
+    loaded = bittp.solve(config(f'refiners = [{{ type = "dynamic", library = "{EXCHANGE}" }}]') + " --rounds 4")
+    loaded_bytes = front_bytes()
+    compiled = Program(BINARIES / "bittp-with-exchange").solve("--set refiners.0.type=exchange --rounds 4")
+    assert front_bytes() == loaded_bytes
+    for key in ["calls", "steps", "archive_entries", "front_points"]:
+        assert loaded["components"][2][key] == compiled["components"][2][key]
+    assert loaded["components"][2]["archive_entries"] > 0
+
+
+PIPELINES = {
+    "default": (
+        "scalarizer = { <adaptive> }\nsampler = { <memetic> }\nrefiners = [{ <repack> }]\narchive = { <hypervolume> }"
+    ),
+    "paper": (
+        "scalarizer = { <epsilon-constraint> }\nsampler = { <annealing> }\nrefiners = [{ <lea> }, { <two-opt> }]\n"
+        "archive = { <unbounded> }\niteration = { linearize = true, max = 3 }\nfront.keep = 'results'"
+    ),
+    "qubo": "sampler = { type = 'qubo', windows = 4, max_variables = 25, solver = { <tabu> } }",
+}
+
+
+@pytest.mark.parametrize("name", PIPELINES)
+def test_every_kind_gives_the_same_bytes_compiled_in_and_loaded(bittp, name):
+    def outcome(opening):
+        record = bittp.solve(config(PIPELINES[name].replace("<", opening).replace(">", "'")) + " --rounds 4")
+        accounts = [[part[key] for key in ["calls", "steps", "front_points"]] for part in record["components"]]
+        return front_bytes(), accounts
+
+    assert outcome("type = '") == outcome(f"type = 'dynamic', library = '{BUILT_INS}', component = '")
+
+
+def test_c_sees_the_instance_once_and_reaches_the_record(bittp, every_kind):
+    flags = config(
+        f"scalarizer = {{ {IN_C} }}\nsampler = {{ {IN_C}, options = {{ a = 1 }} }}\narchive = {{ {IN_C} }}\n"
+        "refiners = [{ type = 'lea' }]"
+    )
+    record = bittp.solve(f"{flags} --rounds 9 --threads 2 --max-points 77")
+    lines = Path("made.ttp").read_text().splitlines()
+    capacity, ratio, y = lines[4].split()[-1], lines[7].split()[-1], lines[11].split()[-1]
+    opened = f'open random30-TTP CEIL_2D 30 58 {capacity} 0.1 1 {ratio} {y} 1 0 9 {{"a":1}}'
+    assert Path("log.txt").read_text().splitlines() == [opened, "close"]
+    assert record["ending"] == {"reason": "stopped", "message": "three rounds are enough"}
+    assert record["subproblems"][3]["band"] == {"min": 100, "max": 4000}
+    sampler = record["components"][1]
+    assert sampler["cost"] == {"jobs": 6, "run_secs": 12, "charge_secs": 18, "qpu_secs": 24}
+    assert sampler["tallies"]["ending"] == {"count": 0, "of": 6, "share": 0}
+    assert record["notes"] == ["saw its limits"] and record["front"]["points"] > 1
+    assert bittp.solve(f"{flags} --rounds 2 --set iteration.linearize=true")["notes"] == ["saw frozen speeds"]
+    bittp.run("check run.toml")
+
+
+@pytest.mark.parametrize("solver", [IN_C, "type = 'external', dimod = 'dimod.ExactSolver'"], ids=["C", "dimod"])
+def test_a_qubo_crosses_whole(bittp, every_kind, solver):
+    draw = random.Random(1)
+    linear = [draw.uniform(-1, 1) for _ in range(9)]
+    pairs = [(a, b, draw.uniform(-1, 1)) for a, b in itertools.combinations(range(9), 2) if draw.random() < 0.7]
+    Path("qubo.json").write_text(json.dumps([linear, pairs]))
+    Path("solver.toml").write_text(solver.replace(", ", "\n"))
+    found = json.loads(subprocess.check_output([BINARIES / "probe", "solve", "solver.toml", "qubo.json"]))
+
+    def energy(bits):
+        return sum(map(operator.mul, bits, linear)) + sum(bits[a] * bits[b] * value for a, b, value in pairs)
+
+    assert tuple(found["samples"][0]) == min(itertools.product([0, 1], repeat=9), key=energy)
+    config(f"sampler = {{ type = 'qubo', max_variables = 9, windows = 3, solver = {{ {solver} }} }}")
+    bittp.run("check run.toml")
+
+
+@pytest.mark.parametrize(
+    ("library", "fault", "cause"),
+    [
+        (BUILT_INS, "panic", "failed: it panicked: on purpose"),
+        (BUILT_INS, "error", "failed: on purpose"),
+        (BUILT_INS, "exit", "exited the program"),
+        (BUILT_INS, "short", "failed: it returned a false solution: the tour has 2 cities"),
+        (BUILT_INS, "overload", "failed: it gave a false solution: the items weigh"),
+        ("every_kind.so", "exit", "exited the program"),
+        ("every_kind.so", "crash", f"crashed with signal {signal.SIGSEGV:d}"),
+        ("every_kind.so", "abort", f"crashed with signal {signal.SIGABRT:d}"),
+        ("every_kind.so", "hang", "had not returned 4 s after the run ended"),
+        ("every_kind.so", "tour", "failed: it gave a false solution: the tour visits city 1 twice"),
+        ("every_kind.so", "null", "failed: it gave NULL as a solution"),
+        ("every_kind.so", "boast", "failed: it misstated its objectives: time 1 and profit 1000000"),
+        ("every_kind.so", "fail", "failed: on purpose"),
+    ],
+    ids=lambda value: Path(value).name[:18],
+)
+def test_a_faulty_library_is_named_and_the_front_is_saved(bittp, every_kind, library, fault, cause):
+    refiner = f"type = 'dynamic', library = '{library}', component = 'faulty', options.fault = '{fault}'"
+    budget = "--time-limit 2" if fault == "hang" else "--rounds 5"
+    printed = bittp.run(f"solve made.ttp {config(f'refiners = [{{ {refiner} }}]')} {budget} --out out", status=1)
+    message = f"refiner `faulty in {Path(library).name}` {cause}"
+    assert f"error: {message}" in printed and "the front so far is saved" in printed
+    assert bittp.record()["ending"]["message"].startswith(message)
+
+
+def test_an_interrupt_gets_past_a_hung_library(bittp, every_kind):
+    flags = config(f"refiners = [{{ {IN_C}, options.fault = 'hang' }}]")
+    child = bittp.start(f"solve made.ttp {flags} --rounds 5 --out out")
+    wait_until(Path("out/run.json").exists)
+    child.send_signal(signal.SIGINT)
+    assert "refiner `every_kind.so` had not returned" in bittp.finish(child, status=130)
+    bittp.record()
+
+
+def test_check_names_a_library_that_crashes(bittp, every_kind):
+    config(f"refiners = [{{ {IN_C}, options.fault = 'crash' }}]")
+    assert "error: refiner `every_kind.so` crashed" in bittp.run("check run.toml", status=1)
+
+
+@pytest.mark.parametrize(
+    ("source", "keys", "message"),
+    [
+        ("unsigned bittp_abi_version(void) { return 99; }", "", "x.so has ABI version 99, and this program speaks 1"),
+        ("int other;", "", "x.so is no bittp plugin"),
+        (None, "library = 'absent'", "there is neither"),
+        (None, "library = 'made.ttp'", "made.ttp cannot be loaded"),
+        (None, "", "refiners.0.library: is missing"),
+        (None, f"library = '{BUILT_INS}'", "has more than one refiner\n  fix: choose one of `faulty`, `lea`,"),
+        (None, f"library = '{EXCHANGE}'\ncomponent = 'x'", "has no refiner `x`\n  fix: use one of `exchange`"),
+        (None, f"library = '{EXCHANGE}'\noptions.trys = 1", "run.toml:4: refiners.0.options.trys: unknown key `trys`"),
+        (None, f"library = '{EXCHANGE}'\noptions.tries = 0", "run.toml:4: refiners.0.options.tries: 0 is out of range"),
+        (None, f"library = '{BUILT_INS}'\ncomponent = 'lea'", "this scalarizer has no bands"),
+    ],
+    ids=lambda value: str(value)[-20:],
+)
+def test_a_library_that_cannot_serve_is_refused_before_the_run(bittp, source, keys, message):
+    if source:
+        Path("x.c").write_text(source)
+        compile_c("x.c", "x.so")
+        keys = "library = 'x.so'"
+    flags = config(f"[[refiners]]\ntype = 'dynamic'\n{keys}")
+    assert message in bittp.run(f"solve made.ttp {flags} --out out", status=2)
+    assert not Path("out").exists()
+
+
+def test_a_library_of_another_kind_is_refused(bittp):
+    flags = config(f"sampler = {{ type = 'dynamic', library = '{EXCHANGE}' }}")
+    assert "has no sampler" in bittp.run(f"solve made.ttp {flags}", status=2)
+
+
+def test_the_header_serves_cpp_too(bittp):
+    example = REPOSITORY / "examples" / "c-library" / "bit_flip.c"
+    compile_c(example, "x.so", "-x", "c++", "-std=c++20", "-fvisibility=hidden", compiler=tool("c++"))
+    record = bittp.solve(config("refiners = [{ type = 'dynamic', library = 'x.so' }]") + " --rounds 2")
+    assert record["components"][2]["steps"] == record["components"][2]["calls"] * 58
