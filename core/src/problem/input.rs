@@ -35,7 +35,8 @@ impl fmt::Display for InputError {
     }
 }
 
-pub(crate) fn read_text(path: &Path) -> Result<String, InputError> {
+/// Reads any text file that the program takes.
+pub fn read_text(path: &Path) -> Result<String, InputError> {
     let bytes = std::fs::read(path).map_err(|error| {
         InputError::new(
             path.display(),

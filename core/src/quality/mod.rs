@@ -1,9 +1,13 @@
-//! Dominance, hypervolume, and the choice of a front's best points.
+//! Dominance, the indicators, and the choice of a front's best points.
 
+mod attainment;
+mod distance;
 mod front;
 mod hypervolume;
 mod subset;
 
+pub use attainment::attainment;
+pub use distance::{additive_epsilon, igd_plus};
 pub use front::Front;
 pub use hypervolume::{Bounds, InvalidBounds, hypervolume};
 pub use subset::{best_subset, select_points};

@@ -15,7 +15,7 @@ pub(super) struct History {
     pub subproblems: Vec<SubproblemRecord>,
     pub subproblems_omitted: u64,
     /// Seconds, rounds and points. The hypervolume has to wait for the final bounds.
-    snapshots: Vec<(f64, u64, Front<Objectives>)>,
+    pub snapshots: Vec<(f64, u64, Front<Objectives>)>,
 }
 
 impl History {

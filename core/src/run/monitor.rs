@@ -34,7 +34,7 @@ impl Monitor {
         credit_finders(&mut record.components, &front);
         record.seconds = started.elapsed().as_secs_f64();
         record.front = FrontRecord::of(&front, all.len(), bounds.or(Bounds::of(&front)), instance);
-        Some(RunOutput { front, record })
+        Some(RunOutput { front, record, history: Vec::new() })
     }
 
     /// The calls under way, the oldest first: the component as errors name it, and when the call began.

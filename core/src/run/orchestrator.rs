@@ -62,6 +62,8 @@ pub struct RunOutput {
     pub front: Front<Evaluated>,
     /// How they came about.
     pub record: RunRecord,
+    /// The seconds and the points behind each entry of [`RunRecord::progress`].
+    pub history: Vec<(f64, Front<Objectives>)>,
 }
 
 /// Solves `instance`, calling `observe` after each round.
@@ -266,6 +268,15 @@ impl Run<'_> {
             subproblems_omitted: self.history.subproblems_omitted,
             ..begun
         };
-        RunOutput { front, record }
+        RunOutput {
+            front,
+            record,
+            history: self
+                .history
+                .snapshots
+                .into_iter()
+                .map(|(seconds, _, points)| (seconds, points))
+                .collect(),
+        }
     }
 }

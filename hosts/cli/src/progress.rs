@@ -30,13 +30,9 @@ impl From<Progress<'_>> for Status {
     }
 }
 
-/// Shows progress until the sender is dropped. It keeps moving during a long round.
+/// Shows a run's progress until the sender is dropped. It keeps moving during a long round.
 pub fn show(updates: Receiver<Status>, budget: Budget, started: Instant) {
-    let bar = stderr().is_terminal().then(|| {
-        let style = ProgressStyle::with_template("{bar:24} {percent:>3}% {wide_msg}");
-        ProgressBar::new(BAR_STEPS as u64).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
-    });
-    let (mut status, mut lines) = (Status { text: "first round".into(), ..Status::default() }, 0.0);
+    let (mut meter, mut status) = (Meter::new(), Status { text: "first round".into(), ..Status::default() });
     loop {
         match updates.recv_timeout(TICK) {
             Ok(latest) => status = latest,
@@ -48,20 +44,51 @@ pub fn show(updates: Receiver<Status>, budget: Budget, started: Instant) {
             Budget::Rounds(rounds) => status.rounds as f64 / rounds as f64,
             _ => 0.0,
         };
-        if let Some(bar) = &bar {
-            bar.set_message(status.text.clone());
+        meter.show(done, &format!("{:.1} s, {}", started.elapsed().as_secs_f64(), status.text));
+    }
+}
+
+/// Losing a line of progress is no reason to lose a run, so this cannot fail.
+pub fn say(text: &str) {
+    let _ = writeln!(stderr(), "{text}");
+}
+
+pub struct Meter {
+    bar: Option<ProgressBar>,
+    lines: f64,
+}
+
+impl Meter {
+    pub fn new() -> Self {
+        let bar = stderr().is_terminal().then(|| {
+            let style = ProgressStyle::with_template("{bar:24} {percent:>3}% {wide_msg}");
+            ProgressBar::new(BAR_STEPS as u64)
+                .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+        });
+        Self { bar, lines: 0.0 }
+    }
+
+    /// `done` is from 0 to 1.
+    pub fn show(&mut self, done: f64, text: &str) {
+        if let Some(bar) = &self.bar {
+            bar.set_message(text.to_owned());
             bar.set_position((done * BAR_STEPS) as u64);
-        } else if (done * PLAIN_LINES).floor() > lines {
-            lines = (done * PLAIN_LINES).floor();
-            // Losing a progress line is no reason to lose the run.
-            let _ = writeln!(
-                stderr(),
-                "{:3.0}% {:.1} s, {}",
-                100.0 * done,
-                started.elapsed().as_secs_f64(),
-                status.text
-            );
+        } else if (done * PLAIN_LINES).floor() > self.lines {
+            self.lines = (done * PLAIN_LINES).floor();
+            say(&format!("{:3.0}% {text}", 100.0 * done));
         }
     }
-    bar.iter().for_each(ProgressBar::finish_and_clear);
+
+    pub fn say(&self, text: &str) {
+        match &self.bar {
+            Some(bar) => bar.suspend(|| say(text)),
+            None => say(text),
+        }
+    }
+}
+
+impl Drop for Meter {
+    fn drop(&mut self) {
+        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+    }
 }

@@ -34,6 +34,12 @@ impl ConfigLayers {
         self.text(&path.display().to_string(), &read_text(path)?)
     }
 
+    /// Makes paths relative to `folder`, as a file in it would.
+    pub fn in_folder(mut self, folder: &Path) -> Self {
+        self.folder = Some(folder.to_owned());
+        self
+    }
+
     /// Adds TOML text, which errors call `source_name`.
     pub fn text(mut self, source_name: &str, text: &str) -> Result<Self, InputError> {
         let line_at = |offset: usize| 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();

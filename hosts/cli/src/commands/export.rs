@@ -2,12 +2,12 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use bittp_core::plugin::{FrozenSpeeds, ProfitBand, Subproblem};
-use bittp_core::problem::{InputError, Instance};
+use bittp_core::problem::{InputError, Instance, read_evaluated};
 use bittp_core::quadratic::{Cqm, QuboModel};
+use bittp_study::write_file;
 
-use super::verify::evaluate_file;
 use crate::failure::Failure;
-use crate::output::{unwritable_file, write_file};
+use crate::output::unwritable_file;
 
 /// What Leap takes. It also keeps every index within the format's 32 bits.
 const MOST_BYTES: u64 = 40 << 30;
@@ -50,7 +50,7 @@ impl Export {
         let instance = Instance::read(&self.instance)?;
         let mut subproblem = Subproblem::banded(band);
         if let Some(path) = &self.freeze {
-            let solutions = evaluate_file(path, &instance)??;
+            let solutions = read_evaluated(path, &instance)??;
             subproblem.frozen =
                 Some(FrozenSpeeds::of(&instance, solutions[0].solution()).map_err(Failure::run)?);
         }

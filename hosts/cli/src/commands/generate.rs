@@ -2,9 +2,10 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use bittp_core::problem::{Cities, Generator, KnapsackKind};
+use bittp_study::write_file;
 
 use crate::failure::Failure;
-use crate::output::{unwritable_file, write_file};
+use crate::output::unwritable_file;
 
 #[derive(clap::Args)]
 pub struct Generate {

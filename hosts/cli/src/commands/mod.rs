@@ -1,6 +1,7 @@
 //! One file per command.
 
 mod check;
+mod compare;
 mod config;
 mod export;
 mod generate;
@@ -19,6 +20,11 @@ pub enum Command {
     /// Find a Pareto front
     #[command(after_help = "Example: bittp solve examples/random100.ttp --time-limit 10 --out runs/first")]
     Solve(solve::Solve),
+    /// Run a study: instances × contenders × seeds, with statistics and a report
+    #[command(after_help = compare::EXAMPLE)]
+    Compare(compare::Compare),
+    #[command(hide = true)]
+    CompareTask(compare::CompareTask),
     /// Evaluate a front's solutions again, and compare them with its stated objectives
     #[command(
         after_help = "Example: bittp verify examples/random100.ttp runs/first/front.x runs/first/front.f"
@@ -54,6 +60,8 @@ impl Command {
         let out = &mut std::io::stdout();
         match self {
             Self::Solve(command) => command.run(out, started),
+            Self::Compare(command) => command.run(out),
+            Self::CompareTask(command) => command.run(),
             Self::Verify(command) => command.run(out),
             Self::Score(command) => command.run(out),
             Self::Generate(command) => command.run(out),

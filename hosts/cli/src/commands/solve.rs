@@ -4,10 +4,9 @@ use std::sync::atomic::Ordering;
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use bittp_core::problem::{InputError, Instance};
+use bittp_core::problem::{InputError, Instance, read_evaluated};
 use bittp_core::run::{Budget, Config, ConfigLayers, Ending, Limits, RunOptions, forecast, run};
 
-use super::verify::evaluate_file;
 use crate::config_args::ConfigArgs;
 use crate::failure::Failure;
 use crate::keeper::{Keeper, Watch};
@@ -47,6 +46,9 @@ pub struct Solve {
     /// The folder for front.f, front.x, run.json and report.html [default: a new one under runs/]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Also write history.f, with the front's points from time to time
+    #[arg(long)]
+    history: bool,
     /// Check everything and print the resolved config and what remote solvers would cost, but solve and send nothing
     #[arg(long)]
     dry_run: bool,
@@ -66,7 +68,7 @@ impl Solve {
         let mut options = RunOptions::default();
         options.started = started;
         if let Some(path) = &self.start {
-            options.starts = evaluate_file(path, &instance)??;
+            options.starts = read_evaluated(path, &instance)??;
         }
         if let Budget::Time(limit) = limits.budget {
             let closing =
@@ -100,6 +102,9 @@ impl Solve {
         drop(watch);
 
         folder.save(&output, &instance).map_err(Failure::run)?;
+        if self.history {
+            folder.save_history(&output).map_err(Failure::run)?;
+        }
         let files = format!("{} (front.f, front.x, run.json, report.html)", folder.path().display());
         for (label, text) in summary::rows(&output.record).into_iter().chain([("Files", files)]) {
             writeln!(out, "{label:<12} {text}")?;

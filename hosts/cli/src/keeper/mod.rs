@@ -4,4 +4,4 @@ mod run;
 mod watch;
 
 pub use run::Keeper;
-pub use watch::Watch;
+pub use watch::{Watch, cancel_on_signal};

@@ -1,27 +1,16 @@
 //! The files that commands write.
 
-mod report;
-
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use bittp_core::problem::{Evaluated, InputError, write_objectives, write_solutions};
+use bittp_core::problem::{
+    Evaluated, InputError, Instance, write_history, write_objectives, write_solutions,
+};
 use bittp_core::run::RunOutput;
+use bittp_study::{run_report, write_file};
 use tempfile::NamedTempFile;
 
-/// Writes under a temporary name and then renames, so that a file is whole or absent.
-pub fn write_file(
-    path: &Path,
-    content: impl FnOnce(&mut BufWriter<NamedTempFile>) -> io::Result<()>,
-) -> io::Result<()> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    // Opened the ordinary way, so that it gets ordinary permissions.
-    let create = |temporary: &Path| std::fs::File::create_new(temporary);
-    let mut out = BufWriter::new(tempfile::Builder::new().make_in(folder, create)?);
-    content(&mut out)?;
-    out.into_inner()?.persist(path)?;
-    Ok(())
-}
+use crate::summary;
 
 /// The error for a file named by `--out`.
 pub fn unwritable_file(path: &Path, error: io::Error) -> InputError {
@@ -66,11 +55,15 @@ impl RunFolder {
         })
     }
 
-    pub fn save(&self, output: &RunOutput, _instance: &bittp_core::problem::Instance) -> Result<(), String> {
+    pub fn save(&self, output: &RunOutput, instance: &Instance) -> Result<(), String> {
         self.save_front(output)?;
-        self.save_file("report.html", |out| {
-            out.write_all(report::render(&output.front, &output.record).map_err(io::Error::other)?.as_bytes())
-        })
+        run_report(output, instance, &summary::rows(&output.record))?
+            .iter()
+            .try_for_each(|document| document.save(&self.0))
+    }
+
+    pub fn save_history(&self, output: &RunOutput) -> Result<(), String> {
+        self.save_file("history.f", |out| write_history(out, &output.history))
     }
 
     fn save_file(

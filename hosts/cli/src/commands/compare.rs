@@ -1,0 +1,140 @@
+use std::io::Write;
+use std::num::NonZero;
+use std::path::PathBuf;
+use std::sync::atomic::Ordering;
+
+use bittp_study::{
+    Event, Host, Store, Study, analyse, run_locally, run_on_slurm, study_report, terminal_summary,
+};
+
+use crate::failure::Failure;
+use crate::keeper::cancel_on_signal;
+use crate::presets::Preset;
+use crate::progress::Meter;
+
+pub const EXAMPLE: &str = r#"Example: bittp compare examples/studies/first.toml --out runs/first-study
+
+A study:
+  instances = ["instances/*.ttp"]
+  seeds = 10
+  budget = { time_limit_secs = 10 }
+
+  [[contenders]]
+  name = "paper"
+  preset = "paper"    # or config = "mine.toml", front = "{instance}.f", command = ["./mine", "{instance_path}", "{out}"]
+  sweep = { "scalarizer.segments" = [5, 10, 15] }"#;
+
+#[derive(clap::Args)]
+pub struct Compare {
+    /// The study file
+    #[arg(value_name = "STUDY.toml")]
+    study: PathBuf,
+    /// The folder for the runs, results.csv and report.html. Runs that it holds are not repeated
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// The runs to do at once on this machine [default: as many as fit the cores]
+    #[arg(long, value_name = "N")]
+    jobs: Option<NonZero<usize>>,
+    /// Where the runs are done
+    #[arg(long, value_enum, default_value = "local")]
+    executor: Executor,
+    /// With Slurm: submit what is missing, report on what is there, and do not wait
+    #[arg(long)]
+    no_wait: bool,
+    /// Accept results that another build of this program made
+    #[arg(long)]
+    any_build: bool,
+    /// Run nothing, and report on the results that are there, whichever build made them
+    #[arg(long, conflicts_with_all = ["jobs", "executor", "no_wait"])]
+    report_only: bool,
+    /// Check the study and say what is left to do
+    #[arg(long, conflicts_with = "report_only")]
+    dry_run: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Executor {
+    Local,
+    Slurm,
+}
+
+impl Compare {
+    pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
+        let program = std::env::current_exe()
+            .map_err(|error| Failure::run(format!("cannot find this program's file: {error}")))?;
+        let study = Study::read(&self.study, &Host { program, preset: Preset::layers_by_name })?;
+        let store = Store::open(&self.out, self.any_build || self.report_only)?;
+        if self.dry_run {
+            return Ok(writeln!(out, "{}", store.describe_missing(&study).map_err(Failure::run)?)?);
+        }
+        let queued = if self.report_only { 0 } else { self.execute(&study, &store)? };
+
+        let analysis = analyse(&study, &store).map_err(Failure::run)?;
+        study_report(&analysis).and_then(|documents| store.save(&documents)).map_err(Failure::run)?;
+        writeln!(
+            out,
+            "{}\nFiles: {} (report.html, results.csv, tables, figures, runs)",
+            terminal_summary(&analysis),
+            self.out.display()
+        )?;
+        match analysis.failed_and_missing() {
+            _ if queued > 0 => {
+                Ok(writeln!(out, "{queued} runs are in Slurm's queue; repeat the command to collect them")?)
+            }
+            (0, 0) => Ok(()),
+            (0, _) if self.report_only => Ok(()),
+            (failed, missing) => Err(Failure::run(format!(
+                "{failed} runs failed and {missing} are missing; results.csv lists them, and the next call runs them"
+            ))),
+        }
+    }
+
+    /// Returns the number of runs that are left in a cluster's queue.
+    fn execute(&self, study: &Study, store: &Store) -> Result<usize, Failure> {
+        let (cancel, mut meter) = (cancel_on_signal()?, Meter::new());
+        meter.say(&store.describe_missing(study).map_err(Failure::run)?);
+        let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
+        let jobs = self.jobs.map_or((cores / study.threads()).max(1), NonZero::get);
+        if self.executor == Executor::Local && jobs * study.threads() > cores {
+            meter.say(&format!(
+                "warning: {} threads will share {cores} cores, so time limits buy less",
+                jobs * study.threads()
+            ));
+        }
+        let tell = &mut |event| match event {
+            Event::Notice(text) => meter.say(&text),
+            Event::Progress { done, total, time_left } => {
+                let left = time_left
+                    .map(|left| format!(", about {} left", indicatif::HumanDuration(left)))
+                    .unwrap_or_default();
+                meter.show(done as f64 / total.max(1) as f64, &format!("{done} of {total} runs{left}"));
+            }
+        };
+        let (queued, remark) = match self.executor {
+            Executor::Local => {
+                (run_locally(study, store, jobs, &cancel, tell).map(|()| 0), "the finished runs are saved")
+            }
+            Executor::Slurm => {
+                (run_on_slurm(study, store, !self.no_wait, &cancel, tell), "the jobs stay in the queue")
+            }
+        };
+        match cancel.load(Ordering::Relaxed) {
+            true => Err(Failure::Interrupted(format!(
+                "interrupted; {remark}, and the same command goes on from there"
+            ))),
+            false => queued.map_err(Failure::run),
+        }
+    }
+}
+
+/// One task of a Slurm array.
+#[derive(clap::Args)]
+pub struct CompareTask {
+    file: PathBuf,
+}
+
+impl CompareTask {
+    pub fn run(self) -> Result<(), Failure> {
+        bittp_study::perform_task_file(&self.file, &*cancel_on_signal()?).map_err(Failure::run)
+    }
+}

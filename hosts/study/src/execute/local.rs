@@ -1,0 +1,116 @@
+//! Runs on this machine, some at a time.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::{Duration, Instant};
+
+use super::attempt::perform;
+use super::{Event, Store};
+use crate::files::cannot;
+use crate::plan::{Study, Task};
+
+/// A run that fails is stored as failed. An error means that results cannot be stored, and stops the others.
+pub fn run_locally(
+    study: &Study,
+    store: &Store,
+    jobs: usize,
+    cancel: &AtomicBool,
+    tell: &mut dyn FnMut(Event),
+) -> Result<(), String> {
+    let (tasks, scratch) = (store.missing(study)?, store.root.join("unfinished"));
+    // What a killed call has left. Its runs may still be writing there, so this can fail, and no harm is done.
+    let _ = std::fs::remove_dir_all(&scratch);
+    std::fs::create_dir_all(&scratch).map_err(cannot("make", &scratch))?;
+
+    let (next, (finished, outcomes)) = (AtomicUsize::new(0), channel());
+    let mut forecast = Forecast::new(&tasks, jobs);
+    let result = std::thread::scope(|scope| {
+        for _ in 0..jobs.min(tasks.len()) {
+            let (finished, next, tasks, scratch) = (finished.clone(), &next, &tasks, &scratch);
+            scope.spawn(move || {
+                while let Some(&task) = tasks.get(next.fetch_add(1, Ordering::Relaxed))
+                    && !cancel.load(Ordering::Relaxed)
+                    && finished.send((task, perform(task, scratch, &store.root, cancel))).is_ok()
+                {
+                }
+            });
+        }
+        drop(finished);
+        loop {
+            tell(forecast.progress());
+            match outcomes.recv_timeout(Duration::from_millis(200)) {
+                Ok((task, Ok(Some(outcome)))) => {
+                    forecast.finish(task, outcome.seconds);
+                    if let Some(cause) = outcome.failure {
+                        tell(Event::Notice(format!("{} failed: {cause}", task.title)));
+                    }
+                }
+                Ok((_, Ok(None))) | Err(RecvTimeoutError::Timeout) => {}
+                Ok((_, Err(error))) => {
+                    next.store(tasks.len(), Ordering::Relaxed);
+                    return Err(error);
+                }
+                Err(RecvTimeoutError::Disconnected) => return Ok(()),
+            }
+        }
+    });
+    let _ = std::fs::remove_dir(&scratch);
+    result
+}
+
+/// The time left: runs with a limit are taken to use it, and the others to take as long as those before them.
+pub(super) struct Forecast {
+    total: usize,
+    done: usize,
+    jobs: usize,
+    limited_secs_left: f64,
+    unlimited_left: usize,
+    /// How many runs without a limit are done, and their seconds.
+    unlimited_done: (usize, f64),
+    last_finish: Instant,
+}
+
+impl Forecast {
+    pub fn new(tasks: &[&Task], jobs: usize) -> Self {
+        Self {
+            total: tasks.len(),
+            done: 0,
+            jobs,
+            limited_secs_left: tasks.iter().filter_map(|task| task.time_limit_secs).sum(),
+            unlimited_left: tasks.iter().filter(|task| task.time_limit_secs.is_none()).count(),
+            unlimited_done: (0, 0.0),
+            last_finish: Instant::now(),
+        }
+    }
+
+    pub fn finish(&mut self, task: &Task, seconds: f64) {
+        (self.done, self.last_finish) = (self.done + 1, Instant::now());
+        match task.time_limit_secs {
+            Some(limit) => self.limited_secs_left -= limit,
+            None => {
+                self.unlimited_left -= 1;
+                self.unlimited_done = (self.unlimited_done.0 + 1, self.unlimited_done.1 + seconds);
+            }
+        }
+    }
+
+    pub fn with_jobs(&mut self, jobs: usize) -> &mut Self {
+        self.jobs = jobs;
+        self
+    }
+
+    pub fn progress(&self) -> Event {
+        let unlimited_secs = match (self.unlimited_left, self.unlimited_done) {
+            (0, _) => Some(0.0),
+            (_, (0, _)) => None,
+            (left, (done, seconds)) => Some(seconds / done as f64 * left as f64),
+        };
+        let at_once = self.jobs.min(self.total - self.done);
+        let time_left = unlimited_secs.filter(|_| at_once > 0).and_then(|unlimited| {
+            let seconds = (self.limited_secs_left + unlimited) / at_once as f64
+                - self.last_finish.elapsed().as_secs_f64();
+            Duration::try_from_secs_f64(seconds.max(0.0)).ok()
+        });
+        Event::Progress { done: self.done, total: self.total, time_left }
+    }
+}

@@ -1,0 +1,16 @@
+//! Studies and reports for the `bittp` program. Use them through `bittp compare`: this crate serves that program alone, and
+//! its items may change.
+
+#![doc(hidden)]
+
+mod analysis;
+mod execute;
+mod files;
+mod plan;
+mod report;
+
+pub use analysis::{Analysis, analyse};
+pub use execute::{Event, Store, perform_task_file, run_locally, run_on_slurm};
+pub use files::{StagedFile, write_file};
+pub use plan::{Host, Study};
+pub use report::{Document, run_report, study_report, terminal_summary};

@@ -1,0 +1,167 @@
+//! A contender's entry, with its sweep multiplied out.
+
+use std::path::PathBuf;
+
+use bittp_core::problem::InputError;
+use bittp_core::run::BudgetConfig;
+use toml::{Table, Value};
+
+use super::file::{ContenderEntry, Seeds};
+use super::source::Place;
+
+const MOST_SEEDS: u32 = 100_000;
+const MOST_VARIANTS: usize = 10_000;
+
+#[derive(Clone)]
+pub enum Method {
+    Preset(String),
+    Config(PathBuf),
+    Command(Vec<String>),
+    Published(String),
+}
+
+pub struct Variant<'a> {
+    pub name: String,
+    pub method: Method,
+    /// Keys of the config, or placeholders of the command.
+    pub settings: Vec<(String, Value)>,
+    pub budget: Option<BudgetConfig>,
+    pub seeds: Vec<u32>,
+    pub depends_on: Vec<PathBuf>,
+    pub place: Place<'a>,
+}
+
+pub fn seed_list(seeds: &Seeds, place: Place) -> Result<Vec<u32>, InputError> {
+    let mut list = match seeds {
+        Seeds::Count(count) => (1..=(*count).min(MOST_SEEDS + 1)).collect(),
+        Seeds::Listed(list) => list.clone(),
+    };
+    list.sort_unstable();
+    match list.is_empty()
+        || list.len() > MOST_SEEDS as usize
+        || list.windows(2).any(|pair| pair[0] == pair[1])
+    {
+        true => Err(place.error(
+            "seeds: there are none, too many, or one twice",
+            format!("give 1 to {MOST_SEEDS} different seeds"),
+        )),
+        false => Ok(list),
+    }
+}
+
+pub fn check_budget(budget: BudgetConfig, place: Place) -> Result<BudgetConfig, InputError> {
+    match (budget.time_limit_secs, budget.rounds) {
+        (Some(0.001..=1e9), None) | (None, Some(1..=1_000_000_000)) => Ok(budget),
+        _ => Err(place.error(
+            "budget: it is empty, out of range, or of both kinds",
+            "give `time_limit_secs` or `rounds`, above 0",
+        )),
+    }
+}
+
+pub fn variants<'a>(
+    entry: &ContenderEntry,
+    budget: Option<BudgetConfig>,
+    seeds: &[u32],
+    place: Place<'a>,
+) -> Result<Vec<Variant<'a>>, InputError> {
+    let name = &entry.name;
+    if name.trim().is_empty() || name.contains(char::is_control) {
+        return Err(place
+            .error("a contender's name is empty, or has a control character", "give it a name on one line"));
+    }
+    let wrong = |cause: &str, fix: &str| place.error(format!("contender `{name}` {cause}"), fix);
+    let method = match (&entry.preset, &entry.config, &entry.command, &entry.front) {
+        (preset, None, None, None) => Method::Preset(preset.clone().unwrap_or("default".into())),
+        (None, Some(path), None, None) => Method::Config(place.source.folder.join(path)),
+        (None, None, Some(words), None) if words.iter().any(|word| word.contains("{out}")) => {
+            Method::Command(words.clone())
+        }
+        (None, None, Some(_), None) => {
+            return Err(wrong("has no `{out}` in its command", "pass it; it is the folder for front.x"));
+        }
+        (None, None, None, Some(pattern)) => Method::Published(pattern.clone()),
+        _ => return Err(wrong("is of two kinds", "give one of `preset`, `config`, `command` and `front`")),
+    };
+    let budget = entry.budget.map(|own| check_budget(own, place)).transpose()?.or(budget);
+    match method {
+        Method::Published(_) if entry.budget.is_some() => {
+            return Err(wrong("is not run, yet has a budget", "remove it"));
+        }
+        Method::Published(_) => {}
+        _ if budget.is_none() => {
+            return Err(wrong("has no budget", "add `[budget]` with `time_limit_secs` or `rounds`"));
+        }
+        _ => {}
+    }
+    let seeds = entry.seeds.as_ref().map_or(Ok(seeds.to_vec()), |own| seed_list(own, place))?;
+    let depends_on: Vec<Vec<PathBuf>> =
+        entry.depends_on.iter().map(|pattern| place.files(pattern)).collect::<Result<_, _>>()?;
+
+    let (swept, mut combinations) = (leaves(&entry.sweep), vec![Vec::new()]);
+    for (key, values) in &swept {
+        let values = values
+            .as_array()
+            .filter(|values| (1..=MOST_VARIANTS).contains(&(values.len() * combinations.len())));
+        let values = values.ok_or_else(|| {
+            wrong(
+                &format!("cannot sweep `{key}`"),
+                &format!("give a list of values, for 1 to {MOST_VARIANTS} combinations in all"),
+            )
+        })?;
+        let extend = |earlier: &Vec<_>| {
+            values
+                .iter()
+                .map(|value| [earlier.clone(), vec![(key.clone(), value.clone())]].concat())
+                .collect::<Vec<_>>()
+        };
+        combinations = combinations.iter().flat_map(extend).collect();
+    }
+    let variant = |chosen: Vec<(String, Value)>| {
+        let name = if chosen.is_empty() { name.clone() } else { format!("{name} ({})", describe(&chosen)) };
+        let mut settings = [leaves(&entry.set), chosen].concat();
+        if settings.iter().any(|(key, _)| key == "seed") {
+            return Err(wrong("sets `seed`", "use `seeds`"));
+        }
+        // A new `type` discards the options before it, so those come first, the outer before the inner.
+        settings.sort_by_key(|(key, _)| key.split('.').count() * 2 - usize::from(key.ends_with(".type")));
+        Ok(Variant {
+            name,
+            method: method.clone(),
+            settings,
+            budget,
+            seeds: seeds.clone(),
+            depends_on: depends_on.concat(),
+            place,
+        })
+    };
+    combinations.into_iter().map(variant).collect()
+}
+
+/// TOML reads `a.b = 1` as a table within a table, and `"a.b" = 1` as one key. Both mean the same here.
+fn leaves(table: &Table) -> Vec<(String, Value)> {
+    let flatten = |(key, value): (&String, &Value)| match value {
+        Value::Table(inner) => {
+            leaves(inner).into_iter().map(|(rest, leaf)| (format!("{key}.{rest}"), leaf)).collect()
+        }
+        _ => vec![(key.clone(), value.clone())],
+    };
+    table.iter().flat_map(flatten).collect()
+}
+
+pub fn plain(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+}
+
+/// Each key by its last part, where that says enough.
+fn describe(chosen: &[(String, Value)]) -> String {
+    let last = |key: &str| key.trim_end_matches(".type").rsplit('.').next().unwrap_or_default().to_owned();
+    let is_clear = |key: &str| {
+        chosen.iter().filter(|(other, _)| last(other) == last(key)).count() == 1
+            && last(key).parse::<u32>().is_err()
+    };
+    let pair = |(key, value): &(String, Value)| {
+        format!("{}={}", if is_clear(key) { last(key) } else { key.clone() }, plain(value))
+    };
+    chosen.iter().map(pair).collect::<Vec<_>>().join(", ").replace(char::is_control, " ")
+}

@@ -1,0 +1,84 @@
+//! A study file, as it is written.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use bittp_core::quality::Bounds;
+use bittp_core::run::BudgetConfig;
+use serde::Deserialize;
+use toml::{Spanned, Table};
+
+pub const VERSION: u32 = 1;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct StudyFile {
+    #[serde(rename = "version")]
+    _version: Option<u32>,
+    pub instances: Vec<Spanned<String>>,
+    pub seeds: Option<Spanned<Seeds>>,
+    pub threads: Option<Spanned<u32>>,
+    pub max_points: Option<Spanned<usize>>,
+    pub budget: Option<Spanned<BudgetConfig>>,
+    pub bounds: Option<Spanned<BoundsEntry>>,
+    pub target: Option<Spanned<Target>>,
+    #[serde(default)]
+    pub slurm: Slurm,
+    pub contenders: Vec<Spanned<ContenderEntry>>,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "`seeds` is a count, or a list of whole numbers")]
+pub enum Seeds {
+    Count(u32),
+    Listed(Vec<u32>),
+}
+
+#[derive(Deserialize)]
+#[serde(
+    untagged,
+    expecting = "`bounds` is \"non-dominated\", \"all-points\", the path of a CSV file, \
+    [TIME_MIN, TIME_MAX, PROFIT_MAX] with TIME_MIN < TIME_MAX and PROFIT_MAX > 0, or a table of such lists by instance"
+)]
+pub enum BoundsEntry {
+    Named(String),
+    Common(Bounds),
+    ByInstance(BTreeMap<String, Bounds>),
+}
+
+/// The hypervolume that "time to target" is measured to.
+#[derive(Clone, Deserialize)]
+#[serde(untagged, expecting = "`target` is a share of the best median hypervolume, or a contender's name")]
+pub enum Target {
+    ShareOfBest(f64),
+    MedianOf(String),
+}
+
+#[derive(Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Slurm {
+    pub partition: Option<String>,
+    pub time: Option<String>,
+    pub memory: Option<String>,
+    pub throttle: Option<std::num::NonZero<u32>>,
+    pub max_array_size: Option<std::num::NonZero<usize>>,
+    pub options: Vec<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ContenderEntry {
+    pub name: String,
+    pub preset: Option<String>,
+    pub config: Option<PathBuf>,
+    pub front: Option<String>,
+    pub command: Option<Vec<String>>,
+    #[serde(default)]
+    pub set: Table,
+    #[serde(default)]
+    pub sweep: Table,
+    pub budget: Option<BudgetConfig>,
+    pub seeds: Option<Seeds>,
+    #[serde(default)]
+    pub depends_on: Vec<String>,
+}

@@ -1,0 +1,185 @@
+//! How one contender is run on one instance.
+
+use std::path::{Path, PathBuf};
+
+use bittp_core::problem::{InputError, Instance, read_text};
+use bittp_core::run::{Budget, Limits};
+use serde_json::{Value, json};
+
+use super::Host;
+use super::contender::{Method, Variant, plain};
+use super::watched::code_among;
+
+/// What a study asks of every run on an instance.
+pub struct Terms<'a> {
+    pub name: &'a str,
+    pub path: &'a Path,
+    pub instance: &'a Instance,
+    pub threads: u32,
+    pub max_points: Option<usize>,
+}
+
+/// Stand for the seed and the run's folder in a command. No argument of a real one can hold a NUL.
+pub const SEED: &str = "\0seed";
+pub const OUT: &str = "\0out";
+
+pub struct Recipe {
+    pub command: Vec<String>,
+    /// What the user wrote that decides the result. Paths and defaults stay out, so that a study can be moved and a
+    /// later release finds its runs.
+    pub identity: Value,
+    pub code: Vec<PathBuf>,
+    pub time_limit_secs: Option<f64>,
+    pub threads: u32,
+    /// The budget and threads, in words.
+    pub resources: String,
+}
+
+fn resources(time_limit_secs: Option<f64>, rounds: Option<u64>, threads: u32) -> String {
+    let budget = time_limit_secs
+        .map_or_else(|| format!("{} rounds", rounds.unwrap_or(0)), |seconds| format!("{seconds} s"));
+    format!("{budget} on {threads} thread{}", if threads == 1 { "" } else { "s" })
+}
+
+pub fn for_solver(variant: &Variant, terms: &Terms, host: &Host) -> Result<Recipe, InputError> {
+    let (place, budget) = (variant.place, variant.budget.unwrap_or_default());
+    let mut settings = vec![format!("threads={}", terms.threads)];
+    settings.extend(budget.time_limit_secs.map(|seconds| format!("budget.time_limit_secs={seconds:?}")));
+    settings.extend(budget.rounds.map(|rounds| format!("budget.rounds={rounds}")));
+    settings.extend(terms.max_points.map(|points| format!("front.max_points={points}")));
+    settings.extend(variant.settings.iter().map(|(key, value)| format!("{key}={value}")));
+
+    let preset = |name: &str| {
+        (host.preset)(name).map_err(|fix| place.error(format!("there is no preset `{name}`"), fix))
+    };
+    let (layers, flag, written, folder, mut code) = match &variant.method {
+        Method::Config(path) => {
+            let written: Option<Value> = toml::from_str(&read_text(path)?).ok();
+            let flag = format!("--config={}", path.display());
+            (
+                preset("default")?.file(path)?,
+                flag,
+                json!(written),
+                path.parent().unwrap_or(path),
+                vec![path.clone()],
+            )
+        }
+        Method::Preset(name) => {
+            let folder = place.source.folder.as_path();
+            (preset(name)?.in_folder(folder), format!("--preset={name}"), json!(name), folder, Vec::new())
+        }
+        _ => unreachable!("only presets and configs are solved"),
+    };
+    let layers = settings.iter().try_fold(layers, |layers, setting| layers.set(&place.name(), setting))?;
+    let config = layers.build(Some(terms.instance))?;
+    code.extend(code_among(strings_in(&json!(config)), folder));
+
+    let limits = Limits::new(&config, terms.instance);
+    let time_limit_secs =
+        if let Budget::Time(limit) = limits.budget { Some(limit.as_secs_f64()) } else { None };
+    let fixed = [
+        &host.program.to_string_lossy(),
+        "solve",
+        &terms.path.to_string_lossy(),
+        &flag,
+        "--history",
+        "--seed",
+        SEED,
+        "--out",
+        OUT,
+    ];
+    Ok(Recipe {
+        command: fixed
+            .map(str::to_owned)
+            .into_iter()
+            .chain(settings.iter().map(|setting| format!("--set={setting}")))
+            .collect(),
+        identity: json!([written, settings]),
+        code,
+        time_limit_secs,
+        threads: limits.threads as u32,
+        resources: resources(time_limit_secs, config.budget.rounds, limits.threads as u32),
+    })
+}
+
+fn strings_in(value: &Value) -> Vec<&str> {
+    match value {
+        Value::Array(values) => values.iter().flat_map(strings_in).collect(),
+        Value::Object(table) => table.values().flat_map(strings_in).collect(),
+        _ => Vec::from_iter(value.as_str()),
+    }
+}
+
+pub fn for_command(words: &[String], variant: &Variant, terms: &Terms) -> Result<Recipe, InputError> {
+    let (budget, folder) = (variant.budget.unwrap_or_default(), &variant.place.source.folder);
+    let builtin = [
+        ("instance_path", Some(terms.path.display().to_string())),
+        ("seed", Some(SEED.to_owned())),
+        ("out", Some(OUT.to_owned())),
+        ("time_limit", budget.time_limit_secs.map(|seconds| seconds.to_string())),
+        ("rounds", budget.rounds.map(|rounds| rounds.to_string())),
+        ("threads", Some(terms.threads.to_string())),
+        ("max_points", terms.max_points.map(|points| points.to_string())),
+    ];
+    let mut command = fill_all(words, variant, terms.name, &builtin)?;
+    let code = code_among(command.iter().map(String::as_str), folder);
+    if Path::new(&command[0]).components().count() > 1 {
+        command[0] = folder.join(&command[0]).display().to_string();
+    }
+    let settings: Vec<_> = variant.settings.iter().map(|(key, value)| format!("{key}={value}")).collect();
+    let resources = resources(budget.time_limit_secs, budget.rounds, terms.threads);
+    let identity = json!([words, settings, resources, terms.max_points]);
+    Ok(Recipe {
+        command,
+        identity,
+        code,
+        time_limit_secs: budget.time_limit_secs,
+        threads: terms.threads,
+        resources,
+    })
+}
+
+/// Replaces `{instance}`, the variant's own keys and `builtin` ones. Other braces stay, and what is put in is not read again.
+pub fn fill_all(
+    words: &[String],
+    variant: &Variant,
+    instance: &str,
+    builtin: &[(&str, Option<String>)],
+) -> Result<Vec<String>, InputError> {
+    let wrong =
+        |cause: String, fix: &str| variant.place.error(format!("contender `{}` {cause}", variant.name), fix);
+    let mut values = vec![("instance", Some(instance.to_owned()))];
+    values.extend_from_slice(builtin);
+    for (key, value) in &variant.settings {
+        if values.iter().any(|(taken, _)| taken == key)
+            || !words.iter().any(|word| word.contains(&format!("{{{key}}}")))
+        {
+            return Err(wrong(
+                format!("sets `{key}` to no effect"),
+                "give it a name of its own, and use it in braces",
+            ));
+        }
+        values.push((key, Some(plain(value))));
+    }
+    let fill = |word: &String| {
+        let mut pieces = word.split('{');
+        let mut filled = pieces.next().unwrap_or_default().to_owned();
+        for piece in pieces {
+            let known = piece
+                .split_once('}')
+                .and_then(|(key, rest)| Some((values.iter().find(|(name, _)| *name == key)?, rest)));
+            filled += &match known {
+                Some(((_, Some(value)), rest)) => format!("{value}{rest}"),
+                Some(((key, None), _)) => {
+                    return Err(wrong(
+                        format!("uses `{{{key}}}`, which this study does not set"),
+                        "set it, or give the contender its own `budget`",
+                    ));
+                }
+                None => format!("{{{piece}"),
+            };
+        }
+        Ok(filled)
+    };
+    words.iter().map(fill).collect()
+}

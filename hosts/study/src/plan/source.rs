@@ -1,0 +1,71 @@
+//! The study file's place, for its errors and its paths.
+
+use std::path::{Path, PathBuf};
+
+use bittp_core::problem::InputError;
+
+pub struct Source {
+    pub name: String,
+    pub text: String,
+    /// Absolute, since runs start in other folders and on other machines.
+    pub folder: PathBuf,
+}
+
+/// A place in the study file.
+#[derive(Clone, Copy)]
+pub struct Place<'a> {
+    pub source: &'a Source,
+    offset: usize,
+}
+
+impl Source {
+    pub fn read(path: &Path) -> Result<Self, InputError> {
+        let text = bittp_core::problem::read_text(path)?;
+        let folder = std::path::absolute(path)
+            .ok()
+            .and_then(|path| Some(path.parent()?.to_owned()))
+            .unwrap_or_default();
+        Ok(Self { name: path.display().to_string(), text, folder })
+    }
+
+    pub fn at(&self, span: std::ops::Range<usize>) -> Place<'_> {
+        Place { source: self, offset: span.start }
+    }
+}
+
+impl Place<'_> {
+    fn line(self) -> usize {
+        1 + self.source.text.bytes().take(self.offset).filter(|&byte| byte == b'\n').count()
+    }
+
+    pub fn error(self, cause: impl Into<String>, fix: impl Into<String>) -> InputError {
+        InputError::new(&self.source.name, cause, fix).at_line(self.line())
+    }
+
+    pub fn name(self) -> String {
+        format!("{}:{}", self.source.name, self.line())
+    }
+
+    /// The files that a path or a pattern names, in order. There is at least one.
+    pub fn files(self, pattern: &str) -> Result<Vec<PathBuf>, InputError> {
+        let folder = &self.source.folder;
+        if folder.join(pattern).is_file() {
+            return Ok(vec![folder.join(pattern)]);
+        }
+        let whole = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(pattern);
+        let matches = glob::glob(&whole.to_string_lossy()).map_err(|error| {
+            self.error(
+                format!("`{pattern}` is no pattern: {}", error.msg),
+                "write it as in `instances/*.ttp`",
+            )
+        })?;
+        let files: Vec<PathBuf> = matches.flatten().filter(|path| path.is_file()).collect();
+        match files.is_empty() {
+            true => Err(self.error(
+                format!("`{pattern}` matches no file"),
+                "correct it; paths start from the study file's folder",
+            )),
+            false => Ok(files),
+        }
+    }
+}

@@ -1,0 +1,253 @@
+//! The tables of a study.
+
+use bittp_core::problem::Objectives;
+use bittp_core::quality::{Front, attainment};
+
+use super::table::{Cell, Table, count, exact, number, probability, text};
+use crate::analysis::{Analysis, CaseResult, Group, RunResult, Status};
+use crate::execute::ComponentShare;
+
+pub const ATTAINED_PERCENTS: [usize; 3] = [25, 50, 75];
+
+fn name(analysis: &Analysis, contender: usize) -> Cell {
+    text(&analysis.study.contenders[contender].name)
+}
+
+fn runs<'a>(analysis: &'a Analysis) -> impl Iterator<Item = (&'a CaseResult<'a>, &'a RunResult<'a>)> {
+    analysis.runs().map(|result| (&analysis.cases[result.run.case], result))
+}
+
+fn groups<'a>(cases: &'a [CaseResult]) -> impl Iterator<Item = (&'a CaseResult<'a>, usize, &'a Group<'a>)> {
+    cases.iter().flat_map(|case| {
+        case.groups.iter().enumerate().map(move |(contender, group)| (case, contender, group))
+    })
+}
+
+pub fn results(analysis: &Analysis) -> Table {
+    let row = |(case, result): (&CaseResult, &RunResult)| {
+        let indicators = result.indicators;
+        [
+            name(analysis, result.run.contender),
+            text(&case.case.name),
+            number(result.run.seed.map(f64::from), 0),
+            text(match result.status {
+                Status::Ok => "ok",
+                Status::Failed => "failed",
+                Status::Missing => "missing",
+            }),
+            number(indicators.map(|measured| measured.hypervolume), 6),
+            number(result.seconds, 2),
+            number(indicators.map(|measured| measured.igd_plus), 6),
+            number(indicators.map(|measured| measured.epsilon), 6),
+            number(result.seconds_to(case.target), 2),
+            number((result.status == Status::Ok).then_some(result.front.len() as f64), 0),
+            result.folder.as_ref().map_or(Cell::Empty, |folder| text(folder.display())),
+            text(&result.message),
+        ]
+    };
+    let columns = [
+        "contender",
+        "instance",
+        "seed",
+        "status",
+        "hypervolume",
+        "seconds",
+        "igd_plus",
+        "epsilon",
+        "seconds_to_target",
+        "points",
+        "folder",
+        "message",
+    ];
+    Table::new(columns, runs(analysis).map(row))
+}
+
+pub fn summary(analysis: &Analysis, cases: &[CaseResult]) -> Table {
+    let row = |(case, contender, group): (&CaseResult, usize, &Group)| {
+        let best = case.best();
+        let finding = best
+            .and_then(|best| case.comparison(contender, best))
+            .map(|comparison| comparison.finding.words());
+        let (succeeded, failed) =
+            (group.succeeded().count(), group.runs.iter().filter(|run| run.status == Status::Failed).count());
+        let reached = group.succeeded().filter(|run| run.seconds_to(case.target).is_some()).count();
+        let seconds = group.median_of(|run| run.seconds);
+        [
+            text(&case.case.name),
+            name(analysis, contender),
+            count(succeeded),
+            number((failed > 0).then_some(failed as f64), 0),
+            number(group.median(), 6),
+            number(group.quantile(0.25), 6),
+            number(group.quantile(0.75), 6),
+            number(group.median_of(|run| Some(run.indicators?.igd_plus)), 6),
+            number(group.median_of(|run| Some(run.indicators?.epsilon)), 6),
+            number(seconds, 2),
+            number(seconds.map(|_| reached as f64), 0),
+            number(group.median_seconds_to(case.target), 2),
+            finding.or((best == Some(contender)).then_some("best")).map_or(Cell::Empty, text),
+        ]
+    };
+    let columns = [
+        "instance",
+        "contender",
+        "runs",
+        "failed",
+        "median_hypervolume",
+        "lower_quartile",
+        "upper_quartile",
+        "igd_plus",
+        "epsilon",
+        "seconds",
+        "reached_target",
+        "seconds_to_target",
+        "against_the_best",
+    ];
+    Table::new(columns, groups(cases).map(row))
+}
+
+pub fn tests(analysis: &Analysis, cases: &[CaseResult]) -> Table {
+    let rows = cases.iter().flat_map(|case| {
+        case.comparisons.iter().map(|one| {
+            [
+                text(&case.case.name),
+                name(analysis, one.first),
+                name(analysis, one.second),
+                text(one.method),
+                probability(one.test.p),
+                probability(one.corrected_p),
+                number(one.test.effect, 2),
+                text(one.finding.words()),
+            ]
+        })
+    });
+    Table::new(["instance", "first", "second", "test", "p", "corrected_p", "A12", "first_is"], rows)
+}
+
+pub fn ranks(analysis: &Analysis) -> Table {
+    let row = |contender: usize| {
+        [
+            name(analysis, contender),
+            number(analysis.friedman.as_ref().map(|friedman| friedman.mean_ranks[contender]), 2),
+            count(analysis.instances_led_by(contender)),
+            text(analysis.study.contenders[contender].resources.as_deref().unwrap_or("published")),
+        ]
+    };
+    Table::new(
+        ["contender", "mean_rank", "instances_led", "budget"],
+        analysis.standings().into_iter().map(row),
+    )
+}
+
+pub fn friedman(analysis: &Analysis) -> Table {
+    let row = analysis.friedman.as_ref().and_then(|friedman| {
+        let (chi_squared, p) = friedman.test?;
+        Some([
+            count(friedman.blocks),
+            count(friedman.mean_ranks.len()),
+            number(chi_squared, 3),
+            probability(p),
+        ])
+    });
+    Table::new(["instances", "contenders", "chi_squared", "p"], row)
+}
+
+pub fn bounds(analysis: &Analysis) -> Table {
+    let row = |case: &CaseResult| {
+        [
+            text(&case.case.name),
+            text(case.case.bounds.describe()),
+            exact(case.frame.map(|frame| frame.bounds.time_min)),
+            exact(case.frame.map(|frame| frame.bounds.time_max)),
+            exact(case.frame.map(|frame| frame.profit_min as f64)),
+            exact(case.frame.map(|frame| frame.profit_max())),
+            exact(case.case.max_points.map(|cap| cap as f64)),
+            number(case.target, 6),
+        ]
+    };
+    let columns = [
+        "instance",
+        "bounds",
+        "time_min",
+        "time_max",
+        "profit_min",
+        "profit_max",
+        "max_points",
+        "target_hypervolume",
+    ];
+    Table::new(columns, analysis.cases.iter().map(row))
+}
+
+/// Each contender's components, summed over its runs.
+pub fn component_totals(analysis: &Analysis) -> Vec<Vec<ComponentShare>> {
+    let mut totals = vec![Vec::new(); analysis.study.contenders.len()];
+    for result in analysis.runs() {
+        let sums: &mut Vec<ComponentShare> = &mut totals[result.run.contender];
+        for (index, share) in result.components.iter().enumerate() {
+            match sums.get_mut(index) {
+                Some(sum) => {
+                    sum.seconds += share.seconds;
+                    sum.front_points += share.front_points;
+                    sum.qpu_secs += share.qpu_secs;
+                }
+                None => sums.push(share.clone()),
+            }
+        }
+    }
+    totals
+}
+
+pub fn components(analysis: &Analysis, totals: &[Vec<ComponentShare>]) -> Table {
+    let rows = totals.iter().enumerate().flat_map(|(contender, shares)| {
+        shares.iter().map(move |share| {
+            [
+                name(analysis, contender),
+                text(&share.label),
+                number(share.seconds, 2),
+                count(share.front_points as usize),
+                number(share.qpu_secs, 3),
+            ]
+        })
+    });
+    Table::new(["contender", "component", "seconds", "front_points", "qpu_seconds"], rows)
+}
+
+/// What at least `percent` of the runs attain.
+pub fn attained(group: &Group, percent: usize) -> Front<Objectives> {
+    let fronts: Vec<&Front<Objectives>> = group.succeeded().map(|run| &run.front).collect();
+    attainment(&fronts, (percent * fronts.len()).div_ceil(100))
+}
+
+pub fn attainment_surfaces(analysis: &Analysis, case: &CaseResult) -> Table {
+    let mut rows = Vec::new();
+    for (contender, group) in case.groups.iter().enumerate() {
+        for percent in ATTAINED_PERCENTS {
+            let row = |point: Objectives| {
+                [
+                    name(analysis, contender),
+                    count(percent),
+                    exact(Some(point.time)),
+                    count(point.profit as usize),
+                ]
+            };
+            rows.extend(attained(group, percent).into_iter().map(row));
+        }
+    }
+    Table::new(["contender", "percent_of_runs", "time", "profit"], rows)
+}
+
+pub fn progress(analysis: &Analysis) -> Table {
+    let rows = runs(analysis).flat_map(|(case, result)| {
+        result.progress.iter().map(move |&(seconds, volume)| {
+            let seed = number(result.run.seed.map(f64::from), 0);
+            [
+                name(analysis, result.run.contender),
+                text(&case.case.name),
+                seed,
+                number(seconds, 3),
+                number(volume, 6),
+            ]
+        })
+    });
+    Table::new(["contender", "instance", "seed", "seconds", "hypervolume"], rows)
+}

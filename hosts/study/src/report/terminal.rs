@@ -1,0 +1,36 @@
+//! A study in a screenful.
+
+use super::tables;
+use crate::analysis::Analysis;
+
+/// With more rows than this, only the ranks are shown.
+const MOST_ROWS: usize = 60;
+
+pub fn terminal_summary(analysis: &Analysis) -> String {
+    let (mut text, is_small) =
+        (String::new(), analysis.cases.len() * analysis.study.contenders.len() <= MOST_ROWS);
+    for case in &analysis.cases {
+        text += &format!("{}: {}\n", case.case.name.escape_debug(), case.describe_bounds());
+        if is_small {
+            let columns = [
+                "contender",
+                "runs",
+                "failed",
+                "median_hypervolume",
+                "lower_quartile",
+                "upper_quartile",
+                "against_the_best",
+            ];
+            text +=
+                &(tables::summary(analysis, std::slice::from_ref(case)).narrowed(&columns).plain() + "\n");
+        }
+    }
+    if analysis.cases.len() > 1 || !is_small {
+        let mut ranks = tables::ranks(analysis);
+        ranks.rows.truncate(MOST_ROWS);
+        text += &format!("Across instances\n{}\n", ranks.plain());
+    }
+    let (headline, sentences) = analysis.answer();
+    let notes = analysis.caveats().into_iter().map(|caveat| format!("Note: {caveat}"));
+    text + &[headline].into_iter().chain(sentences).chain(notes).collect::<Vec<_>>().join("\n")
+}

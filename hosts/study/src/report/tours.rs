@@ -1,0 +1,64 @@
+//! A run's solutions, packed small enough for its page. `templates/tour.js` unpacks them.
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use bittp_core::problem::{Evaluated, Instance};
+use serde_json::{Value, json};
+
+/// A large instance has room for only some of its solutions, spread along the front.
+const MOST_BYTES: usize = 4_000_000;
+/// Places are rounded to a grid of this many steps.
+const GRID: f64 = 8000.0;
+
+/// None if not even both ends fit.
+pub fn encode(front: &[Evaluated], instance: &Instance) -> Option<Value> {
+    let solution = |index: usize| {
+        let (solution, loads) = (front[index].solution(), instance.loads(front[index].solution()).ok()?);
+        let picked = loads.iter().scan(0, |before, &load| Some(load - std::mem::replace(before, load)));
+        Some((index, packed(solution.tour.cities().iter().map(|&city| city.into())), packed(picked)))
+    };
+    let (last, places) = (front.len().checked_sub(1)?, instance.coordinates().map(on_grid));
+    let (_, tour, weights) = solution(last)?;
+    let room =
+        MOST_BYTES.saturating_sub(places.as_ref().map_or(0, String::len)) / (tour.len() + weights.len() + 60);
+    let count = Some(room.min(front.len())).filter(|&count| count >= front.len().min(2))?;
+    let chosen = (0..count).filter_map(|step| solution(step * last / (count - 1).max(1)));
+    let entry = |(index, tour, weights): (usize, String, String)| {
+        let point = front[index].objectives();
+        json!({ "index": index, "time": point.time, "profit": point.profit, "tour": tour, "weights": weights })
+    };
+    let thief = instance.thief();
+    Some(json!({
+        "places": places,
+        "grid": GRID,
+        "capacity": thief.capacity,
+        "maxSpeed": thief.max_speed,
+        "slowdown": thief.slowdown(),
+        "points": front.len(),
+        "solutions": chosen.map(entry).collect::<Vec<_>>(),
+    }))
+}
+
+fn on_grid(points: &[[f64; 2]]) -> String {
+    let extent = |axis: usize| {
+        points
+            .iter()
+            .fold((f64::MAX, f64::MIN), |(low, high), point| (low.min(point[axis]), high.max(point[axis])))
+    };
+    let ((left, right), (bottom, top)) = (extent(0), extent(1));
+    let scale = GRID / (right - left).max(top - bottom).max(f64::MIN_POSITIVE);
+    packed(points.iter().flat_map(|[x, y]| [x - left, top - y]).map(|offset| (offset * scale).round() as u64))
+}
+
+/// Seven bits a byte, the lowest first, with the top bit set while more follow; then base 64.
+fn packed(numbers: impl Iterator<Item = u64>) -> String {
+    let mut bytes = Vec::new();
+    for mut number in numbers {
+        while number >= 128 {
+            bytes.push(number as u8 | 128);
+            number >>= 7;
+        }
+        bytes.push(number as u8);
+    }
+    STANDARD.encode(bytes)
+}

@@ -1,0 +1,144 @@
+"""The pages in headless Chromium, and users' text in every format."""
+
+import contextlib
+import re
+import shutil
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from playwright.sync_api import sync_playwright
+from program import published, tool
+from studies import contender, table, write_front, write_study
+
+AWKWARD = ["<script>alert(1)</script>", "=1+1", "a_b & c%", "x; rm y", '[*] ../"$(z)" \\ |']
+OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = tool("chromium", "chromium-browser", "google-chrome")
+    with sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=chromium, args=[*OFFLINE, "--host-resolver-rules=MAP * ~NOTFOUND"])
+
+
+@contextlib.contextmanager
+def opened(browser, path, width=1200):
+    """The page must raise no error, open no dialog, fetch nothing and fit the window."""
+    page, events, address = (
+        browser.new_page(viewport={"width": width, "height": 900}),
+        [],
+        Path(path).resolve().as_uri(),
+    )
+    for event in ["console", "pageerror", "dialog"]:
+        page.on(event, lambda what: events.append(str(what)))
+    page.on("request", lambda request: events.append(request.url))
+    page.goto(address)
+    yield page
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    page.close()
+    assert events == [address]
+
+
+@pytest.mark.parametrize("width", [1200, 360])
+def test_choosing_a_point_draws_its_tour_load_and_speed(bittp, browser, width):
+    bittp.solve("--rounds 3 --max-points 5")
+    lines = [line.split() for line in Path("made.ttp").read_text().splitlines()]
+    places, items = np.array(lines[10:40], dtype=float)[:, 1:], np.array(lines[41:], dtype=int)
+    solutions = [block.splitlines() for block in Path("out/front.x").read_text().strip().split("\n\n")]
+    with opened(browser, "out/report.html", width) as page:
+        for index in [4, 0, 3]:
+            page.locator(f'circle[data-index="{index}"]').click(force=True)
+            tour, picked = (np.array(line.split(), dtype=int) for line in solutions[index])
+            loads = np.bincount(items[:, 3], items[:, 2] * picked, 31)[tour].cumsum()
+            assert f"Point {index + 1} of 5" in page.inner_text("#chosen")
+            assert f"profit {items[:, 1] @ picked}, load {loads[-1]:.0f}." in page.inner_text("#chosen")
+
+            stretches = [line.get_attribute("points") for line in page.locator("#map polyline").all()]
+            legs = [np.array(re.split("[ ,]", text), dtype=float).reshape(-1, 2)[:-1] for text in stretches if text]
+            assert np.corrcoef(np.vstack(legs)[:, 0], places[tour - 1, 0])[0, 1] > 0.9999
+            assert np.corrcoef(np.vstack(legs)[:, 1], places[tour - 1, 1])[0, 1] < -0.9999
+            fullness = loads[-1] / int(lines[4][-1])
+            for name, share in [("load", fullness), ("speed", 1 - 0.9 * fullness)]:
+                last_level = float(re.findall(r"V([\d.]+)", page.get_attribute(f"#{name} .profile", "d"))[-1])
+                assert (152 - last_level) / 140 == pytest.approx(share, abs=0.001)
+        page.locator("#choice").press("Home")
+        assert "Point 1 of 5" in page.inner_text("#chosen")
+
+
+@pytest.mark.parametrize(("cities", "items"), [(1, 0), (2, 1)])
+def test_the_smallest_runs_have_a_page(bittp, browser, cities, items):
+    bittp.generate(cities, items)
+    bittp.solve("--rounds 2")
+    with opened(browser, "out/report.html") as page:
+        assert "Point 1 of 1" in page.inner_text("#chosen") and "NaN" not in page.inner_html(".figures")
+
+
+def awkward_study(bittp):
+    Path("y").touch()
+    shutil.copy("made.ttp", "<b>=&$(touch z).ttp")
+    write_study(*map(contender, AWKWARD), head="seeds = 2\nbudget.rounds = 2", instances=["*.ttp"])
+    bittp.run("compare study.toml --out out")
+
+
+@pytest.mark.parametrize("width", [1200, 360])
+def test_a_study_page_has_its_figures_and_shows_names_as_text(bittp, browser, width):
+    awkward_study(bittp)
+    with opened(browser, "out/report.html", width) as page:
+        assert page.locator("script, b").count() == 0 and AWKWARD[0] in page.inner_text("h1")
+        assert page.locator("table").first.locator("td:first-child").all_inner_texts() == AWKWARD
+        for figure, count in {"fronts": 2, "attainment": 2, "progress": 2, "boxes": 2, "components": 5}.items():
+            assert page.locator(f"figure.{figure} svg").count() == count
+
+
+def test_names_stay_text_in_files(bittp):
+    awkward_study(bittp)
+    assert Path("y").exists() and not Path("z").exists()
+    assert all(re.fullmatch(r"[\w.-]+", path.name) for path in Path("out").rglob("*"))
+    for path in Path("out").rglob("*.csv"):
+        assert not any(cell.startswith("=") for row in table(path) for cell in row.values())
+    assert [row["contender"] for row in table("out/tables/ranks.csv")] == [
+        name.replace("=1", "'=1") for name in AWKWARD
+    ]
+    latex = [line.split(" & ")[0] for line in Path("out/tables/ranks.tex").read_text().splitlines()[4:9]]
+    assert latex == [
+        r"\textless{}script\textgreater{}alert(1)\textless{}/script\textgreater{}",
+        "=1+1",
+        r"a\_b \& c\%",
+        "x; rm y",
+        r'{[}{*}] ../"\$(z)" \textbackslash{} \textbar{}',
+    ]
+    markdown = Path("out/tables/ranks.md").read_text()
+    assert "<" not in markdown and all(len(re.findall(r"(?<!\\)\|", line)) == 5 for line in markdown.splitlines())
+    texts = [[element.text for element in ElementTree.parse(path).iter()] for path in Path("out/figures").iterdir()]
+    assert sum(set(AWKWARD) <= set(one) for one in texts) == 8
+
+
+def test_the_page_of_33810_cities_stays_under_10_mb(bittp, browser):
+    shutil.copy(published() / "instances" / "pla33810_n33809_bounded-strongly-corr_01.ttp", "made.ttp")
+    record = bittp.solve(
+        "--set scalarizer.type=weighted-sum --set scalarizer.weights=120 --set sampler.type=annealing "
+        "--set sampler.moves_per_city=1 --rounds 1 --max-points 100"
+    )
+    assert record["front"]["points"] > 60 and Path("out/report.html").stat().st_size < 10e6
+    with opened(browser, "out/report.html") as page:
+        page.locator("#choice").press("End")
+        assert f"profit {record['front']['richest']['profit']}" in page.inner_text("#chosen")
+
+
+@pytest.mark.parametrize(("instances", "contenders", "seeds"), [(10, 10, 30), (250, 6, 2)])
+def test_the_page_of_3000_runs_stays_under_10_mb(bittp, browser, instances, contenders, seeds):
+    random = np.random.default_rng(1)
+    for name in range(contenders):
+        for seed in range(1, seeds + 1):
+            write_front(f"{name}-{seed}.f", random.integers(1, 100, size=(400, 2)).cumsum(axis=0))
+    for instance in range(instances):
+        shutil.copy("made.ttp", f"i{instance}.ttp")
+    entries = [contender(f"c{name}", front=f"{name}-{{seed}}.f") for name in range(contenders)]
+    write_study(*entries, head=f"seeds = {seeds}", instances=["i*.ttp"])
+    bittp.run("compare study.toml --out out")
+    assert len(table("out/results.csv")) == 3000 and Path("out/report.html").stat().st_size < 10e6
+    assert len(list(Path("out/figures").glob("*-fronts.svg"))) == instances
+    with opened(browser, "out/report.html") as page:
+        assert ("shows the first" in page.inner_text("body")) == (instances == 250)
