@@ -10,6 +10,8 @@ from dwave.cloud.testing import mocks
 from dwave.samplers import SimulatedAnnealingSampler
 
 QPU_ACCESS_US = 20_000.0
+# A larger CQM is answered with random bits.
+MOST_ENUMERATED_VARIABLES = 24
 
 
 @functools.cache
@@ -67,7 +69,7 @@ def answer_hybrid(model, time_limit, with_junk):
         rows = [[sample[label] for label in labels] for sample in found.samples()]
         samples = dimod.SampleSet.from_samples_bqm((rows, labels), model, sort_labels=False)
     else:
-        if with_junk:
+        if with_junk or len(labels) > MOST_ENUMERATED_VARIABLES:
             rows = np.random.default_rng(1).integers(0, 2, (3, len(labels)))
         else:
             found = dimod.ExactCQMSolver().sample_cqm(model)

@@ -13,6 +13,7 @@ from libraries import BUILT_INS, EXCHANGE, compile_c, front_bytes
 from program import BINARIES, REPOSITORY, Program, tool, wait_until
 
 IN_C = 'type = "dynamic", library = "every_kind.so"'
+IN_DIMOD = "type = 'external', dimod = 'dimod.ExactSolver', max_variables = 9"
 
 
 @pytest.fixture
@@ -78,7 +79,7 @@ def test_c_sees_the_instance_once_and_reaches_the_record(bittp, every_kind):
     bittp.run("check run.toml")
 
 
-@pytest.mark.parametrize("solver", [IN_C, "type = 'external', dimod = 'dimod.ExactSolver'"], ids=["C", "dimod"])
+@pytest.mark.parametrize("solver", [IN_C, IN_DIMOD], ids=["C", "dimod"])
 def test_a_qubo_crosses_whole(bittp, every_kind, solver):
     draw = random.Random(1)
     linear = [draw.uniform(-1, 1) for _ in range(9)]

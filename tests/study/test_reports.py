@@ -117,10 +117,13 @@ def test_names_stay_text_in_files(bittp):
 
 def test_the_page_of_33810_cities_stays_under_10_mb(bittp, browser):
     shutil.copy(published() / "instances" / "pla33810_n33809_bounded-strongly-corr_01.ttp", "made.ttp")
-    record = bittp.solve(
-        "--set scalarizer.type=weighted-sum --set scalarizer.weights=120 --set sampler.type=annealing "
-        "--set sampler.moves_per_city=1 --rounds 1 --max-points 100"
-    )
+    # Random tours pack worst. One of them with the items of more and more last cities gives a long front at once.
+    tour = [1, *(np.random.default_rng(1).permutation(33809) + 2).tolist()]
+    bracketed = (f"{tour}\n{[city - 1 for city in tour[len(tour) - count :]]}\n" for count in range(100))
+    Path("start.x").write_text("".join(bracketed))
+    Path("idle.py").write_text("import bittp\nbittp.serve_scalarizer(lambda state, context: [])")
+    Path("run.toml").write_text("scalarizer = { type = 'external', command = ['python3', 'idle.py'] }")
+    record = bittp.solve("--config run.toml --start start.x --rounds 1")
     assert record["front"]["points"] > 60 and Path("out/report.html").stat().st_size < 10e6
     with opened(browser, "out/report.html") as page:
         page.locator("#choice").press("End")

@@ -7,6 +7,7 @@ This module needs Python 3.10 or later, and nothing else.
 
 from __future__ import annotations
 
+import atexit
 import contextlib
 import inspect
 import json
@@ -348,28 +349,34 @@ class _Host:
         if hasattr(signal, "SIGHUP"):
             # A handler, since subprocesses would inherit a signal that is ignored.
             signal.signal(signal.SIGHUP, lambda *_: None)
+        atexit.register(_end_subprocesses)
         self.stop = threading.Event()
         self.inbox: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
         threading.Thread(target=self.listen, daemon=True).start()
 
     def listen(self) -> None:
-        for message in map(json.loads, self.input):
+        # A last line is cut short if bittp is killed while it writes.
+        for message in (json.loads(line) for line in self.input if line.endswith(b"\n")):
             if message["type"] == "stop":
                 self.stop.set()
                 continue
             if "context" in message:
                 self.stop.clear()
             self.inbox.put(message)
-        # bittp is done, or was killed. Then nobody else would end our subprocesses, or a call that is stuck.
-        if hasattr(os, "killpg") and os.getpgrp() == os.getpid():
-            os.killpg(0, signal.SIGHUP)
+        # bittp is done, or was killed. Then nobody else would end a call that is stuck.
         self.stop.set()
         self.inbox.put(None)
         time.sleep(1)
+        _end_subprocesses()
         os._exit(1)
 
     def receive(self) -> Message:
         return self.inbox.get() or sys.exit(0)
+
+
+def _end_subprocesses() -> None:
+    if hasattr(os, "killpg") and os.getpgrp() == os.getpid():
+        os.killpg(0, signal.SIGHUP)
 
 
 def _connected() -> _Host:

@@ -83,7 +83,11 @@ impl Sampler for LeapHybrid {
             hybrid::read_answer(answer, cqm.size().variables as usize)
         })?;
         let solutions = decode_samples(subproblem, &samples.unwrap_or_default(), context)?;
-        Ok(solutions.iter().map(|found| found.solution().clone()).collect())
+        // Repair can fail to reach the band, and such a solution may still belong on the front.
+        let (within, outside): (Vec<_>, Vec<_>) =
+            solutions.iter().partition(|found| subproblem.value(instance, found).is_some());
+        outside.into_iter().for_each(|found| context.offer(found.solution().clone()));
+        Ok(within.into_iter().map(|found| found.solution().clone()).collect())
     }
 
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {

@@ -37,6 +37,8 @@ struct External {
     options: Map<String, Value>,
     /// The arguments of the dimod sampler's constructor.
     dimod_arguments: Map<String, Value>,
+    /// For a QUBO solver: the most variables that it takes. If unset, what the plugin says.
+    max_variables: Option<usize>,
     /// For a scalarizer: whether it poses subproblems of the form "least time within a profit band".
     uses_bands: bool,
     /// For a sampler or QUBO solver that mostly waits: the processes to run at once. If unset, one per thread.
@@ -60,6 +62,7 @@ impl Default for External {
             dimod,
             options,
             dimod_arguments,
+            max_variables: None,
             uses_bands,
             calls_in_flight,
             timeout_secs: 600.0,
@@ -81,6 +84,9 @@ impl External {
 
 impl Link for External {
     fn call(&mut self, request: Request, context: &mut Context) -> Result<Answer, PluginError> {
+        if matches!(request, Request::MaxVariables) && self.max_variables.is_some() {
+            return Ok(Answer { max_variables: self.max_variables, ..Answer::default() });
+        }
         let pool = self.pool.as_ref().ok_or("it was not prepared for an instance")?;
         self.seat.call(pool, request, &self.shelf, context)
     }
@@ -97,6 +103,7 @@ impl Link for External {
                 !self.dimod_arguments.is_empty() && self.dimod.is_none(),
                 "a solver with `dimod`",
             ),
+            ("max_variables", self.max_variables.is_some() && kind != Kind::QuboSolver, "a QUBO solver"),
             ("uses_bands", self.uses_bands && kind != Kind::Scalarizer, "a scalarizer"),
             (
                 "calls_in_flight",
@@ -109,6 +116,7 @@ impl Link for External {
         } else if self.command.is_empty() && self.dimod.is_none() {
             return Err(Refusal::new("command", "is missing", r#"give it as in ["python3", "plugin.py"]"#));
         }
+        Refusal::unless_within("max_variables", self.max_variables.unwrap_or(4), 4..=1_000_000_000)?;
         Refusal::unless_within("calls_in_flight", self.calls_in_flight.unwrap_or(1), 1..=1024)?;
         Refusal::unless_within("timeout_secs", self.timeout_secs, 0.001..=1e9)
     }
