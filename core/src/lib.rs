@@ -1,7 +1,7 @@
 //! The core of `bittp`, a solver framework for the bi-objective Traveling Thief Problem.
 //!
 //! A plugin needs [`prelude`] and, for fast moves, [`search`]. A program that runs plugins starts at [`run`].
-//! Cities and items are numbered from 0 here; files number cities from 1.
+//! Cities and items are numbered from 0 here; files number cities from 1. Warnings about a file go to the `log` crate.
 
 pub mod plugin;
 pub mod problem;

@@ -174,3 +174,23 @@ def test_the_header_serves_cpp_too(bittp):
     compile_c(example, "x.so", "-x", "c++", "-std=c++20", "-fvisibility=hidden", compiler=tool("c++"))
     record = bittp.solve(config("refiners = [{ type = 'dynamic', library = 'x.so' }]") + " --rounds 2")
     assert record["components"][2]["steps"] == record["components"][2]["calls"] * 58
+
+
+@pytest.mark.parametrize("metric", ["ATT", "GEO", "EXPLICIT"])
+def test_every_kind_of_distance_reaches_libraries_and_subprocesses(bittp, metric):
+    draw = random.Random(1)
+    places = [f"{city + 1} {draw.uniform(-80, 80):.2f} {draw.uniform(-179, 179):.2f}" for city in range(30)]
+    listed = ["EDGE_WEIGHT_FORMAT: UPPER_ROW", "EDGE_WEIGHT_SECTION", *map(str, draw.sample(range(9999), 435))]
+    rows = listed if metric == "EXPLICIT" else ["NODE_COORD_SECTION", *places]
+    Path("map.tsp").write_text("\n".join(["DIMENSION: 30", f"EDGE_WEIGHT_TYPE: {metric}", *rows]))
+    bittp.run("generate --tsplib map.tsp --items-per-city 2 --out made.ttp")
+    bittp.solve("--rounds 2 --set sampler.type=annealing")
+    compiled_in = front_bytes()
+    bittp.solve(config(f'sampler = {{ type = "dynamic", library = "{BUILT_INS}", component = "annealing" }}') + " --rounds 2")
+    assert front_bytes() == compiled_in
+    # The program fails a plugin whose stated objectives are not its own.
+    Path("plugin.py").write_text(
+        "import bittp\nbittp.serve_refiner(lambda _, start, context: "
+        "bittp.Solution(start.tour, start.picked, context.instance.evaluate(start)))"
+    )
+    bittp.solve(config("refiners = [{ type = 'external', command = ['python3', 'plugin.py'] }]") + " --rounds 2")

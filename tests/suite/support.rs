@@ -15,6 +15,29 @@ use tempfile::TempDir;
 
 pub const EXAMPLE: &str = "examples/random100.ttp";
 
+pub const TRIANGLE: &str = "PROBLEM NAME: triangle
+DIMENSION: 3
+NUMBER OF ITEMS: 2
+CAPACITY OF KNAPSACK: 9
+MIN SPEED: 0.1
+MAX SPEED: 1
+RENTING RATIO: 2.5
+EDGE_WEIGHT_TYPE: CEIL_2D
+NODE_COORD_SECTION (INDEX, X, Y):
+1 0 0
+2 3.2 0
+3 0 4
+ITEMS SECTION (INDEX, PROFIT, WEIGHT, ASSIGNED NODE NUMBER):
+1 5 9 2
+2 7 1 3
+";
+
+pub fn text_of(instance: &Instance) -> String {
+    let mut text = Vec::new();
+    instance.write(&mut text).unwrap();
+    String::from_utf8(text).unwrap()
+}
+
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
@@ -23,7 +46,8 @@ pub fn rng(seed: u64) -> Random {
     Random::seed_from_u64(seed)
 }
 
-/// Often awkward: cities that coincide, items in city 0, zero weights, profits or capacity, and equal speeds.
+/// Often awkward: cities that coincide, items in city 0, zero weights, profits or capacity, equal speeds, and
+/// distances that break the triangle inequality.
 pub fn random_instance(rng: &mut Random, cities: usize, items: usize) -> Instance {
     let (side, heaviest) = ([3, 100, 100][rng.random_range(0..3)], [3, 50, 50][rng.random_range(0..3)]);
     let points = (0..cities).map(|_| [(); 2].map(|()| f64::from(rng.random_range(0..side)))).collect();
@@ -35,7 +59,12 @@ pub fn random_instance(rng: &mut Random, cities: usize, items: usize) -> Instanc
     let items: Vec<Item> = (0..items).map(item).collect();
     let capacity = items.iter().map(|item| item.weight).sum::<u64>() * rng.random_range(0..12) / 10;
     let min_speed = if rng.random_bool(0.1) { 2.0 } else { 0.2 };
-    Instance::new(Metric::Ceil2d, points, items, Thief { capacity, min_speed, max_speed: 2.0 }).unwrap()
+    let thief = Thief { capacity, min_speed, max_speed: 2.0 };
+    if rng.random_bool(0.2) {
+        let cells: Vec<u32> = (0..cities * cities).map(|_| rng.random_range(0..side)).collect();
+        return Instance::with_distances(cities, |a, b| cells[a * cities + b], items, thief).unwrap();
+    }
+    Instance::new(Metric::Ceil2d, points, items, thief).unwrap()
 }
 
 pub fn generated(cities: usize, items_per_city: usize) -> Instance {
@@ -111,6 +140,15 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    pub fn of(command: &mut Command) -> Self {
+        let (output, text) = (command.output().unwrap(), |bytes| String::from_utf8(bytes).unwrap());
+        Self {
+            status: output.status.code().unwrap(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
+    }
+
     #[track_caller]
     pub fn succeeds(self) -> String {
         assert_eq!(self.status, 0, "{self:#?}");
@@ -163,19 +201,13 @@ impl Desk {
     }
 
     pub fn run(&self, arguments: &str) -> Outcome {
-        let output = self.command(arguments).output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Outcome {
-            status: output.status.code().unwrap(),
-            stdout: text(output.stdout),
-            stderr: text(output.stderr),
-        }
+        Outcome::of(&mut self.command(arguments))
     }
 
     /// Solves into `out`, verifies the result, and gives the run record.
     #[track_caller]
     pub fn solve(&self, instance: &str, flags: &str) -> Value {
-        self.run(&format!("solve {instance} {flags} --out out")).succeeds();
+        self.run(&format!("solve {instance} {flags} --out out --overwrite")).succeeds();
         self.verified_record(instance)
     }
 

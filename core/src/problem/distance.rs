@@ -5,7 +5,7 @@ use std::sync::Arc;
 /// Above this many cities a table would outgrow the caches, and distances are computed when needed.
 const LARGEST_TABLE: usize = 1000;
 
-/// How coordinates become distances.
+/// Where the distances come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Metric {
@@ -13,10 +13,16 @@ pub enum Metric {
     Ceil2d,
     /// Euclidean distance, rounded to the nearest whole number.
     Euc2d,
+    /// Euclidean distance over √10, rounded up.
+    Att,
+    /// Kilometres on a sphere, from latitudes and longitudes written as degrees.minutes.
+    Geo,
+    /// There are no coordinates, and each distance is given.
+    Explicit,
 }
 
 impl Metric {
-    pub(crate) const ALL: [Self; 2] = [Self::Ceil2d, Self::Euc2d];
+    pub(crate) const ALL: [Self; 5] = [Self::Ceil2d, Self::Euc2d, Self::Att, Self::Geo, Self::Explicit];
 
     pub(crate) fn named(name: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|metric| name.eq_ignore_ascii_case(metric.tsplib_name()))
@@ -27,22 +33,42 @@ impl Metric {
         match self {
             Self::Ceil2d => "CEIL_2D",
             Self::Euc2d => "EUC_2D",
+            Self::Att => "ATT",
+            Self::Geo => "GEO",
+            Self::Explicit => "EXPLICIT",
         }
     }
 
     #[inline(always)]
-    fn between(self, a: [f64; 2], b: [f64; 2]) -> f64 {
+    fn between(self, points: &[[f64; 2]], from: usize, to: usize) -> f64 {
+        let (a, b) = (points[from], points[to]);
         let (dx, dy) = (a[0] - b[0], a[1] - b[1]);
-        let straight = (dx * dx + dy * dy).sqrt();
+        let square = dx * dx + dy * dy;
         // Casts, because `ceil` and `round` are library calls on baseline x86-64.
+        let rounded_up = |length: f64| {
+            let floor = length as i64;
+            (floor + i64::from((floor as f64) < length)) as f64
+        };
         match self {
-            Self::Ceil2d => {
-                let floor = straight as i64;
-                (floor + i64::from((floor as f64) < straight)) as f64
-            }
-            Self::Euc2d => (straight + 0.5) as i64 as f64,
+            Self::Ceil2d => rounded_up(square.sqrt()),
+            Self::Euc2d => (square.sqrt() + 0.5) as i64 as f64,
+            Self::Att => rounded_up((square / 10.0).sqrt()),
+            // The formula gives 1 from a city to itself, and a matrix never comes here.
+            _ if from == to => 0.0,
+            _ => on_the_globe(a, b),
         }
     }
+}
+
+#[cold]
+#[expect(clippy::approx_constant, reason = "TSPLIB's published optima rest on this π")]
+fn on_the_globe(a: [f64; 2], b: [f64; 2]) -> f64 {
+    let radians = |angle: f64| 3.141592 * (angle.trunc() + 5.0 * angle.fract() / 3.0) / 180.0;
+    let ([latitude, longitude], [other_latitude, other_longitude]) = (a.map(radians), b.map(radians));
+    let across = (longitude - other_longitude).cos();
+    let (along, mirrored) = ((latitude - other_latitude).cos(), (latitude + other_latitude).cos());
+    let cosine = 0.5 * ((1.0 + across) * along - (1.0 - across) * mirrored);
+    (6378.388 * cosine.clamp(-1.0, 1.0).acos() + 1.0).trunc()
 }
 
 #[derive(Clone, Debug)]
@@ -56,15 +82,19 @@ impl Distances {
         if points.len() > LARGEST_TABLE {
             return Self::Computed { metric, points: points.clone() };
         }
-        let cells = points.iter().flat_map(|&a| points.iter().map(move |&b| metric.between(a, b)));
-        Self::Table { side: points.len(), cells: cells.collect() }
+        Self::table(points.len(), |a, b| metric.between(points, a, b))
+    }
+
+    pub(crate) fn table(side: usize, distance: impl Fn(usize, usize) -> f64) -> Self {
+        // An iterator of known length is collected without a second copy.
+        Self::Table { side, cells: (0..side * side).map(|cell| distance(cell / side, cell % side)).collect() }
     }
 
     #[inline(always)]
     pub(crate) fn between(&self, a: usize, b: usize) -> f64 {
         match self {
             Self::Table { side, cells } => cells[a * side + b],
-            Self::Computed { metric, points } => metric.between(points[a], points[b]),
+            Self::Computed { metric, points } => metric.between(points, a, b),
         }
     }
 }

@@ -5,8 +5,9 @@ use std::path::Path;
 
 use rand::{RngExt, SeedableRng};
 
-use super::instance::check_size;
-use super::instance_file::read_tsplib;
+use super::files::read_tsplib;
+use super::geography::{Geography, check_city_count};
+use super::instance::check_item_count;
 use super::{InputError, Instance, InvalidInstance, Item, Metric, Solution, Thief};
 use crate::plugin::Random;
 use crate::search::{self, SearchSpace};
@@ -28,19 +29,23 @@ pub enum KnapsackKind {
 pub struct Cities {
     name: String,
     count: usize,
-    given: Option<Vec<[f64; 2]>>,
+    given: Option<Geography>,
 }
 
 impl Cities {
-    /// `count` cities spread evenly over a square.
+    /// `count` cities spread evenly over a square, with `CEIL_2D` distances.
     pub fn random(count: usize) -> Self {
         Self { name: format!("random{count}"), count, given: None }
     }
 
-    /// The cities of a TSPLIB file with `EUC_2D` or `CEIL_2D` coordinates.
+    /// The cities of a symmetric TSPLIB file. `EUC_2D` distances become `CEIL_2D`, as in the benchmark, and others stay.
     pub fn from_tsplib(path: &Path) -> Result<Self, InputError> {
-        let (name, points) = read_tsplib(path)?;
-        Ok(Self { name, count: points.len(), given: Some(points) })
+        let (name, mut geography) = read_tsplib(path)?;
+        if let (Metric::Euc2d, Some(points)) = (geography.metric, &geography.points) {
+            geography = Geography::of_points(Metric::Ceil2d, points.to_vec())
+                .map_err(|invalid| invalid.in_source(&path.display().to_string()))?;
+        }
+        Ok(Self { name, count: geography.city_count, given: Some(geography) })
     }
 }
 
@@ -66,11 +71,12 @@ impl Generator {
         Self { cities, items_per_city, kind: KnapsackKind::Uncorrelated, capacity_category: 5, seed: 1 }
     }
 
-    /// Makes the instance, with `CEIL_2D` distances and speeds from 0.1 to 1.
+    /// Makes the instance, with speeds from 0.1 to 1.
     pub fn generate(&self) -> Result<Instance, InvalidInstance> {
         let city_count = self.cities.count;
         let item_count = city_count.saturating_sub(1).saturating_mul(self.items_per_city);
-        check_size(city_count, item_count)?;
+        check_city_count(city_count)?;
+        check_item_count(item_count)?;
         if !(1..=10).contains(&self.capacity_category) {
             let cause = format!("the capacity category is {}", self.capacity_category);
             return Err(InvalidInstance::new(cause, "use 1 to 10"));
@@ -78,9 +84,10 @@ impl Generator {
         let mut rng = Random::seed_from_u64(self.seed);
         // The square grows with the count, so that rounding distances up matters equally at every size.
         let side = (100.0 * (city_count as f64).sqrt()) as u32;
-        let scatter =
+        let mut scatter =
             || (0..city_count).map(|_| [(); 2].map(|()| f64::from(rng.random_range(0..=side)))).collect();
-        let points = self.cities.given.clone().unwrap_or_else(scatter);
+        let geography =
+            self.cities.given.clone().map_or_else(|| Geography::of_points(Metric::Ceil2d, scatter()), Ok)?;
 
         let mut goods = Vec::with_capacity(item_count);
         while goods.len() < item_count {
@@ -92,7 +99,7 @@ impl Generator {
         let capacity = total_weight * u64::from(self.capacity_category) / 11;
 
         let thief = Thief { capacity, min_speed: 0.1, max_speed: 1.0 };
-        let mut instance = Instance::new(Metric::Ceil2d, points, items, thief)?;
+        let mut instance = Instance::on(geography, items, thief)?;
         instance.name = format!("{}-TTP", self.cities.name);
         instance.knapsack_kind = match self.kind {
             KnapsackKind::Uncorrelated => "uncorrelated",

@@ -1,17 +1,13 @@
 //! An instance of the problem, and the one evaluation that every reported number comes from.
 
-use std::sync::Arc;
-
 use sha2::{Digest, Sha256};
 
+use super::geography::Geography;
 use super::{Distances, Evaluated, InputError, InvalidSolution, Metric, Objectives, Solution};
 
 /// Sums up to here are exact as `f64`.
 pub(super) const LARGEST_SUM: u64 = 1 << 53;
-pub(super) const MOST_CITIES: usize = 1_000_000;
-pub(super) const MOST_ITEMS: usize = 10_000_000;
-/// Keeps the length of any tour below [`LARGEST_SUM`].
-const LARGEST_COORDINATE: f64 = 1e9;
+const MOST_ITEMS: usize = 10_000_000;
 
 /// Something to steal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,14 +77,18 @@ impl InvalidInstance {
     }
 }
 
-pub(super) fn check_size(cities: usize, items: usize) -> Result<(), InvalidInstance> {
-    if cities == 0 || cities > MOST_CITIES || items > MOST_ITEMS {
+pub(super) fn check_item_count(items: usize) -> Result<(), InvalidInstance> {
+    if items > MOST_ITEMS {
         return Err(InvalidInstance::new(
-            format!("there are {cities} cities and {items} items"),
-            format!("use 1 to {MOST_CITIES} cities and at most {MOST_ITEMS} items"),
+            format!("there are {items} items"),
+            format!("use at most {MOST_ITEMS} items"),
         ));
     }
     Ok(())
+}
+
+pub(super) fn sums_too_large() -> InvalidInstance {
+    InvalidInstance::new("the profits or weights add up to more than 2^53", "scale them down")
 }
 
 /// Cities, items and a thief.
@@ -96,12 +96,12 @@ pub(super) fn check_size(cities: usize, items: usize) -> Result<(), InvalidInsta
 pub struct Instance {
     pub(crate) name: String,
     pub(super) knapsack_kind: String,
-    pub(super) metric: Metric,
-    pub(super) points: Arc<[[f64; 2]]>,
-    distances: Distances,
+    pub(super) geography: Geography,
     items: Vec<Item>,
     thief: Thief,
     pub(crate) renting_ratio: Option<f64>,
+    /// Whether the file's own item numbers are 1, 2, 3 and so on.
+    pub(super) numbers_items_in_order: bool,
 }
 
 impl Instance {
@@ -112,30 +112,42 @@ impl Instance {
         items: Vec<Item>,
         thief: Thief,
     ) -> Result<Self, InvalidInstance> {
-        check_size(points.len(), items.len())?;
+        Self::on(Geography::of_points(metric, points)?, items, thief)
+    }
+
+    /// Builds an instance of up to 10,000 cities from symmetric distances. `distance` is asked for pairs of different
+    /// cities, the lower number first.
+    pub fn with_distances(
+        city_count: usize,
+        distance: impl Fn(usize, usize) -> u32,
+        items: Vec<Item>,
+        thief: Thief,
+    ) -> Result<Self, InvalidInstance> {
+        Self::on(Geography::of_matrix(city_count, distance)?, items, thief)
+    }
+
+    pub(super) fn on(geography: Geography, items: Vec<Item>, thief: Thief) -> Result<Self, InvalidInstance> {
+        check_item_count(items.len())?;
         thief.check()?;
-        if let Some(city) =
-            points.iter().position(|point| !point.iter().all(|x| x.abs() <= LARGEST_COORDINATE))
-        {
-            let cause = format!("city {} has a coordinate outside ±1e9", city + 1);
-            return Err(InvalidInstance::new(cause, "scale the coordinates down"));
-        }
-        if let Some(item) = items.iter().position(|item| item.city >= points.len()) {
+        if let Some(item) = items.iter().position(|item| item.city >= geography.city_count) {
             let cause = format!("item {} lies in a city that does not exist", item + 1);
             return Err(InvalidInstance::new(cause, "correct its city"));
         }
         let too_large =
             |of: fn(&Item) -> u64| items.iter().map(of).fold(0, u64::saturating_add) > LARGEST_SUM;
         if too_large(|item| item.profit) || too_large(|item| item.weight) {
-            return Err(InvalidInstance::new(
-                "the profits or weights add up to more than 2^53",
-                "scale them down",
-            ));
+            return Err(sums_too_large());
         }
-        let points: Arc<[[f64; 2]]> = points.into();
-        let distances = Distances::new(metric, &points);
         let (name, knapsack_kind) = (String::new(), String::new());
-        Ok(Self { name, knapsack_kind, metric, points, distances, items, thief, renting_ratio: None })
+        Ok(Self {
+            name,
+            knapsack_kind,
+            geography,
+            items,
+            thief,
+            renting_ratio: None,
+            numbers_items_in_order: true,
+        })
     }
 
     /// The name in the file's header. It may be empty.
@@ -145,7 +157,7 @@ impl Instance {
 
     /// The number of cities.
     pub fn city_count(&self) -> usize {
-        self.points.len()
+        self.geography.city_count
     }
 
     /// The items, in the file's order.
@@ -166,25 +178,21 @@ impl Instance {
     /// The distance between two cities.
     #[inline]
     pub fn distance(&self, a: usize, b: usize) -> f64 {
-        self.distances.between(a, b)
+        self.geography.distances.between(a, b)
     }
 
     /// How the distances come about.
     pub fn metric(&self) -> Metric {
-        self.metric
+        self.geography.metric
     }
 
     /// Each city's place, if the distances come from places.
     pub fn coordinates(&self) -> Option<&[[f64; 2]]> {
-        Some(&self.points)
+        self.geography.points.as_deref()
     }
 
     pub(crate) fn distances(&self) -> &Distances {
-        &self.distances
-    }
-
-    pub(crate) fn points(&self) -> &[[f64; 2]] {
-        &self.points
+        &self.geography.distances
     }
 
     /// The load on leaving each position of the tour.
@@ -245,15 +253,19 @@ impl Instance {
     pub fn fingerprint(&self) -> String {
         let Thief { capacity, min_speed, max_speed } = self.thief;
         let head = [
-            self.points.len() as u64,
+            self.city_count() as u64,
             self.items.len() as u64,
             capacity,
             min_speed.to_bits(),
             max_speed.to_bits(),
         ];
-        let coordinates = self.points.iter().flatten().map(|x| x.to_bits());
+        let places = match (self.coordinates(), self.distances()) {
+            (None, Distances::Table { cells, .. }) => cells,
+            (points, _) => points.unwrap_or_default().as_flattened(),
+        };
+        let coordinates = places.iter().map(|x| x.to_bits());
         let items = self.items.iter().flat_map(|item| [item.profit, item.weight, item.city as u64]);
-        let mut hash = Sha256::new_with_prefix(self.metric.tsplib_name());
+        let mut hash = Sha256::new_with_prefix(self.metric().tsplib_name());
         head.into_iter().chain(coordinates).chain(items).for_each(|word| hash.update(word.to_le_bytes()));
         hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
     }

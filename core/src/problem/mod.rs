@@ -1,23 +1,23 @@
 //! Instances, solutions, their exact evaluation and their file formats.
 
 mod distance;
-mod front_file;
+mod files;
 mod generator;
-mod history_file;
-mod input;
+mod geography;
+mod input_error;
 mod instance;
-mod instance_file;
 mod solution;
-mod verify;
 
 pub(crate) use distance::Distances;
 pub use distance::Metric;
-pub(crate) use front_file::solution_text_bytes;
-pub use front_file::{read_objectives, read_solutions, write_objectives, write_solutions};
+pub(crate) use files::solution_text_bytes;
+pub use files::{
+    read_evaluated, read_objectives, read_solutions, verify_front, write_bracketed_solutions,
+    write_objectives, write_solutions,
+};
+#[doc(hidden)]
+pub use files::{read_history, read_text, write_history};
 pub use generator::{Cities, Generator, KnapsackKind};
-pub use input::InputError;
+pub use input_error::InputError;
 pub use instance::{Instance, InvalidInstance, Item, Thief};
 pub use solution::{Evaluated, InvalidSolution, Objectives, Packing, Solution, Tour};
-pub use verify::{check_stated, read_evaluated};
-#[doc(hidden)]
-pub use {history_file::read_history, history_file::write_history, input::read_text};

@@ -19,6 +19,10 @@ pub enum InvalidSolution {
     TourLength { found: usize, expected: usize },
     #[error("the packing has {found} entries but the instance has {expected} items")]
     PackingLength { found: usize, expected: usize },
+    #[error("it picks item {number}, but the items count from 1 to {items}")]
+    UnknownItem { number: usize, items: usize },
+    #[error("it picks item {number} twice")]
+    RepeatedItem { number: usize },
     #[error("the items weigh {weight} but the capacity is {capacity}")]
     OverCapacity { weight: u64, capacity: u64 },
 }

@@ -19,6 +19,7 @@ struct Live {
     bounds: Option<Bounds>,
     /// The archive's solutions, and those of the subproblems that have ended since.
     found: Vec<Evaluated>,
+    starts: Vec<Evaluated>,
     /// Each call under way: its component, and when it began.
     calls: Vec<(usize, Instant)>,
 }
@@ -27,9 +28,9 @@ impl Monitor {
     /// The front so far under the cap on points, with a record whose ending is [`Running`](super::Ending::Running) and
     /// which has no history. `None` before the run begins.
     pub fn snapshot(&self, instance: &Instance) -> Option<RunOutput> {
-        let Live { begun, max_points, bounds, found, .. } = self.live().clone();
+        let Live { begun, max_points, bounds, found, starts, .. } = self.live().clone();
         let (mut record, started) = begun?;
-        let all: Front<Evaluated> = found.into_iter().collect();
+        let all: Front<Evaluated> = starts.into_iter().chain(found).collect();
         let front = select_points(&all, max_points, instance);
         credit_finders(&mut record.components, &front);
         record.seconds = started.elapsed().as_secs_f64();
@@ -66,6 +67,10 @@ impl Monitor {
             calls.remove(index);
         }
         result
+    }
+
+    pub(super) fn set_starts(&self, starts: &[Evaluated]) {
+        self.live().starts = starts.to_vec();
     }
 
     pub(super) fn add_found(&self, solutions: &[Evaluated]) {

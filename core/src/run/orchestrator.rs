@@ -101,6 +101,7 @@ pub fn run(
         rounds: 0,
         front: Front::default(),
         results: Vec::new(),
+        starts: Vec::new(),
     };
     Ok(pool.install(|| {
         let record = RunRecord::begun(instance, resolved_config, run.ledger.accounts.clone());
@@ -124,6 +125,8 @@ struct Run<'a> {
     rounds: u64,
     front: Front<Evaluated>,
     results: Vec<Vec<Evaluated>>,
+    /// Held apart from the archive, so that no archive can make a run end worse than it began.
+    starts: Vec<Evaluated>,
 }
 
 impl Run<'_> {
@@ -135,7 +138,9 @@ impl Run<'_> {
         // Starts are evaluated again: they may come from another instance, or name another run's finders.
         let starts = starts.iter().map(|start| self.instance.evaluate(start.solution().clone()));
         let foreign = |invalid| Failure(format!("a starting solution does not fit the instance: {invalid}"));
-        self.merge(starts.collect::<Result<_, _>>().map_err(foreign)?)?;
+        self.starts = starts.collect::<Result<_, _>>().map_err(foreign)?;
+        self.monitor.set_starts(&self.starts);
+        self.merge(self.starts.clone())?;
         loop {
             let round = self.next_round()?;
             if round.subproblems.is_empty() {
@@ -244,7 +249,8 @@ impl Run<'_> {
                 Err(failure) => ending = Err(failure),
             }
         }
-        let front = select_points(&self.front, self.limits.max_points, self.instance);
+        let all: Front<Evaluated> = self.starts.iter().chain(self.front.iter()).cloned().collect();
+        let (front, held) = (select_points(&all, self.limits.max_points, self.instance), held.max(all.len()));
         credit_finders(&mut self.ledger.accounts, &front);
         let seconds = self.started.elapsed().as_secs_f64();
         let points: Front<Objectives> = front.iter().map(Evaluated::objectives).collect();

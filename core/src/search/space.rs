@@ -24,7 +24,7 @@ pub struct SearchSpace {
 impl SearchSpace {
     /// Builds the tables. In a plugin, use [`Context::space`](crate::plugin::Context::space).
     pub fn new(instance: &Instance) -> Self {
-        let sites = Sites::new(instance.metric(), instance.points());
+        let sites = Sites::new(instance);
         let graph = Graph { distances: instance.distances().clone(), neighbours: sites.city_neighbours() };
         let ballast = vec![0.0; instance.city_count()];
         Self {

@@ -3,14 +3,16 @@
 mod commands;
 mod config_args;
 mod failure;
+mod instance_arg;
 mod keeper;
-mod output;
+mod messages;
+mod out_file;
 mod presets;
 mod progress;
+mod run_folder;
 mod source;
 mod summary;
 
-use std::io::Write;
 use std::process::ExitCode;
 use std::time::Instant;
 
@@ -30,17 +32,20 @@ use failure::Failure;
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+    /// Show no progress; results, warnings and errors are still printed
+    #[arg(long, short, global = true, display_order = 900)]
+    quiet: bool,
 }
 
 /// Runs the command line. A program that registers components of its own and calls this has them in every command.
 pub fn main() -> ExitCode {
     let started = Instant::now();
-    let command = Arguments::parse().command;
+    let Arguments { command, quiet } = Arguments::parse();
+    messages::begin(quiet);
     let outcome = bittp_core::plugin::catalogue().map_err(Failure::run).and_then(|_| command.run(started));
     outcome.map_or_else(
         |failure| {
-            // With standard error gone there is nobody left to tell.
-            let _ = writeln!(std::io::stderr(), "{failure}");
+            messages::tell(&failure);
             ExitCode::from(failure.exit_status())
         },
         |()| ExitCode::SUCCESS,

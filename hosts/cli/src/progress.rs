@@ -1,11 +1,13 @@
 //! Progress on standard error: a bar on a terminal, plain lines elsewhere.
 
-use std::io::{IsTerminal, Write, stderr};
+use std::io::{IsTerminal, stderr};
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use bittp_core::run::{Budget, Progress};
 use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::messages::{inform, is_quiet};
 
 const TICK: Duration = Duration::from_millis(100);
 const BAR_STEPS: f64 = 1000.0;
@@ -48,11 +50,6 @@ pub fn show(updates: Receiver<Status>, budget: Budget, started: Instant) {
     }
 }
 
-/// Losing a line of progress is no reason to lose a run, so this cannot fail.
-pub fn say(text: &str) {
-    let _ = writeln!(stderr(), "{text}");
-}
-
 pub struct Meter {
     bar: Option<ProgressBar>,
     lines: f64,
@@ -60,7 +57,7 @@ pub struct Meter {
 
 impl Meter {
     pub fn new() -> Self {
-        let bar = stderr().is_terminal().then(|| {
+        let bar = (stderr().is_terminal() && !is_quiet()).then(|| {
             let style = ProgressStyle::with_template("{bar:24} {percent:>3}% {wide_msg}");
             ProgressBar::new(BAR_STEPS as u64)
                 .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
@@ -75,14 +72,14 @@ impl Meter {
             bar.set_position((done * BAR_STEPS) as u64);
         } else if (done * PLAIN_LINES).floor() > self.lines {
             self.lines = (done * PLAIN_LINES).floor();
-            say(&format!("{:3.0}% {text}", 100.0 * done));
+            inform(format!("{:3.0}% {text}", 100.0 * done));
         }
     }
 
     pub fn say(&self, text: &str) {
         match &self.bar {
-            Some(bar) => bar.suspend(|| say(text)),
-            None => say(text),
+            Some(bar) => bar.suspend(|| inform(text)),
+            None => inform(text),
         }
     }
 }

@@ -8,6 +8,8 @@ use serde::de::DeserializeOwned;
 use sha2::{Digest, Sha256};
 use tempfile::TempPath;
 
+pub const STAGED_PREFIX: &str = ".bittp-";
+
 /// A file that is written under a temporary name, and is removed unless it is committed.
 pub struct StagedFile {
     temporary: TempPath,
@@ -23,7 +25,7 @@ impl StagedFile {
         // Opened the ordinary way, so that it gets ordinary permissions.
         let create = |temporary: &Path| std::fs::File::create_new(temporary);
         let (file, temporary) =
-            tempfile::Builder::new().prefix(".bittp-").make_in(folder, create)?.into_parts();
+            tempfile::Builder::new().prefix(STAGED_PREFIX).make_in(folder, create)?.into_parts();
         let mut out = BufWriter::new(file);
         content(&mut out)?;
         out.flush()?;
@@ -52,6 +54,13 @@ pub(crate) fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T, String> {
 
 pub(crate) fn cannot<'a>(verb: &'a str, path: &'a Path) -> impl Fn(io::Error) -> String + 'a {
     move |error| format!("cannot {verb} {}: {error}", path.display())
+}
+
+/// The file's name without its ending, and without `.gz`.
+pub fn instance_name(path: &Path) -> String {
+    let is_packed = path.extension().is_some_and(|ending| ending == "gz");
+    let unpacked = if is_packed { path.with_extension("") } else { path.to_owned() };
+    unpacked.file_stem().unwrap_or_default().display().to_string()
 }
 
 /// Twelve hexadecimal digits of SHA-256.

@@ -11,6 +11,6 @@ mod report;
 
 pub use analysis::{Analysis, analyse};
 pub use execute::{Event, Store, perform_task_file, run_locally, run_on_slurm};
-pub use files::{StagedFile, write_file};
+pub use files::{STAGED_PREFIX, StagedFile, instance_name, write_file};
 pub use plan::{Host, Study};
-pub use report::{Document, run_report, study_report, terminal_summary};
+pub use report::{Document, RUN_REPORT_FILES, run_report, study_report, terminal_summary};

@@ -106,9 +106,19 @@ def _square(a: list[float], b: list[float]) -> float:
     return (a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1])
 
 
+def _on_the_globe(a: list[float], b: list[float]) -> int:
+    """TSPLIB's formula, with its own π. Angles are written as degrees.minutes."""
+    north, east, other_north, other_east = (3.141592 * (int(x) + 5 * (x - int(x)) / 3) / 180 for x in (*a, *b))
+    across, along, mirrored = math.cos(east - other_east), math.cos(north - other_north), math.cos(north + other_north)
+    cosine = 0.5 * ((1 + across) * along - (1 - across) * mirrored)
+    return int(6378.388 * math.acos(max(-1.0, min(1.0, cosine))) + 1)
+
+
 _METRICS: dict[str, Callable[[list[float], list[float]], int]] = {
     "CEIL_2D": lambda a, b: math.ceil(math.sqrt(_square(a, b))),
     "EUC_2D": lambda a, b: int(math.sqrt(_square(a, b)) + 0.5),
+    "ATT": lambda a, b: math.ceil(math.sqrt(_square(a, b) / 10)),
+    "GEO": _on_the_globe,
 }
 
 

@@ -72,7 +72,7 @@ impl FlatInstance {
 }
 
 impl c::Instance {
-    pub(super) unsafe fn read(&self) -> Result<Instance, PluginError> {
+    pub(super) unsafe fn read(&self, call: &c::Call) -> Result<Instance, PluginError> {
         // SAFETY: the host made this view with `FlatInstance`.
         let (name, metric, items, points) = unsafe {
             (
@@ -87,7 +87,14 @@ impl c::Instance {
         let item =
             |item: &c::Item| Item { profit: item.profit, weight: item.weight, city: item.city as usize };
         let thief = Thief { capacity: self.capacity, min_speed: self.min_speed, max_speed: self.max_speed };
-        let mut instance = Instance::new(metric, points.to_vec(), items.iter().map(item).collect(), thief)?;
+        let items = items.iter().map(item).collect();
+        // SAFETY: the call is under way, and it is for this instance.
+        let distance =
+            |a: usize, b: usize| unsafe { ((*call.host).distance)(call, a as u32, b as u32) } as u32;
+        let mut instance = match metric {
+            Metric::Explicit => Instance::with_distances(self.city_count, distance, items, thief)?,
+            _ => Instance::new(metric, points.to_vec(), items, thief)?,
+        };
         instance.name = name;
         instance.renting_ratio = Some(self.renting_ratio).filter(|ratio| !ratio.is_nan());
         Ok(instance)

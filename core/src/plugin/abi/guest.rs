@@ -85,7 +85,7 @@ unsafe fn planned(
     let kind = Kind::ALL.into_iter().find(|&kind| listed.is(kind)).ok_or("it has no kind")?;
     let mut component =
         AnyComponent::configured(kind, &unsafe { read_text(listed.name) }, serde_json::from_str(&options)?)?;
-    let instance = unsafe { call.instance.as_ref().map(|instance| instance.read()) }.transpose()?;
+    let instance = unsafe { call.instance.as_ref().map(|instance| instance.read(call)) }.transpose()?;
     let folder =
         (!plan.config_folder.is_null()).then(|| PathBuf::from(unsafe { read_text(plan.config_folder) }));
     let plan = Plan {

@@ -2,7 +2,6 @@
 //! is `include/bittp.h`.
 
 #![expect(unsafe_code, reason = "this is the shared-library boundary")]
-#![expect(clippy::missing_safety_doc, reason = "each pointer must be what bittp.h says it is")]
 
 mod convert;
 mod guest;

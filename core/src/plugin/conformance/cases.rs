@@ -21,9 +21,11 @@ pub(super) fn ordinary() -> Vec<Case> {
 pub(super) fn edges() -> Vec<Case> {
     let square = [[0.0, 0.0], [30.0, 0.0], [30.0, 40.0], [0.0, 40.0]];
     let thief = Thief { capacity: 10, min_speed: 0.1, max_speed: 1.0 };
-    let build = |points: &[[f64; 2]], items: &[(u64, u64, usize)], thief| {
-        let items = items.iter().map(|&(profit, weight, city)| Item { profit, weight, city }).collect();
-        Instance::new(Metric::Ceil2d, points.to_vec(), items, thief).expect("the case is valid")
+    let items = |goods: &[(u64, u64, usize)]| {
+        goods.iter().map(|&(profit, weight, city)| Item { profit, weight, city }).collect()
+    };
+    let build = |points: &[[f64; 2]], goods: &[(u64, u64, usize)], thief| {
+        Instance::new(Metric::Ceil2d, points.to_vec(), items(goods), thief).expect("the case is valid")
     };
     let goods = [(9, 4, 1), (7, 5, 1), (5, 3, 3)];
     vec![
@@ -34,6 +36,11 @@ pub(super) fn edges() -> Vec<Case> {
         ("no capacity", build(&square, &goods, Thief { capacity: 0, ..thief })),
         ("equal speeds", build(&square, &goods, Thief { min_speed: 1.0, ..thief })),
         ("all cities in one place", build(&[square[1]; 4], &goods, thief)),
+        (
+            "distances but no coordinates",
+            Instance::with_distances(4, |a, b| (a * a + 9 * b) as u32, items(&goods), thief)
+                .expect("the case is valid"),
+        ),
         (
             "weightless, worthless and too heavy items",
             build(&square, &[(6, 0, 1), (0, 2, 2), (9, 11, 3)], thief),

@@ -6,6 +6,7 @@ mod cycle;
 mod evolution;
 mod greedy;
 mod lin_kernighan;
+mod neighbours;
 mod sites;
 
 pub use crossover::Crossover;

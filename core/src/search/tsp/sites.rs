@@ -1,16 +1,17 @@
-//! The distinct places where cities lie, and which of them are neighbours.
+//! The distinct places where cities lie.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
-use crate::problem::{Distances, Metric, Tour};
+use super::neighbours;
+use crate::problem::{Distances, Instance, Metric, Tour};
 use crate::search::graph::{Graph, Lists};
 
-const NEAREST: usize = 7;
-/// Few places have this many, but those at the edge of a cluster need them all.
-const MOST_NEIGHBOURS: usize = 20;
+/// A flat map distorts the globe, so up to this many cities on it get their neighbours from all distances.
+const MOST_CITIES_COMPARED: usize = 3000;
 
-/// Cities that coincide are one site, so they cannot fill each other's neighbour lists. Sites are numbered along a
-/// space-filling curve, so that near ones are near in memory.
+/// Cities that coincide are one site, so they cannot fill each other's neighbour lists. In the plane, sites are numbered
+/// along a space-filling curve, so that near ones are near in memory.
 #[derive(Clone, Debug)]
 pub(in crate::search) struct Sites {
     pub graph: Graph,
@@ -18,7 +19,36 @@ pub(in crate::search) struct Sites {
 }
 
 impl Sites {
-    pub fn new(metric: Metric, points: &[[f64; 2]]) -> Self {
+    pub fn new(instance: &Instance) -> Self {
+        match (instance.metric(), instance.coordinates()) {
+            (Metric::Geo, Some(points)) if points.len() <= MOST_CITIES_COMPARED => {
+                Self::by_distances(instance)
+            }
+            (metric, Some(points)) => Self::in_the_plane(metric, points),
+            (_, None) => Self::by_distances(instance),
+        }
+    }
+
+    /// Takes time and memory for every pair of cities.
+    fn by_distances(instance: &Instance) -> Self {
+        let (all, mut groups) = (0..instance.city_count(), Vec::<Vec<u32>>::new());
+        let mut site_by_place = HashMap::new();
+        for city in all.clone() {
+            let row = || all.clone().map(|other| instance.distance(city, other) as u32).collect::<Vec<_>>();
+            let place = instance.coordinates().map(|points| points[city].map(f64::to_bits));
+            let site = *site_by_place.entry(place.ok_or_else(row)).or_insert(groups.len());
+            groups.resize(groups.len().max(site + 1), Vec::new());
+            groups[site].push(city as u32);
+        }
+        drop(site_by_place);
+        let first = |site: usize| groups[site][0] as usize;
+        let distances = Distances::table(groups.len(), |a, b| instance.distance(first(a), first(b)));
+        let neighbours =
+            (0..groups.len()).map(|site| neighbours::by_distance(site, groups.len(), &distances)).collect();
+        Self { graph: Graph { distances, neighbours }, cities: groups.into_iter().collect() }
+    }
+
+    fn in_the_plane(metric: Metric, points: &[[f64; 2]]) -> Self {
         let extent = |axis: usize| {
             points.iter().fold((f64::MAX, f64::MIN), |(low, high), point| {
                 (low.min(point[axis]), high.max(point[axis]))
@@ -38,7 +68,10 @@ impl Sites {
         let places: Arc<[[f64; 2]]> =
             (0..cities.len()).map(|site| points[cities.of(site)[0] as usize]).collect();
         Self {
-            graph: Graph { distances: Distances::new(metric, &places), neighbours: neighbours(&places) },
+            graph: Graph {
+                distances: Distances::new(metric, &places),
+                neighbours: neighbours::in_the_plane(&places),
+            },
             cities,
         }
     }
@@ -68,56 +101,6 @@ impl Sites {
             &cycle.iter().flat_map(|&site| self.cities.of(site as usize)).copied().collect::<Vec<_>>(),
         )
     }
-}
-
-/// The nearest places, and then the Delaunay neighbours: those reach across the gaps between clusters.
-fn neighbours(places: &[[f64; 2]]) -> Lists<u32> {
-    let nearest_first = |site: usize, list: &mut Vec<u32>| {
-        let [x, y] = places[site];
-        list.sort_by_cached_key(|&other| {
-            let [dx, dy] = [places[other as usize][0] - x, places[other as usize][1] - y];
-            ((dx * dx + dy * dy).to_bits(), other)
-        });
-        list.dedup();
-        list.retain(|&other| other as usize != site);
-    };
-    let mut adjacent = delaunay(places);
-    for (site, list) in adjacent.iter_mut().enumerate() {
-        nearest_first(site, list);
-        list.truncate(MOST_NEIGHBOURS);
-    }
-    let list = |site: usize| {
-        let two_steps = adjacent[site].iter().flat_map(|&other| &adjacent[other as usize]);
-        let mut list: Vec<u32> = adjacent[site].iter().chain(two_steps).copied().collect();
-        nearest_first(site, &mut list);
-        list.truncate(NEAREST);
-        list.extend(&adjacent[site]);
-        nearest_first(site, &mut list);
-        list.truncate(MOST_NEIGHBOURS);
-        list
-    };
-    (0..places.len()).map(list).collect()
-}
-
-fn delaunay(places: &[[f64; 2]]) -> Vec<Vec<u32>> {
-    let mut adjacent = vec![Vec::new(); places.len()];
-    let join = |adjacent: &mut [Vec<u32>], a: usize, b: usize| {
-        adjacent[a].push(b as u32);
-        adjacent[b].push(a as u32);
-    };
-    let points: Vec<_> = places.iter().map(|&[x, y]| delaunator::Point { x, y }).collect();
-    for &[a, b, c] in delaunator::triangulate(&points).triangles.as_chunks().0 {
-        [(a, b), (b, c), (c, a)].into_iter().for_each(|(from, to)| join(&mut adjacent, from, to));
-    }
-    // Places on one line, or too close to another to tell apart, are in no triangle.
-    let mut by_coordinates: Vec<usize> = (0..places.len()).collect();
-    by_coordinates
-        .sort_by(|&a, &b| places[a][0].total_cmp(&places[b][0]).then(places[a][1].total_cmp(&places[b][1])));
-    let left_out: Vec<bool> = adjacent.iter().map(Vec::is_empty).collect();
-    for pair in by_coordinates.windows(2).filter(|pair| left_out[pair[0]] || left_out[pair[1]]) {
-        join(&mut adjacent, pair[0], pair[1]);
-    }
-    adjacent
 }
 
 fn hilbert_index(mut x: u32, mut y: u32) -> u64 {

@@ -2,9 +2,9 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use bittp_core::plugin::conformance::{Report, Suite};
-use bittp_core::problem::Instance;
 
 use crate::failure::Failure;
+use crate::instance_arg::InstanceArg;
 use crate::keeper;
 use crate::presets::Preset;
 
@@ -14,7 +14,7 @@ pub struct Check {
     config: PathBuf,
     /// Also check that the components can take this instance
     #[arg(long, value_name = "FILE")]
-    instance: Option<PathBuf>,
+    instance: Option<InstanceArg>,
     /// Leave out the conformance checks
     #[arg(long)]
     config_only: bool,
@@ -26,7 +26,7 @@ pub struct Check {
 impl Check {
     pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
         let layers = Preset::Default.layers()?.file(&self.config)?;
-        let instance = self.instance.as_deref().map(Instance::read).transpose()?;
+        let instance = self.instance.as_ref().map(InstanceArg::read).transpose()?;
         let config = layers.build(instance.as_ref())?;
         writeln!(out, "{} is valid: {}", self.config.display(), super::solve::pipeline(&config))?;
         if self.config_only {

@@ -96,10 +96,10 @@ impl Compare {
         let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
         let jobs = self.jobs.map_or((cores / study.threads()).max(1), NonZero::get);
         if self.executor == Executor::Local && jobs * study.threads() > cores {
-            meter.say(&format!(
-                "warning: {} threads will share {cores} cores, so time limits buy less",
+            log::warn!(
+                "{} threads will share {cores} cores, so time limits buy less",
                 jobs * study.threads()
-            ));
+            );
         }
         let tell = &mut |event| match event {
             Event::Notice(text) => meter.say(&text),

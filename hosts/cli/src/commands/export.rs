@@ -2,20 +2,20 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use bittp_core::plugin::{FrozenSpeeds, ProfitBand, Subproblem};
-use bittp_core::problem::{InputError, Instance, read_evaluated};
+use bittp_core::problem::{InputError, read_evaluated};
 use bittp_core::quadratic::{Cqm, QuboModel};
-use bittp_study::write_file;
 
 use crate::failure::Failure;
-use crate::output::unwritable_file;
+use crate::instance_arg::InstanceArg;
+use crate::out_file;
 
 /// What Leap takes. It also keeps every index within the format's 32 bits.
 const MOST_BYTES: u64 = 40 << 30;
 
 #[derive(clap::Args)]
 pub struct Export {
-    /// The .ttp file
-    instance: PathBuf,
+    /// The .ttp file, or - for standard input
+    instance: InstanceArg,
     /// The kind of model
     #[arg(long, value_enum)]
     format: Format,
@@ -47,10 +47,10 @@ impl Export {
         if band.min > band.max {
             return Err(InputError::new("--profit-min", "is above --profit-max", "swap them").into());
         }
-        let instance = Instance::read(&self.instance)?;
+        let instance = self.instance.read()?;
         let mut subproblem = Subproblem::banded(band);
         if let Some(path) = &self.freeze {
-            let solutions = read_evaluated(path, &instance)??;
+            let solutions = read_evaluated(path, &instance)?;
             subproblem.frozen =
                 Some(FrozenSpeeds::of(&instance, solutions[0].solution()).map_err(Failure::run)?);
         }
@@ -66,17 +66,16 @@ impl Export {
                 size.bytes as f64 / 1e9
             );
             return Err(InputError::new(
-                self.instance.display(),
+                &self.instance,
                 cause,
                 "solve it in windows, with the `qubo` sampler",
             )
             .into());
         }
-        let written = write_file(&self.out, |file| match self.format {
+        out_file::write(&self.out, |file| match self.format {
             Format::Cqm => cqm.write(file),
             Format::Bqm => qubo.write(file),
-        });
-        written.map_err(|error| unwritable_file(&self.out, error))?;
+        })?;
         Ok(writeln!(
             out,
             "{}: {} variables, {} constraints, {} terms",

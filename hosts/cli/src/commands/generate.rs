@@ -2,10 +2,9 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use bittp_core::problem::{Cities, Generator, KnapsackKind};
-use bittp_study::write_file;
 
 use crate::failure::Failure;
-use crate::output::unwritable_file;
+use crate::out_file;
 
 #[derive(clap::Args)]
 pub struct Generate {
@@ -58,8 +57,7 @@ impl Generate {
             Kind::BoundedStronglyCorr => KnapsackKind::BoundedStronglyCorrelated,
         };
         let instance = generator.generate().map_err(|invalid| invalid.in_source("generate"))?;
-        write_file(&self.out, |file| instance.write(file))
-            .map_err(|error| unwritable_file(&self.out, error))?;
+        out_file::write(&self.out, |file| instance.write(file))?;
         Ok(writeln!(
             out,
             "{}: {} cities, {} items",

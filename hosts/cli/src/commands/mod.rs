@@ -2,7 +2,9 @@
 
 mod check;
 mod compare;
+mod completions;
 mod config;
+mod convert;
 mod export;
 mod generate;
 mod list;
@@ -30,8 +32,13 @@ pub enum Command {
         after_help = "Example: bittp verify examples/random100.ttp runs/first/front.x runs/first/front.f"
     )]
     Verify(verify::Verify),
+    /// Write a front's solutions in another form
+    #[command(
+        after_help = "Example: bittp convert examples/random100.ttp runs/first/front.x --format brackets --out first.x"
+    )]
+    Convert(convert::Convert),
     /// Compute the hypervolume of fronts within common bounds
-    #[command(after_help = "Example: bittp score runs/first/front.f runs/second/front.f")]
+    #[command(after_help = "Example: bittp score runs/*/front.f")]
     Score(score::Score),
     /// Make an instance like those of the benchmark
     #[command(after_help = "Example: bittp generate --cities 200 --items-per-city 3 --out random200.ttp")]
@@ -53,6 +60,11 @@ pub enum Command {
     /// Write a working plugin, with its config and a test
     #[command(after_help = "Example: bittp new-plugin --kind sampler --lang python my-sampler")]
     NewPlugin(new_plugin::NewPlugin),
+    /// Print a script that lets a shell complete commands and flags
+    #[command(
+        after_help = "Example: bittp completions bash > bittp.bash\nThen source that file in the shell's start-up file."
+    )]
+    Completions(completions::Completions),
 }
 
 impl Command {
@@ -63,6 +75,8 @@ impl Command {
             Self::Compare(command) => command.run(out),
             Self::CompareTask(command) => command.run(),
             Self::Verify(command) => command.run(out),
+            Self::Convert(command) => command.run(out),
+            Self::Completions(command) => command.run(out),
             Self::Score(command) => command.run(out),
             Self::Generate(command) => command.run(out),
             Self::Export(command) => command.run(out),

@@ -1,4 +1,4 @@
-use std::io::{Write, stderr};
+use std::io::Write;
 use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 use std::sync::mpsc;
@@ -9,9 +9,10 @@ use bittp_core::run::{Budget, Config, ConfigLayers, Ending, Limits, RunOptions, 
 
 use crate::config_args::ConfigArgs;
 use crate::failure::Failure;
+use crate::instance_arg::InstanceArg;
 use crate::keeper::{Keeper, Watch};
-use crate::output::RunFolder;
-use crate::{progress, summary};
+use crate::run_folder::RunFolder;
+use crate::{messages, progress, summary};
 
 /// What is set aside from a time limit for choosing the points and writing them.
 const CLOSING_SECS: f64 = 0.03;
@@ -21,8 +22,8 @@ const MOST_CLOSING_SHARE: f64 = 0.25;
 
 #[derive(clap::Args)]
 pub struct Solve {
-    /// The .ttp file
-    instance: PathBuf,
+    /// The .ttp file, or - for standard input
+    instance: InstanceArg,
     #[command(flatten)]
     config: ConfigArgs,
     /// Wall time for the whole command [default: grows with the instance]
@@ -46,6 +47,9 @@ pub struct Solve {
     /// The folder for front.f, front.x, run.json and report.html [default: a new one under runs/]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Replace an earlier run in that folder
+    #[arg(long, visible_alias = "force", requires = "out")]
+    overwrite: bool,
     /// Also write history.f, with the front's points from time to time
     #[arg(long)]
     history: bool,
@@ -62,13 +66,13 @@ impl Solve {
         if !self.dry_run {
             layers.check_ready()?;
         }
-        let instance = Instance::read(&self.instance)?;
+        let instance = self.instance.read()?;
         let config = layers.build(Some(&instance))?;
         let limits = Limits::new(&config, &instance);
         let mut options = RunOptions::default();
         options.started = started;
         if let Some(path) = &self.start {
-            options.starts = read_evaluated(path, &instance)??;
+            options.starts = read_evaluated(path, &instance)?;
         }
         if let Budget::Time(limit) = limits.budget {
             let closing =
@@ -85,7 +89,7 @@ impl Solve {
             return Ok(write!(out, "{}", limits.apply_to(&config).to_toml().map_err(Failure::run)?)?);
         }
 
-        let folder = RunFolder::prepare(self.out.as_deref(), &self.instance)?;
+        let folder = RunFolder::prepare(self.out.as_deref(), &self.instance.stem(), self.overwrite)?;
         let watch = Watch::begin()?;
         options.cancel = watch.cancel.clone();
         self.announce(&instance, &config, &limits);
@@ -145,17 +149,15 @@ impl Solve {
             Budget::Time(limit) => format!("{} s", limit.as_secs_f64()),
             _ => summary::counted(config.budget.rounds.unwrap_or_default(), "round"),
         };
-        // Losing these lines is no reason to lose the run.
-        let _ = writeln!(
-            stderr(),
+        messages::inform(format!(
             "{}: {} cities, {} items\n{}\nbudget {budget}, {}, seed {}",
-            self.instance.display(),
+            self.instance,
             instance.city_count(),
             instance.items().len(),
             pipeline(config),
             summary::counted(limits.threads as u64, "thread"),
             config.seed
-        );
+        ));
     }
 }
 

@@ -1,16 +1,17 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use bittp_core::problem::{Evaluated, Instance, check_stated, read_evaluated};
+use bittp_core::problem::{Evaluated, verify_front};
 use bittp_core::quality::Front;
 
 use crate::failure::Failure;
+use crate::instance_arg::InstanceArg;
 use crate::summary::counted;
 
 #[derive(clap::Args)]
 pub struct Verify {
-    /// The .ttp file
-    instance: PathBuf,
+    /// The .ttp file, or - for standard input
+    instance: InstanceArg,
     /// The tours and packings
     #[arg(value_name = "FRONT.x")]
     solutions: PathBuf,
@@ -21,11 +22,9 @@ pub struct Verify {
 
 impl Verify {
     pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
-        let instance = Instance::read(&self.instance)?;
-        let solutions = read_evaluated(&self.solutions, &instance)?.map_err(Failure::run)?;
-        if let Some(path) = &self.objectives {
-            check_stated(path, &solutions)?.map_err(Failure::run)?;
-        }
+        let instance = self.instance.read()?;
+        let solutions =
+            verify_front(&instance, &self.solutions, self.objectives.as_deref())?.map_err(Failure::run)?;
         let distinct = solutions.iter().map(Evaluated::objectives).collect::<Front<_>>().len();
         let stated = if self.objectives.is_some() { ", with the stated objectives" } else { "" };
         let (solutions, distinct) = (

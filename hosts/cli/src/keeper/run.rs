@@ -1,6 +1,5 @@
 //! Watching over one run.
 
-use std::io::{Write, stderr};
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
@@ -9,7 +8,7 @@ use bittp_core::run::{Budget, Config, Ending, Limits, Monitor, RunOptions};
 
 use super::watch::{Watch, abandon};
 use crate::failure::Failure;
-use crate::output::RunFolder;
+use crate::run_folder::RunFolder;
 
 /// A call that goes on for this long after the run's end has hung.
 const GRACE: Duration = Duration::from_secs(4);
@@ -104,7 +103,7 @@ impl<'a> Keeper<'a> {
         };
         if let Err(failure) = self.folder.save_front(&output) {
             // The disk may have room again by the end.
-            let _ = writeln!(stderr(), "warning: {failure}");
+            log::warn!("{failure}");
         }
         self.save_time = began.elapsed();
         self.pause = (2 * self.pause).min(LONGEST_PAUSE);

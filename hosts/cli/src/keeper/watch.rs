@@ -1,6 +1,5 @@
 //! Signals, and what plugins do to the process.
 
-use std::io::{Write, stderr};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -62,7 +61,6 @@ impl Watch {
 
 /// Ends the program without waiting for its other threads.
 pub(super) fn abandon(failure: Failure) -> ! {
-    // With standard error gone there is nobody left to tell.
-    let _ = writeln!(stderr(), "{failure}");
+    crate::messages::tell(&failure);
     quit(failure.exit_status())
 }

@@ -7,7 +7,7 @@ use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use bittp_core::problem::{Evaluated, Instance, check_stated, read_evaluated, read_history};
+use bittp_core::problem::{Evaluated, Instance, read_history, verify_front};
 use bittp_core::run::{Ending, RunRecord};
 
 use super::store::{ComponentShare, FORMAT_VERSION, OUTCOME_FILE, Outcome, folder_of, outcome_in};
@@ -146,10 +146,9 @@ fn last_words(log: &Path) -> String {
 
 fn collect(task: &Task, out: &Path, outcome: &mut Outcome) -> Result<(), String> {
     let verified = || -> Result<Vec<Evaluated>, bittp_core::problem::InputError> {
-        let solutions = read_evaluated(&out.join("front.x"), &Instance::read(&task.instance)?)??;
-        if out.join("front.f").exists() {
-            check_stated(&out.join("front.f"), &solutions)??;
-        }
+        let stated = Some(out.join("front.f")).filter(|path| path.exists());
+        let solutions =
+            verify_front(&Instance::read(&task.instance)?, &out.join("front.x"), stated.as_deref())??;
         if out.join("history.f").exists() {
             read_history(&out.join("history.f"))?;
         }

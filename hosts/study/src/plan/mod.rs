@@ -25,7 +25,7 @@ use recipe::{SEED, Terms};
 use source::Source;
 use watched::{Watched, Watcher};
 
-use crate::files::{digest, slug};
+use crate::files::{digest, instance_name, slug};
 
 const MOST_RUNS: usize = 1_000_000;
 
@@ -239,12 +239,7 @@ fn instances(file: &StudyFile, source: &Source) -> Result<Vec<(String, PathBuf)>
     for pattern in &file.instances {
         let place = source.at(pattern.span());
         for path in place.files(pattern.get_ref())? {
-            let unpacked = if path.extension().is_some_and(|ending| ending == "gz") {
-                path.with_extension("")
-            } else {
-                path.clone()
-            };
-            let name = unpacked.file_stem().unwrap_or_default().display().to_string();
+            let name = instance_name(&path);
             match found.iter().find(|(other, _)| *other == name) {
                 Some((_, other)) if *other == path => {}
                 Some((_, other)) => {

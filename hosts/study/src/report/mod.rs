@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 
 use minijinja::{Environment, Value};
 
-pub use run::run_report;
+pub use run::{RUN_REPORT_FILES, run_report};
 pub use study::study_report;
 pub use terminal::terminal_summary;
 

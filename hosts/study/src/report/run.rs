@@ -8,6 +8,17 @@ use super::table::{Table, count, number, text};
 use super::{Document, figures, page, tours};
 use crate::execute::ComponentShare;
 
+/// All that [`run_report`] can make.
+pub const RUN_REPORT_FILES: [&str; 7] = [
+    "report.html",
+    "figures/front.svg",
+    "figures/progress.svg",
+    "figures/components.svg",
+    "tables/components.csv",
+    "tables/components.md",
+    "tables/components.tex",
+];
+
 /// `summary` has the labelled lines that the terminal shows.
 pub fn run_report(
     RunOutput { front, record, .. }: &RunOutput,

@@ -27,8 +27,7 @@ pub fn load(profile: Option<&str>) -> Result<Settings, String> {
     let mut sections: Vec<(String, Settings)> = Vec::new();
     let files = variable("DWAVE_CONFIG_FILE").map_or_else(usual_files, |path| vec![path.into()]);
     for path in files {
-        let text = std::fs::read_to_string(&path)
-            .map_err(|error| format!("{} cannot be read: {error}", path.display()))?;
+        let text = bittp_core::problem::read_text(&path).map_err(|error| error.to_string())?;
         parse(&text, &mut sections).map_err(|line| {
             format!("{}:{line} is not a `[profile]` or a `key = value` under one", path.display())
         })?;
@@ -80,7 +79,7 @@ fn usual_files() -> Vec<PathBuf> {
 /// Merges one file into `sections`, by the rules of Python's `configparser`. The error is a line number.
 fn parse(text: &str, sections: &mut Vec<(String, Settings)>) -> Result<(), usize> {
     let (mut section, mut open_key): (Option<usize>, Option<(String, usize)>) = (None, None);
-    for (line, number) in text.trim_start_matches('\u{feff}').lines().zip(1usize..) {
+    for (line, number) in text.lines().zip(1usize..) {
         let (content, indent) = (line.trim(), line.len() - line.trim_start().len());
         if content.is_empty() || content.starts_with(['#', ';']) {
             continue;

@@ -3,8 +3,10 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::input::lines;
-use super::{InputError, Objectives, read_text};
+use super::fields::Separator;
+use super::numbers::Numbers;
+use super::text::Text;
+use crate::problem::{InputError, Objectives};
 use crate::quality::Front;
 
 /// Writes the fronts, each after its seconds.
@@ -17,21 +19,23 @@ pub fn write_history(mut out: impl Write, history: &[(f64, Front<Objectives>)]) 
 
 /// Reads what [`write_history`] writes.
 pub fn read_history(path: &Path) -> Result<Vec<(f64, Front<Objectives>)>, InputError> {
-    let (source_name, text) = (path.display().to_string(), read_text(path)?);
+    let (mut text, mut numbers, mut separator) = (Text::open(path)?, Numbers::default(), None);
     let mut history: Vec<(f64, Front<Objectives>)> = Vec::new();
-    for line in lines(&source_name, &text) {
-        let [seconds, time, profit] = line.fields("SECONDS TIME PROFIT")?;
-        let (seconds, latest) =
-            (line.real("the seconds", seconds)?, history.last().map(|(latest, _)| *latest));
-        let point =
-            Objectives { time: line.real("the time", time)?, profit: line.whole("the profit", profit)? };
+    while let Some(line) = &text.next_line()? {
+        let [seconds, time, profit] =
+            separator.get_or_insert_with(|| Separator::of(line)).fields(line, "SECONDS TIME PROFIT")?;
+        let seconds = numbers.non_negative(line, "the moment", seconds)?;
+        let point = Objectives {
+            time: numbers.non_negative(line, "the time", time)?,
+            profit: numbers.whole(line, "the profit", profit)?,
+        };
         match history.last_mut() {
-            _ if seconds < latest.unwrap_or(0.0) => {
+            Some((latest, _)) if seconds < *latest => {
                 return Err(line.error("the seconds fall", "list the moments in order"));
             }
-            Some((_, front)) if latest == Some(seconds) => _ = front.insert(point),
+            Some((latest, front)) if seconds == *latest => _ = front.insert(point),
             _ => history.push((seconds, Front::from_iter([point]))),
         }
     }
-    Ok(history)
+    numbers.settle().map(|()| history)
 }

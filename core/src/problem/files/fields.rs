@@ -1,0 +1,73 @@
+//! From a line to its values.
+
+use super::text::Line;
+use crate::problem::InputError;
+
+/// What stands between the values of a table. Its first row decides, so that `20,5` means one thing throughout.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Separator {
+    Blanks,
+    Comma,
+    Semicolon,
+}
+
+impl Separator {
+    pub fn of(line: &Line) -> Self {
+        let text = uncommented(line.text);
+        let has_outer_comma = |word: &str| word.starts_with(',') || word.ends_with(',');
+        if text.contains(';') {
+            Self::Semicolon
+        } else if text.split_whitespace().any(has_outer_comma)
+            || !text.contains(char::is_whitespace) && text.contains(',')
+        {
+            Self::Comma
+        } else {
+            Self::Blanks
+        }
+    }
+
+    /// Without their quotes. Empty cells count, except at the end.
+    pub fn cells(self, text: &str) -> impl Iterator<Item = &str> {
+        let separates = move |letter: char| match self {
+            Self::Blanks => letter.is_whitespace(),
+            Self::Comma => letter == ',',
+            Self::Semicolon => letter == ';',
+        };
+        let row =
+            uncommented(text).trim_end_matches(|letter: char| separates(letter) || letter.is_whitespace());
+        let cells = row.split(separates).filter(move |cell| self != Self::Blanks || !cell.is_empty());
+        cells.map(|cell| cell.trim_matches(|letter: char| letter == '"' || letter.is_whitespace()))
+    }
+
+    /// The line's `N` values; `layout` names them for the error.
+    pub fn fields<'a, const N: usize>(
+        self,
+        line: &Line<'a>,
+        layout: &str,
+    ) -> Result<[&'a str; N], InputError> {
+        let (mut fields, mut found) = ([""; N], 0);
+        for cell in self.cells(line.text) {
+            if let Some(field) = fields.get_mut(found) {
+                *field = cell;
+            }
+            found += 1;
+        }
+        if found == N { Ok(fields) } else { Err(wrong_width(line, N, found, layout)) }
+    }
+}
+
+pub fn wrong_width(line: &Line, expected: usize, found: usize, layout: &str) -> InputError {
+    let cause = format!("expected {expected} values, found {found}");
+    let fix = format!("write `{layout}`, with the same separator on every line");
+    if found < expected { line.incomplete(cause, fix) } else { line.error(cause, fix) }
+}
+
+/// The entries of a list of whole numbers, in which a comma can only be a separator.
+pub fn entries(text: &str) -> impl Iterator<Item = &str> {
+    let separates = |letter: char| matches!(letter, ',' | ';' | '"') || letter.is_whitespace();
+    uncommented(text).split(separates).filter(|entry| !entry.is_empty())
+}
+
+pub fn uncommented(text: &str) -> &str {
+    text.split_once('#').map_or(text, |(before, _)| before.trim_end())
+}

@@ -1,0 +1,27 @@
+use std::io::Write;
+
+use clap::CommandFactory;
+use clap_complete::Shell;
+
+use crate::Arguments;
+use crate::failure::Failure;
+
+#[derive(clap::Args)]
+pub struct Completions {
+    /// The shell to write the script for
+    #[arg(value_enum)]
+    shell: Shell,
+}
+
+impl Completions {
+    pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
+        // The generator would offer hidden commands too, and would panic on a closed pipe.
+        let (all, mut script) = (Arguments::command(), Vec::new());
+        let mut shown = clap::Command::new("bittp")
+            .version(env!("CARGO_PKG_VERSION"))
+            .args(all.get_arguments())
+            .subcommands(all.get_subcommands().filter(|command| !command.is_hide_set()));
+        clap_complete::generate(self.shell, &mut shown, "bittp", &mut script);
+        Ok(out.write_all(&script)?)
+    }
+}

@@ -1,0 +1,60 @@
+use std::io::Write;
+use std::path::PathBuf;
+
+use bittp_core::problem::{
+    Evaluated, InputError, read_evaluated, write_bracketed_solutions, write_objectives, write_solutions,
+};
+
+use crate::failure::Failure;
+use crate::instance_arg::InstanceArg;
+use crate::out_file;
+use crate::summary::counted;
+
+#[derive(clap::Args)]
+pub struct Convert {
+    /// The .ttp file, or - for standard input
+    instance: InstanceArg,
+    /// The tours and packings, in any form
+    #[arg(value_name = "FRONT.x")]
+    solutions: PathBuf,
+    /// The form to write
+    #[arg(long, value_enum)]
+    format: Format,
+    /// Write only the solution with the best single-objective score, profit − renting ratio × time
+    #[arg(long)]
+    best_score: bool,
+    /// The file to write
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    /// A tour and a 0 or 1 per item, as in the GECCO 2019 competition
+    Competition,
+    #[value(help = "[tour] and [picked items], as in WSM and the single-objective competitions")]
+    Brackets,
+    /// Each solution's time and profit, as in front.f
+    Objectives,
+}
+
+impl Convert {
+    pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
+        let instance = self.instance.read()?;
+        let mut front = read_evaluated(&self.solutions, &instance)?;
+        if self.best_score {
+            let scored = front.iter().filter_map(|entry| Some((instance.score(entry.objectives())?, entry)));
+            let (_, best) = scored.max_by(|a, b| a.0.total_cmp(&b.0)).ok_or_else(|| {
+                InputError::new(&self.instance, "has no renting ratio", "add one, or leave out --best-score")
+            })?;
+            front = vec![best.clone()];
+        }
+        let solutions = front.iter().map(Evaluated::solution);
+        out_file::write(&self.out, |file| match self.format {
+            Format::Competition => write_solutions(file, solutions),
+            Format::Brackets => write_bracketed_solutions(file, solutions),
+            Format::Objectives => write_objectives(file, front.iter().map(Evaluated::objectives)),
+        })?;
+        Ok(writeln!(out, "{}: {}", self.out.display(), counted(front.len() as u64, "solution"))?)
+    }
+}

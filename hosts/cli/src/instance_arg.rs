@@ -1,0 +1,36 @@
+//! The argument that names an instance.
+
+use std::ffi::OsString;
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use bittp_core::problem::{InputError, Instance};
+
+/// A file, or standard input if it is `-`.
+#[derive(Clone)]
+pub struct InstanceArg(Option<PathBuf>);
+
+impl InstanceArg {
+    pub fn read(&self) -> Result<Instance, InputError> {
+        match &self.0 {
+            Some(path) => Instance::read(path),
+            None => Instance::from_reader(&self.to_string(), std::io::stdin().lock()),
+        }
+    }
+
+    pub fn stem(&self) -> String {
+        bittp_study::instance_name(self.0.as_deref().unwrap_or(Path::new("stdin")))
+    }
+}
+
+impl From<OsString> for InstanceArg {
+    fn from(word: OsString) -> Self {
+        Self((word != "-").then(|| word.into()))
+    }
+}
+
+impl fmt::Display for InstanceArg {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.as_deref().unwrap_or(Path::new("standard input")).display().fmt(f)
+    }
+}
