@@ -36,9 +36,21 @@ def test_a_slurm_task_of_version_1_is_performed(bittp):
     assert (result / "front.x").read_bytes() == front and (result / "result.json").exists()
 
 
-@pytest.mark.parametrize("config", ["library.toml", "subprocess.toml"])
-def test_plugins_of_version_1_run(bittp, config):
+def assert_runs(bittp, config):
+    assert "skipped" not in bittp.run(f"check {config}")
+    record = bittp.solve(f"--config {config} --rounds 2")
+    assert record["front"]["points"] > 1 and all(part["calls"] for part in record["components"])
+
+
+def test_a_library_of_version_1_runs(bittp):
     shutil.copytree(FIXTURES / "plugins-1", "old")
     subprocess.run(["cc", "-O1", "-shared", "-fPIC", "old/every_kind.c", "-o", "old/every_kind.so"], check=True)
-    assert "skipped" not in bittp.run(f"check old/{config}")
-    assert bittp.solve(f"--config old/{config} --rounds 2")["front"]["points"] > 1
+    assert_runs(bittp, "old/library.toml")
+
+
+@pytest.mark.parametrize("module", ["its own", "today's"])
+def test_a_python_plugin_of_version_1_runs(bittp, module):
+    shutil.copytree(FIXTURES / "plugins-1", "old")
+    if module == "today's":
+        Path("old/bittp.py").unlink()
+    assert_runs(bittp, "old/subprocess.toml")

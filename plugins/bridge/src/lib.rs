@@ -6,6 +6,9 @@ mod external;
 mod link;
 mod traps;
 
+#[cfg(any(test, fuzzing))]
+pub use external::fuzz;
+
 /// For the `bittp` program alone. It may change.
 #[doc(hidden)]
 pub mod host {

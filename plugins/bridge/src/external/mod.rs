@@ -18,6 +18,8 @@ use serde_json::{Map, Value, json};
 
 pub use child::end_children;
 use pool::{Launch, Pool};
+#[cfg(any(test, fuzzing))]
+pub use protocol::fuzz;
 
 use crate::link::{Answer, Link, Request, config_folder, every_kind};
 

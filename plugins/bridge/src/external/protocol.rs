@@ -185,6 +185,10 @@ impl Given {
     }
 }
 
+fn read_all(given: Vec<Given>, shelf: &Shelf, instance: &Instance) -> Result<Vec<Evaluated>, PluginError> {
+    given.into_iter().map(|one| one.read(shelf, instance)).collect()
+}
+
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Posed {
@@ -194,6 +198,16 @@ struct Posed {
     #[serde(default)]
     starts: Vec<Given>,
     effort: Option<f64>,
+}
+
+impl Posed {
+    fn read(self, shelf: &Shelf, instance: &Instance) -> Result<Subproblem, PluginError> {
+        let mut subproblem = Subproblem::weighted(self.time_weight, self.profit_weight);
+        subproblem.band = self.band.map(|[min, max]| ProfitBand { min, max });
+        let starts = read_all(self.starts, shelf, instance)?;
+        let starts = starts.iter().map(|start| start.solution().clone());
+        Ok(subproblem.with_effort(self.effort.unwrap_or(1.0)).with_starts(starts))
+    }
 }
 
 #[derive(Default, Deserialize)]
@@ -211,23 +225,11 @@ pub struct Reply {
 impl Reply {
     pub fn read(self, request: &Request, shelf: &Shelf, instance: &Instance) -> Result<Answer, PluginError> {
         let lacks = |key: &str| format!("its answer has no `{key}`");
-        let read_all = |given: Vec<Given>| {
-            given.into_iter().map(|one| one.read(shelf, instance)).collect::<Result<Vec<_>, _>>()
-        };
         let mut answer = Answer { time_share: self.time_share, ..Answer::default() };
         match request {
             Request::NextRound { .. } => {
-                for Posed { time_weight, profit_weight, band, starts, effort } in
-                    self.subproblems.ok_or(lacks("subproblems"))?
-                {
-                    let mut subproblem =
-                        Subproblem::weighted(time_weight, profit_weight).with_effort(effort.unwrap_or(1.0));
-                    subproblem.band = band.map(|[min, max]| ProfitBand { min, max });
-                    let starts = read_all(starts)?;
-                    answer
-                        .subproblems
-                        .push(subproblem.with_starts(starts.iter().map(|start| start.solution().clone())));
-                }
+                let posed = self.subproblems.ok_or(lacks("subproblems"))?.into_iter();
+                answer.subproblems = posed.map(|one| one.read(shelf, instance)).collect::<Result<_, _>>()?;
             }
             Request::Offer(_) => answer.is_taken = self.taken.ok_or(lacks("taken"))?,
             Request::Solve(_) => {
@@ -238,8 +240,26 @@ impl Reply {
                 answer.states =
                     states.iter().map(|bits| bits.iter().map(|&bit| bit == 1).collect()).collect();
             }
-            _ => answer.solutions = read_all(self.solutions.ok_or(lacks("solutions"))?)?,
+            _ => answer.solutions = read_all(self.solutions.ok_or(lacks("solutions"))?, shelf, instance)?,
         }
         Ok(answer)
+    }
+}
+
+/// For `tests/fuzz`: reads a child's line as the answer to each kind of request, with `known` as point 1.
+#[cfg(any(test, fuzzing))]
+pub fn fuzz(line: &[u8], instance: &Instance, known: &Evaluated) {
+    let (mut shelf, qubo) = (Shelf::default(), Qubo::new(0.0, vec![1.0; 3], []));
+    let point = shelf.point(known);
+    for request in [Request::Offer(point), Request::Solve(&qubo), Request::Solutions { is_final: true }] {
+        match Message::parse(line) {
+            Ok(Message::Answer(mut reply)) => {
+                let posed = reply.subproblems.take().into_iter().flatten();
+                posed.for_each(|posed| _ = posed.read(&shelf, instance));
+                _ = reply.read(&request, &shelf, instance);
+            }
+            Ok(Message::Offer { solution }) => _ = solution.read(&shelf, instance),
+            other => _ = other.and_then(Message::into_ready),
+        }
     }
 }

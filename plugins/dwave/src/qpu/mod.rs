@@ -1,7 +1,7 @@
 mod chains;
 mod chip;
 mod clique;
-mod ising;
+pub mod ising;
 mod timing;
 
 use std::collections::HashMap;

@@ -1,0 +1,68 @@
+//! Feeds the parser named in `BITTP_FUZZ`. None may panic, and what one takes must be sound and read back the same.
+#![no_main]
+
+use std::path::Path;
+use std::sync::LazyLock;
+
+use bittp_core::problem::*;
+
+static PARSER: LazyLock<String> = LazyLock::new(|| std::env::var("BITTP_FUZZ").expect("start it with `run`"));
+static SQUARE: LazyLock<Instance> =
+    LazyLock::new(|| Instance::parse("square", include_str!("seeds/instance/square.ttp")).unwrap());
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match PARSER.as_str() {
+    "instance" => instance(bytes),
+    "solutions" => solutions(bytes),
+    "objectives" => objectives(bytes),
+    "dwave" => bittp_dwave::fuzz(&String::from_utf8_lossy(bytes)),
+    "protocol" => bittp_bridge::fuzz(bytes, &SQUARE, &greedy(&SQUARE)),
+    other => panic!("there is no parser `{other}`"),
+});
+
+fn instance(bytes: &[u8]) {
+    let Ok(instance) = Instance::from_reader("input", bytes) else { return };
+    let objectives = greedy(&instance).objectives();
+    assert!(objectives.time.is_finite() && objectives.time >= 0.0);
+    assert!(instance.score(objectives).is_none_or(f64::is_finite));
+    let text = written(|out| instance.write(out));
+    let again = Instance::from_reader("written", &text[..]).unwrap();
+    assert_eq!((again.fingerprint(), again.name()), (instance.fingerprint(), instance.name()));
+}
+
+fn solutions(bytes: &[u8]) {
+    let read = |bytes: &[u8]| {
+        let front = in_a_file(bytes, |path| read_evaluated(path, &SQUARE)).ok()?;
+        Some(front.iter().map(|entry| entry.solution().clone()).collect::<Vec<_>>())
+    };
+    let Some(front) = read(bytes) else { return };
+    assert_eq!(read(&written(|out| write_solutions(out, &front))).unwrap(), front);
+    assert_eq!(read(&written(|out| write_bracketed_solutions(out, &front))).unwrap(), front);
+}
+
+fn objectives(bytes: &[u8]) {
+    _ = in_a_file(bytes, read_history);
+    let Ok(points) = in_a_file(bytes, read_objectives) else { return };
+    assert!(points.iter().all(|point| point.time.is_finite() && point.time.is_sign_positive()));
+    let text = written(|out| write_objectives(out, points.iter().copied()));
+    assert_eq!(in_a_file(&text, read_objectives).unwrap(), points);
+}
+
+/// The cities in order, with each item that still fits.
+fn greedy(instance: &Instance) -> Evaluated {
+    let mut room = instance.thief().capacity;
+    let fits = |item: &Item| room.checked_sub(item.weight).inspect(|left| room = *left).is_some();
+    let tour = Tour::new(&Vec::from_iter(0..instance.city_count() as u32)).unwrap();
+    instance.evaluate(Solution { tour, packing: instance.items().iter().map(fits).collect() }).unwrap()
+}
+
+fn written(write: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    write(&mut bytes).unwrap();
+    bytes
+}
+
+fn in_a_file<T>(bytes: &[u8], read: impl FnOnce(&Path) -> T) -> T {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, bytes).unwrap();
+    read(file.path())
+}

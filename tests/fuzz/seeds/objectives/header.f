@@ -1,0 +1,3 @@
+profit;id;time
+0;a;40
+10;b;52,5
