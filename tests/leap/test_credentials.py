@@ -72,7 +72,7 @@ def test_a_region_is_looked_up_and_never_guessed(bittp, leap, monkeypatch):
     assert leap.count(" /test-1/") == len(leap.requests) - 1 and "X-Auth-Token" not in leap.requests[0][1]
 
     monkeypatch.setenv("DWAVE_API_REGION", "test-2")
-    assert "there is no region `test-2`" in bittp.run(f"solve made.ttp {ONE_JOB} --out out", status=1)
+    assert "there is no region `test-2`" in bittp.run(f"solve made.ttp {ONE_JOB}", status=1)
 
 
 @pytest.mark.parametrize(

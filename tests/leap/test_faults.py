@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 ONE_JOB = "solve made.ttp --preset paper-leap --set scalarizer.segments=1 --set iteration.max=1 --out out"
-ALL_BANDS = "solve made.ttp --preset paper-leap --out out"
+ALL_BANDS = "solve made.ttp --preset paper-leap --out out --overwrite"
 SUBMIT, POLL, LOAD = "POST /sapi/problems/", r"GET /sapi/problems/\?id", "GET /sapi/problems/job"
 
 

@@ -37,11 +37,11 @@ static double next_round(bittp_call *call, const bittp_state *state) {
 
 static void open_sampler(bittp_call *call, const bittp_plan *plan) {
     const bittp_instance *instance = call->instance;
+    const double y = instance->coordinates && instance->city_count > 1 ? instance->coordinates[3] : NAN;
     char text[300];
     snprintf(text, sizeof text, "open %s %s %zu %zu %d %g %g %g %g %d %d %d %s", instance->name, instance->metric,
              instance->city_count, instance->item_count, (int)instance->capacity, instance->min_speed, instance->max_speed,
-             instance->renting_ratio, instance->coordinates[3], plan->uses_bands, plan->linearize, (int)plan->rounds,
-             call->options);
+             instance->renting_ratio, y, plan->uses_bands, plan->linearize, (int)plan->rounds, call->options);
     log_line(text);
     call->shared = strdup("close");
 }

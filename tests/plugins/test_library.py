@@ -186,7 +186,9 @@ def test_every_kind_of_distance_reaches_libraries_and_subprocesses(bittp, metric
     bittp.run("generate --tsplib map.tsp --items-per-city 2 --out made.ttp")
     bittp.solve("--rounds 2 --set sampler.type=annealing")
     compiled_in = front_bytes()
-    bittp.solve(config(f'sampler = {{ type = "dynamic", library = "{BUILT_INS}", component = "annealing" }}') + " --rounds 2")
+    bittp.solve(
+        config(f'sampler = {{ type = "dynamic", library = "{BUILT_INS}", component = "annealing" }}') + " --rounds 2"
+    )
     assert front_bytes() == compiled_in
     # The program fails a plugin whose stated objectives are not its own.
     Path("plugin.py").write_text(

@@ -46,6 +46,9 @@ impl RunFolder {
                 "wait for it, or name another folder with --out",
             ));
         }
+        // A run that failed before its first solution leaves nothing to lose, and its error says to repeat it.
+        let may_overwrite =
+            may_overwrite || path.join("front.x").metadata().is_ok_and(|file| file.len() == 0);
         let mut results = FRONT_FILES.into_iter().chain([HISTORY_FILE]).chain(RUN_REPORT_FILES);
         if let Some(name) = results.find(|name| path.join(name).exists()).filter(|_| !may_overwrite) {
             let fix = "name another folder with --out, or add --overwrite";
