@@ -227,3 +227,14 @@ def test_the_pymoo_baselines_verify_and_improve(bittp):
         all(short < long for short, long in zip(volumes[0:6:2], volumes[1:6:2], strict=True))
         and volumes[6] > volumes[0]
     )
+
+
+def test_bounds_come_from_a_spreadsheets_file(bittp):
+    write_front("given.f", [(10, 0), (20, 60), (30, 70), (40, 100)])
+    write_study(contender("given", front="given.f"), head="bounds = 'bounds.csv'")
+    header = "Instance;Time min;Time max;Profit max;Max points\r\n"
+    Path("bounds.csv").write_text(f"{header};;;;\r\n \r\nmade;10;50;100;3\r\n", encoding="utf-16")
+    bittp.run("compare study.toml --out out")
+    assert float(table("out/results.csv")[0]["hypervolume"]) == pytest.approx(0.5 * 0.6 + 0.25)
+    Path("bounds.csv").write_text(f"{header}made;10;50;100;3;9\n")
+    assert "bounds.csv:2: expected 5 values, found 6" in bittp.run("compare study.toml --out out", status=2)

@@ -73,7 +73,8 @@ def test_slurm_gives_the_same_fronts_as_this_machine(bittp, cluster):
 
 
 def test_a_cancelled_task_is_run_again_and_a_queued_one_is_not(bittp, cluster):
-    script = f'echo >> started-$2; until [ -e open ]; do sleep 0.1; done; {bittp.binary} solve $1 --rounds 2 --seed $2 --out "$3"'
+    gate = "echo >> started-$2; until [ -e open ]; do sleep 0.1; done"
+    script = f'{gate}; {bittp.binary} solve $1 --rounds 2 --seed $2 --out "$3"'
     write_study(contender("gated", command=["sh", "-c", script, "sh", "{instance_path}", "{seed}", "{out}"]))
     job = cluster.run(f"{ON_SLURM} --no-wait").split("as job ")[1].split(";")[0]
     assert [row["status"] for row in table("out $x/results.csv")] == ["missing"] * 3

@@ -1,4 +1,4 @@
-"""Indicators against moocore, and statistics against NumPy and SciPy. The fronts are small and coarse, so that ties abound."""
+"""Indicators against moocore, and statistics against NumPy and SciPy. Coarse fronts make ties abound."""
 
 import shutil
 from pathlib import Path

@@ -128,6 +128,7 @@ fn broken_fronts_are_refused() {
         ("time profit\n", "f: holds no points"),
         ("l4 0\n20 5\n", "f:1: the time is `l4`"),
         ("NaN 0\n20 5\n", "f:1: the time is `NaN`"),
+        ("14,0\n#N/A,3\n20,5\n", "f:2: the time is `#N/A`"),
         ("14 0\ntime profit\n", "f:2: the time is `time`"),
         ("14 0\n-20 5\n", "f:2: the time is `-20`, which is negative"),
         ("14 0\n20 -5\n", "f:2: the profit is `-5`, which is negative"),

@@ -1,6 +1,6 @@
 //! From a line to its values.
 
-use super::text::Line;
+use super::text::{Line, comment_in};
 use crate::problem::InputError;
 
 /// What stands between the values of a table. Its first row decides, so that `20,5` means one thing throughout.
@@ -69,5 +69,6 @@ pub fn entries(text: &str) -> impl Iterator<Item = &str> {
 }
 
 pub fn uncommented(text: &str) -> &str {
-    text.split_once('#').map_or(text, |(before, _)| before.trim_end())
+    let comment = text.find('#').filter(|&start| comment_in(&text[start..]).is_some());
+    comment.map_or(text, |start| text[..start].trim_end())
 }

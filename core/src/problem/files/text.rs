@@ -15,6 +15,7 @@ const LONGEST_LINE_BYTES: usize = 256 << 20;
 const GZIP: &[u8] = b"\x1f\x8b";
 const OTHER_ARCHIVES: [&[u8]; 5] =
     [b"PK\x03\x04", b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf"];
+const SPREADSHEET_ERRORS: [&str; 7] = ["N/A", "DIV/0!", "VALUE!", "REF!", "NAME?", "NUM!", "NULL!"];
 
 type Bytes<'a> = Box<dyn Read + 'a>;
 
@@ -207,9 +208,10 @@ impl Line<'_> {
     }
 }
 
-/// The text of a line that is a comment.
+/// The text of a line that is a comment. A row that starts with a spreadsheet's error must not pass for one.
 pub fn comment_in(line: &str) -> Option<&str> {
-    ["#", "%", "//"].into_iter().find_map(|mark| line.trim_start().strip_prefix(mark))
+    let text = ["#", "%", "//"].into_iter().find_map(|mark| line.trim_start().strip_prefix(mark))?;
+    (!SPREADSHEET_ERRORS.iter().any(|error| text.starts_with(error))).then_some(text)
 }
 
 /// The first bytes, and a reader that still has them.

@@ -77,15 +77,22 @@ fn read_csv(path: &Path) -> Result<BTreeMap<String, (Bounds, Option<usize>)>, In
     let first_line = text.trim_start().lines().next().unwrap_or_default();
     let delimiter =
         b",;\t".iter().copied().find(|&byte| first_line.as_bytes().contains(&byte)).unwrap_or(b',');
-    let mut reader =
-        csv::ReaderBuilder::new().delimiter(delimiter).trim(csv::Trim::All).from_reader(text.as_bytes());
-    let (header, mut rows) = (reader.headers().map_err(unreadable)?.clone(), BTreeMap::new());
+    let mut builder = csv::ReaderBuilder::new();
+    builder.delimiter(delimiter).trim(csv::Trim::All).flexible(true);
+    let mut reader = builder.from_reader(text.as_bytes());
+    let names = reader.headers().map_err(unreadable)?.iter();
+    let header: csv::StringRecord = names.map(|name| name.to_lowercase().replace(' ', "_")).collect();
+    let mut rows = BTreeMap::new();
     for record in reader.records() {
         let record = record.map_err(unreadable)?;
-        let (row, line): (Row, _) = (
-            record.deserialize(Some(&header)).map_err(unreadable)?,
-            record.position().map_or(1, csv::Position::line),
-        );
+        if record.iter().all(str::is_empty) {
+            continue;
+        }
+        let line = record.position().map_or(1, csv::Position::line);
+        if record.len() != header.len() {
+            return Err(wrong(format!("expected {} values, found {}", header.len(), record.len()), line));
+        }
+        let row: Row = record.deserialize(Some(&header)).map_err(unreadable)?;
         let bounds = Bounds::try_from([row.time_min, row.time_max, row.profit_max])
             .map_err(|invalid| wrong(invalid.to_string(), line))?;
         if rows.insert(row.instance.clone(), (bounds, row.max_points.map(usize::from))).is_some() {

@@ -149,8 +149,7 @@ fn progress(series: &[&Series], target: Option<f64>) -> Option<Figure> {
     );
     let mut chart = Chart::around(&points, SECONDS, "hypervolume")?;
     if let Some(y) = target.map(|target| chart.y.place(target)) {
-        chart.body +=
-            &(rule((LEFT, y), (RIGHT, y), "#aaa") + &label(LEFT + 3.0, y + 14.0, "start", "target"));
+        chart.body += &(rule((LEFT, y), (RIGHT, y), "#aaa") + &label(RIGHT - 3.0, y + 14.0, "end", "target"));
     }
     for (one, [upper, median, lower]) in series.iter().zip(&curves) {
         match median.last() {
