@@ -106,17 +106,18 @@ def library(case: Case, scratch: Path) -> str:
         totals: list[list[float]] = [[], []]
         refining: list[list[float]] = [[], []]
         fronts = set()
-        for turn in range(18):
+        for turn in range(90):
             setting = loaded if turn % 2 else f'{{type="{refiner}"}}'
             out = scratch / "library"
             shutil.rmtree(out, ignore_errors=True)
-            flags = ["--rounds", "10", "--threads", "1", "--set", f"refiners=[{setting}]"]
+            flags = ["--rounds", "5", "--threads", "1", "--set", f"refiners=[{setting}]"]
             totals[turn % 2].append(timed([program, "solve", case.path, *flags, "--out", out], scratch / "log")[0])
             refining[turn % 2].append(json.loads((out / "run.json").read_text())["components"][2]["seconds"])
             fronts.add((out / "front.x").read_bytes() + (out / "front.f").read_bytes())
         cells = []
-        for compiled, dynamic in [map(median, totals), map(median, refining)]:
-            cells.append(f"{compiled:.3f} s and {dynamic:.3f} s: {dynamic / compiled - 1:+.1%}")
+        for compiled, dynamic in [totals, refining]:
+            ratio = median(after / before for before, after in zip(compiled, dynamic, strict=True))
+            cells.append(f"{median(compiled):.3f} s and {median(dynamic):.3f} s: {ratio - 1:+.1%}")
         return [f"`{refiner}`", *cells, "yes" if len(fronts) == 1 else "no"]
 
     rows = [
