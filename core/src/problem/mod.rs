@@ -11,12 +11,9 @@ mod solution;
 pub(crate) use distance::Distances;
 pub use distance::Metric;
 pub(crate) use files::solution_text_bytes;
-pub use files::{
-    read_evaluated, read_objectives, read_solutions, verify_front, write_bracketed_solutions,
-    write_objectives, write_solutions,
-};
+pub use files::{read_evaluated, read_objectives, read_solutions, write_objectives, write_solutions};
 #[doc(hidden)]
-pub use files::{read_history, read_text, write_history};
+pub use files::{read_history, read_text, verify_front, write_bracketed_solutions, write_history};
 pub use generator::{Cities, Generator, KnapsackKind};
 pub use input_error::InputError;
 pub use instance::{Instance, InvalidInstance, Item, Thief};
