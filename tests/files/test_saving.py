@@ -39,6 +39,31 @@ def test_an_earlier_run_is_replaced_only_when_asked_for_and_then_whole(bittp):
     assert set(earlier) - set(contents("out")) == {Path("out/history.f"), Path("out/figures/progress.svg")}
 
 
+@pytest.mark.parametrize(
+    ("sound_calls", "earlier", "failed"), [(0, "out", "out/failed-1"), (1, "out/earlier-1", "out")]
+)
+def test_a_run_that_fails_keeps_the_earlier_one(bittp, sound_calls, earlier, failed):
+    bittp.solve("--rounds 2")
+    before = contents("out")
+    Path("faulty.py").write_text(f"""import bittp
+bittp.serve_scalarizer(lambda state, context: [bittp.Subproblem()] if state.round < {sound_calls} else 1 / 0)""")
+    Path("run.toml").write_text("scalarizer = { type = 'external', command = ['python3', 'faulty.py'] }")
+    printed = bittp.run("solve made.ttp --config run.toml --rounds 5 --out out --overwrite", status=1)
+    assert f"the earlier front is kept in {earlier}\n" in printed
+    assert all(Path(earlier, path.relative_to("out")).read_bytes() == content for path, content in before.items())
+    assert json.loads(Path(failed, "run.json").read_text())["ending"]["reason"] == "failed"
+    assert bool(Path(failed, "front.x").read_text()) == bool(sound_calls)
+
+
+def test_the_front_is_on_the_disk_before_it_gets_its_name(bittp):
+    trace = [tool("strace"), "-y", "-o", "calls", "-e", "trace=/sync$|^rename"]
+    subprocess.run([*trace, *bittp.command("solve made.ttp --rounds 1 --out out")], check=True)
+    calls = Path("calls").read_text()
+    for name in ["front.x", "front.f", "run.json"]:
+        renamed = re.search(rf'(\.bittp-\w+)".*"out/{name}"', calls)
+        assert re.search(rf"sync\(.*{renamed[1]}", calls[: renamed.start()])
+
+
 def test_a_folder_with_other_files_is_used(bittp):
     bittp.run("solve made.ttp --rounds 1 --out .")
     bittp.run("verify made.ttp front.x front.f")

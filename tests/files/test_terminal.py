@@ -42,14 +42,31 @@ def on_a_terminal(bittp, arguments, **variables):
 
 
 @pytest.mark.parametrize("arguments", ["list", "config", "completions zsh", "solve made.ttp --rounds 1 --out out"])
-@pytest.mark.parametrize("cause", ["Broken pipe", "No space left"])
-def test_output_that_cannot_be_written_is_an_error_and_costs_no_front(bittp, arguments, cause):
-    with closed_pipe() if cause == "Broken pipe" else open("/dev/full", "w") as output:
+def test_output_that_cannot_be_written_is_an_error_and_costs_no_front(bittp, arguments):
+    with open("/dev/full", "w") as output:
         child = bittp.start(f"{arguments} --quiet", stdout=output, stderr=subprocess.PIPE)
-    assert child.communicate()[1].startswith(f"error: cannot write to standard output: {cause}")
+    assert child.communicate()[1].startswith("error: cannot write to standard output: No space left")
     assert child.returncode == 1
     if "solve" in arguments:
         bittp.record()
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "list",
+        "list --json",
+        "config",
+        "completions bash",
+        "solve made.ttp --rounds 1 --quiet",
+        "generate --cities 9 --items-per-city 1 --out /dev/stdout",
+        "solve --help",
+    ],
+)
+def test_a_closed_pipe_ends_a_command_quietly(bittp, command):
+    with closed_pipe() as output:
+        child = bittp.start(command, stdout=output, stderr=subprocess.PIPE)
+    assert (child.communicate()[1], child.returncode) == ("", 0)
 
 
 def test_a_run_needs_no_standard_error(bittp):

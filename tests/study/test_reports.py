@@ -88,7 +88,8 @@ def test_a_study_page_has_its_figures_and_shows_names_as_text(bittp, browser, wi
     with opened(browser, "out/report.html", width) as page:
         assert page.locator("script, b").count() == 0 and AWKWARD[0] in page.inner_text("h1")
         assert page.locator("table").first.locator("td:first-child").all_inner_texts() == AWKWARD
-        for figure, count in {"fronts": 2, "attainment": 2, "progress": 2, "boxes": 2, "components": 5}.items():
+        counts = dict.fromkeys(["fronts", "shortfall", "attainment", "progress", "boxes"], 2)
+        for figure, count in (counts | {"components": 5, "critical-difference": 1}).items():
             assert page.locator(f"figure.{figure} svg").count() == count
 
 
@@ -110,9 +111,9 @@ def test_names_stay_text_in_files(bittp):
         r'{[}{*}] ../"\$(z)" \textbackslash{} \textbar{}',
     ]
     markdown = Path("out/tables/ranks.md").read_text()
-    assert "<" not in markdown and all(len(re.findall(r"(?<!\\)\|", line)) == 5 for line in markdown.splitlines())
+    assert "<" not in markdown and all(len(re.findall(r"(?<!\\)\|", line)) == 7 for line in markdown.splitlines())
     texts = [[element.text for element in ElementTree.parse(path).iter()] for path in Path("out/figures").iterdir()]
-    assert sum(set(AWKWARD) <= set(one) for one in texts) == 8
+    assert sum(set(AWKWARD) <= set(one) for one in texts) == 10
 
 
 def test_the_page_of_33810_cities_stays_under_10_mb(bittp, browser):

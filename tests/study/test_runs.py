@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import signal
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -73,8 +74,7 @@ def test_a_study_that_is_stopped_and_repeated_equals_one_left_alone(bittp, how):
     assert "is in use" in bittp.run(COMPARE, status=2)
     child.send_signal(how)
     bittp.finish(child, -9 if how == signal.SIGKILL else 130)
-    if how != signal.SIGKILL:
-        wait_until(lambda: not is_running(int(Path("waiting").read_text())))
+    wait_until(lambda: not is_running(int(Path("waiting").read_text())))
     before = finished("out")
     assert len(before) == 8
 
@@ -82,6 +82,36 @@ def test_a_study_that_is_stopped_and_repeated_equals_one_left_alone(bittp, how):
     assert "7 of 15 runs to do" in bittp.run(COMPARE)
     bittp.run("compare study.toml --out alone")
     assert before.items() <= finished("out").items() and fronts("out") == fronts("alone")
+
+
+def test_nothing_outlives_a_study_that_is_killed(bittp):
+    outside = contender("outside", command=shell("sleep 1000 & echo $! > sleeper; wait"))
+    write_study(contender("ours"), outside, head="seeds = 1\nbudget.time_limit_secs = 1000")
+    child = bittp.start(f"{COMPARE} --jobs 2")
+    wait_until(lambda: list(Path("out").glob("unfinished/*/out/front.x")) and Path("sleeper").read_text())
+    started = subprocess.run(["pgrep", "--parent", str(child.pid)], capture_output=True, text=True).stdout.split()
+    child.kill()
+    bittp.finish(child, -signal.SIGKILL)
+    assert len(started) >= 2
+    wait_until(lambda: not any(map(is_running, [*started, int(Path("sleeper").read_text())])))
+
+
+def test_what_a_run_left_undone_reaches_the_study(bittp):
+    bands = contender("bands", preset="paper", set="{ scalarizer.segments = 10000 }")
+    weights = contender("weights", set="{ scalarizer = { type = 'weighted-sum', weights = 9999 } }")
+    write_study(bands, weights, head="seeds = 1\nbudget = { time_limit_secs = 0.2, rounds = 1 }")
+    printed = bittp.run(COMPARE)
+    for row, note in zip(table("out/results.csv"), ["10000 bands were not", "9999 subproblems were not"], strict=True):
+        assert all(note in text for text in [row["message"], printed, Path("out/report.html").read_text()])
+
+
+def test_an_instance_that_is_removed_leaves_no_tables(bittp):
+    shutil.copy("made.ttp", "gone.ttp")
+    for instances in [["made.ttp", "gone.ttp"], ["made.ttp"]]:
+        write_study(contender("one"), head="seeds = 1\nbudget.rounds = 2", instances=instances)
+        bittp.run(COMPARE)
+        files = [path for path in Path("out").glob("*/*") if path.is_file()]
+        assert any("gone" in path.name + path.read_text() for path in files) == ("gone.ttp" in instances)
 
 
 def test_only_what_has_changed_is_run_again(bittp):
@@ -179,6 +209,8 @@ def test_all_get_the_same_threads_and_cap_or_the_report_says_otherwise(bittp):
         ("budget.rounds = 1", "front = '{instance}.g'", "there is no front"),
         ("budget.rounds = 1", "command = ['true']", "has no `{out}`"),
         ("budget.rounds = 1", "command = ['true', '{out}', '{time_limit}']", "which this study does not set"),
+        ("budget.rounds = 1\ntolerance = -1", "", "study.toml:3: tolerance"),
+        ("", "front = 'a.f'\nablate = true", "has no components to take away"),
         ("budget.rounds = 1", "[[contenders]]\nname = 'one'", "two contenders are named `one`"),
     ],
 )
@@ -208,7 +240,7 @@ def test_the_example_studies_are_valid(bittp):
     )
     studies = [*sorted(Path("examples/studies").glob("*.toml")), "threshold.toml"]
     counts = [int(bittp.run(f"compare {study} --out out --dry-run").split()[0]) for study in studies]
-    assert counts == [18, 72, 60, 84, 10]
+    assert counts == [18, 72, 60, 150, 120, 72, 20]
 
 
 def test_the_pymoo_baselines_verify_and_improve(bittp):
@@ -236,5 +268,8 @@ def test_bounds_come_from_a_spreadsheets_file(bittp):
     Path("bounds.csv").write_text(f"{header};;;;\r\n \r\nmade;10;50;100;3\r\n", encoding="utf-16")
     bittp.run("compare study.toml --out out")
     assert float(table("out/results.csv")[0]["hypervolume"]) == pytest.approx(0.5 * 0.6 + 0.25)
+    Path("bounds.csv").write_text(f"Bounds of May\n# from the survey\n{header}made;10,0;50,0;100;\n")
+    bittp.run("compare study.toml --out out")
+    assert float(table("out/results.csv")[0]["hypervolume"]) == pytest.approx(0.25 * (0.6 + 0.7 + 1))
     Path("bounds.csv").write_text(f"{header}made;10;50;100;3;9\n")
     assert "bounds.csv:2: expected 5 values, found 6" in bittp.run("compare study.toml --out out", status=2)

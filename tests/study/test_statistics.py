@@ -1,7 +1,8 @@
 """Indicators against moocore, and statistics against NumPy and SciPy. Coarse fronts make ties abound."""
 
+import functools
+import itertools
 import shutil
-from pathlib import Path
 
 import moocore
 import numpy as np
@@ -29,6 +30,21 @@ def random_study(bittp, bounds, grid):
         *entries, contender("fixed", front="{instance}/fixed1.f"), head=f"bounds = {bounds}", instances=["i*.ttp"]
     )
     return points, bittp.run("compare study.toml --out out")
+
+
+def exact_rank_sum_p(first, second):
+    """SciPy's exact method ignores ties, so with ties this goes through every order."""
+    ranks = stats.rankdata([*first, *second])
+    if len(set(ranks)) == len(ranks):
+        return stats.mannwhitneyu(first, second, method="exact").pvalue
+    sums = ranks[subsets(len(ranks), len(first))].sum(axis=1)
+    observed = ranks[: len(first)].sum()
+    return min(1, 2 * min((sums <= observed).mean(), (sums >= observed).mean()))
+
+
+@functools.cache
+def subsets(count, size):
+    return np.array(list(itertools.combinations(range(count), size)), dtype=np.int8)
 
 
 def hypervolumes():
@@ -75,7 +91,7 @@ def test_indicators_and_attainment_agree_with_moocore(bittp, bounds, grid):
 
 @pytest.mark.parametrize("grid", [4, 1000])
 def test_statistics_agree_with_scipy(bittp, grid):
-    random_study(bittp, "[0, 2000, 1000]" if grid > 4 else "'non-dominated'", grid)
+    random_study(bittp, "[0, 2000, 1000]\ntolerance = 1e-12" if grid > 4 else "'non-dominated'", grid)
     values, tests = hypervolumes(), table("out/tables/tests.csv")
     assert any(len(set(sample)) < len(sample) for sample in values.values()) == (grid == 4)
     for row in table("out/tables/summary.csv"):
@@ -86,7 +102,7 @@ def test_statistics_agree_with_scipy(bittp, grid):
     for row in tests:
         first, second = (np.array(values[row["instance"], row[key]]) for key in ["first", "second"])
         test = stats.mannwhitneyu(first, second)
-        expected = test.pvalue
+        expected = exact_rank_sum_p(first, second)
         if row["second"] == "fixed":
             tosses = int((first != second).sum())
             expected = stats.binomtest(int((first > second).sum()), tosses).pvalue if tosses else 1
@@ -97,6 +113,12 @@ def test_statistics_agree_with_scipy(bittp, grid):
         assert float(row["corrected_p"]) == pytest.approx(min(1, max(steps)))
         assert (row["first_is"] in ["better", "worse"]) == (float(row["corrected_p"]) <= 0.05)
 
+    for row in table("out/tables/pairs.csv"):
+        first, second = ([np.median(values[f"i{i}", row[key]]) for i in range(6)] for key in ["first", "second"])
+        leads = np.subtract(first, second).round(12)
+        expected = stats.wilcoxon(leads, method=stats.PermutationMethod()).pvalue if any(leads) else 1
+        assert (float(row["p"]), row["instances"]) == (pytest.approx(expected), "6")
+
     medians = np.array([[np.median(values[f"i{block}", name]) for name in SEEDS] for block in range(6)])
     [friedman], expected = table("out/tables/friedman.csv"), stats.friedmanchisquare(*medians.T)
     assert [float(friedman["chi_squared"]), float(friedman["p"])] == pytest.approx(
@@ -104,27 +126,6 @@ def test_statistics_agree_with_scipy(bittp, grid):
     )
     ranks = {row["contender"]: float(row["mean_rank"]) for row in table("out/tables/ranks.csv")}
     assert [ranks[name] for name in SEEDS] == pytest.approx(stats.rankdata(-medians, axis=1).mean(axis=0))
-
-
-@pytest.mark.parametrize(
-    ("seeds", "gap", "answer"),
-    [
-        (4, 20, "good wins."),
-        (3, 20, "good leads, but there are too few seeds to tell."),
-        (8, 1, "good leads, but wins clearly on no instance."),
-        (8, 0, "poor and good are level."),
-    ],
-)
-def test_the_answer_says_how_sure_it_is(bittp, seeds, gap, answer):
-    for seed in range(1, seeds + 1):
-        # With three seeds all runs of a contender tie, and the normal approximation would call that significant.
-        spread = 0 if seeds == 3 else 2 * seed
-        write_front(f"poor{seed}.f", [(5, 10 + spread)])
-        write_front(f"good{seed}.f", [(5, 10 + spread + gap)])
-    entries = [contender(name, front=name + "{seed}.f") for name in ["poor", "good"]]
-    write_study(*entries, head=f"seeds = {seeds}\nbounds = [0, 10, 100]")
-    assert answer in bittp.run("compare study.toml --out out").splitlines()
-    assert f"<h1>{answer}</h1>" in Path("out/report.html").read_text()
 
 
 def test_the_published_fronts_score_their_published_values(bittp):

@@ -79,3 +79,35 @@ fn generate_takes_the_cities_of_a_tsplib_file_which_solve_points_to() {
     let instance = Instance::read(&desk.path("made.ttp")).unwrap();
     assert_eq!((instance.name(), instance.distance(0, 1), instance.items().len()), ("three-TTP", 4.0, 4));
 }
+
+#[test]
+fn a_time_limit_and_rounds_stop_at_whichever_comes_first() {
+    let desk = Desk::new();
+    desk.solve("example.ttp", "--rounds 3");
+    let by_rounds = desk.read("out/front.x");
+    let record = desk.solve("example.ttp", "--rounds 3 --time-limit 100000");
+    assert_eq!(record["config"]["budget"], serde_json::json!({ "time_limit_secs": 100000.0, "rounds": 3 }));
+    assert!(record["ending"]["reason"] == "rounds" && desk.read("out/front.x") == by_rounds);
+    for sampler in ["memetic", "annealing --set sampler.moves_per_city=1000000000"] {
+        let record = desk
+            .solve("example.ttp", &format!("--rounds 1000000 --time-limit 0.3 --set sampler.type={sampler}"));
+        assert_eq!(record["ending"]["reason"], "time-limit");
+    }
+}
+
+#[test]
+fn solve_prints_one_object_for_a_script() {
+    let desk = Desk::new();
+    let outcome = desk.run("solve example.ttp --rounds 2 --json --out out --set front.bounds=[1,2,3]");
+    assert!(outcome.stderr.contains("points lie outside the bounds"));
+    let (summary, record): (Value, _) =
+        (serde_json::from_str(&outcome.succeeds()).unwrap(), desk.verified_record("example.ttp"));
+    for key in ["points", "hypervolume", "fastest", "richest", "best_score"] {
+        assert!(summary[key] == record["front"][key] && !summary[key].is_null(), "{key}");
+    }
+    assert!(summary["folder"] == "out" && summary["notes"][0].as_str().unwrap().contains("slower than"));
+    let dry: Value =
+        serde_json::from_str(&desk.run("solve example.ttp --preset paper-leap --dry-run --json").succeeds())
+            .unwrap();
+    assert!(dry["config"]["sampler"]["type"] == "leap-hybrid" && dry["forecast"]["most"]["jobs"] == 50);
+}

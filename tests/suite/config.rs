@@ -50,7 +50,6 @@ fn mistakes_in_a_file_name_the_line_the_key_and_the_fix() {
             "[sampler]\ntype = 'portfolio'\n[[sampler.members]]\nfocs = 9\ntype = 'tabu'",
             &["run.toml:4:", "did you mean `focus`?"],
         ),
-        ("[budget]\ntime_limit_secs = 1\nrounds = 1", &["run.toml:3: budget.rounds:", "not by both"]),
         ("[front]\nbounds = [5, 1, 1]", &["run.toml:2: front.bounds:", "TIME_MIN < TIME_MAX"]),
         ("version = 2", &["run.toml:1: version:", "upgrade"]),
         ("seed = 1\n[sampler\n", &["run.toml:2:", "valid TOML"]),
@@ -78,7 +77,7 @@ fn mistakes_in_flags_name_the_flag() {
         ("--time-limit NaN", &["--time-limit:", "out of range"]),
         ("--threads 0", &["--threads:"]),
         ("--max-points 0", &["--max-points:"]),
-        ("--time-limit 1 --rounds 1", &["cannot be used with"]),
+        ("--time-limit 0 --rounds 1", &["--time-limit and --rounds: budget.time_limit_secs: 0 is out"]),
         ("--config absent.toml", &["absent.toml: cannot be read"]),
         ("--out example.ttp/out", &["cannot be written to"]),
     ];
@@ -87,6 +86,26 @@ fn mistakes_in_flags_name_the_flag() {
         desk.run(&format!("solve example.ttp {flags}")).fails(2, phrases);
     }
     assert!(!desk.path("runs").exists());
+}
+
+#[test]
+fn an_unknown_key_is_a_mistake_whatever_overrides_it() {
+    let cases = [
+        ("[budget]\nsecs = 5", "--rounds 1", "run.toml:2: budget.secs: unknown key"),
+        ("[budget]\nround = 5", "--time-limit 1 --rounds 1", "run.toml:2: budget.round: unknown key"),
+        ("[sampler]\nheat = 5", "--set sampler.type=tabu", "run.toml:2: sampler.heat: unknown key"),
+        (
+            "[[refiners]]\ntype = 'repack'\nx = 1",
+            "--set refiners=[]",
+            "run.toml:3: refiners.0.x: unknown key",
+        ),
+        ("", "--set budget.secs=5 --rounds 1", "--set budget.secs=5: budget.secs: unknown key"),
+    ];
+    let desk = Desk::new();
+    for (text, flags, expected) in cases {
+        desk.write("run.toml", text);
+        desk.run(&format!("solve example.ttp --config run.toml {flags}")).fails(2, &[expected]);
+    }
 }
 
 #[test]

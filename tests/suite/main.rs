@@ -8,6 +8,7 @@ mod distances;
 mod docs;
 mod encodings;
 mod faults;
+mod foreign_files;
 mod formats;
 mod fronts;
 mod instances;
@@ -21,6 +22,7 @@ mod refiners;
 mod runs;
 mod samplers;
 mod scalarizers;
+mod starts;
 mod support;
 mod tours;
 

@@ -83,7 +83,7 @@ fn empty_bands_are_reported_and_the_run_goes_on() {
         .iter()
         .filter(|band| band["status"] == "no-solution")
         .count();
-    assert!(empty >= 6 && summary.contains(&format!("no solution found for {empty} bands")), "{summary}");
+    assert!(empty >= 6 && summary.contains(&format!("{empty} of 10 bands had no solution")), "{summary}");
 }
 
 #[test]

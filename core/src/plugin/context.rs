@@ -31,6 +31,8 @@ pub struct Workbench<'a> {
     pub(crate) stop_reason: OnceLock<String>,
     pub(crate) cancel: Arc<AtomicBool>,
     pub(crate) deadline: Option<Instant>,
+    /// Under a budget in rounds components see no clock, and a deadline only stops them.
+    pub(crate) shows_clock: bool,
     pub(crate) max_points: usize,
     pub(crate) keeps_offers: bool,
     /// The archive's points when the round began.
@@ -49,6 +51,7 @@ impl<'a> Workbench<'a> {
             stop_reason: OnceLock::new(),
             cancel: Arc::default(),
             deadline: None,
+            shows_clock: true,
             max_points: 1000,
             keeps_offers: true,
             known: Front::default(),
@@ -61,7 +64,7 @@ impl<'a> Workbench<'a> {
             bench: self,
             relay: None,
             rng: Random::seed_from_u64(seed),
-            share: self.deadline.map(|end| (Instant::now(), end)),
+            share: self.shown_deadline().map(|end| (Instant::now(), end)),
             finder: None,
             offers: Front::default(),
             bad_offer: None,
@@ -69,6 +72,10 @@ impl<'a> Workbench<'a> {
             cost: Cost::default(),
             tallies: BTreeMap::new(),
         }
+    }
+
+    pub(crate) fn shown_deadline(&self) -> Option<Instant> {
+        self.deadline.filter(|_| self.shows_clock)
     }
 
     pub(crate) fn is_cancelled(&self) -> bool {
@@ -150,13 +157,13 @@ impl<'a> Context<'a> {
     }
 
     /// How much of this call's time is spent, from 0 to 1. Under a budget in rounds it stays 0 until the run is
-    /// cancelled. It reads the clock, so poll it about once a millisecond.
+    /// cut short. It reads the clock, so poll it about once a millisecond.
     pub fn share_spent(&self) -> f64 {
         match self.share {
             _ if self.bench.is_cancelled() || self.bench.has_failed.load(Ordering::Relaxed) => 1.0,
             _ if self.relay.is_some_and(Relay::should_stop) => 1.0,
             Some((start, end)) => start.elapsed().div_duration_f64(end - start).min(1.0),
-            None => 0.0,
+            None => f64::from(self.bench.is_ending()),
         }
     }
 
@@ -167,7 +174,7 @@ impl<'a> Context<'a> {
 
     /// What is left of the whole run's time, or `None` under a budget in rounds.
     pub fn run_time_left(&self) -> Option<Duration> {
-        self.relay.map_or(self.bench.deadline, |relay| relay.deadline).map(|end| end - Instant::now())
+        self.relay.map_or(self.bench.shown_deadline(), |relay| relay.deadline).map(|end| end - Instant::now())
     }
 
     /// Whether to return now with the best so far: this call's time is spent, or the run is cancelled.

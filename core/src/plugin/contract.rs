@@ -3,7 +3,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::{Context, PluginError, Round, Subproblem};
+use super::{Context, PluginError, Refiner, Round, Subproblem};
 use crate::problem::{Instance, Objectives};
 
 /// The relative rounding error forgiven in a refiner's result.
@@ -47,12 +47,15 @@ pub(crate) fn check_round(round: &Round, instance: &Instance) -> Result<(), Stri
 }
 
 pub(crate) fn check_refinement(
+    refiner: &dyn Refiner,
     subproblem: &Subproblem,
     before: Objectives,
     after: Objectives,
 ) -> Result<(), String> {
     if !subproblem.allowed_profits().contains(after.profit) {
         return Err(format!("left the band, with profit {}", after.profit));
+    } else if refiner.trades_time_for_profit() && subproblem.band.is_some() && after.profit > before.profit {
+        return Ok(());
     }
     let magnitude = subproblem.time_weight * before.time + subproblem.profit_weight * before.profit as f64;
     let loss = subproblem.cost(after) - subproblem.cost(before);

@@ -2,6 +2,7 @@
 
 use super::Refusal;
 
+pub(crate) const UNKNOWN_KEY: &str = "unknown key";
 const REFERENCE: &str = "`bittp list` shows each component's options";
 
 /// `a[0].b` as `a.0.b`.
@@ -24,7 +25,7 @@ pub(crate) fn explain(path: &serde_path_to_error::Path, message: &str) -> Refusa
         } else {
             suggest(name, &choices)
         };
-        Refusal::new(&key, format!("unknown key `{name}`"), fix)
+        Refusal::new(&key, format!("{UNKNOWN_KEY} `{name}`"), fix)
     } else if message.starts_with("unknown variant") {
         Refusal::new(&key, format!("unknown choice `{name}`"), suggest(name, &choices))
     } else if message.starts_with("missing field") {

@@ -152,7 +152,7 @@ impl Tally {
 }
 
 /// What a component would send to a remote solver, worked out offline.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Estimate {
     /// The variables of the largest model.

@@ -40,7 +40,7 @@ mod traits;
 
 pub use context::{Context, Random, Workbench};
 pub(crate) use contract::{check_refinement, check_round, shielded};
-pub(crate) use explain::{dotted, explain};
+pub(crate) use explain::{UNKNOWN_KEY, dotted, explain};
 pub use messages::{Cost, Estimate, Plan, PluginError, Refusal, Round, RunState, Samples, Tally};
 pub use registry::{ComponentInfo, DuplicateName, Kind, OptionInfo, Registration, catalogue};
 pub use subproblem::{FrozenSpeeds, ProfitBand, Subproblem};

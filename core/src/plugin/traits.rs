@@ -117,6 +117,11 @@ pub trait Refiner: DynClone + Debug + Send + Sync {
         context: &mut Context,
     ) -> Result<Solution, PluginError>;
 
+    /// Whether it moves along the band: its result may then cost more than `start`, if it has more profit.
+    fn trades_time_for_profit(&self) -> bool {
+        false
+    }
+
     /// Refuses bad options or a run that makes no sense, before any work starts.
     fn check(&self, _plan: &Plan) -> Result<(), Refusal> {
         Ok(())

@@ -11,9 +11,12 @@ mod solution;
 pub(crate) use distance::Distances;
 pub use distance::Metric;
 pub(crate) use files::solution_text_bytes;
-pub use files::{read_evaluated, read_objectives, read_solutions, write_objectives, write_solutions};
 #[doc(hidden)]
-pub use files::{read_history, read_text, verify_front, write_bracketed_solutions, write_history};
+pub use files::{
+    Column, Row, read_history, read_runs, read_starts, read_table, read_text, verify_front,
+    write_bracketed_solutions, write_history,
+};
+pub use files::{read_evaluated, read_objectives, read_solutions, write_objectives, write_solutions};
 pub use generator::{Cities, Generator, KnapsackKind};
 pub use input_error::InputError;
 pub use instance::{Instance, InvalidInstance, Item, Thief};

@@ -17,7 +17,9 @@ pub use cqm::Cqm;
 pub use decode::decode_samples;
 pub use qubo::Qubo;
 pub use qubo_model::QuboModel;
-pub use window_search::{Start, WindowSearch};
+pub use window_search::WindowSearch;
+
+pub use crate::search::Start;
 
 /// How large a model is, counted as dimod counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -2,31 +2,18 @@
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 
 use super::decode::settle;
 use super::item_window::item_qubo;
 use super::tour_block::TourBlock;
 use super::{Qubo, QuboModel, decode_samples};
 use crate::plugin::{Context, Estimate, FrozenSpeeds, PluginError, QuboSolver, Refusal, Samples, Subproblem};
-use crate::problem::{Evaluated, Instance, Packing, Solution, Tour};
-use crate::search::{LoadedTour, fit_to, starting_point, tsp};
+use crate::problem::{Evaluated, Instance, Solution, Tour};
+use crate::search::{LoadedTour, Start};
 
 /// Two cities in two slots.
 const FEWEST_VARIABLES: usize = 4;
 const MOST_VARIABLES: usize = 10_000;
-
-/// Where a [`WindowSearch`] starts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Start {
-    /// A given start as it is, or else a greedy tour, packed only if the band needs it. Gains are then the solver's.
-    Plain,
-    /// What the classical samplers start from, which leaves little for the solver to find.
-    Tuned,
-}
 
 /// Sends a solver the whole subproblem if it fits, and then windows of it: stretches of the tour and sets of items in
 /// turn. A result is kept only if the exact objective improves.
@@ -82,7 +69,7 @@ impl WindowSearch {
             )
             .into());
         }
-        let Some(mut current) = self.starting_point(subproblem, context) else {
+        let Some(mut current) = self.start.point(subproblem, context) else {
             return Ok(Samples::default());
         };
         let instance = context.instance();
@@ -129,20 +116,6 @@ impl WindowSearch {
             );
         }
         Ok([current.solution().clone()].into_iter().collect())
-    }
-
-    fn starting_point(&self, subproblem: &Subproblem, context: &mut Context) -> Option<Evaluated> {
-        if self.start == Start::Tuned {
-            return starting_point(subproblem, context);
-        }
-        let (instance, mut rng) = (context.instance(), context.fork_rng());
-        let start = subproblem.starts.first().cloned().unwrap_or_else(|| Solution {
-            tour: tsp::short_tour_in(context.space(), &mut rng, 0, &|| true),
-            packing: Packing::empty(instance.items().len()),
-        });
-        let as_it_is =
-            instance.evaluate(start.clone()).ok().filter(|found| subproblem.value(instance, found).is_some());
-        as_it_is.or_else(|| fit_to(subproblem, &start, context))
     }
 }
 

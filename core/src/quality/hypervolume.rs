@@ -32,6 +32,32 @@ impl Bounds {
         let (first, last) = (front.first()?.as_ref(), front.last()?.as_ref());
         [first.time, last.time, last.profit as f64].try_into().ok()
     }
+
+    /// How many of `points` lie outside the box and on which side, as a sentence. None if all are inside, up to the rounding
+    /// of published bounds.
+    pub fn describe_outside<T: AsRef<Objectives>>(self, points: &[T]) -> Option<String> {
+        let slack = (1e-11 * self.time_max).max(1e-4);
+        let sides = |point: &T| {
+            let Objectives { time, profit } = *point.as_ref();
+            [time > self.time_max + slack, time < self.time_min - slack, profit as f64 > self.profit_max]
+        };
+        let [least, largest] = [self.time_min, self.time_max].map(|time| (time * 1e4).round() / 1e4);
+        let descriptions = [
+            format!("slower than the largest time, {largest}, where they count for nothing"),
+            format!("faster than the least time, {}, which can lift the hypervolume above 1", self.time_min),
+            format!(
+                "richer than the largest profit, {}, which can lift the hypervolume above 1",
+                self.profit_max
+            ),
+        ];
+        let counts = (0..).map(|side: usize| points.iter().filter(|point| sides(point)[side]).count());
+        let beyond = descriptions.iter().zip(counts).filter(|(_, count)| *count > 0);
+        let beyond: Vec<String> = beyond.map(|(side, count)| format!("{count} {side}")).collect();
+        let outside = points.iter().filter(|point| sides(point).contains(&true)).count();
+        (outside > 0).then(|| {
+            format!("{outside} of {} points lie outside the bounds: {}", points.len(), beyond.join("; "))
+        })
+    }
 }
 
 impl TryFrom<[f64; 3]> for Bounds {

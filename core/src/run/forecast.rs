@@ -13,7 +13,7 @@ use crate::search::starting_point;
 const MOST_ROUNDS_PLAYED: u64 = 5;
 
 /// The range of a run's remote work. Empty bands and the cap on charges can make it less.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, serde::Serialize)]
 #[non_exhaustive]
 pub struct Forecast {
     /// If each subproblem stops iterating as early as it can.

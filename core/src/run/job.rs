@@ -145,8 +145,13 @@ impl Job {
             return Ok(());
         }
         let refined = self.evaluate(component, solution, context)?;
-        check_refinement(&self.exact, current.objectives(), refined.objectives())
-            .map_err(|deed| self.outcome.ledger.blame(component, deed))?;
+        check_refinement(
+            self.refiners[index].as_ref(),
+            &self.exact,
+            current.objectives(),
+            refined.objectives(),
+        )
+        .map_err(|deed| self.outcome.ledger.blame(component, deed))?;
         context.offers.insert(refined.clone());
         *current = refined;
         Ok(())

@@ -25,6 +25,8 @@ pub enum Budget {
 pub struct Limits {
     /// By default about 10 s for 300 cities, growing with the square root of the size up to 600 s.
     pub budget: Budget,
+    /// The wall time at which the run ends at the latest, also beside a budget in rounds.
+    pub time_limit: Option<Duration>,
     /// By default all cores.
     pub threads: usize,
     /// By default 1,000, or fewer where the solutions' file would pass 200 MB.
@@ -44,6 +46,8 @@ impl Limits {
             config.front.max_points.unwrap_or((USUAL_OUTPUT_BYTES / bytes_each).clamp(2, USUAL_MAX_POINTS));
         Self {
             budget: config.budget.rounds.map_or(Budget::Time(time), Budget::Rounds),
+            time_limit: (config.budget.rounds.is_none() || config.budget.time_limit_secs.is_some())
+                .then_some(time),
             threads: config
                 .threads
                 .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, NonZero::get)),

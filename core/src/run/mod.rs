@@ -1,5 +1,6 @@
 //! From a config to a front: the orchestrator, its budget and its record.
 
+mod caveats;
 mod config;
 mod forecast;
 mod history;

@@ -84,9 +84,8 @@ pub fn run(
     bench.cancel = options.cancel;
     bench.max_points = limits.max_points;
     bench.keeps_offers = config.front.keep == Keep::All;
-    if let Budget::Time(limit) = limits.budget {
-        bench.deadline = Some(options.started + limit.saturating_sub(options.reserve));
-    }
+    bench.deadline = limits.time_limit.map(|limit| options.started + limit.saturating_sub(options.reserve));
+    bench.shows_clock = matches!(limits.budget, Budget::Time(_));
     let mut run = Run {
         instance,
         config,
@@ -191,7 +190,7 @@ impl Run<'_> {
     }
 
     fn play(&mut self, round: &Round) -> Result<(), Failure> {
-        let end = self.bench.deadline.map(|deadline| {
+        let end = self.bench.shown_deadline().map(|deadline| {
             deadline.min(Instant::now() + (deadline - self.started).mul_f64(round.time_share.min(1.0)))
         });
         let outcomes =
@@ -256,6 +255,8 @@ impl Run<'_> {
         let points: Front<Objectives> = front.iter().map(Evaluated::objectives).collect();
         self.history.add_snapshot(seconds, self.rounds, points);
         let bounds = self.config.front.bounds.or(Bounds::of(&front));
+        let outside = self.config.front.bounds.and_then(|bounds| bounds.describe_outside(&front));
+        outside.iter().for_each(|sentence| log::warn!("{sentence}"));
 
         let record = RunRecord {
             ending: ending.unwrap_or_else(|Failure(message)| Ending::Failed { message }),
@@ -267,7 +268,7 @@ impl Run<'_> {
                 upper_bound: optimum.upper_bound,
                 proven: optimum.is_proven(),
             }),
-            notes: self.bench.notes(),
+            notes: self.bench.notes().into_iter().chain(outside).collect(),
             components: self.ledger.accounts,
             progress: self.history.progress(bounds),
             subproblems: self.history.subproblems,

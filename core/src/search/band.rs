@@ -55,19 +55,33 @@ pub(super) fn pack_in_band(subproblem: &Subproblem, tour: &Tour, context: &Conte
 pub(super) fn steer(space: &SearchSpace, tour: &Tour, packing: Packing, band: ProfitBand) -> Option<Packing> {
     let solution = Solution { tour: tour.clone(), packing };
     let loaded = LoadedTour::new(space, &Subproblem::weighted(1.0, 0.0), &solution);
-    let (mut packing, mut profit) = (solution.packing, loaded.profit);
-    let mut room = space.thief.capacity - loaded.load_at(space.city_count() - 1);
-    let dropping = profit > band.max;
+    let (packing, dropping) = (solution.packing, loaded.profit > band.max);
 
     let merit = |item: usize| loaded.yield_of(item);
     let movable = (0..space.items.len()).filter(|&item| packing.contains(item) == dropping);
     let mut queue: Vec<(f64, usize)> =
         movable.map(|item| (if dropping { merit(item) } else { -merit(item) }, item)).collect();
     queue.sort_by(|a, b| a.0.total_cmp(&b.0));
-    for (_, index) in queue {
+    move_into_band(space, packing, band, queue.into_iter().map(|(_, item)| item))
+}
+
+/// Drops or picks items in the given order until the profit is in the band.
+pub(super) fn move_into_band(
+    space: &SearchSpace,
+    mut packing: Packing,
+    band: ProfitBand,
+    order: impl Iterator<Item = usize>,
+) -> Option<Packing> {
+    let mut profit = profit_of(space, &packing);
+    let mut room =
+        space.thief.capacity.checked_sub(packing.picked().map(|item| space.items[item].weight).sum())?;
+    let dropping = profit > band.max;
+    for index in order {
         let item = &space.items[index];
         if band.contains(profit) {
             break;
+        } else if packing.contains(index) != dropping {
+            continue;
         } else if dropping && profit - item.profit >= band.min {
             packing.set(index, false);
             profit -= item.profit;
@@ -80,7 +94,7 @@ pub(super) fn steer(space: &SearchSpace, tour: &Tour, packing: Packing, band: Pr
 }
 
 /// Builds the lightest packing for every profit below the band, until one more item reaches it.
-fn search_exhaustively(space: &SearchSpace, band: ProfitBand) -> Option<Packing> {
+pub(super) fn search_exhaustively(space: &SearchSpace, band: ProfitBand) -> Option<Packing> {
     let mut order: Vec<usize> = (0..space.items.len()).collect();
     order.sort_by(|&a, &b| density(&space.items[b]).total_cmp(&density(&space.items[a])));
     // A state is (profit, weight, node), and a node is (item, the node before it).

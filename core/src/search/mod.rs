@@ -1,9 +1,10 @@
 //! What heuristics share: short tours, packings for a fixed tour, and a loaded tour with fast moves.
 //!
-//! A search usually takes a [`starting_point`], wraps it in a [`LoadedTour`], and then prices and applies
+//! A search usually takes a [`Start`]'s point, wraps it in a [`LoadedTour`], and then prices and applies
 //! [`Move`]s. On a large instance it does so inside one [`Window`] at a time.
 
 mod band;
+mod blind;
 mod graph;
 mod kernel;
 mod knapsack;
@@ -25,5 +26,5 @@ pub use moves::Move;
 pub use packer::Packer;
 pub use space::SearchSpace;
 pub(crate) use start::repair_packing;
-pub use start::{fit_to, starting_point};
+pub use start::{Start, fit_to, starting_point};
 pub use window::Window;

@@ -1,8 +1,11 @@
 //! A first feasible solution for any shape of subproblem.
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 use super::band::{pack_in_band, steer};
 use super::space::density;
-use super::tsp;
+use super::{blind, tsp};
 use crate::plugin::{Context, FrozenSpeeds, Subproblem};
 use crate::problem::{Evaluated, Packing, Solution, Tour};
 
@@ -12,6 +15,53 @@ const FRESH_KICKS_PER_CITY: f64 = 0.3;
 /// Kicks can get stuck for good, so from this effort on a population does better.
 const EFFORT_FOR_A_POPULATION: f64 = 5.0;
 const FRESH_POPULATION: usize = 60;
+
+/// How much of the work is done before a search begins. Give a sampler an option `start` of this type, and an ablation
+/// sets it against the same start without the search.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Start {
+    /// A given start as it is, or else a greedy tour with nothing picked. Only to reach a band is it packed, by the true time.
+    Plain,
+    /// The [`starting_point`]: a Lin-Kernighan tour, packed by the true time. It leaves little for a search to find.
+    #[default]
+    Tuned,
+    /// A given start as it is, or else a random tour with random items. A band is reached without a look at the time.
+    Random,
+}
+
+impl Start {
+    /// A solution that meets the subproblem's constraints, or `None` if none is found.
+    pub fn point(self, subproblem: &Subproblem, context: &mut Context) -> Option<Evaluated> {
+        if self == Self::Tuned {
+            return starting_point(subproblem, context);
+        }
+        let (instance, mut rng) = (context.instance(), context.fork_rng());
+        let start = subproblem.starts.first().cloned().unwrap_or_else(|| match self {
+            Self::Random => blind::random_solution(instance, &mut rng),
+            _ => Solution {
+                tour: tsp::short_tour_in(context.space(), &mut rng, 0, &|| true),
+                packing: Packing::empty(instance.items().len()),
+            },
+        });
+        let admitted = |solution| {
+            instance.evaluate(solution).ok().filter(|found| subproblem.value(instance, found).is_some())
+        };
+        admitted(start.clone()).or_else(|| match self {
+            Self::Random => {
+                let (band, richest) = (subproblem.allowed_profits(), || context.knapsack_optimum());
+                let mut packing =
+                    blind::pack_in_band(context.space(), start.packing, band, richest, &mut rng)?;
+                if let Some(frozen) = &subproblem.frozen {
+                    shed_to_ceilings(&start.tour, &mut packing, frozen, context);
+                }
+                admitted(Solution { tour: start.tour, packing })
+            }
+            _ => fit_to(subproblem, &start, context),
+        })
+    }
+}
 
 /// The best of the subproblem's starts once [fitted](fit_to) to it, or else a fresh short tour in its better
 /// direction. `None` if no packing that meets the constraints is found.

@@ -1,7 +1,9 @@
 //! The ways a command can end other than well, and their exit statuses.
 
 use bittp_core::problem::InputError;
-use bittp_core::run::RunOutput;
+use bittp_core::run::{Ending, RunOutput};
+
+use crate::run_folder::Saved;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
@@ -23,13 +25,24 @@ impl Failure {
         Self::Run(cause.to_string())
     }
 
-    /// A component has failed, and `output` is saved.
-    pub fn of_component(message: &str, output: &RunOutput, is_cancelled: bool) -> Self {
-        let saved = if output.front.is_empty() { "" } else { "\n  the front so far is saved" };
-        match is_cancelled {
-            true => Self::Interrupted(format!("interrupted; {message}{saved}")),
-            false => Self::Run(format!("{message}{saved}")),
-        }
+    /// None if the run ended well.
+    pub fn of_run(output: &RunOutput, saved: &Saved, is_cancelled: bool) -> Option<Self> {
+        let mut kept =
+            String::from(if output.front.is_empty() { "" } else { "\n  the front so far is saved" });
+        kept.extend(
+            saved.earlier.iter().map(|path| format!("\n  the earlier front is kept in {}", path.display())),
+        );
+        Some(match &output.record.ending {
+            Ending::Failed { message } if is_cancelled => {
+                Self::Interrupted(format!("interrupted; {message}{kept}"))
+            }
+            Ending::Failed { message } => Self::Run(format!("{message}{kept}")),
+            Ending::Interrupted => Self::Interrupted(format!("interrupted{}", kept.replacen("\n ", ";", 1))),
+            _ if output.front.is_empty() => {
+                Self::Run(format!("no solution was found; run.json shows each subproblem{kept}"))
+            }
+            _ => return None,
+        })
     }
 
     pub fn exit_status(&self) -> u8 {

@@ -9,6 +9,7 @@ mod messages;
 mod out_file;
 mod presets;
 mod progress;
+mod results;
 mod run_folder;
 mod source;
 mod summary;

@@ -20,10 +20,13 @@ pub fn write(
         }),
         _ => bittp_study::write_file(&path.canonicalize().unwrap_or(path.to_owned()), content),
     };
+    // Whoever closes a pipe wants no more of it.
+    let written =
+        written.or_else(|error| if error.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(error) });
     written.map_err(|error| {
         let cause = format!("cannot be written: {error}");
         match error.kind() {
-            ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::BrokenPipe => {
+            ErrorKind::StorageFull | ErrorKind::QuotaExceeded => {
                 Failure::run(format!("{}: {cause}", path.display()))
             }
             _ => InputError::new(path.display(), cause, "name another file with --out").into(),

@@ -4,7 +4,7 @@ use std::io::{IsTerminal, stderr};
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use bittp_core::run::{Budget, Progress};
+use bittp_core::run::{Budget, Limits, Progress};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::messages::{inform, is_quiet};
@@ -33,7 +33,7 @@ impl From<Progress<'_>> for Status {
 }
 
 /// Shows a run's progress until the sender is dropped. It keeps moving during a long round.
-pub fn show(updates: Receiver<Status>, budget: Budget, started: Instant) {
+pub fn show(updates: Receiver<Status>, limits: Limits, started: Instant) {
     let (mut meter, mut status) = (Meter::new(), Status { text: "first round".into(), ..Status::default() });
     loop {
         match updates.recv_timeout(TICK) {
@@ -41,10 +41,11 @@ pub fn show(updates: Receiver<Status>, budget: Budget, started: Instant) {
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => break,
         }
-        let done = match budget {
-            Budget::Time(limit) => started.elapsed().div_duration_f64(limit).min(1.0),
-            Budget::Rounds(rounds) => status.rounds as f64 / rounds as f64,
-            _ => 0.0,
+        let of_time =
+            limits.time_limit.map_or(0.0, |limit| started.elapsed().div_duration_f64(limit).min(1.0));
+        let done = match limits.budget {
+            Budget::Rounds(rounds) => of_time.max(status.rounds as f64 / rounds as f64),
+            _ => of_time,
         };
         meter.show(done, &format!("{:.1} s, {}", started.elapsed().as_secs_f64(), status.text));
     }

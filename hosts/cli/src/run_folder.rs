@@ -3,12 +3,13 @@
 use std::fs::{File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use bittp_core::problem::{
     Evaluated, InputError, Instance, write_history, write_objectives, write_solutions,
 };
-use bittp_core::run::RunOutput;
-use bittp_study::{RUN_REPORT_FILES, STAGED_PREFIX, StagedFile, run_report};
+use bittp_core::run::{Ending, RunOutput};
+use bittp_study::{RUN_REPORT_FILES, STAGED_PREFIX, StagedFile, run_report, sync_folder};
 
 use crate::summary;
 
@@ -19,6 +20,22 @@ pub struct RunFolder {
     path: PathBuf,
     /// Keeps a second run out, where the file system has locks.
     _lock: Option<File>,
+    earlier: Mutex<Earlier>,
+}
+
+/// The front that was in the folder when this run began.
+#[derive(Clone)]
+enum Earlier {
+    None,
+    InPlace,
+    SetAside(PathBuf),
+}
+
+/// Where things are after a run.
+pub struct Saved {
+    pub folder: PathBuf,
+    /// The earlier run, if this one did not end well enough to replace it.
+    pub earlier: Option<PathBuf>,
 }
 
 impl RunFolder {
@@ -47,10 +64,9 @@ impl RunFolder {
             ));
         }
         // A run that failed before its first solution leaves nothing to lose, and its error says to repeat it.
-        let may_overwrite =
-            may_overwrite || path.join("front.x").metadata().is_ok_and(|file| file.len() == 0);
-        let mut results = FRONT_FILES.into_iter().chain([HISTORY_FILE]).chain(RUN_REPORT_FILES);
-        if let Some(name) = results.find(|name| path.join(name).exists()).filter(|_| !may_overwrite) {
+        let front_bytes = path.join("front.x").metadata().map(|file| file.len()).ok();
+        let may_overwrite = may_overwrite || front_bytes == Some(0);
+        if let Some(name) = all_files().find(|name| path.join(name).exists()).filter(|_| !may_overwrite) {
             let fix = "name another folder with --out, or add --overwrite";
             return Err(refuse(format!("holds the {name} of an earlier run"), fix));
         }
@@ -62,22 +78,57 @@ impl RunFolder {
         }
         // A full disk still takes an empty file.
         StagedFile::new(&path.join("front.x"), |out| out.write_all(&[b' '; 8192])).map_err(unwritable)?;
-        Ok(Self { path, _lock: lock })
+        let earlier = if front_bytes > Some(0) { Earlier::InPlace } else { Earlier::None };
+        Ok(Self { path, _lock: lock, earlier: earlier.into() })
     }
 
-    pub fn path(&self) -> &Path {
-        &self.path
+    fn unclaimed(path: PathBuf) -> Self {
+        Self { path, _lock: None, earlier: Earlier::None.into() }
     }
 
-    /// Writes everything. If the front does not fit here, it goes to a temporary folder, which the error names.
-    pub fn save(&self, output: &RunOutput, instance: &Instance) -> Result<(), String> {
+    /// Writes everything. An earlier front is replaced only by a front, and is kept as well unless the run ended as planned.
+    pub fn save(&self, output: &RunOutput, instance: &Instance, with_history: bool) -> Result<Saved, String> {
+        if output.front.is_empty() && matches!(*self.earlier(), Earlier::InPlace) {
+            let beside =
+                new_folder(&self.path, "failed").map_err(|error| self.cannot_write("failed", error))?;
+            let saved = Self::unclaimed(beside).save(output, instance, with_history)?;
+            return Ok(Saved { earlier: Some(self.path.clone()), ..saved });
+        }
         self.save_front(output).map_err(|failure| match Self::save_elsewhere(output) {
             Some(path) => format!("{failure}\n  the front is saved in {} instead", path.display()),
             None => format!("{failure}\n  fix: make room, or name another folder with --out"),
         })?;
+        let mut earlier =
+            if let Earlier::SetAside(path) = self.earlier().clone() { Some(path) } else { None };
+        if matches!(output.record.ending, Ending::TimeLimit | Ending::Rounds | Ending::Finished)
+            && !output.front.is_empty()
+        {
+            earlier.take_if(|path| std::fs::remove_dir_all(path).is_ok());
+        }
         run_report(output, instance, &summary::rows(&output.record))
             .and_then(|documents| documents.iter().try_for_each(|document| document.save(&self.path)))
-            .map_err(|failure| format!("{failure}\n  front.x, front.f and run.json are saved"))
+            .and_then(|()| if with_history { self.save_history(output) } else { Ok(()) })
+            .map_err(|failure| format!("{failure}\n  front.x, front.f and run.json are saved"))?;
+        Ok(Saved { folder: self.path.clone(), earlier })
+    }
+
+    fn earlier(&self) -> MutexGuard<'_, Earlier> {
+        self.earlier.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Gives its files second names in a folder of their own, since this run may yet fail.
+    fn set_earlier_aside(&self) -> io::Result<()> {
+        let mut earlier = self.earlier();
+        if matches!(*earlier, Earlier::InPlace) {
+            let aside = new_folder(&self.path, "earlier")?;
+            for name in all_files().filter(|name| self.path.join(name).exists()) {
+                let (from, to) = (self.path.join(name), aside.join(name));
+                std::fs::create_dir_all(to.parent().unwrap_or(&aside))?;
+                std::fs::hard_link(&from, &to).or_else(|_| std::fs::copy(&from, &to).map(drop))?;
+            }
+            *earlier = Earlier::SetAside(aside);
+        }
+        Ok(())
     }
 
     /// Three files cannot be renamed at once. So all are written first, and those that describe `front.x` are removed
@@ -91,6 +142,7 @@ impl RunFolder {
                 writeln!(out)
             })?,
         ];
+        self.set_earlier_aside().map_err(|error| self.cannot_write("a copy of the earlier front", error))?;
         // While it is open, the slow work of freeing the old file is not part of the rename.
         let _old = cfg!(unix).then(|| File::open(self.path.join("front.x")));
         for name in RUN_REPORT_FILES.into_iter().chain([HISTORY_FILE, "run.json", "front.f"]) {
@@ -100,17 +152,19 @@ impl RunFolder {
             }
         }
         let mut named = staged.into_iter().zip(FRONT_FILES);
-        named.try_for_each(|(file, name)| file.commit().map_err(|error| self.cannot_write(name, error)))
+        named.try_for_each(|(file, name)| file.commit().map_err(|error| self.cannot_write(name, error)))?;
+        sync_folder(&self.path);
+        Ok(())
     }
 
-    pub fn save_history(&self, output: &RunOutput) -> Result<(), String> {
+    fn save_history(&self, output: &RunOutput) -> Result<(), String> {
         let staged = self.stage(HISTORY_FILE, |out| write_history(out, &output.history))?;
         staged.commit().map_err(|error| self.cannot_write(HISTORY_FILE, error))
     }
 
     fn save_elsewhere(output: &RunOutput) -> Option<PathBuf> {
         let folder = tempfile::Builder::new().prefix("bittp-run-").tempdir().ok()?;
-        Self { path: folder.path().to_owned(), _lock: None }.save_front(output).ok()?;
+        Self::unclaimed(folder.path().to_owned()).save_front(output).ok()?;
         Some(folder.keep())
     }
 
@@ -120,12 +174,17 @@ impl RunFolder {
         content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<StagedFile, String> {
         StagedFile::new(&self.path.join(name), |file| content(file))
+            .and_then(StagedFile::synced)
             .map_err(|error| self.cannot_write(name, error))
     }
 
     fn cannot_write(&self, name: &str, error: io::Error) -> String {
         format!("cannot write {}: {error}", self.path.join(name).display())
     }
+}
+
+fn all_files() -> impl Iterator<Item = &'static str> {
+    FRONT_FILES.into_iter().chain([HISTORY_FILE]).chain(RUN_REPORT_FILES)
 }
 
 fn new_folder(parent: &Path, stem: &str) -> io::Result<PathBuf> {

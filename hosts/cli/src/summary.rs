@@ -1,7 +1,9 @@
 //! A run in a few labelled lines, for the terminal and the report.
 
+use bittp_core::plugin::Cost;
 use bittp_core::problem::Objectives;
-use bittp_core::run::{Ending, Forecast, RunRecord, SubproblemStatus};
+use bittp_core::run::{Ending, Forecast, RunRecord};
+use serde_json::{Value, json};
 
 pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
     let front = &record.front;
@@ -63,26 +65,32 @@ pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
             ("Counted", format!("{}: {} of {}", what.replace('_', " "), tally.count, tally.of))
         }));
     }
-    for (status, what) in
-        [(SubproblemStatus::NoSolution, "no solution found"), (SubproblemStatus::NotStarted, "not reached")]
-    {
-        let listed = record.subproblems.iter().filter(|subproblem| subproblem.status == status);
-        let bands = listed.filter_map(|subproblem| subproblem.band).filter(|band| band.max < u64::MAX);
-        let bands: Vec<String> = bands.map(|band| format!("{}–{}", band.min, band.max)).collect();
-        if !bands.is_empty() {
-            let more = if bands.len() > 8 { ", …" } else { "" };
-            rows.push((
-                "Note",
-                format!(
-                    "{what} for {}: {}{more}",
-                    counted(bands.len() as u64, "band"),
-                    bands[..bands.len().min(8)].join(", ")
-                ),
-            ));
-        }
-    }
-    rows.extend(record.notes.iter().map(|note| ("Note", note.clone())));
+    // Why it was stopped stands in the first row.
+    rows.extend(
+        record.caveats().into_iter().filter(|caveat| caveat != reason).map(|caveat| ("Note", caveat)),
+    );
     rows
+}
+
+/// The same for a script.
+pub fn object(record: &RunRecord) -> Value {
+    let (front, mut remote) = (&record.front, Cost::default());
+    record.components.iter().for_each(|component| remote += component.cost);
+    json!({
+        "instance": record.instance.name,
+        "seed": record.config["seed"],
+        "ending": record.ending,
+        "seconds": record.seconds,
+        "rounds": record.rounds,
+        "points": front.points,
+        "hypervolume": front.hypervolume,
+        "bounds": front.bounds,
+        "fastest": front.fastest,
+        "richest": front.richest,
+        "best_score": front.best_score,
+        "remote": remote,
+        "notes": record.caveats(),
+    })
 }
 
 pub fn forecast_rows(

@@ -1,6 +1,6 @@
 //! Files that are whole or absent, and names that are safe for them.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
@@ -12,6 +12,7 @@ pub const STAGED_PREFIX: &str = ".bittp-";
 
 /// A file that is written under a temporary name, and is removed unless it is committed.
 pub struct StagedFile {
+    file: std::fs::File,
     temporary: TempPath,
     path: PathBuf,
 }
@@ -28,8 +29,12 @@ impl StagedFile {
             tempfile::Builder::new().prefix(STAGED_PREFIX).make_in(folder, create)?.into_parts();
         let mut out = BufWriter::new(file);
         content(&mut out)?;
-        out.flush()?;
-        Ok(Self { temporary, path: path.to_owned() })
+        Ok(Self { file: out.into_inner()?, temporary, path: path.to_owned() })
+    }
+
+    /// Waits until it is on the disk, so that a power cut after the rename cannot leave it empty.
+    pub fn synced(self) -> io::Result<Self> {
+        self.file.sync_all().map(|()| self)
     }
 
     pub fn commit(self) -> io::Result<()> {
@@ -41,7 +46,12 @@ pub fn write_file(
     path: &Path,
     content: impl FnOnce(&mut BufWriter<std::fs::File>) -> io::Result<()>,
 ) -> io::Result<()> {
-    StagedFile::new(path, content)?.commit()
+    StagedFile::new(path, content)?.synced()?.commit()
+}
+
+/// Makes renames in it last. Not every system can, and they have happened all the same.
+pub fn sync_folder(folder: &Path) {
+    let _ = std::fs::File::open(folder).and_then(|folder| folder.sync_all());
 }
 
 pub(crate) fn write_json(path: &Path, value: &impl Serialize) -> Result<(), String> {

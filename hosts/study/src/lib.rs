@@ -8,9 +8,10 @@ mod execute;
 mod files;
 mod plan;
 mod report;
+mod statistics;
 
 pub use analysis::{Analysis, analyse};
 pub use execute::{Event, Store, perform_task_file, run_locally, run_on_slurm};
-pub use files::{STAGED_PREFIX, StagedFile, instance_name, write_file};
+pub use files::{STAGED_PREFIX, StagedFile, instance_name, sync_folder, write_file};
 pub use plan::{Host, Study};
 pub use report::{Document, RUN_REPORT_FILES, run_report, study_report, terminal_summary};

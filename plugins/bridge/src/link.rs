@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use bittp_core::plugin::Kind;
 use bittp_core::plugin::abi::{Point, Shelf};
 use bittp_core::prelude::*;
+use bittp_core::search::Start;
 
 pub enum Request<'a> {
     NextRound { state: &'a RunState<'a>, front: Vec<Point>, results: Vec<Vec<Point>> },
@@ -37,6 +38,8 @@ pub trait Link {
     fn poses_bands(&self) -> bool;
     fn concurrent_calls(&self) -> Option<usize>;
     fn name(&self) -> String;
+    /// The start that the host makes for a sampler.
+    fn start(&self) -> Option<Start>;
 }
 
 /// The folder that a config's paths start from.
@@ -90,6 +93,31 @@ pub fn next_round(
     Ok(Round::new(answer.subproblems).with_time_share(share.unwrap_or(1.0)))
 }
 
+pub fn sample(
+    link: &mut impl Link,
+    subproblem: &Subproblem,
+    context: &mut Context,
+) -> Result<Samples, PluginError> {
+    let start = link.start().and_then(|start| start.point(subproblem, context));
+    let started = start.map(|start| {
+        let mut posed = subproblem.clone();
+        posed.starts.retain(|given| given != start.solution());
+        posed.starts.insert(0, start.solution().clone());
+        posed
+    });
+    let answer = link.call(Request::Sample(started.as_ref().unwrap_or(subproblem)), context)?;
+    Ok(answer.solutions.iter().map(|sample| sample.solution().clone()).collect())
+}
+
+pub fn check(link: &impl Link, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
+    match link.start() {
+        Some(_) if kind != Kind::Sampler => {
+            Err(Refusal::new("start", "is only for a sampler", "move or remove it"))
+        }
+        _ => link.check_as(kind, plan),
+    }
+}
+
 pub fn refine(
     link: &mut impl Link,
     subproblem: &Subproblem,
@@ -117,7 +145,7 @@ pub fn held(
 macro_rules! common_methods {
     ($kind:ident) => {
         fn check(&self, plan: &Plan) -> Result<(), Refusal> {
-            self.check_as(Kind::$kind, plan)
+            $crate::link::check(self, Kind::$kind, plan)
         }
 
         fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
@@ -159,8 +187,7 @@ macro_rules! every_kind {
                 subproblem: &Subproblem,
                 context: &mut Context,
             ) -> Result<Samples, PluginError> {
-                let answer = self.call(Request::Sample(subproblem), context)?;
-                Ok(answer.solutions.iter().map(|sample| sample.solution().clone()).collect())
+                $crate::link::sample(self, subproblem, context)
             }
 
             fn calls_in_flight(&self) -> Option<usize> {

@@ -1,6 +1,7 @@
 use bittp_core::plugin::Estimate;
 use bittp_core::prelude::*;
-use bittp_core::quadratic::{Start, WindowSearch};
+use bittp_core::quadratic::WindowSearch;
+use bittp_core::search::Start;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -14,7 +15,7 @@ struct QpuDirect {
     max_variables: usize,
     /// The windows per call, each one job.
     windows: u32,
-    /// Whether to start from a greedy tour, so that gains are the solver's, or where the classical samplers start.
+    /// What the search starts from. `"tuned"` leaves little for the solver to find.
     start: Start,
     /// The options of the `qpu` solver.
     qpu: Qpu,

@@ -1,6 +1,7 @@
 use bittp_core::plugin::Estimate;
 use bittp_core::prelude::*;
-use bittp_core::quadratic::{Start, WindowSearch};
+use bittp_core::quadratic::WindowSearch;
+use bittp_core::search::Start;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -14,7 +15,7 @@ struct QuboSampler {
     max_variables: usize,
     /// The QUBOs per call. If unset, enough to cover tour and items twice at the usual effort.
     windows: Option<u32>,
-    /// Whether to start from a greedy tour, so that gains are the solver's, or where the classical samplers start.
+    /// What the search starts from. `"tuned"` leaves little for the solver to find.
     start: Start,
     /// The QUBO solver: a table with its `type` and options.
     solver: Box<dyn QuboSolver>,

@@ -9,7 +9,19 @@ use serde::{Deserialize, Serialize};
 /// Bi-Objective Traveling Thief Problem", but most swaps are rejected in constant time.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-struct Lea {}
+struct Lea {
+    /// The end of the band that the result is brought to. The paper's listing drops items down to the poor end. Its text has
+    /// the rich end, which is reached by picking the latest items, and costs time.
+    stop_at: End,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum End {
+    #[default]
+    PoorEnd,
+    RichEnd,
+}
 
 register!(Refiner, Lea);
 
@@ -47,13 +59,37 @@ impl Refiner for Lea {
         }
 
         let (mut solution, mut profit) = (tour.solution(), tour.objectives().profit);
-        for item in along_tour {
-            if solution.packing.contains(item) && band.contains(profit - items[item].profit) {
-                solution.packing.set(item, false);
-                profit -= items[item].profit;
+        match self.stop_at {
+            End::PoorEnd => {
+                for item in along_tour {
+                    if solution.packing.contains(item) && band.contains(profit - items[item].profit) {
+                        solution.packing.set(item, false);
+                        profit -= items[item].profit;
+                    }
+                }
+            }
+            End::RichEnd => {
+                let mut room = context.instance().thief().capacity - tour.load_at(tour.city_count() - 1);
+                for item in along_tour.into_iter().rev().filter(|&item| items[item].profit > 0) {
+                    let fits = items[item].weight <= room && band.contains(profit + items[item].profit);
+                    if fits && !solution.packing.contains(item) {
+                        solution.packing.set(item, true);
+                        (profit, room) = (profit + items[item].profit, room - items[item].weight);
+                    }
+                }
+                // The swaps may have given up more profit than there was left to pick.
+                let (before, after) =
+                    (start.objectives(), context.instance().evaluate(solution.clone())?.objectives());
+                if after.profit <= before.profit && after.time > before.time {
+                    return Ok(start.solution().clone());
+                }
             }
         }
         Ok(solution)
+    }
+
+    fn trades_time_for_profit(&self) -> bool {
+        self.stop_at == End::RichEnd
     }
 
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {

@@ -4,5 +4,6 @@ mod annealing;
 mod exact;
 mod memetic;
 mod neighbourhood;
+mod none;
 mod portfolio;
 mod tabu;

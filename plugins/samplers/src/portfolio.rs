@@ -1,5 +1,6 @@
 use bittp_core::plugin::Estimate;
 use bittp_core::prelude::*;
+use bittp_core::search::Start;
 use rand::seq::IndexedMutRandom;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -15,6 +16,8 @@ struct Portfolio {
     members: Vec<Box<dyn Sampler>>,
     /// Whether all members get the same starts, each starts from the one before it, or one is drawn per call.
     mode: Mode,
+    /// What the members start from, in place of their own `start`.
+    start: Option<Start>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -27,7 +30,11 @@ enum Mode {
 
 impl Default for Portfolio {
     fn default() -> Self {
-        Self { members: vec![Box::new(Annealing::default()), Box::new(Tabu::default())], mode: Mode::All }
+        Self {
+            members: vec![Box::new(Annealing::default()), Box::new(Tabu::default())],
+            mode: Mode::All,
+            start: None,
+        }
     }
 }
 
@@ -73,7 +80,10 @@ impl Sampler for Portfolio {
     fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
         let mut members = self.members.iter_mut().enumerate();
         members.try_for_each(|(index, member)| {
-            member.prepare(plan).map_err(|refusal| refusal.within(&format!("members.{index}")))
+            self.start
+                .map_or(Ok(()), |start| set_start(member, start))
+                .and_then(|()| member.prepare(plan))
+                .map_err(|refusal| refusal.within(&format!("members.{index}")))
         })
     }
 
@@ -90,4 +100,16 @@ impl Sampler for Portfolio {
             both
         })
     }
+}
+
+/// A member is any sampler, so its options are reached as a config reaches them.
+fn set_start(member: &mut Box<dyn Sampler>, start: Start) -> Result<(), Refusal> {
+    let mut options = serde_json::json!(member);
+    if let Some(own) = options.get_mut("start") {
+        *own = serde_json::json!(start);
+        let refuse =
+            |error: serde_json::Error| Refusal::new("start", error.to_string(), "set it on each member");
+        *member = serde_json::from_value(options).map_err(refuse)?;
+    }
+    Ok(())
 }

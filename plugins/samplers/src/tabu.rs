@@ -1,5 +1,5 @@
 use bittp_core::prelude::*;
-use bittp_core::search::{LoadedTour, Move, starting_point};
+use bittp_core::search::{LoadedTour, Move, Start};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 use schemars::JsonSchema;
@@ -27,11 +27,13 @@ pub struct Tabu {
     patience: u64,
     /// How often the walks cover the map, at the usual effort.
     passes: u32,
+    /// What the search starts from.
+    start: Start,
 }
 
 impl Default for Tabu {
     fn default() -> Self {
-        Self { focus: 24, tenure: 3, patience: 25, passes: 2 }
+        Self { focus: 24, tenure: 3, patience: 25, passes: 2, start: Start::Tuned }
     }
 }
 
@@ -40,7 +42,7 @@ register!(Sampler, Tabu);
 #[typetag::serde(name = "tabu")]
 impl Sampler for Tabu {
     fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
-        let Some(start) = starting_point(subproblem, context) else { return Ok(Samples::default()) };
+        let Some(start) = self.start.point(subproblem, context) else { return Ok(Samples::default()) };
         let space = context.space();
         let mut incumbent = LoadedTour::new(space, subproblem, start.solution());
         let walks =

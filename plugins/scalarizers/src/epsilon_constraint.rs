@@ -11,7 +11,8 @@ use crate::single_round::prepare;
 struct EpsilonConstraint {
     /// The number of bands.
     segments: u32,
-    /// Whether the bands are equally wide, or cut at sorted random levels.
+    /// Whether the bands are equally wide, or cut at sorted random levels. `"random-with-ends"` also draws the lowest and
+    /// the highest level, as the paper's Fig. 5 does.
     levels: Levels,
     /// Whether the largest profit is the exact knapsack optimum, or the sampler's answer in a round of its own.
     profit_bound: ProfitBound,
@@ -22,6 +23,7 @@ struct EpsilonConstraint {
 enum Levels {
     Equal,
     Random,
+    RandomWithEnds,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
@@ -78,12 +80,14 @@ impl Scalarizer for EpsilonConstraint {
 
 impl EpsilonConstraint {
     fn bands(&self, largest_profit: u64, context: &mut Context) -> Vec<ProfitBand> {
+        let (draws, inner_levels) =
+            (std::iter::repeat_with(|| context.rng().random()), self.segments as usize - 1);
         // Levels are fractions, kept in whole numbers so that a profit exactly on one belongs to both its bands.
         let (denominator, mut numerators): (u32, Vec<u32>) = match self.levels {
-            Levels::Equal => (self.segments, (1..self.segments).collect()),
-            Levels::Random => (u32::MAX, (1..self.segments).map(|_| context.rng().random()).collect()),
+            Levels::Equal => (self.segments, (0..=self.segments).collect()),
+            Levels::Random => (u32::MAX, draws.take(inner_levels).chain([0, u32::MAX]).collect()),
+            Levels::RandomWithEnds => (u32::MAX, draws.take(inner_levels + 2).collect()),
         };
-        numerators.extend([0, denominator]);
         numerators.sort_unstable();
         let scaled = |numerator: u32| u128::from(largest_profit) * u128::from(numerator);
         let band = |ends: &[u32]| ProfitBand {

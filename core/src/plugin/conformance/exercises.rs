@@ -113,7 +113,12 @@ impl<'a> Exercise<'a> {
             for start in [random].into_iter().chain(good) {
                 let refined =
                     self.call(|context| dyn_clone::clone_box(refiner).refine(&subproblem, &start, context))?;
-                check_refinement(&subproblem, start.objectives(), self.evaluate(refined)?.objectives())?;
+                check_refinement(
+                    refiner,
+                    &subproblem,
+                    start.objectives(),
+                    self.evaluate(refined)?.objectives(),
+                )?;
             }
         }
         Ok(())

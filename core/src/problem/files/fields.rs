@@ -9,13 +9,17 @@ pub enum Separator {
     Blanks,
     Comma,
     Semicolon,
+    /// Blanks may then stand inside a cell.
+    Tab,
 }
 
 impl Separator {
     pub fn of(line: &Line) -> Self {
         let text = uncommented(line.text);
         let has_outer_comma = |word: &str| word.starts_with(',') || word.ends_with(',');
-        if text.contains(';') {
+        if text.contains('\t') && text.contains('[') {
+            Self::Tab
+        } else if text.contains(';') {
             Self::Semicolon
         } else if text.split_whitespace().any(has_outer_comma)
             || !text.contains(char::is_whitespace) && text.contains(',')
@@ -32,11 +36,26 @@ impl Separator {
             Self::Blanks => letter.is_whitespace(),
             Self::Comma => letter == ',',
             Self::Semicolon => letter == ';',
+            Self::Tab => letter == '\t',
         };
         let row =
             uncommented(text).trim_end_matches(|letter: char| separates(letter) || letter.is_whitespace());
         let cells = row.split(separates).filter(move |cell| self != Self::Blanks || !cell.is_empty());
         cells.map(|cell| cell.trim_matches(|letter: char| letter == '"' || letter.is_whitespace()))
+    }
+
+    /// All cells, also those at the end that are empty. In quotes, a cell may hold separators.
+    pub fn quoted_cells(self, text: &str) -> Vec<String> {
+        let (delimiter, text) = match self {
+            Self::Blanks => (b' ', &text.split_whitespace().collect::<Vec<_>>().join(" ")[..]),
+            Self::Comma => (b',', text),
+            Self::Semicolon => (b';', text),
+            Self::Tab => (b'\t', text),
+        };
+        let mut reader =
+            csv::ReaderBuilder::new().has_headers(false).delimiter(delimiter).from_reader(text.as_bytes());
+        let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
+        record.iter().map(|cell| cell.trim().trim_matches('"').to_owned()).collect()
     }
 
     /// The line's `N` values; `layout` names them for the error.

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::fields::Separator;
 use super::numbers::Numbers;
+use super::objectives::read_point;
 use super::text::Text;
 use crate::problem::{InputError, Objectives};
 use crate::quality::Front;
@@ -25,10 +26,7 @@ pub fn read_history(path: &Path) -> Result<Vec<(f64, Front<Objectives>)>, InputE
         let [seconds, time, profit] =
             separator.get_or_insert_with(|| Separator::of(line)).fields(line, "SECONDS TIME PROFIT")?;
         let seconds = numbers.non_negative(line, "the moment", seconds)?;
-        let point = Objectives {
-            time: numbers.non_negative(line, "the time", time)?,
-            profit: numbers.whole(line, "the profit", profit)?,
-        };
+        let point = read_point(line, time, profit, &mut numbers)?;
         match history.last_mut() {
             Some((latest, _)) if seconds < *latest => {
                 return Err(line.error("the seconds fall", "list the moments in order"));

@@ -6,7 +6,9 @@ use std::path::Path;
 use super::fields::{Separator, entries, wrong_width};
 use super::numbers::{Numbers, value_of};
 use super::text::{Line, Text, comment_in};
+use crate::problem::input_error::excerpt;
 use crate::problem::{InputError, Objectives};
+use crate::quality::Front;
 
 /// Writes a line `time profit` per point, with the digits that read back to the same time.
 pub fn write_objectives(mut out: impl Write, points: impl IntoIterator<Item = Objectives>) -> io::Result<()> {
@@ -18,6 +20,37 @@ pub fn write_objectives(mut out: impl Write, points: impl IntoIterator<Item = Ob
 /// The columns are the time and the profit, unless a header row names them in another order or among others.
 pub fn read_objectives(path: &Path) -> Result<Vec<Objectives>, InputError> {
     Ok(read_with_lines(path)?.into_iter().map(|(_, point)| point).collect())
+}
+
+/// Reads a `.f` file that may hold several runs. Empty lines or comments stand between them, as moocore has it. Within one
+/// sorted front, those mean nothing.
+pub fn read_runs(path: &Path) -> Result<Vec<Vec<Objectives>>, InputError> {
+    let points = read_with_lines(path)?;
+    let is_no_later = |a: Objectives, b: Objectives| a.time <= b.time && a.profit <= b.profit;
+    let is_one_front = points.is_sorted_by(|a, b| is_no_later(a.1, b.1))
+        || points.is_sorted_by(|a, b| is_no_later(b.1, a.1));
+    // Some editors double every line end.
+    let is_double_spaced = points.windows(2).all(|pair| pair[1].0 > pair[0].0 + 1)
+        && points.iter().map(|&(_, point)| point).collect::<Front<_>>().len() == points.len();
+    let runs = points.chunk_by(|a, b| is_one_front || is_double_spaced || b.0 == a.0 + 1);
+    Ok(runs.map(|run| run.iter().map(|&(_, point)| point).collect()).collect())
+}
+
+pub(super) fn read_point(
+    line: &Line,
+    time: &str,
+    profit: &str,
+    numbers: &mut Numbers,
+) -> Result<Objectives, InputError> {
+    let time = numbers.non_negative(line, "the time", time)?;
+    if value_of(profit).is_some_and(|value| value < 0.0) {
+        let cause = format!(
+            "the profit is `{}`, which is negative: the profits look negated, as a minimising tool writes them",
+            excerpt(profit)
+        );
+        return Err(line.error(cause, "multiply them by −1"));
+    }
+    Ok(Objectives { time, profit: numbers.whole(line, "the profit", profit)? })
 }
 
 pub(super) fn read_with_lines(path: &Path) -> Result<Vec<(usize, Objectives)>, InputError> {
@@ -36,15 +69,12 @@ pub(super) fn read_with_lines(path: &Path) -> Result<Vec<(usize, Objectives)>, I
         }
         let Layout { separator, width, time, profit } =
             *layout.get_or_insert_with(|| Layout::of(line, &header));
-        let cells: Vec<&str> = separator.cells(line.text).collect();
+        let cells = cells_of(line, separator);
         if cells.len() != width {
             let layout = if width == 2 { "TIME PROFIT" } else { "A VALUE FOR EACH COLUMN" };
             return Err(wrong_width(line, width, cells.len(), layout));
         }
-        let point = Objectives {
-            time: numbers.non_negative(line, "the time", cells[time])?,
-            profit: numbers.whole(line, "the profit", cells[profit])?,
-        };
+        let point = read_point(line, &cells[time], &cells[profit], &mut numbers)?;
         if line.is_open && profit + 1 == width && has_lost_digits(point, &points) {
             return Err(line.looks_cut_off("the profits rise, and the last has fewer digits"));
         }
@@ -58,6 +88,18 @@ pub(super) fn read_with_lines(path: &Path) -> Result<Vec<(usize, Objectives)>, I
         ));
     }
     numbers.settle().map(|()| points)
+}
+
+/// A table of solutions has lists in quotes beside its objectives.
+fn cells_of(line: &Line, separator: Separator) -> Vec<String> {
+    match line.text.contains('"') {
+        true => {
+            let mut cells = separator.quoted_cells(line.text);
+            while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+            cells
+        }
+        false => separator.cells(line.text).map(str::to_owned).collect(),
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -79,7 +121,7 @@ impl Layout {
             let mut columns = (0..names.len()).filter(|&column| names[column].contains(word));
             columns.next().filter(|_| columns.next().is_none())
         };
-        let width = separator.cells(first_row.text).count();
+        let width = cells_of(first_row, separator).len();
         match (only_column("time"), only_column("profit")) {
             (Some(time), Some(profit)) if names.len() == width && time != profit => {
                 Self { separator, width, time, profit }

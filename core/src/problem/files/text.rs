@@ -21,11 +21,7 @@ type Bytes<'a> = Box<dyn Read + 'a>;
 
 /// Reads any text file that the program takes, with `\n` for every line end.
 pub fn read_text(path: &Path) -> Result<String, InputError> {
-    let (mut text, mut whole) = (Text::open(path)?, String::new());
-    while text.advance()? {
-        whole.extend([&text.line, "\n"]);
-    }
-    Ok(whole)
+    Text::open(path)?.rest()
 }
 
 /// Holds one line at a time, so that a file can be refused at its first mistake, whatever its size.
@@ -38,6 +34,8 @@ pub struct Text<'a> {
     /// The byte that ended the line, if one did.
     line_end: Option<u8>,
     has_warned: bool,
+    /// Whether the line was only peeked at, and so is the next one too.
+    is_held: bool,
 }
 
 /// A line without the blanks around it.
@@ -101,6 +99,7 @@ impl<'a> Text<'a> {
             number: 0,
             line_end: None,
             has_warned: false,
+            is_held: false,
         })
     }
 
@@ -117,20 +116,61 @@ impl<'a> Text<'a> {
         self.next_where(|_| true)
     }
 
+    /// What [`Self::next_line`] will give.
+    pub fn peek_line(&mut self) -> Result<Option<Line<'_>>, InputError> {
+        self.is_held = self.next_line()?.is_some();
+        Ok(self.is_held.then(|| self.current()))
+    }
+
+    /// The next row of a table, and its text with the blanks around it. A cell in quotes may go on over several lines.
+    pub fn next_record(&mut self) -> Result<Option<(Line<'_>, &str)>, InputError> {
+        let Some(number) = self.next_line()?.map(|line| line.number) else { return Ok(None) };
+        let leaves_a_quote_open = |line: &str| line.matches('"').count() % 2 == 1;
+        if leaves_a_quote_open(&self.line) {
+            let mut record = std::mem::take(&mut self.line);
+            while !leaves_a_quote_open(&self.line) {
+                if !self.advance()? {
+                    let fix = "close it, or fetch the file again if it was cut off";
+                    return Err(
+                        InputError::new(&self.source_name, "a quote is never closed", fix).at_line(number)
+                    );
+                }
+                record.extend([" ", &self.line]);
+            }
+            self.line = record;
+        }
+        Ok(Some((Line { number, ..self.current() }, &self.line)))
+    }
+
+    /// All that is left, with an empty line for each that has been read.
+    pub fn rest(&mut self) -> Result<String, InputError> {
+        let mut whole = "\n".repeat(self.number - usize::from(self.is_held));
+        while self.advance()? {
+            whole.extend([&self.line, "\n"]);
+        }
+        Ok(whole)
+    }
+
     fn next_where(&mut self, is_wanted: impl Fn(&str) -> bool) -> Result<Option<Line<'_>>, InputError> {
         while self.advance()? {
             let is_blank = || self.line.chars().all(|letter| letter.is_whitespace() || ",;".contains(letter));
             if is_wanted(&self.line) && !is_blank() {
-                let is_open = self.line_end.is_none() && !self.line.ends_with(char::is_whitespace);
-                let (source_name, number) = (self.source_name.as_str(), self.number);
-                return Ok(Some(Line { source_name, number, text: self.line.trim(), is_open }));
+                return Ok(Some(self.current()));
             }
         }
         Ok(None)
     }
 
+    fn current(&self) -> Line<'_> {
+        let is_open = self.line_end.is_none() && !self.line.ends_with(char::is_whitespace);
+        Line { source_name: &self.source_name, number: self.number, text: self.line.trim(), is_open }
+    }
+
     /// Moves to the next line, if there is one.
     fn advance(&mut self) -> Result<bool, InputError> {
+        if std::mem::take(&mut self.is_held) {
+            return Ok(true);
+        }
         let mut bytes = std::mem::take(&mut self.line).into_bytes();
         bytes.clear();
         self.number += 1;

@@ -6,18 +6,20 @@ use toml::de::{DeTable, DeValue};
 use toml::{Spanned, Table, Value};
 
 use super::Config;
-use crate::plugin::{dotted, explain};
+use crate::plugin::{Refusal, UNKNOWN_KEY, dotted, explain};
 use crate::problem::{InputError, Instance, read_text};
 
 /// A config in the making. Later layers win, key by key.
 ///
 /// A layer that changes a component's `type` discards that component's earlier options, an array replaces the
-/// earlier array, and either kind of budget replaces the other.
+/// earlier array, and a budget replaces the earlier one whole.
 #[derive(Clone, Debug, Default)]
 pub struct ConfigLayers {
     merged: Table,
     origins: Vec<Origin>,
     folder: Option<PathBuf>,
+    /// The first unknown key in an earlier layer. A later one may have dropped it, and it is still a mistake.
+    unknown_key: Option<InputError>,
 }
 
 #[derive(Clone, Debug)]
@@ -48,6 +50,7 @@ impl ConfigLayers {
             InputError::new(source_name, error.message(), fix)
                 .at_line(line_at(error.span().unwrap_or(0..0).start))
         };
+        self.remember_unknown_key();
         let mut offsets = Vec::new();
         table_offsets("", DeTable::parse(text).map_err(malformed)?.get_ref(), &mut offsets);
         let origin =
@@ -65,6 +68,7 @@ impl ConfigLayers {
         let (key, text) = assignment.split_once('=').ok_or_else(|| wrong("there is no `=`".into()))?;
         let (key, text) = (dotted(key.trim()), text.trim());
         let value = text.parse().unwrap_or_else(|_| Value::String(text.to_owned()));
+        self.remember_unknown_key();
         assign(&mut self.merged, &key.split('.').collect::<Vec<_>>(), value).map_err(wrong)?;
         self.origins.retain(|origin| !is_within(&origin.key, &key));
         self.origins.push(Origin { key, source_name: source_name.to_owned(), line: None });
@@ -73,25 +77,33 @@ impl ConfigLayers {
 
     /// Builds the config and [checks](Config::check) it.
     pub fn build(&self, instance: Option<&Instance>) -> Result<Config, InputError> {
-        let mut root = Value::Table(self.merged.clone());
-        put_types_first(&mut root);
-        let mut config: Config = serde_path_to_error::deserialize(root).map_err(|error| {
-            let mistake = explain(error.path(), error.inner().message());
-            self.error(&mistake.key, &mistake.cause, mistake.fix)
-        })?;
+        self.unknown_key.clone().map_or(Ok(()), Err)?;
+        let mut config = self.parse().map_err(|mistake| self.error(mistake))?;
         config.folder.clone_from(&self.folder);
-        config.check(instance).map_err(|refusal| self.error(&refusal.key, &refusal.cause, refusal.fix))?;
+        config.check(instance).map_err(|refusal| self.error(refusal))?;
         Ok(config)
     }
 
     /// Checks that the components have what they need from outside the config, such as credentials.
     pub fn check_ready(&self) -> Result<(), InputError> {
         let prepared = self.build(None)?.prepared(None);
-        prepared.map(drop).map_err(|refusal| self.error(&refusal.key, &refusal.cause, refusal.fix))
+        prepared.map(drop).map_err(|refusal| self.error(refusal))
+    }
+
+    fn parse(&self) -> Result<Config, Refusal> {
+        let mut root = Value::Table(self.merged.clone());
+        put_types_first(&mut root);
+        serde_path_to_error::deserialize(root).map_err(|error| explain(error.path(), error.inner().message()))
+    }
+
+    fn remember_unknown_key(&mut self) {
+        let found = self.parse().err().filter(|mistake| mistake.cause.starts_with(UNKNOWN_KEY));
+        self.unknown_key = self.unknown_key.take().or(found.map(|mistake| self.error(mistake)));
     }
 
     /// An error at the place that last wrote `key`, or else the nearest table around it.
-    fn error(&self, key: &str, cause: &str, fix: String) -> InputError {
+    fn error(&self, Refusal { key, cause, fix }: Refusal) -> InputError {
+        let key = key.as_str();
         let related =
             self.origins.iter().filter(|origin| is_within(key, &origin.key) || is_within(&origin.key, key));
         let origin = related.max_by_key(|origin| (origin.key == key, origin.key.len().min(key.len())));

@@ -53,7 +53,8 @@ fn one<T: From<u8>>() -> T {
     T::from(1)
 }
 
-/// `[budget]`. With neither key, the time limit grows with the instance.
+/// `[budget]`. With neither key, the time limit grows with the instance. With both, the run is one in rounds that the
+/// time limit can cut short.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "a table")]
 #[non_exhaustive]
@@ -112,10 +113,6 @@ impl Config {
         if self.version != CONFIG_VERSION {
             let cause = format!("this program reads version {CONFIG_VERSION}, not {}", self.version);
             return Err(Refusal::new("version", cause, "upgrade bittp"));
-        }
-        if self.budget.time_limit_secs.is_some() && self.budget.rounds.is_some() {
-            let cause = "a run is limited by time or by rounds, not by both";
-            return Err(Refusal::new("budget.rounds", cause, "remove `rounds` or `time_limit_secs`"));
         }
         Refusal::unless_within(
             "budget.time_limit_secs",

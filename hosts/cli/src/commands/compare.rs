@@ -73,7 +73,7 @@ impl Compare {
         study_report(&analysis).and_then(|documents| store.save(&documents)).map_err(Failure::run)?;
         writeln!(
             out,
-            "{}\nFiles: {} (report.html, results.csv, tables, figures, runs)",
+            "{}\nFiles: {} (report.html, answer.json, results.csv, tables, figures, runs)",
             terminal_summary(&analysis),
             self.out.display()
         )?;

@@ -16,6 +16,7 @@ mod verify;
 use std::time::Instant;
 
 use crate::failure::Failure;
+use crate::results::Results;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -69,7 +70,7 @@ pub enum Command {
 
 impl Command {
     pub fn run(self, started: Instant) -> Result<(), Failure> {
-        let out = &mut std::io::stdout();
+        let out = &mut Results;
         match self {
             Self::Solve(command) => command.run(out, started),
             Self::Compare(command) => command.run(out),

@@ -107,7 +107,10 @@ impl NewPlugin {
                     ("test_plugin.py", template!("python/test.py").replace("\"PROGRAM\"", &program)),
                     (".gitignore", "__pycache__\n/runs\n".into()),
                 ];
-                let keys = format!("type = \"external\"\ncommand = [\"{interpreter}\", \"plugin.py\"]");
+                let mut keys = format!("type = \"external\"\ncommand = [\"{interpreter}\", \"plugin.py\"]");
+                if matches!(self.kind, Kind::Sampler) {
+                    keys += "\nstart = \"plain\"    # or \"random\", or \"tuned\"";
+                }
                 (keys, files, format!("  {interpreter} -m unittest"))
             }
         };

@@ -1,7 +1,8 @@
+use std::fmt;
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use bittp_core::problem::{InputError, Objectives, read_objectives};
+use bittp_core::problem::{InputError, Objectives, read_runs};
 use bittp_core::quality::{Bounds, Front, hypervolume};
 use serde_json::json;
 
@@ -9,7 +10,7 @@ use crate::failure::Failure;
 
 #[derive(clap::Args)]
 pub struct Score {
-    /// Files with a line `time profit` per point
+    /// Files with a line `time profit` per point. Empty lines part a file's runs
     #[arg(value_name = "FRONT.f", required = true)]
     fronts: Vec<PathBuf>,
     /// The box to scale to the unit square [default: the extremes of the merged non-dominated set]
@@ -29,9 +30,17 @@ fn parse_bounds(text: &str) -> Result<Bounds, String> {
 
 impl Score {
     pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
-        let files: Vec<Vec<Objectives>> =
-            self.fronts.iter().map(|path| read_objectives(path)).collect::<Result<_, _>>()?;
-        let merged: Front<Objectives> = files.iter().flatten().copied().collect();
+        let mut runs = Vec::new();
+        for path in &self.fronts {
+            let in_file = read_runs(path)?;
+            let number = |index: usize| (in_file.len() > 1).then_some(index + 1);
+            runs.extend(in_file.iter().enumerate().map(|(index, points)| Run {
+                path,
+                number: number(index),
+                points: points.clone(),
+            }));
+        }
+        let merged: Front<Objectives> = runs.iter().flat_map(|run| &run.points).copied().collect();
         let bounds = self.bounds.or(Bounds::of(&merged)).ok_or_else(|| {
             InputError::new(
                 self.fronts[0].display(),
@@ -40,14 +49,25 @@ impl Score {
             )
         })?;
         let source = if self.bounds.is_some() { "given" } else { "merged non-dominated set" };
-        let scores = self.fronts.iter().zip(&files).map(|(path, points)| {
-            let front: Front<Objectives> = points.iter().copied().collect();
-            (path.display().to_string(), points.len(), front.len(), hypervolume(&front, bounds))
-        });
+        for run in &runs {
+            // Within a box of their own making, it is no news that a dominated front has some slower points.
+            let is_news = self.bounds.is_some() || hypervolume(&run.front(), bounds) == 0.0;
+            if let Some(outside) = bounds.describe_outside(&run.points).filter(|_| is_news) {
+                log::warn!("{run}: {outside}");
+            }
+        }
 
         if self.json {
-            let entry = |(file, points, non_dominated, volume)| json!({ "file": file, "points": points, "non_dominated": non_dominated, "hypervolume": volume });
-            let fronts: Vec<_> = scores.map(entry).collect();
+            let entry = |run: &Run| {
+                json!({
+                    "file": run.path.display().to_string(),
+                    "run": run.number.unwrap_or(1),
+                    "points": run.points.len(),
+                    "non_dominated": run.front().len(),
+                    "hypervolume": hypervolume(&run.front(), bounds),
+                })
+            };
+            let fronts: Vec<_> = runs.iter().map(entry).collect();
             return Ok(writeln!(
                 out,
                 "{:#}",
@@ -55,9 +75,29 @@ impl Score {
             )?);
         }
         writeln!(out, "bounds {bounds} ({source})\nhypervolume  points  file")?;
-        for (file, points, _, volume) in scores {
-            writeln!(out, "{volume:11.6}  {points:6}  {file}")?;
+        for run in &runs {
+            writeln!(out, "{:11.6}  {:6}  {run}", hypervolume(&run.front(), bounds), run.points.len())?;
         }
         Ok(())
+    }
+}
+
+struct Run<'a> {
+    path: &'a Path,
+    /// From 1, where the file has several.
+    number: Option<usize>,
+    points: Vec<Objectives>,
+}
+
+impl Run<'_> {
+    fn front(&self) -> Front<Objectives> {
+        self.points.iter().copied().collect()
+    }
+}
+
+impl fmt::Display for Run<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.path.display())?;
+        self.number.map_or(Ok(()), |number| write!(f, ", run {number}"))
     }
 }

@@ -4,8 +4,9 @@ use std::sync::atomic::Ordering;
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use bittp_core::problem::{InputError, Instance, read_evaluated};
-use bittp_core::run::{Budget, Config, ConfigLayers, Ending, Limits, RunOptions, forecast, run};
+use bittp_core::problem::{InputError, Instance, read_starts};
+use bittp_core::run::{Budget, Config, ConfigLayers, Limits, RunOptions, forecast, run};
+use serde_json::json;
 
 use crate::config_args::ConfigArgs;
 use crate::failure::Failure;
@@ -29,8 +30,9 @@ pub struct Solve {
     /// Wall time for the whole command [default: grows with the instance]
     #[arg(long, value_name = "SECS")]
     time_limit: Option<f64>,
-    /// Stop after this many rounds; the seed then decides the front, on any number of threads
-    #[arg(long, value_name = "N", conflicts_with = "time_limit")]
+    /// Stop after this many rounds; the seed then decides the front, on any number of threads. With --time-limit too,
+    /// stop at whichever comes first
+    #[arg(long, value_name = "N")]
     rounds: Option<u32>,
     /// The seed of all randomness [default: 1]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(i64).range(0..))]
@@ -41,7 +43,7 @@ pub struct Solve {
     /// The most points to write [default: 1000, or fewer where front.x would pass 200 MB]
     #[arg(long, value_name = "K")]
     max_points: Option<u32>,
-    /// Go on from these solutions
+    /// Go on from these solutions, or from a TSP solver's tour
     #[arg(long, value_name = "FRONT.x")]
     start: Option<PathBuf>,
     /// The folder for front.f, front.x, run.json and report.html [default: a new one under runs/]
@@ -56,6 +58,9 @@ pub struct Solve {
     /// Check everything and print the resolved config and what remote solvers would cost, but solve and send nothing
     #[arg(long)]
     dry_run: bool,
+    /// Print the summary as one JSON object
+    #[arg(long)]
+    json: bool,
 }
 
 impl Solve {
@@ -72,21 +77,24 @@ impl Solve {
         let mut options = RunOptions::default();
         options.started = started;
         if let Some(path) = &self.start {
-            options.starts = read_evaluated(path, &instance)?;
+            options.starts = read_starts(path, &instance)?;
         }
-        if let Budget::Time(limit) = limits.budget {
+        if let Some(limit) = limits.time_limit {
             let closing =
                 Duration::from_secs_f64(CLOSING_SECS + limits.output_bytes as f64 / OUTPUT_BYTES_PER_SEC);
             options.reserve = closing.min(limit.mul_f64(MOST_CLOSING_SHARE));
         }
         if self.dry_run {
             self.announce(&instance, &config, &limits);
-            if let Some(forecast) = forecast(&instance, &config).map_err(Failure::run)? {
-                for (label, text) in summary::forecast_rows(&forecast) {
-                    writeln!(out, "# {label:<14} {text}")?;
-                }
+            let (forecast, config) =
+                (forecast(&instance, &config).map_err(Failure::run)?, limits.apply_to(&config));
+            if self.json {
+                return Ok(writeln!(out, "{:#}", json!({ "config": config, "forecast": forecast }))?);
             }
-            return Ok(write!(out, "{}", limits.apply_to(&config).to_toml().map_err(Failure::run)?)?);
+            for (label, text) in forecast.iter().flat_map(summary::forecast_rows) {
+                writeln!(out, "# {label:<14} {text}")?;
+            }
+            return Ok(write!(out, "{}", config.to_toml().map_err(Failure::run)?)?);
         }
 
         let folder = RunFolder::prepare(self.out.as_deref(), &self.instance.stem(), self.overwrite)?;
@@ -97,7 +105,7 @@ impl Solve {
         let solve = || {
             std::thread::scope(|scope| {
                 let (updates, receiver) = mpsc::channel();
-                scope.spawn(move || progress::show(receiver, limits.budget, started));
+                scope.spawn(move || progress::show(receiver, limits, started));
                 run(&instance, &config, options, &mut move |progress| _ = updates.send(progress.into()))
             })
         };
@@ -105,32 +113,38 @@ impl Solve {
         let is_cancelled = watch.cancel.load(Ordering::Relaxed);
         drop(watch);
 
-        folder.save(&output, &instance).map_err(Failure::run)?;
-        if self.history {
-            folder.save_history(&output).map_err(Failure::run)?;
-        }
-        let files = format!("{} (front.f, front.x, run.json, report.html)", folder.path().display());
-        for (label, text) in summary::rows(&output.record).into_iter().chain([("Files", files)]) {
-            writeln!(out, "{label:<12} {text}")?;
-        }
-        match &output.record.ending {
-            Ending::Failed { message } => Err(Failure::of_component(message, &output, is_cancelled)),
-            Ending::Interrupted => Err(Failure::Interrupted("interrupted; the front so far is saved".into())),
-            _ if output.front.is_empty() => {
-                Err(Failure::run("no solution was found; run.json shows each subproblem"))
+        let saved = folder.save(&output, &instance, self.history).map_err(Failure::run)?;
+        if self.json {
+            let mut object = summary::object(&output.record);
+            object["folder"] = json!(saved.folder.to_string_lossy());
+            object["earlier_front"] = json!(saved.earlier.as_ref().map(|path| path.to_string_lossy()));
+            writeln!(out, "{object:#}")?;
+        } else {
+            let mut files = format!("{} (front.f, front.x, run.json, report.html)", saved.folder.display());
+            files.extend(
+                saved.earlier.iter().map(|path| format!("; the earlier run is in {}", path.display())),
+            );
+            for (label, text) in summary::rows(&output.record).into_iter().chain([("Files", files)]) {
+                writeln!(out, "{label:<12} {text}")?;
             }
-            _ => Ok(()),
         }
+        Failure::of_run(&output, &saved, is_cancelled).map_or(Ok(()), Err)
     }
 
     fn layers(&self) -> Result<ConfigLayers, InputError> {
-        let flags = [
-            (
-                "--time-limit",
-                "budget.time_limit_secs",
-                self.time_limit.map(|secs| format!("{secs:?}").to_lowercase()),
+        let time_limit = self.time_limit.map(|secs| format!("{secs:?}").to_lowercase());
+        // A budget replaces the earlier one whole, so both kinds are set at once.
+        let budget = match (time_limit, self.rounds) {
+            (Some(secs), Some(rounds)) => (
+                "--time-limit and --rounds",
+                "budget",
+                Some(format!("{{ time_limit_secs = {secs}, rounds = {rounds} }}")),
             ),
-            ("--rounds", "budget.rounds", self.rounds.map(|rounds| rounds.to_string())),
+            (None, rounds) => ("--rounds", "budget.rounds", rounds.map(|rounds| rounds.to_string())),
+            (secs, None) => ("--time-limit", "budget.time_limit_secs", secs),
+        };
+        let flags = [
+            budget,
             ("--seed", "seed", self.seed.map(|seed| seed.to_string())),
             ("--threads", "threads", self.threads.map(|threads| threads.to_string())),
             ("--max-points", "front.max_points", self.max_points.map(|points| points.to_string())),
@@ -147,7 +161,11 @@ impl Solve {
                 format!("{} s (the default for this size; change it with --time-limit)", limit.as_secs_f64())
             }
             Budget::Time(limit) => format!("{} s", limit.as_secs_f64()),
-            _ => summary::counted(config.budget.rounds.unwrap_or_default(), "round"),
+            _ => {
+                let or_time = limits.time_limit.map(|limit| format!(" or {} s", limit.as_secs_f64()));
+                summary::counted(config.budget.rounds.unwrap_or_default(), "round")
+                    + &or_time.unwrap_or_default()
+            }
         };
         messages::inform(format!(
             "{}: {} cities, {} items\n{}\nbudget {budget}, {}, seed {}",

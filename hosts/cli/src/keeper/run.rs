@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use bittp_core::problem::Instance;
-use bittp_core::run::{Budget, Config, Ending, Limits, Monitor, RunOptions};
+use bittp_core::run::{Config, Ending, Limits, Monitor, RunOptions};
 
 use super::watch::{Watch, abandon};
 use crate::failure::Failure;
@@ -49,10 +49,7 @@ impl<'a> Keeper<'a> {
     ) -> Self {
         let elements = (instance.city_count() + instance.items().len()) as u32;
         let remote = config.sampler.calls_in_flight().map_or(Duration::ZERO, |_| REMOTE_GRACE);
-        let end = match Limits::new(config, instance).budget {
-            Budget::Time(limit) => Some(options.started + limit),
-            _ => None,
-        };
+        let end = Limits::new(config, instance).time_limit.map(|limit| options.started + limit);
         Self {
             watch,
             instance,
@@ -113,8 +110,8 @@ impl<'a> Keeper<'a> {
     fn rescue(&self, message: String, is_cancelled: bool) -> ! {
         let Some(mut output) = self.monitor.snapshot(self.instance) else { abandon(Failure::run(message)) };
         output.record.ending = Ending::Failed { message: message.clone() };
-        abandon(match self.folder.save(&output, self.instance) {
-            Ok(()) => Failure::of_component(&message, &output, is_cancelled),
+        abandon(match self.folder.save(&output, self.instance, false) {
+            Ok(saved) => Failure::of_run(&output, &saved, is_cancelled).unwrap_or(Failure::Run(message)),
             Err(unsaved) => Failure::run(format!("{message}\n  {unsaved}")),
         })
     }

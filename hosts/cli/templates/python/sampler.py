@@ -7,8 +7,9 @@ import bittp
 
 def sample(subproblem: bittp.Subproblem, context: bittp.Context, tries: int = 200) -> list[bittp.Solution]:
     instance, random = context.instance, context.random
-    plain = bittp.Solution(tour=list(range(instance.city_count)), picked=[])
-    best = min([*subproblem.starts, plain], key=lambda start: subproblem.value(instance, start))
+    # The config's `start` puts a solution first among the starts, unless it finds none in the band.
+    in_order = bittp.Solution(tour=list(range(instance.city_count)), picked=[])
+    best = subproblem.starts[0] if subproblem.starts else in_order
     best_value = subproblem.value(instance, best)
     for _ in range(tries):
         if context.should_stop():

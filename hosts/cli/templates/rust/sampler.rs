@@ -1,5 +1,5 @@
 use bittp_core::prelude::*;
-use bittp_core::search::{LoadedTour, Move, starting_point};
+use bittp_core::search::{LoadedTour, Move, Start};
 use rand::RngExt;
 
 /// Flips random items, and keeps each flip that helps.
@@ -8,11 +8,13 @@ use rand::RngExt;
 struct Plugin {
     /// The flips to try per call.
     tries: usize,
+    /// What the search starts from. A study with `ablate = true` sets it against this start alone.
+    start: Start,
 }
 
 impl Default for Plugin {
     fn default() -> Self {
-        Self { tries: 200 }
+        Self { tries: 200, start: Start::Tuned }
     }
 }
 
@@ -22,7 +24,7 @@ export!();
 #[typetag::serde(name = "my-sampler")]
 impl Sampler for Plugin {
     fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
-        let Some(start) = starting_point(subproblem, context) else { return Ok(Samples::default()) };
+        let Some(start) = self.start.point(subproblem, context) else { return Ok(Samples::default()) };
         let mut tour = LoadedTour::new(context.space(), subproblem, start.solution());
         let items = context.instance().items().len();
         for _ in 0..self.tries {

@@ -1,126 +1,197 @@
-//! Who won and how surely, and what the reader must know before quoting it.
+//! Who leads and how surely, in words.
 
-use std::collections::BTreeSet;
+use super::ranking::Record;
+use super::{Analysis, CaseResult, Comparison, Finding};
+use crate::statistics::{SIGNIFICANCE, Shift};
 
-use super::comparison::SIGNIFICANCE;
-use super::{Analysis, CaseResult, Finding, Status};
-use crate::plan::Work;
-
-/// With fewer instances, the χ² distribution is a poor guide to Friedman's statistic.
-const FEWEST_BLOCKS: usize = 5;
+const MOST_NAMED: usize = 3;
 
 impl Analysis<'_> {
     /// A headline, and the sentences that back it.
     pub(crate) fn answer(&self) -> (String, Vec<String>) {
-        let (order, instances) = (self.standings(), self.cases.len());
-        let (leader, name) = (order[0], &self.study.contenders[order[0]].name);
-        if self.cases.iter().all(|case| case.best().is_none()) {
-            return ("There are no hypervolumes to compare.".into(), Vec::new());
-        } else if order.len() == 1 {
-            return (format!("{name} is the only contender."), Vec::new());
+        let ranking = &self.ranking;
+        let placed: Vec<usize> =
+            ranking.order.iter().copied().filter(|&one| ranking.places[one].is_some()).collect();
+        match (ranking.leader, &placed[..]) {
+            (_, []) => ("There are no hypervolumes to compare.".into(), Vec::new()),
+            (_, &[only]) if ranking.order.len() == 1 => {
+                (format!("{} is the only contender.", self.name(only)), Vec::new())
+            }
+            (_, &[only]) => (format!("Only {} has results.", self.name(only)), Vec::new()),
+            (Some(leader), _) => (self.headline_for(leader), self.grounds_for(leader)),
+            (None, _) => self.without_a_leader(&placed),
         }
-        let findings = |case: &CaseResult| -> Vec<Option<Finding>> {
-            order[1..]
-                .iter()
-                .map(|&other| case.comparison(leader, other).map(|comparison| comparison.finding))
-                .collect()
-        };
-        let all: Vec<Vec<Option<Finding>>> = self.cases.iter().map(findings).collect();
-        let with_any = |finding| all.iter().filter(|case| case.contains(&Some(finding))).count();
-        let clear =
-            all.iter().filter(|case| case.iter().all(|finding| *finding == Some(Finding::Better))).count();
-        let (lost, untold) = (with_any(Finding::Worse), with_any(Finding::TooFewSeeds));
-        let is_tied = match &self.friedman {
-            Some(friedman) => friedman.mean_ranks[leader] == friedman.mean_ranks[order[1]],
-            None => self.instances_led_by(leader) == self.instances_led_by(order[1]),
-        };
-        let headline = match () {
-            _ if is_tied => format!("{name} and {} are level.", self.study.contenders[order[1]].name),
-            _ if clear == instances => format!("{name} wins."),
-            _ if clear > 0 => format!("{name} leads, and wins clearly on {clear} of {instances} instances."),
-            _ if untold > 0 => format!("{name} leads, but there are too few seeds to tell."),
-            _ => format!("{name} leads, but wins clearly on no instance."),
-        };
+    }
 
-        let mut sentences = vec![format!(
-            "{name} has the highest median hypervolume on {} of {instances} instances. It is significantly better than every \
-             other contender on {clear}, and significantly worse than one on {lost} (level {SIGNIFICANCE}, Holm's correction \
-             within each instance).",
-            self.instances_led_by(leader)
-        )];
-        if untold > 0 {
-            sentences.push(format!("On {untold} there are too few seeds for some of its tests to reach that level, whatever the results."));
+    fn headline_for(&self, leader: usize) -> String {
+        let (name, has, all) = (self.name(leader), self.instances_of(leader), self.instance_count());
+        let finding = |other| self.deciding(leader, other).map(|comparison| comparison.finding);
+        let doubt = self.ranking.opponents(leader).find(|&other| finding(other) != Some(Finding::Better));
+        let draws = if all == 1 { "seeds" } else { "instances" };
+        match doubt.map(|other| (self.name(other), finding(other))) {
+            _ if has < all => format!("{name} leads, but has results on only {has} of the {all} instances."),
+            None if all == 1 => format!("{name} wins."),
+            _ if self.instances_won_by(leader) == all => format!("{name} wins on every instance."),
+            None => format!("{name} wins across the {all} instances."),
+            Some((_, None)) => format!("{name} leads."),
+            Some((_, Some(Finding::TooFew))) if self.ranking.opponents(leader).count() == 1 || all == 1 => {
+                format!("{name} leads, but there are too few {draws} to tell.")
+            }
+            Some((other, Some(Finding::TooFew))) => {
+                format!("{name} leads, but too few instances tell it from {other}.")
+            }
+            Some((other, _)) => format!("{name} leads, but there is no significant difference from {other}."),
         }
-        sentences.extend(self.friedman.as_ref().and_then(|friedman| {
-            let ((chi_squared, p), blocks) = (friedman.test?, friedman.blocks);
-            let doubt = if blocks < FEWEST_BLOCKS { ", though so few instances make this rough" } else { "" };
-            let rank = friedman.mean_ranks[leader];
-            Some(format!("Its mean rank over {blocks} instances is {rank:.2}; Friedman's test gives χ² = {chi_squared:.2}, p = {p:.2e}{doubt}."))
-        }));
+    }
+
+    fn grounds_for(&self, leader: usize) -> Vec<String> {
+        let (name, has) = (self.name(leader), self.instances_of(leader));
+        let mut sentences: Vec<String> = self
+            .ranking
+            .opponents(leader)
+            .take(MOST_NAMED)
+            .map(|other| self.describe_pair(leader, other))
+            .collect();
+        let across =
+            || self.ranking.opponents(leader).filter_map(|other| self.ranking.tests.get(leader, other));
+        if let Some(short) = across().find(|one| one.finding == Finding::TooFew && self.instance_count() > 1)
+        {
+            sentences.push(format!(
+                "No test of a pair across {} can go below p = {}; with {} instances, each pair could pass.",
+                counted(self.ranking.record(leader, short.second).shared(), "instance"),
+                probability(short.test.least_p),
+                self.ranking.tests.enough_instances()
+            ));
+        }
+        let instances_where = |finding| {
+            let finds = move |case: &CaseResult, other| {
+                case.tests.get(leader, other).is_some_and(|one| one.finding == finding)
+            };
+            self.cases
+                .iter()
+                .filter(move |case| self.ranking.opponents(leader).any(|other| finds(case, other)))
+        };
+        if self.instance_count() > 1 {
+            let share = |count| match count {
+                0 => "none".to_owned(),
+                _ if count == has => "each".to_owned(),
+                _ => format!("{count} of the {has}"),
+            };
+            let lost = match instances_where(Finding::Worse).count() {
+                0 => "and it is never significantly worse than another".to_owned(),
+                lost => format!("and significantly worse than another on {}", share(lost)),
+            };
+            sentences.push(format!(
+                "Taking the instances one at a time, {name} is significantly better than all the others on {}, {lost}.",
+                share(self.instances_won_by(leader))
+            ));
+        }
+        if let Some(enough) =
+            instances_where(Finding::TooFew).map(|case| case.tests.enough_seeds(&case.samples())).max()
+        {
+            let on = match self.instance_count() {
+                1 => "There".to_owned(),
+                _ => format!("On {} there", counted(instances_where(Finding::TooFew).count(), "instance")),
+            };
+            sentences.push(format!("{on} are too few seeds for some of its tests to pass, whatever the results; {enough} seeds each would be enough."));
+        }
+        sentences.extend(self.describe_friedman());
+        sentences
+    }
+
+    fn without_a_leader(&self, placed: &[usize]) -> (String, Vec<String>) {
+        let ranking = &self.ranking;
+        let first = placed[0];
+        let Some(second) = ranking.opponents(first).find(|&other| ranking.margin(first, other) <= 0) else {
+            return ("No contender leads: the best have no instance in common.".into(), Vec::new());
+        };
+        let is_unbeaten = |one: usize| ranking.opponents(one).all(|other| ranking.margin(one, other) >= 0);
+        let mut sentences = Vec::new();
+        let headline = if is_unbeaten(first) {
+            sentences.push(self.describe_pair(first, second));
+            format!("{} and {} are level.", self.name(first), self.name(second))
+        } else {
+            for &one in placed.iter().take(MOST_NAMED) {
+                let stronger = ranking.opponents(one).find(|&other| ranking.margin(one, other) < 0);
+                sentences.extend(stronger.map(|other| self.describe_pair(other, one)));
+            }
+            "No contender is ahead of all the others.".into()
+        };
+        sentences.extend(self.describe_friedman());
         (headline, sentences)
     }
 
-    pub(crate) fn caveats(&self) -> Vec<String> {
-        let (contenders, (failed, missing)) = (&self.study.contenders, self.failed_and_missing());
-        let named = |is_meant: &dyn Fn(&super::RunResult) -> bool| {
-            let meant: BTreeSet<usize> =
-                self.runs().filter(|result| is_meant(result)).map(|result| result.run.contender).collect();
-            let names: Vec<&str> =
-                meant.iter().take(10).map(|&contender| contenders[contender].name.as_str()).collect();
-            (!names.is_empty())
-                .then(|| names.join(", ") + if meant.len() > names.len() { ", …" } else { "" })
-        };
-        let mut caveats = Vec::new();
-        if failed + missing > 0 {
-            caveats.push(format!("{failed} runs failed and {missing} are missing. They are left out of every figure, which can flatter a contender."));
+    /// The test across instances, or that within the only one.
+    fn deciding(&self, first: usize, second: usize) -> Option<Comparison> {
+        match self.instance_count() {
+            1 => self.cases.iter().find_map(|case| case.tests.get(first, second)),
+            _ => self.ranking.tests.get(first, second),
         }
-        let resources: BTreeSet<&str> =
-            contenders.iter().filter_map(|contender| contender.resources.as_deref()).collect();
-        if resources.len() > 1 {
-            caveats.push(format!("The budgets are not equal: {}.", Vec::from_iter(resources).join("; ")));
-        }
-        let limit = |result: &super::RunResult| {
-            if let Work::Task(task) = &result.run.work { task.time_limit_secs } else { None }
-        };
-        let lists = [
-            (
-                "More than a tenth over the time limit",
-                named(&|result| {
-                    result.status == Status::Ok
-                        && result
-                            .seconds
-                            .zip(limit(result))
-                            .is_some_and(|(took, limit)| took > 1.1 * limit + 0.1)
-                }),
-            ),
-            (
-                "Published fronts, taken as stated and made with other budgets",
-                named(&|result| matches!(result.run.work, Work::Published(_))),
-            ),
-            (
-                "No published front for some instances",
-                named(&|result| matches!(result.run.work, Work::Absent(_))),
-            ),
-            ("Thinned to the cap on points", named(&|result| result.is_thinned)),
-            (
-                "Final solutions verified, but progress over time taken as stated",
-                named(&|result| contenders[result.run.contender].is_command && result.progress.len() > 1),
-            ),
-            (
-                "Runs with notes, which are in results.csv",
-                named(&|result| result.status == Status::Ok && !result.message.is_empty()),
-            ),
-            (
-                "Used time on a quantum processor",
-                named(&|result| result.components.iter().any(|component| component.qpu_secs > 0.0)),
-            ),
-        ];
-        caveats.extend(lists.into_iter().filter_map(|(what, names)| Some(format!("{what}: {}.", names?))));
-        let builds: BTreeSet<_> =
-            self.runs().filter_map(|result| result.folder.as_ref()?.extension()).collect();
-        if builds.len() > 1 {
-            caveats.push(format!("The runs were made by {} different builds of the program.", builds.len()));
-        }
-        caveats
     }
+
+    fn describe_pair(&self, first: usize, second: usize) -> String {
+        let (one, other, record @ Record { ahead, level, behind }) =
+            (self.name(first), self.name(second), self.ranking.record(first, second));
+        let standing = match (ahead, behind, record.shared()) {
+            (1, _, 1) if self.instance_count() == 1 => {
+                format!("{one} has a higher median hypervolume than {other}")
+            }
+            (0, 0, _) => format!(
+                "The median hypervolumes of {one} and {other} differ by at most {:e}",
+                self.study.tolerance
+            ),
+            (1, _, 1) => format!("{one} is ahead of {other} on the one instance that both have"),
+            (_, 0, shared) if level == 0 => {
+                format!("{one} is ahead of {other} on all {shared} instances that both have")
+            }
+            (_, 0, shared) => format!(
+                "{one} is ahead of {other} on {ahead} of the {shared} instances that both have, and level on the rest"
+            ),
+            (_, _, shared) => format!(
+                "{one} is ahead of {other} on {ahead} of the {shared} instances that both have, and behind on {behind}"
+            ),
+        };
+        match self.deciding(first, second).filter(|_| self.instance_count() == 1 || record.shared() > 1) {
+            Some(Comparison { test, corrected_p, .. }) => {
+                format!(
+                    "{standing}: a difference of {}, corrected p = {}.",
+                    describe_shift(test.shift),
+                    probability(corrected_p)
+                )
+            }
+            None => format!("{standing}."),
+        }
+    }
+
+    fn describe_friedman(&self) -> Option<String> {
+        let friedman = self.ranking.friedman.as_ref()?;
+        let (test, contenders) = (friedman.test?, friedman.mean_ranks.len());
+        let p = test.exact_p.unwrap_or(test.p);
+        Some(format!(
+            "Friedman's test of {contenders} contenders on {} instances {} ({} p = {}).",
+            friedman.blocks,
+            if p <= SIGNIFICANCE { "says that some of them differ" } else { "shows no difference" },
+            if test.exact_p.is_some() { "exact" } else { "approximate" },
+            probability(p)
+        ))
+    }
+}
+
+fn describe_shift(Shift { estimate, interval }: Shift) -> String {
+    let interval = interval.map(|[low, high]| format!(" (95% interval {low:+.6} to {high:+.6})"));
+    format!("{estimate:+.6}{}", interval.unwrap_or_default())
+}
+
+/// To three digits, or two if it is tiny.
+fn probability(p: f64) -> String {
+    let decimals = (2.0 - p.log10().floor()) as usize;
+    if p < 1e-3 {
+        format!("{p:.1e}")
+    } else {
+        format!("{p:.decimals$}").trim_end_matches('0').trim_end_matches('.').to_owned()
+    }
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -1,24 +1,26 @@
-//! Every pair of contenders on one instance.
+//! Pairs of contenders, tested together under Holm's correction.
 
-use super::statistics::{Test, holm, rank_sum_test, sign_test};
+use std::collections::BTreeSet;
 
-pub const SIGNIFICANCE: f64 = 0.05;
+use crate::statistics::{SIGNIFICANCE, Test, Tester, holm, least_p_of_orders, least_p_of_signs};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Finding {
     Better,
     Worse,
     NoDifference,
-    TooFewSeeds,
+    /// No results at all could have passed Holm's correction.
+    TooFew,
 }
 
 impl Finding {
-    pub fn words(self) -> &'static str {
+    /// `draws` is what there may be too few of.
+    pub fn words(self, draws: &str) -> String {
         match self {
-            Self::Better => "better",
-            Self::Worse => "worse",
-            Self::NoDifference => "no difference shown",
-            Self::TooFewSeeds => "too few seeds to tell",
+            Self::Better => "better".into(),
+            Self::Worse => "worse".into(),
+            Self::NoDifference => "no significant difference".into(),
+            Self::TooFew => format!("too few {draws} to tell"),
         }
     }
 }
@@ -28,60 +30,106 @@ impl Finding {
 pub struct Comparison {
     pub first: usize,
     pub second: usize,
-    pub method: &'static str,
     pub test: Test,
     pub corrected_p: f64,
     pub finding: Finding,
 }
 
 impl Comparison {
-    pub fn reversed(self) -> Self {
+    fn reversed(self) -> Self {
         let finding = match self.finding {
             Finding::Better => Finding::Worse,
             Finding::Worse => Finding::Better,
             other => other,
         };
-        Self {
-            first: self.second,
-            second: self.first,
-            test: Test { effect: 1.0 - self.test.effect, ..self.test },
-            finding,
-            ..self
-        }
+        Self { first: self.second, second: self.first, test: self.test.reversed(), finding, ..self }
     }
 }
 
-/// A contender's hypervolumes, and whether its one value is a given rather than a draw.
+/// Comparisons that are corrected together, ordered by the first and then the second.
+#[derive(Default)]
+pub struct Family(Vec<Comparison>);
+
+/// A contender's rising hypervolumes on an instance, and whether its one value is a given rather than a draw.
 pub type Sample<'a> = (&'a [f64], bool);
 
-/// Ordered by the first and then the second. Two published fronts are not tested, nor is a contender without results.
-pub fn compare_all(samples: &[Sample]) -> Vec<Comparison> {
-    let pairs =
-        (0..samples.len()).flat_map(|first| (first + 1..samples.len()).map(move |second| (first, second)));
-    let test = |(first, second): (usize, usize)| {
-        let (method, test) = match (samples[first], samples[second]) {
-            (([], _), _) | (_, ([], _)) | ((_, true), (_, true)) => return None,
-            ((values, _), (fixed, true)) => ("sign", sign_test(values, fixed[0])),
-            ((fixed, true), (values, _)) => {
-                let test = sign_test(values, fixed[0]);
-                ("sign", Test { effect: 1.0 - test.effect, ..test })
-            }
-            ((ours, _), (theirs, _)) => ("rank-sum", rank_sum_test(ours, theirs)),
-        };
-        Some((first, second, method, test))
-    };
-    let tests: Vec<_> = pairs.filter_map(test).collect();
-    let corrected = holm(&tests.iter().map(|(.., test)| test.p).collect::<Vec<_>>());
-    let judge =
-        |(&(first, second, method, test), corrected_p): (&(usize, usize, &'static str, Test), f64)| {
-            // With ties the normal approximation can go below what so few seeds allow.
-            let finding = match corrected_p <= SIGNIFICANCE && test.least_p <= SIGNIFICANCE {
+pub fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..count).flat_map(move |first| (first + 1..count).map(move |second| (first, second)))
+}
+
+impl Family {
+    /// Each pair has its lower number first, and they come in order.
+    pub fn new(tests: Vec<(usize, usize, Test)>) -> Self {
+        let corrected =
+            |p: fn(&Test) -> f64| holm(&tests.iter().map(|(.., test)| p(test)).collect::<Vec<_>>());
+        let (found, best_possible) = (corrected(|test| test.p), corrected(|test| test.least_p));
+        let judge = |(index, &(first, second, test)): (usize, &(usize, usize, Test))| {
+            let finding = match found[index] <= SIGNIFICANCE {
+                _ if best_possible[index] > SIGNIFICANCE => Finding::TooFew,
                 true if test.effect > 0.5 => Finding::Better,
                 true => Finding::Worse,
-                false if test.least_p * tests.len() as f64 > SIGNIFICANCE => Finding::TooFewSeeds,
                 false => Finding::NoDifference,
             };
-            Comparison { first, second, method, test, corrected_p, finding }
+            Comparison { first, second, test, corrected_p: found[index], finding }
         };
-    tests.iter().zip(corrected).map(judge).collect()
+        Self(tests.iter().enumerate().map(judge).collect())
+    }
+
+    /// Two published fronts are not tested, nor is a contender without results.
+    pub fn of_samples(
+        samples: &[Sample],
+        pairs: impl Iterator<Item = (usize, usize)>,
+        tester: &mut Tester,
+    ) -> Self {
+        let test = |(first, second): (usize, usize)| {
+            let test = match (samples[first], samples[second]) {
+                (([], _), _) | (_, ([], _)) | ((_, true), (_, true)) => return None,
+                ((values, _), (fixed, true)) => tester.sign(values, fixed[0]),
+                ((fixed, true), (values, _)) => tester.sign(values, fixed[0]).reversed(),
+                ((ours, _), (theirs, _)) => tester.rank_sum(ours, theirs),
+            };
+            Some((first, second, test))
+        };
+        Self::new(pairs.filter_map(test).collect())
+    }
+
+    pub fn all(&self) -> &[Comparison] {
+        &self.0
+    }
+
+    pub fn get(&self, first: usize, second: usize) -> Option<Comparison> {
+        let pair = (first.min(second), first.max(second));
+        let found = self.0[self.0.binary_search_by_key(&pair, |one| (one.first, one.second)).ok()?];
+        Some(if found.first == first { found } else { found.reversed() })
+    }
+
+    /// The contender that is significantly better than every other that was tested.
+    pub fn winner(&self) -> Option<usize> {
+        let tested: BTreeSet<usize> = self.0.iter().flat_map(|one| [one.first, one.second]).collect();
+        let beats = |one, other| {
+            one == other || self.get(one, other).is_some_and(|test| test.finding == Finding::Better)
+        };
+        tested.iter().copied().find(|&one| tested.iter().all(|&other| beats(one, other)))
+    }
+
+    /// The fewest seeds with which every pair could be told apart, if those that have fewer got that many.
+    pub fn enough_seeds(&self, samples: &[Sample]) -> usize {
+        self.enough(|one, seeds| match [one.first, one.second].map(|index| samples[index]) {
+            [(_, true), (values, _)] | [(values, _), (_, true)] => least_p_of_signs(values.len().max(seeds)),
+            [(ours, _), (theirs, _)] => least_p_of_orders(ours.len().max(seeds), theirs.len().max(seeds)),
+        })
+    }
+
+    pub fn enough_instances(&self) -> usize {
+        self.enough(|one, instances| one.test.least_p.min(least_p_of_signs(instances)))
+    }
+
+    fn enough(&self, least_p: impl Fn(&Comparison, usize) -> f64) -> usize {
+        let suffices = |&count: &usize| {
+            holm(&self.0.iter().map(|one| least_p(one, count)).collect::<Vec<_>>())
+                .iter()
+                .all(|&p| p <= SIGNIFICANCE)
+        };
+        (1..).find(suffices).unwrap_or_default()
+    }
 }

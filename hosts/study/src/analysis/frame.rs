@@ -44,13 +44,10 @@ impl Frame {
 
 impl std::fmt::Display for Frame {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(
-            f,
-            "time {} to {}, profit {} to {}",
-            self.bounds.time_min,
-            self.bounds.time_max,
-            self.profit_min,
-            self.profit_max()
-        )
+        // To six digits of its width. The table of bounds has them all.
+        let Bounds { time_min, time_max, .. } = self.bounds;
+        let unit = 10_f64.powf((5.0 - (time_max - time_min).log10().floor()).max(0.0));
+        let [time_min, time_max] = [time_min, time_max].map(|time| (time * unit).round() / unit);
+        write!(f, "time {time_min} to {time_max}, profit {} to {}", self.profit_min, self.profit_max())
     }
 }

@@ -1,27 +1,33 @@
 //! From stored results to indicators, statistics and an answer.
 
 mod answer;
+mod caveats;
 mod comparison;
 mod frame;
-pub(crate) mod statistics;
+mod ranking;
+mod run_result;
+#[cfg(test)]
+mod simulation;
 
-use std::path::PathBuf;
-
-use bittp_core::problem::{Objectives, read_history};
-use bittp_core::quality::{Front, additive_epsilon, best_subset, hypervolume, igd_plus};
+use bittp_core::problem::Objectives;
+use bittp_core::quality::Front;
 
 pub(crate) use comparison::{Comparison, Finding};
+use comparison::{Family, Sample, pairs};
 use frame::Frame;
-use statistics::{Friedman, friedman, median, quantile, sorted};
+use ranking::Ranking;
+pub(crate) use run_result::{RunResult, Status};
+use run_result::{load, measure};
 
-use crate::execute::{ComponentShare, Outcome, Store};
-use crate::plan::{Case, Run, Study, Target, Work};
+use crate::execute::Store;
+use crate::plan::{Case, Control, Run, Study, Target, Work};
+use crate::statistics::{Tester, median, quantile, sorted};
 
 pub struct Analysis<'a> {
     pub(crate) study: &'a Study,
     pub(crate) cases: Vec<CaseResult<'a>>,
-    /// Over the instances on which every contender has a result.
-    pub(crate) friedman: Option<Friedman>,
+    /// Of the contenders that are not controls.
+    pub(crate) ranking: Ranking,
 }
 
 pub(crate) struct CaseResult<'a> {
@@ -30,7 +36,12 @@ pub(crate) struct CaseResult<'a> {
     pub target: Option<f64>,
     /// One per contender.
     pub groups: Vec<Group<'a>>,
-    pub comparisons: Vec<Comparison>,
+    /// The merged non-dominated set of all runs.
+    pub merged: Front<Objectives>,
+    /// Every pair of contenders that are not controls.
+    pub tests: Family,
+    /// Each control against the contender that it was made from.
+    pub ablations: Family,
 }
 
 /// A contender's runs on one instance.
@@ -41,45 +52,32 @@ pub(crate) struct Group<'a> {
     pub hypervolumes: Vec<f64>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Status {
-    Ok,
-    Failed,
-    Missing,
-}
-
-pub(crate) struct RunResult<'a> {
-    pub run: &'a Run,
-    pub status: Status,
-    pub message: String,
-    /// Within the study's folder.
-    pub folder: Option<PathBuf>,
-    pub seconds: Option<f64>,
-    pub front: Front<Objectives>,
-    pub is_thinned: bool,
-    pub components: Vec<ComponentShare>,
-    pub indicators: Option<Indicators>,
-    /// Seconds and hypervolume, ending with the run's.
-    pub progress: Vec<(f64, f64)>,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Indicators {
-    pub hypervolume: f64,
-    pub igd_plus: f64,
-    pub epsilon: f64,
+/// What a component adds on an instance: the contender against its control.
+pub(crate) struct Contribution<'a> {
+    pub case: &'a Case,
+    pub control: &'a Control,
+    /// The medians with the component and without it.
+    pub medians: [Option<f64>; 2],
+    pub comparison: Comparison,
 }
 
 pub fn analyse<'a>(study: &'a Study, store: &Store) -> Result<Analysis<'a>, String> {
-    let by_case = study.runs.chunk_by(|a, b| a.case == b.case);
+    let (by_case, mut tester) = (study.runs.chunk_by(|a, b| a.case == b.case), Tester::new(study.tolerance));
     let cases: Vec<CaseResult> =
-        by_case.map(|runs| analyse_case(study, runs, store)).collect::<Result<_, _>>()?;
-    let blocks: Vec<Vec<f64>> =
-        cases.iter().filter_map(|case| case.groups.iter().map(Group::median).collect()).collect();
-    Ok(Analysis { study, friedman: friedman(&blocks), cases })
+        by_case.map(|runs| analyse_case(study, runs, store, &mut tester)).collect::<Result<_, _>>()?;
+    let medians: Vec<Vec<Option<f64>>> = cases
+        .iter()
+        .map(|case| case.groups[..study.rival_count()].iter().map(Group::median).collect())
+        .collect();
+    Ok(Analysis { study, ranking: Ranking::new(&medians, study.tolerance, &mut tester), cases })
 }
 
-fn analyse_case<'a>(study: &'a Study, runs: &'a [Run], store: &Store) -> Result<CaseResult<'a>, String> {
+fn analyse_case<'a>(
+    study: &'a Study,
+    runs: &'a [Run],
+    store: &Store,
+    tester: &mut Tester,
+) -> Result<CaseResult<'a>, String> {
     let case = &study.cases[runs[0].case];
     let (mut results, mut all) = (Vec::new(), Vec::new());
     for run in runs {
@@ -95,17 +93,27 @@ fn analyse_case<'a>(study: &'a Study, runs: &'a [Run], store: &Store) -> Result<
         succeeded.try_for_each(|result| measure(result, frame, &reference, case, store))?;
     }
 
+    if let Some(RunResult { run, message, .. }) = results.iter().find(|result| result.lies_outside) {
+        let runs = results.iter().filter(|result| result.lies_outside).count();
+        let name = &study.contenders[run.contender].name;
+        log::warn!(
+            "{}: {runs} of {} runs leave the bounds. In one of `{name}`, {message}",
+            case.name,
+            results.len()
+        );
+    }
+
     let mut groups: Vec<Group> = study.contenders.iter().map(|_| Group::default()).collect();
     results.into_iter().for_each(|result| groups[result.run.contender].runs.push(result));
     for group in &mut groups {
         group.hypervolumes = sorted(group.runs.iter().filter_map(|run| Some(run.indicators?.hypervolume)));
     }
-    let samples: Vec<_> =
-        groups.iter().map(|group| (&group.hypervolumes[..], group.runs[0].run.seed.is_none())).collect();
     let target = match &study.target {
-        Target::ShareOfBest(share) => {
-            groups.iter().filter_map(Group::median).reduce(f64::max).map(|best| share * best)
-        }
+        Target::ShareOfBest(share) => groups[..study.rival_count()]
+            .iter()
+            .filter_map(Group::median)
+            .reduce(f64::max)
+            .map(|best| share * best),
         Target::MedianOf(name) => study
             .contenders
             .iter()
@@ -113,91 +121,15 @@ fn analyse_case<'a>(study: &'a Study, runs: &'a [Run], store: &Store) -> Result<
             .find(|(one, _)| one.name == *name)
             .and_then(|(_, group)| group.median()),
     };
-    Ok(CaseResult { case, frame, target, comparisons: comparison::compare_all(&samples), groups })
+    let (samples, controls) = (samples_of(&groups), study.contenders.iter().enumerate());
+    let tests = Family::of_samples(&samples, pairs(study.rival_count()), tester);
+    let ablations = controls.filter_map(|(index, contender)| Some((contender.control.as_ref()?.of, index)));
+    let ablations = Family::of_samples(&samples, ablations, tester);
+    Ok(CaseResult { case, frame, target, merged, tests, ablations, groups })
 }
 
-fn load<'a>(run: &'a Run, case: &Case, store: &Store) -> Result<RunResult<'a>, String> {
-    let mut result = RunResult {
-        run,
-        status: Status::Missing,
-        message: String::new(),
-        folder: None,
-        seconds: None,
-        front: Front::default(),
-        is_thinned: false,
-        components: Vec::new(),
-        indicators: None,
-        progress: Vec::new(),
-    };
-    match &run.work {
-        Work::Published(points) => {
-            (result.status, result.front) = (Status::Ok, points.iter().copied().collect())
-        }
-        Work::Absent(path) => result.message = format!("there is no {}", path.display()),
-        Work::Task(task) => {
-            let Some((folder, Outcome { failure, seconds, points, components, notes, .. })) =
-                store.find(task)?
-            else {
-                return Ok(result);
-            };
-            result.status = if failure.is_some() { Status::Failed } else { Status::Ok };
-            if failure.is_none() {
-                result.front = points.into_iter().map(|(time, profit)| Objectives { time, profit }).collect();
-            }
-            result.message = failure.unwrap_or(notes.join("; "));
-            result.folder = folder.strip_prefix(&store.root).ok().map(PathBuf::from);
-            (result.seconds, result.components) = (Some(seconds), components);
-        }
-    }
-    result.is_thinned = case.max_points.is_some_and(|cap| result.front.len() > cap);
-    result.front = capped(&result.front, case);
-    Ok(result)
-}
-
-fn capped(front: &Front<Objectives>, case: &Case) -> Front<Objectives> {
-    best_subset(front, case.max_points.unwrap_or(usize::MAX), None)
-        .into_iter()
-        .map(|index| front[index])
-        .collect()
-}
-
-fn measure(
-    result: &mut RunResult,
-    frame: Frame,
-    reference: &Front<Objectives>,
-    case: &Case,
-    store: &Store,
-) -> Result<(), String> {
-    let (front, bounds) = (frame.shifted(&result.front), frame.bounds);
-    let volume = hypervolume(&front, bounds);
-    result.indicators = Some(Indicators {
-        hypervolume: volume,
-        igd_plus: igd_plus(&front, reference, bounds),
-        epsilon: additive_epsilon(&front, reference, bounds),
-    });
-    let history = result
-        .folder
-        .as_ref()
-        .map(|folder| store.root.join(folder).join("history.f"))
-        .filter(|path| path.exists());
-    let snapshots = history.map(|path| read_history(&path)).transpose().map_err(|error| error.to_string())?;
-    let measured = |(seconds, points): (f64, Front<Objectives>)| {
-        (seconds, hypervolume(&frame.shifted(&capped(&points, case)), bounds))
-    };
-    result.progress = snapshots.into_iter().flatten().map(measured).collect();
-    // Whatever a history claims for later, the verified front is the last word.
-    result.progress.retain(|&(seconds, _)| Some(seconds) < result.seconds);
-    result.progress.extend(result.seconds.map(|seconds| (seconds, volume)));
-    Ok(())
-}
-
-impl RunResult<'_> {
-    pub fn seconds_to(&self, target: Option<f64>) -> Option<f64> {
-        self.progress
-            .iter()
-            .find(|&&(_, volume)| target.is_some_and(|target| volume >= target))
-            .map(|&(seconds, _)| seconds)
-    }
+fn samples_of<'a>(groups: &'a [Group]) -> Vec<Sample<'a>> {
+    groups.iter().map(|group| (&group.hypervolumes[..], group.runs[0].run.seed.is_none())).collect()
 }
 
 impl Group<'_> {
@@ -217,26 +149,17 @@ impl Group<'_> {
         median(self.succeeded().filter_map(value))
     }
 
-    /// A run that never got there counts as infinitely slow, so this is none unless most did.
+    /// A run that never got there counts as infinitely slow, so this is none unless most did. It is also none where it
+    /// would only repeat the time limit.
     pub fn median_seconds_to(&self, target: Option<f64>) -> Option<f64> {
         self.median_of(|run| Some(run.seconds_to(target).unwrap_or(f64::INFINITY)))
-            .filter(|seconds| seconds.is_finite())
+            .filter(|seconds| seconds.is_finite() && !self.succeeded().all(RunResult::shows_only_its_limit))
     }
 }
 
 impl CaseResult<'_> {
-    /// The first of those with the highest median.
-    pub fn best(&self) -> Option<usize> {
-        let medians =
-            self.groups.iter().enumerate().filter_map(|(index, group)| Some((index, group.median()?)));
-        medians.reduce(|best, next| if next.1 > best.1 { next } else { best }).map(|(index, _)| index)
-    }
-
-    pub fn comparison(&self, first: usize, second: usize) -> Option<Comparison> {
-        let pair = (first.min(second), first.max(second));
-        let found = self.comparisons
-            [self.comparisons.binary_search_by_key(&pair, |one| (one.first, one.second)).ok()?];
-        Some(if found.first == first { found } else { found.reversed() })
+    fn samples(&self) -> Vec<Sample<'_>> {
+        samples_of(&self.groups)
     }
 
     pub fn describe_bounds(&self) -> String {
@@ -262,24 +185,57 @@ impl Analysis<'_> {
         (count(Status::Failed), count(Status::Missing))
     }
 
-    /// The contenders, the best first.
-    pub(crate) fn standings(&self) -> Vec<usize> {
-        let mut order: Vec<usize> = (0..self.study.contenders.len()).collect();
-        let wins: Vec<usize> = order.iter().map(|&contender| self.instances_led_by(contender)).collect();
-        match &self.friedman {
-            Some(Friedman { mean_ranks, .. }) => {
-                order.sort_by(|&a, &b| mean_ranks[a].total_cmp(&mean_ranks[b]))
-            }
-            None => order.sort_by_key(|&contender| std::cmp::Reverse(wins[contender])),
-        }
-        order
+    pub(crate) fn name(&self, contender: usize) -> &str {
+        &self.study.contenders[contender].name
     }
 
-    /// Those where it has the highest median, alone or not.
-    pub(crate) fn instances_led_by(&self, contender: usize) -> usize {
-        let leads = |case: &&CaseResult| {
-            case.best().is_some_and(|best| case.groups[best].median() == case.groups[contender].median())
+    /// The contenders, the best first, each followed by its controls.
+    pub(crate) fn standings(&self) -> Vec<usize> {
+        let controls = |rival: usize| {
+            let is_its = move |&one: &usize| {
+                self.study.contenders[one].control.as_ref().is_some_and(|control| control.of == rival)
+            };
+            (self.study.rival_count()..self.study.contenders.len()).filter(is_its)
         };
-        self.cases.iter().filter(leads).count()
+        self.ranking.order.iter().flat_map(|&rival| [rival].into_iter().chain(controls(rival))).collect()
+    }
+
+    /// Those with the highest median on an instance, up to the tolerance, in the order of their standings.
+    pub(crate) fn best_on(&self, case: &CaseResult) -> Vec<usize> {
+        let (rivals, median) =
+            (self.ranking.order.iter().copied(), |rival: usize| case.groups[rival].median());
+        let highest = rivals.clone().filter_map(median).fold(f64::MIN, f64::max);
+        rivals
+            .filter(|&rival| median(rival).is_some_and(|median| highest - median <= self.study.tolerance))
+            .collect()
+    }
+
+    /// Those on which any contender has a result.
+    pub(crate) fn instance_count(&self) -> usize {
+        self.cases.iter().filter(|case| !self.best_on(case).is_empty()).count()
+    }
+
+    pub(crate) fn instances_of(&self, contender: usize) -> usize {
+        self.cases.iter().filter(|case| case.groups[contender].median().is_some()).count()
+    }
+
+    pub(crate) fn instances_won_by(&self, contender: usize) -> usize {
+        self.cases.iter().filter(|case| case.tests.winner() == Some(contender)).count()
+    }
+
+    /// By contender, instance and component.
+    pub(crate) fn contributions(&self) -> Vec<Contribution<'_>> {
+        let on = |case: &'_ CaseResult<'_>, comparison: Comparison| {
+            [comparison.first, comparison.second].map(|one| case.groups[one].median())
+        };
+        let mut found = Vec::new();
+        for case in &self.cases {
+            found.extend(case.ablations.all().iter().filter_map(|&comparison| {
+                let control = self.study.contenders[comparison.second].control.as_ref()?;
+                Some(Contribution { case: case.case, control, medians: on(case, comparison), comparison })
+            }));
+        }
+        found.sort_by_key(|contribution| contribution.control.of);
+        found
     }
 }

@@ -3,13 +3,14 @@
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use bittp_core::problem::{Evaluated, Instance, read_history, verify_front};
-use bittp_core::run::{Ending, RunRecord};
+use bittp_core::run::RunRecord;
 
+use super::process::Process;
 use super::store::{ComponentShare, FORMAT_VERSION, OUTCOME_FILE, Outcome, folder_of, outcome_in};
 use crate::files::{cannot, read_json, write_json};
 use crate::plan::{OUT, Task};
@@ -17,8 +18,6 @@ use crate::plan::{OUT, Task};
 /// An outside command is killed at its time limit times this, plus [`OVERRUN`].
 const OVERRUN_FACTOR: f64 = 1.1;
 const OVERRUN: Duration = Duration::from_secs(5);
-/// Our own program ends its plugins' processes when asked to stop, so it gets this long before it is killed.
-const FAREWELL: Duration = Duration::from_secs(20);
 const THREAD_VARIABLES: [&str; 4] =
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS"];
 
@@ -59,6 +58,8 @@ pub fn perform(
         _ if home.exists() => std::fs::remove_dir_all(&home).map_err(cannot("replace", &home))?,
         _ => {}
     }
+    // An outside command will not have waited for the disk.
+    let _ = File::open(out.join("front.x")).and_then(|front| front.sync_all());
     let moved =
         std::fs::create_dir_all(home.parent().unwrap_or(root)).and_then(|()| std::fs::rename(out, &home));
     moved.map(|()| Some(outcome)).map_err(cannot("write", &home))
@@ -81,52 +82,22 @@ fn run(task: &Task, out: &Path, cancel: &AtomicBool, seconds: &mut f64) -> Resul
     command.args(task.command[1..].iter().map(|word| word.replace(OUT, &out.to_string_lossy())));
     command.current_dir(&task.folder).stdin(Stdio::null()).stdout(log).stderr(same_log);
     command.envs(THREAD_VARIABLES.map(|name| (name, task.threads.to_string())));
-    // In a group of its own, whatever a script starts can be ended with it.
-    #[cfg(unix)]
-    if !is_ours {
-        std::os::unix::process::CommandExt::process_group(&mut command, 0);
-    }
     let began = Instant::now();
-    let mut child =
-        command.spawn().map_err(|error| format!("cannot start `{}`: {error}", task.command[0]))?;
+    let mut process = Process::start(command, is_ours)
+        .map_err(|error| format!("cannot start `{}`: {error}", task.command[0]))?;
     let limit = task
         .time_limit_secs
         .filter(|_| !is_ours)
         .map(|limit| Duration::from_secs_f64(limit * OVERRUN_FACTOR) + OVERRUN);
-    let status = wait(&mut child, || {
-        cancel.load(Ordering::Relaxed) || limit.is_some_and(|limit| began.elapsed() > limit)
-    });
+    let status =
+        process.wait(|| cancel.load(Ordering::Relaxed) || limit.is_some_and(|limit| began.elapsed() > limit));
     *seconds = began.elapsed().as_secs_f64();
-    end(&mut child, is_ours);
+    drop(process);
     match status {
         Some(status) if status.success() => Ok(()),
         Some(status) => Err(format!("{status}: {}", last_words(&log_path))),
         None => Err(format!("killed after {seconds:.1} s, far past its time limit")),
     }
-}
-
-fn wait(child: &mut Child, give_up: impl Fn() -> bool) -> Option<ExitStatus> {
-    loop {
-        match child.try_wait() {
-            Ok(None) if !give_up() => std::thread::sleep(Duration::from_millis(3)),
-            status => return status.ok().flatten(),
-        }
-    }
-}
-
-/// Each of these fails only if there is nothing left to end.
-fn end(child: &mut Child, is_ours: bool) {
-    #[cfg(unix)]
-    {
-        use rustix::process::{Pid, Signal, kill_process, kill_process_group};
-        if !is_ours {
-            let _ = kill_process_group(Pid::from_child(child), Signal::KILL);
-        } else if matches!(child.try_wait(), Ok(None)) {
-            let (_, asked) = (kill_process(Pid::from_child(child), Signal::TERM), Instant::now());
-            wait(child, || asked.elapsed() > FAREWELL);
-        }
-    }
-    let _ = child.kill().and_then(|()| child.wait());
 }
 
 /// The log from its last error on, or else its last line.
@@ -161,10 +132,7 @@ fn collect(task: &Task, out: &Path, outcome: &mut Outcome) -> Result<(), String>
     if task.build.is_some() {
         let record: RunRecord = read_json(&out.join("run.json"))?;
         outcome.components = record.components.iter().map(ComponentShare::from).collect();
-        outcome.notes = record.notes;
-        if let Ending::Stopped { message } = record.ending {
-            outcome.notes.push(message);
-        }
+        outcome.notes = record.caveats();
     }
     Ok(())
 }

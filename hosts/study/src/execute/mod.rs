@@ -2,6 +2,7 @@
 
 mod attempt;
 mod local;
+mod process;
 mod slurm;
 mod store;
 

@@ -144,10 +144,13 @@ impl Store {
 
     pub fn save(&self, documents: &[crate::Document]) -> Result<(), String> {
         // Those of instances and contenders that have left the study would pass for current.
-        for stale in
-            self.root.join("figures").read_dir().into_iter().flatten().flatten().map(|entry| entry.path())
-        {
-            if stale.extension().is_some_and(|ending| ending == "svg") {
+        for (folder, prefix, ending) in [("figures", "", ".svg"), ("tables", "attainment-", ".csv")] {
+            let is_ours = |name: &str| name.starts_with(prefix) && name.ends_with(ending);
+            let entries = self.root.join(folder).read_dir().into_iter().flatten().flatten();
+            for stale in entries
+                .filter(|entry| is_ours(&entry.file_name().to_string_lossy()))
+                .map(|entry| entry.path())
+            {
                 std::fs::remove_file(&stale).map_err(cannot("remove", &stale))?;
             }
         }

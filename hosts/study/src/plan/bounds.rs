@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use bittp_core::problem::{InputError, read_text};
+use bittp_core::problem::{Column, InputError, read_table};
 use bittp_core::quality::Bounds;
-use serde::Deserialize;
 
 use super::file::BoundsEntry;
 use super::source::Place;
@@ -59,45 +58,20 @@ pub fn resolve(
 }
 
 fn read_csv(path: &Path) -> Result<BTreeMap<String, (Bounds, Option<usize>)>, InputError> {
-    #[derive(Deserialize)]
-    struct Row {
-        instance: String,
-        time_min: f64,
-        time_max: f64,
-        profit_max: f64,
-        max_points: Option<std::num::NonZero<usize>>,
-    }
-    let text = read_text(path)?;
-    let wrong = |cause: String, line: u64| {
-        let fix = "give the columns instance, time_min, time_max, profit_max and, if you like, max_points";
-        InputError::new(path.display(), cause, fix).at_line(line as usize)
-    };
-    let unreadable =
-        |error: csv::Error| wrong(error.to_string(), error.position().map_or(1, csv::Position::line));
-    let first_line = text.trim_start().lines().next().unwrap_or_default();
-    let delimiter =
-        b",;\t".iter().copied().find(|&byte| first_line.as_bytes().contains(&byte)).unwrap_or(b',');
-    let mut builder = csv::ReaderBuilder::new();
-    builder.delimiter(delimiter).trim(csv::Trim::All).flexible(true);
-    let mut reader = builder.from_reader(text.as_bytes());
-    let names = reader.headers().map_err(unreadable)?.iter();
-    let header: csv::StringRecord = names.map(|name| name.to_lowercase().replace(' ', "_")).collect();
-    let mut rows = BTreeMap::new();
-    for record in reader.records() {
-        let record = record.map_err(unreadable)?;
-        if record.iter().all(str::is_empty) {
-            continue;
+    const NEEDED: [Column; 4] = [&["instance"], &["time_min"], &["time_max"], &["profit_max"]];
+    let ([instance, limits @ ..], mut rows) = (NEEDED, BTreeMap::new());
+    read_table(path, &NEEDED, |row| {
+        let [time_min, time_max, profit_max] = limits.map(|column| row.number(column));
+        let bounds = Bounds::try_from([time_min?, time_max?, profit_max?])
+            .map_err(|invalid| row.error(invalid.to_string(), "correct the row"))?;
+        let (cap, name) = (row.count(&["max_points"])?, row.text(instance).unwrap_or_default());
+        if cap == Some(0) {
+            return Err(row.error("max_points is 0", "use 1 or more, or leave it empty"));
         }
-        let line = record.position().map_or(1, csv::Position::line);
-        if record.len() != header.len() {
-            return Err(wrong(format!("expected {} values, found {}", header.len(), record.len()), line));
+        match rows.insert(name.to_owned(), (bounds, cap.map(|cap| cap as usize))) {
+            Some(_) => Err(row.error(format!("`{name}` is given twice"), "remove one of the rows")),
+            None => Ok(()),
         }
-        let row: Row = record.deserialize(Some(&header)).map_err(unreadable)?;
-        let bounds = Bounds::try_from([row.time_min, row.time_max, row.profit_max])
-            .map_err(|invalid| wrong(invalid.to_string(), line))?;
-        if rows.insert(row.instance.clone(), (bounds, row.max_points.map(usize::from))).is_some() {
-            return Err(wrong(format!("`{}` is given twice", row.instance), line));
-        }
-    }
+    })?;
     Ok(rows)
 }

@@ -20,6 +20,7 @@ pub enum Method {
     Published(String),
 }
 
+#[derive(Clone)]
 pub struct Variant<'a> {
     pub name: String,
     pub method: Method,
@@ -28,6 +29,7 @@ pub struct Variant<'a> {
     pub budget: Option<BudgetConfig>,
     pub seeds: Vec<u32>,
     pub depends_on: Vec<PathBuf>,
+    pub is_ablated: bool,
     pub place: Place<'a>,
 }
 
@@ -51,10 +53,10 @@ pub fn seed_list(seeds: &Seeds, place: Place) -> Result<Vec<u32>, InputError> {
 
 pub fn check_budget(budget: BudgetConfig, place: Place) -> Result<BudgetConfig, InputError> {
     match (budget.time_limit_secs, budget.rounds) {
-        (Some(0.001..=1e9), None) | (None, Some(1..=1_000_000_000)) => Ok(budget),
+        (Some(0.001..=1e9), None | Some(1..=1_000_000_000)) | (None, Some(1..=1_000_000_000)) => Ok(budget),
         _ => Err(place.error(
-            "budget: it is empty, out of range, or of both kinds",
-            "give `time_limit_secs` or `rounds`, above 0",
+            "budget: it is empty or out of range",
+            "give `time_limit_secs`, `rounds` or both, above 0",
         )),
     }
 }
@@ -85,6 +87,12 @@ pub fn variants<'a>(
     };
     let budget = entry.budget.map(|own| check_budget(own, place)).transpose()?.or(budget);
     match method {
+        Method::Command(_) | Method::Published(_) if entry.ablate => {
+            return Err(wrong(
+                "has no components to take away",
+                "remove `ablate`; it is for a preset or a config",
+            ));
+        }
         Method::Published(_) if entry.budget.is_some() => {
             return Err(wrong("is not run, yet has a budget", "remove it"));
         }
@@ -132,6 +140,7 @@ pub fn variants<'a>(
             budget,
             seeds: seeds.clone(),
             depends_on: depends_on.concat(),
+            is_ablated: entry.ablate,
             place,
         })
     };

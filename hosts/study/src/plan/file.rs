@@ -22,6 +22,7 @@ pub struct StudyFile {
     pub budget: Option<Spanned<BudgetConfig>>,
     pub bounds: Option<Spanned<BoundsEntry>>,
     pub target: Option<Spanned<Target>>,
+    pub tolerance: Option<Spanned<f64>>,
     #[serde(default)]
     pub slurm: Slurm,
     pub contenders: Vec<Spanned<ContenderEntry>>,
@@ -81,4 +82,6 @@ pub struct ContenderEntry {
     pub seeds: Option<Seeds>,
     #[serde(default)]
     pub depends_on: Vec<String>,
+    #[serde(default)]
+    pub ablate: bool,
 }

@@ -1,5 +1,6 @@
 //! From a study file to its grid of runs. Every mistake that can be found without running is found here.
 
+mod ablation;
 mod bounds;
 mod contender;
 mod file;
@@ -10,12 +11,13 @@ mod watched;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use bittp_core::problem::{InputError, Instance, Objectives, read_objectives};
+use bittp_core::problem::{InputError, Instance, Objectives, read_runs};
 use bittp_core::run::ConfigLayers;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use toml::Spanned;
 
+pub(crate) use ablation::Control;
 pub(crate) use bounds::BoundsRule;
 use contender::{Method, Variant};
 use file::{BoundsEntry, Seeds, StudyFile};
@@ -28,6 +30,8 @@ use watched::{Watched, Watcher};
 use crate::files::{digest, instance_name, slug};
 
 const MOST_RUNS: usize = 1_000_000;
+/// Published fronts round their times, which moves a hypervolume by less than this.
+const USUAL_TOLERANCE: f64 = 1e-6;
 
 /// What a study needs from the program that runs it.
 pub struct Host {
@@ -40,10 +44,12 @@ pub struct Study {
     pub(crate) name: String,
     pub(crate) program: PathBuf,
     pub(crate) cases: Vec<Case>,
+    /// The controls of ablations come last.
     pub(crate) contenders: Vec<Contender>,
     /// By instance, contender and seed.
     pub(crate) runs: Vec<Run>,
     pub(crate) target: Target,
+    pub(crate) tolerance: f64,
     pub(crate) slurm: Slurm,
 }
 
@@ -58,6 +64,8 @@ pub(crate) struct Contender {
     /// Its budget and threads in words; none for published fronts.
     pub resources: Option<String>,
     pub is_command: bool,
+    /// A control shows what a component adds, and does not compete.
+    pub control: Option<Control>,
 }
 
 pub(crate) struct Run {
@@ -96,7 +104,8 @@ impl Study {
     pub fn read(path: &Path, host: &Host) -> Result<Self, InputError> {
         let source = Source::read(path)?;
         let file = parse(&source)?;
-        let variants = variants(&file, &source)?;
+        let (variants, controls): (Vec<Variant>, Vec<_>) =
+            variants(&file, &source, host)?.into_iter().unzip();
         let (names, paths): (Vec<String>, Vec<PathBuf>) = instances(&file, &source)?.into_iter().unzip();
         if variants.iter().map(|variant| variant.seeds.len() * names.len()).sum::<usize>() > MOST_RUNS {
             return Err(InputError::new(&source.name, format!("has more than {MOST_RUNS} runs"), "split it"));
@@ -107,18 +116,20 @@ impl Study {
         let cap = file.max_points.as_ref().map(|points| *points.get_ref());
         let case = |(name, (bounds, own_cap))| Case { name, bounds, max_points: cap.or(own_cap) };
 
-        let contender = |variant: &Variant| Contender {
+        let contender = |(variant, control): (&Variant, _)| Contender {
             name: variant.name.clone(),
             resources: None,
             is_command: matches!(variant.method, Method::Command(_)),
+            control,
         };
         let mut study = Self {
             name: path.file_name().unwrap_or_default().display().to_string(),
             program: host.program.clone(),
             cases: names.into_iter().zip(rules).map(case).collect(),
-            contenders: variants.iter().map(contender).collect(),
+            contenders: variants.iter().zip(controls).map(contender).collect(),
             runs: Vec::new(),
             target: file.target.as_ref().map_or(Target::ShareOfBest(0.99), |target| target.get_ref().clone()),
+            tolerance: file.tolerance.as_ref().map_or(USUAL_TOLERANCE, |tolerance| *tolerance.get_ref()),
             slurm: file.slurm.clone(),
         };
         let (threads, mut watcher) =
@@ -163,6 +174,11 @@ impl Study {
         }
     }
 
+    /// The number of contenders that are not controls.
+    pub(crate) fn rival_count(&self) -> usize {
+        self.contenders.partition_point(|contender| contender.control.is_none())
+    }
+
     pub(crate) fn tasks(&self) -> impl Iterator<Item = &Task> {
         self.runs.iter().filter_map(|run| if let Work::Task(task) = &run.work { Some(&**task) } else { None })
     }
@@ -195,6 +211,12 @@ fn parse(source: &Source) -> Result<StudyFile, InputError> {
         return Err(source.at(threads.span()).error("threads: out of range", "use 1 to 1024"));
     } else if let Some(points) = file.max_points.as_ref().filter(|points| *points.get_ref() == 0) {
         return Err(source.at(points.span()).error("max_points: it is 0", "use 1 or more"));
+    } else if let Some(tolerance) =
+        file.tolerance.as_ref().filter(|given| !(0.0..1.0).contains(given.get_ref()))
+    {
+        return Err(source
+            .at(tolerance.span())
+            .error("tolerance: out of range", "use 0 or more, and less than 1"));
     } else if file.instances.is_empty() || file.contenders.is_empty() {
         return Err(InputError::new(
             &source.name,
@@ -205,7 +227,11 @@ fn parse(source: &Source) -> Result<StudyFile, InputError> {
     Ok(file)
 }
 
-fn variants<'a>(file: &StudyFile, source: &'a Source) -> Result<Vec<Variant<'a>>, InputError> {
+fn variants<'a>(
+    file: &StudyFile,
+    source: &'a Source,
+    host: &Host,
+) -> Result<Vec<(Variant<'a>, Option<Control>)>, InputError> {
     let default_seeds = Spanned::new(0..0, Seeds::Count(10));
     let seeds = file.seeds.as_ref().unwrap_or(&default_seeds);
     let seeds = contender::seed_list(seeds.get_ref(), source.at(seeds.span()))?;
@@ -216,9 +242,16 @@ fn variants<'a>(file: &StudyFile, source: &'a Source) -> Result<Vec<Variant<'a>>
         .transpose()?;
     let (mut all, mut names) = (Vec::new(), HashSet::new());
     for entry in &file.contenders {
-        all.extend(contender::variants(entry.get_ref(), budget, &seeds, source.at(entry.span()))?);
+        let rivals = contender::variants(entry.get_ref(), budget, &seeds, source.at(entry.span()))?;
+        all.extend(rivals.into_iter().map(|rival| (rival, None)));
     }
-    if let Some(twin) = all.iter().find(|variant| !names.insert(variant.name.clone())) {
+    for rival in 0..all.len() {
+        if all[rival].0.is_ablated {
+            let controls = ablation::controls(&all[rival].0, rival, host)?;
+            all.extend(controls.into_iter().map(|(variant, control)| (variant, Some(control))));
+        }
+    }
+    if let Some((twin, _)) = all.iter().find(|(variant, _)| !names.insert(variant.name.clone())) {
         return Err(twin.place.error(format!("two contenders are named `{}`", twin.name), "rename one"));
     }
     let is_sound = |target: &Target| match target {
@@ -273,9 +306,25 @@ fn published(
             &[("seed", seed.map(|seed| seed.to_string()))],
         )?;
         let path = variant.place.source.folder.join(&filled[0]);
-        Ok((seed, if path.exists() { Work::Published(read_objectives(&path)?) } else { Work::Absent(path) }))
+        if !path.exists() {
+            return Ok(vec![(seed, Work::Absent(path))]);
+        }
+        let runs = read_runs(&path)?;
+        match runs.len() {
+            1 => Ok(runs.into_iter().map(|points| (seed, Work::Published(points))).collect()),
+            _ if seed.is_none() => Ok((1..).map(Some).zip(runs.into_iter().map(Work::Published)).collect()),
+            count => {
+                let cause =
+                    format!("holds {count} runs, with empty lines between them, but stands for one seed");
+                Err(InputError::new(
+                    path.display(),
+                    cause,
+                    "keep one run to a file, or take `{seed}` out of `front`",
+                ))
+            }
+        }
     };
-    seeds.into_iter().map(read).collect()
+    Ok(seeds.into_iter().map(read).collect::<Result<Vec<Vec<_>>, _>>()?.into_iter().flatten().collect())
 }
 
 fn tasks(

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use bittp_core::problem::{InputError, Instance, read_text};
-use bittp_core::run::{Budget, Limits};
+use bittp_core::run::{BudgetConfig, ConfigLayers, Limits};
 use serde_json::{Value, json};
 
 use super::Host;
@@ -36,47 +36,72 @@ pub struct Recipe {
 }
 
 fn resources(time_limit_secs: Option<f64>, rounds: Option<u64>, threads: u32) -> String {
-    let budget = time_limit_secs
-        .map_or_else(|| format!("{} rounds", rounds.unwrap_or(0)), |seconds| format!("{seconds} s"));
+    let limits = [
+        rounds.map(|rounds| format!("{rounds} rounds")),
+        time_limit_secs.map(|seconds| format!("{seconds} s")),
+    ];
+    let budget = limits.into_iter().flatten().collect::<Vec<_>>().join(" or ");
     format!("{budget} on {threads} thread{}", if threads == 1 { "" } else { "s" })
 }
 
-pub fn for_solver(variant: &Variant, terms: &Terms, host: &Host) -> Result<Recipe, InputError> {
-    let (place, budget) = (variant.place, variant.budget.unwrap_or_default());
-    let mut settings = vec![format!("threads={}", terms.threads)];
-    settings.extend(budget.time_limit_secs.map(|seconds| format!("budget.time_limit_secs={seconds:?}")));
-    settings.extend(budget.rounds.map(|rounds| format!("budget.rounds={rounds}")));
-    settings.extend(terms.max_points.map(|points| format!("front.max_points={points}")));
-    settings.extend(variant.settings.iter().map(|(key, value)| format!("{key}={value}")));
+/// What `solve` is given.
+pub struct Setup {
+    pub layers: ConfigLayers,
+    /// `--preset` or `--config`.
+    flag: String,
+    /// The preset's name, or the config's keys.
+    written: Value,
+    settings: Vec<String>,
+    folder: PathBuf,
+}
 
-    let preset = |name: &str| {
-        (host.preset)(name).map_err(|fix| place.error(format!("there is no preset `{name}`"), fix))
-    };
-    let (layers, flag, written, folder, mut code) = match &variant.method {
-        Method::Config(path) => {
-            let written: Option<Value> = toml::from_str(&read_text(path)?).ok();
-            let flag = format!("--config={}", path.display());
-            (
-                preset("default")?.file(path)?,
-                flag,
-                json!(written),
-                path.parent().unwrap_or(path),
-                vec![path.clone()],
-            )
+impl Setup {
+    /// `common` are the study's settings, which the variant's own override.
+    pub fn new(variant: &Variant, common: Vec<String>, host: &Host) -> Result<Self, InputError> {
+        let (place, mut settings) = (variant.place, common);
+        settings.extend(variant.settings.iter().map(|(key, value)| format!("{key}={value}")));
+        let preset = |name: &str| {
+            (host.preset)(name).map_err(|fix| place.error(format!("there is no preset `{name}`"), fix))
+        };
+        let (layers, flag, written, folder) = match &variant.method {
+            Method::Config(path) => {
+                let written: Option<Value> = toml::from_str(&read_text(path)?).ok();
+                let flag = format!("--config={}", path.display());
+                (preset("default")?.file(path)?, flag, json!(written), path.parent().unwrap_or(path))
+            }
+            Method::Preset(name) => {
+                let folder = place.source.folder.as_path();
+                (preset(name)?.in_folder(folder), format!("--preset={name}"), json!(name), folder)
+            }
+            _ => unreachable!("only presets and configs are solved"),
+        };
+        let layers =
+            settings.iter().try_fold(layers, |layers, setting| layers.set(&place.name(), setting))?;
+        Ok(Self { layers, flag, written, settings, folder: folder.to_owned() })
+    }
+}
+
+pub fn budget_setting(budget: BudgetConfig) -> Option<String> {
+    match (budget.time_limit_secs, budget.rounds) {
+        (Some(seconds), Some(rounds)) => {
+            Some(format!("budget={{ time_limit_secs = {seconds:?}, rounds = {rounds} }}"))
         }
-        Method::Preset(name) => {
-            let folder = place.source.folder.as_path();
-            (preset(name)?.in_folder(folder), format!("--preset={name}"), json!(name), folder, Vec::new())
-        }
-        _ => unreachable!("only presets and configs are solved"),
-    };
-    let layers = settings.iter().try_fold(layers, |layers, setting| layers.set(&place.name(), setting))?;
+        (Some(seconds), None) => Some(format!("budget.time_limit_secs={seconds:?}")),
+        (None, rounds) => rounds.map(|rounds| format!("budget.rounds={rounds}")),
+    }
+}
+
+pub fn for_solver(variant: &Variant, terms: &Terms, host: &Host) -> Result<Recipe, InputError> {
+    let mut common = vec![format!("threads={}", terms.threads)];
+    common.extend(variant.budget.and_then(budget_setting));
+    common.extend(terms.max_points.map(|points| format!("front.max_points={points}")));
+    let Setup { layers, flag, written, settings, folder } = Setup::new(variant, common, host)?;
     let config = layers.build(Some(terms.instance))?;
-    code.extend(code_among(strings_in(&json!(config)), folder));
+    let mut code = if let Method::Config(path) = &variant.method { vec![path.clone()] } else { Vec::new() };
+    code.extend(code_among(strings_in(&json!(config)), &folder));
 
     let limits = Limits::new(&config, terms.instance);
-    let time_limit_secs =
-        if let Budget::Time(limit) = limits.budget { Some(limit.as_secs_f64()) } else { None };
+    let time_limit_secs = limits.time_limit.map(|limit| limit.as_secs_f64());
     let fixed = [
         &host.program.to_string_lossy(),
         "solve",

@@ -7,6 +7,7 @@ mod table;
 mod tables;
 mod terminal;
 mod tours;
+mod verdicts;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -17,7 +18,7 @@ pub use run::{RUN_REPORT_FILES, run_report};
 pub use study::study_report;
 pub use terminal::terminal_summary;
 
-use crate::files::{cannot, write_file};
+use crate::files::{StagedFile, cannot};
 
 /// A file to write, by its path within the output folder.
 pub struct Document {
@@ -32,7 +33,8 @@ impl Document {
 
     pub fn save(&self, folder: &Path) -> Result<(), String> {
         let path = folder.join(&self.path);
-        let write = |()| write_file(&path, |out| out.write_all(self.text.as_bytes()));
+        // It can be made again, so it is not worth the wait for the disk.
+        let write = |()| StagedFile::new(&path, |out| out.write_all(self.text.as_bytes()))?.commit();
         std::fs::create_dir_all(path.parent().unwrap_or(folder))
             .and_then(write)
             .map_err(cannot("write", &path))

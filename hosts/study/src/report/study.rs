@@ -2,36 +2,43 @@
 
 use minijinja::{Value, context};
 
-use super::figures::{self, Series};
-use super::table::Cell;
-use super::{Document, page, tables};
-use crate::analysis::{Analysis, CaseResult};
+use super::figures::{self, Figure, Series};
+use super::table::{Cell, Table, text};
+use super::{Document, page, tables, verdicts};
+use crate::analysis::{Analysis, CaseResult, Contribution, Finding};
 use crate::files::slug;
 use crate::plan::Target;
 
 /// Instances past this many bytes of the page are left to the files beside it.
 const PAGE_BYTES: usize = 7_000_000;
 const MOST_ROWS: usize = 200;
+const MOST_GAIN_FIGURES: usize = 24;
+/// A diagram of more would be too tall to read.
+const MOST_RANKS_DRAWN: usize = 30;
 
 pub fn study_report(analysis: &Analysis) -> Result<Vec<Document>, String> {
-    let (results, ranks, totals) =
-        (tables::results(analysis), tables::ranks(analysis), tables::component_totals(analysis));
+    let (results, totals) = (tables::results(analysis), tables::component_totals(analysis));
+    let (pairs, contributions) = (verdicts::pairs(analysis), verdicts::contributions(analysis));
     let mut documents = vec![
         Document::new("results.csv", results.csv()),
         Document::new("tables/progress.csv", tables::progress(analysis).csv()),
+        verdicts::answer(analysis),
     ];
-    documents.extend(ranks.documents("ranks"));
+    documents.extend(verdicts::ranks(analysis).documents("ranks"));
+    documents.extend(pairs.documents("pairs"));
+    documents.extend(contributions.documents("contributions"));
     documents.extend(tables::summary(analysis, &analysis.cases).documents("summary"));
-    documents.extend(tables::tests(analysis, &analysis.cases).documents("tests"));
-    documents.extend(tables::friedman(analysis).documents("friedman"));
+    documents.extend(verdicts::tests(analysis, &analysis.cases).documents("tests"));
+    documents.extend(verdicts::friedman(analysis).documents("friedman"));
     documents.extend(tables::bounds(analysis).documents("bounds"));
     documents.extend(tables::components(analysis, &totals).documents("components"));
+    let (diagram, gains) = (critical_difference(analysis), gains(analysis));
+    documents.extend(diagram.iter().map(|figure| figure.document("")));
+    documents.extend(gains.iter().map(|(name, figure)| figure.document(&format!("{}-", slug(name)))));
 
     // There are only so many colours that can be told apart.
-    let mut shown = analysis.standings();
-    shown.truncate(figures::MOST_SERIES);
-    shown.sort_unstable();
-    let name = |contender: usize| analysis.study.contenders[contender].name.as_str();
+    let shown = &analysis.ranking.order[..analysis.ranking.order.len().min(figures::MOST_SERIES)];
+    let name = |contender: usize| analysis.name(contender);
 
     let (mut sections, mut bytes) = (Vec::new(), 0);
     for case in &analysis.cases {
@@ -40,7 +47,7 @@ pub fn study_report(analysis: &Analysis) -> Result<Vec<Document>, String> {
             .enumerate()
             .map(|(style, &one)| Series { name: name(one), style, group: &case.groups[one] })
             .collect();
-        let drawn = figures::of_case(&series, case.target);
+        let drawn = figures::of_case(&series, case);
         let section = section(analysis, case, &drawn);
         bytes += section.to_string().len();
         sections.extend((bytes <= PAGE_BYTES).then_some(section));
@@ -68,10 +75,17 @@ pub fn study_report(analysis: &Analysis) -> Result<Vec<Document>, String> {
         headline,
         sentences,
         caveats => analysis.caveats(),
-        ranks => shortened(ranks).html(),
+        ranks => shortened(verdicts::ranks_to_read(analysis)).html(),
+        pairs => shown_if_any(pairs),
+        diagram => diagram.as_ref().map(Figure::inline),
+        ranked_count => analysis.ranking.complete.len(),
+        solved_count => analysis.instance_count(),
+        contributions => shown_if_any(contributions),
+        gains => gains.iter().take(MOST_GAIN_FIGURES).map(|(name, figure)| (name, figure.inline())).collect::<Vec<_>>(),
+        tolerance => format!("{:e}", analysis.study.tolerance),
         run_count => analysis.study.runs.len(),
         instance_count => analysis.cases.len(),
-        contender_count => analysis.study.contenders.len(),
+        contender_count => analysis.study.rival_count(),
         shown_count => shown.len(),
         target => match &analysis.study.target {
             Target::ShareOfBest(share) => format!("{share} of the best median hypervolume"),
@@ -85,21 +99,56 @@ pub fn study_report(analysis: &Analysis) -> Result<Vec<Document>, String> {
     Ok(documents)
 }
 
-fn shortened(mut table: super::table::Table) -> super::table::Table {
+fn critical_difference(analysis: &Analysis) -> Option<Figure> {
+    let ranking = &analysis.ranking;
+    let mut ranked: Vec<(usize, f64)> =
+        ranking.order.iter().filter_map(|&one| Some((one, ranking.mean_rank(one)?))).collect();
+    ranked.sort_by(|a, b| a.1.total_cmp(&b.1));
+    ranked.truncate(MOST_RANKS_DRAWN);
+    let differ = |a: usize, b: usize| {
+        ranking
+            .tests
+            .get(ranked[a].0, ranked[b].0)
+            .is_some_and(|one| matches!(one.finding, Finding::Better | Finding::Worse))
+    };
+    let rows: Vec<(&str, f64)> = ranked.iter().map(|&(one, rank)| (analysis.name(one), rank)).collect();
+    let instances = ranking.friedman.as_ref().map(|friedman| friedman.blocks).filter(|&blocks| blocks > 1)?;
+    figures::critical_difference(&rows, differ, instances)
+}
+
+/// A figure for each ablated contender and instance.
+fn gains(analysis: &Analysis) -> Vec<(String, Figure)> {
+    let contributions = analysis.contributions();
+    let groups = contributions.chunk_by(|a, b| a.control.of == b.control.of && a.case.name == b.case.name);
+    let draw = |group: &[Contribution]| {
+        let row = |one: &Contribution| {
+            (format!("{} {}", one.control.kind, one.control.component), one.comparison.test.shift)
+        };
+        let name = format!("{} on {}", analysis.name(group[0].control.of), group[0].case.name);
+        Some((name, figures::gains(&group.iter().map(row).collect::<Vec<_>>())?))
+    };
+    groups.filter_map(draw).collect()
+}
+
+fn shown_if_any(table: Table) -> Option<Value> {
+    (!table.rows.is_empty()).then(|| shortened(table.narrowed(&table.columns)).html())
+}
+
+fn shortened(mut table: Table) -> Table {
     if table.rows.len() > MOST_ROWS {
         table.rows.truncate(MOST_ROWS);
         let mut last = vec![Cell::Empty; table.columns.len()];
-        last[0] = super::table::text("… the rest is under tables/");
+        last[0] = text("… the rest is under tables/");
         table.rows.push(last);
     }
     table
 }
 
-fn section(analysis: &Analysis, case: &CaseResult, drawn: &[figures::Figure]) -> Value {
+fn section(analysis: &Analysis, case: &CaseResult, drawn: &[Figure]) -> Value {
     let alone = std::slice::from_ref(case);
-    let [summary, tests] = [tables::summary(analysis, alone), tables::tests(analysis, alone)];
+    let [summary, tests] = [tables::summary(analysis, alone), verdicts::tests(analysis, alone)];
     let [summary, tests] = [summary, tests]
         .map(|table| (!table.rows.is_empty()).then(|| shortened(table.narrowed(&table.columns[1..])).html()));
-    let figures: Vec<Value> = drawn.iter().map(figures::Figure::inline).collect();
+    let figures: Vec<Value> = drawn.iter().map(Figure::inline).collect();
     context! { name => case.case.name, bounds => case.describe_bounds(), summary, tests, figures }
 }

@@ -1,26 +1,20 @@
-//! The tables of a study.
+//! The tables of a study's runs.
 
 use bittp_core::problem::Objectives;
 use bittp_core::quality::{Front, attainment};
 
-use super::table::{Cell, Table, count, exact, number, probability, text};
+use super::table::{Cell, Table, count, exact, number, text};
 use crate::analysis::{Analysis, CaseResult, Group, RunResult, Status};
 use crate::execute::ComponentShare;
 
 pub const ATTAINED_PERCENTS: [usize; 3] = [25, 50, 75];
 
-fn name(analysis: &Analysis, contender: usize) -> Cell {
-    text(&analysis.study.contenders[contender].name)
+pub fn name(analysis: &Analysis, contender: usize) -> Cell {
+    text(analysis.name(contender))
 }
 
 fn runs<'a>(analysis: &'a Analysis) -> impl Iterator<Item = (&'a CaseResult<'a>, &'a RunResult<'a>)> {
     analysis.runs().map(|result| (&analysis.cases[result.run.case], result))
-}
-
-fn groups<'a>(cases: &'a [CaseResult]) -> impl Iterator<Item = (&'a CaseResult<'a>, usize, &'a Group<'a>)> {
-    cases.iter().flat_map(|case| {
-        case.groups.iter().enumerate().map(move |(contender, group)| (case, contender, group))
-    })
 }
 
 pub fn results(analysis: &Analysis) -> Table {
@@ -64,10 +58,12 @@ pub fn results(analysis: &Analysis) -> Table {
 
 pub fn summary(analysis: &Analysis, cases: &[CaseResult]) -> Table {
     let row = |(case, contender, group): (&CaseResult, usize, &Group)| {
-        let best = case.best();
-        let finding = best
-            .and_then(|best| case.comparison(contender, best))
-            .map(|comparison| comparison.finding.words());
+        let best = analysis.best_on(case);
+        let finding = match best.first().and_then(|&best| case.tests.get(contender, best)) {
+            _ if analysis.study.contenders[contender].control.is_some() => Some("a control".into()),
+            _ if best.contains(&contender) => Some("best".into()),
+            comparison => comparison.map(|comparison| comparison.finding.words("seeds")),
+        };
         let (succeeded, failed) =
             (group.succeeded().count(), group.runs.iter().filter(|run| run.status == Status::Failed).count());
         let reached = group.succeeded().filter(|run| run.seconds_to(case.target).is_some()).count();
@@ -85,7 +81,7 @@ pub fn summary(analysis: &Analysis, cases: &[CaseResult]) -> Table {
             number(seconds, 2),
             number(seconds.map(|_| reached as f64), 0),
             number(group.median_seconds_to(case.target), 2),
-            finding.or((best == Some(contender)).then_some("best")).map_or(Cell::Empty, text),
+            finding.map_or(Cell::Empty, text),
         ]
     };
     let columns = [
@@ -103,53 +99,10 @@ pub fn summary(analysis: &Analysis, cases: &[CaseResult]) -> Table {
         "seconds_to_target",
         "against_the_best",
     ];
-    Table::new(columns, groups(cases).map(row))
-}
-
-pub fn tests(analysis: &Analysis, cases: &[CaseResult]) -> Table {
-    let rows = cases.iter().flat_map(|case| {
-        case.comparisons.iter().map(|one| {
-            [
-                text(&case.case.name),
-                name(analysis, one.first),
-                name(analysis, one.second),
-                text(one.method),
-                probability(one.test.p),
-                probability(one.corrected_p),
-                number(one.test.effect, 2),
-                text(one.finding.words()),
-            ]
-        })
-    });
-    Table::new(["instance", "first", "second", "test", "p", "corrected_p", "A12", "first_is"], rows)
-}
-
-pub fn ranks(analysis: &Analysis) -> Table {
-    let row = |contender: usize| {
-        [
-            name(analysis, contender),
-            number(analysis.friedman.as_ref().map(|friedman| friedman.mean_ranks[contender]), 2),
-            count(analysis.instances_led_by(contender)),
-            text(analysis.study.contenders[contender].resources.as_deref().unwrap_or("published")),
-        ]
-    };
-    Table::new(
-        ["contender", "mean_rank", "instances_led", "budget"],
-        analysis.standings().into_iter().map(row),
-    )
-}
-
-pub fn friedman(analysis: &Analysis) -> Table {
-    let row = analysis.friedman.as_ref().and_then(|friedman| {
-        let (chi_squared, p) = friedman.test?;
-        Some([
-            count(friedman.blocks),
-            count(friedman.mean_ranks.len()),
-            number(chi_squared, 3),
-            probability(p),
-        ])
-    });
-    Table::new(["instances", "contenders", "chi_squared", "p"], row)
+    let standings = &analysis.standings();
+    let groups =
+        cases.iter().flat_map(|case| standings.iter().map(move |&one| (case, one, &case.groups[one])));
+    Table::new(columns, groups.map(row))
 }
 
 pub fn bounds(analysis: &Analysis) -> Table {

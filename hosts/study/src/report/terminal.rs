@@ -1,6 +1,6 @@
 //! A study in a screenful.
 
-use super::tables;
+use super::{tables, verdicts};
 use crate::analysis::Analysis;
 
 /// With more rows than this, only the ranks are shown.
@@ -26,9 +26,17 @@ pub fn terminal_summary(analysis: &Analysis) -> String {
         }
     }
     if analysis.cases.len() > 1 || !is_small {
-        let mut ranks = tables::ranks(analysis);
+        let mut ranks = verdicts::ranks_to_read(analysis);
         ranks.rows.truncate(MOST_ROWS);
         text += &format!("Across instances\n{}\n", ranks.plain());
+    }
+    let contributions = verdicts::contributions(analysis);
+    if (1..=MOST_ROWS).contains(&contributions.rows.len()) {
+        let columns = ["contender", "instance", "component", "replaced_by", "gain", "low", "high", "with_it"];
+        text += &format!(
+            "What each component adds, with a 95% interval\n{}\n",
+            contributions.narrowed(&columns).plain()
+        );
     }
     let (headline, sentences) = analysis.answer();
     let notes = analysis.caveats().into_iter().map(|caveat| format!("Note: {caveat}"));

@@ -12,6 +12,7 @@ use std::sync::{Arc, OnceLock};
 use bittp_core::plugin::Kind;
 use bittp_core::plugin::abi::{Needs, Shelf};
 use bittp_core::prelude::*;
+use bittp_core::search::Start;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -28,6 +29,8 @@ struct Dynamic {
     component: Option<String>,
     /// The component's own options.
     options: serde_json::Map<String, serde_json::Value>,
+    /// For a sampler: the start that bittp makes for it, and puts first among the subproblem's starts. If unset, none.
+    start: Option<Start>,
     #[serde(skip)]
     needs: OnceLock<Needs>,
     #[serde(skip)]
@@ -77,6 +80,10 @@ impl Link for Dynamic {
 
     fn concurrent_calls(&self) -> Option<usize> {
         self.needs.get().map(|needs| needs.calls_in_flight).filter(|&calls| calls > 0)
+    }
+
+    fn start(&self) -> Option<Start> {
+        self.start
     }
 
     fn name(&self) -> String {

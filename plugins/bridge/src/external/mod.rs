@@ -12,6 +12,7 @@ use std::time::Duration;
 use bittp_core::plugin::Kind;
 use bittp_core::plugin::abi::Shelf;
 use bittp_core::prelude::*;
+use bittp_core::search::Start;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
@@ -47,6 +48,8 @@ struct External {
     calls_in_flight: Option<usize>,
     /// Under a budget in rounds, a call that takes longer than this counts as hung.
     timeout_secs: f64,
+    /// For a sampler: the start that bittp makes for it, and puts first among the subproblem's starts. If unset, none.
+    start: Option<Start>,
     #[serde(skip)]
     pool: Option<Arc<Pool>>,
     #[serde(skip)]
@@ -68,6 +71,7 @@ impl Default for External {
             uses_bands,
             calls_in_flight,
             timeout_secs: 600.0,
+            start: None,
             pool,
             shelf,
             seat,
@@ -164,6 +168,10 @@ impl Link for External {
 
     fn concurrent_calls(&self) -> Option<usize> {
         self.calls_in_flight
+    }
+
+    fn start(&self) -> Option<Start> {
+        self.start
     }
 
     fn name(&self) -> String {

@@ -97,6 +97,8 @@ impl Page {
             let file = out.into_inner()?;
             file.as_file().sync_all()?;
             rename(file)?;
+            // The new name must outlive a power cut too. Not every system can sync a folder.
+            let _ = std::fs::File::open(folder).and_then(|folder| folder.sync_all());
             Ok(())
         };
         attempt().map_err(|error| {

@@ -2,7 +2,7 @@ mod chain;
 mod proposals;
 
 use bittp_core::prelude::*;
-use bittp_core::search::{LoadedTour, Window, fit_to, starting_point};
+use bittp_core::search::{LoadedTour, Start, Window, fit_to};
 use rand::RngExt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -26,11 +26,13 @@ pub struct Annealing {
     pub item_heat: f64,
     /// The cities in a window. Instances of up to twice as many are annealed whole.
     pub window: usize,
+    /// What the search starts from. With `"tuned"`, the result is also repacked by the true time.
+    pub start: Start,
 }
 
 impl Default for Annealing {
     fn default() -> Self {
-        Self { moves_per_city: 2000, hot: 0.25, cold: 0.02, item_heat: 0.5, window: 200 }
+        Self { moves_per_city: 2000, hot: 0.25, cold: 0.02, item_heat: 0.5, window: 200, start: Start::Tuned }
     }
 }
 
@@ -39,11 +41,12 @@ register!(Sampler, Annealing);
 #[typetag::serde(name = "annealing")]
 impl Sampler for Annealing {
     fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
-        let Some(start) = starting_point(subproblem, context) else { return Ok(Samples::default()) };
+        let Some(start) = self.start.point(subproblem, context) else { return Ok(Samples::default()) };
         let found = context.with_share(0.97, |context| self.improve(subproblem, start.solution(), context));
         // At frozen speeds many solutions tie, and these two may be truly faster than the one that was found.
         let turned = Solution { tour: found.tour.reversed(), packing: found.packing.clone() };
-        let variants = [&found, &turned].into_iter().filter(|_| !context.run_is_ending());
+        let variants =
+            [&found, &turned].into_iter().filter(|_| self.start == Start::Tuned && !context.run_is_ending());
         let repacked =
             variants.filter_map(|variant| Some(fit_to(subproblem, variant, context)?.solution().clone()));
         Ok(repacked.chain([found.clone()]).collect())

@@ -5,7 +5,7 @@ mod reroute;
 mod sketch;
 
 use bittp_core::prelude::*;
-use bittp_core::search::{LoadedTour, fit_to, starting_point, tsp};
+use bittp_core::search::{LoadedTour, Start, fit_to, tsp};
 use rand::RngExt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -35,11 +35,19 @@ struct Memetic {
     reroute_probability: f64,
     /// The annealing moves to try per city, at the usual effort.
     moves_per_city: u64,
+    /// What the search starts from. Only with `"tuned"` does it evolve tours of its own for the shortest.
+    start: Start,
 }
 
 impl Default for Memetic {
     fn default() -> Self {
-        Self { population: 150, recombine: true, reroute_probability: 0.45, moves_per_city: 1000 }
+        Self {
+            population: 150,
+            recombine: true,
+            reroute_probability: 0.45,
+            moves_per_city: 1000,
+            start: Start::Tuned,
+        }
     }
 }
 
@@ -48,13 +56,14 @@ register!(Sampler, Memetic);
 #[typetag::serde(name = "memetic")]
 impl Sampler for Memetic {
     fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
-        if subproblem.profit_weight == 0.0
+        if self.start == Start::Tuned
+            && subproblem.profit_weight == 0.0
             && subproblem.allowed_profits().min == 0
             && subproblem.frozen.is_none()
         {
             return Ok(self.shortest_tours(subproblem, context));
         }
-        let Some(start) = starting_point(subproblem, context) else { return Ok(Samples::default()) };
+        let Some(start) = self.start.point(subproblem, context) else { return Ok(Samples::default()) };
         let is_small = context.instance().city_count() <= LARGEST_ANNEALED_WHOLE;
         let value =
             |candidate: &Evaluated, context: &Context| subproblem.value(context.instance(), candidate);
@@ -187,6 +196,7 @@ impl Memetic {
             cold: 0.03,
             item_heat,
             window: LARGEST_ANNEALED_WHOLE / 2,
+            start: self.start,
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The benchmark's `.ttp` format, and the cities of a TSPLIB file.
 
 mod cities;
+mod foreign;
 mod header;
 mod items;
 mod matrix;

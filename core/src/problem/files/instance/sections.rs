@@ -1,6 +1,7 @@
 //! Handing each line of a file to the header or to its section.
 
 use super::cities::CityRows;
+use super::foreign;
 use super::header::{Header, Key, after_title};
 use super::items::ItemRows;
 use super::matrix::Matrix;
@@ -53,7 +54,7 @@ impl Sections {
                 if let Some(opened) = file.open_section(line)? {
                     section = opened;
                     continue;
-                } else if file.header.take(line)? || is_unknown_key(line) {
+                } else if file.header.take(line)? || foreign::take(line, section == Section::Top)? {
                     continue;
                 }
             }
@@ -110,8 +111,4 @@ impl Sections {
             }
         }
     }
-}
-
-fn is_unknown_key(line: &Line) -> bool {
-    line.text.split_once(':').is_some_and(|(key, _)| !key.contains(|letter: char| letter.is_ascii_digit()))
 }

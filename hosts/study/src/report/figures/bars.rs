@@ -1,8 +1,9 @@
 //! Figures with a row per name.
 
-use super::chart::{COLOURS, RIGHT, ROW, Scale, TOP, bottom_axis, label, name_label, rule, svg};
+use super::chart::{COLOURS, RIGHT, ROW, Scale, TOP, bottom_axis, haloed_name, label, name_label, rule, svg};
 use super::{Figure, Series};
 use crate::execute::ComponentShare;
+use crate::statistics::Shift;
 
 const MARGIN: f64 = 26.0;
 
@@ -34,24 +35,76 @@ pub fn boxes(series: &[&Series]) -> Option<Figure> {
 
 pub fn shares(components: &[ComponentShare]) -> Figure {
     let seconds: f64 = components.iter().map(|component| component.seconds).sum();
-    let points: u64 = components.iter().map(|component| component.front_points).sum();
     let (pitch, caption, longest) =
-        (54.0, "Which component spent the time, and which found the points.", 290.0);
+        (2.0 * ROW, "Which component spent the time. Only an ablation shows what each adds.", 370.0);
     let mut body = String::new();
     for (row, component) in components.iter().enumerate() {
-        let y = TOP + pitch * row as f64 + 8.0;
+        let (y, share) =
+            (TOP + pitch * row as f64 + 8.0, if seconds > 0.0 { component.seconds / seconds } else { 0.0 });
         body += &name_label(12.0, y, &component.label);
-        let parts =
-            [("time", component.seconds, seconds), ("points", component.front_points as f64, points as f64)];
-        for (line, (what, part, whole)) in parts.into_iter().enumerate() {
-            let (share, y) = (if whole > 0.0 { part / whole } else { 0.0 }, y + 6.0 + 15.0 * line as f64);
-            body += &bar(12.0, 12.0 + longest * share, y, &format!(r#"fill="{}""#, COLOURS[line]));
-            let text = format!("{:.1}% of the {what}", 100.0 * share);
-            body += &format!(
-                r##"<g fill="#555" font-size="12">{}</g>"##,
-                label(18.0 + longest * share, y + 10.5, "start", &text)
-            );
-        }
+        body += &bar(12.0, 12.0 + longest * share, y + 6.0, &format!(r#"fill="{}""#, COLOURS[0]));
+        body += &label(18.0 + longest * share, y + 16.5, "start", &format!("{:.1}%", 100.0 * share));
     }
     Figure { name: "components", caption, svg: svg(caption, TOP + pitch * components.len() as f64, &body) }
+}
+
+pub fn gains(components: &[(String, Shift)]) -> Option<Figure> {
+    let ends = |shift: &Shift| shift.interval.unwrap_or([shift.estimate; 2]);
+    let scale = Scale::new(
+        components.iter().flat_map(|(_, shift)| ends(shift)).chain([0.0]),
+        f64::INFINITY,
+        (MARGIN, RIGHT),
+    )?;
+    let (pitch, caption) = (2.0 * ROW, "What each component adds to the hypervolume, with its 95% interval.");
+    let (bottom, zero) = (TOP + pitch * components.len() as f64 + 4.0, scale.place(0.0));
+    let mut body =
+        bottom_axis(&scale, "gain in hypervolume", bottom, 5) + &rule((zero, TOP), (zero, bottom), "#999");
+    for (row, (name, shift)) in components.iter().enumerate() {
+        let (y, colour) = (TOP + pitch * row as f64 + 20.0, COLOURS[0]);
+        let ([low, high], gain) = (ends(shift).map(|end| scale.place(end)), scale.place(shift.estimate));
+        body += &name_label(zero.min(RIGHT / 2.0) + 6.0, y - 6.0, name);
+        body += &bar(low, high, y, &format!(r#"fill="{colour}" fill-opacity=".35" stroke="{colour}""#));
+        body += &bar(gain - 1.5, gain + 1.5, y, &format!(r#"fill="{colour}""#));
+    }
+    Some(Figure { name: "gains", caption, svg: svg(caption, bottom + 46.0, &body) })
+}
+
+/// Demšar's diagram, with the groups taken from the tests of pairs. `ranked` are names and their rising mean ranks.
+pub fn critical_difference(
+    ranked: &[(&str, f64)],
+    differ: impl Fn(usize, usize) -> bool,
+    instances: usize,
+) -> Option<Figure> {
+    let mut groups: Vec<(usize, usize)> = Vec::new();
+    for first in 0..ranked.len() {
+        let joins = |&next: &usize| (first..next).all(|member| !differ(member, next));
+        let last = (first + 1..ranked.len()).take_while(joins).last();
+        groups.extend(
+            last.filter(|&last| groups.last().is_none_or(|group| last > group.1)).map(|last| (first, last)),
+        );
+    }
+    let scale = Scale::new([1.0, ranked.last()?.1.ceil().max(2.0)], f64::INFINITY, (MARGIN, RIGHT))?;
+    let caption =
+        "Critical differences: a bar joins contenders that the tests across instances do not tell apart.";
+    let bars_top = TOP + 1.5 * ROW * ranked.len() as f64 + 10.0;
+    let bottom = bars_top + 10.0 * groups.len() as f64 + 4.0;
+    let mut body = bottom_axis(&scale, &format!("mean rank on {instances} instances; 1 is best"), bottom, 8);
+    let (mut names, middle) = (String::new(), (MARGIN + RIGHT) / 2.0);
+    for (row, &(name, rank)) in ranked.iter().enumerate() {
+        let (x, y) = (scale.place(rank), TOP + 1.5 * ROW * row as f64 + 20.0);
+        body += &rule((x, y), (x, bottom), COLOURS[0]);
+        body += &format!(r#"<circle cx="{x}" cy="{y}" r="3.5" fill="{}"/>"#, COLOURS[0]);
+        names +=
+            &haloed_name(x, y - 7.0, if x < middle { "start" } else { "end" }, &format!("{name}: {rank:.2}"));
+    }
+    for (row, &(first, last)) in groups.iter().enumerate() {
+        let ([from, to], y) =
+            ([first, last].map(|one| scale.place(ranked[one].1)), bars_top + 10.0 * row as f64);
+        body += &format!(
+            r##"<path class="group" d="M{} {y}H{}" stroke="#222" stroke-width="4" stroke-linecap="round"/>"##,
+            from - 3.0,
+            to + 3.0
+        );
+    }
+    Some(Figure { name: "critical-difference", caption, svg: svg(caption, bottom + 46.0, &(body + &names)) })
 }

@@ -104,12 +104,24 @@ pub fn label(x: f64, y: f64, anchor: &str, text: &str) -> String {
 
 /// A user's text, cut in the middle if it is long. A pointer on it shows the whole.
 pub fn name_label(x: f64, y: f64, name: &str) -> String {
+    anchored_name(x, y, "start", name)
+}
+
+/// For a name that lines pass behind.
+pub fn haloed_name(x: f64, y: f64, anchor: &str, name: &str) -> String {
+    format!(
+        r##"<g stroke="#fff" stroke-width="4" paint-order="stroke">{}</g>"##,
+        anchored_name(x, y, anchor, name)
+    )
+}
+
+fn anchored_name(x: f64, y: f64, anchor: &str, name: &str) -> String {
     let letters: Vec<char> = name.chars().collect();
     let shown = match letters.len() {
         0..=56 => name.to_owned(),
         length => letters[..27].iter().chain(&['…']).chain(&letters[length - 27..]).collect(),
     };
-    format!("<g><title>{}</title>{}</g>", escaped(name), label(x, y, "start", &shown))
+    format!("<g><title>{}</title>{}</g>", escaped(name), label(x, y, anchor, &shown))
 }
 
 pub fn rule(from: Spot, to: Spot, colour: &str) -> String {
@@ -193,6 +205,11 @@ impl Chart {
     pub fn steps(&mut self, points: &[Spot], end: f64, style: usize) {
         self.body +=
             &format!(r#"<polyline points="{}" {}/>"#, listed(self.stairs(points, end)), stroke(style));
+    }
+
+    pub fn line(&mut self, points: &[Spot], style: usize) {
+        self.body +=
+            &format!(r#"<polyline points="{}" {}/>"#, listed(self.spots(points, 1.0)), stroke(style));
     }
 
     pub fn band(&mut self, upper: &[Spot], lower: &[Spot], end: f64, style: usize) {

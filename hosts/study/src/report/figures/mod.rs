@@ -6,18 +6,19 @@ mod chart;
 use bittp_core::problem::Objectives;
 use minijinja::Value;
 
-pub use bars::shares;
+pub use bars::{critical_difference, gains, shares};
 use chart::{COLOURS, Chart, LEFT, RIGHT, Spot, label, rule};
 
 use super::Document;
 use super::tables::{ATTAINED_PERCENTS, attained};
-use crate::analysis::Group;
-use crate::analysis::statistics::{quantile, sorted};
+use crate::analysis::{CaseResult, Group};
+use crate::statistics::{quantile, sorted};
 
 pub const MOST_SERIES: usize = COLOURS.len();
 /// An axis's title, and the ratio of its ends from which it is logarithmic.
 const TIME: (&str, f64) = ("travel time", 5.0);
 const SECONDS: (&str, f64) = ("seconds", 20.0);
+const SHORTFALL_STRETCHES: usize = 80;
 
 pub struct Figure {
     name: &'static str,
@@ -75,12 +76,18 @@ pub fn one_progress(progress: &[Spot]) -> Option<Figure> {
     Some(Figure::of("progress", "Hypervolume over time.", chart))
 }
 
-pub fn of_case(series: &[Series], target: Option<f64>) -> Vec<Figure> {
+pub fn of_case(series: &[Series], case: &CaseResult) -> Vec<Figure> {
     let present: Vec<&Series> = series.iter().filter(|one| one.group.succeeded().next().is_some()).collect();
-    [fronts(&present), attainment(&present), progress(&present, target), bars::boxes(&present)]
-        .into_iter()
-        .flatten()
-        .collect()
+    [
+        fronts(&present),
+        shortfall(&present, &case.merged),
+        attainment(&present),
+        progress(&present, case.target),
+        bars::boxes(&present),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }
 
 fn fronts(series: &[&Series]) -> Option<Figure> {
@@ -100,6 +107,42 @@ fn fronts(series: &[&Series]) -> Option<Figure> {
         chart.name(one.name, one.style, false);
     }
     Some(Figure::of("fronts", "The front of each contender's median run.", chart))
+}
+
+/// Good fronts lie on top of one another, and differ only by this.
+fn shortfall(series: &[&Series], merged: &[Objectives]) -> Option<Figure> {
+    let curve = |one: &&Series| {
+        let reached = attained(one.group, 50);
+        let profit_by = |time: f64| {
+            reached[..reached.partition_point(|point| point.time <= time)].last().map(|point| point.profit)
+        };
+        let gaps: Vec<Spot> = merged
+            .iter()
+            .filter_map(|best| Some((best.time, (best.profit - profit_by(best.time)?) as f64)))
+            .collect();
+        // A front of few points saws up and down, which would hide the others.
+        let stretches = gaps.chunks(merged.len().div_ceil(SHORTFALL_STRETCHES));
+        let mean = |stretch: &[Spot], of: fn(&Spot) -> f64| {
+            stretch.iter().map(of).sum::<f64>() / stretch.len() as f64
+        };
+        stretches.map(|stretch| (mean(stretch, |spot| spot.0), mean(stretch, |spot| spot.1))).collect()
+    };
+    let curves: Vec<Vec<Spot>> = series.iter().map(curve).collect();
+    let mut chart = Chart::around(
+        &[curves.concat(), vec![(merged.first()?.time, 0.0)]].concat(),
+        TIME,
+        "profit short of the merged front",
+    )?;
+    for (one, curve) in series.iter().zip(&curves) {
+        chart.line(curve, one.style);
+        chart.dots(&curve[..curve.len().min(1)], one.style);
+        chart.name(one.name, one.style, true);
+    }
+    Some(Figure::of(
+        "shortfall",
+        "Shortfall: how much less profit half the runs reach within each time than the merged front of all.",
+        chart,
+    ))
 }
 
 fn attainment(series: &[&Series]) -> Option<Figure> {

@@ -1,0 +1,147 @@
+//! One run's stored result, and its indicators.
+
+use std::path::PathBuf;
+
+use bittp_core::problem::{Objectives, read_history};
+use bittp_core::quality::{Front, additive_epsilon, best_subset, hypervolume, igd_plus};
+use bittp_core::run::RunRecord;
+
+use super::frame::Frame;
+use crate::execute::{ComponentShare, Outcome, Store};
+use crate::files::read_json;
+use crate::plan::{BoundsRule, Case, Run, Work};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Status {
+    Ok,
+    Failed,
+    Missing,
+}
+
+pub(crate) struct RunResult<'a> {
+    pub run: &'a Run,
+    pub status: Status,
+    pub message: String,
+    /// Within the study's folder.
+    pub folder: Option<PathBuf>,
+    pub seconds: Option<f64>,
+    pub front: Front<Objectives>,
+    pub is_thinned: bool,
+    /// Whether its message tells of points outside the bounds.
+    pub lies_outside: bool,
+    pub components: Vec<ComponentShare>,
+    pub indicators: Option<Indicators>,
+    /// Seconds and hypervolume, ending with the run's.
+    pub progress: Vec<(f64, f64)>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Indicators {
+    pub hypervolume: f64,
+    pub igd_plus: f64,
+    pub epsilon: f64,
+}
+
+pub(super) fn load<'a>(run: &'a Run, case: &Case, store: &Store) -> Result<RunResult<'a>, String> {
+    let mut result = RunResult {
+        run,
+        status: Status::Missing,
+        message: String::new(),
+        folder: None,
+        seconds: None,
+        front: Front::default(),
+        is_thinned: false,
+        lies_outside: false,
+        components: Vec::new(),
+        indicators: None,
+        progress: Vec::new(),
+    };
+    match &run.work {
+        Work::Published(points) => {
+            (result.status, result.front) = (Status::Ok, points.iter().copied().collect())
+        }
+        Work::Absent(path) => result.message = format!("there is no {}", path.display()),
+        Work::Task(task) => {
+            let Some((folder, Outcome { failure, seconds, points, components, notes, .. })) =
+                store.find(task)?
+            else {
+                return Ok(result);
+            };
+            result.status = if failure.is_some() { Status::Failed } else { Status::Ok };
+            if failure.is_none() {
+                result.front = points.into_iter().map(|(time, profit)| Objectives { time, profit }).collect();
+            }
+            // An earlier release stored fewer of a run's caveats than its record shows.
+            let record =
+                task.build.as_ref().and_then(|_| read_json::<RunRecord>(&folder.join("run.json")).ok());
+            result.message = failure.unwrap_or(record.map_or(notes, |record| record.caveats()).join("; "));
+            result.folder = folder.strip_prefix(&store.root).ok().map(PathBuf::from);
+            (result.seconds, result.components) = (Some(seconds), components);
+        }
+    }
+    result.is_thinned = case.max_points.is_some_and(|cap| result.front.len() > cap);
+    result.front = capped(&result.front, case);
+    Ok(result)
+}
+
+fn capped(front: &Front<Objectives>, case: &Case) -> Front<Objectives> {
+    best_subset(front, case.max_points.unwrap_or(usize::MAX), None)
+        .into_iter()
+        .map(|index| front[index])
+        .collect()
+}
+
+pub(super) fn measure(
+    result: &mut RunResult,
+    frame: Frame,
+    reference: &Front<Objectives>,
+    case: &Case,
+    store: &Store,
+) -> Result<(), String> {
+    let (front, bounds) = (frame.shifted(&result.front), frame.bounds);
+    let volume = hypervolume(&front, bounds);
+    // Within a box of the runs' own making, it is no news that a dominated front has some slower points.
+    let outside = match case.bounds {
+        BoundsRule::Fixed(_) => bounds.describe_outside(&front),
+        _ => bounds.describe_outside(&front).filter(|_| volume == 0.0),
+    };
+    if let Some(outside) = outside.filter(|outside| !result.message.contains(outside)) {
+        let separator = if result.message.is_empty() { "" } else { "; " };
+        result.message.extend([separator, &outside]);
+        result.lies_outside = true;
+    }
+    result.indicators = Some(Indicators {
+        hypervolume: volume,
+        igd_plus: igd_plus(&front, reference, bounds),
+        epsilon: additive_epsilon(&front, reference, bounds),
+    });
+    let history = result
+        .folder
+        .as_ref()
+        .map(|folder| store.root.join(folder).join("history.f"))
+        .filter(|path| path.exists());
+    let snapshots = history.map(|path| read_history(&path)).transpose().map_err(|error| error.to_string())?;
+    let measured = |(seconds, points): (f64, Front<Objectives>)| {
+        (seconds, hypervolume(&frame.shifted(&capped(&points, case)), bounds))
+    };
+    result.progress = snapshots.into_iter().flatten().map(measured).collect();
+    // Whatever a history claims for later, the verified front is the last word.
+    result.progress.retain(|&(seconds, _)| Some(seconds) < result.seconds);
+    result.progress.extend(result.seconds.map(|seconds| (seconds, volume)));
+    Ok(())
+}
+
+impl RunResult<'_> {
+    /// Whether it has a time limit and recorded its front only at the end. Its time to any target is then just that limit.
+    pub fn shows_only_its_limit(&self) -> bool {
+        matches!(&self.run.work, Work::Task(task) if task.time_limit_secs.is_some())
+            && self.progress.first().zip(self.seconds).is_some_and(|(first, seconds)| first.0 > 0.8 * seconds)
+    }
+
+    pub fn seconds_to(&self, target: Option<f64>) -> Option<f64> {
+        self.progress
+            .iter()
+            .find(|&&(_, volume)| target.is_some_and(|target| volume >= target))
+            .map(|&(seconds, _)| seconds)
+    }
+}

@@ -1,0 +1,32 @@
+use bittp_core::prelude::*;
+use rand::RngExt;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// A control: tosses a coin for each bit. What another solver gains over it is that solver's own, and not the repair's.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+struct CoinTosses {
+    /// The samples for each QUBO.
+    reads: usize,
+}
+
+impl Default for CoinTosses {
+    fn default() -> Self {
+        Self { reads: 8 }
+    }
+}
+
+register!(QuboSolver, CoinTosses);
+
+#[typetag::serde(name = "random")]
+impl QuboSolver for CoinTosses {
+    fn solve(&mut self, qubo: &Qubo, context: &mut Context) -> Result<Vec<Vec<bool>>, PluginError> {
+        let sample = |_| (0..qubo.variable_count()).map(|_| context.rng().random()).collect();
+        Ok((0..self.reads).map(sample).collect())
+    }
+
+    fn check(&self, _: &Plan) -> Result<(), Refusal> {
+        Refusal::unless_within("reads", self.reads, 1..=10_000)
+    }
+}

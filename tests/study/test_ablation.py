@@ -1,0 +1,81 @@
+"""Taking each component away in turn."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from studies import contender, table, write_study
+
+HEAD = "seeds = 4\nbudget.rounds = 1\nbounds = 'all-points'"
+
+
+def ablate(bittp, head=HEAD, **keys):
+    """The answer, and each contender's config."""
+    write_study(contender("mine", ablate=True, **keys), head=head)
+    bittp.run("compare study.toml --out out")
+    records = {row["contender"]: Path("out", row["folder"], "run.json") for row in table("out/results.csv")}
+    configs = {name: json.loads(path.read_text())["config"] for name, path in records.items()}
+    return json.loads(Path("out/answer.json").read_text()), configs
+
+
+def test_a_gain_is_the_shift_from_the_run_that_solve_gives_without_the_component(bittp):
+    answer, _ = ablate(bittp, preset="paper", set='{ sampler.start = "random" }')
+    rows = table("out/results.csv")
+    runs = {name: [row for row in rows if row["contender"] == name] for name in {row["contender"] for row in rows}}
+    common = "--preset paper --set sampler.start=random --rounds 1 --out x --overwrite"
+    flags = {"annealing": "--set sampler.type=none --set sampler.start=random", "lea": "--set refiners=[]"}
+    assert [row["component"] for row in answer["contributions"]] == list(flags)
+    for row in answer["contributions"]:
+        control = runs[f"mine without {row['component']}"]
+        bittp.run(f"solve made.ttp {common} {flags[row['component']]}")
+        assert Path("x/front.x").read_text() == Path("out", control[0]["folder"], "front.x").read_text()
+        shifts = np.subtract.outer(*([float(run["hypervolume"]) for run in both] for both in [runs["mine"], control]))
+        assert [row["low"], row["gain"], row["high"]] == pytest.approx(
+            [shifts.min(), np.median(shifts), shifts.max()], abs=2e-6
+        )
+    assert answer["contributions"][0]["low"] > 0.1 and answer["leader"] is None
+    assert "What each component adds" in Path("out/report.html").read_text()
+
+
+def test_a_sampler_that_does_nothing_gets_no_credit_for_its_start(bittp):
+    Path("idle.py").write_text("import bittp\nbittp.serve_sampler(lambda subproblem, context: subproblem.starts[:1])")
+    sampler = (
+        '{ sampler = { type = "external", command = ["python3", "idle.py"], start = "tuned" }, iteration.max = 1 }'
+    )
+    answer, _ = ablate(bittp, preset="paper", set=sampler)
+    [sampled, _] = answer["contributions"]
+    assert (sampled["component"], sampled["gain"]) == ("external", 0) and not answer["caveats"]
+
+
+def test_each_solver_and_each_refiner_is_taken_away_by_itself(bittp):
+    Path("mine.toml").write_text("""
+        refiners = [{ type = "repack" }, { type = "two-opt" }, { type = "repack", exact_cells = 0 }]
+        [sampler]
+        type = "portfolio"
+        members = [{ type = "tabu", start = "random" }, { type = "qubo", solver = { type = "tabu", reads = 3 } }]
+    """)
+    answer, configs = ablate(bittp, "seeds = 1\nbudget.rounds = 2", config="mine.toml")
+    whole, *controls = configs.values()
+    assert [row["component"] for row in answer["contributions"]] == ["portfolio", "tabu", "repack", "two-opt", "repack"]
+    assert all(row["low"] is None for row in answer["contributions"])
+    assert controls[0] == whole | {"sampler": {"type": "none", "start": "plain"}}
+    assert controls[1]["sampler"]["members"][1] == whole["sampler"]["members"][1] | {
+        "solver": {"type": "random", "reads": 3}
+    }
+    for index, control in enumerate(controls[2:]):
+        assert control == whole | {"refiners": whole["refiners"][:index] + whole["refiners"][index + 1 :]}
+
+
+def test_a_sampler_without_a_start_is_set_against_the_best_one(bittp):
+    bittp.generate(5)
+    answer, configs = ablate(bittp, set='{ sampler.type = "exact" }')
+    assert configs["mine without exact"]["sampler"]["start"] == "tuned"
+    assert any("names no `start`" in caveat for caveat in answer["caveats"])
+
+
+def test_a_processor_is_replaced_by_random_bits(bittp):
+    write_study(contender("chip", ablate=True, set='{ sampler.type = "qpu-direct", refiners = [] }'), head=HEAD)
+    bittp.run("compare study.toml --out out", status=1)
+    statuses = {row["contender"]: row["status"] for row in table("out/results.csv")}
+    assert statuses == {"chip": "failed", "chip without qpu-direct": "ok", "chip without qpu": "ok"}
