@@ -204,6 +204,19 @@ static inline uint64_t bittp_random(bittp_call *call) {
 #define BITTP_PUBLIC BITTP_LINKAGE __attribute__((visibility("default")))
 #endif
 
+/* What a call would send to a remote solver. */
+typedef struct {
+    uint64_t variables, terms;   /* of the largest model */
+    uint64_t jobs, upload_bytes; /* in all */
+    double solver_secs, charge_cap_secs;
+} bittp_remote_work;
+
+/* A library whose components are charged for may define this, so that --dry-run can price them. It answers for
+ * call->component, offline and without `open`: a sampler for `subproblem`, and a QUBO solver, which gets NULL and no
+ * instance, for one QUBO of `variables`. False if nothing would be sent. */
+BITTP_PUBLIC bool bittp_estimate(bittp_call *call, const bittp_subproblem *subproblem, size_t variables,
+                                 bittp_remote_work *out);
+
 /* Defines the two symbols that bittp looks for. Its arguments are pointers to components. */
 #define BITTP_EXPORT(...)                                                   \
     BITTP_PUBLIC uint32_t bittp_abi_version(void) {                         \

@@ -1,14 +1,22 @@
 //! The core of `bittp`, a solver framework for the bi-objective Traveling Thief Problem.
 //!
 //! A plugin needs [`prelude`] and, for fast moves, [`search`]. A program that runs plugins starts at [`run`].
+//! Each layer uses only those before it: [`problem`], [`quality`], [`files`], [`search`], [`quadratic`], [`plugin`], [`run`].
+//!
 //! Cities and items are numbered from 0 here; files number cities from 1. Warnings about a file go to the `log` crate.
 
+#[doc(hidden)]
+pub mod abi;
+pub mod conformance;
+pub mod files;
+pub mod generator;
 pub mod plugin;
 pub mod problem;
 pub mod quadratic;
 pub mod quality;
 pub mod run;
 pub mod search;
+mod toolkit;
 
 /// What most plugins import.
 pub mod prelude {

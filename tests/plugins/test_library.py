@@ -37,6 +37,20 @@ def test_a_refiner_gives_the_same_bytes_compiled_in_and_loaded(bittp):
     assert loaded["components"][2]["archive_entries"] > 0
 
 
+def test_a_librarys_estimate_prices_a_dry_run_and_spares_it_the_checks(bittp, every_kind):
+    def forecast(sampler):
+        flags = config(f"scalarizer = {{ type = 'epsilon-constraint', segments = 4 }}\nsampler = {{ {sampler} }}")
+        return json.loads(bittp.run(f"solve made.ttp {flags} --dry-run --json --quiet"))["forecast"]
+
+    priced = f"type = 'dynamic', library = '{BUILT_INS}', component = 'priced', options.secs = 1.5"
+    most = forecast(priced)["most"]
+    assert (most["variables"], most["jobs"], most["solver_secs"], most["charge_cap_secs"]) == (30, 4, 6, 50)
+    assert most["terms"] > 0 and "it would be charged for" in bittp.run("check run.toml")
+    most = forecast(f"type = 'qubo', windows = 3, max_variables = 16, solver = {{ {priced} }}")["most"]
+    assert (most["variables"], most["jobs"]) == (16, 12)
+    assert forecast(IN_C) is None and forecast(f"type = 'dynamic', library = '{BUILT_INS}', component = 'tabu'") is None
+
+
 PIPELINES = {
     "default": (
         "scalarizer = { <adaptive> }\nsampler = { <memetic> }\nrefiners = [{ <repack> }]\narchive = { <hypervolume> }"

@@ -19,6 +19,7 @@ mod published;
 mod quadratic;
 mod quality;
 mod refiners;
+mod released;
 mod runs;
 mod samplers;
 mod scalarizers;

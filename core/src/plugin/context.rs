@@ -1,108 +1,41 @@
 //! What a component is handed on every call.
 
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
 use std::time::{Duration, Instant};
 
 use rand::SeedableRng;
 
-use super::abi::Relay;
+use super::tables::Tables;
 use super::{Cost, Tally};
 use crate::problem::{Evaluated, Instance, InvalidSolution, Objectives, Solution};
 use crate::quality::Front;
-use crate::search::{self, KnapsackOptimum, SearchSpace};
-
-/// The random generator of every component. It is a named algorithm, so seeds survive upgrades.
-pub type Random = rand::rngs::Xoshiro256PlusPlus;
+use crate::search::{self, KnapsackOptimum, Random, SearchSpace, Stop};
 
 /// The most of the time left that goes to proving the knapsack optimum.
 const KNAPSACK_TIME_SHARE: f64 = 0.1;
 
-/// What all calls of one run share. Tests make one to call a component without the orchestrator.
-#[derive(Debug)]
-pub struct Workbench<'a> {
-    instance: &'a Instance,
-    space: OnceLock<SearchSpace>,
-    knapsack: OnceLock<KnapsackOptimum>,
-    notes: Mutex<Vec<String>>,
-    /// Once a component has failed, the others are asked to return, but what they have in flight is not cancelled.
-    pub(crate) has_failed: AtomicBool,
-    pub(crate) stop_reason: OnceLock<String>,
-    pub(crate) cancel: Arc<AtomicBool>,
-    pub(crate) deadline: Option<Instant>,
-    /// Under a budget in rounds components see no clock, and a deadline only stops them.
-    pub(crate) shows_clock: bool,
-    pub(crate) max_points: usize,
-    pub(crate) keeps_offers: bool,
-    /// The archive's points when the round began.
-    pub(crate) known: Front<Objectives>,
-}
-
-impl<'a> Workbench<'a> {
-    /// A run with no time limit and room for 1,000 points.
-    pub fn new(instance: &'a Instance) -> Self {
-        Self {
-            instance,
-            space: OnceLock::new(),
-            knapsack: OnceLock::new(),
-            notes: Mutex::default(),
-            has_failed: AtomicBool::new(false),
-            stop_reason: OnceLock::new(),
-            cancel: Arc::default(),
-            deadline: None,
-            shows_clock: true,
-            max_points: 1000,
-            keeps_offers: true,
-            known: Front::default(),
-        }
-    }
-
-    /// A context whose generator starts from `seed`.
-    pub fn context(&self, seed: u64) -> Context<'_> {
-        Context {
-            bench: self,
-            relay: None,
-            rng: Random::seed_from_u64(seed),
-            share: self.shown_deadline().map(|end| (Instant::now(), end)),
-            finder: None,
-            offers: Front::default(),
-            bad_offer: None,
-            steps: 0,
-            cost: Cost::default(),
-            tallies: BTreeMap::new(),
-        }
-    }
-
-    pub(crate) fn shown_deadline(&self) -> Option<Instant> {
-        self.deadline.filter(|_| self.shows_clock)
-    }
-
-    pub(crate) fn is_cancelled(&self) -> bool {
-        self.cancel.load(Ordering::Relaxed)
-    }
-
-    pub(crate) fn is_ending(&self) -> bool {
-        self.is_cancelled() || self.deadline.is_some_and(|end| Instant::now() >= end)
-    }
-
-    pub(crate) fn knapsack_if_known(&self) -> Option<&KnapsackOptimum> {
-        self.knapsack.get()
-    }
-
-    pub(crate) fn notes(&self) -> Vec<String> {
-        let mut notes = self.notes.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        notes.sort();
-        notes
-    }
+/// The run that a call belongs to. It is the orchestrator's, or inside a shared library it lies across the C ABI.
+pub(crate) trait OwningRun: Debug + Sync + RefUnwindSafe {
+    fn max_points(&self) -> usize;
+    /// None under a budget in rounds, where components see no clock.
+    fn deadline(&self) -> Option<Instant>;
+    /// Whether it is out of time or cancelled.
+    fn is_ending(&self) -> bool;
+    /// Whether a call should return now, whatever is left of its share.
+    fn recalls(&self) -> bool;
+    /// Whether a solution at `point` would add to what it has.
+    fn wants(&self, point: Objectives) -> bool;
+    fn note(&self, text: String);
+    fn stop(&self, reason: String);
 }
 
 /// A component's access to the instance, randomness, its share of the budget, and the front.
 #[derive(Debug)]
 pub struct Context<'a> {
-    bench: &'a Workbench<'a>,
-    /// Inside a shared library the bench holds only tables, and the run is on the other side of this.
-    pub(crate) relay: Option<&'a Relay>,
+    tables: &'a Tables<'a>,
+    run: &'a dyn OwningRun,
     rng: Random,
     /// When this call's share of the time starts and ends.
     pub(crate) share: Option<(Instant, Instant)>,
@@ -115,19 +48,35 @@ pub struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
+    /// Its share is all the time that the run has left.
+    pub(crate) fn new(tables: &'a Tables<'a>, run: &'a dyn OwningRun, rng: Random) -> Self {
+        Self {
+            tables,
+            run,
+            rng,
+            share: run.deadline().map(|end| (Instant::now(), end)),
+            finder: None,
+            offers: Front::default(),
+            bad_offer: None,
+            steps: 0,
+            cost: Cost::default(),
+            tallies: BTreeMap::new(),
+        }
+    }
+
     /// The instance being solved.
     pub fn instance(&self) -> &'a Instance {
-        self.bench.instance
+        self.tables.instance
     }
 
     /// The neighbour lists and item tables that [`search`] works on, built once per run.
     pub fn space(&self) -> &'a SearchSpace {
-        self.bench.space.get_or_init(|| SearchSpace::new(self.instance()))
+        self.tables.space.get_or_init(|| SearchSpace::new(self.instance()))
     }
 
     /// The most profitable packing, computed once per run.
     pub fn knapsack_optimum(&self) -> &'a KnapsackOptimum {
-        self.bench.knapsack.get_or_init(|| {
+        self.tables.knapsack.get_or_init(|| {
             let cutoff = self.run_time_left().map(|left| Instant::now() + left.mul_f64(KNAPSACK_TIME_SHARE));
             let stop = || self.run_is_ending() || cutoff.is_some_and(|end| Instant::now() >= end);
             let optimum = search::knapsack_optimum(self.instance(), &stop);
@@ -143,7 +92,7 @@ impl<'a> Context<'a> {
 
     /// The most points that the run will report.
     pub fn max_points(&self) -> usize {
-        self.relay.map_or(self.bench.max_points, |relay| relay.max_points)
+        self.run.max_points()
     }
 
     /// This call's own generator. Use no other, and a seed repeats the run.
@@ -160,10 +109,9 @@ impl<'a> Context<'a> {
     /// cut short. It reads the clock, so poll it about once a millisecond.
     pub fn share_spent(&self) -> f64 {
         match self.share {
-            _ if self.bench.is_cancelled() || self.bench.has_failed.load(Ordering::Relaxed) => 1.0,
-            _ if self.relay.is_some_and(Relay::should_stop) => 1.0,
+            _ if self.run.recalls() => 1.0,
             Some((start, end)) => start.elapsed().div_duration_f64(end - start).min(1.0),
-            None => f64::from(self.bench.is_ending()),
+            None => 0.0,
         }
     }
 
@@ -174,7 +122,7 @@ impl<'a> Context<'a> {
 
     /// What is left of the whole run's time, or `None` under a budget in rounds.
     pub fn run_time_left(&self) -> Option<Duration> {
-        self.relay.map_or(self.bench.shown_deadline(), |relay| relay.deadline).map(|end| end - Instant::now())
+        self.run.deadline().map(|end| end - Instant::now())
     }
 
     /// Whether to return now with the best so far: this call's time is spent, or the run is cancelled.
@@ -185,7 +133,7 @@ impl<'a> Context<'a> {
     /// Whether the whole run is out of time or cancelled. Work that is worthless unless finished may go on past
     /// [`Self::should_stop`], but not past this.
     pub fn run_is_ending(&self) -> bool {
-        self.relay.map_or_else(|| self.bench.is_ending(), Relay::run_is_ending)
+        self.run.is_ending()
     }
 
     /// Runs `work` on a `fraction` of the time that this call has left.
@@ -204,17 +152,11 @@ impl<'a> Context<'a> {
     /// Whether a solution at `point` would add to the front. Ask before building one for [`Self::offer`].
     #[inline]
     pub fn wants(&self, point: Objectives) -> bool {
-        match self.relay {
-            Some(relay) => relay.wants(point),
-            None => self.bench.keeps_offers && self.bench.known.admits(point) && self.offers.admits(point),
-        }
+        self.run.wants(point) && self.offers.admits(point)
     }
 
     /// Puts forward a solution met on the way. It need not suit the subproblem, but an infeasible one fails the run.
     pub fn offer(&mut self, solution: Solution) {
-        if let Some(relay) = self.relay {
-            return relay.offer(&solution, self.instance());
-        }
         match self.instance().evaluate(solution) {
             Ok(mut candidate) if self.wants(candidate.objectives()) => {
                 candidate.finder = self.finder;
@@ -242,21 +184,21 @@ impl<'a> Context<'a> {
 
     /// Makes this round the last, for instance because a quota is used up. Other calls are left to finish.
     pub fn stop_run(&self, reason: impl Into<String>) {
-        match self.relay {
-            Some(relay) => relay.stop_run(&reason.into()),
-            None => _ = self.bench.stop_reason.set(reason.into()),
-        }
+        self.run.stop(reason.into());
     }
 
     /// Tells the user something that qualifies the result. It appears once, in the summary and the run record.
     pub fn note(&self, text: impl Into<String>) {
-        if let Some(relay) = self.relay {
-            return relay.note(&text.into());
-        }
-        let (text, mut notes) =
-            (text.into(), self.bench.notes.lock().unwrap_or_else(PoisonError::into_inner));
-        if !notes.contains(&text) {
-            notes.push(text);
-        }
+        self.run.note(text.into());
+    }
+}
+
+impl Stop for Context<'_> {
+    fn spent(&self) -> f64 {
+        self.share_spent()
+    }
+
+    fn is_final(&self) -> bool {
+        self.run_is_ending()
     }
 }

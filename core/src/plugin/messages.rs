@@ -5,8 +5,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::Subproblem;
-use crate::problem::{Evaluated, Instance, Solution};
+use crate::problem::{Evaluated, Instance, Solution, Subproblem};
 use crate::quality::Front;
 
 /// Why a component failed. Any error converts with `?`, and any text with `.into()`. The run ends, names the

@@ -26,22 +26,26 @@
 //! # assert!(bittp_core::plugin::catalogue().unwrap().iter().any(|entry| entry.name == "turn"));
 //! ```
 
-#[doc(hidden)]
-pub mod abi;
-mod any;
-pub mod conformance;
 mod context;
-mod contract;
-mod explain;
 mod messages;
 mod registry;
-mod subproblem;
+mod tables;
 mod traits;
 
-pub use context::{Context, Random, Workbench};
-pub(crate) use contract::{check_refinement, check_round, shielded};
-pub(crate) use explain::{UNKNOWN_KEY, dotted, explain};
+pub use context::Context;
+pub(crate) use context::OwningRun;
 pub use messages::{Cost, Estimate, Plan, PluginError, Refusal, Round, RunState, Samples, Tally};
 pub use registry::{ComponentInfo, DuplicateName, Kind, OptionInfo, Registration, catalogue};
-pub use subproblem::{FrozenSpeeds, ProfitBand, Subproblem};
+pub(crate) use tables::Tables;
 pub use traits::{ParetoArchive, QuboSolver, Refiner, Sampler, Scalarizer};
+
+// Released paths of what lies in other layers.
+#[doc(hidden)]
+pub use crate::abi;
+#[doc(no_inline)]
+pub use crate::{
+    conformance,
+    problem::{FrozenSpeeds, ProfitBand, Subproblem},
+    run::Workbench,
+    search::Random,
+};

@@ -39,7 +39,7 @@ pub enum Kind {
 }
 
 impl Kind {
-    pub(super) const ALL: [Self; 5] =
+    pub(crate) const ALL: [Self; 5] =
         [Self::Scalarizer, Self::Sampler, Self::Refiner, Self::ParetoArchive, Self::QuboSolver];
 }
 

@@ -4,8 +4,8 @@ use std::fmt::Debug;
 
 use dyn_clone::DynClone;
 
-use super::{Context, Estimate, Plan, PluginError, Refusal, Round, RunState, Samples, Subproblem};
-use crate::problem::{Evaluated, Instance, Solution};
+use super::{Context, Estimate, Plan, PluginError, Refusal, Round, RunState, Samples};
+use crate::problem::{Evaluated, Instance, Solution, Subproblem};
 use crate::quadratic::Qubo;
 
 /// Names the subproblems of each round. One copy lives through the whole run, so it may keep state.

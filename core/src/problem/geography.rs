@@ -11,7 +11,7 @@ const MOST_CITIES_IN_A_MATRIX: usize = 10_000;
 const LARGEST_COORDINATE: f64 = 1e9;
 
 #[derive(Clone, Debug)]
-pub(super) struct Geography {
+pub(crate) struct Geography {
     pub metric: Metric,
     pub city_count: usize,
     pub points: Option<Arc<[[f64; 2]]>>,
@@ -49,7 +49,7 @@ impl Geography {
     }
 }
 
-pub(super) fn check_city_count(cities: usize) -> Result<(), InvalidInstance> {
+pub(crate) fn check_city_count(cities: usize) -> Result<(), InvalidInstance> {
     if !(1..=MOST_CITIES).contains(&cities) {
         return Err(InvalidInstance::new(
             format!("there are {cities} cities"),
@@ -59,7 +59,7 @@ pub(super) fn check_city_count(cities: usize) -> Result<(), InvalidInstance> {
     Ok(())
 }
 
-pub(super) fn check_matrix_side(cities: usize) -> Result<(), InvalidInstance> {
+pub(crate) fn check_matrix_side(cities: usize) -> Result<(), InvalidInstance> {
     if cities > MOST_CITIES_IN_A_MATRIX {
         let fix = format!("use at most {MOST_CITIES_IN_A_MATRIX} cities in a matrix, or give coordinates");
         return Err(InvalidInstance::new(format!("there are {cities} cities"), fix));
@@ -67,7 +67,7 @@ pub(super) fn check_matrix_side(cities: usize) -> Result<(), InvalidInstance> {
     check_city_count(cities)
 }
 
-pub(super) fn check_place(city: usize, point: [f64; 2]) -> Result<(), InvalidInstance> {
+pub(crate) fn check_place(city: usize, point: [f64; 2]) -> Result<(), InvalidInstance> {
     if !point.iter().all(|x| x.abs() <= LARGEST_COORDINATE) {
         let cause = format!("city {} has a coordinate outside ±1e9", city + 1);
         return Err(InvalidInstance::new(cause, "scale the coordinates down"));

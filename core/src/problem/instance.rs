@@ -3,10 +3,10 @@
 use sha2::{Digest, Sha256};
 
 use super::geography::Geography;
-use super::{Distances, Evaluated, InputError, InvalidSolution, Metric, Objectives, Solution};
+use super::{Distances, Evaluated, InvalidInstance, InvalidSolution, Metric, Objectives, Solution};
 
 /// Sums up to here are exact as `f64`.
-pub(super) const LARGEST_SUM: u64 = 1 << 53;
+pub(crate) const LARGEST_SUM: u64 = 1 << 53;
 const MOST_ITEMS: usize = 10_000_000;
 
 /// Something to steal.
@@ -42,7 +42,7 @@ impl Thief {
         self.max_speed - self.slowdown() * load as f64
     }
 
-    pub(super) fn check(&self) -> Result<(), InvalidInstance> {
+    pub(crate) fn check(&self) -> Result<(), InvalidInstance> {
         // A smaller ratio would let rounding bring the speed at full load to zero.
         let (slow, fast) = (self.min_speed, self.max_speed);
         if !(slow >= 1e-9 && slow <= fast && fast <= 1e9 && slow >= fast * 1e-9) {
@@ -58,26 +58,7 @@ impl Thief {
     }
 }
 
-/// Why some data is not an instance.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{cause}; {fix}")]
-pub struct InvalidInstance {
-    pub(super) cause: String,
-    pub(super) fix: String,
-}
-
-impl InvalidInstance {
-    pub(super) fn new(cause: impl Into<String>, fix: impl Into<String>) -> Self {
-        Self { cause: cause.into(), fix: fix.into() }
-    }
-
-    /// The same error, naming the file or command that the data came from.
-    pub fn in_source(self, source_name: &str) -> InputError {
-        InputError::new(source_name, self.cause, self.fix)
-    }
-}
-
-pub(super) fn check_item_count(items: usize) -> Result<(), InvalidInstance> {
+pub(crate) fn check_item_count(items: usize) -> Result<(), InvalidInstance> {
     if items > MOST_ITEMS {
         return Err(InvalidInstance::new(
             format!("there are {items} items"),
@@ -87,7 +68,7 @@ pub(super) fn check_item_count(items: usize) -> Result<(), InvalidInstance> {
     Ok(())
 }
 
-pub(super) fn sums_too_large() -> InvalidInstance {
+pub(crate) fn sums_too_large() -> InvalidInstance {
     InvalidInstance::new("the profits or weights add up to more than 2^53", "scale them down")
 }
 
@@ -95,13 +76,13 @@ pub(super) fn sums_too_large() -> InvalidInstance {
 #[derive(Clone, Debug)]
 pub struct Instance {
     pub(crate) name: String,
-    pub(super) knapsack_kind: String,
-    pub(super) geography: Geography,
+    pub(crate) knapsack_kind: String,
+    pub(crate) geography: Geography,
     items: Vec<Item>,
     thief: Thief,
     pub(crate) renting_ratio: Option<f64>,
     /// Whether the file's own item numbers are 1, 2, 3 and so on.
-    pub(super) numbers_items_in_order: bool,
+    pub(crate) numbers_items_in_order: bool,
 }
 
 impl Instance {
@@ -126,7 +107,7 @@ impl Instance {
         Self::on(Geography::of_matrix(city_count, distance)?, items, thief)
     }
 
-    pub(super) fn on(geography: Geography, items: Vec<Item>, thief: Thief) -> Result<Self, InvalidInstance> {
+    pub(crate) fn on(geography: Geography, items: Vec<Item>, thief: Thief) -> Result<Self, InvalidInstance> {
         check_item_count(items.len())?;
         thief.check()?;
         if let Some(item) = items.iter().position(|item| item.city >= geography.city_count) {

@@ -1,23 +1,25 @@
-//! Instances, solutions, their exact evaluation and their file formats.
+//! Plain data: instances, solutions, subproblems, and the exact evaluation.
 
 mod distance;
-mod files;
-mod generator;
-mod geography;
-mod input_error;
-mod instance;
+pub(crate) mod geography;
+pub(crate) mod instance;
+mod invalid;
 mod solution;
+mod subproblem;
 
 pub(crate) use distance::Distances;
 pub use distance::Metric;
-pub(crate) use files::solution_text_bytes;
-#[doc(hidden)]
-pub use files::{
-    Column, Row, read_history, read_runs, read_starts, read_table, read_text, verify_front,
-    write_bracketed_solutions, write_history,
-};
-pub use files::{read_evaluated, read_objectives, read_solutions, write_objectives, write_solutions};
-pub use generator::{Cities, Generator, KnapsackKind};
-pub use input_error::InputError;
-pub use instance::{Instance, InvalidInstance, Item, Thief};
+pub use instance::{Instance, Item, Thief};
+pub use invalid::InvalidInstance;
 pub use solution::{Evaluated, InvalidSolution, Objectives, Packing, Solution, Tour};
+pub use subproblem::{FrozenSpeeds, ProfitBand, Subproblem};
+
+// Released paths of what lies in higher layers.
+#[doc(no_inline)]
+pub use crate::files::{
+    InputError, read_evaluated, read_objectives, read_solutions, write_objectives, write_solutions,
+};
+#[doc(hidden)]
+pub use crate::files::{read_history, read_text, verify_front, write_bracketed_solutions, write_history};
+#[doc(no_inline)]
+pub use crate::generator::{Cities, Generator, KnapsackKind};

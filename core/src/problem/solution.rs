@@ -175,7 +175,7 @@ pub struct Evaluated {
 }
 
 impl Evaluated {
-    pub(super) fn new(solution: Solution, objectives: Objectives) -> Self {
+    pub(crate) fn new(solution: Solution, objectives: Objectives) -> Self {
         Self { solution: Arc::new(solution), objectives, finder: None }
     }
 

@@ -8,8 +8,7 @@ use zip::write::SimpleFileOptions;
 use super::ModelSize;
 use super::dimod::{TermSink, write_expression, write_header, write_section};
 use super::tour_block::TourBlock;
-use crate::plugin::Subproblem;
-use crate::problem::{Instance, Item};
+use crate::problem::{Instance, Item, Subproblem};
 
 /// About what an expression takes in the file beside its terms, with the archive's entries for it.
 const EXPRESSION_OVERHEAD: u64 = 800;

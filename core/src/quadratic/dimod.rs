@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::qubo::Rows;
+use super::rows::Rows;
 
 const ALIGNMENT: u64 = 64;
 /// Terms are gathered into writes of about this size.

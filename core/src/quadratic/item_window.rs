@@ -1,14 +1,14 @@
 //! Flipping some items on a fixed tour, with the travel time expanded to second order in the load.
 
 use super::Qubo;
-use crate::plugin::Subproblem;
+use crate::problem::Subproblem;
 use crate::search::LoadedTour;
 
 /// Bit `i` flips `items[i]`. The energy is about the change of the subproblem's weighted sum at the true time.
 ///
 /// Slack bits would take half of a small solver, so a limit that binds is a price and a mild pull instead. Samples can
 /// therefore pass a limit, and need repair.
-pub(super) fn item_qubo(tour: &LoadedTour, subproblem: &Subproblem, items: &[usize]) -> Qubo {
+pub(crate) fn item_qubo(tour: &LoadedTour, subproblem: &Subproblem, items: &[usize]) -> Qubo {
     let (space, count) = (tour.space(), tour.city_count());
     let thief = space.thief();
     // Half the second derivative of the time by a weight that is picked at each position.

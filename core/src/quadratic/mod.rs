@@ -5,34 +5,20 @@
 //! then the slack bits. Speeds are the subproblem's frozen ones, or else the full speed.
 
 mod cqm;
-mod decode;
 mod dimod;
 mod item_window;
 mod qubo;
 mod qubo_model;
+mod rows;
+mod size;
 mod tour_block;
-mod window_search;
 
 pub use cqm::Cqm;
-pub use decode::decode_samples;
+pub(crate) use item_window::item_qubo;
 pub use qubo::Qubo;
 pub use qubo_model::QuboModel;
-pub use window_search::WindowSearch;
+pub use size::ModelSize;
+pub(crate) use tour_block::TourBlock;
 
-pub use crate::search::Start;
-
-/// How large a model is, counted as dimod counts.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct ModelSize {
-    /// The variables.
-    pub variables: u64,
-    /// The constraints.
-    pub constraints: u64,
-    /// The linear and quadratic terms of the objective and all constraints.
-    pub terms: u64,
-    /// The variables in quadratic terms, counted per constraint and added up.
-    pub quadratic_variables: u64,
-    /// About the size of its file.
-    pub bytes: u64,
-}
+// These take a context, and so are defined above the plugin layer.
+pub use crate::toolkit::{Start, WindowSearch, decode_samples};

@@ -3,15 +3,7 @@
 use std::io::{self, Write};
 
 use super::dimod;
-
-/// A QUBO that can list each variable's terms without holding them all.
-pub(super) trait Rows {
-    fn variable_count(&self) -> usize;
-    fn offset(&self) -> f64;
-    fn linear(&self, variable: usize) -> f64;
-    /// Appends the variables that it is coupled to, in rising order, with the couplings.
-    fn couplings(&self, variable: usize, row: &mut Vec<(u32, f64)>);
-}
+use super::rows::Rows;
 
 /// Minimise offset + Σ linear(i) × bit(i) + Σ coupling(i, j) × bit(i) × bit(j), over pairs i < j.
 #[derive(Clone, Debug, PartialEq)]
@@ -48,7 +40,7 @@ impl Qubo {
         Self { offset, linear, rows }
     }
 
-    pub(super) fn from_rows(model: &impl Rows) -> Self {
+    pub(crate) fn from_rows(model: &impl Rows) -> Self {
         let variables = 0..model.variable_count();
         let mut rows = vec![Vec::new(); variables.len()];
         variables.clone().for_each(|variable| model.couplings(variable, &mut rows[variable]));

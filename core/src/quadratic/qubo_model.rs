@@ -2,11 +2,10 @@
 
 use std::io::{self, Write};
 
-use super::qubo::Rows;
+use super::rows::Rows;
 use super::tour_block::TourBlock;
 use super::{ModelSize, Qubo, dimod};
-use crate::plugin::Subproblem;
-use crate::problem::{Instance, Item};
+use crate::problem::{Instance, Item, Subproblem};
 
 /// `least ≤ Σ amount × item ≤ least + Σ slack`, as the square of `Σ amount × item − Σ slack × bit − least`.
 struct Limit {
@@ -60,7 +59,7 @@ impl<'a> QuboModel<'a> {
     }
 
     /// Adds a price for picking each item.
-    pub(super) fn with_item_prices(mut self, prices: impl Iterator<Item = f64>) -> Self {
+    pub(crate) fn with_item_prices(mut self, prices: impl Iterator<Item = f64>) -> Self {
         self.item_costs.iter_mut().zip(prices).for_each(|(cost, price)| *cost += price);
         self
     }

@@ -1,15 +1,14 @@
 //! Ordering some cities between two fixed ones, with a bit for each city at each position.
 
-use super::qubo::Rows;
-use crate::plugin::{FrozenSpeeds, Subproblem};
-use crate::problem::Instance;
+use super::rows::Rows;
+use crate::problem::{FrozenSpeeds, Instance, Subproblem};
 
 /// The penalty as a multiple of the least that is sound. More only makes the landscape rougher.
 const PENALTY_MARGIN: f64 = 1.05;
 
 /// Variable `slot × cities + index` puts `cities[index]` into `slot`.
 #[derive(Clone)]
-pub(super) struct TourBlock<'a> {
+pub(crate) struct TourBlock<'a> {
     instance: &'a Instance,
     before: usize,
     pub cities: Vec<usize>,

@@ -44,7 +44,7 @@ impl Bounds {
         let [least, largest] = [self.time_min, self.time_max].map(|time| (time * 1e4).round() / 1e4);
         let descriptions = [
             format!("slower than the largest time, {largest}, where they count for nothing"),
-            format!("faster than the least time, {}, which can lift the hypervolume above 1", self.time_min),
+            format!("faster than the least time, {least}, which can lift the hypervolume above 1"),
             format!(
                 "richer than the largest profit, {}, which can lift the hypervolume above 1",
                 self.profit_max

@@ -3,12 +3,12 @@
 use std::time::{Duration, Instant};
 
 use super::Config;
-use super::orchestrator::SCALARIZER_STREAM;
-use super::schedule::derive_seed;
-use crate::plugin::{Estimate, FrozenSpeeds, PluginError, RunState, Subproblem, Workbench};
-use crate::problem::{Evaluated, Instance, Packing, Solution, Tour};
+use super::schedule::{SCALARIZER_STREAM, derive_seed};
+use crate::plugin::{Estimate, PluginError, RunState};
+use crate::problem::{Evaluated, FrozenSpeeds, Instance, Packing, Solution, Subproblem, Tour};
 use crate::quality::Front;
-use crate::search::starting_point;
+use crate::run::Workbench;
+use crate::toolkit::starting_point;
 
 const MOST_ROUNDS_PLAYED: u64 = 5;
 

@@ -1,10 +1,9 @@
 //! What the run record keeps of the rounds: the first subproblems, and the front from time to time.
 
 use super::job::Outcome;
-use super::{ProgressRecord, SubproblemRecord, SubproblemStatus};
-use crate::plugin::Subproblem;
-use crate::problem::{Evaluated, Objectives};
-use crate::quality::{Bounds, Front, hypervolume};
+use super::{ProgressRecord, RunOutput, SubproblemRecord, SubproblemStatus};
+use crate::problem::{Evaluated, Objectives, Subproblem};
+use crate::quality::{Front, hypervolume};
 
 const SUBPROBLEMS_LISTED: usize = 200;
 /// Each snapshot is taken this many times later than the one before, at the earliest.
@@ -12,10 +11,10 @@ const SNAPSHOT_SPACING: f64 = 1.15;
 
 #[derive(Default)]
 pub(super) struct History {
-    pub subproblems: Vec<SubproblemRecord>,
-    pub subproblems_omitted: u64,
+    subproblems: Vec<SubproblemRecord>,
+    subproblems_omitted: u64,
     /// Seconds, rounds and points. The hypervolume has to wait for the final bounds.
-    pub snapshots: Vec<(f64, u64, Front<Objectives>)>,
+    snapshots: Vec<(f64, u64, Front<Objectives>)>,
 }
 
 impl History {
@@ -52,13 +51,18 @@ impl History {
         self.snapshots.push((seconds, rounds, points));
     }
 
-    pub fn progress(&self, bounds: Option<Bounds>) -> Vec<ProgressRecord> {
-        let record = |(seconds, rounds, points): &(f64, u64, Front<Objectives>)| ProgressRecord {
+    /// Its front is the last snapshot.
+    pub fn write_into(mut self, RunOutput { front, mut record, .. }: RunOutput) -> RunOutput {
+        self.add_snapshot(record.seconds, record.rounds, front.iter().map(Evaluated::objectives).collect());
+        let progress = |(seconds, rounds, points): &(f64, u64, Front<Objectives>)| ProgressRecord {
             seconds: *seconds,
             rounds: *rounds,
             points: points.len(),
-            hypervolume: bounds.map(|bounds| hypervolume(points, bounds)),
+            hypervolume: record.front.bounds.map(|bounds| hypervolume(points, bounds)),
         };
-        self.snapshots.iter().map(record).collect()
+        record.progress = self.snapshots.iter().map(progress).collect();
+        (record.subproblems, record.subproblems_omitted) = (self.subproblems, self.subproblems_omitted);
+        let history = self.snapshots.into_iter().map(|(seconds, _, points)| (seconds, points)).collect();
+        RunOutput { front, record, history }
     }
 }

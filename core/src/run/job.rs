@@ -4,9 +4,10 @@ use std::time::Instant;
 
 use super::ledger::{FIRST_REFINER, Failure, Ledger, SAMPLER};
 use super::{Config, IterationRecord, Keep, Monitor};
-use crate::plugin::{Context, FrozenSpeeds, Refiner, Sampler, Subproblem, check_refinement};
-use crate::problem::{Evaluated, Solution};
+use crate::plugin::{Context, Refiner, Sampler};
+use crate::problem::{Evaluated, FrozenSpeeds, Solution, Subproblem};
 use crate::quality::Front;
+use crate::run::check_refinement;
 
 /// The sampler's part of an iteration's time when refiners follow it.
 const SAMPLER_TIME_SHARE: f64 = 0.95;

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::time::Instant;
 
 use super::{ComponentRecord, Config, Monitor};
-use crate::plugin::{Context, Cost, PluginError, Tally, shielded};
-use crate::problem::Evaluated;
+use crate::plugin::{Context, Cost, PluginError, Tally};
+use crate::run::shielded;
 
 pub(super) const SCALARIZER: usize = 0;
 pub(super) const SAMPLER: usize = 1;
@@ -74,12 +74,6 @@ impl Ledger {
             ours.cost += theirs.cost;
             add_tallies(ours, &theirs.tallies);
         }
-    }
-}
-
-pub(super) fn credit_finders(accounts: &mut [ComponentRecord], front: &[Evaluated]) {
-    for finder in front.iter().filter_map(|entry| entry.finder) {
-        accounts[finder as usize].front_points += 1;
     }
 }
 

@@ -4,7 +4,8 @@ use std::num::NonZero;
 use std::time::Duration;
 
 use super::{BudgetConfig, Config};
-use crate::problem::{Instance, solution_text_bytes};
+use crate::files::solution_text_bytes;
+use crate::problem::Instance;
 
 const USUAL_MAX_POINTS: usize = 1000;
 const USUAL_OUTPUT_BYTES: usize = 200_000_000;

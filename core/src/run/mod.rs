@@ -1,7 +1,10 @@
 //! From a config to a front: the orchestrator, its budget and its record.
 
+mod any;
 mod caveats;
 mod config;
+mod contract;
+mod explain;
 mod forecast;
 mod history;
 mod job;
@@ -9,15 +12,21 @@ mod ledger;
 mod limits;
 mod monitor;
 mod orchestrator;
+mod output;
 mod record;
 mod schedule;
+mod workbench;
 
+pub(crate) use any::AnyComponent;
 pub use config::{BudgetConfig, Config, ConfigLayers, FrontConfig, IterationConfig, Keep};
+pub(crate) use contract::{catching, check_refinement, check_round, shielded};
 pub use forecast::{Forecast, forecast};
 pub use limits::{Budget, Limits};
 pub use monitor::Monitor;
-pub use orchestrator::{Progress, RunOptions, RunOutput, run};
+pub use orchestrator::{Progress, RunOptions, run};
+pub use output::RunOutput;
 pub use record::{
     ComponentRecord, Ending, FrontRecord, InstanceRecord, IterationRecord, KnapsackRecord, ProgressRecord,
     RunRecord, SubproblemRecord, SubproblemStatus,
 };
+pub use workbench::Workbench;

@@ -3,10 +3,9 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use super::ledger::credit_finders;
-use super::{ComponentRecord, FrontRecord, RunOutput, RunRecord};
+use super::output::Selection;
+use super::{ComponentRecord, RunOutput, RunRecord};
 use crate::problem::{Evaluated, Instance};
-use crate::quality::{Bounds, Front, select_points};
 
 /// What a run has found so far, and which components it is waiting for. Clones watch the same run.
 #[derive(Clone, Debug, Default)]
@@ -15,11 +14,9 @@ pub struct Monitor(Arc<Mutex<Live>>);
 #[derive(Clone, Debug, Default)]
 struct Live {
     begun: Option<(RunRecord, Instant)>,
-    max_points: usize,
-    bounds: Option<Bounds>,
+    selection: Selection,
     /// The archive's solutions, and those of the subproblems that have ended since.
     found: Vec<Evaluated>,
-    starts: Vec<Evaluated>,
     /// Each call under way: its component, and when it began.
     calls: Vec<(usize, Instant)>,
 }
@@ -28,14 +25,13 @@ impl Monitor {
     /// The front so far under the cap on points, with a record whose ending is [`Running`](super::Ending::Running) and
     /// which has no history. `None` before the run begins.
     pub fn snapshot(&self, instance: &Instance) -> Option<RunOutput> {
-        let Live { begun, max_points, bounds, found, starts, .. } = self.live().clone();
-        let (mut record, started) = begun?;
-        let all: Front<Evaluated> = starts.into_iter().chain(found).collect();
-        let front = select_points(&all, max_points, instance);
-        credit_finders(&mut record.components, &front);
-        record.seconds = started.elapsed().as_secs_f64();
-        record.front = FrontRecord::of(&front, all.len(), bounds.or(Bounds::of(&front)), instance);
-        Some(RunOutput { front, record, history: Vec::new() })
+        let Live { begun, selection, found, .. } = self.live().clone();
+        let (record, started) = begun?;
+        Some(selection.output(
+            &found,
+            RunRecord { seconds: started.elapsed().as_secs_f64(), ..record },
+            instance,
+        ))
     }
 
     /// The calls under way, the oldest first: the component as errors name it, and when the call began.
@@ -48,14 +44,8 @@ impl Monitor {
         live.calls.iter().filter_map(named).collect()
     }
 
-    pub(super) fn begin(
-        &self,
-        record: RunRecord,
-        started: Instant,
-        max_points: usize,
-        bounds: Option<Bounds>,
-    ) {
-        *self.live() = Live { begun: Some((record, started)), max_points, bounds, ..Live::default() };
+    pub(super) fn begin(&self, record: RunRecord, started: Instant, selection: Selection) {
+        *self.live() = Live { begun: Some((record, started)), selection, ..Live::default() };
     }
 
     pub(super) fn watch<T>(&self, component: usize, work: impl FnOnce() -> T) -> T {
@@ -67,10 +57,6 @@ impl Monitor {
             calls.remove(index);
         }
         result
-    }
-
-    pub(super) fn set_starts(&self, starts: &[Evaluated]) {
-        self.live().starts = starts.to_vec();
     }
 
     pub(super) fn add_found(&self, solutions: &[Evaluated]) {

@@ -1,20 +1,19 @@
-//! The loop of rounds: scalarizer, then sampler and refiners in parallel, then archive.
+//! A run from top to bottom: set-up, the loop of rounds, and the result. In a round the scalarizer names subproblems, the
+//! sampler and the refiners solve them in parallel, and the archive takes what they found.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use super::history::History;
-use super::ledger::{Failure, Ledger, SCALARIZER, credit_finders};
-use super::schedule::{derive_seed, solve_round};
-use super::{Budget, Config, Ending, FrontRecord, Keep, KnapsackRecord, Limits, Monitor, RunRecord};
-use crate::plugin::{ParetoArchive, PluginError, Round, RunState, Scalarizer, Workbench, check_round};
-use crate::problem::{Evaluated, Instance, Objectives};
-use crate::quality::{Bounds, Front, select_points};
-
-/// Streams of random numbers that no subproblem's index can reach.
-pub(super) const SCALARIZER_STREAM: u64 = u64::MAX;
-const ARCHIVE_STREAM: u64 = u64::MAX - 1;
+use super::ledger::{Failure, Ledger, SCALARIZER};
+use super::output::Selection;
+use super::schedule::{ARCHIVE_STREAM, SCALARIZER_STREAM, derive_seed, solve_round};
+use super::{Budget, Config, Ending, Keep, KnapsackRecord, Limits, Monitor, RunOutput, RunRecord};
+use crate::plugin::{OwningRun, ParetoArchive, PluginError, Round, RunState, Scalarizer};
+use crate::problem::{Evaluated, Instance};
+use crate::quality::{Front, select_points};
+use crate::run::{Workbench, check_round};
 
 /// What the host adds to a config.
 #[derive(Clone, Debug)]
@@ -54,18 +53,6 @@ pub struct Progress<'a> {
     pub front: &'a Front<Evaluated>,
 }
 
-/// The result of a run, however it ended.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct RunOutput {
-    /// The points to report.
-    pub front: Front<Evaluated>,
-    /// How they came about.
-    pub record: RunRecord,
-    /// The seconds and the points behind each entry of [`RunRecord::progress`].
-    pub history: Vec<(f64, Front<Objectives>)>,
-}
-
 /// Solves `instance`, calling `observe` after each round.
 ///
 /// An error means that nothing was run. Once work has started, a failure is an [`Ending`] beside the front so far.
@@ -84,7 +71,7 @@ pub fn run(
     bench.cancel = options.cancel;
     bench.max_points = limits.max_points;
     bench.keeps_offers = config.front.keep == Keep::All;
-    bench.deadline = limits.time_limit.map(|limit| options.started + limit.saturating_sub(options.reserve));
+    bench.end = limits.time_limit.map(|limit| options.started + limit.saturating_sub(options.reserve));
     bench.shows_clock = matches!(limits.budget, Budget::Time(_));
     let mut run = Run {
         instance,
@@ -100,12 +87,15 @@ pub fn run(
         rounds: 0,
         front: Front::default(),
         results: Vec::new(),
-        starts: Vec::new(),
+        selection: Selection {
+            starts: Vec::new(),
+            max_points: limits.max_points,
+            bounds: config.front.bounds,
+        },
     };
     Ok(pool.install(|| {
         let record = RunRecord::begun(instance, resolved_config, run.ledger.accounts.clone());
-        run.monitor.begin(record.clone(), run.started, limits.max_points, config.front.bounds);
-        let ending = run.all_rounds(options.starts, observe);
+        let ending = run.begin(&options.starts, record.clone()).and_then(|()| run.all_rounds(observe));
         run.conclude(ending, record)
     }))
 }
@@ -124,22 +114,20 @@ struct Run<'a> {
     rounds: u64,
     front: Front<Evaluated>,
     results: Vec<Vec<Evaluated>>,
-    /// Held apart from the archive, so that no archive can make a run end worse than it began.
-    starts: Vec<Evaluated>,
+    selection: Selection,
 }
 
 impl Run<'_> {
-    fn all_rounds(
-        &mut self,
-        starts: Vec<Evaluated>,
-        observe: &mut dyn FnMut(Progress),
-    ) -> Result<Ending, Failure> {
+    fn begin(&mut self, starts: &[Evaluated], record: RunRecord) -> Result<(), Failure> {
         // Starts are evaluated again: they may come from another instance, or name another run's finders.
         let starts = starts.iter().map(|start| self.instance.evaluate(start.solution().clone()));
         let foreign = |invalid| Failure(format!("a starting solution does not fit the instance: {invalid}"));
-        self.starts = starts.collect::<Result<_, _>>().map_err(foreign)?;
-        self.monitor.set_starts(&self.starts);
-        self.merge(self.starts.clone())?;
+        self.selection.starts = starts.collect::<Result<_, _>>().map_err(foreign)?;
+        self.monitor.begin(record, self.started, self.selection.clone());
+        self.merge(self.selection.starts.clone())
+    }
+
+    fn all_rounds(&mut self, observe: &mut dyn FnMut(Progress)) -> Result<Ending, Failure> {
         loop {
             let round = self.next_round()?;
             if round.subproblems.is_empty() {
@@ -190,7 +178,7 @@ impl Run<'_> {
     }
 
     fn play(&mut self, round: &Round) -> Result<(), Failure> {
-        let end = self.bench.shown_deadline().map(|deadline| {
+        let end = self.bench.deadline().map(|deadline| {
             deadline.min(Instant::now() + (deadline - self.started).mul_f64(round.time_share.min(1.0)))
         });
         let outcomes =
@@ -248,42 +236,27 @@ impl Run<'_> {
                 Err(failure) => ending = Err(failure),
             }
         }
-        let all: Front<Evaluated> = self.starts.iter().chain(self.front.iter()).cloned().collect();
-        let (front, held) = (select_points(&all, self.limits.max_points, self.instance), held.max(all.len()));
-        credit_finders(&mut self.ledger.accounts, &front);
-        let seconds = self.started.elapsed().as_secs_f64();
-        let points: Front<Objectives> = front.iter().map(Evaluated::objectives).collect();
-        self.history.add_snapshot(seconds, self.rounds, points);
-        let bounds = self.config.front.bounds.or(Bounds::of(&front));
-        let outside = self.config.front.bounds.and_then(|bounds| bounds.describe_outside(&front));
-        outside.iter().for_each(|sentence| log::warn!("{sentence}"));
-
         let record = RunRecord {
             ending: ending.unwrap_or_else(|Failure(message)| Ending::Failed { message }),
-            seconds,
             rounds: self.rounds,
-            front: FrontRecord::of(&front, held, bounds, self.instance),
-            knapsack: self.bench.knapsack_if_known().map(|optimum| KnapsackRecord {
+            knapsack: self.bench.tables.knapsack.get().map(|optimum| KnapsackRecord {
                 profit: optimum.profit,
                 upper_bound: optimum.upper_bound,
                 proven: optimum.is_proven(),
             }),
-            notes: self.bench.notes().into_iter().chain(outside).collect(),
+            notes: self.bench.notes(),
             components: self.ledger.accounts,
-            progress: self.history.progress(bounds),
-            subproblems: self.history.subproblems,
-            subproblems_omitted: self.history.subproblems_omitted,
             ..begun
         };
-        RunOutput {
-            front,
-            record,
-            history: self
-                .history
-                .snapshots
-                .into_iter()
-                .map(|(seconds, _, points)| (seconds, points))
-                .collect(),
+        let mut output = self.selection.output(&self.front, record, self.instance);
+        let record = &mut output.record;
+        record.front.points_before_cap = record.front.points_before_cap.max(held);
+        if let Some(outside) = self.selection.bounds.and_then(|bounds| bounds.describe_outside(&output.front))
+        {
+            log::warn!("{outside}");
+            record.notes.push(outside);
         }
+        record.seconds = self.started.elapsed().as_secs_f64();
+        self.history.write_into(output)
     }
 }

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::plugin::{Cost, Kind, ProfitBand, Tally};
-use crate::problem::{Evaluated, Instance, Objectives};
+use crate::plugin::{Cost, Kind, Tally};
+use crate::problem::{Evaluated, Instance, Objectives, ProfitBand};
 use crate::quality::{Bounds, Front, hypervolume};
 
 const FORMAT_VERSION: u32 = 1;

@@ -6,7 +6,13 @@ use std::time::Instant;
 
 use super::job::{self, Outcome};
 use super::{Config, Monitor};
-use crate::plugin::{Subproblem, Workbench};
+use crate::plugin::OwningRun;
+use crate::problem::Subproblem;
+use crate::run::Workbench;
+
+/// Streams of random numbers that no subproblem's index can reach.
+pub(super) const SCALARIZER_STREAM: u64 = u64::MAX;
+pub(super) const ARCHIVE_STREAM: u64 = u64::MAX - 1;
 
 /// The seed of stream `index` in `round`: SplitMix64's finaliser, applied to each number in turn.
 pub(super) fn derive_seed(seed: u64, round: u64, index: u64) -> u64 {

@@ -1,21 +1,30 @@
 //! Finding a packing whose profit lies inside a band.
 
 use super::space::density;
-use super::{LoadedTour, Packer, SearchSpace};
-use crate::plugin::{Context, ProfitBand, Subproblem};
-use crate::problem::{Packing, Solution, Tour};
+use super::{KnapsackOptimum, LoadedTour, Packer, SearchSpace, Stop};
+use crate::problem::{Instance, Packing, ProfitBand, Solution, Subproblem, Tour};
 
 const RATE_BISECTIONS: usize = 14;
 /// The most partial packings that the exhaustive search for a narrow band may look at.
 const MOST_EXHAUSTIVE_STEPS: usize = 4_000_000;
+
+/// What packing for a subproblem stands on.
+#[derive(Clone, Copy)]
+pub(crate) struct Ground<'a> {
+    pub instance: &'a Instance,
+    pub space: &'a SearchSpace,
+    /// It takes a while, and only rich bands need it.
+    pub richest: &'a dyn Fn() -> &'a KnapsackOptimum,
+    pub stop: &'a dyn Stop,
+}
 
 fn profit_of(space: &SearchSpace, packing: &Packing) -> u64 {
     packing.picked().map(|item| space.items[item].profit).sum()
 }
 
 /// A good packing for `tour` under the subproblem's weights and band, load ceilings aside.
-pub(super) fn pack_in_band(subproblem: &Subproblem, tour: &Tour, context: &Context) -> Option<Packing> {
-    let (space, band) = (context.space(), subproblem.allowed_profits());
+pub(super) fn pack_in_band(subproblem: &Subproblem, tour: &Tour, ground: Ground) -> Option<Packing> {
+    let (Ground { space, richest, stop, .. }, band) = (ground, subproblem.allowed_profits());
     let packer = Packer::new(space, tour);
     let mut packing = packer.pack(subproblem.time_weight / subproblem.profit_weight);
     let profit = profit_of(space, &packing);
@@ -26,14 +35,13 @@ pub(super) fn pack_in_band(subproblem: &Subproblem, tour: &Tour, context: &Conte
     }
 
     let target = profit.clamp(band.min, band.max);
-    let length: f64 = tour.edges().map(|(from, to)| space.distance(from, to)).sum();
-    let usual_rate = target.max(1) as f64 * space.thief.max_speed / length.max(1.0);
+    let usual_rate = target.max(1) as f64 * space.thief.max_speed / space.length_of(tour).max(1.0);
     let (mut rich, mut poor) = (usual_rate * 1e-4, usual_rate * 1e5);
     packing = packer.pack(0.0);
     // Shooting cannot reach the very top of the range; the knapsack optimum below does.
     let reachable = profit_of(space, &packing) >= target;
     for step in (0..RATE_BISECTIONS).filter(|_| reachable) {
-        if context.run_is_ending() || step > RATE_BISECTIONS / 2 && context.should_stop() {
+        if stop.is_final() || step > RATE_BISECTIONS / 2 && stop.is_due() {
             break;
         }
         let rate = (rich * poor).sqrt();
@@ -45,10 +53,8 @@ pub(super) fn pack_in_band(subproblem: &Subproblem, tour: &Tour, context: &Conte
         }
     }
     steer(space, tour, packing, band)
-        .or_else(|| steer(space, tour, context.knapsack_optimum().packing.clone(), band))
-        .or_else(|| {
-            (band.min <= context.knapsack_optimum().upper_bound).then(|| search_exhaustively(space, band))?
-        })
+        .or_else(|| steer(space, tour, richest().packing.clone(), band))
+        .or_else(|| (band.min <= richest().upper_bound).then(|| search_exhaustively(space, band))?)
 }
 
 /// Drops the items that pay least for their delay, or picks those that pay most, until the profit is in the band.

@@ -3,13 +3,13 @@
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
-use super::band::{move_into_band, search_exhaustively};
-use super::{KnapsackOptimum, SearchSpace};
-use crate::plugin::{ProfitBand, Random};
-use crate::problem::{Instance, Packing, Solution, Tour};
+use super::Random;
+use super::band::{Ground, move_into_band, search_exhaustively};
+use super::fit::shed_to_ceilings;
+use crate::problem::{Instance, Packing, Solution, Subproblem, Tour};
 
 /// Any order of the cities, and any items up to a load that is drawn too.
-pub(super) fn random_solution(instance: &Instance, rng: &mut Random) -> Solution {
+pub(crate) fn random_solution(instance: &Instance, rng: &mut Random) -> Solution {
     let mut cities: Vec<u32> = (0..instance.city_count() as u32).collect();
     cities[1..].shuffle(rng);
     let (items, mut room) = (instance.items(), rng.random_range(0..=instance.thief().capacity));
@@ -24,19 +24,23 @@ pub(super) fn random_solution(instance: &Instance, rng: &mut Random) -> Solution
 }
 
 /// Picks or drops random items until the profit is in the band. Random items cannot fill a knapsack well, so a rich band is
-/// reached by dropping them from the `richest` packing.
-pub(super) fn pack_in_band<'a>(
-    space: &SearchSpace,
-    packing: Packing,
-    band: ProfitBand,
-    richest: impl Fn() -> &'a KnapsackOptimum,
+/// reached by dropping them from the richest packing.
+pub(crate) fn fit(
+    subproblem: &Subproblem,
+    start: Solution,
+    ground: Ground,
     rng: &mut Random,
-) -> Option<Packing> {
+) -> Option<Solution> {
+    let (Ground { space, richest, .. }, band) = (ground, subproblem.allowed_profits());
     let order = shuffled(0..space.items().len(), rng);
     let steer = |packing| move_into_band(space, packing, band, order.iter().copied());
-    steer(packing).or_else(|| steer(richest().packing.clone())).or_else(|| {
+    let mut packing = steer(start.packing).or_else(|| steer(richest().packing.clone())).or_else(|| {
         (band.min <= richest().upper_bound.min(band.max)).then(|| search_exhaustively(space, band))?
-    })
+    })?;
+    if let Some(frozen) = &subproblem.frozen {
+        shed_to_ceilings(&start.tour, &mut packing, frozen, space);
+    }
+    Some(Solution { tour: start.tour, packing })
 }
 
 fn shuffled(items: impl Iterator<Item = usize>, rng: &mut Random) -> Vec<usize> {

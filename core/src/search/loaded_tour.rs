@@ -4,8 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::moves::Piece;
 use super::{Move, SearchSpace};
-use crate::plugin::{ProfitBand, Subproblem};
-use crate::problem::{Objectives, Packing, Solution, Tour};
+use crate::problem::{Objectives, Packing, ProfitBand, Solution, Subproblem, Tour};
 
 /// Sums are patched after a move, and computed afresh this often so that rounding errors cannot pile up.
 const MOVES_BETWEEN_REBUILDS: u32 = 1024;

@@ -4,7 +4,8 @@
 //! [`Move`]s. On a large instance it does so inside one [`Window`] at a time.
 
 mod band;
-mod blind;
+pub(crate) mod blind;
+pub(crate) mod fit;
 mod graph;
 mod kernel;
 mod knapsack;
@@ -14,10 +15,11 @@ mod moves;
 mod packer;
 mod pricing;
 mod space;
-mod start;
+mod stop;
 pub mod tsp;
 mod window;
 
+pub(crate) use band::Ground;
 #[doc(hidden)]
 pub use kernel::{travel_time, travel_time_scalar};
 pub use knapsack::{KnapsackOptimum, knapsack_optimum};
@@ -25,6 +27,9 @@ pub use loaded_tour::LoadedTour;
 pub use moves::Move;
 pub use packer::Packer;
 pub use space::SearchSpace;
-pub(crate) use start::repair_packing;
-pub use start::{Start, fit_to, starting_point};
+pub use stop::Random;
+pub(crate) use stop::Stop;
 pub use window::Window;
+
+// These take a context, and so are defined above the plugin layer.
+pub use crate::toolkit::{Start, fit_to, starting_point};

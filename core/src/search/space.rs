@@ -5,7 +5,7 @@ use std::collections::{BinaryHeap, HashSet};
 
 use super::graph::{Graph, Lists};
 use super::tsp::Sites;
-use crate::problem::{Instance, Item, Thief};
+use crate::problem::{Instance, Item, Thief, Tour};
 
 /// Neighbour lists and item tables, for a whole instance or for a [`Window`](super::Window) of it. Its memory is
 /// linear in the instance.
@@ -51,6 +51,11 @@ impl SearchSpace {
     #[inline(always)]
     pub fn distance(&self, a: usize, b: usize) -> f64 {
         self.graph.distances.between(a, b)
+    }
+
+    /// The sum of a tour's legs.
+    pub fn length_of(&self, tour: &Tour) -> f64 {
+        self.graph.cycle_length(tour.cities())
     }
 
     /// About eight cities, nearest first: the closest ones, and the closest in directions that those miss.

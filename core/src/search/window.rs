@@ -4,8 +4,7 @@ use std::collections::HashMap;
 
 use super::graph::Graph;
 use super::{LoadedTour, SearchSpace};
-use crate::plugin::{ProfitBand, Subproblem};
-use crate::problem::{Distances, Item, Solution, Tour};
+use crate::problem::{Distances, Item, ProfitBand, Solution, Subproblem, Tour};
 
 /// A stand-in covers a stretch over which the speed falls by at most this share.
 const SPEED_STEP: f64 = 0.06;

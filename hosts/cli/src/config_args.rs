@@ -2,15 +2,16 @@
 
 use std::path::PathBuf;
 
-use bittp_core::problem::InputError;
+use bittp_core::files::InputError;
 use bittp_core::run::ConfigLayers;
 
-use crate::presets::Preset;
+use bittp_runner::Preset;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 #[derive(clap::Args)]
 pub struct ConfigArgs {
     /// A built-in config
-    #[arg(long, value_name = "NAME", value_enum, default_value = "default")]
+    #[arg(long, value_name = "NAME", value_parser = presets(), default_value = "default")]
     preset: Preset,
     /// A config file; what it leaves out comes from the default preset
     #[arg(long, value_name = "FILE", conflicts_with = "preset")]
@@ -18,6 +19,11 @@ pub struct ConfigArgs {
     /// Change one key of the config, as in --set sampler.type=tabu
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
+}
+
+fn presets() -> impl TypedValueParser<Value = Preset> {
+    PossibleValuesParser::new(Preset::ALL.map(|preset| PossibleValue::new(preset.name).help(preset.summary)))
+        .try_map(|name| Preset::named(&name))
 }
 
 impl ConfigArgs {

@@ -1,9 +1,8 @@
 //! The ways a command can end other than well, and their exit statuses.
 
-use bittp_core::problem::InputError;
-use bittp_core::run::{Ending, RunOutput};
-
-use crate::run_folder::Saved;
+use bittp_core::files::InputError;
+use bittp_core::run::Ending;
+use bittp_runner::Finished;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
@@ -26,23 +25,14 @@ impl Failure {
     }
 
     /// None if the run ended well.
-    pub fn of_run(output: &RunOutput, saved: &Saved, is_cancelled: bool) -> Option<Self> {
-        let mut kept =
-            String::from(if output.front.is_empty() { "" } else { "\n  the front so far is saved" });
-        kept.extend(
-            saved.earlier.iter().map(|path| format!("\n  the earlier front is kept in {}", path.display())),
-        );
-        Some(match &output.record.ending {
-            Ending::Failed { message } if is_cancelled => {
-                Self::Interrupted(format!("interrupted; {message}{kept}"))
-            }
-            Ending::Failed { message } => Self::Run(format!("{message}{kept}")),
-            Ending::Interrupted => Self::Interrupted(format!("interrupted{}", kept.replacen("\n ", ";", 1))),
-            _ if output.front.is_empty() => {
-                Self::Run(format!("no solution was found; run.json shows each subproblem{kept}"))
-            }
-            _ => return None,
-        })
+    pub fn of_run(finished: &Finished) -> Option<Self> {
+        let is_interrupted = match finished.output.record.ending {
+            Ending::Interrupted => true,
+            Ending::Failed { .. } => finished.was_cancelled,
+            _ => false,
+        };
+        let is_saved = matches!(finished.saved, Some(Ok(_)));
+        finished.fault().map(if is_interrupted && is_saved { Self::Interrupted } else { Self::Run })
     }
 
     pub fn exit_status(&self) -> u8 {

@@ -4,7 +4,8 @@ use std::ffi::OsString;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use bittp_core::problem::{InputError, Instance};
+use bittp_core::files::InputError;
+use bittp_core::problem::Instance;
 
 /// A file, or standard input if it is `-`.
 #[derive(Clone)]
@@ -19,7 +20,7 @@ impl InstanceArg {
     }
 
     pub fn stem(&self) -> String {
-        bittp_study::instance_name(self.0.as_deref().unwrap_or(Path::new("stdin")))
+        bittp_runner::instance_name(self.0.as_deref().unwrap_or(Path::new("stdin")))
     }
 }
 

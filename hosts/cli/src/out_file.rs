@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, ErrorKind};
 use std::path::Path;
 
-use bittp_core::problem::InputError;
+use bittp_core::files::InputError;
 
 use crate::failure::Failure;
 
@@ -18,7 +18,7 @@ pub fn write(
             content(&mut out)?;
             io::Write::flush(&mut out)
         }),
-        _ => bittp_study::write_file(&path.canonicalize().unwrap_or(path.to_owned()), content),
+        _ => bittp_report::write_file(&path.canonicalize().unwrap_or(path.to_owned()), content),
     };
     // Whoever closes a pipe wants no more of it.
     let written =

@@ -1,55 +1,13 @@
 //! Progress on standard error: a bar on a terminal, plain lines elsewhere.
 
 use std::io::{IsTerminal, stderr};
-use std::sync::mpsc::{Receiver, RecvTimeoutError};
-use std::time::{Duration, Instant};
 
-use bittp_core::run::{Budget, Limits, Progress};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::messages::{inform, is_quiet};
 
-const TICK: Duration = Duration::from_millis(100);
 const BAR_STEPS: f64 = 1000.0;
 const PLAIN_LINES: f64 = 10.0;
-
-#[derive(Default)]
-pub struct Status {
-    rounds: u64,
-    text: String,
-}
-
-impl From<Progress<'_>> for Status {
-    fn from(Progress { rounds, front, .. }: Progress) -> Self {
-        let ends = front
-            .first()
-            .zip(front.last())
-            .map(|(first, last)| (first.objectives().time, last.objectives().profit));
-        let ends = ends
-            .map(|(time, profit)| format!(", least time {time:.1}, most profit {profit}"))
-            .unwrap_or_default();
-        Self { rounds, text: format!("round {rounds}, {} points{ends}", front.len()) }
-    }
-}
-
-/// Shows a run's progress until the sender is dropped. It keeps moving during a long round.
-pub fn show(updates: Receiver<Status>, limits: Limits, started: Instant) {
-    let (mut meter, mut status) = (Meter::new(), Status { text: "first round".into(), ..Status::default() });
-    loop {
-        match updates.recv_timeout(TICK) {
-            Ok(latest) => status = latest,
-            Err(RecvTimeoutError::Timeout) => {}
-            Err(RecvTimeoutError::Disconnected) => break,
-        }
-        let of_time =
-            limits.time_limit.map_or(0.0, |limit| started.elapsed().div_duration_f64(limit).min(1.0));
-        let done = match limits.budget {
-            Budget::Rounds(rounds) => of_time.max(status.rounds as f64 / rounds as f64),
-            _ => of_time,
-        };
-        meter.show(done, &format!("{:.1} s, {}", started.elapsed().as_secs_f64(), status.text));
-    }
-}
 
 pub struct Meter {
     bar: Option<ProgressBar>,

@@ -1,4 +1,4 @@
-//! Studies and reports for the `bittp` program. Use them through `bittp compare`: this crate serves that program alone, and
+//! Studies for the `bittp` program. Use them through `bittp compare`: this crate serves that program alone, and
 //! its items may change.
 
 #![doc(hidden)]
@@ -12,6 +12,5 @@ mod statistics;
 
 pub use analysis::{Analysis, analyse};
 pub use execute::{Event, Store, perform_task_file, run_locally, run_on_slurm};
-pub use files::{STAGED_PREFIX, StagedFile, instance_name, sync_folder, write_file};
-pub use plan::{Host, Study};
-pub use report::{Document, RUN_REPORT_FILES, run_report, study_report, terminal_summary};
+pub use plan::Study;
+pub use report::{study_report, terminal_summary};

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use bittp_core::plugin::Kind;
-use bittp_core::plugin::abi::{Point, Shelf};
+use bittp_core::abi::{Point, Shelf};
+use bittp_core::plugin::{Estimate, Kind};
 use bittp_core::prelude::*;
 use bittp_core::search::Start;
 
@@ -40,6 +40,11 @@ pub trait Link {
     fn name(&self) -> String;
     /// The start that the host makes for a sampler.
     fn start(&self) -> Option<Start>;
+
+    /// What a sampler would send for a subproblem, or a QUBO solver for so many variables.
+    fn remote_work(&self, _posed: Option<(&Instance, &Subproblem)>, _variables: usize) -> Option<Estimate> {
+        None
+    }
 }
 
 /// The folder that a config's paths start from.
@@ -194,6 +199,14 @@ macro_rules! every_kind {
                 self.concurrent_calls()
             }
 
+            fn estimate(
+                &self,
+                instance: &Instance,
+                posed: &Subproblem,
+            ) -> Option<bittp_core::plugin::Estimate> {
+                self.remote_work(Some((instance, posed)), 0)
+            }
+
             $crate::link::common_methods!(Sampler);
         }
 
@@ -241,6 +254,10 @@ macro_rules! every_kind {
 
             fn calls_in_flight(&self) -> Option<usize> {
                 self.concurrent_calls()
+            }
+
+            fn estimate(&self, variables: usize) -> Option<bittp_core::plugin::Estimate> {
+                self.remote_work(None, variables)
             }
 
             $crate::link::common_methods!(QuboSolver);

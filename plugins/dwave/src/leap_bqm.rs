@@ -1,52 +1,23 @@
 use std::io::Write;
-use std::path::PathBuf;
 
 use bittp_core::plugin::Estimate;
 use bittp_core::prelude::*;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::hybrid;
-use crate::leap::{Kind, Link, Order, Payload, access, interpolate};
+use crate::leap::{Kind, Order, Payload, interpolate, leap_component};
 
 /// D-Wave's documented least time limit by the number of variables, for estimates. A run uses the live solver's.
 const DOCUMENTED_LEAST_SECS: [(f64, f64); 5] =
     [(1024.0, 3.0), (4096.0, 10.0), (10_000.0, 40.0), (30_000.0, 200.0), (100_000.0, 600.0)];
 
-/// Sends each QUBO to D-Wave's hybrid solver for binary quadratic models. It is charged for.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-struct LeapBqm {
-    /// The solver's time for each job. If unset, the least that it accepts for the model.
-    time_limit_secs: Option<f64>,
-    /// The run stops before a job that could take the charged time past this.
-    max_charge_secs: f64,
-    /// How many jobs are in flight at once.
-    in_flight: usize,
-    /// The solver to use. If unset, the one that dwave.conf names, or else the best that is online.
-    solver_name: Option<String>,
-    /// The profile in dwave.conf. If unset, the one that Ocean would take.
-    profile: Option<String>,
-    /// The folder that keeps job ids and answers. If unset, `runs/leap-journal` under the current folder.
-    journal: Option<PathBuf>,
-    #[serde(skip)]
-    link: Link,
-}
-
-impl Default for LeapBqm {
-    fn default() -> Self {
-        let (solver_name, profile, journal, link) = Default::default();
-        Self {
-            time_limit_secs: None,
-            max_charge_secs: 600.0,
-            in_flight: 16,
-            solver_name,
-            profile,
-            journal,
-            link,
-        }
+leap_component! {
+    /// Sends each QUBO to D-Wave's hybrid solver for binary quadratic models. It is charged for.
+    struct LeapBqm {
+        /// The solver's time for each job. If unset, the least that it accepts for the model.
+        time_limit_secs: Option<f64> = None,
     }
+    max_charge_secs = 600.0, in_flight = 16
 }
 
 register!(QuboSolver, LeapBqm);
@@ -81,11 +52,11 @@ impl QuboSolver for LeapBqm {
 
     fn check(&self, _: &Plan) -> Result<(), Refusal> {
         Refusal::unless_within("time_limit_secs", self.time_limit_secs.unwrap_or(1.0), 0.001..=1e6)?;
-        access!(self).check()
+        self.access().check()
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
-        self.link = access!(self).link(Kind::Bqm, plan)?;
+        self.link = self.access().link(Kind::Bqm, plan)?;
         Ok(())
     }
 

@@ -1,14 +1,10 @@
-use std::path::PathBuf;
-
 use bittp_core::plugin::Estimate;
 use bittp_core::prelude::*;
 use bittp_core::quadratic::{Cqm, ModelSize, decode_samples};
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::hybrid;
-use crate::leap::{Kind, Link, Order, Payload, Solver, access};
+use crate::leap::{Kind, Order, Payload, Solver, leap_component};
 
 /// D-Wave's documented figures for the least time limit, for estimates. A run uses those of the live solver.
 const DOCUMENTED_RATES: [f64; 4] = [5.0, 1.574_114_58e-4, 4.657_056_46e-6, 6.443_857_47e-9];
@@ -19,39 +15,13 @@ const RATE_KEYS: [&str; 4] = [
     "num_constraints_multiplier",
 ];
 
-/// Sends each subproblem, as the paper's constrained quadratic model, to D-Wave's hybrid solver. It is charged for.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-struct LeapHybrid {
-    /// The solver's time for each job. If unset, the least that it accepts for the model.
-    time_limit_secs: Option<f64>,
-    /// The run stops before a job that could take the charged time past this.
-    max_charge_secs: f64,
-    /// How many jobs are in flight at once.
-    in_flight: usize,
-    /// The solver to use. If unset, the one that dwave.conf names, or else the best that is online.
-    solver_name: Option<String>,
-    /// The profile in dwave.conf. If unset, the one that Ocean would take.
-    profile: Option<String>,
-    /// The folder that keeps job ids and answers. If unset, `runs/leap-journal` under the current folder.
-    journal: Option<PathBuf>,
-    #[serde(skip)]
-    link: Link,
-}
-
-impl Default for LeapHybrid {
-    fn default() -> Self {
-        let (solver_name, profile, journal, link) = Default::default();
-        Self {
-            time_limit_secs: None,
-            max_charge_secs: 600.0,
-            in_flight: 16,
-            solver_name,
-            profile,
-            journal,
-            link,
-        }
+leap_component! {
+    /// Sends each subproblem, as the paper's constrained quadratic model, to D-Wave's hybrid solver. It is charged for.
+    struct LeapHybrid {
+        /// The solver's time for each job. If unset, the least that it accepts for the model.
+        time_limit_secs: Option<f64> = None,
     }
+    max_charge_secs = 600.0, in_flight = 16
 }
 
 register!(Sampler, LeapHybrid);
@@ -100,11 +70,11 @@ impl Sampler for LeapHybrid {
             ));
         }
         Refusal::unless_within("time_limit_secs", self.time_limit_secs.unwrap_or(1.0), 0.001..=1e6)?;
-        access!(self).check()
+        self.access().check()
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
-        self.link = access!(self).link(Kind::Cqm, plan)?;
+        self.link = self.access().link(Kind::Cqm, plan)?;
         Ok(())
     }
 

@@ -1,7 +1,7 @@
 use std::sync::LazyLock;
 
-use bittp_core::plugin::Random;
 use bittp_core::prelude::*;
+use bittp_core::search::Random;
 use multiversion::multiversion;
 use rand::{Rng, RngExt, SeedableRng};
 use schemars::JsonSchema;

@@ -1,7 +1,7 @@
 //! Bits with the cost of flipping each kept up to date.
 
-use bittp_core::plugin::Random;
 use bittp_core::prelude::*;
+use bittp_core::search::Random;
 use rand::RngExt;
 
 /// A row of a full matrix is added with vector instructions, which wins from about this share of coupled pairs.

@@ -1,5 +1,5 @@
-use bittp_core::plugin::Random;
 use bittp_core::prelude::*;
+use bittp_core::search::Random;
 use multiversion::multiversion;
 use rand::RngExt;
 use schemars::JsonSchema;

@@ -6,8 +6,10 @@ use toml::de::{DeTable, DeValue};
 use toml::{Spanned, Table, Value};
 
 use super::Config;
-use crate::plugin::{Refusal, UNKNOWN_KEY, dotted, explain};
-use crate::problem::{InputError, Instance, read_text};
+use crate::files::{InputError, read_text};
+use crate::plugin::Refusal;
+use crate::problem::Instance;
+use crate::run::explain::{UNKNOWN_KEY, dotted, explain};
 
 /// A config in the making. Later layers win, key by key.
 ///

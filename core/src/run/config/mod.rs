@@ -8,7 +8,6 @@ use serde::{Deserialize, Serialize};
 
 pub use layers::ConfigLayers;
 
-use crate::plugin::conformance::Suite;
 use crate::plugin::{Kind, ParetoArchive, Plan, Refiner, Refusal, Sampler, Scalarizer};
 use crate::problem::Instance;
 use crate::quality::Bounds;
@@ -156,17 +155,7 @@ impl Config {
         labels
     }
 
-    /// The conformance checks of each component, and of those that the sampler holds under `solver` or `members`.
-    pub fn suites(&self) -> Vec<Suite> {
-        let mut suites =
-            vec![Suite::scalarizer(self.scalarizer.clone()), Suite::sampler(self.sampler.clone())];
-        add_nested_suites(&serde_json::json!(self.sampler), &mut suites);
-        suites.extend(self.refiners.iter().cloned().map(Suite::refiner));
-        suites.push(Suite::archive(self.archive.clone()));
-        suites.into_iter().map(|suite| suite.with_plan(&self.plan(None))).collect()
-    }
-
-    pub(super) fn plan<'a>(&'a self, instance: Option<&'a Instance>) -> Plan<'a> {
+    pub(crate) fn plan<'a>(&'a self, instance: Option<&'a Instance>) -> Plan<'a> {
         Plan {
             instance,
             uses_bands: self.scalarizer.uses_bands(),
@@ -179,13 +168,5 @@ impl Config {
     /// The config as TOML, with every default written out.
     pub fn to_toml(&self) -> Result<String, impl std::error::Error + use<>> {
         toml::to_string(self)
-    }
-}
-
-fn add_nested_suites(options: &serde_json::Value, suites: &mut Vec<Suite>) {
-    suites.extend(Deserialize::deserialize(&options["solver"]).map(Suite::qubo_solver));
-    for member in options["members"].as_array().into_iter().flatten() {
-        suites.extend(Deserialize::deserialize(member).map(Suite::sampler));
-        add_nested_suites(member, suites);
     }
 }

@@ -6,7 +6,7 @@
 
 use rand::RngExt;
 
-use crate::plugin::Random;
+use crate::search::Random;
 use crate::search::graph::Graph;
 
 /// A large loop is searched for a join only this far from where it was cut.

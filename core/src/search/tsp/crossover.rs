@@ -1,9 +1,8 @@
 //! Edge assembly crossover for plugins, which judge the children by their own objective.
 
 use super::assembly::{Brood, Parent};
-use crate::plugin::Random;
 use crate::problem::Tour;
-use crate::search::SearchSpace;
+use crate::search::{Random, SearchSpace};
 
 /// Makes tours that are mostly one tour, with a part taken from a donor.
 #[derive(Clone, Debug)]

@@ -190,7 +190,7 @@ mod tests {
     use rand::{RngExt, SeedableRng};
 
     use super::Cycle;
-    use crate::plugin::Random;
+    use crate::search::Random;
 
     fn edges(order: &[u32]) -> BTreeSet<(u32, u32)> {
         order.iter().zip(order.iter().cycle().skip(1)).map(|(&a, &b)| (a.min(b), a.max(b))).collect()

@@ -10,8 +10,8 @@ use rayon::prelude::*;
 use super::assembly::{Brood, Child, Edge, Parent};
 use super::greedy::greedy_cycle;
 use super::lin_kernighan::LinKernighan;
-use crate::plugin::{Context, Random};
 use crate::search::graph::Graph;
+use crate::search::{Random, Stop};
 
 const WALKS_PER_PAIR: usize = 30;
 /// Evolution ends when the shortest cycle has stood for this many generations, plus a third of those before.
@@ -22,13 +22,13 @@ const EVOLUTION_COST: f64 = 0.08;
 const SMALLEST_POPULATION: usize = 5;
 
 /// The population at the end, the shortest cycle first.
-pub(super) fn evolve(graph: &Graph, most: usize, rng: &mut Random, context: &Context) -> Vec<Vec<u32>> {
-    let mut population = found(graph, most.min(graph.len()), rng, context);
+pub(super) fn evolve(graph: &Graph, most: usize, rng: &mut Random, stop: &dyn Stop) -> Vec<Vec<u32>> {
+    let mut population = found(graph, most.min(graph.len()), rng, stop);
     let mut kicks = 100 * graph.len();
     if population.len() >= SMALLEST_POPULATION {
         let mut census = Census::of(&population);
         let (mut shortest, mut found_in, mut generation) = (f64::INFINITY, 0, 0);
-        while generation < found_in + PATIENCE + found_in / 3 && !context.should_stop() {
+        while generation < found_in + PATIENCE + found_in / 3 && !stop.is_due() {
             breed(graph, &mut population, &mut census, rng);
             generation += 1;
             for length in population.iter().map(|parent| parent.length) {
@@ -41,19 +41,19 @@ pub(super) fn evolve(graph: &Graph, most: usize, rng: &mut Random, context: &Con
     }
     population.sort_by(|a, b| a.length.total_cmp(&b.length));
     let mut cycles: Vec<Vec<u32>> = population.into_iter().map(|parent| parent.order).collect();
-    cycles[0] = LinKernighan::improve(graph, cycles[0].clone(), kicks, rng, &|| context.should_stop());
+    cycles[0] = LinKernighan::improve(graph, cycles[0].clone(), kicks, rng, &|| stop.is_due());
     cycles
 }
 
 /// As many local optima as there will be time to evolve, and at least one.
-fn found(graph: &Graph, most: usize, rng: &mut Random, context: &Context) -> Vec<Parent> {
-    let spent_before = context.share_spent();
+fn found(graph: &Graph, most: usize, rng: &mut Random, stop: &dyn Stop) -> Vec<Parent> {
+    let spent_before = stop.spent();
     let until = spent_before + (1.0 - spent_before) / (1.0 + EVOLUTION_COST * (graph.len() as f64).sqrt());
     let founder = |(index, seed): (usize, u64)| {
-        (index == 0 || context.share_spent() < until).then(|| {
+        (index == 0 || stop.spent() < until).then(|| {
             let mut rng = Random::seed_from_u64(seed);
             let start = greedy_cycle(graph, &mut rng);
-            Parent::new(graph, LinKernighan::improve(graph, start, 0, &mut rng, &|| context.should_stop()))
+            Parent::new(graph, LinKernighan::improve(graph, start, 0, &mut rng, &|| stop.is_due()))
         })
     };
     seeds(most, rng).into_par_iter().enumerate().filter_map(founder).collect()

@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use crate::plugin::Random;
+use crate::search::Random;
 use crate::search::graph::Graph;
 
 /// Each edge's length is stretched by up to this share, so that cycles differ.

@@ -9,7 +9,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::cycle::Cycle;
-use crate::plugin::Random;
+use crate::search::Random;
 use crate::search::graph::Graph;
 
 const MOST_STEPS: usize = 6;

@@ -1,12 +1,12 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use bittp_core::plugin::conformance::{Report, Suite};
+use bittp_core::conformance::{Report, Suite};
+use bittp_runner::Preset;
 
 use crate::failure::Failure;
 use crate::instance_arg::InstanceArg;
-use crate::keeper;
-use crate::presets::Preset;
+use crate::watch::Watch;
 
 #[derive(clap::Args)]
 pub struct Check {
@@ -25,10 +25,10 @@ pub struct Check {
 
 impl Check {
     pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
-        let layers = Preset::Default.layers()?.file(&self.config)?;
+        let layers = Preset::DEFAULT.layers()?.file(&self.config)?;
         let instance = self.instance.as_ref().map(InstanceArg::read).transpose()?;
         let config = layers.build(instance.as_ref())?;
-        writeln!(out, "{} is valid: {}", self.config.display(), super::solve::pipeline(&config))?;
+        writeln!(out, "{} is valid: {}", self.config.display(), bittp_runner::summary::pipeline(&config))?;
         if self.config_only {
             return Ok(());
         }
@@ -36,7 +36,7 @@ impl Check {
         if self.remote || !suites.iter().any(Suite::is_remote) {
             layers.check_ready()?;
         }
-        let watch = keeper::Watch::begin()?;
+        let watch = Watch::begin()?;
         for suite in suites {
             if suite.is_remote() && !self.remote {
                 writeln!(out, "{}\n  skipped  it would be charged for; add --remote", suite.subject())?;

@@ -3,14 +3,11 @@ use std::num::NonZero;
 use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 
-use bittp_study::{
-    Event, Host, Store, Study, analyse, run_locally, run_on_slurm, study_report, terminal_summary,
-};
+use bittp_study::{Event, Store, Study, analyse, run_locally, run_on_slurm, study_report, terminal_summary};
 
 use crate::failure::Failure;
-use crate::keeper::cancel_on_signal;
-use crate::presets::Preset;
 use crate::progress::Meter;
+use crate::watch::cancel_on_signal;
 
 pub const EXAMPLE: &str = r#"Example: bittp compare examples/studies/first.toml --out runs/first-study
 
@@ -62,7 +59,7 @@ impl Compare {
     pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
         let program = std::env::current_exe()
             .map_err(|error| Failure::run(format!("cannot find this program's file: {error}")))?;
-        let study = Study::read(&self.study, &Host { program, preset: Preset::layers_by_name })?;
+        let study = Study::read(&self.study, &program)?;
         let store = Store::open(&self.out, self.any_build || self.report_only)?;
         if self.dry_run {
             return Ok(writeln!(out, "{}", store.describe_missing(&study).map_err(Failure::run)?)?);

@@ -1,9 +1,7 @@
 use std::io::Write;
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
-use crate::Arguments;
 use crate::failure::Failure;
 
 #[derive(clap::Args)]
@@ -14,9 +12,9 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
+    pub fn run(self, out: &mut impl Write, all: clap::Command) -> Result<(), Failure> {
         // The generator would offer hidden commands too, and would panic on a closed pipe.
-        let (all, mut script) = (Arguments::command(), Vec::new());
+        let mut script = Vec::new();
         let mut shown = clap::Command::new("bittp")
             .version(env!("CARGO_PKG_VERSION"))
             .args(all.get_arguments())

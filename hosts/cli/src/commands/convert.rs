@@ -1,14 +1,15 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use bittp_core::problem::{
-    Evaluated, InputError, read_evaluated, write_bracketed_solutions, write_objectives, write_solutions,
+use bittp_core::files::{
+    InputError, read_evaluated, write_bracketed_solutions, write_objectives, write_solutions,
 };
+use bittp_core::problem::Evaluated;
+use bittp_runner::summary::counted;
 
 use crate::failure::Failure;
 use crate::instance_arg::InstanceArg;
 use crate::out_file;
-use crate::summary::counted;
 
 #[derive(clap::Args)]
 pub struct Convert {

@@ -1,8 +1,8 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use bittp_core::plugin::{FrozenSpeeds, ProfitBand, Subproblem};
-use bittp_core::problem::{InputError, read_evaluated};
+use bittp_core::files::{InputError, read_evaluated};
+use bittp_core::problem::{FrozenSpeeds, ProfitBand, Subproblem};
 use bittp_core::quadratic::{Cqm, QuboModel};
 
 use crate::failure::Failure;

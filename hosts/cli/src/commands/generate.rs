@@ -1,7 +1,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use bittp_core::problem::{Cities, Generator, KnapsackKind};
+use bittp_core::generator::{Cities, Generator, KnapsackKind};
 
 use crate::failure::Failure;
 use crate::out_file;

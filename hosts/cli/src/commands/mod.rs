@@ -15,8 +15,21 @@ mod verify;
 
 use std::time::Instant;
 
+use clap::CommandFactory;
+
 use crate::failure::Failure;
 use crate::results::Results;
+
+/// Finds tours and packings that trade travel time against profit in the Traveling Thief Problem.
+#[derive(clap::Parser)]
+#[command(name = "bittp", version)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Show no progress; results, warnings and errors are still printed
+    #[arg(long, short, global = true, display_order = 900)]
+    pub quiet: bool,
+}
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -77,7 +90,7 @@ impl Command {
             Self::CompareTask(command) => command.run(),
             Self::Verify(command) => command.run(out),
             Self::Convert(command) => command.run(out),
-            Self::Completions(command) => command.run(out),
+            Self::Completions(command) => command.run(out, Arguments::command()),
             Self::Score(command) => command.run(out),
             Self::Generate(command) => command.run(out),
             Self::Export(command) => command.run(out),

@@ -1,7 +1,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use bittp_core::problem::InputError;
+use bittp_core::files::InputError;
 use serde_json::json;
 
 use crate::failure::Failure;

@@ -2,7 +2,8 @@ use std::fmt;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use bittp_core::problem::{InputError, Objectives, read_runs};
+use bittp_core::files::{InputError, read_runs};
+use bittp_core::problem::Objectives;
 use bittp_core::quality::{Bounds, Front, hypervolume};
 use serde_json::json;
 

@@ -1,25 +1,18 @@
 use std::io::Write;
 use std::path::PathBuf;
-use std::sync::atomic::Ordering;
-use std::sync::mpsc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use bittp_core::problem::{InputError, Instance, read_starts};
-use bittp_core::run::{Budget, Config, ConfigLayers, Limits, RunOptions, forecast, run};
+use bittp_core::files::read_starts;
+use bittp_core::run::{Budget, RunRecord, forecast};
+use bittp_runner::{Observer, RunFolder, Runner, Saved, Settings, Status, summary};
 use serde_json::json;
 
 use crate::config_args::ConfigArgs;
 use crate::failure::Failure;
 use crate::instance_arg::InstanceArg;
-use crate::keeper::{Keeper, Watch};
-use crate::run_folder::RunFolder;
-use crate::{messages, progress, summary};
-
-/// What is set aside from a time limit for choosing the points and writing them.
-const CLOSING_SECS: f64 = 0.03;
-const OUTPUT_BYTES_PER_SEC: f64 = 300e6;
-/// The cap on points may never be reached, so no more of the time than this is set aside.
-const MOST_CLOSING_SHARE: f64 = 0.25;
+use crate::messages;
+use crate::progress::Meter;
+use crate::watch::{Watch, abandon};
 
 #[derive(clap::Args)]
 pub struct Solve {
@@ -63,99 +56,89 @@ pub struct Solve {
     json: bool,
 }
 
+struct Terminal<'a> {
+    meter: Meter,
+    watch: &'a Watch,
+}
+
+impl Observer for Terminal<'_> {
+    fn show(&mut self, status: &Status) {
+        self.meter.show(status.done, &status.describe());
+    }
+
+    fn crash(&self) -> Option<String> {
+        self.watch.traps.sprung()
+    }
+}
+
 impl Solve {
     pub fn run(self, out: &mut impl Write, started: Instant) -> Result<(), Failure> {
-        let layers = self.layers()?;
+        let [rounds, threads, max_points] =
+            [self.rounds, self.threads, self.max_points].map(|count| count.map(i64::from));
+        let settings = Settings { time_limit: self.time_limit, rounds, seed: self.seed, threads, max_points };
+        let layers =
+            settings.lay_over(self.config.layers()?, |name| format!("--{}", name.replace('_', "-")))?;
         // A mistake in the config should not have to wait for a large instance to be read.
         layers.build(None)?;
         if !self.dry_run {
             layers.check_ready()?;
         }
-        let instance = self.instance.read()?;
-        let config = layers.build(Some(&instance))?;
-        let limits = Limits::new(&config, &instance);
-        let mut options = RunOptions::default();
-        options.started = started;
+        let mut runner = Runner::new(self.instance.read()?.into(), &layers, started)?;
+        runner.saves_history = self.history;
         if let Some(path) = &self.start {
-            options.starts = read_starts(path, &instance)?;
-        }
-        if let Some(limit) = limits.time_limit {
-            let closing =
-                Duration::from_secs_f64(CLOSING_SECS + limits.output_bytes as f64 / OUTPUT_BYTES_PER_SEC);
-            options.reserve = closing.min(limit.mul_f64(MOST_CLOSING_SHARE));
+            runner.starts = read_starts(path, &runner.instance)?;
         }
         if self.dry_run {
-            self.announce(&instance, &config, &limits);
-            let (forecast, config) =
-                (forecast(&instance, &config).map_err(Failure::run)?, limits.apply_to(&config));
-            if self.json {
-                return Ok(writeln!(out, "{:#}", json!({ "config": config, "forecast": forecast }))?);
-            }
-            for (label, text) in forecast.iter().flat_map(summary::forecast_rows) {
-                writeln!(out, "# {label:<14} {text}")?;
-            }
-            return Ok(write!(out, "{}", config.to_toml().map_err(Failure::run)?)?);
+            self.announce(&runner);
+            return self.print_plan(out, &runner);
         }
 
         let folder = RunFolder::prepare(self.out.as_deref(), &self.instance.stem(), self.overwrite)?;
         let watch = Watch::begin()?;
-        options.cancel = watch.cancel.clone();
-        self.announce(&instance, &config, &limits);
-        let mut keeper = Keeper::new(&watch, &instance, &folder, &config, &options);
-        let solve = || {
-            std::thread::scope(|scope| {
-                let (updates, receiver) = mpsc::channel();
-                scope.spawn(move || progress::show(receiver, limits, started));
-                run(&instance, &config, options, &mut move |progress| _ = updates.send(progress.into()))
-            })
+        self.announce(&runner);
+        let finished =
+            runner.solve(Some(&folder), &watch.cancel, &mut Terminal { meter: Meter::new(), watch: &watch });
+        let finished = finished.map_err(Failure::Run)?;
+        let printed = match &finished.saved {
+            Some(Ok(saved)) => self.print_summary(out, &finished.output.record, saved),
+            _ => Ok(()),
         };
-        let output = watch.during(solve, || keeper.tick()).map_err(Failure::run)?;
-        let is_cancelled = watch.cancel.load(Ordering::Relaxed);
-        drop(watch);
+        match Failure::of_run(&finished) {
+            Some(failure) if finished.is_abandoned => abandon(failure),
+            Some(failure) => Err(failure),
+            None => Ok(printed?),
+        }
+    }
 
-        let saved = folder.save(&output, &instance, self.history).map_err(Failure::run)?;
+    fn print_plan(
+        &self,
+        out: &mut impl Write,
+        Runner { instance, config, limits, .. }: &Runner,
+    ) -> Result<(), Failure> {
+        let (forecast, config) = (forecast(instance, config).map_err(Failure::run)?, limits.apply_to(config));
         if self.json {
-            let mut object = summary::object(&output.record);
+            return Ok(writeln!(out, "{:#}", json!({ "config": config, "forecast": forecast }))?);
+        }
+        for (label, text) in forecast.iter().flat_map(summary::forecast_rows) {
+            writeln!(out, "# {label:<14} {text}")?;
+        }
+        Ok(write!(out, "{}", config.to_toml().map_err(Failure::run)?)?)
+    }
+
+    fn print_summary(&self, out: &mut impl Write, record: &RunRecord, saved: &Saved) -> std::io::Result<()> {
+        if self.json {
+            let mut object = summary::object(record);
             object["folder"] = json!(saved.folder.to_string_lossy());
             object["earlier_front"] = json!(saved.earlier.as_ref().map(|path| path.to_string_lossy()));
-            writeln!(out, "{object:#}")?;
-        } else {
-            let mut files = format!("{} (front.f, front.x, run.json, report.html)", saved.folder.display());
-            files.extend(
-                saved.earlier.iter().map(|path| format!("; the earlier run is in {}", path.display())),
-            );
-            for (label, text) in summary::rows(&output.record).into_iter().chain([("Files", files)]) {
-                writeln!(out, "{label:<12} {text}")?;
-            }
+            return writeln!(out, "{object:#}");
         }
-        Failure::of_run(&output, &saved, is_cancelled).map_or(Ok(()), Err)
+        let mut files = format!("{} (front.f, front.x, run.json, report.html)", saved.folder.display());
+        files.extend(saved.earlier.iter().map(|path| format!("; the earlier run is in {}", path.display())));
+        let mut rows = summary::rows(record).into_iter().chain([("Files", files)]);
+        rows.try_for_each(|(label, text)| writeln!(out, "{label:<12} {text}"))
     }
 
-    fn layers(&self) -> Result<ConfigLayers, InputError> {
-        let time_limit = self.time_limit.map(|secs| format!("{secs:?}").to_lowercase());
-        // A budget replaces the earlier one whole, so both kinds are set at once.
-        let budget = match (time_limit, self.rounds) {
-            (Some(secs), Some(rounds)) => (
-                "--time-limit and --rounds",
-                "budget",
-                Some(format!("{{ time_limit_secs = {secs}, rounds = {rounds} }}")),
-            ),
-            (None, rounds) => ("--rounds", "budget.rounds", rounds.map(|rounds| rounds.to_string())),
-            (secs, None) => ("--time-limit", "budget.time_limit_secs", secs),
-        };
-        let flags = [
-            budget,
-            ("--seed", "seed", self.seed.map(|seed| seed.to_string())),
-            ("--threads", "threads", self.threads.map(|threads| threads.to_string())),
-            ("--max-points", "front.max_points", self.max_points.map(|points| points.to_string())),
-        ];
-        flags.into_iter().try_fold(self.config.layers()?, |layers, (flag, key, value)| match value {
-            Some(value) => layers.set(flag, &format!("{key}={value}")),
-            None => Ok(layers),
-        })
-    }
-
-    fn announce(&self, instance: &Instance, config: &Config, limits: &Limits) {
+    fn announce(&self, Runner { instance, config, limits, .. }: &Runner) {
         let budget = match limits.budget {
             Budget::Time(limit) if config.budget.time_limit_secs.is_none() => {
                 format!("{} s (the default for this size; change it with --time-limit)", limit.as_secs_f64())
@@ -172,14 +155,9 @@ impl Solve {
             self.instance,
             instance.city_count(),
             instance.items().len(),
-            pipeline(config),
+            summary::pipeline(config),
             summary::counted(limits.threads as u64, "thread"),
             config.seed
         ));
     }
-}
-
-/// The components, in the order that a solution passes through them.
-pub fn pipeline(config: &Config) -> String {
-    config.labels().into_iter().map(|(_, label)| label).collect::<Vec<_>>().join(" → ")
 }

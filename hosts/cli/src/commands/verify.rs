@@ -1,12 +1,13 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use bittp_core::problem::{Evaluated, verify_front};
+use bittp_core::files::verify_front;
+use bittp_core::problem::Evaluated;
 use bittp_core::quality::Front;
+use bittp_runner::summary::counted;
 
 use crate::failure::Failure;
 use crate::instance_arg::InstanceArg;
-use crate::summary::counted;
 
 #[derive(clap::Args)]
 pub struct Verify {

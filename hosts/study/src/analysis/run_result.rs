@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use bittp_core::problem::{Objectives, read_history};
+use bittp_core::files::read_history;
+use bittp_core::problem::Objectives;
 use bittp_core::quality::{Front, additive_epsilon, best_subset, hypervolume, igd_plus};
 use bittp_core::run::RunRecord;
 

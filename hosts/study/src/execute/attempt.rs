@@ -7,7 +7,8 @@ use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use bittp_core::problem::{Evaluated, Instance, read_history, verify_front};
+use bittp_core::files::{read_history, verify_front};
+use bittp_core::problem::{Evaluated, Instance};
 use bittp_core::run::RunRecord;
 
 use super::process::Process;
@@ -116,7 +117,7 @@ fn last_words(log: &Path) -> String {
 }
 
 fn collect(task: &Task, out: &Path, outcome: &mut Outcome) -> Result<(), String> {
-    let verified = || -> Result<Vec<Evaluated>, bittp_core::problem::InputError> {
+    let verified = || -> Result<Vec<Evaluated>, bittp_core::files::InputError> {
         let stated = Some(out.join("front.f")).filter(|path| path.exists());
         let solutions =
             verify_front(&Instance::read(&task.instance)?, &out.join("front.x"), stated.as_deref())??;

@@ -3,7 +3,7 @@
 use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 
-use bittp_core::problem::InputError;
+use bittp_core::files::InputError;
 use serde::{Deserialize, Serialize};
 
 use crate::files::{cannot, read_json};
@@ -142,7 +142,7 @@ impl Store {
         Ok(text)
     }
 
-    pub fn save(&self, documents: &[crate::Document]) -> Result<(), String> {
+    pub fn save(&self, documents: &[bittp_report::Document]) -> Result<(), String> {
         // Those of instances and contenders that have left the study would pass for current.
         for (folder, prefix, ending) in [("figures", "", ".svg"), ("tables", "attainment-", ".csv")] {
             let is_ours = |name: &str| name.starts_with(prefix) && name.ends_with(ending);

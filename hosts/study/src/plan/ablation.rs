@@ -1,9 +1,8 @@
 //! A contender's controls: the same runs, each with one component taken away.
 
-use bittp_core::problem::InputError;
+use bittp_core::files::InputError;
 use toml::{Table, Value};
 
-use super::Host;
 use super::contender::Variant;
 use super::recipe::{Setup, budget_setting};
 
@@ -32,14 +31,9 @@ struct Removal {
 }
 
 /// The controls of `variant`, which is contender number `of`.
-pub fn controls<'a>(
-    variant: &Variant<'a>,
-    of: usize,
-    host: &Host,
-) -> Result<Vec<(Variant<'a>, Control)>, InputError> {
-    let config = Setup::new(variant, Vec::from_iter(variant.budget.and_then(budget_setting)), host)?
-        .layers
-        .build(None)?;
+pub fn controls<'a>(variant: &Variant<'a>, of: usize) -> Result<Vec<(Variant<'a>, Control)>, InputError> {
+    let config =
+        Setup::new(variant, Vec::from_iter(variant.budget.and_then(budget_setting)))?.layers.build(None)?;
     let unwritable = |error: toml::ser::Error| variant.place.error(error.to_string(), "remove `ablate`");
     let config = Table::try_from(config).map_err(unwritable)?;
     let removals = Ablation { of }.removals(&config);

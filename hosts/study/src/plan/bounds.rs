@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use bittp_core::problem::{Column, InputError, read_table};
+use bittp_core::files::{Column, InputError, read_table};
 use bittp_core::quality::Bounds;
 
 use super::file::BoundsEntry;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use bittp_core::problem::InputError;
+use bittp_core::files::InputError;
 use bittp_core::run::BudgetConfig;
 use toml::{Table, Value};
 

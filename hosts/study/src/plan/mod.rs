@@ -11,8 +11,9 @@ mod watched;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use bittp_core::problem::{InputError, Instance, Objectives, read_runs};
-use bittp_core::run::ConfigLayers;
+use bittp_core::files::{InputError, read_runs};
+use bittp_core::problem::{Instance, Objectives};
+use bittp_runner::instance_name;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use toml::Spanned;
@@ -27,18 +28,11 @@ use recipe::{SEED, Terms};
 use source::Source;
 use watched::{Watched, Watcher};
 
-use crate::files::{digest, instance_name, slug};
+use crate::files::{digest, slug};
 
 const MOST_RUNS: usize = 1_000_000;
 /// Published fronts round their times, which moves a hypervolume by less than this.
 const USUAL_TOLERANCE: f64 = 1e-6;
-
-/// What a study needs from the program that runs it.
-pub struct Host {
-    pub program: PathBuf,
-    /// The error says which presets there are.
-    pub preset: fn(&str) -> Result<ConfigLayers, String>,
-}
 
 pub struct Study {
     pub(crate) name: String,
@@ -101,11 +95,11 @@ pub(crate) struct Task {
 }
 
 impl Study {
-    pub fn read(path: &Path, host: &Host) -> Result<Self, InputError> {
+    /// `program` is the `bittp` that will perform the runs.
+    pub fn read(path: &Path, program: &Path) -> Result<Self, InputError> {
         let source = Source::read(path)?;
         let file = parse(&source)?;
-        let (variants, controls): (Vec<Variant>, Vec<_>) =
-            variants(&file, &source, host)?.into_iter().unzip();
+        let (variants, controls): (Vec<Variant>, Vec<_>) = variants(&file, &source)?.into_iter().unzip();
         let (names, paths): (Vec<String>, Vec<PathBuf>) = instances(&file, &source)?.into_iter().unzip();
         if variants.iter().map(|variant| variant.seeds.len() * names.len()).sum::<usize>() > MOST_RUNS {
             return Err(InputError::new(&source.name, format!("has more than {MOST_RUNS} runs"), "split it"));
@@ -124,7 +118,7 @@ impl Study {
         };
         let mut study = Self {
             name: path.file_name().unwrap_or_default().display().to_string(),
-            program: host.program.clone(),
+            program: program.to_owned(),
             cases: names.into_iter().zip(rules).map(case).collect(),
             contenders: variants.iter().zip(controls).map(contender).collect(),
             runs: Vec::new(),
@@ -145,7 +139,7 @@ impl Study {
                         variant,
                         &terms,
                         &fingerprint,
-                        host,
+                        program,
                         &mut watcher,
                         &mut study.contenders[contender],
                     )?,
@@ -230,7 +224,6 @@ fn parse(source: &Source) -> Result<StudyFile, InputError> {
 fn variants<'a>(
     file: &StudyFile,
     source: &'a Source,
-    host: &Host,
 ) -> Result<Vec<(Variant<'a>, Option<Control>)>, InputError> {
     let default_seeds = Spanned::new(0..0, Seeds::Count(10));
     let seeds = file.seeds.as_ref().unwrap_or(&default_seeds);
@@ -247,7 +240,7 @@ fn variants<'a>(
     }
     for rival in 0..all.len() {
         if all[rival].0.is_ablated {
-            let controls = ablation::controls(&all[rival].0, rival, host)?;
+            let controls = ablation::controls(&all[rival].0, rival)?;
             all.extend(controls.into_iter().map(|(variant, control)| (variant, Some(control))));
         }
     }
@@ -331,13 +324,13 @@ fn tasks(
     variant: &Variant,
     terms: &Terms,
     fingerprint: &str,
-    host: &Host,
+    program: &Path,
     watcher: &mut Watcher,
     contender: &mut Contender,
 ) -> Result<Vec<(Option<u32>, Work)>, InputError> {
     let (recipe, program) = match &variant.method {
         Method::Command(words) => (recipe::for_command(words, variant, terms)?, None),
-        _ => (recipe::for_solver(variant, terms, host)?, Some(watcher.watch(&host.program)?)),
+        _ => (recipe::for_solver(variant, terms, program)?, Some(watcher.watch(program)?)),
     };
     contender.resources = Some(recipe.resources);
     let mut watched: Vec<Watched> = recipe

@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use bittp_core::problem::{InputError, Instance, read_text};
+use bittp_core::files::{InputError, read_text};
+use bittp_core::problem::Instance;
 use bittp_core::run::{BudgetConfig, ConfigLayers, Limits};
+use bittp_runner::Preset;
 use serde_json::{Value, json};
 
-use super::Host;
 use super::contender::{Method, Variant, plain};
 use super::watched::code_among;
 
@@ -57,21 +58,21 @@ pub struct Setup {
 
 impl Setup {
     /// `common` are the study's settings, which the variant's own override.
-    pub fn new(variant: &Variant, common: Vec<String>, host: &Host) -> Result<Self, InputError> {
+    pub fn new(variant: &Variant, common: Vec<String>) -> Result<Self, InputError> {
         let (place, mut settings) = (variant.place, common);
         settings.extend(variant.settings.iter().map(|(key, value)| format!("{key}={value}")));
         let preset = |name: &str| {
-            (host.preset)(name).map_err(|fix| place.error(format!("there is no preset `{name}`"), fix))
+            Preset::named(name).map_err(|fix| place.error(format!("there is no preset `{name}`"), fix))
         };
         let (layers, flag, written, folder) = match &variant.method {
             Method::Config(path) => {
                 let written: Option<Value> = toml::from_str(&read_text(path)?).ok();
                 let flag = format!("--config={}", path.display());
-                (preset("default")?.file(path)?, flag, json!(written), path.parent().unwrap_or(path))
+                (Preset::DEFAULT.layers()?.file(path)?, flag, json!(written), path.parent().unwrap_or(path))
             }
             Method::Preset(name) => {
                 let folder = place.source.folder.as_path();
-                (preset(name)?.in_folder(folder), format!("--preset={name}"), json!(name), folder)
+                (preset(name)?.layers()?.in_folder(folder), format!("--preset={name}"), json!(name), folder)
             }
             _ => unreachable!("only presets and configs are solved"),
         };
@@ -91,11 +92,11 @@ pub fn budget_setting(budget: BudgetConfig) -> Option<String> {
     }
 }
 
-pub fn for_solver(variant: &Variant, terms: &Terms, host: &Host) -> Result<Recipe, InputError> {
+pub fn for_solver(variant: &Variant, terms: &Terms, program: &Path) -> Result<Recipe, InputError> {
     let mut common = vec![format!("threads={}", terms.threads)];
     common.extend(variant.budget.and_then(budget_setting));
     common.extend(terms.max_points.map(|points| format!("front.max_points={points}")));
-    let Setup { layers, flag, written, settings, folder } = Setup::new(variant, common, host)?;
+    let Setup { layers, flag, written, settings, folder } = Setup::new(variant, common)?;
     let config = layers.build(Some(terms.instance))?;
     let mut code = if let Method::Config(path) = &variant.method { vec![path.clone()] } else { Vec::new() };
     code.extend(code_among(strings_in(&json!(config)), &folder));
@@ -103,7 +104,7 @@ pub fn for_solver(variant: &Variant, terms: &Terms, host: &Host) -> Result<Recip
     let limits = Limits::new(&config, terms.instance);
     let time_limit_secs = limits.time_limit.map(|limit| limit.as_secs_f64());
     let fixed = [
-        &host.program.to_string_lossy(),
+        &program.to_string_lossy(),
         "solve",
         &terms.path.to_string_lossy(),
         &flag,

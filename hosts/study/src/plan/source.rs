@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use bittp_core::problem::InputError;
+use bittp_core::files::InputError;
 
 pub struct Source {
     pub name: String,
@@ -20,7 +20,7 @@ pub struct Place<'a> {
 
 impl Source {
     pub fn read(path: &Path) -> Result<Self, InputError> {
-        let text = bittp_core::problem::read_text(path)?;
+        let text = bittp_core::files::read_text(path)?;
         let folder = std::path::absolute(path)
             .ok()
             .and_then(|path| Some(path.parent()?.to_owned()))

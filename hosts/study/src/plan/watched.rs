@@ -5,7 +5,7 @@ use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use bittp_core::problem::InputError;
+use bittp_core::files::InputError;
 use serde::{Deserialize, Serialize};
 
 use crate::files::digest;

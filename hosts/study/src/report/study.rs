@@ -1,10 +1,10 @@
 //! The files that `compare` writes.
 
-use minijinja::{Value, context};
+use bittp_report::figures::{self, Figure, Gain};
+use bittp_report::table::{Cell, Table, text};
+use bittp_report::{Document, Value, context, study_page};
 
-use super::figures::{self, Figure, Series};
-use super::table::{Cell, Table, text};
-use super::{Document, page, tables, verdicts};
+use super::{curves, tables, verdicts};
 use crate::analysis::{Analysis, CaseResult, Contribution, Finding};
 use crate::files::slug;
 use crate::plan::Target;
@@ -37,17 +37,12 @@ pub fn study_report(analysis: &Analysis) -> Result<Vec<Document>, String> {
     documents.extend(gains.iter().map(|(name, figure)| figure.document(&format!("{}-", slug(name)))));
 
     // There are only so many colours that can be told apart.
-    let shown = &analysis.ranking.order[..analysis.ranking.order.len().min(figures::MOST_SERIES)];
-    let name = |contender: usize| analysis.name(contender);
+    let best = analysis.ranking.order.iter().take(figures::MOST_SERIES);
+    let shown: Vec<(usize, &str)> = best.map(|&contender| (contender, analysis.name(contender))).collect();
 
     let (mut sections, mut bytes) = (Vec::new(), 0);
     for case in &analysis.cases {
-        let series: Vec<Series> = shown
-            .iter()
-            .enumerate()
-            .map(|(style, &one)| Series { name: name(one), style, group: &case.groups[one] })
-            .collect();
-        let drawn = figures::of_case(&series, case);
+        let drawn = curves::figures_of(case, &shown);
         let section = section(analysis, case, &drawn);
         bytes += section.to_string().len();
         sections.extend((bytes <= PAGE_BYTES).then_some(section));
@@ -59,10 +54,12 @@ pub fn study_report(analysis: &Analysis) -> Result<Vec<Document>, String> {
         documents.extend(drawn.iter().map(|figure| figure.document(&format!("{stem}-"))));
     }
     let mut components = Vec::new();
-    for &contender in shown.iter().filter(|&&contender| !totals[contender].is_empty()) {
-        let figure = figures::shares(&totals[contender]);
-        documents.push(figure.document(&format!("{}-", slug(name(contender)))));
-        components.push((name(contender), figure.inline()));
+    for &(contender, name) in shown.iter().filter(|(contender, _)| !totals[*contender].is_empty()) {
+        let figure = figures::shares(&Vec::from_iter(
+            totals[contender].iter().map(|one| (one.label.clone(), one.seconds)),
+        ));
+        documents.push(figure.document(&format!("{}-", slug(name))));
+        components.push((name, figure.inline()));
     }
 
     let mut failures = results;
@@ -95,7 +92,7 @@ pub fn study_report(analysis: &Analysis) -> Result<Vec<Document>, String> {
         components,
         failures => (!failures.rows.is_empty()).then(|| failures.narrowed(&["contender", "instance", "seed", "message"]).html()),
     };
-    documents.push(page(include_str!("templates/study.html"), values)?);
+    documents.push(study_page(values)?);
     Ok(documents)
 }
 
@@ -121,8 +118,10 @@ fn gains(analysis: &Analysis) -> Vec<(String, Figure)> {
     let contributions = analysis.contributions();
     let groups = contributions.chunk_by(|a, b| a.control.of == b.control.of && a.case.name == b.case.name);
     let draw = |group: &[Contribution]| {
-        let row = |one: &Contribution| {
-            (format!("{} {}", one.control.kind, one.control.component), one.comparison.test.shift)
+        let row = |Contribution { control, comparison, .. }: &Contribution| Gain {
+            component: format!("{} {}", control.kind, control.component),
+            estimate: comparison.test.shift.estimate,
+            interval: comparison.test.shift.interval,
         };
         let name = format!("{} on {}", analysis.name(group[0].control.of), group[0].case.name);
         Some((name, figures::gains(&group.iter().map(row).collect::<Vec<_>>())?))

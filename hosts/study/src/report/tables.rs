@@ -2,8 +2,8 @@
 
 use bittp_core::problem::Objectives;
 use bittp_core::quality::{Front, attainment};
+use bittp_report::table::{Cell, Table, count, exact, number, text};
 
-use super::table::{Cell, Table, count, exact, number, text};
 use crate::analysis::{Analysis, CaseResult, Group, RunResult, Status};
 use crate::execute::ComponentShare;
 

@@ -1,12 +1,12 @@
 //! The tables of a study's conclusions, and `answer.json`.
 
+use bittp_report::table::{Cell, Table, count, number, probability, text};
 use serde_json::{Map, Value, json};
 
-use super::Document;
-use super::table::{Cell, Table, count, number, probability, text};
 use super::tables::name;
 use crate::analysis::{Analysis, CaseResult, Contribution};
 use crate::statistics::Shift;
+use bittp_report::Document;
 
 const ANSWER_VERSION: u32 = 1;
 

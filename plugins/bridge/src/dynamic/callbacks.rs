@@ -5,8 +5,8 @@
 
 use std::ffi::c_char;
 
+use bittp_core::abi::{self, Call, Host, Shelf, read_text, slice};
 use bittp_core::plugin::Cost;
-use bittp_core::plugin::abi::{self, Call, Host, Shelf, read_text, slice};
 use bittp_core::prelude::*;
 use serde_json::{Map, Value};
 

@@ -3,28 +3,36 @@
 use std::error::Error;
 use std::path::Path;
 
-use bittp_core::plugin::abi::{Component, VERSION, read_text};
+use bittp_core::abi::{Component, EstimateFunction, VERSION, read_text};
 use bittp_core::plugin::{Kind, Refusal};
 use libloading::{Library, library_filename};
 
 /// A library that lists more has lost count.
 const MOST_COMPONENTS: usize = 10_000;
 
-pub fn find_component(path: &Path, kind: Kind, name: Option<&str>) -> Result<&'static Component, Refusal> {
+/// A component in a library that is loaded.
+#[derive(Clone, Copy, Debug)]
+pub struct Loaded {
+    pub component: &'static Component,
+    /// A library need not have it.
+    pub estimate: Option<EstimateFunction>,
+}
+
+pub fn find_component(path: &Path, kind: Kind, name: Option<&str>) -> Result<Loaded, Refusal> {
+    let (all, estimate) = components(path)?;
     // SAFETY: by the header, a name is null or a C string.
     let name_of = |component: &Component| unsafe { read_text(component.name) };
-    let of_kind: Vec<&Component> =
-        components(path)?.into_iter().filter(|component| component.is(kind)).collect();
+    let of_kind: Vec<&Component> = all.into_iter().filter(|component| component.is(kind)).collect();
     let names =
         || of_kind.iter().map(|component| format!("`{}`", name_of(component))).collect::<Vec<_>>().join(", ");
     let file = path.display();
-    match (name, &of_kind[..]) {
+    let component = match (name, &of_kind[..]) {
         (_, []) => Err(Refusal::new(
             "library",
             format!("{file} has no {kind}"),
             "name it under its own kind; in Rust, `register!` it once, under a name of its own",
         )),
-        (None, [only]) => Ok(only),
+        (None, &[only]) => Ok(only),
         (None, _) => Err(Refusal::new(
             "component",
             format!("{file} has more than one {kind}"),
@@ -39,10 +47,11 @@ pub fn find_component(path: &Path, kind: Kind, name: Option<&str>) -> Result<&'s
                 )
             })
         }
-    }
+    }?;
+    Ok(Loaded { component, estimate })
 }
 
-fn components(given: &Path) -> Result<Vec<&'static Component>, Refusal> {
+fn components(given: &Path) -> Result<(Vec<&'static Component>, Option<EstimateFunction>), Refusal> {
     let decorated = given.with_file_name(library_filename(given.file_name().unwrap_or_default()));
     let path = [given, &decorated].into_iter().find(|path| path.is_file()).ok_or_else(|| {
         let cause = format!("there is neither {} nor {}", given.display(), decorated.display());
@@ -68,11 +77,12 @@ fn components(given: &Path) -> Result<Vec<&'static Component>, Refusal> {
         let cause = format!("has ABI version {version}, and this program speaks {VERSION}");
         return Err(refuse(cause, "upgrade bittp, or build the library against this one"));
     }
-    // SAFETY: the version vouches for the signature, and for components that live as long as the library.
+    // SAFETY: the version vouches for the signatures, and for components that live as long as the library.
     unsafe {
         let at = library
             .get::<unsafe extern "C" fn(usize) -> *const Component>("bittp_component_at")
             .map_err(unexported)?;
-        Ok((0..MOST_COMPONENTS).map_while(|index| at(index).as_ref()).collect())
+        let estimate = library.get::<EstimateFunction>("bittp_estimate").ok().map(|symbol| *symbol);
+        Ok(((0..MOST_COMPONENTS).map_while(|index| at(index).as_ref()).collect(), estimate))
     }
 }

@@ -9,14 +9,15 @@ mod session;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-use bittp_core::plugin::Kind;
-use bittp_core::plugin::abi::{Needs, Shelf};
+use bittp_core::abi::{Needs, Shelf};
+use bittp_core::plugin::{Estimate, Kind};
 use bittp_core::prelude::*;
 use bittp_core::search::Start;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::link::{Answer, Link, Request, config_folder, every_kind};
+use library::Loaded;
 use session::{Seat, Session};
 
 /// Loads a plugin from a shared library, and so runs that library's code.
@@ -34,6 +35,8 @@ struct Dynamic {
     #[serde(skip)]
     needs: OnceLock<Needs>,
     #[serde(skip)]
+    loaded: OnceLock<Loaded>,
+    #[serde(skip)]
     seat: Option<Seat>,
     #[serde(skip)]
     shelf: Shelf,
@@ -47,8 +50,9 @@ impl Dynamic {
             return Err(Refusal::new("library", "is missing", "give the path of the shared library"));
         }
         let path = config_folder(plan).join(&self.library);
-        let component = library::find_component(&path, kind, self.component.as_deref())?;
-        Ok(Session::new(component, self.options.clone(), plan.instance))
+        let loaded = library::find_component(&path, kind, self.component.as_deref())?;
+        self.loaded.get_or_init(|| loaded);
+        Ok(Session::new(loaded.component, self.options.clone(), plan.instance))
     }
 }
 
@@ -80,6 +84,12 @@ impl Link for Dynamic {
 
     fn concurrent_calls(&self) -> Option<usize> {
         self.needs.get().map(|needs| needs.calls_in_flight).filter(|&calls| calls > 0)
+    }
+
+    fn remote_work(&self, posed: Option<(&Instance, &Subproblem)>, variables: usize) -> Option<Estimate> {
+        let (Loaded { component, estimate }, instance) =
+            (*self.loaded.get()?, posed.map(|(instance, _)| instance));
+        Session::new(component, self.options.clone(), instance).estimate(estimate?, posed, variables)
     }
 
     fn start(&self) -> Option<Start> {

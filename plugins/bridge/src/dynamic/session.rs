@@ -8,9 +8,10 @@ use std::ptr::{null, null_mut};
 use std::sync::Arc;
 use std::time::Duration;
 
-use bittp_core::plugin::abi::{
-    self, Call, Component, FlatInstance, FlatSolution, Needs, Point, Shelf, c_text,
+use bittp_core::abi::{
+    self, Call, Component, EstimateFunction, FlatInstance, FlatSolution, Needs, Point, Shelf, c_text,
 };
+use bittp_core::plugin::Estimate;
 use bittp_core::prelude::*;
 use serde_json::{Map, Value};
 
@@ -58,6 +59,26 @@ impl Session {
         }
         self.is_open = true;
         Ok(self)
+    }
+
+    pub fn estimate(
+        &self,
+        function: EstimateFunction,
+        posed: Option<(&Instance, &Subproblem)>,
+        variables: usize,
+    ) -> Option<Estimate> {
+        let (shelf, mut work) = (Shelf::default(), abi::Estimate::default());
+        let mut exchange = Exchange::new(&self.options, posed.map(|(instance, _)| instance), &shelf);
+        let mut call = self.blank_call(&mut exchange);
+        let mut ask =
+            |view: *const abi::Subproblem| unsafe { function(&mut call, view, variables, &mut work) };
+        let is_remote = match posed {
+            Some((instance, subproblem)) => {
+                abi::Subproblem::with(subproblem, instance, |view| ask(view)).ok()?
+            }
+            None => ask(null()),
+        };
+        is_remote.then(|| work.into())
     }
 
     fn with_plan(&self, plan: &Plan, work: impl FnOnce(*mut Call, &abi::Plan)) -> Result<Call, Refusal> {

@@ -4,10 +4,8 @@ use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::Path;
 use std::process::{self, Command, ExitStatus, Stdio};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel, sync_channel};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
-
-use super::pool::locked;
 
 /// A longer line is cut here, and so is not JSON.
 const LONGEST_LINE_BYTES: u64 = 1 << 30;
@@ -15,6 +13,10 @@ const LONGEST_LINE_BYTES: u64 = 1 << 30;
 const FAREWELL: Duration = Duration::from_millis(500);
 
 static LIVING: Mutex<Vec<u32>> = Mutex::new(Vec::new());
+
+pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// Ends every plugin's process, for a program that must quit without dropping them.
 pub fn end_children() {

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use bittp_core::plugin::abi::Shelf;
+use bittp_core::abi::Shelf;
 use bittp_core::prelude::*;
 
 use super::child::{Child, Heard};

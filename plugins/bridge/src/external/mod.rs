@@ -9,8 +9,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+use bittp_core::abi::Shelf;
 use bittp_core::plugin::Kind;
-use bittp_core::plugin::abi::Shelf;
 use bittp_core::prelude::*;
 use bittp_core::search::Start;
 use schemars::JsonSchema;
@@ -18,14 +18,13 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 pub use child::end_children;
+pub use pool::PYTHON_MODULE;
 use pool::{Launch, Pool};
 #[cfg(any(test, fuzzing))]
 pub use protocol::fuzz;
 
 use crate::link::{Answer, Link, Request, config_folder, every_kind};
 
-/// `bittp.py`, which hides the protocol from plugins in Python.
-pub const PYTHON_MODULE: &str = include_str!("../../python/bittp.py");
 const DIMOD_ADAPTER: &str = include_str!("../../python/dimod_solver.py");
 
 /// Starts a plugin as a subprocess, and so runs that command.

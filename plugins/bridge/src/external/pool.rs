@@ -3,13 +3,15 @@
 use std::io;
 use std::path::PathBuf;
 use std::process::Command;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use tempfile::TempDir;
 
-use super::PYTHON_MODULE;
-use super::child::Child;
+use super::child::{Child, locked};
+
+/// `bittp.py`, which hides the protocol from plugins in Python.
+pub const PYTHON_MODULE: &str = include_str!("../../python/bittp.py");
 
 #[derive(Debug)]
 pub struct Launch {
@@ -30,10 +32,6 @@ pub struct Pool {
     slowest_answer: Mutex<Duration>,
     /// Holds `bittp.py`, so that a plugin can import it without installing anything.
     modules: TempDir,
-}
-
-pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Pool {

@@ -1,6 +1,6 @@
 //! The JSON lines that pass between the host and a child, as `docs/plugin-protocol.md` describes them.
 
-use bittp_core::plugin::abi::{Point, Shelf};
+use bittp_core::abi::{Point, Shelf};
 use bittp_core::plugin::{Cost, Kind};
 use bittp_core::prelude::*;
 use rand::RngExt;

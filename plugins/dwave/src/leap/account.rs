@@ -8,6 +8,8 @@ use reqwest::{Client, Identity, Proxy, Url, redirect, retry};
 
 use super::conf::{self, Settings};
 
+/// How long Leap may hold a poll open.
+pub const LONG_POLL: Duration = Duration::from_secs(20);
 const DEFAULT_REGION: &str = "na-west-1";
 const DEFAULT_ENDPOINT: &str = "https://cloud.dwavesys.com/sapi/";
 const DEFAULT_METADATA_ENDPOINT: &str = "https://cloud.dwavesys.com/metadata/v1/";
@@ -75,11 +77,17 @@ impl Account {
 
         let timeout = Duration::from_secs_f64(seconds("request_timeout", 60.0)?);
         let is_yes = |text: &str| ["true", "on", "yes", "1"].contains(&text.to_lowercase().as_str());
+        // It fails only if the program has chosen its own cryptography already.
+        #[expect(
+            deprecated,
+            reason = "ring has no post-quantum key exchange, but builds in a tenth of aws-lc's time"
+        )]
+        let _ = rustls::crypto::ring::default_provider().install_default();
         let mut client = Client::builder()
             .user_agent(concat!("bittp/", env!("CARGO_PKG_VERSION")))
             .default_headers(extra_headers(get("headers").unwrap_or_default())?)
             .connect_timeout(timeout)
-            .read_timeout(timeout + super::jobs::LONG_POLL)
+            .read_timeout(timeout + LONG_POLL)
             // A redirect would carry the token elsewhere, and a hidden retry or a stale connection could submit twice.
             .redirect(redirect::Policy::none())
             .retry(retry::never())

@@ -27,7 +27,7 @@ pub fn load(profile: Option<&str>) -> Result<Settings, String> {
     let mut sections: Vec<(String, Settings)> = Vec::new();
     let files = variable("DWAVE_CONFIG_FILE").map_or_else(usual_files, |path| vec![path.into()]);
     for path in files {
-        let text = bittp_core::problem::read_text(&path).map_err(|error| error.to_string())?;
+        let text = bittp_core::files::read_text(&path).map_err(|error| error.to_string())?;
         parse(&text, &mut sections).map_err(|line| {
             format!("{}:{line} is not a `[profile]` or a `key = value` under one", path.display())
         })?;

@@ -7,10 +7,9 @@ use serde::Deserialize;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
+use super::account::LONG_POLL;
 use super::api::{Api, Fault};
 
-/// How long Leap may hold a poll open.
-pub const LONG_POLL: Duration = Duration::from_secs(20);
 const LABEL_SEARCHES: u32 = 5;
 const CANCEL_TIMEOUT: Duration = Duration::from_secs(5);
 

@@ -20,7 +20,7 @@ use super::jobs::{self, Status};
 use super::journal::{Entry, Page};
 use super::purse::Purse;
 use super::solvers::{Kind, Solver, discover};
-use super::{hex, upload};
+use super::upload::{self, hex};
 
 /// Not inside a run's folder, because a repeated command gets a new one.
 const DEFAULT_JOURNAL: &str = "runs/leap-journal";

@@ -13,7 +13,6 @@ use serde::de::IgnoredAny;
 use serde_json::{Value, json};
 
 use super::api::Api;
-use super::hex;
 
 /// Leap demands this size of every part but the last.
 const PART_BYTES: u64 = 5 << 20;
@@ -59,4 +58,9 @@ pub async fn upload(api: &Api, mut file: File) -> Result<String, PluginError> {
         }
     }
     Ok(id)
+}
+
+/// `bytes` as lower-case hexadecimal.
+pub fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }

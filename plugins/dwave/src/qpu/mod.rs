@@ -5,16 +5,14 @@ pub mod ising;
 mod timing;
 
 use std::collections::HashMap;
-use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use bittp_core::plugin::Estimate;
 use bittp_core::prelude::*;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use serde_json::json;
 
-use crate::leap::{Kind, Link, Order, Payload, Solver, access};
+use crate::leap::{Kind, Order, Payload, Solver, leap_component};
 use chains::Chain;
 use chip::Chip;
 use ising::Ising;
@@ -23,49 +21,19 @@ use ising::Ising;
 const USUAL_LARGEST_CLIQUE: u64 = 184;
 const USUAL_JOB_BYTES: u64 = 200_000;
 
-/// Sends each QUBO to a D-Wave quantum processor, embedded as a clique on Pegasus or Zephyr. It is charged for.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-pub struct Qpu {
-    /// The anneals per job, each giving a sample.
-    reads: u32,
-    /// The microseconds of each anneal. If unset, the processor's default.
-    annealing_time_us: Option<f64>,
-    /// The chain strength, as a multiple of the couplings' root mean square times the root of the mean degree.
-    chain_strength: f64,
-    /// The run stops before a job that could take the charged time past this.
-    max_charge_secs: f64,
-    /// How many jobs are in flight at once.
-    in_flight: usize,
-    /// The solver to use. If unset, the one that dwave.conf names, or else the best that is online.
-    solver_name: Option<String>,
-    /// The profile in dwave.conf. If unset, the one that Ocean would take.
-    profile: Option<String>,
-    /// The folder that keeps job ids and answers. If unset, `runs/leap-journal` under the current folder.
-    journal: Option<PathBuf>,
-    #[serde(skip)]
-    link: Link,
-    #[serde(skip)]
-    embedder: Arc<Embedder>,
-}
-
-impl Default for Qpu {
-    fn default() -> Self {
-        let (solver_name, profile, journal, link, embedder) = Default::default();
-        let (reads, annealing_time_us, chain_strength) = (100, None, 1.414);
-        Self {
-            reads,
-            annealing_time_us,
-            chain_strength,
-            max_charge_secs: 10.0,
-            in_flight: 8,
-            solver_name,
-            profile,
-            journal,
-            link,
-            embedder,
-        }
+leap_component! {
+    /// Sends each QUBO to a D-Wave quantum processor, embedded as a clique on Pegasus or Zephyr. It is charged for.
+    pub struct Qpu {
+        /// The anneals per job, each giving a sample.
+        reads: u32 = 100,
+        /// The microseconds of each anneal. If unset, the processor's default.
+        annealing_time_us: Option<f64> = None,
+        /// The chain strength, as a multiple of the couplings' root mean square times the root of the mean degree.
+        chain_strength: f64 = 1.414,
+        #[serde(skip)]
+        embedder: Arc<Embedder> = Arc::default(),
     }
+    max_charge_secs = 10.0, in_flight = 8
 }
 
 register!(QuboSolver, Qpu);
@@ -129,11 +97,11 @@ impl QuboSolver for Qpu {
         Refusal::unless_within("reads", self.reads, 1..=10_000)?;
         Refusal::unless_within("annealing_time_us", self.annealing_time_us.unwrap_or(20.0), 0.001..=1e6)?;
         Refusal::unless_within("chain_strength", self.chain_strength, 0.001..=1000.0)?;
-        access!(self).check()
+        self.access().check()
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
-        (self.link, self.embedder) = (access!(self).link(Kind::Qpu, plan)?, Arc::default());
+        (self.link, self.embedder) = (self.access().link(Kind::Qpu, plan)?, Arc::default());
         Ok(())
     }
 

@@ -6,7 +6,6 @@ use bittp_core::prelude::*;
 use bittp_core::search::{LoadedTour, Move, Packer};
 use rand::Rng;
 
-use super::Annealing;
 use super::proposals::Proposals;
 use crate::neighbourhood::{Best, Pricing, offer_state, offers_every_state};
 
@@ -20,9 +19,17 @@ const MOVES_BETWEEN_REPACKS: u64 = 100;
 static TOLERANCES: LazyLock<[f64; QUANTILES]> =
     LazyLock::new(|| std::array::from_fn(|index| -((index as f64 + 0.5) / QUANTILES as f64).ln()));
 
+/// As the options of the same names.
+#[derive(Clone, Copy)]
+pub struct Temperatures {
+    pub hot: f64,
+    pub cold: f64,
+    pub item_heat: f64,
+}
+
 pub struct Chain<'a> {
     pub subproblem: &'a Subproblem,
-    pub settings: &'a Annealing,
+    pub temperatures: Temperatures,
     pub moves: u64,
     /// Whether the tour is the instance's and not a window's. It then cools within the call's time, and its states
     /// can be offered to the front.
@@ -32,7 +39,7 @@ pub struct Chain<'a> {
 impl Chain<'_> {
     /// The best state met, if any beat the start.
     pub fn run(&self, mut tour: LoadedTour, context: &mut Context) -> Option<Solution> {
-        let mut rng = context.fork_rng();
+        let (Temperatures { hot, cold, item_heat }, mut rng) = (self.temperatures, context.fork_rng());
         let (pricing, unit, tolerances) = (Pricing::new(self.subproblem), self.unit(&tour), &*TOLERANCES);
         let mut proposals = Proposals::new(&tour, self.subproblem, &mut rng);
         let mut best = Best::starting_at(&tour);
@@ -48,8 +55,7 @@ impl Chain<'_> {
             }
             let by_time = if self.is_whole { (spent - spent_before) / (1.0 - spent_before) } else { 0.0 };
             let progress = by_time.max(batch as f64 / batches as f64);
-            let temperature =
-                unit * self.settings.hot * (self.settings.cold / self.settings.hot).powf(progress);
+            let temperature = unit * hot * (cold / hot).powf(progress);
             for _ in 0..BATCH {
                 let bits = rng.next_u64();
                 let threshold = temperature * tolerances[bits as usize % QUANTILES];
@@ -59,7 +65,7 @@ impl Chain<'_> {
                     #[inline(always)]
                     |change| {
                         let heat = if matches!(change, Move::Flip { .. } | Move::Swap { .. }) {
-                            self.settings.item_heat
+                            item_heat
                         } else {
                             1.0
                         };

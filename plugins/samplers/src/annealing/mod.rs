@@ -8,7 +8,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::neighbourhood::offer_state;
-use chain::Chain;
+use chain::{Chain, Temperatures};
 
 /// Simulated annealing of tour and packing together, on large instances one window of the map at a time.
 ///
@@ -62,13 +62,17 @@ impl Sampler for Annealing {
 }
 
 impl Annealing {
+    fn temperatures(&self) -> Temperatures {
+        Temperatures { hot: self.hot, cold: self.cold, item_heat: self.item_heat }
+    }
+
     /// The best solution met on the way from `start`, which must meet the constraints.
     pub fn improve(&self, subproblem: &Subproblem, start: &Solution, context: &mut Context) -> Solution {
         let count = context.space().city_count();
         let mut tour = LoadedTour::new(context.space(), subproblem, start);
         if count <= 2 * self.window || subproblem.frozen.is_some() || subproblem.time_weight == 0.0 {
             let moves = (self.moves_per_city as f64 * count as f64 * subproblem.effort) as u64;
-            let chain = Chain { subproblem, settings: self, moves, is_whole: true };
+            let chain = Chain { subproblem, temperatures: self.temperatures(), moves, is_whole: true };
             return chain.run(tour, context).unwrap_or_else(|| start.clone());
         }
         for _ in 0..(subproblem.effort * count as f64 / self.window as f64).ceil() as u64 {
@@ -85,7 +89,7 @@ impl Annealing {
     pub fn improve_around(&self, centre: usize, tour: &mut LoadedTour, context: &mut Context) {
         let Some(window) = Window::new(tour, &tour.space().region(centre, self.window)) else { return };
         let (subproblem, moves) = (window.subproblem(), self.moves_per_city * self.window as u64);
-        let chain = Chain { subproblem, settings: self, moves, is_whole: false };
+        let chain = Chain { subproblem, temperatures: self.temperatures(), moves, is_whole: false };
         let part = chain.run(LoadedTour::new(window.space(), subproblem, window.solution()), context);
         if part.is_some_and(|part| window.write_back(&part, tour)) {
             offer_state(tour, context);

@@ -1,8 +1,7 @@
 //! Random moves, each made from one word of random bits.
 
-use bittp_core::plugin::Random;
 use bittp_core::prelude::*;
-use bittp_core::search::{LoadedTour, Move};
+use bittp_core::search::{LoadedTour, Move, Random};
 use rand::seq::IndexedRandom;
 
 use crate::neighbourhood::{insertion, leg_at, reversal};

@@ -3,24 +3,21 @@
 use bittp_core::prelude::*;
 use bittp_core::search::{LoadedTour, Packer};
 
-/// How far a fan reaches to either side, as a share of the largest profit.
-const REACH: f64 = 0.03;
-const SWEEP_RATES: i32 = 18;
+use super::tuning::{FAN_PACKINGS, FAN_REACH, SWEEP_POWERS};
 
 /// Offers packings of `tour`, in both directions, at rates across the whole front.
 pub fn offer_sweep(tour: &Tour, context: &mut Context) {
     let (space, total_profit) =
         (context.space(), context.instance().items().iter().map(|item| item.profit).sum::<u64>());
-    let length: f64 = tour.edges().map(|(from, to)| space.distance(from, to)).sum();
-    let usual_rate = total_profit as f64 * space.thief().max_speed / length.max(1.0);
+    let usual_rate = total_profit as f64 * space.thief().max_speed / space.length_of(tour).max(1.0);
     for (tour, is_first) in [(tour.clone(), true), (tour.reversed(), false)] {
         let packer = Packer::new(space, &tour);
-        for step in 0..SWEEP_RATES {
+        for (step, power) in SWEEP_POWERS.enumerate() {
             // Even a run that is cut short gets a few points across the range.
             if !context.run_is_ending() || is_first && step % 6 == 1 {
                 context.offer(Solution {
                     tour: tour.clone(),
-                    packing: packer.pack(usual_rate * 2f64.powi(step - 7)),
+                    packing: packer.pack(usual_rate * 2f64.powi(power)),
                 });
             }
         }
@@ -32,8 +29,8 @@ pub fn offer_sweep(tour: &Tour, context: &mut Context) {
 pub fn offer_fan(centre: &Solution, context: &mut Context) {
     let (space, items) = (context.space(), context.instance().items());
     let tour = LoadedTour::new(space, &Subproblem::weighted(1.0, 0.0), centre);
-    let reach = REACH * context.knapsack_optimum().profit as f64;
-    let stride = reach / (context.max_points() / 10).clamp(12, 200) as f64;
+    let reach = FAN_REACH * context.knapsack_optimum().profit as f64;
+    let stride = reach / (context.max_points() / 10).clamp(FAN_PACKINGS.0, FAN_PACKINGS.1) as f64;
     for dropping in [true, false] {
         if context.run_is_ending() {
             return;

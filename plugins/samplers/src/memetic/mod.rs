@@ -3,6 +3,9 @@ mod network;
 mod recombine;
 mod reroute;
 mod sketch;
+mod tuning;
+
+use std::ops::Range;
 
 use bittp_core::prelude::*;
 use bittp_core::search::{LoadedTour, Start, fit_to, tsp};
@@ -11,14 +14,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::annealing::Annealing;
-
-/// Up to this many cities, a whole tour can be annealed without undoing more than is gained.
-const LARGEST_ANNEALED_WHOLE: usize = 400;
-const WHOLE_ANNEALING_PROBABILITY: f64 = 0.3;
-const BOLD_PROBABILITY: f64 = 0.8;
-const SMALLEST_WINDOW: f64 = 20.0;
-const LARGEST_WINDOW: f64 = 200.0;
-const SHORT_TOURS_RETURNED: usize = 8;
+use tuning::*;
 
 /// The strongest search: recombines the starts, reorders whole regions, and anneals windows of every size.
 ///
@@ -72,8 +68,9 @@ impl Sampler for Memetic {
         for donor in
             subproblem.starts.iter().filter(|donor| self.recombine && donor.tour != start.solution().tour)
         {
-            current = context
-                .with_share(0.07, |context| recombine::recombine(subproblem, current, &donor.tour, context));
+            current = context.with_share(RECOMBINATION_TIME_SHARE, |context| {
+                recombine::recombine(subproblem, current, &donor.tour, context)
+            });
         }
         let safe = current.clone();
         if subproblem.frozen.is_none()
@@ -88,10 +85,10 @@ impl Sampler for Memetic {
         }
 
         let is_new = current.objectives() != start.objectives();
-        let fits_any_window = context.instance().city_count() as f64 <= SMALLEST_WINDOW;
+        let fits_any_window = context.instance().city_count() as f64 <= WINDOW_CITIES.start;
         let whole =
             is_small && (is_new || fits_any_window || context.rng().random_bool(WHOLE_ANNEALING_PROBABILITY));
-        let mut found = context.with_share(0.93, |context| {
+        let mut found = context.with_share(ANNEALING_TIME_SHARE, |context| {
             if whole || subproblem.frozen.is_some() || subproblem.time_weight == 0.0 {
                 self.anneal_whole(subproblem, current.solution(), context)
             } else {
@@ -130,13 +127,9 @@ impl Memetic {
         is_small: bool,
         context: &mut Context,
     ) -> Result<Option<Evaluated>, PluginError> {
-        let daring = if is_small && context.rng().random_bool(BOLD_PROBABILITY) {
-            reroute::BOLD
-        } else {
-            reroute::CAREFUL
-        };
-        let Some((tour, seams)) =
-            context.with_share(0.3, |context| reroute::reroute(subproblem, current, daring, context))
+        let daring = if is_small && context.rng().random_bool(BOLD_PROBABILITY) { BOLD } else { CAREFUL };
+        let Some((tour, seams)) = context
+            .with_share(REROUTE_TIME_SHARE, |context| reroute::reroute(subproblem, current, daring, context))
         else {
             return Ok(None);
         };
@@ -145,9 +138,9 @@ impl Memetic {
         let Some(rough) = rerouted.as_ref().filter(|_| !is_small) else { return Ok(rerouted) };
 
         let mending = Annealing {
-            moves_per_city: self.moves_per_city / 2,
-            hot: 0.2,
-            window: 40,
+            moves_per_city: self.moves_per_city / WINDOW_MOVES_DIVISOR,
+            hot: SEAM_HEAT,
+            window: SEAM_WINDOW_CITIES,
             ..Annealing::default()
         };
         let mut tour = LoadedTour::new(context.space(), subproblem, rough.solution());
@@ -161,11 +154,8 @@ impl Memetic {
 
     fn anneal_whole(&self, subproblem: &Subproblem, start: &Solution, context: &mut Context) -> Solution {
         // Like a small window, a small tour recovers from more heat.
-        let hot = log_uniform(
-            0.08,
-            0.5 * (LARGEST_WINDOW / context.instance().city_count() as f64).max(1.0).sqrt(),
-            context,
-        );
+        let smallness = (WINDOW_CITIES.end / context.instance().city_count() as f64).max(1.0).sqrt();
+        let hot = log_uniform(WHOLE_HEAT.start..WHOLE_HEAT.end * smallness, context);
         self.annealing(hot, context).improve(subproblem, start, context)
     }
 
@@ -175,13 +165,12 @@ impl Memetic {
         let mut moves_left = subproblem.effort * self.moves_per_city as f64 * count as f64;
         while moves_left > 0.0 && !context.should_stop() {
             // A small window recovers from more heat than a large one.
-            let window = log_uniform(SMALLEST_WINDOW, LARGEST_WINDOW, context);
-            let hot = log_uniform(0.2, 2.5, context) * (SMALLEST_WINDOW / window).sqrt();
-            let moves_per_city = self.moves_per_city / 2;
+            let window = log_uniform(WINDOW_CITIES, context);
+            let hot = log_uniform(WINDOW_HEAT, context) * (WINDOW_CITIES.start / window).sqrt();
+            let moves_per_city = self.moves_per_city / WINDOW_MOVES_DIVISOR;
             let annealing =
                 Annealing { window: window as usize, moves_per_city, ..self.annealing(hot, context) };
-            // The end of the tour is slow, so that is where most time can be saved.
-            let from_end = count as f64 * context.rng().random::<f64>().powi(2);
+            let from_end = count as f64 * context.rng().random::<f64>().powi(LATE_WINDOW_BIAS);
             annealing.improve_around(tour.city_at(count - 1 - from_end as usize), &mut tour, context);
             moves_left -= window * moves_per_city as f64;
         }
@@ -189,11 +178,11 @@ impl Memetic {
     }
 
     fn annealing(&self, hot: f64, context: &mut Context) -> Annealing {
-        let item_heat = log_uniform(0.1, 1.5, context);
+        let item_heat = log_uniform(ITEM_HEAT, context);
         Annealing {
             moves_per_city: self.moves_per_city,
             hot,
-            cold: 0.03,
+            cold: FINAL_HEAT,
             item_heat,
             window: LARGEST_ANNEALED_WHOLE / 2,
             start: self.start,
@@ -201,7 +190,6 @@ impl Memetic {
     }
 }
 
-/// No one temperature or size suits every instance, so each run draws its own.
-fn log_uniform(low: f64, high: f64, context: &mut Context) -> f64 {
-    low * (high / low).powf(context.rng().random())
+fn log_uniform(Range { start, end }: Range<f64>, context: &mut Context) -> f64 {
+    start * (end / start).powf(context.rng().random())
 }

@@ -1,15 +1,11 @@
 //! A tour as blocks of cities, and the switches that can reconnect them.
 
-use bittp_core::plugin::Random;
 use bittp_core::prelude::*;
-use bittp_core::search::SearchSpace;
+use bittp_core::search::{Random, SearchSpace};
 use rand::RngExt;
 
 use super::sketch::Visit;
-
-const MOST_SWITCHES: usize = 200;
-/// Besides the cuts at switches, the tour is cut into this many equal parts.
-const EVEN_CUTS: usize = 48;
+use super::tuning::{EVEN_CUTS, MOST_SWITCHES};
 
 /// Two legs, by the positions they leave, and the other way of connecting their four ends.
 #[derive(Clone, Copy)]
@@ -25,7 +21,7 @@ pub fn cheap_switches(space: &SearchSpace, tour: &Tour, rng: &mut Random) -> Vec
     let wanted = (count.isqrt() * 5 / 2).min(MOST_SWITCHES);
     let spacing = count / 200;
     let ends = |leg: usize| (cities[leg] as usize, cities[(leg + 1) % count] as usize);
-    let noise = tour.edges().map(|(from, to)| space.distance(from, to)).sum::<f64>() / count as f64;
+    let noise = space.length_of(tour) / count as f64;
     let mut priced = Vec::new();
     for leg in 0..count {
         let (a, a_next) = ends(leg);

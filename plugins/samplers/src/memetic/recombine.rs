@@ -4,7 +4,7 @@ use bittp_core::prelude::*;
 use bittp_core::search::fit_to;
 use bittp_core::search::tsp::Crossover;
 
-const CHILDREN_PER_GENERATION: usize = 12;
+use super::tuning::CHILDREN_PER_GENERATION;
 
 /// Replaces `current` by its best child with `donor`, for as long as that is a gain.
 pub fn recombine(

@@ -10,23 +10,7 @@ use rand::seq::IndexedRandom;
 
 use super::network::{Network, cheap_switches};
 use super::sketch::Sketch;
-
-const FINAL_TEMPERATURE_SHARE: f64 = 0.05;
-/// How often a move also turns the whole tour round.
-const TURN_PROBABILITY: f64 = 0.1;
-
-/// How far a rerouting goes. Temperatures are in mean leg times × √cities.
-#[derive(Clone, Copy)]
-pub struct Daring {
-    temperature: f64,
-    moves_per_switch: f64,
-    accepts_loss: bool,
-}
-
-/// A search for an order that is better as it stands.
-pub const CAREFUL: Daring = Daring { temperature: 0.03, moves_per_switch: 50.0, accepts_loss: false };
-/// A leap to another fair order, whose worth shows only after annealing.
-pub const BOLD: Daring = Daring { temperature: 0.18, moves_per_switch: 10.0, accepts_loss: true };
+use super::tuning::{Daring, FINAL_TEMPERATURE_SHARE, TURN_PROBABILITY};
 
 /// Another order for `start`'s tour, and a city at each place where it was reconnected.
 pub fn reroute(

@@ -1,17 +1,10 @@
 //! The points worth improving, and the subproblem for each.
 
-use std::ops::RangeInclusive;
-
 use bittp_core::prelude::*;
 use bittp_core::quality::{Front, best_subset};
 use rand::RngExt;
 
-const ROUNDS_PER_EVEN_ONE: u64 = 6;
-const FEWEST_AIMS: usize = 10;
-/// A front with no more points than this has few enough gaps to search each one.
-const LARGEST_SPARSE_FRONT: usize = 50;
-/// Closer together, neighbours differ too little to give a steady rate. The number varies so that the aims move.
-const MOST_AIMS: RangeInclusive<usize> = 100..=150;
+use super::tuning::*;
 
 /// The front's best points, by rank from the fastest.
 pub struct Aims<'a> {
@@ -26,13 +19,14 @@ impl<'a> Aims<'a> {
         let count = context.max_points().clamp(FEWEST_AIMS, context.rng().random_range(MOST_AIMS));
         let points = best_subset(front, count, None).into_iter().map(|index| &front[index]).collect();
         // Where many points are kept, the fast end must be filled in too.
-        let fills_in = context.max_points() > *MOST_AIMS.end() && round % ROUNDS_PER_EVEN_ONE == 3;
+        let fills_in =
+            context.max_points() > *MOST_AIMS.end() && round % ROUNDS_PER_EVEN_ONE == FIRST_EVEN_ROUND;
         Self { front, points, is_even: fills_in || front.len() <= LARGEST_SPARSE_FRONT }
     }
 
     /// Maps 0..1 to the ranks, favouring the rich end: there the load shapes the tour, and most is left to gain.
     pub fn rank_at(&self, quantile: f64) -> usize {
-        let skew = if self.is_even { 1.0 } else { 0.4 };
+        let skew = if self.is_even { 1.0 } else { RICH_SKEW };
         ((quantile.powf(skew) * self.points.len() as f64) as usize).min(self.points.len() - 1)
     }
 
@@ -84,7 +78,7 @@ impl<'a> Aims<'a> {
 
     /// A solution from a little way off on either side.
     pub fn neighbours(&self, rank: usize, context: &mut Context) -> [Solution; 2] {
-        let mut reach = || context.rng().random_range(1..=1 + self.points.len() / 8);
+        let mut reach = || context.rng().random_range(1..=1 + self.points.len() / COMPANY_REACH_DIVISOR);
         let ranks = [rank.saturating_sub(reach()), (rank + reach()).min(self.points.len() - 1)];
         ranks.map(|rank| self.points[rank].solution().clone())
     }

@@ -1,5 +1,6 @@
 mod aims;
 mod scouts;
+mod tuning;
 
 use bittp_core::prelude::*;
 use rand::RngExt;
@@ -8,17 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use aims::Aims;
 use scouts::Scouts;
-
-/// The share of the time limit for an ordinary round.
-const ROUND_TIME_SHARE: f64 = 0.02;
-/// The time per city and item that a call needs before it does more than set itself up.
-const LEAST_SECS_PER_ELEMENT: f64 = 2e-6;
-/// On larger instances a fresh start can no longer catch up, so there are ever fewer scouts.
-const CITIES_SCOUTED_IN_FULL: f64 = 400.0;
-/// How often a point is given other solutions to start from, and to take parts of.
-const COMPANY_PROBABILITY: f64 = 0.7;
-/// Every so many rounds, one subproblem is the single-objective problem.
-const ROUNDS_PER_SCORE_AIM: u64 = 4;
+use tuning::*;
 
 /// Aims at the points that will be kept, each with the weights under which its hypervolume grows fastest.
 ///
@@ -52,7 +43,8 @@ impl Scalarizer for Adaptive {
         if state.round == 0 {
             let shortest = Subproblem::weighted(1.0, 0.0)
                 .with_starts(state.front.first().map(|known| known.solution().clone()));
-            let share = (instance.city_count() as f64 / 12_000.0).clamp(0.1, 0.3);
+            let (least, most) = FIRST_ROUND_TIME_SHARE;
+            let share = (instance.city_count() as f64 / CITIES_PER_TIME_LIMIT).clamp(least, most);
             return Ok(Round::new(vec![shortest]).with_time_share(share));
         } else if state.front.is_empty() {
             return Err("the sampler gave no tour for the least time, so there is nothing to aim from".into());
@@ -83,7 +75,8 @@ impl Adaptive {
     fn spread(&mut self, batch: usize, state: &RunState, context: &mut Context) -> Vec<Subproblem> {
         self.scouts.short_tours = state.results[0].iter().map(|found| found.solution().clone()).collect();
         let usual_rate = aims::usual_rate(state.front, context);
-        let rates = (1..batch).map(|step| usual_rate * 0.03 * 600f64.powf(step as f64 / batch as f64));
+        let rates = (1..batch)
+            .map(|step| usual_rate * LOWEST_SPREAD_RATE * SPREAD_RATE_SPAN.powf(step as f64 / batch as f64));
         let all = [aims::richest(state.front, context)]
             .into_iter()
             .chain(rates.map(|rate| Subproblem::weighted(rate, 1.0)));
@@ -93,7 +86,8 @@ impl Adaptive {
     fn aim(&mut self, batch: usize, state: &RunState, context: &mut Context) -> Vec<Subproblem> {
         let aims = Aims::new(state, context);
         let scouted = (CITIES_SCOUTED_IN_FULL / context.instance().city_count() as f64).min(1.0);
-        let scout_count = batch as f64 * self.scout_share * scouted * (1.0 - state.progress.powi(3));
+        let scout_count =
+            batch as f64 * self.scout_share * scouted * (1.0 - state.progress.powi(SCOUT_FADING));
         let mut subproblems = self.scouts.next_round(scout_count as usize, &aims, state, context);
 
         let ratio =

@@ -8,9 +8,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::aims::{Aims, best_for};
-
-/// How much of its momentum a scout keeps from one round to the next.
-const MOMENTUM_KEPT: f64 = 0.6;
+use super::tuning::{MOMENTUM_KEPT, SCOUT_SKEW};
 
 #[derive(Clone, Debug)]
 struct Scout {
@@ -40,7 +38,7 @@ impl Scouts {
         self.active =
             reports.filter_map(|(scout, results)| scout.after(results.first()?, state)).take(count).collect();
         while self.active.len() < count {
-            let rank = aims.rank_at(context.rng().random::<f64>().powi(2));
+            let rank = aims.rank_at(context.rng().random::<f64>().powi(SCOUT_SKEW));
             self.active.push(Scout { rate: aims.rate(rank, context), latest: None, momentum: 0.0 });
         }
         let pose = |scout: &Scout| {

@@ -1,0 +1,50 @@
+//! Saying what is wrong with a file.
+
+use std::fmt;
+
+use crate::problem::InvalidInstance;
+
+/// A mistake in a file or an argument: where it is, its cause and its fix.
+#[derive(Clone, Debug, thiserror::Error)]
+pub struct InputError {
+    source_name: String,
+    line: Option<usize>,
+    cause: String,
+    fix: String,
+}
+
+impl InputError {
+    /// An error in `source_name`, which is a file's path or a command-line argument.
+    pub fn new(source_name: impl fmt::Display, cause: impl Into<String>, fix: impl Into<String>) -> Self {
+        Self { source_name: source_name.to_string(), line: None, cause: cause.into(), fix: fix.into() }
+    }
+
+    /// Adds the line, counted from 1.
+    pub fn at_line(mut self, line: usize) -> Self {
+        self.line = Some(line);
+        self
+    }
+}
+
+impl fmt::Display for InputError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.source_name)?;
+        if let Some(line) = self.line {
+            write!(f, ":{line}")?;
+        }
+        write!(f, ": {}\n  fix: {}", self.cause, self.fix)
+    }
+}
+
+/// Enough of a word to recognise it in a message.
+pub(super) fn excerpt(text: &str) -> String {
+    let shown: String = text.chars().take(40).flat_map(char::escape_debug).collect();
+    if text.chars().nth(40).is_some() { shown + "…" } else { shown }
+}
+
+impl InvalidInstance {
+    /// The same error, naming the file or command that the data came from.
+    pub fn in_source(self, source_name: &str) -> InputError {
+        InputError::new(source_name, self.cause, self.fix)
+    }
+}

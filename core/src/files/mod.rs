@@ -1,0 +1,30 @@
+//! Instances, solutions and fronts as text. All are read a line at a time, however they were saved.
+
+mod fields;
+mod history;
+mod input_error;
+mod instance;
+mod misstatement;
+mod numbers;
+mod objectives;
+mod solutions;
+mod table;
+mod text;
+mod verify;
+
+pub use input_error::InputError;
+pub(crate) use instance::read_tsplib;
+pub use objectives::{read_objectives, write_objectives};
+pub(crate) use solutions::solution_text_bytes;
+pub use solutions::{read_solutions, write_solutions};
+pub use verify::read_evaluated;
+// For this workspace's hosts.
+#[doc(hidden)]
+pub use {
+    history::{read_history, write_history},
+    objectives::read_runs,
+    solutions::write_bracketed_solutions,
+    table::{Column, Row, read_table},
+    text::read_text,
+    verify::{read_starts, verify_front},
+};

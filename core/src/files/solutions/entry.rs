@@ -1,0 +1,116 @@
+//! From lists of numbers to a solution, whichever form of file they came from.
+
+use crate::files::InputError;
+use crate::files::fields::entries;
+use crate::files::input_error::excerpt;
+use crate::files::numbers::exactly_whole;
+use crate::files::text::Line;
+use crate::problem::{Instance, InvalidSolution, Objectives, Packing, Solution, Tour};
+
+/// One solution of a file.
+pub struct Entry {
+    pub line: usize,
+    /// Its tour is turned to start at the first city.
+    pub solution: Result<Solution, InvalidSolution>,
+    /// Whether turning the tour changed the solution. It does not change a tour that has no packing.
+    pub starts_elsewhere: bool,
+    /// What the file says that its objectives are.
+    pub stated: Option<Objectives>,
+    /// Whether its packing is a list of the picked items.
+    pub numbers_its_items: bool,
+}
+
+pub struct List {
+    pub numbers: Vec<u32>,
+    /// As a packing, only a list in brackets can hold the numbers of items.
+    pub is_bracketed: bool,
+}
+
+pub fn whole_numbers(line: &Line, text: &str) -> Result<Vec<u32>, InputError> {
+    let number = |word: &str| {
+        let as_real = || exactly_whole(word.parse().ok()?)?.try_into().ok();
+        let as_flag = || word.to_ascii_lowercase().parse::<bool>().ok().map(u32::from);
+        word.parse().ok().or_else(as_real).or_else(as_flag).ok_or_else(|| {
+            let cause = format!("`{}` is not the number of a city or an item", excerpt(word));
+            line.error(cause, "write whole numbers, with spaces or commas between")
+        })
+    };
+    entries(text).map(number).collect()
+}
+
+/// A tour that waits for its packing.
+pub struct Route {
+    pub line: usize,
+    tour: Result<Tour, InvalidSolution>,
+    starts_elsewhere: bool,
+    counts_from_zero: bool,
+}
+
+impl Route {
+    pub fn new(line: usize, mut cities: Vec<u32>, instance: &Instance) -> Self {
+        let (expected, counts_from_zero) = (instance.city_count(), cities.contains(&0));
+        if cities.len() == expected + 1 && cities.first() == cities.last() {
+            cities.pop();
+        }
+        cities.iter_mut().for_each(|city| *city -= u32::from(!counts_from_zero));
+        let home = cities.iter().position(|&city| city == 0).unwrap_or(0);
+        cities.rotate_left(home);
+        let tour = match cities.len() {
+            found if found == expected => Tour::new(&cities),
+            found => Err(InvalidSolution::TourLength { found, expected }),
+        };
+        Self { line, tour, starts_elsewhere: home > 0, counts_from_zero }
+    }
+
+    pub fn is_a_tour(&self) -> bool {
+        self.tour.is_ok()
+    }
+
+    /// With nothing picked, a round trip takes the same time from any start.
+    pub fn unloaded(self, instance: &Instance) -> Entry {
+        Entry { starts_elsewhere: false, ..self.entry(Ok(Packing::empty(instance.items().len())), false) }
+    }
+
+    /// With the packing on `line`.
+    pub fn loaded(self, line: &Line, packing: List, instance: &Instance) -> Result<Entry, InputError> {
+        let (List { numbers, is_bracketed }, items) = (packing, instance.items().len());
+        match numbers.iter().find(|&&number| number > 1) {
+            None if !is_bracketed && line.is_open && numbers.len() < items => {
+                let cause = format!("the last packing has {} of {items} entries", numbers.len());
+                Err(line.incomplete(cause, "write a 0 or a 1 for each item"))
+            }
+            // In brackets too, these can mean nothing but a 0 or 1 for every item.
+            None if !is_bracketed || numbers.len() == items || numbers.len() > 2 => {
+                Ok(self.entry(Ok(numbers.iter().map(|&flag| flag == 1).collect()), false))
+            }
+            Some(number) if !is_bracketed => Err(line.error(
+                format!("`{number}` stands in a packing"),
+                "write a 0 or a 1 for each item, or put the numbers of the picked items in brackets",
+            )),
+            _ if self.counts_from_zero && !numbers.is_empty() => Err(line.error(
+                "the cities count from 0, so the picked items could count from 0 or from 1",
+                "number both from 1, or write a 0 or a 1 for each item",
+            )),
+            _ => Ok(self.entry(picked(&numbers, items), !numbers.is_empty())),
+        }
+    }
+
+    fn entry(self, packing: Result<Packing, InvalidSolution>, numbers_its_items: bool) -> Entry {
+        let Self { line, tour, starts_elsewhere, .. } = self;
+        let solution = tour.and_then(|tour| Ok(Solution { tour, packing: packing? }));
+        Entry { line, solution, starts_elsewhere, stated: None, numbers_its_items }
+    }
+}
+
+fn picked(numbers: &[u32], items: usize) -> Result<Packing, InvalidSolution> {
+    let mut packing = Packing::empty(items);
+    for number in numbers.iter().map(|&number| number as usize) {
+        if !(1..=items).contains(&number) {
+            return Err(InvalidSolution::UnknownItem { number, items });
+        } else if packing.contains(number - 1) {
+            return Err(InvalidSolution::RepeatedItem { number });
+        }
+        packing.set(number - 1, true);
+    }
+    Ok(packing)
+}

@@ -1,0 +1,57 @@
+//! Tours and packings, in every form that people bring. A file's first line says which form it has.
+
+mod entry;
+mod lines;
+mod records;
+mod tours;
+mod write;
+
+use std::path::Path;
+
+pub(super) use entry::Entry;
+pub(crate) use write::solution_text_bytes;
+pub use write::{write_bracketed_solutions, write_solutions};
+
+use super::text::Text;
+use crate::files::InputError;
+use crate::problem::{Instance, InvalidSolution, Solution};
+
+/// Reads a `.x` file of either form, a table or JSON with tours and packings, or a TSP solver's tour. Cities may count
+/// from 0 or from 1, and a tour may end with its first city.
+///
+/// Text that cannot be read fails the whole file. Otherwise each entry is a solution's line number, and the
+/// solution or the reason why it is not one.
+#[expect(clippy::type_complexity, reason = "an alias would hide the two levels of failure")]
+pub fn read_solutions(
+    path: &Path,
+    instance: &Instance,
+) -> Result<Vec<(usize, Result<Solution, InvalidSolution>)>, InputError> {
+    let as_written = |entry: Entry| match entry.starts_elsewhere {
+        true => (entry.line, entry.solution.and(Err(InvalidSolution::WrongStart))),
+        false => (entry.line, entry.solution),
+    };
+    Ok(read_entries(path, instance)?.into_iter().map(as_written).collect())
+}
+
+/// There is at least one.
+pub(super) fn read_entries(path: &Path, instance: &Instance) -> Result<Vec<Entry>, InputError> {
+    let mut text = Text::open_any_size(path)?;
+    let entries = match text.peek_line()?.map_or("", |line| line.text) {
+        first if records::is_json(first) => records::read_json(&mut text, instance)?,
+        first if tours::is_tsplib(first) => tours::read_tsplib(&mut text, instance)?,
+        first if records::is_table(first) => records::read_table(&mut text, instance)?,
+        first if tours::is_edge_list(first) => tours::read_edge_list(&mut text, instance)?,
+        first if tours::is_column(first, instance) => tours::read_column(&mut text, instance)?,
+        _ => lines::read(&mut text, instance)?,
+    };
+    let source_name = text.source_name();
+    if entries.is_empty() {
+        let fix = "write a tour line and a packing line for each";
+        return Err(InputError::new(source_name, "holds no solutions", fix));
+    } else if entries.iter().any(|entry| entry.numbers_its_items) && !instance.numbers_items_in_order {
+        log::warn!(
+            "{source_name}: picked items count from 1 in the instance's order, and not by its INDEX column"
+        );
+    }
+    Ok(entries)
+}

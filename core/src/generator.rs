@@ -1,0 +1,138 @@
+//! New instances in the manner of the benchmark of Polyakovskiy, Bonyadi, Wagner, Michalewicz and Neumann
+//! (GECCO 2014).
+
+use std::path::Path;
+
+use rand::{RngExt, SeedableRng};
+
+use crate::files::{InputError, read_tsplib};
+use crate::problem::geography::{Geography, check_city_count};
+use crate::problem::instance::check_item_count;
+use crate::problem::{Instance, InvalidInstance, Item, Metric, Solution, Thief};
+use crate::search::{self, Random, SearchSpace};
+
+/// How profits relate to weights.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum KnapsackKind {
+    /// Weight and profit each from 1 to 1,000.
+    Uncorrelated,
+    /// Weight from 1,000 to 1,010, profit from 1 to 1,000.
+    SimilarWeights,
+    /// Weight from 1 to 1,000 and profit 100 more, in 1 to 10 copies bundled by powers of two.
+    BoundedStronglyCorrelated,
+}
+
+/// Where the cities come from.
+#[derive(Clone, Debug)]
+pub struct Cities {
+    name: String,
+    count: usize,
+    given: Option<Geography>,
+}
+
+impl Cities {
+    /// `count` cities spread evenly over a square, with `CEIL_2D` distances.
+    pub fn random(count: usize) -> Self {
+        Self { name: format!("random{count}"), count, given: None }
+    }
+
+    /// The cities of a symmetric TSPLIB file. `EUC_2D` distances become `CEIL_2D`, as in the benchmark, and others stay.
+    pub fn from_tsplib(path: &Path) -> Result<Self, InputError> {
+        let (name, mut geography) = read_tsplib(path)?;
+        if let (Metric::Euc2d, Some(points)) = (geography.metric, &geography.points) {
+            geography = Geography::of_points(Metric::Ceil2d, points.to_vec())
+                .map_err(|invalid| invalid.in_source(&path.display().to_string()))?;
+        }
+        Ok(Self { name, count: geography.city_count, given: Some(geography) })
+    }
+}
+
+/// The recipe for an instance.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Generator {
+    /// The cities.
+    pub cities: Cities,
+    /// The number of items in each city but the first.
+    pub items_per_city: usize,
+    /// How profits relate to weights.
+    pub kind: KnapsackKind,
+    /// The capacity, in elevenths of the total weight: 1 to 10.
+    pub capacity_category: u8,
+    /// The same seed gives the same instance.
+    pub seed: u64,
+}
+
+impl Generator {
+    /// Uncorrelated items, capacity category 5, seed 1.
+    pub fn new(cities: Cities, items_per_city: usize) -> Self {
+        Self { cities, items_per_city, kind: KnapsackKind::Uncorrelated, capacity_category: 5, seed: 1 }
+    }
+
+    /// Makes the instance, with speeds from 0.1 to 1.
+    pub fn generate(&self) -> Result<Instance, InvalidInstance> {
+        let city_count = self.cities.count;
+        let item_count = city_count.saturating_sub(1).saturating_mul(self.items_per_city);
+        check_city_count(city_count)?;
+        check_item_count(item_count)?;
+        if !(1..=10).contains(&self.capacity_category) {
+            let cause = format!("the capacity category is {}", self.capacity_category);
+            return Err(InvalidInstance::new(cause, "use 1 to 10"));
+        }
+        let mut rng = Random::seed_from_u64(self.seed);
+        // The square grows with the count, so that rounding distances up matters equally at every size.
+        let side = (100.0 * (city_count as f64).sqrt()) as u32;
+        let mut scatter =
+            || (0..city_count).map(|_| [(); 2].map(|()| f64::from(rng.random_range(0..=side)))).collect();
+        let geography =
+            self.cities.given.clone().map_or_else(|| Geography::of_points(Metric::Ceil2d, scatter()), Ok)?;
+
+        let mut goods = Vec::with_capacity(item_count);
+        while goods.len() < item_count {
+            self.draw_goods(&mut rng, &mut goods);
+        }
+        let item = |(index, (profit, weight))| Item { profit, weight, city: 1 + index % (city_count - 1) };
+        let items: Vec<Item> = goods.into_iter().take(item_count).enumerate().map(item).collect();
+        let total_weight: u64 = items.iter().map(|item| item.weight).sum();
+        let capacity = total_weight * u64::from(self.capacity_category) / 11;
+
+        let thief = Thief { capacity, min_speed: 0.1, max_speed: 1.0 };
+        let mut instance = Instance::on(geography, items, thief)?;
+        instance.name = format!("{}-TTP", self.cities.name);
+        instance.knapsack_kind = match self.kind {
+            KnapsackKind::Uncorrelated => "uncorrelated",
+            KnapsackKind::SimilarWeights => "uncorrelated, similar weights",
+            KnapsackKind::BoundedStronglyCorrelated => "bounded strongly corr",
+        }
+        .to_owned();
+        instance.renting_ratio = break_even_ratio(&instance, &mut rng);
+        Ok(instance)
+    }
+
+    /// Appends at least one (profit, weight).
+    fn draw_goods(&self, rng: &mut Random, goods: &mut Vec<(u64, u64)>) {
+        let drawn: u64 = rng.random_range(1..=1000);
+        match self.kind {
+            KnapsackKind::Uncorrelated => goods.push((drawn, rng.random_range(1..=1000))),
+            KnapsackKind::SimilarWeights => goods.push((drawn, rng.random_range(1000..=1010))),
+            KnapsackKind::BoundedStronglyCorrelated => {
+                let (mut copies, mut bundle): (u64, u64) = (rng.random_range(1..=10), 1);
+                while copies > 0 {
+                    bundle = bundle.min(copies);
+                    goods.push((bundle * (drawn + 100), bundle * drawn));
+                    copies -= bundle;
+                    bundle *= 2;
+                }
+            }
+        }
+    }
+}
+
+/// The renting ratio, to four digits, at which a rich packing on a short tour scores zero.
+fn break_even_ratio(instance: &Instance, rng: &mut Random) -> Option<f64> {
+    let tour = search::tsp::short_tour_in(&SearchSpace::new(instance), rng, 0, &|| false);
+    let packing = search::knapsack_optimum(instance, &|| true).packing;
+    let point = instance.evaluate(Solution { tour, packing }).ok()?.objectives();
+    format!("{:.3e}", point.profit as f64 / point.time).parse().ok().filter(|ratio: &f64| ratio.is_finite())
+}

@@ -1,0 +1,132 @@
+//! A single-objective view of the problem.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Evaluated, Instance, InvalidSolution, Objectives, Solution};
+
+/// The profits that a subproblem allows, both ends included. It is empty if `min > max`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ProfitBand {
+    /// The least profit.
+    pub min: u64,
+    /// The largest profit.
+    pub max: u64,
+}
+
+impl ProfitBand {
+    /// The band that allows every profit.
+    pub const ANY: Self = Self { min: 0, max: u64::MAX };
+
+    /// Whether `profit` is allowed.
+    #[inline]
+    pub fn contains(&self, profit: u64) -> bool {
+        self.min <= profit && profit <= self.max
+    }
+}
+
+/// The linearisation of the paper's model (27): a fixed speed on leaving each tour position, and the load that
+/// this speed stands for, which may not be passed.
+#[derive(Clone, Debug)]
+pub struct FrozenSpeeds {
+    pub(crate) speeds: Arc<[f64]>,
+    pub(crate) ceilings: Arc<[u64]>,
+}
+
+impl FrozenSpeeds {
+    /// The first iteration: full speed everywhere, and no ceiling below the capacity.
+    pub fn unloaded(instance: &Instance) -> Self {
+        let (thief, cities) = (instance.thief(), instance.city_count());
+        Self { speeds: vec![thief.max_speed; cities].into(), ceilings: vec![thief.capacity; cities].into() }
+    }
+
+    /// The speeds and loads of `solution`: the paper's update (28).
+    pub fn of(instance: &Instance, solution: &Solution) -> Result<Self, InvalidSolution> {
+        let loads = instance.loads(solution)?;
+        Ok(Self {
+            speeds: loads.iter().map(|&load| instance.thief().speed(load)).collect(),
+            ceilings: loads.into(),
+        })
+    }
+
+    /// The speed on leaving each position. It never rises along the tour.
+    pub fn speeds(&self) -> &[f64] {
+        &self.speeds
+    }
+
+    /// The greatest load on leaving each position.
+    pub fn ceilings(&self) -> &[u64] {
+        &self.ceilings
+    }
+}
+
+/// Minimise `time_weight × time − profit_weight × profit`, perhaps within a band or at frozen speeds.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Subproblem {
+    /// The weight on time, 0 or more.
+    pub time_weight: f64,
+    /// The weight on profit, 0 or more.
+    pub profit_weight: f64,
+    /// The profits allowed.
+    pub band: Option<ProfitBand>,
+    /// If set, time is reckoned at these speeds and loads must stay under their ceilings.
+    pub frozen: Option<FrozenSpeeds>,
+    /// Solutions to start from, the most promising first. They need not meet the constraints.
+    pub starts: Vec<Solution>,
+    /// How much work is wanted, as a multiple of the sampler's usual amount. The time share can cut it short.
+    pub effort: f64,
+}
+
+impl Subproblem {
+    /// A weighted sum.
+    pub fn weighted(time_weight: f64, profit_weight: f64) -> Self {
+        Self { time_weight, profit_weight, band: None, frozen: None, starts: Vec::new(), effort: 1.0 }
+    }
+
+    /// The least time with a profit inside `band`.
+    pub fn banded(band: ProfitBand) -> Self {
+        Self { band: Some(band), ..Self::weighted(1.0, 0.0) }
+    }
+
+    /// Sets [`Self::starts`].
+    pub fn with_starts(mut self, starts: impl IntoIterator<Item = Solution>) -> Self {
+        self.starts = starts.into_iter().collect();
+        self
+    }
+
+    /// Sets [`Self::effort`].
+    pub fn with_effort(mut self, effort: f64) -> Self {
+        self.effort = effort;
+        self
+    }
+
+    /// The band, or [`ProfitBand::ANY`] if there is none.
+    pub fn allowed_profits(&self) -> ProfitBand {
+        self.band.unwrap_or(ProfitBand::ANY)
+    }
+
+    /// The weighted sum of a point, constraints and frozen speeds aside.
+    #[inline]
+    pub fn cost(&self, point: Objectives) -> f64 {
+        self.time_weight * point.time - self.profit_weight * point.profit as f64
+    }
+
+    /// The objective value, at frozen speeds if there are any, or `None` if the band or a ceiling is broken.
+    pub fn value(&self, instance: &Instance, candidate: &Evaluated) -> Option<f64> {
+        let mut point = candidate.objectives();
+        if !self.allowed_profits().contains(point.profit) {
+            return None;
+        }
+        if let Some(frozen) = &self.frozen {
+            let loads = instance.loads(candidate.solution()).ok()?;
+            if loads.iter().zip(frozen.ceilings()).any(|(load, ceiling)| load > ceiling) {
+                return None;
+            }
+            let legs = candidate.solution().tour.edges().zip(frozen.speeds());
+            point.time = legs.map(|((from, to), speed)| instance.distance(from, to) / speed).sum();
+        }
+        Some(self.cost(point))
+    }
+}

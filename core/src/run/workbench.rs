@@ -1,0 +1,94 @@
+//! The state that the calls of a run share.
+
+use std::collections::BTreeSet;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::Instant;
+
+use rand::SeedableRng;
+
+use crate::plugin::{Context, OwningRun, Tables};
+use crate::problem::{Instance, Objectives};
+use crate::quality::Front;
+use crate::search::Random;
+
+/// What all calls of one run share. Tests make one to call a component without the orchestrator.
+#[derive(Debug)]
+pub struct Workbench<'a> {
+    pub(super) tables: Tables<'a>,
+    notes: Mutex<BTreeSet<String>>,
+    /// Once a component has failed, the others are asked to return, but what they have in flight is not cancelled.
+    pub(super) has_failed: AtomicBool,
+    pub(super) stop_reason: OnceLock<String>,
+    pub(crate) cancel: Arc<AtomicBool>,
+    pub(crate) end: Option<Instant>,
+    /// Under a budget in rounds components see no clock, and the end only stops them.
+    pub(super) shows_clock: bool,
+    pub(super) max_points: usize,
+    pub(super) keeps_offers: bool,
+    /// The archive's points when the round began.
+    pub(super) known: Front<Objectives>,
+}
+
+impl<'a> Workbench<'a> {
+    /// A run with no time limit and room for 1,000 points.
+    pub fn new(instance: &'a Instance) -> Self {
+        Self {
+            tables: Tables::new(instance),
+            notes: Mutex::default(),
+            has_failed: AtomicBool::new(false),
+            stop_reason: OnceLock::new(),
+            cancel: Arc::default(),
+            end: None,
+            shows_clock: true,
+            max_points: 1000,
+            keeps_offers: true,
+            known: Front::default(),
+        }
+    }
+
+    /// A context whose generator starts from `seed`.
+    pub fn context(&self, seed: u64) -> Context<'_> {
+        Context::new(&self.tables, self, Random::seed_from_u64(seed))
+    }
+
+    pub(super) fn is_cancelled(&self) -> bool {
+        self.cancel.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn notes(&self) -> Vec<String> {
+        self.notes.lock().unwrap_or_else(PoisonError::into_inner).iter().cloned().collect()
+    }
+}
+
+impl OwningRun for Workbench<'_> {
+    fn max_points(&self) -> usize {
+        self.max_points
+    }
+
+    fn deadline(&self) -> Option<Instant> {
+        self.end.filter(|_| self.shows_clock)
+    }
+
+    fn is_ending(&self) -> bool {
+        self.is_cancelled() || self.end.is_some_and(|end| Instant::now() >= end)
+    }
+
+    fn recalls(&self) -> bool {
+        // With a clock, each call's share ends in time by itself.
+        self.has_failed.load(Ordering::Relaxed)
+            || if self.shows_clock { self.is_cancelled() } else { self.is_ending() }
+    }
+
+    fn wants(&self, point: Objectives) -> bool {
+        self.keeps_offers && self.known.admits(point)
+    }
+
+    fn note(&self, text: String) {
+        self.notes.lock().unwrap_or_else(PoisonError::into_inner).insert(text);
+    }
+
+    fn stop(&self, reason: String) {
+        _ = self.stop_reason.set(reason);
+    }
+}

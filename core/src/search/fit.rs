@@ -1,0 +1,69 @@
+//! Making a packing meet a subproblem's constraints.
+
+use super::SearchSpace;
+use super::band::{Ground, pack_in_band, steer};
+use super::space::density;
+use crate::problem::{Evaluated, FrozenSpeeds, Instance, Packing, Solution, Subproblem, Tour};
+
+pub(crate) fn best_of(
+    subproblem: &Subproblem,
+    candidates: impl Iterator<Item = Evaluated>,
+    instance: &Instance,
+) -> Option<Evaluated> {
+    let rank = |candidate: Evaluated| {
+        Some((subproblem.value(instance, &candidate)?, subproblem.cost(candidate.objectives()), candidate))
+    };
+    candidates
+        .filter_map(rank)
+        .min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)))
+        .map(|(.., best)| best)
+}
+
+/// `tour` with a packing made for the subproblem.
+pub(crate) fn pack(subproblem: &Subproblem, tour: Tour, ground: Ground) -> Option<Evaluated> {
+    let mut packing = pack_in_band(subproblem, &tour, ground)?;
+    if let Some(frozen) = &subproblem.frozen {
+        shed_to_ceilings(&tour, &mut packing, frozen, ground.space);
+    }
+    ground.instance.evaluate(Solution { tour, packing }).ok()
+}
+
+/// A packing close to `packing` that is within the capacity and the ceilings, and if greedy steps can manage it, the band.
+pub(crate) fn repair_packing(
+    subproblem: &Subproblem,
+    tour: &Tour,
+    mut packing: Packing,
+    space: &SearchSpace,
+) -> Packing {
+    let items = space.items();
+    let mut picked: Vec<usize> = packing.picked().collect();
+    let mut weight: u64 = picked.iter().map(|&item| items[item].weight).sum();
+    picked.sort_by(|&a, &b| density(&items[b]).total_cmp(&density(&items[a])));
+    while let Some(item) = picked.pop().filter(|_| weight > space.thief().capacity) {
+        packing.set(item, false);
+        weight -= items[item].weight;
+    }
+    packing = steer(space, tour, packing.clone(), subproblem.allowed_profits()).unwrap_or(packing);
+    if let Some(frozen) = &subproblem.frozen {
+        shed_to_ceilings(tour, &mut packing, frozen, space);
+    }
+    packing
+}
+
+/// Drops each item that would pass the ceiling where it lies.
+pub(super) fn shed_to_ceilings(
+    tour: &Tour,
+    packing: &mut Packing,
+    frozen: &FrozenSpeeds,
+    space: &SearchSpace,
+) {
+    let mut load = 0;
+    for (&city, &ceiling) in tour.cities().iter().zip(frozen.ceilings()) {
+        for item in space.items_in(city as usize).iter().map(|&item| item as usize) {
+            let weight = space.items()[item].weight;
+            let keep = packing.contains(item) && load + weight <= ceiling;
+            packing.set(item, keep);
+            load += if keep { weight } else { 0 };
+        }
+    }
+}

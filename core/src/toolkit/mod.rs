@@ -1,0 +1,12 @@
+//! The search and the quadratic models as a component calls them: with its context, for tables, randomness and time. Their
+//! public paths are under [`search`](crate::search) and [`quadratic`](crate::quadratic).
+
+mod decode;
+mod start;
+mod tours;
+mod window_search;
+
+pub use decode::decode_samples;
+pub use start::{Start, fit_to, starting_point};
+pub use tours::{short_tour, shortest_tours};
+pub use window_search::WindowSearch;

@@ -1,0 +1,109 @@
+//! Figures with a row per name.
+
+use super::chart::{
+    COLOURS, RIGHT, ROW, Scale, Series, TOP, bottom_axis, haloed_name, label, name_label, rule, svg,
+};
+use super::figure::Figure;
+
+const MARGIN: f64 = 26.0;
+
+fn bar(from: f64, to: f64, y: f64, paint: &str) -> String {
+    format!(r#"<rect x="{from}" y="{y}" width="{:.1}" height="12" {paint}/>"#, (to - from).max(0.5))
+}
+
+/// Each series has its least value, its quartiles and its largest.
+pub fn boxes(series: &[Series<[Option<f64>; 5]>]) -> Option<Figure> {
+    let scale = Scale::new(series.iter().flat_map(|one| one.data).flatten(), f64::INFINITY, (MARGIN, RIGHT))?;
+    let (pitch, caption) = (2.0 * ROW, "Hypervolume: the least, the quartiles and the largest of the runs.");
+    let bottom = TOP + pitch * series.len() as f64 + 4.0;
+    let mut body = bottom_axis(&scale, "hypervolume", bottom, 5);
+    for (row, one) in series.iter().enumerate() {
+        let (y, colour) = (TOP + pitch * row as f64 + 20.0, COLOURS[one.style]);
+        let [least, lower, median, upper, largest] = one.data.map(|volume| Some(scale.place(volume?)));
+        let (least, lower, median, upper, largest) = (least?, lower?, median?, upper?, largest?);
+        body +=
+            &(name_label(MARGIN, y - 6.0, one.name) + &rule((least, y + 6.0), (largest, y + 6.0), colour));
+        body += &bar(lower, upper, y, &format!(r#"fill="{colour}" fill-opacity=".35" stroke="{colour}""#));
+        body += &bar(median - 1.5, median + 1.5, y, &format!(r#"fill="{colour}""#));
+    }
+    Some(Figure { name: "boxes", caption, svg: svg(caption, bottom + 46.0, &body) })
+}
+
+/// Each component's label and seconds.
+pub fn shares(components: &[(String, f64)]) -> Figure {
+    let seconds: f64 = components.iter().map(|(_, seconds)| seconds).sum();
+    let (pitch, caption, longest) =
+        (2.0 * ROW, "Which component spent the time. Only an ablation shows what each adds.", 370.0);
+    let mut body = String::new();
+    for (row, (name, own_seconds)) in components.iter().enumerate() {
+        let (y, share) =
+            (TOP + pitch * row as f64 + 8.0, if seconds > 0.0 { own_seconds / seconds } else { 0.0 });
+        body += &name_label(12.0, y, name);
+        body += &bar(12.0, 12.0 + longest * share, y + 6.0, &format!(r#"fill="{}""#, COLOURS[0]));
+        body += &label(18.0 + longest * share, y + 16.5, "start", &format!("{:.1}%", 100.0 * share));
+    }
+    Figure { name: "components", caption, svg: svg(caption, TOP + pitch * components.len() as f64, &body) }
+}
+
+pub struct Gain {
+    pub component: String,
+    pub estimate: f64,
+    pub interval: Option<[f64; 2]>,
+}
+
+pub fn gains(components: &[Gain]) -> Option<Figure> {
+    let ends = |gain: &Gain| gain.interval.unwrap_or([gain.estimate; 2]);
+    let scale = Scale::new(components.iter().flat_map(ends).chain([0.0]), f64::INFINITY, (MARGIN, RIGHT))?;
+    let (pitch, caption) = (2.0 * ROW, "What each component adds to the hypervolume, with its 95% interval.");
+    let (bottom, zero) = (TOP + pitch * components.len() as f64 + 4.0, scale.place(0.0));
+    let mut body =
+        bottom_axis(&scale, "gain in hypervolume", bottom, 5) + &rule((zero, TOP), (zero, bottom), "#999");
+    for (row, one) in components.iter().enumerate() {
+        let (y, colour) = (TOP + pitch * row as f64 + 20.0, COLOURS[0]);
+        let ([low, high], gain) = (ends(one).map(|end| scale.place(end)), scale.place(one.estimate));
+        body += &name_label(zero.min(RIGHT / 2.0) + 6.0, y - 6.0, &one.component);
+        body += &bar(low, high, y, &format!(r#"fill="{colour}" fill-opacity=".35" stroke="{colour}""#));
+        body += &bar(gain - 1.5, gain + 1.5, y, &format!(r#"fill="{colour}""#));
+    }
+    Some(Figure { name: "gains", caption, svg: svg(caption, bottom + 46.0, &body) })
+}
+
+/// Demšar's diagram, with the groups taken from the tests of pairs. `ranked` are names and their rising mean ranks.
+pub fn critical_difference(
+    ranked: &[(&str, f64)],
+    differ: impl Fn(usize, usize) -> bool,
+    instances: usize,
+) -> Option<Figure> {
+    let mut groups: Vec<(usize, usize)> = Vec::new();
+    for first in 0..ranked.len() {
+        let joins = |&next: &usize| (first..next).all(|member| !differ(member, next));
+        let last = (first + 1..ranked.len()).take_while(joins).last();
+        groups.extend(
+            last.filter(|&last| groups.last().is_none_or(|group| last > group.1)).map(|last| (first, last)),
+        );
+    }
+    let scale = Scale::new([1.0, ranked.last()?.1.ceil().max(2.0)], f64::INFINITY, (MARGIN, RIGHT))?;
+    let caption =
+        "Critical differences: a bar joins contenders that the tests across instances do not tell apart.";
+    let bars_top = TOP + 1.5 * ROW * ranked.len() as f64 + 10.0;
+    let bottom = bars_top + 10.0 * groups.len() as f64 + 4.0;
+    let mut body = bottom_axis(&scale, &format!("mean rank on {instances} instances; 1 is best"), bottom, 8);
+    let (mut names, middle) = (String::new(), (MARGIN + RIGHT) / 2.0);
+    for (row, &(name, rank)) in ranked.iter().enumerate() {
+        let (x, y) = (scale.place(rank), TOP + 1.5 * ROW * row as f64 + 20.0);
+        body += &rule((x, y), (x, bottom), COLOURS[0]);
+        body += &format!(r#"<circle cx="{x}" cy="{y}" r="3.5" fill="{}"/>"#, COLOURS[0]);
+        names +=
+            &haloed_name(x, y - 7.0, if x < middle { "start" } else { "end" }, &format!("{name}: {rank:.2}"));
+    }
+    for (row, &(first, last)) in groups.iter().enumerate() {
+        let ([from, to], y) =
+            ([first, last].map(|one| scale.place(ranked[one].1)), bars_top + 10.0 * row as f64);
+        body += &format!(
+            r##"<path class="group" d="M{} {y}H{}" stroke="#222" stroke-width="4" stroke-linecap="round"/>"##,
+            from - 3.0,
+            to + 3.0
+        );
+    }
+    Some(Figure { name: "critical-difference", caption, svg: svg(caption, bottom + 46.0, &(body + &names)) })
+}

@@ -1,0 +1,107 @@
+//! Figures of points and curves.
+
+use bittp_core::problem::Objectives;
+
+use super::chart::{Axis, COLOURS, Chart, LEFT, RIGHT, Series, Spot, label, rule};
+use super::figure::Figure;
+
+pub const MOST_SERIES: usize = COLOURS.len();
+const TIME: Axis = ("travel time", 5.0);
+const SECONDS: Axis = ("seconds", 20.0);
+const PROFIT: Axis = ("profit", f64::INFINITY);
+const HYPERVOLUME: Axis = ("hypervolume", f64::INFINITY);
+
+/// The upper quartile, the median and the lower quartile of some runs.
+pub type Quartiles = [Vec<Spot>; 3];
+
+pub fn spots(front: &[impl AsRef<Objectives>]) -> Vec<Spot> {
+    front.iter().map(|entry| (entry.as_ref().time, entry.as_ref().profit as f64)).collect()
+}
+
+/// A run's front, with a circle per point for its page to make choosable.
+pub fn front(front: &[impl AsRef<Objectives>]) -> Option<Figure> {
+    let points = spots(front);
+    let mut chart = Chart::around(&points, TIME, PROFIT)?;
+    let mut places: Vec<(usize, Spot)> = points.iter().map(|&point| chart.place(point)).enumerate().collect();
+    if places.len() > 5000 {
+        places.dedup_by_key(|(_, spot)| *spot);
+    }
+    let circles: String = places
+        .iter()
+        .map(|(index, (x, y))| format!(r#"<circle data-index="{index}" cx="{x}" cy="{y}" r="2.5"/>"#))
+        .collect();
+    chart.body += &format!(r#"<g fill="{}">{circles}</g>"#, COLOURS[0]);
+    Some(Figure::of("front", "The front.", chart))
+}
+
+pub fn one_progress(progress: &[Spot]) -> Option<Figure> {
+    let mut chart = Chart::around(progress, SECONDS, HYPERVOLUME)?;
+    chart.steps(progress, progress.last()?.0, 0);
+    chart.dots(progress, 0);
+    Some(Figure::of("progress", "Hypervolume over time.", chart))
+}
+
+pub fn fronts(series: &[Series<Vec<Spot>>]) -> Option<Figure> {
+    let mut chart =
+        Chart::around(&Vec::from_iter(series.iter().flat_map(|one| one.data.clone())), TIME, PROFIT)?;
+    for one in series {
+        chart.dots(&one.data, one.style);
+        chart.name(one.name, one.style, false);
+    }
+    Some(Figure::of("fronts", "The front of each contender's median run.", chart))
+}
+
+/// On a logarithmic scale where that helps, so that a poor contender does not flatten the good ones.
+pub fn shortfall(series: &[Series<Vec<Spot>>]) -> Option<Figure> {
+    let floored =
+        |one: &Series<Vec<Spot>>| Vec::from_iter(one.data.iter().map(|&(time, gap)| (time, gap.max(1.0))));
+    let curves: Vec<Vec<Spot>> = series.iter().map(floored).collect();
+    let mut chart = Chart::around(&curves.concat(), TIME, ("shortfall in profit", 50.0))?;
+    for (one, curve) in series.iter().zip(&curves) {
+        chart.line(curve, one.style);
+        chart.dots(&curve[..curve.len().min(1)], one.style);
+        chart.name(one.name, one.style, true);
+    }
+    let caption = "Shortfall: the profit by which half the runs miss the merged front within each time. Less than 1 shows as 1.";
+    Some(Figure::of("shortfall", caption, chart))
+}
+
+pub fn attainment(series: &[Series<Quartiles>]) -> Option<Figure> {
+    let mut chart =
+        Chart::around(&Vec::from_iter(series.iter().flat_map(|one| one.data.concat())), TIME, PROFIT)?;
+    for Series { name, style, data: [upper, median, lower] } in series {
+        chart.band(upper, lower, f64::MAX, *style);
+        chart.steps(median, f64::MAX, *style);
+        chart.name(name, *style, true);
+    }
+    let caption = "Attainment: the line is reached by half the runs, and the band's edges by 25% and 75%.";
+    Some(Figure::of("attainment", caption, chart))
+}
+
+/// Each series has its curves and its final median.
+pub fn progress(series: &[Series<(Quartiles, Option<f64>)>], target: Option<f64>) -> Option<Figure> {
+    let mut points: Vec<Spot> = series.iter().flat_map(|one| one.data.0.concat()).collect();
+    let first = points.first()?.0;
+    points.extend(series.iter().filter_map(|one| one.data.1).chain(target).map(|volume| (first, volume)));
+    let mut chart = Chart::around(&points, SECONDS, HYPERVOLUME)?;
+    if let Some(y) = target.map(|target| chart.y.place(target)) {
+        chart.body += &(rule((LEFT, y), (RIGHT, y), "#aaa") + &label(RIGHT - 3.0, y + 14.0, "end", "target"));
+    }
+    for &Series { name, style, data: ([ref upper, ref median, ref lower], at_the_end) } in series {
+        match median.last() {
+            Some(&last) => {
+                chart.band(upper, lower, last.0, style);
+                chart.steps(median, last.0, style);
+                chart.dots(&[last], style);
+            }
+            // A published front has no times, so it is a level line.
+            None => chart.steps(
+                &Vec::from_iter(at_the_end.map(|volume| (f64::MIN_POSITIVE, volume))),
+                f64::MAX,
+                style,
+            ),
+        }
+        chart.name(name, style, true);
+    }
+    Some(Figure::of("progress", "Hypervolume over time: the median and quartiles of the runs.", chart))
+}

@@ -1,0 +1,17 @@
+//! Figures, tables and pages, drawn from plain data. This crate serves bittp's own hosts alone, and its items may change.
+
+#![doc(hidden)]
+
+mod document;
+pub mod figures;
+mod page;
+mod run;
+mod staged;
+pub mod table;
+mod tours;
+
+pub use document::Document;
+pub use minijinja::{Value, context};
+pub use page::study_page;
+pub use run::{RUN_REPORT_FILES, run_report};
+pub use staged::{STAGED_PREFIX, StagedFile, sync_folder, write_file};

@@ -1,0 +1,29 @@
+//! The pages. Users' text stays text in them.
+
+use minijinja::{Environment, Value};
+
+use crate::document::Document;
+
+/// `values` are those that `templates/study.html` names.
+pub fn study_page(values: Value) -> Result<Document, String> {
+    page(include_str!("templates/study.html"), values)
+}
+
+pub(crate) fn page(template: &str, values: Value) -> Result<Document, String> {
+    let mut environment = Environment::new();
+    // A name that ends in .html turns escaping on.
+    let parts =
+        [("base.html", include_str!("templates/base.html")), ("tour.js", include_str!("templates/tour.js"))];
+    let added = parts.into_iter().try_for_each(|(name, source)| environment.add_template(name, source));
+    let text = added.and_then(|()| environment.render_named_str("page.html", template, values));
+    text.map(|text| Document::new("report.html", text))
+        .map_err(|error| format!("cannot make the report: {error}"))
+}
+
+/// For HTML and SVG. Control characters are not XML, so they become spaces.
+pub(crate) fn escaped(text: &str) -> String {
+    let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;")];
+    entities
+        .into_iter()
+        .fold(text.replace(char::is_control, " "), |text, (sign, entity)| text.replace(sign, entity))
+}

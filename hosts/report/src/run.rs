@@ -1,0 +1,62 @@
+//! The page and figures that `solve` writes.
+
+use bittp_core::problem::Instance;
+use bittp_core::run::RunOutput;
+use minijinja::{Value, context};
+
+use crate::document::Document;
+use crate::page::page;
+use crate::table::{Table, count, number, text};
+use crate::{figures, tours};
+
+/// All that [`run_report`] can make.
+pub const RUN_REPORT_FILES: [&str; 7] = [
+    "report.html",
+    "figures/front.svg",
+    "figures/progress.svg",
+    "figures/components.svg",
+    "tables/components.csv",
+    "tables/components.md",
+    "tables/components.tex",
+];
+
+/// `summary` has the labelled lines that the terminal shows.
+pub fn run_report(
+    RunOutput { front, record, .. }: &RunOutput,
+    instance: &Instance,
+    summary: &[(&str, String)],
+) -> Result<Vec<Document>, String> {
+    let shares: Vec<(String, f64)> =
+        record.components.iter().map(|one| (format!("{} {}", one.kind, one.name), one.seconds)).collect();
+    let rows = record.components.iter().zip(&shares).map(|(component, (label, _))| {
+        let [calls, steps, entries, points] =
+            [component.calls, component.steps, component.archive_entries, component.front_points]
+                .map(|total| count(total as usize));
+        [text(label), calls, number(component.seconds, 2), steps, entries, points]
+    });
+    let table =
+        Table::new(["component", "calls", "seconds", "moves", "archive_entries", "front_points"], rows);
+    let progress: Vec<(f64, f64)> =
+        record.progress.iter().filter_map(|entry| Some((entry.seconds, entry.hypervolume?))).collect();
+    let drawn = [figures::front(front), figures::one_progress(&progress), Some(figures::shares(&shares))];
+
+    let [front_figure, progress_figure, shares_figure] =
+        drawn.each_ref().map(|figure| figure.as_ref().map(figures::Figure::inline));
+    let values = context! {
+        title => record.instance.name,
+        version => record.program_version,
+        record,
+        summary,
+        front_figure,
+        progress_figure,
+        shares_figure,
+        components => table.html(),
+        // It holds only numbers and base 64.
+        tours => tours::encode(front, instance).map(|data| Value::from_safe_string(data.to_string())),
+    };
+    let figures = drawn.iter().flatten().map(|figure| figure.document(""));
+    Ok(figures
+        .chain(table.documents("components"))
+        .chain([page(include_str!("templates/run.html"), values)?])
+        .collect())
+}

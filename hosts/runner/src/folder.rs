@@ -1,0 +1,206 @@
+//! The folder that `solve` writes to.
+
+use std::fs::{File, TryLockError};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use bittp_core::files::{InputError, write_history, write_objectives, write_solutions};
+use bittp_core::problem::{Evaluated, Instance};
+use bittp_core::run::{Ending, RunOutput};
+use bittp_report::{RUN_REPORT_FILES, STAGED_PREFIX, StagedFile, run_report, sync_folder};
+
+use crate::summary;
+
+const FRONT_FILES: [&str; 3] = ["front.x", "front.f", "run.json"];
+const HISTORY_FILE: &str = "history.f";
+
+pub struct RunFolder {
+    path: PathBuf,
+    /// Keeps a second run out, where the file system has locks.
+    _lock: Option<File>,
+    earlier: Mutex<Earlier>,
+}
+
+/// The front that was in the folder when this run began.
+#[derive(Clone)]
+enum Earlier {
+    None,
+    InPlace,
+    SetAside(PathBuf),
+}
+
+/// Where things are after a run.
+pub struct Saved {
+    pub folder: PathBuf,
+    /// The earlier run, if this one did not end well enough to replace it.
+    pub earlier: Option<PathBuf>,
+}
+
+impl RunFolder {
+    /// Takes `given`, or else a new folder under `runs/` named after the instance. An earlier run stays whole until
+    /// this one has a front to put in its place.
+    pub fn prepare(
+        given: Option<&Path>,
+        instance_stem: &str,
+        may_overwrite: bool,
+    ) -> Result<Self, InputError> {
+        let refuse =
+            |cause: String, fix| InputError::new(given.unwrap_or(Path::new("runs")).display(), cause, fix);
+        let unwritable =
+            |error| refuse(format!("cannot be written to: {error}"), "name another folder with --out");
+        let path = match given {
+            Some(path) => std::fs::create_dir_all(path).map(|()| path.to_owned()),
+            None => new_folder(Path::new("runs"), instance_stem),
+        }
+        .map_err(unwritable)?;
+
+        let lock = File::open(&path).ok();
+        if let Some(Err(TryLockError::WouldBlock)) = lock.as_ref().map(File::try_lock) {
+            return Err(refuse(
+                "is in use by another run".into(),
+                "wait for it, or name another folder with --out",
+            ));
+        }
+        // A run that failed before its first solution leaves nothing to lose, and its error says to repeat it.
+        let front_bytes = path.join("front.x").metadata().map(|file| file.len()).ok();
+        let may_overwrite = may_overwrite || front_bytes == Some(0);
+        if let Some(name) = all_files().find(|name| path.join(name).exists()).filter(|_| !may_overwrite) {
+            let fix = "name another folder with --out, or add --overwrite";
+            return Err(refuse(format!("holds the {name} of an earlier run"), fix));
+        }
+        // What a killed run was writing.
+        for entry in path.read_dir().map_err(unwritable)?.flatten() {
+            if may_overwrite && entry.file_name().to_string_lossy().starts_with(STAGED_PREFIX) {
+                std::fs::remove_file(entry.path()).map_err(unwritable)?;
+            }
+        }
+        // A full disk still takes an empty file.
+        StagedFile::new(&path.join("front.x"), |out| out.write_all(&[b' '; 8192])).map_err(unwritable)?;
+        let earlier = if front_bytes > Some(0) { Earlier::InPlace } else { Earlier::None };
+        Ok(Self { path, _lock: lock, earlier: earlier.into() })
+    }
+
+    fn unclaimed(path: PathBuf) -> Self {
+        Self { path, _lock: None, earlier: Earlier::None.into() }
+    }
+
+    /// Writes everything. An earlier front is replaced only by a front, and is kept as well unless the run ended as planned.
+    pub fn save(&self, output: &RunOutput, instance: &Instance, with_history: bool) -> Result<Saved, String> {
+        if output.front.is_empty() && matches!(*self.earlier(), Earlier::InPlace) {
+            let beside =
+                new_folder(&self.path, "failed").map_err(|error| self.cannot_write("failed", error))?;
+            let saved = Self::unclaimed(beside).save(output, instance, with_history)?;
+            return Ok(Saved { earlier: Some(self.path.clone()), ..saved });
+        }
+        self.save_front(output).map_err(|failure| match Self::save_elsewhere(output) {
+            Some(path) => format!("{failure}\n  the front is saved in {} instead", path.display()),
+            None => format!("{failure}\n  fix: make room, or name another folder with --out"),
+        })?;
+        let mut earlier =
+            if let Earlier::SetAside(path) = self.earlier().clone() { Some(path) } else { None };
+        if matches!(output.record.ending, Ending::TimeLimit | Ending::Rounds | Ending::Finished)
+            && !output.front.is_empty()
+        {
+            earlier.take_if(|path| std::fs::remove_dir_all(path).is_ok());
+        }
+        run_report(output, instance, &summary::rows(&output.record))
+            .and_then(|documents| documents.iter().try_for_each(|document| document.save(&self.path)))
+            .and_then(|()| if with_history { self.save_history(output) } else { Ok(()) })
+            .map_err(|failure| format!("{failure}\n  front.x, front.f and run.json are saved"))?;
+        Ok(Saved { folder: self.path.clone(), earlier })
+    }
+
+    fn earlier(&self) -> MutexGuard<'_, Earlier> {
+        self.earlier.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Gives its files second names in a folder of their own, since this run may yet fail.
+    fn set_earlier_aside(&self) -> io::Result<()> {
+        let mut earlier = self.earlier();
+        if matches!(*earlier, Earlier::InPlace) {
+            let aside = new_folder(&self.path, "earlier")?;
+            for name in all_files().filter(|name| self.path.join(name).exists()) {
+                let (from, to) = (self.path.join(name), aside.join(name));
+                std::fs::create_dir_all(to.parent().unwrap_or(&aside))?;
+                std::fs::hard_link(&from, &to).or_else(|_| std::fs::copy(&from, &to).map(drop))?;
+            }
+            *earlier = Earlier::SetAside(aside);
+        }
+        Ok(())
+    }
+
+    /// Three files cannot be renamed at once. So all are written first, and those that describe `front.x` are removed
+    /// before it changes: whenever the program is killed, the files that are there agree.
+    pub fn save_front(&self, RunOutput { front, record, .. }: &RunOutput) -> Result<(), String> {
+        let staged = [
+            self.stage("front.x", |out| write_solutions(out, front.iter().map(Evaluated::solution)))?,
+            self.stage("front.f", |out| write_objectives(out, front.iter().map(Evaluated::objectives)))?,
+            self.stage("run.json", |out| {
+                serde_json::to_writer_pretty(&mut *out, record)?;
+                writeln!(out)
+            })?,
+        ];
+        self.set_earlier_aside().map_err(|error| self.cannot_write("a copy of the earlier front", error))?;
+        // While it is open, the slow work of freeing the old file is not part of the rename.
+        let _old = cfg!(unix).then(|| File::open(self.path.join("front.x")));
+        for name in RUN_REPORT_FILES.into_iter().chain([HISTORY_FILE, "run.json", "front.f"]) {
+            match std::fs::remove_file(self.path.join(name)) {
+                Err(error) if self.path.join(name).exists() => return Err(self.cannot_write(name, error)),
+                _ => {}
+            }
+        }
+        let mut named = staged.into_iter().zip(FRONT_FILES);
+        named.try_for_each(|(file, name)| file.commit().map_err(|error| self.cannot_write(name, error)))?;
+        sync_folder(&self.path);
+        Ok(())
+    }
+
+    fn save_history(&self, output: &RunOutput) -> Result<(), String> {
+        let staged = self.stage(HISTORY_FILE, |out| write_history(out, &output.history))?;
+        staged.commit().map_err(|error| self.cannot_write(HISTORY_FILE, error))
+    }
+
+    fn save_elsewhere(output: &RunOutput) -> Option<PathBuf> {
+        let folder = tempfile::Builder::new().prefix("bittp-run-").tempdir().ok()?;
+        Self::unclaimed(folder.path().to_owned()).save_front(output).ok()?;
+        Some(folder.keep())
+    }
+
+    fn stage(
+        &self,
+        name: &str,
+        content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<StagedFile, String> {
+        StagedFile::new(&self.path.join(name), |file| content(file))
+            .and_then(StagedFile::synced)
+            .map_err(|error| self.cannot_write(name, error))
+    }
+
+    fn cannot_write(&self, name: &str, error: io::Error) -> String {
+        format!("cannot write {}: {error}", self.path.join(name).display())
+    }
+}
+
+fn all_files() -> impl Iterator<Item = &'static str> {
+    FRONT_FILES.into_iter().chain([HISTORY_FILE]).chain(RUN_REPORT_FILES)
+}
+
+fn new_folder(parent: &Path, stem: &str) -> io::Result<PathBuf> {
+    std::fs::create_dir_all(parent)?;
+    let mut number = 1;
+    loop {
+        let path = parent.join(format!("{stem}-{number}"));
+        match std::fs::create_dir(&path) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => number += 1,
+            created => return created.map(|()| path),
+        }
+    }
+}
+
+/// The file's name without its ending, and without `.gz`.
+pub fn instance_name(path: &Path) -> String {
+    let is_packed = path.extension().is_some_and(|ending| ending == "gz");
+    let unpacked = if is_packed { path.with_extension("") } else { path.to_owned() };
+    unpacked.file_stem().unwrap_or_default().display().to_string()
+}

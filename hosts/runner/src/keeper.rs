@@ -1,0 +1,111 @@
+//! Watching over a run from another thread: saves on the way, and plugins that hang or crash.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use bittp_core::problem::Instance;
+use bittp_core::run::{Config, Limits, Monitor, RunOptions};
+
+use crate::folder::RunFolder;
+
+/// A call that goes on for this long after the run's end has hung.
+const GRACE: Duration = Duration::from_secs(4);
+/// Set-up cannot be cut short, and takes far less than this for each city and item.
+const GRACE_PER_ELEMENT: Duration = Duration::from_micros(30);
+/// A remote solver's jobs take time to cancel.
+const REMOTE_GRACE: Duration = Duration::from_secs(10);
+/// After a crash, the time that the other calls get to return.
+const WIND_DOWN: Duration = Duration::from_millis(1500);
+
+/// The front is saved after this long, then at twice the interval each time up to [`LONGEST_PAUSE`].
+const FIRST_PAUSE: Duration = Duration::from_secs(1);
+const LONGEST_PAUSE: Duration = Duration::from_secs(60);
+/// Saving takes at most one part in this many of one thread's time.
+const PAUSE_PER_SAVE: u32 = 50;
+
+pub struct Keeper<'a> {
+    cancel: Arc<AtomicBool>,
+    instance: &'a Instance,
+    folder: Option<&'a RunFolder>,
+    monitor: Monitor,
+    /// The end of the time limit, or when the run was first seen to be cancelled.
+    end: Option<Instant>,
+    grace: Duration,
+    next_save: Instant,
+    pause: Duration,
+    /// About how long the last save took. None is begun so late that it would delay the final one.
+    save_time: Duration,
+}
+
+impl<'a> Keeper<'a> {
+    pub fn new(
+        instance: &'a Instance,
+        folder: Option<&'a RunFolder>,
+        config: &Config,
+        options: &RunOptions,
+    ) -> Self {
+        let elements = (instance.city_count() + instance.items().len()) as u32;
+        let remote = config.sampler.calls_in_flight().map_or(Duration::ZERO, |_| REMOTE_GRACE);
+        let end = Limits::new(config, instance).time_limit.map(|limit| options.started + limit);
+        Self {
+            cancel: options.cancel.clone(),
+            instance,
+            folder,
+            monitor: options.monitor.clone(),
+            end,
+            grace: GRACE + GRACE_PER_ELEMENT * elements + remote,
+            next_save: Instant::now() + FIRST_PAUSE,
+            pause: FIRST_PAUSE,
+            save_time: options.reserve,
+        }
+    }
+
+    /// Saves the front if that is due. If a call has hung, it says which.
+    pub fn tick(&mut self) -> Option<String> {
+        let now = Instant::now();
+        if self.cancel.load(Ordering::Relaxed) {
+            self.end = Some(self.end.map_or(now, |end| end.min(now)));
+        }
+        if let Some((end, (name, began))) = self.end.zip(self.monitor.calls().first())
+            && now > end.max(*began) + self.grace
+        {
+            let seconds = self.grace.as_secs();
+            return Some(format!(
+                "{name} had not returned {seconds} s after the run ended; poll `should_stop`"
+            ));
+        }
+        if let Some(folder) = self.folder
+            && now >= self.next_save
+            && self.end.is_none_or(|end| now + 3 * self.save_time < end)
+        {
+            self.save_on_the_way(folder);
+        }
+        None
+    }
+
+    /// Says which component did `deed` to the process: whichever does not return when it is cancelled.
+    pub fn blame(&self, deed: &str) -> String {
+        self.cancel.store(true, Ordering::Relaxed);
+        std::thread::sleep(WIND_DOWN);
+        let mut culprits: Vec<String> = self.monitor.calls().into_iter().map(|(name, _)| name).collect();
+        culprits.sort();
+        culprits.dedup();
+        format!("{} {deed}", if culprits.is_empty() { "a plugin".to_owned() } else { culprits.join(" or ") })
+    }
+
+    fn save_on_the_way(&mut self, folder: &RunFolder) {
+        let began = Instant::now();
+        let Some(output) = self.monitor.snapshot(self.instance).filter(|output| !output.front.is_empty())
+        else {
+            return;
+        };
+        if let Err(failure) = folder.save_front(&output) {
+            // The disk may have room again by the end.
+            log::warn!("{failure}");
+        }
+        self.save_time = began.elapsed();
+        self.pause = (2 * self.pause).min(LONGEST_PAUSE);
+        self.next_save = Instant::now() + self.pause.max(self.save_time * PAUSE_PER_SAVE);
+    }
+}

@@ -1,0 +1,22 @@
+//! One run as every host does it: presets, the run folder, saves on the way, and the summary. It prints nothing and installs no
+//! signal handler. This crate serves bittp's own hosts alone, and its items may change.
+
+#![doc(hidden)]
+
+mod folder;
+mod keeper;
+mod presets;
+mod runner;
+mod settings;
+pub mod summary;
+
+// A plugin crate that nothing refers to would be dropped at link time.
+use {
+    bittp_archives as _, bittp_bridge as _, bittp_dwave as _, bittp_qubo as _, bittp_refiners as _,
+    bittp_samplers as _, bittp_scalarizers as _,
+};
+
+pub use folder::{RunFolder, Saved, instance_name};
+pub use presets::Preset;
+pub use runner::{Finished, Observer, Runner, Status};
+pub use settings::Settings;

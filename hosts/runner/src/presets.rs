@@ -1,0 +1,47 @@
+//! The configs that are built into the program.
+
+use bittp_core::files::InputError;
+use bittp_core::run::ConfigLayers;
+
+#[derive(Clone, Copy)]
+pub struct Preset {
+    pub name: &'static str,
+    pub summary: &'static str,
+    text: &'static str,
+    /// The preset that it is laid over.
+    base: Option<&'static Self>,
+}
+
+impl Preset {
+    pub const DEFAULT: Self = Self {
+        name: "default",
+        summary: "The strongest setting that runs offline",
+        text: include_str!("../presets/default.toml"),
+        base: None,
+    };
+    const PAPER: Self = Self {
+        name: "paper",
+        summary: "The paper's pipeline on a classical sampler",
+        text: include_str!("../presets/paper.toml"),
+        base: Some(&Self::DEFAULT),
+    };
+    const PAPER_LEAP: Self = Self {
+        name: "paper-leap",
+        summary: "The paper's pipeline on D-Wave's hybrid solver; it needs a Leap token, and is charged for",
+        text: include_str!("../presets/paper-leap.toml"),
+        base: Some(&Self::PAPER),
+    };
+    pub const ALL: [Self; 3] = [Self::DEFAULT, Self::PAPER, Self::PAPER_LEAP];
+
+    /// The error says which names there are.
+    pub fn named(name: &str) -> Result<Self, String> {
+        let choices =
+            || format!("use one of {}", Self::ALL.map(|preset| format!("`{}`", preset.name)).join(", "));
+        Self::ALL.into_iter().find(|preset| preset.name == name).ok_or_else(choices)
+    }
+
+    pub fn layers(self) -> Result<ConfigLayers, InputError> {
+        let base = self.base.map_or(Ok(ConfigLayers::default()), |base| base.layers())?;
+        base.text(&format!("preset {}", self.name), self.text)
+    }
+}

@@ -1,0 +1,236 @@
+//! One run, from a config to a folder.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, channel, sync_channel};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use bittp_core::files::InputError;
+use bittp_core::plugin::PluginError;
+use bittp_core::problem::{Evaluated, Instance};
+use bittp_core::quality::Front;
+use bittp_core::run::{Budget, Config, ConfigLayers, Ending, Limits, Progress, RunOptions, RunOutput, run};
+
+use crate::folder::{RunFolder, Saved};
+use crate::keeper::Keeper;
+
+/// What is set aside from a time limit for choosing the points and writing them.
+const CLOSING_SECS: f64 = 0.03;
+const OUTPUT_BYTES_PER_SEC: f64 = 300e6;
+/// The cap on points may never be reached, so no more of the time than this is set aside.
+const MOST_CLOSING_SHARE: f64 = 0.25;
+
+const TICK: Duration = Duration::from_millis(50);
+
+/// How far a run is.
+pub struct Status {
+    /// The share of the budget that is spent, from 0 to 1.
+    pub done: f64,
+    pub seconds: f64,
+    pub rounds: u64,
+    /// The archive's solutions after the last round.
+    pub front: Front<Evaluated>,
+}
+
+/// The host's part in a run. It is called on the thread that called [`Runner::solve`].
+pub trait Observer {
+    /// Called after each round, and several times a second during a long one.
+    fn show(&mut self, status: &Status);
+
+    /// Whether each round is to wait until [`Self::show`] has returned from the one before.
+    fn holds_rounds(&self) -> bool {
+        false
+    }
+
+    /// What a plugin has done to the process, in words that read on from its name.
+    fn crash(&self) -> Option<String> {
+        None
+    }
+}
+
+pub struct Finished {
+    pub output: RunOutput,
+    /// None if there was no folder.
+    pub saved: Option<Result<Saved, String>>,
+    /// Whether the host had cancelled the run, however it then ended.
+    pub was_cancelled: bool,
+    /// Whether a plugin has hung or crashed, so that the run's threads are still there.
+    pub is_abandoned: bool,
+}
+
+pub struct Runner {
+    pub instance: Arc<Instance>,
+    pub config: Config,
+    pub limits: Limits,
+    /// Solutions to go on from.
+    pub starts: Vec<Evaluated>,
+    /// Whether the folder gets `history.f`.
+    pub saves_history: bool,
+    started: Instant,
+}
+
+enum Event {
+    /// The run goes on when the sender is dropped.
+    Round(u64, Front<Evaluated>, SyncSender<()>),
+    End(Box<Result<RunOutput, PluginError>>),
+}
+
+impl Runner {
+    /// A time limit counts from `started`.
+    pub fn new(instance: Arc<Instance>, layers: &ConfigLayers, started: Instant) -> Result<Self, InputError> {
+        let config = layers.build(Some(&instance))?;
+        let limits = Limits::new(&config, &instance);
+        Ok(Self { instance, config, limits, starts: Vec::new(), saves_history: false, started })
+    }
+
+    /// Runs until the budget is spent or `cancel` is set, and saves into `folder` on the way and at the end. An error means that
+    /// nothing was run.
+    pub fn solve(
+        &self,
+        folder: Option<&RunFolder>,
+        cancel: &Arc<AtomicBool>,
+        observer: &mut dyn Observer,
+    ) -> Result<Finished, String> {
+        let options = self.options(cancel);
+        let (monitor, mut keeper) =
+            (options.monitor.clone(), Keeper::new(&self.instance, folder, &self.config, &options));
+        let (events, worker) = self.launch(options, observer.holds_rounds())?;
+        let mut status = Status { done: 0.0, seconds: 0.0, rounds: 0, front: Front::default() };
+        let (ended, was_cancelled) = loop {
+            let held_round = match events.recv_timeout(TICK) {
+                Ok(Event::End(output)) => {
+                    // Its copies of the components are dropped by then, and with them any subprocesses.
+                    let _ = worker.join();
+                    break (Ok(output.map_err(|error| error.to_string())?), cancel.load(Ordering::Relaxed));
+                }
+                Ok(Event::Round(rounds, front, hold)) => {
+                    (status.rounds, status.front) = (rounds, front);
+                    Some(hold)
+                }
+                Err(RecvTimeoutError::Timeout) => None,
+                Err(RecvTimeoutError::Disconnected) => {
+                    break (Err("the run's thread panicked".to_owned()), false);
+                }
+            };
+            (status.seconds, status.done) =
+                (self.started.elapsed().as_secs_f64(), self.share_done(status.rounds));
+            observer.show(&status);
+            drop(held_round);
+            let was_cancelled = cancel.load(Ordering::Relaxed);
+            if let Some(deed) = observer.crash() {
+                break (Err(keeper.blame(&deed)), false);
+            } else if let Some(hang) = keeper.tick() {
+                break (Err(hang), was_cancelled);
+            }
+        };
+        let is_abandoned = ended.is_err();
+        let output = ended.or_else(|message| {
+            let mut so_far = monitor.snapshot(&self.instance).ok_or(message.clone())?;
+            so_far.record.ending = Ending::Failed { message };
+            Ok::<_, String>(so_far)
+        })?;
+        let saved =
+            folder.map(|folder| folder.save(&output, &self.instance, self.saves_history && !is_abandoned));
+        Ok(Finished { output, saved, was_cancelled, is_abandoned })
+    }
+
+    fn options(&self, cancel: &Arc<AtomicBool>) -> RunOptions {
+        let mut options = RunOptions::default();
+        (options.started, options.cancel, options.starts) =
+            (self.started, cancel.clone(), self.starts.clone());
+        if let Some(limit) = self.limits.time_limit {
+            let closing = Duration::from_secs_f64(
+                CLOSING_SECS + self.limits.output_bytes as f64 / OUTPUT_BYTES_PER_SEC,
+            );
+            options.reserve = closing.min(limit.mul_f64(MOST_CLOSING_SHARE));
+        }
+        options
+    }
+
+    /// The run has a thread of its own, so that a plugin that never returns cannot take the front with it.
+    fn launch(
+        &self,
+        options: RunOptions,
+        holds_rounds: bool,
+    ) -> Result<(Receiver<Event>, JoinHandle<()>), String> {
+        let ((sender, events), instance, config) = (channel(), self.instance.clone(), self.config.clone());
+        let work = move || {
+            let observe = &mut |Progress { rounds, front, .. }: Progress| {
+                let (hold, released) = sync_channel(0);
+                if sender.send(Event::Round(rounds, front.clone(), hold)).is_ok() && holds_rounds {
+                    let _ = released.recv();
+                }
+            };
+            let output = run(&instance, &config, options, observe);
+            let _ = sender.send(Event::End(Box::new(output)));
+        };
+        let worker = std::thread::Builder::new()
+            .spawn(work)
+            .map_err(|error| format!("cannot start a thread: {error}"))?;
+        Ok((events, worker))
+    }
+
+    fn share_done(&self, rounds_done: u64) -> f64 {
+        let of_time = self
+            .limits
+            .time_limit
+            .map_or(0.0, |limit| self.started.elapsed().div_duration_f64(limit).min(1.0));
+        match self.limits.budget {
+            Budget::Rounds(rounds) => of_time.max(rounds_done as f64 / rounds as f64),
+            _ => of_time,
+        }
+    }
+}
+
+impl Status {
+    /// In a line.
+    pub fn describe(&self) -> String {
+        let ends = self.front.first().zip(self.front.last()).map(|(fastest, richest)| {
+            format!(
+                ", least time {:.1}, most profit {}",
+                fastest.objectives().time,
+                richest.objectives().profit
+            )
+        });
+        match self.rounds {
+            0 => format!("{:.1} s, first round", self.seconds),
+            rounds => format!(
+                "{:.1} s, round {rounds}, {} points{}",
+                self.seconds,
+                self.front.len(),
+                ends.unwrap_or_default()
+            ),
+        }
+    }
+}
+
+impl Finished {
+    /// What went wrong and what was kept, unless the run ended well.
+    pub fn fault(&self) -> Option<String> {
+        let RunOutput { front, record, .. } = &self.output;
+        let cause = match &record.ending {
+            Ending::Failed { message } if self.was_cancelled => Some(format!("interrupted; {message}")),
+            Ending::Failed { message } => Some(message.clone()),
+            Ending::Interrupted => Some("interrupted".to_owned()),
+            _ => front
+                .is_empty()
+                .then(|| "no solution was found; the run record shows each subproblem".to_owned()),
+        };
+        let mut lines = Vec::from_iter(cause);
+        match &self.saved {
+            Some(Ok(saved)) if !lines.is_empty() => {
+                lines.extend((!front.is_empty()).then(|| "the front so far is saved".to_owned()));
+                lines.extend(
+                    saved
+                        .earlier
+                        .iter()
+                        .map(|path| format!("the earlier front is kept in {}", path.display())),
+                );
+            }
+            Some(Err(unsaved)) => lines.push(unsaved.clone()),
+            _ => {}
+        }
+        (!lines.is_empty()).then(|| lines.join("\n  "))
+    }
+}

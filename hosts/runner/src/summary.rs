@@ -1,0 +1,137 @@
+//! A run in a few labelled lines, for the terminal and the report.
+
+use bittp_core::plugin::Cost;
+use bittp_core::problem::Objectives;
+use bittp_core::run::{Config, Ending, Forecast, RunRecord};
+use serde_json::{Value, json};
+
+pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
+    let front = &record.front;
+    let reason = match &record.ending {
+        Ending::TimeLimit => "time limit reached",
+        Ending::Rounds => "all rounds done",
+        Ending::Finished => "all subproblems done",
+        Ending::Running => "still running",
+        Ending::Interrupted => "interrupted",
+        Ending::Stopped { message } => message,
+        _ => "failed",
+    };
+    let mut rows = vec![(
+        "Ended",
+        format!("{reason}, after {:.1} s and {}", record.seconds, counted(record.rounds, "round")),
+    )];
+
+    let cap = &record.config["front"]["max_points"];
+    let chosen = if front.points < front.points_before_cap {
+        format!(", chosen from {}", front.points_before_cap)
+    } else {
+        String::new()
+    };
+    rows.push(("Points", format!("{}{chosen} (at most {cap})", front.points)));
+
+    let bounds_source =
+        if record.config["front"]["bounds"].is_null() { "this front's own" } else { "as configured" };
+    rows.push((
+        "Hypervolume",
+        match front.hypervolume.zip(front.bounds) {
+            Some((volume, bounds)) => format!(
+                "{volume:.6} for time {:.3} to {:.3} and profit up to {} ({bounds_source})",
+                bounds.time_min, bounds.time_max, bounds.profit_max
+            ),
+            None => "none: it takes two points, or `front.bounds`".into(),
+        },
+    ));
+    let describe = |point: Objectives| format!("time {:.3}, profit {}", point.time, point.profit);
+    rows.extend(front.fastest.map(|point| ("Fastest", describe(point))));
+    rows.extend(front.richest.map(|point| ("Richest", describe(point))));
+    rows.extend(
+        front.best_score.map(|score| ("Best score", format!("{score:.3} (profit − renting ratio × time)"))),
+    );
+
+    if record.components.iter().all(|component| component.cost.jobs == 0) {
+        rows.push(("QPU time", "none".into()));
+    }
+    for component in &record.components {
+        let cost = component.cost;
+        if cost.jobs > 0 {
+            let seconds = format!(
+                "{:.3} s run, {:.3} s charged, {:.3} s on a QPU",
+                cost.run_secs, cost.charge_secs, cost.qpu_secs
+            );
+            rows.push(("Remote", format!("{}: {seconds}", counted(cost.jobs, "job"))));
+        }
+        let tallies = component.tallies.iter();
+        rows.extend(tallies.map(|(what, tally)| {
+            ("Counted", format!("{}: {} of {}", what.replace('_', " "), tally.count, tally.of))
+        }));
+    }
+    // Why it was stopped stands in the first row.
+    rows.extend(
+        record.caveats().into_iter().filter(|caveat| caveat != reason).map(|caveat| ("Note", caveat)),
+    );
+    rows
+}
+
+/// The same for a script.
+pub fn object(record: &RunRecord) -> Value {
+    let (front, mut remote) = (&record.front, Cost::default());
+    record.components.iter().for_each(|component| remote += component.cost);
+    json!({
+        "instance": record.instance.name,
+        "seed": record.config["seed"],
+        "ending": record.ending,
+        "seconds": record.seconds,
+        "rounds": record.rounds,
+        "points": front.points,
+        "hypervolume": front.hypervolume,
+        "bounds": front.bounds,
+        "fastest": front.fastest,
+        "richest": front.richest,
+        "best_score": front.best_score,
+        "remote": remote,
+        "notes": record.caveats(),
+    })
+}
+
+pub fn forecast_rows(
+    Forecast { least, most, rounds, is_complete, .. }: &Forecast,
+) -> Vec<(&'static str, String)> {
+    let range = |low: String, high: String| if low == high { low } else { format!("{low} to {high}") };
+    let megabytes = |bytes: u64| format!("{:.2} MB", bytes as f64 / 1e6);
+    let seconds = |secs: f64| format!("{secs:.1} s");
+    let reach = if most.solver_secs > most.charge_cap_secs {
+        "which can stop the run early"
+    } else {
+        "which this stays under"
+    };
+    let mut rows = vec![
+        ("Variables", format!("{} in the largest model", most.variables)),
+        ("Terms", range(least.terms.to_string(), most.terms.to_string())),
+        ("Calls", range(least.jobs.to_string(), most.jobs.to_string())),
+        ("Upload", range(megabytes(least.upload_bytes), megabytes(most.upload_bytes))),
+        (
+            "Solver time",
+            range(seconds(least.solver_secs), seconds(most.solver_secs)) + ", by D-Wave's documented figures",
+        ),
+        ("Cap on charges", format!("{} s (`max_charge_secs`), {reach}", most.charge_cap_secs)),
+    ];
+    if !is_complete {
+        rows.push((
+            "Note",
+            format!(
+                "this is for the first {}; more follow until the budget or the cap",
+                counted(*rounds, "round")
+            ),
+        ));
+    }
+    rows
+}
+
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The components, in the order that a solution passes through them.
+pub fn pipeline(config: &Config) -> String {
+    config.labels().into_iter().map(|(_, label)| label).collect::<Vec<_>>().join(" → ")
+}

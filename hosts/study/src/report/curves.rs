@@ -1,0 +1,86 @@
+//! From an instance's runs to the curves of its figures.
+
+use bittp_core::problem::Objectives;
+use bittp_report::figures::{self, Figure, Quartiles, Series, Spot, spots};
+
+use super::tables::{ATTAINED_PERCENTS, attained};
+use crate::analysis::{CaseResult, Group};
+use crate::statistics::{quantile, sorted};
+
+/// A shortfall is averaged over so many stretches of the merged front. It saws up and down from point to point.
+const SHORTFALL_STRETCHES: usize = 80;
+
+/// `shown` are the contenders and their names, each in the style of its place in the list.
+pub fn figures_of(case: &CaseResult, shown: &[(usize, &str)]) -> Vec<Figure> {
+    let drawn = [
+        figures::fronts(&series(case, shown, median_front)),
+        figures::shortfall(&series(case, shown, |group| shortfall(group, &case.merged))),
+        figures::attainment(&series(case, shown, |group| {
+            ATTAINED_PERCENTS.map(|percent| spots(&attained(group, percent)))
+        })),
+        figures::progress(
+            &series(case, shown, |group| (progress_quartiles(group), group.median())),
+            case.target,
+        ),
+        figures::boxes(&series(case, shown, |group| {
+            [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| group.quantile(share))
+        })),
+    ];
+    drawn.into_iter().flatten().collect()
+}
+
+fn series<'a, T>(
+    case: &CaseResult,
+    shown: &[(usize, &'a str)],
+    data: impl Fn(&Group) -> T,
+) -> Vec<Series<'a, T>> {
+    let all =
+        shown.iter().enumerate().map(|(style, &(contender, name))| (style, name, &case.groups[contender]));
+    let present = all.filter(|(.., group)| group.succeeded().next().is_some());
+    present.map(|(style, name, group)| Series { name, style, data: data(group) }).collect()
+}
+
+fn median_front(group: &Group) -> Vec<Spot> {
+    let mut runs: Vec<_> = group
+        .succeeded()
+        .map(|run| (run.indicators.map_or(0.0, |measured| measured.hypervolume), &run.front))
+        .collect();
+    runs.sort_by(|a, b| a.0.total_cmp(&b.0));
+    spots(runs[(runs.len() - 1) / 2].1)
+}
+
+/// Good fronts lie on top of one another, and differ only by this.
+fn shortfall(group: &Group, merged: &[Objectives]) -> Vec<Spot> {
+    let reached = attained(group, 50);
+    let profit_by = |time: f64| {
+        reached[..reached.partition_point(|point| point.time <= time)].last().map(|point| point.profit)
+    };
+    let gaps: Vec<Spot> = merged
+        .iter()
+        .filter_map(|best| Some((best.time, (best.profit - profit_by(best.time)?) as f64)))
+        .collect();
+    let mean =
+        |stretch: &[Spot], of: fn(&Spot) -> f64| stretch.iter().map(of).sum::<f64>() / stretch.len() as f64;
+    let stretches = gaps.chunks(merged.len().div_ceil(SHORTFALL_STRETCHES));
+    stretches.map(|stretch| (mean(stretch, |spot| spot.0), mean(stretch, |spot| spot.1))).collect()
+}
+
+/// From when every run has a front.
+fn progress_quartiles(group: &Group) -> Quartiles {
+    let mut moments =
+        sorted(group.succeeded().flat_map(|run| run.progress.iter().map(|&(seconds, _)| seconds)));
+    // Closer moments than these could not be told apart in the figure.
+    let last = moments.pop();
+    moments.dedup_by(|next, kept| *next < *kept * 1.01);
+    let mut curves = [Vec::new(), Vec::new(), Vec::new()];
+    for moment in moments.into_iter().chain(last) {
+        let by_then = group
+            .succeeded()
+            .map(|run| run.progress.iter().rfind(|entry| entry.0 <= moment).map(|entry| entry.1));
+        let volumes = sorted(by_then.collect::<Option<Vec<f64>>>().unwrap_or_default());
+        for (curve, share) in curves.iter_mut().zip([0.75, 0.5, 0.25]) {
+            curve.extend(quantile(&volumes, share).map(|volume| (moment, volume)));
+        }
+    }
+    curves
+}

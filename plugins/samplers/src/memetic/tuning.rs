@@ -1,0 +1,76 @@
+//! The numbers that were tuned, each with what it trades. Temperatures are in mean leg times unless said otherwise.
+
+use std::ops::Range;
+
+// Shares of the time that a call has left. Whatever one step gets, the annealing at the end does not.
+
+/// For recombining with each other start. More takes over more of them.
+pub const RECOMBINATION_TIME_SHARE: f64 = 0.07;
+/// For trying another order of regions. More finds better orders, and leaves less time to polish them.
+pub const REROUTE_TIME_SHARE: f64 = 0.3;
+/// For annealing. The rest fills the front with other packings of the result.
+pub const ANNEALING_TIME_SHARE: f64 = 0.93;
+
+/// Of the shortest tours, so many go on as starts. More give more variety, and worse ones.
+pub const SHORT_TOURS_RETURNED: usize = 8;
+/// More children make a gain likelier, and each costs two evaluations.
+pub const CHILDREN_PER_GENERATION: usize = 12;
+
+// Annealing. No one temperature or size suits every instance, so each run draws its own from these ranges.
+
+/// Up to this many cities, a whole tour can be annealed without undoing more than is gained.
+pub const LARGEST_ANNEALED_WHOLE: usize = 400;
+/// How often a small tour that has not changed is annealed whole, which can reshape it, and not in windows, which polishes it.
+pub const WHOLE_ANNEALING_PROBABILITY: f64 = 0.3;
+/// For a tour of the largest window's size. Hotter escapes further, and more often ends worse.
+pub const WHOLE_HEAT: Range<f64> = 0.08..0.5;
+/// The cities in a window. A large one can change more, and needs many more moves to settle.
+pub const WINDOW_CITIES: Range<f64> = 20.0..200.0;
+/// For the smallest window. Hotter escapes further, and more often ends worse.
+pub const WINDOW_HEAT: Range<f64> = 0.2..2.5;
+/// A window gets the moves per city over this. Fewer moves mean more windows, each less settled.
+pub const WINDOW_MOVES_DIVISOR: u64 = 2;
+/// The power that draws windows to the slow end of the tour, where most time can be saved, and away from its start.
+pub const LATE_WINDOW_BIAS: i32 = 2;
+/// The items' share of the temperature. Hotter lets the packing follow a new tour, and blurs the price of its moves.
+pub const ITEM_HEAT: Range<f64> = 0.1..1.5;
+/// Where every run ends. Colder spends moves on changes that are nearly all refused.
+pub const FINAL_HEAT: f64 = 0.03;
+
+// Rerouting.
+
+/// How far a rerouting goes.
+#[derive(Clone, Copy)]
+pub struct Daring {
+    /// In mean leg times × √cities.
+    pub temperature: f64,
+    pub moves_per_switch: f64,
+    pub accepts_loss: bool,
+}
+
+/// A search for an order that is better as it stands.
+pub const CAREFUL: Daring = Daring { temperature: 0.03, moves_per_switch: 50.0, accepts_loss: false };
+/// A leap to another fair order, whose worth shows only after annealing.
+pub const BOLD: Daring = Daring { temperature: 0.18, moves_per_switch: 10.0, accepts_loss: true };
+/// How often a small tour leaps. More finds more kinds of tour, and wastes more calls.
+pub const BOLD_PROBABILITY: f64 = 0.8;
+/// A rerouting ends at this share of its first temperature. Lower settles it, and explores less.
+pub const FINAL_TEMPERATURE_SHARE: f64 = 0.05;
+/// How often a move also turns the whole tour round. That can gain much, and seldom does.
+pub const TURN_PROBABILITY: f64 = 0.1;
+/// More switches allow more orders, and make each slower to price.
+pub const MOST_SWITCHES: usize = 200;
+/// Besides the cuts at switches, the tour is cut into this many equal parts. More price it better, and slower.
+pub const EVEN_CUTS: usize = 48;
+/// The window that mends each seam of a rerouted tour. Larger or hotter mends more, and leaves less time for the rest.
+pub const SEAM_WINDOW_CITIES: usize = 40;
+pub const SEAM_HEAT: f64 = 0.2;
+
+// Filling the front.
+
+/// How far a fan reaches to either side, as a share of the largest profit. Further fills gaps, with worse points.
+pub const FAN_REACH: f64 = 0.03;
+/// The least and the most packings on each side of a fan. More give a denser front, and each is evaluated.
+pub const FAN_PACKINGS: (usize, usize) = (12, 200);
+/// The shortest tour is packed at the usual rate times 2 to these powers. A wider range reaches both ends, and takes longer.
+pub const SWEEP_POWERS: Range<i32> = -7..11;

@@ -1,0 +1,51 @@
+//! The numbers that were tuned, each with what it trades.
+
+use std::ops::RangeInclusive;
+
+// Time.
+
+/// The first round's share of the limit is the cities over this, within [`FIRST_ROUND_TIME_SHARE`].
+pub const CITIES_PER_TIME_LIMIT: f64 = 12_000.0;
+/// More gives a shorter tour to build on, and a later front.
+pub const FIRST_ROUND_TIME_SHARE: (f64, f64) = (0.1, 0.3);
+/// The share of the limit for an ordinary round. Shorter rounds pass gains on sooner, and wait at more barriers.
+pub const ROUND_TIME_SHARE: f64 = 0.02;
+/// The time per city and item that a call needs before it does more than set itself up. More means fewer, fuller rounds.
+pub const LEAST_SECS_PER_ELEMENT: f64 = 2e-6;
+
+// The second round's rates, as multiples of the usual one. A wider span reaches both ends, with wider gaps between.
+
+pub const LOWEST_SPREAD_RATE: f64 = 0.03;
+pub const SPREAD_RATE_SPAN: f64 = 600.0;
+
+// Aims.
+
+/// With fewer, a small cap on points would leave the stretches between them unsearched.
+pub const FEWEST_AIMS: usize = 10;
+/// Closer together, neighbours differ too little to give a steady rate. The number varies so that the aims move.
+pub const MOST_AIMS: RangeInclusive<usize> = 100..=150;
+/// The power that draws aims to the rich end, where most is left to gain. At 1 all ranks are alike.
+pub const RICH_SKEW: f64 = 0.4;
+/// Where many points are kept, one round in so many fills in the fast end, at the rich end's expense.
+pub const ROUNDS_PER_EVEN_ONE: u64 = 6;
+/// The first such round. Before it, the front is too rough to be worth filling in.
+pub const FIRST_EVEN_ROUND: u64 = 3;
+/// A front with no more points than this has few enough gaps to search each one.
+pub const LARGEST_SPARSE_FRONT: usize = 50;
+/// Every so many rounds, one subproblem is the single-objective problem, and not an aim of the front.
+pub const ROUNDS_PER_SCORE_AIM: u64 = 4;
+/// How often a point is given other solutions to take parts of. That spreads gains, and makes the tours alike.
+pub const COMPANY_PROBABILITY: f64 = 0.7;
+/// Company comes from up to one such part of the front away. From further off it differs more, and fits less.
+pub const COMPANY_REACH_DIVISOR: usize = 8;
+
+// Scouts.
+
+/// On larger instances a fresh start can no longer catch up, so there are ever fewer scouts.
+pub const CITIES_SCOUTED_IN_FULL: f64 = 400.0;
+/// Scouts fade with this power of the budget spent. Higher keeps them until they have no time left to catch up.
+pub const SCOUT_FADING: i32 = 3;
+/// The power that draws scouts back from the rich end. Higher tries more fast tours, where less is to be gained.
+pub const SCOUT_SKEW: i32 = 2;
+/// How much of its momentum a scout keeps from one round to the next. More is more patient with a tour that stalls.
+pub const MOMENTUM_KEPT: f64 = 0.6;
