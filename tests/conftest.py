@@ -3,7 +3,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from program import Program
+from program import Program, package
 
 
 @pytest.fixture(autouse=True)
@@ -26,3 +26,9 @@ def bittp():
     program = Program()
     program.generate(30, 2)
     return program
+
+
+@pytest.fixture
+def with_package(monkeypatch):
+    """Every Python that the test starts finds the package. In other tests, plugins must do without it."""
+    monkeypatch.setenv("PYTHONPATH", str(package()))

@@ -1,10 +1,14 @@
 """Running the program under test, and finding what else the tests need."""
 
+import atexit
+import functools
 import json
 import os
 import shlex
 import shutil
 import subprocess
+import sys
+import tempfile
 import time
 from pathlib import Path
 
@@ -50,6 +54,17 @@ class Program:
     def record(self):
         self.run("verify made.ttp out/front.x out/front.f")
         return json.loads(Path("out/run.json").read_text())
+
+
+@functools.cache
+def package():
+    """A folder with the Python package, put together from the debug build. `tests/install` tries a real wheel."""
+    folder = Path(tempfile.mkdtemp(prefix="bittp-package-"))
+    atexit.register(shutil.rmtree, folder)
+    shutil.copytree(REPOSITORY / "hosts" / "python" / "bittp", folder / "bittp", ignore=shutil.ignore_patterns("*.so"))
+    library = "lib_native.dylib" if sys.platform == "darwin" else "lib_native.so"
+    (folder / "bittp" / "_native.abi3.so").symlink_to(BINARIES / library)
+    return folder
 
 
 def skip_or_fail(reason):

@@ -14,6 +14,7 @@ from typing import Any
 # The imports below take a while, and count towards the time limit.
 STARTED = time.monotonic()
 
+import bittp  # noqa: E402
 import numpy as np  # noqa: E402
 import thief  # noqa: E402
 from pymoo.algorithms.moo.moead import ParallelMOEAD  # noqa: E402
@@ -77,10 +78,14 @@ def main() -> None:
     parser.add_argument("--population", type=int, default=POPULATION)
     arguments = parser.parse_args()
 
-    problem, random, tours = thief.Thief(arguments.instance), np.random.default_rng(arguments.seed), []
+    try:
+        instance = bittp.read_instance(arguments.instance)
+    except bittp.InputError as error:
+        parser.exit(2, f"{error}\n")
+    problem, random, tours = thief.Thief(instance), np.random.default_rng(arguments.seed), []
     if arguments.start == "good-tours":
         deadline = STARTED + GOOD_TOURS_TIME_SHARE * arguments.time_limit
-        tours = short_tours(problem.distances, GOOD_TOURS, random, deadline)
+        tours = short_tours(instance.distance_matrix(), GOOD_TOURS, random, deadline)
     population = first_population(problem, arguments.population, tours, random)
     problem.scale = np.maximum(np.ptp(problem.objectives(population), axis=0), 1)
     algorithm = make_algorithm(arguments.algorithm, population)

@@ -5,10 +5,9 @@ A genome is the tour without its first city, followed by a bit per item.
 
 from __future__ import annotations
 
-import sys
-from pathlib import Path
 from typing import Any, TypeAlias
 
+import bittp
 import numpy as np
 from numpy.typing import NDArray
 from pymoo.core.crossover import Crossover
@@ -21,36 +20,22 @@ Array: TypeAlias = NDArray[Any]
 
 
 class Thief(Problem):  # type: ignore[misc]
-    """Reads a file in the benchmark's own layout, and keeps every non-dominated solution that it evaluates."""
+    """A bittp instance as a pymoo problem. It keeps every non-dominated solution that it evaluates."""
 
-    def __init__(self, path: Path) -> None:
-        try:
-            head, rest = path.read_text().split("NODE_COORD_SECTION")
-            header = {key.strip(): value.strip() for key, _, value in (row.partition(":") for row in head.splitlines())}
-            cities, items = (np.loadtxt(part.splitlines()[1:], ndmin=2) for part in rest.split("ITEMS SECTION"))
-            rounded = {"CEIL_2D": np.ceil, "EUC_2D": lambda x: np.floor(x + 0.5)}[header["EDGE_WEIGHT_TYPE"]]
-            self.capacity, self.max_speed = int(header["CAPACITY OF KNAPSACK"]), float(header["MAX SPEED"])
-            self.slowdown = (self.max_speed - float(header["MIN SPEED"])) / max(self.capacity, 1)
-        except (OSError, KeyError, ValueError) as error:
-            sys.exit(f"{path}: {error!r}; give a .ttp file in the benchmark's layout, with CEIL_2D or EUC_2D distances")
-        places = cities[np.argsort(cities[:, 0]), 1:]
-        self.distances = rounded(np.sqrt(((places[:, None] - places) ** 2).sum(axis=2)))
-        self.profits, self.weights, self.homes = items[:, 1], items[:, 2], items[:, 3].astype(int) - 1
-        self.stops = len(places) - 1
+    def __init__(self, instance: bittp.Instance) -> None:
+        self.instance, self.capacity, self.stops = instance, instance.capacity, instance.city_count - 1
+        self.profits, self.weights, _ = np.array(instance.items).reshape(-1, 3).T
         #: MOEA/D weighs the objectives against each other, so they are divided by these.
         self.scale = np.ones(2)
-        self.front_genomes, self.front = np.empty((0, self.stops + len(items)), dtype=np.int32), np.empty((0, 2))
-        super().__init__(n_var=self.stops + len(items), n_obj=2, vtype=int)
+        genes = self.stops + len(instance.items)
+        self.front_genomes, self.front = np.empty((0, genes), dtype=np.int32), np.empty((0, 2))
+        super().__init__(n_var=genes, n_obj=2, vtype=int)
 
     def objectives(self, genomes: Array) -> Array:
         """Time and negated profit."""
-        count, cities, picked = len(genomes), self.stops + 1, genomes[:, self.stops :]
-        tours = np.pad(genomes[:, : self.stops], ((0, 0), (1, 1)))
-        cells = (np.arange(count)[:, None] * cities + self.homes).ravel()
-        weight_at = np.bincount(cells, (picked * self.weights).ravel(), count * cities).reshape(count, cities)
-        loads = np.take_along_axis(weight_at, tours[:, :-1], axis=1).cumsum(axis=1)
-        times = self.distances[tours[:, :-1], tours[:, 1:]] / (self.max_speed - self.slowdown * loads)
-        return np.column_stack([times.sum(axis=1), -(picked @ self.profits)])
+        tours = np.pad(genomes[:, : self.stops], ((0, 0), (1, 0)))
+        times, profits = self.instance.evaluate_many(tours, genomes[:, self.stops :])
+        return np.column_stack([times, -profits])
 
     def _evaluate(self, genomes: Array, out: dict[str, Array], *_: Any, **__: Any) -> None:
         found = self.objectives(genomes)

@@ -10,13 +10,14 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
+import package
 import quadratic
 import tables
 from measure import REPOSITORY, Bench
 from tables import Case
 
 PAGE = REPOSITORY / "docs" / "benchmarks.md"
-SECTIONS = ["kernels", "threads", "library", "scale", "records", "bounds", "solvers", "export", "samplers"]
+SECTIONS = ["kernels", "threads", "library", "python", "scale", "records", "bounds", "solvers", "export", "samplers"]
 
 
 def read_cases(instances: Path, reference: Path) -> list[Case]:
@@ -70,6 +71,7 @@ def main() -> None:
         "kernels": tables.kernels,
         "threads": lambda: tables.threads(bench, cases),
         "library": lambda: tables.library(cases[0], scratch),
+        "python": lambda: package.measure(cases[0], scratch),
         "scale": lambda: tables.scale(bench, scratch),
         "records": lambda: tables.records(bench, cases),
         "bounds": lambda: tables.bounds(cases),

@@ -53,4 +53,7 @@ def test_a_python_plugin_of_version_1_runs(bittp, module):
     shutil.copytree(FIXTURES / "plugins-1", "old")
     if module == "today's":
         Path("old/bittp.py").unlink()
+    else:
+        # An untouched copy is replaced by today's.
+        Path("old/bittp.py").write_text(Path("old/bittp.py").read_text() + "# edited\n")
     assert_runs(bittp, "old/subprocess.toml")

@@ -93,5 +93,5 @@ def test_the_checks_see_an_upward_use_even_through_a_released_path(line):
     with open("core/src/problem/solution.rs", "a") as file:
         file.write(line)
     spoilt = Crate(Path("core"))
-    assert [user for user, _ in spoilt.upward_uses()] == ["src/problem/solution.rs"]
+    assert {user for user, _ in spoilt.upward_uses()} == {"src/problem/solution.rs"}
     assert "src/problem/solution.rs" in spoilt.circle()

@@ -243,7 +243,7 @@ def test_the_example_studies_are_valid(bittp):
     assert counts == [18, 72, 60, 150, 120, 72, 20]
 
 
-def test_the_pymoo_baselines_verify_and_improve(bittp):
+def test_the_pymoo_baselines_verify_and_improve(bittp, with_package):
     script = str(REPOSITORY / "examples" / "pymoo" / "baselines.py")
     flags = ["--population=30", "--generations={generations}", "--start={start}"]
     command = ["python3", script, "{algorithm}", "{instance_path}", "{seed}", "inf", "{out}", *flags]

@@ -107,3 +107,15 @@ def test_a_machine_without_slurm_says_so(bittp):
     assert "cannot run sbatch, which is part of Slurm" in bittp.run(
         ON_SLURM, status=1, env=os.environ | {"PATH": "/absent"}
     )
+
+
+def test_a_python_function_is_a_contender_on_slurm(bittp, cluster, with_package):
+    Path("mine.py").write_text("import bittp\ndef sample(*given): return bittp.sampler('tabu')(*given)")
+    Path("script.py").write_text("""
+import bittp, mine
+contenders = [{"name": "mine", "sampler": mine.sample}, {"name": "tabu", "sampler": "tabu"}]
+study = {"instances": ["made.ttp"], "seeds": 1, "budget": {"rounds": 2}, "contenders": contenders}
+print(*(row["status"] for row in bittp.compare(study, "out", executor="slurm")))
+""")
+    assert cluster.ask("python3", "script.py") == "ok ok\n"
+    assert fronts("out")[0][1] == fronts("out")[1][1]

@@ -111,13 +111,13 @@ impl c::Instance {
         // SAFETY: the call is under way, and it is for this instance.
         let distance =
             |a: usize, b: usize| unsafe { ((*call.host).distance)(call, a as u32, b as u32) } as u32;
-        let mut instance = match metric {
+        let instance = match metric {
             Metric::Explicit => Instance::with_distances(self.city_count, distance, items, thief)?,
             _ => Instance::new(metric, points.to_vec(), items, thief)?,
         };
-        instance.name = name;
-        instance.renting_ratio = Some(self.renting_ratio).filter(|ratio| !ratio.is_nan());
-        Ok(instance)
+        Ok(instance
+            .with_name(name)
+            .with_renting_ratio(Some(self.renting_ratio).filter(|ratio| !ratio.is_nan()))?)
     }
 }
 
@@ -193,15 +193,13 @@ impl c::Subproblem {
                 starts.collect::<Result<Vec<_>, _>>()?,
             )
         };
-        if speeds.len() != ceilings.len() || !speeds.iter().all(|&speed| speed > 0.0) {
-            return Err("frozen speeds must be above 0, and come with ceilings".into());
-        }
+        let frozen = FrozenSpeeds::new(speeds, ceilings)
+            .ok_or("frozen speeds must be above 0, and come with ceilings")?;
         let mut subproblem = Subproblem::weighted(self.time_weight, self.profit_weight)
             .with_effort(self.effort)
             .with_starts(starts);
         subproblem.band = self.has_band.then_some(ProfitBand { min: self.profit_min, max: self.profit_max });
-        subproblem.frozen =
-            (!speeds.is_empty()).then(|| FrozenSpeeds { speeds: speeds.into(), ceilings: ceilings.into() });
+        subproblem.frozen = (!speeds.is_empty()).then_some(frozen);
         Ok(subproblem)
     }
 }

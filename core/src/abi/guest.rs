@@ -42,11 +42,11 @@ fn describe(kind: Kind, name: &str) -> Component {
     }
 }
 
-/// What the copies of one run share. Fields are dropped in this order, so the tables go before their instance.
+/// What the copies of one run share.
 struct Shared {
     prototype: AnyComponent,
-    tables: Tables<'static>,
-    _instance: std::sync::Arc<Instance>,
+    instance: Instance,
+    tables: Tables,
 }
 
 struct Own {
@@ -123,12 +123,9 @@ unsafe extern "C" fn check(call: *mut Call, plan: *const c::Plan, needs: *mut c:
 unsafe extern "C" fn open(call: *mut Call, plan: *const c::Plan) {
     let work = |_: &Relay| {
         let (prototype, instance) = unsafe { planned(call, plan, AnyComponent::check_and_prepare) }?;
-        let instance = std::sync::Arc::new(instance.ok_or("it was opened without an instance")?);
-        // The instance stays where it is for as long as `Shared` holds the tables.
-        let tables = Tables::new(unsafe { &*std::sync::Arc::as_ptr(&instance) });
-        unsafe {
-            (*call).shared = Box::into_raw(Box::new(Shared { prototype, tables, _instance: instance })).cast()
-        };
+        let instance = instance.ok_or("it was opened without an instance")?;
+        let shared = Shared { prototype, instance, tables: Tables::default() };
+        unsafe { (*call).shared = Box::into_raw(Box::new(shared)).cast() };
         Ok(())
     };
     unsafe { guarded(call, work) }
@@ -148,7 +145,7 @@ unsafe fn serve<T: Default>(
             let own = Own { component: shared.prototype.clone(), shelf: Shelf::default() };
             unsafe { (*call).own = Box::into_raw(Box::new(own)).cast() };
         }
-        let mut context = Context::new(&shared.tables, relay, given.rng());
+        let mut context = Context::new(&shared.instance, &shared.tables, relay, given.rng());
         context.share = after(given.seconds_left).map(|end| (Instant::now().min(end), end));
         // What it offered and spent counts even if it then panics.
         let result = catching(|| work(unsafe { &mut *(*call).own.cast::<Own>() }, relay, &mut context));

@@ -34,7 +34,8 @@ pub(crate) trait OwningRun: Debug + Sync + RefUnwindSafe {
 /// A component's access to the instance, randomness, its share of the budget, and the front.
 #[derive(Debug)]
 pub struct Context<'a> {
-    tables: &'a Tables<'a>,
+    instance: &'a Instance,
+    tables: &'a Tables,
     run: &'a dyn OwningRun,
     rng: Random,
     /// When this call's share of the time starts and ends.
@@ -49,8 +50,14 @@ pub struct Context<'a> {
 
 impl<'a> Context<'a> {
     /// Its share is all the time that the run has left.
-    pub(crate) fn new(tables: &'a Tables<'a>, run: &'a dyn OwningRun, rng: Random) -> Self {
+    pub(crate) fn new(
+        instance: &'a Instance,
+        tables: &'a Tables,
+        run: &'a dyn OwningRun,
+        rng: Random,
+    ) -> Self {
         Self {
+            instance,
             tables,
             run,
             rng,
@@ -66,12 +73,12 @@ impl<'a> Context<'a> {
 
     /// The instance being solved.
     pub fn instance(&self) -> &'a Instance {
-        self.tables.instance
+        self.instance
     }
 
     /// The neighbour lists and item tables that [`search`] works on, built once per run.
     pub fn space(&self) -> &'a SearchSpace {
-        self.tables.space.get_or_init(|| SearchSpace::new(self.instance()))
+        self.tables.space(self.instance)
     }
 
     /// The most profitable packing, computed once per run.
@@ -101,6 +108,7 @@ impl<'a> Context<'a> {
     }
 
     /// A new generator seeded from this call's, for loops that need the context at the same time.
+    #[inline]
     pub fn fork_rng(&mut self) -> Random {
         Random::from_rng(&mut self.rng)
     }

@@ -36,7 +36,8 @@ pub use context::Context;
 pub(crate) use context::OwningRun;
 pub use messages::{Cost, Estimate, Plan, PluginError, Refusal, Round, RunState, Samples, Tally};
 pub use registry::{ComponentInfo, DuplicateName, Kind, OptionInfo, Registration, catalogue};
-pub(crate) use tables::Tables;
+#[doc(hidden)]
+pub use tables::Tables;
 pub use traits::{ParetoArchive, QuboSolver, Refiner, Sampler, Scalarizer};
 
 // Released paths of what lies in other layers.

@@ -1,19 +1,24 @@
-//! What is computed once for all calls of a run.
+//! What is computed once for all calls on an instance.
 
 use std::sync::OnceLock;
 
 use crate::problem::Instance;
 use crate::search::{KnapsackOptimum, SearchSpace};
 
-#[derive(Debug)]
-pub(crate) struct Tables<'a> {
-    pub instance: &'a Instance,
-    pub space: OnceLock<SearchSpace>,
-    pub knapsack: OnceLock<KnapsackOptimum>,
+/// They must only ever be used with one instance.
+#[doc(hidden)]
+#[derive(Debug, Default)]
+pub struct Tables {
+    space: OnceLock<SearchSpace>,
+    pub(crate) knapsack: OnceLock<KnapsackOptimum>,
 }
 
-impl<'a> Tables<'a> {
-    pub fn new(instance: &'a Instance) -> Self {
-        Self { instance, space: OnceLock::new(), knapsack: OnceLock::new() }
+impl Tables {
+    pub fn has_space(&self) -> bool {
+        self.space.get().is_some()
+    }
+
+    pub fn space(&self, instance: &Instance) -> &SearchSpace {
+        self.space.get_or_init(|| SearchSpace::new(instance))
     }
 }

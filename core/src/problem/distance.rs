@@ -24,7 +24,8 @@ pub enum Metric {
 impl Metric {
     pub(crate) const ALL: [Self; 5] = [Self::Ceil2d, Self::Euc2d, Self::Att, Self::Geo, Self::Explicit];
 
-    pub(crate) fn named(name: &str) -> Option<Self> {
+    /// The one whose `EDGE_WEIGHT_TYPE` is `name`, in any letter case.
+    pub fn named(name: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|metric| name.eq_ignore_ascii_case(metric.tsplib_name()))
     }
 

@@ -7,6 +7,7 @@ use super::{Distances, Evaluated, InvalidInstance, InvalidSolution, Metric, Obje
 
 /// Sums up to here are exact as `f64`.
 pub(crate) const LARGEST_SUM: u64 = 1 << 53;
+pub(crate) const LARGEST_RENTING_RATIO: f64 = 1e15;
 const MOST_ITEMS: usize = 10_000_000;
 
 /// Something to steal.
@@ -129,6 +130,21 @@ impl Instance {
             renting_ratio: None,
             numbers_items_in_order: true,
         })
+    }
+
+    /// Sets its name.
+    pub fn with_name(self, name: impl Into<String>) -> Self {
+        Self { name: name.into(), ..self }
+    }
+
+    /// Sets the price of a unit of time in the single-objective problem, from 0 to 1e15.
+    pub fn with_renting_ratio(self, renting_ratio: Option<f64>) -> Result<Self, InvalidInstance> {
+        match renting_ratio.filter(|ratio| !(0.0..=LARGEST_RENTING_RATIO).contains(ratio)) {
+            Some(ratio) => {
+                Err(InvalidInstance::new(format!("the renting ratio is {ratio}"), "use 0 to 1e15"))
+            }
+            None => Ok(Self { renting_ratio, ..self }),
+        }
     }
 
     /// The name in the file's header. It may be empty.

@@ -30,8 +30,8 @@ impl ProfitBand {
 /// this speed stands for, which may not be passed.
 #[derive(Clone, Debug)]
 pub struct FrozenSpeeds {
-    pub(crate) speeds: Arc<[f64]>,
-    pub(crate) ceilings: Arc<[u64]>,
+    speeds: Arc<[f64]>,
+    ceilings: Arc<[u64]>,
 }
 
 impl FrozenSpeeds {
@@ -48,6 +48,12 @@ impl FrozenSpeeds {
             speeds: loads.iter().map(|&load| instance.thief().speed(load)).collect(),
             ceilings: loads.into(),
         })
+    }
+
+    /// From a speed and a ceiling for each position. `None` if their numbers differ, or a speed is not above 0.
+    pub fn new(speeds: &[f64], ceilings: &[u64]) -> Option<Self> {
+        let is_sound = speeds.len() == ceilings.len() && speeds.iter().all(|&speed| speed > 0.0);
+        is_sound.then(|| Self { speeds: speeds.into(), ceilings: ceilings.into() })
     }
 
     /// The speed on leaving each position. It never rises along the tour.

@@ -1,12 +1,14 @@
 //! A component of any kind, for code that treats all kinds alike.
 
+use serde::Deserialize;
 use serde_json::{Map, Value};
 
 use super::explain::explain;
 use crate::plugin::{Kind, ParetoArchive, Plan, QuboSolver, Refiner, Refusal, Sampler, Scalarizer};
 
 #[derive(Clone, Debug)]
-pub(crate) enum AnyComponent {
+#[doc(hidden)]
+pub enum AnyComponent {
     Scalarizer(Box<dyn Scalarizer>),
     Sampler(Box<dyn Sampler>),
     Refiner(Box<dyn Refiner>),
@@ -28,6 +30,15 @@ macro_rules! whichever {
 }
 
 impl AnyComponent {
+    /// From its table in a config.
+    pub fn from_toml(kind: Kind, table: &str) -> Result<Self, Refusal> {
+        let unreadable = |error: toml::de::Error| Refusal::new("type", error.message(), "correct the value");
+        let mut options =
+            Map::deserialize(table.parse::<toml::Value>().map_err(unreadable)?).map_err(unreadable)?;
+        let name = options.shift_remove("type").unwrap_or_default();
+        Self::configured(kind, name.as_str().unwrap_or_default(), options)
+    }
+
     pub fn configured(kind: Kind, name: &str, options: Map<String, Value>) -> Result<Self, Refusal> {
         use serde_path_to_error::deserialize;
         let table: Value = [("type".to_owned(), name.into())].into_iter().chain(options).collect();

@@ -4,6 +4,7 @@ mod any;
 mod caveats;
 mod config;
 mod contract;
+mod errand;
 mod explain;
 mod forecast;
 mod history;
@@ -17,9 +18,12 @@ mod record;
 mod schedule;
 mod workbench;
 
-pub(crate) use any::AnyComponent;
+#[doc(hidden)]
+pub use any::AnyComponent;
 pub use config::{BudgetConfig, Config, ConfigLayers, FrontConfig, IterationConfig, Keep};
 pub(crate) use contract::{catching, check_refinement, check_round, shielded};
+#[doc(hidden)]
+pub use errand::{Account, Errand};
 pub use forecast::{Forecast, forecast};
 pub use limits::{Budget, Limits};
 pub use monitor::Monitor;

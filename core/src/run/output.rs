@@ -16,6 +16,14 @@ pub struct RunOutput {
     pub history: Vec<(f64, Front<Objectives>)>,
 }
 
+impl RunOutput {
+    /// One that was kept as its front and its record. It has no history.
+    #[doc(hidden)]
+    pub fn restored(front: Front<Evaluated>, record: RunRecord) -> Self {
+        Self { front, record, history: Vec::new() }
+    }
+}
+
 /// What a run reports of the solutions that it has.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Selection {

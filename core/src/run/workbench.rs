@@ -15,7 +15,8 @@ use crate::search::Random;
 /// What all calls of one run share. Tests make one to call a component without the orchestrator.
 #[derive(Debug)]
 pub struct Workbench<'a> {
-    pub(super) tables: Tables<'a>,
+    instance: &'a Instance,
+    pub(super) tables: Arc<Tables>,
     notes: Mutex<BTreeSet<String>>,
     /// Once a component has failed, the others are asked to return, but what they have in flight is not cancelled.
     pub(super) has_failed: AtomicBool,
@@ -34,7 +35,8 @@ impl<'a> Workbench<'a> {
     /// A run with no time limit and room for 1,000 points.
     pub fn new(instance: &'a Instance) -> Self {
         Self {
-            tables: Tables::new(instance),
+            instance,
+            tables: Arc::default(),
             notes: Mutex::default(),
             has_failed: AtomicBool::new(false),
             stop_reason: OnceLock::new(),
@@ -49,7 +51,7 @@ impl<'a> Workbench<'a> {
 
     /// A context whose generator starts from `seed`.
     pub fn context(&self, seed: u64) -> Context<'_> {
-        Context::new(&self.tables, self, Random::seed_from_u64(seed))
+        Context::new(self.instance, &self.tables, self, Random::seed_from_u64(seed))
     }
 
     pub(super) fn is_cancelled(&self) -> bool {

@@ -7,6 +7,7 @@ const LANES: usize = 8;
 /// The widest vector instructions that the processor has are chosen at run time. Every version adds in the same
 /// order, so all give the same bits.
 #[multiversion::multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+#[inline]
 pub fn travel_time(lengths: &[f64], loads: &[f64], speed: f64, gradient: f64) -> f64 {
     let (length_blocks, last_lengths) = lengths.as_chunks::<LANES>();
     let (load_blocks, last_loads) = loads.as_chunks::<LANES>();

@@ -162,6 +162,7 @@ impl LoadedTour<'_> {
         }
     }
 
+    #[inline]
     fn fits_under(&self, frozen: &Frozen, from: usize, to: usize, shift: f64) -> bool {
         shift <= 0.0
             || from == to
@@ -173,6 +174,7 @@ impl LoadedTour<'_> {
     }
 
     /// The change of the time at frozen speeds, or `None` if a ceiling would be passed.
+    #[inline]
     fn frozen_time_change(&self, frozen: &Frozen, pieces: &[Piece]) -> Option<f64> {
         let (before, after) = surroundings(pieces);
         let (mut position, mut city, mut load) = (before, self.cities[before], self.loads[before]);

@@ -11,24 +11,29 @@ mod results;
 mod source;
 mod watch;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 use std::time::Instant;
 
+use bittp_study::Program;
 use clap::Parser;
 use commands::Arguments;
 use failure::Failure;
 
 /// Runs the command line. A program that registers components of its own and calls this has them in every command.
 pub fn main() -> ExitCode {
+    ExitCode::from(main_as(std::env::args_os().collect(), None))
+}
+
+/// For a host that is not an executable of its own, and so says which `program` starts it. Returns the exit status.
+#[doc(hidden)]
+pub fn main_as(arguments: Vec<OsString>, program: Option<Program>) -> u8 {
     let started = Instant::now();
-    let Arguments { command, quiet } = Arguments::parse();
+    let Arguments { command, quiet } = Arguments::parse_from(arguments);
     messages::begin(quiet);
-    let outcome = bittp_core::plugin::catalogue().map_err(Failure::run).and_then(|_| command.run(started));
-    outcome.map_or_else(
-        |failure| {
-            messages::tell(&failure);
-            ExitCode::from(failure.exit_status())
-        },
-        |()| ExitCode::SUCCESS,
-    )
+    let run = || {
+        bittp_core::plugin::catalogue().map_err(Failure::run)?;
+        command.run(started, &program.map_or_else(Program::this_executable, Ok).map_err(Failure::Run)?)
+    };
+    run().inspect_err(|failure| messages::tell(failure)).map_or_else(|failure| failure.exit_status(), |()| 0)
 }

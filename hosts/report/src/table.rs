@@ -73,6 +73,20 @@ impl Table {
         forms.map(|(ending, text)| Document::new(format!("tables/{name}.{ending}"), text))
     }
 
+    /// An object for each row.
+    pub fn records(&self) -> serde_json::Value {
+        let value = |cell: &Cell| match cell {
+            Cell::Text(text) => serde_json::json!(text),
+            Cell::Number(value, shown) if shown.parse::<i64>().is_ok() => serde_json::json!(*value as i64),
+            Cell::Number(value, _) => serde_json::json!(value),
+            Cell::Empty => serde_json::Value::Null,
+        };
+        let record = |row: &Vec<Cell>| {
+            self.columns.iter().copied().zip(row.iter().map(value)).collect::<serde_json::Value>()
+        };
+        self.rows.iter().map(record).collect()
+    }
+
     pub fn csv(&self) -> String {
         let field = |cell: &Cell| match cell {
             // A spreadsheet would take these for the start of a formula.

@@ -10,7 +10,9 @@ use bittp_core::files::InputError;
 use bittp_core::plugin::PluginError;
 use bittp_core::problem::{Evaluated, Instance};
 use bittp_core::quality::Front;
-use bittp_core::run::{Budget, Config, ConfigLayers, Ending, Limits, Progress, RunOptions, RunOutput, run};
+use bittp_core::run::{
+    Budget, Config, ConfigLayers, Ending, Forecast, Limits, Progress, RunOptions, RunOutput, forecast, run,
+};
 
 use crate::folder::{RunFolder, Saved};
 use crate::keeper::Keeper;
@@ -40,6 +42,11 @@ pub trait Observer {
 
     /// Whether each round is to wait until [`Self::show`] has returned from the one before.
     fn holds_rounds(&self) -> bool {
+        false
+    }
+
+    /// Whether to wait no longer for a run that is cancelled.
+    fn gives_up(&self) -> bool {
         false
     }
 
@@ -97,6 +104,7 @@ impl Runner {
             (options.monitor.clone(), Keeper::new(&self.instance, folder, &self.config, &options));
         let (events, worker) = self.launch(options, observer.holds_rounds())?;
         let mut status = Status { done: 0.0, seconds: 0.0, rounds: 0, front: Front::default() };
+        let failed = |message| Ending::Failed { message };
         let (ended, was_cancelled) = loop {
             let held_round = match events.recv_timeout(TICK) {
                 Ok(Event::End(output)) => {
@@ -110,7 +118,7 @@ impl Runner {
                 }
                 Err(RecvTimeoutError::Timeout) => None,
                 Err(RecvTimeoutError::Disconnected) => {
-                    break (Err("the run's thread panicked".to_owned()), false);
+                    break (Err(failed("the run's thread panicked".into())), false);
                 }
             };
             (status.seconds, status.done) =
@@ -119,20 +127,30 @@ impl Runner {
             drop(held_round);
             let was_cancelled = cancel.load(Ordering::Relaxed);
             if let Some(deed) = observer.crash() {
-                break (Err(keeper.blame(&deed)), false);
+                break (Err(failed(keeper.blame(&deed))), false);
             } else if let Some(hang) = keeper.tick() {
-                break (Err(hang), was_cancelled);
+                break (Err(failed(hang)), was_cancelled);
+            } else if observer.gives_up() {
+                break (Err(Ending::Interrupted), true);
             }
         };
         let is_abandoned = ended.is_err();
-        let output = ended.or_else(|message| {
-            let mut so_far = monitor.snapshot(&self.instance).ok_or(message.clone())?;
-            so_far.record.ending = Ending::Failed { message };
-            Ok::<_, String>(so_far)
+        let output = ended.or_else(|ending| match (monitor.snapshot(&self.instance), ending) {
+            (Some(mut so_far), ending) => {
+                so_far.record.ending = ending;
+                Ok(so_far)
+            }
+            (None, Ending::Failed { message }) => Err(message),
+            (None, _) => Err("interrupted".to_owned()),
         })?;
         let saved =
             folder.map(|folder| folder.save(&output, &self.instance, self.saves_history && !is_abandoned));
         Ok(Finished { output, saved, was_cancelled, is_abandoned })
+    }
+
+    /// The resolved config, and what it would send to remote solvers.
+    pub fn dry_run(&self) -> Result<(Config, Option<Forecast>), PluginError> {
+        Ok((self.limits.apply_to(&self.config), forecast(&self.instance, &self.config)?))
     }
 
     fn options(&self, cancel: &Arc<AtomicBool>) -> RunOptions {

@@ -4,13 +4,15 @@
 #![doc(hidden)]
 
 mod analysis;
+mod conclusion;
 mod execute;
 mod files;
 mod plan;
+mod program;
 mod report;
 mod statistics;
 
-pub use analysis::{Analysis, analyse};
-pub use execute::{Event, Store, perform_task_file, run_locally, run_on_slurm};
+pub use conclusion::{Conclusion, conclude};
+pub use execute::{Event, Executor, Store, perform_task_file};
 pub use plan::Study;
-pub use report::{study_report, terminal_summary};
+pub use program::Program;

@@ -1,14 +1,18 @@
 """Write a bittp plugin as one function, and hand it to the `serve_` function of its kind.
 
-The config's `options` arrive as keyword arguments. Once this is imported, `print` goes to standard error.
+The config's `options` arrive as keyword arguments. In a plugin that bittp has started, `print` goes to standard error.
 Cities and items count from 0.
-This module needs Python 3.10 or later, and nothing else.
+This module needs Python 3.10 or later, and nothing else. The package `bittp` is built on it and adds the compiled
+search; where that is installed, `import bittp` gives the package.
 """
 
 from __future__ import annotations
 
 import atexit
 import contextlib
+import functools
+import importlib.machinery
+import importlib.util
 import inspect
 import json
 import math
@@ -23,11 +27,16 @@ import time
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
 
 PROTOCOL = 1
 
 Message = dict[str, Any]
+
+_IS_IN_PACKAGE = __name__ == "bittp._plugin"
 
 
 class Item(NamedTuple):
@@ -61,7 +70,10 @@ class Point:
 
 @dataclass(frozen=True)
 class Instance:
-    """It has either `coordinates` or a matrix of `distances`; `distance` works with both."""
+    """It has either `coordinates` or a matrix of `distances`; `distance` works with both.
+
+    Never change its lists; `dataclasses.replace` makes a variant.
+    """
 
     items: list[Item]
     capacity: int
@@ -75,12 +87,12 @@ class Instance:
 
     @property
     def city_count(self) -> int:
-        return len(self.coordinates or self.distances or ())
+        return next((len(places) for places in (self.distances, self.coordinates) if places is not None), 0)
 
     def distance(self, a: int, b: int) -> float:
-        if self.distances:
+        if self.distances is not None:
             return self.distances[a][b]
-        assert self.coordinates
+        assert self.coordinates is not None
         return 0 if a == b else _METRICS[self.metric](self.coordinates[a], self.coordinates[b])
 
     def loads(self, solution: Solution) -> list[int]:
@@ -92,6 +104,14 @@ class Instance:
 
     def evaluate(self, solution: Solution, speeds: Sequence[float] | None = None) -> Objectives | None:
         """None if the items pass the capacity. With `speeds`, time is reckoned at those."""
+        if _IS_IN_PACKAGE and speeds is None and self._is_sound:
+            try:
+                found = self._problem.evaluate(solution)
+                return found and Objectives(*found)  # type: ignore[no-any-return]
+            except (TypeError, ValueError):
+                # A plugin must work as it does without the package, even if it evaluates a part of a tour.
+                if _host is None:
+                    raise
         loads, tour = self.loads(solution), solution.tour
         if loads[-1] > self.capacity:
             return None
@@ -100,6 +120,42 @@ class Instance:
         legs = zip(tour, [*tour[1:], tour[0]], speeds, strict=True)
         travel_time = sum(self.distance(here, there) / speed for here, there, speed in legs)
         return Objectives(travel_time, sum(self.items[item].profit for item in solution.picked))
+
+    def evaluate_many(self, tours: ArrayLike, packings: ArrayLike) -> tuple[NDArray[Any], NDArray[Any]]:
+        """Times and profits for k × n tours and k × m bits. The time is infinite where the items weigh too much."""
+        return _from_package("_arrays").evaluate_many(self, tours, packings)  # type: ignore[no-any-return]
+
+    def distance_matrix(self) -> NDArray[Any]:
+        """All distances, as an n × n array."""
+        return self._problem.distance_matrix()  # type: ignore[no-any-return,unused-ignore]
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Saves it as a .ttp file."""
+        self._problem.write(path)
+
+    @functools.cached_property
+    def _problem(self) -> Any:
+        return _from_package("_instances").compile_instance(self)
+
+    @functools.cached_property
+    def _is_sound(self) -> bool:
+        """One made by hand may break rules that only the compiled code has."""
+        try:
+            return self._problem is not None
+        except ValueError:
+            return False
+
+    def __getstate__(self) -> Message:
+        return _known(Instance, vars(self))
+
+    def __repr__(self) -> str:
+        return f"<Instance {self.name!r}: {self.city_count} cities, {len(self.items)} items>"
+
+
+def _from_package(module: str) -> Any:
+    if not _IS_IN_PACKAGE:
+        raise ImportError("this needs the Python package bittp; install it with pip, as bittp's README says")
+    return importlib.import_module(f"bittp.{module}")
 
 
 def _square(a: list[float], b: list[float]) -> float:
@@ -218,6 +274,16 @@ class Context:
     def spend(self, *, run_secs: float = 0.0, charge_secs: float = 0.0, qpu_secs: float = 0.0) -> None:
         """Records one job on a remote solver."""
         for key, amount in zip(self._cost, (1, run_secs, charge_secs, qpu_secs), strict=True):
+            self._cost[key] += amount
+
+    def _settle(self, offers: list[Solution], steps: int, cost: tuple[float, ...], notes: list[str]) -> None:
+        """Takes over what a built-in has found and spent."""
+        for solution in offers:
+            self.offer(solution)
+        for text in notes:
+            self.note(text)
+        self.steps += steps
+        for key, amount in zip(self._cost, cost, strict=True):
             self._cost[key] += amount
 
 
@@ -400,6 +466,18 @@ def _send(**message: Any) -> None:
         _host.output.write(json.dumps(message, allow_nan=False).encode() + b"\n")
         _host.output.flush()
 
+
+def _give_way_to_the_package() -> None:
+    """This file comes before it on the path of a plugin."""
+    for folder in sys.path:
+        spec = importlib.machinery.PathFinder.find_spec("bittp", [folder])
+        if spec and spec.loader and os.path.exists(os.path.join(folder, "bittp", "_plugin.py")):
+            sys.modules["bittp"] = package = importlib.util.module_from_spec(spec)
+            return spec.loader.exec_module(package)
+
+
+if __name__ == "bittp":
+    _give_way_to_the_package()
 
 # The variable is removed, so that the plugin's own subprocesses do not take themselves for plugins.
 _host = _Host() if os.environ.pop("BITTP_PLUGIN", None) else None

@@ -3,15 +3,17 @@
 
 mod dynamic;
 mod external;
+#[doc(hidden)]
 mod link;
 mod traps;
 
 #[cfg(any(test, fuzzing))]
 pub use external::fuzz;
 
-/// For the `bittp` program alone. It may change.
+/// For bittp's own hosts alone. It may change.
 #[doc(hidden)]
 pub mod host {
     pub use crate::external::{PYTHON_MODULE, end_children};
+    pub use crate::link::*;
     pub use crate::traps::{Traps, quit};
 }

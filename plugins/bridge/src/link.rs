@@ -1,4 +1,4 @@
-//! What libraries and subprocesses have in common: the five traits as requests and answers.
+//! What libraries, subprocesses and Python functions have in common: the five traits as requests and answers.
 
 use std::path::{Path, PathBuf};
 
@@ -115,11 +115,32 @@ pub fn sample(
 }
 
 pub fn check(link: &impl Link, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
-    match link.start() {
-        Some(_) if kind != Kind::Sampler => {
-            Err(Refusal::new("start", "is only for a sampler", "move or remove it"))
-        }
-        _ => link.check_as(kind, plan),
+    refuse_misplaced([("start", link.start().is_some() && kind != Kind::Sampler, "a sampler")])?;
+    link.check_as(kind, plan)
+}
+
+/// The options by which a config says what a plugin cannot.
+pub fn check_needs(
+    kind: Kind,
+    uses_bands: bool,
+    max_variables: Option<usize>,
+    calls_in_flight: Option<usize>,
+) -> Result<(), Refusal> {
+    let may_wait = matches!(kind, Kind::Sampler | Kind::QuboSolver);
+    refuse_misplaced([
+        ("max_variables", max_variables.is_some() && kind != Kind::QuboSolver, "a QUBO solver"),
+        ("uses_bands", uses_bands && kind != Kind::Scalarizer, "a scalarizer"),
+        ("calls_in_flight", calls_in_flight.is_some() && !may_wait, "a sampler or QUBO solver"),
+    ])?;
+    Refusal::unless_within("max_variables", max_variables.unwrap_or(4), 4..=1_000_000_000)?;
+    Refusal::unless_within("calls_in_flight", calls_in_flight.unwrap_or(1), 1..=1024)
+}
+
+/// Each is a key, whether it is misplaced, and where it belongs.
+pub fn refuse_misplaced<const N: usize>(keys: [(&str, bool, &str); N]) -> Result<(), Refusal> {
+    match keys.into_iter().find(|(_, is_misplaced, _)| *is_misplaced) {
+        Some((key, _, place)) => Err(Refusal::new(key, format!("is only for {place}"), "move or remove it")),
+        None => Ok(()),
     }
 }
 
@@ -147,10 +168,12 @@ pub fn held(
 }
 
 /// The methods that all five traits have.
+#[doc(hidden)]
+#[macro_export]
 macro_rules! common_methods {
     ($kind:ident) => {
         fn check(&self, plan: &Plan) -> Result<(), Refusal> {
-            $crate::link::check(self, Kind::$kind, plan)
+            $crate::host::check(self, Kind::$kind, plan)
         }
 
         fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
@@ -164,6 +187,8 @@ macro_rules! common_methods {
 }
 
 /// Makes a [`Link`] a component of every kind.
+#[doc(hidden)]
+#[macro_export]
 macro_rules! every_kind {
     ($link:ident, $name:literal) => {
         register!(Scalarizer, $link);
@@ -175,14 +200,14 @@ macro_rules! every_kind {
         #[typetag::serde(name = $name)]
         impl Scalarizer for $link {
             fn next_round(&mut self, state: &RunState, context: &mut Context) -> Result<Round, PluginError> {
-                $crate::link::next_round(self, state, context)
+                $crate::host::next_round(self, state, context)
             }
 
             fn uses_bands(&self) -> bool {
                 self.poses_bands()
             }
 
-            $crate::link::common_methods!(Scalarizer);
+            $crate::common_methods!(Scalarizer);
         }
 
         #[typetag::serde(name = $name)]
@@ -192,7 +217,7 @@ macro_rules! every_kind {
                 subproblem: &Subproblem,
                 context: &mut Context,
             ) -> Result<Samples, PluginError> {
-                $crate::link::sample(self, subproblem, context)
+                $crate::host::sample(self, subproblem, context)
             }
 
             fn calls_in_flight(&self) -> Option<usize> {
@@ -207,7 +232,7 @@ macro_rules! every_kind {
                 self.remote_work(Some((instance, posed)), 0)
             }
 
-            $crate::link::common_methods!(Sampler);
+            $crate::common_methods!(Sampler);
         }
 
         #[typetag::serde(name = $name)]
@@ -218,10 +243,10 @@ macro_rules! every_kind {
                 start: &Evaluated,
                 context: &mut Context,
             ) -> Result<Solution, PluginError> {
-                $crate::link::refine(self, subproblem, start, context)
+                $crate::host::refine(self, subproblem, start, context)
             }
 
-            $crate::link::common_methods!(Refiner);
+            $crate::common_methods!(Refiner);
         }
 
         #[typetag::serde(name = $name)]
@@ -232,14 +257,14 @@ macro_rules! every_kind {
             }
 
             fn solutions(&mut self, context: &mut Context) -> Result<Vec<Evaluated>, PluginError> {
-                $crate::link::held(self, false, context)
+                $crate::host::held(self, false, context)
             }
 
             fn finish(&mut self, context: &mut Context) -> Result<Vec<Evaluated>, PluginError> {
-                $crate::link::held(self, true, context)
+                $crate::host::held(self, true, context)
             }
 
-            $crate::link::common_methods!(ParetoArchive);
+            $crate::common_methods!(ParetoArchive);
         }
 
         #[typetag::serde(name = $name)]
@@ -260,9 +285,7 @@ macro_rules! every_kind {
                 self.remote_work(None, variables)
             }
 
-            $crate::link::common_methods!(QuboSolver);
+            $crate::common_methods!(QuboSolver);
         }
     };
 }
-
-pub(crate) use {common_methods, every_kind};

@@ -14,6 +14,7 @@ use std::path::Path;
 use super::text::{Line, Text};
 use crate::files::InputError;
 use crate::problem::geography::Geography;
+use crate::problem::instance::LARGEST_RENTING_RATIO;
 use crate::problem::{Instance, InvalidInstance, Thief};
 use header::Key;
 use sections::Sections;
@@ -48,7 +49,7 @@ impl Instance {
             |key: Key| header.get(key).and_then(|line| numbers.non_negative(&line, key.name(), line.text));
         let (min_speed, max_speed) = (real(Key::MinSpeed)?, real(Key::MaxSpeed)?);
         let renting_ratio = header.has(Key::RentingRatio).then(|| real(Key::RentingRatio)).transpose()?;
-        if renting_ratio.is_some_and(|ratio| ratio > 1e15) {
+        if renting_ratio.is_some_and(|ratio| ratio > LARGEST_RENTING_RATIO) {
             return Err(header
                 .get(Key::RentingRatio)?
                 .error("the renting ratio is above 1e15", "scale it down"));

@@ -3,7 +3,7 @@ use std::num::NonZero;
 use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 
-use bittp_study::{Event, Store, Study, analyse, run_locally, run_on_slurm, study_report, terminal_summary};
+use bittp_study::{Conclusion, Event, Program, Store, Study, conclude};
 
 use crate::failure::Failure;
 use crate::progress::Meter;
@@ -56,25 +56,18 @@ enum Executor {
 }
 
 impl Compare {
-    pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
-        let program = std::env::current_exe()
-            .map_err(|error| Failure::run(format!("cannot find this program's file: {error}")))?;
-        let study = Study::read(&self.study, &program)?;
+    pub fn run(self, out: &mut impl Write, program: &Program) -> Result<(), Failure> {
+        let study = Study::read(&self.study, program)?;
         let store = Store::open(&self.out, self.any_build || self.report_only)?;
         if self.dry_run {
             return Ok(writeln!(out, "{}", store.describe_missing(&study).map_err(Failure::run)?)?);
         }
         let queued = if self.report_only { 0 } else { self.execute(&study, &store)? };
 
-        let analysis = analyse(&study, &store).map_err(Failure::run)?;
-        study_report(&analysis).and_then(|documents| store.save(&documents)).map_err(Failure::run)?;
-        writeln!(
-            out,
-            "{}\nFiles: {} (report.html, answer.json, results.csv, tables, figures, runs)",
-            terminal_summary(&analysis),
-            self.out.display()
-        )?;
-        match analysis.failed_and_missing() {
+        let Conclusion { summary, failed, missing, .. } = conclude(&study, &store).map_err(Failure::Run)?;
+        let files = "report.html, answer.json, results.csv, tables, figures, runs";
+        writeln!(out, "{summary}\nFiles: {} ({files})", self.out.display())?;
+        match (failed, missing) {
             _ if queued > 0 => {
                 Ok(writeln!(out, "{queued} runs are in Slurm's queue; repeat the command to collect them")?)
             }
@@ -89,15 +82,6 @@ impl Compare {
     /// Returns the number of runs that are left in a cluster's queue.
     fn execute(&self, study: &Study, store: &Store) -> Result<usize, Failure> {
         let (cancel, mut meter) = (cancel_on_signal()?, Meter::new());
-        meter.say(&store.describe_missing(study).map_err(Failure::run)?);
-        let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
-        let jobs = self.jobs.map_or((cores / study.threads()).max(1), NonZero::get);
-        if self.executor == Executor::Local && jobs * study.threads() > cores {
-            log::warn!(
-                "{} threads will share {cores} cores, so time limits buy less",
-                jobs * study.threads()
-            );
-        }
         let tell = &mut |event| match event {
             Event::Notice(text) => meter.say(&text),
             Event::Progress { done, total, time_left } => {
@@ -107,20 +91,12 @@ impl Compare {
                 meter.show(done as f64 / total.max(1) as f64, &format!("{done} of {total} runs{left}"));
             }
         };
-        let (queued, remark) = match self.executor {
-            Executor::Local => {
-                (run_locally(study, store, jobs, &cancel, tell).map(|()| 0), "the finished runs are saved")
-            }
-            Executor::Slurm => {
-                (run_on_slurm(study, store, !self.no_wait, &cancel, tell), "the jobs stay in the queue")
-            }
+        let executor = match self.executor {
+            Executor::Local => bittp_study::Executor::Local { jobs: self.jobs },
+            Executor::Slurm => bittp_study::Executor::Slurm { waits: !self.no_wait },
         };
-        match cancel.load(Ordering::Relaxed) {
-            true => Err(Failure::Interrupted(format!(
-                "interrupted; {remark}, and the same command goes on from there"
-            ))),
-            false => queued.map_err(Failure::run),
-        }
+        let queued = executor.execute(study, store, &cancel, tell);
+        queued.map_err(if cancel.load(Ordering::Relaxed) { Failure::Interrupted } else { Failure::Run })
     }
 }
 

@@ -15,6 +15,7 @@ mod verify;
 
 use std::time::Instant;
 
+use bittp_study::Program;
 use clap::CommandFactory;
 
 use crate::failure::Failure;
@@ -82,11 +83,11 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn run(self, started: Instant) -> Result<(), Failure> {
+    pub fn run(self, started: Instant, program: &Program) -> Result<(), Failure> {
         let out = &mut Results;
         match self {
             Self::Solve(command) => command.run(out, started),
-            Self::Compare(command) => command.run(out),
+            Self::Compare(command) => command.run(out, program),
             Self::CompareTask(command) => command.run(),
             Self::Verify(command) => command.run(out),
             Self::Convert(command) => command.run(out),
@@ -97,7 +98,7 @@ impl Command {
             Self::List(command) => command.run(out),
             Self::Check(command) => command.run(out),
             Self::Config(command) => command.run(out),
-            Self::NewPlugin(command) => command.run(out),
+            Self::NewPlugin(command) => command.run(out, program),
         }
     }
 }

@@ -2,6 +2,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use bittp_core::files::InputError;
+use bittp_study::Program;
 use serde_json::json;
 
 use crate::failure::Failure;
@@ -69,7 +70,7 @@ macro_rules! template {
 const QUBO_HEADING: &str = "[sampler]\ntype = \"qubo\"\nmax_variables = 36\nwindows = 10\n\n[sampler.solver]";
 
 impl NewPlugin {
-    pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
+    pub fn run(self, out: &mut impl Write, program: &Program) -> Result<(), Failure> {
         let Template { suite, heading, options, rust, python } = match self.kind {
             Kind::Scalarizer => template!("scalarizer", "[scalarizer]", "per_round = 8"),
             Kind::Sampler => template!("sampler", "[sampler]", "tries = 200"),
@@ -99,12 +100,14 @@ impl NewPlugin {
                 )
             }
             Language::Python => {
-                let program =
-                    json!(std::env::current_exe().unwrap_or_default().to_string_lossy()).to_string();
                 let files = vec![
                     ("plugin.py", python.to_owned()),
                     ("bittp.py", bittp_bridge::host::PYTHON_MODULE.to_owned()),
-                    ("test_plugin.py", template!("python/test.py").replace("\"PROGRAM\"", &program)),
+                    (
+                        "test_plugin.py",
+                        template!("python/test.py")
+                            .replace("[\"PROGRAM\"]", &json!(program.command).to_string()),
+                    ),
                     (".gitignore", "__pycache__\n/runs\n".into()),
                 ];
                 let mut keys = format!("type = \"external\"\ncommand = [\"{interpreter}\", \"plugin.py\"]");

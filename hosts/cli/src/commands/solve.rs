@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use bittp_core::files::read_starts;
-use bittp_core::run::{Budget, RunRecord, forecast};
+use bittp_core::run::{Budget, RunRecord};
 use bittp_runner::{Observer, RunFolder, Runner, Saved, Settings, Status, summary};
 use serde_json::json;
 
@@ -110,12 +110,8 @@ impl Solve {
         }
     }
 
-    fn print_plan(
-        &self,
-        out: &mut impl Write,
-        Runner { instance, config, limits, .. }: &Runner,
-    ) -> Result<(), Failure> {
-        let (forecast, config) = (forecast(instance, config).map_err(Failure::run)?, limits.apply_to(config));
+    fn print_plan(&self, out: &mut impl Write, runner: &Runner) -> Result<(), Failure> {
+        let (config, forecast) = runner.dry_run().map_err(Failure::run)?;
         if self.json {
             return Ok(writeln!(out, "{:#}", json!({ "config": config, "forecast": forecast }))?);
         }

@@ -1,20 +1,66 @@
 //! Performing the runs that a study lacks, here or on a cluster.
 
 mod attempt;
+mod event;
 mod local;
 mod process;
 mod slurm;
 mod store;
 
-use std::time::Duration;
+use std::num::NonZero;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-pub use local::run_locally;
-pub use slurm::{perform_task_file, run_on_slurm};
+pub use event::Event;
+pub use slurm::perform_task_file;
 pub use store::Store;
 pub(crate) use store::{ComponentShare, Outcome};
 
-/// What the user may want to hear while a study runs.
-pub enum Event {
-    Progress { done: usize, total: usize, time_left: Option<Duration> },
-    Notice(String),
+use crate::plan::Study;
+
+#[derive(Clone, Copy)]
+pub enum Executor {
+    /// With no number of `jobs`, as many runs go at once as fit the cores.
+    Local {
+        jobs: Option<NonZero<usize>>,
+    },
+    Slurm {
+        waits: bool,
+    },
+}
+
+impl Executor {
+    /// Does the runs that `store` lacks, until `cancel` is set. Returns how many are left in a cluster's queue.
+    pub fn execute(
+        self,
+        study: &Study,
+        store: &Store,
+        cancel: &AtomicBool,
+        tell: &mut dyn FnMut(Event),
+    ) -> Result<usize, String> {
+        tell(Event::Notice(store.describe_missing(study)?));
+        let (queued, remark) = match self {
+            Self::Local { jobs } => {
+                let (cores, threads) =
+                    (std::thread::available_parallelism().map_or(1, NonZero::get), study.threads());
+                let jobs = jobs.map_or((cores / threads).max(1), NonZero::get);
+                if jobs.saturating_mul(threads) > cores {
+                    log::warn!(
+                        "{} threads will share {cores} cores, so time limits buy less",
+                        jobs.saturating_mul(threads)
+                    );
+                }
+                (
+                    local::run_locally(study, store, jobs, cancel, tell).map(|()| 0),
+                    "the finished runs are saved",
+                )
+            }
+            Self::Slurm { waits } => {
+                (slurm::run_on_slurm(study, store, waits, cancel, tell), "the jobs stay in the queue")
+            }
+        };
+        match cancel.load(Ordering::Relaxed) {
+            true => Err(format!("interrupted; {remark}, and the same command goes on from there")),
+            false => queued,
+        }
+    }
 }

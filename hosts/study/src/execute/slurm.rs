@@ -22,7 +22,8 @@ const LONGEST_POLL: Duration = Duration::from_secs(30);
 /// A busy controller can fail to answer this many looks in a row before waiting ends.
 const MOST_SILENT_POLLS: u32 = 10;
 /// It holds no name or path, so there is nothing to quote.
-const SCRIPT: &str = "#!/bin/sh\nexec \"$1\" compare-task \"$2/$SLURM_ARRAY_TASK_ID.json\"\n";
+const SCRIPT: &str =
+    "#!/bin/sh\nfolder=$1\nshift\nexec \"$@\" compare-task \"$folder/$SLURM_ARRAY_TASK_ID.json\"\n";
 
 #[derive(Serialize, Deserialize)]
 struct TaskFile {
@@ -207,7 +208,8 @@ impl Cluster<'_> {
                 options.into_iter().filter_map(|(option, value)| Some(format!("--{option}={}", value?))),
             );
             arguments.push("--parsable".into());
-            arguments.extend([&script, &self.study.program, &folder].map(|path| path.display().to_string()));
+            arguments.extend([&script, &folder].map(|path| path.display().to_string()));
+            arguments.extend_from_slice(&self.study.program.command);
             let fix = "correct [slurm] in the study, or repeat the command when the queue has room; submitted jobs go on";
             let answer = ask("sbatch", &arguments).map_err(|error| format!("{error}\n  fix: {fix}"))?;
             let job = answer.trim().split(';').next().and_then(|job| job.parse().ok());

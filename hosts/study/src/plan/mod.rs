@@ -29,6 +29,7 @@ use source::Source;
 use watched::{Watched, Watcher};
 
 use crate::files::{digest, slug};
+use crate::program::Program;
 
 const MOST_RUNS: usize = 1_000_000;
 /// Published fronts round their times, which moves a hypervolume by less than this.
@@ -36,7 +37,7 @@ const USUAL_TOLERANCE: f64 = 1e-6;
 
 pub struct Study {
     pub(crate) name: String,
-    pub(crate) program: PathBuf,
+    pub(crate) program: Program,
     pub(crate) cases: Vec<Case>,
     /// The controls of ablations come last.
     pub(crate) contenders: Vec<Contender>,
@@ -95,9 +96,16 @@ pub(crate) struct Task {
 }
 
 impl Study {
-    /// `program` is the `bittp` that will perform the runs.
-    pub fn read(path: &Path, program: &Path) -> Result<Self, InputError> {
-        let source = Source::read(path)?;
+    pub fn read(path: &Path, program: &Program) -> Result<Self, InputError> {
+        Self::of(Source::read(path)?, program)
+    }
+
+    /// From TOML that a host has made. Its paths start from `folder`.
+    pub fn generated(text: String, folder: PathBuf, program: &Program) -> Result<Self, InputError> {
+        Self::of(Source { name: "study".into(), text, folder, is_a_file: false }, program)
+    }
+
+    fn of(source: Source, program: &Program) -> Result<Self, InputError> {
         let file = parse(&source)?;
         let (variants, controls): (Vec<Variant>, Vec<_>) = variants(&file, &source)?.into_iter().unzip();
         let (names, paths): (Vec<String>, Vec<PathBuf>) = instances(&file, &source)?.into_iter().unzip();
@@ -117,8 +125,8 @@ impl Study {
             control,
         };
         let mut study = Self {
-            name: path.file_name().unwrap_or_default().display().to_string(),
-            program: program.to_owned(),
+            name: Path::new(&source.name).file_name().unwrap_or_default().display().to_string(),
+            program: program.clone(),
             cases: names.into_iter().zip(rules).map(case).collect(),
             contenders: variants.iter().zip(controls).map(contender).collect(),
             runs: Vec::new(),
@@ -178,7 +186,7 @@ impl Study {
     }
 
     /// The most that one run takes.
-    pub fn threads(&self) -> usize {
+    pub(crate) fn threads(&self) -> usize {
         self.tasks().map(|task| task.threads as usize).max().unwrap_or(1)
     }
 }
@@ -324,13 +332,13 @@ fn tasks(
     variant: &Variant,
     terms: &Terms,
     fingerprint: &str,
-    program: &Path,
+    program: &Program,
     watcher: &mut Watcher,
     contender: &mut Contender,
 ) -> Result<Vec<(Option<u32>, Work)>, InputError> {
     let (recipe, program) = match &variant.method {
         Method::Command(words) => (recipe::for_command(words, variant, terms)?, None),
-        _ => (recipe::for_solver(variant, terms, program)?, Some(watcher.watch(program)?)),
+        _ => (recipe::for_solver(variant, terms, program)?, Some(watcher.watch(&program.build)?)),
     };
     contender.resources = Some(recipe.resources);
     let mut watched: Vec<Watched> = recipe

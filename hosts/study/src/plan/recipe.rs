@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 
 use super::contender::{Method, Variant, plain};
 use super::watched::code_among;
+use crate::program::Program;
 
 /// What a study asks of every run on an instance.
 pub struct Terms<'a> {
@@ -92,7 +93,7 @@ pub fn budget_setting(budget: BudgetConfig) -> Option<String> {
     }
 }
 
-pub fn for_solver(variant: &Variant, terms: &Terms, program: &Path) -> Result<Recipe, InputError> {
+pub fn for_solver(variant: &Variant, terms: &Terms, program: &Program) -> Result<Recipe, InputError> {
     let mut common = vec![format!("threads={}", terms.threads)];
     common.extend(variant.budget.and_then(budget_setting));
     common.extend(terms.max_points.map(|points| format!("front.max_points={points}")));
@@ -103,23 +104,11 @@ pub fn for_solver(variant: &Variant, terms: &Terms, program: &Path) -> Result<Re
 
     let limits = Limits::new(&config, terms.instance);
     let time_limit_secs = limits.time_limit.map(|limit| limit.as_secs_f64());
-    let fixed = [
-        &program.to_string_lossy(),
-        "solve",
-        &terms.path.to_string_lossy(),
-        &flag,
-        "--history",
-        "--seed",
-        SEED,
-        "--out",
-        OUT,
-    ];
+    let fixed = ["solve", &terms.path.to_string_lossy(), &flag, "--history", "--seed", SEED, "--out", OUT]
+        .map(str::to_owned);
+    let changes = settings.iter().map(|setting| format!("--set={setting}"));
     Ok(Recipe {
-        command: fixed
-            .map(str::to_owned)
-            .into_iter()
-            .chain(settings.iter().map(|setting| format!("--set={setting}")))
-            .collect(),
+        command: program.command.iter().cloned().chain(fixed).chain(changes).collect(),
         identity: json!([written, settings]),
         code,
         time_limit_secs,

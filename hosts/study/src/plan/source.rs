@@ -9,6 +9,8 @@ pub struct Source {
     pub text: String,
     /// Absolute, since runs start in other folders and on other machines.
     pub folder: PathBuf,
+    /// Otherwise the user has never seen its lines.
+    pub is_a_file: bool,
 }
 
 /// A place in the study file.
@@ -25,7 +27,7 @@ impl Source {
             .ok()
             .and_then(|path| Some(path.parent()?.to_owned()))
             .unwrap_or_default();
-        Ok(Self { name: path.display().to_string(), text, folder })
+        Ok(Self { name: path.display().to_string(), text, folder, is_a_file: true })
     }
 
     pub fn at(&self, span: std::ops::Range<usize>) -> Place<'_> {
@@ -39,11 +41,15 @@ impl Place<'_> {
     }
 
     pub fn error(self, cause: impl Into<String>, fix: impl Into<String>) -> InputError {
-        InputError::new(&self.source.name, cause, fix).at_line(self.line())
+        InputError::new(self.name(), cause, fix)
     }
 
     pub fn name(self) -> String {
-        format!("{}:{}", self.source.name, self.line())
+        if self.source.is_a_file {
+            format!("{}:{}", self.source.name, self.line())
+        } else {
+            self.source.name.clone()
+        }
     }
 
     /// The files that a path or a pattern names, in order. There is at least one.

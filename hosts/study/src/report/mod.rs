@@ -7,4 +7,5 @@ mod terminal;
 mod verdicts;
 
 pub use study::study_report;
+pub use tables::result_rows;
 pub use terminal::terminal_summary;

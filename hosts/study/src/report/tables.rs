@@ -204,3 +204,7 @@ pub fn progress(analysis: &Analysis) -> Table {
     });
     Table::new(["contender", "instance", "seed", "seconds", "hypervolume"], rows)
 }
+
+pub fn result_rows(analysis: &Analysis) -> serde_json::Value {
+    results(analysis).records()
+}

@@ -16,7 +16,7 @@ use bittp_core::search::Start;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::link::{Answer, Link, Request, config_folder, every_kind};
+use crate::link::{Answer, Link, Request, config_folder};
 use library::Loaded;
 use session::{Seat, Session};
 
@@ -42,7 +42,7 @@ struct Dynamic {
     shelf: Shelf,
 }
 
-every_kind!(Dynamic, "dynamic");
+crate::every_kind!(Dynamic, "dynamic");
 
 impl Dynamic {
     fn session(&self, kind: Kind, plan: &Plan) -> Result<Session, Refusal> {

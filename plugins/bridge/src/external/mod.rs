@@ -23,7 +23,7 @@ use pool::{Launch, Pool};
 #[cfg(any(test, fuzzing))]
 pub use protocol::fuzz;
 
-use crate::link::{Answer, Link, Request, config_folder, every_kind};
+use crate::link::{Answer, Link, Request, check_needs, config_folder, refuse_misplaced};
 
 const DIMOD_ADAPTER: &str = include_str!("../../python/dimod_solver.py");
 
@@ -78,7 +78,7 @@ impl Default for External {
     }
 }
 
-every_kind!(External, "external");
+crate::every_kind!(External, "external");
 
 impl External {
     fn program(&self, plan: &Plan) -> PathBuf {
@@ -108,21 +108,12 @@ impl Link for External {
                 !self.dimod_arguments.is_empty() && self.dimod.is_none(),
                 "a solver with `dimod`",
             ),
-            ("max_variables", self.max_variables.is_some() && kind != Kind::QuboSolver, "a QUBO solver"),
-            ("uses_bands", self.uses_bands && kind != Kind::Scalarizer, "a scalarizer"),
-            (
-                "calls_in_flight",
-                self.calls_in_flight.is_some() && !matches!(kind, Kind::Sampler | Kind::QuboSolver),
-                "a sampler or QUBO solver",
-            ),
         ];
-        if let Some((key, _, place)) = misplaced.into_iter().find(|(_, is_misplaced, _)| *is_misplaced) {
-            return Err(Refusal::new(key, format!("is only for {place}"), "move or remove it"));
-        } else if self.command.is_empty() && self.dimod.is_none() {
+        refuse_misplaced(misplaced)?;
+        if self.command.is_empty() && self.dimod.is_none() {
             return Err(Refusal::new("command", "is missing", r#"give it as in ["python3", "plugin.py"]"#));
         }
-        Refusal::unless_within("max_variables", self.max_variables.unwrap_or(4), 4..=1_000_000_000)?;
-        Refusal::unless_within("calls_in_flight", self.calls_in_flight.unwrap_or(1), 1..=1024)?;
+        check_needs(kind, self.uses_bands, self.max_variables, self.calls_in_flight)?;
         Refusal::unless_within("timeout_secs", self.timeout_secs, 0.001..=1e9)
     }
 

@@ -13,6 +13,8 @@ use super::child::{Child, locked};
 /// `bittp.py`, which hides the protocol from plugins in Python.
 pub const PYTHON_MODULE: &str = include_str!("../../python/bittp.py");
 
+const PYTHON_START_UP: &str = include_str!("../../python/start_up.py");
+
 #[derive(Debug)]
 pub struct Launch {
     pub program: PathBuf,
@@ -38,6 +40,7 @@ impl Pool {
     pub fn new(launch: Launch) -> io::Result<Self> {
         let modules = TempDir::with_prefix("bittp-")?;
         std::fs::write(modules.path().join("bittp.py"), PYTHON_MODULE)?;
+        std::fs::write(modules.path().join("sitecustomize.py"), PYTHON_START_UP)?;
         Ok(Self { launch, idle: Mutex::default(), slowest_answer: Mutex::default(), modules })
     }
 

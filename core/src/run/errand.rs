@@ -1,0 +1,60 @@
+//! One call to a component outside a run of this process: from a plugin's subprocess, or by hand.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
+
+use super::Workbench;
+use crate::plugin::{Context, Cost, Tables};
+use crate::problem::{Evaluated, Instance};
+
+/// The real run's end is not known here. Work that is worthless unless finished gets this many times the call's share, and at
+/// least [`LEAST_LEEWAY`].
+const LEEWAY_FACTOR: u32 = 10;
+const LEAST_LEEWAY: Duration = Duration::from_secs(1);
+
+#[doc(hidden)]
+pub struct Errand<'a> {
+    bench: Workbench<'a>,
+    share: Option<(Instant, Instant)>,
+}
+
+/// What the call left in its context, for whoever owns the run.
+#[doc(hidden)]
+pub struct Account {
+    pub offers: Vec<Evaluated>,
+    pub steps: u64,
+    pub cost: Cost,
+    pub notes: Vec<String>,
+}
+
+impl<'a> Errand<'a> {
+    pub fn new(
+        instance: &'a Instance,
+        tables: Arc<Tables>,
+        time_left: Option<Duration>,
+        max_points: usize,
+    ) -> Self {
+        let (now, mut bench) = (Instant::now(), Workbench::new(instance));
+        (bench.tables, bench.max_points) = (tables, max_points);
+        bench.end = time_left.map(|left| now + (left * LEEWAY_FACTOR).max(LEAST_LEEWAY));
+        Self { bench, share: time_left.map(|left| (now, now + left)) }
+    }
+
+    pub fn run<T>(&self, seed: u64, work: impl FnOnce(&mut Context) -> T) -> (T, Account) {
+        let mut context = self.bench.context(seed);
+        context.share = self.share;
+        let result = work(&mut context);
+        let Context { offers, steps, cost, .. } = context;
+        (result, Account { offers: offers.into_iter().collect(), steps, cost, notes: self.bench.notes() })
+    }
+
+    /// Asks the call to return, as when its share is spent.
+    pub fn recall(&self) {
+        self.bench.has_failed.store(true, Ordering::Relaxed);
+    }
+
+    pub fn cancel(&self) {
+        self.bench.cancel.store(true, Ordering::Relaxed);
+    }
+}

@@ -1,0 +1,116 @@
+"""A solver framework for the bi-objective Traveling Thief Problem. Cities and items count from 0.
+
+>>> result = bittp.solve("a280.ttp", time_limit=2)
+>>> result.objectives  # a row of time and profit for each solution
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from ._native import VERSION, InputError, RunError
+from ._plugin import (
+    PROTOCOL,
+    Context,
+    FrozenSpeeds,
+    Instance,
+    Item,
+    Message,
+    Objectives,
+    Point,
+    Qubo,
+    Round,
+    RunState,
+    Solution,
+    Subproblem,
+    reporting_errors,
+    serve_archive,
+    serve_qubo_solver,
+    serve_refiner,
+    serve_sampler,
+    serve_scalarizer,
+)
+
+__version__: str = VERSION
+__all__ = [
+    "Comparison",
+    "Component",
+    "Context",
+    "Front",
+    "FrozenSpeeds",
+    "InputError",
+    "Instance",
+    "Item",
+    "LoadedTour",
+    "Message",
+    "Objectives",
+    "PROTOCOL",
+    "Point",
+    "Progress",
+    "Qubo",
+    "Result",
+    "Round",
+    "RunError",
+    "RunState",
+    "Solution",
+    "Subproblem",
+    "additive_epsilon",
+    "archive",
+    "attainment",
+    "best_packing",
+    "compare",
+    "components",
+    "dry_run",
+    "generate",
+    "hypervolume",
+    "igd_plus",
+    "instance_from_arrays",
+    "qubo_solver",
+    "read_front",
+    "read_fronts",
+    "read_instance",
+    "read_solutions",
+    "refiner",
+    "reporting_errors",
+    "sampler",
+    "scalarizer",
+    "serve_archive",
+    "serve_qubo_solver",
+    "serve_refiner",
+    "serve_sampler",
+    "serve_scalarizer",
+    "short_tour",
+    "solve",
+]
+
+if TYPE_CHECKING:
+    from ._arrays import instance_from_arrays
+    from ._blocks import LoadedTour, best_packing, short_tour
+    from ._components import Component, archive, components, qubo_solver, refiner, sampler, scalarizer
+    from ._front import Front, read_solutions
+    from ._indicators import additive_epsilon, attainment, hypervolume, igd_plus, read_front, read_fronts
+    from ._instances import generate, read_instance
+    from ._result import Progress, Result
+    from ._solve import dry_run, solve
+    from ._study import Comparison, compare
+else:
+    # A plugin's start counts towards its time limit, so NumPy waits until it is needed. The first two do without it.
+    _MODULES = [
+        "_components",
+        "_instances",
+        "_arrays",
+        "_blocks",
+        "_front",
+        "_indicators",
+        "_result",
+        "_solve",
+        "_study",
+    ]
+
+    def __getattr__(name: str) -> object:
+        for module in _MODULES if name in __all__ else ():
+            if found := getattr(importlib.import_module(f"bittp.{module}"), name, None):
+                return globals().setdefault(name, found)
+        raise AttributeError(f"module 'bittp' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

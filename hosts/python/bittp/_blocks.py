@@ -1,0 +1,78 @@
+"""The parts that the built-in searches are made of."""
+
+import math
+from collections.abc import Iterable
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._arrays import whole_numbers
+from ._components import refiner
+from ._plugin import Context, Solution, Subproblem
+
+MoveKind: TypeAlias = Literal["reverse", "shift", "flip", "swap"]
+
+REPACK = refiner("repack")
+
+
+def short_tour(context: Context, kicks: int = 0, *, share: float = 1.0) -> list[int]:
+    """A Lin-Kernighan tour, kicked and repaired `kicks` times or until a `share` of the time left is spent.
+
+    With no kicks it is about 2% above the optimum; with a few per city, a few tenths of a percent.
+    """
+    return _native.short_tour(context, kicks, share)
+
+
+def best_packing(tour: Iterable[int], subproblem: Subproblem, context: Context) -> Solution | None:
+    """`tour` with the best packing that `repack` finds, at true speeds; None if it finds none in the band.
+
+    It is the optimum if there is no band and (cities + items) × capacity is at most a million.
+    """
+    true = Subproblem(subproblem.time_weight, subproblem.profit_weight, subproblem.band)
+    start = _native.fitted(tour, true, context)
+    return start and REPACK(true, start, context)
+
+
+class LoadedTour:
+    """A solution that is changed move by move, under a subproblem's objective and constraints.
+
+    kind       arguments
+    "reverse"  the first and the last position of a stretch
+    "shift"    the same, the position that the stretch is to follow, and 1 to turn it round or else 0
+    "flip"     an item to pick or to drop
+    "swap"     an item to drop, and one to pick
+    """
+
+    def __init__(self, solution: Solution, subproblem: Subproblem, context: Context) -> None:
+        self._moves, self._context = _native.Moves(context.instance._problem, subproblem, solution), context
+
+    @property
+    def value(self) -> float:
+        """The subproblem's objective."""
+        return self._moves.value()
+
+    @property
+    def solution(self) -> Solution:
+        """A copy of the solution as it is now."""
+        return self._moves.solution()
+
+    def neighbours(self, city: int) -> list[int]:
+        """The cities that are worth trying next to `city`."""
+        return self._moves.neighbours(city)
+
+    def price(self, kind: MoveKind, moves: ArrayLike, *, below: float = math.inf) -> NDArray[np.float64]:
+        """What each move, a row of arguments, would add to the value.
+
+        That is infinity if the move is impossible, breaks a constraint, or does not come `below` that.
+        With `below=0` most moves are rejected in constant time.
+        """
+        rows = np.asarray(moves)
+        prices = self._moves.price(kind, whole_numbers(rows[:, None] if rows.ndim == 1 else rows, "moves", 2), below)
+        self._context.steps += len(prices)
+        return prices
+
+    def apply(self, kind: MoveKind, *arguments: int) -> float:
+        """Makes one move, and returns what it has added to the value."""
+        return self._moves.apply(kind, arguments)

@@ -1,0 +1,167 @@
+"""Built-ins and functions as the components of a run."""
+
+from __future__ import annotations
+
+import functools
+import json
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Protocol, TypeAlias
+
+from . import _dimod, _native, _toml
+from ._functions import Session
+from ._plugin import Context
+
+
+class DimodSampler(Protocol):
+    @property
+    def parameters(self) -> Mapping[str, Any]: ...
+
+    def sample(self, bqm: Any, /) -> Any: ...
+
+
+#: A built-in's name, its table as in a config, or a function.
+Given: TypeAlias = str | Mapping[str, Any] | Callable[..., Any]
+#: Gives the keys that name a function, from the function and its label.
+Namer: TypeAlias = Callable[[Callable[..., Any], str], dict[str, str]]
+
+# What a function cannot say for itself. Any other option is passed to it.
+OWN_KEYS = {
+    "scalarizer": ["uses_bands"],
+    "sampler": ["start", "calls_in_flight"],
+    "qubo-solver": ["max_variables", "calls_in_flight"],
+}
+METHODS = {"sampler": "sample", "refiner": "refine", "qubo-solver": "solve"}
+
+
+class Component:
+    """A built-in or a function, with its options. `bittp.sampler` and its like make one."""
+
+    def __init__(self, kind: str, what: Given | DimodSampler, options: Mapping[str, Any]) -> None:
+        if isinstance(what, str) and what == "qubo" and kind == "sampler" and "solver" in options:
+            options = {**options, "solver": as_component("qubo-solver", options["solver"])}
+        self.kind, self._what, self._options = kind, what, dict(options)
+        self._session = Session()
+        self._table = inline(self, self._session.admit)
+        _native.BuiltIn(kind, self._table, None, self._session)
+
+    def __call__(self, *arguments: Any, share: float = 1.0) -> Any:
+        """Takes what a function of its kind takes, the context last, and works for a `share` of the time left."""
+        if self.kind not in METHODS:
+            raise TypeError(f"a built-in {self.kind} keeps state, so only `bittp.solve` can call it")
+        if not (arguments and isinstance(context := arguments[-1], Context)):
+            raise TypeError(f"the last argument of a {self.kind} is the context")
+        # Once per run, so that its calls share tables and a cap on charges, and no run depends on an earlier one.
+        prepared = vars(context).get("_prepared", vars(context.instance).setdefault("_prepared", {}))
+        key = (self.kind, self._table, *map(id, self._session.functions.values()))
+        if key not in prepared:
+            session = Session(context.instance)
+            session.functions = self._session.functions
+            built_in = _native.BuiltIn(self.kind, self._table, context.instance._problem, session)
+            prepared.setdefault(key, (getattr(built_in, METHODS[self.kind]), session))
+        method, session = prepared[key]
+        try:
+            return method(*arguments, share)
+        except _native.RunError:
+            if not session.errors:
+                raise
+        raise session.errors.pop()
+
+    def __repr__(self) -> str:
+        return f"<{self.kind} {self._table}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Component, (self.kind, self._what, self._options)
+
+
+def scalarizer(what: Given, /, **options: Any) -> Component:
+    """A built-in by its name, or a function `(state, context)`. One that poses bands needs `uses_bands=True`."""
+    return Component("scalarizer", what, options)
+
+
+def sampler(what: Given, /, **options: Any) -> Component:
+    """A built-in by its name, or a function `(subproblem, context)`. The result can be called like such a function.
+
+    For a function, `start="random"`, `"plain"` or `"tuned"` puts that start first among the subproblem's.
+    """
+    return Component("sampler", what, options)
+
+
+def refiner(what: Given, /, **options: Any) -> Component:
+    """A built-in by its name, or a function `(subproblem, start, context)`. The result can be called like one."""
+    return Component("refiner", what, options)
+
+
+def archive(what: Given, /, **options: Any) -> Component:
+    """A built-in by its name, or a function `(held, candidate, context)`."""
+    return Component("archive", what, options)
+
+
+def qubo_solver(what: Given | DimodSampler, /, **options: Any) -> Component:
+    """A built-in by its name, a function `(qubo, context)`, or a dimod sampler, for `sampler("qubo", solver=…)`.
+
+    `max_variables` is the most that it takes. A dimod sampler's other options go to its `sample`.
+    """
+    return Component("qubo-solver", what, options)
+
+
+def components() -> list[dict[str, Any]]:
+    """Every built-in, with its `kind`, `name`, `summary` and `options`."""
+    return json.loads(_native.catalogue())  # type: ignore[no-any-return]
+
+
+def as_component(kind: str, given: Any) -> Component:
+    if isinstance(given, Component) and given.kind != kind:
+        raise _native.InputError(f"{given!r} is given as a {kind}; make it with bittp.{kind.replace('-', '_')}")
+    return given if isinstance(given, Component) else Component(kind, given, {})
+
+
+def pipeline(parts: Mapping[str, Any]) -> dict[str, Any]:
+    """The components that `parts` has under the keys of a config."""
+    chosen: dict[str, Any] = {
+        kind: as_component(kind, parts[kind])
+        for kind in ("scalarizer", "sampler", "archive")
+        if parts.get(kind) is not None
+    }
+    if (refiners := parts.get("refiners")) is not None:
+        is_one = isinstance(refiners, str | Mapping) or not isinstance(refiners, Iterable)
+        chosen["refiners"] = [as_component("refiner", one) for one in ([refiners] if is_one else refiners)]
+    return chosen
+
+
+def inline(value: Any, namer: Namer) -> str:
+    """A part of a config as TOML, with a table for each component or function in it."""
+    return _toml.inline(value, functools.partial(table_of, namer))
+
+
+def table_of(namer: Namer, given: Any) -> Mapping[str, Any]:
+    if not isinstance(given, Component):
+        return function_table(namer, "qubo-solver" if is_dimod(given) else "", given, {})
+    if isinstance(given._what, str):
+        return {"type": given._what, **given._options}
+    if isinstance(given._what, Mapping):
+        return {**given._what, **given._options}
+    return function_table(namer, given.kind, given._what, given._options)
+
+
+def function_table(namer: Namer, kind: str, function: Any, options: Mapping[str, Any]) -> dict[str, Any]:
+    own = {key: options[key] for key in OWN_KEYS.get(kind, []) if key in options}
+    options = {key: value for key, value in options.items() if key not in own}
+    if isinstance(function, functools.partial) and not function.args:
+        function, options = function.func, {**function.keywords, **options}
+    named = function if hasattr(function, "__qualname__") else type(function)
+    label = f"{named.__module__}:{named.__qualname__}"
+    if is_dimod(function):
+        if kind != "qubo-solver":
+            raise TypeError(f'{label} solves QUBOs; give it as bittp.sampler("qubo", solver=…)')
+        function = functools.partial(_dimod.solve, function)
+    elif not callable(function):
+        raise TypeError(f"expected a number, text, a list, a dict, a component or a function, not {named.__name__}")
+    # What a config cannot hold stays with the function, and out of the run record.
+    if objects := {key: value for key, value in options.items() if not _toml.is_plain(value)}:
+        function = functools.partial(function, **objects)
+    plain = {key: value for key, value in options.items() if key not in objects}
+    return {"type": "python", **namer(function, label), "options": plain, **own}
+
+
+def is_dimod(given: Any) -> bool:
+    return hasattr(given, "sample") and hasattr(given, "parameters") and not isinstance(given, type)

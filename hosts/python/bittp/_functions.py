@@ -1,0 +1,152 @@
+"""How the compiled code calls a component that is a function. `src/function.rs` is the other half."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import inspect
+import json
+import os
+import pkgutil
+import random
+import sys
+import threading
+import traceback
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from . import _native
+from ._instances import instance_of
+from ._plugin import Context, Instance, Point, Round, Solution
+
+# Before the context.
+INPUTS = {"scalarizer": 1, "sampler": 1, "refiner": 2, "archive": 2, "qubo-solver": 1}
+
+
+class Interrupted(KeyboardInterrupt):
+    """Raised in a function that goes on after Ctrl-C."""
+
+
+class Session:
+    """What the functions of one run share with the code that started it."""
+
+    def __init__(self, instance: Instance | None = None) -> None:
+        self.instance = instance
+        self.functions: dict[str, Callable[..., Any]] = {}
+        self.errors: list[BaseException] = []
+        self.busy_threads: set[int] = set()
+
+    def admit(self, function: Callable[..., Any], label: str) -> dict[str, str]:
+        """Returns the keys that name it in a config."""
+        name, count = label, 1
+        while self.functions.setdefault(name, function) is not function:
+            name = f"{label} ({(count := count + 1)})"
+        return {"function": name}
+
+    def interrupt(self) -> bool:
+        """Whether any function is still running."""
+        for thread in list(self.busy_threads):
+            _native.interrupt_thread(thread, Interrupted)
+        return bool(self.busy_threads)
+
+
+class RunContext(Context):
+    """Its parts are made when they are used, since most calls need few of them."""
+
+    def __init__(self, instance: Instance, lent: _native.Lent, prepared: dict[Any, Any]) -> None:
+        self.instance, self.steps, self._lent, self._prepared = instance, 0, lent, prepared
+
+    @functools.cached_property
+    def seed(self) -> int:  # type: ignore[override]
+        return self._lent.draw_seed()
+
+    @functools.cached_property
+    def random(self) -> random.Random:  # type: ignore[override]
+        return random.Random(self.seed)
+
+    @property
+    def max_points(self) -> int:  # type: ignore[override]
+        return self._lent.max_points()
+
+    def seconds_left(self) -> float:
+        return self._lent.seconds_left()
+
+    def should_stop(self) -> bool:
+        return self._lent.should_stop()
+
+    def offer(self, solution: Solution) -> None:
+        self._lent.offer(solution)
+
+    def load(self, point: Point) -> Solution:
+        return self._lent.load(point.id)
+
+    def note(self, text: str) -> None:
+        self._lent.note(text)
+
+    def spend(self, *, run_secs: float = 0.0, charge_secs: float = 0.0, qpu_secs: float = 0.0) -> None:
+        self._lent.spend(run_secs, charge_secs, qpu_secs)
+
+
+class Caller:
+    """One function in one run."""
+
+    def __init__(self, kind: str, function: Callable[..., Any], session: Session, is_watched: bool) -> None:
+        self.kind, self.function, self.session, self.is_watched = kind, function, session, is_watched
+        self.prepared: dict[Any, Any] = {}
+
+    def call(self, lent: _native.Lent, inputs: list[Any]) -> Any:
+        assert self.session.instance
+        context, thread = RunContext(self.session.instance, lent, self.prepared), threading.get_ident()
+        try:
+            self.session.busy_threads.add(thread)
+            return self.settle(self.function(*inputs, context), inputs)
+        finally:
+            self.session.busy_threads.discard(thread)
+            if context.steps:
+                lent.count_steps(context.steps)
+
+    def settle(self, returned: Any, inputs: list[Any]) -> Any:
+        """Runs a generator to its end while its context lasts."""
+        if self.kind == "refiner":
+            return returned
+        if isinstance(returned, Round) and self.kind == "scalarizer":
+            return list(returned.subproblems), returned.time_share
+        if not isinstance(returned, Iterable):
+            raise TypeError(f"a {self.kind} returns a list, not {type(returned).__name__}")
+        values = list(returned)
+        if self.kind == "archive":
+            return values, any(point.id == inputs[1].id for point in values)
+        return (values, 1.0) if self.kind == "scalarizer" else values
+
+    def failed(self, error: BaseException) -> bool:
+        """Whether it was only interrupted."""
+        self.session.busy_threads.discard(threading.get_ident())
+        if isinstance(error, Interrupted):
+            return True
+        self.session.errors.append(error)
+        if not self.is_watched:
+            traceback.print_exception(error)
+        return False
+
+
+def caller_of(kind: str, keys: str, folder: Path, problem: _native.Problem | None, session: Session | None) -> Caller:
+    """The command has no `session`, and gives a `problem` once it has read one."""
+    table = json.loads(keys)
+    name, options = table["function"], table["options"]
+    known = session.functions if session else {}
+    function = known[name] if name in known else load(name, Path(folder), table["file"])
+    # A compiled function may have no signature.
+    with contextlib.suppress(ValueError):
+        inspect.signature(function).bind(*[None] * (INPUTS[kind] + 1), **options)
+    own = session or Session(instance_of(problem) if problem else None)
+    return Caller(kind, functools.partial(function, **options), own, session is not None)
+
+
+def load(name: str, folder: Path, file: str | None) -> Any:
+    if file:
+        path = folder / file
+        folder = path.parents[name.partition(":")[0].count(".") + (path.name == "__init__.py")]
+    if (root := os.path.abspath(folder)) not in sys.path:
+        sys.path.insert(0, root)
+    return pkgutil.resolve_name(name)

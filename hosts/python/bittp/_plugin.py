@@ -1,0 +1,1 @@
+../../../plugins/bridge/python/bittp.py

@@ -1,0 +1,47 @@
+"""What a run gives, on the way and at its end."""
+
+import html
+import json
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from . import _native
+from ._front import Front
+from ._instances import FilePath
+from ._plugin import Instance
+
+
+class Progress(Front):
+    """The front after a round, by rising time."""
+
+    def __init__(self, instance: Instance, solutions: _native.Solutions, rounds: int, seconds: float) -> None:
+        super().__init__(instance, solutions)
+        self.rounds, self.seconds = rounds, seconds
+
+
+class Result(Front):
+    """A run's front, by rising time, and its record. Pickle it to pass it between processes; `save` it to keep it."""
+
+    def __init__(self, instance: Instance, solutions: _native.Solutions, record: str, folder: Path | None) -> None:
+        super().__init__(instance, solutions)
+        self._record = record
+        #: Where `solve` has saved it, if it was given `out`.
+        self.folder = folder
+
+    @cached_property
+    def record(self) -> dict[str, Any]:
+        """What run.json holds: the resolved config, the progress, each component's work, and any notes."""
+        return json.loads(self._record)  # type: ignore[no-any-return]
+
+    def save(self, folder: FilePath, *, overwrite: bool = False) -> Path:
+        """Writes front.f, front.x, run.json and report.html, as `bittp solve` does, and returns their folder."""
+        return Path(self._compiled.save(self._record, folder, overwrite))
+
+    def __str__(self) -> str:
+        return "\n".join(f"{label:<12} {text}" for label, text in _native.Solutions.summary(self._record))
+
+    def _repr_html_(self) -> str:
+        row = '<tr><th>{}</th><td style="text-align: left">{}</td></tr>'
+        rows = "".join(row.format(*map(html.escape, cells)) for cells in _native.Solutions.summary(self._record))
+        return f"<table>{rows}</table>{super()._repr_html_()}"

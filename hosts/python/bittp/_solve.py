@@ -1,0 +1,128 @@
+"""One run."""
+
+import json
+import os
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from . import _native
+from ._components import Given, inline, pipeline
+from ._front import Front
+from ._functions import Session
+from ._instances import FilePath, as_instance
+from ._meter import Meter
+from ._plugin import Instance, Solution
+from ._result import Progress, Result
+from ._warnings import passing_on_warnings
+
+
+def solve(
+    instance: Instance | FilePath,
+    *,
+    time_limit: float | None = None,
+    rounds: int | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    max_points: int | None = None,
+    start: Front | Solution | Iterable[Solution] | FilePath | None = None,
+    preset: str | None = None,
+    config: Mapping[str, Any] | FilePath | None = None,
+    set: Mapping[str, Any] | None = None,
+    scalarizer: Given | None = None,
+    sampler: Given | None = None,
+    refiners: Iterable[Given] | None = None,
+    archive: Given | None = None,
+    out: FilePath | None = None,
+    overwrite: bool = False,
+    history: bool = False,
+    callback: Callable[[Progress], bool | None] | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """Finds a front, as `bittp solve` does. Most arguments are that command's flags.
+
+    Over the `preset` go the `config`, a file or a dict; then the four components, each a built-in's name, a function
+    or what `bittp.sampler` and its like return; then `set`, with keys such as "scalarizer.segments"; then the numbers.
+    With `out` the run is saved there, on the way too. `callback` gets the front after each round, and stops the run
+    by returning True. `progress` turns the display on or off.
+
+    A mistake raises `InputError` before the run, and a failed run `RunError`. Ctrl-C and the exceptions of your own
+    functions come as themselves. Whatever ends a run early has the front so far as its attribute `result`.
+    """
+    if out is None and (history or overwrite):
+        raise _native.InputError("`history` and `overwrite` are about the folder `out`; name one")
+    session = Session()
+    parts = pipeline({"scalarizer": scalarizer, "sampler": sampler, "refiners": refiners, "archive": archive})
+    with passing_on_warnings(), Meter(progress) as meter:
+        file, changes = layers(session, config, parts, set)
+        job = _native.Job(preset or "default", file, changes, time_limit, (rounds, seed, threads, max_points))
+        session.instance = instance = as_instance(instance)
+        watcher, saving = (
+            Watcher(session, instance, meter, callback),
+            None if out is None else (out, overwrite, history),
+        )
+        try:
+            solutions, record, folder, fault = job.run(instance._problem, starts(start, instance), saving, watcher)
+        except _native.RunError as error:
+            raise watcher.raised or error from None
+    result = Result(instance, solutions, record, folder)
+    raised = watcher.raised or next(iter(session.errors), None) or (_native.RunError(fault) if fault else None)
+    if raised is not None:
+        vars(raised)["result"] = result
+        raise raised
+    return result
+
+
+def dry_run(
+    instance: Instance | FilePath,
+    *,
+    preset: str | None = None,
+    config: Mapping[str, Any] | FilePath | None = None,
+    set: Mapping[str, Any] | None = None,
+) -> dict[str, Any]:
+    """The resolved `config`, and a `forecast` of what remote solvers would cost. Nothing is solved or sent."""
+    session = Session(instance := as_instance(instance))
+    with passing_on_warnings():
+        job = _native.Job(preset or "default", *layers(session, config, {}, set), None, (None, None, None, None))
+        return json.loads(job.dry_run(instance._problem, session))  # type: ignore[no-any-return]
+
+
+def layers(
+    session: Session,
+    config: Mapping[str, Any] | FilePath | None,
+    parts: Mapping[str, Any],
+    changes: Mapping[str, Any] | None,
+) -> tuple[FilePath | None, list[tuple[str, str]]]:
+    """The config's file, and each `KEY=VALUE` to lay over it, with the argument that it came from."""
+    file, table = (None, config) if isinstance(config, Mapping) else (config, {})
+    given = [("config", key, value) for key, value in table.items()]
+    for key, component in parts.items():
+        # The first clears the table, whose options would otherwise carry over.
+        given += [(key, key, []), (key, key, component)]
+    given += [("set", key, value) for key, value in (changes or {}).items()]
+    return file, [(name, f"{key}={inline(value, session.admit)}") for name, key, value in given if value is not None]
+
+
+def starts(given: Any, instance: Instance) -> _native.Solutions | None:
+    if isinstance(given, str | os.PathLike):
+        return _native.read_solutions(given, instance._problem, True)
+    solutions = given.solutions if isinstance(given, Front) else [given] if isinstance(given, Solution) else given
+    return None if solutions is None else _native.Solutions(instance._problem, solutions)
+
+
+class Watcher:
+    """What the compiled code calls during a run, on the thread that called `solve`."""
+
+    def __init__(
+        self, session: Session, instance: Instance, meter: Meter, callback: Callable[[Progress], bool | None] | None
+    ) -> None:
+        self.session, self.instance, self.meter, self.callback = session, instance, meter, callback
+        self.holds_rounds, self.interrupt = callback is not None, session.interrupt
+        #: By a signal's handler or by the callback.
+        self.raised: BaseException | None = None
+
+    def show(self, done: float, text: str, rounds: int, seconds: float, front: _native.Solutions | None) -> bool:
+        """Whether to stop."""
+        self.meter.show(done, text)
+        if front is None or self.callback is None:
+            return False
+        return bool(self.callback(Progress(self.instance, front, rounds, seconds)))

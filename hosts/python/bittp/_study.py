@@ -1,0 +1,128 @@
+"""Comparisons."""
+
+from __future__ import annotations
+
+import functools
+import html
+import json
+import os
+import pkgutil
+import sys
+import tempfile
+import warnings
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any, Literal
+
+from . import _native, _toml
+from .__main__ import program
+from ._components import pipeline, table_of
+from ._instances import FilePath
+from ._meter import Meter
+from ._plugin import Instance
+from ._warnings import passing_on_warnings
+
+
+class Comparison(list[dict[str, Any]]):
+    """A row for each run, with the columns of results.csv. `pandas.DataFrame` takes it."""
+
+    def __init__(self, rows: list[dict[str, Any]], summary: str, folder: Path) -> None:
+        super().__init__(rows)
+        #: What the command prints.
+        self.summary = summary
+        #: It has the report, the tables, the figures and the runs.
+        self.folder = folder
+        #: What answer.json holds: the `leader`, the `winners` and the components' `contributions`.
+        self.answer: dict[str, Any] = json.loads((folder / "answer.json").read_text(encoding="utf-8"))
+
+    def __str__(self) -> str:
+        return self.summary
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(self.summary)}</pre>"
+
+
+def compare(
+    study: Mapping[str, Any] | FilePath,
+    out: FilePath | None = None,
+    *,
+    jobs: int | None = None,
+    executor: Literal["local", "slurm"] = "local",
+    wait: bool = True,
+    any_build: bool = False,
+    report_only: bool = False,
+    progress: bool | None = None,
+) -> Comparison:
+    """Runs a study as `bittp compare` does. The same call with the same `out` does only the runs that are missing.
+
+    `study` is a file, or a dict with a file's keys. In a dict, `instances` may be objects, and a contender may have
+    the `scalarizer`, `sampler`, `refiners` and `archive` that `solve` takes. Each run is a process of its own, so a
+    function must be importable: defined at the top level of a module, and not in the main script or a notebook.
+    Without `out`, the study gets a new folder under runs/.
+
+    If runs fail, it raises `RunError` with the comparison of the others as its attribute `result`.
+    """
+    if isinstance(study, Mapping):
+        stand_in = functools.partial(table_of, importable)
+        keys = {**study, "contenders": [with_components(entry) for entry in study.get("contenders", [])]}
+        # Refuses a function before anything is written.
+        _toml.inline(keys["contenders"], stand_in)
+    if out is None:
+        os.makedirs("runs", exist_ok=True)
+    folder = Path(tempfile.mkdtemp(prefix="study-", dir="runs") if out is None else out)
+    path, text = study, None
+    if isinstance(study, Mapping):
+        keys["instances"] = as_files(study.get("instances", []), folder)
+        path, text = Path.cwd(), "\n".join(_toml.assignments(keys, stand_in))
+    request = SimpleNamespace(path=path, text=text, out=folder, jobs=jobs, waits=wait, any_build=any_build)
+    request.executor = None if report_only else executor
+    with passing_on_warnings(), Meter(progress) as meter:
+        summary, rows, (queued, failed, missing) = _native.compare(request, program(), meter.show)
+    comparison = Comparison(json.loads(rows), summary, folder)
+    if queued:
+        warnings.warn(f"{queued} runs are in the queue; the same call collects them", stacklevel=2)
+    elif failed or missing:
+        first = next((f": {row['message']}" for row in comparison if row["status"] == "failed"), "")
+        error = _native.RunError(
+            f"{failed} runs failed and {missing} are missing{first}\n  see {folder / 'report.html'}"
+        )
+        error.result = comparison
+        raise error
+    return comparison
+
+
+def with_components(contender: Mapping[str, Any]) -> dict[str, Any]:
+    parts = pipeline(contender)
+    others = {key: value for key, value in contender.items() if key not in parts}
+    return {**others, "set": {**parts, **(others.get("set") or {})}}
+
+
+def as_files(instances: Any, folder: Path) -> list[str]:
+    """An object is written into the study's folder, where the runs and a cluster's nodes can read it."""
+    files: list[str] = []
+    for number, given in enumerate([instances] if isinstance(instances, str | os.PathLike) else instances, 1):
+        if isinstance(given, Instance):
+            name = "".join(letter if letter.isalnum() or letter in "-_" else "_" for letter in given.name) or "instance"
+            path = folder.absolute() / "instances" / f"{name}.ttp"
+            path = path.with_stem(f"{name}-{number}") if str(path) in files else path
+            path.parent.mkdir(parents=True, exist_ok=True)
+            given.write(path)
+            given = path
+        files.append(os.fspath(given))
+    return files
+
+
+def importable(function: Callable[..., Any], label: str) -> dict[str, str]:
+    module = label.partition(":")[0]
+    file = getattr(sys.modules.get(module), "__file__", None)
+    try:
+        if file and module not in ("__main__", "__mp_main__") and pkgutil.resolve_name(label) is function:
+            return {"function": label, "file": os.path.abspath(file)}
+    except (AttributeError, ValueError):
+        pass
+    raise _native.InputError(
+        f"{label} cannot be a contender: each run is a process of its own, so it must be importable\n"
+        "  fix: define a function at the top level of a .py file that is not the main script, import it from there, "
+        "and give it only options that a config can hold"
+    )

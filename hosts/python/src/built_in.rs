@@ -1,0 +1,125 @@
+//! Compiled components and building blocks, called from Python.
+
+use bittp_core::abi::Shelf;
+use bittp_core::plugin::Kind;
+use bittp_core::prelude::*;
+use bittp_core::run::AnyComponent;
+use bittp_core::search::{fit_to, tsp};
+use pyo3::prelude::*;
+use pyo3::types::PyList;
+
+use crate::context::{problem_of, within};
+use crate::errors::{bad_input, failure};
+use crate::function::in_session;
+use crate::instance::Problem;
+use crate::values::{self, Object};
+
+/// Each call gets a fresh copy, as in a run.
+#[pyclass(frozen, module = "bittp._native")]
+pub struct BuiltIn(AnyComponent);
+
+const WRONG_KIND: &str = "it is another kind of component";
+
+#[pymethods]
+impl BuiltIn {
+    /// With a `problem` it is prepared for that; without, its options are only checked.
+    #[new]
+    fn new(
+        py: Python,
+        kind: &str,
+        table: &str,
+        problem: Option<&Problem>,
+        session: Py<PyAny>,
+    ) -> PyResult<Self> {
+        let kind: Kind = serde_json::from_value(kind.into()).map_err(bad_input)?;
+        let mut plan = Plan::default();
+        // Its caller decides what it is asked, so no shape of subproblem is ruled out.
+        (plan.instance, plan.uses_bands, plan.linearize) =
+            (problem.map(|problem| &*problem.instance), true, true);
+        let built = py.detach(|| {
+            let mut component = in_session(session, || AnyComponent::from_toml(kind, table))?;
+            if problem.is_some() { component.check_and_prepare(&plan) } else { component.check(&plan) }
+                .map(|()| component)
+        });
+        built.map(Self).map_err(|refusal: Refusal| bad_input(refusal.within(&kind.to_string())))
+    }
+
+    fn sample<'py>(
+        &self,
+        subproblem: &Object,
+        context: &Object<'py>,
+        share: f64,
+    ) -> PyResult<Bound<'py, PyList>> {
+        let AnyComponent::Sampler(mut sampler) = self.0.clone() else { return Err(failure(WRONG_KIND)) };
+        let (py, problem) = (context.py(), problem_of(context)?);
+        let instance = &problem.get().instance;
+        let posed = values::read_subproblem(subproblem, &Shelf::default(), instance)?;
+        let samples = within(context, instance, share, |context| sampler.sample(&posed, context))?;
+        values::list(py, &samples.solutions, |solution| values::solution(py, solution))
+    }
+
+    fn refine<'py>(
+        &self,
+        subproblem: &Object,
+        start: &Object,
+        context: &Object<'py>,
+        share: f64,
+    ) -> PyResult<Object<'py>> {
+        let AnyComponent::Refiner(mut refiner) = self.0.clone() else { return Err(failure(WRONG_KIND)) };
+        let (problem, shelf) = (problem_of(context)?, Shelf::default());
+        let instance = &problem.get().instance;
+        let (mut posed, start) = (
+            values::read_subproblem(subproblem, &shelf, instance)?,
+            values::read_evaluated(start, &shelf, instance)?,
+        );
+        posed.frozen = None;
+        if posed.value(instance, &start).is_none() {
+            return Err(bad_input(format!(
+                "a refiner's start must lie in the band, and its profit is {}",
+                start.objectives().profit
+            )));
+        }
+        values::solution(
+            context.py(),
+            &within(context, instance, share, |context| refiner.refine(&posed, &start, context))?,
+        )
+    }
+
+    fn solve(&self, qubo: &Object, context: &Object, share: f64) -> PyResult<Vec<Vec<u32>>> {
+        let AnyComponent::QuboSolver(mut solver) = self.0.clone() else { return Err(failure(WRONG_KIND)) };
+        let (qubo, problem) = (values::read_qubo(qubo)?, problem_of(context)?);
+        let states = within(context, &problem.get().instance, share, |context| solver.solve(&qubo, context))?;
+        Ok(states.into_iter().map(|bits| bits.into_iter().map(u32::from).collect()).collect())
+    }
+}
+
+/// As `bittp list --json` prints it.
+#[pyfunction]
+pub fn catalogue() -> PyResult<String> {
+    Ok(serde_json::json!(bittp_core::plugin::catalogue().map_err(failure)?).to_string())
+}
+
+#[pyfunction]
+pub fn short_tour(context: &Object, kicks: usize, share: f64) -> PyResult<Vec<u32>> {
+    within(context, &problem_of(context)?.get().instance, share, |context| {
+        Ok(tsp::short_tour(context, kicks).cities().to_vec())
+    })
+}
+
+/// `tour` with a packing made for the subproblem, if one meets it.
+#[pyfunction]
+pub fn fitted<'py>(
+    tour: &Object,
+    subproblem: &Object,
+    context: &Object<'py>,
+) -> PyResult<Option<Object<'py>>> {
+    let problem = problem_of(context)?;
+    let instance = &problem.get().instance;
+    let posed = values::read_subproblem(subproblem, &Shelf::default(), instance)?;
+    let unloaded = Solution {
+        tour: values::read_tour(tour, instance)?,
+        packing: Packing::empty(instance.items().len()),
+    };
+    let found = within(context, instance, 1.0, |context| Ok(fit_to(&posed, &unloaded, context)))?;
+    found.map(|found| values::solution(context.py(), found.solution())).transpose()
+}

@@ -1,0 +1,190 @@
+//! A call's context, as Python code reaches it.
+
+#![expect(unsafe_code, reason = "Python objects cannot carry the lifetime of what a call borrows")]
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::ptr::NonNull;
+use std::sync::{Mutex, PoisonError, TryLockError};
+use std::time::Duration;
+
+use bittp_core::abi::Shelf;
+use bittp_core::plugin::Cost;
+use bittp_core::prelude::*;
+use bittp_core::run::Errand;
+use pyo3::intern;
+use pyo3::prelude::*;
+use rand::RngExt;
+
+use crate::errors::{bad_input, failure};
+use crate::instance::Problem;
+use crate::values::{self, Object};
+use crate::waiting::heeding_signals;
+
+/// The context and the shelf of a call that is under way.
+struct Loan(NonNull<Context<'static>>, NonNull<Shelf>);
+
+// SAFETY: both may be sent, and the mutex in `Lent` lets one thread at a time use them.
+unsafe impl Send for Loan {}
+
+/// It is empty once its call has returned, however long Python keeps it.
+#[pyclass(frozen, module = "bittp._native")]
+pub struct Lent(Mutex<Option<Loan>>);
+
+impl Lent {
+    /// Lends `context` and `shelf` to Python for as long as `work` takes.
+    pub fn during<'py, T>(
+        py: Python<'py>,
+        context: &mut Context,
+        shelf: &Shelf,
+        work: impl FnOnce(&Bound<'py, Self>) -> PyResult<T>,
+    ) -> PyResult<T> {
+        struct Recall<'py>(Bound<'py, Lent>);
+        impl Drop for Recall<'_> {
+            fn drop(&mut self) {
+                let Lent(loan) = self.0.get();
+                if loan.try_lock().map(|mut loan| *loan = None).is_err() {
+                    // A thread of the function's own is still using it, and may need the GIL to finish.
+                    self.0.py().detach(|| *loan.lock().unwrap_or_else(PoisonError::into_inner) = None);
+                }
+            }
+        }
+        let loan = Loan(NonNull::from(context).cast(), NonNull::from(shelf));
+        let recall = Recall(Bound::new(py, Self(Mutex::new(Some(loan))))?);
+        work(&recall.0)
+    }
+
+    fn with<T>(&self, work: impl FnOnce(&mut Context, &Shelf) -> PyResult<T>) -> PyResult<T> {
+        let mut loan = match self.0.try_lock() {
+            Ok(loan) => loan,
+            Err(TryLockError::Poisoned(poisoned)) => poisoned.into_inner(),
+            Err(TryLockError::WouldBlock) => {
+                return Err(failure("the context is in use by a built-in that has not returned"));
+            }
+        };
+        let Loan(context, shelf) =
+            loan.as_mut().ok_or_else(|| failure("the call that this context was given to has returned"))?;
+        // SAFETY: `during` holds both borrows, and does not return until it has emptied the loan under this lock. `work` takes
+        // any lifetime, so nothing that it keeps can outlive them.
+        unsafe { work(context.as_mut(), shelf.as_ref()) }
+    }
+}
+
+#[pymethods]
+impl Lent {
+    /// As a subprocess gets it.
+    fn draw_seed(&self) -> PyResult<u32> {
+        self.with(|context, _| Ok(context.rng().random::<u32>() >> 1))
+    }
+
+    fn max_points(&self) -> PyResult<usize> {
+        self.with(|context, _| Ok(context.max_points()))
+    }
+
+    fn seconds_left(&self) -> PyResult<f64> {
+        self.with(|context, _| Ok(context.time_left().map_or(f64::INFINITY, |left| left.as_secs_f64())))
+    }
+
+    fn should_stop(&self) -> PyResult<bool> {
+        self.with(|context, _| Ok(context.should_stop()))
+    }
+
+    fn offer(&self, solution: &Object) -> PyResult<()> {
+        self.with(|context, shelf| {
+            let found = values::read_evaluated(solution, shelf, context.instance())?;
+            if context.wants(found.objectives()) {
+                context.offer(found.solution().clone());
+            }
+            Ok(())
+        })
+    }
+
+    fn load<'py>(&self, py: Python<'py>, id: u64) -> PyResult<Object<'py>> {
+        self.with(|_, shelf| {
+            values::solution(py, bittp_bridge::host::shelved(shelf, id).map_err(bad_input)?.solution())
+        })
+    }
+
+    fn note(&self, text: String) -> PyResult<()> {
+        self.with(|context, _| {
+            context.note(text);
+            Ok(())
+        })
+    }
+
+    fn count_steps(&self, steps: u64) -> PyResult<()> {
+        self.with(|context, _| {
+            context.count_steps(steps);
+            Ok(())
+        })
+    }
+
+    fn spend(&self, run_secs: f64, charge_secs: f64, qpu_secs: f64) -> PyResult<()> {
+        let mut cost = Cost::default();
+        (cost.jobs, cost.run_secs, cost.charge_secs, cost.qpu_secs) = (1, run_secs, charge_secs, qpu_secs);
+        self.with(|context, _| {
+            context.spend(cost);
+            Ok(())
+        })
+    }
+}
+
+pub fn problem_of<'py>(context: &Object<'py>) -> PyResult<Bound<'py, Problem>> {
+    let py = context.py();
+    Ok(context.getattr(intern!(py, "instance"))?.getattr(intern!(py, "_problem"))?.cast_into()?)
+}
+
+/// Does `work` without the GIL, in what the `bittp.Context` stands for, on a `share` of its time. `instance` is the one that the
+/// work was made for.
+pub fn within<T: Send>(
+    context: &Object,
+    instance: &Instance,
+    share: f64,
+    work: impl FnOnce(&mut Context) -> Result<T, PluginError> + Send,
+) -> PyResult<T> {
+    let py = context.py();
+    if !(share > 0.0 && share <= 1.0) {
+        return Err(bad_input(format!("share: {share} is out of range; use more than 0, and at most 1")));
+    }
+    let size = |instance: &Instance| (instance.city_count(), instance.items().len());
+    let work = |context: &mut Context| {
+        if size(context.instance()) != size(instance) {
+            return Err(bad_input("the context's `instance` has been replaced"));
+        }
+        let outcome = catch_unwind(AssertUnwindSafe(|| context.with_share(share, work)));
+        outcome.unwrap_or_else(|_| Err("a built-in has panicked".into())).map_err(failure)
+    };
+    match context.getattr_opt(intern!(py, "_lent"))? {
+        Some(lent) => {
+            let lent = lent.cast::<Lent>()?.get();
+            py.detach(|| lent.with(|context, _| work(context)))
+        }
+        None => as_an_errand(context, work),
+    }
+}
+
+/// For the context of a subprocess, or one made by hand.
+fn as_an_errand<T: Send>(
+    context: &Object,
+    work: impl FnOnce(&mut Context) -> PyResult<T> + Send,
+) -> PyResult<T> {
+    let (py, problem) = (context.py(), problem_of(context)?);
+    let seed = context.getattr("random")?.call_method1("getrandbits", (64,))?.extract()?;
+    let time_left = Duration::try_from_secs_f64(context.call_method0("seconds_left")?.extract()?).ok();
+    let Problem { instance, tables } = problem.get();
+    let max_points = context.getattr("max_points")?.extract::<usize>()?.max(1);
+    let errand =
+        Errand::new(instance, tables.clone(), time_left.filter(|left| left.as_secs() < 1 << 32), max_points);
+    let should_stop = context.getattr("should_stop")?.unbind();
+    let tick = |py: Python| {
+        should_stop.bind(py).call0()?.is_truthy().map(|is_due| is_due.then(|| errand.recall())).map(drop)
+    };
+    let (result, account) = heeding_signals(py, || errand.run(seed, work), tick, || errand.cancel())?;
+
+    let offers = values::list(py, &account.offers, |offer| values::solution(py, offer.solution()))?;
+    let Cost { jobs, run_secs, charge_secs, qpu_secs, .. } = account.cost;
+    context.call_method1(
+        "_settle",
+        (offers, account.steps, (jobs, run_secs, charge_secs, qpu_secs), account.notes),
+    )?;
+    result
+}

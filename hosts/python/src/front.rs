@@ -1,0 +1,106 @@
+//! Evaluated solutions, which become arrays or objects only when asked.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use bittp_core::abi::Shelf;
+use bittp_core::files::{read_evaluated, read_starts};
+use bittp_core::problem::{Evaluated, Instance, Objectives};
+use bittp_core::run::{RunOutput, RunRecord};
+use bittp_runner::{RunFolder, summary};
+use numpy::ndarray::Array2;
+use numpy::{IntoPyArray, PyArray2};
+use pyo3::prelude::*;
+use pyo3::types::PyList;
+
+use crate::errors::{bad_input, failure};
+use crate::instance::Problem;
+use crate::values::{self, Object};
+
+#[pyclass(frozen, module = "bittp._native")]
+pub struct Solutions {
+    pub instance: Arc<Instance>,
+    pub entries: Vec<Evaluated>,
+}
+
+/// A row of time and profit for each.
+pub fn objective_rows<'py>(py: Python<'py>, points: &[impl AsRef<Objectives>]) -> Bound<'py, PyArray2<f64>> {
+    let cell = |(row, column): (usize, usize)| {
+        [points[row].as_ref().time, points[row].as_ref().profit as f64][column]
+    };
+    Array2::from_shape_fn((points.len(), 2), cell).into_pyarray(py)
+}
+
+#[pymethods]
+impl Solutions {
+    #[new]
+    fn new(problem: &Problem, solutions: &Object) -> PyResult<Self> {
+        let entries = values::read_all(solutions, |given| {
+            values::read_evaluated(given, &Shelf::default(), &problem.instance)
+        })?;
+        Ok(Self { instance: problem.instance.clone(), entries })
+    }
+
+    fn __len__(&self) -> usize {
+        self.entries.len()
+    }
+
+    fn objectives<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray2<f64>> {
+        objective_rows(py, &self.entries)
+    }
+
+    fn tours<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray2<i32>> {
+        let city =
+            |(row, position): (usize, usize)| self.entries[row].solution().tour.cities()[position] as i32;
+        Array2::from_shape_fn((self.entries.len(), self.instance.city_count()), city).into_pyarray(py)
+    }
+
+    fn packings<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray2<bool>> {
+        let is_picked = |(row, item): (usize, usize)| self.entries[row].solution().packing.contains(item);
+        Array2::from_shape_fn((self.entries.len(), self.instance.items().len()), is_picked).into_pyarray(py)
+    }
+
+    fn objects<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        values::list(py, &self.entries, |entry| values::solution(py, entry.solution()))
+    }
+
+    /// As HTML.
+    fn figure(&self) -> String {
+        bittp_report::figures::front(&self.entries)
+            .map(|figure| figure.inline().to_string())
+            .unwrap_or_default()
+    }
+
+    /// The labelled lines of the run whose `record` this is.
+    #[staticmethod]
+    fn summary(record: &str) -> PyResult<Vec<(&'static str, String)>> {
+        Ok(summary::rows(&parse_record(record)?))
+    }
+
+    /// Returns the folder that was written.
+    fn save(&self, py: Python, record: &str, folder: PathBuf, overwrite: bool) -> PyResult<PathBuf> {
+        let output = RunOutput::restored(self.entries.iter().cloned().collect(), parse_record(record)?);
+        py.detach(|| {
+            let folder = RunFolder::prepare(Some(&folder), "", overwrite)
+                .map_err(|error| bad_input(in_python_terms(error)))?;
+            Ok(folder.save(&output, &self.instance, false).map_err(failure)?.folder)
+        })
+    }
+}
+
+fn parse_record(text: &str) -> PyResult<RunRecord> {
+    serde_json::from_str(text).map_err(bad_input)
+}
+
+/// A folder's errors name the command's flags.
+pub fn in_python_terms(error: impl ToString) -> String {
+    error.to_string().replace(" with --out", "").replace("add --overwrite", "pass overwrite=True")
+}
+
+/// As starts, tours are turned and infeasible solutions left out.
+#[pyfunction]
+pub fn read_solutions(py: Python, path: PathBuf, problem: &Problem, as_starts: bool) -> PyResult<Solutions> {
+    let read = if as_starts { read_starts } else { read_evaluated };
+    let entries = py.detach(|| read(&path, &problem.instance)).map_err(bad_input)?;
+    Ok(Solutions { instance: problem.instance.clone(), entries })
+}

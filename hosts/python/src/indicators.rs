@@ -1,0 +1,61 @@
+//! The quality of fronts that are given as rows of time and profit.
+
+use std::path::PathBuf;
+
+use bittp_core::problem::Objectives;
+use bittp_core::quality::{self, Bounds, Front};
+use numpy::{PyArray2, PyReadonlyArray2};
+use pyo3::prelude::*;
+
+use crate::errors::bad_input;
+use crate::front::objective_rows;
+
+/// The package has checked them.
+fn points(rows: &PyReadonlyArray2<f64>) -> Vec<Objectives> {
+    rows.as_array().rows().into_iter().map(|row| Objectives { time: row[0], profit: row[1] as u64 }).collect()
+}
+
+/// Without `bounds`, they are the extremes of `reference`.
+#[pyfunction]
+pub fn indicator(
+    name: &str,
+    front: PyReadonlyArray2<f64>,
+    reference: PyReadonlyArray2<f64>,
+    bounds: Option<[f64; 3]>,
+) -> PyResult<f64> {
+    let (given, reference) = (points(&front), Front::from_iter(points(&reference)));
+    let bounds = match bounds {
+        Some(bounds) => Bounds::try_from(bounds).map_err(bad_input)?,
+        None => Bounds::of(&reference)
+            .ok_or_else(|| bad_input("one non-dominated point spans no box; give `bounds`"))?,
+    };
+    let front = Front::from_iter(given.iter().copied());
+    match name {
+        "hypervolume" => {
+            bounds
+                .describe_outside(&front)
+                .iter()
+                .for_each(|outside| log::warn!(target: "bittp", "{outside}"));
+            Ok(quality::hypervolume(&front, bounds))
+        }
+        _ if reference.is_empty() => Err(bad_input("the reference has no points")),
+        "igd_plus" => Ok(quality::igd_plus(&front, &reference, bounds)),
+        _ => Ok(quality::additive_epsilon(&front, &reference, bounds)),
+    }
+}
+
+#[pyfunction]
+pub fn attainment<'py>(
+    py: Python<'py>,
+    fronts: Vec<PyReadonlyArray2<f64>>,
+    count: usize,
+) -> Bound<'py, PyArray2<f64>> {
+    let fronts: Vec<Front<Objectives>> = fronts.iter().map(|rows| Front::from_iter(points(rows))).collect();
+    objective_rows(py, &quality::attainment(&Vec::from_iter(&fronts), count))
+}
+
+#[pyfunction]
+pub fn read_runs(py: Python<'_>, path: PathBuf) -> PyResult<Vec<Bound<'_, PyArray2<f64>>>> {
+    let runs = py.detach(|| bittp_core::files::read_runs(&path)).map_err(bad_input)?;
+    Ok(runs.iter().map(|run| objective_rows(py, run)).collect())
+}

@@ -1,0 +1,166 @@
+//! `bittp.solve`: the runner, with Python as its observer.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use bittp_core::problem::Instance;
+use bittp_core::run::{ConfigLayers, Ending};
+use bittp_runner::{Observer, Preset, RunFolder, Runner, Settings, Status};
+use pyo3::prelude::*;
+
+use crate::errors::{bad_input, failure};
+use crate::front::{Solutions, in_python_terms};
+use crate::function::in_session;
+use crate::instance::Problem;
+use crate::waiting::in_own_pool;
+
+/// A run's config, and the moment from which its time limit counts.
+#[pyclass(frozen, module = "bittp._native")]
+pub struct Job {
+    layers: ConfigLayers,
+    started: Instant,
+}
+
+/// The front, the record as JSON, the folder if it was saved, and what went wrong.
+type Outcome = (Solutions, String, Option<PathBuf>, Option<String>);
+
+#[pymethods]
+impl Job {
+    /// Each of `changes` is a name for errors, and `KEY=VALUE`. `numbers` are the rounds, the seed, the threads and the cap on points.
+    #[new]
+    fn new(
+        preset: &str,
+        file: Option<PathBuf>,
+        changes: Vec<(String, String)>,
+        time_limit: Option<f64>,
+        numbers: [Option<i64>; 4],
+    ) -> PyResult<Self> {
+        let (started, [rounds, seed, threads, max_points]) = (Instant::now(), numbers);
+        let preset = Preset::named(preset)
+            .map_err(|fix| bad_input(format!("preset: there is no `{preset}`\n  fix: {fix}")))?;
+        let layers = || {
+            let layers = file.iter().try_fold(preset.layers()?, |layers, path| layers.file(path))?;
+            let layers =
+                changes.iter().try_fold(layers, |layers, (name, change)| layers.set(name, change))?;
+            let layers =
+                Settings { time_limit, rounds, seed, threads, max_points }.lay_over(layers, str::to_owned)?;
+            layers.build(None).map(|_| layers)
+        };
+        Ok(Self { layers: layers().map_err(bad_input)?, started })
+    }
+
+    /// As `bittp solve --dry-run --json` prints it.
+    fn dry_run(&self, py: Python, problem: &Problem, session: Py<PyAny>) -> PyResult<String> {
+        let runner =
+            in_session(session, || Runner::new(problem.instance.clone(), &self.layers, self.started))
+                .map_err(bad_input)?;
+        let (config, forecast) = py.detach(|| in_own_pool(|| runner.dry_run()))?.map_err(failure)?;
+        Ok(serde_json::json!({ "config": config, "forecast": forecast }).to_string())
+    }
+
+    /// `out` is the folder, whether to overwrite it, and whether it gets the history.
+    fn run(
+        &self,
+        py: Python,
+        problem: &Problem,
+        starts: Option<&Solutions>,
+        out: Option<(PathBuf, bool, bool)>,
+        watcher: Py<PyAny>,
+    ) -> PyResult<Outcome> {
+        let holds_rounds = watcher.getattr(py, "holds_rounds")?.extract(py)?;
+        let (instance, cancel) = (&problem.instance, Arc::default());
+        let mut bridge = Bridge {
+            watcher,
+            instance,
+            cancel: &cancel,
+            holds_rounds,
+            rounds: 0,
+            raised: None,
+            has_given_up: false,
+        };
+        let session = bridge.watcher.getattr(py, "session")?;
+        let finished = py.detach(|| {
+            let build = || {
+                self.layers
+                    .check_ready()
+                    .and_then(|()| Runner::new(instance.clone(), &self.layers, self.started))
+            };
+            let mut runner = in_session(session, build).map_err(bad_input)?;
+            runner.starts = starts.map(|starts| starts.entries.clone()).unwrap_or_default();
+            runner.saves_history = out.as_ref().is_some_and(|&(.., history)| history);
+            let folder =
+                out.map(|(path, overwrite, _)| RunFolder::prepare(Some(&path), "", overwrite)).transpose();
+            let folder = folder.map_err(|error| bad_input(in_python_terms(error)))?;
+            runner.solve(folder.as_ref(), &cancel, &mut bridge).map_err(failure)
+        });
+        if let Some((error, _)) = bridge.raised {
+            bridge.watcher.setattr(py, "raised", error.into_value(py))?;
+        }
+        let finished = finished?;
+        // A callback that stops the run is no fault.
+        let is_sound =
+            finished.output.record.ending == Ending::Interrupted && !matches!(finished.saved, Some(Err(_)));
+        let (fault, record) =
+            (finished.fault().filter(|_| !is_sound), serde_json::json!(finished.output.record).to_string());
+        let front =
+            Solutions { instance: instance.clone(), entries: finished.output.front.into_iter().collect() };
+        Ok((front, record, finished.saved.and_then(Result::ok).map(|saved| saved.folder), fault))
+    }
+}
+
+/// After Ctrl-C, a function gets this long to see `should_stop` before an exception is raised in it.
+const NOTICE: Duration = Duration::from_millis(150);
+/// Code outside Python does not see even that exception. It is left behind after this long.
+const PATIENCE: Duration = Duration::from_millis(600);
+
+struct Bridge<'a> {
+    /// A `Watcher` of `bittp/_solve.py`.
+    watcher: Py<PyAny>,
+    instance: &'a Arc<Instance>,
+    cancel: &'a AtomicBool,
+    holds_rounds: bool,
+    rounds: u64,
+    /// By a signal's handler or the callback, and when.
+    raised: Option<(PyErr, Instant)>,
+    has_given_up: bool,
+}
+
+impl Bridge<'_> {
+    /// Whether the run is to stop.
+    fn tell(&mut self, py: Python, status: &Status) -> PyResult<bool> {
+        py.check_signals()?;
+        let is_new = std::mem::replace(&mut self.rounds, status.rounds) < status.rounds;
+        let front = (is_new && self.holds_rounds)
+            .then(|| Solutions { instance: self.instance.clone(), entries: status.front.to_vec() });
+        self.watcher
+            .call_method1(py, "show", (status.done, status.describe(), status.rounds, status.seconds, front))?
+            .extract(py)
+    }
+}
+
+impl Observer for Bridge<'_> {
+    fn show(&mut self, status: &Status) {
+        Python::attach(|py| match self.raised.as_ref().map(|(_, when)| when.elapsed()) {
+            None => {
+                let stops =
+                    self.tell(py, status).map_err(|error| self.raised = Some((error, Instant::now())));
+                self.cancel.fetch_or(stops != Ok(false), Ordering::Relaxed);
+            }
+            Some(since) if since > NOTICE => {
+                let busy = self.watcher.call_method0(py, "interrupt").and_then(|busy| busy.extract(py));
+                self.has_given_up = since > PATIENCE && busy.unwrap_or(false);
+            }
+            Some(_) => {}
+        });
+    }
+
+    fn holds_rounds(&self) -> bool {
+        self.holds_rounds
+    }
+
+    fn gives_up(&self) -> bool {
+        self.has_given_up
+    }
+}

@@ -1,0 +1,84 @@
+//! `bittp.compare`, and the command line.
+
+use std::ffi::OsString;
+use std::num::NonZero;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::channel;
+
+use bittp_study::{Event, Executor, Program, Store, Study, conclude};
+use pyo3::prelude::*;
+
+use crate::errors::{bad_input, failure};
+use crate::front::in_python_terms;
+use crate::waiting::heeding_signals;
+
+#[derive(FromPyObject)]
+pub struct Request {
+    /// The study's file, or with `text` the folder that its paths start from.
+    path: PathBuf,
+    text: Option<String>,
+    out: PathBuf,
+    /// None to run nothing.
+    executor: Option<String>,
+    jobs: Option<NonZero<usize>>,
+    waits: bool,
+    any_build: bool,
+}
+
+/// The words that start the command, and the file that changes with its build.
+#[derive(FromPyObject)]
+pub struct Launch(Vec<String>, PathBuf);
+
+impl From<Launch> for Program {
+    fn from(Launch(command, build): Launch) -> Self {
+        Self { command, build }
+    }
+}
+
+/// Returns the summary, the rows as JSON, and the numbers of runs that are queued, failed and missing.
+#[pyfunction]
+pub fn compare(
+    py: Python,
+    request: Request,
+    program: Launch,
+    show: Py<PyAny>,
+) -> PyResult<(String, String, [usize; 3])> {
+    let (Request { path, text, out, executor, jobs, waits, any_build }, program) = (request, program.into());
+    let executor = match executor.as_deref() {
+        Some("local") => Some(Executor::Local { jobs }),
+        Some("slurm") => Some(Executor::Slurm { waits }),
+        Some(other) => return Err(bad_input(format!("executor: `{other}` is neither local nor slurm"))),
+        None => None,
+    };
+    let (cancel, (sender, events)) = (AtomicBool::new(false), channel());
+    let work = || {
+        let study = text.map_or_else(
+            || Study::read(&path, &program),
+            |text| Study::generated(text, path.clone(), &program),
+        );
+        let study = study.map_err(bad_input)?;
+        let store = Store::open(&out, any_build || executor.is_none())
+            .map_err(|error| bad_input(in_python_terms(error)))?;
+        let queued = executor.map_or(Ok(0), |executor| {
+            executor.execute(&study, &store, &cancel, &mut |event| _ = sender.send(event))
+        });
+        let (queued, conclusion) = (queued.map_err(failure)?, conclude(&study, &store).map_err(failure)?);
+        Ok((conclusion.summary, conclusion.rows.to_string(), [queued, conclusion.failed, conclusion.missing]))
+    };
+    let tick = move |py: Python| {
+        events.try_iter().try_for_each(|event| match event {
+            Event::Progress { done, total, .. } => show
+                .call1(py, (done as f64 / total.max(1) as f64, format!("{done} of {total} runs")))
+                .map(drop),
+            Event::Notice(_) => Ok(()),
+        })
+    };
+    heeding_signals(py, work, tick, || cancel.store(true, Ordering::Relaxed))?
+}
+
+/// Returns the exit status.
+#[pyfunction]
+pub fn main(py: Python, arguments: Vec<OsString>, program: Launch) -> u8 {
+    py.detach(|| bittp::main_as(arguments, Some(program.into())))
+}

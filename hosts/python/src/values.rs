@@ -1,0 +1,223 @@
+//! The types of `bittp.py` as core's, and back. Whatever comes from Python is checked here.
+
+use bittp_core::abi::{Point, Shelf};
+use bittp_core::prelude::*;
+use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::intern;
+use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyList, PyType};
+
+use crate::errors::bad_input;
+
+pub type Object<'py> = Bound<'py, PyAny>;
+
+macro_rules! class {
+    ($py:expr, $name:literal) => {{
+        static CLASS: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+        CLASS.import($py, "bittp._plugin", $name)?
+    }};
+}
+
+pub fn list<'py, T>(
+    py: Python<'py>,
+    values: &[T],
+    convert: impl Fn(&T) -> PyResult<Object<'py>>,
+) -> PyResult<Bound<'py, PyList>> {
+    PyList::new(py, values.iter().map(convert).collect::<PyResult<Vec<_>>>()?)
+}
+
+pub fn solution<'py>(py: Python<'py>, Solution { tour, packing }: &Solution) -> PyResult<Object<'py>> {
+    class!(py, "Solution").call1((tour.cities(), packing.picked().collect::<Vec<_>>()))
+}
+
+pub fn point<'py>(py: Python<'py>, Point { id, objectives }: &Point) -> PyResult<Object<'py>> {
+    class!(py, "Point").call1((id, objectives.time, objectives.profit))
+}
+
+pub fn subproblem<'py>(py: Python<'py>, posed: &Subproblem) -> PyResult<Object<'py>> {
+    let frozen = match &posed.frozen {
+        Some(frozen) => Some(class!(py, "FrozenSpeeds").call1((frozen.speeds(), frozen.ceilings()))?),
+        None => None,
+    };
+    let (band, starts) =
+        (posed.band.map(|band| (band.min, band.max)), list(py, &posed.starts, |start| solution(py, start))?);
+    class!(py, "Subproblem").call1((
+        posed.time_weight,
+        posed.profit_weight,
+        band,
+        starts,
+        posed.effort,
+        frozen,
+    ))
+}
+
+pub fn run_state<'py>(
+    py: Python<'py>,
+    state: &RunState,
+    front: &[Point],
+    results: &[Vec<Point>],
+) -> PyResult<Object<'py>> {
+    let points = |points: &[Point]| list(py, points, |one| point(py, one));
+    let results = list(py, results, |row| Ok(points(row)?.into_any()))?;
+    class!(py, "RunState").call1((state.round, state.progress, state.parallelism, points(front)?, results))
+}
+
+pub fn qubo<'py>(py: Python<'py>, qubo: &Qubo) -> PyResult<Object<'py>> {
+    class!(py, "Qubo").call1((qubo.linear(), qubo.pairs().collect::<Vec<_>>(), qubo.offset()))
+}
+
+pub fn read_all<T>(values: &Object, read: impl Fn(&Object) -> PyResult<T>) -> PyResult<Vec<T>> {
+    values.try_iter()?.map(|value| read(&value?)).collect()
+}
+
+/// From a list, an array or any other iterable. NumPy's integers pass, and 1.5 does not.
+fn read_indices(values: &Object, what: &str) -> PyResult<Vec<u32>> {
+    let read = |value: Object| {
+        value.extract::<u32>().map_err(|_| match value.extract::<i128>() {
+            Ok(_) => PyValueError::new_err(format!("there is no {what} {value}; they count from 0")),
+            Err(_) => PyTypeError::new_err(format!("each {what} must be a whole number, not {value:?}")),
+        })
+    };
+    match values.cast::<PyList>() {
+        Ok(list) => list.iter().map(read).collect(),
+        Err(_) if values.hasattr(intern!(values.py(), "tolist"))? => {
+            read_indices(&values.call_method0("tolist")?, what)
+        }
+        Err(_) => values.try_iter()?.map(|value| read(value?)).collect(),
+    }
+}
+
+pub fn read_tour(cities: &Object, instance: &Instance) -> PyResult<Tour> {
+    let (cities, count) = (read_indices(cities, "city")?, instance.city_count());
+    Tour::new(&cities)
+        .ok()
+        .filter(|_| cities.len() == count)
+        .ok_or_else(|| bad_input(describe_bad_tour(&cities, count)))
+}
+
+/// With the cities counted from 0, which core's messages do not.
+pub fn describe_bad_tour<T: Copy + Into<i64>>(cities: &[T], count: usize) -> String {
+    let mut seen = vec![false; count];
+    let fault = cities.iter().map(|&city| city.into()).find_map(|city: i64| {
+        match usize::try_from(city).ok().and_then(|city| seen.get_mut(city)) {
+            Some(seen) => std::mem::replace(seen, true).then(|| format!("visits city {city} twice")),
+            None => Some(format!("visits city {city}")),
+        }
+    });
+    let fault = fault.or((cities.len() != count).then(|| format!("has {} cities", cities.len())));
+    let fault = fault.unwrap_or_else(|| "does not start at city 0".into());
+    format!("the tour {fault}; it must have each city from 0 to {} once, and start at 0", count - 1)
+}
+
+/// It fits the instance, but may weigh too much.
+pub fn read_solution(given: &Object, instance: &Instance) -> PyResult<Solution> {
+    let py = given.py();
+    if !given.is_instance(class!(py, "Solution"))? {
+        return Err(PyTypeError::new_err(format!(
+            "expected a bittp.Solution, not {}",
+            given.get_type().name()?
+        )));
+    }
+    let mut packing = Packing::empty(instance.items().len());
+    for item in
+        read_indices(&given.getattr(intern!(py, "picked"))?, "item")?.into_iter().map(|item| item as usize)
+    {
+        if item >= packing.item_count() || packing.contains(item) {
+            let cause = format!(
+                "item {item} is picked twice, or there is no such item; `picked` lists the numbers of items, from 0"
+            );
+            return Err(bad_input(cause));
+        }
+        packing.set(item, true);
+    }
+    Ok(Solution { tour: read_tour(&given.getattr(intern!(py, "tour"))?, instance)?, packing })
+}
+
+/// A feasible solution whose stated objectives are true, or a point of `shelf`.
+pub fn read_evaluated(given: &Object, shelf: &Shelf, instance: &Instance) -> PyResult<Evaluated> {
+    let py = given.py();
+    if given.is_instance(class!(py, "Point"))? {
+        return bittp_bridge::host::shelved(shelf, given.getattr(intern!(py, "id"))?.extract()?)
+            .cloned()
+            .map_err(bad_input);
+    }
+    let solution = read_solution(given, instance)?;
+    let stated = given.getattr(intern!(py, "stated"))?.extract::<Option<(f64, u64)>>()?;
+    bittp_bridge::host::judge(solution, stated.map(|(time, profit)| Objectives { time, profit }), instance)
+        .map_err(bad_input)
+}
+
+pub fn read_subproblem(given: &Object, shelf: &Shelf, instance: &Instance) -> PyResult<Subproblem> {
+    let py = given.py();
+    if !given.is_instance(class!(py, "Subproblem"))? {
+        return Err(PyTypeError::new_err(format!(
+            "expected a bittp.Subproblem, not {}",
+            given.get_type().name()?
+        )));
+    }
+    let number = |name| given.getattr(name)?.extract::<f64>();
+    let weights @ [time_weight, profit_weight] =
+        [number(intern!(py, "time_weight"))?, number(intern!(py, "profit_weight"))?];
+    let effort = number(intern!(py, "effort"))?;
+    if !(weights.iter().all(|weight| (0.0..f64::INFINITY).contains(weight))
+        && weights != [0.0; 2]
+        && effort > 0.0)
+    {
+        return Err(bad_input(
+            "a subproblem's weights must be finite, 0 or more and not both 0, and its effort above 0",
+        ));
+    }
+    let starts = read_all(&given.getattr(intern!(py, "starts"))?, |start| {
+        Ok(read_evaluated(start, shelf, instance)?.solution().clone())
+    })?;
+    let mut posed = Subproblem::weighted(time_weight, profit_weight).with_effort(effort).with_starts(starts);
+    posed.band =
+        given.getattr(intern!(py, "band"))?.extract::<Option<[f64; 2]>>()?.map(read_band).transpose()?;
+    if let Some((speeds, ceilings)) =
+        given.getattr(intern!(py, "frozen"))?.extract::<Option<(Vec<f64>, Vec<u64>)>>()?
+    {
+        let frozen = FrozenSpeeds::new(&speeds, &ceilings).filter(|_| speeds.len() == instance.city_count());
+        posed.frozen = Some(frozen.ok_or_else(|| {
+            bad_input("frozen speeds must be above 0, one for each city, and as many ceilings")
+        })?);
+    }
+    Ok(posed)
+}
+
+/// Profits are at most 2^53, so no end that matters is rounded.
+fn read_band([min, max]: [f64; 2]) -> PyResult<ProfitBand> {
+    match min.is_nan() || max.is_nan() || max < 0.0 {
+        true => {
+            Err(bad_input(format!("the band ({min}, {max}) holds no profit; give two numbers, 0 or more")))
+        }
+        false => Ok(ProfitBand { min: min.ceil() as u64, max: max.floor() as u64 }),
+    }
+}
+
+pub fn read_state(bits: &Object) -> PyResult<Vec<bool>> {
+    read_all(bits, |bit| match bit.extract::<f64>()? {
+        0.0 => Ok(false),
+        1.0 => Ok(true),
+        _ => Err(bad_input("a state has a value other than 0 and 1")),
+    })
+}
+
+pub fn read_qubo(given: &Object) -> PyResult<Qubo> {
+    let (linear, offset): (Vec<f64>, f64) =
+        (given.getattr("linear")?.extract()?, given.getattr("offset")?.extract()?);
+    let pairs = read_all(&given.getattr("couplings")?, |pair| {
+        Ok((
+            pair.get_item(0)?.extract::<usize>()?,
+            pair.get_item(1)?.extract::<usize>()?,
+            pair.get_item(2)?.extract::<f64>()?,
+        ))
+    })?;
+    let is_sound = |&(a, b, value): &(usize, usize, f64)| a.max(b) < linear.len() && value.is_finite();
+    match pairs.iter().all(is_sound) && linear.iter().all(|value| value.is_finite()) {
+        true => Ok(Qubo::new(offset, linear, pairs)),
+        false => Err(bad_input(
+            "a QUBO's terms must be finite, and its couplings name variables that `linear` has",
+        )),
+    }
+}

@@ -1,0 +1,83 @@
+"""`bittp.compare`, and the examples."""
+
+import functools
+import importlib
+import sys
+from pathlib import Path
+
+import bittp
+import nbclient
+import nbformat
+import pandas
+import pytest
+from program import REPOSITORY, Program
+
+EXAMPLES = REPOSITORY / "examples" / "python"
+MINE = """
+import bittp
+def sample(subproblem, context, fails=False):
+    assert not fails, "as asked"
+    return bittp.sampler("tabu")(subproblem, context)
+"""
+
+
+@pytest.fixture
+def mine(monkeypatch):
+    """In a package that only this process has on its path."""
+    Path("code/lab").mkdir(parents=True)
+    Path("code/lab/mine.py").write_text(MINE)
+    monkeypatch.syspath_prepend(Path("code").absolute())
+    yield importlib.import_module("lab.mine").sample
+    del sys.modules["lab.mine"], sys.modules["lab"]
+
+
+def study_of(instance, *contenders):
+    return {"instances": [instance], "seeds": 2, "budget": {"rounds": 2}, "contenders": contenders}
+
+
+def test_a_function_is_a_contender_until_its_file_changes(instance, mine):
+    study = study_of(instance, {"name": "mine", "sampler": mine}, {"name": "tabu", "sampler": "tabu"})
+    rows = bittp.compare(study, "out")
+    frame = pandas.DataFrame(rows)
+    pandas.testing.assert_series_equal(frame.hypervolume, pandas.read_csv("out/results.csv").hypervolume)
+    assert frame.hypervolume[:2].tolist() == frame.hypervolume[2:].tolist() and rows.answer["leader"] is None
+    assert bittp.compare(study, "out") == rows
+    Path("code/lab/mine.py").write_text(MINE.replace("fails=False", "fails=True"))
+    with pytest.raises(bittp.RunError, match="(?s)2 runs failed.*as asked") as raised:
+        bittp.compare(study, "out")
+    assert [row["status"] for row in raised.value.result] == ["failed", "failed", "ok", "ok"]
+
+
+def test_a_file_gives_the_commands_results(command):
+    Path("study.toml").write_text(
+        "instances = ['made.ttp']\nseeds = 2\nbudget.rounds = 2\ncontenders = [{ name = 'a' }]"
+    )
+    command.run("compare study.toml --out theirs")
+    expected = pandas.read_csv("theirs/results.csv").hypervolume.tolist()
+    assert [row["hypervolume"] for row in bittp.compare("study.toml")] == pytest.approx(expected)
+
+
+def test_what_cannot_be_imported_is_refused(instance, mine):
+    for function in [lambda *_: [], functools.partial(mine, fails=object())]:
+        with pytest.raises(bittp.InputError, match="must be importable"):
+            bittp.compare(study_of(instance, {"name": "mine", "sampler": function}), "out")
+    assert not Path("out").exists()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("compare_heavy_last.py --seconds 0.3 --seeds 1", "annealing alone"),
+        ("tune.py --trials 2 --seconds 0.1", "untuned"),
+    ],
+)
+def test_the_example_runs(with_package, arguments, words):
+    assert words in Program(sys.executable).run(f"{EXAMPLES}/{arguments}")
+
+
+def test_the_notebook_runs_and_shows_progress_and_a_figure(with_package):
+    notebook = nbformat.read(EXAMPLES / "first_steps.ipynb", 4)
+    nbclient.NotebookClient(notebook, timeout=120).execute()
+    progress, result = notebook.cells[1].outputs
+    assert progress.output_type == "display_data" and "<svg" in result.data["text/html"]
+    assert any("image/png" in output.data for output in notebook.cells[4].outputs)
