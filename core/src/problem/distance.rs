@@ -61,6 +61,8 @@ impl Metric {
     }
 }
 
+// Inlined or not, other crates must see that it writes nothing and cannot panic, or their hot loops lose a tenth.
+#[inline]
 #[cold]
 #[expect(clippy::approx_constant, reason = "TSPLIB's published optima rest on this π")]
 fn on_the_globe(a: [f64; 2], b: [f64; 2]) -> f64 {
