@@ -60,7 +60,7 @@ fn with_both(
             "the shapes are {tours:?} and {packings:?}; give k × {cities} tours and k × {items} packings"
         )));
     }
-    let mut weight_at = vec![0; cities];
+    let (mut weight_at, mut legs) = (vec![0; cities], [vec![0.0; cities], vec![0.0; cities]]);
     let rows = tours.rows().into_iter().zip(packings.rows()).enumerate();
     let evaluate = |(index, (tour, packing)): (
         usize,
@@ -70,7 +70,7 @@ fn with_both(
         let (tour, packing) = (tour.as_slice().unwrap_or_default(), packing.as_slice().unwrap_or_default());
         let (profit, fits) = weigh(instance, packing, &mut weight_at)
             .ok_or_else(|| format!("row {index}: a packing holds only 0 and 1"))?;
-        let time = travel(instance, tour, &mut weight_at)
+        let time = travel(instance, tour, &mut weight_at, &mut legs)
             .ok_or_else(|| format!("row {index}: {}", describe_bad_tour(tour, cities)))?;
         Ok((if fits { time } else { f64::INFINITY }, profit))
     };
@@ -92,15 +92,24 @@ fn weigh(instance: &Instance, packing: &[impl Whole], weight_at: &mut [i64]) -> 
     (seen_bits & !1 == 0).then_some((profit, weight as u64 <= instance.thief().capacity))
 }
 
-/// None if `tour` is not one. A city's weight is replaced by −1 when it is visited.
-fn travel(instance: &Instance, tour: &[impl Whole], weight_at: &mut [i64]) -> Option<f64> {
-    let (max_speed, slowdown) = (instance.thief().max_speed, instance.thief().slowdown());
-    let (mut here, mut load, mut time) = (0, std::mem::replace(&mut weight_at[0], -1), 0.0);
-    for &there in &tour[1..] {
-        let there = there.into() as usize;
-        let weight = Some(std::mem::replace(weight_at.get_mut(there)?, -1)).filter(|&weight| weight >= 0)?;
-        time += instance.distance(here, there) / (max_speed - slowdown * load as f64);
-        (here, load) = (there, load + weight);
+/// None if `tour` is not one. Each pass is a loop of its own, so that the distances are fetched and divided many at a time.
+fn travel(
+    instance: &Instance,
+    tour: &[impl Whole],
+    weight_at: &mut [i64],
+    [speeds, lengths]: &mut [Vec<f64>; 2],
+) -> Option<f64> {
+    let (max_speed, slowdown, mut load) = (instance.thief().max_speed, instance.thief().slowdown(), 0);
+    for (speed, &city) in speeds.iter_mut().zip(tour) {
+        // −1 marks a city as visited.
+        load += Some(std::mem::replace(weight_at.get_mut(city.into() as usize)?, -1))
+            .filter(|&weight| weight >= 0)?;
+        *speed = max_speed - slowdown * load as f64;
     }
-    (tour[0].into() == 0).then(|| time + instance.distance(here, 0) / (max_speed - slowdown * load as f64))
+    for (length, leg) in lengths.iter_mut().zip(tour.windows(2)) {
+        *length = instance.distance(leg[0].into() as usize, leg[1].into() as usize);
+    }
+    *lengths.last_mut()? = instance.distance((*tour.last()?).into() as usize, 0);
+    lengths.iter_mut().zip(speeds).for_each(|(length, speed)| *length /= *speed);
+    (tour[0].into() == 0).then(|| lengths.iter().sum())
 }

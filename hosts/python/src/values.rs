@@ -2,11 +2,11 @@
 
 use bittp_core::abi::{Point, Shelf};
 use bittp_core::prelude::*;
-use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::exceptions::PyTypeError;
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyList, PyType};
+use pyo3::types::{PyList, PyTuple, PyType};
 
 use crate::errors::bad_input;
 
@@ -73,19 +73,23 @@ pub fn read_all<T>(values: &Object, read: impl Fn(&Object) -> PyResult<T>) -> Py
 
 /// From a list, an array or any other iterable. NumPy's integers pass, and 1.5 does not.
 fn read_indices(values: &Object, what: &str) -> PyResult<Vec<u32>> {
-    let read = |value: Object| {
-        value.extract::<u32>().map_err(|_| match value.extract::<i128>() {
-            Ok(_) => PyValueError::new_err(format!("there is no {what} {value}; they count from 0")),
-            Err(_) => PyTypeError::new_err(format!("each {what} must be a whole number, not {value:?}")),
-        })
-    };
-    match values.cast::<PyList>() {
-        Ok(list) => list.iter().map(read).collect(),
-        Err(_) if values.hasattr(intern!(values.py(), "tolist"))? => {
-            read_indices(&values.call_method0("tolist")?, what)
+    let is_array = !values.is_instance_of::<PyList>() && values.hasattr(intern!(values.py(), "tolist"))?;
+    let values = if is_array { values.call_method0("tolist")? } else { values.clone() };
+    // A tuple's items can be read without counting references.
+    let values = values.py().get_type::<PyTuple>().call1((values,))?.cast_into::<PyTuple>()?;
+    let mut indices = Vec::with_capacity(values.len());
+    for value in values.iter_borrowed() {
+        match value.extract::<i64>().map(u32::try_from) {
+            Ok(Ok(index)) => indices.push(index),
+            Ok(_) => return Err(bad_input(format!("there is no {what} {}; they count from 0", &*value))),
+            Err(_) => {
+                return Err(PyTypeError::new_err(format!(
+                    "each {what} must be a whole number, not {value:?}"
+                )));
+            }
         }
-        Err(_) => values.try_iter()?.map(|value| read(value?)).collect(),
     }
+    Ok(indices)
 }
 
 pub fn read_tour(cities: &Object, instance: &Instance) -> PyResult<Tour> {

@@ -107,7 +107,7 @@ class Instance:
         if _IS_IN_PACKAGE and speeds is None and self._is_sound:
             try:
                 found = self._problem.evaluate(solution)
-                return found and Objectives(*found)  # type: ignore[no-any-return]
+                return found and Objectives(*found)  # type: ignore[no-any-return,unused-ignore]
             except (TypeError, ValueError):
                 # A plugin must work as it does without the package, even if it evaluates a part of a tour.
                 if _host is None:
