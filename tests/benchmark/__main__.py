@@ -12,21 +12,34 @@ from pathlib import Path
 
 import package
 import quadratic
+import score
 import tables
-from measure import REPOSITORY, Bench
+from measure import REPOSITORY, Bench, instance_file
 from tables import Case
 
 PAGE = REPOSITORY / "docs" / "benchmarks.md"
-SECTIONS = ["kernels", "threads", "library", "python", "scale", "records", "bounds", "solvers", "export", "samplers"]
+LIBRARIES = ["--workspace", "--exclude=bittp-python", "--lib", "--bins"]
+SECTIONS = [
+    "kernels",
+    "threads",
+    "library",
+    "python",
+    "scale",
+    "records",
+    "score",
+    "bounds",
+    "solvers",
+    "export",
+    "samplers",
+]
 
 
-def read_cases(instances: Path, reference: Path) -> list[Case]:
+def read_cases(instances: Path, reference: Path, scratch: Path) -> list[Case]:
     cases = []
     for line, row in enumerate(csv.DictReader(reference.read_text().splitlines()), 2):
         try:
-            path = instances / f"{row['instance']}.ttp"
-            if not path.exists():
-                print(f"skipped: there is no {path}", file=sys.stderr)
+            path = instance_file(row["instance"], instances, scratch)
+            if not path:
                 continue
             header = dict(re.findall(r"^([A-Z ]+):\s*(\d+)\s*$", path.read_text()[:1000], re.MULTILINE))
             case = Case(
@@ -49,21 +62,22 @@ def read_cases(instances: Path, reference: Path) -> list[Case]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("instances", type=Path, help="the folder of .ttp files")
+    parser.add_argument("instances", type=Path, help="the folder of .ttp files, or of TSPLIB's .tsp files")
     parser.add_argument("reference", type=Path, help="the CSV file of bounds and records")
+    parser.add_argument("--scores", type=Path, help="the CSV file of best known scores; without it their table stays")
     parser.add_argument("--only", nargs="+", choices=SECTIONS, default=SECTIONS, help="the tables to rewrite")
     parser.add_argument("--checker", type=Path, help="a Python script that scores each front independently")
     parser.add_argument("--resume", action="store_true", help="keep the runs that the last call finished")
     arguments = parser.parse_args()
-    cases = read_cases(arguments.instances, arguments.reference)
 
     subprocess.run(
-        ["cargo", "build", "--release", "--locked", "--workspace", "--lib", "--bins"],
+        ["cargo", "build", "--release", "--locked", *(LIBRARIES if "library" in arguments.only else [])],
         cwd=REPOSITORY,
         check=True,
     )
     scratch = REPOSITORY / "target" / "benchmark"
     scratch.mkdir(exist_ok=True)
+    cases = read_cases(arguments.instances, arguments.reference, scratch)
     if not arguments.resume:
         (scratch / "journal.jsonl").unlink(missing_ok=True)
     bench = Bench(scratch / "journal.jsonl", arguments.checker)
@@ -74,12 +88,15 @@ def main() -> None:
         "python": lambda: package.measure(cases[0], scratch),
         "scale": lambda: tables.scale(bench, scratch),
         "records": lambda: tables.records(bench, cases),
+        "score": lambda: score.scores(arguments.instances, arguments.scores, scratch, arguments.checker),
         "bounds": lambda: tables.bounds(cases),
         "solvers": lambda: quadratic.solvers(cases[0], scratch),
         "export": lambda: quadratic.export(cases[0], scratch),
         "samplers": lambda: quadratic.samplers(bench, cases[0], scratch),
     }
     for section in arguments.only:
+        if section == "score" and not arguments.scores:
+            continue
         text = makers[section]()
         opening, closing = f"<!-- {section} -->\n", f"<!-- /{section} -->"
         before, rest = PAGE.read_text().split(opening)

@@ -27,6 +27,20 @@ class Measurement:
     progress: list[list[float]]
 
 
+def instance_file(name: str, folder: Path, scratch: Path, renting_ratio: str | None = None) -> Path | None:
+    """The published file if `folder` has it, or else one made from the TSPLIB file there."""
+    path, cities = folder / f"{name}.ttp", folder / f"{name.split('_')[0]}.tsp"
+    if path.exists():
+        return path
+    if not cities.exists():
+        print(f"skipped: there is neither {path} nor {cities}", file=sys.stderr)
+        return None
+    flags = [f"--benchmark={name}", f"--tsplib={cities}", f"--out={scratch / path.name}"]
+    flags += [f"--renting-ratio={renting_ratio}"] if renting_ratio else []
+    subprocess.run([PROGRAM, "generate", *flags], check=True, stdout=subprocess.DEVNULL)
+    return scratch / path.name
+
+
 def timed(command: Sequence[str | Path], log: Path) -> tuple[float, float]:
     """The wall time and peak MB of a command that must succeed.
 

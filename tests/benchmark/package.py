@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import timeit
+import warnings
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -78,6 +79,9 @@ def evaluation(instance: Any) -> str:
 
 def search(bittp: Any, instance: Any, case: Case) -> str:
     memetic, box = bittp.sampler("memetic"), (case.time_min, case.time_max, case.profit_max)
+
+    # The richest point can lie past the published front's slowest time.
+    warnings.filterwarnings("ignore", ".*outside the bounds")
 
     def row(name: str, sampler: Any) -> list[str]:
         terms = {"time_limit": 10, "threads": 2, "max_points": case.max_points, "set": {"front.bounds": box}}

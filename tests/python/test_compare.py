@@ -81,3 +81,10 @@ def test_the_notebook_runs_and_shows_progress_and_a_figure(with_package):
     progress, result = notebook.cells[1].outputs
     assert progress.output_type == "display_data" and "<svg" in result.data["text/html"]
     assert any("image/png" in output.data for output in notebook.cells[4].outputs)
+
+
+def test_the_score_is_there_too(instance):
+    result = bittp.solve(instance, preset="score", rounds=2, seed=2)
+    time, profit = instance.evaluate(result.solutions[0])
+    rows = bittp.compare({**study_of(instance, {"name": "score", "preset": "score"}), "measure": "score"})
+    assert rows[1]["score"] == result.score == profit - instance.renting_ratio * time

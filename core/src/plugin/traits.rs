@@ -20,6 +20,12 @@ pub trait Scalarizer: DynClone + Debug + Send + Sync {
         false
     }
 
+    /// If it spends the run on the score profit − ratio × time: that ratio. The run then keeps the solution with the best score,
+    /// whatever the archive and the cap on points, and reports that score first.
+    fn score_ratio(&self, _instance: &Instance) -> Option<f64> {
+        None
+    }
+
     /// Refuses bad options or a run that makes no sense, before any work starts.
     fn check(&self, _plan: &Plan) -> Result<(), Refusal> {
         Ok(())

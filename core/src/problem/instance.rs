@@ -243,7 +243,7 @@ impl Instance {
 
     /// The single-objective score, profit − renting ratio × time.
     pub fn score(&self, objectives: Objectives) -> Option<f64> {
-        self.renting_ratio.map(|ratio| objectives.profit as f64 - ratio * objectives.time)
+        self.renting_ratio.map(|ratio| objectives.score(ratio))
     }
 
     /// SHA-256 of all that decides the objectives, so that it survives a change of name or layout.

@@ -151,6 +151,11 @@ pub struct Objectives {
 }
 
 impl Objectives {
+    /// The single objective: profit − renting ratio × time.
+    pub fn score(self, renting_ratio: f64) -> f64 {
+        self.profit as f64 - renting_ratio * self.time
+    }
+
     /// Whether these objectives, as another program states them, are the `exact` ones. The time may be off by 0.0001,
     /// or by 1e-11 of itself: published fronts round to five decimals, and other programs add up in another order.
     pub fn agree_with(self, exact: Self) -> bool {

@@ -59,6 +59,9 @@ impl History {
             rounds: *rounds,
             points: points.len(),
             hypervolume: record.front.bounds.map(|bounds| hypervolume(points, bounds)),
+            score: record
+                .score
+                .and_then(|aim| points.iter().map(|point| point.score(aim.renting_ratio)).reduce(f64::max)),
         };
         record.progress = self.snapshots.iter().map(progress).collect();
         (record.subproblems, record.subproblems_omitted) = (self.subproblems, self.subproblems_omitted);

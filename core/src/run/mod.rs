@@ -31,6 +31,6 @@ pub use orchestrator::{Progress, RunOptions, run};
 pub use output::RunOutput;
 pub use record::{
     ComponentRecord, Ending, FrontRecord, InstanceRecord, IterationRecord, KnapsackRecord, ProgressRecord,
-    RunRecord, SubproblemRecord, SubproblemStatus,
+    RunRecord, ScoreRecord, SubproblemRecord, SubproblemStatus,
 };
 pub use workbench::Workbench;

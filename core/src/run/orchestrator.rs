@@ -12,7 +12,7 @@ use super::schedule::{ARCHIVE_STREAM, SCALARIZER_STREAM, derive_seed, solve_roun
 use super::{Budget, Config, Ending, Keep, KnapsackRecord, Limits, Monitor, RunOutput, RunRecord};
 use crate::plugin::{OwningRun, ParetoArchive, PluginError, Round, RunState, Scalarizer};
 use crate::problem::{Evaluated, Instance};
-use crate::quality::{Front, select_points};
+use crate::quality::Front;
 use crate::run::{Workbench, check_round};
 
 /// What the host adds to a config.
@@ -91,6 +91,7 @@ pub fn run(
             starts: Vec::new(),
             max_points: limits.max_points,
             bounds: config.front.bounds,
+            score_ratio: config.scalarizer.score_ratio(instance),
         },
     };
     Ok(pool.install(|| {
@@ -146,7 +147,7 @@ impl Run<'_> {
             }
             let seconds = self.started.elapsed().as_secs_f64();
             if self.history.wants_snapshot(seconds) {
-                let points = select_points(&self.bench.known, self.limits.max_points, self.instance);
+                let points = self.selection.points(&self.bench.known, self.instance);
                 self.history.add_snapshot(seconds, self.rounds, points);
             }
         }
@@ -215,12 +216,22 @@ impl Run<'_> {
         });
         finders.into_iter().for_each(|finder| self.ledger.accounts[finder as usize].archive_entries += 1);
         self.front = match &held {
-            Ok(held) => held.iter().cloned().collect(),
+            Ok(held) => held
+                .iter()
+                .cloned()
+                .chain(self.best_scoring(&self.front))
+                .chain(self.best_scoring(&candidates))
+                .collect(),
             Err(_) => self.front.iter().cloned().chain(candidates).collect(),
         };
         self.bench.known = self.front.iter().map(Evaluated::objectives).collect();
         self.monitor.set_front(&self.front, self.rounds, &self.ledger.accounts);
         held.map(drop)
+    }
+
+    /// An archive knows nothing of the score, and may drop the one solution that counts.
+    fn best_scoring(&self, solutions: &[Evaluated]) -> Option<Evaluated> {
+        self.selection.best_scoring(solutions).map(|best| solutions[best].clone())
     }
 
     fn conclude(mut self, mut ending: Result<Ending, Failure>, begun: RunRecord) -> RunOutput {
@@ -232,7 +243,7 @@ impl Run<'_> {
                 .ledger
                 .call(self.ledger.archive(), &mut context, |context| self.archive.finish(context))
             {
-                Ok(chosen) => self.front = chosen.into_iter().collect(),
+                Ok(chosen) => self.front = chosen.into_iter().chain(self.best_scoring(&self.front)).collect(),
                 Err(failure) => ending = Err(failure),
             }
         }

@@ -1,8 +1,8 @@
 //! The result of a run, at its end or on the way.
 
-use super::{FrontRecord, RunRecord};
+use super::{FrontRecord, RunRecord, ScoreRecord};
 use crate::problem::{Evaluated, Instance, Objectives};
-use crate::quality::{Bounds, Front, select_points};
+use crate::quality::{Bounds, Front, best_subset, select_points};
 
 /// The result of a run, however it ended.
 #[derive(Clone, Debug)]
@@ -31,17 +31,44 @@ pub(super) struct Selection {
     pub starts: Vec<Evaluated>,
     pub max_points: usize,
     pub bounds: Option<Bounds>,
+    /// Set in a run for the single-objective score.
+    pub score_ratio: Option<f64>,
 }
 
 impl Selection {
     /// The best points of the starts and `found`, with `record` filled in for them. It has no history.
     pub fn output(&self, found: &[Evaluated], mut record: RunRecord, instance: &Instance) -> RunOutput {
         let all: Front<Evaluated> = self.starts.iter().chain(found).cloned().collect();
-        let front = select_points(&all, self.max_points, instance);
+        let front = self.points(&all, instance);
         for finder in front.iter().filter_map(|entry| entry.finder) {
             record.components[finder as usize].front_points += 1;
         }
         record.front = FrontRecord::of(&front, all.len(), self.bounds.or(Bounds::of(&front)), instance);
+        if let Some((renting_ratio, best)) =
+            self.score_ratio.zip(self.best_scoring(&front).map(|best| front[best].objectives()))
+        {
+            record.front.best_score = Some(best.score(renting_ratio));
+            record.score = Some(ScoreRecord { renting_ratio, best });
+        }
         RunOutput { front, record, history: Vec::new() }
+    }
+
+    /// Those within the cap.
+    pub fn points<T: AsRef<Objectives> + Clone>(&self, front: &Front<T>, instance: &Instance) -> Front<T> {
+        let Some(best) = self.best_scoring(front) else {
+            return select_points(front, self.max_points, instance);
+        };
+        let mut chosen = best_subset(front, self.max_points, Some(best));
+        if !chosen.contains(&best) {
+            chosen[0] = best;
+        }
+        chosen.into_iter().map(|index| front[index].clone()).collect()
+    }
+
+    /// Its index, in a run for the score.
+    pub fn best_scoring(&self, points: &[impl AsRef<Objectives>]) -> Option<usize> {
+        let ratio = self.score_ratio?;
+        let score = |&index: &usize| points[index].as_ref().score(ratio);
+        (0..points.len()).max_by(|a, b| score(a).total_cmp(&score(b)))
     }
 }

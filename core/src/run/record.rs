@@ -30,6 +30,9 @@ pub struct RunRecord {
     pub rounds: u64,
     /// The final front in figures.
     pub front: FrontRecord,
+    /// The result of a run for the single-objective score.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub score: Option<ScoreRecord>,
     /// The knapsack optimum, if a component asked for it.
     pub knapsack: Option<KnapsackRecord>,
     /// What components said to qualify the result.
@@ -60,6 +63,7 @@ impl RunRecord {
             seconds: 0.0,
             rounds: 0,
             front: FrontRecord::of(&Front::default(), 0, None, instance),
+            score: None,
             knapsack: None,
             notes: Vec::new(),
             components,
@@ -157,6 +161,16 @@ impl FrontRecord {
     }
 }
 
+/// The best solution of a run for the score. [`FrontRecord::best_score`] is its score.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ScoreRecord {
+    /// The price of a unit of time, which may differ from the instance's.
+    pub renting_ratio: f64,
+    /// Its time and profit.
+    pub best: Objectives,
+}
+
 /// The most profitable packing found.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -206,6 +220,9 @@ pub struct ProgressRecord {
     pub points: usize,
     /// The hypervolume within [`FrontRecord::bounds`].
     pub hypervolume: Option<f64>,
+    /// The best score, in a run for it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub score: Option<f64>,
 }
 
 /// One subproblem and its iterations.

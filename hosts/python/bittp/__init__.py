@@ -56,6 +56,7 @@ __all__ = [
     "additive_epsilon",
     "archive",
     "attainment",
+    "benchmark_instance",
     "best_packing",
     "compare",
     "components",
@@ -88,7 +89,7 @@ if TYPE_CHECKING:
     from ._components import Component, archive, components, qubo_solver, refiner, sampler, scalarizer
     from ._front import Front, read_solutions
     from ._indicators import additive_epsilon, attainment, hypervolume, igd_plus, read_front, read_fronts
-    from ._instances import generate, read_instance
+    from ._instances import benchmark_instance, generate, read_instance
     from ._result import Progress, Result
     from ._solve import dry_run, solve
     from ._study import Comparison, compare

@@ -36,6 +36,12 @@ def generate(
         raise InputError("generate: a number is negative or far too large") from error
 
 
+def benchmark_instance(name: str, tsplib: FilePath, renting_ratio: float | None = None) -> Instance:
+    """The published instance `name`, such as "a280_n279_uncorr_01", on the cities of a TSPLIB file."""
+    with passing_on_warnings():
+        return instance_of(Problem.of_benchmark(name, tsplib, renting_ratio))
+
+
 def as_instance(given: Instance | FilePath) -> Instance:
     if not isinstance(given, Instance | str | os.PathLike):
         raise TypeError(f"expected a bittp.Instance or the path of one, not {type(given).__name__}")

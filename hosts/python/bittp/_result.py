@@ -34,6 +34,11 @@ class Result(Front):
         """What run.json holds: the resolved config, the progress, each component's work, and any notes."""
         return json.loads(self._record)  # type: ignore[no-any-return]
 
+    @property
+    def score(self) -> float | None:
+        """The largest profit − renting ratio × time among the solutions; None without a ratio."""
+        return self.record["front"]["best_score"]  # type: ignore[no-any-return]
+
     def save(self, folder: FilePath, *, overwrite: bool = False) -> Path:
         """Writes front.f, front.x, run.json and report.html, as `bittp solve` does, and returns their folder."""
         return Path(self._compiled.save(self._record, folder, overwrite))

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use bittp_core::generator::{Cities, Generator, KnapsackKind};
+use bittp_core::generator::{Cities, Generator, benchmark_instance};
 use bittp_core::plugin::Tables;
 use bittp_core::problem::{Instance, Item, Metric, Thief};
 use numpy::ndarray::Array2;
@@ -87,17 +87,14 @@ impl Problem {
             .map_err(bad_input)?;
         let mut generator = Generator::new(cities, items_per_city);
         (generator.capacity_category, generator.seed) = (capacity_category, seed);
-        generator.kind = match kind {
-            "uncorr" => KnapsackKind::Uncorrelated,
-            "uncorr-similar-weights" => KnapsackKind::SimilarWeights,
-            "bounded-strongly-corr" => KnapsackKind::BoundedStronglyCorrelated,
-            _ => {
-                return Err(bad_input(format!(
-                    "kind: `{kind}` is none of uncorr, uncorr-similar-weights and bounded-strongly-corr"
-                )));
-            }
-        };
+        generator.kind = kind.parse().map_err(bad_input)?;
         py.detach(|| in_own_pool(|| generator.generate()))?.map(Self::from).map_err(bad_input)
+    }
+
+    #[staticmethod]
+    fn of_benchmark(py: Python, name: &str, tsplib: PathBuf, renting_ratio: Option<f64>) -> PyResult<Self> {
+        let instance = py.detach(|| benchmark_instance(name, &tsplib)).map_err(bad_input)?;
+        instance.with_renting_ratio(renting_ratio).map(Self::from).map_err(bad_input)
     }
 
     /// The fields of its `bittp.Instance`, with plain tuples as items.

@@ -4,6 +4,7 @@
 
 mod document;
 pub mod figures;
+mod measure;
 mod page;
 mod run;
 mod staged;
@@ -11,6 +12,7 @@ pub mod table;
 mod tours;
 
 pub use document::Document;
+pub use measure::Measure;
 pub use minijinja::{Value, context};
 pub use page::study_page;
 pub use run::{RUN_REPORT_FILES, run_report};

@@ -5,6 +5,7 @@ use bittp_core::run::RunOutput;
 use minijinja::{Value, context};
 
 use crate::document::Document;
+use crate::measure::Measure;
 use crate::page::page;
 use crate::table::{Table, count, number, text};
 use crate::{figures, tours};
@@ -36,9 +37,14 @@ pub fn run_report(
     });
     let table =
         Table::new(["component", "calls", "seconds", "moves", "archive_entries", "front_points"], rows);
-    let progress: Vec<(f64, f64)> =
-        record.progress.iter().filter_map(|entry| Some((entry.seconds, entry.hypervolume?))).collect();
-    let drawn = [figures::front(front), figures::one_progress(&progress), Some(figures::shares(&shares))];
+    let measure = if record.score.is_some() { Measure::Score } else { Measure::Hypervolume };
+    let progress: Vec<(f64, f64)> = record
+        .progress
+        .iter()
+        .filter_map(|entry| Some((entry.seconds, measure.choose(entry.hypervolume, entry.score)?)))
+        .collect();
+    let drawn =
+        [figures::front(front), figures::one_progress(&progress, measure), Some(figures::shares(&shares))];
 
     let [front_figure, progress_figure, shares_figure] =
         drawn.each_ref().map(|figure| figure.as_ref().map(figures::Figure::inline));

@@ -5,7 +5,9 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use bittp_core::files::{InputError, write_history, write_objectives, write_solutions};
+use bittp_core::files::{
+    InputError, write_bracketed_solutions, write_history, write_objectives, write_solutions,
+};
 use bittp_core::problem::{Evaluated, Instance};
 use bittp_core::run::{Ending, RunOutput};
 use bittp_report::{RUN_REPORT_FILES, STAGED_PREFIX, StagedFile, run_report, sync_folder};
@@ -13,6 +15,8 @@ use bittp_report::{RUN_REPORT_FILES, STAGED_PREFIX, StagedFile, run_report, sync
 use crate::summary;
 
 const FRONT_FILES: [&str; 3] = ["front.x", "front.f", "run.json"];
+/// In a run for the score.
+pub const BEST_FILE: &str = "best-solution.txt";
 const HISTORY_FILE: &str = "history.f";
 
 pub struct RunFolder {
@@ -141,16 +145,20 @@ impl RunFolder {
                 writeln!(out)
             })?,
         ];
+        let best = record.score.and_then(|score| front.iter().find(|entry| entry.objectives() == score.best));
+        let best = best
+            .map(|best| self.stage(BEST_FILE, |out| write_bracketed_solutions(out, [best.solution()])))
+            .transpose()?;
         self.set_earlier_aside().map_err(|error| self.cannot_write("a copy of the earlier front", error))?;
         // While it is open, the slow work of freeing the old file is not part of the rename.
         let _old = cfg!(unix).then(|| File::open(self.path.join("front.x")));
-        for name in RUN_REPORT_FILES.into_iter().chain([HISTORY_FILE, "run.json", "front.f"]) {
+        for name in RUN_REPORT_FILES.into_iter().chain([HISTORY_FILE, BEST_FILE, "run.json", "front.f"]) {
             match std::fs::remove_file(self.path.join(name)) {
                 Err(error) if self.path.join(name).exists() => return Err(self.cannot_write(name, error)),
                 _ => {}
             }
         }
-        let mut named = staged.into_iter().zip(FRONT_FILES);
+        let mut named = staged.into_iter().zip(FRONT_FILES).chain(best.zip(Some(BEST_FILE)));
         named.try_for_each(|(file, name)| file.commit().map_err(|error| self.cannot_write(name, error)))?;
         sync_folder(&self.path);
         Ok(())
@@ -183,7 +191,7 @@ impl RunFolder {
 }
 
 fn all_files() -> impl Iterator<Item = &'static str> {
-    FRONT_FILES.into_iter().chain([HISTORY_FILE]).chain(RUN_REPORT_FILES)
+    FRONT_FILES.into_iter().chain([HISTORY_FILE, BEST_FILE]).chain(RUN_REPORT_FILES)
 }
 
 fn new_folder(parent: &Path, stem: &str) -> io::Result<PathBuf> {

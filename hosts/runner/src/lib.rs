@@ -16,7 +16,7 @@ use {
     bittp_samplers as _, bittp_scalarizers as _,
 };
 
-pub use folder::{RunFolder, Saved, instance_name};
+pub use folder::{BEST_FILE, RunFolder, Saved, instance_name};
 pub use presets::Preset;
 pub use runner::{Finished, Observer, Runner, Status};
 pub use settings::Settings;

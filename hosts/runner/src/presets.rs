@@ -31,7 +31,13 @@ impl Preset {
         text: include_str!("../presets/paper-leap.toml"),
         base: Some(&Self::PAPER),
     };
-    pub const ALL: [Self; 3] = [Self::DEFAULT, Self::PAPER, Self::PAPER_LEAP];
+    const SCORE: Self = Self {
+        name: "score",
+        summary: "The single objective, profit − renting ratio × time",
+        text: include_str!("../presets/score.toml"),
+        base: Some(&Self::DEFAULT),
+    };
+    pub const ALL: [Self; 4] = [Self::DEFAULT, Self::PAPER, Self::PAPER_LEAP, Self::SCORE];
 
     /// The error says which names there are.
     pub fn named(name: &str) -> Result<Self, String> {

@@ -2,11 +2,10 @@
 
 use bittp_core::plugin::Cost;
 use bittp_core::problem::Objectives;
-use bittp_core::run::{Config, Ending, Forecast, RunRecord};
+use bittp_core::run::{Config, Ending, Forecast, RunRecord, ScoreRecord};
 use serde_json::{Value, json};
 
 pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
-    let front = &record.front;
     let reason = match &record.ending {
         Ending::TimeLimit => "time limit reached",
         Ending::Rounds => "all rounds done",
@@ -21,32 +20,10 @@ pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
         format!("{reason}, after {:.1} s and {}", record.seconds, counted(record.rounds, "round")),
     )];
 
-    let cap = &record.config["front"]["max_points"];
-    let chosen = if front.points < front.points_before_cap {
-        format!(", chosen from {}", front.points_before_cap)
-    } else {
-        String::new()
-    };
-    rows.push(("Points", format!("{}{chosen} (at most {cap})", front.points)));
-
-    let bounds_source =
-        if record.config["front"]["bounds"].is_null() { "this front's own" } else { "as configured" };
-    rows.push((
-        "Hypervolume",
-        match front.hypervolume.zip(front.bounds) {
-            Some((volume, bounds)) => format!(
-                "{volume:.6} for time {:.3} to {:.3} and profit up to {} ({bounds_source})",
-                bounds.time_min, bounds.time_max, bounds.profit_max
-            ),
-            None => "none: it takes two points, or `front.bounds`".into(),
-        },
-    ));
-    let describe = |point: Objectives| format!("time {:.3}, profit {}", point.time, point.profit);
-    rows.extend(front.fastest.map(|point| ("Fastest", describe(point))));
-    rows.extend(front.richest.map(|point| ("Richest", describe(point))));
-    rows.extend(
-        front.best_score.map(|score| ("Best score", format!("{score:.3} (profit − renting ratio × time)"))),
-    );
+    match record.score {
+        Some(score) => _ = rows.splice(..0, score_rows(score, record)),
+        None => rows.extend(front_rows(record)),
+    }
 
     if record.components.iter().all(|component| component.cost.jobs == 0) {
         rows.push(("QPU time", "none".into()));
@@ -69,6 +46,60 @@ pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
     rows.extend(
         record.caveats().into_iter().filter(|caveat| caveat != reason).map(|caveat| ("Note", caveat)),
     );
+    rows
+}
+
+fn describe(point: Objectives) -> String {
+    format!("time {:.3}, profit {}", point.time, point.profit)
+}
+
+fn score_rows(
+    ScoreRecord { renting_ratio, best, .. }: ScoreRecord,
+    record: &RunRecord,
+) -> Vec<(&'static str, String)> {
+    let mut rows = vec![
+        ("Score", format!("{:.3} (profit − {renting_ratio} × time)", best.score(renting_ratio))),
+        ("Solution", describe(best)),
+    ];
+    // The score that it had by each of these shares of the run.
+    let mut course: Vec<String> = [0.125, 0.25, 0.5, 1.0]
+        .into_iter()
+        .filter_map(|share| record.progress.iter().rfind(|entry| entry.seconds <= share * record.seconds))
+        .filter_map(|entry| Some(format!("{:.1} at {:.2} s", entry.score?, entry.seconds)))
+        .collect();
+    course.dedup();
+    rows.extend((course.len() > 1).then(|| ("Course", course.join(", "))));
+    rows
+}
+
+fn front_rows(record: &RunRecord) -> Vec<(&'static str, String)> {
+    let (front, mut rows) = (&record.front, Vec::new());
+    let cap = &record.config["front"]["max_points"];
+    let chosen = if front.points < front.points_before_cap {
+        format!(", chosen from {}", front.points_before_cap)
+    } else {
+        String::new()
+    };
+    rows.push(("Points", format!("{}{chosen} (at most {cap})", front.points)));
+
+    let bounds_source =
+        if record.config["front"]["bounds"].is_null() { "this front's own" } else { "as configured" };
+    rows.push((
+        "Hypervolume",
+        match front.hypervolume.zip(front.bounds) {
+            Some((volume, bounds)) => format!(
+                "{volume:.6} for time {:.3} to {:.3} and profit up to {} ({bounds_source})",
+                bounds.time_min, bounds.time_max, bounds.profit_max
+            ),
+            None => "none: it takes two points, or `front.bounds`".into(),
+        },
+    ));
+    rows.extend(front.fastest.map(|point| ("Fastest", describe(point))));
+    rows.extend(front.richest.map(|point| ("Richest", describe(point))));
+    rows.extend(
+        front.best_score.map(|score| ("Best score", format!("{score:.3} (profit − renting ratio × time)"))),
+    );
+
     rows
 }
 

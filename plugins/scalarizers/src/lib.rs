@@ -2,5 +2,7 @@
 
 mod adaptive;
 mod epsilon_constraint;
+mod pacing;
+mod renting_ratio;
 mod single_round;
 mod weighted_sum;

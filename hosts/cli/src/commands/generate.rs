@@ -1,7 +1,9 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use bittp_core::generator::{Cities, Generator, KnapsackKind};
+use bittp_core::files::InputError;
+use bittp_core::generator::{Cities, Generator, KnapsackKind, benchmark_instance};
+use bittp_core::problem::Instance;
 
 use crate::failure::Failure;
 use crate::out_file;
@@ -14,9 +16,15 @@ pub struct Generate {
     /// Take the cities from a TSPLIB file instead
     #[arg(long, value_name = "FILE")]
     tsplib: Option<PathBuf>,
+    /// Write this published instance, such as a280_n1395_uncorr-similar-weights_05, on the cities of --tsplib
+    #[arg(long, value_name = "NAME", requires = "tsplib", conflicts_with_all = ["cities", "items_per_city", "kind", "capacity_category", "seed"])]
+    benchmark: Option<String>,
+    /// The price of a unit of time [default: one at which a full knapsack breaks even; with --benchmark, none]
+    #[arg(long, value_name = "R")]
+    renting_ratio: Option<f64>,
     /// The number of items in each city but the first
-    #[arg(long, value_name = "K")]
-    items_per_city: usize,
+    #[arg(long, value_name = "K", required_unless_present = "benchmark")]
+    items_per_city: Option<usize>,
     /// How profits relate to weights
     #[arg(long, value_enum, default_value = "uncorr")]
     kind: Kind,
@@ -44,19 +52,13 @@ enum Kind {
 
 impl Generate {
     pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
-        let cities = match &self.tsplib {
-            Some(path) => Cities::from_tsplib(path)?,
-            None => Cities::random(self.cities.unwrap_or_default()),
+        let instance = match self.benchmark.as_ref().zip(self.tsplib.as_ref()) {
+            Some((name, tsplib)) => benchmark_instance(name, tsplib)?,
+            None => self.new_instance()?,
         };
-        let mut generator = Generator::new(cities, self.items_per_city);
-        generator.capacity_category = self.capacity_category;
-        generator.seed = self.seed;
-        generator.kind = match self.kind {
-            Kind::Uncorr => KnapsackKind::Uncorrelated,
-            Kind::UncorrSimilarWeights => KnapsackKind::SimilarWeights,
-            Kind::BoundedStronglyCorr => KnapsackKind::BoundedStronglyCorrelated,
-        };
-        let instance = generator.generate().map_err(|invalid| invalid.in_source("generate"))?;
+        let ratio = self.renting_ratio.or(instance.renting_ratio());
+        let instance =
+            instance.with_renting_ratio(ratio).map_err(|invalid| invalid.in_source("--renting-ratio"))?;
         out_file::write(&self.out, |file| instance.write(file))?;
         Ok(writeln!(
             out,
@@ -65,5 +67,21 @@ impl Generate {
             instance.city_count(),
             instance.items().len()
         )?)
+    }
+
+    fn new_instance(&self) -> Result<Instance, InputError> {
+        let cities = match &self.tsplib {
+            Some(path) => Cities::from_tsplib(path)?,
+            None => Cities::random(self.cities.unwrap_or_default()),
+        };
+        let mut generator = Generator::new(cities, self.items_per_city.unwrap_or_default());
+        generator.capacity_category = self.capacity_category;
+        generator.seed = self.seed;
+        generator.kind = match self.kind {
+            Kind::Uncorr => KnapsackKind::Uncorrelated,
+            Kind::UncorrSimilarWeights => KnapsackKind::SimilarWeights,
+            Kind::BoundedStronglyCorr => KnapsackKind::BoundedStronglyCorrelated,
+        };
+        generator.generate().map_err(|invalid| invalid.in_source("generate"))
     }
 }

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use bittp_core::files::read_starts;
 use bittp_core::run::{Budget, RunRecord};
-use bittp_runner::{Observer, RunFolder, Runner, Saved, Settings, Status, summary};
+use bittp_runner::{BEST_FILE, Observer, RunFolder, Runner, Saved, Settings, Status, summary};
 use serde_json::json;
 
 use crate::config_args::ConfigArgs;
@@ -128,7 +128,8 @@ impl Solve {
             object["earlier_front"] = json!(saved.earlier.as_ref().map(|path| path.to_string_lossy()));
             return writeln!(out, "{object:#}");
         }
-        let mut files = format!("{} (front.f, front.x, run.json, report.html)", saved.folder.display());
+        let best = record.score.map(|_| format!("{BEST_FILE}, ")).unwrap_or_default();
+        let mut files = format!("{} ({best}front.f, front.x, run.json, report.html)", saved.folder.display());
         files.extend(saved.earlier.iter().map(|path| format!("; the earlier run is in {}", path.display())));
         let mut rows = summary::rows(record).into_iter().chain([("Files", files)]);
         rows.try_for_each(|(label, text)| writeln!(out, "{label:<12} {text}"))

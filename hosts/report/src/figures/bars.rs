@@ -4,6 +4,7 @@ use super::chart::{
     COLOURS, RIGHT, ROW, Scale, Series, TOP, bottom_axis, haloed_name, label, name_label, rule, svg,
 };
 use super::figure::Figure;
+use crate::measure::Measure;
 
 const MARGIN: f64 = 26.0;
 
@@ -12,11 +13,11 @@ fn bar(from: f64, to: f64, y: f64, paint: &str) -> String {
 }
 
 /// Each series has its least value, its quartiles and its largest.
-pub fn boxes(series: &[Series<[Option<f64>; 5]>]) -> Option<Figure> {
+pub fn boxes(series: &[Series<[Option<f64>; 5]>], measure: Measure) -> Option<Figure> {
     let scale = Scale::new(series.iter().flat_map(|one| one.data).flatten(), f64::INFINITY, (MARGIN, RIGHT))?;
-    let (pitch, caption) = (2.0 * ROW, "Hypervolume: the least, the quartiles and the largest of the runs.");
+    let (pitch, caption) = (2.0 * ROW, "The least, the quartiles and the largest of the runs.");
     let bottom = TOP + pitch * series.len() as f64 + 4.0;
-    let mut body = bottom_axis(&scale, "hypervolume", bottom, 5);
+    let mut body = bottom_axis(&scale, measure.name(), bottom, 5);
     for (row, one) in series.iter().enumerate() {
         let (y, colour) = (TOP + pitch * row as f64 + 20.0, COLOURS[one.style]);
         let [least, lower, median, upper, largest] = one.data.map(|volume| Some(scale.place(volume?)));
@@ -51,13 +52,13 @@ pub struct Gain {
     pub interval: Option<[f64; 2]>,
 }
 
-pub fn gains(components: &[Gain]) -> Option<Figure> {
+pub fn gains(components: &[Gain], measure: Measure) -> Option<Figure> {
     let ends = |gain: &Gain| gain.interval.unwrap_or([gain.estimate; 2]);
     let scale = Scale::new(components.iter().flat_map(ends).chain([0.0]), f64::INFINITY, (MARGIN, RIGHT))?;
-    let (pitch, caption) = (2.0 * ROW, "What each component adds to the hypervolume, with its 95% interval.");
+    let (pitch, caption) = (2.0 * ROW, "What each component adds, with its 95% interval.");
     let (bottom, zero) = (TOP + pitch * components.len() as f64 + 4.0, scale.place(0.0));
-    let mut body =
-        bottom_axis(&scale, "gain in hypervolume", bottom, 5) + &rule((zero, TOP), (zero, bottom), "#999");
+    let mut body = bottom_axis(&scale, measure.choose("gain in hypervolume", "gain in score"), bottom, 5)
+        + &rule((zero, TOP), (zero, bottom), "#999");
     for (row, one) in components.iter().enumerate() {
         let (y, colour) = (TOP + pitch * row as f64 + 20.0, COLOURS[0]);
         let ([low, high], gain) = (ends(one).map(|end| scale.place(end)), scale.place(one.estimate));

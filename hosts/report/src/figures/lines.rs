@@ -4,12 +4,12 @@ use bittp_core::problem::Objectives;
 
 use super::chart::{Axis, COLOURS, Chart, LEFT, RIGHT, Series, Spot, label, rule};
 use super::figure::Figure;
+use crate::measure::Measure;
 
 pub const MOST_SERIES: usize = COLOURS.len();
 const TIME: Axis = ("travel time", 5.0);
 const SECONDS: Axis = ("seconds", 20.0);
 const PROFIT: Axis = ("profit", f64::INFINITY);
-const HYPERVOLUME: Axis = ("hypervolume", f64::INFINITY);
 
 /// The upper quartile, the median and the lower quartile of some runs.
 pub type Quartiles = [Vec<Spot>; 3];
@@ -34,11 +34,11 @@ pub fn front(front: &[impl AsRef<Objectives>]) -> Option<Figure> {
     Some(Figure::of("front", "The front.", chart))
 }
 
-pub fn one_progress(progress: &[Spot]) -> Option<Figure> {
-    let mut chart = Chart::around(progress, SECONDS, HYPERVOLUME)?;
+pub fn one_progress(progress: &[Spot], measure: Measure) -> Option<Figure> {
+    let mut chart = Chart::around(progress, SECONDS, (measure.name(), f64::INFINITY))?;
     chart.steps(progress, progress.last()?.0, 0);
     chart.dots(progress, 0);
-    Some(Figure::of("progress", "Hypervolume over time.", chart))
+    Some(Figure::of("progress", measure.choose("Hypervolume over time.", "The best score over time."), chart))
 }
 
 pub fn fronts(series: &[Series<Vec<Spot>>]) -> Option<Figure> {
@@ -79,11 +79,15 @@ pub fn attainment(series: &[Series<Quartiles>]) -> Option<Figure> {
 }
 
 /// Each series has its curves and its final median.
-pub fn progress(series: &[Series<(Quartiles, Option<f64>)>], target: Option<f64>) -> Option<Figure> {
+pub fn progress(
+    series: &[Series<(Quartiles, Option<f64>)>],
+    target: Option<f64>,
+    measure: Measure,
+) -> Option<Figure> {
     let mut points: Vec<Spot> = series.iter().flat_map(|one| one.data.0.concat()).collect();
     let first = points.first()?.0;
     points.extend(series.iter().filter_map(|one| one.data.1).chain(target).map(|volume| (first, volume)));
-    let mut chart = Chart::around(&points, SECONDS, HYPERVOLUME)?;
+    let mut chart = Chart::around(&points, SECONDS, (measure.name(), f64::INFINITY))?;
     if let Some(y) = target.map(|target| chart.y.place(target)) {
         chart.body += &(rule((LEFT, y), (RIGHT, y), "#aaa") + &label(RIGHT - 3.0, y + 14.0, "end", "target"));
     }
@@ -103,5 +107,9 @@ pub fn progress(series: &[Series<(Quartiles, Option<f64>)>], target: Option<f64>
         }
         chart.name(name, style, true);
     }
-    Some(Figure::of("progress", "Hypervolume over time: the median and quartiles of the runs.", chart))
+    let caption = measure.choose(
+        "Hypervolume over time: the median and quartiles of the runs.",
+        "The score over time: the median and quartiles of the runs.",
+    );
+    Some(Figure::of("progress", caption, chart))
 }

@@ -13,7 +13,7 @@ impl Analysis<'_> {
         let placed: Vec<usize> =
             ranking.order.iter().copied().filter(|&one| ranking.places[one].is_some()).collect();
         match (ranking.leader, &placed[..]) {
-            (_, []) => ("There are no hypervolumes to compare.".into(), Vec::new()),
+            (_, []) => (format!("There are no {}s to compare.", self.study.measure.name()), Vec::new()),
             (_, &[only]) if ranking.order.len() == 1 => {
                 (format!("{} is the only contender.", self.name(only)), Vec::new())
             }
@@ -132,12 +132,13 @@ impl Analysis<'_> {
     fn describe_pair(&self, first: usize, second: usize) -> String {
         let (one, other, record @ Record { ahead, level, behind }) =
             (self.name(first), self.name(second), self.ranking.record(first, second));
+        let measure = self.study.measure.name();
         let standing = match (ahead, behind, record.shared()) {
             (1, _, 1) if self.instance_count() == 1 => {
-                format!("{one} has a higher median hypervolume than {other}")
+                format!("{one} has a higher median {measure} than {other}")
             }
             (0, 0, _) => format!(
-                "The median hypervolumes of {one} and {other} differ by at most {:e}",
+                "The median {measure}s of {one} and {other} differ by at most {:e}",
                 self.study.tolerance
             ),
             (1, _, 1) => format!("{one} is ahead of {other} on the one instance that both have"),
@@ -151,11 +152,14 @@ impl Analysis<'_> {
                 "{one} is ahead of {other} on {ahead} of the {shared} instances that both have, and behind on {behind}"
             ),
         };
+        let is_relative = self.study.measure.choose(false, self.instance_count() > 1);
+        let (kind, decimals) =
+            if is_relative { ("relative ", 6) } else { ("", self.study.measure.decimals()) };
         match self.deciding(first, second).filter(|_| self.instance_count() == 1 || record.shared() > 1) {
             Some(Comparison { test, corrected_p, .. }) => {
                 format!(
-                    "{standing}: a difference of {}, corrected p = {}.",
-                    describe_shift(test.shift),
+                    "{standing}: a {kind}difference of {}, corrected p = {}.",
+                    describe_shift(test.shift, decimals),
                     probability(corrected_p)
                 )
             }
@@ -177,9 +181,10 @@ impl Analysis<'_> {
     }
 }
 
-fn describe_shift(Shift { estimate, interval }: Shift) -> String {
-    let interval = interval.map(|[low, high]| format!(" (95% interval {low:+.6} to {high:+.6})"));
-    format!("{estimate:+.6}{}", interval.unwrap_or_default())
+fn describe_shift(Shift { estimate, interval }: Shift, decimals: usize) -> String {
+    let interval =
+        interval.map(|[low, high]| format!(" (95% interval {low:+.decimals$} to {high:+.decimals$})"));
+    format!("{estimate:+.decimals$}{}", interval.unwrap_or_default())
 }
 
 /// To three digits, or two if it is tiny.

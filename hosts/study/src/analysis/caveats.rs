@@ -47,7 +47,14 @@ impl Analysis<'_> {
                 named(&|result| matches!(result.run.work, Work::Published(_))),
             ),
             (
-                "No published front for some instances",
+                "Published scores, taken as stated and made with other budgets",
+                named(&|result| matches!(result.run.work, Work::PublishedScore(_))),
+            ),
+            (
+                self.study.measure.choose(
+                    "No published front for some instances",
+                    "No published result for some instances",
+                ),
                 named(&|result| matches!(result.run.work, Work::Absent(_))),
             ),
             ("Thinned to the cap on points", named(&|result| result.is_thinned)),

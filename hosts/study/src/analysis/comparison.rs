@@ -50,7 +50,7 @@ impl Comparison {
 #[derive(Default)]
 pub struct Family(Vec<Comparison>);
 
-/// A contender's rising hypervolumes on an instance, and whether its one value is a given rather than a draw.
+/// A contender's rising values on an instance, and whether its one value is a given rather than a draw.
 pub type Sample<'a> = (&'a [f64], bool);
 
 pub fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {

@@ -49,7 +49,7 @@ pub(crate) struct CaseResult<'a> {
 pub(crate) struct Group<'a> {
     pub runs: Vec<RunResult<'a>>,
     /// Of those that succeeded, rising.
-    pub hypervolumes: Vec<f64>,
+    pub values: Vec<f64>,
 }
 
 /// What a component adds on an instance: the contender against its control.
@@ -69,7 +69,13 @@ pub fn analyse<'a>(study: &'a Study, store: &Store) -> Result<Analysis<'a>, Stri
         .iter()
         .map(|case| case.groups[..study.rival_count()].iter().map(Group::median).collect())
         .collect();
-    Ok(Analysis { study, ranking: Ranking::new(&medians, study.tolerance, &mut tester), cases })
+    // The tolerance is in points of score, and the ranking has applied it before it tests shares.
+    let mut tester = study.measure.choose(tester, Tester::new(0.0));
+    Ok(Analysis {
+        study,
+        ranking: Ranking::new(&medians, study.measure, study.tolerance, &mut tester),
+        cases,
+    })
 }
 
 fn analyse_case<'a>(
@@ -86,7 +92,7 @@ fn analyse_case<'a>(
         results.push(result);
     }
     let merged: Front<Objectives> = all.iter().copied().collect();
-    let frame = Frame::new(case.bounds, &merged, &all);
+    let frame = Frame::new(case.bounds, &merged, &all).filter(|_| case.renting_ratio.is_none());
     if let Some(frame) = frame {
         let reference = frame.shifted(&merged);
         let mut succeeded = results.iter_mut().filter(|result| result.status == Status::Ok);
@@ -106,14 +112,14 @@ fn analyse_case<'a>(
     let mut groups: Vec<Group> = study.contenders.iter().map(|_| Group::default()).collect();
     results.into_iter().for_each(|result| groups[result.run.contender].runs.push(result));
     for group in &mut groups {
-        group.hypervolumes = sorted(group.runs.iter().filter_map(|run| Some(run.indicators?.hypervolume)));
+        group.values = sorted(group.runs.iter().filter_map(|run| run.value));
     }
     let target = match &study.target {
         Target::ShareOfBest(share) => groups[..study.rival_count()]
             .iter()
             .filter_map(Group::median)
             .reduce(f64::max)
-            .map(|best| share * best),
+            .map(|best| if best < 0.0 { (2.0 - share) * best } else { share * best }),
         Target::MedianOf(name) => study
             .contenders
             .iter()
@@ -129,7 +135,7 @@ fn analyse_case<'a>(
 }
 
 fn samples_of<'a>(groups: &'a [Group]) -> Vec<Sample<'a>> {
-    groups.iter().map(|group| (&group.hypervolumes[..], group.runs[0].run.seed.is_none())).collect()
+    groups.iter().map(|group| (&group.values[..], group.runs[0].run.seed.is_none())).collect()
 }
 
 impl Group<'_> {
@@ -138,7 +144,7 @@ impl Group<'_> {
     }
 
     pub fn quantile(&self, share: f64) -> Option<f64> {
-        quantile(&self.hypervolumes, share)
+        quantile(&self.values, share)
     }
 
     pub fn median(&self) -> Option<f64> {
@@ -164,6 +170,7 @@ impl CaseResult<'_> {
 
     pub fn describe_bounds(&self) -> String {
         match self.frame {
+            _ if let Some(ratio) = self.case.renting_ratio => format!("the score is profit − {ratio} × time"),
             Some(frame) => format!("bounds {}: {frame}", self.case.bounds.describe()),
             None => format!("no bounds {}: the points span no area", self.case.bounds.describe()),
         }

@@ -32,13 +32,14 @@ pub(crate) struct RunResult<'a> {
     pub lies_outside: bool,
     pub components: Vec<ComponentShare>,
     pub indicators: Option<Indicators>,
-    /// Seconds and hypervolume, ending with the run's.
+    /// The hypervolume or the score, whichever the study measures.
+    pub value: Option<f64>,
+    /// Seconds and values, ending with the run's.
     pub progress: Vec<(f64, f64)>,
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Indicators {
-    pub hypervolume: f64,
     pub igd_plus: f64,
     pub epsilon: f64,
 }
@@ -55,11 +56,16 @@ pub(super) fn load<'a>(run: &'a Run, case: &Case, store: &Store) -> Result<RunRe
         lies_outside: false,
         components: Vec::new(),
         indicators: None,
+        value: None,
         progress: Vec::new(),
     };
     match &run.work {
         Work::Published(points) => {
             (result.status, result.front) = (Status::Ok, points.iter().copied().collect())
+        }
+        Work::PublishedScore(score) => (result.status, result.value) = (Status::Ok, Some(*score)),
+        Work::Absent(path) if path.exists() => {
+            result.message = format!("{} has no score for it", path.display())
         }
         Work::Absent(path) => result.message = format!("there is no {}", path.display()),
         Work::Task(task) => {
@@ -79,6 +85,14 @@ pub(super) fn load<'a>(run: &'a Run, case: &Case, store: &Store) -> Result<RunRe
             result.folder = folder.strip_prefix(&store.root).ok().map(PathBuf::from);
             (result.seconds, result.components) = (Some(seconds), components);
         }
+    }
+    if let Some(ratio) = case.renting_ratio {
+        let best =
+            |points: &Front<Objectives>| points.iter().map(|point| point.score(ratio)).reduce(f64::max);
+        if let Some(score) = best(&result.front) {
+            result.settle(score, store, best)?;
+        }
+        return Ok(result);
     }
     result.is_thinned = case.max_points.is_some_and(|cap| result.front.len() > cap);
     result.front = capped(&result.front, case);
@@ -112,27 +126,39 @@ pub(super) fn measure(
         result.lies_outside = true;
     }
     result.indicators = Some(Indicators {
-        hypervolume: volume,
         igd_plus: igd_plus(&front, reference, bounds),
         epsilon: additive_epsilon(&front, reference, bounds),
     });
-    let history = result
-        .folder
-        .as_ref()
-        .map(|folder| store.root.join(folder).join("history.f"))
-        .filter(|path| path.exists());
-    let snapshots = history.map(|path| read_history(&path)).transpose().map_err(|error| error.to_string())?;
-    let measured = |(seconds, points): (f64, Front<Objectives>)| {
-        (seconds, hypervolume(&frame.shifted(&capped(&points, case)), bounds))
-    };
-    result.progress = snapshots.into_iter().flatten().map(measured).collect();
-    // Whatever a history claims for later, the verified front is the last word.
-    result.progress.retain(|&(seconds, _)| Some(seconds) < result.seconds);
-    result.progress.extend(result.seconds.map(|seconds| (seconds, volume)));
-    Ok(())
+    result.settle(volume, store, |points| Some(hypervolume(&frame.shifted(&capped(points, case)), bounds)))
 }
 
 impl RunResult<'_> {
+    /// Takes its final `value`, and measures its history in the same way.
+    fn settle(
+        &mut self,
+        value: f64,
+        store: &Store,
+        measure: impl Fn(&Front<Objectives>) -> Option<f64>,
+    ) -> Result<(), String> {
+        let history = self
+            .folder
+            .as_ref()
+            .map(|folder| store.root.join(folder).join("history.f"))
+            .filter(|path| path.exists());
+        let snapshots =
+            history.map(|path| read_history(&path)).transpose().map_err(|error| error.to_string())?;
+        self.progress = snapshots
+            .into_iter()
+            .flatten()
+            .filter_map(|(seconds, points)| Some((seconds, measure(&points)?)))
+            .collect();
+        // Whatever a history claims for later, the verified front is the last word.
+        self.progress.retain(|&(seconds, _)| Some(seconds) < self.seconds);
+        self.progress.extend(self.seconds.map(|seconds| (seconds, value)));
+        self.value = Some(value);
+        Ok(())
+    }
+
     /// Whether it has a time limit and recorded its front only at the end. Its time to any target is then just that limit.
     pub fn shows_only_its_limit(&self) -> bool {
         matches!(&self.run.work, Work::Task(task) if task.time_limit_secs.is_some())
@@ -142,7 +168,7 @@ impl RunResult<'_> {
     pub fn seconds_to(&self, target: Option<f64>) -> Option<f64> {
         self.progress
             .iter()
-            .find(|&&(_, volume)| target.is_some_and(|target| volume >= target))
+            .find(|&&(_, value)| target.is_some_and(|target| value >= target))
             .map(|&(seconds, _)| seconds)
     }
 }

@@ -51,8 +51,9 @@ fn simulate(design: Design) -> Claims {
         let interval = family.get(0, 1).and_then(|one| one.test.shift.interval);
         claims.winner_on_an_instance += usize::from(family.winner().is_some());
         claims.any_difference_on_an_instance += usize::from(has_difference(&family));
-        claims.any_difference_across +=
-            usize::from(has_difference(&Ranking::new(&medians, TOLERANCE, &mut tester).tests));
+        claims.any_difference_across += usize::from(has_difference(
+            &Ranking::new(&medians, bittp_report::Measure::Hypervolume, TOLERANCE, &mut tester).tests,
+        ));
         claims.interval_that_misses +=
             usize::from(interval.is_some_and(|[low, high]| !(low..=high).contains(&design.edge)));
     }

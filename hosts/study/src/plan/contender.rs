@@ -18,6 +18,8 @@ pub enum Method {
     Config(PathBuf),
     Command(Vec<String>),
     Published(String),
+    /// A table of published scores, and their column.
+    Scores(PathBuf, Option<String>),
 }
 
 #[derive(Clone)]
@@ -74,6 +76,15 @@ pub fn variants<'a>(
     }
     let wrong = |cause: &str, fix: &str| place.error(format!("contender `{name}` {cause}"), fix);
     let method = match (&entry.preset, &entry.config, &entry.command, &entry.front) {
+        (None, None, None, None) if let Some(path) = &entry.scores => {
+            Method::Scores(place.source.folder.join(path), entry.column.clone())
+        }
+        _ if entry.scores.is_some() || entry.column.is_some() => {
+            return Err(wrong(
+                "mixes `scores` or `column` with another kind",
+                "give `scores`, and beside it only `column`",
+            ));
+        }
         (preset, None, None, None) => Method::Preset(preset.clone().unwrap_or("default".into())),
         (None, Some(path), None, None) => Method::Config(place.source.folder.join(path)),
         (None, None, Some(words), None) if words.iter().any(|word| word.contains("{out}")) => {
@@ -87,16 +98,19 @@ pub fn variants<'a>(
     };
     let budget = entry.budget.map(|own| check_budget(own, place)).transpose()?.or(budget);
     match method {
-        Method::Command(_) | Method::Published(_) if entry.ablate => {
+        Method::Command(_) | Method::Published(_) | Method::Scores(..) if entry.ablate => {
             return Err(wrong(
                 "has no components to take away",
                 "remove `ablate`; it is for a preset or a config",
             ));
         }
-        Method::Published(_) if entry.budget.is_some() => {
+        Method::Scores(..) if !(entry.set.is_empty() && entry.sweep.is_empty()) => {
+            return Err(wrong("is not run, yet sets keys", "remove them"));
+        }
+        Method::Published(_) | Method::Scores(..) if entry.budget.is_some() => {
             return Err(wrong("is not run, yet has a budget", "remove it"));
         }
-        Method::Published(_) => {}
+        Method::Published(_) | Method::Scores(..) => {}
         _ if budget.is_none() => {
             return Err(wrong("has no budget", "add `[budget]` with `time_limit_secs` or `rounds`"));
         }

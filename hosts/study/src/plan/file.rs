@@ -16,6 +16,7 @@ pub struct StudyFile {
     #[serde(rename = "version")]
     _version: Option<u32>,
     pub instances: Vec<Spanned<String>>,
+    pub measure: Option<Spanned<String>>,
     pub seeds: Option<Spanned<Seeds>>,
     pub threads: Option<Spanned<u32>>,
     pub max_points: Option<Spanned<usize>>,
@@ -73,6 +74,8 @@ pub struct ContenderEntry {
     pub preset: Option<String>,
     pub config: Option<PathBuf>,
     pub front: Option<String>,
+    pub scores: Option<PathBuf>,
+    pub column: Option<String>,
     pub command: Option<Vec<String>>,
     #[serde(default)]
     pub set: Table,

@@ -5,6 +5,7 @@ mod bounds;
 mod contender;
 mod file;
 mod recipe;
+mod scores;
 mod source;
 mod watched;
 
@@ -13,6 +14,7 @@ use std::path::{Path, PathBuf};
 
 use bittp_core::files::{InputError, read_runs};
 use bittp_core::problem::{Instance, Objectives};
+use bittp_report::Measure;
 use bittp_runner::instance_name;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -34,6 +36,8 @@ use crate::program::Program;
 const MOST_RUNS: usize = 1_000_000;
 /// Published fronts round their times, which moves a hypervolume by less than this.
 const USUAL_TOLERANCE: f64 = 1e-6;
+/// What scores that are published as whole numbers may be off by.
+const ROUNDING_TOLERANCE: f64 = 0.5;
 
 pub struct Study {
     pub(crate) name: String,
@@ -43,6 +47,7 @@ pub struct Study {
     pub(crate) contenders: Vec<Contender>,
     /// By instance, contender and seed.
     pub(crate) runs: Vec<Run>,
+    pub(crate) measure: Measure,
     pub(crate) target: Target,
     pub(crate) tolerance: f64,
     pub(crate) slurm: Slurm,
@@ -51,6 +56,8 @@ pub struct Study {
 pub(crate) struct Case {
     pub name: String,
     pub bounds: BoundsRule,
+    /// Set if the study measures the score.
+    pub renting_ratio: Option<f64>,
     pub max_points: Option<usize>,
 }
 
@@ -74,6 +81,7 @@ pub(crate) struct Run {
 pub(crate) enum Work {
     Task(Box<Task>),
     Published(Vec<Objectives>),
+    PublishedScore(f64),
     /// The published front that should be at this path.
     Absent(PathBuf),
 }
@@ -116,7 +124,12 @@ impl Study {
         let rule = file.bounds.as_ref().unwrap_or(&default_rule);
         let rules = bounds::resolve(rule.get_ref(), &names, source.at(rule.span()))?;
         let cap = file.max_points.as_ref().map(|points| *points.get_ref());
-        let case = |(name, (bounds, own_cap))| Case { name, bounds, max_points: cap.or(own_cap) };
+        let case = |(name, (bounds, own_cap))| Case {
+            name,
+            bounds,
+            renting_ratio: None,
+            max_points: cap.or(own_cap),
+        };
 
         let contender = |(variant, control): (&Variant, _)| Contender {
             name: variant.name.clone(),
@@ -130,6 +143,7 @@ impl Study {
             cases: names.into_iter().zip(rules).map(case).collect(),
             contenders: variants.iter().zip(controls).map(contender).collect(),
             runs: Vec::new(),
+            measure: measure(&file, &source)?,
             target: file.target.as_ref().map_or(Target::ShareOfBest(0.99), |target| target.get_ref().clone()),
             tolerance: file.tolerance.as_ref().map_or(USUAL_TOLERANCE, |tolerance| *tolerance.get_ref()),
             slurm: file.slurm.clone(),
@@ -138,11 +152,24 @@ impl Study {
             (file.threads.as_ref().map_or(1, |threads| *threads.get_ref()), Watcher::default());
         for (case, path) in paths.iter().enumerate() {
             let (instance, name) = (&Instance::read(path)?, &study.cases[case].name.clone());
+            if study.measure == Measure::Score {
+                let missing = || {
+                    InputError::new(
+                        path.display(),
+                        "has no renting ratio, which a score needs",
+                        "add a RENTING RATIO line",
+                    )
+                };
+                study.cases[case].renting_ratio = Some(instance.renting_ratio().ok_or_else(missing)?);
+            }
             let terms = Terms { name, path, instance, threads, max_points: study.cases[case].max_points };
             let fingerprint = json!([instance.fingerprint(), instance.renting_ratio()]).to_string();
             for (contender, variant) in variants.iter().enumerate() {
                 let works = match &variant.method {
                     Method::Published(pattern) => published(pattern, variant, name)?,
+                    Method::Scores(table, column) => {
+                        published_scores(table, column.as_deref(), variant, &study.cases[case])?
+                    }
                     _ => tasks(
                         variant,
                         &terms,
@@ -156,6 +183,10 @@ impl Study {
             }
         }
         study.check_fronts_exist(&variants)?;
+        let is_rounded = |run: &Run| matches!(run.work, Work::PublishedScore(score) if score.fract() == 0.0);
+        if file.tolerance.is_none() && study.runs.iter().any(is_rounded) {
+            study.tolerance = ROUNDING_TOLERANCE;
+        }
         Ok(study)
     }
 
@@ -168,6 +199,15 @@ impl Study {
             .map(|run| run.contender)
             .collect();
         match self.runs.iter().find(|run| !present.contains(&run.contender)) {
+            Some(Run { contender, work: Work::Absent(path), .. })
+                if matches!(variants[*contender].method, Method::Scores(..)) =>
+            {
+                Err(InputError::new(
+                    path.display(),
+                    "has a score for none of the instances",
+                    "name each as its file is named",
+                ))
+            }
             Some(Run { contender, work: Work::Absent(path), .. }) => Err(variants[*contender].place.error(
                 format!("there is no front {}, nor one for another instance", path.display()),
                 "correct `front`; {instance} stands for the instance file's name without its ending",
@@ -209,16 +249,17 @@ fn parse(source: &Source) -> Result<StudyFile, InputError> {
         return Err(InputError::new(&source.name, cause, "upgrade bittp"));
     }
     let file: StudyFile = toml::from_str(&source.text).map_err(malformed)?;
+    let most_tolerance = measure(&file, source)?.choose(1.0, f64::INFINITY);
     if let Some(threads) = file.threads.as_ref().filter(|threads| !(1..=1024).contains(threads.get_ref())) {
         return Err(source.at(threads.span()).error("threads: out of range", "use 1 to 1024"));
     } else if let Some(points) = file.max_points.as_ref().filter(|points| *points.get_ref() == 0) {
         return Err(source.at(points.span()).error("max_points: it is 0", "use 1 or more"));
     } else if let Some(tolerance) =
-        file.tolerance.as_ref().filter(|given| !(0.0..1.0).contains(given.get_ref()))
+        file.tolerance.as_ref().filter(|given| !(0.0..most_tolerance).contains(given.get_ref()))
     {
         return Err(source
             .at(tolerance.span())
-            .error("tolerance: out of range", "use 0 or more, and less than 1"));
+            .error("tolerance: out of range", "use 0 or more, and for a hypervolume less than 1"));
     } else if file.instances.is_empty() || file.contenders.is_empty() {
         return Err(InputError::new(
             &source.name,
@@ -227,6 +268,20 @@ fn parse(source: &Source) -> Result<StudyFile, InputError> {
         ));
     }
     Ok(file)
+}
+
+fn measure(file: &StudyFile, source: &Source) -> Result<Measure, InputError> {
+    let Some(given) = &file.measure else { return Ok(Measure::Hypervolume) };
+    match (given.get_ref().as_str(), &file.bounds) {
+        ("hypervolume", _) => Ok(Measure::Hypervolume),
+        ("score", None) => Ok(Measure::Score),
+        ("score", Some(bounds)) => {
+            Err(source.at(bounds.span()).error("bounds: a score has none", "remove them"))
+        }
+        (other, _) => Err(source
+            .at(given.span())
+            .error(format!("measure: there is no `{other}`"), "use \"hypervolume\" or \"score\"")),
+    }
 }
 
 fn variants<'a>(
@@ -326,6 +381,25 @@ fn published(
         }
     };
     Ok(seeds.into_iter().map(read).collect::<Result<Vec<Vec<_>>, _>>()?.into_iter().flatten().collect())
+}
+
+fn published_scores(
+    table: &Path,
+    column: Option<&str>,
+    variant: &Variant,
+    case: &Case,
+) -> Result<Vec<(Option<u32>, Work)>, InputError> {
+    let misplaced = || {
+        variant.place.error(
+            format!("contender `{}` has scores, and no fronts", variant.name),
+            "add `measure = \"score\"`",
+        )
+    };
+    Ok(match scores::read_scores(table, column, &case.name, case.renting_ratio.ok_or_else(misplaced)?)?[..] {
+        [] => vec![(None, Work::Absent(table.to_owned()))],
+        [only] => vec![(None, Work::PublishedScore(only))],
+        ref runs => (1..).map(Some).zip(runs.iter().copied().map(Work::PublishedScore)).collect(),
+    })
 }
 
 fn tasks(

@@ -1,6 +1,7 @@
 //! From an instance's runs to the curves of its figures.
 
 use bittp_core::problem::Objectives;
+use bittp_report::Measure;
 use bittp_report::figures::{self, Figure, Quartiles, Series, Spot, spots};
 
 use super::tables::{ATTAINED_PERCENTS, attained};
@@ -11,21 +12,28 @@ use crate::statistics::{quantile, sorted};
 const SHORTFALL_STRETCHES: usize = 80;
 
 /// `shown` are the contenders and their names, each in the style of its place in the list.
-pub fn figures_of(case: &CaseResult, shown: &[(usize, &str)]) -> Vec<Figure> {
-    let drawn = [
-        figures::fronts(&series(case, shown, median_front)),
-        figures::shortfall(&series(case, shown, |group| shortfall(group, &case.merged))),
-        figures::attainment(&series(case, shown, |group| {
-            ATTAINED_PERCENTS.map(|percent| spots(&attained(group, percent)))
-        })),
+pub fn figures_of(case: &CaseResult, shown: &[(usize, &str)], measure: Measure) -> Vec<Figure> {
+    let mut drawn = Vec::new();
+    if measure == Measure::Hypervolume {
+        drawn.extend([
+            figures::fronts(&series(case, shown, median_front)),
+            figures::shortfall(&series(case, shown, |group| shortfall(group, &case.merged))),
+            figures::attainment(&series(case, shown, |group| {
+                ATTAINED_PERCENTS.map(|percent| spots(&attained(group, percent)))
+            })),
+        ]);
+    }
+    drawn.extend([
         figures::progress(
             &series(case, shown, |group| (progress_quartiles(group), group.median())),
             case.target,
+            measure,
         ),
-        figures::boxes(&series(case, shown, |group| {
-            [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| group.quantile(share))
-        })),
-    ];
+        figures::boxes(
+            &series(case, shown, |group| [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| group.quantile(share))),
+            measure,
+        ),
+    ]);
     drawn.into_iter().flatten().collect()
 }
 
@@ -41,10 +49,7 @@ fn series<'a, T>(
 }
 
 fn median_front(group: &Group) -> Vec<Spot> {
-    let mut runs: Vec<_> = group
-        .succeeded()
-        .map(|run| (run.indicators.map_or(0.0, |measured| measured.hypervolume), &run.front))
-        .collect();
+    let mut runs: Vec<_> = group.succeeded().map(|run| (run.value.unwrap_or(0.0), &run.front)).collect();
     runs.sort_by(|a, b| a.0.total_cmp(&b.0));
     spots(runs[(runs.len() - 1) / 2].1)
 }

@@ -2,7 +2,7 @@
 
 use bittp_report::figures::{self, Figure, Gain};
 use bittp_report::table::{Cell, Table, text};
-use bittp_report::{Document, Value, context, study_page};
+use bittp_report::{Document, Measure, Value, context, study_page};
 
 use super::{curves, tables, verdicts};
 use crate::analysis::{Analysis, CaseResult, Contribution, Finding};
@@ -17,6 +17,7 @@ const MOST_GAIN_FIGURES: usize = 24;
 const MOST_RANKS_DRAWN: usize = 30;
 
 pub fn study_report(analysis: &Analysis) -> Result<Vec<Document>, String> {
+    let measure = analysis.study.measure;
     let (results, totals) = (tables::results(analysis), tables::component_totals(analysis));
     let (pairs, contributions) = (verdicts::pairs(analysis), verdicts::contributions(analysis));
     let mut documents = vec![
@@ -42,15 +43,17 @@ pub fn study_report(analysis: &Analysis) -> Result<Vec<Document>, String> {
 
     let (mut sections, mut bytes) = (Vec::new(), 0);
     for case in &analysis.cases {
-        let drawn = curves::figures_of(case, &shown);
+        let drawn = curves::figures_of(case, &shown, measure);
         let section = section(analysis, case, &drawn);
         bytes += section.to_string().len();
         sections.extend((bytes <= PAGE_BYTES).then_some(section));
         let stem = slug(&case.case.name);
-        documents.push(Document::new(
-            format!("tables/attainment-{stem}.csv"),
-            tables::attainment_surfaces(analysis, case).csv(),
-        ));
+        if measure == Measure::Hypervolume {
+            documents.push(Document::new(
+                format!("tables/attainment-{stem}.csv"),
+                tables::attainment_surfaces(analysis, case).csv(),
+            ));
+        }
         documents.extend(drawn.iter().map(|figure| figure.document(&format!("{stem}-"))));
     }
     let mut components = Vec::new();
@@ -69,6 +72,7 @@ pub fn study_report(analysis: &Analysis) -> Result<Vec<Document>, String> {
     let values = context! {
         title => analysis.study.name,
         version => env!("CARGO_PKG_VERSION"),
+        measure => measure.name(),
         headline,
         sentences,
         caveats => analysis.caveats(),
@@ -85,8 +89,8 @@ pub fn study_report(analysis: &Analysis) -> Result<Vec<Document>, String> {
         contender_count => analysis.study.rival_count(),
         shown_count => shown.len(),
         target => match &analysis.study.target {
-            Target::ShareOfBest(share) => format!("{share} of the best median hypervolume"),
-            Target::MedianOf(name) => format!("the median hypervolume of {name}"),
+            Target::ShareOfBest(share) => format!("{share} of the best median {}", measure.name()),
+            Target::MedianOf(name) => format!("the median {} of {name}", measure.name()),
         },
         sections,
         components,
@@ -124,7 +128,7 @@ fn gains(analysis: &Analysis) -> Vec<(String, Figure)> {
             interval: comparison.test.shift.interval,
         };
         let name = format!("{} on {}", analysis.name(group[0].control.of), group[0].case.name);
-        Some((name, figures::gains(&group.iter().map(row).collect::<Vec<_>>())?))
+        Some((name, figures::gains(&group.iter().map(row).collect::<Vec<_>>(), analysis.study.measure)?))
     };
     groups.filter_map(draw).collect()
 }

@@ -2,10 +2,12 @@
 
 use bittp_core::problem::Objectives;
 use bittp_core::quality::{Front, attainment};
+use bittp_report::Measure;
 use bittp_report::table::{Cell, Table, count, exact, number, text};
 
 use crate::analysis::{Analysis, CaseResult, Group, RunResult, Status};
 use crate::execute::ComponentShare;
+use crate::plan::Work;
 
 pub const ATTAINED_PERCENTS: [usize; 3] = [25, 50, 75];
 
@@ -18,6 +20,7 @@ fn runs<'a>(analysis: &'a Analysis) -> impl Iterator<Item = (&'a CaseResult<'a>,
 }
 
 pub fn results(analysis: &Analysis) -> Table {
+    let measure = analysis.study.measure;
     let row = |(case, result): (&CaseResult, &RunResult)| {
         let indicators = result.indicators;
         [
@@ -29,14 +32,19 @@ pub fn results(analysis: &Analysis) -> Table {
                 Status::Failed => "failed",
                 Status::Missing => "missing",
             }),
-            number(indicators.map(|measured| measured.hypervolume), 6),
+            number(measure.choose(result.value, None), 6),
             number(result.seconds, 2),
             number(indicators.map(|measured| measured.igd_plus), 6),
             number(indicators.map(|measured| measured.epsilon), 6),
             number(result.seconds_to(case.target), 2),
-            number((result.status == Status::Ok).then_some(result.front.len() as f64), 0),
+            number(
+                (result.status == Status::Ok && !matches!(result.run.work, Work::PublishedScore(_)))
+                    .then_some(result.front.len() as f64),
+                0,
+            ),
             result.folder.as_ref().map_or(Cell::Empty, |folder| text(folder.display())),
             text(&result.message),
+            number(result.value, 2),
         ]
     };
     let columns = [
@@ -52,11 +60,22 @@ pub fn results(analysis: &Analysis) -> Table {
         "points",
         "folder",
         "message",
+        "score",
     ];
-    Table::new(columns, runs(analysis).map(row))
+    let mut table = Table::new(columns, runs(analysis).map(row));
+    if measure != Measure::Score {
+        table.columns.pop();
+        table.rows.iter_mut().for_each(|row| _ = row.pop());
+    }
+    table
+}
+
+pub fn median_column(analysis: &Analysis) -> &'static str {
+    analysis.study.measure.choose("median_hypervolume", "median_score")
 }
 
 pub fn summary(analysis: &Analysis, cases: &[CaseResult]) -> Table {
+    let decimals = analysis.study.measure.decimals();
     let row = |(case, contender, group): (&CaseResult, usize, &Group)| {
         let best = analysis.best_on(case);
         let finding = match best.first().and_then(|&best| case.tests.get(contender, best)) {
@@ -73,9 +92,9 @@ pub fn summary(analysis: &Analysis, cases: &[CaseResult]) -> Table {
             name(analysis, contender),
             count(succeeded),
             number((failed > 0).then_some(failed as f64), 0),
-            number(group.median(), 6),
-            number(group.quantile(0.25), 6),
-            number(group.quantile(0.75), 6),
+            number(group.median(), decimals),
+            number(group.quantile(0.25), decimals),
+            number(group.quantile(0.75), decimals),
             number(group.median_of(|run| Some(run.indicators?.igd_plus)), 6),
             number(group.median_of(|run| Some(run.indicators?.epsilon)), 6),
             number(seconds, 2),
@@ -89,7 +108,7 @@ pub fn summary(analysis: &Analysis, cases: &[CaseResult]) -> Table {
         "contender",
         "runs",
         "failed",
-        "median_hypervolume",
+        median_column(analysis),
         "lower_quartile",
         "upper_quartile",
         "igd_plus",
@@ -109,7 +128,7 @@ pub fn bounds(analysis: &Analysis) -> Table {
     let row = |case: &CaseResult| {
         [
             text(&case.case.name),
-            text(case.case.bounds.describe()),
+            text(analysis.study.measure.choose(case.case.bounds.describe(), "none")),
             exact(case.frame.map(|frame| frame.bounds.time_min)),
             exact(case.frame.map(|frame| frame.bounds.time_max)),
             exact(case.frame.map(|frame| frame.profit_min as f64)),
@@ -126,7 +145,7 @@ pub fn bounds(analysis: &Analysis) -> Table {
         "profit_min",
         "profit_max",
         "max_points",
-        "target_hypervolume",
+        analysis.study.measure.choose("target_hypervolume", "target_score"),
     ];
     Table::new(columns, analysis.cases.iter().map(row))
 }
@@ -202,7 +221,7 @@ pub fn progress(analysis: &Analysis) -> Table {
             ]
         })
     });
-    Table::new(["contender", "instance", "seed", "seconds", "hypervolume"], rows)
+    Table::new(["contender", "instance", "seed", "seconds", analysis.study.measure.name()], rows)
 }
 
 pub fn result_rows(analysis: &Analysis) -> serde_json::Value {

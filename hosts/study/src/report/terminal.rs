@@ -16,7 +16,7 @@ pub fn terminal_summary(analysis: &Analysis) -> String {
                 "contender",
                 "runs",
                 "failed",
-                "median_hypervolume",
+                tables::median_column(analysis),
                 "lower_quartile",
                 "upper_quartile",
                 "against_the_best",

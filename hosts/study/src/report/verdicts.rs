@@ -10,15 +10,16 @@ use bittp_report::Document;
 
 const ANSWER_VERSION: u32 = 1;
 
-fn shift_cells(Shift { estimate, interval }: Shift) -> [Cell; 3] {
-    [Some(estimate), interval.map(|ends| ends[0]), interval.map(|ends| ends[1])].map(|value| number(value, 6))
+fn shift_cells(Shift { estimate, interval }: Shift, decimals: usize) -> [Cell; 3] {
+    [Some(estimate), interval.map(|ends| ends[0]), interval.map(|ends| ends[1])]
+        .map(|value| number(value, decimals))
 }
 
 /// Each pair within each instance.
 pub fn tests(analysis: &Analysis, cases: &[CaseResult]) -> Table {
     let rows = cases.iter().flat_map(|case| {
         case.tests.all().iter().map(|one| {
-            let [difference, low, high] = shift_cells(one.test.shift);
+            let [difference, low, high] = shift_cells(one.test.shift, analysis.study.measure.decimals());
             [
                 text(&case.case.name),
                 name(analysis, one.first),
@@ -61,7 +62,7 @@ pub fn pairs(analysis: &Analysis) -> Table {
         .flat_map(|(place, &first)| order[place + 1..].iter().map(move |&second| (first, second)));
     let rows = in_order.filter_map(|(first, second)| ranking.tests.get(first, second)).map(|one| {
         let (record, [difference, low, high]) =
-            (ranking.record(one.first, one.second), shift_cells(one.test.shift));
+            (ranking.record(one.first, one.second), shift_cells(one.test.shift, 6));
         [
             name(analysis, one.first),
             name(analysis, one.second),
@@ -82,7 +83,7 @@ pub fn pairs(analysis: &Analysis) -> Table {
         "instances",
         "ahead",
         "behind",
-        "difference",
+        analysis.study.measure.choose("difference", "relative_difference"),
         "low",
         "high",
         "p",
@@ -133,16 +134,17 @@ pub fn friedman(analysis: &Analysis) -> Table {
 }
 
 pub fn contributions(analysis: &Analysis) -> Table {
+    let decimals = analysis.study.measure.decimals();
     let row = |Contribution { case, control, medians: [with, without], comparison }: Contribution| {
-        let [gain, low, high] = shift_cells(comparison.test.shift);
+        let [gain, low, high] = shift_cells(comparison.test.shift, decimals);
         [
             name(analysis, control.of),
             text(&case.name),
             text(&control.component),
             text(control.kind),
             text(&control.stand_in),
-            number(with, 6),
-            number(without, 6),
+            number(with, decimals),
+            number(without, decimals),
             gain,
             low,
             high,
@@ -185,6 +187,7 @@ pub fn answer(analysis: &Analysis) -> Document {
     };
     let answer = json!({
         "format_version": ANSWER_VERSION,
+        "measure": analysis.study.measure.name(),
         "leader": named(analysis.ranking.leader),
         "winners": analysis.cases.iter().map(winner).collect::<Map<_, _>>(),
         "contributions": analysis.contributions().iter().map(contribution).collect::<Value>(),

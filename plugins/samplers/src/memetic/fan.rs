@@ -6,7 +6,7 @@ use bittp_core::search::{LoadedTour, Packer};
 use super::tuning::{FAN_PACKINGS, FAN_REACH, SWEEP_POWERS};
 
 /// Offers packings of `tour`, in both directions, at rates across the whole front.
-pub fn offer_sweep(tour: &Tour, context: &mut Context) {
+pub fn offer_sweep(tour: &Tour, is_dense: bool, context: &mut Context) {
     let (space, total_profit) =
         (context.space(), context.instance().items().iter().map(|item| item.profit).sum::<u64>());
     let usual_rate = total_profit as f64 * space.thief().max_speed / space.length_of(tour).max(1.0);
@@ -14,7 +14,7 @@ pub fn offer_sweep(tour: &Tour, context: &mut Context) {
         let packer = Packer::new(space, &tour);
         for (step, power) in SWEEP_POWERS.enumerate() {
             // Even a run that is cut short gets a few points across the range.
-            if !context.run_is_ending() || is_first && step % 6 == 1 {
+            if is_dense && !context.run_is_ending() || is_first && step % 6 == 1 {
                 context.offer(Solution {
                     tour: tour.clone(),
                     packing: packer.pack(usual_rate * 2f64.powi(power)),

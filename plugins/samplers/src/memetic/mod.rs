@@ -1,6 +1,7 @@
 mod fan;
 mod network;
 mod recombine;
+mod regroup;
 mod reroute;
 mod sketch;
 mod tuning;
@@ -29,8 +30,12 @@ struct Memetic {
     recombine: bool,
     /// The share of calls that try another order of regions.
     reroute_probability: f64,
+    /// The share of calls that try an order with jumps across the map. Above 2,500 cities it is less.
+    regroup_probability: f64,
     /// The annealing moves to try per city, at the usual effort.
     moves_per_city: u64,
+    /// Whether it offers many other packings of each result, to fill the front.
+    fill_front: bool,
     /// What the search starts from. Only with `"tuned"` does it evolve tours of its own for the shortest.
     start: Start,
 }
@@ -41,7 +46,9 @@ impl Default for Memetic {
             population: 150,
             recombine: true,
             reroute_probability: 0.45,
+            regroup_probability: 0.0,
             moves_per_city: 1000,
+            fill_front: true,
             start: Start::Tuned,
         }
     }
@@ -73,14 +80,13 @@ impl Sampler for Memetic {
             });
         }
         let safe = current.clone();
-        if subproblem.frozen.is_none()
-            && !context.should_stop()
-            && context.rng().random_bool(self.reroute_probability)
-        {
-            let rerouted = self.reroute(subproblem, &current, is_small, context)?;
-            // A small tour gets the chance to make up for a loss; a large one would take too long.
+        let may_reorder = subproblem.frozen.is_none() && !context.should_stop();
+        let regroups = may_reorder && self.regroups(context);
+        if regroups || may_reorder && context.rng().random_bool(self.reroute_probability) {
+            let rerouted = self.reroute(subproblem, &current, is_small, regroups, context)?;
+            // A small tour gets the chance to make up for a loss; a large one would take too long, unless it has leapt far.
             current = rerouted
-                .filter(|other| is_small || value(other, context) < value(&current, context))
+                .filter(|other| is_small || regroups || value(other, context) < value(&current, context))
                 .unwrap_or(current);
         }
 
@@ -98,13 +104,16 @@ impl Sampler for Memetic {
         if subproblem.band.is_none() && !context.run_is_ending() {
             found = fit_to(subproblem, &found, context).map_or(found, |repacked| repacked.solution().clone());
         }
-        fan::offer_fan(&found, context);
+        if self.fill_front {
+            fan::offer_fan(&found, context);
+        }
         Ok([found, safe.solution().clone()].into_iter().collect())
     }
 
     fn check(&self, _: &Plan) -> Result<(), Refusal> {
         Refusal::unless_within("population", self.population, 1..=10_000)?;
         Refusal::unless_within("reroute_probability", self.reroute_probability, 0.0..=1.0)?;
+        Refusal::unless_within("regroup_probability", self.regroup_probability, 0.0..=1.0)?;
         Refusal::unless_within("moves_per_city", self.moves_per_city, 10..=1_000_000_000)
     }
 }
@@ -114,10 +123,15 @@ impl Memetic {
         let mut tours = tsp::shortest_tours(context, self.population);
         tours.dedup();
         tours.truncate(SHORT_TOURS_RETURNED);
-        fan::offer_sweep(&tours[0], context);
+        fan::offer_sweep(&tours[0], self.fill_front, context);
         tours.extend(subproblem.starts.iter().map(|start| start.tour.clone()));
         let packing = Packing::empty(context.instance().items().len());
         tours.into_iter().map(|tour| Solution { tour, packing: packing.clone() }).collect()
+    }
+
+    fn regroups(&self, context: &mut Context) -> bool {
+        let fading = (CITIES_REGROUPED_IN_FULL / context.instance().city_count() as f64).min(1.0).powi(2);
+        self.regroup_probability > 0.0 && context.rng().random_bool(self.regroup_probability * fading)
     }
 
     fn reroute(
@@ -125,11 +139,17 @@ impl Memetic {
         subproblem: &Subproblem,
         current: &Evaluated,
         is_small: bool,
+        regroups: bool,
         context: &mut Context,
     ) -> Result<Option<Evaluated>, PluginError> {
         let daring = if is_small && context.rng().random_bool(BOLD_PROBABILITY) { BOLD } else { CAREFUL };
-        let Some((tour, seams)) = context
-            .with_share(REROUTE_TIME_SHARE, |context| reroute::reroute(subproblem, current, daring, context))
+        let Some((tour, seams)) =
+            context.with_share(if regroups { REGROUP_TIME_SHARE } else { REROUTE_TIME_SHARE }, |context| {
+                match regroups {
+                    true => regroup::regroup(subproblem, current, context),
+                    false => reroute::reroute(subproblem, current, daring, context),
+                }
+            })
         else {
             return Ok(None);
         };

@@ -66,6 +66,21 @@ pub const EVEN_CUTS: usize = 48;
 pub const SEAM_WINDOW_CITIES: usize = 40;
 pub const SEAM_HEAT: f64 = 0.2;
 
+// Regrouping.
+
+/// For a regrouping, in the place of [`REROUTE_TIME_SHARE`]. It starts hotter, and so needs longer.
+pub const REGROUP_TIME_SHARE: f64 = 0.7;
+/// The long legs that are cut. More pieces allow more orders, and settle less well.
+pub const REGROUP_CUTS: Range<usize> = 15..50;
+/// The most that it starts from, as a share of the cost of the tour's length. Hotter leaps further, and lands worse.
+pub const REGROUP_HEAT: f64 = 0.03;
+/// No move that adds more than this share of the length is priced. More allows longer jumps, and wastes more time.
+pub const REGROUP_REACH: f64 = 0.02;
+/// Nearly all are turned down by their length. More settle the order better.
+pub const REGROUP_MOVES_PER_CITY: f64 = 500.0;
+/// A larger tour seldom has the time to recover from a leap, so it makes ever fewer.
+pub const CITIES_REGROUPED_IN_FULL: f64 = 2500.0;
+
 // Filling the front.
 
 /// How far a fan reaches to either side, as a share of the largest profit. Further fills gaps, with worse points.

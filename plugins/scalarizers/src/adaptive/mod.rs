@@ -7,6 +7,7 @@ use rand::RngExt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::pacing;
 use aims::Aims;
 use scouts::Scouts;
 use tuning::*;
@@ -39,13 +40,8 @@ register!(Scalarizer, Adaptive);
 #[typetag::serde(name = "adaptive")]
 impl Scalarizer for Adaptive {
     fn next_round(&mut self, state: &RunState, context: &mut Context) -> Result<Round, PluginError> {
-        let instance = context.instance();
         if state.round == 0 {
-            let shortest = Subproblem::weighted(1.0, 0.0)
-                .with_starts(state.front.first().map(|known| known.solution().clone()));
-            let (least, most) = FIRST_ROUND_TIME_SHARE;
-            let share = (instance.city_count() as f64 / CITIES_PER_TIME_LIMIT).clamp(least, most);
-            return Ok(Round::new(vec![shortest]).with_time_share(share));
+            return Ok(pacing::first_round(state, context.instance()));
         } else if state.front.is_empty() {
             return Err("the sampler gave no tour for the least time, so there is nothing to aim from".into());
         }
@@ -55,12 +51,7 @@ impl Scalarizer for Adaptive {
         } else {
             self.aim(batch, state, context)
         };
-
-        let elements = (instance.city_count() + instance.items().len()) as f64;
-        let least_secs = LEAST_SECS_PER_ELEMENT * elements * (batch / state.parallelism) as f64;
-        let least_share =
-            context.time_left().map_or(0.0, |left| least_secs * (1.0 - state.progress) / left.as_secs_f64());
-        Ok(Round::new(subproblems).with_time_share(ROUND_TIME_SHARE.max(least_share)))
+        Ok(pacing::later_round(subproblems, state, context))
     }
 
     fn check(&self, _: &Plan) -> Result<(), Refusal> {

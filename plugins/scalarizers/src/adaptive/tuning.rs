@@ -2,17 +2,6 @@
 
 use std::ops::RangeInclusive;
 
-// Time.
-
-/// The first round's share of the limit is the cities over this, within [`FIRST_ROUND_TIME_SHARE`].
-pub const CITIES_PER_TIME_LIMIT: f64 = 12_000.0;
-/// More gives a shorter tour to build on, and a later front.
-pub const FIRST_ROUND_TIME_SHARE: (f64, f64) = (0.1, 0.3);
-/// The share of the limit for an ordinary round. Shorter rounds pass gains on sooner, and wait at more barriers.
-pub const ROUND_TIME_SHARE: f64 = 0.02;
-/// The time per city and item that a call needs before it does more than set itself up. More means fewer, fuller rounds.
-pub const LEAST_SECS_PER_ELEMENT: f64 = 2e-6;
-
 // The second round's rates, as multiples of the usual one. A wider span reaches both ends, with wider gaps between.
 
 pub const LOWEST_SPREAD_RATE: f64 = 0.03;

@@ -1,27 +1,22 @@
 //! New instances in the manner of the benchmark of Polyakovskiy, Bonyadi, Wagner, Michalewicz and Neumann
 //! (GECCO 2014).
 
+mod benchmark;
+mod goods;
+
 use std::path::Path;
 
 use rand::{RngExt, SeedableRng};
 
+pub use benchmark::benchmark_instance;
+pub use goods::KnapsackKind;
+use goods::{assemble, bundle};
+
 use crate::files::{InputError, read_tsplib};
 use crate::problem::geography::{Geography, check_city_count};
 use crate::problem::instance::check_item_count;
-use crate::problem::{Instance, InvalidInstance, Item, Metric, Solution, Thief};
+use crate::problem::{Instance, InvalidInstance, Metric, Solution};
 use crate::search::{self, Random, SearchSpace};
-
-/// How profits relate to weights.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum KnapsackKind {
-    /// Weight and profit each from 1 to 1,000.
-    Uncorrelated,
-    /// Weight from 1,000 to 1,010, profit from 1 to 1,000.
-    SimilarWeights,
-    /// Weight from 1 to 1,000 and profit 100 more, in 1 to 10 copies bundled by powers of two.
-    BoundedStronglyCorrelated,
-}
 
 /// Where the cities come from.
 #[derive(Clone, Debug)]
@@ -92,20 +87,8 @@ impl Generator {
         while goods.len() < item_count {
             self.draw_goods(&mut rng, &mut goods);
         }
-        let item = |(index, (profit, weight))| Item { profit, weight, city: 1 + index % (city_count - 1) };
-        let items: Vec<Item> = goods.into_iter().take(item_count).enumerate().map(item).collect();
-        let total_weight: u64 = items.iter().map(|item| item.weight).sum();
-        let capacity = total_weight * u64::from(self.capacity_category) / 11;
-
-        let thief = Thief { capacity, min_speed: 0.1, max_speed: 1.0 };
-        let mut instance = Instance::on(geography, items, thief)?;
-        instance.name = format!("{}-TTP", self.cities.name);
-        instance.knapsack_kind = match self.kind {
-            KnapsackKind::Uncorrelated => "uncorrelated",
-            KnapsackKind::SimilarWeights => "uncorrelated, similar weights",
-            KnapsackKind::BoundedStronglyCorrelated => "bounded strongly corr",
-        }
-        .to_owned();
+        goods.truncate(item_count);
+        let mut instance = assemble(&self.cities.name, geography, goods, self.kind, self.capacity_category)?;
         instance.renting_ratio = break_even_ratio(&instance, &mut rng);
         Ok(instance)
     }
@@ -116,15 +99,7 @@ impl Generator {
         match self.kind {
             KnapsackKind::Uncorrelated => goods.push((drawn, rng.random_range(1..=1000))),
             KnapsackKind::SimilarWeights => goods.push((drawn, rng.random_range(1000..=1010))),
-            KnapsackKind::BoundedStronglyCorrelated => {
-                let (mut copies, mut bundle): (u64, u64) = (rng.random_range(1..=10), 1);
-                while copies > 0 {
-                    bundle = bundle.min(copies);
-                    goods.push((bundle * (drawn + 100), bundle * drawn));
-                    copies -= bundle;
-                    bundle *= 2;
-                }
-            }
+            KnapsackKind::BoundedStronglyCorrelated => bundle(drawn, rng.random_range(1..=10), goods),
         }
     }
 }
