@@ -57,9 +57,10 @@ def evaluation(instance: Any) -> str:
     slowdown, random = (instance.max_speed - instance.min_speed) / instance.capacity, np.random.default_rng(1)
     tours = np.array([[0, *1 + random.permutation(count - 1)] for _ in range(POPULATION)], dtype=np.int32)
     packings = (random.random((POPULATION, len(weights))) < 0.5 * instance.capacity / weights.sum()).astype(np.int32)
-    closed, cities = np.pad(tours, ((0, 0), (0, 1))), homes.astype(int)
+    cities = homes.astype(int)
 
     def in_numpy() -> tuple[Any, Any]:
+        closed = np.pad(tours, ((0, 0), (0, 1)))
         cells = (np.arange(POPULATION)[:, None] * count + cities).ravel()
         weight_at = np.bincount(cells, (packings * weights).ravel(), POPULATION * count).reshape(POPULATION, count)
         loads = np.take_along_axis(weight_at, tours, axis=1).cumsum(axis=1)

@@ -2,6 +2,7 @@
 
 import functools
 import importlib
+import json
 import sys
 from pathlib import Path
 
@@ -84,7 +85,9 @@ def test_the_notebook_runs_and_shows_progress_and_a_figure(with_package):
 
 
 def test_the_score_is_there_too(instance):
-    result = bittp.solve(instance, preset="score", rounds=2, seed=2)
+    parts = {"preset": "score", "sampler": "memetic", "config": {"scalarizer": {"lines": 2}}}
+    result = bittp.solve(instance, rounds=2, seed=2, **parts)
     time, profit = instance.evaluate(result.solutions[0])
-    rows = bittp.compare({**study_of(instance, {"name": "score", "preset": "score"}), "measure": "score"})
+    rows = bittp.compare({**study_of(instance, {"name": "score", **parts}), "measure": "score"})
     assert rows[1]["score"] == result.score == profit - instance.renting_ratio * time
+    assert json.loads(Path(rows.folder, rows[1]["folder"], "run.json").read_text())["config"]["sampler"]["fill_front"]

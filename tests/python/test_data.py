@@ -48,6 +48,21 @@ def test_many_solutions_are_evaluated_as_by_hand(instance, dtype, order):
     assert instance.evaluate(one) == (times[5], profits[5])
 
 
+@pytest.mark.parametrize(("cities", "reach"), [(12, 100), (12, 10**8), (1600, 1000)])
+def test_items_in_any_order_and_distances_of_any_size_are_evaluated(cities, reach):
+    random = np.random.default_rng(cities)
+    items = {
+        "profits": random.integers(99, size=30),
+        "weights": random.integers(9, size=30),
+        "cities": random.integers(12, size=30),
+    }
+    instance = bittp.instance_from_arrays(coordinates=random.integers(reach, size=(cities, 2)), capacity=200, **items)
+    tour, packing = [0, *(1 + random.permutation(cities - 1)).tolist()], random.integers(2, size=30)
+    assert np.ravel(instance.evaluate_many([tour], [packing])) == pytest.approx(
+        by_hand(instance, tour, packing), rel=1e-12
+    )
+
+
 @pytest.mark.parametrize(
     ("tours", "packings", "cause"),
     [

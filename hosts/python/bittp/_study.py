@@ -93,9 +93,16 @@ def compare(
 
 
 def with_components(contender: Mapping[str, Any]) -> dict[str, Any]:
+    """Its components, and a config that is a dict, become keys under `set`."""
     parts = pipeline(contender)
     others = {key: value for key, value in contender.items() if key not in parts}
-    return {**others, "set": {**parts, **(others.get("set") or {})}}
+    changes = dict(others.pop("config")) if isinstance(others.get("config"), Mapping) else {}
+    for kind, part in parts.items():
+        # As in `solve`, a component takes over no options: its table is cleared first.
+        changes[kind] = part if kind == "refiners" else 0
+        table = {} if kind == "refiners" else table_of(importable, part)
+        changes |= {f"{kind}.{key}": value for key, value in table.items()}
+    return {**others, "set": {**changes, **(others.get("set") or {})}}
 
 
 def as_files(instances: Any, folder: Path) -> list[str]:

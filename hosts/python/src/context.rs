@@ -170,7 +170,7 @@ fn as_an_errand<T: Send>(
     let (py, problem) = (context.py(), problem_of(context)?);
     let seed = context.getattr("random")?.call_method1("getrandbits", (64,))?.extract()?;
     let time_left = Duration::try_from_secs_f64(context.call_method0("seconds_left")?.extract()?).ok();
-    let Problem { instance, tables } = problem.get();
+    let Problem { instance, tables, .. } = problem.get();
     let max_points = context.getattr("max_points")?.extract::<usize>()?.max(1);
     let errand =
         Errand::new(instance, tables.clone(), time_left.filter(|left| left.as_secs() < 1 << 32), max_points);

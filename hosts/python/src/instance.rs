@@ -1,7 +1,7 @@
 //! The compiled side of a `bittp.Instance`.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use bittp_core::generator::{Cities, Generator, benchmark_instance};
 use bittp_core::plugin::Tables;
@@ -13,6 +13,7 @@ use pyo3::types::PyDict;
 
 use crate::batch;
 use crate::errors::{bad_input, failure};
+use crate::evaluator::Evaluator;
 use crate::values::{Object, read_solution};
 use crate::waiting::in_own_pool;
 
@@ -21,11 +22,12 @@ pub struct Problem {
     pub instance: Arc<Instance>,
     /// For calls outside a run.
     pub tables: Arc<Tables>,
+    evaluator: OnceLock<Evaluator>,
 }
 
 impl From<Instance> for Problem {
     fn from(instance: Instance) -> Self {
-        Self { instance: instance.into(), tables: Arc::default() }
+        Self { instance: instance.into(), tables: Arc::default(), evaluator: OnceLock::new() }
     }
 }
 
@@ -143,7 +145,9 @@ impl Problem {
         packings: batch::Packings<'py>,
         py: Python<'py>,
     ) -> PyResult<(Object<'py>, Object<'py>)> {
-        let (times, profits) = batch::evaluate(py, &self.instance, &tours, &packings)?;
+        let evaluator = self.evaluator.get_or_init(|| Evaluator::new(&self.instance));
+        let (times, profits) =
+            batch::Batch { instance: &self.instance, evaluator }.evaluate(py, &tours, &packings)?;
         Ok((times.into_pyarray(py).into_any(), profits.into_pyarray(py).into_any()))
     }
 }

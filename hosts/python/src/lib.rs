@@ -4,6 +4,7 @@ mod batch;
 mod built_in;
 mod context;
 mod errors;
+mod evaluator;
 mod front;
 mod function;
 mod indicators;

@@ -30,7 +30,7 @@ pub struct Moves(Owned);
 impl Moves {
     #[new]
     fn new(py: Python, problem: &Problem, subproblem: &Object, solution: &Object) -> PyResult<Self> {
-        let (Problem { instance, tables }, shelf) = (problem, Shelf::default());
+        let (Problem { instance, tables, .. }, shelf) = (problem, Shelf::default());
         let (posed, start) = (
             values::read_subproblem(subproblem, &shelf, instance)?,
             values::read_evaluated(solution, &shelf, instance)?,
