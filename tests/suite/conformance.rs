@@ -15,6 +15,10 @@ fn every_built_in_passes_every_check() {
     // tests/plugins checks these two with something to load.
     for entry in catalogue().unwrap().iter().filter(|entry| !["dynamic", "external"].contains(&entry.name)) {
         let suite = match entry.kind {
+            // The edge cases have no renting ratio of their own.
+            Kind::Scalarizer if entry.name == "renting-ratio" => {
+                Suite::scalarizer(component(entry.name, "ratio = 1.0"))
+            }
             Kind::Scalarizer => Suite::scalarizer(component(entry.name, "")),
             Kind::Sampler => Suite::sampler(component(entry.name, "")),
             Kind::Refiner => Suite::refiner(component(entry.name, "")),
