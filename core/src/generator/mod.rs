@@ -8,6 +8,7 @@ use std::path::Path;
 
 use rand::{RngExt, SeedableRng};
 
+#[doc(hidden)]
 pub use benchmark::benchmark_instance;
 pub use goods::KnapsackKind;
 use goods::{assemble, bundle};

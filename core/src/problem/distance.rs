@@ -25,6 +25,7 @@ impl Metric {
     pub(crate) const ALL: [Self; 5] = [Self::Ceil2d, Self::Euc2d, Self::Att, Self::Geo, Self::Explicit];
 
     /// The one whose `EDGE_WEIGHT_TYPE` is `name`, in any letter case.
+    #[doc(hidden)]
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|metric| name.eq_ignore_ascii_case(metric.tsplib_name()))
     }

@@ -133,11 +133,13 @@ impl Instance {
     }
 
     /// Sets its name.
+    #[doc(hidden)]
     pub fn with_name(self, name: impl Into<String>) -> Self {
         Self { name: name.into(), ..self }
     }
 
     /// Sets the price of a unit of time in the single-objective problem, from 0 to 1e15.
+    #[doc(hidden)]
     pub fn with_renting_ratio(self, renting_ratio: Option<f64>) -> Result<Self, InvalidInstance> {
         match renting_ratio.filter(|ratio| !(0.0..=LARGEST_RENTING_RATIO).contains(ratio)) {
             Some(ratio) => {

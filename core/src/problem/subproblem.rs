@@ -51,6 +51,7 @@ impl FrozenSpeeds {
     }
 
     /// From a speed and a ceiling for each position. `None` if their numbers differ, or a speed is not above 0.
+    #[doc(hidden)]
     pub fn new(speeds: &[f64], ceilings: &[u64]) -> Option<Self> {
         let is_sound = speeds.len() == ceilings.len() && speeds.iter().all(|&speed| speed > 0.0);
         is_sound.then(|| Self { speeds: speeds.into(), ceilings: ceilings.into() })

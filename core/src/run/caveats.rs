@@ -8,6 +8,7 @@ const ROUNDS_OF_A_FIXED_PLAN: u64 = 2;
 
 impl RunRecord {
     /// Sentences that qualify the result: work that was left undone, and the components' notes.
+    #[doc(hidden)]
     pub fn caveats(&self) -> Vec<String> {
         let is_a_band = |posed: &&SubproblemRecord| posed.band.is_some_and(|band| band.max < u64::MAX);
         let (bands, others): (Vec<_>, Vec<_>) = self.subproblems.iter().partition(is_a_band);
