@@ -1,9 +1,13 @@
 import os
+import signal
 import sys
 from pathlib import Path
 
 import pytest
 from program import Program, package
+
+# A shell's background job ignores Ctrl-C, and would hand that down to the programs that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)

@@ -11,7 +11,7 @@ use bittp_core::files::{read_history, verify_front};
 use bittp_core::problem::{Evaluated, Instance};
 use bittp_core::run::RunRecord;
 
-use super::process::Process;
+use super::process::{Process, pause};
 use super::store::{ComponentShare, FORMAT_VERSION, OUTCOME_FILE, Outcome, folder_of, outcome_in};
 use crate::files::{cannot, read_json, write_json};
 use crate::plan::{OUT, Task};
@@ -19,6 +19,7 @@ use crate::plan::{OUT, Task};
 /// An outside command is killed at its time limit times this, plus [`OVERRUN`].
 const OVERRUN_FACTOR: f64 = 1.1;
 const OVERRUN: Duration = Duration::from_secs(5);
+const SIGNAL_DELAY: Duration = Duration::from_secs(2);
 const THREAD_VARIABLES: [&str; 4] =
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS"];
 
@@ -94,6 +95,10 @@ fn run(task: &Task, out: &Path, cancel: &AtomicBool, seconds: &mut f64) -> Resul
         process.wait(|| cancel.load(Ordering::Relaxed) || limit.is_some_and(|limit| began.elapsed() > limit));
     *seconds = began.elapsed().as_secs_f64();
     drop(process);
+    // Slurm signals a task's processes one by one, and a run that it reaches first has not failed.
+    if status.is_some_and(|status| matches!(status.code(), None | Some(130 | 143))) {
+        pause(SIGNAL_DELAY, cancel);
+    }
     match status {
         Some(status) if status.success() => Ok(()),
         Some(status) => Err(format!("{status}: {}", last_words(&log_path))),

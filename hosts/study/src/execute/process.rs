@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 /// Our own program ends its plugins' processes when asked to stop, so it gets this long before it is killed.
@@ -56,4 +57,13 @@ impl Drop for Process {
         // It fails only if there is nothing left to end.
         let _ = self.child.kill().and_then(|()| self.child.wait());
     }
+}
+
+/// False if it was cancelled.
+pub fn pause(length: Duration, cancel: &AtomicBool) -> bool {
+    let end = Instant::now() + length;
+    while Instant::now() < end && !cancel.load(Ordering::Relaxed) {
+        std::thread::sleep(Duration::from_millis(50));
+    }
+    !cancel.load(Ordering::Relaxed)
 }

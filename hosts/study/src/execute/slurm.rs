@@ -4,13 +4,14 @@
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant, SystemTime};
 
 use serde::{Deserialize, Serialize};
 
 use super::attempt::perform;
 use super::local::Forecast;
+use super::process::pause;
 use super::store::{FORMAT_VERSION, folder_of};
 use super::{Event, Store};
 use crate::files::{cannot, digest, read_json, write_json};
@@ -103,15 +104,6 @@ pub fn run_on_slurm(
             }
         }
     }
-}
-
-/// False if it was cancelled.
-fn pause(length: Duration, cancel: &AtomicBool) -> bool {
-    let end = Instant::now() + length;
-    while Instant::now() < end && !cancel.load(Ordering::Relaxed) {
-        std::thread::sleep(Duration::from_millis(50));
-    }
-    !cancel.load(Ordering::Relaxed)
 }
 
 #[derive(Default)]
