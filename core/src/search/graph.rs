@@ -18,6 +18,12 @@ impl<T> Lists<T> {
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }
+
+    /// Lists of the same lengths, made from each entry and the index of its list.
+    pub fn map<U>(&self, convert: impl Fn(usize, &T) -> U) -> Lists<U> {
+        let convert = &convert;
+        (0..self.len()).map(|index| self.of(index).iter().map(move |entry| convert(index, entry))).collect()
+    }
 }
 
 impl<T, L: IntoIterator<Item = T>> FromIterator<L> for Lists<T> {

@@ -9,7 +9,8 @@ use rayon::prelude::*;
 
 use super::assembly::{Brood, Child, Edge, Parent};
 use super::greedy::greedy_cycle;
-use super::lin_kernighan::LinKernighan;
+use super::lin_kernighan::{Candidates, LinKernighan};
+use super::teamwork;
 use crate::search::graph::Graph;
 use crate::search::{Random, Stop};
 
@@ -23,7 +24,10 @@ const SMALLEST_POPULATION: usize = 5;
 
 /// The population at the end, the shortest cycle first.
 pub(super) fn evolve(graph: &Graph, most: usize, rng: &mut Random, stop: &dyn Stop) -> Vec<Vec<u32>> {
-    let mut population = found(graph, most.min(graph.len()), rng, stop);
+    let (candidates, most) = (Candidates::new(graph), most.min(graph.len()));
+    let mut population = found(&candidates, most, rng, stop);
+    // Only a clock can cut the founding short, and only under a clock may the threads change the result.
+    let parts = if population.len() < most { rayon::current_num_threads() } else { 1 };
     let mut kicks = 100 * graph.len();
     if population.len() >= SMALLEST_POPULATION {
         let mut census = Census::of(&population);
@@ -40,20 +44,20 @@ pub(super) fn evolve(graph: &Graph, most: usize, rng: &mut Random, stop: &dyn St
         kicks = graph.len() / 2;
     }
     population.sort_by(|a, b| a.length.total_cmp(&b.length));
-    let mut cycles: Vec<Vec<u32>> = population.into_iter().map(|parent| parent.order).collect();
-    cycles[0] = LinKernighan::improve(graph, cycles[0].clone(), kicks, rng, &|| stop.is_due());
-    cycles
+    let shortest = teamwork::improve(&candidates, population.remove(0), parts, kicks, rng, stop);
+    [shortest].into_iter().chain(population.into_iter().map(|parent| parent.order)).collect()
 }
 
 /// As many local optima as there will be time to evolve, and at least one.
-fn found(graph: &Graph, most: usize, rng: &mut Random, stop: &dyn Stop) -> Vec<Parent> {
+fn found(candidates: &Candidates, most: usize, rng: &mut Random, stop: &dyn Stop) -> Vec<Parent> {
+    let graph = candidates.graph;
     let spent_before = stop.spent();
     let until = spent_before + (1.0 - spent_before) / (1.0 + EVOLUTION_COST * (graph.len() as f64).sqrt());
     let founder = |(index, seed): (usize, u64)| {
         (index == 0 || stop.spent() < until).then(|| {
             let mut rng = Random::seed_from_u64(seed);
-            let start = greedy_cycle(graph, &mut rng);
-            Parent::new(graph, LinKernighan::improve(graph, start, 0, &mut rng, &|| stop.is_due()))
+            let start = greedy_cycle(graph, if index == 0 { 0.0 } else { 1.0 }, &mut rng);
+            Parent::new(graph, LinKernighan::improve(candidates, start, 0, &mut rng, &|| stop.is_due()))
         })
     };
     seeds(most, rng).into_par_iter().enumerate().filter_map(founder).collect()

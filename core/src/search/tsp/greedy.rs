@@ -13,12 +13,14 @@ const JOIN_NOISE: f64 = 2.0;
 const ENDS_SEARCHED: usize = 400;
 const NONE: u32 = u32::MAX;
 
-pub(super) fn greedy_cycle(graph: &Graph, rng: &mut Random) -> Vec<u32> {
+/// `noise` is 1 for cycles that are to differ, and 0 for the shortest.
+pub(super) fn greedy_cycle(graph: &Graph, noise: f64, rng: &mut Random) -> Vec<u32> {
     let count = graph.len() as u32;
     let pairs =
         (0..count).flat_map(|a| graph.near(a).iter().take(6).filter(move |&&b| a < b).map(move |&b| (a, b)));
-    let noisy =
-        |(a, b)| (((graph.distance(a, b) * (1.0 + NOISE * rng.random::<f64>())) as f32).to_bits(), a, b);
+    let noisy = |(a, b)| {
+        (((graph.distance(a, b) * (1.0 + noise * NOISE * rng.random::<f64>())) as f32).to_bits(), a, b)
+    };
     let mut edges: Vec<(u32, u32, u32)> = pairs.map(noisy).collect();
     edges.sort_unstable();
 
@@ -51,8 +53,9 @@ pub(super) fn greedy_cycle(graph: &Graph, rng: &mut Random) -> Vec<u32> {
         }
         let middle = loose.partition_point(|&end| end < previous);
         let nearby = &loose[middle.saturating_sub(ENDS_SEARCHED)..loose.len().min(middle + ENDS_SEARCHED)];
-        let noisy =
-            |&end: &u32| (graph.distance(previous, end) * (1.0 + JOIN_NOISE * rng.random::<f64>())).to_bits();
+        let noisy = |&end: &u32| {
+            (graph.distance(previous, end) * (1.0 + noise * JOIN_NOISE * rng.random::<f64>())).to_bits()
+        };
         entry = nearby.iter().copied().min_by_key(noisy);
     }
     cycle

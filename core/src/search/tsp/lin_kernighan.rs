@@ -4,16 +4,28 @@
 //! are added, and t6–t1 closes the cycle or is removed again by the next step.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::cycle::Cycle;
 use crate::search::Random;
-use crate::search::graph::Graph;
+use crate::search::graph::{Graph, Lists};
 
-const MOST_STEPS: usize = 6;
-const KICK_WALK: usize = 12;
+/// How hard a search tries.
+#[derive(Clone, Copy)]
+pub(super) struct Depth {
+    /// The most steps in a chain.
+    steps: usize,
+    /// A kick's cities lie some random steps apart: between the first number and that times the second.
+    kick_walk: (f64, f64),
+}
+
+/// For a cycle that is one of many.
+const SHALLOW: Depth = Depth { steps: 6, kick_walk: (12.0, 1.0) };
+/// For one that gets all the time. Long chains mend grids, and wide kicks the order of clusters.
+pub(super) const DEEP: Depth = Depth { steps: 50, kick_walk: (6.0, 16.0) };
 const CITIES_BETWEEN_POLLS: usize = 256;
 
 /// How a step reconnects the cycle.
@@ -33,43 +45,86 @@ struct Step {
     open_gain: f64,
 }
 
+/// A graph with the length to each neighbour. It is made once for many searches.
+pub(super) struct Candidates<'a> {
+    pub graph: &'a Graph,
+    near: Lists<(u32, f64)>,
+}
+
+impl<'a> Candidates<'a> {
+    pub fn new(graph: &'a Graph) -> Self {
+        Self { graph, near: graph.neighbours.map(|city, &other| (other, graph.distance(city as u32, other))) }
+    }
+}
+
 pub(super) struct LinKernighan<'a> {
     graph: &'a Graph,
+    near: &'a Lists<(u32, f64)>,
+    depth: Depth,
     cycle: Cycle,
     /// The cities that are worth a look, and whether each is among them.
     queue: VecDeque<u32>,
     queued: Vec<bool>,
     /// The exchanges since the last state worth going back to.
     journal: Vec<[u32; 4]>,
+    /// The edges that this chain has added and may not remove, and whether each city is on one.
     added: Vec<(u32, u32)>,
+    on_added: Vec<bool>,
 }
 
 impl<'a> LinKernighan<'a> {
+    /// A local optimum near `order`, kicked and repaired `kicks` times.
     pub fn improve(
-        graph: &'a Graph,
+        candidates: &'a Candidates,
         order: Vec<u32>,
         kicks: usize,
         rng: &mut Random,
         stop: &dyn Fn() -> bool,
     ) -> Vec<u32> {
-        if order.len() < 4 {
-            return order;
+        let mut search = Self::new(candidates, order.clone(), SHALLOW);
+        search.settle(order, stop);
+        search.shake(0..candidates.graph.len(), kicks, rng, stop);
+        search.order()
+    }
+
+    pub fn new(candidates: &'a Candidates, order: Vec<u32>, depth: Depth) -> Self {
+        Self {
+            graph: candidates.graph,
+            near: &candidates.near,
+            depth,
+            queue: VecDeque::new(),
+            queued: vec![false; order.len()],
+            journal: Vec::new(),
+            added: Vec::new(),
+            on_added: vec![false; order.len()],
+            cycle: Cycle::new(order),
         }
-        let (queue, queued) = (order.iter().copied().collect(), vec![true; order.len()]);
-        let mut search =
-            Self { graph, cycle: Cycle::new(order), queue, queued, journal: Vec::new(), added: Vec::new() };
-        while !search.queue.is_empty() && !stop() {
-            search.descend(CITIES_BETWEEN_POLLS);
-            search.journal.clear();
+    }
+
+    pub fn order(&self) -> Vec<u32> {
+        self.cycle.order()
+    }
+
+    /// Looks for gains from each of `cities`, and from wherever those lead.
+    pub fn settle(&mut self, cities: impl IntoIterator<Item = u32>, stop: &dyn Fn() -> bool) {
+        self.queue.extend(cities.into_iter().filter(|_| self.graph.len() >= 4));
+        self.queue.iter().for_each(|&city| self.queued[city as usize] = true);
+        while !self.queue.is_empty() && !stop() {
+            self.descend(CITIES_BETWEEN_POLLS);
+            self.journal.clear();
         }
-        for _ in (0..kicks).take_while(|kick| kick % 8 != 0 || !stop()) {
-            let loss = search.kick(rng);
-            if search.descend(usize::MAX) < loss {
-                search.undo_to(0);
+    }
+
+    /// Kicks around cities in `centres`, which may wrap round, and keeps what the repair makes no longer.
+    pub fn shake(&mut self, centres: Range<usize>, kicks: usize, rng: &mut Random, stop: &dyn Fn() -> bool) {
+        let count = self.graph.len();
+        for _ in (0..kicks).take_while(|kick| count >= 4 && (kick % 4 != 0 || !stop())) {
+            let loss = self.kick((rng.random_range(centres.clone()) % count) as u32, rng);
+            if self.descend(usize::MAX) < loss {
+                self.undo_to(0);
             }
-            search.journal.clear();
+            self.journal.clear();
         }
-        search.cycle.order()
     }
 
     /// Works through up to `most` queued cities, and gives the length saved.
@@ -87,14 +142,16 @@ impl<'a> LinKernighan<'a> {
     fn chain(&mut self, t1: u32, forward: bool) -> Option<f64> {
         let (mark, mut t2) = (self.journal.len(), self.cycle.step(t1, forward));
         let mut open_gain = self.graph.distance(t1, t2);
-        self.added.clear();
-        for steps_left in (0..MOST_STEPS).rev() {
+        for (a, b) in self.added.drain(..) {
+            (self.on_added[a as usize], self.on_added[b as usize]) = (false, false);
+        }
+        for steps_left in (0..self.depth.steps).rev() {
             let Some(step) = self.best_step(t1, t2, open_gain) else { break };
             (t2, open_gain) = (step.t[5], step.open_gain);
             let gain = open_gain - self.graph.distance(t2, t1);
             // The next step must add an edge at t2 that is shorter than the open gain.
             let hopeless = steps_left == 0
-                || self.graph.near(t2).first().is_none_or(|&t3| self.graph.distance(t2, t3) >= open_gain);
+                || self.near.of(t2 as usize).first().is_none_or(|&(_, length)| length >= open_gain);
             if gain <= 0.0 && hopeless {
                 break;
             }
@@ -112,11 +169,15 @@ impl<'a> LinKernighan<'a> {
     fn best_step(&self, t1: u32, t2: u32, open_gain: f64) -> Option<Step> {
         let (graph, cycle) = (self.graph, &self.cycle);
         let forward = cycle.step(t1, true) == t2;
-        let was_added = |a, b| self.added.iter().any(|&edge| edge == (a, b) || edge == (b, a));
+        let was_added = |a: u32, b: u32| {
+            self.on_added[a as usize]
+                && self.on_added[b as usize]
+                && self.added.iter().any(|&edge| edge == (a, b) || edge == (b, a))
+        };
         let mut best: Option<Step> = None;
         let after_t2 = cycle.step(t2, forward);
-        for &t3 in graph.near(t2) {
-            let g1 = open_gain - graph.distance(t2, t3);
+        for &(t3, length) in self.near.of(t2 as usize) {
+            let g1 = open_gain - length;
             if g1 <= 0.0 {
                 break;
             } else if t3 == t1 || t3 == after_t2 {
@@ -131,8 +192,8 @@ impl<'a> LinKernighan<'a> {
                     continue;
                 }
                 let beyond_t4 = cycle.step(t4, forward != closes);
-                for &t5 in graph.near(t4) {
-                    let g3 = g2 - graph.distance(t4, t5);
+                for &(t5, length) in self.near.of(t4 as usize) {
+                    let g3 = g2 - length;
                     if g3 <= 0.0 {
                         break;
                     } else if t5 == t3 || t5 == beyond_t4 || t5 == t1 {
@@ -176,13 +237,15 @@ impl<'a> LinKernighan<'a> {
         };
         self.exchange_all(exchanges);
         self.added.extend([(t2, t3), (t4, t5)]);
+        [t2, t3, t4, t5].into_iter().for_each(|city| self.on_added[city as usize] = true);
     }
 
     /// A double bridge between four cities near one another. Gives the length added.
-    fn kick(&mut self, rng: &mut Random) -> f64 {
-        let centre = rng.random_range(0..self.graph.len() as u32);
+    fn kick(&mut self, centre: u32, rng: &mut Random) -> f64 {
+        let (least, span) = self.depth.kick_walk;
+        let steps = (least * span.powf(rng.random())) as usize;
         let mut walk =
-            || (0..KICK_WALK).fold(centre, |city, _| *self.graph.near(city).choose(rng).unwrap_or(&city));
+            || (0..steps).fold(centre, |city, _| *self.graph.near(city).choose(rng).unwrap_or(&city));
         let mut cuts = [centre, walk(), walk(), walk()];
         cuts.sort_by_key(|&city| self.cycle.rank(city));
         if cuts.windows(2).any(|pair| pair[0] == pair[1]) {

@@ -8,6 +8,7 @@ mod greedy;
 mod lin_kernighan;
 mod neighbours;
 mod sites;
+mod teamwork;
 
 pub use crossover::Crossover;
 pub(super) use sites::Sites;
@@ -17,7 +18,7 @@ pub use crate::toolkit::{short_tour, shortest_tours};
 
 use super::{Random, SearchSpace, Stop};
 use crate::problem::Tour;
-use lin_kernighan::LinKernighan;
+use lin_kernighan::{Candidates, LinKernighan};
 
 pub(crate) fn short_tour_in(
     space: &SearchSpace,
@@ -26,8 +27,8 @@ pub(crate) fn short_tour_in(
     stop: &dyn Fn() -> bool,
 ) -> Tour {
     let sites = sites_of(space);
-    let start = greedy::greedy_cycle(&sites.graph, rng);
-    sites.tour(&LinKernighan::improve(&sites.graph, start, kicks, rng, stop))
+    let start = greedy::greedy_cycle(&sites.graph, 1.0, rng);
+    sites.tour(&LinKernighan::improve(&Candidates::new(&sites.graph), start, kicks, rng, stop))
 }
 
 pub(crate) fn shortest_tours_in(

@@ -31,14 +31,17 @@ pub(super) fn by_distance(site: usize, count: usize, distances: &Distances) -> V
 
 /// The nearest places, and then the Delaunay neighbours: those reach across the gaps between clusters.
 pub(super) fn in_the_plane(places: &[[f64; 2]]) -> Lists<u32> {
-    let nearest_first = |site: usize, list: &mut Vec<u32>| {
+    let mut keyed = Vec::new();
+    let mut nearest_first = |site: usize, list: &mut Vec<u32>| {
         let [x, y] = places[site];
-        list.sort_by_cached_key(|&other| {
+        list.sort_unstable();
+        list.dedup();
+        keyed.extend(list.drain(..).filter(|&other| other as usize != site).map(|other| {
             let [dx, dy] = [places[other as usize][0] - x, places[other as usize][1] - y];
             ((dx * dx + dy * dy).to_bits(), other)
-        });
-        list.dedup();
-        list.retain(|&other| other as usize != site);
+        }));
+        keyed.sort_unstable();
+        list.extend(keyed.drain(..).map(|(_, other)| other));
     };
     let mut adjacent = delaunay(places);
     for (site, list) in adjacent.iter_mut().enumerate() {

@@ -1,0 +1,63 @@
+//! Several threads on one cycle. Each works on its own part of the map in a copy, and the changes are then put together.
+
+use rand::{RngExt, SeedableRng};
+use rayon::prelude::*;
+
+use super::assembly::{Brood, Child, Edge, Parent};
+use super::lin_kernighan::{Candidates, DEEP, LinKernighan};
+use crate::search::graph::Graph;
+use crate::search::{Random, Stop};
+
+/// Between two meetings, each thread kicks once for every so many of its cities. Fewer meet less often, and clash more.
+const CITIES_PER_KICK: usize = 4;
+
+/// Deep Lin-Kernighan search from `cycle` with about `kicks` kicks, in `parts` parts at once.
+pub(super) fn improve(
+    candidates: &Candidates,
+    mut cycle: Parent,
+    parts: usize,
+    kicks: usize,
+    rng: &mut Random,
+    stop: &dyn Stop,
+) -> Vec<u32> {
+    let (graph, count) = (candidates.graph, candidates.graph.len());
+    let size = count.div_ceil(parts);
+    let kicks_each = size.div_ceil(CITIES_PER_KICK);
+    for meeting in (0..kicks.div_ceil(parts * kicks_each)).take_while(|_| !stop.is_due()) {
+        // Sites are numbered along a space-filling curve, so a range of them is a region.
+        let (offset, seed) = (rng.random_range(0..count), rng.random::<u64>());
+        let work = |part: usize| {
+            let region = offset + part * size..offset + (part + 1) * size;
+            let mut search = LinKernighan::new(candidates, cycle.order.clone(), DEEP);
+            if meeting == 0 {
+                search.settle(region.clone().map(|site| (site % count) as u32), &|| stop.is_due());
+            }
+            search
+                .shake(region, kicks_each, &mut Random::seed_from_u64(seed ^ part as u64), &|| stop.is_due());
+            Parent::new(graph, search.order())
+        };
+        let copies: Vec<Parent> = (0..parts).into_par_iter().map(work).collect();
+        let merged = copies.into_iter().reduce(|merged, copy| merge(graph, merged, &cycle, copy, rng));
+        cycle = merged.unwrap_or(cycle);
+    }
+    cycle.order
+}
+
+/// Gives `ours` those of the changes from `base` to `theirs` that do not clash with its own. It is no longer than either.
+fn merge(graph: &Graph, mut ours: Parent, base: &Parent, theirs: Parent, rng: &mut Random) -> Parent {
+    let has = |&(a, b): &Edge| ours.links[a as usize].contains(&b);
+    let (mut changes, mut all) = (Brood::new(graph, base, &theirs), Child::default());
+    while let Some(walk) = changes.next_walk(rng) {
+        if walk.removed.iter().all(has) && !walk.added.iter().any(has) {
+            all.removed.extend(walk.removed);
+            all.added.extend(walk.added);
+            all.gain += walk.gain;
+        }
+    }
+    if !all.added.is_empty()
+        && let Some(child) = Brood::new(graph, &ours, &ours).complete(all, 0.0)
+    {
+        ours.adopt(&child);
+    }
+    if ours.length <= theirs.length { ours } else { theirs }
+}
