@@ -165,14 +165,20 @@ impl<'a> Context<'a> {
 
     /// Puts forward a solution met on the way. It need not suit the subproblem, but an infeasible one fails the run.
     pub fn offer(&mut self, solution: Solution) {
+        self.try_offer(solution);
+    }
+
+    /// Like [`Self::offer`], and says whether it adds to the front.
+    pub fn try_offer(&mut self, solution: Solution) -> bool {
         match self.instance().evaluate(solution) {
             Ok(mut candidate) if self.wants(candidate.objectives()) => {
                 candidate.finder = self.finder;
-                self.offers.insert(candidate);
+                return self.offers.insert(candidate);
             }
             Ok(_) => {}
             Err(invalid) => self.bad_offer = Some(invalid),
         }
+        false
     }
 
     /// Adds to the number of moves tried, which the run record shows per component.

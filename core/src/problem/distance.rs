@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 /// Above this many cities a table would outgrow the caches, and distances are computed when needed.
-const LARGEST_TABLE: usize = 1000;
+const LARGEST_TABLE: usize = 600;
 
 /// Where the distances come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,8 +90,14 @@ impl Distances {
     }
 
     pub(crate) fn table(side: usize, distance: impl Fn(usize, usize) -> f64) -> Self {
+        let (mut row, mut column) = (0, 0);
+        let next = |_| {
+            let cell = distance(row, column);
+            (row, column) = if column + 1 < side { (row, column + 1) } else { (row + 1, 0) };
+            cell
+        };
         // An iterator of known length is collected without a second copy.
-        Self::Table { side, cells: (0..side * side).map(|cell| distance(cell / side, cell % side)).collect() }
+        Self::Table { side, cells: (0..side * side).map(next).collect() }
     }
 
     #[inline(always)]

@@ -175,7 +175,7 @@ impl Instance {
     }
 
     /// The distance between two cities.
-    #[inline]
+    #[inline(always)]
     pub fn distance(&self, a: usize, b: usize) -> f64 {
         self.geography.distances.between(a, b)
     }
@@ -209,9 +209,11 @@ impl Instance {
         let (weight_at, profit) = self.tally(&solution)?;
         let (max_speed, slowdown) = (self.thief.max_speed, self.thief.slowdown());
         let (mut load, mut time) = (0, 0.0);
-        for (here, there) in solution.tour.edges() {
-            load += weight_at[here];
-            time += self.distance(here, there) / (max_speed - slowdown * load as f64);
+        let cities = solution.tour.cities();
+        for (position, &here) in cities.iter().enumerate() {
+            load += weight_at[here as usize] as i64;
+            let there = cities.get(position + 1).map_or(0, |&city| city as usize);
+            time += self.distance(here as usize, there) / (max_speed - slowdown * load as f64);
         }
         Ok(Evaluated::new(solution, Objectives { time, profit }))
     }
@@ -232,10 +234,12 @@ impl Instance {
         self.check_lengths(solution)?;
         let mut weight_at = vec![0; self.city_count()];
         let (mut weight, mut profit) = (0, 0);
-        for item in solution.packing.picked().map(|index| &self.items[index]) {
-            weight_at[item.city] += item.weight;
-            weight += item.weight;
-            profit += item.profit;
+        for (items, &(mut word)) in self.items.chunks(64).zip(solution.packing.words()) {
+            while word != 0 {
+                let item = &items[word.trailing_zeros() as usize];
+                weight_at[item.city] += item.weight;
+                (weight, profit, word) = (weight + item.weight, profit + item.profit, word & (word - 1));
+            }
         }
         if weight > self.thief.capacity {
             return Err(InvalidSolution::OverCapacity { weight, capacity: self.thief.capacity });

@@ -110,6 +110,11 @@ impl Packing {
         *word = *word & !(1 << (item % 64)) | u64::from(picked) << (item % 64);
     }
 
+    /// A bit for each item, the lowest first.
+    pub(crate) fn words(&self) -> &[u64] {
+        &self.words
+    }
+
     /// The picked items, in rising order.
     pub fn picked(&self) -> impl Iterator<Item = usize> {
         self.words.iter().enumerate().flat_map(|(index, &word)| {

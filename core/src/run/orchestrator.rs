@@ -157,7 +157,8 @@ impl Run<'_> {
         let (progress, parallelism) = match self.limits.budget {
             Budget::Rounds(rounds) => (self.rounds as f64 / rounds as f64, 1),
             Budget::Time(limit) => {
-                (self.started.elapsed().div_duration_f64(limit).min(1.0), self.limits.threads)
+                let usable = self.bench.end.map_or(limit, |end| end - self.started);
+                (self.started.elapsed().div_duration_f64(usable).min(1.0), self.limits.threads)
             }
         };
         let state = RunState {

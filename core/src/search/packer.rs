@@ -5,99 +5,156 @@
 //! price, and so every choice. The guess is right when the walk arrives at the start with no load left over.
 
 use super::SearchSpace;
-use super::space::density;
+use super::space::Ware;
 use crate::problem::{Packing, Tour};
 
 const MOST_SHOTS: usize = 30;
+/// A long tour is first shot with a sample of about this many cities. Fewer are quicker, and guess worse.
+const SAMPLED_CITIES: usize = 600;
+/// About how far off that guess is.
+const SAMPLING_ERROR: f64 = 0.015;
+/// The load that may be left over, as a share of the capacity.
+const TOLERANCE: f64 = 2e-5;
 
+/// A city and the leg that leaves it.
 #[derive(Clone, Copy, Debug)]
-struct Ware {
-    density: f64,
+struct Stop<'a> {
+    length: f64,
+    ballast: f64,
+    wares: &'a [Ware],
+}
+
+/// What a shot picked at a stop. The next one mostly picks the same, and need not look at the wares.
+#[derive(Clone, Copy)]
+struct Choice {
+    /// The prices between which it holds.
+    low: f32,
+    high: f32,
+    count: usize,
     weight: f64,
-    item: u32,
+}
+
+const NO_CHOICE: Choice = Choice { low: f32::INFINITY, high: 0.0, count: 0, weight: 0.0 };
+
+impl Choice {
+    fn at(price: f64, wares: &[Ware]) -> Self {
+        let (mut count, mut weight) = (0, 0.0);
+        while let Some(ware) = wares.get(count).filter(|ware| f64::from(ware.density) > price) {
+            (count, weight) = (count + 1, weight + ware.weight);
+        }
+        let density = |rank: usize| wares.get(rank).map(|ware| ware.density);
+        Self {
+            low: density(count).unwrap_or(0.0),
+            high: density(count.wrapping_sub(1)).unwrap_or(f32::INFINITY),
+            count,
+            weight,
+        }
+    }
 }
 
 /// Packs one tour at any rate, in O(cities + items) a shot.
 #[derive(Clone, Debug)]
 pub struct Packer<'a> {
     space: &'a SearchSpace,
-    /// From the last position to the first: the leg's length, and where its city's wares end.
-    stops: Vec<(f64, u32)>,
-    wares: Vec<Ware>,
-    ballast: Vec<f64>,
-    lightest: f64,
+    /// From the last position to the first.
+    stops: Vec<Stop<'a>>,
+    /// One for every few stops, with the length and ballast of them all. A short tour has none.
+    sample: Vec<Stop<'a>>,
 }
 
 impl<'a> Packer<'a> {
     /// Lays out the items along `tour`.
     pub fn new(space: &'a SearchSpace, tour: &Tour) -> Self {
-        let (mut stops, mut ballast) =
-            (Vec::with_capacity(space.city_count()), Vec::with_capacity(space.city_count()));
-        let (mut wares, mut next) = (Vec::with_capacity(space.items.len()), 0);
-        for city in tour.cities().iter().rev().map(|&city| city as usize) {
-            wares.extend(space.items_in(city).iter().map(|&item| {
-                let found = &space.items[item as usize];
-                Ware { density: density(found), weight: found.weight as f64, item }
-            }));
-            stops.push((space.distance(city, next), wares.len() as u32));
-            ballast.push(space.ballast[city]);
-            next = city;
-        }
-        let lightest = wares.iter().map(|ware| ware.weight).fold(f64::INFINITY, f64::min).max(1.0);
-        Self { space, stops, wares, ballast, lightest }
+        let mut next = 0;
+        let stop = |&city: &u32| {
+            let city = city as usize;
+            let length = space.distance(city, std::mem::replace(&mut next, city));
+            Stop { length, ballast: space.ballast[city], wares: space.wares.of(city) }
+        };
+        let stops: Vec<Stop> = tour.cities().iter().rev().map(stop).collect();
+        let stand_in = |group: &[Stop<'a>]| Stop {
+            length: group.iter().map(|stop| stop.length).sum(),
+            ballast: group.iter().map(|stop| stop.ballast).sum(),
+            ..group[group.len() / 2]
+        };
+        let sample = match stops.len() / SAMPLED_CITIES {
+            0..4 => Vec::new(),
+            stride => stops.chunks(stride).map(stand_in).collect(),
+        };
+        Self { space, stops, sample }
     }
 
     /// A packing within the capacity that about maximises profit − `rate` × time. The rate may be 0 or infinite.
     ///
     /// Only items near the margin can be wrong; a few flips and swaps settle those.
     pub fn pack(&self, rate: f64) -> Packing {
-        let capacity = self.space.thief.capacity as f64;
-        let left_over = |final_load, toll| self.shoot(rate, final_load, toll, |_| {});
-        let at_capacity = left_over(capacity, 0.0);
-        let (final_load, toll) = if at_capacity >= 0.0 {
-            let tolerance = self.lightest.max(capacity * 1e-4);
-            (least_feasible(|load| left_over(load, 0.0), capacity, at_capacity, tolerance), 0.0)
-        } else {
-            // The knapsack is too small, so space in it has a price too: the toll, searched for as x / (1 − x).
-            let typical = self.wares.iter().map(|ware| ware.density.min(1e18) * ware.weight).sum::<f64>()
-                / self.wares.iter().map(|ware| ware.weight).sum::<f64>();
-            let toll = |x: f64| if x < 1.0 { typical * x / (1.0 - x) } else { f64::MAX };
-            (capacity, toll(least_feasible(|x| left_over(capacity, toll(x)), 1.0, capacity, 1e-5)))
-        };
+        let (capacity, lightest) = (self.space.thief.capacity as f64, self.space.lightest);
+        let tolerance = [(lightest / 2.0).max(capacity * TOLERANCE), (lightest / capacity).clamp(1e-4, 1e-2)];
+        let (mut choices, mut guess, mut step) = (vec![NO_CHOICE; self.stops.len()], 1.0, 1.0);
+        if !self.sample.is_empty() {
+            let (mut choices, roughly) = (vec![NO_CHOICE; self.sample.len()], [100.0 * tolerance[0], 1e-3]);
+            guess =
+                least_feasible(|aim| self.shoot(&self.sample, &mut choices, rate, aim), guess, step, roughly);
+            step = SAMPLING_ERROR;
+        }
+        let aim =
+            least_feasible(|aim| self.shoot(&self.stops, &mut choices, rate, aim), guess, step, tolerance);
+        self.shoot(&self.stops, &mut choices, rate, aim);
         let mut packing = Packing::empty(self.space.items.len());
-        self.shoot(rate, final_load, toll, |item| packing.set(item as usize, true));
+        for (stop, choice) in self.stops.iter().zip(choices) {
+            stop.wares[..choice.count].iter().for_each(|ware| packing.set(ware.item as usize, true));
+        }
         packing
     }
 
     /// Walks back from the end and gives the load that is left over at the start.
-    #[inline(always)]
-    fn shoot(&self, rate: f64, final_load: f64, toll: f64, mut pick: impl FnMut(u32)) -> f64 {
-        let (max_speed, slowdown) = (self.space.thief.max_speed, self.space.thief.slowdown());
+    ///
+    /// Up to 1, `aim` is the final load as a share of the capacity. From 1 to 2 the knapsack is full, and room in it has a rising price.
+    fn shoot(&self, stops: &[Stop], choices: &mut [Choice], rate: f64, aim: f64) -> f64 {
+        let thief = self.space.thief;
+        let (slowdown, scale) = (thief.slowdown(), self.stops.len() as f64 / stops.len() as f64);
         let drag = rate.min(1e100) * slowdown;
-        let (mut load, mut price, mut from) = (final_load, toll, 0);
-        for (&(length, to), ballast) in self.stops.iter().zip(&self.ballast) {
-            let speed = max_speed - slowdown * load;
+        let mut load = thief.capacity as f64 * aim.min(1.0);
+        let mut price =
+            if aim < 2.0 { self.space.usual_density * (aim - 1.0).max(0.0) / (2.0 - aim) } else { f64::MAX };
+        for (&Stop { length, ballast, wares }, choice) in stops.iter().zip(choices) {
+            let speed = thief.max_speed - slowdown * load;
             price += drag * length / (speed * speed);
-            for ware in self.wares[from..to as usize].iter().take_while(|ware| ware.density > price) {
-                load -= ware.weight;
-                pick(ware.item);
+            if price < f64::from(choice.low) || price >= f64::from(choice.high) {
+                *choice = Choice::at(price, wares);
             }
-            load -= ballast;
-            from = to as usize;
+            load -= scale * choice.weight + ballast;
         }
         load
     }
 }
 
-/// About the least x in `0..=high` at which the rising step function `f` is not negative; `f(high)` is `at_high`.
-fn least_feasible(f: impl Fn(f64) -> f64, mut high: f64, mut at_high: f64, tolerance: f64) -> f64 {
-    let (mut low, mut at_low) = (0.0, f(0.0));
-    if at_low >= 0.0 {
-        return 0.0;
+/// About the least x in `0..=2` at which the rising step function `f` is not negative, or one where it is within `tolerance`.
+/// Up to 1, x is found to within `resolution`. The search begins `step` around `guess`.
+fn least_feasible(
+    mut f: impl FnMut(f64) -> f64,
+    guess: f64,
+    mut step: f64,
+    [tolerance, resolution]: [f64; 2],
+) -> f64 {
+    let (mut low, mut at_low) = (guess, f(guess));
+    let (mut high, mut at_high) = (low, at_low);
+    while at_low >= 0.0 && low > 0.0 || at_high < 0.0 && high < 2.0 {
+        if at_low >= 0.0 {
+            (high, at_high, low) = (low, at_low, (low - step).max(0.0));
+            at_low = f(low);
+        } else {
+            (low, at_low, high) = (high, at_high, (high + step).min(2.0));
+            at_high = f(high);
+        }
+        step *= 3.0;
     }
-    let mut moved_high_last = None;
+    if at_low >= 0.0 || at_high < 0.0 {
+        return if at_low >= 0.0 { low } else { high };
+    }
+    let (mut moved_high_last, mut left_over) = (None, at_high);
     for _ in 0..MOST_SHOTS {
-        if high - low <= tolerance || at_high == 0.0 {
+        if left_over <= tolerance || high - low <= if high > 1.0 { 1e-5 } else { resolution } {
             break;
         }
         // False position, with the Illinois rule and a margin so that both ends keep moving.
@@ -106,7 +163,7 @@ fn least_feasible(f: impl Fn(f64) -> f64, mut high: f64, mut at_high: f64, toler
         let damping = if moved_high_last == Some(value >= 0.0) { 0.5 } else { 1.0 };
         moved_high_last = Some(value >= 0.0);
         if value >= 0.0 {
-            (high, at_high, at_low) = (x, value, at_low * damping);
+            (high, at_high, left_over, at_low) = (x, value, value, at_low * damping);
         } else {
             (low, at_low, at_high) = (x, value, at_high * damping);
         }

@@ -16,9 +16,21 @@ pub struct SearchSpace {
     pub(super) sites: Option<Sites>,
     pub(super) items: Vec<Item>,
     items_by_city: Lists<u32>,
+    /// The same lists, with what packing reads of each item.
+    pub(super) wares: Lists<Ware>,
+    pub(super) lightest: f64,
+    /// All profit over all weight.
+    pub(super) usual_density: f64,
     /// Weight that is always picked up; it stands for what a window leaves out.
     pub(super) ballast: Vec<f64>,
     pub(super) thief: Thief,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Ware {
+    pub weight: f64,
+    pub density: f32,
+    pub item: u32,
 }
 
 impl SearchSpace {
@@ -39,7 +51,15 @@ impl SearchSpace {
         for list in &mut by_city {
             list.sort_by(|&a, &b| density(&items[b as usize]).total_cmp(&density(&items[a as usize])));
         }
-        Self { graph, sites: None, items, items_by_city: by_city.into_iter().collect(), ballast, thief }
+        let items_by_city: Lists<u32> = by_city.into_iter().collect();
+        let wares = items_by_city.map(|_, &item| {
+            let found = &items[item as usize];
+            Ware { density: density(found) as f32, weight: found.weight as f64, item }
+        });
+        let lightest = items.iter().map(|item| item.weight).min().unwrap_or(1).max(1) as f64;
+        let total = |of: fn(&Item) -> u64| items.iter().map(of).sum::<u64>().max(1) as f64;
+        let usual_density = total(|item| item.profit) / total(|item| item.weight);
+        Self { graph, sites: None, items, items_by_city, wares, lightest, usual_density, ballast, thief }
     }
 
     /// The number of cities.

@@ -7,6 +7,9 @@ use tempfile::TempPath;
 
 pub const STAGED_PREFIX: &str = ".bittp-";
 
+/// A large front is written several times faster in large pieces.
+const BUFFER_BYTES: usize = 1 << 20;
+
 /// A file that is written under a temporary name, and is removed unless it is committed.
 pub struct StagedFile {
     file: std::fs::File,
@@ -24,7 +27,7 @@ impl StagedFile {
         let create = |temporary: &Path| std::fs::File::create_new(temporary);
         let (file, temporary) =
             tempfile::Builder::new().prefix(STAGED_PREFIX).make_in(folder, create)?.into_parts();
-        let mut out = BufWriter::new(file);
+        let mut out = BufWriter::with_capacity(BUFFER_BYTES, file);
         content(&mut out)?;
         Ok(Self { file: out.into_inner()?, temporary, path: path.to_owned() })
     }

@@ -97,7 +97,13 @@ impl RunFolder {
             let saved = Self::unclaimed(beside).save(output, instance, with_history)?;
             return Ok(Saved { earlier: Some(self.path.clone()), ..saved });
         }
-        self.save_front(output).map_err(|failure| match Self::save_elsewhere(output) {
+        // The report is drawn while the disk takes the front.
+        let (saved, report) = std::thread::scope(|scope| {
+            let saving = scope.spawn(|| self.save_front(output));
+            let report = run_report(output, instance, &summary::rows(&output.record));
+            (saving.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), report)
+        });
+        saved.map_err(|failure| match Self::save_elsewhere(output) {
             Some(path) => format!("{failure}\n  the front is saved in {} instead", path.display()),
             None => format!("{failure}\n  fix: make room, or name another folder with --out"),
         })?;
@@ -108,7 +114,7 @@ impl RunFolder {
         {
             earlier.take_if(|path| std::fs::remove_dir_all(path).is_ok());
         }
-        run_report(output, instance, &summary::rows(&output.record))
+        report
             .and_then(|documents| documents.iter().try_for_each(|document| document.save(&self.path)))
             .and_then(|()| if with_history { self.save_history(output) } else { Ok(()) })
             .map_err(|failure| format!("{failure}\n  front.x, front.f and run.json are saved"))?;

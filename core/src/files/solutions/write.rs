@@ -1,31 +1,56 @@
 //! Writing solutions, in the GECCO 2019 competition's form or in brackets.
 
 use std::io::{self, Write};
+use std::sync::LazyLock;
 
-use crate::problem::{Instance, Solution};
+use crate::problem::{Instance, Solution, Tour};
 
 /// Writes each solution's tour (cities from 1), its packing as 0s and 1s, and an empty line.
 pub fn write_solutions<'a>(
     mut out: impl Write,
     solutions: impl IntoIterator<Item = &'a Solution>,
 ) -> io::Result<()> {
-    let (mut text, mut digits) = (Vec::new(), itoa::Buffer::new());
-    for Solution { tour, packing } in solutions {
-        text.clear();
-        for city in tour.cities() {
-            text.extend_from_slice(digits.format(city + 1).as_bytes());
-            text.push(b' ');
+    let mut text = Text::default();
+    solutions.into_iter().try_for_each(|solution| out.write_all(text.of(solution)))
+}
+
+/// The text of one solution after another. Neighbours on a front often share their tour, whose line is then kept.
+#[derive(Default)]
+struct Text<'a> {
+    bytes: Vec<u8>,
+    tour: Option<&'a Tour>,
+    tour_bytes: usize,
+}
+
+/// Each byte of a packing as eight digits with their spaces.
+static BITS: LazyLock<[[u8; 16]; 256]> = LazyLock::new(|| {
+    let digit = |byte: usize, place: usize| {
+        if place % 2 == 1 { b' ' } else { b'0' + (byte >> (place / 2) & 1) as u8 }
+    };
+    std::array::from_fn(|byte| std::array::from_fn(|place| digit(byte, place)))
+});
+
+impl<'a> Text<'a> {
+    fn of(&mut self, Solution { tour, packing }: &'a Solution) -> &[u8] {
+        let (bytes, bits) = (&mut self.bytes, &*BITS);
+        if self.tour.replace(tour) != Some(tour) {
+            bytes.clear();
+            for city in tour.cities() {
+                bytes.extend_from_slice(itoa::Buffer::new().format(city + 1).as_bytes());
+                bytes.push(b' ');
+            }
+            bytes.pop();
+            bytes.push(b'\n');
+            self.tour_bytes = bytes.len();
         }
-        text.pop();
-        text.push(b'\n');
-        let start = text.len();
-        text.extend(b"0 ".repeat(packing.item_count()));
-        packing.picked().for_each(|item| text[start + 2 * item] = b'1');
-        text.pop_if(|last| *last == b' ');
-        text.extend_from_slice(b"\n\n");
-        out.write_all(&text)?;
+        bytes.truncate(self.tour_bytes);
+        for word in packing.words() {
+            bytes.extend_from_slice(word.to_le_bytes().map(|byte| bits[byte as usize]).as_flattened());
+        }
+        bytes.truncate(self.tour_bytes + (2 * packing.item_count()).saturating_sub(1));
+        bytes.extend_from_slice(b"\n\n");
+        bytes
     }
-    Ok(())
 }
 
 /// Writes each solution as WSM and the single-objective competitions do: a line `[1,3,2]` with the tour, and one with

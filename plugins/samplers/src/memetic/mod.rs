@@ -1,3 +1,4 @@
+mod cooling;
 mod fan;
 mod network;
 mod recombine;
@@ -5,8 +6,6 @@ mod regroup;
 mod reroute;
 mod sketch;
 mod tuning;
-
-use std::ops::Range;
 
 use bittp_core::prelude::*;
 use bittp_core::search::{LoadedTour, Start, fit_to, tsp};
@@ -67,9 +66,13 @@ impl Sampler for Memetic {
             return Ok(self.shortest_tours(subproblem, context));
         }
         let Some(start) = self.start.point(subproblem, context) else { return Ok(Samples::default()) };
+        let rate = subproblem.time_weight / subproblem.profit_weight;
+        if subproblem.effort < LEAST_EFFORT_TO_SEARCH && self.fill_front {
+            fan::offer_spread(&start.solution().tour, rate, context);
+            fan::offer_fan(start.solution(), context);
+            return Ok([start.solution().clone()].into_iter().collect());
+        }
         let is_small = context.instance().city_count() <= LARGEST_ANNEALED_WHOLE;
-        let value =
-            |candidate: &Evaluated, context: &Context| subproblem.value(context.instance(), candidate);
 
         let mut current = start.clone();
         for donor in
@@ -80,14 +83,8 @@ impl Sampler for Memetic {
             });
         }
         let safe = current.clone();
-        let may_reorder = subproblem.frozen.is_none() && !context.should_stop();
-        let regroups = may_reorder && self.regroups(context);
-        if regroups || may_reorder && context.rng().random_bool(self.reroute_probability) {
-            let rerouted = self.reroute(subproblem, &current, is_small, regroups, context)?;
-            // A small tour gets the chance to make up for a loss; a large one would take too long, unless it has leapt far.
-            current = rerouted
-                .filter(|other| is_small || regroups || value(other, context) < value(&current, context))
-                .unwrap_or(current);
+        if subproblem.frozen.is_none() && !context.should_stop() {
+            current = self.reorder(subproblem, &current, is_small, context)?.unwrap_or(current);
         }
 
         let is_new = current.objectives() != start.objectives();
@@ -105,7 +102,12 @@ impl Sampler for Memetic {
             found = fit_to(subproblem, &found, context).map_or(found, |repacked| repacked.solution().clone());
         }
         if self.fill_front {
-            fan::offer_fan(&found, context);
+            if found.tour != start.solution().tour {
+                fan::offer_spread(&found.tour, rate, context);
+            }
+            if is_small || !context.should_stop() {
+                fan::offer_fan(&found, context);
+            }
         }
         Ok([found, safe.solution().clone()].into_iter().collect())
     }
@@ -129,33 +131,46 @@ impl Memetic {
         tours.into_iter().map(|tour| Solution { tour, packing: packing.clone() }).collect()
     }
 
-    fn regroups(&self, context: &mut Context) -> bool {
-        let fading = (CITIES_REGROUPED_IN_FULL / context.instance().city_count() as f64).min(1.0).powi(2);
-        self.regroup_probability > 0.0 && context.rng().random_bool(self.regroup_probability * fading)
-    }
-
-    fn reroute(
+    /// Sometimes another order of regions, to go on from.
+    fn reorder(
         &self,
         subproblem: &Subproblem,
         current: &Evaluated,
         is_small: bool,
-        regroups: bool,
         context: &mut Context,
     ) -> Result<Option<Evaluated>, PluginError> {
-        let daring = if is_small && context.rng().random_bool(BOLD_PROBABILITY) { BOLD } else { CAREFUL };
-        let Some((tour, seams)) =
-            context.with_share(if regroups { REGROUP_TIME_SHARE } else { REROUTE_TIME_SHARE }, |context| {
-                match regroups {
-                    true => regroup::regroup(subproblem, current, context),
-                    false => reroute::reroute(subproblem, current, daring, context),
-                }
-            })
-        else {
+        let instance = context.instance();
+        let fading = (CITIES_REGROUPED_IN_FULL / instance.city_count() as f64).min(1.0).powi(2);
+        if context.rng().random_bool(self.regroup_probability * fading) {
+            let leap = context
+                .with_share(REGROUP_TIME_SHARE, |context| regroup::regroup(subproblem, current, context));
+            return self.mend(subproblem, current, leap, is_small, context);
+        } else if !context.rng().random_bool(self.reroute_probability) {
             return Ok(None);
+        }
+        let daring = if is_small && context.rng().random_bool(BOLD_PROBABILITY) { BOLD } else { CAREFUL };
+        let order = context
+            .with_share(REROUTE_TIME_SHARE, |context| reroute::reroute(subproblem, current, daring, context));
+        // A small tour gets the chance to make up for a loss; a large one would take too long.
+        let is_kept = |other: &Evaluated| {
+            is_small || subproblem.value(instance, other) < subproblem.value(instance, current)
         };
-        let rerouted =
+        Ok(self.mend(subproblem, current, order, is_small, context)?.filter(is_kept))
+    }
+
+    /// Packs a new order of `current`'s tour, and in a large one anneals the seams.
+    fn mend(
+        &self,
+        subproblem: &Subproblem,
+        current: &Evaluated,
+        order: Option<(Tour, Vec<usize>)>,
+        is_small: bool,
+        context: &mut Context,
+    ) -> Result<Option<Evaluated>, PluginError> {
+        let Some((tour, seams)) = order else { return Ok(None) };
+        let packed =
             fit_to(subproblem, &Solution { tour, packing: current.solution().packing.clone() }, context);
-        let Some(rough) = rerouted.as_ref().filter(|_| !is_small) else { return Ok(rerouted) };
+        let Some(rough) = packed.as_ref().filter(|_| !is_small) else { return Ok(packed) };
 
         let mending = Annealing {
             moves_per_city: self.moves_per_city / WINDOW_MOVES_DIVISOR,
@@ -175,7 +190,7 @@ impl Memetic {
     fn anneal_whole(&self, subproblem: &Subproblem, start: &Solution, context: &mut Context) -> Solution {
         // Like a small window, a small tour recovers from more heat.
         let smallness = (WINDOW_CITIES.end / context.instance().city_count() as f64).max(1.0).sqrt();
-        let hot = log_uniform(WHOLE_HEAT.start..WHOLE_HEAT.end * smallness, context);
+        let hot = log_uniform(WHOLE_HEAT.start..WHOLE_HEAT.end * smallness, context.rng());
         self.annealing(hot, context).improve(subproblem, start, context)
     }
 
@@ -183,11 +198,12 @@ impl Memetic {
         let mut tour = LoadedTour::new(context.space(), subproblem, start);
         let count = tour.city_count();
         let mut moves_left = subproblem.effort * self.moves_per_city as f64 * count as f64;
+        let moves_per_city =
+            ((self.moves_per_city / WINDOW_MOVES_DIVISOR) as f64 * subproblem.effort.min(1.0)).ceil() as u64;
         while moves_left > 0.0 && !context.should_stop() {
             // A small window recovers from more heat than a large one.
-            let window = log_uniform(WINDOW_CITIES, context);
-            let hot = log_uniform(WINDOW_HEAT, context) * (WINDOW_CITIES.start / window).sqrt();
-            let moves_per_city = self.moves_per_city / WINDOW_MOVES_DIVISOR;
+            let window = log_uniform(WINDOW_CITIES, context.rng());
+            let hot = log_uniform(WINDOW_HEAT, context.rng()) * (WINDOW_CITIES.start / window).sqrt();
             let annealing =
                 Annealing { window: window as usize, moves_per_city, ..self.annealing(hot, context) };
             let from_end = count as f64 * context.rng().random::<f64>().powi(LATE_WINDOW_BIAS);
@@ -198,7 +214,7 @@ impl Memetic {
     }
 
     fn annealing(&self, hot: f64, context: &mut Context) -> Annealing {
-        let item_heat = log_uniform(ITEM_HEAT, context);
+        let item_heat = log_uniform(ITEM_HEAT, context.rng());
         Annealing {
             moves_per_city: self.moves_per_city,
             hot,
@@ -208,8 +224,4 @@ impl Memetic {
             start: self.start,
         }
     }
-}
-
-fn log_uniform(Range { start, end }: Range<f64>, context: &mut Context) -> f64 {
-    start * (end / start).powf(context.rng().random())
 }

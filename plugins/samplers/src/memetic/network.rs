@@ -5,7 +5,7 @@ use bittp_core::search::{Random, SearchSpace};
 use rand::RngExt;
 
 use super::sketch::Visit;
-use super::tuning::{EVEN_CUTS, MOST_SWITCHES};
+use super::tuning::*;
 
 /// Two legs, by the positions they leave, and the other way of connecting their four ends.
 #[derive(Clone, Copy)]
@@ -18,10 +18,11 @@ pub struct Switch {
 /// The cheapest switches, with some noise, on distinct legs and spread over the tour.
 pub fn cheap_switches(space: &SearchSpace, tour: &Tour, rng: &mut Random) -> Vec<Switch> {
     let (count, cities, positions) = (space.city_count(), tour.cities(), tour.positions());
-    let wanted = (count.isqrt() * 5 / 2).min(MOST_SWITCHES);
-    let spacing = count / 200;
+    let wanted =
+        ((count.isqrt() * 5 / 2).min(USUAL_MOST_SWITCHES) as f64 * log_uniform(SWITCH_FACTOR, rng)) as usize;
+    let spacing = count / log_uniform(SWITCH_SPACING_DIVISOR, rng) as usize;
     let ends = |leg: usize| (cities[leg] as usize, cities[(leg + 1) % count] as usize);
-    let noise = space.length_of(tour) / count as f64;
+    let noise = space.length_of(tour) / count as f64 * log_uniform(SWITCH_NOISE, rng);
     let mut priced = Vec::new();
     for leg in 0..count {
         let (a, a_next) = ends(leg);
@@ -40,7 +41,7 @@ pub fn cheap_switches(space: &SearchSpace, tour: &Tour, rng: &mut Random) -> Vec
             }
         }
     }
-    priced.sort_by(|a, b| a.0.total_cmp(&b.0));
+    priced.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
     let mut chosen: Vec<Switch> = Vec::new();
     for (_, switch) in priced {
         let clashes = |other: &Switch| {

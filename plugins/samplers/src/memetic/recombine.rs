@@ -18,7 +18,8 @@ pub fn recombine(
     while !context.should_stop() {
         let Solution { tour, packing } = current.solution();
         let tours = crossover.children(tour, CHILDREN_PER_GENERATION, context.rng());
-        let directed = tours.into_iter().flat_map(|tour| [tour.reversed(), tour]);
+        let directed =
+            tours.into_iter().take_while(|_| !context.should_stop()).flat_map(|tour| [tour.reversed(), tour]);
         let children =
             directed.filter_map(|tour| instance.evaluate(Solution { tour, packing: packing.clone() }).ok());
         let best = children.map(|child| (value(&child), child)).min_by(|a, b| a.0.total_cmp(&b.0));

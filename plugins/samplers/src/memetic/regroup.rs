@@ -8,6 +8,7 @@ use bittp_core::prelude::*;
 use bittp_core::search::{Random, SearchSpace};
 use rand::RngExt;
 
+use super::cooling::temperatures;
 use super::sketch::{Sketch, Visit};
 use super::tuning::*;
 
@@ -49,15 +50,7 @@ pub fn regroup(
     let length = space.length_of(tour);
     let hot = rate * length * REGROUP_HEAT * rng.random::<f64>().powi(2);
     let moves = (REGROUP_MOVES_PER_CITY * subproblem.effort) as usize * space.city_count();
-    let mut temperature = hot;
-    for step in 0..moves {
-        if step % 1024 == 0 {
-            let progress = context.share_spent().max(step as f64 / moves as f64);
-            if progress >= 1.0 {
-                break;
-            }
-            temperature = hot * FINAL_TEMPERATURE_SHARE.powf(progress);
-        }
+    for temperature in temperatures(hot, moves as u64, context) {
         let change = Change::draw(order.len(), &mut rng);
         // Few moves that add much length pay, so few of those are priced.
         if change.added_length(space, &order) > length * REGROUP_REACH * rng.random::<f64>().powi(8) {

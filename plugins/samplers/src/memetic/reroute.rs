@@ -8,9 +8,10 @@ use bittp_core::prelude::*;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
+use super::cooling::temperatures;
 use super::network::{Network, cheap_switches};
 use super::sketch::Sketch;
-use super::tuning::{Daring, FINAL_TEMPERATURE_SHARE, TURN_PROBABILITY};
+use super::tuning::{Daring, TURN_PROBABILITY};
 
 /// Another order for `start`'s tour, and a city at each place where it was reconnected.
 pub fn reroute(
@@ -43,15 +44,7 @@ pub fn reroute(
         * (space.city_count() as f64).sqrt()
         * rng.random_range(-1.0..1.0f64).exp2();
     let moves = (daring.moves_per_switch * switches.len() as f64 * subproblem.effort) as u64;
-    let mut temperature = hot;
-    for step in 0..moves {
-        if step % 32 == 0 {
-            let progress = context.share_spent().max(step as f64 / moves as f64);
-            if progress >= 1.0 {
-                break;
-            }
-            temperature = hot * FINAL_TEMPERATURE_SHARE.powf(progress);
-        }
+    for temperature in temperatures(hot, moves, context) {
         let port = first_port ^ usize::from(rng.random_bool(TURN_PROBABILITY));
         let mut thrown = vec![rng.random_range(0..switches.len())];
         network.throw(thrown[0]);

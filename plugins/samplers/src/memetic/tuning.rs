@@ -2,6 +2,14 @@
 
 use std::ops::Range;
 
+use bittp_core::search::Random;
+use rand::RngExt;
+
+/// How a number is drawn from one of the ranges below.
+pub fn log_uniform(Range { start, end }: Range<f64>, rng: &mut Random) -> f64 {
+    start * (end / start).powf(rng.random())
+}
+
 // Shares of the time that a call has left. Whatever one step gets, the annealing at the end does not.
 
 /// For recombining with each other start. More takes over more of them.
@@ -31,7 +39,7 @@ pub const WINDOW_HEAT: Range<f64> = 0.2..2.5;
 /// A window gets the moves per city over this. Fewer moves mean more windows, each less settled.
 pub const WINDOW_MOVES_DIVISOR: u64 = 2;
 /// The power that draws windows to the slow end of the tour, where most time can be saved, and away from its start.
-pub const LATE_WINDOW_BIAS: i32 = 2;
+pub const LATE_WINDOW_BIAS: i32 = 3;
 /// The items' share of the temperature. Hotter lets the packing follow a new tour, and blurs the price of its moves.
 pub const ITEM_HEAT: Range<f64> = 0.1..1.5;
 /// Where every run ends. Colder spends moves on changes that are nearly all refused.
@@ -49,9 +57,9 @@ pub struct Daring {
 }
 
 /// A search for an order that is better as it stands.
-pub const CAREFUL: Daring = Daring { temperature: 0.03, moves_per_switch: 50.0, accepts_loss: false };
+pub const CAREFUL: Daring = Daring { temperature: 0.03, moves_per_switch: 20.0, accepts_loss: false };
 /// A leap to another fair order, whose worth shows only after annealing.
-pub const BOLD: Daring = Daring { temperature: 0.18, moves_per_switch: 10.0, accepts_loss: true };
+pub const BOLD: Daring = Daring { temperature: 0.18, moves_per_switch: 7.0, accepts_loss: true };
 /// How often a small tour leaps. More finds more kinds of tour, and wastes more calls.
 pub const BOLD_PROBABILITY: f64 = 0.8;
 /// A rerouting ends at this share of its first temperature. Lower settles it, and explores less.
@@ -59,7 +67,13 @@ pub const FINAL_TEMPERATURE_SHARE: f64 = 0.05;
 /// How often a move also turns the whole tour round. That can gain much, and seldom does.
 pub const TURN_PROBABILITY: f64 = 0.1;
 /// More switches allow more orders, and make each slower to price.
-pub const MOST_SWITCHES: usize = 200;
+pub const USUAL_MOST_SWITCHES: usize = 200;
+/// Each rerouting takes so many times the usual number. What limits its gain is its choice of switches, so that choice varies.
+pub const SWITCH_FACTOR: Range<f64> = 1.0..2.0;
+/// Two switches lie at least the tour over this apart. Closer ones allow finer changes, and crowd out others.
+pub const SWITCH_SPACING_DIVISOR: Range<f64> = 70.0..840.0;
+/// The noise on their costs, in mean legs. More admits dearer switches, which may open better orders.
+pub const SWITCH_NOISE: Range<f64> = 1.0..6.0;
 /// Besides the cuts at switches, the tour is cut into this many equal parts. More price it better, and slower.
 pub const EVEN_CUTS: usize = 48;
 /// The window that mends each seam of a rerouted tour. Larger or hotter mends more, and leaves less time for the rest.
@@ -87,5 +101,13 @@ pub const CITIES_REGROUPED_IN_FULL: f64 = 2500.0;
 pub const FAN_REACH: f64 = 0.03;
 /// The least and the most packings on each side of a fan. More give a denser front, and each is evaluated.
 pub const FAN_PACKINGS: (usize, usize) = (12, 200);
+/// Once a call's time is spent, a fan has only so many on each side.
+pub const LATE_FAN_PACKINGS: f64 = 6.0;
 /// The shortest tour is packed at the usual rate times 2 to these powers. A wider range reaches both ends, and takes longer.
 pub const SWEEP_POWERS: Range<i32> = -7..11;
+/// A tour that has gained is packed at rates this factor apart. Closer gives a denser front, and takes longer.
+pub const SPREAD_STEP: f64 = 1.4;
+/// At up to so many on either side of its own.
+pub const MOST_SPREAD_STEPS: i32 = 12;
+/// Below this effort a call only repacks its start and fills the front around it.
+pub const LEAST_EFFORT_TO_SEARCH: f64 = 0.01;

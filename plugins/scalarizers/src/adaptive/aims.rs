@@ -45,6 +45,17 @@ impl<'a> Aims<'a> {
             .unwrap_or_else(|| usual_rate(self.front, context))
     }
 
+    /// A point's subproblem for a call that is short. There is no time to pass each gain along the front, so it also starts from the
+    /// last round's nearest results.
+    pub fn hurried_subproblem(&self, rank: usize, state: &RunState, context: &Context) -> Subproblem {
+        let mut latest: Vec<&Evaluated> =
+            state.results.iter().filter_map(|results| results.first()).collect();
+        latest.sort_by_key(|found| found.objectives().profit.abs_diff(self.points[rank].objectives().profit));
+        let mut subproblem = self.subproblem(rank, context).with_effort(HURRIED_EFFORT);
+        subproblem.starts.extend(latest.iter().take(HURRIED_COMPANY).map(|found| found.solution().clone()));
+        subproblem
+    }
+
     pub fn subproblem(&self, rank: usize, context: &Context) -> Subproblem {
         let is_last = rank + 1 == self.points.len();
         let subproblem = if is_last {

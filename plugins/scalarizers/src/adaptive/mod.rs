@@ -1,4 +1,5 @@
 mod aims;
+mod closing;
 mod scouts;
 mod tuning;
 
@@ -15,11 +16,12 @@ use tuning::*;
 /// Aims at the points that will be kept, each with the weights under which its hypervolume grows fastest.
 ///
 /// The first round asks for the shortest tour, and the second spreads weights over the whole front. Later rounds
-/// work on the front's best points, while some scouts develop tours of their own, apart from the front.
+/// work on the front's best points, while some scouts develop tours of their own, apart from the front. Under a time
+/// limit the last rounds only fill the front.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 struct Adaptive {
-    /// The subproblems in a round. Under a time limit it is rounded up to a multiple of the threads.
+    /// The subproblems in a round. Under a time limit it is rounded up to a multiple of the threads, and is less if time is short.
     batch: usize,
     /// The share of them that are scouts at first, on instances of up to 400 cities.
     scout_share: f64,
@@ -27,11 +29,13 @@ struct Adaptive {
     band_share: f64,
     #[serde(skip)]
     scouts: Scouts,
+    #[serde(skip)]
+    is_closing: bool,
 }
 
 impl Default for Adaptive {
     fn default() -> Self {
-        Self { batch: 16, scout_share: 0.35, band_share: 0.2, scouts: Scouts::default() }
+        Self { batch: 16, scout_share: 0.35, band_share: 0.2, scouts: Scouts::default(), is_closing: false }
     }
 }
 
@@ -41,17 +45,23 @@ register!(Scalarizer, Adaptive);
 impl Scalarizer for Adaptive {
     fn next_round(&mut self, state: &RunState, context: &mut Context) -> Result<Round, PluginError> {
         if state.round == 0 {
-            return Ok(pacing::first_round(state, context.instance()));
+            return Ok(pacing::first_round(state, context));
         } else if state.front.is_empty() {
             return Err("the sampler gave no tour for the least time, so there is nothing to aim from".into());
         }
         let batch = self.batch.next_multiple_of(state.parallelism);
-        let subproblems = if state.round == 1 {
-            self.spread(batch, state, context)
-        } else {
-            self.aim(batch, state, context)
+        let affordable = pacing::affordable(state, context).map_or(batch, |most| most.min(batch));
+        let subproblems = match state.round {
+            1 => self.spread(affordable, state, context),
+            _ if closing::share_before(state, context) <= 0.0 => {
+                let is_first = !std::mem::replace(&mut self.is_closing, true);
+                return Ok(closing::round(is_first, state, context));
+            }
+            _ => self.aim(affordable, 2 * affordable <= batch, state, context),
         };
-        Ok(pacing::later_round(subproblems, state, context))
+        let round = pacing::later_round(subproblems, state, context);
+        let share = round.time_share.min(closing::share_before(state, context).max(LEAST_ROUND_TIME_SHARE));
+        Ok(round.with_time_share(share))
     }
 
     fn check(&self, _: &Plan) -> Result<(), Refusal> {
@@ -74,20 +84,37 @@ impl Adaptive {
         all.map(|subproblem| subproblem.with_starts(self.scouts.short_tour_both_ways(context))).collect()
     }
 
-    fn aim(&mut self, batch: usize, state: &RunState, context: &mut Context) -> Vec<Subproblem> {
+    fn aim(
+        &mut self,
+        batch: usize,
+        is_hurried: bool,
+        state: &RunState,
+        context: &mut Context,
+    ) -> Vec<Subproblem> {
         let aims = Aims::new(state, context);
         let scouted = (CITIES_SCOUTED_IN_FULL / context.instance().city_count() as f64).min(1.0);
         let scout_count =
             batch as f64 * self.scout_share * scouted * (1.0 - state.progress.powi(SCOUT_FADING));
         let mut subproblems = self.scouts.next_round(scout_count as usize, &aims, state, context);
 
-        let ratio =
-            context.instance().renting_ratio().filter(|_| state.round.is_multiple_of(ROUNDS_PER_SCORE_AIM));
+        let ratio = context
+            .instance()
+            .renting_ratio()
+            .filter(|_| !is_hurried && state.round.is_multiple_of(ROUNDS_PER_SCORE_AIM));
         subproblems.extend(ratio.map(|ratio| aims.at_rate(ratio)));
 
         let (slots, offset) = (batch - subproblems.len(), context.rng().random::<f64>());
         for slot in 0..slots {
-            let rank = aims.rank_at((slot as f64 + offset) / slots as f64);
+            let quantile = (slot as f64 + offset) / slots as f64;
+            if is_hurried {
+                subproblems.push(aims.hurried_subproblem(
+                    aims.rank_at(quantile * HURRIED_QUANTILES),
+                    state,
+                    context,
+                ));
+                continue;
+            }
+            let rank = aims.rank_at(quantile);
             if context.rng().random_bool(self.band_share) {
                 subproblems.push(aims.banded_subproblem(rank, context));
                 continue;

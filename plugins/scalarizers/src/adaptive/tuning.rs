@@ -28,6 +28,32 @@ pub const COMPANY_PROBABILITY: f64 = 0.7;
 /// Company comes from up to one such part of the front away. From further off it differs more, and fits less.
 pub const COMPANY_REACH_DIVISOR: usize = 8;
 
+// Hurried rounds, which have time for half of the batch at most.
+
+/// Less effort means more and rougher steps, which gain sooner.
+pub const HURRIED_EFFORT: f64 = 0.4;
+/// So many of the last round's results go along as starts. Each costs a packing.
+pub const HURRIED_COMPANY: usize = 2;
+/// Only this much of the aims is drawn from. The very richest points are slow to pack, and add little.
+pub const HURRIED_QUANTILES: f64 = 0.85;
+
+// Closing rounds.
+
+/// Their time for each point and unit of size. More gives a denser front, and leaves less for the search.
+pub const CLOSING_SECS_PER_POINT: f64 = 6e-8;
+/// However few points are kept, they cost as much as so many more.
+pub const CLOSING_EXTRA_POINTS: f64 = 100.0;
+/// A front seldom has more, whatever the cap.
+pub const MOST_POINTS_PER_ITEM: usize = 10;
+pub const MOST_CLOSING_SHARE: f64 = 0.16;
+/// The most of their time that the first one takes.
+pub const FIRST_CLOSING_SHARE: f64 = 0.8;
+/// More follow the front's changes of tour more closely, and each has to be set up.
+pub const MOST_CLOSING_AIMS: usize = 64;
+pub const CLOSING_EFFORT: f64 = 1e-3;
+/// The round before them is cut short, but not below this.
+pub const LEAST_ROUND_TIME_SHARE: f64 = 0.002;
+
 // Scouts.
 
 /// On larger instances a fresh start can no longer catch up, so there are ever fewer scouts.

@@ -15,14 +15,14 @@ const LINES_PER_FURTHER_TRY: usize = 4;
 // Where new lines come from, in the order that they are tried. Each source finds tours that the others miss.
 
 /// From a sampler's second result, if that is another kind of tour.
-const LEAP_PROBABILITY: f64 = 0.6;
+const LEAP_PROBABILITY: f64 = 0.3;
 /// For that its cities must have moved by this share of the tour, on average. Less admits mere variants.
 const LEAST_LEAP: f64 = 0.05;
 /// From the best tour, after some rounds at a neighbouring ratio.
 const DETOUR_PROBABILITY: f64 = 0.4;
 const DETOUR_ROUNDS: u32 = 3;
 /// That ratio is up to 2 to this power above or below the true one. Further changes the tour more, and suits it less.
-const DETOUR_REACH: f64 = 2.0;
+const DETOUR_REACH: f64 = 2.5;
 /// From a tour that the sampler builds. The others are a line turned round, or one of the shortest tours.
 const FRESH_PROBABILITY: f64 = 0.4;
 

@@ -15,7 +15,7 @@ use lines::Lines;
 struct RentingRatio {
     /// The price of a unit of time. If unset, the instance's.
     ratio: Option<f64>,
-    /// The lines that race at first. Above 2,000 cities there are fewer.
+    /// The lines that race at first on 2,000 cities. A larger instance has fewer, and a smaller one up to four times as many.
     lines: usize,
     #[serde(skip)]
     race: Lines,
@@ -29,6 +29,8 @@ impl Default for RentingRatio {
 
 /// On larger instances a line takes longer to show its worth, so there are ever fewer.
 const CITIES_RACED_IN_FULL: f64 = 2000.0;
+/// On small ones a line soon settles, and the best shape is found by trying many.
+const MOST_LINES_FACTOR: f64 = 4.0;
 /// The share of the budget after which only the best line is left. Later finds better shapes, and polishes them less.
 const END_OF_RACE: f64 = 0.85;
 /// Longer rounds give a leap the time to settle, and pass gains on later.
@@ -42,18 +44,19 @@ impl Scalarizer for RentingRatio {
         let instance = context.instance();
         let ratio = self.score_ratio(instance).ok_or("the instance has no renting ratio")?;
         if state.round == 0 {
-            return Ok(pacing::first_round(state, instance));
+            return Ok(pacing::first_round(state, context));
         } else if ratio == 0.0 {
             return Ok(richest(state, context));
         }
-        let raced = (CITIES_RACED_IN_FULL / instance.city_count() as f64).min(1.0);
+        let smallness = CITIES_RACED_IN_FULL / instance.city_count() as f64;
+        let raced = smallness.min(smallness.sqrt()).min(MOST_LINES_FACTOR);
         let width = (self.lines as f64 * raced * (1.0 - (state.progress / END_OF_RACE).powi(2)))
             .ceil()
             .max(1.0) as usize;
         self.race.hear(ratio, state);
         self.race.fill(width, ratio, context);
         let round = pacing::later_round(self.race.pose(ratio, state.parallelism, context), state, context);
-        let share = round.time_share.max(LEAST_ROUND_TIME_SHARE * raced);
+        let share = round.time_share.max(LEAST_ROUND_TIME_SHARE * raced.min(1.0));
         Ok(round.with_time_share(share))
     }
 
