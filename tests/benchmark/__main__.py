@@ -13,6 +13,7 @@ from pathlib import Path
 import package
 import quadratic
 import score
+import survey
 import tables
 from measure import REPOSITORY, Bench, instance_file
 from tables import Case
@@ -26,6 +27,8 @@ SECTIONS = [
     "python",
     "scale",
     "records",
+    "sprint",
+    "survey",
     "score",
     "bounds",
     "solvers",
@@ -65,6 +68,9 @@ def main() -> None:
     parser.add_argument("instances", type=Path, help="the folder of .ttp files, or of TSPLIB's .tsp files")
     parser.add_argument("reference", type=Path, help="the CSV file of bounds and records")
     parser.add_argument("--scores", type=Path, help="the CSV file of best known scores; without it their table stays")
+    parser.add_argument(
+        "--survey", type=Path, help="the CSV file of the survey's records; without it their table stays"
+    )
     parser.add_argument("--only", nargs="+", choices=SECTIONS, default=SECTIONS, help="the tables to rewrite")
     parser.add_argument("--checker", type=Path, help="a Python script that scores each front independently")
     parser.add_argument("--resume", action="store_true", help="keep the runs that the last call finished")
@@ -88,6 +94,8 @@ def main() -> None:
         "python": lambda: package.measure(cases[0], scratch),
         "scale": lambda: tables.scale(bench, scratch),
         "records": lambda: tables.records(bench, cases),
+        "sprint": lambda: tables.sprint(bench, cases),
+        "survey": lambda: survey.survey(bench, arguments.instances, arguments.survey, scratch),
         "score": lambda: score.scores(arguments.instances, arguments.scores, scratch, arguments.checker),
         "bounds": lambda: tables.bounds(cases),
         "solvers": lambda: quadratic.solvers(cases[0], scratch),
@@ -95,7 +103,7 @@ def main() -> None:
         "samplers": lambda: quadratic.samplers(bench, cases[0], scratch),
     }
     for section in arguments.only:
-        if section == "score" and not arguments.scores:
+        if section == "score" and not arguments.scores or section == "survey" and not arguments.survey:
             continue
         text = makers[section]()
         opening, closing = f"<!-- {section} -->\n", f"<!-- /{section} -->"

@@ -13,6 +13,8 @@ from statistics import median
 
 from measure import PROGRAM, REPOSITORY, Bench, Measurement, timed
 
+SPRINT_SECS = 5
+
 
 @dataclass
 class Case:
@@ -40,13 +42,13 @@ class Case:
             return 60
         if self.cities <= 10_000:
             return 120 if self.items <= self.cities else 180
-        return 600
+        return 60
 
     @property
     def bounds_setting(self) -> str:
         return f"front.bounds=[{self.time_min},{self.time_max},{self.profit_max}]"
 
-    def solve(self, bench: Bench, time_limit: int, seed: int, threads: int = 2) -> Measurement:
+    def solve(self, bench: Bench, time_limit: float, seed: int, threads: int = 2) -> Measurement:
         flags = ["--time-limit", time_limit, "--seed", seed, "--threads", threads]
         return bench.solve(self.path, *flags, "--max-points", self.max_points or 2000, "--set", self.bounds_setting)
 
@@ -58,7 +60,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 def records(bench: Bench, cases: list[Case]) -> str:
     def row(case: Case, limit: int) -> list[object]:
-        runs = [case.solve(bench, limit, seed) for seed in ([1] if limit >= 600 else [1, 2, 3])]
+        runs = [case.solve(bench, limit, seed) for seed in ([1] if limit >= 60 and case.items > 1000 else [1, 2, 3])]
         volumes = [run.hypervolume or 0.0 for run in runs]
         passed = median(next((at for at, volume in run.progress if volume > case.record), math.inf) for run in runs)
         return [
@@ -77,6 +79,18 @@ def records(bench: Bench, cases: list[Case]) -> str:
     header = ["Instance", "Limit", "Record", "bittp", "Range", "Record passed", "Least time", "Largest profit"]
     sprints = [row(cases[0], limit) for limit in (2, 10)]
     return table([*header, "M moves/s", "Peak MB"], sprints + [row(case, case.time_limit) for case in cases])
+
+
+def sprint(bench: Bench, cases: list[Case]) -> str:
+    def row(case: Case) -> list[object]:
+        runs = [case.solve(bench, SPRINT_SECS, seed) for seed in (1, 2, 3)]
+        volumes = [run.hypervolume or 0.0 for run in runs]
+        reached = f"{sum(volume >= case.record for volume in volumes)} of 3"
+        spread, wall = f"{min(volumes):.5f}–{max(volumes):.5f}", f"{max(run.seconds for run in runs):.2f} s"
+        return [case.name, f"{case.record:.6f}", f"**{median(volumes):.6f}**", spread, reached, wall]
+
+    header = ["Instance", "Record", f"bittp, {SPRINT_SECS} s", "Range", "Seeds at the record", "Longest wall time"]
+    return table(header, [row(case) for case in cases if case.max_points])
 
 
 def threads(bench: Bench, cases: list[Case]) -> str:
