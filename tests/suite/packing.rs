@@ -3,7 +3,7 @@
 use bittp_core::plugin::Workbench;
 use bittp_core::prelude::*;
 use bittp_core::problem::{Cities, Generator, KnapsackKind};
-use bittp_core::search::{Packer, SearchSpace, knapsack_optimum, starting_point};
+use bittp_core::search::{LoadedTour, Packer, SearchSpace, knapsack_optimum, starting_point};
 use proptest::prelude::*;
 
 use crate::oracle;
@@ -87,5 +87,32 @@ fn shooting_comes_close_to_the_exact_packing() {
             instance.evaluate(exact.refine(&subproblem, &shot, &mut context).unwrap()).unwrap().objectives();
         let loss = subproblem.cost(shot.objectives()) - subproblem.cost(best);
         assert!((-1e-6..0.01 * best.profit as f64).contains(&loss), "{factor}: {loss} of {}", best.profit);
+    }
+}
+
+#[test]
+fn a_tour_long_enough_to_be_sampled_is_packed_as_well() {
+    let instance = generated(3000, 3);
+    let (space, tour) =
+        (SearchSpace::new(&instance), random_solution(&mut rng(1), &instance).solution().tour.clone());
+    let packed = |rate| {
+        instance
+            .evaluate(Solution { tour: tour.clone(), packing: Packer::new(&space, &tour).pack(rate) })
+            .unwrap()
+    };
+    let largest = knapsack_optimum(&instance, &|| false).profit as f64;
+    assert!(packed(0.0).objectives().profit as f64 > 0.998 * largest);
+    for factor in [1.0, 4.0, 20.0] {
+        let rate = factor * largest / space.length_of(&tour);
+        let found = packed(rate);
+        let loaded = LoadedTour::new(&space, &Subproblem::weighted(rate, 1.0), found.solution());
+        // The score is concave in the packing, so no packing gains more than all flips do at the present prices.
+        let gain = |(index, item): (usize, &bittp_core::problem::Item)| {
+            let worth = item.profit as f64
+                - rate * item.weight as f64 * loaded.load_price_at(loaded.position_of(item.city));
+            if found.solution().packing.contains(index) { -worth } else { worth }.max(0.0)
+        };
+        let most_gain: f64 = instance.items().iter().enumerate().map(gain).sum();
+        assert!(most_gain < 1e-3 * found.objectives().profit as f64, "{factor}: {most_gain}");
     }
 }

@@ -61,3 +61,42 @@ fn merge(graph: &Graph, mut ours: Parent, base: &Parent, theirs: Parent, rng: &m
     }
     if ours.length <= theirs.length { ours } else { theirs }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::super::greedy::greedy_cycle;
+    use super::super::sites::Sites;
+    use super::{Candidates, DEEP, LinKernighan, Parent, merge};
+    use crate::problem::{Instance, Metric, Thief};
+    use crate::search::Random;
+
+    #[test]
+    fn a_merged_cycle_is_whole_and_mostly_has_the_gains_of_both() {
+        let (rng, mut beat_both) = (&mut Random::seed_from_u64(1), 0);
+        for count in (5..1500).step_by(75) {
+            let points =
+                (0..count).map(|_| [rng.random_range(0.0..1e3), rng.random_range(0.0..1e3)]).collect();
+            let thief = Thief { capacity: 0, min_speed: 1.0, max_speed: 1.0 };
+            let graph = &Sites::new(&Instance::new(Metric::Euc2d, points, Vec::new(), thief).unwrap()).graph;
+            let candidates = Candidates::new(graph);
+            let base = Parent::new(
+                graph,
+                LinKernighan::improve(&candidates, greedy_cycle(graph, 1.0, rng), 0, rng, &|| false),
+            );
+            let [ours, theirs] = [0..count / 2, count / 2..count].map(|region| {
+                let mut search = LinKernighan::new(&candidates, base.order.clone(), DEEP);
+                search.shake(region, 30, rng, &|| false);
+                Parent::new(graph, search.order())
+            });
+            let better = ours.length.min(theirs.length);
+            let mut merged = merge(graph, ours, &base, theirs, rng);
+            assert!(merged.length == graph.cycle_length(&merged.order) && merged.length <= better);
+            beat_both += usize::from(merged.length < better);
+            merged.order.sort_unstable();
+            assert!(merged.order.into_iter().eq(0..count as u32));
+        }
+        assert!(beat_both > 10, "{beat_both} of 20");
+    }
+}
