@@ -170,3 +170,23 @@ fn export_refuses_what_it_cannot_write() {
         .fails(2, &["--profit-min"]);
     assert!(!desk.path("model").exists());
 }
+
+#[test]
+fn descent_ends_where_no_flip_gains() {
+    let (instance, rng) = (generated(4, 1), &mut rng(1));
+    let mut term = || rng.random_range(-1.0..1.0);
+    let linear = (0..30).map(|_| term()).collect();
+    let qubo = Qubo::new(
+        0.0,
+        linear,
+        (0..30).flat_map(|a| (0..a).map(move |b| (a, b))).map(|(a, b)| (a, b, term())),
+    );
+    let mut descent: Box<dyn QuboSolver> = component("descent", "reads = 5");
+    let samples = descent.solve(&qubo, &mut Workbench::new(&instance).context(1)).unwrap();
+    assert_eq!(samples.len(), 5);
+    for (bits, variable) in samples.iter().flat_map(|bits| (0..30).map(move |variable| (bits, variable))) {
+        let mut flipped = bits.clone();
+        flipped[variable] ^= true;
+        assert!(qubo.energy(&flipped) >= qubo.energy(bits));
+    }
+}
