@@ -7,6 +7,7 @@ import io
 import json
 import re
 import threading
+import time
 import zlib
 from dataclasses import dataclass, field
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -14,6 +15,7 @@ from urllib.parse import parse_qs, unquote, urlsplit
 
 import dimod
 import solvers
+from dwave.optimization import Model
 
 TOKEN = "DEV-0123456789abcdef-secret"
 PART_BYTES = 5 << 20
@@ -26,11 +28,17 @@ class Refusal(Exception):
 
 @dataclass
 class Fault:
-    """`action` is a status, "drop-before", "drop-after", "500-after", "cut", or a body to send under HTTP 200."""
+    """`action` is a status, a `Redirect`, a body to send under HTTP 200, or one of the words in `Handler`."""
 
     request: str
     action: object
     times: int
+
+
+@dataclass
+class Redirect:
+    location: str
+    status: int = 307
 
 
 @dataclass
@@ -39,6 +47,7 @@ class Job:
     request: dict
     model: object
     answer: dict | None = None
+    states: bytes = b""
 
 
 @dataclass
@@ -53,6 +62,12 @@ class Leap:
     waiting_as: str = "PENDING"
     ending_as: str = "COMPLETED"
     with_junk: bool = False
+    # Where answers say that their files are, and what every reply has besides its usual headers.
+    files_at: str = "files"
+    headers: list = field(default_factory=list)
+    retry_after: str = "0"
+    # The pause before each 64 kB of a request's body.
+    reading_pause: float = 0
     changed: threading.Condition = field(default_factory=threading.Condition)
 
     def __enter__(self):
@@ -81,11 +96,13 @@ class Leap:
 
     def serve(self, method, path, query, headers, body):
         if path == "/metadata/regions/":
-            return [{"code": "test-1", "name": "Test", "endpoint": f"{self.url}/test-1/"}]
+            return [
+                {"code": code, "name": "Test", "endpoint": f"{self.url}/{code}/"} for code in ("test-1", "na-west-1")
+            ]
         if headers.get("X-Auth-Token") != TOKEN:
             raise Refusal(401, f"Token {headers.get('X-Auth-Token')} is not valid")
         route = path.strip("/").split("/")[1:]
-        if route[0] != "bqm" and "version=3" not in headers.get("Accept", ""):
+        if route[0] not in ("bqm", "files") and "version=3" not in headers.get("Accept", ""):
             raise Refusal(406, "only version 3 is served")
         match method, route:
             case "GET", ["solvers", "remote"]:
@@ -105,6 +122,8 @@ class Leap:
                 return [self.poll(self.job(identifier)) for identifier in query["id"][0].split(",")]
             case "GET", ["problems", identifier]:
                 return self.job(identifier).status | {"answer": self.job(identifier).answer}
+            case "GET", ["files", identifier]:
+                return self.job(identifier).states
             case "DELETE", ["problems"]:
                 return [self.cancel(self.job(identifier)) for identifier in json.loads(body)]
         raise Refusal(404, "no such resource")
@@ -144,7 +163,9 @@ class Leap:
         if request["type"] == "ising":
             model = solvers.decode_ising(properties, request["data"])
         else:
-            kind = {"cqm": dimod.ConstrainedQuadraticModel, "bqm": dimod.BinaryQuadraticModel}[request["type"]]
+            kind = {"cqm": dimod.ConstrainedQuadraticModel, "bqm": dimod.BinaryQuadraticModel, "nl": Model}[
+                request["type"]
+            ]
             model = kind.from_file(io.BytesIO(self.uploads[int(request["data"]["data"])]["file"]))
             if request["params"]["time_limit"] < solvers.least_time_limit(properties, model):
                 return {"error_code": 400, "error_msg": "the time limit is too small"}
@@ -162,6 +183,16 @@ class Leap:
             params, properties = job.request["params"], self.solver(job.status["solver"]["name"])["properties"]
             if job.status["type"] == "ising":
                 job.answer = solvers.answer_qpu(properties, *job.model, params.get("num_reads", 1), self.with_junk)
+            elif job.status["type"] == "nl":
+                job.states = solvers.states_of(job.model, self.with_junk)
+                timing = {
+                    "charge_time": params["time_limit"] * 1e6,
+                    "run_time": 5.1e6,
+                    "qpu_access_time": 0,
+                    "warnings": ["so-so"],
+                }
+                job.answer = {"format": "binary-ref", "auth_method": "sapi-token", "timing": timing, "shape": {}}
+                job.answer["url"] = f"{self.files_at}/{job.status['id']}"
             else:
                 job.answer = solvers.answer_hybrid(job.model, params["time_limit"], self.with_junk)
             job.status |= {"status": self.ending_as, "solved_on": NOW}
@@ -179,7 +210,10 @@ class Leap:
 class Handler(BaseHTTPRequestHandler):
     def handle_any(self):
         leap, url = self.server.leap, urlsplit(self.path)
-        body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        body, length = b"", int(self.headers.get("Content-Length", 0))
+        while piece := self.rfile.read(min(length - len(body), 1 << 16 if leap.reading_pause else length)):
+            body += piece
+            time.sleep(leap.reading_pause)
         if self.headers.get("Content-Encoding") == "deflate":
             body = zlib.decompress(body)
         with leap.changed:
@@ -189,19 +223,24 @@ class Handler(BaseHTTPRequestHandler):
             if fault:
                 fault.times -= 1
             try:
+                if isinstance(action, Redirect):
+                    raise Refusal(action.status, "Moved")
                 if isinstance(action, int):
                     raise Refusal(action, f"Injected for {self.headers.get('X-Auth-Token')}")
                 status, reply = 200, action
-                if action != "drop-before" and not isinstance(action, list | dict):
+                if action not in ("drop-before", "silence") and not isinstance(action, list | dict):
                     reply = leap.serve(self.command, url.path, parse_qs(url.query), self.headers, body)
             except Refusal as refusal:
                 status, reply = refusal.args[0], {"error_code": refusal.args[0], "error_msg": refusal.args[1]}
-            content = json.dumps(reply).encode()
+            content = reply if isinstance(reply, bytes) else json.dumps(reply).encode()
             leap.changed.notify_all()
-        if action not in ("drop-before", "drop-after"):
-            self.reply(500 if action == "500-after" else status, content, is_cut=action == "cut")
+        if action == "silence":
+            # Until the client hangs up.
+            self.rfile.read(1)
+        elif action not in ("drop-before", "drop-after"):
+            self.reply(500 if action == "500-after" else status, content, action)
 
-    def reply(self, status, content, is_cut):
+    def reply(self, status, content, action):
         accepted = self.headers.get("Accept", "")
         media_type = f"{accepted.split(';')[0]}; version=3.0.0" if "dwave.sapi" in accepted else "application/json"
         # A client that was killed is no longer listening.
@@ -210,11 +249,13 @@ class Handler(BaseHTTPRequestHandler):
             self.send_header("Content-Type", media_type)
             self.send_header("Content-Length", str(len(content)))
             if status == 429:
-                self.send_header("Retry-After", "0")
-            if status == 307:
-                self.send_header("Location", f"{self.server.leap.url}/elsewhere/problems/")
+                self.send_header("Retry-After", self.server.leap.retry_after)
+            if isinstance(action, Redirect):
+                self.send_header("Location", action.location)
+            for name, value in self.server.leap.headers:
+                self.send_header(name, value)
             self.end_headers()
-            self.wfile.write(content[: len(content) // 2] if is_cut else content)
+            self.wfile.write(content[: len(content) // 2] if action == "cut" else content)
 
     do_GET = do_POST = do_PUT = do_DELETE = handle_any
 

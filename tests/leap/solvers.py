@@ -46,18 +46,21 @@ def usual():
         mocks.hybrid_cqm_solver_data(name="cqm_offline", version="2.0", status="OFFLINE"),
         mocks.hybrid_bqm_solver_data(name="bqm"),
         qpu("pegasus", 6, 0.01),
+        mocks.hybrid_nl_solver_data(name="nl"),
     ]
 
 
 def least_time_limit(properties, model):
+    if "nl" in properties["supported_problem_types"]:
+        return 5
     if "minimum_time_limit" in properties:
         return np.interp(model.num_variables, *zip(*properties["minimum_time_limit"], strict=True))
     variables = len(model.variables)
     return max(
         properties["minimum_time_limit_s"],
-        properties["num_variables_multiplier"] * variables
-        + properties["num_biases_multiplier"] * model.num_biases()
-        + properties["num_constraints_multiplier"] * variables * len(model.constraints),
+        properties.get("num_variables_multiplier", 1.57e-4) * variables
+        + properties.get("num_biases_multiplier", 4.65e-6) * model.num_biases()
+        + properties.get("num_constraints_multiplier", 6.44e-9) * variables * len(model.constraints),
     )
 
 
@@ -78,6 +81,28 @@ def answer_hybrid(model, time_limit, with_junk):
         samples = dimod.SampleSet.from_samples_cqm((rows, labels), model, sort_labels=False)
     samples.info.update(run_time=time_limit * 1.01e6, charge_time=time_limit * 1e6, qpu_access_time=16_000)
     return {"format": "bq", "data": samples.to_serializable(pack_samples=isinstance(model, dimod.BinaryQuadraticModel))}
+
+
+def states_of(model, with_junk):
+    """The initial state and random ones, judged by the model itself: the best few, and then the worst."""
+    visits, picks = model.iter_decisions()
+    rng = np.random.default_rng(1)
+    tried = [(visits.state(index).copy(), picks.state(index).copy()) for index in range(model.states.size())]
+    tried += [(rng.permutation(visits.size()), rng.random(picks.size()) < rng.random()) for _ in range(300)]
+
+    def load(states):
+        model.states.clear()
+        model.states.resize(len(states))
+        for index, (order, bits) in enumerate(states):
+            visits.set_state(index, order)
+            picks.set_state(index, bits)
+
+    load(tried)
+    with model.lock():
+        ranked = sorted((not model.feasible(i), model.objective.state(i).item(), i) for i in range(len(tried)))
+    load([tried[index] for *_, index in ranked[: 0 if with_junk else 3] + ranked[-1:]])
+    with model.states.to_file() as file:
+        return file.read()
 
 
 def decode_ising(properties, data):

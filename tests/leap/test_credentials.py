@@ -1,8 +1,10 @@
 """The same settings as Ocean's loader takes from the same files and variables."""
 
+import json
 from pathlib import Path
 
 import pytest
+from dwave.cloud import Client
 from dwave.cloud.config import load_config
 from server import TOKEN
 
@@ -29,6 +31,14 @@ CASES = {
     "the environment wins unless empty": (
         {USER: "[a]\ntoken = no\nendpoint = @one"},
         {"DWAVE_API_TOKEN": TOKEN, "DWAVE_API_ENDPOINT": ""},
+    ),
+    "a file in the home folder": (
+        {"home/my.conf": "[a]\ntoken = TOKEN\nendpoint = @one"},
+        {"DWAVE_CONFIG_FILE": "~/${WHICH}.conf", "WHICH": "my", "HOME": "home"},
+    ),
+    "percent signs and other keys": (
+        {USER: "[defaults]\nbase = @o\n[a]\ntoken = TOKEN\nendpoint = %(base)s%%20ne"},
+        {},
     ),
     "one named file": (
         {LOCAL: "[a]\ntoken = no\nendpoint = @one", "named.conf": "[b]\ntoken = TOKEN\nendpoint = @two"},
@@ -88,3 +98,63 @@ def test_a_faulty_file_is_refused_without_being_quoted(bittp, leap, text, flag, 
     Path("test.conf").write_text(text)
     assert message in bittp.run(f"solve made.ttp {ONE_JOB} {flag}", status=2)
     assert not leap.requests
+
+
+def test_the_default_region_is_asked_of_a_custom_metadata_service(bittp, leap, monkeypatch):
+    monkeypatch.delenv("DWAVE_API_ENDPOINT")
+    monkeypatch.delenv("DWAVE_LEAP_API_ENDPOINT")
+    bittp.solve(ONE_JOB)
+    assert leap.count(" /na-west-1/") == len(leap.requests) - 1 and len(leap.jobs) == 1
+
+
+@pytest.mark.parametrize("timeout", ["(60, 120)", "[5.5, 60]", "None", "1e2"])
+def test_every_timeout_that_ocean_takes_is_taken(bittp, leap, timeout):
+    Path("test.conf").write_text(f"[a]\nrequest_timeout = {timeout}")
+    Client.from_config().close()
+    assert bittp.solve(ONE_JOB)["front"]["points"] == 1
+
+
+def test_solver_filters_choose_what_ocean_chooses(bittp, leap):
+    leap.solvers = [solver for solver in leap.solvers if solver["identity"]["name"].startswith("cqm")]
+    for solver, load, hours, tags in zip(
+        leap.solvers, [0.2, 0.7, 0], [24.0, 12, 1], [["a", "b"], ["b"], ["z"]], strict=True
+    ):
+        solver["avg_load"] = load
+        solver["properties"] |= {
+            "maximum_time_limit_hrs": hours,
+            "tags": tags,
+            "span": [0, hours],
+            "deep": {"x": hours},
+        }
+    leap.solver("cqm_old")["properties"]["parameters"] = {"time_limit": "", "special": ""}
+    old = [
+        {"name__contains": "old"},
+        {"name__regex": "c.*d"},
+        {"name__in": ["cqm_old", "other"]},
+        {"id": "cqm_old"},
+        {"identity": {"name": "cqm_old"}},
+        {"maximum_time_limit_hrs": 24},
+        {"maximum_time_limit_hrs__gt": 12},
+        {"deep__x__gte": 24},
+        {"deep.x__within": [20, 30]},
+        {"avg_load__lt": 0.5},
+        {"span__covers": [1, 13]},
+        {"tags__issuperset": ["b", "a"]},
+        {"special": True},
+        {"order_by": "avg_load"},
+        {"hybrid": True, "order_by": "-properties.maximum_time_limit_hrs"},
+    ]
+    new = [
+        {"name__regex": "c.."},
+        {"special__available": False},
+        {"tags__issubset": ["b", "c"]},
+        {"order_by": "-avg_load"},
+    ]
+    for seed, filters in enumerate(old + new):
+        Path("test.conf").write_text(f"[a]\nsolver = {json.dumps(filters)}")
+        with Client.from_config() as client:
+            assert (expected := client.get_solver().name) == ("cqm_old" if filters in old else "cqm"), filters
+        bittp.solve(f"{ONE_JOB} --seed {seed}")
+        assert leap.jobs[seed].status["solver"]["name"] == expected, filters
+    Path("test.conf").write_text('[a]\nsolver = {"avg_load__lt": "high"}')
+    assert "`avg_load__lt` cannot be applied" in bittp.run(f"solve made.ttp {ONE_JOB}", status=1)

@@ -6,6 +6,8 @@ import time
 from pathlib import Path
 
 import pytest
+from dwave.system import LeapHybridCQMSampler
+from server import Leap, Redirect
 
 ONE_JOB = "solve made.ttp --preset paper-leap --set scalarizer.segments=1 --set iteration.max=1 --out out"
 ALL_BANDS = "solve made.ttp --preset paper-leap --out out --overwrite"
@@ -41,7 +43,7 @@ def test_a_submit_whose_reply_is_lost_is_found_by_its_label(bittp, leap, action)
     assert len(leap.jobs) == leap.count(SUBMIT) == bittp.record()["front"]["points"] == 1
 
 
-@pytest.mark.parametrize("action", ["drop-before", 503, 307])
+@pytest.mark.parametrize("action", ["drop-before", 503, Redirect("/elsewhere/problems/")])
 def test_an_unclear_submit_is_never_sent_again(bittp, leap, action):
     leap.fail(SUBMIT, action)
     for _ in range(2):
@@ -51,9 +53,7 @@ def test_an_unclear_submit_is_never_sent_again(bittp, leap, action):
     bittp.run(ONE_JOB)
 
 
-@pytest.mark.parametrize(
-    "action, reason", [(429, "429"), (403, "403"), ([{"error_code": 400, "error_msg": "No quota"}], "No quota")]
-)
+@pytest.mark.parametrize("action, reason", [(403, "403"), ([{"error_code": 400, "error_msg": "No quota"}], "No quota")])
 def test_a_rejected_submit_is_reported_and_can_be_repeated(bittp, leap, action, reason):
     leap.fail(SUBMIT, action)
     printed = bittp.run(ONE_JOB, status=1)
@@ -146,3 +146,107 @@ def test_the_cap_stops_a_run_before_it_is_passed(bittp, leap):
 def test_a_job_that_would_outlast_the_time_limit_is_not_sent(bittp, leap):
     printed = bittp.run(f"{ONE_JOB} --time-limit 100 --set sampler.time_limit_secs=200", status=1)
     assert "would not end within the time limit" in printed and not leap.jobs
+
+
+@pytest.mark.parametrize("action", [429, [{"error_code": 429, "error_msg": "Too many"}]])
+def test_a_submit_that_is_refused_as_one_too_many_is_sent_again(bittp, leap, action):
+    leap.fail(SUBMIT, action, times=5)
+    bittp.run(ONE_JOB)
+    assert leap.count(SUBMIT) == 6 and len(leap.jobs) == len(leap.uploads) == 1
+
+
+@pytest.mark.parametrize("retry_after", ["3600", "Fri, 01 Jan 2100 00:00:00 GMT"])
+def test_a_refused_submit_waits_as_told_and_leaves_nothing_in_the_journal(bittp, leap, retry_after):
+    leap.retry_after = retry_after
+    leap.fail(SUBMIT, 429)
+    child = bittp.start(ONE_JOB)
+    line = next(line for line in child.stdout if "sending the job again" in line)
+    assert int(line.split()[-2]) >= 3600 and not journal()
+    child.send_signal(signal.SIGINT)
+    bittp.finish(child, status=130)
+    assert leap.count(SUBMIT) == 1 and not leap.jobs
+
+
+def test_jobs_that_are_ready_together_go_in_one_request(bittp, leap):
+    flags = "--set scalarizer.type=weighted-sum --set sampler.type=qpu-direct --set sampler.max_variables=9"
+    bittp.solve(f"{flags} --set sampler.windows=2 --set sampler.qpu.reads=2 --rounds 1")
+    assert leap.count(SUBMIT) < len(leap.jobs) == len(journal())
+    assert {entry["id"]: entry["label"] for entry in journal()} == {
+        job.status["id"]: job.status["label"] for job in leap.jobs
+    }
+
+
+def test_a_job_that_was_cancelled_after_the_interrupt_is_submitted_anew(bittp, leap):
+    leap.hold_from, leap.waiting_as = 0, "IN_PROGRESS"
+    child = bittp.start(ONE_JOB)
+    wait_for_ids(1)
+    child.send_signal(signal.SIGINT)
+    bittp.finish(child, status=130)
+    leap.jobs[0].status["status"], leap.hold_from = "CANCELLED", None
+    assert "max_charge_secs" in bittp.run(f"{ONE_JOB} --set sampler.max_charge_secs=0.5", status=1)
+    assert len(leap.jobs) == 1
+    leap.hold_from = 1
+    child = bittp.start(ONE_JOB)
+    wait_for_ids(1)
+    child.send_signal(signal.SIGINT)
+    bittp.finish(child, status=130)
+    leap.jobs[1].status["status"], leap.hold_from = "CANCELLED", None
+    bittp.run(ONE_JOB)
+    assert [entry["id"] for entry in journal()] == ["job-2"]
+
+
+def test_a_paid_job_is_polled_through_any_number_of_server_errors(bittp, leap):
+    leap.fail(POLL, 502, times=15)
+    bittp.run(ONE_JOB)
+    assert leap.faults[0].times == 0 and len(leap.jobs) == 1
+
+
+def test_only_silence_times_out(bittp, leap):
+    Path("test.conf").write_text("[a]\nrequest_timeout = (3, 0.5)\nhttp_retry_backoff_factor = 0.01")
+    bittp.generate(40)
+    leap.with_junk, leap.reading_pause = True, 0.1
+    leap.fail("GET /sapi/solvers", "silence")
+    bittp.run(ONE_JOB)
+    assert leap.uploads[0]["size"] > 10 << 16 and leap.count("PUT") == 1 and leap.count("GET /sapi/solvers") >= 2
+
+
+def test_an_expired_answer_is_said_to_be_gone(bittp, leap):
+    leap.fail(LOAD, 410)
+    printed = bittp.run(ONE_JOB, status=1)
+    [entry] = Path("runs/leap-journal").iterdir()
+    assert f"is gone. To pay for it anew, delete {entry}" in printed and "to collect it" not in printed
+
+
+def test_a_redirect_is_followed_only_within_the_origin(bittp, leap):
+    leap.fail("GET /sapi/solvers", Redirect("/moved/solvers/remote/", 302))
+    leap.fail("PUT /sapi", Redirect(f"{leap.url}/moved/bqm/multipart/0/part/1", 308))
+    bittp.run(ONE_JOB)
+    assert leap.count(" /moved/") == 2
+    with Leap() as other:
+        leap.fail("GET /sapi/solvers", Redirect(f"{other.url}/sapi/solvers/remote/"))
+        assert "only within the same origin" in bittp.run(f"{ONE_JOB} --overwrite", status=1)
+        assert not other.requests
+
+
+@pytest.mark.parametrize("ending_as, status", [("COMPLETED", 0), ("FAILED", 1)])
+def test_each_deprecation_notice_is_shown_once_and_whole(bittp, leap, ending_as, status):
+    long, short = "Version 3, " + "which is old, " * 40 + "ends.", "So does this solver."
+    leap.headers = [
+        ("X-Deprecation", f'a;message="{long}", b;message="{short}"'),
+        ("X-Deprecation", f'b;message="{short}"'),
+    ]
+    leap.ending_as = ending_as
+    printed = bittp.run(ALL_BANDS, status=status)
+    assert printed.count(long) == printed.count(short) == 1
+
+
+def test_a_solver_without_multipliers_gets_those_of_ocean(bittp, leap):
+    properties = leap.solver("cqm")["properties"]
+    for key in [key for key in properties if key.endswith("_multiplier")]:
+        del properties[key]
+    properties["minimum_time_limit_s"], leap.with_junk = 0.01, True
+    bittp.generate(30)
+    bittp.run(ONE_JOB)
+    with LeapHybridCQMSampler(solver="cqm") as sampler:
+        least = sampler.min_time_limit(leap.jobs[0].model)
+    assert 0.1 < least <= leap.jobs[0].request["params"]["time_limit"] <= least + 0.01

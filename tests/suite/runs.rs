@@ -41,14 +41,15 @@ fn every_combination_runs_from_a_config_or_is_refused_with_its_reason() {
                          archive.type = '{archive}'\niteration = {{ linearize = {linearize}, max = 2 }}"
                     ));
                     let lacks_bands = refiner == "lea" && scalarizer != "epsilon-constraint";
-                    if lacks_bands && sampler != "leap-hybrid" {
+                    if lacks_bands && !sampler.starts_with("leap-") {
                         desk.run("solve made.ttp --config run.toml")
                             .fails(2, &["run.toml:3", "has no bands"]);
-                    } else if ["leap-hybrid", "qpu-direct"].contains(&sampler) {
+                    } else if ["leap-hybrid", "leap-nonlinear", "qpu-direct"].contains(&sampler) {
                         // tests/leap runs these against a server.
-                        let reason = match (sampler == "leap-hybrid" && !linearize, lacks_bands) {
-                            (true, _) => "only quadratic",
-                            (_, true) => "has no bands",
+                        let reason = match (sampler, linearize) {
+                            ("leap-hybrid", false) => "only quadratic",
+                            ("leap-nonlinear", true) => "no use for frozen speeds",
+                            _ if lacks_bands => "has no bands",
                             _ => "no API token",
                         };
                         desk.run("solve made.ttp --config run.toml").fails(2, &[reason]);

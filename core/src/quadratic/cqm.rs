@@ -85,13 +85,13 @@ impl<'a> Cqm<'a> {
         let constraints = self.constraints.len() as u64;
         let rest = 17 * variables + 12 * linear + EXPRESSION_OVERHEAD * (constraints + 1);
         let (terms, bytes) = (pairs.saturating_add(linear), pairs.saturating_mul(16).saturating_add(rest));
-        ModelSize { variables, constraints, terms, quadratic_variables, bytes }
+        ModelSize { variables, constraints, terms, quadratic_variables, bytes, state_bytes: 0 }
     }
 
     /// Writes dimod's file format for constrained quadratic models. Constraints are labelled `position_P`, `city_C` and
     /// `load_P`, with positions and cities from 1, and `capacity`, `profit_min` and `profit_max`.
     pub fn write(&self, mut out: impl Write + Seek) -> io::Result<()> {
-        let ModelSize { variables, constraints, terms, quadratic_variables, bytes } = self.size();
+        let ModelSize { variables, constraints, terms, quadratic_variables, bytes, .. } = self.size();
         let json = format!(
             r#"{{"num_biases": {terms}, "num_constraints": {constraints}, "num_linear_biases_real": 0, "num_quadratic_variables": {quadratic_variables}, "num_quadratic_variables_real": 0, "num_variables": {variables}, "num_weighted_constraints": 0}}"#
         );

@@ -1,12 +1,13 @@
-//! A subproblem as a constrained quadratic model (CQM) or a QUBO, and back.
+//! A subproblem as a constrained quadratic model (CQM), a QUBO or a nonlinear model, and back.
 //!
-//! Both models number their variables alike. With `k = cities − 1`, variable `(p − 1)·k + (c − 1)` says that city `c` is at
+//! The first two number their variables alike. With `k = cities − 1`, variable `(p − 1)·k + (c − 1)` says that city `c` is at
 //! position `p`, for `c` and `p` from 1; city 0 is always first and has none. One variable per item follows, and in a QUBO
 //! then the slack bits. Speeds are the subproblem's frozen ones, or else the full speed.
 
 mod cqm;
 mod dimod;
 mod item_window;
+mod nonlinear;
 mod qubo;
 mod qubo_model;
 mod rows;
@@ -15,10 +16,12 @@ mod tour_block;
 
 pub use cqm::Cqm;
 pub(crate) use item_window::item_qubo;
+pub use nonlinear::NonlinearModel;
+pub(crate) use nonlinear::read_states;
 pub use qubo::Qubo;
 pub use qubo_model::QuboModel;
 pub use size::ModelSize;
 pub(crate) use tour_block::TourBlock;
 
 // These take a context, and so are defined above the plugin layer.
-pub use crate::toolkit::{Start, WindowSearch, decode_samples};
+pub use crate::toolkit::{Start, WindowSearch, decode_samples, decode_states};

@@ -12,6 +12,8 @@ pub struct ModelSize {
     pub terms: u64,
     /// The variables in quadratic terms, counted per constraint and added up.
     pub quadratic_variables: u64,
+    /// In a nonlinear model, the bytes that the values of all its nodes take.
+    pub state_bytes: u64,
     /// About the size of its file.
     pub bytes: u64,
 }

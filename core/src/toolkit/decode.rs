@@ -2,7 +2,7 @@
 
 use crate::plugin::{Context, PluginError};
 use crate::problem::{Evaluated, Packing, Solution, Subproblem, Tour};
-use crate::quadratic::TourBlock;
+use crate::quadratic::{TourBlock, read_states};
 use crate::search::fit::repair_packing;
 
 /// Reads samples of a [`Cqm`](crate::quadratic::Cqm) or a [`QuboModel`](crate::quadratic::QuboModel), repairs the broken ones, and tallies how
@@ -29,6 +29,16 @@ pub fn decode_samples(
         Ok((Tour::new(&cities)?, packing, is_intact))
     };
     settle(subproblem, samples.iter().map(read).collect::<Result<_, PluginError>>()?, context)
+}
+
+/// Like [`decode_samples`], for the file of states that answers a [`NonlinearModel`](crate::quadratic::NonlinearModel).
+pub fn decode_states(
+    subproblem: &Subproblem,
+    file: &[u8],
+    context: &mut Context,
+) -> Result<Vec<Evaluated>, PluginError> {
+    let states = read_states(file, context.instance())?;
+    settle(subproblem, states.into_iter().map(|(tour, packing)| (tour, packing, true)).collect(), context)
 }
 
 /// Evaluates tours and packings, each with whether its tour came back intact, and repairs the packings that need it.

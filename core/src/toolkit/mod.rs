@@ -6,7 +6,7 @@ mod start;
 mod tours;
 mod window_search;
 
-pub use decode::decode_samples;
+pub use decode::{decode_samples, decode_states};
 pub use start::{Start, fit_to, starting_point};
 pub use tours::{short_tour, shortest_tours};
 pub use window_search::WindowSearch;

@@ -1,4 +1,4 @@
-//! What the two hybrid solvers share: their time limit, and the `bq` format of their answers.
+//! What the hybrid solvers share: their time limit, their charge, and the `bq` format of their answers.
 
 use bittp_core::plugin::Cost;
 use bittp_core::prelude::*;
@@ -65,9 +65,22 @@ pub fn read_answer(json: &str, variable_count: usize) -> Result<(Vec<Vec<bool>>,
         }
         Ok(bits)
     };
-    let seconds = |key: &str| set.info[key].as_f64().unwrap_or(0.0) / 1e6;
+    Ok((set.sample_data.data.iter().map(read).collect::<Result<_, _>>()?, cost(&set.info)))
+}
+
+/// From an answer's times, which are in microseconds.
+pub fn cost(timing: &Value) -> Cost {
+    let seconds = |key: &str| timing[key].as_f64().unwrap_or(0.0) / 1e6;
     let mut cost = Cost::default();
     (cost.run_secs, cost.charge_secs, cost.qpu_secs) =
         (seconds("run_time"), seconds("charge_time"), seconds("qpu_access_time"));
-    Ok((set.sample_data.data.iter().map(read).collect::<Result<_, _>>()?, cost))
+    cost
+}
+
+/// Those that suit the subproblem. Repair can fail to reach the band, and such a solution may still belong on the front.
+pub fn samples(subproblem: &Subproblem, solutions: &[Evaluated], context: &mut Context) -> Samples {
+    let (within, outside): (Vec<_>, Vec<_>) =
+        solutions.iter().partition(|found| subproblem.value(context.instance(), found).is_some());
+    outside.into_iter().for_each(|found| context.offer(found.solution().clone()));
+    within.into_iter().map(|found| found.solution().clone()).collect()
 }

@@ -8,11 +8,11 @@ use crate::leap::{Kind, Order, Payload, Solver, leap_component};
 
 /// D-Wave's documented figures for the least time limit, for estimates. A run uses those of the live solver.
 const DOCUMENTED_RATES: [f64; 4] = [5.0, 1.574_114_58e-4, 4.657_056_46e-6, 6.443_857_47e-9];
-const RATE_KEYS: [&str; 4] = [
-    "minimum_time_limit_s",
-    "num_variables_multiplier",
-    "num_biases_multiplier",
-    "num_constraints_multiplier",
+/// The live solver's multipliers, each with the value that Ocean falls back on.
+const MULTIPLIERS: [(&str, f64); 3] = [
+    ("num_variables_multiplier", 1.57e-4),
+    ("num_biases_multiplier", 4.65e-6),
+    ("num_constraints_multiplier", 6.44e-9),
 ];
 
 leap_component! {
@@ -53,11 +53,7 @@ impl Sampler for LeapHybrid {
             hybrid::read_answer(answer, cqm.size().variables as usize)
         })?;
         let solutions = decode_samples(subproblem, &samples.unwrap_or_default(), context)?;
-        // Repair can fail to reach the band, and such a solution may still belong on the front.
-        let (within, outside): (Vec<_>, Vec<_>) =
-            solutions.iter().partition(|found| subproblem.value(instance, found).is_some());
-        outside.into_iter().for_each(|found| context.offer(found.solution().clone()));
-        Ok(within.into_iter().map(|found| found.solution().clone()).collect())
+        Ok(hybrid::samples(subproblem, &solutions, context))
     }
 
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
@@ -100,8 +96,9 @@ impl LeapHybrid {
             size.quadratic_variables,
             "maximum_number_of_quadratic_variables",
         )?;
-        let [floor, a, b, c] = RATE_KEYS.map(|key| solver.property(key));
-        hybrid::time_limit(self.time_limit_secs, least_secs([floor?, a?, b?, c?], size), solver)
+        let [a, b, c] = MULTIPLIERS.map(|(key, usual)| solver.property(key).unwrap_or(usual));
+        let floor = solver.property("minimum_time_limit_s")?;
+        hybrid::time_limit(self.time_limit_secs, least_secs([floor, a, b, c], size), solver)
     }
 }
 

@@ -1,4 +1,4 @@
-//! D-Wave's Leap solvers: the samplers `leap-hybrid` and `qpu-direct`, and the QUBO solvers `leap-bqm` and `qpu`. Link them
+//! D-Wave's Leap solvers: the samplers `leap-hybrid`, `leap-nonlinear` and `qpu-direct`, and the QUBO solvers `leap-bqm` and `qpu`. Link them
 //! with `use bittp_dwave as _;`.
 //!
 //! They are tested against D-Wave's Python packages and a local server. They have never met the live service.
@@ -7,6 +7,7 @@ mod hybrid;
 mod leap;
 mod leap_bqm;
 mod leap_hybrid;
+mod leap_nonlinear;
 mod qpu;
 mod qpu_direct;
 

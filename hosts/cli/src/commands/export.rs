@@ -3,7 +3,7 @@ use std::path::PathBuf;
 
 use bittp_core::files::{InputError, read_evaluated};
 use bittp_core::problem::{FrozenSpeeds, ProfitBand, Subproblem};
-use bittp_core::quadratic::{Cqm, QuboModel};
+use bittp_core::quadratic::{Cqm, NonlinearModel, QuboModel};
 
 use crate::failure::Failure;
 use crate::instance_arg::InstanceArg;
@@ -39,6 +39,8 @@ enum Format {
     Cqm,
     /// A QUBO, with penalties in the place of constraints and no load ceilings
     Bqm,
+    /// The true travel time, for Leap's nonlinear solver
+    Nl,
 }
 
 impl Export {
@@ -46,6 +48,14 @@ impl Export {
         let band = ProfitBand { min: self.profit_min.unwrap_or(0), max: self.profit_max.unwrap_or(u64::MAX) };
         if band.min > band.max {
             return Err(InputError::new("--profit-min", "is above --profit-max", "swap them").into());
+        }
+        if self.freeze.is_some() && matches!(self.format, Format::Nl) {
+            return Err(InputError::new(
+                "--freeze",
+                "does not apply to `nl`, which has the true speeds",
+                "leave it out",
+            )
+            .into());
         }
         let instance = self.instance.read()?;
         let mut subproblem = Subproblem::banded(band);
@@ -55,9 +65,11 @@ impl Export {
                 Some(FrozenSpeeds::of(&instance, solutions[0].solution()).map_err(Failure::run)?);
         }
         let (cqm, qubo) = (Cqm::new(&instance, &subproblem), QuboModel::new(&instance, &subproblem));
+        let nonlinear = NonlinearModel::new(&instance, &subproblem);
         let size = match self.format {
             Format::Cqm => cqm.size(),
             Format::Bqm => qubo.size(),
+            Format::Nl => nonlinear.size(),
         };
         if size.bytes > MOST_BYTES || matches!(self.format, Format::Bqm) && size.terms > i32::MAX as u64 / 2 {
             let cause = format!(
@@ -75,10 +87,12 @@ impl Export {
         out_file::write(&self.out, |file| match self.format {
             Format::Cqm => cqm.write(file),
             Format::Bqm => qubo.write(file),
+            Format::Nl => nonlinear.write(file),
         })?;
+        let terms = if matches!(self.format, Format::Nl) { "nodes" } else { "terms" };
         Ok(writeln!(
             out,
-            "{}: {} variables, {} constraints, {} terms",
+            "{}: {} variables, {} constraints, {} {terms}",
             self.out.display(),
             size.variables,
             size.constraints,

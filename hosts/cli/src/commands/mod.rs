@@ -58,7 +58,7 @@ pub enum Command {
     /// Make an instance like those of the benchmark
     #[command(after_help = "Example: bittp generate --cities 200 --items-per-city 3 --out random200.ttp")]
     Generate(generate::Generate),
-    /// Write the first iteration's quadratic model in dimod's file format
+    /// Write the first iteration's model in one of D-Wave's file formats
     #[command(
         after_help = "Example: bittp export examples/random100.ttp --format cqm --profit-min 50000 --out model.cqm"
     )]

@@ -10,6 +10,7 @@ use super::conf::{self, Settings};
 
 /// How long Leap may hold a poll open.
 pub const LONG_POLL: Duration = Duration::from_secs(20);
+const LONGEST_TIMEOUT_SECS: f64 = 1e6;
 const DEFAULT_REGION: &str = "na-west-1";
 const DEFAULT_ENDPOINT: &str = "https://cloud.dwavesys.com/sapi/";
 const DEFAULT_METADATA_ENDPOINT: &str = "https://cloud.dwavesys.com/metadata/v1/";
@@ -30,6 +31,8 @@ pub struct Account {
     /// The `solver` setting.
     pub solver: Option<String>,
     pub client: Client,
+    /// For connecting, and for silence after that.
+    pub timeouts: [Duration; 2],
     pub retries: u32,
     pub first_pause: Duration,
     /// What must be cut from any text that a server sends back.
@@ -63,19 +66,20 @@ impl Account {
             (None, Some(leap), _) => Endpoint::Known(
                 folder_url("leap_api_endpoint", leap)?.join("/sapi/").map_err(|error| error.to_string())?,
             ),
-            (None, None, None | Some(DEFAULT_REGION)) => {
-                Endpoint::Known(folder_url("endpoint", DEFAULT_ENDPOINT)?)
-            }
-            (None, None, Some(region)) => {
-                let metadata = folder_url(
-                    "metadata_api_endpoint",
-                    get("metadata_api_endpoint").unwrap_or(DEFAULT_METADATA_ENDPOINT),
-                )?;
-                Endpoint::OfRegion { region: region.to_owned(), metadata }
+            (None, None, region) => {
+                let key = "metadata_api_endpoint";
+                let metadata = folder_url(key, get(key).unwrap_or(DEFAULT_METADATA_ENDPOINT))?;
+                match (region.unwrap_or(DEFAULT_REGION), metadata.as_str()) {
+                    (DEFAULT_REGION, DEFAULT_METADATA_ENDPOINT) => {
+                        Endpoint::Known(folder_url("endpoint", DEFAULT_ENDPOINT)?)
+                    }
+                    (region, _) => Endpoint::OfRegion { region: region.to_owned(), metadata },
+                }
             }
         };
 
-        let timeout = Duration::from_secs_f64(seconds("request_timeout", 60.0)?);
+        let timeouts = timeouts(get("request_timeout").unwrap_or("60"))
+            .ok_or("`request_timeout` is not a number of seconds up to 1000000, a pair `(connect, read)` of them, or `None`")?;
         let is_yes = |text: &str| ["true", "on", "yes", "1"].contains(&text.to_lowercase().as_str());
         // It fails only if the program has chosen its own cryptography already.
         #[expect(
@@ -86,9 +90,8 @@ impl Account {
         let mut client = Client::builder()
             .user_agent(concat!("bittp/", env!("CARGO_PKG_VERSION")))
             .default_headers(extra_headers(get("headers").unwrap_or_default())?)
-            .connect_timeout(timeout)
-            .read_timeout(timeout + LONG_POLL)
-            // A redirect would carry the token elsewhere, and a hidden retry or a stale connection could submit twice.
+            .connect_timeout(timeouts[0])
+            // An unchecked redirect would carry the token elsewhere, and a hidden retry or a stale connection could submit twice.
             .redirect(redirect::Policy::none())
             .retry(retry::never())
             .pool_max_idle_per_host(0)
@@ -120,6 +123,7 @@ impl Account {
             endpoint,
             solver: get("solver").map(str::to_owned),
             client: client.build().map_err(|error| format!("no HTTP client could be set up: {error}"))?,
+            timeouts,
             retries: seconds("http_retry_total", 8.0)? as u32,
             first_pause: Duration::from_secs_f64(seconds("http_retry_backoff_factor", 0.25)?),
             secrets: [token.to_owned()]
@@ -129,6 +133,18 @@ impl Account {
                 .collect(),
         })
     }
+}
+
+/// Ocean reads the setting as a Python literal.
+fn timeouts(text: &str) -> Option<[Duration; 2]> {
+    let one = |text: &str| match text.trim() {
+        "None" => Some(LONGEST_TIMEOUT_SECS),
+        number => number.parse().ok().filter(|secs| (0.0..=LONGEST_TIMEOUT_SECS).contains(secs)),
+    };
+    let inside =
+        text.trim().trim_start_matches(['(', '[']).trim_end_matches([')', ']']).trim().trim_end_matches(',');
+    let (connect, read) = inside.split_once(',').unwrap_or((inside, inside));
+    Some([one(connect)?, one(read)?].map(Duration::from_secs_f64))
 }
 
 /// A URL that paths can be joined to.

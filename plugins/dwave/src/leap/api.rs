@@ -1,22 +1,24 @@
 //! HTTP calls, their errors, and retries for those that are safe to repeat.
 
 use std::collections::BTreeSet;
-use std::error::Error;
 use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
-use reqwest::header::{ACCEPT, RETRY_AFTER};
+use reqwest::header::{ACCEPT, HeaderMap, LOCATION, RETRY_AFTER};
 use reqwest::{Method, RequestBuilder, StatusCode, Url};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::account::{Account, Endpoint, folder_url};
+use super::account::{Account, Endpoint, LONG_POLL, folder_url};
+use super::transfer::{Loss, Reply, exchange};
 
 const LONGEST_PAUSE: Duration = Duration::from_secs(60);
+const MOST_REDIRECTS: usize = 5;
+const LONGEST_MESSAGE: usize = 300;
 
 /// Why a call failed. Its text holds no secret.
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error)]
 pub enum Fault {
     /// The request was certainly not sent.
     #[error("cannot connect to Leap ({0}); check the network, the proxy and the endpoint")]
@@ -24,6 +26,8 @@ pub enum Fault {
     /// The request may have arrived, but no whole reply did.
     #[error("the reply from Leap was lost, cut off or unreadable ({0})")]
     NoReply(String),
+    #[error("the answer cannot be fetched: {0}")]
+    Unusable(String),
     #[error("Leap answered {status}: {message}{}", if *status == StatusCode::UNAUTHORIZED { "; check DWAVE_API_TOKEN, or the token in dwave.conf" } else { "" })]
     Refused { status: StatusCode, message: String, retry_after: Option<Duration> },
 }
@@ -33,7 +37,11 @@ impl Fault {
         if let Self::Refused { status, .. } = self { Some(*status) } else { None }
     }
 
-    fn may_pass(&self) -> bool {
+    pub fn retry_after(&self) -> Option<Duration> {
+        if let Self::Refused { retry_after, .. } = self { *retry_after } else { None }
+    }
+
+    pub fn may_pass(&self) -> bool {
         self.status().is_none_or(|status| status.is_server_error() || [408, 429].contains(&status.as_u16()))
     }
 }
@@ -90,6 +98,11 @@ impl Api {
         if let Ok(mut path) = url.path_segments_mut() {
             path.pop_if_empty().extend(segments);
         }
+        self.request_to(method, url, media_type)
+    }
+
+    /// It carries the token, so `url` must be on the endpoint's origin.
+    pub fn request_to(&self, method: Method, url: Url, media_type: Option<&str>) -> RequestBuilder {
         let accept = media_type
             .map_or("*/*".into(), |name| format!("application/vnd.dwave.sapi.{name}+json; version=3.0.0"));
         self.account
@@ -99,31 +112,68 @@ impl Api {
             .header("X-Auth-Token", self.account.token.clone())
     }
 
-    pub async fn send_once<T: DeserializeOwned>(&self, request: RequestBuilder) -> Result<T, Fault> {
-        let lost = |error: reqwest::Error| {
-            let (never_sent, error) = (error.is_connect(), error.without_url());
-            let root = std::iter::successors(Some(&error as &dyn Error), |&error| error.source()).last();
-            let text = self.clean(&root.map(ToString::to_string).unwrap_or_default());
-            if never_sent { Fault::NoConnection(text) } else { Fault::NoReply(text) }
+    /// The body of a successful reply. If it `may_redirect`, it does so only within the request's own origin.
+    pub async fn send(&self, request: RequestBuilder, may_redirect: bool) -> Result<Vec<u8>, Fault> {
+        let lost = |Loss { was_never_sent, cause }| match was_never_sent {
+            true => Fault::NoConnection(self.clean(&cause)),
+            false => Fault::NoReply(self.clean(&cause)),
         };
-        let response = request.send().await.map_err(lost)?;
-        let header = |name: &str| response.headers().get(name).and_then(|value| value.to_str().ok());
-        self.notices
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .extend(header("x-deprecation").map(|text| self.clean(text)));
-        let retry_after =
-            header(RETRY_AFTER.as_str()).and_then(|text| text.parse().ok()).map(Duration::from_secs);
-        let (status, body) = (response.status(), response.bytes().await.map_err(lost)?);
-        if status.is_success() {
-            return serde_json::from_slice(&body)
-                .map_err(|error| Fault::NoReply(self.clean(&error.to_string())));
+        let mut request =
+            request.build().map_err(|error| Fault::NoConnection(self.clean(&Loss::from(error).cause)))?;
+        let [connecting, reading] = self.account.timeouts;
+        let is_held = request.url().query_pairs().any(|(key, _)| key == "timeout");
+        let patience = if is_held { reading + LONG_POLL } else { reading };
+        let mut redirects_left = if may_redirect { MOST_REDIRECTS } else { 0 };
+        loop {
+            let again = request.try_clone().filter(|_| redirects_left > 0);
+            let reply = exchange(&self.account.client, request, connecting, patience).await.map_err(lost)?;
+            self.take_notices(&reply.headers);
+            match again.and_then(|again| redirected(again, &reply)) {
+                Some(next) => (request, redirects_left) = (next, redirects_left - 1),
+                None if reply.status.is_success() => return Ok(reply.body),
+                None => return Err(self.refusal(&reply)),
+            }
         }
-        let stated = serde_json::from_slice::<Value>(&body)
+    }
+
+    pub async fn send_for_json<T: DeserializeOwned>(
+        &self,
+        request: RequestBuilder,
+        may_redirect: bool,
+    ) -> Result<T, Fault> {
+        serde_json::from_slice(&self.send(request, may_redirect).await?)
+            .map_err(|error| Fault::NoReply(self.clean(&error.to_string())))
+    }
+
+    fn refusal(&self, Reply { status, headers, body }: &Reply) -> Fault {
+        let wait = |text: &str| match text.trim().parse() {
+            Ok(secs) => Some(Duration::from_secs(secs)),
+            Err(_) => httpdate::parse_http_date(text).ok()?.duration_since(SystemTime::now()).ok(),
+        };
+        let retry_after = headers.get(RETRY_AFTER).and_then(|value| wait(value.to_str().ok()?));
+        let stated = serde_json::from_slice::<Value>(body)
             .ok()
             .and_then(|reply| reply["error_msg"].as_str().map(str::to_owned));
-        let message = self.clean(&stated.unwrap_or_else(|| String::from_utf8_lossy(&body).into_owned()));
-        Err(Fault::Refused { status, message, retry_after })
+        let message = match status.is_redirection() {
+            true => "a redirect is followed only within the same origin, and never for a submit; set `endpoint` to where it leads".into(),
+            false => self.clean(&stated.unwrap_or_else(|| String::from_utf8_lossy(body).into_owned())),
+        };
+        Fault::Refused { status: *status, message, retry_after }
+    }
+
+    /// Each header is a list of notices (RFC 9651), with commas between them and perhaps inside their quotes.
+    fn take_notices(&self, headers: &HeaderMap) {
+        for value in headers.get_all("x-deprecation") {
+            let (text, mut is_quoted, mut is_escaped) =
+                (self.hide(&String::from_utf8_lossy(value.as_bytes())), false, false);
+            let notices = text.split(|letter| {
+                is_quoted ^= letter == '"' && !is_escaped;
+                is_escaped = letter == '\\' && !is_escaped;
+                letter == ',' && !is_quoted
+            });
+            let notices = notices.map(str::trim).filter(|notice| !notice.is_empty()).map(str::to_owned);
+            self.notices.lock().unwrap_or_else(PoisonError::into_inner).extend(notices);
+        }
     }
 
     /// Only for requests that start no paid work.
@@ -131,25 +181,25 @@ impl Api {
         &self,
         request: impl Fn() -> RequestBuilder,
     ) -> Result<T, Fault> {
-        self.repeating(request, Fault::may_pass).await
+        self.persisting(async || self.send_for_json(request(), true).await, Fault::may_pass).await
     }
 
-    pub async fn repeating<T: DeserializeOwned>(
+    /// Makes an attempt again `when` its fault allows, as often as the account says.
+    pub async fn persisting<T>(
         &self,
-        request: impl Fn() -> RequestBuilder,
+        attempt: impl AsyncFn() -> Result<T, Fault>,
         when: fn(&Fault) -> bool,
     ) -> Result<T, Fault> {
-        for attempt in 0..self.account.retries {
-            match self.send_once(request()).await {
+        for count in 0..self.account.retries {
+            match attempt().await {
                 Err(fault) if when(&fault) => {
-                    let asked =
-                        if let Fault::Refused { retry_after, .. } = fault { retry_after } else { None };
-                    tokio::time::sleep(asked.unwrap_or(self.pause(attempt)).min(LONGEST_PAUSE)).await;
+                    tokio::time::sleep(fault.retry_after().unwrap_or(self.pause(count)).min(LONGEST_PAUSE))
+                        .await
                 }
                 outcome => return outcome,
             }
         }
-        self.send_once(request()).await
+        attempt().await
     }
 
     /// Doubles with each attempt, with some jitter so that calls in flight do not return together.
@@ -161,11 +211,27 @@ impl Api {
 
     /// A server's text, made fit for a message: no secrets, no control characters, and short.
     pub fn clean(&self, text: &str) -> String {
+        self.hide(text).chars().take(LONGEST_MESSAGE).collect()
+    }
+
+    fn hide(&self, text: &str) -> String {
         let hidden = self
             .account
             .secrets
             .iter()
             .fold(text.to_owned(), |text, secret| text.replace(secret, "[hidden]"));
-        hidden.chars().map(|letter| if letter.is_control() { ' ' } else { letter }).take(300).collect()
+        hidden.chars().map(|letter| if letter.is_control() { ' ' } else { letter }).collect()
     }
+}
+
+/// `request` for the place that `reply` points to, if that has the same origin.
+fn redirected(mut request: reqwest::Request, reply: &Reply) -> Option<reqwest::Request> {
+    let url = request.url().join(reply.headers.get(LOCATION)?.to_str().ok()?).ok()?;
+    // 303 asks for a GET, whatever the request was.
+    let keeps_method = [301, 302, 307, 308].contains(&reply.status.as_u16())
+        || reply.status == 303 && request.method() == Method::GET;
+    (keeps_method && url.origin() == request.url().origin()).then(|| {
+        *request.url_mut() = url;
+        request
+    })
 }

@@ -4,6 +4,8 @@ use std::collections::HashMap;
 use std::env;
 use std::path::PathBuf;
 
+use regex_lite::{Captures, Regex};
+
 /// Keys in lower case, with no empty values.
 pub type Settings = HashMap<String, String>;
 
@@ -18,6 +20,9 @@ const ENVIRONMENT: [(&str, &str); 8] = [
     ("headers", "DWAVE_API_HEADERS"),
 ];
 
+/// As in Python's `configparser`.
+const MOST_NESTED_KEYS: usize = 10;
+
 fn variable(name: &str) -> Option<String> {
     env::var(name).ok().filter(|value| !value.is_empty())
 }
@@ -25,7 +30,7 @@ fn variable(name: &str) -> Option<String> {
 /// The chosen profile, with the environment laid over it. Errors never quote a file, which may hold a token.
 pub fn load(profile: Option<&str>) -> Result<Settings, String> {
     let mut sections: Vec<(String, Settings)> = Vec::new();
-    let files = variable("DWAVE_CONFIG_FILE").map_or_else(usual_files, |path| vec![path.into()]);
+    let files = variable("DWAVE_CONFIG_FILE").map_or_else(usual_files, |path| vec![expanded(&path)]);
     for path in files {
         let text = bittp_core::files::read_text(&path).map_err(|error| error.to_string())?;
         parse(&text, &mut sections).map_err(|line| {
@@ -43,6 +48,8 @@ pub fn load(profile: Option<&str>) -> Result<Settings, String> {
     if let Some(name) = named.filter(|name| !name.is_empty()).or_else(first) {
         settings.extend(section(&name).ok_or(format!("no dwave.conf has a profile `{name}`"))?);
     }
+    let raw = settings.clone();
+    settings.values_mut().for_each(|value| *value = interpolated(value, &raw, MOST_NESTED_KEYS));
     settings.retain(|_, value| !value.is_empty());
 
     let from_environment: Settings =
@@ -53,6 +60,31 @@ pub fn load(profile: Option<&str>) -> Result<Settings, String> {
     }
     settings.extend(from_environment);
     Ok(settings)
+}
+
+/// With a leading `~`, `$NAME` and `${NAME}` filled in. An unknown name stays.
+fn expanded(path: &str) -> PathBuf {
+    let names = Regex::new(r"\$(?:(\w+)|\{([^}]*)\})").expect("the pattern is valid");
+    let value = |found: &Captures| {
+        found.get(1).or(found.get(2)).and_then(|name| variable(name.as_str())).unwrap_or(found[0].to_owned())
+    };
+    let path = PathBuf::from(&*names.replace_all(path, value));
+    match (path.strip_prefix("~"), env::home_dir()) {
+        (Ok(rest), Some(home)) => home.join(rest),
+        _ => path,
+    }
+}
+
+/// `%%` is `%`, and `%(key)s` another setting. Any other `%`, which Ocean refuses, stays.
+fn interpolated(value: &str, settings: &Settings, depth: usize) -> String {
+    let marks = Regex::new(r"%%|%\(([^)]+)\)s").expect("the pattern is valid");
+    let meaning = |found: &Captures| match found.get(1).map(|key| settings.get(&key.as_str().to_lowercase()))
+    {
+        None => "%".to_owned(),
+        Some(Some(other)) if depth > 0 => interpolated(other, settings, depth - 1),
+        Some(_) => found[0].to_owned(),
+    };
+    marks.replace_all(value, meaning).into_owned()
 }
 
 /// The system's, the user's and the current folder's, those that exist.

@@ -23,6 +23,7 @@ pub struct Status {
     pub answer: Option<Box<RawValue>>,
     error_message: Option<String>,
     pub error_msg: Option<String>,
+    pub error_code: Value,
 }
 
 impl Status {
@@ -42,15 +43,14 @@ fn problems(api: &Api, method: Method) -> reqwest::RequestBuilder {
 }
 
 /// Leap cannot tell a repeat from a new job, so the request is repeated only if no connection was made.
-pub async fn submit(api: &Api, job: &Value) -> Result<Status, Fault> {
-    let replies: Vec<Status> = api
-        .repeating(
-            || problems(api, Method::POST).json(&[job]),
-            |fault| matches!(fault, Fault::NoConnection(_)),
-        )
-        .await?;
-    let understood = replies.into_iter().find(|reply| reply.id.is_some() || reply.error_msg.is_some());
-    understood.ok_or(Fault::NoReply("it names no job".into()))
+/// The replies are in the order of the jobs.
+pub async fn submit(api: &Api, jobs: &[Value]) -> Result<Vec<Status>, Fault> {
+    let attempt = async || api.send_for_json(problems(api, Method::POST).json(jobs), false).await;
+    let replies: Vec<Status> =
+        api.persisting(attempt, |fault| matches!(fault, Fault::NoConnection(_))).await?;
+    let is_understood = replies.len() == jobs.len()
+        && replies.iter().all(|reply| reply.id.is_some() || reply.error_msg.is_some());
+    is_understood.then_some(replies).ok_or(Fault::NoReply("it does not name each job".into()))
 }
 
 /// The id of the job with `label`. A new job can be slow to show, so it looks several times.
@@ -72,7 +72,14 @@ pub async fn wait(api: &Api, id: &str) -> Result<Status, Fault> {
     loop {
         let poll =
             || problems(api, Method::GET).query(&[("id", id), ("timeout", &LONG_POLL.as_secs().to_string())]);
-        let listed: Vec<Status> = api.retrying(poll).await?;
+        let listed: Vec<Status> = match api.retrying(poll).await {
+            // The job is paid for, so it is worth waiting until the run ends.
+            Err(fault) if fault.status().is_some_and(|status| status.is_server_error()) => {
+                tokio::time::sleep(api.pause(api.account.retries).max(pause)).await;
+                continue;
+            }
+            listed => listed?,
+        };
         let job = listed.into_iter().find(|job| job.id.as_deref() == Some(id) && !job.status.is_empty());
         match job.ok_or(Fault::NoReply("Leap does not know the job".into()))? {
             job if job.status == "COMPLETED" && job.answer.is_none() => {
@@ -90,7 +97,8 @@ pub async fn wait(api: &Api, id: &str) -> Result<Status, Fault> {
 
 /// Whether the job is certainly cancelled. One that is running may still complete, and be charged.
 pub async fn cancel(api: &Api, id: &str) -> bool {
-    let replies =
-        api.send_once::<Vec<Status>>(problems(api, Method::DELETE).json(&[id]).timeout(CANCEL_TIMEOUT)).await;
+    let replies = api
+        .send_for_json::<Vec<Status>>(problems(api, Method::DELETE).json(&[id]).timeout(CANCEL_TIMEOUT), true)
+        .await;
     replies.is_ok_and(|replies| replies.iter().any(|job| job.status == "CANCELLED"))
 }

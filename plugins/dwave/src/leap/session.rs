@@ -2,101 +2,33 @@
 
 use std::fs::File;
 use std::io::{self, BufWriter};
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, PoisonError};
+use std::path::PathBuf;
+use std::sync::PoisonError;
 use std::time::{Duration, UNIX_EPOCH};
 
 use bittp_core::plugin::Cost;
 use bittp_core::prelude::*;
 use md5::{Digest, Md5};
 use rand::RngExt;
+use reqwest::StatusCode;
 use serde_json::{Value, json};
 use tokio::runtime::Runtime;
 use tokio::sync::{OnceCell, Semaphore};
 
 use super::account::Account;
 use super::api::{Api, Fault};
+use super::download;
 use super::jobs::{self, Status};
 use super::journal::{Entry, Page};
+use super::order::{Order, Payload};
+use super::outbox::Outbox;
 use super::purse::Purse;
 use super::solvers::{Kind, Solver, discover};
 use super::upload::{self, hex};
 
-/// Not inside a run's folder, because a repeated command gets a new one.
-const DEFAULT_JOURNAL: &str = "runs/leap-journal";
 /// Each upload needs its model on disk, and more at once would only share the same line.
 const UPLOADS_AT_ONCE: usize = 2;
 const CANCEL_POLL: Duration = Duration::from_millis(50);
-
-/// The options that every Leap component has.
-pub struct Access<'a> {
-    pub profile: Option<&'a str>,
-    pub solver_name: Option<&'a str>,
-    pub journal: Option<&'a Path>,
-    pub max_charge_secs: f64,
-    pub in_flight: usize,
-}
-
-impl Access<'_> {
-    pub fn check(&self) -> Result<(), Refusal> {
-        Refusal::unless_within("max_charge_secs", self.max_charge_secs, 0.0..=1e9)?;
-        Refusal::unless_within("in_flight", self.in_flight, 1..=100)
-    }
-
-    /// Reads the credentials. Nothing is sent yet.
-    pub fn link(&self, kind: Kind, plan: &Plan) -> Result<Link, Refusal> {
-        let account = Account::load(self.profile)?;
-        let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build();
-        Ok(Link(Some(Arc::new(Session {
-            kind,
-            choice: self.solver_name.map(str::to_owned).or(account.solver.clone()),
-            journal: self.journal.map_or(DEFAULT_JOURNAL.into(), |path| {
-                plan.config_folder.unwrap_or(Path::new("")).join(path)
-            }),
-            api: Api::new(account),
-            runtime: runtime.map_err(|error| {
-                Refusal::new("type", error.to_string(), "allow the program more threads and files")
-            })?,
-            solver: OnceCell::new(),
-            purse: Purse::new(self.max_charge_secs),
-            uploads: Semaphore::new(UPLOADS_AT_ONCE),
-        }))))
-    }
-}
-
-/// The session that all copies of a component share, once it is prepared.
-#[derive(Clone, Default)]
-pub struct Link(Option<Arc<Session>>);
-
-impl Link {
-    pub fn session(&self) -> Result<&Session, &'static str> {
-        self.0.as_deref().ok_or("`prepare` was not called")
-    }
-}
-
-impl std::fmt::Debug for Link {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("Link")
-    }
-}
-
-/// A job's model.
-pub enum Payload<'a> {
-    /// Writes a file to upload. It is not called for a job that the journal has.
-    File(&'a dyn Fn(&mut BufWriter<&File>) -> io::Result<()>),
-    Inline(Value),
-}
-
-/// A job to be done.
-pub struct Order<'a> {
-    /// Says which model this is, and with which of the user's options. The journal knows the job by it.
-    pub description: &'a [u8],
-    pub payload: Payload<'a>,
-    pub params: Value,
-    pub estimate_secs: f64,
-    /// Kept with the job, and handed back with its answer.
-    pub legend: Value,
-}
 
 pub struct Session {
     kind: Kind,
@@ -105,18 +37,59 @@ pub struct Session {
     api: Api,
     runtime: Runtime,
     solver: OnceCell<Result<Solver, String>>,
+    outbox: Outbox,
     purse: Purse,
     uploads: Semaphore,
 }
 
+enum Collected {
+    Answered(Entry),
+    /// It failed or was cancelled, and is out of the journal.
+    Ended(Status),
+    /// The run ended first.
+    Interrupted,
+}
+
 impl Session {
+    pub fn new(
+        account: Account,
+        kind: Kind,
+        choice: Option<String>,
+        journal: PathBuf,
+        cap_secs: f64,
+    ) -> io::Result<Self> {
+        Ok(Self {
+            kind,
+            choice,
+            journal,
+            api: Api::new(account),
+            runtime: tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build()?,
+            solver: OnceCell::new(),
+            outbox: Outbox::default(),
+            purse: Purse::new(cap_secs),
+            uploads: Semaphore::new(UPLOADS_AT_ONCE),
+        })
+    }
+
     /// `None` if the run ends first.
     pub fn solver(&self, context: &Context) -> Result<Option<&Solver>, String> {
         let found = self.until_the_run_ends(
             context,
             self.solver.get_or_init(|| discover(&self.api, self.kind, self.choice.as_deref())),
         );
+        self.pass_on_notices(context);
         found.map(|found| found.as_ref().map_err(String::clone)).transpose()
+    }
+
+    /// A server's text, made fit for a message.
+    pub fn clean(&self, text: &str) -> String {
+        self.api.clean(text)
+    }
+
+    fn pass_on_notices(&self, context: &Context) {
+        for notice in self.api.notices.lock().unwrap_or_else(PoisonError::into_inner).iter() {
+            context.note(format!("Leap says that something is deprecated: {notice}"));
+        }
     }
 
     /// The answer to `order`, from the journal or from Leap, as `read` makes it of the answer's JSON and the legend.
@@ -139,18 +112,12 @@ impl Session {
         let key = hex(&Md5::new_with_prefix(origin).chain_update(order.description).finalize());
         let page = Page::new(&self.journal, &key);
 
-        let known = page.read()?;
-        let is_replay = known.is_some();
-        let Some(reserved) = self.purse.reserve(order.estimate_secs, is_replay) else {
-            context.stop_run(format!("stopped before passing `max_charge_secs` ({} s)", self.purse.cap_secs));
+        let obtained = self.obtain(solver, order, &page, &key, context);
+        self.pass_on_notices(context);
+        let Some((Entry { answer: Some(answer), legend, solver, .. }, reserved, is_replay)) = obtained?
+        else {
             return Ok(None);
         };
-        let submitted = if is_replay { known } else { self.submit(solver, order, &page, &key, context)? };
-        let answered = submitted.map(|entry| self.collect(entry, &page, context)).transpose()?.flatten();
-        for notice in self.api.notices.lock().unwrap_or_else(PoisonError::into_inner).iter() {
-            context.note(format!("Leap says that something is deprecated: {notice}"));
-        }
-        let Some(Entry { answer: Some(answer), legend, solver, .. }) = answered else { return Ok(None) };
 
         let unreadable = |error: PluginError| {
             format!("the answer in {} cannot be used: {}", page.path(), self.api.clean(&error.to_string()))
@@ -163,6 +130,45 @@ impl Session {
         context.tally("answers_from_the_journal", is_replay.into(), 1);
         context.note(format!("samples are from the solver {solver}; repair, refiners and the choice among samples are classical"));
         Ok(Some(result))
+    }
+
+    /// The answered entry, the seconds set aside for it, and whether an earlier command had submitted it.
+    fn obtain(
+        &self,
+        solver: &Solver,
+        order: &Order,
+        page: &Page,
+        key: &str,
+        context: &Context,
+    ) -> Result<Option<(Entry, f64, bool)>, PluginError> {
+        let known = page.read()?;
+        let is_replay = known.is_some();
+        let Some(reserved) = self.purse.reserve(order.estimate_secs, is_replay) else {
+            context.stop_run(format!("stopped before passing `max_charge_secs` ({} s)", self.purse.cap_secs));
+            return Ok(None);
+        };
+        let submitted = if is_replay { known } else { self.submit(solver, order, page, key, context)? };
+        let Some(entry) = submitted else { return Ok(None) };
+        match self.collect(entry, page, context)? {
+            Collected::Answered(entry) => {
+                Ok(self.with_file(entry, page, context)?.map(|entry| (entry, reserved, is_replay)))
+            }
+            Collected::Interrupted => Ok(None),
+            // An earlier command asked for that, and could not wait to see it done.
+            Collected::Ended(job) if is_replay && job.status == "CANCELLED" => {
+                self.purse.settle(reserved, 0.0);
+                self.obtain(solver, order, page, key, context)
+            }
+            Collected::Ended(job) => {
+                let (id, reason) =
+                    (self.api.clean(job.id.as_deref().unwrap_or_default()), job.reason(&self.api));
+                Err(format!(
+                    "job {id} ended as {}: {reason}. Repeating the command submits a new one",
+                    job.status
+                )
+                .into())
+            }
+        }
     }
 
     /// The entry of a job that may have been accepted. `None` if none was sent.
@@ -181,36 +187,45 @@ impl Session {
                 json!({ "format": "ref", "data": id.map_err(|error| format!("uploading the model: {error}"))? })
             }
         };
-        if context.run_is_ending() {
-            return Ok(None);
-        } else if context.run_time_left().is_some_and(|left| left.as_secs_f64() < order.estimate_secs) {
-            context.stop_run(format!(
-                "stopped because a job of {:.1} s would not end within the time limit",
-                order.estimate_secs
-            ));
-            return Ok(None);
-        }
-
         let label = format!("bittp {key} {:x}", UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos());
         let job = json!({ "solver": solver.identity, "type": self.kind.problem_type(), "data": data, "params": order.params, "label": label });
         let mut entry = Entry::new(label, &self.api.clean(solver.name()), order.legend.clone());
-        page.open(&entry)?;
-        let rejection = match self.runtime.block_on(jobs::submit(&self.api, &job)) {
-            Ok(Status { id: Some(id), answer, .. }) => {
-                (entry.id, entry.answer) = (Some(id), answer);
-                page.update(&entry)?;
-                return Ok(Some(entry));
+        let mut refusals = 0;
+        while has_time_for(order, context) {
+            page.open(&entry)?;
+            let (reason, is_busy, asked_pause) =
+                match self.runtime.block_on(self.outbox.submit(&self.api, job.clone())) {
+                    Ok(Status { id: Some(id), answer, .. }) => {
+                        (entry.id, entry.answer) = (Some(id), answer);
+                        page.update(&entry)?;
+                        return Ok(Some(entry));
+                    }
+                    Ok(rejected) => (rejected.reason(&self.api), rejected.error_code == 429, None),
+                    Err(fault @ Fault::NoConnection(_)) => (fault.to_string(), false, None),
+                    Err(fault)
+                        if fault.status().is_some_and(|status| status.is_client_error() && status != 408) =>
+                    {
+                        (
+                            fault.to_string(),
+                            fault.status() == Some(StatusCode::TOO_MANY_REQUESTS),
+                            fault.retry_after(),
+                        )
+                    }
+                    // It may have arrived all the same; `collect` looks for it by its label.
+                    Err(_) => return Ok(Some(entry)),
+                };
+            page.discard()?;
+            if !is_busy {
+                return Err(
+                    format!("the job was not accepted, and nothing was charged for it: {reason}").into()
+                );
             }
-            Ok(rejected) => rejected.reason(&self.api),
-            Err(fault @ Fault::NoConnection(_)) => fault.to_string(),
-            Err(fault) if fault.status().is_some_and(|status| status.is_client_error() && status != 408) => {
-                fault.to_string()
-            }
-            // It may have arrived all the same; `collect` looks for it by its label.
-            Err(_) => return Ok(Some(entry)),
-        };
-        page.discard()?;
-        Err(format!("the job was not accepted, and nothing was charged for it: {rejection}").into())
+            let pause = asked_pause.unwrap_or_default().max(self.api.pause(refusals));
+            log::warn!("{reason}; sending the job again in {:.0} s", pause.as_secs_f64());
+            self.until_the_run_ends(context, async { tokio::time::sleep(pause).await });
+            refusals += 1;
+        }
+        Ok(None)
     }
 
     async fn upload(
@@ -227,22 +242,12 @@ impl Session {
         upload::upload(&self.api, file).await
     }
 
-    /// The entry with its answer. `None` if the run ends first, which cancels the job if that can still be done.
-    fn collect(
-        &self,
-        mut entry: Entry,
-        page: &Page,
-        context: &Context,
-    ) -> Result<Option<Entry>, PluginError> {
+    /// Waits for the job. If the run ends first, it cancels the job if that can still be done.
+    fn collect(&self, mut entry: Entry, page: &Page, context: &Context) -> Result<Collected, PluginError> {
         if entry.answer.is_some() {
-            return Ok(Some(entry));
+            return Ok(Collected::Answered(entry));
         }
-        let kept = |fault: Fault| {
-            format!(
-                "{fault}. The job is in {}: repeat the command to collect it, or delete that file to pay for it again",
-                page.path()
-            )
-        };
+        let kept = |fault| advice(fault, page);
         if entry.id.is_none() {
             entry.id = self.runtime.block_on(jobs::find(&self.api, &entry.label)).map_err(kept)?;
             page.update(&entry)?;
@@ -263,22 +268,35 @@ impl Session {
                     "some jobs could not be cancelled and may be charged; repeat the command to collect them",
                 );
             }
-            return Ok(None);
+            return Ok(Collected::Interrupted);
         };
         let job = outcome.map_err(kept)?;
         if job.is_final() && job.status != "COMPLETED" {
             page.discard()?;
-            let (id, reason) = (self.api.clean(id), job.reason(&self.api));
-            return Err(format!(
-                "job {id} ended as {}: {reason}. Repeating the command submits a new one",
-                job.status
-            )
-            .into());
+            return Ok(Collected::Ended(job));
         }
         entry.answer = Some(job.answer.ok_or_else(|| kept(Fault::NoReply("it holds no answer".into())))?);
-        if let Err(error) = page.update(&entry) {
-            // The answer is paid for, so it is used even if it cannot be kept.
-            context.note(error);
+        keep(&entry, page, context);
+        Ok(Collected::Answered(entry))
+    }
+
+    /// Where the answer is a file, the entry with that file. `None` if the run ends first.
+    fn with_file(
+        &self,
+        mut entry: Entry,
+        page: &Page,
+        context: &Context,
+    ) -> Result<Option<Entry>, PluginError> {
+        let Some(answer) = entry.answer.as_deref().filter(|_| self.kind == Kind::Nonlinear) else {
+            return Ok(Some(entry));
+        };
+        let Some(fetched) = self.until_the_run_ends(context, download::attach_file(&self.api, answer)) else {
+            context.note("some answers are paid for but not downloaded; repeat the command to collect them");
+            return Ok(None);
+        };
+        if let Some(whole) = fetched.map_err(|fault| advice(fault, page))? {
+            entry.answer = Some(whole);
+            keep(&entry, page, context);
         }
         Ok(Some(entry))
     }
@@ -296,5 +314,42 @@ impl Session {
                 () = ending => None,
             }
         })
+    }
+}
+
+fn has_time_for(order: &Order, context: &Context) -> bool {
+    if context.run_is_ending() {
+        return false;
+    }
+    let is_late = context.run_time_left().is_some_and(|left| left.as_secs_f64() < order.estimate_secs);
+    if is_late {
+        context.stop_run(format!(
+            "stopped because a job of {:.1} s would not end within the time limit",
+            order.estimate_secs
+        ));
+    }
+    !is_late
+}
+
+/// The answer is paid for, so it is used even if it cannot be kept.
+fn keep(entry: &Entry, page: &Page, context: &Context) {
+    if let Err(error) = page.update(entry) {
+        context.note(error);
+    }
+}
+
+/// What to do about a paid job that cannot be collected.
+fn advice(fault: Fault, page: &Page) -> String {
+    let path = page.path();
+    match fault {
+        _ if fault.status() == Some(StatusCode::GONE) => {
+            format!(
+                "{fault}. The answer has expired and is gone. To pay for it anew, delete {path} and repeat the command"
+            )
+        }
+        Fault::Unusable(_) => format!("{fault}. The job is in {path}; Leap's dashboard has its answer"),
+        _ => format!(
+            "{fault}. The job is in {path}: repeat the command to collect it, or delete that file to pay for it again"
+        ),
     }
 }

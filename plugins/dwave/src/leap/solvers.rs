@@ -3,15 +3,17 @@
 use percent_encoding::percent_decode_str;
 use reqwest::Method;
 use serde::Deserialize;
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 
 use super::api::Api;
+use super::filters;
 
 /// What a solver is wanted for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
     Cqm,
     Bqm,
+    Nonlinear,
     Qpu,
 }
 
@@ -20,6 +22,7 @@ impl Kind {
         match self {
             Self::Cqm => "cqm",
             Self::Bqm => "bqm",
+            Self::Nonlinear => "nl",
             Self::Qpu => "ising",
         }
     }
@@ -35,6 +38,7 @@ pub struct Solver {
     pub identity: Value,
     #[serde(default)]
     status: String,
+    avg_load: Option<f64>,
     #[serde(default)]
     pub properties: Value,
 }
@@ -74,44 +78,37 @@ impl Solver {
         (self.properties["qubits"].as_array().map_or(0, Vec::len), parts.collect())
     }
 
-    /// `choice` is `NAME`, `NAME;graph_id=ID`, or a JSON object of values that features must equal.
-    fn matches(&self, choice: &str) -> Result<bool, String> {
-        let Ok(filters) = serde_json::from_str::<Map<String, Value>>(choice) else {
-            let decoded = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
-            let (name, graph) =
-                choice.split_once(";graph_id=").map_or((choice, None), |(name, graph)| (name, Some(graph)));
-            return Ok(decoded(name) == self.name()
-                && graph.is_none_or(|graph| self.identity["version"]["graph_id"] == decoded(graph)));
-        };
-        filters.iter().try_fold(true, |all, (key, wanted)| {
-            let found = match key.strip_suffix("__eq").unwrap_or(key) {
-                "name" => self.name().into(),
-                "online" => (self.status == "ONLINE").into(),
-                category @ ("qpu" | "hybrid") => (self.properties["category"] == category).into(),
-                path if [
-                    "lt",
-                    "lte",
-                    "gt",
-                    "gte",
-                    "available",
-                    "regex",
-                    "covers",
-                    "within",
-                    "in",
-                    "contains",
-                    "issubset",
-                    "issuperset",
-                    "order_by",
-                ]
-                .contains(&path.rsplit("__").next().unwrap_or(path)) =>
-                {
-                    return Err(format!(
-                        "the solver filter `{key}` is not supported; set `solver_name` in the config"
-                    ));
-                }
-                path => path.split("__").fold(&self.properties, |table, part| &table[part]).clone(),
-            };
-            Ok(all && found == *wanted)
+    /// `choice` is `NAME` or `NAME;graph_id=ID`.
+    fn is_named(&self, choice: &str) -> bool {
+        let decoded = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
+        let (name, graph) =
+            choice.split_once(";graph_id=").map_or((choice, None), |(name, graph)| (name, Some(graph)));
+        decoded(name) == self.name()
+            && graph.is_none_or(|graph| self.identity["version"]["graph_id"] == decoded(graph))
+    }
+
+    /// What Ocean's filters see of it.
+    fn features(&self) -> Value {
+        let (properties, version) = (&self.properties, &self.identity["version"]);
+        let id = version["graph_id"]
+            .as_str()
+            .map_or(self.name().to_owned(), |graph| format!("{};graph_id={graph}", self.name()));
+        json!({
+            "id": id,
+            "name": self.name(),
+            "identity": self.identity,
+            "version": version,
+            "graph_id": version["graph_id"],
+            "online": self.status == "ONLINE",
+            "avg_load": self.avg_load,
+            "qpu": properties["category"] == "qpu",
+            "hybrid": properties["category"] == "hybrid",
+            "software": properties["category"] == "software",
+            "num_qubits": properties["num_qubits"],
+            "num_active_qubits": properties["qubits"].as_array().map(Vec::len),
+            "lower_noise": properties["tags"].as_array().is_some_and(|tags| tags.contains(&"lower_noise".into())),
+            "parameters": properties["parameters"],
+            "properties": properties,
         })
     }
 }
@@ -126,10 +123,16 @@ pub async fn discover(api: &Api, kind: Kind, choice: Option<&str>) -> Result<Sol
     solvers.sort_by_key(|solver| std::cmp::Reverse(solver.rank()));
     let names = solvers.iter().map(Solver::name).collect::<Vec<_>>().join(", ");
     let wanted = format!("{} solver for `{}` problems", kind.category(), kind.problem_type());
-    for solver in solvers {
-        if choice.map_or(Ok(true), |choice| solver.matches(choice))? {
-            return Ok(solver);
+    let first = match choice.map(|choice| (choice, serde_json::from_str::<Map<String, Value>>(choice))) {
+        None => (!solvers.is_empty()).then_some(0),
+        Some((_, Ok(wishes))) => {
+            let features: Vec<Value> = solvers.iter().map(Solver::features).collect();
+            filters::select(&features, &wishes)?.first().copied()
         }
+        Some((name, Err(_))) => solvers.iter().position(|solver| solver.is_named(name)),
+    };
+    if let Some(index) = first {
+        return Ok(solvers.swap_remove(index));
     }
     Err(api.clean(&match choice {
         Some(choice) if !names.is_empty() => {
