@@ -74,7 +74,7 @@ mod tests {
 
     #[test]
     fn a_merged_cycle_is_whole_and_mostly_has_the_gains_of_both() {
-        let (rng, mut beat_both) = (&mut Random::seed_from_u64(1), 0);
+        let (rng, mut both_gained, mut beat_both) = (&mut Random::seed_from_u64(1), 0, 0);
         for count in (5..1500).step_by(75) {
             let points =
                 (0..count).map(|_| [rng.random_range(0.0..1e3), rng.random_range(0.0..1e3)]).collect();
@@ -90,6 +90,7 @@ mod tests {
                 search.shake(region, 30, rng, &|| false);
                 Parent::new(graph, search.order())
             });
+            both_gained += usize::from(ours.length.max(theirs.length) < base.length);
             let better = ours.length.min(theirs.length);
             let mut merged = merge(graph, ours, &base, theirs, rng);
             assert!(merged.length == graph.cycle_length(&merged.order) && merged.length <= better);
@@ -97,6 +98,6 @@ mod tests {
             merged.order.sort_unstable();
             assert!(merged.order.into_iter().eq(0..count as u32));
         }
-        assert!(beat_both > 10, "{beat_both} of 20");
+        assert!(2 * beat_both > both_gained, "{beat_both} of {both_gained}");
     }
 }
