@@ -45,8 +45,8 @@ def usual():
         mocks.hybrid_cqm_solver_data(name="cqm", version="1.12", **roomy),
         mocks.hybrid_cqm_solver_data(name="cqm_offline", version="2.0", status="OFFLINE"),
         mocks.hybrid_bqm_solver_data(name="bqm"),
-        qpu("pegasus", 6, 0.01),
         mocks.hybrid_nl_solver_data(name="nl"),
+        qpu("pegasus", 6, 0.01),
     ]
 
 

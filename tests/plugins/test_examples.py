@@ -23,6 +23,8 @@ def test_the_own_binary(bittp):
 
 def test_the_rust_library(bittp):
     config = (EXAMPLES / "rust-library" / "config.toml").read_text()
+    # After the default sampler, a gain would be a matter of luck.
+    config += "\n[sampler]\ntype = 'none'\nstart = 'random'\n"
     Path("config.toml").write_text(config.replace("../../target/release/bittp_exchange", str(EXCHANGE)))
     assert run_example(bittp, "config.toml")["components"][2]["archive_entries"] > 0
 

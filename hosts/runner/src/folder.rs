@@ -99,9 +99,8 @@ impl RunFolder {
         }
         // The report is drawn while the disk takes the front.
         let (saved, report) = std::thread::scope(|scope| {
-            let saving = scope.spawn(|| self.save_front(output));
-            let report = run_report(output, instance, &summary::rows(&output.record));
-            (saving.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), report)
+            let drawing = scope.spawn(|| run_report(output, instance, &summary::rows(&output.record)));
+            (self.save_front(output), drawing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         });
         saved.map_err(|failure| match Self::save_elsewhere(output) {
             Some(path) => format!("{failure}\n  the front is saved in {} instead", path.display()),
