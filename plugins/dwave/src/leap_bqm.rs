@@ -51,7 +51,7 @@ impl QuboSolver for LeapBqm {
     }
 
     fn check(&self, _: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("time_limit_secs", self.time_limit_secs.unwrap_or(1.0), 0.001..=1e6)?;
+        hybrid::check_time_limit(self.time_limit_secs)?;
         self.access().check()
     }
 

@@ -65,7 +65,7 @@ impl Sampler for LeapHybrid {
                 "set `iteration.linearize = true`, or use `--preset paper-leap`",
             ));
         }
-        Refusal::unless_within("time_limit_secs", self.time_limit_secs.unwrap_or(1.0), 0.001..=1e6)?;
+        hybrid::check_time_limit(self.time_limit_secs)?;
         self.access().check()
     }
 

@@ -86,7 +86,7 @@ impl Sampler for LeapNonlinear {
                 "set `iteration.linearize = false` and `iteration.max = 1`",
             ));
         }
-        Refusal::unless_within("time_limit_secs", self.time_limit_secs.unwrap_or(1.0), 0.001..=1e6)?;
+        hybrid::check_time_limit(self.time_limit_secs)?;
         self.access().check()
     }
 
