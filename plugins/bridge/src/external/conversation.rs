@@ -13,8 +13,8 @@ use crate::link::{Answer, Request, shelved};
 const POLL: Duration = Duration::from_millis(5);
 /// How long a child may take to answer once the run has ended.
 const GRACE: Duration = Duration::from_secs(1);
-/// The same for one that is still starting, since imports cannot be cut short.
-const STARTING_GRACE: Duration = Duration::from_secs(3);
+/// The same for one that is still starting. Imports cannot be cut short, and a slow one must not fail `bittp check`.
+const STARTING_GRACE: Duration = Duration::from_secs(8);
 
 /// The child that a scalarizer or an archive keeps between calls. A clone starts afresh.
 #[derive(Debug, Default)]
