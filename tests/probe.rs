@@ -112,10 +112,13 @@ impl QuboSolver for Recorder {
 fn windows(instance: &str) -> Result<Value, PluginError> {
     let (instance, mut recorder) = (Instance::read(Path::new(instance))?, Recorder::default());
     let subproblem = Subproblem::weighted(instance.renting_ratio().unwrap_or(1.0), 1.0);
-    WindowSearch::new(100, Some(2), Start::Plain).sample(
+    WindowSearch::new(100, Some(400), Start::Plain).sample(
         &mut recorder,
         &subproblem,
         &mut Workbench::new(&instance).context(1),
     )?;
-    Ok(json!({ "items": recorder.seen[0], "tour": recorder.seen[1] }))
+    // All zeros gain nothing, so the walk soon turns to kicks. Five pieces have 50 bits, each of which lifts a penalty.
+    let of_pieces = |(linear, _): &&Terms| linear.len() == 50 && linear.iter().all(|&term| term < 0.0);
+    let pieces = recorder.seen.iter().rfind(of_pieces);
+    Ok(json!({ "items": recorder.seen[0], "moves": recorder.seen[1], "pieces": pieces }))
 }

@@ -6,16 +6,15 @@
 
 mod cqm;
 mod dimod;
-mod item_window;
 mod nonlinear;
 mod qubo;
 mod qubo_model;
 mod rows;
 mod size;
 mod tour_block;
+pub(crate) mod windows;
 
 pub use cqm::Cqm;
-pub(crate) use item_window::item_qubo;
 pub use nonlinear::NonlinearModel;
 pub(crate) use nonlinear::read_states;
 pub use qubo::Qubo;

@@ -40,6 +40,23 @@ impl Qubo {
         Self { offset, linear, rows }
     }
 
+    /// `coupling` is asked for each pair, the lower variable first. A pair with 0 is not coupled.
+    pub(crate) fn from_fn(offset: f64, linear: Vec<f64>, coupling: impl Fn(usize, usize) -> f64) -> Self {
+        let mut rows: Vec<Vec<(u32, f64)>> =
+            linear.iter().map(|_| Vec::with_capacity(linear.len())).collect();
+        for b in 0..linear.len() {
+            let (earlier, row) = rows[..=b].split_at_mut(b);
+            for (a, other) in earlier.iter_mut().enumerate() {
+                let value = coupling(a, b);
+                if value != 0.0 {
+                    other.push((b as u32, value));
+                    row[0].push((a as u32, value));
+                }
+            }
+        }
+        Self { offset, linear, rows }
+    }
+
     pub(crate) fn from_rows(model: &impl Rows) -> Self {
         let variables = 0..model.variable_count();
         let mut rows = vec![Vec::new(); variables.len()];

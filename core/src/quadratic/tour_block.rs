@@ -1,4 +1,4 @@
-//! Ordering some cities between two fixed ones, with a bit for each city at each position.
+//! Ordering the cities after the first, with a bit for each city at each position.
 
 use super::rows::Rows;
 use crate::problem::{FrozenSpeeds, Instance, Subproblem};
@@ -10,9 +10,7 @@ const PENALTY_MARGIN: f64 = 1.05;
 #[derive(Clone)]
 pub(crate) struct TourBlock<'a> {
     instance: &'a Instance,
-    before: usize,
     pub cities: Vec<usize>,
-    after: usize,
     /// The cost per distance of the leg into each slot, and of the last leg.
     prices: Vec<f64>,
     /// The cost of a slot or a city that has one bit too many or too few.
@@ -23,28 +21,16 @@ pub(crate) struct TourBlock<'a> {
 }
 
 impl<'a> TourBlock<'a> {
-    pub fn new(
-        instance: &'a Instance,
-        before: usize,
-        cities: Vec<usize>,
-        after: usize,
-        prices: Vec<f64>,
-    ) -> Self {
-        Self { instance, before, cities, after, prices, penalty: 0.0 }
-    }
-
     /// All of the tour, at the subproblem's frozen speeds.
     pub fn whole(instance: &'a Instance, subproblem: &Subproblem) -> Self {
         let frozen = subproblem.frozen.clone().unwrap_or_else(|| FrozenSpeeds::unloaded(instance));
         let prices = frozen.speeds().iter().map(|speed| subproblem.time_weight / speed).collect();
-        Self::new(instance, 0, (1..instance.city_count()).collect(), 0, prices)
+        Self { instance, cities: (1..instance.city_count()).collect(), prices, penalty: 0.0 }
     }
 
     /// Sets the penalty, which takes time quadratic in the cities.
     pub fn penalised(mut self) -> Self {
-        let from = |&city: &usize| {
-            self.cities.iter().chain([&self.before, &self.after]).map(move |&other| (city, other))
-        };
+        let from = |&city: &usize| self.cities.iter().chain([&0]).map(move |&other| (city, other));
         let longest =
             self.cities.iter().flat_map(from).map(|(a, b)| self.instance.distance(a, b)).fold(0.0, f64::max);
         let dearest = longest * self.prices.iter().copied().fold(0.0, f64::max);
@@ -52,17 +38,13 @@ impl<'a> TourBlock<'a> {
         self
     }
 
-    /// The cost of the legs between a variable's city and the fixed ends.
+    /// The cost of the legs between a variable's city and the first city.
     pub fn end_cost(&self, variable: usize) -> f64 {
         let count = self.cities.len();
         let (slot, city) = (variable / count, self.cities[variable % count]);
-        let entering =
-            if slot == 0 { self.prices[0] * self.instance.distance(self.before, city) } else { 0.0 };
-        let leaving = if slot + 1 == count {
-            self.prices[count] * self.instance.distance(city, self.after)
-        } else {
-            0.0
-        };
+        let entering = if slot == 0 { self.prices[0] * self.instance.distance(0, city) } else { 0.0 };
+        let leaving =
+            if slot + 1 == count { self.prices[count] * self.instance.distance(city, 0) } else { 0.0 };
         entering + leaving
     }
 
@@ -82,7 +64,7 @@ impl<'a> TourBlock<'a> {
     /// new city, and the rest are inserted where they add the least distance.
     pub fn decode(&self, bits: &[bool]) -> (Vec<usize>, bool) {
         let count = self.cities.len();
-        let (mut path, mut placed) = (vec![self.before], vec![false; count]);
+        let (mut path, mut placed) = (vec![0], vec![false; count]);
         for slot in bits[..count * count].chunks(count.max(1)) {
             if let Some(index) = (0..count).find(|&index| slot[index] && !placed[index]) {
                 placed[index] = true;
@@ -91,7 +73,7 @@ impl<'a> TourBlock<'a> {
         }
         let is_intact =
             path.len() == count + 1 && bits[..count * count].iter().filter(|&&bit| bit).count() == count;
-        path.push(self.after);
+        path.push(0);
         for city in (0..count).filter(|&index| !placed[index]).map(|index| self.cities[index]) {
             let distance = |a, b| self.instance.distance(a, b);
             let detour = |&at: &usize| {

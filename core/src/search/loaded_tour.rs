@@ -140,6 +140,22 @@ impl<'a> LoadedTour<'a> {
         self.loads[position] as u64
     }
 
+    /// The weight picked at `position`.
+    #[inline(always)]
+    pub(crate) fn weight_at(&self, position: usize) -> u64 {
+        self.weight_in[self.city_at(position)] as u64
+    }
+
+    /// The length of the leg that leaves `position`.
+    #[inline(always)]
+    pub(crate) fn leg_length(&self, position: usize) -> f64 {
+        self.lengths[position]
+    }
+
+    pub(crate) fn order(&self) -> &[u32] {
+        &self.cities[..self.city_count()]
+    }
+
     /// The time that one more unit of weight, picked at `position`, would add.
     #[inline(always)]
     pub fn load_price_at(&self, position: usize) -> f64 {
@@ -169,7 +185,7 @@ impl<'a> LoadedTour<'a> {
 
     /// A copy of the present solution.
     pub fn solution(&self) -> Solution {
-        Solution { tour: Tour::from_cycle(&self.cities[..self.city_count()]), packing: self.packing.clone() }
+        Solution { tour: Tour::from_cycle(self.order()), packing: self.packing.clone() }
     }
 
     /// Makes a move that [`change_below`](Self::change_below) has accepted. Panics on one that names no change.

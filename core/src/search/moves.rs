@@ -43,6 +43,32 @@ pub enum Move {
     },
 }
 
+impl Move {
+    /// The first and last position that a valid `Reverse` or `Shift` reorders.
+    pub(crate) fn stretch(self) -> (usize, usize) {
+        self.pieces()
+            .fold((usize::MAX, 0), |(first, last), piece| (first.min(piece.first), last.max(piece.last)))
+    }
+
+    /// Those positions, in the order that it gives them.
+    pub(crate) fn new_order(self) -> impl DoubleEndedIterator<Item = usize> {
+        self.pieces().flat_map(|Piece { first, last, reversed, .. }| {
+            (first..last + 1).map(move |position| if reversed { first + last - position } else { position })
+        })
+    }
+
+    fn pieces(self) -> impl DoubleEndedIterator<Item = Piece> {
+        let pieces = match self {
+            Self::Reverse { first, last } => Some([Some(Piece::new(first, last, true)), None]),
+            Self::Shift { first, last, after, reversed } => {
+                Piece::new(first, last, reversed).moved_after(after, usize::MAX).map(|both| both.map(Some))
+            }
+            _ => None,
+        };
+        pieces.unwrap_or_default().into_iter().flatten()
+    }
+}
+
 /// Positions `first..=last` of the present tour, as a part of the next one.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Piece {

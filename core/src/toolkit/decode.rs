@@ -42,7 +42,7 @@ pub fn decode_states(
 }
 
 /// Evaluates tours and packings, each with whether its tour came back intact, and repairs the packings that need it.
-pub(super) fn settle(
+fn settle(
     subproblem: &Subproblem,
     raw: Vec<(Tour, Packing, bool)>,
     context: &mut Context,

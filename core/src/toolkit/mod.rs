@@ -5,6 +5,7 @@ mod decode;
 mod start;
 mod tours;
 mod window_search;
+mod window_walk;
 
 pub use decode::{decode_samples, decode_states};
 pub use start::{Start, fit_to, starting_point};

@@ -1,21 +1,26 @@
 //! Solving a subproblem of any size with a solver of small QUBOs.
 
-use rand::RngExt;
-use rand::seq::IndexedRandom;
+use rand::seq::SliceRandom;
 
-use super::decode::settle;
+use super::window_walk::Walk;
 use super::{Start, decode_samples};
 use crate::plugin::{Context, Estimate, PluginError, QuboSolver, Refusal, Samples};
-use crate::problem::{Evaluated, FrozenSpeeds, Instance, Solution, Subproblem, Tour};
-use crate::quadratic::{Qubo, QuboModel, TourBlock, item_qubo};
+use crate::problem::{Evaluated, FrozenSpeeds, Instance, Subproblem};
+use crate::quadratic::windows::Window;
+use crate::quadratic::{Qubo, QuboModel};
 use crate::search::LoadedTour;
+use crate::search::fit::best_of;
 
-/// Two cities in two slots.
+/// Room for a few moves and an item.
 const FEWEST_VARIABLES: usize = 4;
 const MOST_VARIABLES: usize = 10_000;
+/// How often the windows of a call cover the instance, at the usual effort.
+const PASSES: f64 = 4.0;
+/// A first tour is rough, and all later calls build on it. So under a time limit a local solver goes on for this long, or for the call's share.
+const PASSES_FROM_SCRATCH: f64 = 1000.0;
 
-/// Sends a solver the whole subproblem if it fits, and then windows of it: stretches of the tour and sets of items in
-/// turn. A result is kept only if the exact objective improves.
+/// Sends a solver the whole subproblem if it fits, and then windows of it: moves of the tour with items, items alone, and the
+/// order of the tour's pieces. The exact objective decides what is kept.
 #[derive(Clone, Copy, Debug)]
 pub struct WindowSearch {
     max_variables: usize,
@@ -24,7 +29,7 @@ pub struct WindowSearch {
 }
 
 impl WindowSearch {
-    /// With no number of `windows` per call, there are enough to cover tour and items twice at the usual effort.
+    /// With no number of `windows` per call, there are enough to cover tour and items a few times at the usual effort.
     pub fn new(max_variables: usize, windows: Option<u32>, start: Start) -> Self {
         Self { max_variables, windows, start }
     }
@@ -44,13 +49,13 @@ impl WindowSearch {
     ) -> Option<Estimate> {
         let whole = QuboModel::new(instance, subproblem).size().variables;
         let each = solver.estimate(whole.min(self.max_variables as u64) as usize)?;
-        Some(each.times(self.window_count(instance, subproblem, self.max_variables)))
+        Some(each.times(self.window_count(instance, PASSES * subproblem.effort, self.max_variables)))
     }
 
-    fn window_count(&self, instance: &Instance, subproblem: &Subproblem, variables: usize) -> u64 {
+    fn window_count(&self, instance: &Instance, passes: f64, variables: usize) -> u64 {
         let per_pass =
             instance.city_count().div_ceil(variables.isqrt()).max(instance.items().len().div_ceil(variables));
-        self.windows.map_or((4.0 * subproblem.effort * per_pass as f64).ceil() as u64, u64::from)
+        self.windows.map_or((passes * per_pass as f64).ceil() as u64, u64::from)
     }
 
     /// The best solution reached. It tallies the `windows_that_improved` and the samples `feasible_as_returned`.
@@ -68,121 +73,99 @@ impl WindowSearch {
             )
             .into());
         }
-        let Some(mut current) = self.start.point(subproblem, context) else {
-            return Ok(Samples::default());
-        };
+        let Some(start) = self.start_of(subproblem, context) else { return Ok(Samples::default()) };
         let instance = context.instance();
-        let rank = |found: &Evaluated| {
-            Some((subproblem.value(instance, found)?, subproblem.cost(found.objectives())))
-        };
         let fits_whole =
             (1..=variables as u64).contains(&QuboModel::new(instance, subproblem).size().variables);
-        let (has_tour, has_items) =
-            (instance.city_count() > 2 && subproblem.time_weight > 0.0, !instance.items().is_empty());
-
-        let (mut current_rank, mut has_answer) = (rank(&current), false);
-        for window in 0..self.window_count(instance, subproblem, variables) {
-            if context.run_is_ending() || window > 0 && context.should_stop() {
+        let mut walk = Walk::new(instance, subproblem, start, variables, context.fork_rng());
+        let mut has_answer = false;
+        let is_free_to_fill = subproblem.starts.is_empty()
+            && context.time_left().is_some()
+            && solver.estimate(variables).is_none();
+        let passes =
+            (PASSES * subproblem.effort).max(if is_free_to_fill { PASSES_FROM_SCRATCH } else { 0.0 });
+        for window in 0..self.window_count(instance, passes, variables) {
+            let is_whole = window == 0 && fits_whole;
+            if context.run_is_ending()
+                || window > 0 && context.should_stop()
+                || !is_whole && !walk.has_choices()
+            {
                 break;
             }
-            let mut step = Step { solver, subproblem, current: current.solution(), variables };
-            let candidates = match (has_tour, has_items) {
-                _ if window == 0 && fits_whole => step.whole(context)?,
-                (true, true) if window % 2 == 0 => step.items(context)?,
-                (true, _) => step.stretch(context)?,
-                (false, true) => step.items(context)?,
-                (false, false) => break,
+            let results = if is_whole {
+                solve_whole(solver, subproblem, walk.best(), context)?
+            } else {
+                let tour = LoadedTour::new(context.space(), subproblem, walk.advance());
+                solve_window(solver, walk.window(&tour).as_ref(), context)?
             };
-            if candidates.is_empty() {
+            if results.is_empty() {
                 break;
             }
             has_answer = true;
-            let mut improved = false;
-            for candidate in candidates {
-                if context.wants(candidate.objectives()) {
-                    context.offer(candidate.solution().clone());
-                }
-                let candidate_rank = rank(&candidate);
-                if candidate_rank.is_some() && candidate_rank < current_rank {
-                    (current, current_rank, improved) = (candidate, candidate_rank, true);
+            for found in &results {
+                if context.wants(found.objectives()) {
+                    context.offer(found.solution().clone());
                 }
             }
-            context.tally("windows_that_improved", improved.into(), 1);
+            context.tally("windows_that_improved", walk.take(results).into(), 1);
         }
-        if !has_answer && (has_tour || has_items) {
+        if !has_answer && walk.has_choices() {
             context.note(
                 "some subproblems got no sample from the QUBO solver; their results are the classical start",
             );
         }
-        Ok([current.solution().clone()].into_iter().collect())
+        Ok([walk.best().solution().clone()].into_iter().collect())
     }
-}
 
-/// One QUBO around the present solution. Each method gives the solver's samples as solutions.
-struct Step<'a> {
-    solver: &'a mut dyn QuboSolver,
-    subproblem: &'a Subproblem,
-    current: &'a Solution,
-    variables: usize,
-}
-
-impl Step<'_> {
-    fn whole(&mut self, context: &mut Context) -> Result<Vec<Evaluated>, PluginError> {
-        let (instance, mut posed) = (context.instance(), self.subproblem.clone());
-        posed.frozen = Some(self.speeds(instance)?);
-        let mut model = QuboModel::new(instance, &posed);
-        if self.subproblem.frozen.is_none() {
-            // The true time is not quadratic. Weight is priced to first order, around the present solution.
-            let tour = LoadedTour::new(context.space(), self.subproblem, self.current);
-            let delays = instance
-                .items()
-                .iter()
-                .map(|item| item.weight as f64 * tour.load_price_at(tour.position_of(item.city)));
-            model = model.with_item_prices(delays.map(|delay| posed.time_weight * delay));
+    /// A start that is taken as it is, is the best of them. Of equals, such as a tour in its two directions, it is any.
+    fn start_of(&self, subproblem: &Subproblem, context: &mut Context) -> Option<Evaluated> {
+        let (instance, mut posed) = (context.instance(), subproblem.clone());
+        if self.start != Start::Tuned {
+            posed.starts.shuffle(context.rng());
+            let evaluated = posed.starts.into_iter().filter_map(|start| instance.evaluate(start).ok());
+            let best = best_of(subproblem, evaluated, instance).map(|best| best.solution().clone());
+            posed.starts = best.or(subproblem.starts.first().cloned()).into_iter().collect();
         }
-        decode_samples(self.subproblem, &solve(self.solver, &model.to_qubo(), context)?, context)
+        self.start.point(&posed, context)
     }
+}
 
-    fn stretch(&mut self, context: &mut Context) -> Result<Vec<Evaluated>, PluginError> {
-        let (instance, cities) = (context.instance(), self.current.tour.cities());
-        let count = self.variables.isqrt().min(cities.len() - 1);
-        let first = context.rng().random_range(1..=cities.len() - count);
-        let prices = self.speeds(instance)?.speeds()[first - 1..first + count]
+fn solve_whole(
+    solver: &mut dyn QuboSolver,
+    subproblem: &Subproblem,
+    start: &Evaluated,
+    context: &mut Context,
+) -> Result<Vec<Evaluated>, PluginError> {
+    let (instance, mut posed) = (context.instance(), subproblem.clone());
+    if posed.frozen.is_none() {
+        posed.frozen = Some(FrozenSpeeds::of(instance, start.solution())?);
+    }
+    let mut model = QuboModel::new(instance, &posed);
+    if subproblem.frozen.is_none() {
+        // The true time is not quadratic. Weight is priced to first order, around the start.
+        let tour = LoadedTour::new(context.space(), subproblem, start.solution());
+        let delays = instance
+            .items()
             .iter()
-            .map(|speed| speed.recip())
-            .collect();
-        let free = cities[first..first + count].iter().map(|&city| city as usize).collect();
-        let (before, after) = (cities[first - 1] as usize, cities[(first + count) % cities.len()] as usize);
-        let block = TourBlock::new(instance, before, free, after, prices).penalised();
-
-        let read = |bits: Vec<bool>| {
-            let ((order, is_intact), mut cities) = (block.decode(&bits), cities.to_vec());
-            cities.splice(first..first + count, order.into_iter().map(|city| city as u32));
-            Ok((Tour::new(&cities)?, self.current.packing.clone(), is_intact))
-        };
-        let samples = solve(self.solver, &Qubo::from_rows(&block), context)?;
-        settle(self.subproblem, samples.into_iter().map(read).collect::<Result<_, PluginError>>()?, context)
+            .map(|item| item.weight as f64 * tour.load_price_at(tour.position_of(item.city)));
+        model = model.with_item_prices(delays.map(|delay| posed.time_weight * delay));
     }
+    decode_samples(subproblem, &solve(solver, &model.to_qubo(), context)?, context)
+}
 
-    fn items(&mut self, context: &mut Context) -> Result<Vec<Evaluated>, PluginError> {
-        let tour = LoadedTour::new(context.space(), self.subproblem, self.current);
-        let items: Vec<usize> =
-            tour.marginal_items(2 * self.variables).sample(context.rng(), self.variables).copied().collect();
-        let samples = solve(self.solver, &item_qubo(&tour, self.subproblem, &items), context)?;
-        let read = |bits: Vec<bool>| {
-            let mut packing = self.current.packing.clone();
-            items
-                .iter()
-                .zip(bits)
-                .for_each(|(&item, flips)| packing.set(item, packing.contains(item) != flips));
-            (self.current.tour.clone(), packing, true)
-        };
-        settle(self.subproblem, samples.into_iter().map(read).collect(), context)
+fn solve_window(
+    solver: &mut dyn QuboSolver,
+    window: &dyn Window,
+    context: &mut Context,
+) -> Result<Vec<Evaluated>, PluginError> {
+    let (mut samples, mut results) = (solve(solver, &window.qubo(), context)?, Vec::new());
+    samples.sort_unstable();
+    for same in samples.chunk_by(|a, b| a == b) {
+        let ((solution, is_intact), count) = (window.read(&same[0]), same.len() as u64);
+        context.tally("feasible_as_returned", if is_intact { count } else { 0 }, count);
+        results.push(context.instance().evaluate(solution)?);
     }
-
-    fn speeds(&self, instance: &Instance) -> Result<FrozenSpeeds, PluginError> {
-        Ok(self.subproblem.frozen.clone().map_or_else(|| FrozenSpeeds::of(instance, self.current), Ok)?)
-    }
+    Ok(results)
 }
 
 fn solve(

@@ -37,7 +37,13 @@ impl Preset {
         text: include_str!("../presets/score.toml"),
         base: Some(&Self::DEFAULT),
     };
-    pub const ALL: [Self; 4] = [Self::DEFAULT, Self::PAPER, Self::PAPER_LEAP, Self::SCORE];
+    const QUBO: Self = Self {
+        name: "qubo",
+        summary: "The strongest offline setting in which a QUBO solver makes every change",
+        text: include_str!("../presets/qubo.toml"),
+        base: Some(&Self::DEFAULT),
+    };
+    pub const ALL: [Self; 5] = [Self::DEFAULT, Self::PAPER, Self::PAPER_LEAP, Self::SCORE, Self::QUBO];
 
     /// The error says which names there are.
     pub fn named(name: &str) -> Result<Self, String> {

@@ -11,9 +11,9 @@ use crate::annealing::Annealing;
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 struct QuboSampler {
-    /// The most variables in a QUBO, if the solver takes that many. A stretch of k cities needs k².
+    /// The most variables in a QUBO, if the solver takes that many.
     max_variables: usize,
-    /// The QUBOs per call. If unset, enough to cover tour and items twice at the usual effort.
+    /// The QUBOs per call. If unset, enough to cover tour and items a few times, and under a time limit more for a first tour.
     windows: Option<u32>,
     /// What the search starts from. `"tuned"` leaves little for the solver to find.
     start: Start,

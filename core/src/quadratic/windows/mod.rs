@@ -1,0 +1,24 @@
+//! Small QUBOs around a solution. The energy of each is the change of the subproblem's value, so all zeros or the present order have none.
+
+mod changes;
+mod choice;
+mod items;
+mod pieces;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use changes::{Candidate, Changes};
+pub(crate) use choice::{cuts_from, long_leg, moves_around};
+pub(crate) use pieces::Pieces;
+
+use super::Qubo;
+use crate::problem::Solution;
+
+/// A part of a solution that a QUBO solver may change.
+pub(crate) trait Window {
+    fn qubo(&self) -> Qubo;
+
+    /// The solution that `bits` stand for, and whether they needed no repair. Repair never looks at a time or at what an item is
+    /// worth, so that every gain is the solver's.
+    fn read(&self, bits: &[bool]) -> (Solution, bool);
+}
