@@ -2,6 +2,7 @@
 
 mod annealing;
 mod descent;
+mod noisy;
 mod random;
 mod sampler;
 mod state;
