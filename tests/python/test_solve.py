@@ -175,3 +175,15 @@ print("mine")
 def test_every_name_is_there_and_documented():
     functions = [getattr(bittp, name) for name in bittp.__all__ if name not in ("PROTOCOL", "Message")]
     assert all(function.__doc__ for function in functions)
+
+
+def test_a_proof_comes_with_the_result():
+    instance = bittp.generate(cities=8, items_per_city=2)
+    whole, best = (bittp.solve(instance, preset=name) for name in ["exact", "exact-score"])
+    assert whole.proof["proven"] and best.proof["proven"]
+    assert best.proof["upper_bound"] == pytest.approx(whole.score)
+    kept = bittp.solve(instance, preset="exact-score", set={"sampler.keep_tour": True}, start=best.solutions)
+    assert kept.proof["given_tour"] and kept.score == pytest.approx(best.score)
+    assert bittp.solve(instance, rounds=2).proof is None
+    with pytest.raises(bittp.InputError, match="none is given"):
+        bittp.solve(instance, preset="exact-score", set={"sampler.keep_tour": True})

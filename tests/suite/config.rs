@@ -69,7 +69,7 @@ fn mistakes_in_flags_name_the_flag() {
         ("--set sampler.typ=tabu", &["--set sampler.typ=tabu: sampler.typ: unknown key"]),
         ("--set sampler", &["KEY=VALUE"]),
         ("--set refiners.5.type=lea", &["a number from 0 to 1"]),
-        ("--set sampler.type=exact", &["at most 16 cities", "has 100 cities and 297 items"]),
+        ("--preset exact --set scalarizer.ratio=2", &["scalarizer.ratio", "a front has none"]),
         ("--preset paper --set scalarizer.type=weighted-sum", &["preset paper:", "has no bands"]),
         ("--preset paper --rounds 1 --set scalarizer.profit_bound=sampler", &["allow 2 rounds"]),
         ("--preset papr", &["paper"]),

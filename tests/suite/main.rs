@@ -15,6 +15,7 @@ mod instances;
 mod moves;
 mod oracle;
 mod packing;
+mod proofs;
 mod published;
 mod quadratic;
 mod quality;

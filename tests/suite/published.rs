@@ -43,13 +43,19 @@ fn the_four_city_example_gives_exactly_its_published_front() {
 }
 
 #[test]
-fn small_instances_reach_their_proven_optima() {
+fn the_published_optima_of_small_instances_are_reached_and_proven() {
     let Some(folder) = published().map(|folder| folder.join("data/small")) else { return };
     let desk = Desk::new();
     for row in rows(&folder.join("optima.csv")) {
         desk.copy(&folder.join(format!("{}.ttp", row["instance"])), "small.ttp");
         let score = desk.solve("small.ttp", "--rounds 40")["front"]["best_score"].as_f64().unwrap();
         assert!((score - row["best_ttp_score"].parse::<f64>().unwrap()).abs() < 1e-5, "{row:?}: {score}");
+        let record = desk.solve("small.ttp", "--preset exact-score --rounds 1");
+        assert!(
+            record["proof"]["proven"] == true
+                && close(record["proof"]["upper_bound"].as_f64().unwrap(), score),
+            "{row:?}"
+        );
     }
 }
 

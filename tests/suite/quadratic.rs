@@ -134,6 +134,25 @@ fn windows_improve_both_the_tour_and_the_packing_of_a_poor_start() {
 }
 
 #[test]
+fn the_preset_owes_its_front_to_the_solver() {
+    let desk = Desk::new();
+    let bounds = &desk.solve("example.ttp", "--rounds 6")["front"]["bounds"];
+    let volume = |solver: &str| {
+        let flags = format!(
+            "--preset qubo --rounds 6 --set sampler.windows=150 --set front.bounds={bounds} {solver}"
+        );
+        desk.solve("example.ttp", &flags)["front"]["hypervolume"].as_f64().unwrap()
+    };
+    let [own, random, drowned] = [
+        "",
+        "--set sampler.solver={type='random',reads=1}",
+        "--set sampler.solver={type='noisy',share=50,of='largest',solver={type='descent',reads=1}}",
+    ]
+    .map(volume);
+    assert!(own > 0.75 && random < own - 0.05 && drowned < own - 0.03, "{own} {random} {drowned}");
+}
+
+#[test]
 fn a_dry_run_prices_a_leap_run_with_no_token() {
     let desk = Desk::new();
     let printed = desk.run("solve example.ttp --preset paper-leap --dry-run").succeeds();

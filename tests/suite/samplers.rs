@@ -27,10 +27,10 @@ fn best_sample(name: &str, options: &str, instance: &Instance, subproblem: &Subp
 }
 
 proptest! {
-    #![proptest_config(seeded(150))]
+    #![proptest_config(seeded(2000))]
 
     #[test]
-    fn exact_agrees_with_brute_force_on_every_shape(seed: u64, cities in 1..7usize, items in 0..7usize, any_band: bool) {
+    fn exact_agrees_with_brute_force_on_every_shape(seed: u64, cities in 1..6usize, items in 0..7usize, any_band: bool) {
         let rng = &mut rng(seed);
         let instance = random_instance(rng, cities, items);
         let anchor = random_solution(rng, &instance);
@@ -41,6 +41,11 @@ proptest! {
         let (found, expected) = (best_sample("exact", "", &instance, &subproblem), oracle::optimum(&instance, &subproblem));
         prop_assert!(found.zip(expected).map_or(found == expected, |(a, b)| close(a, b)), "{found:?} {expected:?}");
     }
+
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
 
     #[test]
     fn searches_keep_to_every_shape_and_never_lose_their_start(seed: u64, cities in 1..40usize, items in 0..50usize) {

@@ -95,6 +95,7 @@ unsafe fn planned(
     let folder =
         (!plan.config_folder.is_null()).then(|| PathBuf::from(unsafe { read_text(plan.config_folder) }));
     let plan = Plan {
+        keeps_tour: false,
         instance: instance.as_ref(),
         uses_bands: plan.uses_bands,
         rounds: Some(plan.rounds).filter(|&rounds| rounds > 0),

@@ -14,9 +14,9 @@ pub(super) fn generated(cities: usize, items_per_city: usize) -> Instance {
     Generator::new(Cities::random(cities), items_per_city).generate().expect("the size is allowed")
 }
 
-/// By rising size.
+/// By rising size, and within quick reach of an exact method.
 pub(super) fn ordinary() -> Vec<Case> {
-    vec![("6 cities", generated(6, 1)), ("20 cities", generated(20, 2))]
+    vec![("6 cities", generated(6, 1)), ("15 cities", generated(15, 2))]
 }
 
 pub(super) fn edges() -> Vec<Case> {

@@ -90,6 +90,7 @@ impl Trial {
             uses_bands,
             rounds,
             linearize,
+            keeps_tour: false,
             config_folder: config_folder.as_deref(),
         };
         if let Err(refusal) = component.check_and_prepare(&plan) {

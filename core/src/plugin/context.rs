@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 use rand::SeedableRng;
 
 use super::tables::Tables;
-use super::{Cost, Tally};
-use crate::problem::{Evaluated, Instance, InvalidSolution, Objectives, Solution};
+use super::{Cost, Finding, Tally};
+use crate::problem::{Evaluated, Instance, InvalidSolution, Objectives, Solution, Tour};
 use crate::quality::Front;
 use crate::search::{self, KnapsackOptimum, Random, SearchSpace, Stop};
 
@@ -29,6 +29,14 @@ pub(crate) trait OwningRun: Debug + Sync + RefUnwindSafe {
     fn wants(&self, point: Objectives) -> bool;
     fn note(&self, text: String);
     fn stop(&self, reason: String);
+
+    /// The tour that the run is to keep.
+    fn given_tour(&self) -> Option<Tour> {
+        None
+    }
+
+    /// Proofs do not cross the C ABI.
+    fn establish(&self, _finding: Finding) {}
 }
 
 /// A component's access to the instance, randomness, its share of the budget, and the front.
@@ -36,7 +44,7 @@ pub(crate) trait OwningRun: Debug + Sync + RefUnwindSafe {
 pub struct Context<'a> {
     instance: &'a Instance,
     tables: &'a Tables,
-    run: &'a dyn OwningRun,
+    pub(crate) run: &'a dyn OwningRun,
     rng: Random,
     /// When this call's share of the time starts and ends.
     pub(crate) share: Option<(Instant, Instant)>,

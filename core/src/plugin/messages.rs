@@ -24,6 +24,8 @@ pub struct Plan<'a> {
     pub rounds: Option<u64>,
     /// Whether the orchestrator freezes the speeds of the subproblems.
     pub linearize: bool,
+    /// See [`Sampler::keeps_tour`](super::Sampler::keeps_tour).
+    pub keeps_tour: bool,
     /// The folder of the config file, if there is one. Paths among the options are relative to it.
     pub config_folder: Option<&'a Path>,
 }

@@ -27,6 +27,7 @@
 //! ```
 
 mod context;
+mod finding;
 mod messages;
 mod registry;
 mod tables;
@@ -34,6 +35,7 @@ mod traits;
 
 pub use context::Context;
 pub(crate) use context::OwningRun;
+pub(crate) use finding::{Finding, Limit};
 pub use messages::{Cost, Estimate, Plan, PluginError, Refusal, Round, RunState, Samples, Tally};
 pub use registry::{ComponentInfo, DuplicateName, Kind, OptionInfo, Registration, catalogue};
 #[doc(hidden)]

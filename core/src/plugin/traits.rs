@@ -26,6 +26,12 @@ pub trait Scalarizer: DynClone + Debug + Send + Sync {
         None
     }
 
+    /// Whether it poses a subproblem that [demands](crate::problem::Demand) a proof. The run record then always has a bound, and the
+    /// front is by default written whole.
+    fn asks_for_proof(&self) -> bool {
+        false
+    }
+
     /// Refuses bad options or a run that makes no sense, before any work starts.
     fn check(&self, _plan: &Plan) -> Result<(), Refusal> {
         Ok(())
@@ -57,6 +63,11 @@ pub trait Sampler: DynClone + Debug + Send + Sync {
     /// a host may call it on a spare copy to fail early.
     fn prepare(&mut self, _plan: &Plan) -> Result<(), Refusal> {
         Ok(())
+    }
+
+    /// Whether it only packs the tour that the run starts from. The run then needs starts that share one tour.
+    fn keeps_tour(&self) -> bool {
+        false
     }
 
     /// For a sampler that mostly waits: how many calls to run at once, whatever the number of cores.

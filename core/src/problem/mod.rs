@@ -12,7 +12,7 @@ pub use distance::Metric;
 pub use instance::{Instance, Item, Thief};
 pub use invalid::InvalidInstance;
 pub use solution::{Evaluated, InvalidSolution, Objectives, Packing, Solution, Tour};
-pub use subproblem::{FrozenSpeeds, ProfitBand, Subproblem};
+pub use subproblem::{Demand, FrozenSpeeds, ProfitBand, Subproblem};
 
 // Released paths of what lies in higher layers.
 #[doc(no_inline)]

@@ -68,6 +68,19 @@ impl FrozenSpeeds {
     }
 }
 
+/// What a scalarizer wants of a sampler that can prove its results. Other samplers just search.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Demand {
+    /// Good solutions.
+    #[default]
+    Search,
+    /// The subproblem's optimum, or else a bound on it.
+    Optimum,
+    /// Every point of the true front in the band, or else a bound on them. The starts are the front so far.
+    WholeFront,
+}
+
 /// Minimise `time_weight × time − profit_weight × profit`, perhaps within a band or at frozen speeds.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -84,12 +97,22 @@ pub struct Subproblem {
     pub starts: Vec<Solution>,
     /// How much work is wanted, as a multiple of the sampler's usual amount. The time share can cut it short.
     pub effort: f64,
+    /// Whether a proof is wanted.
+    pub demand: Demand,
 }
 
 impl Subproblem {
     /// A weighted sum.
     pub fn weighted(time_weight: f64, profit_weight: f64) -> Self {
-        Self { time_weight, profit_weight, band: None, frozen: None, starts: Vec::new(), effort: 1.0 }
+        Self {
+            time_weight,
+            profit_weight,
+            band: None,
+            frozen: None,
+            starts: Vec::new(),
+            effort: 1.0,
+            demand: Demand::Search,
+        }
     }
 
     /// The least time with a profit inside `band`.

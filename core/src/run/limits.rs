@@ -3,6 +3,7 @@
 use std::num::NonZero;
 use std::time::Duration;
 
+use super::config::MOST_POINTS;
 use super::{BudgetConfig, Config};
 use crate::files::solution_text_bytes;
 use crate::problem::Instance;
@@ -30,7 +31,7 @@ pub struct Limits {
     pub time_limit: Option<Duration>,
     /// By default all cores.
     pub threads: usize,
-    /// By default 1,000, or fewer where the solutions' file would pass 200 MB.
+    /// By default 1,000, or all of a front that is to be proven, but fewer where the solutions' file would pass 200 MB.
     pub max_points: usize,
     /// About the size of the solutions' file with that many points.
     pub output_bytes: usize,
@@ -43,8 +44,11 @@ impl Limits {
         let usual_secs = (10.0 * (size / 300.0).sqrt()).round().clamp(1.0, 600.0);
         let time = Duration::from_secs_f64(config.budget.time_limit_secs.unwrap_or(usual_secs));
         let bytes_each = solution_text_bytes(instance);
+        let is_whole =
+            config.scalarizer.asks_for_proof() && config.scalarizer.score_ratio(instance).is_none();
+        let usual_points = if is_whole { MOST_POINTS } else { USUAL_MAX_POINTS };
         let max_points =
-            config.front.max_points.unwrap_or((USUAL_OUTPUT_BYTES / bytes_each).clamp(2, USUAL_MAX_POINTS));
+            config.front.max_points.unwrap_or((USUAL_OUTPUT_BYTES / bytes_each).clamp(2, usual_points));
         Self {
             budget: config.budget.rounds.map_or(Budget::Time(time), Budget::Rounds),
             time_limit: (config.budget.rounds.is_none() || config.budget.time_limit_secs.is_some())

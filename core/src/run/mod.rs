@@ -14,6 +14,7 @@ mod limits;
 mod monitor;
 mod orchestrator;
 mod output;
+mod proof;
 mod record;
 mod schedule;
 mod workbench;
@@ -31,6 +32,6 @@ pub use orchestrator::{Progress, RunOptions, run};
 pub use output::RunOutput;
 pub use record::{
     ComponentRecord, Ending, FrontRecord, InstanceRecord, IterationRecord, KnapsackRecord, ProgressRecord,
-    RunRecord, ScoreRecord, SubproblemRecord, SubproblemStatus,
+    ProofRecord, RunRecord, ScoreRecord, SubproblemRecord, SubproblemStatus,
 };
 pub use workbench::Workbench;

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use super::history::History;
 use super::ledger::{Failure, Ledger, SCALARIZER};
 use super::output::Selection;
+use super::proof::Evidence;
 use super::schedule::{ARCHIVE_STREAM, SCALARIZER_STREAM, derive_seed, solve_round};
 use super::{Budget, Config, Ending, Keep, KnapsackRecord, Limits, Monitor, RunOutput, RunRecord};
 use crate::plugin::{OwningRun, ParetoArchive, PluginError, Round, RunState, Scalarizer};
@@ -67,7 +68,12 @@ pub fn run(
     let resolved_config = serde_json::to_value(limits.apply_to(config))?;
     let pool = rayon::ThreadPoolBuilder::new().num_threads(limits.threads).build()?;
 
-    let mut bench = Workbench::new(instance);
+    let (mut bench, score_ratio) = (Workbench::new(instance), config.scalarizer.score_ratio(instance));
+    let evidence = Evidence::new(config.given_tour(&options.starts)?, score_ratio);
+    if config.scalarizer.asks_for_proof() {
+        evidence.admit_the_obvious(instance);
+    }
+    bench.evidence = evidence.clone();
     bench.cancel = options.cancel;
     bench.max_points = limits.max_points;
     bench.keeps_offers = config.front.keep == Keep::All;
@@ -91,7 +97,8 @@ pub fn run(
             starts: Vec::new(),
             max_points: limits.max_points,
             bounds: config.front.bounds,
-            score_ratio: config.scalarizer.score_ratio(instance),
+            score_ratio,
+            evidence,
         },
     };
     Ok(pool.install(|| {

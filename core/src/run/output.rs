@@ -1,5 +1,6 @@
 //! The result of a run, at its end or on the way.
 
+use super::proof::Evidence;
 use super::{FrontRecord, RunRecord, ScoreRecord};
 use crate::problem::{Evaluated, Instance, Objectives};
 use crate::quality::{Bounds, Front, best_subset, select_points};
@@ -33,6 +34,7 @@ pub(super) struct Selection {
     pub bounds: Option<Bounds>,
     /// Set in a run for the single-objective score.
     pub score_ratio: Option<f64>,
+    pub evidence: Evidence,
 }
 
 impl Selection {
@@ -50,6 +52,7 @@ impl Selection {
             record.front.best_score = Some(best.score(renting_ratio));
             record.score = Some(ScoreRecord { renting_ratio, best });
         }
+        record.proof = self.evidence.verdict(&front, &record.front, self.max_points);
         RunOutput { front, record, history: Vec::new() }
     }
 

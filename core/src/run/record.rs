@@ -33,6 +33,9 @@ pub struct RunRecord {
     /// The result of a run for the single-objective score.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub score: Option<ScoreRecord>,
+    /// What the exact search has proven, if it was asked to or took part.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub proof: Option<ProofRecord>,
     /// The knapsack optimum, if a component asked for it.
     pub knapsack: Option<KnapsackRecord>,
     /// What components said to qualify the result.
@@ -64,6 +67,7 @@ impl RunRecord {
             rounds: 0,
             front: FrontRecord::of(&Front::default(), 0, None, instance),
             score: None,
+            proof: None,
             knapsack: None,
             notes: Vec::new(),
             components,
@@ -169,6 +173,20 @@ pub struct ScoreRecord {
     pub renting_ratio: f64,
     /// Its time and profit.
     pub best: Objectives,
+}
+
+/// Whether a result is the best there is, and how far from it at most.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ProofRecord {
+    /// Whether the score is the optimum, or the front the true one. Under a cap on points, the front is a part of the true one.
+    pub proven: bool,
+    /// No solution has a higher score, or no front a higher hypervolume within [`FrontRecord::bounds`]. None if there are no such bounds.
+    pub upper_bound: Option<f64>,
+    /// The upper bound less the run's own score or hypervolume.
+    pub gap: Option<f64>,
+    /// Whether all this holds only for the tour that the run was given, and not for all tours.
+    pub given_tour: bool,
 }
 
 /// The most profitable packing found.

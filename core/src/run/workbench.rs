@@ -7,8 +7,9 @@ use std::time::Instant;
 
 use rand::SeedableRng;
 
-use crate::plugin::{Context, OwningRun, Tables};
-use crate::problem::{Instance, Objectives};
+use super::proof::Evidence;
+use crate::plugin::{Context, Finding, OwningRun, Tables};
+use crate::problem::{Instance, Objectives, Tour};
 use crate::quality::Front;
 use crate::search::Random;
 
@@ -29,6 +30,7 @@ pub struct Workbench<'a> {
     pub(super) keeps_offers: bool,
     /// The archive's points when the round began.
     pub(super) known: Front<Objectives>,
+    pub(super) evidence: Evidence,
 }
 
 impl<'a> Workbench<'a> {
@@ -46,6 +48,7 @@ impl<'a> Workbench<'a> {
             max_points: 1000,
             keeps_offers: true,
             known: Front::default(),
+            evidence: Evidence::default(),
         }
     }
 
@@ -92,5 +95,13 @@ impl OwningRun for Workbench<'_> {
 
     fn stop(&self, reason: String) {
         _ = self.stop_reason.set(reason);
+    }
+
+    fn given_tour(&self) -> Option<Tour> {
+        self.evidence.tour.clone()
+    }
+
+    fn establish(&self, finding: Finding) {
+        self.evidence.admit(finding);
     }
 }

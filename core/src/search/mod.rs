@@ -5,6 +5,7 @@
 
 mod band;
 pub(crate) mod blind;
+pub(crate) mod exact;
 pub(crate) mod fit;
 mod graph;
 mod kernel;
@@ -32,4 +33,4 @@ pub(crate) use stop::Stop;
 pub use window::Window;
 
 // These take a context, and so are defined above the plugin layer.
-pub use crate::toolkit::{Start, fit_to, starting_point};
+pub use crate::toolkit::{ExactSearch, Start, fit_to, starting_point};

@@ -2,12 +2,14 @@
 //! public paths are under [`search`](crate::search) and [`quadratic`](crate::quadratic).
 
 mod decode;
+mod exact_search;
 mod start;
 mod tours;
 mod window_search;
 mod window_walk;
 
 pub use decode::{decode_samples, decode_states};
+pub use exact_search::ExactSearch;
 pub use start::{Start, fit_to, starting_point};
 pub use tours::{short_tour, shortest_tours};
 pub use window_search::WindowSearch;

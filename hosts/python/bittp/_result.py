@@ -39,6 +39,11 @@ class Result(Front):
         """The largest profit − renting ratio × time among the solutions; None without a ratio."""
         return self.record["front"]["best_score"]  # type: ignore[no-any-return]
 
+    @property
+    def proof(self) -> dict[str, Any] | None:
+        """`proven`, `upper_bound`, `gap` and `given_tour`, as in run.json; None if there was no exact search."""
+        return self.record.get("proof")
+
     def save(self, folder: FilePath, *, overwrite: bool = False) -> Path:
         """Writes front.f, front.x, run.json and report.html, as `bittp solve` does, and returns their folder."""
         return Path(self._compiled.save(self._record, folder, overwrite))

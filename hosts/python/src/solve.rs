@@ -88,7 +88,9 @@ impl Job {
                     .and_then(|()| Runner::new(instance.clone(), &self.layers, self.started))
             };
             let mut runner = in_session(session, build).map_err(bad_input)?;
-            runner.starts = starts.map(|starts| starts.entries.clone()).unwrap_or_default();
+            runner
+                .start_from(starts.map(|starts| starts.entries.clone()).unwrap_or_default(), "start")
+                .map_err(bad_input)?;
             runner.saves_history = out.as_ref().is_some_and(|&(.., history)| history);
             let folder =
                 out.map(|(path, overwrite, _)| RunFolder::prepare(Some(&path), "", overwrite)).transpose();

@@ -43,7 +43,27 @@ impl Preset {
         text: include_str!("../presets/qubo.toml"),
         base: Some(&Self::DEFAULT),
     };
-    pub const ALL: [Self; 5] = [Self::DEFAULT, Self::PAPER, Self::PAPER_LEAP, Self::SCORE, Self::QUBO];
+    const EXACT: Self = Self {
+        name: "exact",
+        summary: "The whole front with a proof, or else with a bound",
+        text: include_str!("../presets/exact.toml"),
+        base: Some(&Self::DEFAULT),
+    };
+    const EXACT_SCORE: Self = Self {
+        name: "exact-score",
+        summary: "The best score with a proof, or else with a bound",
+        text: include_str!("../presets/exact-score.toml"),
+        base: Some(&Self::EXACT),
+    };
+    pub const ALL: [Self; 7] = [
+        Self::DEFAULT,
+        Self::PAPER,
+        Self::PAPER_LEAP,
+        Self::SCORE,
+        Self::QUBO,
+        Self::EXACT,
+        Self::EXACT_SCORE,
+    ];
 
     /// The error says which names there are.
     pub fn named(name: &str) -> Result<Self, String> {

@@ -70,10 +70,9 @@ pub struct Runner {
     pub instance: Arc<Instance>,
     pub config: Config,
     pub limits: Limits,
-    /// Solutions to go on from.
-    pub starts: Vec<Evaluated>,
     /// Whether the folder gets `history.f`.
     pub saves_history: bool,
+    starts: Vec<Evaluated>,
     started: Instant,
 }
 
@@ -89,6 +88,19 @@ impl Runner {
         let config = layers.build(Some(&instance))?;
         let limits = Limits::new(&config, &instance);
         Ok(Self { instance, config, limits, starts: Vec::new(), saves_history: false, started })
+    }
+
+    /// Sets the solutions to go on from, which `source` names in an error. Call it even if there are none.
+    pub fn start_from(&mut self, starts: Vec<Evaluated>, source: &str) -> Result<(), InputError> {
+        self.config.given_tour(&starts).map_err(|cause| {
+            InputError::new(
+                source,
+                cause,
+                "give one tour, or solutions that share one; or unset `sampler.keep_tour`",
+            )
+        })?;
+        self.starts = starts;
+        Ok(())
     }
 
     /// Runs until the budget is spent or `cancel` is set, and saves into `folder` on the way and at the end. An error means that

@@ -2,7 +2,7 @@
 
 use bittp_core::plugin::Cost;
 use bittp_core::problem::Objectives;
-use bittp_core::run::{Config, Ending, Forecast, RunRecord, ScoreRecord};
+use bittp_core::run::{Config, Ending, Forecast, ProofRecord, RunRecord, ScoreRecord};
 use serde_json::{Value, json};
 
 pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
@@ -24,6 +24,8 @@ pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
         Some(score) => _ = rows.splice(..0, score_rows(score, record)),
         None => rows.extend(front_rows(record)),
     }
+
+    rows.extend(record.proof.map(|proof| ("Proof", describe_proof(proof, record))));
 
     if record.components.iter().all(|component| component.cost.jobs == 0) {
         rows.push(("QPU time", "none".into()));
@@ -51,6 +53,33 @@ pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
 
 fn describe(point: Objectives) -> String {
     format!("time {:.3}, profit {}", point.time, point.profit)
+}
+
+fn describe_proof(proof: ProofRecord, record: &RunRecord) -> String {
+    let tours = if proof.given_tour { "for the given tour" } else { "over all tours" };
+    let (measure, decimals) = if record.score.is_some() { ("score", 3) } else { ("hypervolume", 6) };
+    match proof.upper_bound.zip(proof.gap) {
+        _ if proof.proven && record.score.is_some() => format!("proven: the best score {tours}"),
+        _ if proof.proven && record.front.points == record.front.points_before_cap => {
+            format!("proven: the whole front {tours}")
+        }
+        _ if proof.proven => format!("proven: these points are on the true front {tours}, which has more"),
+        Some((bound, gap)) => {
+            // Rounded up, so that what is shown is a bound too.
+            let up = |value: f64, decimals: usize| {
+                let unit = 10_f64.powi(decimals as i32);
+                format!("{:.decimals$}", (value * unit).ceil() / unit)
+            };
+            let share = Some(100.0 * gap / (bound - gap).abs()).filter(|share| share.is_finite());
+            let share = share.map(|share| format!(" ({}%)", up(share, 4))).unwrap_or_default();
+            format!(
+                "not proven: {tours} the {measure} is at most {}, a gap of {}{share}",
+                up(bound, decimals),
+                up(gap, decimals)
+            )
+        }
+        None => format!("not proven {tours}, and there is no {measure} to bound"),
+    }
 }
 
 fn score_rows(
@@ -119,6 +148,7 @@ pub fn object(record: &RunRecord) -> Value {
         "fastest": front.fastest,
         "richest": front.richest,
         "best_score": front.best_score,
+        "proof": record.proof,
         "remote": remote,
         "notes": record.caveats(),
     })

@@ -11,6 +11,7 @@ mod plan;
 mod program;
 mod report;
 mod statistics;
+mod truth;
 
 pub use conclusion::{Conclusion, conclude};
 pub use execute::{Event, Executor, Store, perform_task_file};

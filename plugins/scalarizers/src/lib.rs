@@ -3,6 +3,7 @@
 mod adaptive;
 mod epsilon_constraint;
 mod pacing;
+mod proof;
 mod renting_ratio;
 mod single_round;
 mod weighted_sum;

@@ -9,10 +9,11 @@ use serde::{Deserialize, Serialize};
 pub use layers::ConfigLayers;
 
 use crate::plugin::{Kind, ParetoArchive, Plan, Refiner, Refusal, Sampler, Scalarizer};
-use crate::problem::Instance;
+use crate::problem::{Evaluated, Instance, Tour};
 use crate::quality::Bounds;
 
 const CONFIG_VERSION: u32 = 1;
+pub(super) const MOST_POINTS: usize = 10_000_000;
 
 /// The components of a run and its settings. [`ConfigLayers`] reads one.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -121,7 +122,7 @@ impl Config {
         Refusal::unless_within("budget.rounds", self.budget.rounds.unwrap_or(1), 1..=1_000_000_000)?;
         Refusal::unless_within("threads", self.threads.unwrap_or(1), 1..=1024)?;
         Refusal::unless_within("iteration.max", self.iteration.max, 1..=1000)?;
-        Refusal::unless_within("front.max_points", self.front.max_points.unwrap_or(1), 1..=10_000_000)?;
+        Refusal::unless_within("front.max_points", self.front.max_points.unwrap_or(1), 1..=MOST_POINTS)?;
 
         self.scalarizer.check(&self.plan(instance)).map_err(|refusal| refusal.within("scalarizer"))?;
         // A scalarizer in a library may have learnt only now whether it uses bands.
@@ -146,6 +147,19 @@ impl Config {
         Ok(config)
     }
 
+    /// The tour of the `starts`, if the sampler is to keep it. They must then have exactly one.
+    #[doc(hidden)]
+    pub fn given_tour(&self, starts: &[Evaluated]) -> Result<Option<Tour>, &'static str> {
+        match starts.first().map(|start| &start.solution().tour) {
+            _ if !self.sampler.keeps_tour() => Ok(None),
+            None => Err("the sampler is to keep the tour of the start, and none is given"),
+            Some(tour) if starts.iter().any(|start| start.solution().tour != *tour) => {
+                Err("the sampler is to keep the tour of the start, and the starts have different ones")
+            }
+            tour => Ok(tour.cloned()),
+        }
+    }
+
     /// The kind and label of each component, in the order that a solution passes through them.
     pub fn labels(&self) -> Vec<(Kind, String)> {
         let mut labels =
@@ -161,6 +175,7 @@ impl Config {
             uses_bands: self.scalarizer.uses_bands(),
             rounds: self.budget.rounds,
             linearize: self.iteration.linearize,
+            keeps_tour: self.sampler.keeps_tour(),
             config_folder: self.folder.as_deref(),
         }
     }

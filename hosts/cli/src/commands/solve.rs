@@ -85,9 +85,9 @@ impl Solve {
         }
         let mut runner = Runner::new(self.instance.read()?.into(), &layers, started)?;
         runner.saves_history = self.history;
-        if let Some(path) = &self.start {
-            runner.starts = read_starts(path, &runner.instance)?;
-        }
+        let starts = self.start.as_ref().map(|path| read_starts(path, &runner.instance)).transpose()?;
+        let source = self.start.as_ref().map_or("--start".to_owned(), |path| path.display().to_string());
+        runner.start_from(starts.unwrap_or_default(), &source)?;
         if self.dry_run {
             self.announce(&runner);
             return self.print_plan(out, &runner);

@@ -4,6 +4,7 @@ mod answer;
 mod caveats;
 mod comparison;
 mod frame;
+mod gaps;
 mod ranking;
 mod run_result;
 #[cfg(test)]
@@ -15,6 +16,7 @@ use bittp_core::quality::Front;
 pub(crate) use comparison::{Comparison, Finding};
 use comparison::{Family, Sample, pairs};
 use frame::Frame;
+use gaps::Optimum;
 use ranking::Ranking;
 pub(crate) use run_result::{RunResult, Status};
 use run_result::{load, measure};
@@ -34,6 +36,8 @@ pub(crate) struct CaseResult<'a> {
     pub case: &'a Case,
     pub frame: Option<Frame>,
     pub target: Option<f64>,
+    /// If the reference or a contender has proven it.
+    pub optimum: Option<Optimum>,
     /// One per contender.
     pub groups: Vec<Group<'a>>,
     /// The merged non-dominated set of all runs.
@@ -91,6 +95,8 @@ fn analyse_case<'a>(
         all.extend_from_slice(&result.front);
         results.push(result);
     }
+    let truth = case.truth.clone().or_else(|| results.iter().find_map(|result| result.truth.clone()));
+    all.extend(truth.iter().flat_map(|truth| truth.iter()));
     let merged: Front<Objectives> = all.iter().copied().collect();
     let frame = Frame::new(case.bounds, &merged, &all).filter(|_| case.renting_ratio.is_none());
     if let Some(frame) = frame {
@@ -131,7 +137,8 @@ fn analyse_case<'a>(
     let tests = Family::of_samples(&samples, pairs(study.rival_count()), tester);
     let ablations = controls.filter_map(|(index, contender)| Some((contender.control.as_ref()?.of, index)));
     let ablations = Family::of_samples(&samples, ablations, tester);
-    Ok(CaseResult { case, frame, target, merged, tests, ablations, groups })
+    let optimum = truth.and_then(|truth| Optimum::new(truth, case, frame));
+    Ok(CaseResult { case, frame, target, optimum, merged, tests, ablations, groups })
 }
 
 fn samples_of<'a>(groups: &'a [Group]) -> Vec<Sample<'a>> {

@@ -11,6 +11,7 @@ use super::frame::Frame;
 use crate::execute::{ComponentShare, Outcome, Store};
 use crate::files::read_json;
 use crate::plan::{BoundsRule, Case, Run, Work};
+use crate::truth::is_truth;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Status {
@@ -28,6 +29,8 @@ pub(crate) struct RunResult<'a> {
     pub seconds: Option<f64>,
     pub front: Front<Objectives>,
     pub is_thinned: bool,
+    /// Its points before any thinning, if it has proven them.
+    pub truth: Option<Front<Objectives>>,
     /// Whether its message tells of points outside the bounds.
     pub lies_outside: bool,
     pub components: Vec<ComponentShare>,
@@ -53,6 +56,7 @@ pub(super) fn load<'a>(run: &'a Run, case: &Case, store: &Store) -> Result<RunRe
         seconds: None,
         front: Front::default(),
         is_thinned: false,
+        truth: None,
         lies_outside: false,
         components: Vec::new(),
         indicators: None,
@@ -81,6 +85,9 @@ pub(super) fn load<'a>(run: &'a Run, case: &Case, store: &Store) -> Result<RunRe
             // An earlier release stored fewer of a run's caveats than its record shows.
             let record =
                 task.build.as_ref().and_then(|_| read_json::<RunRecord>(&folder.join("run.json")).ok());
+            let is_proven =
+                record.as_ref().is_some_and(|record| is_truth(record, &result.front, case.renting_ratio));
+            result.truth = is_proven.then(|| result.front.clone());
             result.message = failure.unwrap_or(record.map_or(notes, |record| record.caveats()).join("; "));
             result.folder = folder.strip_prefix(&store.root).ok().map(PathBuf::from);
             (result.seconds, result.components) = (Some(seconds), components);

@@ -22,6 +22,7 @@ pub struct StudyFile {
     pub max_points: Option<Spanned<usize>>,
     pub budget: Option<Spanned<BudgetConfig>>,
     pub bounds: Option<Spanned<BoundsEntry>>,
+    pub reference: Option<Spanned<String>>,
     pub target: Option<Spanned<Target>>,
     pub tolerance: Option<Spanned<f64>>,
     #[serde(default)]

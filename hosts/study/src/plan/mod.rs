@@ -14,6 +14,7 @@ use std::path::{Path, PathBuf};
 
 use bittp_core::files::{InputError, read_runs};
 use bittp_core::problem::{Instance, Objectives};
+use bittp_core::quality::Front;
 use bittp_report::Measure;
 use bittp_runner::instance_name;
 use serde::{Deserialize, Serialize};
@@ -32,6 +33,7 @@ use watched::{Watched, Watcher};
 
 use crate::files::{digest, slug};
 use crate::program::Program;
+use crate::truth::read_truth;
 
 const MOST_RUNS: usize = 1_000_000;
 /// Published fronts round their times, which moves a hypervolume by less than this.
@@ -59,6 +61,8 @@ pub(crate) struct Case {
     /// Set if the study measures the score.
     pub renting_ratio: Option<f64>,
     pub max_points: Option<usize>,
+    /// From the study's `reference`.
+    pub truth: Option<Front<Objectives>>,
 }
 
 pub(crate) struct Contender {
@@ -129,6 +133,7 @@ impl Study {
             bounds,
             renting_ratio: None,
             max_points: cap.or(own_cap),
+            truth: None,
         };
 
         let contender = |(variant, control): (&Variant, _)| Contender {
@@ -161,6 +166,10 @@ impl Study {
                     )
                 };
                 study.cases[case].renting_ratio = Some(instance.renting_ratio().ok_or_else(missing)?);
+            }
+            if let Some(pattern) = &file.reference {
+                let folder = source.folder.join(pattern.get_ref().replace("{instance}", name));
+                study.cases[case].truth = read_truth(&folder, instance, study.cases[case].renting_ratio)?;
             }
             let terms = Terms { name, path, instance, threads, max_points: study.cases[case].max_points };
             let fingerprint = json!([instance.fingerprint(), instance.renting_ratio()]).to_string();

@@ -29,6 +29,7 @@ pub fn study_report(analysis: &Analysis) -> Result<Vec<Document>, String> {
     documents.extend(pairs.documents("pairs"));
     documents.extend(contributions.documents("contributions"));
     documents.extend(tables::summary(analysis, &analysis.cases).documents("summary"));
+    documents.extend(tables::gaps(analysis, &analysis.cases).documents("gaps"));
     documents.extend(verdicts::tests(analysis, &analysis.cases).documents("tests"));
     documents.extend(verdicts::friedman(analysis).documents("friedman"));
     documents.extend(tables::bounds(analysis).documents("bounds"));
@@ -149,9 +150,10 @@ fn shortened(mut table: Table) -> Table {
 
 fn section(analysis: &Analysis, case: &CaseResult, drawn: &[Figure]) -> Value {
     let alone = std::slice::from_ref(case);
-    let [summary, tests] = [tables::summary(analysis, alone), verdicts::tests(analysis, alone)];
-    let [summary, tests] = [summary, tests]
+    let tables =
+        [tables::summary(analysis, alone), tables::gaps(analysis, alone), verdicts::tests(analysis, alone)];
+    let [summary, gaps, tests] = tables
         .map(|table| (!table.rows.is_empty()).then(|| shortened(table.narrowed(&table.columns[1..])).html()));
     let figures: Vec<Value> = drawn.iter().map(Figure::inline).collect();
-    context! { name => case.case.name, bounds => case.describe_bounds(), summary, tests, figures }
+    context! { name => case.case.name, bounds => case.describe_bounds(), summary, gaps, tests, figures }
 }

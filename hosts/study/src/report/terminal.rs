@@ -30,6 +30,11 @@ pub fn terminal_summary(analysis: &Analysis) -> String {
         ranks.rows.truncate(MOST_ROWS);
         text += &format!("Across instances\n{}\n", ranks.plain());
     }
+    let gaps = tables::gaps(analysis, &analysis.cases);
+    if (1..=MOST_ROWS).contains(&gaps.rows.len()) {
+        let columns = ["instance", "contender", "optimum", "gap_percent", "found_optimum", "runs"];
+        text += &format!("Against the proven optimum\n{}\n", gaps.narrowed(&columns).plain());
+    }
     let contributions = verdicts::contributions(analysis);
     if (1..=MOST_ROWS).contains(&contributions.rows.len()) {
         let columns = ["contender", "instance", "component", "replaced_by", "gain", "low", "high", "with_it"];

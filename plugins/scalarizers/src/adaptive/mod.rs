@@ -20,7 +20,7 @@ use tuning::*;
 /// limit the last rounds only fill the front.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-struct Adaptive {
+pub struct Adaptive {
     /// The subproblems in a round. Under a time limit it is rounded up to a multiple of the threads, and is less if time is short.
     batch: usize,
     /// The share of them that are scouts at first, on instances of up to 400 cities.

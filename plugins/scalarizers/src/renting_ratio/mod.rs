@@ -12,7 +12,7 @@ use lines::Lines;
 /// The first round asks for the shortest tour. Then several lines of tours race, and the rounds narrow to the best one.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-struct RentingRatio {
+pub struct RentingRatio {
     /// The price of a unit of time. If unset, the instance's.
     ratio: Option<f64>,
     /// The lines that race at first on 2,000 cities. A larger instance has fewer, and a smaller one up to four times as many.
@@ -24,6 +24,12 @@ struct RentingRatio {
 impl Default for RentingRatio {
     fn default() -> Self {
         Self { ratio: None, lines: 9, race: Lines::default() }
+    }
+}
+
+impl RentingRatio {
+    pub fn at(ratio: Option<f64>) -> Self {
+        Self { ratio, ..Self::default() }
     }
 }
 

@@ -1,0 +1,23 @@
+//! Exact search: dynamic programming over partial solutions, which are dropped only when another dominates them or a bound rules them out.
+//!
+//! A [`Pass`](pass::Pass) finds what reaches a floor on a weighted sum, over [`all_tours`] or on a [`given_tour`]. Every bound is a
+//! function of its own in [`lines`] or [`plain_bounds`]. [`optimum`] and [`front`] choose the passes that make a proof.
+
+mod all_tours;
+mod front;
+mod given_tour;
+mod labels;
+mod lines;
+mod optimum;
+mod pass;
+mod plain_bounds;
+mod prover;
+mod table;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use front::prove_front;
+pub(crate) use optimum::prove_optimum;
+pub(crate) use pass::Halt;
+pub(crate) use plain_bounds::least_time;
+pub(crate) use prover::Prover;

@@ -1,0 +1,115 @@
+//! The exact search as a sampler calls it. It alone tells the run what is proven.
+
+use super::start::{fit_to, starting_point};
+use crate::plugin::{Context, Finding, Limit, Samples};
+use crate::problem::{Demand, Evaluated, Objectives, Packing, Solution, Subproblem, Tour};
+use crate::quality::Front;
+use crate::search::exact::{Halt, Prover, least_time, prove_front, prove_optimum};
+use crate::search::fit::best_of;
+
+/// Up to this many cities and items together the whole front costs next to nothing, so every call offers it.
+const MOST_ELEMENTS_OF_A_TINY_INSTANCE: usize = 24;
+/// A proof leaves this share of the run's time for putting its result together.
+const CLOSING_SHARE: f64 = 0.02;
+
+/// Solves a subproblem to proven optimality, or as far as time and memory allow.
+#[derive(Clone, Copy, Debug)]
+pub struct ExactSearch {
+    keeps_tour: bool,
+    memory_mb: usize,
+}
+
+impl ExactSearch {
+    /// If it `keeps_tour`, it packs the run's given tour, or else that of the first start. `memory_mb` caps the tables of one call.
+    pub fn new(keeps_tour: bool, memory_mb: usize) -> Self {
+        Self { keeps_tour, memory_mb }
+    }
+
+    /// The best solution. The points of a front are offered.
+    pub fn sample(&self, subproblem: &Subproblem, context: &mut Context) -> Samples {
+        let given = context.run.given_tour().or_else(|| Some(subproblem.starts.first()?.tour.clone()));
+        let (instance, tour) = (context.instance(), given.filter(|_| self.keeps_tour));
+        if self.keeps_tour && tour.is_none() {
+            context.note("a subproblem had no start, and so no tour to keep");
+            return Samples::default();
+        }
+        let known = known_solutions(subproblem, tour.as_ref(), context);
+        let mut best = match best_of(subproblem, known.iter().cloned(), instance).as_ref().or(known.first()) {
+            Some(start) => fit_to(subproblem, start.solution(), context),
+            None => starting_point(subproblem, context),
+        };
+
+        let closing = context.run_time_left().map(|left| left.mul_f64(CLOSING_SHARE));
+        let stop = || context.run_is_ending() || context.run.recalls() || context.run_time_left() < closing;
+        let time = least_time(instance, tour.as_ref(), &stop);
+        let prover = Prover {
+            instance,
+            space: context.space(),
+            tour: tour.as_ref(),
+            ideal: Objectives { time, profit: context.knapsack_optimum().upper_bound },
+            most_bytes: self.memory_mb.saturating_mul(1_000_000),
+            stop: &stop,
+        };
+        let Subproblem { time_weight, profit_weight, band, demand, ref frozen, .. } = *subproblem;
+        let (is_free, mut front, mut steps) = (band.is_none() && frozen.is_none(), Front::default(), 0);
+        // The whole front holds the optimum of any weights.
+        if !(is_free && demand == Demand::WholeFront) {
+            let optimum = prove_optimum(&prover, subproblem, best.as_ref());
+            let limit = Limit::Score {
+                ratio: time_weight / profit_weight,
+                most: -optimum.least_cost / profit_weight,
+            };
+            self.report(&prover, (is_free && profit_weight > 0.0).then_some(limit), optimum.halt, context);
+            (best, steps) = (optimum.best.and_then(|best| instance.evaluate(best).ok()), optimum.steps);
+        }
+        let is_tiny = instance.city_count() + instance.items().len() <= MOST_ELEMENTS_OF_A_TINY_INSTANCE;
+        if demand == Demand::WholeFront || demand == Demand::Search && is_tiny && frozen.is_none() {
+            let whole = prove_front(
+                &prover,
+                subproblem.allowed_profits(),
+                with_richest(known.into_iter().chain(best.clone()), context),
+            );
+            self.report(&prover, band.is_none().then_some(Limit::Front(whole.ceiling)), whole.halt, context);
+            (front, steps) = (whole.found, steps + whole.steps);
+        }
+        context.count_steps(steps);
+        front.iter().for_each(|found| context.offer(found.solution().clone()));
+        let best = best_of(subproblem, best.into_iter().chain(front), instance);
+        best.iter().map(|best| best.solution().clone()).collect()
+    }
+
+    fn report(&self, prover: &Prover, limit: Option<Limit>, halt: Option<Halt>, context: &Context) {
+        if let Some(limit) = limit {
+            context.run.establish(Finding { tour: prover.tour.cloned(), limit, is_tight: halt.is_none() });
+        }
+        let cause = match halt {
+            None => return,
+            Some(Halt::Time) => "ran out of time".to_owned(),
+            Some(Halt::Memory) => format!("needs more than {} MB (`memory_mb`)", self.memory_mb),
+        };
+        context.note(format!("the exact search {cause}, so its result is not proven optimal"));
+    }
+}
+
+/// The starts. If a tour is kept, those that have it, and that tour with nothing picked.
+fn known_solutions(subproblem: &Subproblem, tour: Option<&Tour>, context: &Context) -> Vec<Evaluated> {
+    let unloaded = tour.map(|tour| Solution {
+        tour: tour.clone(),
+        packing: Packing::empty(context.instance().items().len()),
+    });
+    let starts = subproblem.starts.iter().filter(|start| tour.is_none_or(|tour| *tour == start.tour));
+    starts.cloned().chain(unloaded).filter_map(|start| context.instance().evaluate(start).ok()).collect()
+}
+
+/// Beyond the richest known point there is no time to prune against, so the knapsack optimum is put on that point's tour.
+fn with_richest(known: impl Iterator<Item = Evaluated>, context: &Context) -> Front<Evaluated> {
+    let mut front: Front<Evaluated> = known.collect();
+    let fill = |richest: &Evaluated| Solution {
+        tour: richest.solution().tour.clone(),
+        packing: context.knapsack_optimum().packing.clone(),
+    };
+    if let Some(Ok(full)) = front.last().map(|richest| context.instance().evaluate(fill(richest))) {
+        front.insert(full);
+    }
+    front
+}

@@ -1,0 +1,46 @@
+//! How far runs are from a proven front or score.
+
+use bittp_core::problem::Objectives;
+use bittp_core::quality::{Front, hypervolume};
+
+use super::frame::Frame;
+use super::run_result::RunResult;
+use crate::plan::{Case, Work};
+
+/// Scores of one solution, as two programs add them up, differ by less than this share.
+const SCORE_ROUNDING: f64 = 1e-9;
+
+pub(crate) struct Optimum {
+    /// The true front's hypervolume, or the best score.
+    pub value: f64,
+    /// The true front, where that is what counts.
+    front: Option<Front<Objectives>>,
+}
+
+impl Optimum {
+    pub(super) fn new(truth: Front<Objectives>, case: &Case, frame: Option<Frame>) -> Option<Self> {
+        Some(match case.renting_ratio {
+            Some(ratio) => {
+                Self { value: truth.iter().map(|point| point.score(ratio)).reduce(f64::max)?, front: None }
+            }
+            None => Self { value: hypervolume(&frame?.shifted(&truth), frame?.bounds), front: Some(truth) },
+        })
+    }
+
+    /// The share of the true front's points that a run has, up to the rounding of published times.
+    pub fn share_found(&self, run: &RunResult) -> Option<f64> {
+        let is_found = |point: &&Objectives| {
+            let richer = run.front.get(run.front.partition_point(|own| own.profit < point.profit));
+            richer.is_some_and(|own| Objectives { profit: point.profit, ..*own }.agree_with(**point))
+        };
+        self.front.as_ref().map(|front| front.iter().filter(is_found).count() as f64 / front.len() as f64)
+    }
+
+    /// The study's `tolerance` is only for scores that were rounded for print.
+    pub fn is_reached(&self, run: &RunResult, tolerance: f64) -> bool {
+        let slack =
+            if matches!(run.run.work, Work::Task(_)) { SCORE_ROUNDING * self.value.abs() } else { tolerance };
+        self.share_found(run)
+            .map_or(run.value.is_some_and(|value| value >= self.value - slack), |share| share == 1.0)
+    }
+}
