@@ -50,6 +50,10 @@ fn the_published_optima_of_small_instances_are_reached_and_proven() {
         desk.copy(&folder.join(format!("{}.ttp", row["instance"])), "small.ttp");
         let score = desk.solve("small.ttp", "--rounds 40")["front"]["best_score"].as_f64().unwrap();
         assert!((score - row["best_ttp_score"].parse::<f64>().unwrap()).abs() < 1e-5, "{row:?}: {score}");
+        // Each city doubles the time, so the larger ones are left to the benchmark.
+        if Instance::read(&desk.path("small.ttp")).unwrap().city_count() > 17 {
+            continue;
+        }
         let record = desk.solve("small.ttp", "--preset exact-score --rounds 1");
         assert!(
             record["proof"]["proven"] == true

@@ -26,6 +26,49 @@ struct Stretch<'a> {
     instance: &'a Instance,
     found: &'a mut Front<Evaluated>,
     band: ProfitBand,
+    weights: Weights,
+    /// A new point with more value shows that the stretch is far from straight, and better cut anew.
+    most_value: f64,
+    is_bent: bool,
+}
+
+impl<'a> Stretch<'a> {
+    /// The one that begins where `rest` does.
+    fn first_of(
+        rest: ProfitBand,
+        found: &'a mut Front<Evaluated>,
+        most_bulge: f64,
+        instance: &'a Instance,
+    ) -> Self {
+        let poorer = found.partition_point(|known| known.objectives().profit < rest.min);
+        let (weights, max, most_value) = match poorer {
+            _ if poorer == found.len() => (Weights::new(1.0, 0.0), rest.max, f64::INFINITY),
+            0 => (Weights::new(0.0, 1.0), found[0].objectives().profit, f64::INFINITY),
+            _ => straight_part(&found[poorer - 1..], most_bulge),
+        };
+        Self {
+            instance,
+            found,
+            band: ProfitBand { max: max.min(rest.max), ..rest },
+            weights,
+            most_value,
+            is_bent: false,
+        }
+    }
+}
+
+/// Cuts `part` at its peak until it is straight. Gives its weights, its last profit, and the value that would bend it.
+fn straight_part(mut part: &[Evaluated], most_bulge: f64) -> (Weights, u64, f64) {
+    loop {
+        let (first, last) = (part[0].objectives(), part[part.len() - 1].objectives());
+        let weights = Weights::new(last.time - first.time, (last.profit - first.profit) as f64);
+        let (value, allowance) =
+            (|at: usize| weights.value(part[at].objectives()), most_bulge * weights.profit);
+        match (1..part.len() - 1).max_by(|&a, &b| value(a).total_cmp(&value(b))) {
+            Some(peak) if value(peak) > value(0) + allowance => part = &part[..=peak],
+            _ => return (weights, last.profit, value(0) + 2.0 * allowance),
+        }
+    }
 }
 
 impl Quest for Stretch<'_> {
@@ -50,25 +93,31 @@ impl Quest for Stretch<'_> {
     fn meet(&mut self, point: Objectives, build: &dyn Fn() -> Solution) {
         if self.found.admits(point) {
             self.found.insert(self.instance.evaluate(build()).expect("a label keeps to the capacity"));
+            self.is_bent |= self.weights.value(point) > self.most_value;
         }
+    }
+
+    fn is_given_up(&self) -> bool {
+        self.is_bent
     }
 }
 
 /// Finds each point of the true front whose profit lies in `band`.
 pub(crate) fn prove_front(prover: &Prover, band: ProfitBand, mut found: Front<Evaluated>) -> WholeFront {
     let (mut lines, mut unproven, mut halt, mut steps) = (Vec::new(), Vec::new(), None, 0);
-    let most_bulge = BULGE * prover.ideal.profit as f64 / prover.instance.items().len() as f64;
-    for (stretch, weights) in stretches(&found, prover.ideal.profit, most_bulge) {
-        let band = ProfitBand { min: stretch.min.max(band.min), max: stretch.max.min(band.max) };
-        if band.min > band.max {
-            continue;
-        }
-        let terms = Terms { weights, band, dominance: Dominance::Both, frozen: None };
+    let most_bulge = BULGE * prover.ideal.profit as f64 / prover.instance.items().len().max(1) as f64;
+    let mut rest = ProfitBand { max: band.max.min(prover.ideal.profit), ..band };
+    while rest.min <= rest.max {
+        let mut stretch = Stretch::first_of(rest, &mut found, most_bulge, prover.instance);
+        let (band, weights) = (stretch.band, stretch.weights);
         let outcome =
-            prover.pursue(&mut Stretch { instance: prover.instance, found: &mut found, band }, terms);
-        lines.push((weights, outcome.ceiling));
-        unproven.extend(outcome.halt.map(|_| (band, (weights, outcome.unmet))));
-        (halt, steps) = (halt.or(outcome.halt), steps + outcome.steps);
+            prover.pursue(&mut stretch, Terms { weights, band, dominance: Dominance::Both, frozen: None });
+        lines.extend(outcome.ceiling.is_finite().then_some((weights, outcome.ceiling)));
+        steps += outcome.steps;
+        if !stretch.is_bent {
+            unproven.extend(outcome.halt.map(|_| (band, (weights, outcome.unmet))));
+            (halt, rest.min) = (halt.or(outcome.halt), band.max + 1);
+        }
     }
     let roofs = unproven
         .into_iter()
@@ -78,38 +127,11 @@ pub(crate) fn prove_front(prover: &Prover, band: ProfitBand, mut found: Front<Ev
 
 /// A staircase over all points in `band` that take `least_time` or more and lie under each of `lines`. A value of at most v at a profit
 /// of at least p takes a time of at least (weighted p − v) / the weight on time, and each step joins that time to its highest profit.
-pub(super) fn roof(
-    band: ProfitBand,
-    least_time: f64,
-    lines: Vec<(Weights, f64)>,
-) -> impl Iterator<Item = Objectives> {
+fn roof(band: ProfitBand, least_time: f64, lines: Vec<(Weights, f64)>) -> impl Iterator<Item = Objectives> {
     let width = (band.max - band.min) / CEILING_STEPS + 1;
     (band.min..=band.max).step_by(width as usize).map(move |least| {
         let sloped = lines.iter().filter(|line| line.0.time > 0.0);
         let times = sloped.map(|(weights, value)| (weights.profit * least as f64 - value) / weights.time);
         Objectives { time: times.fold(least_time, f64::max), profit: band.max.min(least + width - 1) }
     })
-}
-
-/// Bands that cover the profits from 0 to `most_profit`, each with its weights.
-fn stretches(known: &Front<Evaluated>, most_profit: u64, most_bulge: f64) -> Vec<(ProfitBand, Weights)> {
-    let points: Vec<Objectives> = known.iter().map(Evaluated::objectives).collect();
-    let mut all = Vec::from_iter(
-        points.first().map(|first| (ProfitBand { min: 0, max: first.profit }, Weights::new(0.0, 1.0))),
-    );
-    let mut open = Vec::from_iter((points.len() > 1).then_some(&points[..]));
-    while let Some(part) = open.pop() {
-        let (first, last) = (part[0], part[part.len() - 1]);
-        let weights = Weights::new(last.time - first.time, (last.profit - first.profit) as f64);
-        let bulge = |at: usize| weights.value(part[at]) - weights.value(first);
-        match (1..part.len() - 1).max_by(|&a, &b| bulge(a).total_cmp(&bulge(b))) {
-            Some(peak) if bulge(peak) > most_bulge * weights.profit => {
-                open.extend([&part[peak..], &part[..=peak]])
-            }
-            _ => all.push((ProfitBand { min: first.profit + 1, max: last.profit }, weights)),
-        }
-    }
-    let beyond = ProfitBand { min: points.last().map_or(0, |last| last.profit + 1), max: most_profit };
-    all.push((beyond, Weights::new(1.0, 0.0)));
-    all
 }

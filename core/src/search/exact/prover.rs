@@ -31,6 +31,11 @@ pub(super) trait Quest {
     fn worst_wanted(&self, weights: Weights) -> Option<Objectives>;
 
     fn meet(&mut self, point: Objectives, build: &dyn Fn() -> Solution);
+
+    /// Whether no more passes are wanted. The outcome then proves nothing but its ceiling.
+    fn is_given_up(&self) -> bool {
+        false
+    }
 }
 
 pub(super) struct Terms<'a> {
@@ -100,7 +105,7 @@ impl Prover<'_> {
                 }
             })?;
             outcome.unmet = level;
-            if level == wanted {
+            if level == wanted || quest.is_given_up() {
                 break;
             }
         }
