@@ -11,10 +11,12 @@ from collections.abc import Callable
 from pathlib import Path
 
 import package
+import proofs
 import quadratic
 import score
 import survey
 import tables
+import windows
 from measure import REPOSITORY, Bench, instance_file
 from tables import Case
 
@@ -34,6 +36,10 @@ SECTIONS = [
     "solvers",
     "export",
     "samplers",
+    "windows",
+    "ablation",
+    "proofs",
+    "packing",
 ]
 
 
@@ -71,6 +77,7 @@ def main() -> None:
     parser.add_argument(
         "--survey", type=Path, help="the CSV file of the survey's records; without it their table stays"
     )
+    parser.add_argument("--optima", type=Path, help="the CSV file of proven scores; without it their table stays")
     parser.add_argument("--only", nargs="+", choices=SECTIONS, default=SECTIONS, help="the tables to rewrite")
     parser.add_argument("--checker", type=Path, help="a Python script that scores each front independently")
     parser.add_argument("--resume", action="store_true", help="keep the runs that the last call finished")
@@ -101,9 +108,14 @@ def main() -> None:
         "solvers": lambda: quadratic.solvers(cases[0], scratch),
         "export": lambda: quadratic.export(cases[0], scratch),
         "samplers": lambda: quadratic.samplers(bench, cases[0], scratch),
+        "windows": lambda: windows.preset(bench, cases),
+        "ablation": lambda: windows.ablation(bench, cases),
+        "proofs": lambda: proofs.all_tours(arguments.optima, scratch),
+        "packing": lambda: proofs.given_tours(cases, scratch),
     }
+    inputs = {"score": arguments.scores, "survey": arguments.survey, "proofs": arguments.optima}
     for section in arguments.only:
-        if section == "score" and not arguments.scores or section == "survey" and not arguments.survey:
+        if not inputs.get(section, True):
             continue
         text = makers[section]()
         opening, closing = f"<!-- {section} -->\n", f"<!-- /{section} -->"

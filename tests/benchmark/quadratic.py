@@ -33,7 +33,8 @@ def solvers(case: Case, scratch: Path) -> str:
     models: dict[str, Terms] = {
         "Dense, 500 variables": random_qubo(500, 1.0),
         "Sparse, 1,000 variables of degree 8": random_qubo(1000, 0.008),
-        "Window of 10 cities": windows["tour"],
+        "Window of 5 pieces": windows["pieces"],
+        "Window of moves and items": windows["moves"],
         "Window of 100 items": windows["items"],
     }
     qubo_file, solver_file = scratch / "qubo.json", scratch / "solver.toml"

@@ -4,11 +4,16 @@ use super::start::{fit_to, starting_point};
 use crate::plugin::{Context, Finding, Limit, Samples};
 use crate::problem::{Demand, Evaluated, Objectives, Packing, Solution, Subproblem, Tour};
 use crate::quality::Front;
+use crate::search::Packer;
 use crate::search::exact::{Halt, Prover, least_time, prove_front, prove_optimum};
 use crate::search::fit::best_of;
 
 /// Up to this many cities and items together the whole front costs next to nothing, so every call offers it.
 const MOST_ELEMENTS_OF_A_TINY_INSTANCE: usize = 24;
+const LARGEST_UNSEARCHED_FRONT: usize = 2;
+const OUTLINE_RATES: usize = 1000;
+/// The highest of them over the lowest.
+const OUTLINE_RATE_SPAN: f64 = 1e4;
 /// A proof leaves this share of the run's time for putting its result together.
 const CLOSING_SHARE: f64 = 0.02;
 
@@ -67,13 +72,17 @@ impl ExactSearch {
             let whole = prove_front(
                 &prover,
                 subproblem.allowed_profits(),
-                with_richest(known.into_iter().chain(best.clone()), context),
+                outline(known.into_iter().chain(best.clone()).collect(), context),
             );
             self.report(&prover, band.is_none().then_some(Limit::Front(whole.ceiling)), whole.halt, context);
             (front, steps) = (whole.found, steps + whole.steps);
         }
         context.count_steps(steps);
-        front.iter().for_each(|found| context.offer(found.solution().clone()));
+        for found in front.iter() {
+            if context.wants(found.objectives()) {
+                context.offer(found.solution().clone());
+            }
+        }
         let best = best_of(subproblem, best.into_iter().chain(front), instance);
         best.iter().map(|best| best.solution().clone()).collect()
     }
@@ -101,15 +110,24 @@ fn known_solutions(subproblem: &Subproblem, tour: Option<&Tour>, context: &Conte
     starts.cloned().chain(unloaded).filter_map(|start| context.instance().evaluate(start).ok()).collect()
 }
 
-/// Beyond the richest known point there is no time to prune against, so the knapsack optimum is put on that point's tour.
-fn with_richest(known: impl Iterator<Item = Evaluated>, context: &Context) -> Front<Evaluated> {
-    let mut front: Front<Evaluated> = known.collect();
-    let fill = |richest: &Evaluated| Solution {
-        tour: richest.solution().tour.clone(),
-        packing: context.knapsack_optimum().packing.clone(),
+/// A front to prune against. Its richest point's tour gets the knapsack optimum, since beyond that point any time would do. A front that
+/// nothing has searched for is also given that tour's packings at many rates.
+fn outline(mut front: Front<Evaluated>, context: &Context) -> Front<Evaluated> {
+    let Some(richest) = front.last().cloned() else { return front };
+    let (tour, optimum) = (&richest.solution().tour, context.knapsack_optimum());
+    let (packer, usual_rate) =
+        (Packer::new(context.space(), tour), optimum.profit as f64 / richest.objectives().time.max(1e-9));
+    let count = if front.len() <= LARGEST_UNSEARCHED_FRONT {
+        OUTLINE_RATES.min(context.instance().items().len())
+    } else {
+        0
     };
-    if let Some(Ok(full)) = front.last().map(|richest| context.instance().evaluate(fill(richest))) {
-        front.insert(full);
+    let rates = (0..count).map(|step| usual_rate * OUTLINE_RATE_SPAN.powf(step as f64 / count as f64 - 0.5));
+    let packings = rates.take_while(|_| !context.run_is_ending()).map(|rate| packer.pack(rate));
+    for packing in packings.chain([optimum.packing.clone()]) {
+        if let Ok(found) = context.instance().evaluate(Solution { tour: tour.clone(), packing }) {
+            front.insert(found);
+        }
     }
     front
 }
