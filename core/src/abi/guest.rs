@@ -96,6 +96,7 @@ unsafe fn planned(
         (!plan.config_folder.is_null()).then(|| PathBuf::from(unsafe { read_text(plan.config_folder) }));
     let plan = Plan {
         keeps_tour: false,
+        is_a_check: false,
         instance: instance.as_ref(),
         uses_bands: plan.uses_bands,
         rounds: Some(plan.rounds).filter(|&rounds| rounds > 0),

@@ -91,6 +91,7 @@ impl Trial {
             rounds,
             linearize,
             keeps_tour: false,
+            is_a_check: true,
             config_folder: config_folder.as_deref(),
         };
         if let Err(refusal) = component.check_and_prepare(&plan) {

@@ -26,6 +26,9 @@ pub struct Plan<'a> {
     pub linearize: bool,
     /// See [`Sampler::keeps_tour`](super::Sampler::keeps_tour).
     pub keeps_tour: bool,
+    /// Whether this is a conformance check, whose runs are far shorter than real ones.
+    #[doc(hidden)]
+    pub is_a_check: bool,
     /// The folder of the config file, if there is one. Paths among the options are relative to it.
     pub config_folder: Option<&'a Path>,
 }

@@ -176,6 +176,7 @@ impl Config {
             rounds: self.budget.rounds,
             linearize: self.iteration.linearize,
             keeps_tour: self.sampler.keeps_tour(),
+            is_a_check: false,
             config_folder: self.folder.as_deref(),
         }
     }

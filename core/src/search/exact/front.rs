@@ -3,7 +3,8 @@
 //! A known front is cut into stretches that are nearly straight. In each, a missing point would lie above the lowest inner corner of the known
 //! staircase, by the weights of that stretch. So a pass with that floor meets it.
 
-use super::pass::{Dominance, Halt, Weights};
+use super::lines::Weights;
+use super::pass::{Dominance, Halt};
 use super::prover::{Prover, Quest, Terms};
 use crate::problem::{Evaluated, Instance, Objectives, ProfitBand, Solution};
 use crate::quality::Front;

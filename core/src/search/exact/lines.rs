@@ -3,8 +3,25 @@
 //! A line *holds* at some point of a tour if, for every load from 0 to the capacity, no way of going on from there with that load adds
 //! more value than `height − price × load`. Prices are never negative. Each function here takes lines that hold, and gives one that does.
 
-use super::pass::Weights;
-use crate::problem::{Item, Thief};
+use crate::problem::{Item, Objectives, Thief};
+
+/// The value of a solution is `profit` × its profit − `time` × its time. The larger of the two is 1.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Weights {
+    pub profit: f64,
+    pub time: f64,
+}
+
+impl Weights {
+    pub fn new(profit: f64, time: f64) -> Self {
+        Self { profit: profit / profit.max(time), time: time / profit.max(time) }
+    }
+
+    #[inline(always)]
+    pub fn value(self, point: Objectives) -> f64 {
+        self.profit * point.profit as f64 - self.time * point.time
+    }
+}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Line {

@@ -1,6 +1,7 @@
 //! The best solution of a subproblem.
 
-use super::pass::{Clock, Dominance, Halt, Weights};
+use super::lines::Weights;
+use super::pass::{Clock, Dominance, Halt};
 use super::prover::{Prover, Quest, Terms};
 use crate::problem::{Evaluated, Objectives, ProfitBand, Solution, Subproblem};
 use crate::search::Packer;

@@ -1,6 +1,6 @@
 //! What one sweep of the dynamic programme looks for, and how it reckons time.
 
-use super::lines::Tangent;
+use super::lines::{Tangent, Weights};
 use crate::problem::{FrozenSpeeds, Instance, Objectives, ProfitBand, Solution, Thief};
 use crate::search::SearchSpace;
 
@@ -12,24 +12,6 @@ const TIE_BREAK: f64 = 1e-9;
 pub(crate) enum Halt {
     Time,
     Memory,
-}
-
-/// The value of a solution is `profit` × its profit − `time` × its time. The larger of the two is 1.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Weights {
-    pub profit: f64,
-    pub time: f64,
-}
-
-impl Weights {
-    pub fn new(profit: f64, time: f64) -> Self {
-        Self { profit: profit / profit.max(time), time: time / profit.max(time) }
-    }
-
-    #[inline(always)]
-    pub fn value(self, point: Objectives) -> f64 {
-        self.profit * point.profit as f64 - self.time * point.time
-    }
 }
 
 /// The time of a leg: the true one, or that at frozen speeds.

@@ -2,7 +2,8 @@
 
 use super::all_tours::AllTours;
 use super::given_tour::GivenTour;
-use super::pass::{Clock, Dominance, Halt, Pass, Scope, Setting, Weights};
+use super::lines::Weights;
+use super::pass::{Clock, Dominance, Halt, Pass, Scope, Setting};
 use crate::problem::{FrozenSpeeds, Instance, Objectives, ProfitBand, Solution, Tour};
 use crate::search::SearchSpace;
 

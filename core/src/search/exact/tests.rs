@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rand::{RngExt, SeedableRng};
 
 use super::given_tour::GivenTour;
-use super::lines::{Line, Tangent, gain};
-use super::pass::{Clock, Scope, Setting, Weights};
+use super::lines::{Line, Tangent, Weights, gain};
+use super::pass::{Clock, Scope, Setting};
 use super::table::{Table, members, only};
 use super::*;
 use crate::problem::{Instance, Item, Objectives, ProfitBand, Solution, Subproblem, Thief, Tour};

@@ -13,8 +13,6 @@ use crate::link::{Answer, Request, shelved};
 const POLL: Duration = Duration::from_millis(5);
 /// How long a child may take to answer once the run has ended.
 const GRACE: Duration = Duration::from_secs(1);
-/// The same for one that is still starting. Imports cannot be cut short, and a slow one must not fail `bittp check`.
-const STARTING_GRACE: Duration = Duration::from_secs(8);
 
 /// The child that a scalarizer or an archive keeps between calls. A clone starts afresh.
 #[derive(Debug, Default)]
@@ -44,6 +42,7 @@ impl Seat {
         let mut wait = Wait {
             child: &mut child,
             timeout: pool.launch.timeout,
+            starting_grace: pool.launch.starting_grace,
             began: Instant::now(),
             ended: None,
             has_asked_to_stop: false,
@@ -51,9 +50,12 @@ impl Seat {
         let Ok(answer) = wait.converse(request, shelf, context)? else {
             // A plugin whose calls are simply long must not fail every run that ends in the middle of one.
             if pool.launch.keeps_state || wait.began.elapsed() > 2 * pool.slowest_answer() {
-                return Err(
-                    "it had not answered when the run ended, so it was killed; poll `should_stop`".into()
-                );
+                let fix = if wait.child.is_ready {
+                    "poll `should_stop`"
+                } else {
+                    "it was still starting, so allow more time"
+                };
+                return Err(format!("it had not answered when the run ended, so it was killed; {fix}").into());
             }
             context.note("a plugin's last call was cut off when the run ended");
             return Ok(Answer::default());
@@ -71,6 +73,7 @@ impl Seat {
 struct Wait<'a> {
     child: &'a mut Child,
     timeout: Duration,
+    starting_grace: Duration,
     began: Instant,
     /// When the run was first seen to be ending.
     ended: Option<Instant>,
@@ -122,7 +125,7 @@ impl Wait<'_> {
                 self.child.send(protocol::STOP);
                 self.has_asked_to_stop = true;
             }
-            let grace = if self.child.is_ready { GRACE } else { STARTING_GRACE };
+            let grace = if self.child.is_ready { GRACE } else { self.starting_grace };
             if context.run_is_ending() && self.ended.get_or_insert_with(Instant::now).elapsed() > grace {
                 return Ok(None);
             } else if context.run_time_left().is_none() && self.began.elapsed() > self.timeout {

@@ -26,6 +26,10 @@ pub use protocol::fuzz;
 use crate::link::{Answer, Link, Request, check_needs, config_folder, refuse_misplaced};
 
 const DIMOD_ADAPTER: &str = include_str!("../../python/dimod_solver.py");
+/// Imports cannot be cut short.
+const STARTING_GRACE: Duration = Duration::from_secs(3);
+/// A check's run ends at once, and slow imports must not fail it.
+const STARTING_GRACE_IN_A_CHECK: Duration = Duration::from_secs(8);
 
 /// Starts a plugin as a subprocess, and so runs that command.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -139,6 +143,7 @@ impl Link for External {
             folder: config_folder(plan),
             greeting: protocol::greeting(kind, &self.options, instance).into(),
             timeout: Duration::from_secs_f64(self.timeout_secs),
+            starting_grace: if plan.is_a_check { STARTING_GRACE_IN_A_CHECK } else { STARTING_GRACE },
             keeps_state: matches!(kind, Kind::Scalarizer | Kind::ParetoArchive),
         };
         let unwritable = |error| {

@@ -23,6 +23,8 @@ pub struct Launch {
     /// The first line, with the instance.
     pub greeting: Arc<str>,
     pub timeout: Duration,
+    /// How long it may go on starting once the run has ended.
+    pub starting_grace: Duration,
     /// Whether one process must serve a copy from its first call to its last.
     pub keeps_state: bool,
 }
