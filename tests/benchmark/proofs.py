@@ -23,7 +23,7 @@ def solve(instance: Path, out: Path, *flags: str) -> tuple[dict[str, Any], str]:
     subprocess.run([PROGRAM, "verify", instance, out / "front.x", out / "front.f"], check=True, stdout=sys.stderr)
     record = json.loads((out / "run.json").read_text())
     is_open = "proof" in record and not record["proof"]["proven"]
-    return record, f"{seconds:.1f} s, {peak_mb:.0f} MB" + (f", gap {record['proof']['gap']:.6f}" if is_open else "")
+    return record, f"{seconds:.2f} s, {peak_mb:.0f} MB" + (f", gap {record['proof']['gap']:.6f}" if is_open else "")
 
 
 def points(out: Path) -> set[tuple[float, int]]:

@@ -13,8 +13,7 @@ from statistics import mean
 from measure import PROGRAM, instance_file
 from tables import table
 
-SECONDS = 6
-SECOND_TRY_SECONDS = 60
+LIMITS = [6, 60]
 
 
 def scores(instances: Path, best_known: Path, scratch: Path, checker: Path | None) -> str:
@@ -22,15 +21,13 @@ def scores(instances: Path, best_known: Path, scratch: Path, checker: Path | Non
     for row in csv.DictReader(best_known.read_text().splitlines()):
         path, known = instance_file(row["instance"], instances, scratch, row["renting_ratio"]), int(row["best_known"])
         if path:
-            found = solve(path, SECONDS, checker)
-            leads.append(found / known - 1)
-            later = f"{solve(path, SECOND_TRY_SECONDS, checker) / known - 1:+.3%}" if found < known else ""
-            rows.append([f"`{path.stem}`", f"{known:,}", f"{found:,}", f"{leads[-1]:+.3%}", later])
+            leads.append([solve(path, seconds, checker) / known - 1 for seconds in LIMITS])
+            rows.append([f"`{path.stem}`", f"{known:,}", *(f"{lead:+.3%}" for lead in leads[-1])])
             print(*rows[-1], file=sys.stderr)
-    reached = sum(lead >= 0 for lead in leads)
-    rows.append([f"**Reached on {reached} of {len(leads)}**", "", "", f"**{mean(leads):+.2%}**", ""])
-    header = ["Instance", "Best known", f"bittp, {SECONDS} s", "Difference", f"If short, with {SECOND_TRY_SECONDS} s"]
-    return table(header, rows)
+    columns = list(zip(*leads, strict=True))
+    rows.append(["**Reached**", "", *(f"**{sum(lead >= 0 for lead in one)} of {len(one)}**" for one in columns)])
+    rows.append(["**Mean**", "", *(f"**{mean(one):+.2%}**" for one in columns)])
+    return table(["Instance", "Best known", *(f"bittp, {seconds} s" for seconds in LIMITS)], rows)
 
 
 def solve(instance: Path, seconds: int, checker: Path | None) -> int:
