@@ -67,8 +67,9 @@ proptest! {
     fn large_subsets_match_the_plain_dynamic_programme(steps in prop::collection::vec((1..900u16, 1..900u16), 80..150), count in 2..80usize) {
         let front = staircase(&steps);
         let mut best: Vec<f64> = (0..front.len()).map(|index| if index == 0 { 0.0 } else { f64::MIN }).collect();
+        let steps: Vec<Vec<f64>> = (0..front.len()).map(|to| (0..to).map(|from| area(&front, &[from, to])).collect()).collect();
         for _ in 1..count {
-            best = (0..front.len()).map(|to| (0..to).map(|from| best[from] + area(&front, &[from, to])).fold(f64::MIN, f64::max)).collect();
+            best = steps.iter().map(|arriving| arriving.iter().zip(&best).map(|(step, before)| before + step).fold(f64::MIN, f64::max)).collect();
         }
         let chosen = best_subset(&front, count, None);
         prop_assert_eq!((chosen.len(), area(&front, &chosen)), (count, best[front.len() - 1]));
