@@ -1,10 +1,14 @@
 mod cooling;
+mod cuts;
 mod fan;
 mod network;
 mod recombine;
-mod regroup;
 mod reroute;
+mod rewiring;
 mod sketch;
+mod tangent;
+#[cfg(test)]
+mod tests;
 mod tuning;
 
 use bittp_core::prelude::*;
@@ -29,8 +33,6 @@ struct Memetic {
     recombine: bool,
     /// The share of calls that try another order of regions.
     reroute_probability: f64,
-    /// The share of calls that try an order with jumps across the map. Above 2,500 cities it is less.
-    regroup_probability: f64,
     /// The annealing moves to try per city, at the usual effort.
     moves_per_city: u64,
     /// Whether it offers many other packings of each result, to fill the front.
@@ -44,8 +46,7 @@ impl Default for Memetic {
         Self {
             population: 150,
             recombine: true,
-            reroute_probability: 0.45,
-            regroup_probability: 0.0,
+            reroute_probability: 0.55,
             moves_per_city: 1000,
             fill_front: true,
             start: Start::Tuned,
@@ -115,7 +116,6 @@ impl Sampler for Memetic {
     fn check(&self, _: &Plan) -> Result<(), Refusal> {
         Refusal::unless_within("population", self.population, 1..=10_000)?;
         Refusal::unless_within("reroute_probability", self.reroute_probability, 0.0..=1.0)?;
-        Refusal::unless_within("regroup_probability", self.regroup_probability, 0.0..=1.0)?;
         Refusal::unless_within("moves_per_city", self.moves_per_city, 10..=1_000_000_000)
     }
 }
@@ -139,21 +139,20 @@ impl Memetic {
         is_small: bool,
         context: &mut Context,
     ) -> Result<Option<Evaluated>, PluginError> {
-        let instance = context.instance();
-        let fading = (CITIES_REGROUPED_IN_FULL / instance.city_count() as f64).min(1.0).powi(2);
-        if context.rng().random_bool(self.regroup_probability * fading) {
-            let leap = context
-                .with_share(REGROUP_TIME_SHARE, |context| regroup::regroup(subproblem, current, context));
-            return self.mend(subproblem, current, leap, is_small, context);
-        } else if !context.rng().random_bool(self.reroute_probability) {
+        if !context.rng().random_bool(self.reroute_probability) {
             return Ok(None);
         }
-        let daring = if is_small && context.rng().random_bool(BOLD_PROBABILITY) { BOLD } else { CAREFUL };
-        let order = context
-            .with_share(REROUTE_TIME_SHARE, |context| reroute::reroute(subproblem, current, daring, context));
-        // A small tour gets the chance to make up for a loss; a large one would take too long.
+        let instance = context.instance();
+        let leaps =
+            context.rng().random_bool(if is_small { SMALL_BOLD_PROBABILITY } else { BOLD_PROBABILITY });
+        let accepts_loss = leaps && instance.city_count() <= LARGEST_LEAPING_AT_A_LOSS;
+        let order = context.with_share(REROUTE_TIME_SHARE, |context| {
+            reroute::reroute(subproblem, current, if leaps { &BOLD } else { &CAREFUL }, accepts_loss, context)
+        });
         let is_kept = |other: &Evaluated| {
-            is_small || subproblem.value(instance, other) < subproblem.value(instance, current)
+            is_small
+                || accepts_loss
+                || subproblem.value(instance, other) < subproblem.value(instance, current)
         };
         Ok(self.mend(subproblem, current, order, is_small, context)?.filter(is_kept))
     }

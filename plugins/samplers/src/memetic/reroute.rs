@@ -1,72 +1,78 @@
 //! Changing the order in which a tour visits whole regions.
 //!
-//! Where two distant parts of a tour pass each other, their legs can be reconnected at little cost in length. A few
-//! such switches can put the rich, dense regions last. That pays only once the items are chosen anew, so annealing
-//! with the packing in hand misses it. Here the switches are annealed on a [`Sketch`], which repacks as it prices.
+//! Where two distant parts of a tour pass each other, their legs can be reconnected at little cost in length. And early in a tour
+//! length is cheap, so even a jump across the map can pay if it leaves a dense cluster for the end. That shows only once the items
+//! are chosen anew, so annealing with the packing in hand misses it. Here the tour is cut into blocks, whose order is annealed on
+//! the [`Tangent`] of a [`Sketch`], which repacks as it prices.
 
 use bittp_core::prelude::*;
+use bittp_core::search::Random;
 use rand::RngExt;
-use rand::seq::IndexedRandom;
 
 use super::cooling::temperatures;
-use super::network::{Network, cheap_switches};
+use super::cuts::{crossings, long_legs};
+use super::network::Network;
+use super::rewiring::Rewiring;
 use super::sketch::Sketch;
-use super::tuning::{Daring, TURN_PROBABILITY};
+use super::tangent::Tangent;
+use super::tuning::*;
 
 /// Another order for `start`'s tour, and a city at each place where it was reconnected.
 pub fn reroute(
     subproblem: &Subproblem,
     start: &Evaluated,
-    daring: Daring,
+    daring: &Daring,
+    accepts_loss: bool,
     context: &mut Context,
 ) -> Option<(Tour, Vec<usize>)> {
-    let (space, solution) = (context.space(), start.solution());
-    let mut rng = context.fork_rng();
-    let switches = cheap_switches(space, &solution.tour, &mut rng);
-    if switches.is_empty() || subproblem.time_weight == 0.0 {
+    let (space, Solution { tour, packing }, rng) =
+        (context.space(), start.solution(), &mut context.fork_rng());
+    // With no weight on profit there is no rate to pack by, so the packing stays.
+    let fixed = (subproblem.profit_weight == 0.0).then_some(packing);
+    let rate = if fixed.is_some() { 1.0 } else { subproblem.time_weight / subproblem.profit_weight };
+    let length = space.length_of(tour);
+    if subproblem.time_weight == 0.0 || !(rate * length).is_normal() {
         return None;
     }
-    let mut network = Network::new(space, &solution.tour, &switches);
-    // With no weight on profit there is no rate to pack by, so the packing stays.
-    let fixed = (subproblem.profit_weight == 0.0).then_some(&solution.packing);
-    let rate = if fixed.is_some() { 1.0 } else { subproblem.time_weight / subproblem.profit_weight };
+    let wanted = (space.city_count() as f64).sqrt() * log_uniform(daring.crossings.clone(), rng);
+    let long_legs = long_legs(space, tour, log_uniform(daring.long_legs.clone(), rng) as usize, rng);
+    let mut network = Network::new(space, tour, &crossings(space, tour, wanted as usize, rng), &long_legs);
     let sketch = Sketch::new(space, network.blocks.iter().copied(), rate, fixed);
 
-    let (mut route, mut ports) = (Vec::new(), Vec::new());
-    let mut first_port = 1;
-    network.trace(first_port, &mut route, &mut ports);
-    let (mut cost, mut aim) = sketch.solve(&route);
+    let hot = rate * start.objectives().time / wanted * log_uniform(daring.heat.clone(), rng);
+    let moves = daring.moves_per_block * network.blocks.len() as f64 * subproblem.effort;
+    let mut temperatures = temperatures(hot, moves as u64, context).peekable();
+    let (original, mut aim) = sketch.solve(&network.route);
     let (mut least, mut best) = (f64::INFINITY, None);
-    let original = cost;
-    let leg_cost = rate * start.objectives().time / space.city_count() as f64;
-    let hot = leg_cost
-        * daring.temperature
-        * (space.city_count() as f64).sqrt()
-        * rng.random_range(-1.0..1.0f64).exp2();
-    let moves = (daring.moves_per_switch * switches.len() as f64 * subproblem.effort) as u64;
-    for temperature in temperatures(hot, moves, context) {
-        let port = first_port ^ usize::from(rng.random_bool(TURN_PROBABILITY));
-        let mut thrown = vec![rng.random_range(0..switches.len())];
-        network.throw(thrown[0]);
-        if !network.trace(port, &mut route, &mut ports) {
-            // The tour fell into two loops; any switch between them joins them again.
-            thrown.extend(network.joining_switches(&route).choose(&mut rng));
-            network.throw(thrown[1]);
-            network.trace(port, &mut route, &mut ports);
-        }
-        match sketch.solve_below(&route, aim, cost - temperature * rng.random::<f64>().ln()) {
-            Some(solved) => {
-                ((cost, aim), first_port) = (solved, port);
-                if cost < least {
-                    (least, best) = (cost, Some((ports.clone(), network.thrown.clone())));
-                }
+    let (mut rewiring, mut stretches) = (Rewiring::default(), Vec::new());
+    while temperatures.peek().is_some() {
+        let mut tangent = Tangent::new(&sketch, &network.route, aim);
+        let mut moves_left = network.blocks.len().div_ceil(BLOCKS_PER_MOVE_BETWEEN_FITS);
+        while let Some(temperature) = temperatures.next_if(|_| moves_left > 0) {
+            let slack = length * REACH * rng.random::<f64>().powi(8)
+                + USUAL_SLACK * temperature / sketch.cost_per_length();
+            if rewiring.draw(&network, daring.jump_probability, slack, rng).is_some()
+                && rewiring.preview(&network, &mut stretches)
+                && is_accepted(tangent.change(&stretches, &network.route) / temperature, rng)
+            {
+                rewiring.make(&mut network);
+                tangent.follow(&network.route);
+                moves_left -= 1;
             }
-            None => thrown.into_iter().for_each(|switch| network.throw(switch)),
+        }
+        let cost;
+        (cost, aim) = sketch.solve_from(&network.route, aim);
+        // The first states are only the old order made a little worse.
+        let has_cooled = temperatures.peek().is_none_or(|&temperature| temperature < hot / 3.0);
+        if cost < least && (cost < original || accepts_loss && has_cooled) {
+            (least, best) = (cost, Some(network.exits.clone()));
         }
     }
+    network.tour(&best?)
+}
 
-    let (ports, thrown) = best.filter(|_| daring.accepts_loss || least < original)?;
-    let seams = switches.iter().zip(thrown).filter(|(_, thrown)| *thrown);
-    let seams = seams.map(|(switch, _)| solution.tour.cities()[switch.legs[0]] as usize).collect();
-    Some((network.tour(&ports)?, seams))
+/// The Metropolis rule, for a change in units of the temperature.
+fn is_accepted(change: f64, rng: &mut Random) -> bool {
+    let is_worth_making = change.abs() > 1.0 || rng.random_bool(SLIGHT_MOVE_PROBABILITY);
+    is_worth_making && change < 20.0 && change < -rng.random::<f64>().ln()
 }

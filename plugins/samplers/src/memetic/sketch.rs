@@ -1,4 +1,4 @@
-//! A tour as a few hundred blocks of cities, whose best packing takes microseconds to estimate.
+//! A tour as blocks of cities, whose best packing takes microseconds to estimate.
 //!
 //! A block is its length and a table of the weight and profit that it yields at each price of load. An order of
 //! blocks is then packed by shooting, as `search::Packer` packs cities.
@@ -72,16 +72,14 @@ impl Sketch {
         (self.shoot(route, high).0, Aim(high))
     }
 
-    /// The same, from the aim of a similar route, or `None` once it is seen to be `threshold` or more.
-    pub fn solve_below(&self, route: &[Visit], Aim(mut aim): Aim, threshold: f64) -> Option<(f64, Aim)> {
+    /// The same, from the aim of a similar route, which is quicker.
+    pub fn solve_from(&self, route: &[Visit], Aim(mut aim): Aim) -> (f64, Aim) {
         let (mut low, mut high) = (0.0, 2.0);
         let (mut slope, mut previous) = (2.0 * self.capacity, None);
         for _ in 0..MOST_SHOTS {
             let (bound, left_over) = self.shoot(route, aim);
-            if bound >= threshold {
-                return None;
-            } else if left_over.abs() <= 5e-4 * self.capacity {
-                return Some((bound, Aim(aim)));
+            if left_over.abs() <= 5e-4 * self.capacity {
+                return (bound, Aim(aim));
             }
             if left_over < 0.0 {
                 low = aim
@@ -95,28 +93,69 @@ impl Sketch {
                 .filter(|&secant| low < secant && secant < high)
                 .unwrap_or((low + high) / 2.0);
         }
-        None
+        self.solve(route)
     }
 
-    /// Walks back from the end. Gives a lower bound on the cost, and the load left over at the start; the bound is
-    /// tight when that is zero.
+    /// The price of load where each of the rising `distances` is left of `route`.
+    pub fn prices_at<const N: usize>(&self, route: &[Visit], Aim(aim): Aim, distances: [f64; N]) -> [f64; N] {
+        let (mut prices, mut next, mut walked, mut before) = ([0.0; N], 0, 0.0, self.final_price(aim));
+        self.walk(route, aim, |length, price| {
+            walked += length;
+            while next < N && distances[next] < walked {
+                prices[next] = price - (price - before) * (walked - distances[next]) / length;
+                next += 1;
+            }
+            before = price;
+        });
+        prices[next..].fill(before);
+        prices
+    }
+
+    /// The profit that a block yields at a price of load, less the price of its weight.
+    #[inline(always)]
+    pub fn worth(&self, block: usize, price: f64) -> f64 {
+        let [weight, profit] = self.yield_at(block, price);
+        profit - price * weight
+    }
+
+    /// At full speed.
+    pub fn cost_per_length(&self) -> f64 {
+        self.rate / self.max_speed
+    }
+
+    /// Gives a lower bound on the cost, and the load left over at the start; the bound is tight when that is zero.
     fn shoot(&self, route: &[Visit], aim: f64) -> (f64, f64) {
-        let mut load = self.capacity * aim.min(1.0);
-        let mut price = self.usual_density * (aim - 1.0).max(0.0) / (2.0 - aim).max(1e-9);
+        self.walk(route, aim, |_, _| ())
+    }
+
+    /// Walks back from the end, and shows `watch` each length and the price before it.
+    #[inline(always)]
+    fn walk(&self, route: &[Visit], aim: f64, mut watch: impl FnMut(f64, f64)) -> (f64, f64) {
+        let (mut load, mut price) = (self.capacity * aim.min(1.0), self.final_price(aim));
         let (mut time, mut profit, drag) = (0.0, 0.0, self.rate * self.slowdown);
         for &(block, length) in route.iter().rev() {
             let pace = 1.0 / (self.max_speed - self.slowdown * load);
             time += length * pace;
             price += drag * length * pace * pace;
-            let level = LEVELS as f64 * price / (price + self.usual_density);
-            let (below, table) = ((level as i32 as usize).min(LEVELS), &self.yields[block]);
-            let share = level - below as i32 as f64;
-            let at_level = |column: usize| {
-                f64::from(table[below][column]) * (1.0 - share) + f64::from(table[below + 1][column]) * share
-            };
-            load -= at_level(0);
-            profit += at_level(1);
+            watch(length, price);
+            let picked = self.yield_at(block, price);
+            (load, profit) = (load - picked[0], profit + picked[1]);
         }
         (self.rate * time - profit - price * load, load)
+    }
+
+    fn final_price(&self, aim: f64) -> f64 {
+        self.usual_density * (aim - 1.0).max(0.0) / (2.0 - aim).max(1e-9)
+    }
+
+    /// The weight and the profit.
+    #[inline(always)]
+    fn yield_at(&self, block: usize, price: f64) -> [f64; 2] {
+        let level = LEVELS as f64 * price / (price + self.usual_density);
+        let (below, table) = ((level as i32 as usize).min(LEVELS), &self.yields[block]);
+        let share = level - below as i32 as f64;
+        [0, 1].map(|column| {
+            f64::from(table[below][column]) * (1.0 - share) + f64::from(table[below + 1][column]) * share
+        })
     }
 }

@@ -15,7 +15,7 @@ pub fn log_uniform(Range { start, end }: Range<f64>, rng: &mut Random) -> f64 {
 /// For recombining with each other start. More takes over more of them.
 pub const RECOMBINATION_TIME_SHARE: f64 = 0.07;
 /// For trying another order of regions. More finds better orders, and leaves less time to polish them.
-pub const REROUTE_TIME_SHARE: f64 = 0.3;
+pub const REROUTE_TIME_SHARE: f64 = 0.6;
 /// For annealing. The rest fills the front with other packings of the result.
 pub const ANNEALING_TIME_SHARE: f64 = 0.93;
 
@@ -47,53 +47,69 @@ pub const FINAL_HEAT: f64 = 0.03;
 
 // Rerouting.
 
-/// How far a rerouting goes.
-#[derive(Clone, Copy)]
+/// How far a rerouting goes. Each draws its own numbers from these ranges.
 pub struct Daring {
-    /// In mean leg times × √cities.
-    pub temperature: f64,
-    pub moves_per_switch: f64,
-    pub accepts_loss: bool,
+    /// Over √cities. More allow finer changes, and make each move slower.
+    pub crossings: Range<f64>,
+    /// More allow more jumps, and settle less well.
+    pub long_legs: Range<f64>,
+    /// In the cost of the tour's time over the crossings. Hotter leaps further, and lands worse.
+    pub heat: Range<f64>,
+    /// How often a new link goes to any port at all.
+    pub jump_probability: f64,
+    /// Most are turned down by their length. A time limit usually ends the run first.
+    pub moves_per_block: f64,
 }
 
 /// A search for an order that is better as it stands.
-pub const CAREFUL: Daring = Daring { temperature: 0.03, moves_per_switch: 20.0, accepts_loss: false };
-/// A leap to another fair order, whose worth shows only after annealing.
-pub const BOLD: Daring = Daring { temperature: 0.18, moves_per_switch: 7.0, accepts_loss: true };
-/// How often a small tour leaps. More finds more kinds of tour, and wastes more calls.
-pub const BOLD_PROBABILITY: f64 = 0.8;
+pub const CAREFUL: Daring = Daring {
+    crossings: 3.0..15.0,
+    long_legs: 10.0..50.0,
+    heat: 0.04..0.18,
+    jump_probability: 0.0,
+    moves_per_block: 150.0,
+};
+/// A leap to another fair order, whose worth may show only after annealing.
+pub const BOLD: Daring = Daring {
+    crossings: 1.0..5.0,
+    long_legs: 20.0..200.0,
+    heat: 0.05..0.35,
+    jump_probability: 0.1,
+    moves_per_block: 1000.0,
+};
+/// How often a rerouting leaps. More finds more kinds of tour, and wastes more calls.
+pub const BOLD_PROBABILITY: f64 = 0.33;
+/// The same for a tour that is annealed whole.
+pub const SMALL_BOLD_PROBABILITY: f64 = 0.8;
+/// A larger tour seldom has the time to recover from a leap that lands worse.
+pub const LARGEST_LEAPING_AT_A_LOSS: usize = 2500;
 /// A rerouting ends at this share of its first temperature. Lower settles it, and explores less.
 pub const FINAL_TEMPERATURE_SHARE: f64 = 0.05;
 /// How often a move also turns the whole tour round. That can gain much, and seldom does.
 pub const TURN_PROBABILITY: f64 = 0.1;
-/// More switches allow more orders, and make each slower to price.
-pub const USUAL_MOST_SWITCHES: usize = 200;
-/// Each rerouting takes so many times the usual number. What limits its gain is its choice of switches, so that choice varies.
-pub const SWITCH_FACTOR: Range<f64> = 1.0..2.0;
-/// Two switches lie at least the tour over this apart. Closer ones allow finer changes, and crowd out others.
-pub const SWITCH_SPACING_DIVISOR: Range<f64> = 70.0..840.0;
-/// The noise on their costs, in mean legs. More admits dearer switches, which may open better orders.
-pub const SWITCH_NOISE: Range<f64> = 1.0..6.0;
-/// Besides the cuts at switches, the tour is cut into this many equal parts. More price it better, and slower.
+/// The other moves are 2-opt moves and double bridges.
+pub const THREE_OPT_PROBABILITY: f64 = 0.45;
+/// For the second half of a double bridge. More waste fewer first halves, and make each slower.
+pub const TRIES_TO_JOIN: usize = 6;
+/// A move is priced if the length that it adds costs at most so many temperatures, and now and then if it is up to [`REACH`].
+pub const USUAL_SLACK: f64 = 5.0;
+/// As a share of the tour's length. More allows longer jumps, and wastes more time.
+pub const REACH: f64 = 0.02;
+/// Making a move takes a pass over all blocks, so only this share of those that change less than a temperature are made.
+pub const SLIGHT_MOVE_PROBABILITY: f64 = 0.05;
+/// The prices of load are set anew after one move for every so many blocks. More keep them truer, and take longer.
+pub const BLOCKS_PER_MOVE_BETWEEN_FITS: usize = 4;
+/// Two crossings lie at least the tour over their number apart, divided by this. Closer ones crowd out others.
+pub const CROSSING_DENSITY: Range<f64> = 0.3..3.0;
+/// The noise on their costs, in mean legs. More admits dearer ones, which may open better orders.
+pub const CROSSING_NOISE: Range<f64> = 1.0..6.0;
+/// The ends of a long leg may be linked to so many ports. More allow more orders, and are tried less often each.
+pub const PORTS_NEAR_LONG_LEG: usize = 10;
+/// Besides those cuts, the tour is cut into this many equal parts. More price it better, and slower.
 pub const EVEN_CUTS: usize = 48;
 /// The window that mends each seam of a rerouted tour. Larger or hotter mends more, and leaves less time for the rest.
 pub const SEAM_WINDOW_CITIES: usize = 40;
 pub const SEAM_HEAT: f64 = 0.2;
-
-// Regrouping.
-
-/// For a regrouping, in the place of [`REROUTE_TIME_SHARE`]. It starts hotter, and so needs longer.
-pub const REGROUP_TIME_SHARE: f64 = 0.7;
-/// The long legs that are cut. More pieces allow more orders, and settle less well.
-pub const REGROUP_CUTS: Range<usize> = 15..50;
-/// The most that it starts from, as a share of the cost of the tour's length. Hotter leaps further, and lands worse.
-pub const REGROUP_HEAT: f64 = 0.03;
-/// No move that adds more than this share of the length is priced. More allows longer jumps, and wastes more time.
-pub const REGROUP_REACH: f64 = 0.02;
-/// Nearly all are turned down by their length. More settle the order better.
-pub const REGROUP_MOVES_PER_CITY: f64 = 500.0;
-/// A larger tour seldom has the time to recover from a leap, so it makes ever fewer.
-pub const CITIES_REGROUPED_IN_FULL: f64 = 2500.0;
 
 // Filling the front.
 
