@@ -54,7 +54,10 @@ fn every_combination_runs_from_a_config_or_is_refused_with_its_reason() {
                         };
                         desk.run("solve made.ttp --config run.toml").fails(2, &[reason]);
                     } else {
-                        let quicker = if sampler == "qubo" { "--set sampler.solver.sweeps=20" } else { "" };
+                        let quicker = match sampler {
+                            "qubo" => "--set sampler.solver.type=annealing --set sampler.solver.sweeps=20",
+                            _ => "",
+                        };
                         desk.solve("made.ttp", &format!("--config run.toml --rounds 3 {quicker}"));
                         assert!(desk.front().len() >= 2, "{}", desk.read("run.toml"));
                         solved += 1;
