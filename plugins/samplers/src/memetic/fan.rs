@@ -88,4 +88,28 @@ pub fn offer_fan(centre: &Solution, context: &mut Context) {
             }
         }
     }
+    offer_flips(centre, &tour, fine, context);
+}
+
+/// Offers the packings that differ from `centre`'s in one item and would add to the front. Where a single item is a wide step,
+/// they lie in the gaps that a fan leaves.
+fn offer_flips(centre: &Solution, tour: &LoadedTour, least_step: f64, context: &mut Context) {
+    let room = context.space().thief().capacity - tour.load_at(tour.city_count() - 1);
+    let Objectives { time, profit } = tour.objectives();
+    for (index, item) in context.instance().items().iter().enumerate() {
+        let is_picked = centre.packing.contains(index);
+        if (item.profit as f64) < least_step || !is_picked && item.weight > room {
+            continue;
+        }
+        let delay = item.weight as f64 * tour.load_price_at(tour.position_of(item.city));
+        let hoped = match is_picked {
+            true => Objectives { time: time - delay, profit: profit - item.profit },
+            false => Objectives { time: time + delay, profit: profit + item.profit },
+        };
+        if context.wants(hoped) && !context.run_is_ending() {
+            let mut solution = centre.clone();
+            solution.packing.set(index, !is_picked);
+            context.offer(solution);
+        }
+    }
 }
