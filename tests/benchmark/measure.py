@@ -41,6 +41,15 @@ def instance_file(name: str, folder: Path, scratch: Path, renting_ratio: str | N
     return scratch / path.name
 
 
+def with_renting_ratio(instance: Path, folder: Path) -> Path:
+    """A checker may need that line. It goes into a copy, since the search would aim at the ratio too."""
+    text = instance.read_text()
+    if "RENTING RATIO" in text:
+        return instance
+    (folder / instance.name).write_text(f"RENTING RATIO: 1\n{text}")
+    return folder / instance.name
+
+
 def timed(command: Sequence[str | Path], log: Path) -> tuple[float, float]:
     """The wall time and peak MB of a command that must succeed.
 
@@ -89,7 +98,8 @@ class Bench:
         files = [instance, out / "front.x", out / "front.f"]
         subprocess.run([PROGRAM, "verify", *files], check=True, stdout=subprocess.DEVNULL)
         if self.checker and record["config"]["front"]["bounds"]:
-            checked = json.loads(subprocess.check_output([sys.executable, self.checker, *files]))
+            rented = with_renting_ratio(instance, out)
+            checked = json.loads(subprocess.check_output([sys.executable, self.checker, rented, *files[1:]]))
             if abs(checked.get("hypervolume", front["hypervolume"]) - front["hypervolume"]) > 1e-9:
                 sys.exit(f"{instance}: the checker says {checked}, but the run says {front}")
         return Measurement(
