@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -80,18 +81,19 @@ class Bench:
                 key, values = json.loads(line)
                 self.done[key] = Measurement(**values)
 
-    def solve(self, instance: Path, *flags: object) -> Measurement:
+    def solve(self, instance: Path, *flags: object, has_own_rules: bool = False) -> Measurement:
+        """`has_own_rules` hides the instance's name from the checker, which may look up a cap and bounds by it."""
         arguments = [str(flag) for flag in flags]
         key = " ".join([instance.stem, *arguments])
         if key not in self.done:
             with tempfile.TemporaryDirectory() as folder:
-                self.done[key] = self._measure(instance, arguments, Path(folder))
+                self.done[key] = self._measure(instance, arguments, Path(folder), has_own_rules)
             with self.journal.open("a") as journal:
                 print(json.dumps([key, asdict(self.done[key])]), file=journal)
             print(key, self.done[key].hypervolume, file=sys.stderr)
         return self.done[key]
 
-    def _measure(self, instance: Path, arguments: list[str], out: Path) -> Measurement:
+    def _measure(self, instance: Path, arguments: list[str], out: Path, has_own_rules: bool) -> Measurement:
         seconds, peak_mb = timed([PROGRAM, "solve", instance, *arguments, "--out", out], out / "log")
         record = json.loads((out / "run.json").read_text())
         front = record["front"]
@@ -99,6 +101,8 @@ class Bench:
         subprocess.run([PROGRAM, "verify", *files], check=True, stdout=subprocess.DEVNULL)
         if self.checker and record["config"]["front"]["bounds"]:
             rented = with_renting_ratio(instance, out)
+            if has_own_rules:
+                rented = Path(shutil.copy(rented, out / "unnamed.ttp"))
             checked = json.loads(subprocess.check_output([sys.executable, self.checker, rented, *files[1:]]))
             if abs(checked.get("hypervolume", front["hypervolume"]) - front["hypervolume"]) > 1e-9:
                 sys.exit(f"{instance}: the checker says {checked}, but the run says {front}")

@@ -27,7 +27,7 @@ def survey(bench: Bench, instances: Path, records: Path, scratch: Path) -> str:
         if not path:
             return None
         bounds = f"front.bounds=[{row['time_min']},{row['time_max']},{row['profit_max']}]"
-        run = bench.solve(path, *flags, "--threads", 2, "--set", bounds)
+        run = bench.solve(path, *flags, "--threads", 2, "--set", bounds, has_own_rules=True)
         (scratch / path.name).unlink(missing_ok=True)
         return run
 
