@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -42,13 +41,11 @@ def instance_file(name: str, folder: Path, scratch: Path, renting_ratio: str | N
     return scratch / path.name
 
 
-def with_renting_ratio(instance: Path, folder: Path) -> Path:
-    """A checker may need that line. It goes into a copy, since the search would aim at the ratio too."""
+def copy_for_checker(instance: Path, copy: Path) -> Path:
+    """A checker may need a renting ratio. Only the copy gets one, since the search would aim at it too."""
     text = instance.read_text()
-    if "RENTING RATIO" in text:
-        return instance
-    (folder / instance.name).write_text(f"RENTING RATIO: 1\n{text}")
-    return folder / instance.name
+    copy.write_text(text if "RENTING RATIO" in text else f"RENTING RATIO: 1\n{text}")
+    return copy
 
 
 def timed(command: Sequence[str | Path], log: Path) -> tuple[float, float]:
@@ -100,10 +97,8 @@ class Bench:
         files = [instance, out / "front.x", out / "front.f"]
         subprocess.run([PROGRAM, "verify", *files], check=True, stdout=subprocess.DEVNULL)
         if self.checker and record["config"]["front"]["bounds"]:
-            rented = with_renting_ratio(instance, out)
-            if has_own_rules:
-                rented = Path(shutil.copy(rented, out / "unnamed.ttp"))
-            checked = json.loads(subprocess.check_output([sys.executable, self.checker, rented, *files[1:]]))
+            copy = copy_for_checker(instance, out / ("unnamed.ttp" if has_own_rules else instance.name))
+            checked = json.loads(subprocess.check_output([sys.executable, self.checker, copy, *files[1:]]))
             if abs(checked.get("hypervolume", front["hypervolume"]) - front["hypervolume"]) > 1e-9:
                 sys.exit(f"{instance}: the checker says {checked}, but the run says {front}")
         return Measurement(
