@@ -12,7 +12,7 @@ use bittp as _;
 use bittp_core::plugin::Workbench;
 use bittp_core::prelude::*;
 use bittp_core::problem::{Cities, Generator, read_solutions};
-use bittp_core::quadratic::{Start, WindowSearch};
+use bittp_core::toolkit::{Start, WindowSearch};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 

@@ -1,7 +1,8 @@
 //! The core of `bittp`, a solver framework for the bi-objective Traveling Thief Problem.
 //!
-//! A plugin needs [`prelude`] and, for fast moves, [`search`]. A program that runs plugins starts at [`run`].
-//! Each layer uses only those before it: [`problem`], [`quality`], [`files`], [`search`], [`quadratic`], [`plugin`], [`run`].
+//! A plugin needs [`prelude`], [`toolkit`] for starts and ready-made searches, and [`search`] for fast moves. A program that runs plugins starts at [`run`].
+//! Each layer uses only those before it: [`problem`], [`quality`], [`files`], [`search`], [`quadratic`], [`plugin`], [`toolkit`],
+//! [`run`].
 //!
 //! Cities and items are numbered from 0 here; files number cities from 1. Warnings about a file go to the `log` crate.
 
@@ -16,15 +17,17 @@ pub mod quadratic;
 pub mod quality;
 pub mod run;
 pub mod search;
-mod toolkit;
+pub mod toolkit;
 
 /// What most plugins import.
 pub mod prelude {
     pub use crate::plugin::{
-        Context, FrozenSpeeds, ParetoArchive, Plan, PluginError, ProfitBand, QuboSolver, Refiner, Refusal,
-        Round, RunState, Sampler, Samples, Scalarizer, Subproblem,
+        Context, ParetoArchive, Plan, PluginError, QuboSolver, Refiner, Refusal, Round, RunState, Sampler,
+        Samples, Scalarizer,
     };
-    pub use crate::problem::{Evaluated, Instance, Objectives, Packing, Solution, Tour};
+    pub use crate::problem::{
+        Evaluated, FrozenSpeeds, Instance, Objectives, Packing, ProfitBand, Solution, Subproblem, Tour,
+    };
     pub use crate::quadratic::Qubo;
     pub use crate::{export, register};
 }

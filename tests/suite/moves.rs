@@ -2,7 +2,8 @@
 
 use bittp_core::plugin::{Random, Workbench};
 use bittp_core::prelude::*;
-use bittp_core::search::{LoadedTour, Move, SearchSpace, Window, starting_point};
+use bittp_core::search::{LoadedTour, Move, SearchSpace, Window};
+use bittp_core::toolkit::starting_point;
 use proptest::prelude::*;
 use rand::RngExt;
 

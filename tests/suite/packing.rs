@@ -3,7 +3,8 @@
 use bittp_core::plugin::Workbench;
 use bittp_core::prelude::*;
 use bittp_core::problem::{Cities, Generator, KnapsackKind};
-use bittp_core::search::{LoadedTour, Packer, SearchSpace, knapsack_optimum, starting_point};
+use bittp_core::search::{LoadedTour, Packer, SearchSpace, knapsack_optimum};
+use bittp_core::toolkit::starting_point;
 use proptest::prelude::*;
 
 use crate::oracle;

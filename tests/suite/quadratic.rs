@@ -2,7 +2,8 @@
 
 use bittp_core::plugin::Workbench;
 use bittp_core::prelude::*;
-use bittp_core::quadratic::{QuboModel, decode_samples};
+use bittp_core::quadratic::QuboModel;
+use bittp_core::toolkit::decode_samples;
 use proptest::prelude::*;
 use rand::RngExt;
 

@@ -1,6 +1,6 @@
 use bittp_core::plugin::Workbench;
 use bittp_core::prelude::*;
-use bittp_core::search::starting_point;
+use bittp_core::toolkit::starting_point;
 use proptest::prelude::*;
 
 use crate::oracle;

@@ -2,7 +2,7 @@
 
 use bittp_core::plugin::Workbench;
 use bittp_core::prelude::*;
-use bittp_core::search::Start;
+use bittp_core::toolkit::Start;
 use proptest::prelude::*;
 
 use crate::oracle;

@@ -3,7 +3,8 @@
 use bittp_core::plugin::Workbench;
 use bittp_core::prelude::*;
 use bittp_core::problem::{Metric, Thief};
-use bittp_core::search::tsp::{Crossover, short_tour, shortest_tours};
+use bittp_core::search::tsp::Crossover;
+use bittp_core::toolkit::{short_tour, shortest_tours};
 use proptest::prelude::*;
 use rand::seq::SliceRandom;
 

@@ -96,6 +96,7 @@ unsafe fn planned(
         (!plan.config_folder.is_null()).then(|| PathBuf::from(unsafe { read_text(plan.config_folder) }));
     let plan = Plan {
         keeps_tour: false,
+        fills_front: true,
         is_a_check: false,
         instance: instance.as_ref(),
         uses_bands: plan.uses_bands,
@@ -201,7 +202,8 @@ unsafe extern "C" fn next_round(call: *mut Call, state: *const c::State) -> f64 
         let results = unsafe { slice(state.results, state.result_count) };
         let results = &results.iter().map(fetch_all).collect::<Result<Vec<_>, _>>()?;
         let c::State { round, progress, parallelism, .. } = *state;
-        let state = RunState { round, progress, parallelism, front, results };
+        let alternatives = &vec![Vec::new(); results.len()];
+        let state = RunState { round, progress, parallelism, front, results, alternatives };
         shelf.keep_only(state.front.iter().chain(results.iter().flatten()));
         let round = scalarizer.next_round(&state, context)?;
         round.subproblems.iter().try_for_each(|subproblem| relay.put_subproblem(subproblem, instance))?;

@@ -128,7 +128,9 @@ impl<'a> Exercise<'a> {
         let (mut front, mut results) = (Front::<Evaluated>::default(), Vec::new());
         for round in 0..Self::ROUNDS {
             let progress = round as f64 / Self::ROUNDS as f64;
-            let state = RunState { round, progress, parallelism: 1, front: &front, results: &results };
+            let alternatives = &vec![Vec::new(); results.len()];
+            let state =
+                RunState { round, progress, parallelism: 1, front: &front, results: &results, alternatives };
             let posed = self.call(|context| scalarizer.next_round(&state, context))?;
             check_round(&posed, self.instance)?;
             if posed.subproblems.is_empty() && round == 0 {

@@ -1,26 +1,39 @@
 //! The checks that a config calls for.
 
-use serde::Deserialize;
+use serde_json::Value;
 
 use super::Suite;
-use crate::run::Config;
+use crate::plugin::Child;
+use crate::run::{AnyComponent, Config};
 
 impl Config {
-    /// The conformance checks of each component, and of those that the sampler holds under `solver` or `members`.
+    /// The conformance checks of each component, and of the [children](Child) that it says it holds.
     pub fn suites(&self) -> Vec<Suite> {
-        let mut suites =
+        let mut outer =
             vec![Suite::scalarizer(self.scalarizer.clone()), Suite::sampler(self.sampler.clone())];
-        add_nested_suites(&serde_json::json!(self.sampler), &mut suites);
-        suites.extend(self.refiners.iter().cloned().map(Suite::refiner));
-        suites.push(Suite::archive(self.archive.clone()));
+        outer.extend(self.refiners.iter().cloned().map(Suite::refiner));
+        outer.push(Suite::archive(self.archive.clone()));
+        let (config, mut suites) = (serde_json::json!(self), Vec::new());
+        for (suite, component) in outer.into_iter().zip(self.components()) {
+            suites.push(suite);
+            add_nested_suites(&component.children, table_of(&component, &config), &mut suites);
+        }
         suites.into_iter().map(|suite| suite.with_plan(&self.plan(None))).collect()
     }
 }
 
-fn add_nested_suites(options: &serde_json::Value, suites: &mut Vec<Suite>) {
-    suites.extend(Deserialize::deserialize(&options["solver"]).map(Suite::qubo_solver));
-    for member in options["members"].as_array().into_iter().flatten() {
-        suites.extend(Deserialize::deserialize(member).map(Suite::sampler));
-        add_nested_suites(member, suites);
+fn table_of<'a>(child: &Child, parent: &'a Value) -> &'a Value {
+    parent.pointer(&format!("/{}", child.key.replace('.', "/"))).unwrap_or(&Value::Null)
+}
+
+/// Each is built anew from its table. One that only its parent can build is checked through that.
+fn add_nested_suites(children: &[Child], parent: &Value, suites: &mut Vec<Suite>) {
+    for child in children {
+        let table = table_of(child, parent);
+        let mut options = table.as_object().cloned().unwrap_or_default();
+        if options.shift_remove("type").is_some() {
+            suites.extend(AnyComponent::configured(child.kind, &child.name, options).map(Suite::new));
+        }
+        add_nested_suites(&child.children, table, suites);
     }
 }

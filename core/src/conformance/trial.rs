@@ -91,6 +91,7 @@ impl Trial {
             rounds,
             linearize,
             keeps_tour: false,
+            fills_front: true,
             is_a_check: true,
             config_folder: config_folder.as_deref(),
         };

@@ -3,12 +3,14 @@
 use std::collections::BTreeMap;
 use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 
 use rand::SeedableRng;
 
 use super::tables::Tables;
-use super::{Cost, Finding, Tally};
+use super::{Cost, Finding, PluginError, Tally, Usage};
 use crate::problem::{Evaluated, Instance, InvalidSolution, Objectives, Solution, Tour};
 use crate::quality::Front;
 use crate::search::{self, KnapsackOptimum, Random, SearchSpace, Stop};
@@ -35,6 +37,14 @@ pub(crate) trait OwningRun: Debug + Sync + RefUnwindSafe {
         None
     }
 
+    /// The row in the run record of the component at this key of the config.
+    fn row_of(&self, _key: &str) -> Option<u32> {
+        None
+    }
+
+    /// Hears of an offer that adds to the front, while the call goes on.
+    fn witness(&self, _offer: &Evaluated) {}
+
     /// Proofs do not cross the C ABI.
     fn establish(&self, _finding: Finding) {}
 }
@@ -48,7 +58,14 @@ pub struct Context<'a> {
     rng: Random,
     /// When this call's share of the time starts and ends.
     pub(crate) share: Option<(Instant, Instant)>,
+    /// The row in the run record of the component at work.
     pub(crate) finder: Option<u32>,
+    /// The same, for other threads. After a panic it still names the child that panicked.
+    pub(crate) running: Arc<AtomicU32>,
+    /// That component's key in the config.
+    pub(crate) key: String,
+    /// By the key in the config.
+    pub(crate) usages: BTreeMap<String, Usage>,
     pub(crate) offers: Front<Evaluated>,
     pub(crate) bad_offer: Option<InvalidSolution>,
     pub(crate) steps: u64,
@@ -71,6 +88,9 @@ impl<'a> Context<'a> {
             rng,
             share: run.deadline().map(|end| (Instant::now(), end)),
             finder: None,
+            running: Arc::default(),
+            key: String::new(),
+            usages: BTreeMap::new(),
             offers: Front::default(),
             bad_offer: None,
             steps: 0,
@@ -165,6 +185,52 @@ impl<'a> Context<'a> {
         result
     }
 
+    /// Runs `work`, a call of the [`Child`](super::Child) under `key`, so that the child's row in the run record gets the call, its
+    /// time and what it offers.
+    pub fn call_child<T>(
+        &mut self,
+        key: &str,
+        work: impl FnOnce(&mut Self) -> Result<T, PluginError>,
+    ) -> Result<T, PluginError> {
+        let (inner_key, began, steps) = (self.key_within(key), Instant::now(), self.steps);
+        let (outer_finder, outer_key) = (self.finder, std::mem::replace(&mut self.key, inner_key));
+        self.set_finder(self.run.row_of(&self.key).or(outer_finder));
+        let result = work(self);
+        self.set_finder(outer_finder);
+        let inner_key = std::mem::replace(&mut self.key, outer_key);
+        *self.usages.entry(inner_key).or_default() += Usage {
+            calls: 1,
+            seconds: began.elapsed().as_secs_f64(),
+            steps: self.steps - steps,
+            gains: None,
+        };
+        // The mark stays, so that the run fails even if the parent goes on.
+        match &self.bad_offer {
+            Some(invalid) => Err(format!("it offered a false solution: {invalid}").into()),
+            None => result,
+        }
+    }
+
+    /// Records whether a call of the child under `key` improved on the solution that it was given.
+    pub fn count_gain(&mut self, key: &str, gained: bool) {
+        self.add_usage(key, Usage { gains: Some(gained.into()), ..Usage::default() });
+    }
+
+    /// For a child that was called beyond this context, as inside a shared library.
+    #[doc(hidden)]
+    pub fn add_usage(&mut self, key: &str, usage: Usage) {
+        *self.usages.entry(self.key_within(key)).or_default() += usage;
+    }
+
+    fn key_within(&self, key: &str) -> String {
+        if self.key.is_empty() { key.to_owned() } else { format!("{}.{key}", self.key) }
+    }
+
+    pub(crate) fn set_finder(&mut self, row: Option<u32>) {
+        self.finder = row;
+        self.running.store(row.unwrap_or(0), Ordering::Relaxed);
+    }
+
     /// Whether a solution at `point` would add to the front. Ask before building one for [`Self::offer`].
     #[inline]
     pub fn wants(&self, point: Objectives) -> bool {
@@ -181,6 +247,7 @@ impl<'a> Context<'a> {
         match self.instance().evaluate(solution) {
             Ok(mut candidate) if self.wants(candidate.objectives()) => {
                 candidate.finder = self.finder;
+                self.run.witness(&candidate);
                 return self.offers.insert(candidate);
             }
             Ok(_) => {}

@@ -26,6 +26,8 @@ pub struct Plan<'a> {
     pub linearize: bool,
     /// See [`Sampler::keeps_tour`](super::Sampler::keeps_tour).
     pub keeps_tour: bool,
+    /// Whether a refiner [fills the front](super::Refiner::fills_front).
+    pub fills_front: bool,
     /// Whether this is a conformance check, whose runs are far shorter than real ones.
     #[doc(hidden)]
     pub is_a_check: bool,
@@ -80,8 +82,10 @@ pub struct RunState<'a> {
     pub parallelism: usize,
     /// The archive's solutions.
     pub front: &'a Front<Evaluated>,
-    /// For each subproblem of the last round: the refined result first, then the sampler's other solutions.
+    /// For each subproblem of the last round: the refined result first, then the sampler's other solutions in no set order.
     pub results: &'a [Vec<Evaluated>],
+    /// For each subproblem of the last round: those of its `results` that the sampler gave as [alternatives](Samples::alternatives).
+    pub alternatives: &'a [Vec<Evaluated>],
 }
 
 /// Subproblems to solve in parallel.
@@ -210,10 +214,21 @@ impl Estimate {
 pub struct Samples {
     /// The solutions, in any order.
     pub solutions: Vec<Solution>,
+    /// Solutions that are worth developing although they are worse, such as other tours of a population, or a perturbed tour, in
+    /// any order. None of them becomes the result. A scalarizer may start later subproblems from them.
+    pub alternatives: Vec<Solution>,
+}
+
+impl Samples {
+    /// Sets [`Self::alternatives`].
+    pub fn with_alternatives(mut self, alternatives: impl IntoIterator<Item = Solution>) -> Self {
+        self.alternatives = alternatives.into_iter().collect();
+        self
+    }
 }
 
 impl FromIterator<Solution> for Samples {
     fn from_iter<I: IntoIterator<Item = Solution>>(solutions: I) -> Self {
-        Self { solutions: solutions.into_iter().collect() }
+        Self { solutions: solutions.into_iter().collect(), alternatives: Vec::new() }
     }
 }

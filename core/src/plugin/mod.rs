@@ -26,6 +26,7 @@
 //! # assert!(bittp_core::plugin::catalogue().unwrap().iter().any(|entry| entry.name == "turn"));
 //! ```
 
+mod child;
 mod context;
 mod finding;
 mod messages;
@@ -33,6 +34,9 @@ mod registry;
 mod tables;
 mod traits;
 
+#[doc(hidden)]
+pub use child::Usage;
+pub use child::{Child, Removal};
 pub use context::Context;
 pub(crate) use context::OwningRun;
 pub(crate) use finding::{Finding, Limit};
@@ -45,7 +49,7 @@ pub use traits::{ParetoArchive, QuboSolver, Refiner, Sampler, Scalarizer};
 // Released paths of what lies in other layers.
 #[doc(hidden)]
 pub use crate::abi;
-#[doc(no_inline)]
+#[doc(hidden)]
 pub use crate::{
     conformance,
     problem::{FrozenSpeeds, ProfitBand, Subproblem},

@@ -4,7 +4,7 @@ use std::fmt::Debug;
 
 use dyn_clone::DynClone;
 
-use super::{Context, Estimate, Plan, PluginError, Refusal, Round, RunState, Samples};
+use super::{Child, Context, Estimate, Kind, Plan, PluginError, Refusal, Removal, Round, RunState, Samples};
 use crate::problem::{Evaluated, Instance, Solution, Subproblem};
 use crate::quadratic::Qubo;
 
@@ -40,6 +40,11 @@ pub trait Scalarizer: DynClone + Debug + Send + Sync {
     /// As [`Sampler::prepare`].
     fn prepare(&mut self, _plan: &Plan) -> Result<(), Refusal> {
         Ok(())
+    }
+
+    /// As [`Sampler::children`].
+    fn children(&self) -> Vec<Child> {
+        Vec::new()
     }
 
     /// What errors and the run record call it.
@@ -80,6 +85,12 @@ pub trait Sampler: DynClone + Debug + Send + Sync {
         None
     }
 
+    /// The components among its options. It passes [`Self::check`] and [`Self::prepare`] on to them itself. It is asked after
+    /// [`Self::check`].
+    fn children(&self) -> Vec<Child> {
+        Vec::new()
+    }
+
     /// What errors and the run record call it.
     fn label(&self) -> String {
         self.typetag_name().to_owned()
@@ -117,6 +128,11 @@ pub trait QuboSolver: DynClone + Debug + Send + Sync {
         None
     }
 
+    /// As [`Sampler::children`].
+    fn children(&self) -> Vec<Child> {
+        Vec::new()
+    }
+
     /// What errors and the run record call it.
     fn label(&self) -> String {
         self.typetag_name().to_owned()
@@ -139,6 +155,12 @@ pub trait Refiner: DynClone + Debug + Send + Sync {
         false
     }
 
+    /// Whether its work is to [offer](Context::offer) solutions around its start. It then has a share of each call's time to
+    /// itself, and also gets the subproblems that [demand](crate::problem::Demand::Filling) only that.
+    fn fills_front(&self) -> bool {
+        false
+    }
+
     /// Refuses bad options or a run that makes no sense, before any work starts.
     fn check(&self, _plan: &Plan) -> Result<(), Refusal> {
         Ok(())
@@ -147,6 +169,11 @@ pub trait Refiner: DynClone + Debug + Send + Sync {
     /// As [`Sampler::prepare`].
     fn prepare(&mut self, _plan: &Plan) -> Result<(), Refusal> {
         Ok(())
+    }
+
+    /// As [`Sampler::children`].
+    fn children(&self) -> Vec<Child> {
+        Vec::new()
     }
 
     /// What errors and the run record call it.
@@ -179,6 +206,11 @@ pub trait ParetoArchive: DynClone + Debug + Send + Sync {
         Ok(())
     }
 
+    /// As [`Sampler::children`].
+    fn children(&self) -> Vec<Child> {
+        Vec::new()
+    }
+
     /// What errors and the run record call it.
     fn label(&self) -> String {
         self.typetag_name().to_owned()
@@ -194,6 +226,20 @@ dyn_clone::clone_trait_object!(QuboSolver);
 /// Lets a component hold others among its options.
 macro_rules! nestable {
     ($kind:ident) => {
+        impl dyn $kind {
+            /// This component, as the child that another holds under `key`.
+            pub fn as_child(&self, key: impl Into<String>) -> Child {
+                Child {
+                    key: key.into(),
+                    kind: Kind::$kind,
+                    name: self.typetag_name().to_owned(),
+                    label: self.label(),
+                    removal: Removal::Control,
+                    children: self.children(),
+                }
+            }
+        }
+
         impl schemars::JsonSchema for Box<dyn $kind> {
             fn schema_name() -> std::borrow::Cow<'static, str> {
                 stringify!($kind).into()
@@ -206,5 +252,8 @@ macro_rules! nestable {
     };
 }
 
+nestable!(Scalarizer);
 nestable!(Sampler);
+nestable!(Refiner);
+nestable!(ParetoArchive);
 nestable!(QuboSolver);

@@ -15,11 +15,11 @@ pub use solution::{Evaluated, InvalidSolution, Objectives, Packing, Solution, To
 pub use subproblem::{Demand, FrozenSpeeds, ProfitBand, Subproblem};
 
 // Released paths of what lies in higher layers.
-#[doc(no_inline)]
+#[doc(hidden)]
 pub use crate::files::{
     InputError, read_evaluated, read_objectives, read_solutions, write_objectives, write_solutions,
 };
 #[doc(hidden)]
 pub use crate::files::{read_history, read_text, verify_front, write_bracketed_solutions, write_history};
-#[doc(no_inline)]
+#[doc(hidden)]
 pub use crate::generator::{Cities, Generator, KnapsackKind};

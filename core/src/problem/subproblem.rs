@@ -68,7 +68,7 @@ impl FrozenSpeeds {
     }
 }
 
-/// What a scalarizer wants of a sampler that can prove its results. Other samplers just search.
+/// What a scalarizer wants for a subproblem. A sampler that cannot prove its results just searches.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Demand {
@@ -79,6 +79,9 @@ pub enum Demand {
     Optimum,
     /// Every point of the true front in the band, or else a bound on them. The starts are the front so far.
     WholeFront,
+    /// No search, but more points around the first start. No sampler is called: the start goes as it is to the refiners that fill
+    /// the front.
+    Filling,
 }
 
 /// Minimise `time_weight × time − profit_weight × profit`, perhaps within a band or at frozen speeds.
@@ -95,9 +98,13 @@ pub struct Subproblem {
     pub frozen: Option<FrozenSpeeds>,
     /// Solutions to start from, the most promising first. They need not meet the constraints.
     pub starts: Vec<Solution>,
+    /// Solutions that a crossover may take parts of, in any order. A start can be one of them.
+    pub donors: Vec<Solution>,
+    /// Whether the first start has just been changed, as by an earlier step of a search, so that it may be far from a local optimum.
+    pub perturbed: bool,
     /// How much work is wanted, as a multiple of the sampler's usual amount. The time share can cut it short.
     pub effort: f64,
-    /// Whether a proof is wanted.
+    /// What is wanted: a search, a proof, or only more points.
     pub demand: Demand,
 }
 
@@ -110,6 +117,8 @@ impl Subproblem {
             band: None,
             frozen: None,
             starts: Vec::new(),
+            donors: Vec::new(),
+            perturbed: false,
             effort: 1.0,
             demand: Demand::Search,
         }
@@ -123,6 +132,12 @@ impl Subproblem {
     /// Sets [`Self::starts`].
     pub fn with_starts(mut self, starts: impl IntoIterator<Item = Solution>) -> Self {
         self.starts = starts.into_iter().collect();
+        self
+    }
+
+    /// Sets [`Self::donors`].
+    pub fn with_donors(mut self, donors: impl IntoIterator<Item = Solution>) -> Self {
+        self.donors = donors.into_iter().collect();
         self
     }
 

@@ -22,5 +22,6 @@ pub use qubo_model::QuboModel;
 pub use size::ModelSize;
 pub(crate) use tour_block::TourBlock;
 
-// These take a context, and so are defined above the plugin layer.
+// Released paths of what lies in the toolkit.
+#[doc(hidden)]
 pub use crate::toolkit::{Start, WindowSearch, decode_samples, decode_states};

@@ -40,10 +40,11 @@ pub(crate) fn check_round(round: &Round, instance: &Instance) -> Result<(), Stri
                 .into(),
         );
     }
-    let mut starts = round.subproblems.iter().flat_map(|subproblem| &subproblem.starts);
+    let mut starts =
+        round.subproblems.iter().flat_map(|subproblem| subproblem.starts.iter().chain(&subproblem.donors));
     starts
         .try_for_each(|start| instance.check_lengths(start))
-        .map_err(|invalid| format!("gave a false start: {invalid}"))
+        .map_err(|invalid| format!("gave a false start or donor: {invalid}"))
 }
 
 pub(crate) fn check_refinement(

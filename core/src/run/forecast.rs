@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::Config;
 use super::schedule::{SCALARIZER_STREAM, derive_seed};
 use crate::plugin::{Estimate, PluginError, RunState};
-use crate::problem::{Evaluated, FrozenSpeeds, Instance, Packing, Solution, Subproblem, Tour};
+use crate::problem::{Demand, Evaluated, FrozenSpeeds, Instance, Packing, Solution, Subproblem, Tour};
 use crate::quality::Front;
 use crate::run::Workbench;
 use crate::toolkit::starting_point;
@@ -53,6 +53,7 @@ pub fn forecast(instance: &Instance, config: &Config) -> Result<Option<Forecast>
             parallelism: 1,
             front: &front,
             results: &results,
+            alternatives: &vec![Vec::new(); results.len()],
         };
         let subproblems = scalarizer.next_round(&state, &mut context)?.subproblems;
         forecast.rounds += u64::from(!subproblems.is_empty());
@@ -61,6 +62,9 @@ pub fn forecast(instance: &Instance, config: &Config) -> Result<Option<Forecast>
         results = Vec::new();
         for mut subproblem in subproblems {
             results.push(Vec::from_iter(starting_point(&subproblem.clone().with_effort(0.01), &mut context)));
+            if subproblem.demand == Demand::Filling {
+                continue;
+            }
             let first = config.sampler.estimate(instance, &subproblem).unwrap_or_default();
             if config.iteration.linearize && subproblem.time_weight > 0.0 {
                 subproblem.frozen = Some(all_ceilings.clone());

@@ -1,13 +1,12 @@
 //! What the run record keeps of the rounds: the first subproblems, and the front from time to time.
 
+use super::course::is_due;
 use super::job::Outcome;
 use super::{ProgressRecord, RunOutput, SubproblemRecord, SubproblemStatus};
 use crate::problem::{Evaluated, Objectives, Subproblem};
 use crate::quality::{Front, hypervolume};
 
 const SUBPROBLEMS_LISTED: usize = 200;
-/// Each snapshot is taken this many times later than the one before, at the earliest.
-const SNAPSHOT_SPACING: f64 = 1.15;
 
 #[derive(Default)]
 pub(super) struct History {
@@ -44,7 +43,7 @@ impl History {
     }
 
     pub fn wants_snapshot(&self, seconds: f64) -> bool {
-        self.snapshots.last().is_none_or(|(last, ..)| seconds >= last * SNAPSHOT_SPACING)
+        is_due(self.snapshots.last().map(|&(last, ..)| last), seconds)
     }
 
     pub fn add_snapshot(&mut self, seconds: f64, rounds: u64, points: Front<Objectives>) {

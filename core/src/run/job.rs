@@ -1,16 +1,16 @@
 //! One subproblem through the paper's Algorithm 2: sample, refine, freeze the speeds, and repeat.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::ledger::{FIRST_REFINER, Failure, Ledger, SAMPLER};
-use super::{Config, IterationRecord, Keep, Monitor};
+use super::{Config, IterationRecord, Keep};
 use crate::plugin::{Context, Refiner, Sampler};
-use crate::problem::{Evaluated, FrozenSpeeds, Solution, Subproblem};
+use crate::problem::{Demand, Evaluated, FrozenSpeeds, Solution, Subproblem};
 use crate::quality::Front;
 use crate::run::check_refinement;
 
-/// The sampler's part of an iteration's time when refiners follow it.
-const SAMPLER_TIME_SHARE: f64 = 0.95;
+/// The part of an iteration's time that is set aside for the refiners that fill the front, and as much again for the others.
+const REFINING_TIME_SHARE: f64 = 0.05;
 /// Iterations seldom go on for longer, so time is not set aside for more than this many.
 const ITERATIONS_FORESEEN: u32 = 3;
 
@@ -18,6 +18,7 @@ const ITERATIONS_FORESEEN: u32 = 3;
 pub(super) struct Outcome {
     pub best: Option<Evaluated>,
     /// The sampler's solutions that were not refined.
+    pub others: Vec<Evaluated>,
     pub alternatives: Vec<Evaluated>,
     /// What the archive is to be offered.
     pub candidates: Front<Evaluated>,
@@ -28,7 +29,7 @@ pub(super) struct Outcome {
 
 pub(super) fn solve(
     config: &Config,
-    monitor: &Monitor,
+    ledger: Ledger,
     subproblem: &Subproblem,
     mut context: Context,
 ) -> Outcome {
@@ -38,21 +39,25 @@ pub(super) fn solve(
         exact: Subproblem { frozen: None, ..subproblem.clone() },
         outcome: Outcome {
             best: None,
+            others: Vec::new(),
             alternatives: Vec::new(),
             candidates: Front::default(),
             iterations: Vec::new(),
-            ledger: Ledger::new(config, monitor),
+            ledger,
             failure: None,
         },
     };
-    let failure = job.iterate(config, subproblem.clone(), &mut context).err();
+    let failure = match subproblem.demand {
+        Demand::Filling => job.fill(&mut context).err(),
+        _ => job.iterate(config, subproblem.clone(), &mut context).err(),
+    };
     let candidates = match config.front.keep {
         Keep::All => context.offers,
         // A band method's other subproblems only find its bounds.
         Keep::Results if subproblem.band.is_none() && config.scalarizer.uses_bands() => Front::default(),
         Keep::Results => job.outcome.best.iter().cloned().collect(),
     };
-    monitor.add_found(&candidates);
+    job.outcome.ledger.monitor.add_found(&candidates);
     Outcome { failure, candidates, ..job.outcome }
 }
 
@@ -90,16 +95,33 @@ impl Job {
         Ok(())
     }
 
+    /// Hands the first start to the refiners that fill the front, if it meets the constraints.
+    fn fill(&mut self, context: &mut Context) -> Result<(), Failure> {
+        let instance = context.instance();
+        let start = self.exact.starts.first().and_then(|start| instance.evaluate(start.clone()).ok());
+        let Some(mut current) = start.filter(|start| self.exact.value(instance, start).is_some()) else {
+            return Ok(());
+        };
+        let fillers: Vec<usize> =
+            (0..self.refiners.len()).filter(|&index| self.refiners[index].fills_front()).collect();
+        let refined = self.refine_in_turn(&fillers, Duration::ZERO, &mut current, context);
+        self.outcome.best = Some(current);
+        refined
+    }
+
     /// One iteration. Says whether it beat the best so far.
     fn improve(&mut self, posed: &Subproblem, context: &mut Context) -> Result<bool, Failure> {
         let began = Instant::now();
-        let share = if self.refiners.is_empty() { 1.0 } else { SAMPLER_TIME_SHARE };
+        let has = |fills: &bool| self.refiners.iter().any(|refiner| refiner.fills_front() == *fills);
+        let share = 1.0 - REFINING_TIME_SHARE * [true, false].into_iter().filter(has).count() as f64;
         let Some(mut current) = context.with_share(share, |context| self.sample(posed, context))? else {
             return Ok(false);
         };
         let sampled = current.objectives();
+        // A sampler that overruns its share does not take the refiners' away.
+        let least_time = began.elapsed().mul_f64((1.0 - share) / share);
         let refined =
-            (0..self.refiners.len()).try_for_each(|index| self.refine(index, &mut current, context));
+            self.refine_in_turn(&Vec::from_iter(0..self.refiners.len()), least_time, &mut current, context);
 
         let seconds = began.elapsed().as_secs_f64();
         self.outcome.iterations.push(IterationRecord { sampled, refined: current.objectives(), seconds });
@@ -127,8 +149,33 @@ impl Job {
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
         let mut ranked = ranked.into_iter().map(|(.., sample)| sample);
         let best = ranked.next();
-        self.outcome.alternatives.extend(ranked);
+        self.outcome.others.extend(ranked);
+        for solution in samples.alternatives {
+            let alternative = self.evaluate(SAMPLER, solution, context)?;
+            context.offers.insert(alternative.clone());
+            self.outcome.alternatives.push(alternative);
+        }
         Ok(best)
+    }
+
+    /// Each refiner gets an equal part of the time left, and at least of `least_time`.
+    fn refine_in_turn(
+        &mut self,
+        indices: &[usize],
+        least_time: Duration,
+        current: &mut Evaluated,
+        context: &mut Context,
+    ) -> Result<(), Failure> {
+        let (whole, count) = (context.share, indices.len() as u32);
+        let refined = (1..=count).rev().zip(indices).try_for_each(|(left, &index)| {
+            let now = Instant::now();
+            context.share = whole.zip(context.run.deadline()).map(|((_, end), deadline)| {
+                (now, now + ((end - now) / left).max(least_time / count).min(deadline - now))
+            });
+            self.refine(index, current, context)
+        });
+        context.share = whole;
+        refined
     }
 
     fn refine(
@@ -143,6 +190,7 @@ impl Job {
             .ledger
             .call(component, context, |context| refiner.refine(exact, current, context))?;
         if solution == *current.solution() {
+            self.outcome.ledger.count_gain(component, false);
             return Ok(());
         }
         let refined = self.evaluate(component, solution, context)?;
@@ -153,6 +201,8 @@ impl Job {
             refined.objectives(),
         )
         .map_err(|deed| self.outcome.ledger.blame(component, deed))?;
+        let gained = self.exact.cost(refined.objectives()) < self.exact.cost(current.objectives());
+        self.outcome.ledger.count_gain(component, gained);
         context.offers.insert(refined.clone());
         *current = refined;
         Ok(())

@@ -1,10 +1,11 @@
 //! Calls into components: timed, counted, and shielded so that a failure names its source.
 
 use std::collections::BTreeMap;
+use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use super::{ComponentRecord, Config, Monitor};
-use crate::plugin::{Context, Cost, PluginError, Tally};
+use crate::plugin::{Child, Context, Cost, PluginError, Tally, Usage};
 use crate::run::shielded;
 
 pub(super) const SCALARIZER: usize = 0;
@@ -19,27 +20,22 @@ pub(super) struct Failure(pub String);
 #[derive(Clone, Debug)]
 pub(super) struct Ledger {
     pub accounts: Vec<ComponentRecord>,
-    monitor: Monitor,
+    pub monitor: Monitor,
 }
 
 impl Ledger {
     pub fn new(config: &Config, monitor: &Monitor) -> Self {
-        let open = |(kind, name)| ComponentRecord {
-            kind,
-            name,
-            calls: 0,
-            seconds: 0.0,
-            steps: 0,
-            cost: Cost::default(),
-            tallies: BTreeMap::new(),
-            archive_entries: 0,
-            front_points: 0,
-        };
-        Self { accounts: config.labels().into_iter().map(open).collect(), monitor: monitor.clone() }
+        let components = config.components();
+        let mut accounts: Vec<_> = components.iter().map(|outer| open(outer, None)).collect();
+        for (index, outer) in components.iter().enumerate() {
+            let parent = accounts[index].clone();
+            open_nested(&outer.children, &parent, &mut accounts);
+        }
+        Self { accounts, monitor: monitor.clone() }
     }
 
     pub fn archive(&self) -> usize {
-        self.accounts.len() - 1
+        self.accounts.partition_point(|account| account.within.is_none()) - 1
     }
 
     pub fn call<'a, T>(
@@ -49,32 +45,73 @@ impl Ledger {
         work: impl FnOnce(&mut Context<'a>) -> Result<T, PluginError>,
     ) -> Result<T, Failure> {
         let began = Instant::now();
-        context.finder = Some(component as u32);
-        let outcome = self.monitor.watch(component, || shielded(context, work));
+        context.set_finder(Some(component as u32));
+        context.key.clone_from(&self.accounts[component].key);
+        let outcome = self.monitor.watch(context.running.clone(), || shielded(context, work));
         let account = &mut self.accounts[component];
-        account.calls += 1;
-        account.seconds += began.elapsed().as_secs_f64();
-        account.steps += std::mem::take(&mut context.steps);
+        let (seconds, steps) = (began.elapsed().as_secs_f64(), std::mem::take(&mut context.steps));
+        add_usage(account, Usage { calls: 1, seconds, steps, gains: None });
         account.cost += std::mem::take(&mut context.cost);
         add_tallies(account, &std::mem::take(&mut context.tallies));
+        for (key, usage) in std::mem::take(&mut context.usages) {
+            if let Some(nested) = self.accounts.iter_mut().find(|account| account.key == key) {
+                add_usage(nested, usage);
+            }
+        }
 
-        outcome.map_err(|deed| self.blame(component, deed))
+        outcome.map_err(|deed| self.blame(context.running.load(Ordering::Relaxed) as usize, deed))
+    }
+
+    pub fn count_gain(&mut self, component: usize, gained: bool) {
+        *self.accounts[component].gains.get_or_insert(0) += u64::from(gained);
     }
 
     pub fn blame(&self, component: usize, deed: impl std::fmt::Display) -> Failure {
-        let account = &self.accounts[component];
-        Failure(format!("{} `{}` {deed}", account.kind, account.name))
+        Failure(format!("{} {deed}", self.accounts[component].title()))
     }
 
     pub fn absorb(&mut self, other: &Self) {
         for (ours, theirs) in self.accounts.iter_mut().zip(&other.accounts) {
-            ours.calls += theirs.calls;
-            ours.seconds += theirs.seconds;
-            ours.steps += theirs.steps;
+            add_usage(ours, usage_of(theirs));
             ours.cost += theirs.cost;
             add_tallies(ours, &theirs.tallies);
         }
     }
+}
+
+fn open(component: &Child, parent: Option<&ComponentRecord>) -> ComponentRecord {
+    ComponentRecord {
+        kind: component.kind,
+        name: component.label.clone(),
+        key: parent.map_or(component.key.clone(), |parent| format!("{}.{}", parent.key, component.key)),
+        within: parent.map(|parent| parent.name.clone()),
+        calls: 0,
+        gains: None,
+        seconds: 0.0,
+        steps: 0,
+        cost: Cost::default(),
+        tallies: BTreeMap::new(),
+        archive_entries: 0,
+        front_points: 0,
+    }
+}
+
+fn open_nested(children: &[Child], parent: &ComponentRecord, accounts: &mut Vec<ComponentRecord>) {
+    for child in children {
+        let account = open(child, Some(parent));
+        accounts.push(account.clone());
+        open_nested(&child.children, &account, accounts);
+    }
+}
+
+fn usage_of(&ComponentRecord { calls, seconds, steps, gains, .. }: &ComponentRecord) -> Usage {
+    Usage { calls, seconds, steps, gains }
+}
+
+fn add_usage(account: &mut ComponentRecord, mut usage: Usage) {
+    usage += usage_of(account);
+    Usage { calls: account.calls, seconds: account.seconds, steps: account.steps, gains: account.gains } =
+        usage;
 }
 
 fn add_tallies(account: &mut ComponentRecord, tallies: &BTreeMap<String, Tally>) {

@@ -4,6 +4,7 @@ mod any;
 mod caveats;
 mod config;
 mod contract;
+mod course;
 mod errand;
 mod explain;
 mod forecast;

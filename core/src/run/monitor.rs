@@ -1,11 +1,14 @@
 //! A view into a run from another thread, so that a host can save the front whatever a component does.
 
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
+use super::course::Course;
 use super::output::Selection;
 use super::{ComponentRecord, RunOutput, RunRecord};
-use crate::problem::{Evaluated, Instance};
+use crate::problem::{Evaluated, Instance, Objectives};
+use crate::quality::Front;
 
 /// What a run has found so far, and which components it is waiting for. Clones watch the same run.
 #[derive(Clone, Debug, Default)]
@@ -15,17 +18,27 @@ pub struct Monitor(Arc<Mutex<Live>>);
 struct Live {
     begun: Option<(RunRecord, Instant)>,
     selection: Selection,
-    /// The archive's solutions, and those of the subproblems that have ended since.
+    /// The archive's solutions.
+    held: Vec<Evaluated>,
+    /// Those of the subproblems that have ended since.
     found: Vec<Evaluated>,
-    /// Each call under way: its component, and when it began.
-    calls: Vec<(usize, Instant)>,
+    /// What the only call of a round has offered so far.
+    offers: Front<Evaluated>,
+    course: Course,
+    /// Each call under way: the row of the innermost component at work, and when the call began.
+    calls: Vec<(Arc<AtomicU32>, Instant)>,
+}
+
+fn points_of(held: &[Evaluated], offers: &[Evaluated]) -> Front<Objectives> {
+    held.iter().chain(offers).map(Evaluated::objectives).collect()
 }
 
 impl Monitor {
     /// The front so far under the cap on points, with a record whose ending is [`Running`](super::Ending::Running) and
     /// which has no history. `None` before the run begins.
     pub fn snapshot(&self, instance: &Instance) -> Option<RunOutput> {
-        let Live { begun, selection, found, .. } = self.live().clone();
+        let Live { begun, selection, held, found, offers, .. } = self.live().clone();
+        let found: Vec<Evaluated> = held.into_iter().chain(found).chain(offers).collect();
         let (record, started) = begun?;
         Some(selection.output(
             &found,
@@ -37,9 +50,11 @@ impl Monitor {
     /// The calls under way, the oldest first: the component as errors name it, and when the call began.
     pub fn calls(&self) -> Vec<(String, Instant)> {
         let live = self.live();
-        let named = |&(component, began): &(usize, Instant)| {
-            let ComponentRecord { kind, name, .. } = &live.begun.as_ref()?.0.components[component];
-            Some((format!("{kind} `{name}`"), began))
+        let named = |(running, began): &(Arc<AtomicU32>, Instant)| {
+            Some((
+                live.begun.as_ref()?.0.components[running.load(Ordering::Relaxed) as usize].title(),
+                *began,
+            ))
         };
         live.calls.iter().filter_map(named).collect()
     }
@@ -48,15 +63,23 @@ impl Monitor {
         *self.live() = Live { begun: Some((record, started)), selection, ..Live::default() };
     }
 
-    pub(super) fn watch<T>(&self, component: usize, work: impl FnOnce() -> T) -> T {
-        let call = (component, Instant::now());
-        self.live().calls.push(call);
+    pub(super) fn watch<T>(&self, running: Arc<AtomicU32>, work: impl FnOnce() -> T) -> T {
+        self.live().calls.push((running.clone(), Instant::now()));
         let result = work();
-        let calls = &mut self.live().calls;
-        if let Some(index) = calls.iter().position(|&other| other == call) {
-            calls.remove(index);
-        }
+        self.live().calls.retain(|(other, _)| !Arc::ptr_eq(other, &running));
         result
+    }
+
+    pub(super) fn add_offer(&self, offer: &Evaluated) {
+        let Live { begun: Some((_, started)), held, offers, course, .. } = &mut *self.live() else { return };
+        course.before_offer(started.elapsed().as_secs_f64(), || points_of(held, offers));
+        offers.insert(offer.clone());
+    }
+
+    /// The front from time to time while those offers were made, with the seconds since the start.
+    pub(super) fn take_course(&self) -> Vec<(f64, Front<Objectives>)> {
+        let Live { held, offers, course, .. } = &mut *self.live();
+        std::mem::take(course).finish(|| points_of(held, offers))
     }
 
     pub(super) fn add_found(&self, solutions: &[Evaluated]) {
@@ -65,7 +88,7 @@ impl Monitor {
 
     pub(super) fn set_front(&self, front: &[Evaluated], rounds: u64, accounts: &[ComponentRecord]) {
         let mut live = self.live();
-        front.clone_into(&mut live.found);
+        (live.held, live.found, live.offers) = (front.to_vec(), Vec::new(), Front::default());
         if let Some((record, _)) = &mut live.begun {
             (record.rounds, record.components) = (rounds, accounts.to_vec());
         }

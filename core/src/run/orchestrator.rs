@@ -79,6 +79,8 @@ pub fn run(
     bench.keeps_offers = config.front.keep == Keep::All;
     bench.end = limits.time_limit.map(|limit| options.started + limit.saturating_sub(options.reserve));
     bench.shows_clock = matches!(limits.budget, Budget::Time(_));
+    let ledger = Ledger::new(config, &options.monitor);
+    bench.keys = ledger.accounts.iter().map(|account| account.key.clone()).collect();
     let mut run = Run {
         instance,
         config,
@@ -87,12 +89,14 @@ pub fn run(
         bench,
         scalarizer: config.scalarizer.clone(),
         archive: config.archive.clone(),
-        ledger: Ledger::new(config, &options.monitor),
+        blank_ledger: ledger.clone(),
+        ledger,
         monitor: options.monitor,
         history: History::default(),
         rounds: 0,
         front: Front::default(),
         results: Vec::new(),
+        alternatives: Vec::new(),
         selection: Selection {
             starts: Vec::new(),
             max_points: limits.max_points,
@@ -117,11 +121,14 @@ struct Run<'a> {
     scalarizer: Box<dyn Scalarizer>,
     archive: Box<dyn ParetoArchive>,
     ledger: Ledger,
+    /// Each subproblem gets a copy.
+    blank_ledger: Ledger,
     monitor: Monitor,
     history: History,
     rounds: u64,
     front: Front<Evaluated>,
     results: Vec<Vec<Evaluated>>,
+    alternatives: Vec<Vec<Evaluated>>,
     selection: Selection,
 }
 
@@ -174,6 +181,7 @@ impl Run<'_> {
             parallelism,
             front: &self.front,
             results: &self.results,
+            alternatives: &self.alternatives,
         };
         let mut context = self.bench.context(derive_seed(self.config.seed, self.rounds, SCALARIZER_STREAM));
         let round = self
@@ -190,21 +198,32 @@ impl Run<'_> {
         let end = self.bench.deadline().map(|deadline| {
             deadline.min(Instant::now() + (deadline - self.started).mul_f64(round.time_share.min(1.0)))
         });
+        self.bench.witness = (round.subproblems.len() == 1).then(|| self.monitor.clone());
         let outcomes =
-            solve_round(self.config, &self.bench, &self.monitor, self.rounds, &round.subproblems, end);
+            solve_round(self.config, &self.bench, &self.blank_ledger, self.rounds, &round.subproblems, end);
+        self.bench.witness = None;
+        for (seconds, points) in self.monitor.take_course() {
+            self.history.add_snapshot(seconds, self.rounds, self.selection.points(&points, self.instance));
+        }
         self.history.add_round(self.rounds, &round.subproblems, &outcomes);
         self.rounds += 1;
 
         let (mut candidates, mut failure) = (Vec::new(), None);
         self.results.clear();
+        self.alternatives.clear();
         for outcome in outcomes {
-            let mut solutions = Vec::new();
+            let (mut solutions, mut alternatives) = (Vec::new(), Vec::new());
             if let Some(outcome) = outcome {
                 self.ledger.absorb(&outcome.ledger);
                 failure = failure.or(outcome.failure);
                 candidates.extend(outcome.candidates);
-                solutions.extend(outcome.best.into_iter().chain(outcome.alternatives));
+                // Without a result, nothing else may stand first.
+                if let Some(best) = outcome.best {
+                    solutions = [vec![best], outcome.others, outcome.alternatives.clone()].concat();
+                    alternatives = outcome.alternatives;
+                }
             }
+            self.alternatives.push(alternatives);
             self.results.push(solutions);
         }
         self.merge(candidates)?;

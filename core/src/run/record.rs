@@ -40,7 +40,7 @@ pub struct RunRecord {
     pub knapsack: Option<KnapsackRecord>,
     /// What components said to qualify the result.
     pub notes: Vec<String>,
-    /// The scalarizer, the sampler, the refiners and the archive, in that order.
+    /// The scalarizer, the sampler, the refiners and the archive, in that order, and then the components within them.
     pub components: Vec<ComponentRecord>,
     /// The front after rounds that lie ever further apart, and at the end.
     pub progress: Vec<ProgressRecord>,
@@ -209,21 +209,38 @@ pub struct ComponentRecord {
     pub kind: Kind,
     /// Its `type`, and for a plugin from outside the library or command.
     pub name: String,
+    /// Its place in the config, such as `sampler.steps.1.sampler`. Older records leave it empty.
+    #[serde(default)]
+    pub key: String,
+    /// The name of the component that holds it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub within: Option<String>,
     /// How often it was called.
     pub calls: u64,
-    /// The wall time of those calls, added up over threads.
+    /// For a refiner or a step of a search: how many of those calls improved on the solution that it was given.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gains: Option<u64>,
+    /// The wall time of its calls, added up over threads. That of the components within it is included.
     pub seconds: f64,
-    /// The moves it says it tried.
+    /// The moves that it and the components within it say they tried.
     pub steps: u64,
-    /// What a remote solver says it spent.
+    /// What remote solvers say they spent. That of a nested component stands in the outermost row, so that the rows add up.
     pub cost: Cost,
-    /// What else it counted, by name.
+    /// What else it and the components within it counted, by name.
     #[serde(default)]
     pub tallies: BTreeMap<String, Tally>,
     /// How many of its solutions the archive took.
     pub archive_entries: u64,
     /// How many points of the final front it found.
     pub front_points: u64,
+}
+
+impl ComponentRecord {
+    /// What errors call it.
+    pub(crate) fn title(&self) -> String {
+        let parent = self.within.as_ref().map_or(String::new(), |parent| format!(" within `{parent}`"));
+        format!("{} `{}`{parent}", self.kind, self.name)
+    }
 }
 
 /// The front at one moment, under the cap on points.

@@ -4,8 +4,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
+use super::Config;
 use super::job::{self, Outcome};
-use super::{Config, Monitor};
+use super::ledger::Ledger;
 use crate::plugin::OwningRun;
 use crate::problem::Subproblem;
 use crate::run::Workbench;
@@ -29,7 +30,7 @@ pub(super) fn derive_seed(seed: u64, round: u64, index: u64) -> u64 {
 pub(super) fn solve_round(
     config: &Config,
     bench: &Workbench,
-    monitor: &Monitor,
+    blank: &Ledger,
     round: u64,
     subproblems: &[Subproblem],
     end: Option<Instant>,
@@ -51,7 +52,7 @@ pub(super) fn solve_round(
             let waves_left = subproblems.len().div_ceil(workers) - index / workers;
             let now = Instant::now();
             context.share = end.map(|end| (now, now + (end - now).div_f64(waves_left as f64)));
-            let outcome = job::solve(config, monitor, &subproblems[index], context);
+            let outcome = job::solve(config, blank.clone(), &subproblems[index], context);
             failed.fetch_or(outcome.failure.is_some(), Ordering::Relaxed);
             outcomes.lock().unwrap_or_else(PoisonError::into_inner)[index] = Some(outcome);
         }

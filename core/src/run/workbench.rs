@@ -7,9 +7,10 @@ use std::time::Instant;
 
 use rand::SeedableRng;
 
+use super::Monitor;
 use super::proof::Evidence;
 use crate::plugin::{Context, Finding, OwningRun, Tables};
-use crate::problem::{Instance, Objectives, Tour};
+use crate::problem::{Evaluated, Instance, Objectives, Tour};
 use crate::quality::Front;
 use crate::search::Random;
 
@@ -31,6 +32,10 @@ pub struct Workbench<'a> {
     /// The archive's points when the round began.
     pub(super) known: Front<Objectives>,
     pub(super) evidence: Evidence,
+    /// The components' keys in the config, in the order of the run record.
+    pub(super) keys: Vec<String>,
+    /// Set while a round is one call. That may take the whole run, so its offers cannot wait for its end.
+    pub(super) witness: Option<Monitor>,
 }
 
 impl<'a> Workbench<'a> {
@@ -49,6 +54,8 @@ impl<'a> Workbench<'a> {
             keeps_offers: true,
             known: Front::default(),
             evidence: Evidence::default(),
+            keys: Vec::new(),
+            witness: None,
         }
     }
 
@@ -99,6 +106,14 @@ impl OwningRun for Workbench<'_> {
 
     fn given_tour(&self) -> Option<Tour> {
         self.evidence.tour.clone()
+    }
+
+    fn row_of(&self, key: &str) -> Option<u32> {
+        self.keys.iter().position(|other| other == key).map(|row| row as u32)
+    }
+
+    fn witness(&self, offer: &Evaluated) {
+        self.witness.as_ref().inspect(|monitor| monitor.add_offer(offer));
     }
 
     fn establish(&self, finding: Finding) {

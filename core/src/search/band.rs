@@ -4,7 +4,7 @@ use super::space::density;
 use super::{KnapsackOptimum, LoadedTour, Packer, SearchSpace, Stop};
 use crate::problem::{Instance, Packing, ProfitBand, Solution, Subproblem, Tour};
 
-const RATE_BISECTIONS: usize = 14;
+const RATIO_BISECTIONS: usize = 14;
 /// The most partial packings that the exhaustive search for a narrow band may look at.
 const MOST_EXHAUSTIVE_STEPS: usize = 4_000_000;
 
@@ -35,21 +35,21 @@ pub(super) fn pack_in_band(subproblem: &Subproblem, tour: &Tour, ground: Ground)
     }
 
     let target = profit.clamp(band.min, band.max);
-    let usual_rate = target.max(1) as f64 * space.thief.max_speed / space.length_of(tour).max(1.0);
-    let (mut rich, mut poor) = (usual_rate * 1e-4, usual_rate * 1e5);
+    let usual_ratio = target.max(1) as f64 * space.thief.max_speed / space.length_of(tour).max(1.0);
+    let (mut rich, mut poor) = (usual_ratio * 1e-4, usual_ratio * 1e5);
     packing = packer.pack(0.0);
     // Shooting cannot reach the very top of the range; the knapsack optimum below does.
     let reachable = profit_of(space, &packing) >= target;
-    for step in (0..RATE_BISECTIONS).filter(|_| reachable) {
-        if stop.is_final() || step > RATE_BISECTIONS / 2 && stop.is_due() {
+    for step in (0..RATIO_BISECTIONS).filter(|_| reachable) {
+        if stop.is_final() || step > RATIO_BISECTIONS / 2 && stop.is_due() {
             break;
         }
-        let rate = (rich * poor).sqrt();
-        let trial = packer.pack(rate);
+        let ratio = (rich * poor).sqrt();
+        let trial = packer.pack(ratio);
         if profit_of(space, &trial) >= target {
-            (rich, packing) = (rate, trial);
+            (rich, packing) = (ratio, trial);
         } else {
-            poor = rate;
+            poor = ratio;
         }
     }
     steer(space, tour, packing, band)

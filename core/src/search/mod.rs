@@ -1,6 +1,6 @@
 //! What heuristics share: short tours, packings for a fixed tour, and a loaded tour with fast moves.
 //!
-//! A search usually takes a [`Start`]'s point, wraps it in a [`LoadedTour`], and then prices and applies
+//! A search usually takes a [`Start`](crate::toolkit::Start)'s point, wraps it in a [`LoadedTour`], and then prices and applies
 //! [`Move`]s. On a large instance it does so inside one [`Window`] at a time.
 
 mod band;
@@ -13,8 +13,10 @@ mod knapsack;
 mod loaded_tour;
 mod margin;
 mod moves;
+pub mod neighbourhood;
 mod packer;
 mod pricing;
+mod proposer;
 mod space;
 mod stop;
 pub mod tsp;
@@ -27,10 +29,12 @@ pub use knapsack::{KnapsackOptimum, knapsack_optimum};
 pub use loaded_tour::LoadedTour;
 pub use moves::Move;
 pub use packer::Packer;
+pub use proposer::{MixedProposer, MoveMix, Proposer};
 pub use space::SearchSpace;
 pub use stop::Random;
 pub(crate) use stop::Stop;
 pub use window::Window;
 
-// These take a context, and so are defined above the plugin layer.
+// Released paths of what lies in the toolkit.
+#[doc(hidden)]
 pub use crate::toolkit::{ExactSearch, Start, fit_to, starting_point};

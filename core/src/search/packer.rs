@@ -52,7 +52,7 @@ impl Choice {
     }
 }
 
-/// Packs one tour at any rate, in O(cities + items) a shot.
+/// Packs one tour at any ratio, in O(cities + items) a shot.
 #[derive(Clone, Debug)]
 pub struct Packer<'a> {
     space: &'a SearchSpace,
@@ -84,22 +84,26 @@ impl<'a> Packer<'a> {
         Self { space, stops, sample }
     }
 
-    /// A packing within the capacity that about maximises profit − `rate` × time. The rate may be 0 or infinite.
+    /// A packing within the capacity that about maximises profit − `ratio` × time. The ratio may be 0 or infinite.
     ///
     /// Only items near the margin can be wrong; a few flips and swaps settle those.
-    pub fn pack(&self, rate: f64) -> Packing {
+    pub fn pack(&self, ratio: f64) -> Packing {
         let (capacity, lightest) = (self.space.thief.capacity as f64, self.space.lightest);
         let tolerance = [(lightest / 2.0).max(capacity * TOLERANCE), (lightest / capacity).clamp(1e-4, 1e-2)];
         let (mut choices, mut guess, mut step) = (vec![NO_CHOICE; self.stops.len()], 1.0, 1.0);
         if !self.sample.is_empty() {
             let (mut choices, roughly) = (vec![NO_CHOICE; self.sample.len()], [100.0 * tolerance[0], 1e-3]);
-            guess =
-                least_feasible(|aim| self.shoot(&self.sample, &mut choices, rate, aim), guess, step, roughly);
+            guess = least_feasible(
+                |aim| self.shoot(&self.sample, &mut choices, ratio, aim),
+                guess,
+                step,
+                roughly,
+            );
             step = SAMPLING_ERROR;
         }
         let aim =
-            least_feasible(|aim| self.shoot(&self.stops, &mut choices, rate, aim), guess, step, tolerance);
-        self.shoot(&self.stops, &mut choices, rate, aim);
+            least_feasible(|aim| self.shoot(&self.stops, &mut choices, ratio, aim), guess, step, tolerance);
+        self.shoot(&self.stops, &mut choices, ratio, aim);
         let mut packing = Packing::empty(self.space.items.len());
         for (stop, choice) in self.stops.iter().zip(choices) {
             stop.wares[..choice.count].iter().for_each(|ware| packing.set(ware.item as usize, true));
@@ -110,10 +114,10 @@ impl<'a> Packer<'a> {
     /// Walks back from the end and gives the load that is left over at the start.
     ///
     /// Up to 1, `aim` is the final load as a share of the capacity. From 1 to 2 the knapsack is full, and room in it has a rising price.
-    fn shoot(&self, stops: &[Stop], choices: &mut [Choice], rate: f64, aim: f64) -> f64 {
+    fn shoot(&self, stops: &[Stop], choices: &mut [Choice], ratio: f64, aim: f64) -> f64 {
         let thief = self.space.thief;
         let (slowdown, scale) = (thief.slowdown(), self.stops.len() as f64 / stops.len() as f64);
-        let drag = rate.min(1e100) * slowdown;
+        let drag = ratio.min(1e100) * slowdown;
         let mut load = thief.capacity as f64 * aim.min(1.0);
         let mut price =
             if aim < 2.0 { self.space.usual_density * (aim - 1.0).max(0.0) / (2.0 - aim) } else { f64::MAX };

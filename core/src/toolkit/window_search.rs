@@ -26,12 +26,18 @@ pub struct WindowSearch {
     max_variables: usize,
     windows: Option<u32>,
     start: Start,
+    solver_key: &'static str,
 }
 
 impl WindowSearch {
     /// With no number of `windows` per call, there are enough to cover tour and items a few times at the usual effort.
     pub fn new(max_variables: usize, windows: Option<u32>, start: Start) -> Self {
-        Self { max_variables, windows, start }
+        Self { max_variables, windows, start, solver_key: "solver" }
+    }
+
+    /// Sets the key under which the sampler holds the solver as its [`Child`](crate::plugin::Child). It is `solver` otherwise.
+    pub fn with_solver_key(self, solver_key: &'static str) -> Self {
+        Self { solver_key, ..self }
     }
 
     /// Refuses values out of range, under the keys `max_variables` and `windows`.
@@ -92,11 +98,12 @@ impl WindowSearch {
             {
                 break;
             }
+            let ask = |qubo: &Qubo, context: &mut Context| self.solve(solver, qubo, context);
             let results = if is_whole {
-                solve_whole(solver, subproblem, walk.best(), context)?
+                solve_whole(ask, subproblem, walk.best(), context)?
             } else {
                 let tour = LoadedTour::new(context.space(), subproblem, walk.advance());
-                solve_window(solver, walk.window(&tour).as_ref(), context)?
+                solve_window(ask, walk.window(&tour).as_ref(), context)?
             };
             if results.is_empty() {
                 break;
@@ -117,6 +124,27 @@ impl WindowSearch {
         Ok([walk.best().solution().clone()].into_iter().collect())
     }
 
+    fn solve(
+        &self,
+        solver: &mut dyn QuboSolver,
+        qubo: &Qubo,
+        context: &mut Context,
+    ) -> Result<States, PluginError> {
+        let samples = context
+            .call_child(self.solver_key, |context| solver.solve(qubo, context))
+            .map_err(|error| blame(solver, error))?;
+        match samples.iter().find(|bits| bits.len() != qubo.variable_count()) {
+            Some(bits) => Err(format!(
+                "its solver `{}` gave {} bits for {} variables",
+                solver.label(),
+                bits.len(),
+                qubo.variable_count()
+            )
+            .into()),
+            None => Ok(samples),
+        }
+    }
+
     /// A start that is taken as it is, is the best of them. Of equals, such as a tour in its two directions, it is any.
     fn start_of(&self, subproblem: &Subproblem, context: &mut Context) -> Option<Evaluated> {
         let (instance, mut posed) = (context.instance(), subproblem.clone());
@@ -130,8 +158,10 @@ impl WindowSearch {
     }
 }
 
+type States = Vec<Vec<bool>>;
+
 fn solve_whole(
-    solver: &mut dyn QuboSolver,
+    ask: impl FnOnce(&Qubo, &mut Context) -> Result<States, PluginError>,
     subproblem: &Subproblem,
     start: &Evaluated,
     context: &mut Context,
@@ -150,15 +180,15 @@ fn solve_whole(
             .map(|item| item.weight as f64 * tour.load_price_at(tour.position_of(item.city)));
         model = model.with_item_prices(delays.map(|delay| posed.time_weight * delay));
     }
-    decode_samples(subproblem, &solve(solver, &model.to_qubo(), context)?, context)
+    decode_samples(subproblem, &ask(&model.to_qubo(), context)?, context)
 }
 
 fn solve_window(
-    solver: &mut dyn QuboSolver,
+    ask: impl FnOnce(&Qubo, &mut Context) -> Result<States, PluginError>,
     window: &dyn Window,
     context: &mut Context,
 ) -> Result<Vec<Evaluated>, PluginError> {
-    let (mut samples, mut results) = (solve(solver, &window.qubo(), context)?, Vec::new());
+    let (mut samples, mut results) = (ask(&window.qubo(), context)?, Vec::new());
     samples.sort_unstable();
     for same in samples.chunk_by(|a, b| a == b) {
         let ((solution, is_intact), count) = (window.read(&same[0]), same.len() as u64);
@@ -166,24 +196,6 @@ fn solve_window(
         results.push(context.instance().evaluate(solution)?);
     }
     Ok(results)
-}
-
-fn solve(
-    solver: &mut dyn QuboSolver,
-    qubo: &Qubo,
-    context: &mut Context,
-) -> Result<Vec<Vec<bool>>, PluginError> {
-    let samples = solver.solve(qubo, context).map_err(|error| blame(solver, error))?;
-    match samples.iter().find(|bits| bits.len() != qubo.variable_count()) {
-        Some(bits) => Err(format!(
-            "its solver `{}` gave {} bits for {} variables",
-            solver.label(),
-            bits.len(),
-            qubo.variable_count()
-        )
-        .into()),
-        None => Ok(samples),
-    }
 }
 
 fn blame(solver: &dyn QuboSolver, error: PluginError) -> String {

@@ -4,7 +4,8 @@ use bittp_core::abi::Shelf;
 use bittp_core::plugin::Kind;
 use bittp_core::prelude::*;
 use bittp_core::run::AnyComponent;
-use bittp_core::search::{fit_to, tsp};
+use bittp_core::search::tsp;
+use bittp_core::toolkit::fit_to;
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 

@@ -8,7 +8,7 @@ use bittp_bridge::host::{Answer, Link, Request, config_folder};
 use bittp_core::abi::Shelf;
 use bittp_core::plugin::Kind;
 use bittp_core::prelude::*;
-use bittp_core::search::Start;
+use bittp_core::toolkit::Start;
 use pyo3::intern;
 use pyo3::prelude::*;
 use schemars::JsonSchema;

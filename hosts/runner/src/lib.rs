@@ -9,6 +9,7 @@ mod presets;
 mod runner;
 mod settings;
 pub mod summary;
+mod upgrade;
 
 // A plugin crate that nothing refers to would be dropped at link time.
 use {

@@ -3,6 +3,8 @@
 use bittp_core::files::InputError;
 use bittp_core::run::ConfigLayers;
 
+use crate::upgrade::move_fill_front;
+
 #[derive(Clone, Copy)]
 pub struct Preset {
     pub name: &'static str,
@@ -73,7 +75,9 @@ impl Preset {
     }
 
     pub fn layers(self) -> Result<ConfigLayers, InputError> {
-        let base = self.base.map_or(Ok(ConfigLayers::default()), |base| base.layers())?;
+        let base = self
+            .base
+            .map_or(Ok(ConfigLayers::default().upgraded_by(move_fill_front)), |base| base.layers())?;
         base.text(&format!("preset {}", self.name), self.text)
     }
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use bittp_core::abi::{Point, Shelf};
 use bittp_core::plugin::{Estimate, Kind};
 use bittp_core::prelude::*;
-use bittp_core::search::Start;
+use bittp_core::toolkit::Start;
 
 pub enum Request<'a> {
     NextRound { state: &'a RunState<'a>, front: Vec<Point>, results: Vec<Vec<Point>> },

@@ -1,6 +1,7 @@
 use bittp_core::plugin::Estimate;
 use bittp_core::prelude::*;
-use bittp_core::quadratic::{Cqm, ModelSize, decode_samples};
+use bittp_core::quadratic::{Cqm, ModelSize};
+use bittp_core::toolkit::decode_samples;
 use serde_json::{Value, json};
 
 use crate::hybrid;

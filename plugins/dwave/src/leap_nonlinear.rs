@@ -1,7 +1,7 @@
 use bittp_core::plugin::Estimate;
 use bittp_core::prelude::*;
-use bittp_core::quadratic::{ModelSize, NonlinearModel, decode_states};
-use bittp_core::search::Start;
+use bittp_core::quadratic::{ModelSize, NonlinearModel};
+use bittp_core::toolkit::{Start, decode_states};
 use serde_json::{Value, json};
 
 use crate::hybrid;

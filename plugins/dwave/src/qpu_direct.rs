@@ -1,7 +1,6 @@
-use bittp_core::plugin::Estimate;
+use bittp_core::plugin::{Child, Estimate, Removal};
 use bittp_core::prelude::*;
-use bittp_core::quadratic::WindowSearch;
-use bittp_core::search::Start;
+use bittp_core::toolkit::{Start, WindowSearch};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -31,7 +30,7 @@ register!(Sampler, QpuDirect);
 
 impl QpuDirect {
     fn search(&self) -> WindowSearch {
-        WindowSearch::new(self.max_variables, Some(self.windows), self.start)
+        WindowSearch::new(self.max_variables, Some(self.windows), self.start).with_solver_key("qpu")
     }
 }
 
@@ -48,6 +47,13 @@ impl Sampler for QpuDirect {
 
     fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
         self.qpu.prepare(plan).map_err(|refusal| refusal.within("qpu"))
+    }
+
+    fn children(&self) -> Vec<Child> {
+        let Self { max_variables, windows, start, .. } = self;
+        let table = serde_json::json!({ "type": "qubo", "max_variables": max_variables, "windows": windows, "start": start });
+        let solver: &dyn QuboSolver = &self.qpu;
+        vec![solver.as_child("qpu").with_removal(Removal::Recast { table, key: "solver".into() })]
     }
 
     fn calls_in_flight(&self) -> Option<usize> {

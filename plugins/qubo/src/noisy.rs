@@ -1,4 +1,4 @@
-use bittp_core::plugin::Estimate;
+use bittp_core::plugin::{Child, Estimate};
 use bittp_core::prelude::*;
 use rand::RngExt;
 use schemars::JsonSchema;
@@ -46,7 +46,7 @@ impl QuboSolver for Noisy {
         };
         let linear = qubo.linear().iter().map(|&term| blur(term)).collect();
         let blurred = Qubo::new(qubo.offset(), linear, qubo.pairs().map(|(a, b, term)| (a, b, blur(term))));
-        self.solver.solve(&blurred, context)
+        context.call_child("solver", |context| self.solver.solve(&blurred, context))
     }
 
     fn max_variables(&mut self, context: &mut Context) -> Result<usize, PluginError> {
@@ -60,6 +60,10 @@ impl QuboSolver for Noisy {
 
     fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
         self.solver.prepare(plan).map_err(|refusal| refusal.within("solver"))
+    }
+
+    fn children(&self) -> Vec<Child> {
+        vec![self.solver.as_child("solver")]
     }
 
     fn calls_in_flight(&self) -> Option<usize> {

@@ -9,11 +9,13 @@ use serde::{Deserialize, Serialize};
 struct CoinTosses {
     /// The samples for each QUBO.
     reads: usize,
+    /// The most variables that it takes, so that it can get the same windows as another solver.
+    max_variables: Option<usize>,
 }
 
 impl Default for CoinTosses {
     fn default() -> Self {
-        Self { reads: 8 }
+        Self { reads: 8, max_variables: None }
     }
 }
 
@@ -26,7 +28,12 @@ impl QuboSolver for CoinTosses {
         Ok((0..self.reads).map(sample).collect())
     }
 
+    fn max_variables(&mut self, _: &mut Context) -> Result<usize, PluginError> {
+        Ok(self.max_variables.unwrap_or(usize::MAX))
+    }
+
     fn check(&self, _: &Plan) -> Result<(), Refusal> {
+        Refusal::unless_within("max_variables", self.max_variables.unwrap_or(4), 4..=1_000_000_000)?;
         Refusal::unless_within("reads", self.reads, 1..=10_000)
     }
 }

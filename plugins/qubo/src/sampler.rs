@@ -1,7 +1,6 @@
-use bittp_core::plugin::Estimate;
+use bittp_core::plugin::{Child, Estimate};
 use bittp_core::prelude::*;
-use bittp_core::quadratic::WindowSearch;
-use bittp_core::search::Start;
+use bittp_core::toolkit::{Start, WindowSearch};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -53,6 +52,10 @@ impl Sampler for QuboSampler {
 
     fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
         self.solver.prepare(plan).map_err(|refusal| refusal.within("solver"))
+    }
+
+    fn children(&self) -> Vec<Child> {
+        vec![self.solver.as_child("solver")]
     }
 
     fn calls_in_flight(&self) -> Option<usize> {

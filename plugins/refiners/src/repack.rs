@@ -1,5 +1,6 @@
 use bittp_core::prelude::*;
-use bittp_core::search::{LoadedTour, Move, SearchSpace, fit_to};
+use bittp_core::search::{LoadedTour, Move, SearchSpace};
+use bittp_core::toolkit::fit_to;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 

@@ -1,7 +1,7 @@
-use bittp_core::plugin::Estimate;
+use bittp_core::plugin::{Child, Estimate};
 use bittp_core::prelude::*;
 use bittp_core::problem::Demand;
-use bittp_core::search::ExactSearch;
+use bittp_core::toolkit::ExactSearch;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -32,10 +32,14 @@ impl Sampler for Exact {
     fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
         match &mut self.search {
             Some(search) if subproblem.demand == Demand::Search && !self.keep_tour => {
-                search.sample(subproblem, context)
+                context.call_child("search", |context| search.sample(subproblem, context))
             }
             _ => Ok(ExactSearch::new(self.keep_tour, self.memory_mb).sample(subproblem, context)),
         }
+    }
+
+    fn children(&self) -> Vec<Child> {
+        self.search.iter().filter(|_| !self.keep_tour).map(|search| search.as_child("search")).collect()
     }
 
     fn keeps_tour(&self) -> bool {

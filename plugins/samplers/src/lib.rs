@@ -1,9 +1,12 @@
 //! The built-in classical samplers. Link them with `use bittp_samplers as _;` and choose one in a config.
 
 mod annealing;
+mod draw;
 mod exact;
 mod memetic;
-mod neighbourhood;
+mod nested;
 mod none;
 mod portfolio;
+mod recombine;
+mod reroute;
 mod tabu;

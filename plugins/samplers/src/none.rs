@@ -1,5 +1,5 @@
 use bittp_core::prelude::*;
-use bittp_core::search::Start;
+use bittp_core::toolkit::Start;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 

@@ -1,11 +1,12 @@
-use bittp_core::plugin::Estimate;
+use bittp_core::plugin::{Child, Estimate, Removal};
 use bittp_core::prelude::*;
-use bittp_core::search::Start;
-use rand::seq::IndexedMutRandom;
+use bittp_core::toolkit::Start;
+use rand::RngExt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::annealing::Annealing;
+use crate::nested::{set_option, total};
 use crate::tabu::Tabu;
 
 /// Combines samplers, which share the call's time equally.
@@ -43,22 +44,19 @@ register!(Sampler, Portfolio);
 #[typetag::serde(name = "portfolio")]
 impl Sampler for Portfolio {
     fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
+        let count = self.members.len();
         if self.mode == Mode::Random {
-            return self
-                .members
-                .choose_mut(context.rng())
-                .ok_or("there are no members")?
-                .sample(subproblem, context);
+            return self.call(context.rng().random_range(0..count), subproblem, context);
         }
         let (mut posed, mut all) = (subproblem.clone(), Samples::default());
-        for (members_left, member) in (1..=self.members.len()).rev().zip(&mut self.members) {
+        for index in 0..count {
             let samples = context
-                .with_share(1.0 / members_left as f64, |context| member.sample(&posed, context))
-                .map_err(|error| format!("its member `{}` failed: {error}", member.label()))?;
+                .with_share(1.0 / (count - index) as f64, |context| self.call(index, &posed, context))?;
             if self.mode == Mode::Chain && !samples.solutions.is_empty() {
                 posed.starts.clone_from(&samples.solutions);
             }
             all.solutions.extend(samples.solutions);
+            all.alternatives.extend(samples.alternatives);
         }
         Ok(all)
     }
@@ -81,10 +79,20 @@ impl Sampler for Portfolio {
         let mut members = self.members.iter_mut().enumerate();
         members.try_for_each(|(index, member)| {
             self.start
-                .map_or(Ok(()), |start| set_start(member, start))
+                .map_or(Ok(()), |start| set_option(member, "start", start))
                 .and_then(|()| member.prepare(plan))
                 .map_err(|refusal| refusal.within(&format!("members.{index}")))
         })
+    }
+
+    fn children(&self) -> Vec<Child> {
+        let child = |(index, member): (usize, &Box<dyn Sampler>)| {
+            let key = format!("members.{index}");
+            let removal =
+                if self.members.len() > 1 { Removal::Delete(key.clone()) } else { Removal::Control };
+            member.as_child(key).with_removal(removal)
+        };
+        self.members.iter().enumerate().map(child).collect()
     }
 
     fn calls_in_flight(&self) -> Option<usize> {
@@ -92,24 +100,20 @@ impl Sampler for Portfolio {
     }
 
     fn estimate(&self, instance: &Instance, subproblem: &Subproblem) -> Option<Estimate> {
-        let estimates = self.members.iter().filter_map(|member| member.estimate(instance, subproblem));
-        // Each member has a cap of its own.
-        estimates.reduce(|a, b| {
-            let mut both = a.and(b);
-            both.charge_cap_secs = a.charge_cap_secs + b.charge_cap_secs;
-            both
-        })
+        total(self.members.iter().filter_map(|member| member.estimate(instance, subproblem)))
     }
 }
 
-/// A member is any sampler, so its options are reached as a config reaches them.
-fn set_start(member: &mut Box<dyn Sampler>, start: Start) -> Result<(), Refusal> {
-    let mut options = serde_json::json!(member);
-    if let Some(own) = options.get_mut("start") {
-        *own = serde_json::json!(start);
-        let refuse =
-            |error: serde_json::Error| Refusal::new("start", error.to_string(), "set it on each member");
-        *member = serde_json::from_value(options).map_err(refuse)?;
+impl Portfolio {
+    fn call(
+        &mut self,
+        index: usize,
+        subproblem: &Subproblem,
+        context: &mut Context,
+    ) -> Result<Samples, PluginError> {
+        let member = &mut self.members[index];
+        context
+            .call_child(&format!("members.{index}"), |context| member.sample(subproblem, context))
+            .map_err(|error| format!("its member `{}` failed: {error}", member.label()).into())
     }
-    Ok(())
 }

@@ -2,8 +2,11 @@
 
 mod adaptive;
 mod epsilon_constraint;
+mod goal;
+mod once;
 mod pacing;
 mod proof;
+mod race;
 mod renting_ratio;
 mod single_round;
 mod weighted_sum;

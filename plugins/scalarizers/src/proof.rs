@@ -1,9 +1,11 @@
+use bittp_core::plugin::Child;
 use bittp_core::prelude::*;
 use bittp_core::problem::Demand;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::adaptive::Adaptive;
+use crate::goal::Goal;
 use crate::renting_ratio::RentingRatio;
 
 /// Beyond this many cities a proof over all tours seldom finishes, so the search gets nearly all the time.
@@ -12,7 +14,7 @@ const SEARCH_SHARE_IN_REACH: f64 = 0.25;
 const SEARCH_SHARE_OUT_OF_REACH: f64 = 0.9;
 const LEAST_ROUND_SHARE: f64 = 1e-3;
 
-/// Searches as `adaptive` or `renting-ratio` does, and then demands a proof, which takes the sampler `exact`.
+/// Searches as another scalarizer does, and then demands a proof, which takes the sampler `exact`.
 ///
 /// A tour that is kept needs no search.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -24,18 +26,11 @@ struct Proof {
     ratio: Option<f64>,
     /// The most rounds of search, where a proof is in reach. They get up to a quarter of a time limit.
     search_rounds: u64,
-    #[serde(skip)]
+    /// The scalarizer of that search. If unset, `adaptive` for the front and `renting-ratio` for the score.
     search: Option<Box<dyn Scalarizer>>,
     /// The round of the proof, at the latest.
     #[serde(skip)]
     last_round: u64,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-enum Goal {
-    Front,
-    Score,
 }
 
 impl Default for Proof {
@@ -51,7 +46,7 @@ fn is_in_reach(instance: &Instance) -> bool {
 }
 
 impl Proof {
-    fn new_search(&self) -> Box<dyn Scalarizer> {
+    fn usual_search(&self) -> Box<dyn Scalarizer> {
         match self.goal {
             Goal::Front => Box::new(Adaptive::default()),
             Goal::Score => Box::new(RentingRatio::at(self.ratio)),
@@ -73,7 +68,9 @@ impl Scalarizer for Proof {
             // The search plans as if its share were the whole time limit.
             let (mut seen, left) = (*state, (share - state.progress) / (1.0 - state.progress));
             seen.progress /= if context.time_left().is_some() { share } else { 1.0 };
-            let round = context.with_share(left, |context| search.next_round(&seen, context))?;
+            let round = context.with_share(left, |context| {
+                context.call_child("search", |context| search.next_round(&seen, context))
+            })?;
             if !round.subproblems.is_empty() {
                 let share = (share * round.time_share).min((share - state.progress).max(LEAST_ROUND_SHARE));
                 return Ok(round.with_time_share(share));
@@ -89,7 +86,11 @@ impl Scalarizer for Proof {
     }
 
     fn score_ratio(&self, instance: &Instance) -> Option<f64> {
-        self.new_search().score_ratio(instance)
+        self.goal.score_ratio(self.ratio, instance)
+    }
+
+    fn uses_bands(&self) -> bool {
+        self.search.as_ref().is_some_and(|search| search.uses_bands())
     }
 
     fn asks_for_proof(&self) -> bool {
@@ -97,16 +98,34 @@ impl Scalarizer for Proof {
     }
 
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
-        if self.goal == Goal::Front && self.ratio.is_some() {
-            return Err(Refusal::new("ratio", "a front has none", "remove it, or set `goal` to \"score\""));
+        self.goal.check(self.ratio, plan)?;
+        let Some(search) = &self.search else { return Ok(()) };
+        search.check(plan).map_err(|refusal| refusal.within("search"))?;
+        match plan.instance.and_then(|instance| search.score_ratio(instance).zip(self.score_ratio(instance)))
+        {
+            _ if search.asks_for_proof() => Err(Refusal::new(
+                "search",
+                "it asks for a proof itself",
+                "name one that only searches, such as `adaptive`",
+            )),
+            Some((searched, proven)) if searched != proven => {
+                let cause =
+                    format!("it searches at the renting ratio {searched}, and the proof is for {proven}");
+                Err(Refusal::new("search", cause, "give both the same `ratio`"))
+            }
+            _ => Ok(()),
         }
-        self.new_search().check(plan)
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
         let wanted = if plan.instance.is_none_or(is_in_reach) { self.search_rounds } else { u64::MAX };
-        self.last_round = wanted.min(plan.rounds.map_or(u64::MAX, |rounds| rounds - 1));
-        self.search = (!plan.keeps_tour).then(|| self.new_search());
-        Ok(())
+        self.last_round =
+            if plan.keeps_tour { 0 } else { wanted.min(plan.rounds.map_or(u64::MAX, |rounds| rounds - 1)) };
+        let usual = self.usual_search();
+        self.search.get_or_insert(usual).prepare(plan).map_err(|refusal| refusal.within("search"))
+    }
+
+    fn children(&self) -> Vec<Child> {
+        self.search.iter().map(|search| search.as_child("search")).collect()
     }
 }

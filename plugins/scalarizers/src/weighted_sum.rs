@@ -1,5 +1,5 @@
 use bittp_core::prelude::*;
-use bittp_core::search::tsp::short_tour;
+use bittp_core::toolkit::short_tour;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 

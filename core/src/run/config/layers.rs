@@ -22,6 +22,7 @@ pub struct ConfigLayers {
     folder: Option<PathBuf>,
     /// The first unknown key in an earlier layer. A later one may have dropped it, and it is still a mistake.
     unknown_key: Option<InputError>,
+    upgrade: Option<fn(&mut Table)>,
 }
 
 #[derive(Clone, Debug)]
@@ -44,6 +45,13 @@ impl ConfigLayers {
         self
     }
 
+    /// Has `upgrade` rewrite the config after each further layer, for a key whose meaning has moved elsewhere.
+    #[doc(hidden)]
+    pub fn upgraded_by(mut self, upgrade: fn(&mut Table)) -> Self {
+        self.upgrade = Some(upgrade);
+        self
+    }
+
     /// Adds TOML text, which errors call `source_name`.
     pub fn text(mut self, source_name: &str, text: &str) -> Result<Self, InputError> {
         let line_at = |offset: usize| 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
@@ -59,6 +67,7 @@ impl ConfigLayers {
             |(key, offset)| Origin { key, source_name: source_name.to_owned(), line: Some(line_at(offset)) };
         self.origins.extend(offsets.into_iter().map(origin));
         merge(&mut self.merged, text.parse().map_err(malformed)?);
+        self.upgrade.inspect(|upgrade| upgrade(&mut self.merged));
         Ok(self)
     }
 
@@ -71,7 +80,10 @@ impl ConfigLayers {
         let (key, text) = (dotted(key.trim()), text.trim());
         let value = text.parse().unwrap_or_else(|_| Value::String(text.to_owned()));
         self.remember_unknown_key();
-        assign(&mut self.merged, &key.split('.').collect::<Vec<_>>(), value).map_err(wrong)?;
+        let path: Vec<&str> = key.split('.').collect();
+        self.write_out_lists(&path).map_err(wrong)?;
+        assign(&mut self.merged, &path, value).map_err(wrong)?;
+        self.upgrade.inspect(|upgrade| upgrade(&mut self.merged));
         self.origins.retain(|origin| !is_within(&origin.key, &key));
         self.origins.push(Origin { key, source_name: source_name.to_owned(), line: None });
         Ok(self)
@@ -96,6 +108,19 @@ impl ConfigLayers {
         let mut root = Value::Table(self.merged.clone());
         put_types_first(&mut root);
         serde_path_to_error::deserialize(root).map_err(|error| explain(error.path(), error.inner().message()))
+    }
+
+    /// A list that is a component's default is in no layer, and must be before `path` can change one of its entries.
+    fn write_out_lists(&mut self, path: &[&str]) -> Result<(), String> {
+        for list in (1..path.len()).filter(|&at| path[at].parse::<usize>().is_ok()).map(|at| &path[..at]) {
+            if value_at(&self.merged, list).is_none()
+                && let Some(whole) = self.parse().ok().and_then(|config| Table::try_from(config).ok())
+                && let Some(default) = value_at(&whole, list)
+            {
+                assign(&mut self.merged, list, default.clone())?;
+            }
+        }
+        Ok(())
     }
 
     fn remember_unknown_key(&mut self) {
@@ -123,6 +148,13 @@ impl ConfigLayers {
 
 fn is_within(key: &str, outer: &str) -> bool {
     key.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+}
+
+fn value_at<'a>(table: &'a Table, path: &[&str]) -> Option<&'a Value> {
+    path[1..].iter().try_fold(table.get(path[0])?, |value, &key| match key.parse::<usize>() {
+        Ok(index) => value.get(index),
+        Err(_) => value.get(key),
+    })
 }
 
 fn table_offsets(prefix: &str, table: &DeTable, offsets: &mut Vec<(String, usize)>) {

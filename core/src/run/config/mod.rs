@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 pub use layers::ConfigLayers;
 
-use crate::plugin::{Kind, ParetoArchive, Plan, Refiner, Refusal, Sampler, Scalarizer};
+use crate::plugin::{Child, Kind, ParetoArchive, Plan, Refiner, Refusal, Removal, Sampler, Scalarizer};
 use crate::problem::{Evaluated, Instance, Tour};
 use crate::quality::Bounds;
 
@@ -160,13 +160,20 @@ impl Config {
         }
     }
 
-    /// The kind and label of each component, in the order that a solution passes through them.
+    /// The components in the order that a solution passes through them, each with those that it holds.
+    pub fn components(&self) -> Vec<Child> {
+        let mut components = vec![self.scalarizer.as_child("scalarizer"), self.sampler.as_child("sampler")];
+        for (index, refiner) in self.refiners.iter().enumerate() {
+            let key = format!("refiners.{index}");
+            components.push(refiner.as_child(&key).with_removal(Removal::Delete(key)));
+        }
+        components.push(self.archive.as_child("archive"));
+        components
+    }
+
+    /// The kind and label of each of the [components](Self::components).
     pub fn labels(&self) -> Vec<(Kind, String)> {
-        let mut labels =
-            vec![(Kind::Scalarizer, self.scalarizer.label()), (Kind::Sampler, self.sampler.label())];
-        labels.extend(self.refiners.iter().map(|refiner| (Kind::Refiner, refiner.label())));
-        labels.push((Kind::ParetoArchive, self.archive.label()));
-        labels
+        self.components().into_iter().map(|component| (component.kind, component.label)).collect()
     }
 
     pub(crate) fn plan<'a>(&'a self, instance: Option<&'a Instance>) -> Plan<'a> {
@@ -176,6 +183,7 @@ impl Config {
             rounds: self.budget.rounds,
             linearize: self.iteration.linearize,
             keeps_tour: self.sampler.keeps_tour(),
+            fills_front: self.refiners.iter().any(|refiner| refiner.fills_front()),
             is_a_check: false,
             config_folder: self.folder.as_deref(),
         }

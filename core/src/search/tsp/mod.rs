@@ -13,7 +13,8 @@ mod teamwork;
 pub use crossover::Crossover;
 pub(super) use sites::Sites;
 
-// These take a context, and so are defined above the plugin layer.
+// Released paths of what lies in the toolkit.
+#[doc(hidden)]
 pub use crate::toolkit::{short_tour, shortest_tours};
 
 use super::{Random, SearchSpace, Stop};

@@ -1,5 +1,6 @@
 use bittp_core::prelude::*;
-use bittp_core::search::{LoadedTour, Move, Start};
+use bittp_core::search::{LoadedTour, Move};
+use bittp_core::toolkit::Start;
 use rand::RngExt;
 
 /// Flips random items, and keeps each flip that helps.

@@ -12,7 +12,7 @@ use std::sync::{Arc, OnceLock};
 use bittp_core::abi::{Needs, Shelf};
 use bittp_core::plugin::{Estimate, Kind};
 use bittp_core::prelude::*;
-use bittp_core::search::Start;
+use bittp_core::toolkit::Start;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 

@@ -12,7 +12,7 @@ use std::time::Duration;
 use bittp_core::abi::Shelf;
 use bittp_core::plugin::Kind;
 use bittp_core::prelude::*;
-use bittp_core::search::Start;
+use bittp_core::toolkit::Start;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};

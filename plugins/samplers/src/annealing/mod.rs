@@ -1,14 +1,16 @@
-mod chain;
-mod proposals;
+mod ranges;
 
 use bittp_core::prelude::*;
-use bittp_core::search::{LoadedTour, Start, Window, fit_to};
+use bittp_core::search::{LoadedTour, MixedProposer, MoveMix};
+use bittp_core::toolkit::{Annealer, Start, Temperatures, fit_to};
 use rand::RngExt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::neighbourhood::offer_state;
-use chain::{Chain, Temperatures};
+pub use ranges::Ranges;
+
+/// The rest of the call's time is for repacking the result.
+const ANNEALING_TIME_SHARE: f64 = 0.97;
 
 /// Simulated annealing of tour and packing together, on large instances one window of the map at a time.
 ///
@@ -28,11 +30,25 @@ pub struct Annealing {
     pub window: usize,
     /// What the search starts from. With `"tuned"`, the result is also repacked by the true time.
     pub start: Start,
+    /// How often each kind of move is tried, in proportion.
+    pub moves: MoveMix,
+    /// If set, even to `{}`, each cooling run draws `window`, `hot` and `item_heat` from the `[low, high]` of that name, or `whole_hot`
+    /// for a whole tour. Windows then lie mostly late in the tour, and the result is repacked. The default search anneals so.
+    pub ranges: Option<Ranges>,
 }
 
 impl Default for Annealing {
     fn default() -> Self {
-        Self { moves_per_city: 2000, hot: 0.25, cold: 0.02, item_heat: 0.5, window: 200, start: Start::Tuned }
+        Self {
+            moves_per_city: 2000,
+            hot: 0.25,
+            cold: 0.02,
+            item_heat: 0.5,
+            window: 200,
+            start: Start::Tuned,
+            moves: MoveMix::default(),
+            ranges: None,
+        }
     }
 }
 
@@ -42,57 +58,83 @@ register!(Sampler, Annealing);
 impl Sampler for Annealing {
     fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
         let Some(start) = self.start.point(subproblem, context) else { return Ok(Samples::default()) };
-        let found = context.with_share(0.97, |context| self.improve(subproblem, start.solution(), context));
-        // At frozen speeds many solutions tie, and these two may be truly faster than the one that was found.
-        let turned = Solution { tour: found.tour.reversed(), packing: found.packing.clone() };
-        let variants =
-            [&found, &turned].into_iter().filter(|_| self.start == Start::Tuned && !context.run_is_ending());
-        let repacked =
-            variants.filter_map(|variant| Some(fit_to(subproblem, variant, context)?.solution().clone()));
+        let mut annealer = Annealer::new(MixedProposer::new(self.moves));
+        let found = context.with_share(ANNEALING_TIME_SHARE, |context| match &self.ranges {
+            Some(ranges) => ranges.anneal(
+                &mut annealer,
+                self.moves_per_city,
+                self.cold,
+                subproblem,
+                start.solution(),
+                context,
+            ),
+            None => self.anneal(&mut annealer, subproblem, start.solution(), context),
+        });
+        let to_repack = match (&self.ranges, self.start) {
+            _ if context.run_is_ending() => vec![],
+            (Some(_), _) if subproblem.band.is_none() => vec![found.tour.clone()],
+            // At frozen speeds many solutions tie, and these two may be truly faster than the one that was found.
+            (None, Start::Tuned) => vec![found.tour.clone(), found.tour.reversed()],
+            _ => vec![],
+        };
+        let repacked = to_repack.into_iter().filter_map(|tour| {
+            Some(
+                fit_to(subproblem, &Solution { tour, packing: found.packing.clone() }, context)?
+                    .solution()
+                    .clone(),
+            )
+        });
         Ok(repacked.chain([found.clone()]).collect())
     }
 
     fn check(&self, _: &Plan) -> Result<(), Refusal> {
         Refusal::unless_within("moves_per_city", self.moves_per_city, 1..=1_000_000_000)?;
         Refusal::unless_within("hot", self.hot, 1e-6..=100.0)?;
-        Refusal::unless_within("cold", self.cold, 1e-6..=self.hot)?;
+        Refusal::unless_within("cold", self.cold, 1e-6..=100.0)?;
+        if self.ranges.is_none() && self.cold > self.hot {
+            let cause = format!("{} is above `hot`, which is {}", self.cold, self.hot);
+            return Err(Refusal::new("cold", cause, "lower `cold`, or raise `hot`"));
+        }
         Refusal::unless_within("item_heat", self.item_heat, 1e-6..=100.0)?;
-        Refusal::unless_within("window", self.window, 10..=2000)
+        Refusal::unless_within("window", self.window, 10..=2000)?;
+        if self.moves.is_empty() {
+            return Err(Refusal::new("moves", "every kind of move has 0", "give one of them 1 or more"));
+        }
+        self.ranges
+            .iter()
+            .try_for_each(|ranges| ranges.check(self.cold).map_err(|refusal| refusal.within("ranges")))
     }
 }
 
 impl Annealing {
-    fn temperatures(&self) -> Temperatures {
-        Temperatures { hot: self.hot, cold: self.cold, item_heat: self.item_heat }
-    }
-
     /// The best solution met on the way from `start`, which must meet the constraints.
-    pub fn improve(&self, subproblem: &Subproblem, start: &Solution, context: &mut Context) -> Solution {
-        let count = context.space().city_count();
-        let mut tour = LoadedTour::new(context.space(), subproblem, start);
+    fn anneal(
+        &self,
+        annealer: &mut Annealer<MixedProposer>,
+        subproblem: &Subproblem,
+        start: &Solution,
+        context: &mut Context,
+    ) -> Solution {
+        let (space, temperatures) = (context.space(), Temperatures::new(self.hot, self.cold, self.item_heat));
+        let count = space.city_count();
         if count <= 2 * self.window || subproblem.frozen.is_some() || subproblem.time_weight == 0.0 {
             let moves = (self.moves_per_city as f64 * count as f64 * subproblem.effort) as u64;
-            let chain = Chain { subproblem, temperatures: self.temperatures(), moves, is_whole: true };
-            return chain.run(tour, context).unwrap_or_else(|| start.clone());
+            return annealer.anneal(subproblem, start, temperatures, moves, context);
         }
+        let mut tour = LoadedTour::new(space, subproblem, start);
         for _ in 0..(subproblem.effort * count as f64 / self.window as f64).ceil() as u64 {
             if context.should_stop() {
                 break;
             }
-            let centre = context.rng().random_range(0..count);
-            self.improve_around(centre, &mut tour, context);
+            let cities = space.region(context.rng().random_range(0..count), self.window);
+            annealer.anneal_window(
+                &mut tour,
+                &cities,
+                temperatures,
+                self.moves_per_city * self.window as u64,
+                context,
+            );
         }
         tour.solution()
-    }
-
-    /// Anneals the window around `centre`, and keeps the result if it is better.
-    pub fn improve_around(&self, centre: usize, tour: &mut LoadedTour, context: &mut Context) {
-        let Some(window) = Window::new(tour, &tour.space().region(centre, self.window)) else { return };
-        let (subproblem, moves) = (window.subproblem(), self.moves_per_city * self.window as u64);
-        let chain = Chain { subproblem, temperatures: self.temperatures(), moves, is_whole: false };
-        let part = chain.run(LoadedTour::new(window.space(), subproblem, window.solution()), context);
-        if part.is_some_and(|part| window.write_back(&part, tour)) {
-            offer_state(tour, context);
-        }
     }
 }

@@ -5,6 +5,7 @@ use bittp_core::quality::{Front, best_subset};
 use rand::RngExt;
 
 use super::tuning::*;
+use crate::race::best_at;
 
 /// The front's best points, by rank from the fastest.
 pub struct Aims<'a> {
@@ -34,15 +35,15 @@ impl<'a> Aims<'a> {
     ///
     /// The point alone dominates a rectangle that reaches down to the previous point's profit and out to the next
     /// point's time. A unit of time saved adds the rectangle's height, and a unit of profit its width.
-    pub fn rate(&self, rank: usize, context: &Context) -> f64 {
+    pub fn ratio(&self, rank: usize, context: &Context) -> f64 {
         let at = |rank: usize| self.points[rank.min(self.points.len() - 1)].objectives();
         let (previous, next) = (at(rank.saturating_sub(1)), at(rank + 1));
         let height =
             if rank == 0 { next.profit - previous.profit } else { at(rank).profit - previous.profit };
         let width = next.time - if rank + 1 == self.points.len() { previous.time } else { at(rank).time };
         Some(height as f64 / width)
-            .filter(|rate| rate.is_finite())
-            .unwrap_or_else(|| usual_rate(self.front, context))
+            .filter(|ratio| ratio.is_finite())
+            .unwrap_or_else(|| usual_ratio(self.front, context))
     }
 
     /// A point's subproblem for a call that is short. There is no time to pass each gain along the front, so it also starts from the
@@ -51,9 +52,8 @@ impl<'a> Aims<'a> {
         let mut latest: Vec<&Evaluated> =
             state.results.iter().filter_map(|results| results.first()).collect();
         latest.sort_by_key(|found| found.objectives().profit.abs_diff(self.points[rank].objectives().profit));
-        let mut subproblem = self.subproblem(rank, context).with_effort(HURRIED_EFFORT);
-        subproblem.starts.extend(latest.iter().take(HURRIED_COMPANY).map(|found| found.solution().clone()));
-        subproblem
+        let others = latest.iter().take(HURRIED_DONORS).map(|found| found.solution().clone());
+        with_others(self.subproblem(rank, context).with_effort(HURRIED_EFFORT), others)
     }
 
     pub fn subproblem(&self, rank: usize, context: &Context) -> Subproblem {
@@ -61,16 +61,15 @@ impl<'a> Aims<'a> {
         let subproblem = if is_last {
             richest(self.front, context)
         } else {
-            Subproblem::weighted(self.rate(rank, context), 1.0)
+            Subproblem::weighted(self.ratio(rank, context), 1.0)
         };
         subproblem.with_starts([self.points[rank].solution().clone()])
     }
 
-    /// The subproblem for any rate, from the front's best point for it.
-    pub fn at_rate(&self, rate: f64) -> Subproblem {
-        let subproblem = Subproblem::weighted(rate, 1.0);
-        let start = best_for(&subproblem, self.front).map(|best| best.solution().clone());
-        subproblem.with_starts(start)
+    /// The subproblem for any ratio, from the front's best point for it.
+    pub fn at_ratio(&self, ratio: f64) -> Subproblem {
+        Subproblem::weighted(ratio, 1.0)
+            .with_starts(best_at(ratio, self.front).map(|best| best.solution().clone()))
     }
 
     /// A point's subproblem with the profit held clear of the point before it. On a sparse front, the least time
@@ -89,18 +88,21 @@ impl<'a> Aims<'a> {
 
     /// A solution from a little way off on either side.
     pub fn neighbours(&self, rank: usize, context: &mut Context) -> [Solution; 2] {
-        let mut reach = || context.rng().random_range(1..=1 + self.points.len() / COMPANY_REACH_DIVISOR);
+        let mut reach = || context.rng().random_range(1..=1 + self.points.len() / DONOR_REACH_DIVISOR);
         let ranks = [rank.saturating_sub(reach()), (rank + reach()).min(self.points.len() - 1)];
         ranks.map(|rank| self.points[rank].solution().clone())
     }
 }
 
-pub fn best_for<'a>(subproblem: &Subproblem, front: &'a Front<Evaluated>) -> Option<&'a Evaluated> {
-    front.iter().min_by(|a, b| subproblem.cost(a.objectives()).total_cmp(&subproblem.cost(b.objectives())))
+/// Any of the `others` may be the better start at this ratio, and the rest are then its donors.
+pub fn with_others(mut subproblem: Subproblem, others: impl IntoIterator<Item = Solution>) -> Subproblem {
+    subproblem.starts.extend(others);
+    subproblem.donors.clone_from(&subproblem.starts);
+    subproblem
 }
 
-/// The largest profit per least time: the scale of all useful rates.
-pub fn usual_rate(front: &Front<Evaluated>, context: &Context) -> f64 {
+/// The largest profit per least time: the scale of all useful ratios.
+pub fn usual_ratio(front: &Front<Evaluated>, context: &Context) -> f64 {
     context.knapsack_optimum().profit.max(1) as f64 / front[0].objectives().time.max(1e-9)
 }
 

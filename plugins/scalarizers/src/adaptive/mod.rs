@@ -1,41 +1,54 @@
 mod aims;
-mod closing;
-mod scouts;
+mod filling;
 mod tuning;
 
 use bittp_core::prelude::*;
 use rand::RngExt;
+use rand::seq::IndexedRandom;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::pacing;
-use aims::Aims;
-use scouts::Scouts;
+use crate::race::{Lineage, Race, reversed};
+use aims::{Aims, with_others};
 use tuning::*;
 
 /// Aims at the points that will be kept, each with the weights under which its hypervolume grows fastest.
 ///
-/// The first round asks for the shortest tour, and the second spreads weights over the whole front. Later rounds
-/// work on the front's best points, while some scouts develop tours of their own, apart from the front. Under a time
+/// The first round asks for the shortest tour, and the second poses renting ratios across the whole front. Later rounds
+/// work on the front's best points, while some lineages develop tours of their own, apart from the front. Under a time
 /// limit the last rounds only fill the front.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Adaptive {
     /// The subproblems in a round. Under a time limit it is rounded up to a multiple of the threads, and is less if time is short.
     batch: usize,
-    /// The share of them that are scouts at first, on instances of up to 400 cities.
-    scout_share: f64,
+    /// The share of them that are lineages at first, on instances of up to 400 cities. It can also be written `scout_share`.
+    #[serde(alias = "scout_share")]
+    lineage_share: f64,
     /// The share of aims that also hold the profit up, and so reach the hollows that weights alone miss.
     band_share: f64,
+    /// The most of a time limit that the last rounds take, which only fill the front. They need a refiner such as `fill-front`.
+    filling_share: f64,
     #[serde(skip)]
-    scouts: Scouts,
+    race: Race,
     #[serde(skip)]
-    is_closing: bool,
+    lacks_filler: bool,
+    #[serde(skip)]
+    is_filling: bool,
 }
 
 impl Default for Adaptive {
     fn default() -> Self {
-        Self { batch: 16, scout_share: 0.35, band_share: 0.2, scouts: Scouts::default(), is_closing: false }
+        Self {
+            batch: 16,
+            lineage_share: 0.35,
+            band_share: 0.2,
+            filling_share: 0.16,
+            race: Race::default(),
+            lacks_filler: false,
+            is_filling: false,
+        }
     }
 }
 
@@ -45,43 +58,58 @@ register!(Scalarizer, Adaptive);
 impl Scalarizer for Adaptive {
     fn next_round(&mut self, state: &RunState, context: &mut Context) -> Result<Round, PluginError> {
         if state.round == 0 {
+            if self.lacks_filler && self.filling_share > 0.0 {
+                context.note(
+                    "no refiner fills the front, so it has fewer points than the default's; add `fill-front` to the refiners, or \
+                     set `filling_share` of the scalarizer to 0 if that is meant",
+                );
+            }
             return Ok(pacing::first_round(state, context));
         } else if state.front.is_empty() {
-            return Err("the sampler gave no tour for the least time, so there is nothing to aim from".into());
+            return Err("the sampler gave no tour for the least time, so there is nothing to aim from; if it needs a start, set its \
+                 `start` to \"tuned\"".into());
         }
         let batch = self.batch.next_multiple_of(state.parallelism);
         let affordable = pacing::affordable(state, context).map_or(batch, |most| most.min(batch));
+        let filling_share = if self.lacks_filler { 0.0 } else { self.filling_share };
+        let search_left = filling::share_before(filling_share, state, context);
+        self.race.hear(state);
         let subproblems = match state.round {
-            1 => self.spread(affordable, state, context),
-            _ if closing::share_before(state, context) <= 0.0 => {
-                let is_first = !std::mem::replace(&mut self.is_closing, true);
-                return Ok(closing::round(is_first, state, context));
+            1 => self.across_the_front(affordable, state, context),
+            _ if search_left <= 0.0 => {
+                let is_first = !std::mem::replace(&mut self.is_filling, true);
+                return Ok(filling::round(is_first, state, context));
             }
             _ => self.aim(affordable, 2 * affordable <= batch, state, context),
         };
         let round = pacing::later_round(subproblems, state, context);
-        let share = round.time_share.min(closing::share_before(state, context).max(LEAST_ROUND_TIME_SHARE));
+        let share = round.time_share.min(search_left.max(LEAST_ROUND_TIME_SHARE));
         Ok(round.with_time_share(share))
     }
 
     fn check(&self, _: &Plan) -> Result<(), Refusal> {
         Refusal::unless_within("batch", self.batch, 4..=10_000)?;
-        Refusal::unless_within("scout_share", self.scout_share, 0.0..=0.75)?;
-        Refusal::unless_within("band_share", self.band_share, 0.0..=1.0)
+        Refusal::unless_within("lineage_share", self.lineage_share, 0.0..=0.75)?;
+        Refusal::unless_within("band_share", self.band_share, 0.0..=1.0)?;
+        Refusal::unless_within("filling_share", self.filling_share, 0.0..=0.9)
+    }
+
+    fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
+        self.lacks_filler = !plan.fills_front;
+        Ok(())
     }
 }
 
 impl Adaptive {
-    /// The richest end, and rates in equal steps of ratio, all from the short tours.
-    fn spread(&mut self, batch: usize, state: &RunState, context: &mut Context) -> Vec<Subproblem> {
-        self.scouts.short_tours = state.results[0].iter().map(|found| found.solution().clone()).collect();
-        let usual_rate = aims::usual_rate(state.front, context);
-        let rates = (1..batch)
-            .map(|step| usual_rate * LOWEST_SPREAD_RATE * SPREAD_RATE_SPAN.powf(step as f64 / batch as f64));
+    /// The richest end, and ratios in equal factors, all from the short tours.
+    fn across_the_front(&self, batch: usize, state: &RunState, context: &mut Context) -> Vec<Subproblem> {
+        let usual_ratio = aims::usual_ratio(state.front, context);
+        let ratios =
+            (1..batch).map(|step| usual_ratio * LOWEST_RATIO * RATIO_SPAN.powf(step as f64 / batch as f64));
         let all = [aims::richest(state.front, context)]
             .into_iter()
-            .chain(rates.map(|rate| Subproblem::weighted(rate, 1.0)));
-        all.map(|subproblem| subproblem.with_starts(self.scouts.short_tour_both_ways(context))).collect()
+            .chain(ratios.map(|ratio| Subproblem::weighted(ratio, 1.0)));
+        all.map(|subproblem| subproblem.with_starts(self.short_tour_both_ways(context))).collect()
     }
 
     fn aim(
@@ -92,16 +120,17 @@ impl Adaptive {
         context: &mut Context,
     ) -> Vec<Subproblem> {
         let aims = Aims::new(state, context);
-        let scouted = (CITIES_SCOUTED_IN_FULL / context.instance().city_count() as f64).min(1.0);
-        let scout_count =
-            batch as f64 * self.scout_share * scouted * (1.0 - state.progress.powi(SCOUT_FADING));
-        let mut subproblems = self.scouts.next_round(scout_count as usize, &aims, state, context);
+        let smallness = (CITIES_RACED_IN_FULL / context.instance().city_count() as f64).min(1.0);
+        let width =
+            batch as f64 * self.lineage_share * smallness * (1.0 - state.progress.powi(LINEAGE_FADING));
+        self.renew_lineages(width as usize, &aims, context);
+        let mut subproblems = self.race.subproblems();
 
         let ratio = context
             .instance()
             .renting_ratio()
             .filter(|_| !is_hurried && state.round.is_multiple_of(ROUNDS_PER_SCORE_AIM));
-        subproblems.extend(ratio.map(|ratio| aims.at_rate(ratio)));
+        subproblems.extend(ratio.map(|ratio| aims.at_ratio(ratio)));
 
         let (slots, offset) = (batch - subproblems.len(), context.rng().random::<f64>());
         for slot in 0..slots {
@@ -120,12 +149,33 @@ impl Adaptive {
                 continue;
             }
             let mut subproblem = aims.subproblem(rank, context);
-            if context.rng().random_bool(COMPANY_PROBABILITY) {
-                subproblem.starts.extend(aims.neighbours(rank, context));
-                subproblem.starts.extend(self.scouts.any_solution(context));
+            if context.rng().random_bool(DONOR_PROBABILITY) {
+                let neighbours = aims.neighbours(rank, context);
+                let lineage =
+                    self.race.lineages.choose(context.rng()).filter(|lineage| lineage.cost.is_finite());
+                subproblem = with_others(
+                    subproblem,
+                    neighbours.into_iter().chain(lineage.and_then(Lineage::solution).cloned()),
+                );
             }
             subproblems.push(subproblem);
         }
         subproblems
+    }
+
+    /// Replaces the lineages that have stalled or joined the front, so that there are `width`.
+    fn renew_lineages(&mut self, width: usize, aims: &Aims, context: &mut Context) {
+        self.race.lineages.retain(|lineage| lineage.gap > 0.0 && lineage.is_catching_up());
+        self.race.lineages.truncate(width);
+        while self.race.lineages.len() < width {
+            let rank = aims.rank_at(context.rng().random::<f64>().powi(LINEAGE_SKEW));
+            let starts = if context.rng().random() { self.short_tour_both_ways(context) } else { Vec::new() };
+            self.race.lineages.push(Lineage::new(aims.ratio(rank, context), starts));
+        }
+    }
+
+    fn short_tour_both_ways(&self, context: &mut Context) -> Vec<Solution> {
+        let chosen = self.race.short_tours.choose(context.rng());
+        chosen.into_iter().flat_map(|short| [short.clone(), reversed(short)]).collect()
     }
 }

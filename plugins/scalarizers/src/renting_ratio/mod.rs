@@ -1,29 +1,34 @@
-mod lines;
+mod restarts;
 
 use bittp_core::prelude::*;
+use rand::seq::IndexedRandom;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::goal::Goal;
 use crate::pacing;
-use lines::Lines;
+use crate::race::{Lineage, Race, best_at};
 
 /// The single-objective problem: spends the whole budget on the score, profit − renting ratio × time.
 ///
-/// The first round asks for the shortest tour. Then several lines of tours race, and the rounds narrow to the best one.
+/// The first round asks for the shortest tour. Then several lineages, each a tour that is improved apart from the
+/// others, race, and the rounds narrow to the best one.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct RentingRatio {
     /// The price of a unit of time. If unset, the instance's.
     ratio: Option<f64>,
-    /// The lines that race at first on 2,000 cities. A larger instance has fewer, and a smaller one up to four times as many.
-    lines: usize,
+    /// The lineages that race at first on 2,000 cities. A larger instance has fewer, and a smaller one up to four times as many. It
+    /// can also be written `lines`.
+    #[serde(alias = "lines")]
+    lineages: usize,
     #[serde(skip)]
-    race: Lines,
+    race: Race,
 }
 
 impl Default for RentingRatio {
     fn default() -> Self {
-        Self { ratio: None, lines: 9, race: Lines::default() }
+        Self { ratio: None, lineages: 9, race: Race::default() }
     }
 }
 
@@ -33,14 +38,18 @@ impl RentingRatio {
     }
 }
 
-/// On larger instances a line takes longer to show its worth, so there are ever fewer.
+/// On larger instances a lineage takes longer to show its worth, so there are ever fewer.
 const CITIES_RACED_IN_FULL: f64 = 2000.0;
-/// On small ones a line soon settles, and the best shape is found by trying many.
-const MOST_LINES_FACTOR: f64 = 4.0;
-/// The share of the budget after which only the best line is left. Later finds better shapes, and polishes them less.
+/// On small ones a lineage soon settles, and the best shape is found by trying many.
+const MOST_LINEAGES_FACTOR: f64 = 4.0;
+/// The share of the budget after which only the best lineage is left. Later finds better shapes, and polishes them less.
 const END_OF_RACE: f64 = 0.85;
-/// Longer rounds give a leap the time to settle, and pass gains on later.
+/// Longer rounds give a perturbed tour the time to settle, and pass gains on later.
 const LEAST_ROUND_TIME_SHARE: f64 = 0.04;
+/// The best lineage gets a further subproblem for every so many lineages. Fewer polishes it more, and explores less.
+const LINEAGES_PER_FURTHER_TRY: usize = 4;
+/// Each further try has so many other lineages as donors.
+const DONORS: usize = 2;
 
 register!(Scalarizer, RentingRatio);
 
@@ -55,28 +64,54 @@ impl Scalarizer for RentingRatio {
             return Ok(richest(state, context));
         }
         let smallness = CITIES_RACED_IN_FULL / instance.city_count() as f64;
-        let raced = smallness.min(smallness.sqrt()).min(MOST_LINES_FACTOR);
-        let width = (self.lines as f64 * raced * (1.0 - (state.progress / END_OF_RACE).powi(2)))
+        let raced = smallness.min(smallness.sqrt()).min(MOST_LINEAGES_FACTOR);
+        let width = (self.lineages as f64 * raced * (1.0 - (state.progress / END_OF_RACE).powi(2)))
             .ceil()
             .max(1.0) as usize;
-        self.race.hear(ratio, state);
-        self.race.fill(width, ratio, context);
-        let round = pacing::later_round(self.race.pose(ratio, state.parallelism, context), state, context);
+        self.race.hear(state);
+        self.select(width, ratio, state);
+        restarts::restart(&mut self.race, width, ratio, state, context);
+        let round = pacing::later_round(self.subproblems(state.parallelism, context), state, context);
         let share = round.time_share.max(LEAST_ROUND_TIME_SHARE * raced.min(1.0));
         Ok(round.with_time_share(share))
     }
 
     fn score_ratio(&self, instance: &Instance) -> Option<f64> {
-        self.ratio.or(instance.renting_ratio())
+        Goal::Score.score_ratio(self.ratio, instance)
     }
 
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
-        if plan.instance.is_some_and(|instance| self.score_ratio(instance).is_none()) {
-            let fix = "add a RENTING RATIO line to the instance, or set `scalarizer.ratio`";
-            return Err(Refusal::new("ratio", "is not set, and the instance has no renting ratio", fix));
+        Goal::Score.check(self.ratio, plan)?;
+        Refusal::unless_within("lineages", self.lineages, 1..=1000)
+    }
+}
+
+impl RentingRatio {
+    /// Keeps up to `width` lineages, the best first, without those that have stalled or joined a better one.
+    fn select(&mut self, width: usize, ratio: f64, state: &RunState) {
+        let lineages = &mut self.race.lineages;
+        // A further try, an offer or a start may have beaten them all. It counts as the best lineage's.
+        if let Some(best) =
+            best_at(ratio, state.front).filter(|_| lineages.iter().all(|lineage| lineage.gap > 0.0))
+        {
+            lineages.splice(..lineages.len().min(1), [Lineage::leading(ratio, best)]);
         }
-        Refusal::unless_within("ratio", self.ratio.unwrap_or(0.0), 0.0..=1e15)?;
-        Refusal::unless_within("lines", self.lines, 1..=1000)
+        lineages.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        lineages.dedup_by(|worse, better| worse.cost.is_finite() && worse.cost == better.cost);
+        lineages.retain(Lineage::is_catching_up);
+        lineages.truncate(width);
+    }
+
+    /// One for each lineage, and then further tries of the best, with others as donors.
+    fn subproblems(&self, parallelism: usize, context: &mut Context) -> Vec<Subproblem> {
+        let (lineages, mut subproblems) = (&self.race.lineages, self.race.subproblems());
+        let count =
+            (lineages.len() + 1 + lineages.len() / LINEAGES_PER_FURTHER_TRY).next_multiple_of(parallelism);
+        subproblems.resize_with(count, || {
+            let donors = lineages[1..].sample(context.rng(), DONORS).filter_map(Lineage::solution);
+            lineages[0].subproblem().with_donors(donors.cloned())
+        });
+        subproblems
     }
 }
 

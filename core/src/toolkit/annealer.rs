@@ -1,13 +1,14 @@
-//! One cooling run of the Metropolis chain.
+//! Simulated annealing of tour and packing together: the Metropolis chain, with any source of moves.
 
 use std::sync::LazyLock;
 
-use bittp_core::prelude::*;
-use bittp_core::search::{LoadedTour, Move, Packer};
 use rand::Rng;
 
-use super::proposals::Proposals;
-use crate::neighbourhood::{Best, Pricing, offer_state, offers_every_state};
+use super::offers::{offer_state, offers_every_state};
+use crate::plugin::Context;
+use crate::problem::{Solution, Subproblem};
+use crate::search::neighbourhood::{Best, Pricing};
+use crate::search::{LoadedTour, Move, Packer, Proposer, Window};
 
 /// The temperature is set, and the clock read, once per batch.
 const BATCH: u64 = 1024;
@@ -19,29 +20,114 @@ const MOVES_BETWEEN_REPACKS: u64 = 100;
 static TOLERANCES: LazyLock<[f64; QUANTILES]> =
     LazyLock::new(|| std::array::from_fn(|index| -((index as f64 + 0.5) / QUANTILES as f64).ln()));
 
-/// As the options of the same names.
-#[derive(Clone, Copy)]
+/// A geometric cooling schedule, in mean leg times, so that it suits instances of any scale.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Temperatures {
+    /// The temperature to start at.
     pub hot: f64,
+    /// The temperature to end at.
     pub cold: f64,
+    /// The share of the temperature at which items are flipped and swapped.
     pub item_heat: f64,
 }
 
-pub struct Chain<'a> {
-    pub subproblem: &'a Subproblem,
-    pub temperatures: Temperatures,
-    pub moves: u64,
+impl Temperatures {
+    /// All three must be above 0.
+    pub fn new(hot: f64, cold: f64, item_heat: f64) -> Self {
+        Self { hot, cold, item_heat }
+    }
+}
+
+/// The chain of the sampler `annealing`. It is compiled anew for each [`Proposer`], so one of your own runs as fast as the built-in.
+///
+/// ```
+/// use bittp_core::prelude::*;
+/// use bittp_core::search::{LoadedTour, Move, Proposer};
+/// use bittp_core::toolkit::{Annealer, Temperatures};
+///
+/// /// Tries to move a city to the end of the tour.
+/// struct Postpone;
+///
+/// impl Proposer for Postpone {
+///     #[inline(always)]
+///     fn propose(&mut self, tour: &LoadedTour, bits: u64, judge: impl Fn(Move) -> Option<Move>) -> Option<Move> {
+///         let position = bits as usize % tour.city_count();
+///         judge(Move::Shift { first: position, last: position, after: tour.city_count() - 1, reversed: false })
+///     }
+/// }
+///
+/// fn improve(subproblem: &Subproblem, start: &Solution, context: &mut Context) -> Solution {
+///     Annealer::new(Postpone).anneal(subproblem, start, Temperatures::new(0.25, 0.02, 0.5), 100_000, context)
+/// }
+/// ```
+#[derive(Clone, Debug)]
+pub struct Annealer<P> {
+    proposer: P,
+}
+
+impl<P: Proposer> Annealer<P> {
+    /// An annealer that tries the moves of `proposer`.
+    pub fn new(proposer: P) -> Self {
+        Self { proposer }
+    }
+
+    /// The best solution met in so many `moves` from `start`, which must meet the constraints. It cools faster if the call's time
+    /// would not last.
+    pub fn anneal(
+        &mut self,
+        subproblem: &Subproblem,
+        start: &Solution,
+        temperatures: Temperatures,
+        moves: u64,
+        context: &mut Context,
+    ) -> Solution {
+        let (tour, chain) = (
+            LoadedTour::new(context.space(), subproblem, start),
+            Chain { subproblem, temperatures, moves, is_whole: true },
+        );
+        chain.run(&mut self.proposer, tour, context).unwrap_or_else(|| start.clone())
+    }
+
+    /// Anneals the [`Window`] of these `cities`, and puts the result into `tour` if it is better. At frozen speeds it does nothing.
+    pub fn anneal_window(
+        &mut self,
+        tour: &mut LoadedTour,
+        cities: &[usize],
+        temperatures: Temperatures,
+        moves: u64,
+        context: &mut Context,
+    ) {
+        let Some(window) = Window::new(tour, cities) else { return };
+        let chain = Chain { subproblem: window.subproblem(), temperatures, moves, is_whole: false };
+        let start = LoadedTour::new(window.space(), window.subproblem(), window.solution());
+        if chain.run(&mut self.proposer, start, context).is_some_and(|part| window.write_back(&part, tour)) {
+            offer_state(tour, context);
+        }
+    }
+}
+
+/// One cooling run.
+struct Chain<'a> {
+    subproblem: &'a Subproblem,
+    temperatures: Temperatures,
+    moves: u64,
     /// Whether the tour is the instance's and not a window's. It then cools within the call's time, and its states
     /// can be offered to the front.
-    pub is_whole: bool,
+    is_whole: bool,
 }
 
 impl Chain<'_> {
     /// The best state met, if any beat the start.
-    pub fn run(&self, mut tour: LoadedTour, context: &mut Context) -> Option<Solution> {
+    fn run(
+        &self,
+        proposer: &mut impl Proposer,
+        mut tour: LoadedTour,
+        context: &mut Context,
+    ) -> Option<Solution> {
         let (Temperatures { hot, cold, item_heat }, mut rng) = (self.temperatures, context.fork_rng());
         let (pricing, unit, tolerances) = (Pricing::new(self.subproblem), self.unit(&tour), &*TOLERANCES);
-        let mut proposals = Proposals::new(&tour, self.subproblem, &mut rng);
+        proposer.begin(&tour, self.subproblem, &mut rng);
         let mut best = Best::starting_at(&tour);
         let offers = self.is_whole && offers_every_state(&tour);
         let size = tour.city_count() + tour.space().items().len() / 10;
@@ -59,7 +145,7 @@ impl Chain<'_> {
             for _ in 0..BATCH {
                 let bits = rng.next_u64();
                 let threshold = temperature * tolerances[bits as usize % QUANTILES];
-                let accepted = proposals.try_one(
+                let accepted = proposer.propose(
                     &tour,
                     bits / QUANTILES as u64,
                     #[inline(always)]
@@ -83,7 +169,7 @@ impl Chain<'_> {
             context.count_steps(BATCH);
             if batch % batches_per_repack == batches_per_repack - 1 {
                 self.repack(&mut tour);
-                proposals.refresh(&tour);
+                proposer.refresh(&tour);
                 best.consider(&tour);
             }
         }

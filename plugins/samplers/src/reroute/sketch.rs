@@ -20,7 +20,7 @@ pub struct Sketch {
     capacity: f64,
     max_speed: f64,
     slowdown: f64,
-    rate: f64,
+    ratio: f64,
 }
 
 /// A guess at how the tour ends. Up to 1 it is the final load as a share of the capacity; from 1 to 2 the knapsack is
@@ -33,7 +33,7 @@ impl Sketch {
     pub fn new<'a>(
         space: &SearchSpace,
         blocks: impl Iterator<Item = &'a [u32]>,
-        rate: f64,
+        ratio: f64,
         fixed: Option<&Packing>,
     ) -> Self {
         let items = space.items();
@@ -59,10 +59,10 @@ impl Sketch {
         };
         let thief = space.thief();
         let (capacity, max_speed, slowdown) = (thief.capacity as f64, thief.max_speed, thief.slowdown());
-        Self { yields: blocks.map(table).collect(), usual_density, capacity, max_speed, slowdown, rate }
+        Self { yields: blocks.map(table).collect(), usual_density, capacity, max_speed, slowdown, ratio }
     }
 
-    /// The least rate × time − profit of `route`, found from scratch.
+    /// The least ratio × time − profit of `route`, found from scratch.
     pub fn solve(&self, route: &[Visit]) -> (f64, Aim) {
         let (mut low, mut high) = (0.0, 2.0);
         for _ in 0..24 {
@@ -120,7 +120,7 @@ impl Sketch {
 
     /// At full speed.
     pub fn cost_per_length(&self) -> f64 {
-        self.rate / self.max_speed
+        self.ratio / self.max_speed
     }
 
     /// Gives a lower bound on the cost, and the load left over at the start; the bound is tight when that is zero.
@@ -132,7 +132,7 @@ impl Sketch {
     #[inline(always)]
     fn walk(&self, route: &[Visit], aim: f64, mut watch: impl FnMut(f64, f64)) -> (f64, f64) {
         let (mut load, mut price) = (self.capacity * aim.min(1.0), self.final_price(aim));
-        let (mut time, mut profit, drag) = (0.0, 0.0, self.rate * self.slowdown);
+        let (mut time, mut profit, drag) = (0.0, 0.0, self.ratio * self.slowdown);
         for &(block, length) in route.iter().rev() {
             let pace = 1.0 / (self.max_speed - self.slowdown * load);
             time += length * pace;
@@ -141,7 +141,7 @@ impl Sketch {
             let picked = self.yield_at(block, price);
             (load, profit) = (load - picked[0], profit + picked[1]);
         }
-        (self.rate * time - profit - price * load, load)
+        (self.ratio * time - profit - price * load, load)
     }
 
     fn final_price(&self, aim: f64) -> f64 {

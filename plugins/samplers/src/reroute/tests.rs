@@ -64,16 +64,16 @@ fn a_rewiring_gives_the_route_and_the_length_that_it_foretold() {
 
 #[test]
 fn the_tangent_prices_a_move_about_as_repacking_does() {
-    let (rng, count, rate) = (&mut Random::seed_from_u64(2), 1500, 5.0);
+    let (rng, count, ratio) = (&mut Random::seed_from_u64(2), 1500, 5.0);
     let (instance, tour) = (ring(count, rng), in_order(count));
     let space = &SearchSpace::new(&instance);
     let cost = |tour: Tour| {
-        let packing = Packer::new(space, &tour).pack(rate);
-        -instance.evaluate(Solution { tour, packing }).unwrap().objectives().score(rate)
+        let packing = Packer::new(space, &tour).pack(ratio);
+        -instance.evaluate(Solution { tour, packing }).unwrap().objectives().score(ratio)
     };
     let mut network =
         Network::new(space, &tour, &crossings(space, &tour, 200, rng), &long_legs(space, &tour, 50, rng));
-    let sketch = Sketch::new(space, network.blocks.iter().copied(), rate, None);
+    let sketch = Sketch::new(space, network.blocks.iter().copied(), ratio, None);
     let mut tangent = Tangent::new(&sketch, &network.route, sketch.solve(&network.route).1);
     let (mut rewiring, mut stretches, mut before) = (Rewiring::default(), Vec::new(), cost(tour.clone()));
     let (mut made, mut changes, mut errors) = (0, 0.0, 0.0);

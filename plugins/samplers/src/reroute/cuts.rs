@@ -6,7 +6,8 @@ use bittp_core::prelude::*;
 use bittp_core::search::{Random, SearchSpace};
 use rand::RngExt;
 
-use super::tuning::{CROSSING_DENSITY, CROSSING_NOISE, log_uniform};
+use super::tuning::{CROSSING_DENSITY, CROSSING_NOISE};
+use crate::draw::log_uniform;
 
 /// Up to `wanted` pairs of legs that are far apart in the tour and cheap to reconnect with each other, spread over the tour.
 /// A leg is the position that it leaves.

@@ -1,7 +1,7 @@
-//! Moves that bring two neighbouring cities together, and their price, shared by annealing and tabu search.
+//! The parts of a local search: moves that bring two neighbouring cities together, their price, and the best state so far.
 
-use bittp_core::prelude::*;
-use bittp_core::search::{LoadedTour, Move};
+use super::{LoadedTour, Move};
+use crate::problem::{Solution, Subproblem};
 
 /// The position that the leg out of `city` leaves from, or the leg into it unless `outward`.
 #[inline(always)]
@@ -30,7 +30,7 @@ pub fn insertion(near: usize, far: usize, leg: usize, near_first: bool) -> Move 
 }
 
 /// Prices moves for one subproblem.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Pricing {
     /// At frozen speeds and with no weight on profit, all packings have the same value. The true time then guides
     /// the items, which also makes room under the ceilings.
@@ -38,10 +38,12 @@ pub struct Pricing {
 }
 
 impl Pricing {
+    /// For the moves of a tour that was loaded with `subproblem`.
     pub fn new(subproblem: &Subproblem) -> Self {
         Self { packings_tie: subproblem.frozen.is_some() && subproblem.profit_weight == 0.0 }
     }
 
+    /// As [`LoadedTour::change_below`], but where all packings tie, moves of items are priced by the true time.
     #[inline(always)]
     pub fn change_below(self, tour: &LoadedTour, change: Move, threshold: f64) -> Option<f64> {
         match change {
@@ -55,6 +57,7 @@ impl Pricing {
 }
 
 /// The best state that a search has passed through: the least value, and among equals the least true time.
+#[derive(Clone, Debug)]
 pub struct Best {
     value: f64,
     time: f64,
@@ -64,6 +67,7 @@ pub struct Best {
 }
 
 impl Best {
+    /// For a search that begins at `tour`.
     pub fn starting_at(tour: &LoadedTour) -> Self {
         Self {
             value: tour.value(),
@@ -88,20 +92,5 @@ impl Best {
             (self.value, self.time, self.solution) = (value.min(self.value), time, Some(tour.solution()));
         }
         better
-    }
-}
-
-/// On a large tour, copying every state that would add to the front costs more time and memory than it brings.
-pub fn offers_every_state(tour: &LoadedTour) -> bool {
-    tour.city_count() <= 1000
-}
-
-/// Offers the present state if it would add to the front.
-#[inline(always)]
-pub fn offer_state(tour: &LoadedTour, context: &mut Context) {
-    let Objectives { time, profit } = tour.objectives();
-    // The margin keeps rounding errors from making a known point look new again and again.
-    if context.wants(Objectives { time: time * (1.0 + 1e-11), profit }) {
-        context.offer(tour.solution());
     }
 }

@@ -1,57 +1,24 @@
-//! Filling the front with other packings of a good tour.
+//! Packings that differ from a good one in a few items.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use bittp_core::prelude::*;
 use bittp_core::problem::Item;
-use bittp_core::search::{LoadedTour, Packer};
+use bittp_core::search::LoadedTour;
 
-use super::tuning::*;
-
-/// Offers packings of `tour`, in both directions, at rates across the whole front.
-pub fn offer_sweep(tour: &Tour, is_dense: bool, context: &mut Context) {
-    let (space, total_profit) =
-        (context.space(), context.instance().items().iter().map(|item| item.profit).sum::<u64>());
-    let usual_rate = total_profit as f64 * space.thief().max_speed / space.length_of(tour).max(1.0);
-    for (tour, is_first) in [(tour.clone(), true), (tour.reversed(), false)] {
-        let packer = Packer::new(space, &tour);
-        for (step, power) in SWEEP_POWERS.enumerate() {
-            // Even a run that is cut short gets a few points across the range.
-            if is_dense && !context.run_is_ending() || is_first && step % 6 == 1 {
-                context.offer(Solution {
-                    tour: tour.clone(),
-                    packing: packer.pack(usual_rate * 2f64.powi(power)),
-                });
-            }
-        }
-    }
-}
-
-/// Offers packings of `tour` at ever higher and ever lower rates than `rate`, for as long as they add to the front. A tour that
-/// has gained at one rate has mostly gained at others too.
-pub fn offer_spread(tour: &Tour, rate: f64, context: &mut Context) {
-    if !rate.is_normal() {
-        return;
-    }
-    let packer = Packer::new(context.space(), tour);
-    for step in [SPREAD_STEP, SPREAD_STEP.recip()] {
-        for power in 1..=MOST_SPREAD_STEPS {
-            let solution = Solution { tour: tour.clone(), packing: packer.pack(rate * step.powi(power)) };
-            if !context.try_offer(solution) || context.should_stop() {
-                break;
-            }
-        }
-    }
-}
+/// The least and the most packings on each side. More give a denser front, and each is evaluated.
+const PACKINGS: (usize, usize) = (12, 200);
+/// Once the call's time is spent, there are only so many on each side.
+const LATE_PACKINGS: f64 = 6.0;
 
 /// Offers packings of `centre`'s tour with a little more and a little less profit: items are picked in the order
-/// of falling yield, or dropped in the order of rising yield. Once the call's time is spent, it offers few.
-pub fn offer_fan(centre: &Solution, context: &mut Context) {
+/// of falling yield, or dropped in the order of rising yield. They `reach` a share of the largest profit to either side.
+pub fn offer_neighbours(centre: &Solution, reach: f64, context: &mut Context) {
     let (space, items) = (context.space(), context.instance().items());
     let tour = LoadedTour::new(space, &Subproblem::weighted(1.0, 0.0), centre);
-    let reach = FAN_REACH * context.knapsack_optimum().profit as f64;
-    let fine = reach / (context.max_points() / 10).clamp(FAN_PACKINGS.0, FAN_PACKINGS.1) as f64;
+    let reach = reach * context.knapsack_optimum().profit as f64;
+    let fine = reach / (context.max_points() / 10).clamp(PACKINGS.0, PACKINGS.1) as f64;
     for dropping in [true, false] {
         if context.run_is_ending() {
             return;
@@ -78,7 +45,7 @@ pub fn offer_fan(centre: &Solution, context: &mut Context) {
             let moved = hoped.profit.abs_diff(tour.objectives().profit) as f64;
             if moved >= next_offer && context.wants(hoped) {
                 context.offer(solution.clone());
-                next_offer = moved + if context.should_stop() { reach / LATE_FAN_PACKINGS } else { fine };
+                next_offer = moved + if context.should_stop() { reach / LATE_PACKINGS } else { fine };
                 if context.run_is_ending() {
                     return;
                 }
@@ -92,7 +59,7 @@ pub fn offer_fan(centre: &Solution, context: &mut Context) {
 }
 
 /// Offers the packings that differ from `centre`'s in one item and would add to the front. Where a single item is a wide step,
-/// they lie in the gaps that a fan leaves.
+/// they lie in the gaps that the order of yields leaves.
 fn offer_flips(centre: &Solution, tour: &LoadedTour, least_step: f64, context: &mut Context) {
     let room = context.space().thief().capacity - tour.load_at(tour.city_count() - 1);
     let Objectives { time, profit } = tour.objectives();

@@ -1,9 +1,4 @@
-//! Changing the order in which a tour visits whole regions.
-//!
-//! Where two distant parts of a tour pass each other, their legs can be reconnected at little cost in length. And early in a tour
-//! length is cheap, so even a jump across the map can pay if it leaves a dense cluster for the end. That shows only once the items
-//! are chosen anew, so annealing with the packing in hand misses it. Here the tour is cut into blocks, whose order is annealed on
-//! the [`Tangent`] of a [`Sketch`], which repacks as it prices.
+//! Annealing the order of a tour's blocks on the [`Tangent`] of a [`Sketch`], which repacks as it prices.
 
 use bittp_core::prelude::*;
 use bittp_core::search::Random;
@@ -16,31 +11,32 @@ use super::rewiring::Rewiring;
 use super::sketch::Sketch;
 use super::tangent::Tangent;
 use super::tuning::*;
+use crate::draw::log_uniform;
 
 /// Another order for `start`'s tour, and a city at each place where it was reconnected.
-pub fn reroute(
+pub fn reorder(
     subproblem: &Subproblem,
     start: &Evaluated,
-    daring: &Daring,
+    strength: &Strength,
     accepts_loss: bool,
     context: &mut Context,
 ) -> Option<(Tour, Vec<usize>)> {
     let (space, Solution { tour, packing }, rng) =
         (context.space(), start.solution(), &mut context.fork_rng());
-    // With no weight on profit there is no rate to pack by, so the packing stays.
+    // With no weight on profit there is no ratio to pack by, so the packing stays.
     let fixed = (subproblem.profit_weight == 0.0).then_some(packing);
-    let rate = if fixed.is_some() { 1.0 } else { subproblem.time_weight / subproblem.profit_weight };
+    let ratio = if fixed.is_some() { 1.0 } else { subproblem.time_weight / subproblem.profit_weight };
     let length = space.length_of(tour);
-    if subproblem.time_weight == 0.0 || !(rate * length).is_normal() {
+    if subproblem.time_weight == 0.0 || !(ratio * length).is_normal() {
         return None;
     }
-    let wanted = (space.city_count() as f64).sqrt() * log_uniform(daring.crossings.clone(), rng);
-    let long_legs = long_legs(space, tour, log_uniform(daring.long_legs.clone(), rng) as usize, rng);
+    let wanted = (space.city_count() as f64).sqrt() * log_uniform(strength.crossings.clone(), rng);
+    let long_legs = long_legs(space, tour, log_uniform(strength.long_legs.clone(), rng) as usize, rng);
     let mut network = Network::new(space, tour, &crossings(space, tour, wanted as usize, rng), &long_legs);
-    let sketch = Sketch::new(space, network.blocks.iter().copied(), rate, fixed);
+    let sketch = Sketch::new(space, network.blocks.iter().copied(), ratio, fixed);
 
-    let hot = rate * start.objectives().time / wanted * log_uniform(daring.heat.clone(), rng);
-    let moves = daring.moves_per_block * network.blocks.len() as f64 * subproblem.effort;
+    let hot = ratio * start.objectives().time / wanted * log_uniform(strength.heat.clone(), rng);
+    let moves = strength.moves_per_block * network.blocks.len() as f64 * subproblem.effort;
     let mut temperatures = temperatures(hot, moves as u64, context).peekable();
     let (original, mut aim) = sketch.solve(&network.route);
     let (mut least, mut best) = (f64::INFINITY, None);
@@ -51,7 +47,7 @@ pub fn reroute(
         while let Some(temperature) = temperatures.next_if(|_| moves_left > 0) {
             let slack = length * REACH * rng.random::<f64>().powi(8)
                 + USUAL_SLACK * temperature / sketch.cost_per_length();
-            if rewiring.draw(&network, daring.jump_probability, slack, rng).is_some()
+            if rewiring.draw(&network, strength.jump_probability, slack, rng).is_some()
                 && rewiring.preview(&network, &mut stretches)
                 && is_accepted(tangent.change(&stretches, &network.route) / temperature, rng)
             {

@@ -1,0 +1,74 @@
+//! What a component says about those that it holds.
+
+use serde::{Deserialize, Serialize};
+
+use super::Kind;
+
+/// A component that another holds among its options. The run record gives it a row, `bittp check` checks it, and an
+/// ablation takes it away.
+///
+/// Make one with `as_child`, as in `self.inner.as_child("inner")`, and call it through
+/// [`Context::call_child`](super::Context::call_child) with the same key.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Child {
+    /// Where its table lies among the parent's options, such as `solver` or `members.0`.
+    pub key: String,
+    /// Its trait.
+    pub kind: Kind,
+    /// Its `type`.
+    pub name: String,
+    /// What errors and the run record call it.
+    pub label: String,
+    /// How an ablation takes it away.
+    pub removal: Removal,
+    /// Those that it holds in turn.
+    pub children: Vec<Child>,
+}
+
+/// How an ablation takes a [`Child`] away.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Removal {
+    /// The control of its kind takes its place: `none` for a sampler or refiner, and `random` for a QUBO solver. The control takes
+    /// over the options `start`, `reads` and `max_variables`, where the child has them. Other kinds have no control, and stay.
+    Control,
+    /// This key of the parent's options is deleted, such as the list entry `steps.2`.
+    Delete(String),
+    /// For a parent that can hold no other type in the child's place: the parent becomes `table`, a component that does the same
+    /// with any child, and the control goes under its `key`.
+    Recast {
+        /// The parent's stand-in, with its `type`.
+        table: serde_json::Value,
+        /// The place of the child in it.
+        key: String,
+    },
+}
+
+impl Child {
+    /// Sets [`Self::removal`].
+    pub fn with_removal(mut self, removal: Removal) -> Self {
+        self.removal = removal;
+        self
+    }
+}
+
+/// What the calls of a child came to.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Usage {
+    pub calls: u64,
+    pub seconds: f64,
+    pub steps: u64,
+    pub gains: Option<u64>,
+}
+
+impl std::ops::AddAssign for Usage {
+    fn add_assign(&mut self, other: Self) {
+        self.calls += other.calls;
+        self.seconds += other.seconds;
+        self.steps += other.steps;
+        self.gains = [self.gains, other.gains].into_iter().flatten().reduce(|a, b| a + b);
+    }
+}
