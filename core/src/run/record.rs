@@ -241,6 +241,21 @@ impl ComponentRecord {
         let parent = self.within.as_ref().map_or(String::new(), |parent| format!(" within `{parent}`"));
         format!("{} `{}`{parent}", self.kind, self.name)
     }
+
+    /// What tables and figures call it.
+    #[doc(hidden)]
+    pub fn caption(&self) -> String {
+        self.title().replace('`', "")
+    }
+
+    /// Its seconds without those of the components within it, which are among `all`.
+    #[doc(hidden)]
+    pub fn own_seconds(&self, all: &[Self]) -> f64 {
+        let is_within = |inner: &Self, outer: &Self| inner.key.strip_prefix(&outer.key).is_some_and(|rest| rest.starts_with('.'));
+        let within: Vec<&Self> = all.iter().filter(|other| is_within(other, self)).collect();
+        let children = within.iter().filter(|inner| !within.iter().any(|outer| is_within(inner, outer)));
+        (self.seconds - children.map(|child| child.seconds).sum::<f64>()).max(0.0)
+    }
 }
 
 /// The front at one moment, under the cap on points.

@@ -7,7 +7,7 @@ use minijinja::{Value, context};
 use crate::document::Document;
 use crate::measure::Measure;
 use crate::page::page;
-use crate::table::{Table, count, number, text};
+use crate::table::{Cell, Table, count, number, text};
 use crate::{figures, tours};
 
 /// All that [`run_report`] can make.
@@ -28,15 +28,16 @@ pub fn run_report(
     summary: &[(&str, String)],
 ) -> Result<Vec<Document>, String> {
     let shares: Vec<(String, f64)> =
-        record.components.iter().map(|one| (format!("{} {}", one.kind, one.name), one.seconds)).collect();
-    let rows = record.components.iter().zip(&shares).map(|(component, (label, _))| {
+        record.components.iter().map(|one| (one.caption(), one.own_seconds(&record.components))).collect();
+    let rows = record.components.iter().map(|component| {
         let [calls, steps, entries, points] =
             [component.calls, component.steps, component.archive_entries, component.front_points]
                 .map(|total| count(total as usize));
-        [text(label), calls, number(component.seconds, 2), steps, entries, points]
+        let gains = component.gains.map_or(Cell::Empty, |gains| count(gains as usize));
+        [text(component.caption()), calls, number(component.seconds, 2), steps, entries, points, gains]
     });
-    let table =
-        Table::new(["component", "calls", "seconds", "moves", "archive_entries", "front_points"], rows);
+    let columns = ["component", "calls", "seconds", "moves", "archive_entries", "front_points", "gains"];
+    let table = Table::new(columns, rows);
     let measure = if record.score.is_some() { Measure::Score } else { Measure::Hypervolume };
     let progress: Vec<(f64, f64)> = record
         .progress

@@ -1,6 +1,7 @@
 //! A contender's controls: the same runs, each with one component taken away.
 
 use bittp_core::files::InputError;
+use bittp_core::plugin::{self, Child, Kind};
 use toml::{Table, Value};
 
 use super::contender::Variant;
@@ -14,7 +15,7 @@ const STARTS: [&str; 3] = ["random", "plain", "tuned"];
 pub struct Control {
     /// The contender that has the component.
     pub of: usize,
-    /// The component's `type`.
+    /// The component's `type`, or a Python function's name.
     pub component: String,
     /// `sampler`, `refiner` or `QUBO solver`.
     pub kind: &'static str,
@@ -35,8 +36,9 @@ pub fn controls<'a>(variant: &Variant<'a>, of: usize) -> Result<Vec<(Variant<'a>
     let config =
         Setup::new(variant, Vec::from_iter(variant.budget.and_then(budget_setting)))?.layers.build(None)?;
     let unwritable = |error: toml::ser::Error| variant.place.error(error.to_string(), "remove `ablate`");
-    let config = Table::try_from(config).map_err(unwritable)?;
-    let removals = Ablation { of }.removals(&config);
+    let mut ablation = Ablation { of, config: &Value::try_from(&config).map_err(unwritable)?, removals: Vec::new() };
+    ablation.reach(&[], &config.components());
+    let removals = ablation.removals;
 
     let name = |index: usize| {
         let (Control { component, kind, .. }, all) =
@@ -57,105 +59,121 @@ pub fn controls<'a>(variant: &Variant<'a>, of: usize) -> Result<Vec<(Variant<'a>
     Ok(removals.iter().enumerate().map(control).collect())
 }
 
-struct Ablation {
+struct Ablation<'a> {
     of: usize,
+    config: &'a Value,
+    removals: Vec<Removal>,
 }
 
-impl Ablation {
-    fn removals(&self, config: &Table) -> Vec<Removal> {
-        let (sampler, refiners) =
-            (&config["sampler"], config["refiners"].as_array().map_or(&[][..], Vec::as_slice));
-        let mut removals = Vec::from_iter(self.without_sampler(sampler));
-        for (component, changed) in with_random_solvers(sampler) {
-            removals.push(self.removal(&component, "QUBO solver", "random bits".into(), "sampler", changed));
+impl Ablation<'_> {
+    /// Adds the removals of `children`, whose parent lies at `parent` in the config, and of all that they hold.
+    fn reach(&mut self, parent: &[&str], children: &[Child]) {
+        for child in children {
+            let path = extended(parent, &child.key);
+            self.removals.extend(self.removal(child, parent, &path));
+            self.reach(&path, &child.children);
         }
-        for (index, refiner) in refiners.iter().enumerate() {
-            let others = [&refiners[..index], &refiners[index + 1..]].concat();
-            removals.push(self.removal(
-                type_of(refiner),
-                "refiner",
-                "nothing".into(),
-                "refiners",
-                others.into(),
-            ));
-        }
-        removals
     }
 
-    /// Where the start is not known, the best one is assumed, so that no sampler is flattered.
-    fn without_sampler(&self, sampler: &Value) -> Option<Removal> {
-        let known = start_of(sampler);
-        let start = known.unwrap_or("tuned");
-        let control = toml::toml! { type = "none" start = start }.into();
-        let mut removal =
-            self.removal(type_of(sampler), "sampler", format!("its {start} start"), "sampler", control);
-        removal.control.has_assumed_start = known.is_none();
-        (type_of(sampler) != "none").then_some(removal)
-    }
-
-    fn removal(
-        &self,
-        component: &str,
-        kind: &'static str,
-        stand_in: String,
-        key: &str,
-        value: Value,
-    ) -> Removal {
-        let control = Control {
-            of: self.of,
-            component: component.to_owned(),
-            kind,
-            stand_in,
-            has_assumed_start: false,
+    /// None for a component that is a control itself, or of a kind that has none.
+    fn removal(&self, child: &Child, parent: &[&str], path: &[&str]) -> Option<Removal> {
+        let (table, mut changed) = (value_at(self.config, path)?, self.config.clone());
+        let (mut stand_in, mut has_assumed_start, mut settings) = ("nothing".to_owned(), false, Vec::new());
+        let outermost = path[0].to_owned();
+        if let plugin::Removal::Delete(key) = &child.removal {
+            let deleted = extended(parent, key);
+            let (last, holder) = deleted.split_last()?;
+            match value_at_mut(&mut changed, holder)? {
+                Value::Array(list) => drop(list.remove(last.parse().ok().filter(|&at| at < list.len())?)),
+                other => {
+                    other.as_table_mut()?.remove(*last)?;
+                    // A table is laid over the old one key by key, unless its type changes.
+                    settings.push((outermost.clone(), toml::toml! { type = "" }.into()));
+                }
+            }
+        } else {
+            let control;
+            (control, stand_in) = control_for(child, table)?;
+            has_assumed_start = child.kind == Kind::Sampler && start_of(child, table).is_none();
+            if let plugin::Removal::Recast { table, key } = &child.removal {
+                let mut recast = Table::try_from(table).ok()?;
+                recast.insert(key.clone(), control.into());
+                *value_at_mut(&mut changed, parent)? = recast.into();
+            } else {
+                *value_at_mut(&mut changed, path)? = control.into();
+            }
+        }
+        settings.push((outermost, changed.get(path[0])?.clone()));
+        let kind = match child.kind {
+            Kind::Sampler => "sampler",
+            Kind::Refiner => "refiner",
+            Kind::QuboSolver => "QUBO solver",
+            _ => "component",
         };
-        Removal { control, settings: vec![(key.to_owned(), value)] }
+        let control = Control { of: self.of, component: name_of(child), kind, stand_in, has_assumed_start };
+        Some(Removal { control, settings })
     }
 }
 
-fn type_of(component: &Value) -> &str {
-    component.get("type").and_then(Value::as_str).unwrap_or_default()
+/// The table of the control that stands in for a component, and that in words.
+fn control_for(child: &Child, table: &Value) -> Option<(Table, String)> {
+    match (child.kind, child.name.as_str()) {
+        (Kind::Sampler | Kind::Refiner, "none") | (Kind::QuboSolver, "random") => None,
+        (Kind::Sampler, _) => {
+            // Where the start is not known, the best one is assumed, so that no sampler is flattered.
+            let start = start_of(child, table).unwrap_or("tuned");
+            Some((toml::toml! { type = "none" start = start }, format!("its {start} start")))
+        }
+        (Kind::Refiner, _) => Some((toml::toml! { type = "none" }, "nothing".into())),
+        (Kind::QuboSolver, _) => {
+            // It gets the same windows, and as many samples of each.
+            let mut random = toml::toml! { type = "random" };
+            for key in ["reads", "max_variables"] {
+                random.extend(option_of(table, key).and_then(Value::as_integer).map(|count| (key.into(), count.into())));
+            }
+            Some((random, "random bits".into()))
+        }
+        _ => None,
+    }
 }
 
-fn members(sampler: &Value) -> impl Iterator<Item = &Value> {
-    sampler.get("members").and_then(Value::as_array).into_iter().flatten()
+/// Its `type`, which for a Python function says nothing. Its label is `module:name`.
+fn name_of(child: &Child) -> String {
+    let function = child.label.rsplit([':', '.']).next().filter(|_| child.name == "python");
+    function.unwrap_or(&child.name).to_owned()
 }
 
-/// Its own, that among a plugin's options, or the best of its members'.
-fn start_of(sampler: &Value) -> Option<&'static str> {
-    let stated = |table: &Value| {
-        STARTS.into_iter().find(|&start| table.get("start").and_then(Value::as_str) == Some(start))
-    };
-    stated(sampler).or_else(|| stated(sampler.get("options")?)).or_else(|| {
-        let starts: Vec<&str> = members(sampler).map(start_of).collect::<Option<_>>()?;
+/// A sampler's own, or else the best of those of the samplers that it holds.
+fn start_of(sampler: &Child, table: &Value) -> Option<&'static str> {
+    let stated = option_of(table, "start").and_then(Value::as_str);
+    STARTS.into_iter().find(|&start| stated == Some(start)).or_else(|| {
+        let held = sampler.children.iter().filter(|child| child.kind == Kind::Sampler);
+        let starts: Vec<&str> =
+            held.map(|child| start_of(child, value_at(table, &extended(&[], &child.key))?)).collect::<Option<_>>()?;
         STARTS.into_iter().rfind(|start| starts.contains(start))
     })
 }
 
-/// For each QUBO solver within `sampler`: its type, and the sampler with `random` in its place.
-fn with_random_solvers(sampler: &Value) -> Vec<(String, Value)> {
-    let mut found = Vec::from_iter(with_random_solver(sampler));
-    for (index, member) in members(sampler).enumerate() {
-        found.extend(with_random_solvers(member).into_iter().map(|(component, changed)| {
-            let mut whole = sampler.clone();
-            whole["members"][index] = changed;
-            (component, whole)
-        }));
-    }
-    found
+/// An option of a component, also where it stands for a loaded plugin and has that one's options in a table.
+fn option_of<'a>(component: &'a Value, key: &str) -> Option<&'a Value> {
+    let mut own_tables = component.as_table()?.values().filter(|value| value.get("type").is_none());
+    component.get(key).or_else(|| own_tables.find_map(|table| table.get(key)))
 }
 
-/// It gets the same windows, and as many samples of each.
-fn with_random_solver(sampler: &Value) -> Option<(String, Value)> {
-    let mut changed = sampler.as_table()?.clone();
-    // `qpu-direct` is the `qubo` sampler with its solver's options under another key.
-    let (component, solver) = match changed.remove("qpu") {
-        Some(options) => (changed.insert("type".into(), "qubo".into()).map(|_| "qpu".to_owned())?, options),
-        None => changed.remove("solver").map(|solver| (type_of(&solver).to_owned(), solver))?,
-    };
-    let mut random = toml::toml! { type = "random" };
-    random.extend(solver.get("reads").map(|reads| ("reads".to_owned(), reads.clone())));
-    let limits = [solver.get("max_variables"), changed.get("max_variables")].map(|limit| limit?.as_integer());
-    changed.extend(limits.into_iter().flatten().min().map(|most| ("max_variables".to_owned(), most.into())));
-    changed.insert("solver".into(), random.into());
-    (!["random", ""].contains(&component.as_str())).then(|| (component, changed.into()))
+fn extended<'a>(path: &[&'a str], key: &'a str) -> Vec<&'a str> {
+    path.iter().copied().chain(key.split('.')).collect()
+}
+
+fn value_at<'a>(root: &'a Value, path: &[&str]) -> Option<&'a Value> {
+    path.iter().try_fold(root, |value, &key| match key.parse::<usize>() {
+        Ok(index) => value.get(index),
+        Err(_) => value.get(key),
+    })
+}
+
+fn value_at_mut<'a>(root: &'a mut Value, path: &[&str]) -> Option<&'a mut Value> {
+    path.iter().try_fold(root, |value, &key| match key.parse::<usize>() {
+        Ok(index) => value.get_mut(index),
+        Err(_) => value.get_mut(key),
+    })
 }
