@@ -15,7 +15,7 @@ CONF = "[defaults]\nhttp_retry_total = 3\nhttp_retry_backoff_factor = 0.01\n"
 def leap(desk, tmp_path, monkeypatch):
     """D-Wave's clients default to the real service, so every test first points all of them at a local server."""
     for name in os.environ.copy():
-        if name.lower().endswith("_proxy"):
+        if name.lower().endswith(("_proxy", "_ca_bundle")):
             monkeypatch.delenv(name)
     Path("test.conf").write_text(CONF)
     with Leap() as server:

@@ -6,6 +6,7 @@ import hashlib
 import io
 import json
 import re
+import ssl
 import threading
 import time
 import zlib
@@ -68,6 +69,11 @@ class Leap:
     retry_after: str = "0"
     # The pause before each 64 kB of a request's body.
     reading_pause: float = 0
+    # With this the server speaks TLS, and counts the handshakes that fail.
+    tls: ssl.SSLContext | None = None
+    failed_handshakes: int = 0
+    # Whether files are served without the token, as a storage service does it.
+    has_open_files: bool = False
     changed: threading.Condition = field(default_factory=threading.Condition)
 
     def __enter__(self):
@@ -76,7 +82,8 @@ class Leap:
         self.http.server_bind()
         self.http.server_activate()
         self.http.leap = self
-        self.url = f"http://127.0.0.1:{self.http.server_port}"
+        self.port = self.http.server_port
+        self.url = f"{'https' if self.tls else 'http'}://127.0.0.1:{self.port}"
         threading.Thread(target=self.http.serve_forever, args=[0.01], daemon=True).start()
         return self
 
@@ -99,7 +106,7 @@ class Leap:
             return [
                 {"code": code, "name": "Test", "endpoint": f"{self.url}/{code}/"} for code in ("test-1", "na-west-1")
             ]
-        if headers.get("X-Auth-Token") != TOKEN:
+        if headers.get("X-Auth-Token") != TOKEN and not (self.has_open_files and "/files/" in path):
             raise Refusal(401, f"Token {headers.get('X-Auth-Token')} is not valid")
         route = path.strip("/").split("/")[1:]
         if route[0] not in ("bqm", "files") and "version=3" not in headers.get("Accept", ""):
@@ -208,6 +215,25 @@ class Leap:
 
 
 class Handler(BaseHTTPRequestHandler):
+    def handle(self):
+        leap = self.server.leap
+        if not leap.tls:
+            return super().handle()
+        with leap.tls.wrap_socket(self.request.dup(), server_side=True, do_handshake_on_connect=False) as secure:
+            try:
+                secure.do_handshake()
+            except OSError:
+                with leap.changed:
+                    leap.failed_handshakes += 1
+                    leap.changed.notify_all()
+                # Closing with bytes unread would reset the connection, and could lose the alert.
+                with contextlib.suppress(OSError):
+                    while self.request.recv(1 << 16):
+                        pass
+                return None
+            with secure.makefile("rb") as self.rfile, secure.makefile("wb") as self.wfile:
+                return super().handle()
+
     def handle_any(self):
         leap, url = self.server.leap, urlsplit(self.path)
         body, length = b"", int(self.headers.get("Content-Length", 0))
@@ -257,7 +283,7 @@ class Handler(BaseHTTPRequestHandler):
             self.end_headers()
             self.wfile.write(content[: len(content) // 2] if action == "cut" else content)
 
-    do_GET = do_POST = do_PUT = do_DELETE = handle_any
+    do_GET = do_POST = do_PUT = do_DELETE = do_CONNECT = handle_any
 
     def log_message(self, *_):
         pass

@@ -52,7 +52,8 @@ def usual():
 
 def least_time_limit(properties, model):
     if "nl" in properties["supported_problem_types"]:
-        return 5
+        # It takes any limit above 0.
+        return np.nextafter(0, 1)
     if "minimum_time_limit" in properties:
         return np.interp(model.num_variables, *zip(*properties["minimum_time_limit"], strict=True))
     variables = len(model.variables)

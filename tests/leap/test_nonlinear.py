@@ -12,7 +12,6 @@ import numpy as np
 import pytest
 from dwave.optimization import Model
 from program import REPOSITORY, published, wait_until
-from server import Leap
 
 BANDS = f"--config {REPOSITORY / 'examples' / 'configs' / 'paper-nonlinear.toml'}"
 ONE_JOB = f"{BANDS} --set scalarizer.segments=1"
@@ -137,11 +136,29 @@ def test_a_killed_run_pays_for_nothing_twice_and_its_answers_outlive_the_server(
     assert bittp.solve(flags)["front"] == front and len(leap.jobs) == 10
 
 
-def test_the_token_does_not_follow_an_answer_to_another_origin(bittp, leap):
-    with Leap() as other:
-        leap.files_at = f"{other.url}/sapi/files"
-        assert "only to the endpoint's own origin" in bittp.run(f"solve made.ttp {ONE_JOB} --out out", status=1)
-        assert not other.requests
+@pytest.mark.parametrize("limit", [1, 0.0001])
+def test_a_short_time_limit_is_sent_and_the_estimate_is_set_aside(bittp, leap, limit):
+    command = f"solve made.ttp {ONE_JOB} --set sampler.time_limit_secs={limit}"
+    forecast = bittp.run(f"{command} --dry-run")
+    assert "does not promise to charge less than its estimate of 5 s" in forecast and "time    5.0 s" in forecast
+    assert "max_charge_secs" in bittp.run(f"{command} --set sampler.max_charge_secs=5 --out out", status=1)
+    assert not leap.jobs
+    bittp.run(f"{command} --set sampler.max_charge_secs=5.3 --out out --overwrite")
+    assert [job.request["params"]["time_limit"] for job in leap.jobs] == [limit]
+
+
+@pytest.mark.parametrize("limit", ["0", "-1", "nan"])
+def test_a_time_limit_must_be_above_zero(bittp, limit):
+    assert "time_limit_secs" in bittp.run(f"solve made.ttp {ONE_JOB} --set sampler.time_limit_secs={limit}", status=2)
+
+
+@pytest.mark.parametrize("key", ["offset", "time_constant"])
+def test_the_estimate_has_its_constant_under_either_name(bittp, leap, key):
+    properties = leap.solver("nl")["properties"]
+    properties.pop("offset", None)
+    properties[key] = 7
+    bittp.solve(ONE_JOB)
+    assert 7 < leap.jobs[0].request["params"]["time_limit"] < 7.1
 
 
 @pytest.mark.parametrize("action, message", [({"no": "states"}, "is no file of states"), (410, "is gone")])

@@ -34,7 +34,8 @@ impl QuboSolver for LeapBqm {
             self.time_limit_secs,
             least_secs.ok_or("the solver states no least time limit")?,
             solver,
-        )?;
+        )
+        .map_err(|error| session.before_a_change(error))?;
 
         let mut file = Vec::new();
         qubo.write(&mut file)?;
@@ -43,6 +44,7 @@ impl QuboSolver for LeapBqm {
             payload: Payload::File(&|out| out.write_all(&file)),
             params: json!({ "time_limit": time_limit }),
             estimate_secs: time_limit,
+            run_secs: time_limit,
             legend: Value::Null,
         };
         Ok(session

@@ -37,7 +37,8 @@ impl Sampler for LeapHybrid {
         }
         let Some(solver) = session.solver(context)? else { return Ok(Samples::default()) };
         let cqm = Cqm::new(instance, subproblem);
-        let time_limit = self.time_limit(solver, cqm.size())?;
+        let time_limit =
+            self.time_limit(solver, cqm.size()).map_err(|error| session.before_a_change(error))?;
         let ceilings = subproblem.frozen.as_ref().map(FrozenSpeeds::ceilings);
         let weights = [subproblem.time_weight, subproblem.profit_weight];
         let description =
@@ -48,6 +49,7 @@ impl Sampler for LeapHybrid {
             payload: Payload::File(&|out| cqm.write(out)),
             params: json!({ "time_limit": time_limit }),
             estimate_secs: time_limit,
+            run_secs: time_limit,
             legend: Value::Null,
         };
         let samples = session.fulfil(solver, &order, context, |answer, _| {

@@ -7,13 +7,14 @@ use serde_json::{Value, json};
 use crate::hybrid;
 use crate::leap::{Kind, Order, Payload, Solver, attached_file, leap_component};
 
-/// The solver's properties that give its least time limit, each with the value that Ocean falls back on.
-const RATES: [(&str, f64); 5] = [
-    ("num_nodes_multiplier", 8.306_792_043_756_981e-5),
-    ("state_size_multiplier", 2.837_967_436_039_631_6e-10),
-    ("num_nodes_state_size_multiplier", 2.109_731_782_286_396_6e-12),
-    ("offset", 0.012_671_678_446_550_175),
-    ("min_time_limit", 5.0),
+/// The solver's properties that give its estimate of a job's time, each with the value that Ocean falls back on. Ocean
+/// reads `offset`, where D-Wave's documentation has `time_constant`.
+const RATES: [(&[&str], f64); 5] = [
+    (&["num_nodes_multiplier"], 8.306_792_043_756_981e-5),
+    (&["state_size_multiplier"], 2.837_967_436_039_631_6e-10),
+    (&["num_nodes_state_size_multiplier"], 2.109_731_782_286_396_6e-12),
+    (&["offset", "time_constant"], 0.012_671_678_446_550_175),
+    (&["min_time_limit"], 5.0),
 ];
 /// The most of a call's time that goes to finding its initial state.
 const START_TIME_SHARE: f64 = 0.1;
@@ -21,7 +22,7 @@ const START_TIME_SHARE: f64 = 0.1;
 leap_component! {
     /// Sends each subproblem, at the true travel time, to D-Wave's hybrid solver for nonlinear models. It is charged for.
     struct LeapNonlinear {
-        /// The solver's time for each job. If unset, the least that it is charged for the model.
+        /// The solver's time for each job. If unset, its own estimate for the model, which a shorter job may be charged too.
         time_limit_secs: Option<f64> = None,
         /// What goes along as the initial state. If unset, nothing does. `"tuned"` leaves little for the solver to find.
         start: Option<Start> = None,
@@ -46,7 +47,10 @@ impl Sampler for LeapNonlinear {
             solver.allows("initial states", 1, "maximum_number_of_states")?;
             model = model.with_start(start.solution());
         }
-        let time_limit = self.time_limit(solver, model.size())?;
+        let least_secs = live_least_secs(solver, model.size())?;
+        // Unlike the other hybrid solvers, this one takes a limit below its estimate.
+        let time_limit = hybrid::time_limit(self.time_limit_secs.or(Some(least_secs)), 0.0, solver)
+            .map_err(|error| session.before_a_change(error))?;
         let weights = [subproblem.time_weight, subproblem.profit_weight];
         let description =
             json!([instance.fingerprint(), weights, [band.min, band.max], self.start, self.time_limit_secs])
@@ -55,7 +59,8 @@ impl Sampler for LeapNonlinear {
             description: description.as_bytes(),
             payload: Payload::File(&|out| model.write(out)),
             params: json!({ "time_limit": time_limit }),
-            estimate_secs: time_limit,
+            estimate_secs: time_limit.max(least_secs),
+            run_secs: time_limit,
             legend: Value::Null,
         };
         let read = |answer: &str, _: &Value| {
@@ -101,7 +106,13 @@ impl Sampler for LeapNonlinear {
 
     fn estimate(&self, instance: &Instance, subproblem: &Subproblem) -> Option<Estimate> {
         let size = NonlinearModel::new(instance, subproblem).size();
-        let least_secs = hybrid::rounded_up(least_secs(RATES.map(|(_, usual)| usual), size));
+        let least_secs = least_secs(RATES.map(|(_, usual)| usual), size);
+        if let Some(wanted) = self.time_limit_secs.filter(|&wanted| wanted < least_secs) {
+            log::warn!(
+                "D-Wave does not promise to charge less than its estimate of {least_secs} s a job, so the forecast and the cap \
+                 set that aside, although `time_limit_secs` is {wanted}"
+            );
+        }
         let bytes = size.bytes + self.start.map_or(0, |_| 8 * size.variables);
         let secs = self.time_limit_secs.unwrap_or(0.0).max(least_secs);
         Some(Estimate::job(size.variables, size.terms, bytes, secs, self.max_charge_secs))
@@ -117,18 +128,19 @@ impl LeapNonlinear {
         context.note("the solver was given classical initial states");
         point
     }
+}
 
-    /// The time limit to ask for, if the solver takes a model of this size at all.
-    fn time_limit(&self, solver: &Solver, size: ModelSize) -> Result<f64, String> {
-        solver.allows("nodes", size.terms, "maximum_number_of_nodes")?;
-        solver.allows("bytes of state", size.state_bytes, "maximum_state_size")?;
-        solver.allows("bytes of decisions", 8 * size.variables, "maximum_decision_state_size")?;
-        let rates = RATES.map(|(key, usual)| solver.property(key).unwrap_or(usual));
-        hybrid::time_limit(self.time_limit_secs, least_secs(rates, size), solver)
-    }
+/// The solver's estimate, if it takes a model of this size at all.
+fn live_least_secs(solver: &Solver, size: ModelSize) -> Result<f64, String> {
+    solver.allows("nodes", size.terms, "maximum_number_of_nodes")?;
+    solver.allows("bytes of state", size.state_bytes, "maximum_state_size")?;
+    solver.allows("bytes of decisions", 8 * size.variables, "maximum_decision_state_size")?;
+    let rates =
+        RATES.map(|(keys, usual)| keys.iter().find_map(|key| solver.property(key).ok()).unwrap_or(usual));
+    Ok(least_secs(rates, size))
 }
 
 fn least_secs([per_node, per_byte, per_product, offset, floor]: [f64; 5], size: ModelSize) -> f64 {
     let (nodes, bytes) = (size.terms as f64, size.state_bytes as f64);
-    floor.max(per_node * nodes + per_byte * bytes + per_product * nodes * bytes + offset)
+    hybrid::rounded_up(floor.max(per_node * nodes + per_byte * bytes + per_product * nodes * bytes + offset))
 }

@@ -1,49 +1,34 @@
-//! HTTP calls, their errors, and retries for those that are safe to repeat.
+//! HTTP calls, their redirects, and retries for those that are safe to repeat.
 
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, SystemTime};
 
-use reqwest::header::{ACCEPT, HeaderMap, LOCATION, RETRY_AFTER};
-use reqwest::{Method, RequestBuilder, StatusCode, Url};
+use reqwest::header::{ACCEPT, AUTHORIZATION, HeaderMap, LOCATION, RETRY_AFTER};
+use reqwest::{Method, Request, RequestBuilder, Url};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::account::{Account, Endpoint, LONG_POLL, folder_url};
+use super::account::{Account, Endpoint, LONG_POLL, endpoint_url};
+use super::fault::Fault;
+use super::hosts::gets_token;
 use super::transfer::{Loss, Reply, exchange};
 
 const LONGEST_PAUSE: Duration = Duration::from_secs(60);
-const MOST_REDIRECTS: usize = 5;
+/// A pause this long is worth a warning.
+const NOTICEABLE_PAUSE: Duration = Duration::from_secs(1);
+const MOST_REDIRECTS: usize = 10;
 const LONGEST_MESSAGE: usize = 300;
 
-/// Why a call failed. Its text holds no secret.
-#[derive(Clone, Debug, thiserror::Error)]
-pub enum Fault {
-    /// The request was certainly not sent.
-    #[error("cannot connect to Leap ({0}); check the network, the proxy and the endpoint")]
-    NoConnection(String),
-    /// The request may have arrived, but no whole reply did.
-    #[error("the reply from Leap was lost, cut off or unreadable ({0})")]
-    NoReply(String),
-    #[error("the answer cannot be fetched: {0}")]
-    Unusable(String),
-    #[error("Leap answered {status}: {message}{}", if *status == StatusCode::UNAUTHORIZED { "; check DWAVE_API_TOKEN, or the token in dwave.conf" } else { "" })]
-    Refused { status: StatusCode, message: String, retry_after: Option<Duration> },
-}
-
-impl Fault {
-    pub fn status(&self) -> Option<StatusCode> {
-        if let Self::Refused { status, .. } = self { Some(*status) } else { None }
-    }
-
-    pub fn retry_after(&self) -> Option<Duration> {
-        if let Self::Refused { retry_after, .. } = self { *retry_after } else { None }
-    }
-
-    pub fn may_pass(&self) -> bool {
-        self.status().is_none_or(|status| status.is_server_error() || [408, 429].contains(&status.as_u16()))
-    }
+/// Where a request may be redirected to.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Redirects {
+    /// For a submit, which must not arrive twice.
+    Nowhere,
+    WithinLeap,
+    /// For an answer's file. Other hosts get no credentials.
+    Anywhere,
 }
 
 pub struct Api {
@@ -70,10 +55,8 @@ impl Api {
             Endpoint::OfRegion { region, metadata } => {
                 let url = metadata.join("regions/").map_err(|error| error.to_string())?;
                 let request = || {
-                    self.account
-                        .client
-                        .get(url.clone())
-                        .header(ACCEPT, "application/vnd.dwave.metadata.regions+json")
+                    let request = self.account.clients.for_url(&url).get(url.clone());
+                    request.header(ACCEPT, "application/vnd.dwave.metadata.regions+json")
                 };
                 let regions: Vec<Region> = self
                     .retrying(request)
@@ -81,7 +64,7 @@ impl Api {
                     .map_err(|fault| format!("looking up the region: {fault}"))?;
                 let codes: Vec<&str> = regions.iter().map(|known| known.code.as_str()).collect();
                 let found = regions.iter().find(|known| known.code == *region);
-                folder_url(
+                endpoint_url(
                     "endpoint",
                     &found
                         .ok_or(format!("there is no region `{region}`; use one of {}", codes.join(", ")))?
@@ -101,37 +84,56 @@ impl Api {
         self.request_to(method, url, media_type)
     }
 
-    /// It carries the token, so `url` must be on the endpoint's origin.
     pub fn request_to(&self, method: Method, url: Url, media_type: Option<&str>) -> RequestBuilder {
         let accept = media_type
             .map_or("*/*".into(), |name| format!("application/vnd.dwave.sapi.{name}+json; version=3.0.0"));
-        self.account
-            .client
-            .request(method, url)
-            .header(ACCEPT, accept)
-            .header("X-Auth-Token", self.account.token.clone())
+        self.account.clients.for_url(&url).request(method, url).header(ACCEPT, accept)
     }
 
-    /// The body of a successful reply. If it `may_redirect`, it does so only within the request's own origin.
-    pub async fn send(&self, request: RequestBuilder, may_redirect: bool) -> Result<Vec<u8>, Fault> {
-        let lost = |Loss { was_never_sent, cause }| match was_never_sent {
-            true => Fault::NoConnection(self.clean(&cause)),
-            false => Fault::NoReply(self.clean(&cause)),
-        };
+    /// Until the endpoint is known, the only call is to the list of regions.
+    fn is_leap(&self, url: &Url) -> bool {
+        match (&self.account.endpoint, self.endpoint.get()) {
+            (Endpoint::Known(endpoint), _) => gets_token(endpoint, None, url),
+            (Endpoint::OfRegion { region, .. }, Some(endpoint)) => gets_token(endpoint, Some(region), url),
+            (Endpoint::OfRegion { metadata, .. }, None) => url.origin() == metadata.origin(),
+        }
+    }
+
+    /// The one place where credentials are added, so that each step of a redirect is judged anew.
+    fn sign(&self, request: &mut Request) {
+        if !self.is_leap(request.url()) {
+            request.headers_mut().remove(AUTHORIZATION);
+            return;
+        }
+        for (name, value) in &self.account.headers {
+            request.headers_mut().entry(name).or_insert(value.clone());
+        }
+        if self.endpoint.initialized() {
+            request.headers_mut().insert("X-Auth-Token", self.account.token.clone());
+        }
+    }
+
+    /// The body of a successful reply.
+    pub async fn send(&self, request: RequestBuilder, redirects: Redirects) -> Result<Vec<u8>, Fault> {
         let mut request =
             request.build().map_err(|error| Fault::NoConnection(self.clean(&Loss::from(error).cause)))?;
         let [connecting, reading] = self.account.timeouts;
         let is_held = request.url().query_pairs().any(|(key, _)| key == "timeout");
         let patience = if is_held { reading + LONG_POLL } else { reading };
-        let mut redirects_left = if may_redirect { MOST_REDIRECTS } else { 0 };
+        let mut redirects_left = if redirects == Redirects::Nowhere { 0 } else { MOST_REDIRECTS };
         loop {
-            let again = request.try_clone().filter(|_| redirects_left > 0);
-            let reply = exchange(&self.account.client, request, connecting, patience).await.map_err(lost)?;
-            self.take_notices(&reply.headers);
-            match again.and_then(|again| redirected(again, &reply)) {
+            let (url, again) = (request.url().clone(), request.try_clone().filter(|_| redirects_left > 0));
+            self.sign(&mut request);
+            let reply = exchange(self.account.clients.for_url(&url), request, connecting, patience).await;
+            let reply = reply.map_err(|loss| self.lost(&url, loss))?;
+            if self.is_leap(&url) {
+                self.take_notices(&reply.headers);
+            }
+            let next = again.and_then(|again| redirected(again, &reply));
+            match next.filter(|next| redirects == Redirects::Anywhere || self.is_leap(next.url())) {
                 Some(next) => (request, redirects_left) = (next, redirects_left - 1),
                 None if reply.status.is_success() => return Ok(reply.body),
-                None => return Err(self.refusal(&reply)),
+                None => return Err(self.refusal(&url, &reply)),
             }
         }
     }
@@ -139,13 +141,36 @@ impl Api {
     pub async fn send_for_json<T: DeserializeOwned>(
         &self,
         request: RequestBuilder,
-        may_redirect: bool,
+        redirects: Redirects,
     ) -> Result<T, Fault> {
-        serde_json::from_slice(&self.send(request, may_redirect).await?)
+        serde_json::from_slice(&self.send(request, redirects).await?)
             .map_err(|error| Fault::NoReply(self.clean(&error.to_string())))
     }
 
-    fn refusal(&self, Reply { status, headers, body }: &Reply) -> Fault {
+    /// No more of a URL goes into a message, because the rest can hold a signature.
+    fn origin(&self, url: &Url) -> String {
+        // A host's name is in lower case, and so would be a token in it.
+        let secrets = self.account.secrets.iter().map(|secret| secret.to_lowercase());
+        self.clean(
+            &secrets
+                .fold(url.origin().ascii_serialization(), |text, secret| text.replace(&secret, "[hidden]")),
+        )
+    }
+
+    fn lost(&self, url: &Url, Loss { was_never_sent, cause, remedy }: Loss) -> Fault {
+        let (host, cause) = (self.origin(url), self.clean(&cause));
+        match remedy {
+            Some(remedy) => Fault::Barred { host, cause, remedy, was_never_sent },
+            None if was_never_sent => Fault::NoConnection(format!("{host}: {cause}")),
+            None => Fault::NoReply(cause),
+        }
+    }
+
+    fn refusal(&self, url: &Url, reply: &Reply) -> Fault {
+        let Reply { status, headers, body } = reply;
+        if !self.is_leap(url) {
+            return Fault::Elsewhere { origin: self.origin(url), status: *status };
+        }
         let wait = |text: &str| match text.trim().parse() {
             Ok(secs) => Some(Duration::from_secs(secs)),
             Err(_) => httpdate::parse_http_date(text).ok()?.duration_since(SystemTime::now()).ok(),
@@ -154,9 +179,15 @@ impl Api {
         let stated = serde_json::from_slice::<Value>(body)
             .ok()
             .and_then(|reply| reply["error_msg"].as_str().map(str::to_owned));
-        let message = match status.is_redirection() {
-            true => "a redirect is followed only within the same origin, and never for a submit; set `endpoint` to where it leads".into(),
-            false => self.clean(&stated.unwrap_or_else(|| String::from_utf8_lossy(body).into_owned())),
+        let message = match location(url, reply) {
+            Some(target) if self.is_leap(&target) => {
+                "no redirect is followed for a submit, in a circle, or to another method".into()
+            }
+            Some(target) => format!(
+                "it leads to {}, and a call is redirected only within the same origin or to its host without the region",
+                self.origin(&target)
+            ),
+            None => self.clean(&stated.unwrap_or_else(|| String::from_utf8_lossy(body).into_owned())),
         };
         Fault::Refused { status: *status, message, retry_after }
     }
@@ -181,7 +212,8 @@ impl Api {
         &self,
         request: impl Fn() -> RequestBuilder,
     ) -> Result<T, Fault> {
-        self.persisting(async || self.send_for_json(request(), true).await, Fault::may_pass).await
+        self.persisting(async || self.send_for_json(request(), Redirects::WithinLeap).await, Fault::may_pass)
+            .await
     }
 
     /// Makes an attempt again `when` its fault allows, as often as the account says.
@@ -193,8 +225,11 @@ impl Api {
         for count in 0..self.account.retries {
             match attempt().await {
                 Err(fault) if when(&fault) => {
-                    tokio::time::sleep(fault.retry_after().unwrap_or(self.pause(count)).min(LONGEST_PAUSE))
-                        .await
+                    let pause = fault.retry_after().unwrap_or(self.pause(count)).min(LONGEST_PAUSE);
+                    if pause >= NOTICEABLE_PAUSE {
+                        log::warn!("{fault}; trying again");
+                    }
+                    tokio::time::sleep(pause).await;
                 }
                 outcome => return outcome,
             }
@@ -224,14 +259,17 @@ impl Api {
     }
 }
 
-/// `request` for the place that `reply` points to, if that has the same origin.
-fn redirected(mut request: reqwest::Request, reply: &Reply) -> Option<reqwest::Request> {
-    let url = request.url().join(reply.headers.get(LOCATION)?.to_str().ok()?).ok()?;
+/// Where the `reply` from `url` redirects to.
+fn location(url: &Url, reply: &Reply) -> Option<Url> {
+    let target = url.join(reply.headers.get(LOCATION)?.to_str().ok()?).ok()?;
+    (reply.status.is_redirection() && ["http", "https"].contains(&target.scheme())).then_some(target)
+}
+
+/// `request` for the place that `reply` points to.
+fn redirected(mut request: Request, reply: &Reply) -> Option<Request> {
     // 303 asks for a GET, whatever the request was.
     let keeps_method = [301, 302, 307, 308].contains(&reply.status.as_u16())
         || reply.status == 303 && request.method() == Method::GET;
-    (keeps_method && url.origin() == request.url().origin()).then(|| {
-        *request.url_mut() = url;
-        request
-    })
+    *request.url_mut() = location(request.url(), reply).filter(|_| keeps_method)?;
+    Some(request)
 }

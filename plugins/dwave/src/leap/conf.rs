@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::env;
 use std::path::PathBuf;
 
+use bittp_core::prelude::Refusal;
 use regex_lite::{Captures, Regex};
 
 /// Keys in lower case, with no empty values.
@@ -22,6 +23,10 @@ const ENVIRONMENT: [(&str, &str); 8] = [
 
 /// As in Python's `configparser`.
 const MOST_NESTED_KEYS: usize = 10;
+
+pub fn faulty(cause: String) -> Refusal {
+    Refusal::new("type", cause, "correct dwave.conf, or the DWAVE_ variables in the environment")
+}
 
 fn variable(name: &str) -> Option<String> {
     env::var(name).ok().filter(|value| !value.is_empty())

@@ -6,7 +6,8 @@ use reqwest::Method;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use super::api::{Api, Fault};
+use super::api::{Api, Redirects};
+use super::fault::Fault;
 
 /// The journal keeps the file inside the answer, in base 64, under this key.
 const FILE_KEY: &str = "downloaded_file";
@@ -25,16 +26,11 @@ pub async fn attach_file(api: &Api, answer: &RawValue) -> Result<Option<Box<RawV
     let url = answer["url"]
         .as_str()
         .and_then(|url| endpoint.join(url).ok())
-        .ok_or_else(|| unusable("it has no URL"))?;
-    if url.origin() != endpoint.origin() {
-        let origin = url.origin().ascii_serialization();
-        return Err(unusable(&format!(
-            "its file is at {origin}, and the token goes only to the endpoint's own origin"
-        )));
-    }
+        .filter(|url| ["http", "https"].contains(&url.scheme()))
+        .ok_or_else(|| unusable("it has no http or https URL"))?;
     let file = api
         .persisting(
-            async || api.send(api.request_to(Method::GET, url.clone(), None), true).await,
+            async || api.send(api.request_to(Method::GET, url.clone(), None), Redirects::Anywhere).await,
             Fault::may_pass,
         )
         .await?;

@@ -8,7 +8,8 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 
 use super::account::LONG_POLL;
-use super::api::{Api, Fault};
+use super::api::{Api, Redirects};
+use super::fault::Fault;
 
 const LABEL_SEARCHES: u32 = 5;
 const CANCEL_TIMEOUT: Duration = Duration::from_secs(5);
@@ -45,7 +46,8 @@ fn problems(api: &Api, method: Method) -> reqwest::RequestBuilder {
 /// Leap cannot tell a repeat from a new job, so the request is repeated only if no connection was made.
 /// The replies are in the order of the jobs.
 pub async fn submit(api: &Api, jobs: &[Value]) -> Result<Vec<Status>, Fault> {
-    let attempt = async || api.send_for_json(problems(api, Method::POST).json(jobs), false).await;
+    let attempt =
+        async || api.send_for_json(problems(api, Method::POST).json(jobs), Redirects::Nowhere).await;
     let replies: Vec<Status> =
         api.persisting(attempt, |fault| matches!(fault, Fault::NoConnection(_))).await?;
     let is_understood = replies.len() == jobs.len()
@@ -98,7 +100,10 @@ pub async fn wait(api: &Api, id: &str) -> Result<Status, Fault> {
 /// Whether the job is certainly cancelled. One that is running may still complete, and be charged.
 pub async fn cancel(api: &Api, id: &str) -> bool {
     let replies = api
-        .send_for_json::<Vec<Status>>(problems(api, Method::DELETE).json(&[id]).timeout(CANCEL_TIMEOUT), true)
+        .send_for_json::<Vec<Status>>(
+            problems(api, Method::DELETE).json(&[id]).timeout(CANCEL_TIMEOUT),
+            Redirects::WithinLeap,
+        )
         .await;
     replies.is_ok_and(|replies| replies.iter().any(|job| job.status == "CANCELLED"))
 }

@@ -36,12 +36,19 @@ impl Entry {
     }
 }
 
+pub fn has_jobs(folder: &Path) -> bool {
+    let mut entries = folder.read_dir().into_iter().flatten().flatten();
+    entries.any(|entry| entry.path().extension().is_some_and(|ending| ending == "json"))
+}
+
 /// One job's file.
 pub struct Page(PathBuf);
 
 impl Page {
-    pub fn new(folder: &Path, key: &str) -> Self {
-        Self(folder.join(format!("{key}.json")))
+    /// The file of the first of the job's `keys` that has one, or else a new one for the first key.
+    pub fn find(folder: &Path, keys: &[String]) -> Self {
+        let path = |key: &String| folder.join(format!("{key}.json"));
+        Self(keys.iter().map(path).find(|path| path.exists()).unwrap_or_else(|| path(&keys[0])))
     }
 
     pub fn path(&self) -> impl std::fmt::Display {
@@ -50,12 +57,19 @@ impl Page {
 
     pub fn read(&self) -> Result<Option<Entry>, String> {
         let unreadable = |cause: String| {
-            format!("{} cannot be read: {cause}; to pay for the job again, delete it", self.path())
+            format!(
+                "{} cannot be read: {cause}. Its job may be paid for, so none was sent; restore or mend the file",
+                self.path()
+            )
         };
         let bytes = match std::fs::read(&self.0) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
             read => read.map_err(|error| {
-                format!("{} cannot be read: {error}; choose another `journal` folder", self.path())
+                let fix = match error.kind() {
+                    io::ErrorKind::NotADirectory => "a file is in the way of the `journal` folder",
+                    _ => "make the `journal` folder readable, since it knows which jobs are paid for",
+                };
+                format!("{} cannot be read: {error}; {fix}", self.path())
             })?,
         };
         let entry: Entry = serde_json::from_slice(&bytes).map_err(|error| unreadable(error.to_string()))?;
@@ -102,7 +116,13 @@ impl Page {
             Ok(())
         };
         attempt().map_err(|error| {
-            format!("{} cannot be written: {error}; check the `journal` folder", self.path())
+            let fix = match error.kind() {
+                io::ErrorKind::AlreadyExists => {
+                    "another command is sending this job, so repeat this one after it"
+                }
+                _ => "make the `journal` folder writable, or move it with all its files",
+            };
+            format!("{} cannot be written: {error}; {fix}", self.path())
         })
     }
 }

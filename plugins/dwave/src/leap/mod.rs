@@ -1,10 +1,14 @@
 //! A client for Leap's solver API that never pays twice.
 
 mod account;
+mod advice;
 mod api;
+mod clients;
 mod conf;
 mod download;
+mod fault;
 mod filters;
+mod hosts;
 mod jobs;
 mod journal;
 mod link;
@@ -14,6 +18,7 @@ mod outbox;
 mod purse;
 mod session;
 mod solvers;
+mod tls;
 mod transfer;
 mod upload;
 

@@ -18,7 +18,10 @@ pub struct Order<'a> {
     pub description: &'a [u8],
     pub payload: Payload<'a>,
     pub params: Value,
+    /// What it may be charged.
     pub estimate_secs: f64,
+    /// How long it runs.
+    pub run_secs: f64,
     /// Kept with the job, and handed back with its answer.
     pub legend: Value,
 }

@@ -6,7 +6,8 @@ use std::time::Duration;
 use serde_json::Value;
 use tokio::sync::oneshot;
 
-use super::api::{Api, Fault};
+use super::api::Api;
+use super::fault::Fault;
 use super::jobs::{self, Status};
 
 /// How long a job waits for company.

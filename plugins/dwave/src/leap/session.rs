@@ -16,8 +16,9 @@ use tokio::runtime::Runtime;
 use tokio::sync::{OnceCell, Semaphore};
 
 use super::account::Account;
-use super::api::{Api, Fault};
-use super::download;
+use super::api::Api;
+use super::fault::Fault;
+use super::hosts::spellings;
 use super::jobs::{self, Status};
 use super::journal::{Entry, Page};
 use super::order::{Order, Payload};
@@ -25,6 +26,7 @@ use super::outbox::Outbox;
 use super::purse::Purse;
 use super::solvers::{Kind, Solver, discover};
 use super::upload::{self, hex};
+use super::{advice, download};
 
 /// Each upload needs its model on disk, and more at once would only share the same line.
 const UPLOADS_AT_ONCE: usize = 2;
@@ -78,7 +80,12 @@ impl Session {
             self.solver.get_or_init(|| discover(&self.api, self.kind, self.choice.as_deref())),
         );
         self.pass_on_notices(context);
-        found.map(|found| found.as_ref().map_err(String::clone)).transpose()
+        found.map(|found| found.as_ref().map_err(|error| self.before_a_change(error.clone()))).transpose()
+    }
+
+    /// For an error that asks for other options, under which the journal would not know this command's jobs.
+    pub fn before_a_change(&self, error: String) -> String {
+        advice::before_a_change(error, &self.journal)
     }
 
     /// A server's text, made fit for a message.
@@ -102,17 +109,16 @@ impl Session {
         read: impl FnOnce(&str, &Value) -> Result<(T, Cost), PluginError>,
     ) -> Result<Option<T>, PluginError> {
         // The draw depends on the seed, the round and the subproblem, so only a repeated command makes the same key.
-        let endpoint = self.runtime.block_on(self.api.endpoint())?.to_string();
-        let origin = format!(
-            "{endpoint} {} {:?} {}",
-            self.kind.problem_type(),
-            self.choice,
-            context.rng().random::<u64>()
-        );
-        let key = hex(&Md5::new_with_prefix(origin).chain_update(order.description).finalize());
-        let page = Page::new(&self.journal, &key);
+        let (kind, draw) = (self.kind.problem_type(), context.rng().random::<u64>());
+        let key = |endpoint| {
+            let origin = format!("{endpoint} {kind} {:?} {draw}", self.choice);
+            hex(&Md5::new_with_prefix(origin).chain_update(order.description).finalize())
+        };
+        let keys: Vec<String> =
+            spellings(self.runtime.block_on(self.api.endpoint())?).into_iter().map(key).collect();
+        let page = Page::find(&self.journal, &keys);
 
-        let obtained = self.obtain(solver, order, &page, &key, context);
+        let obtained = self.obtain(solver, order, &page, &keys[0], context);
         self.pass_on_notices(context);
         let Some((Entry { answer: Some(answer), legend, solver, .. }, reserved, is_replay)) = obtained?
         else {
@@ -201,7 +207,7 @@ impl Session {
                         return Ok(Some(entry));
                     }
                     Ok(rejected) => (rejected.reason(&self.api), rejected.error_code == 429, None),
-                    Err(fault @ Fault::NoConnection(_)) => (fault.to_string(), false, None),
+                    Err(fault) if fault.was_never_sent() => (fault.to_string(), false, None),
                     Err(fault)
                         if fault.status().is_some_and(|status| status.is_client_error() && status != 408) =>
                     {
@@ -212,7 +218,10 @@ impl Session {
                         )
                     }
                     // It may have arrived all the same; `collect` looks for it by its label.
-                    Err(_) => return Ok(Some(entry)),
+                    Err(fault) => {
+                        log::warn!("{fault}; looking for the job by its label");
+                        return Ok(Some(entry));
+                    }
                 };
             page.discard()?;
             if !is_busy {
@@ -247,19 +256,12 @@ impl Session {
         if entry.answer.is_some() {
             return Ok(Collected::Answered(entry));
         }
-        let kept = |fault| advice(fault, page);
+        let kept = |fault| advice::to_collect(fault, page);
         if entry.id.is_none() {
             entry.id = self.runtime.block_on(jobs::find(&self.api, &entry.label)).map_err(kept)?;
             page.update(&entry)?;
         }
-        let id = entry.id.as_deref().ok_or_else(|| {
-            format!(
-                "a submit got no clear reply, and Leap lists no job labelled `{}`. It was not sent again, lest it be paid twice. \
-                 Repeat the command to look again; if Leap's dashboard does not show it either, delete {} first",
-                entry.label,
-                page.path()
-            )
-        })?;
+        let id = entry.id.as_deref().ok_or_else(|| advice::to_find(&entry.label, page))?;
         let Some(outcome) = self.until_the_run_ends(context, jobs::wait(&self.api, id)) else {
             if self.runtime.block_on(jobs::cancel(&self.api, id)) {
                 page.discard()?;
@@ -294,7 +296,7 @@ impl Session {
             context.note("some answers are paid for but not downloaded; repeat the command to collect them");
             return Ok(None);
         };
-        if let Some(whole) = fetched.map_err(|fault| advice(fault, page))? {
+        if let Some(whole) = fetched.map_err(|fault| advice::to_collect(fault, page))? {
             entry.answer = Some(whole);
             keep(&entry, page, context);
         }
@@ -321,11 +323,11 @@ fn has_time_for(order: &Order, context: &Context) -> bool {
     if context.run_is_ending() {
         return false;
     }
-    let is_late = context.run_time_left().is_some_and(|left| left.as_secs_f64() < order.estimate_secs);
+    let is_late = context.run_time_left().is_some_and(|left| left.as_secs_f64() < order.run_secs);
     if is_late {
         context.stop_run(format!(
             "stopped because a job of {:.1} s would not end within the time limit",
-            order.estimate_secs
+            order.run_secs
         ));
     }
     !is_late
@@ -335,21 +337,5 @@ fn has_time_for(order: &Order, context: &Context) -> bool {
 fn keep(entry: &Entry, page: &Page, context: &Context) {
     if let Err(error) = page.update(entry) {
         context.note(error);
-    }
-}
-
-/// What to do about a paid job that cannot be collected.
-fn advice(fault: Fault, page: &Page) -> String {
-    let path = page.path();
-    match fault {
-        _ if fault.status() == Some(StatusCode::GONE) => {
-            format!(
-                "{fault}. The answer has expired and is gone. To pay for it anew, delete {path} and repeat the command"
-            )
-        }
-        Fault::Unusable(_) => format!("{fault}. The job is in {path}; Leap's dashboard has its answer"),
-        _ => format!(
-            "{fault}. The job is in {path}: repeat the command to collect it, or delete that file to pay for it again"
-        ),
     }
 }

@@ -117,8 +117,11 @@ impl Solver {
 pub async fn discover(api: &Api, kind: Kind, choice: Option<&str>) -> Result<Solver, String> {
     api.endpoint().await?;
     let request = || api.request(Method::GET, &["solvers", "remote", ""], Some("solver-definition-list"));
-    let mut solvers: Vec<Solver> =
-        api.retrying(request).await.map_err(|fault| format!("listing the solvers: {fault}"))?;
+    let mut solvers: Vec<Solver> = api.retrying(request).await.map_err(|fault| {
+        let has_moved = fault.status().is_some_and(|status| status.is_redirection());
+        let fix = if has_moved { "; if Leap has moved, name its new address in dwave.conf" } else { "" };
+        format!("listing the solvers: {fault}{fix}")
+    })?;
     solvers.retain(|solver| solver.serves(kind));
     solvers.sort_by_key(|solver| std::cmp::Reverse(solver.rank()));
     let names = solvers.iter().map(Solver::name).collect::<Vec<_>>().join(", ");
@@ -138,7 +141,7 @@ pub async fn discover(api: &Api, kind: Kind, choice: Option<&str>) -> Result<Sol
         Some(choice) if !names.is_empty() => {
             format!("`{choice}` names no {wanted} that is online; set `solver_name` to one of {names}")
         }
-        _ => format!("this account has no {wanted} online; try again later, or another region"),
+        _ => format!("this account has no {wanted} online; try again later"),
     }))
 }
 

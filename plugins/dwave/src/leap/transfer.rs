@@ -14,6 +14,8 @@ use reqwest::{Client, Request, StatusCode};
 use tokio::sync::Notify;
 use tokio::time::timeout;
 
+use super::tls;
+
 const PIECE_BYTES: usize = 1 << 16;
 /// The system takes up to about this much of a body at once, and sends it out of our sight.
 const BUFFERED_BYTES: usize = 4 << 20;
@@ -29,14 +31,34 @@ pub struct Reply {
 pub struct Loss {
     pub was_never_sent: bool,
     pub cause: String,
+    /// What to do, if trying again cannot help.
+    pub remedy: Option<&'static str>,
 }
 
 impl From<reqwest::Error> for Loss {
     fn from(error: reqwest::Error) -> Self {
         let (was_never_sent, error) = (error.is_connect(), error.without_url());
-        let root = std::iter::successors(Some(&error as &dyn Error), |&error| error.source()).last();
-        Self { was_never_sent, cause: root.map(ToString::to_string).unwrap_or_default() }
+        let cause = root_cause(&error);
+        let remedy = match cause.contains("proxy authorization required") {
+            true => Some("put your user name and password in the proxy's URL"),
+            false => causes(&error).find_map(|cause| tls::remedy(cause.downcast_ref()?, was_never_sent)),
+        };
+        Self { was_never_sent, cause, remedy }
     }
+}
+
+/// `error` and all that lies behind it. An I/O error's `source` skips the error that it wraps.
+pub fn causes(error: &reqwest::Error) -> impl Iterator<Item = &(dyn Error + 'static)> {
+    std::iter::successors(Some(error as &(dyn Error + 'static)), |&error| {
+        match error.downcast_ref::<std::io::Error>() {
+            Some(outer) => outer.get_ref().map(|inner| inner as &(dyn Error + 'static)),
+            None => error.source(),
+        }
+    })
+}
+
+pub fn root_cause(error: &reqwest::Error) -> String {
+    causes(error).last().map(ToString::to_string).unwrap_or_default()
 }
 
 /// It gives up on a connection after `patience` of silence. The client itself limits the time to connect.
@@ -46,8 +68,11 @@ pub async fn exchange(
     connecting: Duration,
     patience: Duration,
 ) -> Result<Reply, Loss> {
-    let silence =
-        |_| Loss { was_never_sent: false, cause: format!("silence for {} s", patience.as_secs_f64()) };
+    let silence = |_| Loss {
+        was_never_sent: false,
+        cause: format!("silence for {} s", patience.as_secs_f64()),
+        remedy: None,
+    };
     let (moved, mut unseen) = (Arc::new(Notify::new()), Duration::ZERO);
     if let Some(rest) = request.body().and_then(|body| body.as_bytes()).map(Bytes::copy_from_slice) {
         unseen = Duration::from_secs_f64(rest.len().min(BUFFERED_BYTES) as f64 / LEAST_BYTES_PER_SEC);

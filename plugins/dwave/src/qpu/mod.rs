@@ -59,7 +59,8 @@ impl QuboSolver for Qpu {
             chains.iter().map(Vec::len).sum(),
             self.reads,
             self.annealing_time_us,
-        )?;
+        )
+        .map_err(|error| session.before_a_change(error))?;
         let mut params = json!({ "num_reads": self.reads });
         if let Some(microseconds) = self.annealing_time_us {
             params["annealing_time"] = microseconds.into();
@@ -76,6 +77,7 @@ impl QuboSolver for Qpu {
             payload: Payload::Inline(problem.encode(chip)),
             params,
             estimate_secs,
+            run_secs: estimate_secs,
             legend: json!(*chains),
         };
         // An answer from the journal is read with the chains that it was made with.
