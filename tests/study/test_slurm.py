@@ -1,5 +1,6 @@
 """Studies on a real Slurm, whose daemons have a network namespace to themselves."""
 
+import copy
 import os
 import signal
 import subprocess
@@ -59,6 +60,7 @@ def test_slurm_gives_the_same_fronts_as_this_machine(bittp, cluster):
     assert fronts("out $x") == fronts("here") and Path("y").exists()
 
     # Six runs are more than this cluster's longest array, so there are two, and the second waited for the first.
+    assert [len(list(array.glob("?.json"))) for array in Path("out $x/slurm").iterdir()] in ([4, 2], [2, 4])
     first, second = printed.split("as job ")[1].split(";")[0].split(", ")
     job = cluster.ask("scontrol", "show", "job", second)
     for setting in ["Partition=chosen", "TimeLimit=00:07:00", "MinMemoryNode=300M", "Throttle=2", "Comment=a b"]:
@@ -73,12 +75,18 @@ def test_slurm_gives_the_same_fronts_as_this_machine(bittp, cluster):
 
 
 def test_a_cancelled_task_is_run_again_and_a_queued_one_is_not(bittp, cluster):
+    # The first would keep sbatch from returning, and each of the others would hide the jobs.
+    habits = "SBATCH_WAIT=1 SQUEUE_STATES=F SQUEUE_PARTITION=chosen SQUEUE_USERS=nobody SQUEUE_ACCOUNT=other"
+    user = copy.copy(cluster)
+    user.enter = cluster.enter + habits.split()
     gate = "echo >> started-$2; until [ -e open ]; do sleep 0.1; done"
     script = f'{gate}; {bittp.binary} solve $1 --rounds 2 --seed $2 --out "$3"'
     write_study(contender("gated", command=["sh", "-c", script, "sh", "{instance_path}", "{seed}", "{out}"]))
-    job = cluster.run(f"{ON_SLURM} --no-wait").split("as job ")[1].split(";")[0]
+    job = user.run(f"{ON_SLURM} --no-wait").split("as job ")[1].split(";")[0]
     assert [row["status"] for row in table("out $x/results.csv")] == ["missing"] * 3
     wait_until(Path("started-1").exists)
+
+    assert "submitted" not in user.run(f"{ON_SLURM} --no-wait")
 
     # The user logs in again, waits a while, and leaves.
     waiting = cluster.start(ON_SLURM)
@@ -93,6 +101,13 @@ def test_a_cancelled_task_is_run_again_and_a_queued_one_is_not(bittp, cluster):
     assert len(finished("out $x")) == 2
     assert "submitted 1 runs" in cluster.run(ON_SLURM)
     assert [len(Path(f"started-{seed}").read_text()) for seed in [1, 2, 3]] == [2, 1, 1] and len(fronts("out $x")) == 3
+
+
+def test_a_finished_task_whose_result_is_not_in_sight_yet_is_not_submitted_again(bittp, cluster):
+    write_study(contender("one"), head="seeds = 1\nbudget.rounds = 1")
+    cluster.run(ON_SLURM)
+    Path("out $x/runs").rename("hidden")
+    assert "submitted" not in cluster.run(f"{ON_SLURM} --no-wait")
 
 
 def test_a_failed_task_and_a_refused_job_are_reported(bittp, cluster):

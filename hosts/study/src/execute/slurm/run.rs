@@ -1,0 +1,83 @@
+//! One run on its way through the queue, and the verdict on it.
+
+use std::time::{Instant, SystemTime};
+
+use super::array::{FILE_DELAY, arrays_folder};
+use super::queue::{Listed, State};
+use crate::execute::Store;
+use crate::execute::store::{OUTCOME_FILE, folder_of};
+use crate::plan::Task;
+
+pub enum Verdict {
+    /// It is in the queue, or its result may still be on its way here.
+    Awaited,
+    /// It is to be submitted.
+    Due,
+    Done {
+        seconds: f64,
+    },
+    Failed(String),
+}
+
+pub struct Run<'a> {
+    pub task: &'a Task,
+    /// A call submits each run once at most.
+    is_submitted: bool,
+    /// When the failure of an earlier attempt was written, which stays in sight until the new result appears.
+    earlier_failure: Option<SystemTime>,
+    was_queued: bool,
+    /// When it was first missed in the queue, for where Slurm does not tell its end.
+    ended: Option<Instant>,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(task: &'a Task) -> Self {
+        Self { task, is_submitted: false, earlier_failure: None, was_queued: false, ended: None }
+    }
+
+    pub fn set_submitted(&mut self) {
+        (self.is_submitted, self.was_queued, self.ended) = (true, true, None);
+    }
+
+    /// `listed` must be from before this call: a run that ends between the two looks must not seem to be in neither place.
+    pub fn judge(&mut self, listed: Option<&Listed>, store: &Store) -> Result<Verdict, String> {
+        let state = listed.map(|task| task.state);
+        if state.is_some_and(State::is_queued) {
+            (self.was_queued, self.ended) = (true, None);
+            return Ok(Verdict::Awaited);
+        }
+        let age = listed
+            .and_then(|task| task.end?.elapsed().ok())
+            .unwrap_or(self.ended.get_or_insert_with(Instant::now).elapsed());
+        let may_be_late = age < FILE_DELAY && state.map_or(self.was_queued, |state| state != State::Killed);
+        let outcome = match store.find(self.task) {
+            // A file's name can arrive before its content.
+            Err(_) if may_be_late => None,
+            found => found?.map(|(_, outcome)| outcome),
+        };
+        let failure = match outcome {
+            Some(outcome) if outcome.failure.is_none() => {
+                return Ok(Verdict::Done { seconds: outcome.seconds });
+            }
+            outcome => outcome.and_then(|outcome| outcome.failure),
+        };
+        let result = folder_of(self.task, &store.root).join(OUTCOME_FILE);
+        let written = result.metadata().and_then(|metadata| metadata.modified()).ok();
+        let is_earlier =
+            state == Some(State::Succeeded) || self.is_submitted && written == self.earlier_failure;
+        let failure = failure.filter(|_| !is_earlier);
+        Ok(if failure.is_none() && may_be_late {
+            Verdict::Awaited
+        } else if self.is_submitted {
+            Verdict::Failed(failure.unwrap_or_else(|| {
+                format!(
+                    "it left the queue with no result; the logs are in {}",
+                    arrays_folder(&store.root).display()
+                )
+            }))
+        } else {
+            self.earlier_failure = written;
+            Verdict::Due
+        })
+    }
+}
