@@ -128,7 +128,11 @@ pub(crate) fn prove_front(prover: &Prover, band: ProfitBand, mut found: Front<Ev
 
 /// A staircase over all points in `band` that take `least_time` or more and lie under each of `lines`. A value of at most v at a profit
 /// of at least p takes a time of at least (weighted p − v) / the weight on time, and each step joins that time to its highest profit.
-fn roof(band: ProfitBand, least_time: f64, lines: Vec<(Weights, f64)>) -> impl Iterator<Item = Objectives> {
+pub(super) fn roof(
+    band: ProfitBand,
+    least_time: f64,
+    lines: Vec<(Weights, f64)>,
+) -> impl Iterator<Item = Objectives> {
     let width = (band.max - band.min) / CEILING_STEPS + 1;
     (band.min..=band.max).step_by(width as usize).map(move |least| {
         let sloped = lines.iter().filter(|line| line.0.time > 0.0);

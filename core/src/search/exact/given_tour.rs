@@ -1,8 +1,9 @@
 //! The dynamic programme along one tour: Packing While Travelling.
 //!
-//! One chain of lines, with the tangents of the best fractional packing, gives a ceiling that is seldom an item's profit too high. Going
-//! against an item's margin costs that margin, so only items with a margin within the distance from ceiling to floor are still open.
+//! Its bound is one [`Chain`] of lines. Going against an item's margin costs that margin, so only items with a margin within the
+//! distance from ceiling to floor are still open.
 
+use super::chain::Chain;
 use super::labels::{Label, STAGE_ITEMS, Trail, WORKING_COPIES, decide};
 use super::lines::{Line, gain, margin};
 use super::pass::{Halt, Meet, Pass, Scope, Setting};
@@ -18,17 +19,9 @@ pub(super) struct GivenTour<'a> {
 }
 
 impl<'a> GivenTour<'a> {
-    /// Every guess at the final load gives sound lines. It looks for the one that gives the lowest.
     pub fn new(setting: Setting<'a>, tour: &'a Tour) -> Self {
-        let (mut low, mut high, mut lines) = (0.0, 2.0, shoot(&setting, tour, 0.0).0);
-        for _ in (0..BISECTIONS).take_while(|_| setting.go_on().is_ok()) {
-            let aim = (low + high) / 2.0;
-            let (trial, left_over) = shoot(&setting, tour, aim);
-            if trial[0].height < lines[0].height {
-                lines = trial;
-            }
-            (low, high) = if left_over < 0.0 { (aim, high) } else { (low, aim) };
-        }
+        let steps = (0..BISECTIONS).take_while(|_| setting.go_on().is_ok());
+        let lines = Chain::new(setting.instance, tour).lowest_lines(setting.clock, setting.weights, steps);
         Self { setting, tour, lines }
     }
 }
@@ -36,26 +29,6 @@ impl<'a> GivenTour<'a> {
 fn items_in<'a>(setting: &Setting<'a>, city: usize) -> impl Iterator<Item = (usize, &'a Item)> + use<'a> {
     let space = setting.space;
     space.items_in(city).iter().map(|&index| (index as usize, &space.items()[index as usize]))
-}
-
-/// Walks back from the end as the [`Packer`](crate::search::Packer) does. Gives the lines, and the load left over at the start.
-fn shoot(setting: &Setting, tour: &Tour, aim: f64) -> (Vec<Line>, f64) {
-    let (Setting { clock, weights, space, .. }, cities) = (setting, tour.cities());
-    let (capacity, mut lines, mut next) = (clock.thief.capacity, vec![Line::default(); cities.len()], 0);
-    let price_of_room = weights.profit * space.usual_density * (aim - 1.0).max(0.0) / (2.0 - aim);
-    let (mut line, mut load) =
-        (Line::at_home(price_of_room, capacity as f64), capacity as f64 * aim.min(1.0));
-    for (position, city) in cities.iter().map(|&city| city as usize).enumerate().rev() {
-        let length = space.distance(city, std::mem::replace(&mut next, city));
-        line = line.before_leg(weights.time * length, clock.tangent(position, load));
-        for (_, item) in items_in(setting, city) {
-            let gain = gain(item, *weights, line.price, capacity);
-            line.height += gain;
-            load -= if gain > 0.0 { item.weight as f64 } else { 0.0 };
-        }
-        lines[position] = line;
-    }
-    (lines, load)
 }
 
 impl Scope for GivenTour<'_> {

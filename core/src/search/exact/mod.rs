@@ -1,9 +1,12 @@
 //! Exact search: dynamic programming over partial solutions, which are dropped only when another dominates them or a bound rules them out.
 //!
 //! A [`Pass`](pass::Pass) finds what reaches a floor on a weighted sum, over [`all_tours`] or on a [`given_tour`]. Every bound is a
-//! function of its own in [`lines`] or [`plain_bounds`]. [`optimum`] and [`front`] choose the passes that make a proof.
+//! function of its own in [`lines`] or [`plain_bounds`]. [`optimum`] and [`front`] choose the passes that make a proof,
+//! and [`first_bounds`] has what is known before any pass.
 
 mod all_tours;
+mod chain;
+mod first_bounds;
 mod front;
 mod given_tour;
 mod labels;
@@ -16,6 +19,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use first_bounds::{first_front_bound, first_score_bound};
 pub(crate) use front::prove_front;
 pub(crate) use optimum::prove_optimum;
 pub(crate) use pass::Halt;

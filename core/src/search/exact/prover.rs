@@ -79,7 +79,7 @@ impl Prover<'_> {
         outcome: &mut Outcome,
     ) -> Result<(), Halt> {
         let &Terms { weights, band, dominance, .. } = terms;
-        let ceiling = scope.ceiling() + self.slack(weights, scope.ceiling());
+        let ceiling = scope.ceiling() + slack(self.instance, weights, scope.ceiling());
         (outcome.ceiling, outcome.unmet) = (ceiling, ceiling);
         for depth in DEPTHS {
             let wanted = quest.worst_wanted(weights).map_or(f64::NEG_INFINITY, |point| weights.value(point));
@@ -96,7 +96,7 @@ impl Prover<'_> {
             }
             let pass = Pass {
                 band,
-                floor: level - self.slack(weights, level),
+                floor: level - slack(self.instance, weights, level),
                 dominance,
                 most_bytes: self.most_bytes,
             };
@@ -112,14 +112,14 @@ impl Prover<'_> {
         }
         Ok(())
     }
+}
 
-    /// More than rounding can move a sum that ends near `value`.
-    fn slack(&self, weights: Weights, value: f64) -> f64 {
-        let (thief, items) = (self.instance.thief(), self.instance.items());
-        let profit = weights.profit * items.iter().map(|item| item.profit).sum::<u64>() as f64;
-        let tolerance =
-            TOLERANCE + TOLERANCE_PER_SQUARED_SPEED_RATIO * (thief.max_speed / thief.min_speed).powi(2);
-        // The weighted time is the weighted profit less the value.
-        tolerance * (2.0 * profit + value.abs())
-    }
+/// More than rounding can move a sum that ends near `value`.
+pub(super) fn slack(instance: &Instance, weights: Weights, value: f64) -> f64 {
+    let (thief, items) = (instance.thief(), instance.items());
+    let profit = weights.profit * items.iter().map(|item| item.profit).sum::<u64>() as f64;
+    let tolerance =
+        TOLERANCE + TOLERANCE_PER_SQUARED_SPEED_RATIO * (thief.max_speed / thief.min_speed).powi(2);
+    // The weighted time is the weighted profit less the value.
+    tolerance * (2.0 * profit + value.abs())
 }

@@ -117,8 +117,13 @@ fn each_step_keeps_a_line_above_what_it_bounds() {
 
 #[test]
 fn every_line_of_a_table_holds_at_every_load_that_can_occur() {
+    let cut_down = AtomicUsize::new(0);
     each_case(400, |setting @ Setting { instance, weights, .. }, rng| {
-        let Ok(table) = Table::new(setting, [400, 1000, usize::MAX][rng.random_range(0..3)]) else { return };
+        let full = Table::new(setting, usize::MAX).unwrap();
+        let smaller = Table::new(setting, [400, 1000, usize::MAX][rng.random_range(0..3)]);
+        let smaller = smaller.ok().filter(|table| table.prices.len() < full.prices.len());
+        cut_down.fetch_add(usize::from(smaller.is_some()), Ordering::Relaxed);
+        let table = smaller.unwrap_or(full);
         let states = (0..table.everywhere)
             .flat_map(|left| members(table.everywhere & !left).map(move |city| (left, city)));
         for (left, city) in states.chain([(table.everywhere, 0)]) {
@@ -136,6 +141,7 @@ fn every_line_of_a_table_holds_at_every_load_that_can_occur() {
             }
         }
     });
+    assert!(cut_down.into_inner() > 10);
 }
 
 #[test]
@@ -147,22 +153,38 @@ fn the_ceiling_of_a_tour_and_the_least_time_hold() {
                 >= best(weights, everything(instance, Some(&tour))) - 1e-9
         );
         for tour in [None, Some(&tour)] {
-            let least = least_time(instance, tour, &|| false);
+            let least = least_time(instance, tour, rng.random_range(0..50), &|| false);
             assert!(everything(instance, tour).iter().all(|point| point.time >= least));
         }
     });
 }
 
 #[test]
+fn the_first_bounds_hold() {
+    each_case(2000, |Setting { instance, .. }, rng| {
+        let Solution { tour, .. } = random_solution(instance, rng);
+        let ratio = [0.0, 0.03, 0.4, 5.0][rng.random_range(0..4)];
+        for tour in [None, Some(&tour)] {
+            let (most, ceiling) =
+                (first_score_bound(instance, tour, ratio), first_front_bound(instance, tour));
+            for point in everything(instance, tour) {
+                assert!(point.score(ratio) <= most && !ceiling.admits(point), "{instance:?}");
+            }
+        }
+    });
+}
+
+#[test]
 fn a_proof_that_is_cut_short_at_any_moment_leaves_true_bounds() {
-    let halts = [0; 3].map(AtomicUsize::new);
+    // Over all tours and on one, so that neither kind of proof can fail to finish unseen.
+    let halts = [(); 2].map(|()| [0; 3].map(AtomicUsize::new));
     each_case(6000, |Setting { instance, space, weights, .. }, rng| {
         let start = instance.evaluate(random_solution(instance, rng)).unwrap();
         let tour = rng.random_bool(0.3).then_some(&start.solution().tour);
         let (polls, patience) = (AtomicUsize::new(0), rng.random_range(0..150));
         let stop = || polls.fetch_add(1, Ordering::Relaxed) >= patience;
         let ideal = Objectives {
-            time: least_time(instance, tour, &|| false),
+            time: least_time(instance, tour, usize::MAX, &|| false),
             profit: knapsack_optimum(instance, &|| false).upper_bound,
         };
         let most_bytes = if rng.random() { usize::MAX } else { rng.random_range(100..5000) };
@@ -185,8 +207,9 @@ fn a_proof_that_is_cut_short_at_any_moment_leaves_true_bounds() {
             |point: &Objectives| !front.ceiling.admits(Objectives { time: point.time + 1e-9, ..*point });
         assert!(all.iter().all(is_covered), "{instance:?}");
         for halt in [optimum.halt, front.halt] {
-            halts[halt.map_or(2, |halt| halt as usize)].fetch_add(1, Ordering::Relaxed);
+            halts[usize::from(tour.is_some())][halt.map_or(2, |halt| halt as usize)]
+                .fetch_add(1, Ordering::Relaxed);
         }
     });
-    assert!(halts.iter().all(|count| count.load(Ordering::Relaxed) > 500), "{halts:?}");
+    assert!(halts.iter().flatten().all(|count| count.load(Ordering::Relaxed) > 50), "{halts:?}");
 }
