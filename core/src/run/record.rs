@@ -181,6 +181,12 @@ pub struct ScoreRecord {
 pub struct ProofRecord {
     /// Whether the score is the optimum, or the front the true one. Under a cap on points, the front is a part of the true one.
     pub proven: bool,
+    /// For a front: whether it is proven to hold every point of the true one. Earlier releases did not record it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub whole: Option<bool>,
+    /// The number of points of the true front, if the exact search has found them all.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub true_points: Option<usize>,
     /// No solution has a higher score, or no front a higher hypervolume within [`FrontRecord::bounds`]. None if there are no such bounds.
     pub upper_bound: Option<f64>,
     /// The upper bound less the run's own score or hypervolume.
