@@ -1,24 +1,34 @@
 //! The exact search in whole runs, against brute force. Core tests each of its bounds, and those of proofs that are cut short.
 
+use std::sync::atomic::Ordering;
+
 use bittp_core::plugin::Workbench;
 use bittp_core::prelude::*;
 use bittp_core::problem::{Item, Metric, Thief};
 use bittp_core::quality::{Bounds, Front, hypervolume};
-use bittp_core::run::{ConfigLayers, RunOptions, RunOutput, run};
+use bittp_core::run::{Config, ConfigLayers, Ending, RunOptions, RunOutput, run};
 use rand::RngExt;
 
 use crate::oracle;
 use crate::support::*;
 
-/// With no search before the proof, which then has to find everything itself.
+/// With no search before the proof, which then has to find everything itself. `keys` overrule that.
+fn config(instance: &Instance, keys: &str) -> Config {
+    let base = "threads = 2\nbudget.rounds = 1\nscalarizer.type = 'proof'\nsampler.type = 'exact'\narchive.type = 'unbounded'";
+    let layers = ConfigLayers::default().text("base", base).unwrap().text("test", keys).unwrap();
+    layers.build(Some(instance)).unwrap()
+}
+
 fn prove(instance: &Instance, keys: &str, starts: Vec<Evaluated>) -> RunOutput {
-    let text = format!(
-        "threads = 2\nbudget.rounds = 1\nscalarizer.type = 'proof'\nsampler.type = 'exact'\narchive.type = 'unbounded'\n{keys}"
-    );
-    let config = ConfigLayers::default().text("test", &text).unwrap().build(Some(instance)).unwrap();
     let mut options = RunOptions::default();
     options.starts = starts;
-    run(instance, &config, options, &mut |_| {}).unwrap()
+    run(instance, &config(instance, keys), options, &mut |_| {}).unwrap()
+}
+
+/// The objectives of every solution, on `tour` or else on any.
+fn everything(instance: &Instance, tour: Option<&Tour>) -> Vec<Objectives> {
+    let allowed = oracle::all_solutions(instance).filter(|one| tour.is_none_or(|tour| one.tour == *tour));
+    allowed.filter_map(|one| Some(instance.evaluate(one).ok()?.objectives())).collect()
 }
 
 fn points(front: &[Evaluated]) -> Vec<Objectives> {
@@ -32,10 +42,7 @@ fn proven_fronts_and_scores_are_those_of_brute_force() {
         let instance = random_instance(rng, 1 + seed as usize % 6, seed as usize % 7);
         let start = random_solution(rng, &instance);
         let (keeps_tour, ratio) = (rng.random_bool(0.3), [0.0, 0.05, 0.5, 4.0][rng.random_range(0..4)]);
-        let allowed =
-            oracle::all_solutions(&instance).filter(|one| !keeps_tour || one.tour == start.solution().tour);
-        let all: Vec<Objectives> =
-            allowed.filter_map(|one| Some(instance.evaluate(one).ok()?.objectives())).collect();
+        let all = everything(&instance, keeps_tour.then_some(&start.solution().tour));
         let (keys, starts) = (
             format!("sampler.keep_tour = {keeps_tour}\n"),
             Vec::from_iter((keeps_tour || rng.random()).then_some(start)),
@@ -44,7 +51,9 @@ fn proven_fronts_and_scores_are_those_of_brute_force() {
         let RunOutput { front, record, .. } = prove(&instance, &keys, starts.clone());
         assert_eq!(points(&front), all.iter().copied().collect::<Front<_>>().to_vec(), "seed {seed}");
         assert!(
-            record.proof.is_some_and(|proof| proof.proven && proof.given_tour == keeps_tour),
+            record.proof.is_some_and(|proof| proof.proven
+                && proof.whole == Some(true)
+                && proof.given_tour == keeps_tour),
             "seed {seed}"
         );
 
@@ -58,11 +67,91 @@ fn proven_fronts_and_scores_are_those_of_brute_force() {
             (all.iter().map(|point| point.score(ratio)).fold(f64::MIN, f64::max), record.proof.unwrap());
         assert!(
             proof.proven
+                && proof.whole.is_none()
                 && close(record.front.best_score.unwrap(), best)
                 && close(proof.upper_bound.unwrap(), best),
             "seed {seed}"
         );
     }
+}
+
+#[test]
+fn a_front_is_called_whole_exactly_when_it_is_that_of_brute_force() {
+    let mut verdicts = [0; 3];
+    for seed in 0..1500 {
+        let rng = &mut rng(seed);
+        let instance = random_instance(rng, 2 + seed as usize % 4, 1 + seed as usize % 7);
+        let (start, keeps_tour) = (random_solution(rng, &instance), rng.random_bool(0.3));
+        let truth: Front<_> =
+            everything(&instance, keeps_tour.then_some(&start.solution().tour)).into_iter().collect();
+        let [cap, held] = [(); 2].map(|()| rng.random_range(1..=truth.len() + 1));
+        let scalarizer =
+            ["proof", "proof", "weighted-sum", "epsilon-constraint", "adaptive"][seed as usize % 5];
+        let mut keys = format!(
+            "scalarizer.type = '{scalarizer}'\nsampler.keep_tour = {keeps_tour}\nbudget.rounds = {}\n",
+            rng.random_range(1..=3)
+        );
+        let losses = [
+            format!("front.max_points = {cap}\n"),
+            "front.keep = 'results'\n".into(),
+            format!("archive = {{ type = 'hypervolume', points = {held} }}\n"),
+        ];
+        keys.extend(losses.into_iter().filter(|_| rng.random()));
+
+        let mut options = RunOptions::default();
+        options.starts.extend((keeps_tour || rng.random()).then_some(start));
+        let (monitor, cancel, is_interrupted) =
+            (options.monitor.clone(), options.cancel.clone(), rng.random_bool(0.2));
+        // What a host would save on the way is held to the same.
+        let mut outputs = Vec::new();
+        let last = run(&instance, &config(&instance, &keys), options, &mut |_| {
+            outputs.extend(monitor.snapshot(&instance));
+            cancel.store(is_interrupted, Ordering::Relaxed);
+        });
+        outputs.push(last.unwrap());
+        for RunOutput { front, record, .. } in outputs {
+            let (written, proof) = (points(&front), record.proof.unwrap());
+            let case = format!("seed {seed}: {keys}{proof:?}");
+            assert_eq!(proof.whole, Some(written == *truth), "{case}");
+            assert_eq!(proof.true_points, Some(truth.len()), "{case}");
+            assert!(!proof.proven || written.iter().all(|point| truth.contains(point)), "{case}");
+            verdicts[usize::from(proof.proven) + usize::from(written == *truth)] += 1;
+        }
+    }
+    assert!(verdicts.iter().all(|&count| count > 100), "unproven, a part, whole: {verdicts:?}");
+}
+
+#[test]
+fn a_run_that_ends_before_the_search_has_a_close_bound_on_a_given_tour() {
+    let instance = generated(60, 2);
+    let starts =
+        prove(&instance, "scalarizer.type = 'renting-ratio'\nsampler.type = 'none'", Vec::new()).front;
+    for goal in ["score", "front"] {
+        let keys =
+            format!("sampler.keep_tour = true\nscalarizer.goal = '{goal}'\nfront.bounds = [0, 1e5, 1e5]");
+        let (starts, mut options) = (starts[..1].to_vec(), RunOptions::default());
+        let best = prove(&instance, &keys, starts.clone()).record.proof.unwrap();
+        options.starts = starts;
+        options.cancel.store(true, Ordering::Relaxed);
+        let record = run(&instance, &config(&instance, &keys), options, &mut |_| {}).unwrap().record;
+        let (cut, optimum) = (record.proof.unwrap(), best.upper_bound.unwrap());
+        assert!(best.proven && !cut.proven && cut.whole != Some(true) && cut.true_points.is_none());
+        assert!(record.components[1].calls == 0);
+        assert!(
+            (optimum..optimum + 0.03 * optimum.abs()).contains(&cut.upper_bound.unwrap()),
+            "{cut:?} {best:?}"
+        );
+    }
+}
+
+#[test]
+fn a_proof_that_runs_out_of_time_ends_at_the_time_limit() {
+    // No machine finishes this one, and the search gives up with a little of the time left.
+    let instance = generated(22, 10);
+    let text = "budget.time_limit_secs = 0.5\nscalarizer = { type = 'proof', search_rounds = 0 }\nsampler.type = 'exact'";
+    let config = ConfigLayers::default().text("test", text).unwrap().build(Some(&instance)).unwrap();
+    let record = run(&instance, &config, RunOptions::default(), &mut |_| {}).unwrap().record;
+    assert_eq!((record.ending, record.proof.unwrap().proven), (Ending::TimeLimit, false));
 }
 
 #[test]
@@ -147,8 +236,47 @@ fn a_run_claims_only_what_it_reports() {
             "{lossy}"
         );
         assert_eq!(desk.verified_record("made.ttp")["proof"]["proven"], false);
+        assert_eq!(desk.verified_record("made.ttp")["proof"]["whole"], false);
     }
     assert!(desk.solve("made.ttp", "--rounds 3").get("proof").is_none());
+}
+
+#[test]
+fn a_part_that_fills_its_cap_is_nowhere_called_the_whole() {
+    let desk = Desk::new();
+    desk.run("generate --cities 6 --items-per-city 1 --out six.ttp").succeeds();
+    let count = everything(&Instance::read(&desk.path("six.ttp")).unwrap(), None)
+        .into_iter()
+        .collect::<Front<_>>()
+        .len();
+    let solve = "solve six.ttp --preset exact --rounds 1 --set front.keep=results --out out --overwrite";
+    let summary = desk.run(&format!("{solve} --max-points 1")).succeeds();
+    for text in [summary, desk.read("out/report.html")] {
+        assert!(
+            text.contains(&format!("which has more: {count} in all")) && !text.contains("whole front"),
+            "{text}"
+        );
+    }
+    let printed = desk.run(&format!("{solve} --max-points 1 --json")).succeeds();
+    for record in [serde_json::from_str(&printed).unwrap(), desk.verified_record("six.ttp")] {
+        assert!(record["proof"]["whole"] == false && record["proof"]["true_points"] == count, "{record}");
+    }
+    assert!(desk.run(solve).succeeds().contains(&format!("the true front has {count} points, but")));
+}
+
+#[test]
+fn an_unfinished_proof_is_not_said_to_be_done() {
+    let desk = Desk::new();
+    desk.write("made.ttp", text_of(&generated(6, 1)));
+    let proof = "--preset exact --rounds 9 --set scalarizer.search_rounds=1";
+    let bands = "--rounds 9 --set scalarizer.type=epsilon-constraint --set scalarizer.segments=2 --set sampler.type=exact";
+    for flags in [proof, &format!("{proof} --set scalarizer.goal=score"), bands] {
+        let summary =
+            |instance: &str| desk.run(&format!("solve {instance} {flags} --out out --overwrite")).succeeds();
+        assert!(summary("made.ttp").contains("all subproblems done"), "{flags}");
+        let cut = summary("example.ttp");
+        assert!(cut.contains("without a proof") && !cut.contains("all subproblems done"), "{cut}");
+    }
 }
 
 #[test]

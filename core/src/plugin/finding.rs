@@ -19,3 +19,53 @@ pub(crate) enum Limit {
     /// Every solution is matched or dominated by one of these points.
     Front(Front<Objectives>),
 }
+
+impl Finding {
+    /// What follows from two findings on the same problem. Of two unfinished ones, each may be the lower in a part of the front.
+    pub fn and(self, other: Self) -> Self {
+        let limit = match (&self.limit, &other.limit) {
+            _ if self.is_tight => return self,
+            (&Limit::Score { ratio, most }, &Limit::Score { most: other_most, .. }) if !other.is_tight => {
+                Limit::Score { ratio, most: most.min(other_most) }
+            }
+            (Limit::Front(first), Limit::Front(second)) if !other.is_tight => {
+                Limit::Front(lowered(first, second).chain(lowered(second, first)).collect())
+            }
+            _ => return other,
+        };
+        Self { limit, ..self }
+    }
+}
+
+/// Each of `points`, made as slow as `ceiling` demands of its profit. Those richer than all of `ceiling` are left out.
+fn lowered(points: &[Objectives], ceiling: &[Objectives]) -> impl Iterator<Item = Objectives> {
+    points.iter().filter_map(|point| {
+        let above = ceiling.get(ceiling.partition_point(|other| other.profit < point.profit))?;
+        Some(Objectives { time: point.time.max(above.time), ..*point })
+    })
+}
+
+#[test]
+fn two_ceilings_leave_room_for_just_what_both_do() {
+    use rand::{RngExt, SeedableRng};
+
+    let point = |time: u32, profit| Objectives { time: time.into(), profit };
+    for seed in 0..200 {
+        let rng = &mut crate::search::Random::seed_from_u64(seed);
+        let mut draw = || (0..5).map(|_| point(rng.random_range(0..9), rng.random_range(0..9))).collect();
+        let ceilings: [Front<Objectives>; 2] = [draw(), draw()];
+        let [first, second] = ceilings.clone().map(|ceiling| Finding {
+            tour: None,
+            limit: Limit::Front(ceiling),
+            is_tight: false,
+        });
+        let Limit::Front(both) = first.and(second).limit else { panic!("it is no front") };
+        for point in (0..10).flat_map(|time| (0..10).map(move |profit| point(time, profit))) {
+            assert_eq!(
+                both.admits(point),
+                ceilings.iter().any(|ceiling| ceiling.admits(point)),
+                "seed {seed}"
+            );
+        }
+    }
+}

@@ -16,6 +16,11 @@ const OUTLINE_RATES: usize = 1000;
 const OUTLINE_RATE_SPAN: f64 = 1e4;
 /// A proof leaves this share of the run's time for putting its result together.
 const CLOSING_SHARE: f64 = 0.02;
+/// No more are looked at for the least time of any tour.
+const MOST_DISTANCES: usize = 200_000_000;
+/// The parts of the note that a search leaves if it is cut short.
+const OUT_OF_TIME: &str = "ran out of time";
+const UNPROVEN: &str = "so its result is not proven optimal";
 
 /// Solves a subproblem to proven optimality, or as far as time and memory allow.
 #[derive(Clone, Copy, Debug)]
@@ -46,7 +51,7 @@ impl ExactSearch {
 
         let closing = context.run_time_left().map(|left| left.mul_f64(CLOSING_SHARE));
         let stop = || context.run_is_ending() || context.run.recalls() || context.run_time_left() < closing;
-        let time = least_time(instance, tour.as_ref(), &stop);
+        let time = least_time(instance, tour.as_ref(), MOST_DISTANCES, &stop);
         let prover = Prover {
             instance,
             space: context.space(),
@@ -93,10 +98,20 @@ impl ExactSearch {
         }
         let cause = match halt {
             None => return,
-            Some(Halt::Time) => "ran out of time".to_owned(),
+            Some(Halt::Time) => OUT_OF_TIME.to_owned(),
             Some(Halt::Memory) => format!("needs more than {} MB (`memory_mb`)", self.memory_mb),
         };
-        context.note(format!("the exact search {cause}, so its result is not proven optimal"));
+        context.note(format!("the exact search {cause}, {UNPROVEN}"));
+    }
+
+    /// Whether a run's `note` is that of an unfinished search. In a band it leaves no other trace.
+    pub(crate) fn was_cut_short(note: &str) -> bool {
+        note.ends_with(UNPROVEN)
+    }
+
+    /// Whether it is, and time was the cause.
+    pub(crate) fn ran_out_of_time(note: &str) -> bool {
+        Self::was_cut_short(note) && note.contains(OUT_OF_TIME)
     }
 }
 

@@ -9,6 +9,7 @@ pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
     let reason = match &record.ending {
         Ending::TimeLimit => "time limit reached",
         Ending::Rounds => "all rounds done",
+        Ending::Finished if record.lacks_its_proof() => "without a proof",
         Ending::Finished => "all subproblems done",
         Ending::Running => "still running",
         Ending::Interrupted => "interrupted",
@@ -58,12 +59,21 @@ fn describe(point: Objectives) -> String {
 fn describe_proof(proof: ProofRecord, record: &RunRecord) -> String {
     let tours = if proof.given_tour { "for the given tour" } else { "over all tours" };
     let (measure, decimals) = if record.score.is_some() { ("score", 3) } else { ("hypervolume", 6) };
-    match proof.upper_bound.zip(proof.gap) {
-        _ if proof.proven && record.score.is_some() => format!("proven: the best score {tours}"),
-        _ if proof.proven && record.front.points == record.front.points_before_cap => {
-            format!("proven: the whole front {tours}")
-        }
-        _ if proof.proven => format!("proven: these points are on the true front {tours}, which has more"),
+    if proof.proven && record.score.is_some() {
+        return format!("proven: the best score {tours}");
+    } else if proof.proven {
+        let part = format!("proven: these points are on the true front {tours}");
+        return match (record.has_whole_front(), proof.true_points) {
+            (Some(true), _) => format!("proven: the whole front {tours}"),
+            (Some(false), Some(count)) => format!("{part}, which has more: {count} in all"),
+            (Some(false), None) => format!("{part}, which has more"),
+            (None, _) => format!("{part}, which may have more"),
+        };
+    }
+    let lost = proof.true_points.map(|count| {
+        format!("; the true front has {}, but the run did not keep them all", counted(count as u64, "point"))
+    });
+    let bound = match proof.upper_bound.zip(proof.gap) {
         Some((bound, gap)) => {
             // Rounded up, so that what is shown is a bound too.
             let up = |value: f64, decimals: usize| {
@@ -79,7 +89,8 @@ fn describe_proof(proof: ProofRecord, record: &RunRecord) -> String {
             )
         }
         None => format!("not proven {tours}, and there is no {measure} to bound"),
-    }
+    };
+    bound + &lost.unwrap_or_default()
 }
 
 fn score_rows(
