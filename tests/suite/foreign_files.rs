@@ -129,7 +129,7 @@ fn tables_and_json_hold_solutions_with_their_objectives() {
             "x:3: this object has no `packing`",
         ),
         ("[{\"tour\": [1,2", "is not valid JSON"),
-        ("tour,time\n1 2 3 4 5,18\n", "x:1: no row names the columns `tour`, `packing`"),
+        ("tour,time\n1 2 3 4 5,18\n", "x:1: there is no column `packing`"),
         ("tour,packing\n\"1,2,3,4,5\",\"0,0", "x:2: a quote is never closed"),
     ] {
         desk.write("x", text);
