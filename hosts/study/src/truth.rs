@@ -1,49 +1,95 @@
 //! A proven front or score, for contenders to be measured against.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use bittp_core::files::{InputError, read_evaluated};
-use bittp_core::problem::{Instance, Objectives};
+use bittp_core::problem::{Evaluated, Instance, Objectives, Packing, Solution};
 use bittp_core::quality::Front;
 use bittp_core::run::RunRecord;
 
 use crate::files::read_json;
 
-/// Whether a run's `points` are the whole true front, or in a study of the score at `ratio`, hold the best score.
-pub fn is_truth(record: &RunRecord, points: &[Objectives], ratio: Option<f64>) -> bool {
-    let front = &record.front;
-    let is_enough = match record.score {
-        Some(score) => Some(score.renting_ratio) == ratio && points.contains(&score.best),
-        None => front.points == front.points_before_cap,
-    };
-    let is_its_front = (points.len(), points.first(), points.last())
-        == (front.points, front.fastest.as_ref(), front.richest.as_ref());
-    is_enough && is_its_front && record.proof.is_some_and(|proof| proof.proven && !proof.given_tour)
+/// Hypervolumes and scores of the same points, as two programs add them up, differ by less than this share.
+pub const ROUNDING: f64 = 1e-9;
+
+/// What a run's record says is proven over all tours. A study checks it against its other results before it uses it.
+#[derive(Clone)]
+pub struct Truth {
+    pub folder: PathBuf,
+    pub points: Front<Objectives>,
+    /// Otherwise they only hold the best score.
+    pub is_front: bool,
+    /// How the run's own files show that the points are not the whole front.
+    pub flaw: Option<String>,
 }
 
-/// The front in a folder that `solve` wrote. None, with a warning, if it proves too little.
-pub fn read_truth(
-    folder: &Path,
-    instance: &Instance,
-    ratio: Option<f64>,
-) -> Result<Option<Front<Objectives>>, InputError> {
-    let wrong = |cause: String| {
-        InputError::new(
-            folder.display(),
-            cause,
-            "make it with `bittp solve INSTANCE --preset exact --out FOLDER`",
-        )
-    };
-    let record: RunRecord = read_json(&folder.join("run.json")).map_err(wrong)?;
-    if record.instance.sha256 != instance.fingerprint() {
-        return Err(wrong("holds a run on another instance".into()));
+impl Truth {
+    /// None unless the run's `points` are the whole true front, or in a study of the score at `ratio`, hold the best score.
+    pub fn of(
+        folder: &Path,
+        record: &RunRecord,
+        points: &Front<Objectives>,
+        ratio: Option<f64>,
+    ) -> Option<Self> {
+        let (front, proof) = (&record.front, record.proof.filter(|proof| proof.proven && !proof.given_tour)?);
+        let is_enough = match record.score {
+            Some(score) => Some(score.renting_ratio) == ratio && points.contains(&score.best),
+            None => record.has_whole_front() != Some(false),
+        };
+        let is_its_front = (points.len(), points.first(), points.last())
+            == (front.points, front.fastest.as_ref(), front.richest.as_ref());
+        // An earlier release could call a part the whole. Its record still has the marks of the true front.
+        let richest = record.knapsack.map(|knapsack| knapsack.profit);
+        let flaw = match record.has_whole_front() {
+            None if proof.gap > Some(ROUNDING) => Some("its own record bounds a larger hypervolume"),
+            None if richest > points.last().map(|point| point.profit) => {
+                Some("its own record has a larger profit")
+            }
+            _ => None,
+        };
+        (is_enough && is_its_front).then(|| Self {
+            folder: folder.to_owned(),
+            points: points.clone(),
+            is_front: record.score.is_none(),
+            flaw: flaw.map(str::to_owned),
+        })
     }
-    let front: Front<Objectives> =
-        read_evaluated(&folder.join("front.x"), instance)?.iter().map(|found| found.objectives()).collect();
-    if !is_truth(&record, &front, ratio) {
-        let wanted = if ratio.is_some() { "best score" } else { "whole front" };
-        log::warn!("{}: does not prove the {wanted} over all tours, so it is no reference", folder.display());
-        return Ok(None);
+
+    /// What a folder that `solve` wrote proves. None, with a warning, if that is too little.
+    pub fn read(folder: &Path, instance: &Instance, ratio: Option<f64>) -> Result<Option<Self>, InputError> {
+        let wrong = |cause: String| {
+            InputError::new(
+                folder.display(),
+                cause,
+                "make it with `bittp solve INSTANCE --preset exact --out FOLDER`",
+            )
+        };
+        let record: RunRecord = read_json(&folder.join("run.json")).map_err(wrong)?;
+        if record.instance.sha256 != instance.fingerprint() {
+            return Err(wrong("holds a run on another instance".into()));
+        }
+        let solutions = read_evaluated(&folder.join("front.x"), instance)?;
+        let points = solutions.iter().map(Evaluated::objectives).collect();
+        let Some(mut truth) = Self::of(folder, &record, &points, ratio) else {
+            let wanted = if ratio.is_some() { "best score" } else { "whole front" };
+            log::warn!(
+                "{}: does not prove the {wanted} over all tours, so it is no reference",
+                folder.display()
+            );
+            return Ok(None);
+        };
+        let is_faster_unloaded = |found: &Evaluated| {
+            let packing = Packing::empty(instance.items().len());
+            let unloaded = instance.evaluate(Solution { tour: found.solution().tour.clone(), packing });
+            unloaded.is_ok_and(|unloaded| points.admits(unloaded.objectives()))
+        };
+        if record.has_whole_front().is_none() && solutions.iter().any(is_faster_unloaded) {
+            truth.flaw.get_or_insert("one of its tours is faster with nothing picked".into());
+        }
+        Ok(Some(truth))
     }
-    Ok(Some(front))
+
+    pub fn best_score(&self, ratio: f64) -> Option<f64> {
+        self.points.iter().map(|point| point.score(ratio)).reduce(f64::max)
+    }
 }

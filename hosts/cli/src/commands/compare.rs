@@ -64,10 +64,12 @@ impl Compare {
         }
         let queued = if self.report_only { 0 } else { self.execute(&study, &store)? };
 
-        let Conclusion { summary, failed, missing, .. } = conclude(&study, &store).map_err(Failure::Run)?;
+        let Conclusion { summary, failed, missing, refusal, .. } =
+            conclude(&study, &store).map_err(Failure::Run)?;
         let files = "report.html, answer.json, results.csv, tables, figures, runs";
         writeln!(out, "{summary}\nFiles: {} ({files})", self.out.display())?;
         match (failed, missing) {
+            _ if let Some(refusal) = refusal => Err(refusal.into()),
             _ if queued > 0 => {
                 Ok(writeln!(out, "{queued} runs are in Slurm's queue; repeat the command to collect them")?)
             }

@@ -18,7 +18,9 @@ impl Analysis<'_> {
             (!names.is_empty())
                 .then(|| names.join(", ") + if meant.len() > names.len() { ", …" } else { "" })
         };
-        let mut caveats = Vec::new();
+        // The first of an instance stands for the others.
+        let refuted = self.cases.iter().filter_map(|case| case.refuted.first());
+        let mut caveats: Vec<String> = refuted.map(|refutation| refutation.caveat()).collect();
         if failed + missing > 0 {
             caveats.push(format!("Failed runs: {failed}. Missing runs: {missing}. They are left out of every figure, which can flatter a contender."));
         }

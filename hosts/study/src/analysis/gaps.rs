@@ -6,9 +6,7 @@ use bittp_core::quality::{Front, hypervolume};
 use super::frame::Frame;
 use super::run_result::RunResult;
 use crate::plan::{Case, Work};
-
-/// Scores of one solution, as two programs add them up, differ by less than this share.
-const SCORE_ROUNDING: f64 = 1e-9;
+use crate::truth::{ROUNDING, Truth};
 
 pub(crate) struct Optimum {
     /// The true front's hypervolume, or the best score.
@@ -18,12 +16,13 @@ pub(crate) struct Optimum {
 }
 
 impl Optimum {
-    pub(super) fn new(truth: Front<Objectives>, case: &Case, frame: Option<Frame>) -> Option<Self> {
+    pub(super) fn new(truth: Truth, case: &Case, frame: Option<Frame>) -> Option<Self> {
         Some(match case.renting_ratio {
-            Some(ratio) => {
-                Self { value: truth.iter().map(|point| point.score(ratio)).reduce(f64::max)?, front: None }
-            }
-            None => Self { value: hypervolume(&frame?.shifted(&truth), frame?.bounds), front: Some(truth) },
+            Some(ratio) => Self { value: truth.best_score(ratio)?, front: None },
+            None => Self {
+                value: hypervolume(&frame?.shifted(&truth.points), frame?.bounds),
+                front: Some(truth.points),
+            },
         })
     }
 
@@ -39,7 +38,7 @@ impl Optimum {
     /// The study's `tolerance` is only for scores that were rounded for print.
     pub fn is_reached(&self, run: &RunResult, tolerance: f64) -> bool {
         let slack =
-            if matches!(run.run.work, Work::Task(_)) { SCORE_ROUNDING * self.value.abs() } else { tolerance };
+            if matches!(run.run.work, Work::Task(_)) { ROUNDING * self.value.abs() } else { tolerance };
         self.share_found(run)
             .map_or(run.value.is_some_and(|value| value >= self.value - slack), |share| share == 1.0)
     }

@@ -6,6 +6,7 @@ mod comparison;
 mod frame;
 mod gaps;
 mod ranking;
+mod refutation;
 mod run_result;
 #[cfg(test)]
 mod simulation;
@@ -18,6 +19,7 @@ use comparison::{Family, Sample, pairs};
 use frame::Frame;
 use gaps::Optimum;
 use ranking::Ranking;
+use refutation::{Refutation, sound_truth};
 pub(crate) use run_result::{RunResult, Status};
 use run_result::{load, measure};
 
@@ -38,6 +40,8 @@ pub(crate) struct CaseResult<'a> {
     pub target: Option<f64>,
     /// If the reference or a contender has proven it.
     pub optimum: Option<Optimum>,
+    /// The proofs that were not used, since they are false.
+    pub refuted: Vec<Refutation>,
     /// One per contender.
     pub groups: Vec<Group<'a>>,
     /// The merged non-dominated set of all runs.
@@ -89,14 +93,12 @@ fn analyse_case<'a>(
     tester: &mut Tester,
 ) -> Result<CaseResult<'a>, String> {
     let case = &study.cases[runs[0].case];
-    let (mut results, mut all) = (Vec::new(), Vec::new());
-    for run in runs {
-        let result = load(run, case, store)?;
-        all.extend_from_slice(&result.front);
-        results.push(result);
-    }
-    let truth = case.truth.clone().or_else(|| results.iter().find_map(|result| result.truth.clone()));
-    all.extend(truth.iter().flat_map(|truth| truth.iter()));
+    let mut results: Vec<RunResult> =
+        runs.iter().map(|run| load(run, case, store)).collect::<Result<_, _>>()?;
+    let (truth, refuted) = sound_truth(study, case, &results);
+    results.iter_mut().for_each(|result| result.thin(case));
+    let fronts = results.iter().map(|result| &result.front).chain(truth.iter().map(|truth| &truth.points));
+    let all: Vec<Objectives> = fronts.flat_map(|front| front.iter().copied()).collect();
     let merged: Front<Objectives> = all.iter().copied().collect();
     let frame = Frame::new(case.bounds, &merged, &all).filter(|_| case.renting_ratio.is_none());
     if let Some(frame) = frame {
@@ -138,7 +140,7 @@ fn analyse_case<'a>(
     let ablations = controls.filter_map(|(index, contender)| Some((contender.control.as_ref()?.of, index)));
     let ablations = Family::of_samples(&samples, ablations, tester);
     let optimum = truth.and_then(|truth| Optimum::new(truth, case, frame));
-    Ok(CaseResult { case, frame, target, optimum, merged, tests, ablations, groups })
+    Ok(CaseResult { case, frame, target, optimum, refuted, merged, tests, ablations, groups })
 }
 
 fn samples_of<'a>(groups: &'a [Group]) -> Vec<Sample<'a>> {
@@ -187,6 +189,10 @@ impl CaseResult<'_> {
 impl Analysis<'_> {
     pub(crate) fn runs(&self) -> impl Iterator<Item = &RunResult<'_>> {
         self.cases.iter().flat_map(|case| &case.groups).flat_map(|group| &group.runs)
+    }
+
+    pub(crate) fn refutations(&self) -> impl Iterator<Item = &Refutation> {
+        self.cases.iter().flat_map(|case| &case.refuted)
     }
 
     /// The runs that failed, and those that have not been done. A published front that does not exist is neither.

@@ -11,7 +11,7 @@ use super::frame::Frame;
 use crate::execute::{ComponentShare, Outcome, Store};
 use crate::files::read_json;
 use crate::plan::{BoundsRule, Case, Run, Work};
-use crate::truth::is_truth;
+use crate::truth::Truth;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Status {
@@ -30,7 +30,7 @@ pub(crate) struct RunResult<'a> {
     pub front: Front<Objectives>,
     pub is_thinned: bool,
     /// Its points before any thinning, if it has proven them.
-    pub truth: Option<Front<Objectives>>,
+    pub truth: Option<Truth>,
     /// Whether its message tells of points outside the bounds.
     pub lies_outside: bool,
     pub components: Vec<ComponentShare>,
@@ -85,9 +85,9 @@ pub(super) fn load<'a>(run: &'a Run, case: &Case, store: &Store) -> Result<RunRe
             // An earlier release stored fewer of a run's caveats than its record shows.
             let record =
                 task.build.as_ref().and_then(|_| read_json::<RunRecord>(&folder.join("run.json")).ok());
-            let is_proven =
-                record.as_ref().is_some_and(|record| is_truth(record, &result.front, case.renting_ratio));
-            result.truth = is_proven.then(|| result.front.clone());
+            result.truth = record
+                .as_ref()
+                .and_then(|record| Truth::of(&folder, record, &result.front, case.renting_ratio));
             result.message = failure.unwrap_or(record.map_or(notes, |record| record.caveats()).join("; "));
             result.folder = folder.strip_prefix(&store.root).ok().map(PathBuf::from);
             (result.seconds, result.components) = (Some(seconds), components);
@@ -99,10 +99,7 @@ pub(super) fn load<'a>(run: &'a Run, case: &Case, store: &Store) -> Result<RunRe
         if let Some(score) = best(&result.front) {
             result.settle(score, store, best)?;
         }
-        return Ok(result);
     }
-    result.is_thinned = case.max_points.is_some_and(|cap| result.front.len() > cap);
-    result.front = capped(&result.front, case);
     Ok(result)
 }
 
@@ -140,6 +137,14 @@ pub(super) fn measure(
 }
 
 impl RunResult<'_> {
+    /// Applies the cap on points, where the study measures fronts.
+    pub(super) fn thin(&mut self, case: &Case) {
+        if case.renting_ratio.is_none() {
+            self.is_thinned = case.max_points.is_some_and(|cap| self.front.len() > cap);
+            self.front = capped(&self.front, case);
+        }
+    }
+
     /// Takes its final `value`, and measures its history in the same way.
     fn settle(
         &mut self,

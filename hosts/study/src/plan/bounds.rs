@@ -6,6 +6,7 @@ use std::path::Path;
 use bittp_core::files::{Column, InputError, read_table};
 use bittp_core::quality::Bounds;
 
+use super::columns::INSTANCE;
 use super::file::BoundsEntry;
 use super::source::Place;
 
@@ -58,7 +59,7 @@ pub fn resolve(
 }
 
 fn read_csv(path: &Path) -> Result<BTreeMap<String, (Bounds, Option<usize>)>, InputError> {
-    const NEEDED: [Column; 4] = [&["instance"], &["time_min"], &["time_max"], &["profit_max"]];
+    const NEEDED: [Column; 4] = [INSTANCE, &["time_min"], &["time_max"], &["profit_max"]];
     let ([instance, limits @ ..], mut rows) = (NEEDED, BTreeMap::new());
     read_table(path, &NEEDED, |row| {
         let [time_min, time_max, profit_max] = limits.map(|column| row.number(column));

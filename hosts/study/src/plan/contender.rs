@@ -7,6 +7,7 @@ use bittp_core::run::BudgetConfig;
 use toml::{Table, Value};
 
 use super::file::{ContenderEntry, Seeds};
+use super::scores::ScoreTable;
 use super::source::Place;
 
 const MOST_SEEDS: u32 = 100_000;
@@ -18,8 +19,7 @@ pub enum Method {
     Config(PathBuf),
     Command(Vec<String>),
     Published(String),
-    /// A table of published scores, and their column.
-    Scores(PathBuf, Option<String>),
+    Scores(ScoreTable),
 }
 
 #[derive(Clone)]
@@ -77,12 +77,23 @@ pub fn variants<'a>(
     let wrong = |cause: &str, fix: &str| place.error(format!("contender `{name}` {cause}"), fix);
     let method = match (&entry.preset, &entry.config, &entry.command, &entry.front) {
         (None, None, None, None) if let Some(path) = &entry.scores => {
-            Method::Scores(place.source.folder.join(path), entry.column.clone())
+            if entry.conditions.values().any(|value| value.is_array() || value.is_table()) {
+                return Err(wrong(
+                    "has a list or a table in `where`",
+                    "give each column one value, as in `where = { method = \"A\" }`",
+                ));
+            }
+            let conditions = entry.conditions.iter().map(|(column, value)| (column.as_str(), plain(value)));
+            Method::Scores(ScoreTable::new(
+                place.source.folder.join(path),
+                entry.column.as_deref(),
+                conditions,
+            ))
         }
-        _ if entry.scores.is_some() || entry.column.is_some() => {
+        _ if entry.scores.is_some() || entry.column.is_some() || !entry.conditions.is_empty() => {
             return Err(wrong(
-                "mixes `scores` or `column` with another kind",
-                "give `scores`, and beside it only `column`",
+                "mixes `scores`, `column` or `where` with another kind",
+                "give `scores`, and beside it only `column` and `where`",
             ));
         }
         (preset, None, None, None) => Method::Preset(preset.clone().unwrap_or("default".into())),

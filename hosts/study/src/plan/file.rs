@@ -77,6 +77,8 @@ pub struct ContenderEntry {
     pub front: Option<String>,
     pub scores: Option<PathBuf>,
     pub column: Option<String>,
+    #[serde(default, rename = "where")]
+    pub conditions: Table,
     pub command: Option<Vec<String>>,
     #[serde(default)]
     pub set: Table,

@@ -2,6 +2,7 @@
 
 mod ablation;
 mod bounds;
+mod columns;
 mod contender;
 mod file;
 mod recipe;
@@ -14,7 +15,6 @@ use std::path::{Path, PathBuf};
 
 use bittp_core::files::{InputError, read_runs};
 use bittp_core::problem::{Instance, Objectives};
-use bittp_core::quality::Front;
 use bittp_report::Measure;
 use bittp_runner::instance_name;
 use serde::{Deserialize, Serialize};
@@ -28,12 +28,13 @@ use file::{BoundsEntry, Seeds, StudyFile};
 pub(crate) use file::{Slurm, Target};
 pub(crate) use recipe::OUT;
 use recipe::{SEED, Terms};
+use scores::ScoreTable;
 use source::Source;
 use watched::{Watched, Watcher};
 
 use crate::files::{digest, slug};
 use crate::program::Program;
-use crate::truth::read_truth;
+use crate::truth::Truth;
 
 const MOST_RUNS: usize = 1_000_000;
 /// Published fronts round their times, which moves a hypervolume by less than this.
@@ -62,7 +63,7 @@ pub(crate) struct Case {
     pub renting_ratio: Option<f64>,
     pub max_points: Option<usize>,
     /// From the study's `reference`.
-    pub truth: Option<Front<Objectives>>,
+    pub truth: Option<Truth>,
 }
 
 pub(crate) struct Contender {
@@ -169,16 +170,14 @@ impl Study {
             }
             if let Some(pattern) = &file.reference {
                 let folder = source.folder.join(pattern.get_ref().replace("{instance}", name));
-                study.cases[case].truth = read_truth(&folder, instance, study.cases[case].renting_ratio)?;
+                study.cases[case].truth = Truth::read(&folder, instance, study.cases[case].renting_ratio)?;
             }
             let terms = Terms { name, path, instance, threads, max_points: study.cases[case].max_points };
             let fingerprint = json!([instance.fingerprint(), instance.renting_ratio()]).to_string();
             for (contender, variant) in variants.iter().enumerate() {
                 let works = match &variant.method {
                     Method::Published(pattern) => published(pattern, variant, name)?,
-                    Method::Scores(table, column) => {
-                        published_scores(table, column.as_deref(), variant, &study.cases[case])?
-                    }
+                    Method::Scores(table) => published_scores(table, variant, &study.cases[case])?,
                     _ => tasks(
                         variant,
                         &terms,
@@ -208,14 +207,8 @@ impl Study {
             .map(|run| run.contender)
             .collect();
         match self.runs.iter().find(|run| !present.contains(&run.contender)) {
-            Some(Run { contender, work: Work::Absent(path), .. })
-                if matches!(variants[*contender].method, Method::Scores(..)) =>
-            {
-                Err(InputError::new(
-                    path.display(),
-                    "has a score for none of the instances",
-                    "name each as its file is named",
-                ))
+            Some(Run { contender, .. }) if let Method::Scores(table) = &variants[*contender].method => {
+                Err(table.without_scores())
             }
             Some(Run { contender, work: Work::Absent(path), .. }) => Err(variants[*contender].place.error(
                 format!("there is no front {}, nor one for another instance", path.display()),
@@ -393,8 +386,7 @@ fn published(
 }
 
 fn published_scores(
-    table: &Path,
-    column: Option<&str>,
+    table: &ScoreTable,
     variant: &Variant,
     case: &Case,
 ) -> Result<Vec<(Option<u32>, Work)>, InputError> {
@@ -404,8 +396,8 @@ fn published_scores(
             "add `measure = \"score\"`",
         )
     };
-    Ok(match scores::read_scores(table, column, &case.name, case.renting_ratio.ok_or_else(misplaced)?)?[..] {
-        [] => vec![(None, Work::Absent(table.to_owned()))],
+    Ok(match table.read(&case.name, case.renting_ratio.ok_or_else(misplaced)?)?[..] {
+        [] => vec![(None, Work::Absent(table.path.clone()))],
         [only] => vec![(None, Work::PublishedScore(only))],
         ref runs => (1..).map(Some).zip(runs.iter().copied().map(Work::PublishedScore)).collect(),
     })

@@ -1,0 +1,98 @@
+//! Holding what is said to be proven against every result of a study, before anything is measured by it.
+
+use bittp_core::files::InputError;
+use bittp_core::problem::Objectives;
+
+use super::run_result::RunResult;
+use crate::plan::{Case, Study, Work};
+use crate::truth::{ROUNDING, Truth};
+
+/// A reference, or a contender's proof, that has turned out false.
+pub(crate) struct Refutation {
+    folder: String,
+    cause: String,
+    /// Whether the study names it, so that it is bad input.
+    is_reference: bool,
+    /// Whether the evidence is a published figure, which may itself be wrong.
+    is_as_stated: bool,
+}
+
+impl Refutation {
+    pub fn caveat(&self) -> String {
+        format!("Nothing is measured against {}, which {}.", self.folder, self.cause)
+    }
+
+    pub fn refusal(&self) -> Option<InputError> {
+        let check = if self.is_as_stated {
+            "check that the published figure is right, and for this instance; or "
+        } else {
+            ""
+        };
+        let fix = format!(
+            "{check}make the reference again with `bittp solve INSTANCE --preset exact --out FOLDER --overwrite`. \
+            The study's runs are kept"
+        );
+        self.is_reference.then(|| InputError::new(&self.folder, &self.cause, fix))
+    }
+}
+
+/// The first proof that nothing beats, the reference's before the contenders', and those that fell before it.
+/// `results` must have all their points.
+pub(super) fn sound_truth(
+    study: &Study,
+    case: &Case,
+    results: &[RunResult],
+) -> (Option<Truth>, Vec<Refutation>) {
+    let mut refuted = Vec::new();
+    let of_runs = results.iter().filter_map(|result| Some((result.truth.as_ref()?, false)));
+    for (truth, is_reference) in case.truth.iter().map(|truth| (truth, true)).chain(of_runs) {
+        let beaten = results.iter().find_map(|result| {
+            let (name, feat) =
+                (&study.contenders[result.run.contender].name, feat(result, truth, case, study.tolerance)?);
+            Some((format!("`{name}` beats it with {feat}"), !matches!(result.run.work, Work::Task(_))))
+        });
+        let Some((evidence, is_as_stated)) = beaten.or(truth.flaw.clone().map(|flaw| (flaw, false))) else {
+            return (Some(truth.clone()), refuted);
+        };
+        let claim = if truth.is_front { "whole front" } else { "best score" };
+        refuted.push(Refutation {
+            folder: truth.folder.display().to_string(),
+            cause: format!("does not hold the {claim} of {}: {evidence}", case.name),
+            is_reference,
+            is_as_stated,
+        });
+    }
+    (None, refuted)
+}
+
+/// What `result` has that `truth` rules out, in words. A published figure must do so however it was rounded.
+fn feat(result: &RunResult, truth: &Truth, case: &Case, tolerance: f64) -> Option<String> {
+    let best = case.renting_ratio.and_then(|ratio| Some((ratio, truth.best_score(ratio)?)));
+    if let Work::PublishedScore(score) = result.run.work {
+        let (_, best) = best?;
+        let slack = tolerance.max(last_digit(score) / 2.0) + ROUNDING * best.abs();
+        return (score > best + slack).then(|| format!("the score {score}"));
+    }
+    let is_ruled_out = |point: &&Objectives| {
+        let digit =
+            if matches!(result.run.work, Work::Task(_)) { 0.0 } else { last_digit(point.time).max(1e-4) };
+        let slowest = Objectives { time: point.time * (1.0 + ROUNDING) + digit, ..**point };
+        // A proven score is good to a share of the profit as well as of the rent.
+        truth.is_front && truth.points.admits(slowest)
+            || best.is_some_and(|(ratio, best)| slowest.score(ratio) > best + ROUNDING * point.profit as f64)
+    };
+    result
+        .front
+        .iter()
+        .find(is_ruled_out)
+        .map(|point| format!("time {} and profit {}", point.time, point.profit))
+}
+
+/// One in the last decimal place that `value` needs. A large whole number may have only the six digits that C prints by default.
+fn last_digit(value: f64) -> f64 {
+    match value.to_string().split_once('.') {
+        Some((_, decimals)) => 0.1_f64.powi(decimals.len() as i32),
+        None if value % 10.0 == 0.0 => (1e-5 * value.abs()).max(1.0),
+        None => 1.0,
+    }
+}
