@@ -41,7 +41,7 @@ class Result(Front):
 
     @property
     def proof(self) -> dict[str, Any] | None:
-        """`proven`, `upper_bound`, `gap` and `given_tour`, as in run.json; None if there was no exact search."""
+        """`proven`, `upper_bound`, for a front `whole`, and the rest as in run.json; None without an exact search."""
         return self.record.get("proof")
 
     def save(self, folder: FilePath, *, overwrite: bool = False) -> Path:

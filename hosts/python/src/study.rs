@@ -64,6 +64,7 @@ pub fn compare(
             executor.execute(&study, &store, &cancel, &mut |event| _ = sender.send(event))
         });
         let (queued, conclusion) = (queued.map_err(failure)?, conclude(&study, &store).map_err(failure)?);
+        conclusion.refusal.map_or(Ok(()), |refusal| Err(bad_input(refusal)))?;
         Ok((conclusion.summary, conclusion.rows.to_string(), [queued, conclusion.failed, conclusion.missing]))
     };
     let tick = move |py: Python| {
