@@ -14,6 +14,7 @@ import package
 import proofs
 import quadratic
 import score
+import steps
 import survey
 import tables
 import windows
@@ -32,6 +33,7 @@ SECTIONS = [
     "sprint",
     "survey",
     "score",
+    "steps",
     "bounds",
     "solvers",
     "export",
@@ -104,6 +106,7 @@ def main() -> None:
         "sprint": lambda: tables.sprint(bench, cases),
         "survey": lambda: survey.survey(bench, arguments.instances, arguments.survey, scratch),
         "score": lambda: score.scores(arguments.instances, arguments.scores, scratch, arguments.checker),
+        "steps": lambda: steps.steps(arguments.instances, arguments.scores, scratch),
         "bounds": lambda: tables.bounds(cases),
         "solvers": lambda: quadratic.solvers(cases[0], scratch),
         "export": lambda: quadratic.export(cases[0], scratch),
@@ -113,7 +116,12 @@ def main() -> None:
         "proofs": lambda: proofs.all_tours(arguments.optima, scratch),
         "packing": lambda: proofs.given_tours(cases, scratch),
     }
-    inputs = {"score": arguments.scores, "survey": arguments.survey, "proofs": arguments.optima}
+    inputs = {
+        "score": arguments.scores,
+        "steps": arguments.scores,
+        "survey": arguments.survey,
+        "proofs": arguments.optima,
+    }
     for section in arguments.only:
         if not inputs.get(section, True):
             continue

@@ -107,6 +107,6 @@ class Bench:
             hypervolume=front["hypervolume"],
             least_time=front["fastest"]["time"],
             largest_profit=front["richest"]["profit"],
-            moves=sum(component["steps"] for component in record["components"]),
+            moves=sum(component["steps"] for component in record["components"] if "within" not in component),
             progress=[[point["seconds"], point["hypervolume"] or 0.0] for point in record["progress"]],
         )

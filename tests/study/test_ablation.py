@@ -57,14 +57,38 @@ def test_each_solver_and_each_refiner_is_taken_away_by_itself(bittp):
     """)
     answer, configs = ablate(bittp, "seeds = 1\nbudget.rounds = 2", config="mine.toml")
     whole, *controls = configs.values()
-    assert [row["component"] for row in answer["contributions"]] == ["portfolio", "tabu", "repack", "two-opt", "repack"]
+    assert [row["component"] for row in answer["contributions"]] == [
+        *["portfolio", "tabu", "qubo", "tabu"],
+        *["repack", "two-opt", "repack"],
+    ]
     assert all(row["low"] is None for row in answer["contributions"])
     assert controls[0] == whole | {"sampler": {"type": "none", "start": "plain"}}
-    assert controls[1]["sampler"]["members"][1] == whole["sampler"]["members"][1] | {
-        "solver": {"type": "random", "reads": 3}
-    }
-    for index, control in enumerate(controls[2:]):
+    tabu, qubo = whole["sampler"]["members"]
+    random = {"type": "random", "reads": 3, "max_variables": None}
+    members = [control["sampler"]["members"] for control in controls[1:4]]
+    assert members == [[qubo], [tabu], [tabu, qubo | {"solver": random}]]
+    for index, control in enumerate(controls[4:]):
         assert control == whole | {"refiners": whole["refiners"][:index] + whole["refiners"][index + 1 :]}
+
+
+def test_each_step_of_the_default_search_is_taken_away_in_turn(bittp):
+    answer, configs = ablate(bittp, "seeds = 1\nbudget.rounds = 2", preset="default")
+    names = ["memetic", "recombine", "reroute", "annealing", "repack", "fill-front"]
+    assert [row["component"] for row in answer["contributions"]] == names
+    assert not any("fill-front" in caveat for caveat in answer["caveats"])
+    whole, steps = configs["mine"], configs["mine"]["sampler"]["steps"]
+    for index, name in enumerate(names[1:4]):
+        others = steps[:index] + steps[index + 1 :]
+        assert configs[f"mine without {name}"] == whole | {"sampler": whole["sampler"] | {"steps": others}}
+    assert configs["mine without memetic"]["refiners"] == whole["refiners"]
+
+
+def test_a_solver_within_another_is_replaced_too(bittp):
+    solver = '{ type = "noisy", solver = { type = "tabu", reads = 2 } }'
+    _, configs = ablate(bittp, "seeds = 1\nbudget.rounds = 1", preset="qubo", set=f"{{ sampler.solver = {solver} }}")
+    noisy, tabu = (configs[f"mine without {name}"]["sampler"]["solver"] for name in ["noisy", "tabu"])
+    assert (noisy["type"], noisy["reads"]) == ("random", 2)
+    assert (tabu["type"], tabu["solver"]["type"], tabu["solver"]["reads"]) == ("noisy", "random", 2)
 
 
 def test_a_sampler_without_a_start_is_set_against_the_best_one(bittp):

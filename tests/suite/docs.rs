@@ -76,7 +76,7 @@ fn the_component_reference_is_current() {
                     empty if ["[]", "{}", "\"\""].contains(&empty.to_string().as_str()) => "empty".to_owned(),
                     Value::Array(members) => members
                         .iter()
-                        .map(|member| format!("`{}`", text(&member["type"])))
+                        .map(|member| format!("`{}`", text(&member.get("sampler").unwrap_or(member)["type"])))
                         .collect::<Vec<_>>()
                         .join(", "),
                     Value::Object(table) => table

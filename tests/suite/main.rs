@@ -8,6 +8,7 @@ mod distances;
 mod docs;
 mod encodings;
 mod faults;
+mod filling;
 mod foreign_files;
 mod formats;
 mod fronts;
@@ -25,6 +26,7 @@ mod runs;
 mod samplers;
 mod scalarizers;
 mod starts;
+mod steps;
 mod support;
 mod tours;
 

@@ -28,6 +28,13 @@ use bittp_core::search::{
     KnapsackOptimum, LoadedTour, Move, Packer, SearchSpace, Window, fit_to, knapsack_optimum, starting_point,
 };
 
+mod since_the_second_release {
+    use bittp_core::problem::Demand;
+    use bittp_core::quadratic::{NonlinearModel, decode_states};
+    use bittp_core::run::{ProofRecord, ScoreRecord};
+    use bittp_core::search::{ExactSearch, Random, Start};
+}
+
 const _: () = {
     const fn crosses_threads<T: Send + Sync + std::panic::RefUnwindSafe>() {}
     crosses_threads::<Context>();

@@ -54,7 +54,7 @@ proptest! {
         let start = random_solution(rng, &instance);
         let subproblem = random_subproblem(rng, &instance, &start).with_starts([start.solution().clone()]).with_effort(0.2);
         let limit = subproblem.value(&instance, &start).unwrap() + 1e-6;
-        for (name, options) in SEARCHES.into_iter().chain([("annealing", "window = 10")]) {
+        for (name, options) in SEARCHES.into_iter().chain([("annealing", "window = 10"), ("annealing", "ranges.window = [10, 15]"), ("recombine", "")]) {
             prop_assert!(best_sample(name, options, &instance, &subproblem).is_some_and(|value| value <= limit), "{name} {options}");
         }
     }
@@ -94,28 +94,5 @@ fn searches_beat_packing_a_short_tour_on_an_instance_too_large_to_anneal_whole()
         let gain =
             subproblem.cost(packed.objectives()) - best_sample(name, "", &instance, &subproblem).unwrap();
         assert!(gain > 0.005 * subproblem.time_weight * packed.objectives().time, "{name}: {gain}");
-    }
-}
-
-#[test]
-fn a_filled_front_misses_no_packing_that_is_one_item_away() {
-    let instance = generated(20, 2);
-    for rate in [0.01, 0.1, 1.0] {
-        let start = random_solution(&mut rng(1), &instance).solution().clone();
-        let posed = Subproblem::weighted(rate, 1.0).with_starts([start]).with_effort(1e-3);
-        let mut sampler: Box<dyn Sampler> = component("memetic", "");
-        let errand = bittp_core::run::Errand::new(&instance, Default::default(), None, 2000);
-        let (samples, account) = errand.run(1, |context| sampler.sample(&posed, context).unwrap());
-        let centre = &samples.solutions[0];
-        let mut known: Vec<Objectives> = account.offers.iter().map(Evaluated::objectives).collect();
-        known.push(instance.evaluate(centre.clone()).unwrap().objectives());
-        let neighbours = (0..instance.items().len()).filter_map(|item| {
-            let mut neighbour = centre.clone();
-            neighbour.packing.set(item, !centre.packing.contains(item));
-            instance.evaluate(neighbour).ok()
-        });
-        for Objectives { time, profit } in neighbours.map(|neighbour| neighbour.objectives()) {
-            assert!(known.iter().any(|point| point.time <= time && point.profit >= profit), "{rate}");
-        }
     }
 }

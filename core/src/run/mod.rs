@@ -1,21 +1,17 @@
 //! From a config to a front: the orchestrator, its budget and its record.
 
 mod any;
-mod caveats;
 mod config;
 mod contract;
-mod course;
 mod errand;
 mod explain;
 mod forecast;
-mod history;
 mod job;
 mod ledger;
 mod limits;
 mod monitor;
 mod orchestrator;
 mod output;
-mod proof;
 mod record;
 mod schedule;
 mod workbench;

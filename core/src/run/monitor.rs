@@ -4,8 +4,8 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use super::course::Course;
 use super::output::Selection;
+use super::record::course::Course;
 use super::{ComponentRecord, RunOutput, RunRecord};
 use crate::problem::{Evaluated, Instance, Objectives};
 use crate::quality::Front;

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use super::history::History;
 use super::ledger::{Failure, Ledger, SCALARIZER};
 use super::output::Selection;
-use super::proof::Evidence;
+use super::record::history::History;
+use super::record::proof::Evidence;
 use super::schedule::{ARCHIVE_STREAM, SCALARIZER_STREAM, derive_seed, solve_round};
 use super::{Budget, Config, Ending, Keep, KnapsackRecord, Limits, Monitor, RunOutput, RunRecord};
 use crate::plugin::{OwningRun, ParetoArchive, PluginError, Round, RunState, Scalarizer};

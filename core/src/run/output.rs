@@ -1,6 +1,6 @@
 //! The result of a run, at its end or on the way.
 
-use super::proof::Evidence;
+use super::record::proof::Evidence;
 use super::{FrontRecord, RunRecord, ScoreRecord};
 use crate::problem::{Evaluated, Instance, Objectives};
 use crate::quality::{Bounds, Front, best_subset, select_points};

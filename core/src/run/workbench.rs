@@ -8,7 +8,7 @@ use std::time::Instant;
 use rand::SeedableRng;
 
 use super::Monitor;
-use super::proof::Evidence;
+use super::record::proof::Evidence;
 use crate::plugin::{Context, Finding, OwningRun, Tables};
 use crate::problem::{Evaluated, Instance, Objectives, Tour};
 use crate::quality::Front;

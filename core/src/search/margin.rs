@@ -4,7 +4,7 @@ use super::LoadedTour;
 
 impl LoadedTour<'_> {
     /// An item's profit per time that carrying it costs, to first order. At an optimum with room in the knapsack, the
-    /// picked items are those where this is above the rate, time weight / profit weight.
+    /// picked items are those where this is above the ratio, time weight / profit weight.
     pub fn yield_of(&self, item: usize) -> f64 {
         let item = &self.space.items[item];
         let delay = item.weight as f64 * self.load_price_at(self.position_of(item.city));

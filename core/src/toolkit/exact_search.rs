@@ -13,7 +13,7 @@ const MOST_ELEMENTS_OF_A_TINY_INSTANCE: usize = 24;
 const LARGEST_UNSEARCHED_FRONT: usize = 2;
 const OUTLINE_RATES: usize = 1000;
 /// The highest of them over the lowest.
-const OUTLINE_RATE_SPAN: f64 = 1e4;
+const OUTLINE_RATIO_SPAN: f64 = 1e4;
 /// A proof leaves this share of the run's time for putting its result together.
 const CLOSING_SHARE: f64 = 0.02;
 /// No more are looked at for the least time of any tour.
@@ -126,19 +126,20 @@ fn known_solutions(subproblem: &Subproblem, tour: Option<&Tour>, context: &Conte
 }
 
 /// A front to prune against. Its richest point's tour gets the knapsack optimum, since beyond that point any time would do. A front that
-/// nothing has searched for is also given that tour's packings at many rates.
+/// nothing has searched for is also given that tour's packings at many ratios.
 fn outline(mut front: Front<Evaluated>, context: &Context) -> Front<Evaluated> {
     let Some(richest) = front.last().cloned() else { return front };
     let (tour, optimum) = (&richest.solution().tour, context.knapsack_optimum());
-    let (packer, usual_rate) =
+    let (packer, usual_ratio) =
         (Packer::new(context.space(), tour), optimum.profit as f64 / richest.objectives().time.max(1e-9));
     let count = if front.len() <= LARGEST_UNSEARCHED_FRONT {
         OUTLINE_RATES.min(context.instance().items().len())
     } else {
         0
     };
-    let rates = (0..count).map(|step| usual_rate * OUTLINE_RATE_SPAN.powf(step as f64 / count as f64 - 0.5));
-    let packings = rates.take_while(|_| !context.run_is_ending()).map(|rate| packer.pack(rate));
+    let ratios =
+        (0..count).map(|step| usual_ratio * OUTLINE_RATIO_SPAN.powf(step as f64 / count as f64 - 0.5));
+    let packings = ratios.take_while(|_| !context.run_is_ending()).map(|ratio| packer.pack(ratio));
     for packing in packings.chain([optimum.packing.clone()]) {
         if let Ok(found) = context.instance().evaluate(Solution { tour: tour.clone(), packing }) {
             front.insert(found);

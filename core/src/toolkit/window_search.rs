@@ -6,7 +6,7 @@ use super::window_walk::Walk;
 use super::{Start, decode_samples};
 use crate::plugin::{Context, Estimate, PluginError, QuboSolver, Refusal, Samples};
 use crate::problem::{Evaluated, FrozenSpeeds, Instance, Subproblem};
-use crate::quadratic::windows::Window;
+use crate::quadratic::windows::SubQubo;
 use crate::quadratic::{Qubo, QuboModel};
 use crate::search::LoadedTour;
 use crate::search::fit::best_of;
@@ -185,7 +185,7 @@ fn solve_whole(
 
 fn solve_window(
     ask: impl FnOnce(&Qubo, &mut Context) -> Result<States, PluginError>,
-    window: &dyn Window,
+    window: &dyn SubQubo,
     context: &mut Context,
 ) -> Result<Vec<Evaluated>, PluginError> {
     let (mut samples, mut results) = (ask(&window.qubo(), context)?, Vec::new());

@@ -9,7 +9,7 @@ use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 
 use crate::problem::{Evaluated, Instance, Solution, Subproblem};
-use crate::quadratic::windows::{Candidate, Changes, Pieces, Window, cuts_from, long_leg, moves_around};
+use crate::quadratic::windows::{Candidate, Changes, Pieces, SubQubo, cuts_from, long_leg, moves_around};
 use crate::search::{LoadedTour, Random};
 
 /// Kicks begin after this many fresh places in a row have gained nothing.
@@ -121,7 +121,7 @@ impl<'a> Walk<'a> {
         self.current.found.solution()
     }
 
-    pub fn window<'t>(&mut self, tour: &'t LoadedTour) -> Box<dyn Window + 't> {
+    pub fn window<'t>(&mut self, tour: &'t LoadedTour) -> Box<dyn SubQubo + 't> {
         let changes = match self.step {
             Step::Items => Some(Changes::new(
                 tour,

@@ -3,7 +3,7 @@
 use bittp_core::files::InputError;
 use bittp_core::run::ConfigLayers;
 
-use crate::upgrade::move_fill_front;
+use crate::upgrade::{RENAMED, upgrade};
 
 #[derive(Clone, Copy)]
 pub struct Preset {
@@ -77,7 +77,7 @@ impl Preset {
     pub fn layers(self) -> Result<ConfigLayers, InputError> {
         let base = self
             .base
-            .map_or(Ok(ConfigLayers::default().upgraded_by(move_fill_front)), |base| base.layers())?;
+            .map_or(Ok(ConfigLayers::default().upgraded_by(upgrade, &RENAMED)), |base| base.layers())?;
         base.text(&format!("preset {}", self.name), self.text)
     }
 }

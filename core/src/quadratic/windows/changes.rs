@@ -1,6 +1,6 @@
 //! A bit for each of many moves of the tour, and for each of some items.
 
-use super::Window;
+use super::SubQubo;
 use super::items::Flips;
 use crate::problem::{Solution, Subproblem, Tour};
 use crate::quadratic::Qubo;
@@ -80,7 +80,7 @@ fn load_prices_after(tour: &LoadedTour, candidate: &Candidate, prices: &mut Vec<
     }
 }
 
-impl Window for Changes<'_> {
+impl SubQubo for Changes<'_> {
     fn qubo(&self) -> Qubo {
         let count = self.moves.len();
         // Of two moves in conflict, leaving out the one that can gain less must always pay.

@@ -15,7 +15,7 @@ use super::Qubo;
 use crate::problem::Solution;
 
 /// A part of a solution that a QUBO solver may change.
-pub(crate) trait Window {
+pub(crate) trait SubQubo {
     fn qubo(&self) -> Qubo;
 
     /// The solution that `bits` stand for, and whether they needed no repair. Repair never looks at a time or at what an item is

@@ -1,6 +1,6 @@
 //! Cutting some legs, and choosing the order and direction of the pieces between the cuts.
 
-use super::Window;
+use super::SubQubo;
 use crate::problem::{Solution, Tour};
 use crate::quadratic::Qubo;
 use crate::search::LoadedTour;
@@ -76,7 +76,7 @@ impl<'a> Pieces<'a> {
     }
 }
 
-impl Window for Pieces<'_> {
+impl SubQubo for Pieces<'_> {
     fn qubo(&self) -> Qubo {
         let (ways, count) = (&self.ways, self.ways.len() / 2);
         let (head, tail) = (self.cuts[0], self.cuts[count] + 1);

@@ -45,7 +45,7 @@ impl Case {
     }
 
     /// The energy and the true change of each state that needs no repair. The ground state must be among them.
-    fn sound_states(&self, window: &dyn Window) -> Vec<(f64, f64)> {
+    fn sound_states(&self, window: &dyn SubQubo) -> Vec<(f64, f64)> {
         let (qubo, mut sound, mut least_broken) = (window.qubo(), Vec::new(), f64::INFINITY);
         for state in 0..1_u32 << qubo.variable_count() {
             let bits: Vec<bool> = (0..qubo.variable_count()).map(|bit| state >> bit & 1 == 1).collect();

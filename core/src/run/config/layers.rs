@@ -23,6 +23,8 @@ pub struct ConfigLayers {
     /// The first unknown key in an earlier layer. A later one may have dropped it, and it is still a mistake.
     unknown_key: Option<InputError>,
     upgrade: Option<fn(&mut Table)>,
+    /// Options' earlier names, each with today's.
+    renamed: &'static [(&'static str, &'static str)],
 }
 
 #[derive(Clone, Debug)]
@@ -45,10 +47,11 @@ impl ConfigLayers {
         self
     }
 
-    /// Has `upgrade` rewrite the config after each further layer, for a key whose meaning has moved elsewhere.
+    /// Has `upgrade` rewrite the config after each further layer, for a key whose meaning has moved elsewhere. An error
+    /// about a `renamed` option is placed where its earlier name was written.
     #[doc(hidden)]
-    pub fn upgraded_by(mut self, upgrade: fn(&mut Table)) -> Self {
-        self.upgrade = Some(upgrade);
+    pub fn upgraded_by(mut self, upgrade: fn(&mut Table), renamed: &'static [(&str, &str)]) -> Self {
+        (self.upgrade, self.renamed) = (Some(upgrade), renamed);
         self
     }
 
@@ -131,6 +134,10 @@ impl ConfigLayers {
     /// An error at the place that last wrote `key`, or else the nearest table around it.
     fn error(&self, Refusal { key, cause, fix }: Refusal) -> InputError {
         let key = key.as_str();
+        let mut earlier_names =
+            self.renamed.iter().filter_map(|(old, new)| Some(format!("{}{old}", key.strip_suffix(new)?)));
+        let as_written = earlier_names.find(|old| self.origins.iter().any(|origin| origin.key == *old));
+        let key = as_written.as_deref().unwrap_or(key);
         let related =
             self.origins.iter().filter(|origin| is_within(key, &origin.key) || is_within(&origin.key, key));
         let origin = related.max_by_key(|origin| (origin.key == key, origin.key.len().min(key.len())));

@@ -15,7 +15,7 @@ const MOST_WORK: usize = 1_000_000;
 const BISECTIONS: usize = 12;
 const MOST_RATES: usize = 32;
 /// The highest of them over the lowest.
-const RATE_SPAN: f64 = 1e4;
+const RATIO_SPAN: f64 = 1e4;
 
 /// No solution, on `tour` or else on any, has a higher profit − `ratio` × time.
 pub(crate) fn first_score_bound(instance: &Instance, tour: Option<&Tour>, ratio: f64) -> f64 {
@@ -32,10 +32,10 @@ pub(crate) fn first_front_bound(instance: &Instance, tour: Option<&Tour>) -> Fro
     if let Some(chain) = tour.map(|tour| Chain::new(instance, tour)) {
         let work_each = BISECTIONS * (instance.city_count() + instance.items().len());
         let count = (MOST_WORK / work_each).clamp(1, MOST_RATES);
-        let usual_rate = ideal.profit as f64 / ideal.time.max(1e-9);
+        let usual_ratio = ideal.profit as f64 / ideal.time.max(1e-9);
         for step in 0..count {
-            let rate = usual_rate * RATE_SPAN.powf((step as f64 + 0.5) / count as f64 - 0.5);
-            let weights = Weights::new(1.0, rate);
+            let ratio = usual_ratio * RATIO_SPAN.powf((step as f64 + 0.5) / count as f64 - 0.5);
+            let weights = Weights::new(1.0, ratio);
             lines.push((weights, ceiling(instance, &chain, weights)));
         }
     }

@@ -98,7 +98,7 @@ pub(crate) fn prove_optimum(prover: &Prover, subproblem: &Subproblem, known: Opt
 /// Any weights give sound bounds. In a band the tightest are about those under which a packing of the known tour just reaches it.
 fn guide_for(prover: &Prover, known: &Evaluated, own: Weights, band: ProfitBand) -> Weights {
     let (packer, items) = (Packer::new(prover.space, &known.solution().tour), prover.instance.items());
-    let profit_at = |rate: f64| packer.pack(rate).picked().map(|item| items[item].profit).sum::<u64>();
+    let profit_at = |ratio: f64| packer.pack(ratio).picked().map(|item| items[item].profit).sum::<u64>();
     let free = profit_at(own.time / own.profit);
     if band.contains(free) {
         return own;
@@ -106,9 +106,9 @@ fn guide_for(prover: &Prover, known: &Evaluated, own: Weights, band: ProfitBand)
     let usual = prover.ideal.profit.max(1) as f64 / known.objectives().time.max(1e-9);
     let (mut rich, mut poor) = (usual / 1e4, usual * 1e4);
     for _ in (0..RATE_BISECTIONS).take_while(|_| !(prover.stop)()) {
-        let rate = (rich * poor).sqrt();
+        let ratio = (rich * poor).sqrt();
         let target = if free < band.min { band.min } else { band.max };
-        (rich, poor) = if profit_at(rate) >= target { (rate, poor) } else { (rich, rate) };
+        (rich, poor) = if profit_at(ratio) >= target { (ratio, poor) } else { (rich, ratio) };
     }
     Weights::new(1.0, rich)
 }

@@ -137,20 +137,14 @@ fn collect(task: &Task, out: &Path, outcome: &mut Outcome) -> Result<(), String>
         solutions.iter().map(Evaluated::objectives).map(|point| (point.time, point.profit)).collect();
     if task.build.is_some() {
         let record: RunRecord = read_json(&out.join("run.json"))?;
-        outcome.components = record.components.iter().map(ComponentShare::from).collect();
+        let share = |one: &bittp_core::run::ComponentRecord| ComponentShare {
+            label: one.caption(),
+            seconds: one.own_seconds(&record.components),
+            front_points: one.front_points,
+            qpu_secs: one.cost.qpu_secs,
+        };
+        outcome.components = record.components.iter().map(share).collect();
         outcome.notes = record.caveats();
     }
     Ok(())
-}
-
-impl From<&bittp_core::run::ComponentRecord> for ComponentShare {
-    fn from(record: &bittp_core::run::ComponentRecord) -> Self {
-        let label = format!("{} {}", record.kind, record.name);
-        Self {
-            label,
-            seconds: record.seconds,
-            front_points: record.front_points,
-            qpu_secs: record.cost.qpu_secs,
-        }
-    }
 }

@@ -36,7 +36,8 @@ pub fn controls<'a>(variant: &Variant<'a>, of: usize) -> Result<Vec<(Variant<'a>
     let config =
         Setup::new(variant, Vec::from_iter(variant.budget.and_then(budget_setting)))?.layers.build(None)?;
     let unwritable = |error: toml::ser::Error| variant.place.error(error.to_string(), "remove `ablate`");
-    let mut ablation = Ablation { of, config: &Value::try_from(&config).map_err(unwritable)?, removals: Vec::new() };
+    let mut ablation =
+        Ablation { of, config: &Value::try_from(&config).map_err(unwritable)?, removals: Vec::new() };
     ablation.reach(&[], &config.components());
     let removals = ablation.removals;
 
@@ -129,7 +130,7 @@ fn control_for(child: &Child, table: &Value) -> Option<(Table, String)> {
             // It gets the same windows, and as many samples of each.
             let mut random = toml::toml! { type = "random" };
             for key in ["reads", "max_variables"] {
-                random.extend(option_of(table, key).and_then(Value::as_integer).map(|count| (key.into(), count.into())));
+                random.extend(count_of(key, child, table).map(|count| (key.into(), count.into())));
             }
             Some((random, "random bits".into()))
         }
@@ -148,10 +149,17 @@ fn start_of(sampler: &Child, table: &Value) -> Option<&'static str> {
     let stated = option_of(table, "start").and_then(Value::as_str);
     STARTS.into_iter().find(|&start| stated == Some(start)).or_else(|| {
         let held = sampler.children.iter().filter(|child| child.kind == Kind::Sampler);
-        let starts: Vec<&str> =
-            held.map(|child| start_of(child, value_at(table, &extended(&[], &child.key))?)).collect::<Option<_>>()?;
+        let starts: Vec<&str> = held
+            .map(|child| start_of(child, value_at(table, &extended(&[], &child.key))?))
+            .collect::<Option<_>>()?;
         STARTS.into_iter().rfind(|start| starts.contains(start))
     })
+}
+
+/// A QUBO solver's own, or else that of a solver that it holds.
+fn count_of(key: &str, solver: &Child, table: &Value) -> Option<i64> {
+    let held = |child: &Child| count_of(key, child, value_at(table, &extended(&[], &child.key))?);
+    option_of(table, key).and_then(Value::as_integer).or_else(|| solver.children.iter().find_map(held))
 }
 
 /// An option of a component, also where it stands for a loaded plugin and has that one's options in a table.

@@ -14,7 +14,7 @@ const TOLERANCE: f64 = 1e-9;
 
 /// What the findings that bear on the run's own problem come to. Clones share it.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Evidence {
+pub(in crate::run) struct Evidence {
     pub tour: Option<Tour>,
     score_ratio: Option<f64>,
     strongest: Arc<Mutex<Option<Finding>>>,

@@ -1,15 +1,16 @@
 //! What the run record keeps of the rounds: the first subproblems, and the front from time to time.
 
 use super::course::is_due;
-use super::job::Outcome;
-use super::{ProgressRecord, RunOutput, SubproblemRecord, SubproblemStatus};
+use super::{ProgressRecord, SubproblemRecord, SubproblemStatus};
 use crate::problem::{Evaluated, Objectives, Subproblem};
 use crate::quality::{Front, hypervolume};
+use crate::run::RunOutput;
+use crate::run::job::Outcome;
 
 const SUBPROBLEMS_LISTED: usize = 200;
 
 #[derive(Default)]
-pub(super) struct History {
+pub(in crate::run) struct History {
     subproblems: Vec<SubproblemRecord>,
     subproblems_omitted: u64,
     /// Seconds, rounds and points. The hypervolume has to wait for the final bounds.

@@ -7,13 +7,13 @@ use crate::quality::Front;
 const SNAPSHOT_SPACING: f64 = 1.15;
 
 /// Whether it is time for the next snapshot.
-pub(super) fn is_due(last_seconds: Option<f64>, seconds: f64) -> bool {
+pub(in crate::run) fn is_due(last_seconds: Option<f64>, seconds: f64) -> bool {
     last_seconds.is_none_or(|last| seconds >= last * SNAPSHOT_SPACING)
 }
 
 /// Snapshots of the front during one call, from the offers that it makes.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Course {
+pub(in crate::run) struct Course {
     /// Each with the seconds since the start of the run.
     snapshots: Vec<(f64, Front<Objectives>)>,
     /// When the last snapshot was found to be due.
