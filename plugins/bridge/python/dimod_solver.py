@@ -1,38 +1,118 @@
 """Serves any dimod sampler as a QUBO solver. Arguments: its import path, and its constructor's arguments as JSON."""
 
+import contextlib
 import functools
+import inspect
 import json
+import numbers
 import pkgutil
 import sys
+import threading
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import bittp
 
-# The lowest in energy are kept. An exhaustive sampler returns millions.
+# The lowest in energy are kept, each with all its reads. An exhaustive sampler returns millions.
 MOST_STATES = 1000
+
+ONE_AT_A_TIME = threading.RLock()
 
 
 def solve(sampler: Any, qubo: bittp.Qubo, context: bittp.Context, /, **options: Any) -> list[list[int]]:
     import dimod
 
     # dimod only warns of a parameter that it does not know.
-    if unknown := options.keys() - sampler.parameters.keys():
-        raise ValueError(f"unknown option {min(unknown)!r}; use one of {', '.join(sorted(sampler.parameters))}")
-    if "seed" in sampler.parameters:
-        options.setdefault("seed", context.seed)
+    known, seed = options_of(sampler), context.seed % 2**31
+    if unknown := options.keys() - known:
+        choices = f"use one of {', '.join(sorted(known))}" if known else "it takes none"
+        raise ValueError(f"unknown option {min(unknown)!r}; {choices}")
+    if "seed" not in known:
+        context.note(f"{type(sampler).__name__} takes no seed, so the run does not repeat if it draws random numbers")
+    elif options.get("seed") is None:
+        options["seed"] = seed
     quadratic = {(first, second): value for first, second, value in qubo.couplings}
     model = dimod.BinaryQuadraticModel(dict(enumerate(qubo.linear)), quadratic, qubo.offset, dimod.BINARY)
-    samples = sampler.sample(model, **options).aggregate().truncate(MOST_STATES)
+    with apart_from_other_calls(sampler, seed):
+        samples = sampler.sample(model, **options)
     record_cost(samples.info, context)
-    return [[int(sample[variable]) for variable in range(len(qubo.linear))] for sample in samples.samples()]
+    return reads_of(samples, len(qubo.linear))
 
 
-def record_cost(info: dict[str, Any], context: bittp.Context) -> None:
-    """D-Wave's remote samplers report microseconds. Without this, their runs would claim to have used no QPU."""
-    on_qpu = info.get("qpu_access_time", info.get("timing", {}).get("qpu_access_time"))
-    if on_qpu is not None:
-        run, charge = (info.get(key, on_qpu) / 1e6 for key in ("run_time", "charge_time"))
-        context.spend(run_secs=run, charge_secs=charge, qpu_secs=on_qpu / 1e6)
+def options_of(sampler: Any) -> set[str]:
+    """Many samplers list only some of them as `parameters`."""
+    import dimod
+
+    named, takes_others = keywords_of(sampler.sample, 1)
+    if not takes_others:
+        return named
+    if getattr(sampler.sample, "__func__", None) is dimod.Sampler.sample:
+        # dimod's own `sample` hands them to whichever of these the sampler has written.
+        named |= keywords_of(sampler.sample_ising, 2)[0] | keywords_of(sampler.sample_qubo, 1)[0]
+    return named.union(sampler.parameters, *map(options_of, getattr(sampler, "children", ())))
+
+
+def keywords_of(method: Any, inputs: int) -> tuple[set[str], bool]:
+    """The names that it takes after so many `inputs`, and whether it may take others."""
+    try:
+        all_of_them = list(inspect.signature(method).parameters.values())
+    except ValueError:
+        # A compiled method may have no signature.
+        return set(), True
+    named = {one.name for one in all_of_them[inputs:] if one.kind in (one.POSITIONAL_OR_KEYWORD, one.KEYWORD_ONLY)}
+    return named, any(one.kind is one.VAR_KEYWORD for one in all_of_them)
+
+
+def layers_of(sampler: Any) -> list[Any]:
+    return [sampler, *(layer for child in getattr(sampler, "children", ()) for layer in layers_of(child))]
+
+
+@contextlib.contextmanager
+def apart_from_other_calls(sampler: Any, seed: int) -> Iterator[None]:
+    """Some samplers keep state, through which one call would change the result of another.
+
+    OpenJij's hold the schedule of the call under way, and spin reversals come from a generator that `seed` misses.
+    """
+    import numpy as np
+
+    layers = layers_of(sampler)
+    composites = [layer for layer in layers if hasattr(layer, "children")]
+    drawing = [layer for layer in composites if isinstance(getattr(layer, "rng", None), np.random.Generator)]
+    is_openjij = any(base.__module__.startswith("openjij.") for layer in layers for base in type(layer).__mro__)
+    with ONE_AT_A_TIME if drawing or is_openjij else contextlib.nullcontext():
+        for depth, layer in enumerate(drawing):
+            layer.rng = np.random.default_rng([seed, depth])
+        yield
+
+
+def reads_of(samples: Any, variables: int) -> list[list[int]]:
+    """As bits, whether they come as bits or as spins."""
+    import dimod
+
+    lowest, reads = samples.aggregate().truncate(MOST_STATES), []
+    bits = {-1: 0, 1: 1} if samples.vartype is dimod.SPIN else {0: 0, 1: 1}
+    for sample, count in lowest.data(["sample", "num_occurrences"], sorted_by=None):
+        values = [sample[variable] for variable in range(variables)]
+        if wrong := set(values) - bits.keys():
+            raise ValueError(f"a {samples.vartype.name} sample has the value {min(wrong)}")
+        state = [bits[value] for value in values]
+        reads += [state.copy() for _ in range(int(count))]
+    return reads
+
+
+def record_cost(info: Mapping[str, Any], context: bittp.Context) -> None:
+    """D-Wave's remote samplers report microseconds. Without this, their runs would claim to have cost nothing."""
+    timing = info.get("timing")
+    given = [*(timing.items() if isinstance(timing, Mapping) else ()), *info.items()]
+    seconds = {
+        key: float(value) / 1e6
+        for key, value in given
+        if key in ("qpu_access_time", "charge_time", "run_time") and isinstance(value, numbers.Real)
+    }
+    if "qpu_access_time" in seconds or "charge_time" in seconds:
+        on_qpu = seconds.get("qpu_access_time", 0.0)
+        charge = seconds.get("charge_time", on_qpu)
+        context.spend(run_secs=seconds.get("run_time", charge), charge_secs=charge, qpu_secs=on_qpu)
 
 
 def main(import_path: str, arguments: str) -> None:
