@@ -1,5 +1,6 @@
 //! The folder that `solve` writes to.
 
+use std::ffi::OsString;
 use std::fs::{File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -20,10 +21,18 @@ pub const BEST_FILE: &str = "best-solution.txt";
 const HISTORY_FILE: &str = "history.f";
 
 pub struct RunFolder {
-    path: PathBuf,
+    as_given: PathBuf,
+    absolute: PathBuf,
     /// Keeps a second run out, where the file system has locks.
-    _lock: Option<File>,
+    lock: Option<File>,
     earlier: Mutex<Earlier>,
+}
+
+impl Drop for RunFolder {
+    /// Closing the file would leave the lock with any process that was forked meanwhile.
+    fn drop(&mut self) {
+        let _ = self.lock.as_ref().map(File::unlock);
+    }
 }
 
 /// The front that was in the folder when this run began.
@@ -31,7 +40,8 @@ pub struct RunFolder {
 enum Earlier {
     None,
     InPlace,
-    SetAside(PathBuf),
+    /// In the folder of this name within it.
+    SetAside(OsString),
 }
 
 /// Where things are after a run.
@@ -82,20 +92,27 @@ impl RunFolder {
         // A full disk still takes an empty file.
         StagedFile::new(&path.join("front.x"), |out| out.write_all(&[b' '; 8192])).map_err(unwritable)?;
         let earlier = if front_bytes > Some(0) { Earlier::InPlace } else { Earlier::None };
-        Ok(Self { path, _lock: lock, earlier: earlier.into() })
+        let absolute = std::path::absolute(&path).map_err(unwritable)?;
+        Ok(Self { as_given: path, absolute, lock, earlier: earlier.into() })
     }
 
     fn unclaimed(path: PathBuf) -> Self {
-        Self { path, _lock: None, earlier: Earlier::None.into() }
+        Self { absolute: path.clone(), as_given: path, lock: None, earlier: Earlier::None.into() }
+    }
+
+    /// In the user's own terms, unless a component has changed the working folder.
+    fn path(&self) -> &Path {
+        let still_leads_here = std::path::absolute(&self.as_given).is_ok_and(|now| now == self.absolute);
+        if still_leads_here { &self.as_given } else { &self.absolute }
     }
 
     /// Writes everything. An earlier front is replaced only by a front, and is kept as well unless the run ended as planned.
     pub fn save(&self, output: &RunOutput, instance: &Instance, with_history: bool) -> Result<Saved, String> {
         if output.front.is_empty() && matches!(*self.earlier(), Earlier::InPlace) {
             let beside =
-                new_folder(&self.path, "failed").map_err(|error| self.cannot_write("failed", error))?;
+                new_folder(self.path(), "failed").map_err(|error| self.cannot_write("failed", error))?;
             let saved = Self::unclaimed(beside).save(output, instance, with_history)?;
-            return Ok(Saved { earlier: Some(self.path.clone()), ..saved });
+            return Ok(Saved { earlier: Some(self.path().to_owned()), ..saved });
         }
         // The report is drawn while the disk takes the front.
         let (saved, report) = std::thread::scope(|scope| {
@@ -106,18 +123,21 @@ impl RunFolder {
             Some(path) => format!("{failure}\n  the front is saved in {} instead", path.display()),
             None => format!("{failure}\n  fix: make room, or name another folder with --out"),
         })?;
-        let mut earlier =
-            if let Earlier::SetAside(path) = self.earlier().clone() { Some(path) } else { None };
+        let mut earlier = if let Earlier::SetAside(name) = self.earlier().clone() {
+            Some(self.path().join(name))
+        } else {
+            None
+        };
         if matches!(output.record.ending, Ending::TimeLimit | Ending::Rounds | Ending::Finished)
             && !output.front.is_empty()
         {
             earlier.take_if(|path| std::fs::remove_dir_all(path).is_ok());
         }
         report
-            .and_then(|documents| documents.iter().try_for_each(|document| document.save(&self.path)))
+            .and_then(|documents| documents.iter().try_for_each(|document| document.save(self.path())))
             .and_then(|()| if with_history { self.save_history(output) } else { Ok(()) })
             .map_err(|failure| format!("{failure}\n  front.x, front.f and run.json are saved"))?;
-        Ok(Saved { folder: self.path.clone(), earlier })
+        Ok(Saved { folder: self.path().to_owned(), earlier })
     }
 
     fn earlier(&self) -> MutexGuard<'_, Earlier> {
@@ -128,13 +148,13 @@ impl RunFolder {
     fn set_earlier_aside(&self) -> io::Result<()> {
         let mut earlier = self.earlier();
         if matches!(*earlier, Earlier::InPlace) {
-            let aside = new_folder(&self.path, "earlier")?;
-            for name in all_files().filter(|name| self.path.join(name).exists()) {
-                let (from, to) = (self.path.join(name), aside.join(name));
+            let aside = new_folder(self.path(), "earlier")?;
+            for name in all_files().filter(|name| self.path().join(name).exists()) {
+                let (from, to) = (self.path().join(name), aside.join(name));
                 std::fs::create_dir_all(to.parent().unwrap_or(&aside))?;
                 std::fs::hard_link(&from, &to).or_else(|_| std::fs::copy(&from, &to).map(drop))?;
             }
-            *earlier = Earlier::SetAside(aside);
+            *earlier = Earlier::SetAside(aside.file_name().unwrap_or_default().to_owned());
         }
         Ok(())
     }
@@ -156,16 +176,16 @@ impl RunFolder {
             .transpose()?;
         self.set_earlier_aside().map_err(|error| self.cannot_write("a copy of the earlier front", error))?;
         // While it is open, the slow work of freeing the old file is not part of the rename.
-        let _old = cfg!(unix).then(|| File::open(self.path.join("front.x")));
+        let _old = cfg!(unix).then(|| File::open(self.path().join("front.x")));
         for name in RUN_REPORT_FILES.into_iter().chain([HISTORY_FILE, BEST_FILE, "run.json", "front.f"]) {
-            match std::fs::remove_file(self.path.join(name)) {
-                Err(error) if self.path.join(name).exists() => return Err(self.cannot_write(name, error)),
+            match std::fs::remove_file(self.path().join(name)) {
+                Err(error) if self.path().join(name).exists() => return Err(self.cannot_write(name, error)),
                 _ => {}
             }
         }
         let mut named = staged.into_iter().zip(FRONT_FILES).chain(best.zip(Some(BEST_FILE)));
         named.try_for_each(|(file, name)| file.commit().map_err(|error| self.cannot_write(name, error)))?;
-        sync_folder(&self.path);
+        sync_folder(self.path());
         Ok(())
     }
 
@@ -185,13 +205,13 @@ impl RunFolder {
         name: &str,
         content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<StagedFile, String> {
-        StagedFile::new(&self.path.join(name), |file| content(file))
+        StagedFile::new(&self.path().join(name), |file| content(file))
             .and_then(StagedFile::synced)
             .map_err(|error| self.cannot_write(name, error))
     }
 
     fn cannot_write(&self, name: &str, error: io::Error) -> String {
-        format!("cannot write {}: {error}", self.path.join(name).display())
+        format!("cannot write {}: {error}", self.path().join(name).display())
     }
 }
 
