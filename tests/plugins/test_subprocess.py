@@ -82,6 +82,26 @@ def test_a_hang_under_a_budget_in_rounds_ends_at_the_timeout(bittp):
     assert_all_end()
 
 
+def test_a_failure_does_not_wait_for_a_call_that_goes_on(bittp):
+    source = """
+        import os, time
+        import bittp
+
+        def sample(subproblem, context):
+            try:
+                os.mkdir("first")
+            except FileExistsError:
+                return [bittp.Solution([0, 1, 1, *range(3, 30)], [])]
+            time.sleep(1000)
+
+        bittp.serve_sampler(sample)
+    """
+    flags = f"{plugin(source, '[sampler]')} --set scalarizer.type=weighted-sum --threads 2 --rounds 2"
+    printed = bittp.run(f"solve made.ttp {flags} --out out", status=1)
+    # Plugins count cities from 0.
+    assert "the tour visits city 1 twice" in printed and "had not" not in printed
+
+
 def test_a_child_that_never_reads_is_ended_however_large_the_instance(bittp):
     bittp.generate(3000, 5)
     flags = plugin("import os, time\nprint(os.getpid(), file=open('pids', 'a'), flush=True)\ntime.sleep(1000)")

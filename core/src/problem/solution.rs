@@ -27,6 +27,21 @@ pub enum InvalidSolution {
     OverCapacity { weight: u64, capacity: u64 },
 }
 
+impl InvalidSolution {
+    /// The message with cities numbered from 0, as plugins number them.
+    #[doc(hidden)]
+    pub fn counted_from_zero(&self) -> String {
+        match self {
+            Self::WrongStart => "the tour does not start at city 0".to_owned(),
+            Self::RepeatedCity { city } => format!("the tour visits city {city} twice"),
+            Self::UnknownCity { city, cities } => {
+                format!("the tour has {cities} cities, counted from 0, but visits city {city}")
+            }
+            other => other.to_string(),
+        }
+    }
+}
+
 /// An order of all cities that starts at city 0. Clones share their memory.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Tour(Arc<[u32]>);

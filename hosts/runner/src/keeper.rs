@@ -29,8 +29,10 @@ pub struct Keeper<'a> {
     instance: &'a Instance,
     folder: Option<&'a RunFolder>,
     monitor: Monitor,
-    /// The end of the time limit, or when the run was first seen to be cancelled.
+    /// The end of the time limit, or when the run was first seen to be cancelled or to have failed.
     end: Option<Instant>,
+    /// Jobs that are paid for are awaited even after a failure.
+    is_remote: bool,
     grace: Duration,
     next_save: Instant,
     pause: Duration,
@@ -54,6 +56,7 @@ impl<'a> Keeper<'a> {
             folder,
             monitor: options.monitor.clone(),
             end,
+            is_remote: !remote.is_zero(),
             grace: GRACE + GRACE_PER_ELEMENT * elements + remote,
             next_save: Instant::now() + FIRST_PAUSE,
             pause: FIRST_PAUSE,
@@ -63,17 +66,16 @@ impl<'a> Keeper<'a> {
 
     /// Saves the front if that is due. If a call has hung, it says which.
     pub fn tick(&mut self) -> Option<String> {
-        let now = Instant::now();
-        if self.cancel.load(Ordering::Relaxed) {
+        let (now, failure) = (Instant::now(), self.monitor.failure());
+        if self.cancel.load(Ordering::Relaxed) || failure.is_some() && !self.is_remote {
             self.end = Some(self.end.map_or(now, |end| end.min(now)));
         }
         if let Some((end, (name, began))) = self.end.zip(self.monitor.calls().first())
             && now > end.max(*began) + self.grace
         {
             let seconds = self.grace.as_secs();
-            return Some(format!(
-                "{name} had not returned {seconds} s after the run ended; poll `should_stop`"
-            ));
+            let hang = format!("{name} had not returned {seconds} s after the run ended; poll `should_stop`");
+            return Some(failure.into_iter().chain([hang]).collect::<Vec<_>>().join("\n  "));
         }
         if let Some(folder) = self.folder
             && now >= self.next_save

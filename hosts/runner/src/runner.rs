@@ -33,6 +33,8 @@ pub struct Status {
     pub rounds: u64,
     /// The archive's solutions after the last round.
     pub front: Front<Evaluated>,
+    /// Whether a call has failed, so that the run only waits for the others.
+    pub has_failed: bool,
 }
 
 /// The host's part in a run. It is called on the thread that called [`Runner::solve`].
@@ -45,7 +47,7 @@ pub trait Observer {
         false
     }
 
-    /// Whether to wait no longer for a run that is cancelled.
+    /// Whether to wait no longer for a run that is cancelled or has failed.
     fn gives_up(&self) -> bool {
         false
     }
@@ -115,7 +117,8 @@ impl Runner {
         let (monitor, mut keeper) =
             (options.monitor.clone(), Keeper::new(&self.instance, folder, &self.config, &options));
         let (events, worker) = self.launch(options, observer.holds_rounds())?;
-        let mut status = Status { done: 0.0, seconds: 0.0, rounds: 0, front: Front::default() };
+        let mut status =
+            Status { done: 0.0, seconds: 0.0, rounds: 0, front: Front::default(), has_failed: false };
         let failed = |message| Ending::Failed { message };
         let (ended, was_cancelled) = loop {
             let held_round = match events.recv_timeout(TICK) {
@@ -135,6 +138,7 @@ impl Runner {
             };
             (status.seconds, status.done) =
                 (self.started.elapsed().as_secs_f64(), self.share_done(status.rounds));
+            status.has_failed = monitor.failure().is_some();
             observer.show(&status);
             drop(held_round);
             let was_cancelled = cancel.load(Ordering::Relaxed);
@@ -143,10 +147,12 @@ impl Runner {
             } else if let Some(hang) = keeper.tick() {
                 break (Err(failed(hang)), was_cancelled);
             } else if observer.gives_up() {
-                break (Err(Ending::Interrupted), true);
+                break (Err(monitor.failure().map_or(Ending::Interrupted, failed)), was_cancelled);
             }
         };
         let is_abandoned = ended.is_err();
+        // If the call returns after all, the run must not go on.
+        cancel.fetch_or(is_abandoned, Ordering::Relaxed);
         let output = ended.or_else(|ending| match (monitor.snapshot(&self.instance), ending) {
             (Some(mut so_far), ending) => {
                 so_far.record.ending = ending;

@@ -43,11 +43,16 @@ impl Seat {
             child: &mut child,
             timeout: pool.launch.timeout,
             starting_grace: pool.launch.starting_grace,
+            outlasts_a_failure: pool.launch.keeps_state || pool.launch.is_remote,
             began: Instant::now(),
             ended: None,
             has_asked_to_stop: false,
         };
         let Ok(answer) = wait.converse(request, shelf, context)? else {
+            if !context.run_is_ending() {
+                // Another call has failed, and its error is the one to show.
+                return Ok(Answer::default());
+            }
             // A plugin whose calls are simply long must not fail every run that ends in the middle of one.
             if pool.launch.keeps_state || wait.began.elapsed() > 2 * pool.slowest_answer() {
                 let fix = if wait.child.is_ready {
@@ -74,8 +79,10 @@ struct Wait<'a> {
     child: &'a mut Child,
     timeout: Duration,
     starting_grace: Duration,
+    /// Whether its answer is still worth waiting for once another call has failed.
+    outlasts_a_failure: bool,
     began: Instant,
-    /// When the run was first seen to be ending.
+    /// When the run was first seen to be ending, or to have failed.
     ended: Option<Instant>,
     has_asked_to_stop: bool,
 }
@@ -126,7 +133,13 @@ impl Wait<'_> {
                 self.has_asked_to_stop = true;
             }
             let grace = if self.child.is_ready { GRACE } else { self.starting_grace };
-            if context.run_is_ending() && self.ended.get_or_insert_with(Instant::now).elapsed() > grace {
+            // Only a failure elsewhere stops a call that still has time.
+            let is_recalled = !self.outlasts_a_failure
+                && context.should_stop()
+                && context.time_left().is_none_or(|left| !left.is_zero());
+            self.ended =
+                (is_recalled || context.run_is_ending()).then(|| self.ended.unwrap_or_else(Instant::now));
+            if self.ended.is_some_and(|ended| ended.elapsed() > grace) {
                 return Ok(None);
             } else if context.run_time_left().is_none() && self.began.elapsed() > self.timeout {
                 let seconds = self.timeout.as_secs_f64();

@@ -6,7 +6,7 @@ mod pool;
 mod protocol;
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use bittp_core::abi::Shelf;
@@ -31,13 +31,16 @@ const STARTING_GRACE: Duration = Duration::from_secs(3);
 /// A check's run ends at once, and slow imports must not fail it.
 const STARTING_GRACE_IN_A_CHECK: Duration = Duration::from_secs(8);
 
+/// The Python that this program runs in, if it does.
+pub static OWN_PYTHON: OnceLock<PathBuf> = OnceLock::new();
+
 /// Starts a plugin as a subprocess, and so runs that command.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 struct External {
     /// The program and its arguments. It runs in the config's folder, without a shell.
     command: Vec<String>,
-    /// For a QUBO solver: the import path of a dimod sampler. `command` then names just the Python, by default `python3`.
+    /// For a QUBO solver: the import path of a dimod sampler. `command` then names just the Python, by default the one that bittp runs in, or else `python3`.
     dimod: Option<String>,
     /// The plugin's own options, or the arguments of the dimod sampler's `sample`.
     options: Map<String, Value>,
@@ -87,7 +90,15 @@ crate::every_kind!(External, "external");
 impl External {
     fn program(&self, plan: &Plan) -> PathBuf {
         let program = PathBuf::from(self.command.first().map_or("python3", String::as_str));
-        if program.components().count() > 1 { config_folder(plan).join(program) } else { program }
+        let is_absent_python = || {
+            ["python3", "python"].iter().any(|name| program.as_os_str() == *name)
+                && !child::can_start(&program)
+        };
+        match OWN_PYTHON.get() {
+            Some(own) if self.command.is_empty() || is_absent_python() => own.clone(),
+            _ if program.components().count() > 1 => config_folder(plan).join(program),
+            _ => program,
+        }
     }
 }
 
@@ -145,6 +156,7 @@ impl Link for External {
             timeout: Duration::from_secs_f64(self.timeout_secs),
             starting_grace: if plan.is_a_check { STARTING_GRACE_IN_A_CHECK } else { STARTING_GRACE },
             keeps_state: matches!(kind, Kind::Scalarizer | Kind::ParetoArchive),
+            is_remote: self.calls_in_flight.is_some(),
         };
         let unwritable = |error| {
             Refusal::new(

@@ -27,6 +27,8 @@ pub struct Launch {
     pub starting_grace: Duration,
     /// Whether one process must serve a copy from its first call to its last.
     pub keeps_state: bool,
+    /// Whether its calls mostly wait, perhaps for jobs that are paid for.
+    pub is_remote: bool,
 }
 
 #[derive(Debug)]

@@ -178,7 +178,8 @@ impl Given {
                     }
                     packing.set(item, true);
                 }
-                judge(Solution { tour: Tour::new(&tour).map_err(false_solution)?, packing }, stated, instance)
+                let tour = Tour::new(&tour).map_err(|invalid| false_solution(invalid.counted_from_zero()))?;
+                judge(Solution { tour, packing }, stated, instance)
             }
             _ => Err("it gave a solution that has neither just an `id`, nor a `tour` and `picked`".into()),
         }
