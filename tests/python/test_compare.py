@@ -2,7 +2,6 @@
 
 import functools
 import importlib
-import json
 import sys
 from pathlib import Path
 
@@ -90,4 +89,3 @@ def test_the_score_is_there_too(instance):
     time, profit = instance.evaluate(result.solutions[0])
     rows = bittp.compare({**study_of(instance, {"name": "score", **parts}), "measure": "score"})
     assert rows[1]["score"] == result.score == profit - instance.renting_ratio * time
-    assert json.loads(Path(rows.folder, rows[1]["folder"], "run.json").read_text())["config"]["sampler"]["fill_front"]

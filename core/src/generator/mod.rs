@@ -68,6 +68,12 @@ impl Generator {
 
     /// Makes the instance, with speeds from 0.1 to 1.
     pub fn generate(&self) -> Result<Instance, InvalidInstance> {
+        self.generate_until(&|| false)
+    }
+
+    /// Once `stop` is true it hurries, and the instance gets no renting ratio.
+    #[doc(hidden)]
+    pub fn generate_until(&self, stop: &dyn Fn() -> bool) -> Result<Instance, InvalidInstance> {
         let city_count = self.cities.count;
         let item_count = city_count.saturating_sub(1).saturating_mul(self.items_per_city);
         check_city_count(city_count)?;
@@ -90,7 +96,7 @@ impl Generator {
         }
         goods.truncate(item_count);
         let mut instance = assemble(&self.cities.name, geography, goods, self.kind, self.capacity_category)?;
-        instance.renting_ratio = break_even_ratio(&instance, &mut rng);
+        instance.renting_ratio = break_even_ratio(&instance, &mut rng, stop);
         Ok(instance)
     }
 
@@ -106,8 +112,9 @@ impl Generator {
 }
 
 /// The renting ratio, to four digits, at which a rich packing on a short tour scores zero.
-fn break_even_ratio(instance: &Instance, rng: &mut Random) -> Option<f64> {
-    let tour = search::tsp::short_tour_in(&SearchSpace::new(instance), rng, 0, &|| false);
+fn break_even_ratio(instance: &Instance, rng: &mut Random, stop: &dyn Fn() -> bool) -> Option<f64> {
+    let space = (!stop()).then(|| SearchSpace::new(instance))?;
+    let tour = (!stop()).then(|| search::tsp::short_tour_in(&space, rng, 0, stop)).filter(|_| !stop())?;
     let packing = search::knapsack_optimum(instance, &|| true).packing;
     let point = instance.evaluate(Solution { tour, packing }).ok()?.objectives();
     format!("{:.3e}", point.profit as f64 / point.time).parse().ok().filter(|ratio: &f64| ratio.is_finite())

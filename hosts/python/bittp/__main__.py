@@ -16,8 +16,9 @@ def program() -> tuple[list[str], str]:
 
 
 def main() -> None:
-    from bittp import _native
+    from bittp import _native, _threads
 
+    _threads.match_stack_to_pythons()
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         # Python's handler would wait until the compiled code returns.
         signal.signal(signal.SIGINT, signal.SIG_DFL)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._native import InputError
+from ._numbers import LARGEST
 from ._plugin import Instance, Item
 
 
@@ -28,6 +29,9 @@ def instance_from_arrays(
         raise InputError("give either `coordinates` or `distances`")
     given = {"profits": profits, "weights": weights, "cities": cities}
     columns = [whole_numbers(values, key, 1).tolist() for key, values in given.items()]
+    for key, column in zip(given, columns, strict=True):
+        if column and (least := min(column)) < 0:
+            raise InputError(f"{key}: item {column.index(least)} has {least}; give whole numbers from 0")
     if len({len(column) for column in columns}) > 1:
         lengths = ", ".join(str(len(column)) for column in columns)
         raise InputError(f"profits, weights and cities have the lengths {lengths}; give one of each per item")
@@ -37,7 +41,7 @@ def instance_from_arrays(
         min_speed=min_speed,
         max_speed=max_speed,
         coordinates=None if coordinates is None else numbers(coordinates, "coordinates", 2).tolist(),
-        distances=None if distances is None else whole_numbers(distances, "distances", 2).tolist(),
+        distances=None if distances is None else [row.tolist() for row in whole_numbers(distances, "distances", 2)],
         metric=metric if distances is None else "EXPLICIT",
         renting_ratio=renting_ratio,
         name=name,
@@ -59,6 +63,8 @@ def evaluate_many(instance: Instance, tours: ArrayLike, packings: ArrayLike) -> 
 
 def numbers(given: ArrayLike, name: str, dimensions: int) -> NDArray[Any]:
     array = np.asarray(given)
+    if array.dtype == object and (huge := [one for one in array.flat if type(one) is int and abs(one) > LARGEST]):
+        raise InputError(f"{name}: {huge[0]} is not a whole number of 64 bits")
     if array.dtype.kind not in "biuf":
         raise TypeError(f"{name}: expected numbers, not {array.dtype}")
     if array.ndim != dimensions:

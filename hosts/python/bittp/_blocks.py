@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._arrays import whole_numbers
 from ._components import refiner
+from ._numbers import whole
 from ._plugin import Context, Solution, Subproblem
 
 MoveKind: TypeAlias = Literal["reverse", "shift", "flip", "swap"]
@@ -22,7 +23,7 @@ def short_tour(context: Context, kicks: int = 0, *, share: float = 1.0) -> list[
 
     With no kicks it is about 2% above the optimum; with a few per city, a few tenths of a percent.
     """
-    return _native.short_tour(context, kicks, share)
+    return _native.short_tour(context, whole("kicks", kicks), share)
 
 
 def best_packing(tour: Iterable[int], subproblem: Subproblem, context: Context) -> Solution | None:
@@ -60,7 +61,7 @@ class LoadedTour:
 
     def neighbours(self, city: int) -> list[int]:
         """The cities that are worth trying next to `city`."""
-        return self._moves.neighbours(city)
+        return self._moves.neighbours(whole("city", city, 0, self._context.instance.city_count - 1))
 
     def price(self, kind: MoveKind, moves: ArrayLike, *, below: float = math.inf) -> NDArray[np.float64]:
         """What each move, a row of arguments, would add to the value.
@@ -75,4 +76,4 @@ class LoadedTour:
 
     def apply(self, kind: MoveKind, *arguments: int) -> float:
         """Makes one move, and returns what it has added to the value."""
-        return self._moves.apply(kind, arguments)
+        return self._moves.apply(kind, whole_numbers(arguments, kind, 1).tolist())

@@ -30,6 +30,8 @@ OWN_KEYS = {
     "sampler": ["start", "calls_in_flight"],
     "qubo-solver": ["max_variables", "calls_in_flight"],
 }
+# The options in which built-ins hold other components, and the kind of those.
+HELD = {"solver": "qubo-solver", "search": "sampler", "members": "sampler"}
 METHODS = {"sampler": "sample", "refiner": "refine", "qubo-solver": "solve"}
 
 
@@ -37,8 +39,8 @@ class Component:
     """A built-in or a function, with its options. `bittp.sampler` and its like make one."""
 
     def __init__(self, kind: str, what: Given | DimodSampler, options: Mapping[str, Any]) -> None:
-        if isinstance(what, str) and what == "qubo" and kind == "sampler" and "solver" in options:
-            options = {**options, "solver": as_component("qubo-solver", options["solver"])}
+        if isinstance(what, str):
+            options = {key: as_held(HELD[key], value) if key in HELD else value for key, value in options.items()}
         self.kind, self._what, self._options = kind, what, dict(options)
         self._session = Session()
         self._table = inline(self, self._session.admit)
@@ -115,22 +117,51 @@ def as_component(kind: str, given: Any) -> Component:
     return given if isinstance(given, Component) else Component(kind, given, {})
 
 
+def as_part(kind: str, given: Any) -> Component | Mapping[str, Any]:
+    """A name or a table is checked with the config, which may have the options that it lacks."""
+    if isinstance(given, str):
+        return {"type": given}
+    return given if isinstance(given, Mapping) else as_component(kind, given)
+
+
+def as_held(kind: str, given: Any) -> Any:
+    if isinstance(given, list | tuple):
+        return [as_held(kind, one) for one in given]
+    return None if given is None else as_part(kind, given)
+
+
 def pipeline(parts: Mapping[str, Any]) -> dict[str, Any]:
     """The components that `parts` has under the keys of a config."""
     chosen: dict[str, Any] = {
-        kind: as_component(kind, parts[kind])
-        for kind in ("scalarizer", "sampler", "archive")
-        if parts.get(kind) is not None
+        kind: as_part(kind, parts[kind]) for kind in ("scalarizer", "sampler", "archive") if parts.get(kind) is not None
     }
     if (refiners := parts.get("refiners")) is not None:
         is_one = isinstance(refiners, str | Mapping) or not isinstance(refiners, Iterable)
-        chosen["refiners"] = [as_component("refiner", one) for one in ([refiners] if is_one else refiners)]
+        chosen["refiners"] = [as_part("refiner", one) for one in ([refiners] if is_one else refiners)]
     return chosen
 
 
 def inline(value: Any, namer: Namer) -> str:
     """A part of a config as TOML, with a table for each component or function in it."""
     return _toml.inline(value, functools.partial(table_of, namer))
+
+
+def plain_table(namer: Namer, given: Any) -> Mapping[str, Any]:
+    """That of a component, with a table for each that it holds outside a list."""
+    table = given if isinstance(given, Mapping) else table_of(namer, given)
+    return {key: table_within(namer, value) for key, value in table.items()}
+
+
+def table_within(namer: Namer, value: Any) -> Any:
+    return plain_table(namer, value) if isinstance(value, Mapping) or callable(value) or is_dimod(value) else value
+
+
+def functions_in(key: str, table: Mapping[str, Any]) -> list[str]:
+    """Their keys. All functions have one `type`, but none may take over the options of another."""
+    if table.get("type") == "python":
+        return [key]
+    inner = ((f"{key}.{name}", value) for name, value in table.items() if isinstance(value, Mapping))
+    return [found for place, value in inner for found in functions_in(place, value)]
 
 
 def table_of(namer: Namer, given: Any) -> Mapping[str, Any]:
@@ -148,6 +179,7 @@ def function_table(namer: Namer, kind: str, function: Any, options: Mapping[str,
     options = {key: value for key, value in options.items() if key not in own}
     if isinstance(function, functools.partial) and not function.args:
         function, options = function.func, {**function.keywords, **options}
+    options = {key: _toml.without_numpy(value) for key, value in options.items()}
     named = function if hasattr(function, "__qualname__") else type(function)
     label = f"{named.__module__}:{named.__qualname__}"
     if is_dimod(function):

@@ -68,10 +68,16 @@ class Front:
     def __getstate__(self) -> dict[str, Any]:
         made_again = ("objectives", "tours", "packings", "solutions")
         kept = {name: value for name, value in vars(self).items() if name not in made_again}
-        return {**kept, "_compiled": self._compiled.objects()}
+        return {**kept, "_compiled": None, "_packed": self._compiled.packed()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _compiled=_native.Solutions(state["instance"]._problem, state["_compiled"]))
+        vars(self).update(state)
+        problem, packed = self.instance._problem, vars(self).pop("_packed", None)
+        # A pickle of an earlier release holds the solutions as objects.
+        is_old = packed is None
+        self._compiled = (
+            _native.Solutions(problem, self._compiled) if is_old else _native.Solutions.unpacked(problem, packed)
+        )
 
 
 def read_solutions(path: FilePath, instance: Instance | FilePath) -> Front:

@@ -10,7 +10,6 @@ import os
 import pkgutil
 import random
 import sys
-import threading
 import traceback
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -18,14 +17,12 @@ from typing import Any
 
 from . import _native
 from ._instances import instance_of
+from ._numbers import whole
 from ._plugin import Context, Instance, Point, Round, Solution
+from ._threads import Calls, Interrupted, match_stack_to_pythons
 
 # Before the context.
 INPUTS = {"scalarizer": 1, "sampler": 1, "refiner": 2, "archive": 2, "qubo-solver": 1}
-
-
-class Interrupted(KeyboardInterrupt):
-    """Raised in a function that goes on after Ctrl-C."""
 
 
 class Session:
@@ -35,7 +32,7 @@ class Session:
         self.instance = instance
         self.functions: dict[str, Callable[..., Any]] = {}
         self.errors: list[BaseException] = []
-        self.busy_threads: set[int] = set()
+        self.calls = Calls()
 
     def admit(self, function: Callable[..., Any], label: str) -> dict[str, str]:
         """Returns the keys that name it in a config."""
@@ -43,12 +40,6 @@ class Session:
         while self.functions.setdefault(name, function) is not function:
             name = f"{label} ({(count := count + 1)})"
         return {"function": name}
-
-    def interrupt(self) -> bool:
-        """Whether any function is still running."""
-        for thread in list(self.busy_threads):
-            _native.interrupt_thread(thread, Interrupted)
-        return bool(self.busy_threads)
 
 
 class RunContext(Context):
@@ -97,14 +88,14 @@ class Caller:
 
     def call(self, lent: _native.Lent, inputs: list[Any]) -> Any:
         assert self.session.instance
-        context, thread = RunContext(self.session.instance, lent, self.prepared), threading.get_ident()
+        context = RunContext(self.session.instance, lent, self.prepared)
         try:
-            self.session.busy_threads.add(thread)
+            self.session.calls.enter()
             return self.settle(self.function(*inputs, context), inputs)
         finally:
-            self.session.busy_threads.discard(thread)
+            self.session.calls.leave()
             if context.steps:
-                lent.count_steps(context.steps)
+                lent.count_steps(whole("context.steps", context.steps))
 
     def settle(self, returned: Any, inputs: list[Any]) -> Any:
         """Runs a generator to its end while its context lasts."""
@@ -121,7 +112,7 @@ class Caller:
 
     def failed(self, error: BaseException) -> bool:
         """Whether it was only interrupted."""
-        self.session.busy_threads.discard(threading.get_ident())
+        self.session.calls.leave()
         if isinstance(error, Interrupted):
             return True
         self.session.errors.append(error)
@@ -132,6 +123,7 @@ class Caller:
 
 def caller_of(kind: str, keys: str, folder: Path, problem: _native.Problem | None, session: Session | None) -> Caller:
     """The command has no `session`, and gives a `problem` once it has read one."""
+    match_stack_to_pythons()
     table = json.loads(keys)
     name, options = table["function"], table["options"]
     known = session.functions if session else {}

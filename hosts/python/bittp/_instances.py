@@ -1,9 +1,11 @@
 """Instances from files and from the generator, and their compiled side."""
 
 import os
+from pathlib import Path
 from typing import Literal, TypeAlias
 
 from ._native import InputError, Problem
+from ._numbers import whole
 from ._plugin import Instance, Item
 from ._warnings import passing_on_warnings
 
@@ -13,7 +15,7 @@ FilePath: TypeAlias = str | os.PathLike[str]
 def read_instance(path: FilePath) -> Instance:
     """Reads a .ttp file, in any form that the command takes."""
     with passing_on_warnings():
-        return instance_of(Problem.read(path))
+        return instance_of(Problem.read(path), file_stem(path))
 
 
 def generate(
@@ -28,18 +30,19 @@ def generate(
 
     The knapsack holds `capacity_category` elevenths of the items' weight, from 1 to 10.
     """
-    count, tsplib = (0, cities) if isinstance(cities, str | os.PathLike) else (cities, None)
-    try:
-        with passing_on_warnings():
-            return instance_of(Problem.generate(count, tsplib, items_per_city, kind, capacity_category, seed))
-    except OverflowError as error:
-        raise InputError("generate: a number is negative or far too large") from error
+    count, tsplib = (0, cities) if isinstance(cities, str | os.PathLike) else (whole("cities", cities, 1, 10**6), None)
+    each, category = (
+        whole("items_per_city", items_per_city, 0, 10**7),
+        whole("capacity_category", capacity_category, 1, 10),
+    )
+    with passing_on_warnings():
+        return instance_of(Problem.generate(count, tsplib, each, kind, category, whole("seed", seed, 0, 2**64 - 1)))
 
 
 def benchmark_instance(name: str, tsplib: FilePath, renting_ratio: float | None = None) -> Instance:
     """The published instance `name`, such as "a280_n279_uncorr_01", on the cities of a TSPLIB file."""
     with passing_on_warnings():
-        return instance_of(Problem.of_benchmark(name, tsplib, renting_ratio))
+        return instance_of(Problem.of_benchmark(name, tsplib, renting_ratio), name.removesuffix(".ttp"))
 
 
 def as_instance(given: Instance | FilePath) -> Instance:
@@ -48,9 +51,22 @@ def as_instance(given: Instance | FilePath) -> Instance:
     return given if isinstance(given, Instance) else read_instance(given)
 
 
-def instance_of(problem: Problem) -> Instance:
+def file_stem(path: FilePath) -> str:
+    """What a study calls the instance in this file."""
+    return Path(Path(path).name.removesuffix(".gz")).stem
+
+
+def known_name(instance: Instance) -> str | None:
+    """The name of its file or in the benchmark, under which results are published. A variant has none."""
+    if instance._origin and instance._origin[1:] == (instance.name, instance._problem.fingerprint()):
+        return instance._origin[0]
+    return None
+
+
+def instance_of(problem: Problem, known_as: str | None = None) -> Instance:
     fields = problem.fields()
-    instance = Instance(**{**fields, "items": list(map(Item._make, fields["items"]))})
+    origin = (known_as, fields["name"], problem.fingerprint()) if known_as else None
+    instance = Instance(**{**fields, "items": map(Item._make, fields["items"])}, _origin=origin)
     vars(instance)["_problem"] = problem
     return instance
 

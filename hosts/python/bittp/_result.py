@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from . import _native
+from ._folder import Folder
 from ._front import Front
 from ._instances import FilePath
 from ._plugin import Instance
@@ -46,7 +47,8 @@ class Result(Front):
 
     def save(self, folder: FilePath, *, overwrite: bool = False) -> Path:
         """Writes front.f, front.x, run.json and report.html, as `bittp solve` does, and returns their folder."""
-        return Path(self._compiled.save(self._record, folder, overwrite))
+        place = Folder(folder)
+        return place.shown(self._compiled.save(self._record, place.absolute, overwrite))
 
     def __str__(self) -> str:
         return "\n".join(f"{label:<12} {text}" for label, text in _native.Solutions.summary(self._record))

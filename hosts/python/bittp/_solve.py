@@ -1,19 +1,27 @@
 """One run."""
 
+import functools
 import json
+import operator
 import os
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
 from . import _native
-from ._components import Given, inline, pipeline
+from ._components import Given, functions_in, inline, pipeline, plain_table
+from ._folder import Folder
 from ._front import Front
 from ._functions import Session
 from ._instances import FilePath, as_instance
 from ._meter import Meter
+from ._numbers import LARGEST, whole
 from ._plugin import Instance, Solution
 from ._result import Progress, Result
 from ._warnings import passing_on_warnings
+
+RANGES = {"rounds": (1, 10**9), "seed": (0, LARGEST), "threads": (1, 1024), "max_points": (1, 10**7)}
 
 
 def solve(
@@ -35,13 +43,14 @@ def solve(
     out: FilePath | None = None,
     overwrite: bool = False,
     history: bool = False,
-    callback: Callable[[Progress], bool | None] | None = None,
+    callback: Callable[[Progress], object] | None = None,
     progress: bool | None = None,
 ) -> Result:
     """Finds a front, as `bittp solve` does. Most arguments are that command's flags.
 
     Over the `preset` go the `config`, a file or a dict; then the four components, each a built-in's name, a function
     or what `bittp.sampler` and its like return; then `set`, with keys such as "scalarizer.segments"; then the numbers.
+    A built-in keeps the options that its `type` has so far.
     With `out` the run is saved there, on the way too. `callback` gets the front after each round, and stops the run
     by returning True. `progress` turns the display on or off.
 
@@ -50,22 +59,28 @@ def solve(
     """
     if out is None and (history or overwrite):
         raise _native.InputError("`history` and `overwrite` are about the folder `out`; name one")
-    session = Session()
+    session, place = Session(), None if out is None else Folder(out)
     parts = pipeline({"scalarizer": scalarizer, "sampler": sampler, "refiners": refiners, "archive": archive})
     with passing_on_warnings(), Meter(progress) as meter:
         file, changes = layers(session, config, parts, set)
-        job = _native.Job(preset or "default", file, changes, time_limit, (rounds, seed, threads, max_points))
+        given = zip(RANGES, (rounds, seed, threads, max_points), strict=True)
+        numbers = [None if value is None else whole(name, value, *RANGES[name]) for name, value in given]
+        if isinstance(time_limit, int) and abs(time_limit) >= LARGEST:
+            whole("time_limit", time_limit, 1, 10**9)
+        job = _native.Job(preset or "default", file, changes, time_limit, numbers)
         session.instance = instance = as_instance(instance)
         watcher, saving = (
             Watcher(session, instance, meter, callback),
-            None if out is None else (out, overwrite, history),
+            None if place is None else (place.absolute, overwrite, history),
         )
         try:
             solutions, record, folder, fault = job.run(instance._problem, starts(start, instance), saving, watcher)
+            raised = watcher.raised or next(iter(session.errors), None) or (_native.RunError(fault) if fault else None)
         except _native.RunError as error:
             raise watcher.raised or error from None
-    result = Result(instance, solutions, record, folder)
-    raised = watcher.raised or next(iter(session.errors), None) or (_native.RunError(fault) if fault else None)
+        finally:
+            session.calls.close()
+    result = Result(instance, solutions, record, place.shown(folder) if place and folder else None)
     if raised is not None:
         vars(raised)["result"] = result
         raise raised
@@ -95,9 +110,15 @@ def layers(
     """The config's file, and each `KEY=VALUE` to lay over it, with the argument that it came from."""
     file, table = (None, config) if isinstance(config, Mapping) else (config, {})
     given = [("config", key, value) for key, value in table.items()]
-    for key, component in parts.items():
-        # The first clears the table, whose options would otherwise carry over.
-        given += [(key, key, []), (key, key, component)]
+    for kind, part in parts.items():
+        if kind == "refiners":
+            given.append((kind, kind, part))
+            continue
+        component = plain_table(session.admit, part)
+        given.append((kind, kind, component))
+        for key in functions_in(kind, component):
+            # The first clears the table.
+            given += [(kind, key, []), (kind, key, functools.reduce(operator.getitem, key.split(".")[1:], component))]
     given += [("set", key, value) for key, value in (changes or {}).items()]
     return file, [(name, f"{key}={inline(value, session.admit)}") for name, key, value in given if value is not None]
 
@@ -105,18 +126,18 @@ def layers(
 def starts(given: Any, instance: Instance) -> _native.Solutions | None:
     if isinstance(given, str | os.PathLike):
         return _native.read_solutions(given, instance._problem, True)
-    solutions = given.solutions if isinstance(given, Front) else [given] if isinstance(given, Solution) else given
-    return None if solutions is None else _native.Solutions(instance._problem, solutions)
+    solutions = given._compiled if isinstance(given, Front) else [given] if isinstance(given, Solution) else given
+    return None if solutions is None else _native.starts_among(solutions, instance._problem)
 
 
 class Watcher:
     """What the compiled code calls during a run, on the thread that called `solve`."""
 
     def __init__(
-        self, session: Session, instance: Instance, meter: Meter, callback: Callable[[Progress], bool | None] | None
+        self, session: Session, instance: Instance, meter: Meter, callback: Callable[[Progress], object] | None
     ) -> None:
         self.session, self.instance, self.meter, self.callback = session, instance, meter, callback
-        self.holds_rounds, self.interrupt = callback is not None, session.interrupt
+        self.holds_rounds, self.interrupt = callback is not None, session.calls.interrupt
         #: By a signal's handler or by the callback.
         self.raised: BaseException | None = None
 
@@ -125,4 +146,5 @@ class Watcher:
         self.meter.show(done, text)
         if front is None or self.callback is None:
             return False
-        return bool(self.callback(Progress(self.instance, front, rounds, seconds)))
+        returned = self.callback(Progress(self.instance, front, rounds, seconds))
+        return isinstance(returned, bool | np.bool_) and bool(returned)

@@ -17,9 +17,11 @@ from typing import Any, Literal
 
 from . import _native, _toml
 from .__main__ import program
-from ._components import pipeline, table_of
-from ._instances import FilePath
+from ._components import pipeline, plain_table, table_of
+from ._folder import Folder
+from ._instances import FilePath, file_stem, known_name
 from ._meter import Meter
+from ._numbers import whole
 from ._plugin import Instance
 from ._warnings import passing_on_warnings
 
@@ -63,6 +65,7 @@ def compare(
 
     If runs fail, it raises `RunError` with the comparison of the others as its attribute `result`.
     """
+    jobs = None if jobs is None else whole("jobs", jobs, 1)
     if isinstance(study, Mapping):
         stand_in = functools.partial(table_of, importable)
         keys = {**study, "contenders": [with_components(entry) for entry in study.get("contenders", [])]}
@@ -71,15 +74,15 @@ def compare(
     if out is None:
         os.makedirs("runs", exist_ok=True)
     folder = Path(tempfile.mkdtemp(prefix="study-", dir="runs") if out is None else out)
-    path, text = study, None
+    path, text, place = study, None, Folder(folder)
     if isinstance(study, Mapping):
         keys["instances"] = as_files(study.get("instances", []), folder)
         path, text = Path.cwd(), "\n".join(_toml.assignments(keys, stand_in))
-    request = SimpleNamespace(path=path, text=text, out=folder, jobs=jobs, waits=wait, any_build=any_build)
+    request = SimpleNamespace(path=path, text=text, out=place.absolute, jobs=jobs, waits=wait, any_build=any_build)
     request.executor = None if report_only else executor
     with passing_on_warnings(), Meter(progress) as meter:
         summary, rows, (queued, failed, missing) = _native.compare(request, program(), meter.show)
-    comparison = Comparison(json.loads(rows), summary, folder)
+    comparison = Comparison(json.loads(rows), summary, place.shown(place.absolute))
     if queued:
         warnings.warn(f"{queued} runs are in the queue; the same call collects them", stacklevel=2)
     elif failed or missing:
@@ -96,23 +99,50 @@ def with_components(contender: Mapping[str, Any]) -> dict[str, Any]:
     """Its components, and a config that is a dict, become keys under `set`."""
     parts = pipeline(contender)
     others = {key: value for key, value in contender.items() if key not in parts}
-    changes = dict(others.pop("config")) if isinstance(others.get("config"), Mapping) else {}
+    changes = leaves(others.pop("config")) if isinstance(others.get("config"), Mapping) else {}
     for kind, part in parts.items():
-        # As in `solve`, a component takes over no options: its table is cleared first.
-        changes[kind] = part if kind == "refiners" else 0
-        table = {} if kind == "refiners" else table_of(importable, part)
-        changes |= {f"{kind}.{key}": value for key, value in table.items()}
+        if kind == "refiners":
+            changes[kind] = part
+        else:
+            preset = json.loads(_native.preset_config(others.get("preset") or "default"))
+            lay_over(changes, kind, plain_table(importable, part), preset[kind])
     return {**others, "set": {**changes, **(others.get("set") or {})}}
+
+
+def leaves(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in table.items():
+        found |= leaves(value, f"{prefix}{key}.") if isinstance(value, Mapping) else {f"{prefix}{key}": value}
+    return found
+
+
+def lay_over(changes: dict[str, Any], key: str, table: Mapping[str, Any], preset: Mapping[str, Any]) -> None:
+    """As in `solve`, a built-in keeps the options that its type has so far. A study's `set` has no order."""
+    so_far = changes.get(f"{key}.type", preset.get("type"))
+    if table.get("type", so_far) != so_far or table.get("type") == "python":
+        is_overridden = f"{key}.type" in changes
+        for earlier in [name for name in changes if name.startswith(f"{key}.")]:
+            del changes[earlier]
+        if is_overridden or table["type"] == "python":
+            # This clears the table.
+            changes[key] = 0
+    for name, value in table.items():
+        if isinstance(value, Mapping) and value and name != "options":
+            lay_over(changes, f"{key}.{name}", value, preset.get(name) or {})
+        elif value is not None:
+            changes[f"{key}.{name}"] = value
 
 
 def as_files(instances: Any, folder: Path) -> list[str]:
     """An object is written into the study's folder, where the runs and a cluster's nodes can read it."""
-    files: list[str] = []
-    for number, given in enumerate([instances] if isinstance(instances, str | os.PathLike) else instances, 1):
+    listed = [instances] if isinstance(instances, str | os.PathLike | Instance) else list(instances)
+    files, taken = [], {file_stem(given) for given in listed if not isinstance(given, Instance)}
+    for number, given in enumerate(listed, 1):
         if isinstance(given, Instance):
-            name = "".join(letter if letter.isalnum() or letter in "-_" else "_" for letter in given.name) or "instance"
+            own = "".join(letter if letter.isalnum() or letter in "-_" else "_" for letter in given.name)
+            name = known_name(given) or own or "instance"
+            taken.add(name := f"{name}-{number}" if name in taken else name)
             path = folder.absolute() / "instances" / f"{name}.ttp"
-            path = path.with_stem(f"{name}-{number}") if str(path) in files else path
             path.parent.mkdir(parents=True, exist_ok=True)
             given.write(path)
             given = path

@@ -1,10 +1,14 @@
 """Python's values as TOML on one line, which is how configs and studies reach the compiled code."""
 
 import json
+import math
 import numbers
 import os
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
+
+from ._numbers import LARGEST, whole
 
 
 def inline(value: Any, stand_in: Callable[[Any], Any]) -> str:
@@ -15,7 +19,7 @@ def inline(value: Any, stand_in: Callable[[Any], Any]) -> str:
         case bool():
             return str(value).lower()
         case numbers.Integral():
-            return str(int(value))
+            return str(whole("a number in a config", int(value), -LARGEST - 1))
         case numbers.Real():
             return repr(float(value))
         case str() | os.PathLike():
@@ -38,4 +42,18 @@ def is_plain(value: Any) -> bool:
         return all(type(key) is str and is_plain(element) for key, element in value.items())
     if type(value) is list:
         return all(map(is_plain, value))
-    return type(value) in (bool, str) or (type(value) in (int, float) and abs(value) < 2**63)
+    if type(value) is float:
+        return math.isfinite(value)
+    return type(value) in (bool, str) or (type(value) is int and abs(value) <= LARGEST)
+
+
+def without_numpy(value: Any) -> Any:
+    """With Python's own numbers and text for NumPy's scalars, if that makes all of it plain."""
+    numpy, plain = sys.modules.get("numpy"), value
+    if type(value) is dict:
+        plain = {without_numpy(key): without_numpy(element) for key, element in value.items()}
+    elif type(value) is list:
+        plain = list(map(without_numpy, value))
+    elif numpy and isinstance(value, numpy.generic) and value.dtype.kind in "biufU":
+        plain = float(value) if value.dtype.kind == "f" else value.item()
+    return plain if is_plain(plain) else value

@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 use crate::errors::bad_input;
 use crate::evaluator::{Evaluator, Whole};
 use crate::values::describe_bad_tour;
+use crate::waiting::in_parts;
 
 /// The types that are read as they are. A copy in another would take as long as the evaluation.
 #[derive(FromPyObject)]
@@ -66,7 +67,7 @@ impl Batch<'_> {
             )));
         }
         let mut weight_at = vec![0; cities];
-        let evaluate = |index: usize| {
+        let mut evaluate = |index: usize| {
             let (tour, packing) = (tours.row(index), packings.row(index));
             let (tour, packing) = (tour.as_standard_layout(), packing.as_standard_layout());
             let (tour, packing) =
@@ -78,7 +79,12 @@ impl Batch<'_> {
             let time = self.evaluator.travel(self.instance, tour, &mut weight_at);
             Ok((time.ok_or_else(|| format!("row {index}: {}", describe_bad_tour(tour, cities)))?, profit))
         };
-        py.detach(|| (0..tours.nrows()).map(evaluate).collect::<Result<Objectives, String>>())
-            .map_err(bad_input)
+        let mut found = Objectives::default();
+        in_parts(py, tours.nrows(), cities + items, |rows| {
+            rows.map(&mut evaluate)
+                .try_for_each(|row: Result<_, String>| row.map(|row| found.extend([row])))
+                .map_err(bad_input)
+        })?;
+        Ok(found)
     }
 }

@@ -39,6 +39,9 @@ impl BuiltIn {
             (problem.map(|problem| &*problem.instance), true, true);
         let built = py.detach(|| {
             let mut component = in_session(session, || AnyComponent::from_toml(kind, table))?;
+            // Some need frozen speeds, and some refuse them.
+            plan.linearize =
+                !component.check(&plan).is_err_and(|refusal| refusal.to_string().contains("linearize"));
             if problem.is_some() { component.check_and_prepare(&plan) } else { component.check(&plan) }
                 .map(|()| component)
         });

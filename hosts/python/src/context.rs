@@ -4,8 +4,8 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::NonNull;
-use std::sync::{Mutex, PoisonError, TryLockError};
-use std::time::Duration;
+use std::sync::{Mutex, OnceLock, PoisonError, TryLockError};
+use std::time::{Duration, Instant};
 
 use bittp_core::abi::Shelf;
 use bittp_core::plugin::Cost;
@@ -13,8 +13,10 @@ use bittp_core::prelude::*;
 use bittp_core::run::Errand;
 use pyo3::intern;
 use pyo3::prelude::*;
+use pyo3::types::PyTuple;
 use rand::RngExt;
 
+use crate::calls::{NOTICE, call, call_method, interrupt_thread};
 use crate::errors::{bad_input, failure};
 use crate::instance::Problem;
 use crate::values::{self, Object};
@@ -162,27 +164,59 @@ pub fn within<T: Send>(
     }
 }
 
+fn this_thread(py: Python) -> PyResult<u64> {
+    py.import("threading")?.call_method0("get_ident")?.extract()
+}
+
 /// For the context of a subprocess, or one made by hand.
 fn as_an_errand<T: Send>(
     context: &Object,
     work: impl FnOnce(&mut Context) -> PyResult<T> + Send,
 ) -> PyResult<T> {
     let (py, problem) = (context.py(), problem_of(context)?);
+    problem.get().build_space(py)?;
     let seed = context.getattr("random")?.call_method1("getrandbits", (64,))?.extract()?;
-    let time_left = Duration::try_from_secs_f64(context.call_method0("seconds_left")?.extract()?).ok();
+    let time_left =
+        Duration::try_from_secs_f64(call_method(context, "seconds_left", PyTuple::empty(py))?.extract()?)
+            .ok();
     let Problem { instance, tables, .. } = problem.get();
-    let max_points = context.getattr("max_points")?.extract::<usize>()?.max(1);
+    let max_points = context.getattr("max_points")?;
+    let max_points = max_points
+        .extract::<usize>()
+        .map_err(|_| bad_input(format!("max_points: {max_points} is out of range; use 1 to {}", usize::MAX)))?
+        .max(1);
     let errand =
         Errand::new(instance, tables.clone(), time_left.filter(|left| left.as_secs() < 1 << 32), max_points);
     let should_stop = context.getattr("should_stop")?.unbind();
     let tick = |py: Python| {
-        should_stop.bind(py).call0()?.is_truthy().map(|is_due| is_due.then(|| errand.recall())).map(drop)
+        call(should_stop.bind(py), PyTuple::empty(py))?
+            .is_truthy()
+            .map(|is_due| is_due.then(|| errand.recall()))
+            .map(drop)
     };
-    let (result, account) = heeding_signals(py, || errand.run(seed, work), tick, || errand.cancel())?;
+    // The built-in may hold a function, which then runs on the errand's thread.
+    let (thread, mut cancelled) = (OnceLock::new(), None);
+    let run = || {
+        Python::try_attach(|py| this_thread(py).map(|ident| thread.set(ident)).is_ok());
+        errand.run(seed, work)
+    };
+    let cancel = || {
+        errand.cancel();
+        if let Some(&thread) =
+            thread.get().filter(|_| cancelled.get_or_insert_with(Instant::now).elapsed() > NOTICE)
+        {
+            Python::try_attach(|py| {
+                let exception = py.import("bittp._threads").and_then(|module| module.getattr("Interrupted"));
+                exception.map(|exception| interrupt_thread(thread, &exception)).is_ok()
+            });
+        }
+    };
+    let (result, account) = heeding_signals(py, run, tick, cancel)?;
 
     let offers = values::list(py, &account.offers, |offer| values::solution(py, offer.solution()))?;
     let Cost { jobs, run_secs, charge_secs, qpu_secs, .. } = account.cost;
-    context.call_method1(
+    call_method(
+        context,
         "_settle",
         (offers, account.steps, (jobs, run_secs, charge_secs, qpu_secs), account.notes),
     )?;

@@ -11,11 +11,13 @@ use bittp_runner::{RunFolder, summary};
 use numpy::ndarray::Array2;
 use numpy::{IntoPyArray, PyArray2};
 use pyo3::prelude::*;
-use pyo3::types::PyList;
+use pyo3::types::{PyBytes, PyList};
 
 use crate::errors::{bad_input, failure};
 use crate::instance::Problem;
+use crate::packed::{pack, unpack};
 use crate::values::{self, Object};
+use crate::waiting::{abandonable, array_of};
 
 #[pyclass(frozen, module = "bittp._native")]
 pub struct Solutions {
@@ -49,15 +51,27 @@ impl Solutions {
         objective_rows(py, &self.entries)
     }
 
-    fn tours<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray2<i32>> {
-        let city =
-            |(row, position): (usize, usize)| self.entries[row].solution().tour.cities()[position] as i32;
-        Array2::from_shape_fn((self.entries.len(), self.instance.city_count()), city).into_pyarray(py)
+    fn tours<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray2<i32>>> {
+        let city = |row: usize, position: usize| self.entries[row].solution().tour.cities()[position] as i32;
+        array_of(py, (self.entries.len(), self.instance.city_count()), city)
     }
 
-    fn packings<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray2<bool>> {
-        let is_picked = |(row, item): (usize, usize)| self.entries[row].solution().packing.contains(item);
-        Array2::from_shape_fn((self.entries.len(), self.instance.items().len()), is_picked).into_pyarray(py)
+    fn packings<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray2<bool>>> {
+        let is_picked = |row: usize, item: usize| self.entries[row].solution().packing.contains(item);
+        array_of(py, (self.entries.len(), self.instance.items().len()), is_picked)
+    }
+
+    fn packed<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        values::list(py, &self.entries, |entry| Ok(PyBytes::new(py, &pack(entry.solution())).into_any()))
+    }
+
+    #[staticmethod]
+    fn unpacked(problem: &Problem, rows: &Object) -> PyResult<Self> {
+        let entries = values::read_all(rows, |row| {
+            unpack(row.cast::<PyBytes>()?.as_bytes(), &problem.instance)
+                .ok_or_else(|| bad_input("the pickle is damaged: a solution does not fit its instance"))
+        })?;
+        Ok(Self { instance: problem.instance.clone(), entries })
     }
 
     fn objects<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
@@ -80,11 +94,12 @@ impl Solutions {
     /// Returns the folder that was written.
     fn save(&self, py: Python, record: &str, folder: PathBuf, overwrite: bool) -> PyResult<PathBuf> {
         let output = RunOutput::restored(self.entries.iter().cloned().collect(), parse_record(record)?);
-        py.detach(|| {
+        let instance = self.instance.clone();
+        abandonable(py, move |_| {
             let folder = RunFolder::prepare(Some(&folder), "", overwrite)
                 .map_err(|error| bad_input(in_python_terms(error)))?;
-            Ok(folder.save(&output, &self.instance, false).map_err(failure)?.folder)
-        })
+            Ok(folder.save(&output, &instance, false).map_err(failure)?.folder)
+        })?
     }
 }
 
@@ -101,6 +116,7 @@ pub fn in_python_terms(error: impl ToString) -> String {
 #[pyfunction]
 pub fn read_solutions(py: Python, path: PathBuf, problem: &Problem, as_starts: bool) -> PyResult<Solutions> {
     let read = if as_starts { read_starts } else { read_evaluated };
-    let entries = py.detach(|| read(&path, &problem.instance)).map_err(bad_input)?;
+    let instance = problem.instance.clone();
+    let entries = abandonable(py, move |_| read(&path, &instance))?.map_err(bad_input)?;
     Ok(Solutions { instance: problem.instance.clone(), entries })
 }

@@ -9,12 +9,12 @@ use bittp_core::abi::Shelf;
 use bittp_core::plugin::Kind;
 use bittp_core::prelude::*;
 use bittp_core::toolkit::Start;
-use pyo3::intern;
 use pyo3::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
+use crate::calls::call_method;
 use crate::context::Lent;
 use crate::instance::Problem;
 use crate::values::{self, Object};
@@ -75,8 +75,8 @@ impl Link for Function {
         let answer = |py: Python| {
             self.answer(caller.bind(py), request, context).or_else(|error| {
                 let (message, told) =
-                    (error.to_string(), caller.call_method1(py, "failed", (error.into_value(py),)));
-                match told.and_then(|was_interrupted| was_interrupted.extract(py)) {
+                    (error.to_string(), call_method(caller.bind(py), "failed", (error.into_value(py),)));
+                match told.and_then(|was_interrupted| was_interrupted.extract()) {
                     Ok(true) if may_come_back_empty => Ok(Answer::default()),
                     _ => Err(message.into()),
                 }
@@ -97,7 +97,7 @@ impl Link for Function {
     }
 
     fn prepare_as(&mut self, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
-        let caller = Python::attach(|py| {
+        let caller = Python::try_attach(|py| {
             let problem = plan
                 .instance
                 .filter(|_| self.session.is_none())
@@ -109,8 +109,10 @@ impl Link for Function {
                 problem,
                 self.session.as_deref(),
             );
-            py.import("bittp._functions")?.call_method1("caller_of", arguments).map(Bound::unbind)
+            call_method(py.import("bittp._functions")?.as_any(), "caller_of", arguments).map(Bound::unbind)
         });
+        let caller = caller
+            .ok_or_else(|| Refusal::new("function", "Python is shutting down", "solve before it does"))?;
         let fix =
             "name a function that can be imported, and that takes the arguments of its kind and its options";
         self.caller = Some(caller.map_err(|error| Refusal::new("function", error.to_string(), fix))?.into());
@@ -144,7 +146,7 @@ impl Function {
         let (py, instance, shelf, mut answer) =
             (caller.py(), context.instance(), &self.shelf, Answer::default());
         let mut call = |inputs: &[Object<'py>]| {
-            Lent::during(py, context, shelf, |lent| caller.call_method1(intern!(py, "call"), (lent, inputs)))
+            Lent::during(py, context, shelf, |lent| call_method(caller, "call", (lent, inputs)))
         };
         let read_solutions =
             |given: &Object| values::read_all(given, |one| values::read_evaluated(one, shelf, instance));
@@ -182,12 +184,4 @@ impl Function {
         }
         Ok(answer)
     }
-}
-
-/// Raises `exception` in another thread, at its next step of Python code.
-#[pyfunction]
-#[expect(unsafe_code, reason = "only the C API can do this")]
-pub fn interrupt_thread(thread: u64, exception: &Object) {
-    // SAFETY: the GIL is held, and the exception is a live object. A thread that has ended is ignored.
-    unsafe { pyo3::ffi::PyThreadState_SetAsyncExc(thread as _, exception.as_ptr()) };
 }

@@ -9,6 +9,18 @@ use pyo3::prelude::*;
 
 use crate::errors::bad_input;
 use crate::front::objective_rows;
+use crate::waiting::abandonable;
+
+/// Work on fewer points than this is not worth a thread.
+const MANY_POINTS: usize = 5000;
+
+fn compute<T: Send + 'static>(
+    py: Python,
+    points: usize,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> PyResult<T> {
+    if points < MANY_POINTS { Ok(work()) } else { abandonable(py, |_| work()) }
+}
 
 /// The package has checked them.
 fn points(rows: &PyReadonlyArray2<f64>) -> Vec<Objectives> {
@@ -18,6 +30,7 @@ fn points(rows: &PyReadonlyArray2<f64>) -> Vec<Objectives> {
 /// Without `bounds`, they are the extremes of `reference`.
 #[pyfunction]
 pub fn indicator(
+    py: Python,
     name: &str,
     front: PyReadonlyArray2<f64>,
     reference: PyReadonlyArray2<f64>,
@@ -30,6 +43,7 @@ pub fn indicator(
             .ok_or_else(|| bad_input("one non-dominated point spans no box; give `bounds`"))?,
     };
     let front = Front::from_iter(given.iter().copied());
+    let size = front.len() + reference.len();
     match name {
         "hypervolume" => {
             bounds
@@ -39,8 +53,8 @@ pub fn indicator(
             Ok(quality::hypervolume(&front, bounds))
         }
         _ if reference.is_empty() => Err(bad_input("the reference has no points")),
-        "igd_plus" => Ok(quality::igd_plus(&front, &reference, bounds)),
-        _ => Ok(quality::additive_epsilon(&front, &reference, bounds)),
+        "igd_plus" => compute(py, size, move || quality::igd_plus(&front, &reference, bounds)),
+        _ => compute(py, size, move || quality::additive_epsilon(&front, &reference, bounds)),
     }
 }
 
@@ -49,13 +63,14 @@ pub fn attainment<'py>(
     py: Python<'py>,
     fronts: Vec<PyReadonlyArray2<f64>>,
     count: usize,
-) -> Bound<'py, PyArray2<f64>> {
+) -> PyResult<Bound<'py, PyArray2<f64>>> {
     let fronts: Vec<Front<Objectives>> = fronts.iter().map(|rows| Front::from_iter(points(rows))).collect();
-    objective_rows(py, &quality::attainment(&Vec::from_iter(&fronts), count))
+    let size = fronts.iter().map(|front| front.len()).sum();
+    Ok(objective_rows(py, &compute(py, size, move || quality::attainment(&Vec::from_iter(&fronts), count))?))
 }
 
 #[pyfunction]
 pub fn read_runs(py: Python<'_>, path: PathBuf) -> PyResult<Vec<Bound<'_, PyArray2<f64>>>> {
-    let runs = py.detach(|| bittp_core::files::read_runs(&path)).map_err(bad_input)?;
+    let runs = abandonable(py, move |_| bittp_core::files::read_runs(&path))?.map_err(bad_input)?;
     Ok(runs.iter().map(|run| objective_rows(py, run)).collect())
 }

@@ -1,21 +1,23 @@
 //! The compiled side of a `bittp.Instance`.
 
+use std::io::{self, Write};
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use bittp_core::generator::{Cities, Generator, benchmark_instance};
 use bittp_core::plugin::Tables;
 use bittp_core::problem::{Instance, Item, Metric, Thief};
-use numpy::ndarray::Array2;
 use numpy::{IntoPyArray, PyArray2};
+use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::batch;
-use crate::errors::{bad_input, failure};
+use crate::errors::bad_input;
 use crate::evaluator::Evaluator;
-use crate::values::{Object, read_solution};
-use crate::waiting::in_own_pool;
+use crate::values::{self, Object, read_solution};
+use crate::waiting::{abandonable, array_of, heeding_signals};
 
 #[pyclass(frozen, module = "bittp._native")]
 pub struct Problem {
@@ -31,6 +33,17 @@ impl From<Instance> for Problem {
     }
 }
 
+impl Problem {
+    /// Builds the search's tables, which no search can cut short.
+    pub fn build_space(&self, py: Python) -> PyResult<()> {
+        if self.tables.has_space() {
+            return Ok(());
+        }
+        let (instance, tables) = (self.instance.clone(), self.tables.clone());
+        abandonable(py, move |_| _ = tables.space(&instance))
+    }
+}
+
 #[pymethods]
 impl Problem {
     /// `places` are coordinates, or with the metric `EXPLICIT` distances. An item is a row of profit, weight and city.
@@ -38,8 +51,8 @@ impl Problem {
     fn new(
         name: String,
         metric: &str,
-        places: Vec<Vec<f64>>,
-        items: Vec<[u64; 3]>,
+        places: &Object,
+        items: &Object,
         thief: (u64, f64, f64),
         renting_ratio: Option<f64>,
     ) -> PyResult<Self> {
@@ -47,21 +60,16 @@ impl Problem {
             bad_input(format!("metric: `{metric}` is none of CEIL_2D, EUC_2D, ATT and GEO"))
         })?;
         let thief = Thief { capacity: thief.0, min_speed: thief.1, max_speed: thief.2 };
-        let items = items
-            .into_iter()
-            .map(|[profit, weight, city]| Item { profit, weight, city: city as usize })
-            .collect();
+        let places: Vec<Vec<f64>> = values::read_all(places, |row| row.extract())?;
+        let items = values::read_all(items, |row| {
+            row.extract().map(|[profit, weight, city]: [u64; 3]| Item { profit, weight, city: city as usize })
+        })?;
+        check_cities(&items, places.len())?;
         let instance = if metric == Metric::Explicit {
             check_distances(&places)?;
             Instance::with_distances(places.len(), |a, b| places[a][b] as u32, items, thief)
         } else {
-            let points = places.into_iter().map(<[f64; 2]>::try_from).collect::<Result<_, _>>();
-            Instance::new(
-                metric,
-                points.map_err(|_| bad_input("coordinates: give an x and a y for each city"))?,
-                items,
-                thief,
-            )
+            Instance::new(metric, read_points(places)?, items, thief)
         };
         let named = instance.and_then(|instance| {
             instance.with_name(name.replace(char::is_control, " ")).with_renting_ratio(renting_ratio)
@@ -71,7 +79,7 @@ impl Problem {
 
     #[staticmethod]
     fn read(py: Python, path: PathBuf) -> PyResult<Self> {
-        py.detach(|| Instance::read(&path)).map(Self::from).map_err(bad_input)
+        abandonable(py, move |_| Instance::read(&path))?.map(Self::from).map_err(bad_input)
     }
 
     #[staticmethod]
@@ -84,34 +92,41 @@ impl Problem {
         capacity_category: u8,
         seed: u64,
     ) -> PyResult<Self> {
-        let cities = tsplib
-            .map_or(Ok(Cities::random(cities)), |path| Cities::from_tsplib(&path))
-            .map_err(bad_input)?;
-        let mut generator = Generator::new(cities, items_per_city);
-        (generator.capacity_category, generator.seed) = (capacity_category, seed);
-        generator.kind = kind.parse().map_err(bad_input)?;
-        py.detach(|| in_own_pool(|| generator.generate()))?.map(Self::from).map_err(bad_input)
+        let kind = kind.parse().map_err(bad_input)?;
+        abandonable(py, move |is_abandoned| {
+            let cities = tsplib.map_or(Ok(Cities::random(cities)), |path| Cities::from_tsplib(&path));
+            let mut generator = Generator::new(cities.map_err(bad_input)?, items_per_city);
+            (generator.kind, generator.capacity_category, generator.seed) = (kind, capacity_category, seed);
+            generator
+                .generate_until(&|| is_abandoned.load(Ordering::Relaxed))
+                .map(Self::from)
+                .map_err(bad_input)
+        })?
     }
 
     #[staticmethod]
-    fn of_benchmark(py: Python, name: &str, tsplib: PathBuf, renting_ratio: Option<f64>) -> PyResult<Self> {
-        let instance = py.detach(|| benchmark_instance(name, &tsplib)).map_err(bad_input)?;
+    fn of_benchmark(py: Python, name: String, tsplib: PathBuf, renting_ratio: Option<f64>) -> PyResult<Self> {
+        let instance = abandonable(py, move |_| benchmark_instance(&name, &tsplib))?.map_err(bad_input)?;
         instance.with_renting_ratio(renting_ratio).map(Self::from).map_err(bad_input)
     }
 
     /// The fields of its `bittp.Instance`, with plain tuples as items.
     fn fields<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let (instance, fields) = (&self.instance, PyDict::new(py));
-        fields.set_item(
-            "items",
-            instance.items().iter().map(|item| (item.profit, item.weight, item.city)).collect::<Vec<_>>(),
-        )?;
+        let item = |item: &Item| (item.profit, item.weight, item.city).into_bound_py_any(py);
+        fields.set_item("items", values::list(py, instance.items(), item)?)?;
         fields.set_item("capacity", instance.thief().capacity)?;
         fields.set_item("min_speed", instance.thief().min_speed)?;
         fields.set_item("max_speed", instance.thief().max_speed)?;
         match instance.coordinates() {
-            Some(points) => fields.set_item("coordinates", points)?,
-            None => fields.set_item("distances", self.distance_matrix(py)?.call_method0("tolist")?)?,
+            Some(points) => fields
+                .set_item("coordinates", values::list(py, points, |point| point.into_bound_py_any(py))?)?,
+            None => {
+                let rows = values::read_all(self.distance_matrix(py)?.as_any(), |row| {
+                    Ok(row.call_method0("tolist")?.unbind())
+                })?;
+                fields.set_item("distances", rows)?
+            }
         }
         fields.set_item("metric", instance.metric().tsplib_name())?;
         fields.set_item("renting_ratio", instance.renting_ratio())?;
@@ -119,17 +134,20 @@ impl Problem {
         Ok(fields)
     }
 
+    fn fingerprint(&self, py: Python) -> PyResult<String> {
+        let instance = self.instance.clone();
+        abandonable(py, move |_| instance.fingerprint())
+    }
+
     fn distance_matrix<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray2<f64>>> {
-        let (count, mut cells) = (self.instance.city_count(), Vec::new());
-        cells
-            .try_reserve_exact(count * count)
-            .map_err(|error| pyo3::exceptions::PyMemoryError::new_err(error.to_string()))?;
-        cells.extend((0..count * count).map(|cell| self.instance.distance(cell / count, cell % count)));
-        Ok(Array2::from_shape_vec((count, count), cells).map_err(failure)?.into_pyarray(py))
+        let count = self.instance.city_count();
+        array_of(py, (count, count), |a, b| self.instance.distance(a, b))
     }
 
     fn write(&self, py: Python, path: PathBuf) -> PyResult<()> {
-        let written = py.detach(|| bittp_report::write_file(&path, |out| self.instance.write(out)));
+        let cancel = AtomicBool::new(false);
+        let write = || bittp_report::write_file(&path, |out| self.instance.write(Cancellable(out, &cancel)));
+        let written = heeding_signals(py, write, |_| Ok(()), || cancel.store(true, Ordering::Relaxed))?;
         written.map_err(|error| bad_input(format!("{}: cannot be written: {error}", path.display())))
     }
 
@@ -150,6 +168,41 @@ impl Problem {
             batch::Batch { instance: &self.instance, evaluator }.evaluate(py, &tours, &packings)?;
         Ok((times.into_pyarray(py).into_any(), profits.into_pyarray(py).into_any()))
     }
+}
+
+/// Fails once its flag is set, so that no part of a file is left.
+struct Cancellable<'a, W>(W, &'a AtomicBool);
+
+impl<W: Write> Write for Cancellable<'_, W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.1.load(Ordering::Relaxed) { Err(io::Error::other("cancelled")) } else { self.0.write(bytes) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+// Core checks the following too, but its messages count from 1, as files do.
+
+fn check_cities(items: &[Item], count: usize) -> PyResult<()> {
+    match items.iter().enumerate().find(|(_, item)| item.city >= count) {
+        Some((index, Item { city, .. })) => Err(bad_input(format!(
+            "item {index} lies in city {city}, which does not exist; there are {count} cities, counted from 0"
+        ))),
+        None => Ok(()),
+    }
+}
+
+fn read_points(rows: Vec<Vec<f64>>) -> PyResult<Vec<[f64; 2]>> {
+    let read = |(city, row): (usize, Vec<f64>)| match row[..] {
+        [x, y] if x.abs() <= 1e9 && y.abs() <= 1e9 => Ok([x, y]),
+        [_, _] => {
+            Err(bad_input(format!("city {city} has a coordinate outside ±1e9; scale the coordinates down")))
+        }
+        _ => Err(bad_input("coordinates: give an x and a y for each city")),
+    };
+    rows.into_iter().enumerate().map(read).collect()
 }
 
 fn check_distances(rows: &[Vec<f64>]) -> PyResult<()> {

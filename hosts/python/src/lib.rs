@@ -2,6 +2,7 @@
 
 mod batch;
 mod built_in;
+mod calls;
 mod context;
 mod errors;
 mod evaluator;
@@ -10,7 +11,9 @@ mod function;
 mod indicators;
 mod instance;
 mod loaded_tour;
+mod packed;
 mod solve;
+mod starts;
 mod study;
 mod values;
 mod waiting;
@@ -19,20 +22,33 @@ use pyo3::prelude::*;
 
 #[pymodule]
 mod _native {
+    use pyo3::prelude::*;
+
     #[pymodule_export]
     use crate::{
         built_in::{BuiltIn, catalogue, fitted, short_tour},
+        calls::{interrupt_thread, set_stack_bytes},
         context::Lent,
         errors::{InputError, RunError, take_warnings},
         front::{Solutions, read_solutions},
-        function::interrupt_thread,
         indicators::{attainment, indicator, read_runs},
         instance::Problem,
         loaded_tour::Moves,
-        solve::Job,
+        solve::{Job, preset_config},
+        starts::starts_among,
         study::{compare, main},
     };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(module: &Bound<PyModule>) -> PyResult<()> {
+        // An embedded Python may have none.
+        let python = module.py().import("sys")?.getattr("executable")?.extract::<std::path::PathBuf>();
+        if let Some(python) = python.ok().filter(|python| python.is_file()) {
+            _ = bittp_bridge::host::OWN_PYTHON.set(python);
+        }
+        Ok(())
+    }
 }

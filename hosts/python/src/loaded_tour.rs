@@ -13,7 +13,7 @@ use pyo3::prelude::*;
 use crate::errors::bad_input;
 use crate::instance::Problem;
 use crate::values::{self, Object};
-use crate::waiting::in_own_pool;
+use crate::waiting::in_parts;
 
 self_cell::self_cell!(
     struct Owned {
@@ -37,9 +37,8 @@ impl Moves {
         );
         if posed.value(instance, &start).is_none() {
             return Err(bad_input("the solution must meet the subproblem's band and load ceilings"));
-        } else if !tables.has_space() {
-            py.detach(|| in_own_pool(|| _ = tables.space(instance)))?;
         }
+        problem.build_space(py)?;
         let owner = (instance.clone(), tables.clone());
         Ok(Self(Owned::new(owner, |(instance, tables)| {
             LoadedTour::new(tables.space(instance), &posed, start.solution())
@@ -68,10 +67,16 @@ impl Moves {
         below: f64,
     ) -> PyResult<Bound<'py, PyArray1<f64>>> {
         let (tour, moves) = (self.0.borrow_dependent(), moves.as_array());
-        let price = |row| Ok(tour.change_below(read_move(tour, kind, row)?, below).unwrap_or(f64::INFINITY));
-        Ok(py
-            .detach(|| moves.rows().into_iter().map(price).collect::<PyResult<Vec<f64>>>())?
-            .into_pyarray(py))
+        let mut prices = Vec::with_capacity(moves.nrows());
+        in_parts(py, moves.nrows(), tour.city_count(), |rows| {
+            for row in rows {
+                prices.push(
+                    tour.change_below(read_move(tour, kind, moves.row(row))?, below).unwrap_or(f64::INFINITY),
+                );
+            }
+            Ok(())
+        })?;
+        Ok(prices.into_pyarray(py))
     }
 
     /// Returns the change of value.

@@ -10,17 +10,29 @@ use bittp_core::run::{ConfigLayers, Ending};
 use bittp_runner::{Observer, Preset, RunFolder, Runner, Settings, Status};
 use pyo3::prelude::*;
 
+use crate::calls::{NOTICE, call_method};
 use crate::errors::{bad_input, failure};
 use crate::front::{Solutions, in_python_terms};
 use crate::function::in_session;
 use crate::instance::Problem;
-use crate::waiting::in_own_pool;
+use crate::waiting::abandonable;
 
 /// A run's config, and the moment from which its time limit counts.
 #[pyclass(frozen, module = "bittp._native")]
 pub struct Job {
     layers: ConfigLayers,
     started: Instant,
+}
+
+fn preset_named(name: &str) -> PyResult<Preset> {
+    Preset::named(name).map_err(|fix| bad_input(format!("preset: there is no `{name}`\n  fix: {fix}")))
+}
+
+/// As JSON.
+#[pyfunction]
+pub fn preset_config(name: &str) -> PyResult<String> {
+    let config = preset_named(name)?.layers().and_then(|layers| layers.build(None));
+    Ok(serde_json::json!(config.map_err(bad_input)?).to_string())
 }
 
 /// The front, the record as JSON, the folder if it was saved, and what went wrong.
@@ -38,8 +50,7 @@ impl Job {
         numbers: [Option<i64>; 4],
     ) -> PyResult<Self> {
         let (started, [rounds, seed, threads, max_points]) = (Instant::now(), numbers);
-        let preset = Preset::named(preset)
-            .map_err(|fix| bad_input(format!("preset: there is no `{preset}`\n  fix: {fix}")))?;
+        let preset = preset_named(preset)?;
         let layers = || {
             let layers = file.iter().try_fold(preset.layers()?, |layers, path| layers.file(path))?;
             let layers =
@@ -56,7 +67,7 @@ impl Job {
         let runner =
             in_session(session, || Runner::new(problem.instance.clone(), &self.layers, self.started))
                 .map_err(bad_input)?;
-        let (config, forecast) = py.detach(|| in_own_pool(|| runner.dry_run()))?.map_err(failure)?;
+        let (config, forecast) = abandonable(py, move |_| runner.dry_run())?.map_err(failure)?;
         Ok(serde_json::json!({ "config": config, "forecast": forecast }).to_string())
     }
 
@@ -78,6 +89,7 @@ impl Job {
             holds_rounds,
             rounds: 0,
             raised: None,
+            cut_short: None,
             has_given_up: false,
         };
         let session = bridge.watcher.getattr(py, "session")?;
@@ -97,7 +109,7 @@ impl Job {
             let folder = folder.map_err(|error| bad_input(in_python_terms(error)))?;
             runner.solve(folder.as_ref(), &cancel, &mut bridge).map_err(failure)
         });
-        if let Some((error, _)) = bridge.raised {
+        if let Some(error) = bridge.raised {
             bridge.watcher.setattr(py, "raised", error.into_value(py))?;
         }
         let finished = finished?;
@@ -112,9 +124,7 @@ impl Job {
     }
 }
 
-/// After Ctrl-C, a function gets this long to see `should_stop` before an exception is raised in it.
-const NOTICE: Duration = Duration::from_millis(150);
-/// Code outside Python does not see even that exception. It is left behind after this long.
+/// Code outside Python does not see the exception that follows the [`NOTICE`]. It is left behind after this long.
 const PATIENCE: Duration = Duration::from_millis(600);
 
 struct Bridge<'a> {
@@ -124,8 +134,10 @@ struct Bridge<'a> {
     cancel: &'a AtomicBool,
     holds_rounds: bool,
     rounds: u64,
-    /// By a signal's handler or the callback, and when.
-    raised: Option<(PyErr, Instant)>,
+    /// By a signal's handler or the callback.
+    raised: Option<PyErr>,
+    /// When that happened, or a call was seen to have failed.
+    cut_short: Option<Instant>,
     has_given_up: bool,
 }
 
@@ -136,25 +148,29 @@ impl Bridge<'_> {
         let is_new = std::mem::replace(&mut self.rounds, status.rounds) < status.rounds;
         let front = (is_new && self.holds_rounds)
             .then(|| Solutions { instance: self.instance.clone(), entries: status.front.to_vec() });
-        self.watcher
-            .call_method1(py, "show", (status.done, status.describe(), status.rounds, status.seconds, front))?
-            .extract(py)
+        let shown = (status.done, status.describe(), status.rounds, status.seconds, front);
+        call_method(self.watcher.bind(py), "show", shown)?.extract()
+    }
+
+    /// Whether a function is stuck.
+    fn interrupt(&self, py: Python) -> PyResult<bool> {
+        let longest: f64 =
+            call_method(self.watcher.bind(py), "interrupt", (NOTICE.as_secs_f64(),))?.extract()?;
+        Ok(longest > PATIENCE.as_secs_f64())
     }
 }
 
 impl Observer for Bridge<'_> {
     fn show(&mut self, status: &Status) {
-        Python::attach(|py| match self.raised.as_ref().map(|(_, when)| when.elapsed()) {
-            None => {
-                let stops =
-                    self.tell(py, status).map_err(|error| self.raised = Some((error, Instant::now())));
+        Python::try_attach(|py| {
+            if self.raised.is_none() {
+                let stops = self.tell(py, status).map_err(|error| self.raised = Some(error));
                 self.cancel.fetch_or(stops != Ok(false), Ordering::Relaxed);
             }
-            Some(since) if since > NOTICE => {
-                let busy = self.watcher.call_method0(py, "interrupt").and_then(|busy| busy.extract(py));
-                self.has_given_up = since > PATIENCE && busy.unwrap_or(false);
+            if self.raised.is_some() || status.has_failed {
+                let since = self.cut_short.get_or_insert_with(Instant::now).elapsed();
+                self.has_given_up = since > NOTICE && self.interrupt(py).unwrap_or(false) && since > PATIENCE;
             }
-            Some(_) => {}
         });
     }
 

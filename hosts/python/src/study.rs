@@ -9,6 +9,7 @@ use std::sync::mpsc::channel;
 use bittp_study::{Event, Executor, Program, Store, Study, conclude};
 use pyo3::prelude::*;
 
+use crate::calls::call;
 use crate::errors::{bad_input, failure};
 use crate::front::in_python_terms;
 use crate::waiting::heeding_signals;
@@ -69,9 +70,10 @@ pub fn compare(
     };
     let tick = move |py: Python| {
         events.try_iter().try_for_each(|event| match event {
-            Event::Progress { done, total, .. } => show
-                .call1(py, (done as f64 / total.max(1) as f64, format!("{done} of {total} runs")))
-                .map(drop),
+            Event::Progress { done, total, .. } => {
+                call(show.bind(py), (done as f64 / total.max(1) as f64, format!("{done} of {total} runs")))
+                    .map(drop)
+            }
             Event::Notice(_) => Ok(()),
         })
     };

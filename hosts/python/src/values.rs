@@ -2,12 +2,13 @@
 
 use bittp_core::abi::{Point, Shelf};
 use bittp_core::prelude::*;
-use pyo3::exceptions::PyTypeError;
+use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyList, PyTuple, PyType};
 
+use crate::calls::call;
 use crate::errors::bad_input;
 
 pub type Object<'py> = Bound<'py, PyAny>;
@@ -24,32 +25,34 @@ pub fn list<'py, T>(
     values: &[T],
     convert: impl Fn(&T) -> PyResult<Object<'py>>,
 ) -> PyResult<Bound<'py, PyList>> {
-    PyList::new(py, values.iter().map(convert).collect::<PyResult<Vec<_>>>()?)
+    PyList::new(
+        py,
+        values
+            .iter()
+            .map(|value| py.check_signals().and_then(|()| convert(value)))
+            .collect::<PyResult<Vec<_>>>()?,
+    )
 }
 
 pub fn solution<'py>(py: Python<'py>, Solution { tour, packing }: &Solution) -> PyResult<Object<'py>> {
-    class!(py, "Solution").call1((tour.cities(), packing.picked().collect::<Vec<_>>()))
+    call(class!(py, "Solution"), (tour.cities(), packing.picked().collect::<Vec<_>>()))
 }
 
 pub fn point<'py>(py: Python<'py>, Point { id, objectives }: &Point) -> PyResult<Object<'py>> {
-    class!(py, "Point").call1((id, objectives.time, objectives.profit))
+    call(class!(py, "Point"), (id, objectives.time, objectives.profit))
 }
 
 pub fn subproblem<'py>(py: Python<'py>, posed: &Subproblem) -> PyResult<Object<'py>> {
     let frozen = match &posed.frozen {
-        Some(frozen) => Some(class!(py, "FrozenSpeeds").call1((frozen.speeds(), frozen.ceilings()))?),
+        Some(frozen) => Some(call(class!(py, "FrozenSpeeds"), (frozen.speeds(), frozen.ceilings()))?),
         None => None,
     };
     let (band, starts) =
         (posed.band.map(|band| (band.min, band.max)), list(py, &posed.starts, |start| solution(py, start))?);
-    class!(py, "Subproblem").call1((
-        posed.time_weight,
-        posed.profit_weight,
-        band,
-        starts,
-        posed.effort,
-        frozen,
-    ))
+    call(
+        class!(py, "Subproblem"),
+        (posed.time_weight, posed.profit_weight, band, starts, posed.effort, frozen),
+    )
 }
 
 pub fn run_state<'py>(
@@ -60,19 +63,27 @@ pub fn run_state<'py>(
 ) -> PyResult<Object<'py>> {
     let points = |points: &[Point]| list(py, points, |one| point(py, one));
     let results = list(py, results, |row| Ok(points(row)?.into_any()))?;
-    class!(py, "RunState").call1((state.round, state.progress, state.parallelism, points(front)?, results))
+    call(class!(py, "RunState"), (state.round, state.progress, state.parallelism, points(front)?, results))
 }
 
 pub fn qubo<'py>(py: Python<'py>, qubo: &Qubo) -> PyResult<Object<'py>> {
-    class!(py, "Qubo").call1((qubo.linear(), qubo.pairs().collect::<Vec<_>>(), qubo.offset()))
+    call(class!(py, "Qubo"), (qubo.linear(), qubo.pairs().collect::<Vec<_>>(), qubo.offset()))
 }
 
 pub fn read_all<T>(values: &Object, read: impl Fn(&Object) -> PyResult<T>) -> PyResult<Vec<T>> {
-    values.try_iter()?.map(|value| read(&value?)).collect()
+    values.try_iter()?.map(|value| values.py().check_signals().and_then(|()| read(&value?))).collect()
+}
+
+/// An `OverflowError` names neither the value nor its range.
+fn out_of_range(py: Python, error: PyErr, name: &str) -> PyErr {
+    match error.is_instance_of::<PyOverflowError>(py) {
+        true => bad_input(format!("{name}: a whole number is out of range; use 0 to {}", u64::MAX)),
+        false => error,
+    }
 }
 
 /// From a list, an array or any other iterable. NumPy's integers pass, and 1.5 does not.
-fn read_indices(values: &Object, what: &str) -> PyResult<Vec<u32>> {
+pub fn read_indices(values: &Object, what: &str) -> PyResult<Vec<u32>> {
     let is_array = !values.is_instance_of::<PyList>() && values.hasattr(intern!(values.py(), "tolist"))?;
     let values = if is_array { values.call_method0("tolist")? } else { values.clone() };
     // A tuple's items can be read without counting references.
@@ -81,23 +92,27 @@ fn read_indices(values: &Object, what: &str) -> PyResult<Vec<u32>> {
     for value in values.iter_borrowed() {
         match value.extract::<i64>().map(u32::try_from) {
             Ok(Ok(index)) => indices.push(index),
-            Ok(_) => return Err(bad_input(format!("there is no {what} {}; they count from 0", &*value))),
-            Err(_) => {
+            Err(error) if !error.is_instance_of::<PyOverflowError>(values.py()) => {
                 return Err(PyTypeError::new_err(format!(
                     "each {what} must be a whole number, not {value:?}"
                 )));
             }
+            _ => return Err(bad_input(format!("there is no {what} {}; they count from 0", &*value))),
         }
     }
     Ok(indices)
 }
 
 pub fn read_tour(cities: &Object, instance: &Instance) -> PyResult<Tour> {
-    let (cities, count) = (read_indices(cities, "city")?, instance.city_count());
-    Tour::new(&cities)
+    tour_of(&read_indices(cities, "city")?, instance)
+}
+
+pub fn tour_of(cities: &[u32], instance: &Instance) -> PyResult<Tour> {
+    let count = instance.city_count();
+    Tour::new(cities)
         .ok()
         .filter(|_| cities.len() == count)
-        .ok_or_else(|| bad_input(describe_bad_tour(&cities, count)))
+        .ok_or_else(|| bad_input(describe_bad_tour(cities, count)))
 }
 
 /// With the cities counted from 0, which core's messages do not.
@@ -116,6 +131,12 @@ pub fn describe_bad_tour<T: Copy + Into<i64>>(cities: &[T], count: usize) -> Str
 
 /// It fits the instance, but may weigh too much.
 pub fn read_solution(given: &Object, instance: &Instance) -> PyResult<Solution> {
+    let packing = read_packing(given, instance)?;
+    Ok(Solution { tour: read_tour(&given.getattr(intern!(given.py(), "tour"))?, instance)?, packing })
+}
+
+/// That of a `bittp.Solution`.
+pub fn read_packing(given: &Object, instance: &Instance) -> PyResult<Packing> {
     let py = given.py();
     if !given.is_instance(class!(py, "Solution"))? {
         return Err(PyTypeError::new_err(format!(
@@ -135,7 +156,7 @@ pub fn read_solution(given: &Object, instance: &Instance) -> PyResult<Solution> 
         }
         packing.set(item, true);
     }
-    Ok(Solution { tour: read_tour(&given.getattr(intern!(py, "tour"))?, instance)?, packing })
+    Ok(packing)
 }
 
 /// A feasible solution whose stated objectives are true, or a point of `shelf`.
@@ -147,7 +168,10 @@ pub fn read_evaluated(given: &Object, shelf: &Shelf, instance: &Instance) -> PyR
             .map_err(bad_input);
     }
     let solution = read_solution(given, instance)?;
-    let stated = given.getattr(intern!(py, "stated"))?.extract::<Option<(f64, u64)>>()?;
+    let stated = given
+        .getattr(intern!(py, "stated"))?
+        .extract::<Option<(f64, u64)>>()
+        .map_err(|error| out_of_range(py, error, "stated"))?;
     bittp_bridge::host::judge(solution, stated.map(|(time, profit)| Objectives { time, profit }), instance)
         .map_err(bad_input)
 }
@@ -178,8 +202,10 @@ pub fn read_subproblem(given: &Object, shelf: &Shelf, instance: &Instance) -> Py
     let mut posed = Subproblem::weighted(time_weight, profit_weight).with_effort(effort).with_starts(starts);
     posed.band =
         given.getattr(intern!(py, "band"))?.extract::<Option<[f64; 2]>>()?.map(read_band).transpose()?;
-    if let Some((speeds, ceilings)) =
-        given.getattr(intern!(py, "frozen"))?.extract::<Option<(Vec<f64>, Vec<u64>)>>()?
+    if let Some((speeds, ceilings)) = given
+        .getattr(intern!(py, "frozen"))?
+        .extract::<Option<(Vec<f64>, Vec<u64>)>>()
+        .map_err(|error| out_of_range(py, error, "frozen"))?
     {
         let frozen = FrozenSpeeds::new(&speeds, &ceilings).filter(|_| speeds.len() == instance.city_count());
         posed.frozen = Some(frozen.ok_or_else(|| {
@@ -216,7 +242,8 @@ pub fn read_qubo(given: &Object) -> PyResult<Qubo> {
             pair.get_item(1)?.extract::<usize>()?,
             pair.get_item(2)?.extract::<f64>()?,
         ))
-    })?;
+    })
+    .map_err(|error| out_of_range(given.py(), error, "couplings"))?;
     let is_sound = |&(a, b, value): &(usize, usize, f64)| a.max(b) < linear.len() && value.is_finite();
     match pairs.iter().all(is_sound) && linear.iter().all(|value| value.is_finite()) {
         true => Ok(Qubo::new(offset, linear, pairs)),

@@ -27,7 +27,7 @@ import time
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -68,11 +68,36 @@ class Point:
     profit: int
 
 
+class _Fixed(list[Any]):
+    """A list that cannot be changed. Its copies are plain lists."""
+
+    __slots__ = ()
+
+    def _refuse(self, *_: object, **__: object) -> NoReturn:
+        raise TypeError("an instance cannot be changed; make a variant with dataclasses.replace(instance, …)")
+
+    __setitem__ = __delitem__ = __iadd__ = __imul__ = _refuse
+    append = clear = extend = insert = pop = remove = reverse = sort = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, (), None, iter(self)
+
+
+def _fixed(rows: Any) -> Any:
+    """A copy that cannot be changed, of rows or of an array."""
+    if hasattr(rows, "setflags"):
+        rows = rows.copy()
+        rows.setflags(write=False)
+    elif isinstance(rows, Iterable) and not isinstance(rows, _Fixed):
+        rows = _Fixed([row if isinstance(row, tuple) or not hasattr(row, "__iter__") else _Fixed(row) for row in rows])
+    return rows
+
+
 @dataclass(frozen=True)
 class Instance:
     """It has either `coordinates` or a matrix of `distances`; `distance` works with both.
 
-    Never change its lists; `dataclasses.replace` makes a variant.
+    No part of it can be changed; `dataclasses.replace` makes a variant.
     """
 
     items: list[Item]
@@ -84,6 +109,12 @@ class Instance:
     metric: str = "CEIL_2D"
     renting_ratio: float | None = None
     name: str = ""
+    #: What its file or the benchmark calls it, with the `name` and the fingerprint for which that holds.
+    _origin: tuple[str, str, str] | None = field(default=None, compare=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        # The compiled code has a copy of its own, which a change would not reach.
+        vars(self).update({part: _fixed(getattr(self, part)) for part in ("items", "coordinates", "distances")})
 
     @property
     def city_count(self) -> int:
@@ -147,6 +178,10 @@ class Instance:
 
     def __getstate__(self) -> Message:
         return _known(Instance, vars(self))
+
+    def __setstate__(self, state: Message) -> None:
+        vars(self).update(state)
+        self.__post_init__()
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {self.city_count} cities, {len(self.items)} items>"
@@ -242,9 +277,9 @@ class Context:
 
     def __init__(self, instance: Instance, seed: int, seconds_left: float | None = None, max_points: int = 1000):
         self.instance = instance
-        self.seed = seed
+        self.seed = operator.index(seed) if hasattr(seed, "__index__") else seed
         #: Use this or `seed` for all randomness, and keep nothing between calls: a seed then repeats the run.
-        self.random = random.Random(seed)
+        self.random = random.Random(self.seed)
         self.max_points = max_points
         #: Add the moves tried, for the run record.
         self.steps = 0
