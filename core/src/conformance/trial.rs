@@ -70,7 +70,11 @@ impl Trial {
         };
         let (cancel, (sender, receiver)) = (Arc::new(AtomicBool::new(false)), channel());
         let flag = cancel.clone();
-        std::thread::spawn(move || sender.send(catching(|| self.exercise(&flag)).flatten()));
+        let work = move || sender.send(catching(|| self.exercise(&flag)).flatten());
+        std::thread::Builder::new()
+            .stack_size(crate::run::stack_bytes())
+            .spawn(work)
+            .expect("a thread can be started");
 
         let outcome = receiver.recv_timeout(wait).ok().or_else(|| {
             cancel.store(ending != Ending::TimeLimit, Ordering::Relaxed);

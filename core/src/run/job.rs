@@ -57,7 +57,9 @@ pub(super) fn solve(
         Keep::Results if subproblem.band.is_none() && config.scalarizer.uses_bands() => Front::default(),
         Keep::Results => job.outcome.best.iter().cloned().collect(),
     };
-    job.outcome.ledger.monitor.add_found(&candidates);
+    let monitor = &job.outcome.ledger.monitor;
+    monitor.add_found(&candidates);
+    failure.iter().for_each(|Failure(message)| monitor.add_failure(message));
     Outcome { failure, candidates, ..job.outcome }
 }
 

@@ -14,6 +14,7 @@ mod orchestrator;
 mod output;
 mod record;
 mod schedule;
+mod stack;
 mod workbench;
 
 #[doc(hidden)]
@@ -31,4 +32,6 @@ pub use record::{
     ComponentRecord, Ending, FrontRecord, InstanceRecord, IterationRecord, KnapsackRecord, ProgressRecord,
     ProofRecord, RunRecord, ScoreRecord, SubproblemRecord, SubproblemStatus,
 };
+#[doc(hidden)]
+pub use stack::{set_stack_bytes, stack_bytes};
 pub use workbench::Workbench;

@@ -27,6 +27,7 @@ struct Live {
     course: Course,
     /// Each call under way: the row of the innermost component at work, and when the call began.
     calls: Vec<(Arc<AtomicU32>, Instant)>,
+    failure: Option<String>,
 }
 
 fn points_of(held: &[Evaluated], offers: &[Evaluated]) -> Front<Objectives> {
@@ -57,6 +58,16 @@ impl Monitor {
             ))
         };
         live.calls.iter().filter_map(named).collect()
+    }
+
+    /// What went wrong in the first subproblem that failed. The run then only waits for the other calls.
+    #[doc(hidden)]
+    pub fn failure(&self) -> Option<String> {
+        self.live().failure.clone()
+    }
+
+    pub(super) fn add_failure(&self, message: &str) {
+        self.live().failure.get_or_insert_with(|| message.to_owned());
     }
 
     pub(super) fn begin(&self, record: RunRecord, started: Instant, selection: Selection) {

@@ -14,7 +14,7 @@ use super::{Budget, Config, Ending, Keep, KnapsackRecord, Limits, Monitor, RunOu
 use crate::plugin::{OwningRun, ParetoArchive, PluginError, Round, RunState, Scalarizer};
 use crate::problem::{Evaluated, Instance};
 use crate::quality::Front;
-use crate::run::{Workbench, check_round};
+use crate::run::{Workbench, check_round, stack_bytes};
 
 /// What the host adds to a config.
 #[derive(Clone, Debug)]
@@ -66,7 +66,8 @@ pub fn run(
     let config = &config.prepared(Some(instance))?;
     let limits = Limits::new(config, instance);
     let resolved_config = serde_json::to_value(limits.apply_to(config))?;
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(limits.threads).build()?;
+    let pool =
+        rayon::ThreadPoolBuilder::new().num_threads(limits.threads).stack_size(stack_bytes()).build()?;
 
     let (mut bench, score_ratio) = (Workbench::new(instance), config.scalarizer.score_ratio(instance));
     let evidence = Evidence::new(config.given_tour(&options.starts)?, score_ratio);

@@ -9,7 +9,7 @@ use super::job::{self, Outcome};
 use super::ledger::Ledger;
 use crate::plugin::OwningRun;
 use crate::problem::Subproblem;
-use crate::run::Workbench;
+use crate::run::{Workbench, stack_bytes};
 
 /// Streams of random numbers that no subproblem's index can reach.
 pub(super) const SCALARIZER_STREAM: u64 = u64::MAX;
@@ -58,7 +58,11 @@ pub(super) fn solve_round(
         }
     };
     if in_flight.is_some() {
-        std::thread::scope(|scope| (0..workers).for_each(|_| _ = scope.spawn(work)));
+        let thread = || std::thread::Builder::new().stack_size(stack_bytes());
+        std::thread::scope(|scope| {
+            (0..workers)
+                .for_each(|_| _ = thread().spawn_scoped(scope, work).expect("a thread can be started"));
+        });
     } else {
         rayon::scope(|scope| {
             (1..workers).for_each(|_| scope.spawn(|_| work()));

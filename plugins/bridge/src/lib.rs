@@ -13,7 +13,7 @@ pub use external::fuzz;
 /// For bittp's own hosts alone. It may change.
 #[doc(hidden)]
 pub mod host {
-    pub use crate::external::{PYTHON_MODULE, end_children};
+    pub use crate::external::{OWN_PYTHON, PYTHON_MODULE, end_children};
     pub use crate::link::*;
     pub use crate::traps::{Traps, quit};
 }

@@ -38,7 +38,14 @@ pub struct Store {
     pub(crate) root: PathBuf,
     /// Whether a result counts even if another build of the program made it.
     any_build: bool,
-    _lock: File,
+    lock: File,
+}
+
+impl Drop for Store {
+    /// Closing the file would leave the lock with any process that was forked meanwhile.
+    fn drop(&mut self) {
+        let _ = self.lock.unlock();
+    }
 }
 
 pub(crate) fn folder_of(task: &Task, root: &Path) -> PathBuf {
@@ -79,7 +86,7 @@ impl Store {
                 "wait for it, or stop it",
             ));
         }
-        Ok(Self { root, any_build, _lock: lock })
+        Ok(Self { root, any_build, lock })
     }
 
     /// The run's folder and outcome: this build's if it succeeded or no other's counts, or else the newest that succeeded.
