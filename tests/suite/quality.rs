@@ -1,7 +1,7 @@
 //! Dominance, hypervolume and the choice of points.
 
 use bittp_core::prelude::*;
-use bittp_core::quality::{Bounds, Front, best_subset, hypervolume};
+use bittp_core::quality::{Bounds, Front, additive_epsilon, attainment, best_subset, hypervolume, igd_plus};
 use proptest::prelude::*;
 
 use crate::oracle;
@@ -53,6 +53,26 @@ proptest! {
     }
 
     #[test]
+    fn distances_are_those_of_brute_force(
+        steps in [prop::collection::vec((1..30u16, 1..30u16), 0..40), prop::collection::vec((1..30u16, 1..30u16), 1..40)],
+        (later, richer) in (0..900u16, 0..900u16),
+    ) {
+        let front = staircase(&[&[(later, 1)], &steps[0][..]].concat());
+        let reference = staircase(&[&[(200, richer)], &steps[1][..]].concat());
+        let bounds = Bounds::try_from([0.0, 50.0, 20.0]).unwrap();
+        let least = |goal: &Objectives, measure: fn(f64, f64) -> f64| {
+            let to = |point: &Objectives| measure((point.time - goal.time) / 50.0, (goal.profit as f64 - point.profit as f64) / 20.0);
+            front.iter().map(to).fold(f64::INFINITY, f64::min)
+        };
+        let sum: f64 = reference.iter().map(|goal| least(goal, |a, b| a.max(0.0).hypot(b.max(0.0)))).sum();
+        prop_assert!(close(igd_plus(&front, &reference, bounds), sum / reference.len() as f64));
+        let shift = reference.iter().map(|goal| least(goal, f64::max)).fold(f64::MIN, f64::max);
+        prop_assert!(close(additive_epsilon(&front, &reference, bounds), shift));
+        prop_assert_eq!(igd_plus(&front, &front, bounds), 0.0);
+        prop_assert_eq!(igd_plus(&Front::default(), &reference, bounds), f64::INFINITY);
+    }
+
+    #[test]
     fn the_chosen_subset_is_the_best_of_all(steps in prop::collection::vec((1..4u16, 1..4u16), 3..13), count in 3..13usize, pin in 0..20usize) {
         let front = staircase(&steps);
         let (last, pinned) = (front.len() - 1, Some(pin).filter(|&pin| pin < front.len()));
@@ -79,4 +99,18 @@ proptest! {
 #[test]
 fn a_single_point_is_the_one_with_the_largest_rectangle() {
     assert_eq!(best_subset(&staircase(&[(1, 1), (1, 8), (5, 1), (3, 1)]), 1, None), [1]);
+}
+
+/// A look at every pair of points would take many minutes.
+#[test]
+fn large_fronts_that_lie_far_apart_are_measured() {
+    const COUNT: u64 = 500_000;
+    let line = |later: u64, richer: u64| -> Front<Objectives> {
+        (0..COUNT).map(|step| Objectives { time: (later + step) as f64, profit: richer + step }).collect()
+    };
+    let (front, reference) = (line(COUNT, 0), line(0, COUNT));
+    let bounds = Bounds::try_from([0.0, COUNT as f64, COUNT as f64]).unwrap();
+    assert!(close(igd_plus(&front, &reference, bounds), 2_f64.sqrt()));
+    assert!(close(additive_epsilon(&front, &reference, bounds), 1.0));
+    assert_eq!(attainment(&[&front, &reference], 2).to_vec(), front.to_vec());
 }

@@ -14,19 +14,27 @@ fn shortfalls(point: &Objectives, goal: &Objectives, bounds: Bounds) -> (f64, f6
 /// IGD+: the mean distance from each point of `reference` to the region that `front` dominates. It is infinite for an
 /// empty front.
 pub fn igd_plus(front: &Front<Objectives>, reference: &Front<Objectives>, bounds: Bounds) -> f64 {
-    let distance = |goal: &Objectives| {
-        // Of the points that are fast enough the last is nearest, and after the first that is rich enough none is nearer.
-        let first = front.partition_point(|point| point.time <= goal.time).saturating_sub(1);
-        let mut least_square = f64::INFINITY;
-        for (slower, poorer) in front[first..].iter().map(|point| shortfalls(point, goal, bounds)) {
-            least_square = least_square.min(slower.max(0.0).powi(2) + poorer.max(0.0).powi(2));
-            if poorer <= 0.0 || slower.max(0.0).powi(2) >= least_square {
-                break;
-            }
-        }
-        least_square.sqrt()
+    let unreached: Vec<Objectives> = reference.iter().copied().filter(|&goal| front.admits(goal)).collect();
+    sum_of_distances(front, &unreached, bounds) / reference.len() as f64
+}
+
+/// A squared distance is a convex function of the difference in time plus one of that in profit, and both rise along both
+/// fronts. So a later goal's nearest point is never an earlier one, and the middle goal's splits the search in two.
+fn sum_of_distances(points: &[Objectives], goals: &[Objectives], bounds: Bounds) -> f64 {
+    let (earlier, rest) = goals.split_at(goals.len() / 2);
+    let Some((goal, later)) = rest.split_first() else { return 0.0 };
+    let square = |point| {
+        let (slower, poorer) = shortfalls(point, goal, bounds);
+        slower.max(0.0).powi(2) + poorer.max(0.0).powi(2)
     };
-    reference.iter().map(distance).sum::<f64>() / reference.len() as f64
+    let Some((nearest, least_square)) =
+        points.iter().map(square).enumerate().min_by(|a, b| a.1.total_cmp(&b.1))
+    else {
+        return f64::INFINITY;
+    };
+    sum_of_distances(&points[..=nearest], earlier, bounds)
+        + least_square.sqrt()
+        + sum_of_distances(&points[nearest..], later, bounds)
 }
 
 /// The additive epsilon indicator: the least that `front` must be moved in both objectives to cover `reference`.
