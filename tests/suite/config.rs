@@ -51,6 +51,16 @@ fn mistakes_in_a_file_name_the_line_the_key_and_the_fix() {
             &["run.toml:4:", "did you mean `focus`?"],
         ),
         ("[front]\nbounds = [5, 1, 1]", &["run.toml:2: front.bounds:", "TIME_MIN < TIME_MAX"]),
+        (
+            "[sampler]\ntype = 'python'\nfunction = 'a:b'",
+            &["run.toml:2: sampler.type:", "takes the Python package"],
+        ),
+        ("[[refiners]]\ntype = 'python'", &["run.toml:2: refiners.0.type:", "takes the Python package"]),
+        (
+            "[sampler]\ntype = 'qubo'\nsolver.type = 'python'",
+            &["sampler.solver.type:", "takes the Python package"],
+        ),
+        ("[sampler]\ntype = 'repack'", &["run.toml:2: sampler.type:", "it is of the kind refiner"]),
         ("version = 2", &["run.toml:1: version:", "upgrade"]),
         ("seed = 1\n[sampler\n", &["run.toml:2:", "valid TOML"]),
     ];

@@ -1,6 +1,6 @@
 //! Turns serde's messages into a cause and a fix.
 
-use crate::plugin::Refusal;
+use crate::plugin::{Refusal, catalogue};
 
 pub(crate) const UNKNOWN_KEY: &str = "unknown key";
 const REFERENCE: &str = "`bittp list` shows each component's options";
@@ -27,13 +27,35 @@ pub(crate) fn explain(path: &serde_path_to_error::Path, message: &str) -> Refusa
         };
         Refusal::new(&key, format!("{UNKNOWN_KEY} `{name}`"), fix)
     } else if message.starts_with("unknown variant") {
-        Refusal::new(&key, format!("unknown choice `{name}`"), suggest(name, &choices))
+        unknown_choice(&key, name, &choices)
     } else if message.starts_with("missing field") {
         Refusal::new(&key, format!("`{name}` is missing"), format!("add it; {REFERENCE}"))
     } else if let Some((found, expected)) = message.rsplit_once(", expected ") {
         Refusal::new(&key, found, format!("give {}", in_plain_words(expected)))
     } else {
         Refusal::new(&key, message, "correct the value")
+    }
+}
+
+/// A component may exist, and yet not in this program or at this place.
+fn unknown_choice(key: &str, name: &str, choices: &[&str]) -> Refusal {
+    let components = catalogue().unwrap_or_default();
+    let is_a_type = key.rsplit('.').next() == Some("type");
+    let namesakes = components.iter().filter(|known| is_a_type && known.name == name);
+    let kinds: Vec<String> = namesakes.map(|known| known.kind.to_string()).collect();
+    if is_a_type && name == "python" {
+        let fix =
+            "run the `bittp` command that `pip install` gives, or start a script with `type = \"external\"`";
+        Refusal::new(key, "`python` takes the Python package, and this program was built without it", fix)
+    } else if kinds.is_empty() {
+        Refusal::new(key, format!("unknown choice `{name}`"), suggest(name, choices))
+    } else {
+        let cause = format!("unknown choice `{name}` here: it is of the kind {}", kinds.join(" or "));
+        Refusal::new(
+            key,
+            cause,
+            format!("move it to where that kind belongs; otherwise, {}", suggest(name, choices)),
+        )
     }
 }
 
