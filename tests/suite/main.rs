@@ -14,6 +14,7 @@ mod formats;
 mod fronts;
 mod instances;
 mod moves;
+mod named_solutions;
 mod oracle;
 mod packing;
 mod proofs;

@@ -7,8 +7,11 @@ mod instance;
 mod misstatement;
 mod numbers;
 mod objectives;
+mod reads;
 mod solutions;
+mod stated;
 mod table;
+mod temporary;
 mod text;
 mod verify;
 
@@ -23,8 +26,10 @@ pub use verify::read_evaluated;
 pub use {
     history::{read_history, write_history},
     objectives::read_runs,
+    reads::noting_reads,
     solutions::write_bracketed_solutions,
     table::{Column, Row, read_table},
+    temporary::{Temporary, remove_temporaries},
     text::read_text,
     verify::{read_starts, verify_front},
 };

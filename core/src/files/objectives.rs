@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::fields::{Separator, entries, wrong_width};
 use super::numbers::{Numbers, value_of};
+use super::stated::{Score, Stated};
 use super::text::{Line, Text, comment_in};
 use crate::files::InputError;
 use crate::files::input_error::excerpt;
@@ -43,7 +44,13 @@ pub(super) fn read_point(
     profit: &str,
     numbers: &mut Numbers,
 ) -> Result<Objectives, InputError> {
-    let time = numbers.non_negative(line, "the time", time)?;
+    Ok(Objectives {
+        time: numbers.non_negative(line, "the time", time)?,
+        profit: read_profit(line, profit, numbers)?,
+    })
+}
+
+pub(super) fn read_profit(line: &Line, profit: &str, numbers: &mut Numbers) -> Result<u64, InputError> {
     if value_of(profit).is_some_and(|value| value < 0.0) {
         let cause = format!(
             "the profit is `{}`, which is negative: the profits look negated, as a minimising tool writes them",
@@ -51,10 +58,35 @@ pub(super) fn read_point(
         );
         return Err(line.error(cause, "multiply them by −1"));
     }
-    Ok(Objectives { time, profit: numbers.whole(line, "the profit", profit)? })
+    numbers.whole(line, "the profit", profit)
 }
 
-pub(super) fn read_with_lines(path: &Path) -> Result<Vec<(usize, Objectives)>, InputError> {
+/// Each point, with its score if a column has that.
+pub(super) fn read_stated(path: &Path) -> Result<Vec<Stated>, InputError> {
+    let mut scores = Vec::new();
+    let points = read_rows(path, |line, cell, numbers| {
+        scores.push(Score::read(line, cell, numbers)?);
+        Ok(())
+    })?;
+    let mut scores = scores.into_iter();
+    let stated = |(line, point): (usize, Objectives)| Stated {
+        line,
+        time: Some(point.time),
+        profit: Some(point.profit),
+        scores: Vec::from_iter(scores.next().flatten()),
+        ..Stated::default()
+    };
+    Ok(points.into_iter().map(stated).collect())
+}
+
+fn read_with_lines(path: &Path) -> Result<Vec<(usize, Objectives)>, InputError> {
+    read_rows(path, |_, _, _| Ok(()))
+}
+
+fn read_rows(
+    path: &Path,
+    mut take_score: impl FnMut(&Line, &str, &mut Numbers) -> Result<(), InputError>,
+) -> Result<Vec<(usize, Objectives)>, InputError> {
     let (mut text, mut numbers) = (Text::open(path)?, Numbers::default());
     let (mut header, mut layout, mut points) = (String::new(), None, Vec::new());
     while let Some(line) = &text.next_line_or_comment()? {
@@ -68,7 +100,7 @@ pub(super) fn read_with_lines(path: &Path) -> Result<Vec<(usize, Objectives)>, I
             header = line.text.to_lowercase();
             continue;
         }
-        let Layout { separator, width, time, profit } =
+        let Layout { separator, width, time, profit, score } =
             *layout.get_or_insert_with(|| Layout::of(line, &header));
         let cells = cells_of(line, separator);
         if cells.len() != width {
@@ -78,6 +110,9 @@ pub(super) fn read_with_lines(path: &Path) -> Result<Vec<(usize, Objectives)>, I
         let point = read_point(line, &cells[time], &cells[profit], &mut numbers)?;
         if line.is_open && profit + 1 == width && has_lost_digits(point, &points) {
             return Err(line.looks_cut_off("the profits rise, and the last has fewer digits"));
+        }
+        if let Some(score) = score {
+            take_score(line, &cells[score], &mut numbers)?;
         }
         points.push((line.number, point));
     }
@@ -109,6 +144,7 @@ struct Layout {
     width: usize,
     time: usize,
     profit: usize,
+    score: Option<usize>,
 }
 
 impl Layout {
@@ -125,14 +161,17 @@ impl Layout {
         let width = cells_of(first_row, separator).len();
         match (only_column("time"), only_column("profit")) {
             (Some(time), Some(profit)) if names.len() == width && time != profit => {
-                Self { separator, width, time, profit }
+                let score = names.iter().position(|name| ["score", "objective"].contains(&name.trim()));
+                Self { separator, width, time, profit, score }
             }
             // A name may have several words, or be unknown.
             (Some(time), Some(profit)) if profit < time && names.iter().all(|name| is_of_a_name(name)) => {
-                Self { separator, width: 2, time: 1, profit: 0 }
+                Self { separator, width: 2, time: 1, profit: 0, score: None }
             }
-            (None, Some(0)) if names.len() == 2 => Self { separator, width: 2, time: 1, profit: 0 },
-            _ => Self { separator, width: 2, time: 0, profit: 1 },
+            (None, Some(0)) if names.len() == 2 => {
+                Self { separator, width: 2, time: 1, profit: 0, score: None }
+            }
+            _ => Self { separator, width: 2, time: 0, profit: 1, score: None },
         }
     }
 }

@@ -65,6 +65,7 @@ impl<'a> Text<'a> {
     fn open_within(path: &Path, most_bytes: u64) -> Result<Self, InputError> {
         let source_name = path.display().to_string();
         let file = File::open(path).map_err(|error| unreadable(&source_name, &error))?;
+        super::reads::note(path);
         if file.metadata().is_ok_and(|metadata| metadata.len() > most_bytes) {
             return Err(too_large(&source_name));
         }

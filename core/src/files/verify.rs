@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use super::misstatement::likely_cause;
-use super::objectives::read_with_lines;
+use super::objectives::read_stated;
 use super::solutions::{Entry, read_entries};
+use super::stated::Stated;
 use crate::files::InputError;
 use crate::problem::{Evaluated, Instance, InvalidSolution, Objectives};
 
@@ -49,7 +50,7 @@ pub fn read_starts(path: &Path, instance: &Instance) -> Result<Vec<Evaluated>, I
     Ok(starts)
 }
 
-/// Evaluates the solutions of a file, and compares them with the objectives that it states, and with those in the `.f` file
+/// Evaluates the solutions of a file, and compares them with the objectives and scores that it states, and with those in the `.f` file
 /// `objectives` if there is one.
 ///
 /// The outer error is for a file that cannot be read, and the inner one for the first solution that is infeasible or
@@ -59,20 +60,24 @@ pub fn verify_front(
     solutions: &Path,
     objectives: Option<&Path>,
 ) -> Result<Result<Vec<Evaluated>, InputError>, InputError> {
-    let (entries, stated) =
-        (read_entries(solutions, instance)?, objectives.map(read_with_lines).transpose()?);
+    let (entries, stated) = (read_entries(solutions, instance)?, objectives.map(read_stated).transpose()?);
     let (count, stated) = (entries.len(), objectives.zip(stated));
-    let verify = |(entry, number): (Entry, usize)| {
-        let beside = entry.stated.map(|point| (solutions, entry.line, point));
-        let apart = stated
-            .as_ref()
-            .and_then(|(path, points)| points.get(number - 1).map(|&(line, point)| (*path, line, point)));
+    let verify = |(mut entry, number): (Entry, usize)| {
+        let mut beside = std::mem::take(&mut entry.stated);
+        Stated::settle_times(&mut beside);
+        let apart = stated.as_ref().and_then(|(path, points)| Some((*path, points.get(number - 1)?)));
         let found = evaluate(entry, number, solutions, instance)?;
-        match [beside, apart].into_iter().flatten().find(|(.., point)| !point.agree_with(found.objectives()))
-        {
-            Some((path, line, point)) => Err(misstated(point, &found, number, path, instance).at_line(line)),
-            None => Ok(found),
+        for (path, stated) in beside.iter().map(|stated| (solutions, stated)).chain(apart) {
+            let fix = if path == solutions { CHECK_THE_INSTANCE } else { "use the two files of one run" };
+            let misstated = misstated_objectives(stated, &found, path, instance)
+                .or_else(|| misstated_score(stated, found.objectives(), path, instance));
+            if let Some((cause, better_fix)) = misstated {
+                let cause = format!("solution {number} is said to have {cause}");
+                return Err(InputError::new(path.display(), cause, better_fix.as_deref().unwrap_or(fix))
+                    .at_line(stated.line));
+            }
         }
+        Ok(found)
     };
     let evaluated: Result<Vec<Evaluated>, InputError> = entries.into_iter().zip(1..).map(verify).collect();
     Ok(match stated.filter(|(_, points)| points.len() != count) {
@@ -97,22 +102,52 @@ fn evaluate(entry: Entry, number: usize, path: &Path, instance: &Instance) -> Re
         .at_line(entry.line))
 }
 
-fn misstated(
-    stated: Objectives,
-    found: &Evaluated,
-    number: usize,
-    path: &Path,
-    instance: &Instance,
-) -> InputError {
+/// Words that read on from "is said to have", and the fix if the slip is known.
+type Misstated = Option<(String, Option<String>)>;
+
+fn misstated_objectives(stated: &Stated, found: &Evaluated, path: &Path, instance: &Instance) -> Misstated {
     let exact = found.objectives();
-    let cause = format!(
-        "solution {number} is said to have time {} and profit {}, but has time {} and profit {}",
-        stated.time, stated.profit, exact.time, exact.profit
-    );
-    match likely_cause(stated, found, instance) {
-        Some((slip, fix)) => {
-            InputError::new(path.display(), format!("{cause}. The stated time is {slip}"), fix)
-        }
-        None => InputError::new(path.display(), cause, "use the two files of one run"),
+    if stated.doubtful_time.is_some_and(|time| !Objectives { time, ..exact }.agree_with(exact)) {
+        log::warn!(
+            "{}: a stated time is not the travel time, and is taken for the solver's; call it `travel_time` to have it checked",
+            path.display()
+        );
     }
+    let said = stated.objectives(exact);
+    if said.agree_with(exact) {
+        return None;
+    }
+    let parts = [
+        stated.time.map(|time| format!("time {time}")),
+        stated.profit.map(|profit| format!("profit {profit}")),
+    ];
+    let parts: Vec<String> = parts.into_iter().flatten().collect();
+    let cause = format!("{}, but has time {} and profit {}", parts.join(" and "), exact.time, exact.profit);
+    Some(match stated.time.and_then(|_| likely_cause(said, found, instance)) {
+        Some((slip, fix)) => (format!("{cause}. The stated time is {slip}"), Some(fix)),
+        None if stated.profit.is_none() => {
+            (cause, Some("correct it, or call it `run_time` if it is the solver's".into()))
+        }
+        None => (cause, None),
+    })
+}
+
+fn misstated_score(stated: &Stated, exact: Objectives, path: &Path, instance: &Instance) -> Misstated {
+    let Some(ratio) = instance.renting_ratio() else {
+        if !stated.scores.is_empty() {
+            log::warn!(
+                "{}: the stated score is not checked, since the instance has no renting ratio",
+                path.display()
+            );
+        }
+        return None;
+    };
+    let (score, scale) = (exact.score(ratio), exact.profit as f64 + ratio * exact.time);
+    let wrong = stated.scores.iter().find(|said| !said.rounds(score, scale))?;
+    let cause = format!(
+        "the score {}, but has the score {score}: profit {} − {ratio} × time {}",
+        wrong.text, exact.profit, exact.time
+    );
+    let negated = "multiply it by −1: it looks negated, as a minimising tool writes it";
+    Some((cause, wrong.rounds(-score, scale).then(|| negated.into())))
 }

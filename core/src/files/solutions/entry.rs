@@ -4,8 +4,9 @@ use crate::files::InputError;
 use crate::files::fields::entries;
 use crate::files::input_error::excerpt;
 use crate::files::numbers::exactly_whole;
+use crate::files::stated::Stated;
 use crate::files::text::Line;
-use crate::problem::{Instance, InvalidSolution, Objectives, Packing, Solution, Tour};
+use crate::problem::{Instance, InvalidSolution, Packing, Solution, Tour};
 
 /// One solution of a file.
 pub struct Entry {
@@ -14,16 +15,27 @@ pub struct Entry {
     pub solution: Result<Solution, InvalidSolution>,
     /// Whether turning the tour changed the solution. It does not change a tour that has no packing.
     pub starts_elsewhere: bool,
-    /// What the file says that its objectives are.
-    pub stated: Option<Objectives>,
+    pub stated: Vec<Stated>,
     /// Whether its packing is a list of the picked items.
     pub numbers_its_items: bool,
 }
 
 pub struct List {
     pub numbers: Vec<u32>,
-    /// As a packing, only a list in brackets can hold the numbers of items.
-    pub is_bracketed: bool,
+    pub form: Form,
+}
+
+/// What a list can mean as a packing.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    /// For each item: 0 if it is left, and 1 or its city if it is picked.
+    PerItem,
+    /// The numbers of the picked items.
+    Items,
+    /// The same, where it is certain that they count from 1.
+    ItemsFromOne,
+    /// A list in brackets or with a name, whose numbers must show which it is.
+    Either,
 }
 
 pub fn whole_numbers(line: &Line, text: &str) -> Result<Vec<u32>, InputError> {
@@ -73,24 +85,32 @@ impl Route {
 
     /// With the packing on `line`.
     pub fn loaded(self, line: &Line, packing: List, instance: &Instance) -> Result<Entry, InputError> {
-        let (List { numbers, is_bracketed }, items) = (packing, instance.items().len());
-        match numbers.iter().find(|&&number| number > 1) {
-            None if !is_bracketed && line.is_open && numbers.len() < items => {
+        let (List { numbers, form }, items) = (packing, instance.items().len());
+        let flags = || Ok(numbers.iter().map(|&number| number > 0).collect());
+        match (form, numbers.iter().find(|&&number| number > 1)) {
+            (Form::PerItem, None) if line.is_open && numbers.len() < items => {
                 let cause = format!("the last packing has {} of {items} entries", numbers.len());
                 Err(line.incomplete(cause, "write a 0 or a 1 for each item"))
             }
-            // In brackets too, these can mean nothing but a 0 or 1 for every item.
-            None if !is_bracketed || numbers.len() == items || numbers.len() > 2 => {
-                Ok(self.entry(Ok(numbers.iter().map(|&flag| flag == 1).collect()), false))
+            (Form::PerItem, None) => Ok(self.entry(flags(), false)),
+            // These can mean nothing but a 0 or 1 for every item.
+            (Form::Either, None) if numbers.len() == items || numbers.len() > 2 => {
+                Ok(self.entry(flags(), false))
             }
-            Some(number) if !is_bracketed => Err(line.error(
+            (Form::PerItem | Form::Either, Some(_))
+                if !self.counts_from_zero && lists_cities(line, &numbers, instance)? =>
+            {
+                Ok(self.entry(flags(), false))
+            }
+            (Form::PerItem, Some(number)) => Err(line.error(
                 format!("`{number}` stands in a packing"),
                 "write a 0 or a 1 for each item, or put the numbers of the picked items in brackets",
             )),
-            _ if self.counts_from_zero && !numbers.is_empty() => Err(line.error(
-                "the cities count from 0, so the picked items could count from 0 or from 1",
-                "number both from 1, or write a 0 or a 1 for each item",
-            )),
+            (Form::Items | Form::Either, _) if self.counts_from_zero && !numbers.is_empty() => Err(line
+                .error(
+                    "the cities count from 0, so the picked items could count from 0 or from 1",
+                    "number both from 1, or write a 0 or a 1 for each item",
+                )),
             _ => Ok(self.entry(picked(&numbers, items), !numbers.is_empty())),
         }
     }
@@ -98,7 +118,33 @@ impl Route {
     fn entry(self, packing: Result<Packing, InvalidSolution>, numbers_its_items: bool) -> Entry {
         let Self { line, tour, starts_elsewhere, .. } = self;
         let solution = tour.and_then(|tour| Ok(Solution { tour, packing: packing? }));
-        Entry { line, solution, starts_elsewhere, stated: None, numbers_its_items }
+        Entry { line, solution, starts_elsewhere, stated: Vec::new(), numbers_its_items }
+    }
+}
+
+/// Whether `numbers` has for each item its city or 0. Where that is also a list of items, both say that all are picked.
+fn lists_cities(line: &Line, numbers: &[u32], instance: &Instance) -> Result<bool, InputError> {
+    let (items, has_zero) = (instance.items(), numbers.contains(&0));
+    let misfit = numbers
+        .iter()
+        .zip(items)
+        .position(|(&number, item)| ![0, item.city + 1].contains(&(number as usize)));
+    match misfit {
+        None => Ok(has_zero || numbers.len() == items.len()),
+        Some(index)
+            if has_zero
+                && numbers.len() == items.len()
+                && !numbers.iter().copied().eq(0..items.len() as u32) =>
+        {
+            let (number, city) = (numbers[index], items[index].city + 1);
+            let cause =
+                format!("`{number}` stands in a packing for item {}, which lies in city {city}", index + 1);
+            Err(line.error(
+                cause,
+                "write 0 for each item that is left, and 1 or its city for each that is picked",
+            ))
+        }
+        Some(_) => Ok(false),
     }
 }
 

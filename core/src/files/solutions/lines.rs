@@ -1,6 +1,6 @@
 //! `.x` files: a tour and then its packing, as bare lines or in brackets.
 
-use super::entry::{Entry, List, Route, whole_numbers};
+use super::entry::{Entry, Form, List, Route, whole_numbers};
 use crate::files::InputError;
 use crate::files::fields::uncommented;
 use crate::files::text::{Line, Text};
@@ -13,7 +13,7 @@ pub fn read(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>, InputErr
             let route = |list: List| Route::new(line.number, list.numbers, instance);
             match waiting.take() {
                 // Without items, the line of the packing is blank.
-                None if instance.items().is_empty() && !list.is_bracketed => {
+                None if instance.items().is_empty() && list.form == Form::PerItem => {
                     entries.push(route(list).unloaded(instance));
                 }
                 None => waiting = Some(route(list)),
@@ -38,7 +38,7 @@ pub fn read(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>, InputErr
 
 /// Whether a file's second list is a tour that could not be a packing, so that the file is a list of tours.
 fn is_only_a_tour(list: &List, instance: &Instance) -> bool {
-    let most = if list.is_bracketed { instance.items().len().max(1) } else { 1 };
+    let most = if list.form == Form::Either { instance.items().len().max(1) } else { 1 };
     list.numbers.iter().any(|&number| number as usize > most)
         && Route::new(0, list.numbers.clone(), instance).is_a_tour()
 }
@@ -46,8 +46,10 @@ fn is_only_a_tour(list: &List, instance: &Instance) -> bool {
 /// A line is one bare list, or any number in brackets.
 fn lists(line: &Line) -> Result<Vec<List>, InputError> {
     let (mut rest, mut lists) = (uncommented(line.text), Vec::new());
+    let squared = rest.starts_with('(').then(|| rest.replace('(', "[").replace(')', "]"));
+    rest = squared.as_deref().unwrap_or(rest);
     if !rest.starts_with(['[', ']']) {
-        return Ok(vec![List { numbers: whole_numbers(line, rest)?, is_bracketed: false }]);
+        return Ok(vec![List { numbers: whole_numbers(line, rest)?, form: Form::PerItem }]);
     }
     while !rest.is_empty() {
         // A solver that overwrites its last comma with `]` overwrites the `[` of an empty list.
@@ -55,7 +57,7 @@ fn lists(line: &Line) -> Result<Vec<List>, InputError> {
         let (inside, after) = opened
             .and_then(|opened| opened.split_once(']'))
             .ok_or_else(|| line.incomplete("the brackets do not pair up", "write `[1,3,2]`"))?;
-        lists.push(List { numbers: whole_numbers(line, inside)?, is_bracketed: true });
+        lists.push(List { numbers: whole_numbers(line, inside)?, form: Form::Either });
         rest = after.trim_start_matches(|letter: char| letter == ',' || letter.is_whitespace());
     }
     Ok(lists)

@@ -1,7 +1,12 @@
 //! Tours and packings, in every form that people bring. A file's first line says which form it has.
 
 mod entry;
+mod item_objects;
+mod json;
+mod labelled;
+mod labels;
 mod lines;
+mod names;
 mod records;
 mod tours;
 mod write;
@@ -16,7 +21,7 @@ use super::text::Text;
 use crate::files::InputError;
 use crate::problem::{Instance, InvalidSolution, Solution};
 
-/// Reads a `.x` file of either form, a table or JSON with tours and packings, or a TSP solver's tour. Cities may count
+/// Reads a `.x` file of either form, a table, JSON or labelled text with tours and packings, or a TSP solver's tour. Cities may count
 /// from 0 or from 1, and a tour may end with its first city.
 ///
 /// Text that cannot be read fails the whole file. Otherwise each entry is a solution's line number, and the
@@ -37,9 +42,8 @@ pub fn read_solutions(
 pub(super) fn read_entries(path: &Path, instance: &Instance) -> Result<Vec<Entry>, InputError> {
     let mut text = Text::open_any_size(path)?;
     let entries = match text.peek_line()?.map_or("", |line| line.text) {
-        first if records::is_json(first) => records::read_json(&mut text, instance)?,
-        first if tours::is_tsplib(first) => tours::read_tsplib(&mut text, instance)?,
-        first if records::is_table(first) => records::read_table(&mut text, instance)?,
+        first if json::is_json(first) => json::read(&mut text, instance)?,
+        first if labels::is_words_or_a_rule(first) => labelled::read(&mut text, instance)?,
         first if tours::is_edge_list(first) => tours::read_edge_list(&mut text, instance)?,
         first if tours::is_column(first, instance) => tours::read_column(&mut text, instance)?,
         _ => lines::read(&mut text, instance)?,

@@ -1,45 +1,10 @@
-//! The tour files of TSP solvers. Each tour is a solution with nothing picked.
+//! The tour files of TSP solvers that hold only numbers. Each tour is a solution with nothing picked.
 
 use super::entry::{Entry, Route, whole_numbers};
 use crate::files::InputError;
 use crate::files::fields::{Separator, entries};
 use crate::files::text::Text;
 use crate::problem::Instance;
-
-const TOUR_SECTION: &str = "TOUR_SECTION";
-
-pub fn is_tsplib(first_line: &str) -> bool {
-    let key = first_line.split(':').next().unwrap_or_default().trim();
-    ["NAME", "TYPE", "COMMENT", "DIMENSION", TOUR_SECTION].iter().any(|known| key.eq_ignore_ascii_case(known))
-}
-
-/// TSPLIB's form, which LKH writes: a header, and then tours that each end with −1.
-pub fn read_tsplib(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>, InputError> {
-    let (mut tours, mut is_in_section, mut has_ended) = (Vec::<(usize, Vec<u32>)>::new(), false, true);
-    while let Some(line) = &text.next_line()? {
-        if !is_in_section {
-            is_in_section = line.text.to_ascii_uppercase().starts_with(TOUR_SECTION);
-            continue;
-        }
-        for word in entries(line.text) {
-            let was_ended =
-                std::mem::replace(&mut has_ended, word == "-1" || word.eq_ignore_ascii_case("EOF"));
-            match tours.last_mut() {
-                _ if has_ended => {}
-                Some((_, cities)) if !was_ended => cities.extend(whole_numbers(line, word)?),
-                _ => tours.push((line.number, whole_numbers(line, word)?)),
-            }
-        }
-    }
-    if !is_in_section {
-        let (cause, fix) = (format!("has no {TOUR_SECTION}"), "give a file with a tour, not one with cities");
-        return Err(InputError::new(text.source_name(), cause, fix));
-    }
-    Ok(tours
-        .into_iter()
-        .map(|(line, cities)| Route::new(line, cities, instance).unloaded(instance))
-        .collect())
-}
 
 /// It counts the cities and the edges. No tour starts with one number twice, but that of a single city.
 pub fn is_edge_list(first_line: &str) -> bool {
