@@ -67,7 +67,31 @@ fn generate_makes_the_three_kinds_of_knapsack() {
     }
     desk.run("generate --cities 0 --items-per-city 1 --out made.ttp").fails(2, &["0 cities"]);
     desk.run("generate --cities 9 --items-per-city 9999999999 --out made.ttp")
-        .fails(2, &["at most 10000000 items"]);
+        .fails(2, &["--cities 9 with --items-per-city 9999999999", "at most 10000000 items"]);
+}
+
+#[test]
+fn generate_asks_only_for_what_is_missing() {
+    let desk = Desk::new();
+    for (given, missing) in [
+        ("--benchmark a280_n279_uncorr_01", "--tsplib <FILE>"),
+        ("--tsplib a.tsp", "--items-per-city <K>"),
+        ("--cities 5", "--items-per-city <K>"),
+    ] {
+        desk.run(&format!("generate {given} --out made.ttp"))
+            .fails(2, &[&format!("not provided:\n  {missing}\n\n")]);
+    }
+}
+
+#[test]
+fn flags_that_limit_each_other_are_both_named() {
+    let desk = Desk::new();
+    for (flags, phrases) in [
+        ("cqm --profit-min 9 --profit-max 8", ["--profit-min: 9", "--profit-max, which is 8"]),
+        ("nl --freeze x", ["--freeze", "--format nl"]),
+    ] {
+        desk.run(&format!("export example.ttp --out model --format {flags}")).fails(2, &phrases);
+    }
 }
 
 #[test]

@@ -15,7 +15,7 @@ pub struct ConfigArgs {
     preset: Preset,
     /// A config file; what it leaves out comes from the default preset
     #[arg(long, value_name = "FILE", conflicts_with = "preset")]
-    config: Option<PathBuf>,
+    pub config: Option<PathBuf>,
     /// Change one key of the config, as in --set sampler.type=tabu
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,

@@ -7,6 +7,10 @@ use std::path::{Path, PathBuf};
 use bittp_core::files::InputError;
 use bittp_core::problem::Instance;
 
+use crate::identity::Identity;
+use crate::inputs::Inputs;
+use crate::streams::duplicate;
+
 /// A file, or standard input if it is `-`.
 #[derive(Clone)]
 pub struct InstanceArg(Option<PathBuf>);
@@ -16,6 +20,16 @@ impl InstanceArg {
         match &self.0 {
             Some(path) => Instance::read(path),
             None => Instance::from_reader(&self.to_string(), std::io::stdin().lock()),
+        }
+    }
+
+    pub fn as_input(&self) -> Inputs {
+        match &self.0 {
+            Some(path) => Inputs::default().and([path]),
+            None => Inputs::named(
+                "on standard input",
+                duplicate(std::io::stdin()).ok().as_ref().and_then(Identity::of_open),
+            ),
         }
     }
 

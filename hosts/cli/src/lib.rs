@@ -3,12 +3,15 @@
 mod commands;
 mod config_args;
 mod failure;
+mod identity;
+mod inputs;
 mod instance_arg;
 mod messages;
 mod out_file;
 mod progress;
 mod results;
 mod source;
+mod streams;
 mod watch;
 
 use std::ffi::OsString;

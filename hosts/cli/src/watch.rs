@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
-use bittp_bridge::host::{Traps, quit};
+use bittp_bridge::host::Traps;
+use bittp_core::files::remove_temporaries;
 
 use crate::failure::Failure;
 
@@ -23,8 +24,35 @@ pub fn cancel_on_signal() -> Result<Arc<AtomicBool>, Failure> {
             quit(Failure::INTERRUPTED);
         }
     };
-    ctrlc::set_handler(on_signal).map(|()| cancel).map_err(Failure::run)
+    handle_signals(on_signal).map(|()| cancel).map_err(Failure::run)
 }
+
+/// For a command that has nothing to save, and a temporary file to remove.
+pub fn quit_on_signal() {
+    // It fails in a program that calls ours and has a handler of its own.
+    let _ = handle_signals(|| abandon(Failure::Interrupted("interrupted".into())));
+}
+
+/// Under `nohup` a hang-up stays ignored, although the handler is for that signal too.
+#[cfg(unix)]
+#[expect(unsafe_code, reason = "only the C library can say whether a signal is ignored")]
+fn handle_signals(handler: impl FnMut() + Send + 'static) -> Result<(), ctrlc::Error> {
+    // SAFETY: an all-zero `sigaction` is valid, and without a new action the call only reads.
+    let ignores_hang_ups = unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(libc::SIGHUP, std::ptr::null(), &mut action) == 0
+            && action.sa_sigaction == libc::SIG_IGN
+    };
+    ctrlc::set_handler(handler)?;
+    if ignores_hang_ups {
+        // SAFETY: ignoring a signal has no conditions.
+        unsafe { libc::signal(libc::SIGHUP, libc::SIG_IGN) };
+    }
+    Ok(())
+}
+
+#[cfg(not(unix))]
+use ctrlc::set_handler as handle_signals;
 
 pub struct Watch {
     pub cancel: Arc<AtomicBool>,
@@ -63,4 +91,11 @@ impl Watch {
 pub fn abandon(failure: Failure) -> ! {
     crate::messages::tell(&failure);
     quit(failure.exit_status())
+}
+
+fn quit(status: u8) -> ! {
+    // A plugin that is still starting could write into its temporary folder.
+    bittp_bridge::host::end_children();
+    let _no_more = remove_temporaries();
+    bittp_bridge::host::quit(status)
 }

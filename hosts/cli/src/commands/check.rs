@@ -46,8 +46,9 @@ impl Check {
             writeln!(out, "{report}")?;
             failed.extend((!report.passed()).then_some(report.subject));
         }
-        // A check that hung has left its thread, and perhaps a process.
+        // A check that hung has left its thread, and perhaps a process with its folder.
         bittp_bridge::host::end_children();
+        bittp_core::files::remove_temporaries();
         match failed.is_empty() {
             true => Ok(()),
             false => Err(Failure::run(format!("the checks were not passed by {}", failed.join(", ")))),

@@ -9,7 +9,7 @@ use bittp_runner::summary::counted;
 
 use crate::failure::Failure;
 use crate::instance_arg::InstanceArg;
-use crate::out_file;
+use crate::out_file::OutFile;
 
 #[derive(clap::Args)]
 pub struct Convert {
@@ -24,7 +24,7 @@ pub struct Convert {
     /// Write only the solution with the best single-objective score, profit − renting ratio × time
     #[arg(long)]
     best_score: bool,
-    /// The file to write
+    /// The file to write, or - for standard output
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
 }
@@ -41,6 +41,7 @@ enum Format {
 
 impl Convert {
     pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
+        let target = OutFile::new(&self.out, &self.instance.as_input().and([&self.solutions]))?;
         let instance = self.instance.read()?;
         let mut front = read_evaluated(&self.solutions, &instance)?;
         if self.best_score {
@@ -51,11 +52,11 @@ impl Convert {
             front = vec![best.clone()];
         }
         let solutions = front.iter().map(Evaluated::solution);
-        out_file::write(&self.out, |file| match self.format {
+        target.write(|file| match self.format {
             Format::Competition => write_solutions(file, solutions),
             Format::Brackets => write_bracketed_solutions(file, solutions),
             Format::Objectives => write_objectives(file, front.iter().map(Evaluated::objectives)),
         })?;
-        Ok(writeln!(out, "{}: {}", self.out.display(), counted(front.len() as u64, "solution"))?)
+        target.sum_up(out, counted(front.len() as u64, "solution"))
     }
 }

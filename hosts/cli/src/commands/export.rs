@@ -3,14 +3,16 @@ use std::path::PathBuf;
 
 use bittp_core::files::{InputError, read_evaluated};
 use bittp_core::problem::{FrozenSpeeds, ProfitBand, Subproblem};
-use bittp_core::quadratic::{Cqm, NonlinearModel, QuboModel};
+use bittp_core::quadratic::{Cqm, ModelSize, NonlinearModel, QuboModel};
 
 use crate::failure::Failure;
 use crate::instance_arg::InstanceArg;
-use crate::out_file;
+use crate::out_file::OutFile;
 
 /// What Leap takes. It also keeps every index within the format's 32 bits.
 const MOST_BYTES: u64 = 40 << 30;
+/// A solver holds all of a nonlinear model's arrays in memory. This is room for the largest matrix that an instance may have.
+const MOST_NONLINEAR_BYTES: u64 = 1 << 30;
 
 #[derive(clap::Args)]
 pub struct Export {
@@ -28,7 +30,7 @@ pub struct Export {
     /// Write a later iteration's model, with the speeds of this file's first solution
     #[arg(long, value_name = "FRONT.x")]
     freeze: Option<PathBuf>,
-    /// The file to write
+    /// The file to write, or - for standard output
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
 }
@@ -47,16 +49,18 @@ impl Export {
     pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
         let band = ProfitBand { min: self.profit_min.unwrap_or(0), max: self.profit_max.unwrap_or(u64::MAX) };
         if band.min > band.max {
-            return Err(InputError::new("--profit-min", "is above --profit-max", "swap them").into());
+            let cause = format!("{} is above --profit-max, which is {}", band.min, band.max);
+            return Err(InputError::new("--profit-min", cause, "swap them").into());
         }
         if self.freeze.is_some() && matches!(self.format, Format::Nl) {
             return Err(InputError::new(
                 "--freeze",
-                "does not apply to `nl`, which has the true speeds",
+                "does not apply to `--format nl`, which has the true speeds",
                 "leave it out",
             )
             .into());
         }
+        let target = OutFile::new(&self.out, &self.instance.as_input().and(&self.freeze))?;
         let instance = self.instance.read()?;
         let mut subproblem = Subproblem::banded(band);
         if let Some(path) = &self.freeze {
@@ -71,32 +75,30 @@ impl Export {
             Format::Bqm => qubo.size(),
             Format::Nl => nonlinear.size(),
         };
-        if size.bytes > MOST_BYTES || matches!(self.format, Format::Bqm) && size.terms > i32::MAX as u64 / 2 {
-            let cause = format!(
-                "its model would have {} terms and take {:.0} GB",
-                size.terms,
-                size.bytes as f64 / 1e9
-            );
-            return Err(InputError::new(
-                &self.instance,
-                cause,
-                "solve it in windows, with the `qubo` sampler",
-            )
-            .into());
-        }
-        out_file::write(&self.out, |file| match self.format {
-            Format::Cqm => cqm.write(file),
-            Format::Bqm => qubo.write(file),
-            Format::Nl => nonlinear.write(file),
-        })?;
+        self.check_size(size)?;
+        match self.format {
+            Format::Cqm => target.write_seeking(|file| cqm.write(file)),
+            Format::Bqm => target.write(|file| qubo.write(file)),
+            Format::Nl => target.write_seeking(|file| nonlinear.write(file)),
+        }?;
         let terms = if matches!(self.format, Format::Nl) { "nodes" } else { "terms" };
-        Ok(writeln!(
-            out,
-            "{}: {} variables, {} constraints, {} {terms}",
-            self.out.display(),
-            size.variables,
-            size.constraints,
-            size.terms
-        )?)
+        let ModelSize { variables, constraints, .. } = size;
+        target
+            .sum_up(out, format!("{variables} variables, {constraints} constraints, {} {terms}", size.terms))
+    }
+
+    fn check_size(&self, size: ModelSize) -> Result<(), InputError> {
+        let gigabytes = size.bytes as f64 / 1e9;
+        let has_too_many_terms = matches!(self.format, Format::Bqm) && size.terms > i32::MAX as u64 / 2;
+        let cause = match self.format {
+            Format::Nl if size.bytes > MOST_NONLINEAR_BYTES => format!(
+                "its model would take {gigabytes:.1} GB: it has a row for each city, of GEO or EXPLICIT distances and of the most items in a city"
+            ),
+            _ if size.bytes > MOST_BYTES || has_too_many_terms => {
+                format!("its model would have {} terms and take {gigabytes:.0} GB", size.terms)
+            }
+            _ => return Ok(()),
+        };
+        Err(InputError::new(&self.instance, cause, "solve it in windows, with the `qubo` sampler"))
     }
 }

@@ -6,12 +6,13 @@ use bittp_core::generator::{Cities, Generator, KnapsackKind, benchmark_instance}
 use bittp_core::problem::Instance;
 
 use crate::failure::Failure;
-use crate::out_file;
+use crate::inputs::Inputs;
+use crate::out_file::OutFile;
 
 #[derive(clap::Args)]
 pub struct Generate {
     /// The number of cities, placed at random
-    #[arg(long, value_name = "N", required_unless_present = "tsplib", conflicts_with = "tsplib")]
+    #[arg(long, value_name = "N", required_unless_present_any = ["tsplib", "benchmark"], conflicts_with = "tsplib")]
     cities: Option<usize>,
     /// Take the cities from a TSPLIB file instead
     #[arg(long, value_name = "FILE")]
@@ -34,7 +35,7 @@ pub struct Generate {
     /// The same seed gives the same instance
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
-    /// The file to write
+    /// The file to write, or - for standard output
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
 }
@@ -52,6 +53,7 @@ enum Kind {
 
 impl Generate {
     pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
+        let target = OutFile::new(&self.out, &Inputs::default().and(&self.tsplib))?;
         let instance = match self.benchmark.as_ref().zip(self.tsplib.as_ref()) {
             Some((name, tsplib)) => benchmark_instance(name, tsplib)?,
             None => self.new_instance()?,
@@ -59,22 +61,18 @@ impl Generate {
         let ratio = self.renting_ratio.or(instance.renting_ratio());
         let instance =
             instance.with_renting_ratio(ratio).map_err(|invalid| invalid.in_source("--renting-ratio"))?;
-        out_file::write(&self.out, |file| instance.write(file))?;
-        Ok(writeln!(
-            out,
-            "{}: {} cities, {} items",
-            self.out.display(),
-            instance.city_count(),
-            instance.items().len()
-        )?)
+        target.write(|file| instance.write(file))?;
+        target.sum_up(out, format!("{} cities, {} items", instance.city_count(), instance.items().len()))
     }
 
     fn new_instance(&self) -> Result<Instance, InputError> {
-        let cities = match &self.tsplib {
-            Some(path) => Cities::from_tsplib(path)?,
-            None => Cities::random(self.cities.unwrap_or_default()),
+        let (count, items_per_city) =
+            (self.cities.unwrap_or_default(), self.items_per_city.unwrap_or_default());
+        let (cities, flag) = match &self.tsplib {
+            Some(path) => (Cities::from_tsplib(path)?, format!("--tsplib {}", path.display())),
+            None => (Cities::random(count), format!("--cities {count}")),
         };
-        let mut generator = Generator::new(cities, self.items_per_city.unwrap_or_default());
+        let mut generator = Generator::new(cities, items_per_city);
         generator.capacity_category = self.capacity_category;
         generator.seed = self.seed;
         generator.kind = match self.kind {
@@ -82,6 +80,9 @@ impl Generate {
             Kind::UncorrSimilarWeights => KnapsackKind::SimilarWeights,
             Kind::BoundedStronglyCorr => KnapsackKind::BoundedStronglyCorrelated,
         };
-        generator.generate().map_err(|invalid| invalid.in_source("generate"))
+        // The two limit each other.
+        generator
+            .generate()
+            .map_err(|invalid| invalid.in_source(&format!("{flag} with --items-per-city {items_per_city}")))
     }
 }

@@ -78,6 +78,9 @@ impl Solve {
         let settings = Settings { time_limit: self.time_limit, rounds, seed: self.seed, threads, max_points };
         let layers =
             settings.lay_over(self.config.layers()?, |name| format!("--{}", name.replace('_', "-")))?;
+        if let Some(folder) = &self.out {
+            self.instance.as_input().and(&self.config.config).spare_in_run(folder, self.start.as_deref())?;
+        }
         // A mistake in the config should not have to wait for a large instance to be read.
         layers.build(None)?;
         if !self.dry_run {
@@ -93,8 +96,9 @@ impl Solve {
             return self.print_plan(out, &runner);
         }
 
-        let folder = RunFolder::prepare(self.out.as_deref(), &self.instance.stem(), self.overwrite)?;
+        // From here on there are temporary files, which an unhandled Ctrl-C would leave.
         let watch = Watch::begin()?;
+        let folder = RunFolder::prepare(self.out.as_deref(), &self.instance.stem(), self.overwrite)?;
         self.announce(&runner);
         let finished =
             runner.solve(Some(&folder), &watch.cancel, &mut Terminal { meter: Meter::new(), watch: &watch });

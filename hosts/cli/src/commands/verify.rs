@@ -28,10 +28,16 @@ impl Verify {
             verify_front(&instance, &self.solutions, self.objectives.as_deref())?.map_err(Failure::run)?;
         let distinct = solutions.iter().map(Evaluated::objectives).collect::<Front<_>>().len();
         let stated = if self.objectives.is_some() { ", with the stated objectives" } else { "" };
-        let (solutions, distinct) = (
+        let (count, distinct) = (
             counted(solutions.len() as u64, "feasible solution"),
             counted(distinct as u64, "non-dominated point"),
         );
-        Ok(writeln!(out, "valid: {solutions}{stated}; {distinct}")?)
+        writeln!(out, "valid: {count}{stated}; {distinct}")?;
+        if let [only] = &solutions[..] {
+            let point = only.objectives();
+            let score = instance.score(point).map(|score| format!(", score {score}")).unwrap_or_default();
+            writeln!(out, "time {}, profit {}{score}", point.time, point.profit)?;
+        }
+        Ok(())
     }
 }
