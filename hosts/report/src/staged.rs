@@ -3,6 +3,7 @@
 use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};
 
+use bittp_core::files::Temporary;
 use tempfile::TempPath;
 
 pub const STAGED_PREFIX: &str = ".bittp-";
@@ -14,6 +15,7 @@ const BUFFER_BYTES: usize = 1 << 20;
 pub struct StagedFile {
     file: std::fs::File,
     temporary: TempPath,
+    _listed: Temporary,
     path: PathBuf,
 }
 
@@ -25,11 +27,12 @@ impl StagedFile {
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         // Opened the ordinary way, so that it gets ordinary permissions.
         let create = |temporary: &Path| std::fs::File::create_new(temporary);
-        let (file, temporary) =
-            tempfile::Builder::new().prefix(STAGED_PREFIX).make_in(folder, create)?.into_parts();
+        let make = || tempfile::Builder::new().prefix(STAGED_PREFIX).make_in(folder, create);
+        let (made, _listed) = Temporary::list(make, |made| made.path())?;
+        let (file, temporary) = made.into_parts();
         let mut out = BufWriter::with_capacity(BUFFER_BYTES, file);
         content(&mut out)?;
-        Ok(Self { file: out.into_inner()?, temporary, path: path.to_owned() })
+        Ok(Self { file: out.into_inner()?, temporary, _listed, path: path.to_owned() })
     }
 
     /// Waits until it is on the disk, so that a power cut after the rename cannot leave it empty.

@@ -3,9 +3,11 @@ use std::num::NonZero;
 use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 
+use bittp_core::files::noting_reads;
 use bittp_study::{Conclusion, Event, Program, Store, Study, conclude};
 
 use crate::failure::Failure;
+use crate::inputs::Inputs;
 use crate::progress::Meter;
 use crate::watch::cancel_on_signal;
 
@@ -57,7 +59,9 @@ enum Executor {
 
 impl Compare {
     pub fn run(self, out: &mut impl Write, program: &Program) -> Result<(), Failure> {
-        let study = Study::read(&self.study, program)?;
+        let (study, read) = noting_reads(|| Study::read(&self.study, program));
+        let study = study?;
+        Inputs::default().and(read).spare_in_study(&self.out)?;
         let store = Store::open(&self.out, self.any_build || self.report_only)?;
         if self.dry_run {
             return Ok(writeln!(out, "{}", store.describe_missing(&study).map_err(Failure::run)?)?);

@@ -6,6 +6,7 @@ use std::process::Command;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use bittp_core::files::Temporary;
 use tempfile::TempDir;
 
 use super::child::{Child, locked};
@@ -38,14 +39,15 @@ pub struct Pool {
     slowest_answer: Mutex<Duration>,
     /// Holds `bittp.py`, so that a plugin can import it without installing anything.
     modules: TempDir,
+    _listed: Temporary,
 }
 
 impl Pool {
     pub fn new(launch: Launch) -> io::Result<Self> {
-        let modules = TempDir::with_prefix("bittp-")?;
+        let (modules, _listed) = Temporary::list(|| TempDir::with_prefix("bittp-"), TempDir::path)?;
         std::fs::write(modules.path().join("bittp.py"), PYTHON_MODULE)?;
         std::fs::write(modules.path().join("sitecustomize.py"), PYTHON_START_UP)?;
-        Ok(Self { launch, idle: Mutex::default(), slowest_answer: Mutex::default(), modules })
+        Ok(Self { launch, idle: Mutex::default(), slowest_answer: Mutex::default(), modules, _listed })
     }
 
     pub fn take(&self) -> io::Result<Child> {
