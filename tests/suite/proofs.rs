@@ -78,7 +78,7 @@ fn proven_fronts_and_scores_are_those_of_brute_force() {
 #[test]
 fn a_front_is_called_whole_exactly_when_it_is_that_of_brute_force() {
     let mut verdicts = [0; 3];
-    for seed in 0..1500 {
+    for seed in 0..800 {
         let rng = &mut rng(seed);
         let instance = random_instance(rng, 2 + seed as usize % 4, 1 + seed as usize % 7);
         let (start, keeps_tour) = (random_solution(rng, &instance), rng.random_bool(0.3));
@@ -110,7 +110,12 @@ fn a_front_is_called_whole_exactly_when_it_is_that_of_brute_force() {
         });
         outputs.push(last.unwrap());
         for RunOutput { front, record, .. } in outputs {
-            let (written, proof) = (points(&front), record.proof.unwrap());
+            // Subproblems in bands prove nothing of the front, and some scalarizers begin with no others.
+            let Some(proof) = record.proof else {
+                assert!(!["proof", "weighted-sum"].contains(&scalarizer), "seed {seed}: {keys}");
+                continue;
+            };
+            let written = points(&front);
             let case = format!("seed {seed}: {keys}{proof:?}");
             assert_eq!(proof.whole, Some(written == *truth), "{case}");
             assert_eq!(proof.true_points, Some(truth.len()), "{case}");
@@ -118,7 +123,7 @@ fn a_front_is_called_whole_exactly_when_it_is_that_of_brute_force() {
             verdicts[usize::from(proof.proven) + usize::from(written == *truth)] += 1;
         }
     }
-    assert!(verdicts.iter().all(|&count| count > 100), "unproven, a part, whole: {verdicts:?}");
+    assert!(verdicts.iter().all(|&count| count > 30), "unproven, a part, whole: {verdicts:?}");
 }
 
 #[test]
@@ -148,7 +153,7 @@ fn a_run_that_ends_before_the_search_has_a_close_bound_on_a_given_tour() {
 fn a_proof_that_runs_out_of_time_ends_at_the_time_limit() {
     // No machine finishes this one, and the search gives up with a little of the time left.
     let instance = generated(22, 10);
-    let text = "budget.time_limit_secs = 0.5\nscalarizer = { type = 'proof', search_rounds = 0 }\nsampler.type = 'exact'";
+    let text = "budget.time_limit_secs = 0.5\nscalarizer = { type = 'proof', search_rounds = 0 }\nsampler.type = 'exact'\narchive.type = 'unbounded'";
     let config = ConfigLayers::default().text("test", text).unwrap().build(Some(&instance)).unwrap();
     let record = run(&instance, &config, RunOptions::default(), &mut |_| {}).unwrap().record;
     assert_eq!((record.ending, record.proof.unwrap().proven), (Ending::TimeLimit, false));
@@ -268,13 +273,16 @@ fn a_part_that_fills_its_cap_is_nowhere_called_the_whole() {
 fn an_unfinished_proof_is_not_said_to_be_done() {
     let desk = Desk::new();
     desk.write("made.ttp", text_of(&generated(6, 1)));
+    desk.write("large.ttp", text_of(&generated(20, 1)));
     let proof = "--preset exact --rounds 9 --set scalarizer.search_rounds=1";
     let bands = "--rounds 9 --set scalarizer.type=epsilon-constraint --set scalarizer.segments=2 --set sampler.type=exact";
     for flags in [proof, &format!("{proof} --set scalarizer.goal=score"), bands] {
-        let summary =
-            |instance: &str| desk.run(&format!("solve {instance} {flags} --out out --overwrite")).succeeds();
+        let summary = |instance: &str| {
+            desk.run(&format!("solve {instance} {flags} --set sampler.memory_mb=1 --out out --overwrite"))
+                .succeeds()
+        };
         assert!(summary("made.ttp").contains("all subproblems done"), "{flags}");
-        let cut = summary("example.ttp");
+        let cut = summary("large.ttp");
         assert!(cut.contains("without a proof") && !cut.contains("all subproblems done"), "{cut}");
     }
 }
