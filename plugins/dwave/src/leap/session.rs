@@ -63,7 +63,8 @@ impl Session {
         Ok(Self {
             kind,
             choice,
-            journal,
+            // A script may change its folder during a run, and must not lose the jobs that are paid for.
+            journal: std::path::absolute(journal)?,
             api: Api::new(account),
             runtime: tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build()?,
             solver: OnceCell::new(),
