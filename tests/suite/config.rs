@@ -78,7 +78,7 @@ fn mistakes_in_flags_name_the_flag() {
     let cases: &[(&str, &[&str])] = &[
         ("--set sampler.typ=tabu", &["--set sampler.typ=tabu: sampler.typ: unknown key"]),
         ("--set sampler", &["KEY=VALUE"]),
-        ("--set refiners.5.type=lea", &["a number from 0 to 1"]),
+        ("--set refiners.5.type=lea", &["a number from 0 to 2"]),
         ("--preset exact --set scalarizer.ratio=2", &["scalarizer.ratio", "a front has none"]),
         ("--preset paper --set scalarizer.type=weighted-sum", &["preset paper:", "has no bands"]),
         ("--preset paper --rounds 1 --set scalarizer.profit_bound=sampler", &["allow 2 rounds"]),

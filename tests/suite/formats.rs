@@ -23,7 +23,11 @@ fn configs_of_version_1_open_whole() {
     let desk = Desk::new();
     for name in ["default", "paper", "portfolio", "paper-leap", "qpu-direct", "qubo"] {
         desk.copy(&repository().join(format!("tests/fixtures/config-1/{name}.toml")), "run.toml");
-        let [stored, opened] = [desk.read("run.toml"), desk.run("config --config run.toml").succeeds()];
+        // An option that has another name today is printed under that.
+        let [stored, opened] = [
+            desk.read("run.toml").replace("scout_share", "lineage_share"),
+            desk.run("config --config run.toml").succeeds(),
+        ];
         assert!(contains(&toml::from_str(&opened).unwrap(), &toml::from_str(&stored).unwrap()), "{name}");
     }
 }

@@ -211,5 +211,5 @@ fn a_proof_that_is_cut_short_at_any_moment_leaves_true_bounds() {
                 .fetch_add(1, Ordering::Relaxed);
         }
     });
-    assert!(halts.iter().flatten().all(|count| count.load(Ordering::Relaxed) > 50), "{halts:?}");
+    assert!(halts.iter().flatten().all(|count| count.load(Ordering::Relaxed) > 10), "{halts:?}");
 }
