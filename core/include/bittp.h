@@ -8,7 +8,9 @@
  *         `distance`, `should_stop`, `run_is_ending`, `wants` and `note` may be called from several of the plugin's threads
  *         at once; any other of the host's functions must be the only one running for its call.
  * Errors  Call `fail` and return. No exception or longjmp may leave a function.
- * Numbers Cities and items count from 0. Text is UTF-8. */
+ * Numbers Cities and items count from 0. Text is UTF-8.
+ * Ages    No struct here ever changes, so a library runs in an older or a newer bittp. What came after the first release
+ *         is in bittp_additions. */
 #ifndef BITTP_H
 #define BITTP_H
 
@@ -115,7 +117,7 @@ typedef struct {
     bool (*run_is_ending)(const bittp_call *);
     /* Whether a solution with these objectives would add to the front. */
     bool (*wants)(const bittp_call *, const bittp_objectives *);
-    /* Puts forward a feasible solution met on the way. */
+    /* Puts forward a feasible solution met on the way. The run has it at once. */
     void (*offer)(const bittp_call *, const bittp_solution *);
     /* Copies a point's solution into the plugin's arrays. False if the id is unknown. */
     bool (*load)(const bittp_call *, uint64_t id, uint32_t *tour, uint8_t *packing);
@@ -179,6 +181,75 @@ struct bittp_call {
     size_t max_points, threads;
     void *host_data;
 };
+
+/* The rest of a plan. */
+typedef struct {
+    bool keeps_tour, fills_front; /* whether the run's sampler, and one of its refiners, have declared so */
+    bool is_a_check;              /* whether this is `bittp check`, whose runs are very short */
+} bittp_plan_details;
+
+/* What a component says about itself. Leave zero what does not apply. */
+typedef struct {
+    bool has_score_ratio; /* a scalarizer that spends the run on the score profit - score_ratio * time */
+    double score_ratio;
+    bool asks_for_proof;         /* a scalarizer that demands BITTP_OPTIMUM or BITTP_WHOLE_FRONT */
+    bool keeps_tour;             /* a sampler that only packs the run's `given_tour` */
+    bool trades_time_for_profit; /* a refiner whose result may cost more, if it has more profit within the band */
+    bool fills_front;            /* a refiner whose work is to offer solutions around its start; it gets BITTP_FILLING */
+    /* The parts that get a row of their own in the run record, as JSON:
+     *     [{"key": "polish", "kind": "refiner", "name": "my-polish", "removal": {"delete": "polish"}}]
+     * An ablation takes one away by deleting that key of the options. Without `removal` it stays. */
+    const char *children;
+    const char *options; /* the options with their defaults, as JSON; needed if an ablation is to delete a default */
+} bittp_declaration;
+
+enum {
+    BITTP_SEARCH,      /* good solutions */
+    BITTP_OPTIMUM,     /* the optimum; a sampler that cannot prove it just searches */
+    BITTP_WHOLE_FRONT, /* every point of the true front in the band; likewise */
+    BITTP_FILLING      /* no sampler is called, and the first start goes to the refiners that fill the front */
+};
+
+/* The rest of a subproblem. */
+typedef struct {
+    uint32_t demand;              /* one of the above */
+    bool perturbed;               /* whether the first start has just been changed, as by an earlier step of a search */
+    const bittp_solution *donors; /* solutions that a crossover may take parts of */
+    size_t donor_count;
+} bittp_details;
+
+/* What calls of a child came to. Its steps are part of those given to `count_steps`. */
+typedef struct {
+    uint64_t calls, steps;
+    double seconds;
+    bool counts_gains;
+    uint64_t gains; /* the calls that improved on their start */
+} bittp_usage;
+
+/* The host's functions of revision 1. bittp_additions_of gives them. */
+typedef struct {
+    /* In `check` and `open`. A declaration in `open` replaces that of `check`, but no longer changes the others' plan. */
+    bittp_plan_details (*plan_details)(const bittp_call *);
+    void (*declare)(const bittp_call *, const bittp_declaration *);
+    /* Those of the subproblem that `sample`, `refine` or bittp_estimate was given. */
+    bittp_details (*details)(const bittp_call *);
+    /* Sets those of the subproblem that was put last. */
+    void (*put_details)(const bittp_call *, const bittp_details *);
+    /* Sampler: a feasible solution that is worth developing although it is worse. It never becomes the result. */
+    void (*put_alternative)(const bittp_call *, const bittp_solution *);
+    /* Scalarizer: those of state->results[subproblem] that were given as alternatives. */
+    bittp_points (*alternatives)(const bittp_call *, size_t subproblem);
+    /* Copies the tour that the run is to keep. False if there is none. */
+    bool (*given_tour)(const bittp_call *, uint32_t *tour);
+    /* Like `offer`, to the credit of the child with this key. */
+    void (*offer_of_child)(const bittp_call *, const char *key, const bittp_solution *);
+    void (*count_child)(const bittp_call *, const char *key, const bittp_usage *);
+} bittp_additions;
+
+/* NULL in a bittp that is older than revision 1. It calls `number`, so the rule on threads is that function's. */
+static inline const bittp_additions *bittp_additions_of(const bittp_call *call) {
+    return call->host->number(call, "bittp:revision", 0) >= 1 ? (const bittp_additions *)(call->host + 1) : NULL;
+}
 
 /* The call's next 64 random bits, by Blackman and Vigna's xoshiro256++. Use no other source, and a seed repeats the run. */
 static inline uint64_t bittp_random(bittp_call *call) {

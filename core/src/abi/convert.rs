@@ -8,8 +8,8 @@ use rand::SeedableRng;
 use super::layout as c;
 use crate::plugin::{Estimate, Kind, PluginError};
 use crate::problem::{
-    FrozenSpeeds, Instance, InvalidSolution, Item, Metric, Objectives, ProfitBand, Solution, Subproblem,
-    Thief, Tour,
+    Evaluated, FrozenSpeeds, Instance, InvalidSolution, Item, Metric, Objectives, ProfitBand, Solution,
+    Subproblem, Thief, Tour,
 };
 use crate::quadratic::Qubo;
 use crate::search::Random;
@@ -129,10 +129,17 @@ pub struct FlatSolution<'a> {
 
 impl<'a> FlatSolution<'a> {
     pub fn new(solution: &'a Solution, instance: &Instance) -> Result<Self, InvalidSolution> {
-        instance.check_lengths(solution)?;
+        instance.check_lengths(solution).map(|()| Self::unchecked(solution))
+    }
+
+    pub(super) fn of(evaluated: &'a Evaluated) -> Self {
+        Self::unchecked(evaluated.solution())
+    }
+
+    fn unchecked(solution: &'a Solution) -> Self {
         let mut packing = vec![0; solution.packing.item_count()];
         solution.packing.picked().for_each(|item| packing[item] = 1);
-        Ok(Self { tour: solution.tour.cities(), packing })
+        Self { tour: solution.tour.cities(), packing }
     }
 
     pub fn view(&self) -> c::Solution {

@@ -8,10 +8,11 @@ use std::path::PathBuf;
 use std::sync::OnceLock;
 use std::time::Instant;
 
+use super::declare::{declare, needs};
 use super::layout::{Call, Component};
 use super::relay::{Relay, after};
-use super::{Shelf, c_text, layout as c, read_text, slice};
-use crate::plugin::{Context, Kind, Plan, PluginError, Refusal, RunState, Tables, catalogue};
+use super::{PlanDetails, Shelf, c_text, layout as c, read_text, slice};
+use crate::plugin::{Context, Kind, Plan, PluginError, Refusal, RunState, Samples, Tables, catalogue};
 use crate::problem::{Evaluated, Instance};
 use crate::run::{AnyComponent, catching};
 
@@ -84,20 +85,22 @@ unsafe fn configured(call: &Call) -> Result<(AnyComponent, Option<Instance>), Pl
     Ok((component, instance))
 }
 
-/// Builds the component from its options, and hands it to `work` with the plan.
+/// Builds the component from its options, hands it to `work` with the plan, and tells the host what it then says of itself.
 unsafe fn planned(
     call: *mut Call,
     plan: *const c::Plan,
+    relay: &Relay,
     work: impl FnOnce(&mut AnyComponent, &Plan) -> Result<(), Refusal>,
 ) -> Result<(AnyComponent, Option<Instance>), PluginError> {
     let (call, plan) = unsafe { (&*call, &*plan) };
     let (mut component, instance) = unsafe { configured(call) }?;
     let folder =
         (!plan.config_folder.is_null()).then(|| PathBuf::from(unsafe { read_text(plan.config_folder) }));
+    let PlanDetails { keeps_tour, fills_front, is_a_check } = relay.plan_details();
     let plan = Plan {
-        keeps_tour: false,
-        fills_front: true,
-        is_a_check: false,
+        keeps_tour,
+        fills_front,
+        is_a_check,
         instance: instance.as_ref(),
         uses_bands: plan.uses_bands,
         rounds: Some(plan.rounds).filter(|&rounds| rounds > 0),
@@ -105,27 +108,22 @@ unsafe fn planned(
         config_folder: folder.as_deref(),
     };
     work(&mut component, &plan)?;
+    declare(&component, instance.as_ref(), relay)?;
     Ok((component, instance))
 }
 
-unsafe extern "C" fn check(call: *mut Call, plan: *const c::Plan, needs: *mut c::Needs) {
-    let work = |_: &Relay| {
-        let (component, _) = unsafe { planned(call, plan, |component, plan| component.check(plan)) }?;
-        let (uses_bands, calls_in_flight) = match component {
-            AnyComponent::Scalarizer(scalarizer) => (scalarizer.uses_bands(), None),
-            AnyComponent::Sampler(sampler) => (false, sampler.calls_in_flight()),
-            AnyComponent::QuboSolver(solver) => (false, solver.calls_in_flight()),
-            _ => (false, None),
-        };
-        unsafe { needs.write(c::Needs { uses_bands, calls_in_flight: calls_in_flight.unwrap_or(0) }) };
+unsafe extern "C" fn check(call: *mut Call, plan: *const c::Plan, out: *mut c::Needs) {
+    let work = |relay: &Relay| {
+        let (component, _) = unsafe { planned(call, plan, relay, |component, plan| component.check(plan)) }?;
+        unsafe { out.write(needs(&component)) };
         Ok(())
     };
     unsafe { guarded(call, work) }
 }
 
 unsafe extern "C" fn open(call: *mut Call, plan: *const c::Plan) {
-    let work = |_: &Relay| {
-        let (prototype, instance) = unsafe { planned(call, plan, AnyComponent::check_and_prepare) }?;
+    let work = |relay: &Relay| {
+        let (prototype, instance) = unsafe { planned(call, plan, relay, AnyComponent::check_and_prepare) }?;
         let instance = instance.ok_or("it was opened without an instance")?;
         let shared = Shared { prototype, instance, tables: Tables::default() };
         unsafe { (*call).shared = Box::into_raw(Box::new(shared)).cast() };
@@ -150,7 +148,7 @@ unsafe fn serve<T: Default>(
         }
         let mut context = Context::new(&shared.instance, &shared.tables, relay, given.rng());
         context.share = after(given.seconds_left).map(|end| (Instant::now().min(end), end));
-        // What it offered and spent counts even if it then panics.
+        // What it spent counts even if it then panics.
         let result = catching(|| work(unsafe { &mut *(*call).own.cast::<Own>() }, relay, &mut context));
         relay.put_accounts(&context);
         unsafe { (*call).set_rng(context.rng()) };
@@ -168,10 +166,10 @@ pub unsafe fn estimate(
     variables: usize,
     out: *mut c::Estimate,
 ) -> bool {
-    let work = |_: &Relay| {
+    let work = |relay: &Relay| {
         let estimate = match unsafe { configured(&*call) }? {
             (AnyComponent::Sampler(sampler), Some(instance)) => {
-                sampler.estimate(&instance, &unsafe { (*subproblem).read(&instance) }?)
+                sampler.estimate(&instance, &unsafe { relay.subproblem(subproblem, &instance) }?)
             }
             (AnyComponent::QuboSolver(solver), _) => solver.estimate(variables),
             _ => None,
@@ -200,9 +198,10 @@ unsafe extern "C" fn next_round(call: *mut Call, state: *const c::State) -> f64 
         };
         let front = &fetch_all(&state.front)?.into_iter().collect();
         let results = unsafe { slice(state.results, state.result_count) };
-        let results = &results.iter().map(fetch_all).collect::<Result<Vec<_>, _>>()?;
+        let results = &results.iter().map(&mut fetch_all).collect::<Result<Vec<_>, _>>()?;
+        let alternatives = (0..results.len()).map(|index| fetch_all(&relay.alternatives(index)));
+        let alternatives = &alternatives.collect::<Result<Vec<_>, _>>()?;
         let c::State { round, progress, parallelism, .. } = *state;
-        let alternatives = &vec![Vec::new(); results.len()];
         let state = RunState { round, progress, parallelism, front, results, alternatives };
         shelf.keep_only(state.front.iter().chain(results.iter().flatten()));
         let round = scalarizer.next_round(&state, context)?;
@@ -215,8 +214,11 @@ unsafe extern "C" fn next_round(call: *mut Call, state: *const c::State) -> f64 
 unsafe extern "C" fn sample(call: *mut Call, subproblem: *const c::Subproblem) {
     let work = |own: &mut Own, relay: &Relay, context: &mut Context| {
         let AnyComponent::Sampler(sampler) = &mut own.component else { return Err(WRONG_KIND.into()) };
-        let samples = sampler.sample(&unsafe { (*subproblem).read(context.instance()) }?, context)?;
-        samples.solutions.iter().try_for_each(|solution| relay.put_solution(solution, context.instance()))
+        let instance = context.instance();
+        let Samples { solutions, alternatives } =
+            sampler.sample(&unsafe { relay.subproblem(subproblem, instance) }?, context)?;
+        solutions.iter().try_for_each(|solution| relay.put_solution(solution, instance))?;
+        alternatives.iter().try_for_each(|solution| relay.put_alternative(solution, instance))
     };
     unsafe { serve(call, work) }
 }
@@ -225,7 +227,8 @@ unsafe extern "C" fn refine(call: *mut Call, subproblem: *const c::Subproblem, s
     let work = |own: &mut Own, relay: &Relay, context: &mut Context| {
         let AnyComponent::Refiner(refiner) = &mut own.component else { return Err(WRONG_KIND.into()) };
         let instance = context.instance();
-        let (subproblem, start) = unsafe { ((*subproblem).read(instance)?, (*start).read(instance)?) };
+        let (subproblem, start) =
+            unsafe { (relay.subproblem(subproblem, instance)?, (*start).read(instance)?) };
         relay.put_solution(&refiner.refine(&subproblem, &instance.evaluate(start)?, context)?, instance)
     };
     unsafe { serve(call, work) }

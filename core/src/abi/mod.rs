@@ -3,14 +3,19 @@
 
 #![expect(unsafe_code, reason = "this is the shared-library boundary")]
 
+mod additions;
 mod convert;
+mod declare;
 mod guest;
+mod held;
 mod layout;
 mod relay;
 mod shelf;
 
+pub use additions::*;
 pub use convert::{FlatInstance, FlatSolution, c_text, read_text, slice};
 pub use guest::{component_at, estimate};
+pub use held::Held;
 pub use layout::*;
 pub use shelf::Shelf;
 

@@ -4,22 +4,28 @@
 //! the host is passed outlives the function that it is passed to.
 
 use std::ptr::null;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::layout::{self, Call, Host};
-use super::{FlatSolution, c_text};
+use super::{Additions, Declaration, Details, FlatSolution, PlanDetails, REVISION_KEY, RevisedHost, c_text};
 use crate::plugin::{Context, Cost, OwningRun, PluginError, Refusal};
-use crate::problem::{Evaluated, Instance, Objectives, Solution, Subproblem};
+use crate::problem::{Evaluated, Instance, Objectives, Solution, Subproblem, Tour};
 
 #[derive(Debug)]
 pub(super) struct Relay {
     call: *const Call,
     host: &'static Host,
+    /// A host of the first release has none.
+    additions: Option<&'static Additions>,
     max_points: usize,
     deadline: Option<Instant>,
+    /// The keys of the children that have been called. Inside a library, a child's row is its place here.
+    children: Mutex<Vec<String>>,
 }
 
-// SAFETY: a context reaches through `&self` only those functions that the header allows from several threads.
+// SAFETY: a context reaches through `&self` only those functions that the header allows from several threads,
+// and `witness`, which it calls while it is borrowed mutably.
 unsafe impl Sync for Relay {}
 
 /// The moment that lies `seconds` ahead; none if they are infinite.
@@ -31,7 +37,40 @@ impl Relay {
     /// The relay must be dropped before `call` returns to the host.
     pub(super) unsafe fn new(call: *const Call) -> Self {
         let Call { host, max_points, run_seconds_left, .. } = unsafe { call.read() };
-        Self { call, host: unsafe { &*host }, max_points, deadline: after(run_seconds_left) }
+        let is_revised = unsafe { ((*host).number)(call, REVISION_KEY.as_ptr(), 0.0) } >= 1.0;
+        Self {
+            call,
+            host: unsafe { &*host },
+            additions: is_revised.then(|| unsafe { &(*host.cast::<RevisedHost>()).additions }),
+            max_points,
+            deadline: after(run_seconds_left),
+            children: Mutex::default(),
+        }
+    }
+
+    pub(super) fn plan_details(&self) -> PlanDetails {
+        self.additions.map(|more| unsafe { (more.plan_details)(self.call) }).unwrap_or_default()
+    }
+
+    pub(super) fn declare(&self, declaration: &Declaration) {
+        self.additions.inspect(|more| unsafe { (more.declare)(self.call, declaration) });
+    }
+
+    /// The call's subproblem, of which `view` is the part that the first release had.
+    pub(super) unsafe fn subproblem(
+        &self,
+        view: *const layout::Subproblem,
+        instance: &Instance,
+    ) -> Result<Subproblem, PluginError> {
+        let mut subproblem = unsafe { (*view).read(instance) }?;
+        let details = self.additions.map_or(Details::NONE, |more| unsafe { (more.details)(self.call) });
+        unsafe { details.read_into(&mut subproblem, instance) }?;
+        Ok(subproblem)
+    }
+
+    pub(super) fn alternatives(&self, subproblem: usize) -> layout::Points {
+        let none = layout::Points { points: null(), count: 0 };
+        self.additions.map_or(none, |more| unsafe { (more.alternatives)(self.call, subproblem) })
     }
 
     pub(super) fn fail(&self, cause: &str) {
@@ -53,9 +92,18 @@ impl Relay {
     }
 
     pub(super) fn put_solution(&self, solution: &Solution, instance: &Instance) -> Result<(), PluginError> {
-        let flat = FlatSolution::new(solution, instance)
-            .map_err(|invalid| format!("it returned a false solution: {invalid}"))?;
+        let flat = returned(solution, instance)?;
         unsafe { (self.host.put_solution)(self.call, &flat.view(), null()) };
+        Ok(())
+    }
+
+    pub(super) fn put_alternative(
+        &self,
+        solution: &Solution,
+        instance: &Instance,
+    ) -> Result<(), PluginError> {
+        let flat = returned(solution, instance)?;
+        self.additions.inspect(|more| unsafe { (more.put_alternative)(self.call, &flat.view()) });
         Ok(())
     }
 
@@ -70,6 +118,9 @@ impl Relay {
     ) -> Result<(), PluginError> {
         layout::Subproblem::with(subproblem, instance, |view| unsafe {
             (self.host.put_subproblem)(self.call, view)
+        })?;
+        Details::with(subproblem, instance, |details| {
+            self.additions.inspect(|more| unsafe { (more.put_details)(self.call, &details) });
         })
     }
 
@@ -82,13 +133,8 @@ impl Relay {
         Ok(())
     }
 
-    /// Hands over what the context was offered, and what it has counted for the run record.
+    /// Hands over what the context has counted for the run record.
     pub(super) fn put_accounts(&self, context: &Context) {
-        for flat in
-            context.offers.iter().flat_map(|offer| FlatSolution::new(offer.solution(), context.instance()))
-        {
-            unsafe { (self.host.offer)(self.call, &flat.view()) };
-        }
         if let Some(invalid) = &context.bad_offer {
             self.fail(&format!("it offered a false solution: {invalid}"));
         }
@@ -98,7 +144,21 @@ impl Relay {
         for (what, tally) in &context.tallies {
             unsafe { (self.host.tally)(self.call, c_text(what).as_ptr(), tally.count, tally.of) };
         }
+        for (key, &usage) in &context.usages {
+            self.additions.inspect(|more| unsafe {
+                (more.count_child)(self.call, c_text(key).as_ptr(), &usage.into())
+            });
+        }
     }
+
+    fn children(&self) -> MutexGuard<'_, Vec<String>> {
+        self.children.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn returned<'a>(solution: &'a Solution, instance: &Instance) -> Result<FlatSolution<'a>, String> {
+    FlatSolution::new(solution, instance)
+        .map_err(|invalid| format!("it returned a false solution: {invalid}"))
 }
 
 impl OwningRun for Relay {
@@ -128,5 +188,29 @@ impl OwningRun for Relay {
 
     fn stop(&self, reason: String) {
         unsafe { (self.host.stop_run)(self.call, c_text(&reason).as_ptr()) }
+    }
+
+    fn given_tour(&self) -> Option<Tour> {
+        let mut cities = vec![0; unsafe { (*self.call).instance.as_ref() }?.city_count];
+        let is_given = unsafe { (self.additions?.given_tour)(self.call, cities.as_mut_ptr()) };
+        is_given.then(|| Tour::new(&cities).ok())?
+    }
+
+    fn row_of(&self, key: &str) -> Option<u32> {
+        let mut keys = self.children();
+        let row = keys.iter().position(|known| known == key).unwrap_or_else(|| {
+            keys.push(key.to_owned());
+            keys.len() - 1
+        });
+        Some(row as u32)
+    }
+
+    fn witness(&self, offer: &Evaluated) {
+        let flat = FlatSolution::of(offer);
+        let child = offer.finder.and_then(|row| self.children().get(row as usize).map(|key| c_text(key)));
+        match self.additions.zip(child) {
+            Some((more, key)) => unsafe { (more.offer_of_child)(self.call, key.as_ptr(), &flat.view()) },
+            None => unsafe { (self.host.offer)(self.call, &flat.view()) },
+        }
     }
 }

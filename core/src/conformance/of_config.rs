@@ -28,7 +28,7 @@ fn table_of<'a>(child: &Child, parent: &'a Value) -> &'a Value {
 
 /// Each is built anew from its table. One that only its parent can build is checked through that.
 fn add_nested_suites(children: &[Child], parent: &Value, suites: &mut Vec<Suite>) {
-    for child in children {
+    for child in children.iter().filter(|child| !child.is_private) {
         let table = table_of(child, parent);
         let mut options = table.as_object().cloned().unwrap_or_default();
         if options.shift_remove("type").is_some() {

@@ -24,6 +24,9 @@ pub struct Child {
     pub removal: Removal,
     /// Those that it holds in turn.
     pub children: Vec<Child>,
+    /// Whether it lies inside a loaded plugin. Its name is then that plugin's own, whatever built-in has the same.
+    #[serde(default)]
+    pub is_private: bool,
 }
 
 /// How an ablation takes a [`Child`] away.
@@ -44,6 +47,8 @@ pub enum Removal {
         /// The place of the child in it.
         key: String,
     },
+    /// It cannot be taken away, as inside a library that has no control to put in its place.
+    Never,
 }
 
 impl Child {

@@ -222,6 +222,22 @@ impl<'a> Context<'a> {
         *self.usages.entry(self.key_within(key)).or_default() += usage;
     }
 
+    /// Credits such a child with what `work` offers.
+    #[doc(hidden)]
+    pub fn credit_child<T>(&mut self, key: &str, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.finder;
+        self.set_finder(self.run.row_of(&self.key_within(key)).or(outer));
+        let result = work(self);
+        self.set_finder(outer);
+        result
+    }
+
+    /// The tour that the run is to keep, for a sampler beyond this context.
+    #[doc(hidden)]
+    pub fn given_tour(&self) -> Option<Tour> {
+        self.run.given_tour()
+    }
+
     fn key_within(&self, key: &str) -> String {
         if self.key.is_empty() { key.to_owned() } else { format!("{}.{key}", self.key) }
     }

@@ -236,6 +236,7 @@ macro_rules! nestable {
                     label: self.label(),
                     removal: Removal::Control,
                     children: self.children(),
+                    is_private: false,
                 }
             }
         }

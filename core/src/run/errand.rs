@@ -1,7 +1,7 @@
 //! One call to a component outside a run of this process: from a plugin's subprocess, or by hand.
 
-use std::sync::Arc;
 use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::Workbench;
@@ -22,6 +22,7 @@ pub struct Errand<'a> {
 /// What the call left in its context, for whoever owns the run.
 #[doc(hidden)]
 pub struct Account {
+    /// Those that [`Errand::take_offers`] has not given out.
     pub offers: Vec<Evaluated>,
     pub steps: u64,
     pub cost: Cost,
@@ -36,7 +37,7 @@ impl<'a> Errand<'a> {
         max_points: usize,
     ) -> Self {
         let (now, mut bench) = (Instant::now(), Workbench::new(instance));
-        (bench.tables, bench.max_points) = (tables, max_points);
+        (bench.tables, bench.max_points, bench.outbox) = (tables, max_points, Some(Mutex::default()));
         bench.end = time_left.map(|left| now + (left * LEEWAY_FACTOR).max(LEAST_LEEWAY));
         Self { bench, share: time_left.map(|left| (now, now + left)) }
     }
@@ -45,8 +46,16 @@ impl<'a> Errand<'a> {
         let mut context = self.bench.context(seed);
         context.share = self.share;
         let result = work(&mut context);
-        let Context { offers, steps, cost, .. } = context;
-        (result, Account { offers: offers.into_iter().collect(), steps, cost, notes: self.bench.notes() })
+        let Context { steps, cost, .. } = context;
+        (result, Account { offers: self.take_offers(), steps, cost, notes: self.bench.notes() })
+    }
+
+    /// What has been offered since this was last asked. Another thread may ask while the call goes on.
+    pub fn take_offers(&self) -> Vec<Evaluated> {
+        let outboxes = self.bench.outbox.iter();
+        outboxes
+            .flat_map(|outbox| std::mem::take(&mut *outbox.lock().unwrap_or_else(PoisonError::into_inner)))
+            .collect()
     }
 
     /// Asks the call to return, as when its share is spent.

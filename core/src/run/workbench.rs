@@ -36,6 +36,8 @@ pub struct Workbench<'a> {
     pub(super) keys: Vec<String>,
     /// Set while a round is one call. That may take the whole run, so its offers cannot wait for its end.
     pub(super) witness: Option<Monitor>,
+    /// For an errand: the offers that have yet to be passed on to whoever owns the run.
+    pub(super) outbox: Option<Mutex<Front<Evaluated>>>,
 }
 
 impl<'a> Workbench<'a> {
@@ -56,6 +58,7 @@ impl<'a> Workbench<'a> {
             evidence: Evidence::default(),
             keys: Vec::new(),
             witness: None,
+            outbox: None,
         }
     }
 
@@ -114,6 +117,9 @@ impl OwningRun for Workbench<'_> {
 
     fn witness(&self, offer: &Evaluated) {
         self.witness.as_ref().inspect(|monitor| monitor.add_offer(offer));
+        if let Some(outbox) = &self.outbox {
+            outbox.lock().unwrap_or_else(PoisonError::into_inner).insert(offer.clone());
+        }
     }
 
     fn establish(&self, finding: Finding) {

@@ -2,17 +2,26 @@
 
 use std::path::{Path, PathBuf};
 
-use bittp_core::abi::{Point, Shelf};
-use bittp_core::plugin::{Estimate, Kind};
+use bittp_core::abi::{Held, Point, Shelf};
+use bittp_core::plugin::{Child, Estimate, Kind, Usage};
 use bittp_core::prelude::*;
 use bittp_core::toolkit::Start;
 
+use crate::claims::{Claims, refuse_misplaced};
+
 pub enum Request<'a> {
-    NextRound { state: &'a RunState<'a>, front: Vec<Point>, results: Vec<Vec<Point>> },
+    NextRound {
+        state: &'a RunState<'a>,
+        front: Vec<Point>,
+        results: Vec<Vec<Point>>,
+        alternatives: Vec<Vec<Point>>,
+    },
     Sample(&'a Subproblem),
     Refine(&'a Subproblem, &'a Evaluated),
     Offer(Point),
-    Solutions { is_final: bool },
+    Solutions {
+        is_final: bool,
+    },
     Solve(&'a Qubo),
     MaxVariables,
 }
@@ -21,6 +30,7 @@ pub enum Request<'a> {
 #[derive(Default)]
 pub struct Answer {
     pub solutions: Vec<Evaluated>,
+    pub alternatives: Vec<Evaluated>,
     pub subproblems: Vec<Subproblem>,
     pub time_share: Option<f64>,
     pub is_taken: bool,
@@ -35,15 +45,21 @@ pub trait Link {
     fn shelf(&mut self) -> &mut Shelf;
     fn check_as(&self, kind: Kind, plan: &Plan) -> Result<(), Refusal>;
     fn prepare_as(&mut self, kind: Kind, plan: &Plan) -> Result<(), Refusal>;
-    fn poses_bands(&self) -> bool;
-    fn concurrent_calls(&self) -> Option<usize>;
+    fn claims(&self) -> Claims;
+    /// Its children, whose keys lie under `options`.
+    fn holds(&self) -> Vec<Child>;
     fn name(&self) -> String;
     /// The start that the host makes for a sampler.
     fn start(&self) -> Option<Start>;
 
     /// What a sampler would send for a subproblem, or a QUBO solver for so many variables.
-    fn remote_work(&self, _posed: Option<(&Instance, &Subproblem)>, _variables: usize) -> Option<Estimate> {
-        None
+    fn remote_work(&self, _posed: Option<(&Instance, &Subproblem)>, variables: usize) -> Option<Estimate> {
+        self.claims().estimate.map(|estimate| estimate.of(variables))
+    }
+
+    /// The ratio of the score that a scalarizer spends the run on.
+    fn ratio_on(&self, instance: &Instance) -> Option<f64> {
+        self.claims().score_ratio?.on(instance)
     }
 }
 
@@ -92,7 +108,8 @@ pub fn next_round(
         |solutions: &[Evaluated]| solutions.iter().map(|solution| shelf.point(solution)).collect();
     let front = points(state.front);
     let results = state.results.iter().map(|solutions| points(solutions)).collect();
-    let answer = link.call(Request::NextRound { state, front, results }, context)?;
+    let alternatives = state.alternatives.iter().map(|solutions| points(solutions)).collect();
+    let answer = link.call(Request::NextRound { state, front, results, alternatives }, context)?;
     // The share of a round that ends the run means nothing.
     let share = answer.time_share.filter(|_| !answer.subproblems.is_empty());
     Ok(Round::new(answer.subproblems).with_time_share(share.unwrap_or(1.0)))
@@ -111,7 +128,9 @@ pub fn sample(
         posed
     });
     let answer = link.call(Request::Sample(started.as_ref().unwrap_or(subproblem)), context)?;
-    Ok(answer.solutions.iter().map(|sample| sample.solution().clone()).collect())
+    let plain = |sample: &Evaluated| sample.solution().clone();
+    Ok(Samples::from_iter(answer.solutions.iter().map(plain))
+        .with_alternatives(answer.alternatives.iter().map(plain)))
 }
 
 pub fn check(link: &impl Link, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
@@ -119,28 +138,20 @@ pub fn check(link: &impl Link, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
     link.check_as(kind, plan)
 }
 
-/// The options by which a config says what a plugin cannot.
-pub fn check_needs(
-    kind: Kind,
-    uses_bands: bool,
-    max_variables: Option<usize>,
-    calls_in_flight: Option<usize>,
-) -> Result<(), Refusal> {
-    let may_wait = matches!(kind, Kind::Sampler | Kind::QuboSolver);
-    refuse_misplaced([
-        ("max_variables", max_variables.is_some() && kind != Kind::QuboSolver, "a QUBO solver"),
-        ("uses_bands", uses_bands && kind != Kind::Scalarizer, "a scalarizer"),
-        ("calls_in_flight", calls_in_flight.is_some() && !may_wait, "a sampler or QUBO solver"),
-    ])?;
-    Refusal::unless_within("max_variables", max_variables.unwrap_or(4), 4..=1_000_000_000)?;
-    Refusal::unless_within("calls_in_flight", calls_in_flight.unwrap_or(1), 1..=1024)
+/// Adds to the row of the plugin's child under `key`.
+pub fn count_child(key: &str, usage: Usage, context: &mut Context) -> Result<(), PluginError> {
+    if !(0.0..f64::INFINITY).contains(&usage.seconds) {
+        return Err(format!("it counted {} seconds for its child `{key}`", usage.seconds).into());
+    }
+    context.add_usage(&Held::key_among_options(key), usage);
+    Ok(())
 }
 
-/// Each is a key, whether it is misplaced, and where it belongs.
-pub fn refuse_misplaced<const N: usize>(keys: [(&str, bool, &str); N]) -> Result<(), Refusal> {
-    match keys.into_iter().find(|(_, is_misplaced, _)| *is_misplaced) {
-        Some((key, _, place)) => Err(Refusal::new(key, format!("is only for {place}"), "move or remove it")),
-        None => Ok(()),
+/// Does `work` so that its offers count as those of the plugin's `child`, if one is named.
+pub fn crediting<T>(child: Option<&str>, context: &mut Context, work: impl FnOnce(&mut Context) -> T) -> T {
+    match child {
+        Some(key) => context.credit_child(&Held::key_among_options(key), |context| work(context)),
+        None => work(context),
     }
 }
 
@@ -180,6 +191,10 @@ macro_rules! common_methods {
             self.prepare_as(Kind::$kind, plan)
         }
 
+        fn children(&self) -> Vec<bittp_core::plugin::Child> {
+            self.holds()
+        }
+
         fn label(&self) -> String {
             self.name()
         }
@@ -204,7 +219,15 @@ macro_rules! every_kind {
             }
 
             fn uses_bands(&self) -> bool {
-                self.poses_bands()
+                self.claims().uses_bands
+            }
+
+            fn score_ratio(&self, instance: &Instance) -> Option<f64> {
+                self.ratio_on(instance)
+            }
+
+            fn asks_for_proof(&self) -> bool {
+                self.claims().asks_for_proof
             }
 
             $crate::common_methods!(Scalarizer);
@@ -221,7 +244,7 @@ macro_rules! every_kind {
             }
 
             fn calls_in_flight(&self) -> Option<usize> {
-                self.concurrent_calls()
+                self.claims().calls_in_flight
             }
 
             fn estimate(
@@ -230,6 +253,10 @@ macro_rules! every_kind {
                 posed: &Subproblem,
             ) -> Option<bittp_core::plugin::Estimate> {
                 self.remote_work(Some((instance, posed)), 0)
+            }
+
+            fn keeps_tour(&self) -> bool {
+                self.claims().keeps_tour
             }
 
             $crate::common_methods!(Sampler);
@@ -244,6 +271,14 @@ macro_rules! every_kind {
                 context: &mut Context,
             ) -> Result<Solution, PluginError> {
                 $crate::host::refine(self, subproblem, start, context)
+            }
+
+            fn trades_time_for_profit(&self) -> bool {
+                self.claims().trades_time_for_profit
+            }
+
+            fn fills_front(&self) -> bool {
+                self.claims().fills_front
             }
 
             $crate::common_methods!(Refiner);
@@ -278,7 +313,7 @@ macro_rules! every_kind {
             }
 
             fn calls_in_flight(&self) -> Option<usize> {
-                self.concurrent_calls()
+                self.claims().calls_in_flight
             }
 
             fn estimate(&self, variables: usize) -> Option<bittp_core::plugin::Estimate> {

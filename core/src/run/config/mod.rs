@@ -124,8 +124,11 @@ impl Config {
         Refusal::unless_within("iteration.max", self.iteration.max, 1..=1000)?;
         Refusal::unless_within("front.max_points", self.front.max_points.unwrap_or(1), 1..=MOST_POINTS)?;
 
+        // A component in a library adds its part to the plan only once it has been checked, so only the second verdicts count.
+        _ = self.scalarizer.check(&self.plan(None));
+        _ = self.sampler.check(&self.plan(None));
+        self.refiners.iter().for_each(|refiner| _ = refiner.check(&self.plan(None)));
         self.scalarizer.check(&self.plan(instance)).map_err(|refusal| refusal.within("scalarizer"))?;
-        // A scalarizer in a library may have learnt only now whether it uses bands.
         let plan = self.plan(instance);
         self.sampler.check(&plan).map_err(|refusal| refusal.within("sampler"))?;
         for (index, refiner) in self.refiners.iter().enumerate() {

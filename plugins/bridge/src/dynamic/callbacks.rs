@@ -5,33 +5,50 @@
 
 use std::ffi::c_char;
 
-use bittp_core::abi::{self, Call, Host, Shelf, read_text, slice};
+use bittp_core::abi::{
+    self, Additions, Call, Details, Host, PlanDetails, Point, REVISION, REVISION_KEY, RevisedHost, Shelf,
+    read_text, slice,
+};
 use bittp_core::plugin::Cost;
 use bittp_core::prelude::*;
 use serde_json::{Map, Value};
 
-use crate::link::{Answer, false_solution, judge, shelved};
+use super::declared::Declared;
+use crate::link::{self, Answer, crediting, false_solution, judge, shelved};
 
-pub static HOST: Host = Host {
-    distance,
-    evaluate,
-    number,
-    should_stop,
-    run_is_ending,
-    wants,
-    offer,
-    load,
-    put_solution,
-    put_point,
-    put_subproblem,
-    put_state,
-    fail,
-    refuse,
-    count_steps,
-    tally,
-    spend,
-    note,
-    stop_run,
+pub static HOST: RevisedHost = RevisedHost {
+    host: Host {
+        distance,
+        evaluate,
+        number,
+        should_stop,
+        run_is_ending,
+        wants,
+        offer,
+        load,
+        put_solution,
+        put_point,
+        put_subproblem,
+        put_state,
+        fail,
+        refuse,
+        count_steps,
+        tally,
+        spend,
+        note,
+        stop_run,
+    },
+    additions: Additions {
+        plan_details,
+        declare,
+        details,
+        put_details,
+        put_alternative,
+        alternatives,
+        given_tour,
+        offer_of_child,
+        count_child,
+    },
 };
 
 /// The host's side of one call.
@@ -43,6 +60,12 @@ pub struct Exchange<'a, 'run> {
     pub context: Option<&'a mut Context<'run>>,
     /// Of the QUBO being solved.
     pub variables: usize,
+    /// Of the call's subproblem.
+    pub details: Details,
+    /// Of each subproblem of the last round.
+    pub alternatives: &'a [Vec<Point>],
+    pub plan: PlanDetails,
+    pub declared: Option<Declared>,
     answer: Answer,
     first_error: Option<PluginError>,
 }
@@ -55,6 +78,10 @@ impl<'a> Exchange<'a, '_> {
             shelf,
             context: None,
             variables: 0,
+            details: Details::NONE,
+            alternatives: &[],
+            plan: PlanDetails::default(),
+            declared: None,
             answer: Answer::default(),
             first_error: None,
         }
@@ -116,6 +143,9 @@ unsafe extern "C" fn evaluate(
 
 unsafe extern "C" fn number(call: *const Call, key: *const c_char, fallback: f64) -> f64 {
     let (key, mut number) = (unsafe { read_text(key) }, fallback);
+    if key.as_bytes() == REVISION_KEY.to_bytes() {
+        number = REVISION.into();
+    }
     let look_up = |exchange: &mut Exchange| {
         if let Some(value) = exchange.options.get(&key) {
             number = value.as_f64().ok_or(Refusal::new(
@@ -145,9 +175,15 @@ unsafe extern "C" fn wants(call: *const Call, point: *const abi::Objectives) -> 
 }
 
 unsafe extern "C" fn offer(call: *const Call, view: *const abi::Solution) {
+    unsafe { offer_of_child(call, std::ptr::null(), view) }
+}
+
+unsafe extern "C" fn offer_of_child(call: *const Call, key: *const c_char, view: *const abi::Solution) {
     let work = |exchange: &mut Exchange| {
-        let solution = unsafe { exchange.solution(view) }?;
-        exchange.context.as_deref_mut().ok_or("it offered a solution before the run")?.offer(solution);
+        let (solution, child) =
+            unsafe { (exchange.solution(view)?, (!key.is_null()).then(|| read_text(key))) };
+        let context = exchange.context.as_deref_mut().ok_or("it offered a solution before the run")?;
+        crediting(child.as_deref(), context, |context| context.offer(solution));
         Ok(())
     };
     unsafe { alone(call, work) }
@@ -238,4 +274,64 @@ unsafe extern "C" fn note(call: *const Call, text: *const c_char) {
 
 unsafe extern "C" fn stop_run(call: *const Call, reason: *const c_char) {
     unsafe { with_context(call, |context| context.stop_run(read_text(reason))) }
+}
+
+unsafe extern "C" fn plan_details(call: *const Call) -> PlanDetails {
+    unsafe { shared(call) }.plan
+}
+
+unsafe extern "C" fn declare(call: *const Call, given: *const abi::Declaration) {
+    let work = |exchange: &mut Exchange| {
+        if exchange.context.is_some() {
+            return Err("it declared something during the run; do so in `check` or `open`".into());
+        }
+        exchange.declared = Some(unsafe { Declared::read(given.as_ref().ok_or("it declared NULL")?) }?);
+        Ok(())
+    };
+    unsafe { alone(call, work) }
+}
+
+unsafe extern "C" fn details(call: *const Call) -> Details {
+    unsafe { shared(call) }.details
+}
+
+unsafe extern "C" fn put_details(call: *const Call, given: *const Details) {
+    let work = |exchange: &mut Exchange| {
+        let instance = exchange.instance()?;
+        let last = exchange.answer.subproblems.last_mut().ok_or("it gave details before any subproblem")?;
+        unsafe { given.as_ref().ok_or("it gave NULL as details")?.read_into(last, instance) }
+            .map_err(|error| format!("it gave a false subproblem: {error}").into())
+    };
+    unsafe { alone(call, work) }
+}
+
+unsafe extern "C" fn put_alternative(call: *const Call, view: *const abi::Solution) {
+    let work = |exchange: &mut Exchange| {
+        let alternative = judge(unsafe { exchange.solution(view) }?, None, exchange.instance()?)?;
+        exchange.answer.alternatives.push(alternative);
+        Ok(())
+    };
+    unsafe { alone(call, work) }
+}
+
+unsafe extern "C" fn alternatives(call: *const Call, subproblem: usize) -> abi::Points {
+    let points = unsafe { shared(call) }.alternatives.get(subproblem).map_or(&[][..], Vec::as_slice);
+    abi::Points { points: points.as_ptr(), count: points.len() }
+}
+
+unsafe extern "C" fn given_tour(call: *const Call, out: *mut u32) -> bool {
+    let Some(tour) = unsafe { shared(call) }.context.as_deref().and_then(Context::given_tour) else {
+        return false;
+    };
+    unsafe { out.copy_from_nonoverlapping(tour.cities().as_ptr(), tour.cities().len()) };
+    true
+}
+
+unsafe extern "C" fn count_child(call: *const Call, key: *const c_char, usage: *const abi::Usage) {
+    let work = |exchange: &mut Exchange| {
+        let (key, &usage) = unsafe { (read_text(key), usage.as_ref().ok_or("it gave NULL as a usage")?) };
+        let context = exchange.context.as_deref_mut().ok_or("it counted a child's call before the run")?;
+        link::count_child(&key, usage.into(), context)
+    };
+    unsafe { alone(call, work) }
 }

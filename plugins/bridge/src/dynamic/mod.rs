@@ -3,20 +3,24 @@
 #![expect(unsafe_code, reason = "this is the shared-library boundary")]
 
 mod callbacks;
+mod declared;
 mod library;
 mod session;
 
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-use bittp_core::abi::{Needs, Shelf};
-use bittp_core::plugin::{Estimate, Kind};
+use bittp_core::abi::{Held, Shelf};
+use bittp_core::plugin::{Child, Estimate, Kind, Removal};
 use bittp_core::prelude::*;
 use bittp_core::toolkit::Start;
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
+use serde_json::{Map, Value, json};
 
+use crate::claims::Claims;
 use crate::link::{Answer, Link, Request, config_folder};
+use declared::{Declared, drop_nulls};
 use library::Loaded;
 use session::{Seat, Session};
 
@@ -29,17 +33,44 @@ struct Dynamic {
     /// The component's name, if the library has several of this kind.
     component: Option<String>,
     /// The component's own options.
-    options: serde_json::Map<String, serde_json::Value>,
+    #[schemars(with = "Map<String, Value>")]
+    options: Options,
     /// For a sampler: the start that bittp makes for it, and puts first among the subproblem's starts. If unset, none.
     start: Option<Start>,
     #[serde(skip)]
-    needs: OnceLock<Needs>,
+    checked: OnceLock<Checked>,
+    /// What it has declared for the run that it is prepared for.
+    #[serde(skip)]
+    opened: Option<Arc<Declared>>,
     #[serde(skip)]
     loaded: OnceLock<Loaded>,
     #[serde(skip)]
     seat: Option<Seat>,
     #[serde(skip)]
     shelf: Shelf,
+}
+
+/// The library always gets those that were given. A config that is written out shows those that it has declared, if any.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(transparent)]
+struct Options {
+    given: Map<String, Value>,
+    #[serde(skip)]
+    declared: OnceLock<Map<String, Value>>,
+}
+
+impl Serialize for Options {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.declared.get().unwrap_or(&self.given).serialize(serializer)
+    }
+}
+
+/// The first check that passed, with its plan less what that borrows.
+#[derive(Clone, Debug)]
+struct Checked {
+    declared: Arc<Declared>,
+    plan: Plan<'static>,
+    config_folder: Option<PathBuf>,
 }
 
 crate::every_kind!(Dynamic, "dynamic");
@@ -52,7 +83,22 @@ impl Dynamic {
         let path = config_folder(plan).join(&self.library);
         let loaded = library::find_component(&path, kind, self.component.as_deref())?;
         self.loaded.get_or_init(|| loaded);
-        Ok(Session::new(loaded.component, self.options.clone(), plan.instance))
+        Ok(Session::new(loaded.component, self.options.given.clone(), plan.instance))
+    }
+
+    fn declared(&self) -> Option<&Declared> {
+        self.opened.as_deref().or(self.checked.get().map(|checked| &*checked.declared))
+    }
+
+    /// The stand-in that a library names is one of its own components.
+    fn stand_in(&self, table: &Value) -> Value {
+        let mut options = table.as_object().cloned().unwrap_or_default();
+        let component = options.remove("type");
+        let mut table = json!({
+            "type": "dynamic", "library": self.library.to_string_lossy(), "component": component, "options": options, "start": self.start,
+        });
+        table.as_object_mut().into_iter().for_each(drop_nulls);
+        table
     }
 }
 
@@ -66,30 +112,68 @@ impl Link for Dynamic {
     }
 
     fn check_as(&self, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
-        let needs = self.session(kind, plan)?.check(plan)?;
-        self.needs.get_or_init(|| needs);
+        let declared = Arc::new(self.session(kind, plan)?.check(plan)?);
+        if let Some(options) = &declared.options {
+            self.options.declared.get_or_init(|| options.clone());
+        }
+        let mut kept = Plan::default();
+        (kept.uses_bands, kept.rounds, kept.linearize) = (plan.uses_bands, plan.rounds, plan.linearize);
+        (kept.keeps_tour, kept.fills_front) = (plan.keeps_tour, plan.fills_front);
+        self.checked.get_or_init(|| Checked {
+            declared,
+            plan: kept,
+            config_folder: plan.config_folder.map(PathBuf::from),
+        });
         Ok(())
     }
 
     fn prepare_as(&mut self, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
-        if plan.instance.is_some() {
-            self.seat = Some(Seat::new(Arc::new(self.session(kind, plan)?.open(plan)?)));
+        if plan.instance.is_none() {
+            return Ok(());
         }
+        let mut session = self.session(kind, plan)?;
+        // Only a check with the instance can say all.
+        let checked = session.check(plan)?;
+        let Claims { uses_bands, calls_in_flight, .. } = checked.claims;
+        let mut declared = session.open(plan)?.unwrap_or(checked);
+        declared.claims = Claims { uses_bands, calls_in_flight, ..declared.claims };
+        if let Some(options) = declared.options.take() {
+            self.options.declared = options.into();
+        }
+        (self.opened, self.seat) = (Some(declared.into()), Some(Seat::new(session.into())));
         Ok(())
     }
 
-    fn poses_bands(&self) -> bool {
-        self.needs.get().is_some_and(|needs| needs.uses_bands)
+    fn claims(&self) -> Claims {
+        self.declared().map(|declared| declared.claims).unwrap_or_default()
     }
 
-    fn concurrent_calls(&self) -> Option<usize> {
-        self.needs.get().map(|needs| needs.calls_in_flight).filter(|&calls| calls > 0)
+    fn holds(&self) -> Vec<Child> {
+        let held = self.declared().into_iter().flat_map(|declared| &declared.children);
+        let mut children: Vec<Child> = held.map(Held::among_options).collect();
+        for child in &mut children {
+            if let Removal::Recast { table, key } = &mut child.removal {
+                (*table, *key) = (self.stand_in(table), Held::key_among_options(key));
+            }
+        }
+        children
+    }
+
+    fn ratio_on(&self, instance: &Instance) -> Option<f64> {
+        if let Some(opened) = &self.opened {
+            return opened.claims.score_ratio?.on(instance);
+        }
+        // It may have been checked with another instance, or with none. If it refuses this one, there will be no run.
+        let checked = self.checked.get()?;
+        let mut plan = checked.plan;
+        (plan.instance, plan.config_folder) = (Some(instance), checked.config_folder.as_deref());
+        self.session(Kind::Scalarizer, &plan).ok()?.check(&plan).ok()?.claims.score_ratio?.on(instance)
     }
 
     fn remote_work(&self, posed: Option<(&Instance, &Subproblem)>, variables: usize) -> Option<Estimate> {
         let (Loaded { component, estimate }, instance) =
             (*self.loaded.get()?, posed.map(|(instance, _)| instance));
-        Session::new(component, self.options.clone(), instance).estimate(estimate?, posed, variables)
+        Session::new(component, self.options.given.clone(), instance).estimate(estimate?, posed, variables)
     }
 
     fn start(&self) -> Option<Start> {

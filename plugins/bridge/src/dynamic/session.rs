@@ -9,13 +9,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use bittp_core::abi::{
-    self, Call, Component, EstimateFunction, FlatInstance, FlatSolution, Needs, Point, Shelf, c_text,
+    self, Call, Component, Details, EstimateFunction, FlatInstance, FlatSolution, Needs, Point, Shelf, c_text,
 };
 use bittp_core::plugin::Estimate;
 use bittp_core::prelude::*;
 use serde_json::{Map, Value};
 
 use super::callbacks::{Exchange, HOST};
+use super::declared::Declared;
 use crate::link::{Answer, Request};
 
 /// What all copies of a component share during one run.
@@ -45,20 +46,24 @@ impl Session {
         Self { component, options, options_text, instance, shared: null_mut(), is_open: false }
     }
 
-    pub fn check(&self, plan: &Plan) -> Result<Needs, Refusal> {
+    pub fn check(&self, plan: &Plan) -> Result<Declared, Refusal> {
+        let Some(check) = self.component.check else { return Ok(Declared::default()) };
         let mut needs = Needs::default();
-        if let Some(check) = self.component.check {
-            self.with_plan(plan, |call, plan| unsafe { check(call, plan, &mut needs) })?;
-        }
-        Ok(needs)
+        let (_, declared) = self.with_plan(plan, |call, plan| unsafe { check(call, plan, &mut needs) })?;
+        let mut declared = declared.unwrap_or_default();
+        declared.claims.uses_bands = needs.uses_bands;
+        declared.claims.calls_in_flight = Some(needs.calls_in_flight).filter(|&calls| calls > 0);
+        Ok(declared)
     }
 
-    pub fn open(mut self, plan: &Plan) -> Result<Self, Refusal> {
+    /// Gives what the component declares anew, if it does.
+    pub fn open(&mut self, plan: &Plan) -> Result<Option<Declared>, Refusal> {
+        let mut declared = None;
         if let Some(open) = self.component.open {
-            self.shared = self.with_plan(plan, |call, plan| unsafe { open(call, plan) })?.shared;
+            (self.shared, declared) = self.with_plan(plan, |call, plan| unsafe { open(call, plan) })?;
         }
         self.is_open = true;
-        Ok(self)
+        Ok(declared)
     }
 
     pub fn estimate(
@@ -69,19 +74,27 @@ impl Session {
     ) -> Option<Estimate> {
         let (shelf, mut work) = (Shelf::default(), abi::Estimate::default());
         let mut exchange = Exchange::new(&self.options, posed.map(|(instance, _)| instance), &shelf);
-        let mut call = self.blank_call(&mut exchange);
-        let mut ask =
-            |view: *const abi::Subproblem| unsafe { function(&mut call, view, variables, &mut work) };
+        let mut ask = |view: *const abi::Subproblem, details| {
+            exchange.details = details;
+            unsafe { function(&mut self.blank_call(&mut exchange), view, variables, &mut work) }
+        };
         let is_remote = match posed {
             Some((instance, subproblem)) => {
-                abi::Subproblem::with(subproblem, instance, |view| ask(view)).ok()?
+                let with_details =
+                    |details| abi::Subproblem::with(subproblem, instance, |view| ask(view, details));
+                Details::with(subproblem, instance, with_details).flatten().ok()?
             }
-            None => ask(null()),
+            None => ask(null(), Details::NONE),
         };
         is_remote.then(|| work.into())
     }
 
-    fn with_plan(&self, plan: &Plan, work: impl FnOnce(*mut Call, &abi::Plan)) -> Result<Call, Refusal> {
+    /// Gives the call's `shared`, and what the component has declared.
+    fn with_plan(
+        &self,
+        plan: &Plan,
+        work: impl FnOnce(*mut Call, &abi::Plan),
+    ) -> Result<(*mut c_void, Option<Declared>), Refusal> {
         let folder = plan.config_folder.map(|folder| c_text(&folder.to_string_lossy()));
         let view = abi::Plan {
             uses_bands: plan.uses_bands,
@@ -91,21 +104,25 @@ impl Session {
         };
         let shelf = Shelf::default();
         let mut exchange = Exchange::new(&self.options, plan.instance, &shelf);
+        exchange.plan = plan.into();
         let mut call = self.blank_call(&mut exchange);
         work(&mut call, &view);
-        exchange.finish().map(|_| call).map_err(|error| match error.downcast::<Refusal>() {
-            Ok(refusal) => refusal.within("options"),
-            Err(error) => Refusal::new(
-                "library",
-                format!("the plugin failed: {error}"),
-                "correct its options or its code",
-            ),
+        let declared = exchange.declared.take();
+        exchange.finish().map(|_| (call.shared, declared)).map_err(|error| {
+            match error.downcast::<Refusal>() {
+                Ok(refusal) => refusal.within("options"),
+                Err(error) => Refusal::new(
+                    "library",
+                    format!("the plugin failed: {error}"),
+                    "correct its options or its code",
+                ),
+            }
         })
     }
 
     fn blank_call(&self, exchange: *mut Exchange) -> Call {
         Call {
-            host: &HOST,
+            host: (&raw const HOST).cast(),
             component: self.component,
             instance: self.instance.as_ref().map_or(null(), |instance| &raw const *instance.view),
             options: self.options_text.as_ptr(),
@@ -165,16 +182,27 @@ impl Seat {
         call.set_rng(context.rng());
         let mut exchange = Exchange::new(&session.options, Some(instance), shelf);
         exchange.context = Some(context);
-        if let Request::Solve(qubo) = request {
-            exchange.variables = qubo.variable_count();
+        match &request {
+            Request::Solve(qubo) => exchange.variables = qubo.variable_count(),
+            Request::NextRound { alternatives, .. } => exchange.alternatives = alternatives,
+            _ => {}
         }
-        call.host_data = (&raw mut exchange).cast();
-
-        let returned = dispatch(session.component, &mut call, request, instance);
+        let mut send = |details| {
+            exchange.details = details;
+            call.host_data = (&raw mut exchange).cast();
+            dispatch(session.component, &mut call, &request, instance)
+        };
+        let returned = match request {
+            Request::Sample(posed) | Request::Refine(posed, _) => {
+                Details::with(posed, instance, send).flatten()
+            }
+            _ => send(Details::NONE),
+        };
         self.own = call.own;
-        let (Answer { solutions, subproblems, states, .. }, returned) = (exchange.finish()?, returned?);
+        let (Answer { solutions, alternatives, subproblems, states, .. }, returned) =
+            (exchange.finish()?, returned?);
         *context.rng() = call.rng();
-        Ok(Answer { solutions, subproblems, states, ..returned })
+        Ok(Answer { solutions, alternatives, subproblems, states, ..returned })
     }
 }
 
@@ -182,19 +210,19 @@ impl Seat {
 fn dispatch(
     component: &Component,
     call: *mut Call,
-    request: Request,
+    request: &Request,
     instance: &Instance,
 ) -> Result<Answer, PluginError> {
     let (mut answer, missing) = (Answer::default(), "it was called as another kind of component");
-    match request {
-        Request::NextRound { state, front, results } => {
+    match *request {
+        Request::NextRound { state, ref front, ref results, .. } => {
             let list = |points: &Vec<Point>| abi::Points { points: points.as_ptr(), count: points.len() };
             let lists: Vec<abi::Points> = results.iter().map(list).collect();
             let view = abi::State {
                 round: state.round,
                 progress: state.progress,
                 parallelism: state.parallelism,
-                front: list(&front),
+                front: list(front),
                 results: lists.as_ptr(),
                 result_count: lists.len(),
             };
