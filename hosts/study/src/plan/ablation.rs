@@ -81,7 +81,9 @@ impl Ablation<'_> {
         let (table, mut changed) = (value_at(self.config, path)?, self.config.clone());
         let (mut stand_in, mut has_assumed_start, mut settings) = ("nothing".to_owned(), false, Vec::new());
         let outermost = path[0].to_owned();
-        if let plugin::Removal::Delete(key) = &child.removal {
+        if child.removal == plugin::Removal::Never {
+            return None;
+        } else if let plugin::Removal::Delete(key) = &child.removal {
             let deleted = extended(parent, key);
             let (last, holder) = deleted.split_last()?;
             match value_at_mut(&mut changed, holder)? {
@@ -97,9 +99,10 @@ impl Ablation<'_> {
             (control, stand_in) = control_for(child, table)?;
             has_assumed_start = child.kind == Kind::Sampler && start_of(child, table).is_none();
             if let plugin::Removal::Recast { table, key } = &child.removal {
-                let mut recast = Table::try_from(table).ok()?;
-                recast.insert(key.clone(), control.into());
-                *value_at_mut(&mut changed, parent)? = recast.into();
+                let (mut recast, place) = (Value::try_from(table).ok()?, extended(&[], key));
+                let (last, holder) = place.split_last()?;
+                value_at_mut(&mut recast, holder)?.as_table_mut()?.insert((*last).to_owned(), control.into());
+                *value_at_mut(&mut changed, parent)? = recast;
             } else {
                 *value_at_mut(&mut changed, path)? = control.into();
             }
