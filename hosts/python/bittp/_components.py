@@ -26,9 +26,11 @@ Namer: TypeAlias = Callable[[Callable[..., Any], str], dict[str, str]]
 
 # What a function cannot say for itself. Any other option is passed to it.
 OWN_KEYS = {
-    "scalarizer": ["uses_bands"],
-    "sampler": ["start", "calls_in_flight"],
-    "qubo-solver": ["max_variables", "calls_in_flight"],
+    "scalarizer": ["uses_bands", "score_ratio", "asks_for_proof", "child_components"],
+    "sampler": ["start", "calls_in_flight", "keeps_tour", "remote_estimate", "child_components"],
+    "refiner": ["trades_time_for_profit", "fills_front", "child_components"],
+    "archive": ["child_components"],
+    "qubo-solver": ["max_variables", "calls_in_flight", "remote_estimate", "child_components"],
 }
 # The options in which built-ins hold other components, and the kind of those.
 HELD = {"solver": "qubo-solver", "search": "sampler", "members": "sampler"}
@@ -54,11 +56,11 @@ class Component:
             raise TypeError(f"the last argument of a {self.kind} is the context")
         # Once per run, so that its calls share tables and a cap on charges, and no run depends on an earlier one.
         prepared = vars(context).get("_prepared", vars(context.instance).setdefault("_prepared", {}))
-        key = (self.kind, self._table, *map(id, self._session.functions.values()))
+        key = (self.kind, self._table, context.plan, *map(id, self._session.functions.values()))
         if key not in prepared:
             session = Session(context.instance)
             session.functions = self._session.functions
-            built_in = _native.BuiltIn(self.kind, self._table, context.instance._problem, session)
+            built_in = _native.BuiltIn(self.kind, self._table, context.instance._problem, session, context.plan)
             prepared.setdefault(key, (getattr(built_in, METHODS[self.kind]), session))
         method, session = prepared[key]
         try:

@@ -18,7 +18,7 @@ from typing import Any
 from . import _native
 from ._instances import instance_of
 from ._numbers import whole
-from ._plugin import Context, Instance, Point, Round, Solution
+from ._plugin import Context, Instance, Plan, Point, Round, Samples, Solution
 from ._threads import Calls, Interrupted, match_stack_to_pythons
 
 # Before the context.
@@ -45,8 +45,12 @@ class Session:
 class RunContext(Context):
     """Its parts are made when they are used, since most calls need few of them."""
 
-    def __init__(self, instance: Instance, lent: _native.Lent, prepared: dict[Any, Any]) -> None:
-        self.instance, self.steps, self._lent, self._prepared = instance, 0, lent, prepared
+    def __init__(self, instance: Instance, lent: _native.Lent, prepared: dict[Any, Any], plan: Plan) -> None:
+        self.instance, self.plan, self.steps, self._lent, self._prepared = instance, plan, 0, lent, prepared
+
+    @functools.cached_property
+    def given_tour(self) -> list[int] | None:  # type: ignore[override]
+        return self._lent.given_tour()
 
     @functools.cached_property
     def seed(self) -> int:  # type: ignore[override]
@@ -67,7 +71,7 @@ class RunContext(Context):
         return self._lent.should_stop()
 
     def offer(self, solution: Solution) -> None:
-        self._lent.offer(solution)
+        self._lent.offer(solution, self._child)
 
     def load(self, point: Point) -> Solution:
         return self._lent.load(point.id)
@@ -78,17 +82,24 @@ class RunContext(Context):
     def spend(self, *, run_secs: float = 0.0, charge_secs: float = 0.0, qpu_secs: float = 0.0) -> None:
         self._lent.spend(run_secs, charge_secs, qpu_secs)
 
+    def _steps_so_far(self) -> int:
+        return super()._steps_so_far() + self._lent.steps_counted()
+
+    def _count(self, key: str, **amounts: Any) -> None:
+        self._lent.count_child(key, **amounts)
+
 
 class Caller:
     """One function in one run."""
 
-    def __init__(self, kind: str, function: Callable[..., Any], session: Session, is_watched: bool) -> None:
+    def __init__(self, kind: str, function: Callable[..., Any], session: Session, is_watched: bool, plan: Plan) -> None:
         self.kind, self.function, self.session, self.is_watched = kind, function, session, is_watched
+        self.plan = plan
         self.prepared: dict[Any, Any] = {}
 
     def call(self, lent: _native.Lent, inputs: list[Any]) -> Any:
         assert self.session.instance
-        context = RunContext(self.session.instance, lent, self.prepared)
+        context = RunContext(self.session.instance, lent, self.prepared, self.plan)
         try:
             self.session.calls.enter()
             return self.settle(self.function(*inputs, context), inputs)
@@ -105,6 +116,8 @@ class Caller:
             return list(returned.subproblems), returned.time_share
         if not isinstance(returned, Iterable):
             raise TypeError(f"a {self.kind} returns a list, not {type(returned).__name__}")
+        if self.kind == "sampler":
+            return returned if isinstance(returned, Samples) else Samples(returned)
         values = list(returned)
         if self.kind == "archive":
             return values, any(point.id == inputs[1].id for point in values)
@@ -132,7 +145,7 @@ def caller_of(kind: str, keys: str, folder: Path, problem: _native.Problem | Non
     with contextlib.suppress(ValueError):
         inspect.signature(function).bind(*[None] * (INPUTS[kind] + 1), **options)
     own = session or Session(instance_of(problem) if problem else None)
-    return Caller(kind, functools.partial(function, **options), own, session is not None)
+    return Caller(kind, functools.partial(function, **options), own, session is not None, Plan(**table["plan"]))
 
 
 def load(name: str, folder: Path, file: str | None) -> Any:

@@ -7,8 +7,9 @@ use std::ptr::NonNull;
 use std::sync::{Mutex, OnceLock, PoisonError, TryLockError};
 use std::time::{Duration, Instant};
 
+use bittp_bridge::host::{count_child, crediting};
 use bittp_core::abi::Shelf;
-use bittp_core::plugin::Cost;
+use bittp_core::plugin::{Cost, Usage};
 use bittp_core::prelude::*;
 use bittp_core::run::Errand;
 use pyo3::intern;
@@ -90,11 +91,33 @@ impl Lent {
         self.with(|context, _| Ok(context.should_stop()))
     }
 
-    fn offer(&self, solution: &Object) -> PyResult<()> {
+    fn given_tour(&self) -> PyResult<Option<Vec<u32>>> {
+        self.with(|context, _| Ok(context.given_tour().map(|tour| tour.cities().to_vec())))
+    }
+
+    fn steps_counted(&self) -> PyResult<u64> {
+        self.with(|context, _| Ok(context.steps_counted()))
+    }
+
+    #[pyo3(signature = (key, calls = 0, seconds = 0.0, steps = 0, gains = None))]
+    fn count_child(
+        &self,
+        key: &str,
+        calls: u64,
+        seconds: f64,
+        steps: u64,
+        gains: Option<u64>,
+    ) -> PyResult<()> {
+        self.with(|context, _| {
+            count_child(key, Usage { calls, seconds, steps, gains }, context).map_err(bad_input)
+        })
+    }
+
+    fn offer(&self, solution: &Object, child: Option<String>) -> PyResult<()> {
         self.with(|context, shelf| {
             let found = values::read_evaluated(solution, shelf, context.instance())?;
             if context.wants(found.objectives()) {
-                context.offer(found.solution().clone());
+                crediting(child.as_deref(), context, |context| context.offer(found.solution().clone()));
             }
             Ok(())
         })
@@ -158,7 +181,8 @@ pub fn within<T: Send>(
     match context.getattr_opt(intern!(py, "_lent"))? {
         Some(lent) => {
             let lent = lent.cast::<Lent>()?.get();
-            py.detach(|| lent.with(|context, _| work(context)))
+            let child: Option<String> = context.getattr(intern!(py, "_child"))?.extract()?;
+            py.detach(|| lent.with(|context, _| crediting(child.as_deref(), context, work)))
         }
         None => as_an_errand(context, work),
     }
@@ -188,7 +212,13 @@ fn as_an_errand<T: Send>(
     let errand =
         Errand::new(instance, tables.clone(), time_left.filter(|left| left.as_secs() < 1 << 32), max_points);
     let should_stop = context.getattr("should_stop")?.unbind();
+    // A subprocess passes offers on as they come. Elsewhere no run waits for them, and which are passed must not depend on the clock.
+    let (is_served, offer) =
+        (!py.import("bittp._plugin")?.getattr("_host")?.is_none(), context.getattr("offer")?.unbind());
     let tick = |py: Python| {
+        for found in if is_served { errand.take_offers() } else { Vec::new() } {
+            call(offer.bind(py), (values::solution(py, found.solution())?,))?;
+        }
         call(should_stop.bind(py), PyTuple::empty(py))?
             .is_truthy()
             .map(|is_due| is_due.then(|| errand.recall()))
