@@ -30,7 +30,9 @@ def test_a_refiner_gives_the_same_bytes_compiled_in_and_loaded(bittp):
     bittp.generate(60, 3)
     loaded = bittp.solve(config(f'refiners = [{{ type = "dynamic", library = "{EXCHANGE}" }}]') + " --rounds 4")
     loaded_bytes = front_bytes()
-    compiled = Program(BINARIES / "bittp-with-exchange").solve("--set refiners.0.type=exchange --rounds 4")
+    compiled = Program(BINARIES / "bittp-with-exchange").solve(
+        config("refiners = [{ type = 'exchange' }]") + " --rounds 4"
+    )
     assert front_bytes() == loaded_bytes
     for key in ["calls", "steps", "archive_entries", "front_points"]:
         assert loaded["components"][2][key] == compiled["components"][2][key]
@@ -53,8 +55,12 @@ def test_a_librarys_estimate_prices_a_dry_run_and_spares_it_the_checks(bittp, ev
 
 PIPELINES = {
     "default": (
-        "scalarizer = { <adaptive> }\nsampler = { <memetic> }\nrefiners = [{ <repack> }]\narchive = { <hypervolume> }"
+        "scalarizer = { <adaptive> }\nsampler = { <memetic>, options.moves_per_city = 50 }\n"
+        "refiners = [{ <repack> }, { <fill-front> }]\narchive = { <hypervolume> }"
     ),
+    "score": "scalarizer = { <renting-ratio> }\nsampler = { <memetic>, options.moves_per_city = 50 }",
+    "step": "sampler = { type = 'memetic', steps = [{ sampler = { <recombine> } }, { refiner = { <or-opt> } }] }",
+    "proof": "scalarizer = { <proof> }\nsampler = { <none> }\nrefiners = [{ <fill-front> }]",
     "paper": (
         "scalarizer = { <epsilon-constraint> }\nsampler = { <annealing> }\nrefiners = [{ <lea> }, { <two-opt> }]\n"
         "archive = { <unbounded> }\niteration = { linearize = true, max = 3 }\nfront.keep = 'results'"
@@ -65,12 +71,34 @@ PIPELINES = {
 
 @pytest.mark.parametrize("name", PIPELINES)
 def test_every_kind_gives_the_same_bytes_compiled_in_and_loaded(bittp, name):
-    def outcome(opening):
-        record = bittp.solve(config(PIPELINES[name].replace("<", opening).replace(">", "'")) + " --rounds 4")
-        accounts = [[part[key] for key in ["calls", "steps", "front_points"]] for part in record["components"]]
-        return front_bytes(), accounts
+    def outcome(text):
+        record = bittp.solve(config(text.replace(">", "'")) + " --rounds 4")
+        counts = ["calls", "steps", "gains", "archive_entries", "front_points"]
+        accounts = {part["key"].replace("options.", ""): [*map(part.get, counts)] for part in record["components"]}
+        return front_bytes(), accounts, record.get("score"), record.get("proof")
 
-    assert outcome("type = '") == outcome(f"type = 'dynamic', library = '{BUILT_INS}', component = '")
+    compiled_in = outcome(PIPELINES[name].replace("<", "type = '").replace("options.", ""))
+    assert (
+        outcome(PIPELINES[name].replace("<", f"type = 'dynamic', library = '{BUILT_INS}', component = '"))
+        == compiled_in
+    )
+
+
+def test_a_librarys_children_are_ablated_inside_it_and_not_checked_as_built_ins(bittp):
+    loaded = f"type = 'dynamic', library = '{BUILT_INS}', component = 'memetic', options.moves_per_city = 10"
+    config(f"sampler = {{ {loaded} }}\nrefiners = []")
+    Path("study.toml").write_text(
+        "instances = ['made.ttp']\nseeds = 1\nbudget.rounds = 1\n"
+        "contenders = [{ name = 'mine', config = 'run.toml', ablate = true }]"
+    )
+    bittp.run("compare study.toml --out out")
+    samplers = [json.loads(path.read_text())["config"]["sampler"] for path in Path("out").glob("runs/*/*/*/run.json")]
+    lists = [[step["sampler"]["type"] for step in one["options"]["steps"]] for one in samplers if "options" in one]
+    whole = max(lists, key=len)
+    assert sorted(lists) == sorted([whole, *map(list, itertools.combinations(whole, len(whole) - 1))])
+    portfolio = f"type = 'dynamic', library = '{BUILT_INS}', component = 'portfolio'"
+    config(f"sampler = {{ {portfolio}, options.members = [{{ type = 'none' }}] }}\nrefiners = []")
+    assert "sampler `none`" not in bittp.run("check run.toml")
 
 
 def test_c_sees_the_instance_once_and_reaches_the_record(bittp, every_kind):

@@ -170,3 +170,8 @@ def test_the_packages_command_runs_and_checks_a_function_from_a_config(command):
     own.run(f"{main} new-plugin --kind refiner --lang python new")
     own.run("-m unittest", cwd="new")
     assert "fix:" in own.run(f"{main} solve none.ttp", status=2)
+
+
+def test_a_built_in_gives_a_list_that_keeps_its_alternatives(instance):
+    found = bittp.sampler("memetic", population=4)(bittp.Subproblem(), bittp.Context(instance, seed=1))
+    assert isinstance(found, list) and found == [found[0]] and found.alternatives

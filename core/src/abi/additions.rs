@@ -14,15 +14,23 @@ pub const REVISION: u32 = 1;
 pub const REVISION_KEY: &CStr = c"bittp:revision";
 
 /// Each demand's name in the protocol and in Python. Its place is its number in the header.
-pub const DEMANDS: [(Demand, &str); 4] = [
+const DEMANDS: [(Demand, &str); 4] = [
     (Demand::Search, "search"),
     (Demand::Optimum, "optimum"),
     (Demand::WholeFront, "whole-front"),
     (Demand::Filling, "filling"),
 ];
 
-/// Its place in [`DEMANDS`].
-pub fn demand_number(demand: Demand) -> usize {
+pub fn demand_name(demand: Demand) -> &'static str {
+    DEMANDS[demand_number(demand)].1
+}
+
+pub fn demand_named(name: &str) -> Result<Demand, String> {
+    let unknown = || format!("there is no demand {name:?}; use one of {:?}", DEMANDS.map(|(_, name)| name));
+    DEMANDS.into_iter().find(|&(_, known)| known == name).map(|(demand, _)| demand).ok_or_else(unknown)
+}
+
+fn demand_number(demand: Demand) -> usize {
     match demand {
         Demand::Search => 0,
         Demand::Optimum => 1,

@@ -232,6 +232,12 @@ impl<'a> Context<'a> {
         result
     }
 
+    /// The steps that this call has counted so far.
+    #[doc(hidden)]
+    pub fn steps_counted(&self) -> u64 {
+        self.steps
+    }
+
     /// The tour that the run is to keep, for a sampler beyond this context.
     #[doc(hidden)]
     pub fn given_tour(&self) -> Option<Tour> {

@@ -7,7 +7,6 @@ use bittp_core::run::AnyComponent;
 use bittp_core::search::tsp;
 use bittp_core::toolkit::fit_to;
 use pyo3::prelude::*;
-use pyo3::types::PyList;
 
 use crate::context::{problem_of, within};
 use crate::errors::{bad_input, failure};
@@ -23,20 +22,26 @@ const WRONG_KIND: &str = "it is another kind of component";
 
 #[pymethods]
 impl BuiltIn {
-    /// With a `problem` it is prepared for that; without, its options are only checked.
+    /// With a `problem` it is prepared for that; without, its options are only checked. `run` is the `bittp.Plan` of its caller.
     #[new]
+    #[pyo3(signature = (kind, table, problem, session, run = None))]
     fn new(
         py: Python,
         kind: &str,
         table: &str,
         problem: Option<&Problem>,
         session: Py<PyAny>,
+        run: Option<&Object>,
     ) -> PyResult<Self> {
         let kind: Kind = serde_json::from_value(kind.into()).map_err(bad_input)?;
         let mut plan = Plan::default();
         // Its caller decides what it is asked, so no shape of subproblem is ruled out.
         (plan.instance, plan.uses_bands, plan.linearize) =
             (problem.map(|problem| &*problem.instance), true, true);
+        if let Some(run) = run {
+            (plan.keeps_tour, plan.fills_front) =
+                (run.getattr("keeps_tour")?.is_truthy()?, run.getattr("fills_front")?.is_truthy()?);
+        }
         let built = py.detach(|| {
             let mut component = in_session(session, || AnyComponent::from_toml(kind, table))?;
             // Some need frozen speeds, and some refuse them.
@@ -48,18 +53,13 @@ impl BuiltIn {
         built.map(Self).map_err(|refusal: Refusal| bad_input(refusal.within(&kind.to_string())))
     }
 
-    fn sample<'py>(
-        &self,
-        subproblem: &Object,
-        context: &Object<'py>,
-        share: f64,
-    ) -> PyResult<Bound<'py, PyList>> {
+    fn sample<'py>(&self, subproblem: &Object, context: &Object<'py>, share: f64) -> PyResult<Object<'py>> {
         let AnyComponent::Sampler(mut sampler) = self.0.clone() else { return Err(failure(WRONG_KIND)) };
         let (py, problem) = (context.py(), problem_of(context)?);
         let instance = &problem.get().instance;
         let posed = values::read_subproblem(subproblem, &Shelf::default(), instance)?;
         let samples = within(context, instance, share, |context| sampler.sample(&posed, context))?;
-        values::list(py, &samples.solutions, |solution| values::solution(py, solution))
+        values::samples(py, &samples)
     }
 
     fn refine<'py>(

@@ -4,9 +4,11 @@ use std::cell::RefCell;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use bittp_bridge::host::{Answer, Link, Request, config_folder};
-use bittp_core::abi::Shelf;
-use bittp_core::plugin::Kind;
+use bittp_bridge::host::{
+    Answer, Claims, Link, RemoteEstimate, Request, ScoreRatio, config_folder, is_false, plan_fields,
+};
+use bittp_core::abi::{Held, Shelf};
+use bittp_core::plugin::{Child, Kind};
 use bittp_core::prelude::*;
 use bittp_core::toolkit::Start;
 use pyo3::prelude::*;
@@ -37,6 +39,33 @@ struct Function {
     max_variables: Option<usize>,
     /// For a sampler or QUBO solver that mostly waits: the calls to run at once. If unset, one per thread.
     calls_in_flight: Option<usize>,
+    /// For a scalarizer that spends the run on the score: the renting ratio, or "instance" for the instance's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "Option<f64>")]
+    score_ratio: Option<ScoreRatio>,
+    /// For a scalarizer: whether it poses a subproblem that demands a proof.
+    #[serde(skip_serializing_if = "is_false")]
+    #[schemars(extend("default" = false))]
+    asks_for_proof: bool,
+    /// For a sampler: whether it only packs the tour that the run starts from.
+    #[serde(skip_serializing_if = "is_false")]
+    #[schemars(extend("default" = false))]
+    keeps_tour: bool,
+    /// For a refiner: whether its result may cost more than its start, if it has more profit within the band.
+    #[serde(skip_serializing_if = "is_false")]
+    #[schemars(extend("default" = false))]
+    trades_time_for_profit: bool,
+    /// For a refiner: whether its work is to offer solutions around its start.
+    #[serde(skip_serializing_if = "is_false")]
+    #[schemars(extend("default" = false))]
+    fills_front: bool,
+    /// For a sampler or QUBO solver that is charged for: the `solver_secs` of a call, and its own `charge_cap_secs` for a run.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    remote_estimate: Option<RemoteEstimate>,
+    /// Its parts that get a row in the run record, each with a `key`, a `kind`, a `name` and perhaps a `removal`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schemars(with = "Vec<Map<String, Value>>")]
+    child_components: Vec<Held>,
     #[serde(skip, default = "current_session")]
     session: Option<Arc<Py<PyAny>>>,
     #[serde(skip)]
@@ -89,26 +118,23 @@ impl Link for Function {
         &mut self.shelf
     }
 
-    fn check_as(&self, kind: Kind, _: &Plan) -> Result<(), Refusal> {
+    fn check_as(&self, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
         if self.function.is_empty() {
             return Err(Refusal::new("function", "is missing", "give it as `module:name`"));
         }
-        bittp_bridge::host::check_needs(kind, self.uses_bands, self.max_variables, self.calls_in_flight)
+        self.claims().check(kind, plan)
     }
 
     fn prepare_as(&mut self, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
+        let mut keys = json!(self);
+        keys["plan"] = plan_fields(plan);
         let caller = Python::try_attach(|py| {
             let problem = plan
                 .instance
                 .filter(|_| self.session.is_none())
                 .map(|instance| Problem::from(instance.clone()));
-            let arguments = (
-                kind.to_string(),
-                json!(self).to_string(),
-                config_folder(plan),
-                problem,
-                self.session.as_deref(),
-            );
+            let arguments =
+                (kind.to_string(), keys.to_string(), config_folder(plan), problem, self.session.as_deref());
             call_method(py.import("bittp._functions")?.as_any(), "caller_of", arguments).map(Bound::unbind)
         });
         let caller = caller
@@ -119,12 +145,22 @@ impl Link for Function {
         Ok(())
     }
 
-    fn poses_bands(&self) -> bool {
-        self.uses_bands
+    fn claims(&self) -> Claims {
+        Claims {
+            uses_bands: self.uses_bands,
+            score_ratio: self.score_ratio,
+            asks_for_proof: self.asks_for_proof,
+            keeps_tour: self.keeps_tour,
+            calls_in_flight: self.calls_in_flight,
+            estimate: self.remote_estimate,
+            max_variables: self.max_variables,
+            trades_time_for_profit: self.trades_time_for_profit,
+            fills_front: self.fills_front,
+        }
     }
 
-    fn concurrent_calls(&self) -> Option<usize> {
-        self.calls_in_flight
+    fn holds(&self) -> Vec<Child> {
+        self.child_components.iter().map(Held::among_options).collect()
     }
 
     fn name(&self) -> String {
@@ -156,15 +192,17 @@ impl Function {
                 .map_or_else(|| pyo3::types::PyList::empty(py).into_any(), |held| held.bind(py).clone())
         };
         match request {
-            Request::NextRound { state, front, results } => {
+            Request::NextRound { state, front, results, alternatives } => {
                 let (posed, time_share): (Object, f64) =
-                    call(&[values::run_state(py, state, &front, &results)?])?.extract()?;
+                    call(&[values::run_state(py, state, &front, &results, &alternatives)?])?.extract()?;
                 answer.subproblems =
                     values::read_all(&posed, |one| values::read_subproblem(one, shelf, instance))?;
                 answer.time_share = Some(time_share);
             }
             Request::Sample(posed) => {
-                answer.solutions = read_solutions(&call(&[values::subproblem(py, posed)?])?)?
+                let samples = call(&[values::subproblem(py, posed)?])?;
+                answer.solutions = read_solutions(&samples)?;
+                answer.alternatives = read_solutions(&samples.getattr("alternatives")?)?;
             }
             Request::Refine(posed, start) => {
                 let refined =

@@ -1,6 +1,6 @@
 //! The types of `bittp.py` as core's, and back. Whatever comes from Python is checked here.
 
-use bittp_core::abi::{Point, Shelf};
+use bittp_core::abi::{Point, Shelf, demand_name, demand_named};
 use bittp_core::prelude::*;
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::intern;
@@ -38,6 +38,14 @@ pub fn solution<'py>(py: Python<'py>, Solution { tour, packing }: &Solution) -> 
     call(class!(py, "Solution"), (tour.cities(), packing.picked().collect::<Vec<_>>()))
 }
 
+pub fn samples<'py>(py: Python<'py>, samples: &Samples) -> PyResult<Object<'py>> {
+    call(class!(py, "Samples"), (solutions(py, &samples.solutions)?, solutions(py, &samples.alternatives)?))
+}
+
+fn solutions<'py>(py: Python<'py>, all: &[Solution]) -> PyResult<Bound<'py, PyList>> {
+    list(py, all, |one| solution(py, one))
+}
+
 pub fn point<'py>(py: Python<'py>, Point { id, objectives }: &Point) -> PyResult<Object<'py>> {
     call(class!(py, "Point"), (id, objectives.time, objectives.profit))
 }
@@ -47,11 +55,21 @@ pub fn subproblem<'py>(py: Python<'py>, posed: &Subproblem) -> PyResult<Object<'
         Some(frozen) => Some(call(class!(py, "FrozenSpeeds"), (frozen.speeds(), frozen.ceilings()))?),
         None => None,
     };
-    let (band, starts) =
-        (posed.band.map(|band| (band.min, band.max)), list(py, &posed.starts, |start| solution(py, start))?);
+    let (band, starts) = (posed.band.map(|band| (band.min, band.max)), solutions(py, &posed.starts)?);
+    let (demand, donors) = (demand_name(posed.demand), solutions(py, &posed.donors)?);
     call(
         class!(py, "Subproblem"),
-        (posed.time_weight, posed.profit_weight, band, starts, posed.effort, frozen),
+        (
+            posed.time_weight,
+            posed.profit_weight,
+            band,
+            starts,
+            posed.effort,
+            frozen,
+            demand,
+            donors,
+            posed.perturbed,
+        ),
     )
 }
 
@@ -60,10 +78,14 @@ pub fn run_state<'py>(
     state: &RunState,
     front: &[Point],
     results: &[Vec<Point>],
+    alternatives: &[Vec<Point>],
 ) -> PyResult<Object<'py>> {
     let points = |points: &[Point]| list(py, points, |one| point(py, one));
-    let results = list(py, results, |row| Ok(points(row)?.into_any()))?;
-    call(class!(py, "RunState"), (state.round, state.progress, state.parallelism, points(front)?, results))
+    let rows = |rows: &[Vec<Point>]| list(py, rows, |row| Ok(points(row)?.into_any()));
+    call(
+        class!(py, "RunState"),
+        (state.round, state.progress, state.parallelism, points(front)?, rows(results)?, rows(alternatives)?),
+    )
 }
 
 pub fn qubo<'py>(py: Python<'py>, qubo: &Qubo) -> PyResult<Object<'py>> {
@@ -196,10 +218,15 @@ pub fn read_subproblem(given: &Object, shelf: &Shelf, instance: &Instance) -> Py
             "a subproblem's weights must be finite, 0 or more and not both 0, and its effort above 0",
         ));
     }
-    let starts = read_all(&given.getattr(intern!(py, "starts"))?, |start| {
-        Ok(read_evaluated(start, shelf, instance)?.solution().clone())
-    })?;
-    let mut posed = Subproblem::weighted(time_weight, profit_weight).with_effort(effort).with_starts(starts);
+    let read_solutions = |name| {
+        read_all(&given.getattr(name)?, |one| Ok(read_evaluated(one, shelf, instance)?.solution().clone()))
+    };
+    let mut posed = Subproblem::weighted(time_weight, profit_weight).with_effort(effort);
+    (posed.starts, posed.donors) =
+        (read_solutions(intern!(py, "starts"))?, read_solutions(intern!(py, "donors"))?);
+    posed.demand =
+        demand_named(&given.getattr(intern!(py, "demand"))?.str()?.to_string()).map_err(bad_input)?;
+    posed.perturbed = given.getattr(intern!(py, "perturbed"))?.is_truthy()?;
     posed.band =
         given.getattr(intern!(py, "band"))?.extract::<Option<[f64; 2]>>()?.map(read_band).transpose()?;
     if let Some((speeds, ceilings)) = given

@@ -27,7 +27,7 @@ import time
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, NoReturn
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -233,6 +233,12 @@ class Subproblem:
     effort: float = 1.0
     #: bittp sets it for samplers when the config has `iteration.linearize`.
     frozen: FrozenSpeeds | None = None
+    #: What is wanted: good solutions, a proof, or just more points around the first start, without a sampler.
+    demand: Literal["search", "optimum", "whole-front", "filling"] = "search"
+    #: Solutions that a crossover may take parts of. A scalarizer may give `Point`s too.
+    donors: list[Any] = field(default_factory=list)
+    #: Whether the first start has just been changed, as by an earlier step of a search.
+    perturbed: bool = False
 
     def value(self, instance: Instance, solution: Solution) -> float:
         """The objective, or infinity if the solution breaks the capacity, the band or a ceiling."""
@@ -244,6 +250,35 @@ class Subproblem:
         return self.time_weight * found.time - self.profit_weight * found.profit
 
 
+class Samples(list[Solution]):
+    """A sampler's solutions, with `alternatives` that are worth developing although they are worse.
+
+    None of those becomes the result. A scalarizer may start later subproblems from them.
+    """
+
+    def __init__(self, solutions: Iterable[Solution] = (), alternatives: Iterable[Solution] = ()) -> None:
+        super().__init__(solutions)
+        self.alternatives = list(alternatives)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What is known of a run before it starts."""
+
+    #: Whether the scalarizer poses bands.
+    uses_bands: bool = False
+    #: None under a time limit.
+    rounds: int | None = None
+    #: Whether samplers get frozen speeds.
+    linearize: bool = False
+    #: Whether the sampler only packs the run's given tour.
+    keeps_tour: bool = False
+    #: Whether a refiner fills the front, so that a scalarizer may demand "filling".
+    fills_front: bool = False
+    #: Whether this is `bittp check`, whose runs are very short.
+    is_a_check: bool = False
+
+
 @dataclass(frozen=True)
 class RunState:
     """`front` is by rising time. `results` has a list for each subproblem of the last round, its best first."""
@@ -253,6 +288,8 @@ class RunState:
     parallelism: int
     front: list[Point]
     results: list[list[Point]]
+    #: For each list of `results`, those that the sampler gave as alternatives.
+    alternatives: list[list[Point]] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -275,6 +312,12 @@ class Qubo:
 class Context:
     """What a call is given. A test can make one: `Context(instance, seed=1)`."""
 
+    plan = Plan()
+    #: The tour that the run is to keep, if its sampler has `keeps_tour`.
+    given_tour: list[int] | None = None
+    #: The key of the child at work.
+    _child: str | None = None
+
     def __init__(self, instance: Instance, seed: int, seconds_left: float | None = None, max_points: int = 1000):
         self.instance = instance
         self.seed = operator.index(seed) if hasattr(seed, "__index__") else seed
@@ -285,6 +328,7 @@ class Context:
         self.steps = 0
         self._end = math.inf if seconds_left is None else time.monotonic() + seconds_left
         self._cost = {"jobs": 0, "run_secs": 0.0, "charge_secs": 0.0, "qpu_secs": 0.0}
+        self._children: dict[str, dict[str, float]] = {}
 
     def seconds_left(self) -> float:
         """Infinite under a budget in rounds."""
@@ -296,7 +340,7 @@ class Context:
 
     def offer(self, solution: Solution) -> None:
         """Puts forward a feasible solution met on the way. It need not suit the subproblem."""
-        _send(type="offer", solution=_encode(solution))
+        _send(type="offer", solution=_encode(solution), **_revised(child=self._child))
 
     def load(self, point: Point) -> Solution:
         _send(type="load", id=point.id)
@@ -310,6 +354,34 @@ class Context:
         """Records one job on a remote solver."""
         for key, amount in zip(self._cost, (1, run_secs, charge_secs, qpu_secs), strict=True):
             self._cost[key] += amount
+
+    @contextlib.contextmanager
+    def call_child(self, key: str) -> Iterator[None]:
+        """Counts a `with` block as a call of the one of the config's `child_components` that has this key.
+
+        Its row in the run record gets the call, its time, its steps and what it offers.
+        """
+        outer, began, steps = self._child, time.monotonic(), self._steps_so_far()
+        self._child = inner = self._key_within(key)
+        try:
+            yield
+        finally:
+            self._child = outer
+            self._count(inner, calls=1, seconds=time.monotonic() - began, steps=self._steps_so_far() - steps)
+
+    def count_gain(self, key: str, gained: bool) -> None:
+        """Records whether a call of that child improved on the solution that it was given."""
+        self._count(self._key_within(key), gains=1 if gained else 0)
+
+    def _key_within(self, key: str) -> str:
+        return key if self._child is None else f"{self._child}.{key}"
+
+    def _steps_so_far(self) -> int:
+        return operator.index(self.steps)
+
+    def _count(self, key: str, **amounts: Any) -> None:
+        usage = self._children.setdefault(key, {})
+        usage.update({what: usage.get(what, 0) + amount for what, amount in amounts.items()})
 
     def _settle(self, offers: list[Solution], steps: int, cost: tuple[float, ...], notes: list[str]) -> None:
         """Takes over what a built-in has found and spent."""
@@ -326,8 +398,9 @@ def serve_scalarizer(next_round: Callable[..., Round | Iterable[Subproblem]]) ->
     """Serves `next_round(state, context)`, which returns the next subproblems, or none to end the run."""
 
     def answer(request: Message, call: Callable[..., Any]) -> Message:
-        front, *results = ([Point(**_known(Point, p)) for p in row] for row in [request["front"], *request["results"]])
-        posed = call(RunState(request["round"], request["progress"], request["parallelism"], front, results))
+        front, *results = _decode_points([request["front"], *request["results"]])
+        others = _decode_points(request.get("alternatives", [[]] * len(results)))
+        posed = call(RunState(request["round"], request["progress"], request["parallelism"], front, results, others))
         posed = posed if isinstance(posed, Round) else Round(list(posed))
         return {"subproblems": [_encode_subproblem(one) for one in posed.subproblems], "time_share": posed.time_share}
 
@@ -335,10 +408,12 @@ def serve_scalarizer(next_round: Callable[..., Round | Iterable[Subproblem]]) ->
 
 
 def serve_sampler(sample: Callable[..., Iterable[Solution]]) -> None:
-    """Serves `sample(subproblem, context)`, which returns solutions that meet the subproblem's constraints."""
+    """Serves `sample(subproblem, context)`, which returns solutions that meet the constraints, perhaps as `Samples`."""
 
     def answer(request: Message, call: Callable[..., Any]) -> Message:
-        return {"solutions": [_encode(solution) for solution in call(_decode_subproblem(request["subproblem"]))]}
+        found = call(_decode_subproblem(request["subproblem"]))
+        others = [_encode(solution) for solution in found.alternatives] if isinstance(found, Samples) else []
+        return {"solutions": [_encode(solution) for solution in found], **_revised(alternatives=others)}
 
     _serve("sampler", sample, 1, answer)
 
@@ -401,12 +476,16 @@ def _serve(
         options, described = start["options"], _known(Instance, start["instance"])
         inspect.signature(function).bind(*[None] * (inputs + 1), **options)
         instance = Instance(**{**described, "items": [Item(*item) for item in described["items"]]})
-        _send(type="ready", protocol=PROTOCOL, max_variables=max_variables)
+        _send(type="ready", protocol=PROTOCOL, max_variables=max_variables, **_revised(revision=1))
         while True:
             request = host.receive()
             context = Context(instance, **_known(Context, request["context"]))
+            context.plan = Plan(**_known(Plan, request["context"].get("plan", {})))
+            context.given_tour = request["context"].get("given_tour")
             reply = answer(request, lambda *given, context=context: function(*given, context, **options))
-            _send(type="answer", steps=context.steps, cost=context._cost, **reply)
+            _send(
+                type="answer", steps=context.steps, cost=context._cost, **reply, **_revised(children=context._children)
+            )
 
 
 _fields: dict[type, set[str]] = {}
@@ -417,6 +496,15 @@ def _known(kind: type, fields: Message) -> Message:
     if kind not in _fields:
         _fields[kind] = set(inspect.signature(kind).parameters)
     return {name: value for name, value in fields.items() if name in _fields[kind]}
+
+
+def _revised(**keys: Any) -> Message:
+    """Those that are set, unless bittp is of the first release, which refuses keys that it does not know."""
+    return {key: value for key, value in keys.items() if value} if _host is not None and _host.is_revised else {}
+
+
+def _decode_points(rows: list[list[Message]]) -> list[list[Point]]:
+    return [[Point(**_known(Point, point)) for point in row] for row in rows]
 
 
 def _encode(given: Solution | Point) -> Message:
@@ -437,6 +525,9 @@ def _encode_subproblem(posed: Subproblem) -> Message:
         "band": posed.band and [math.ceil(posed.band[0]), math.floor(posed.band[1])],
         "starts": [_encode(start) for start in posed.starts],
         "effort": float(posed.effort),
+        # A bittp that knows no demands must refuse this one, and not just search.
+        **({} if posed.demand == "search" else {"demand": posed.demand}),
+        **_revised(donors=[_encode(donor) for donor in posed.donors], perturbed=bool(posed.perturbed)),
     }
 
 
@@ -445,6 +536,7 @@ def _decode_subproblem(fields: Message) -> Subproblem:
     posed.band = fields["band"] and tuple(fields["band"])
     posed.frozen = fields["frozen"] and FrozenSpeeds(**_known(FrozenSpeeds, fields["frozen"]))
     posed.starts = [Solution(**start) for start in fields["starts"]]
+    posed.donors = [Solution(**donor) for donor in posed.donors]
     return posed
 
 
@@ -461,6 +553,7 @@ class _Host:
             # A handler, since subprocesses would inherit a signal that is ignored.
             signal.signal(signal.SIGHUP, lambda *_: None)
         atexit.register(_end_subprocesses)
+        self.is_revised = os.environ.pop("BITTP_PROTOCOL_REVISION", "0") != "0"
         self.stop = threading.Event()
         self.inbox: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
         threading.Thread(target=self.listen, daemon=True).start()

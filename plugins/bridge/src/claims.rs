@@ -19,14 +19,14 @@ pub struct Claims {
     pub fills_front: bool,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(untagged, expecting = "expected a number or \"instance\"")]
 pub enum ScoreRatio {
     Given(f64),
     Of(RatioSource),
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum RatioSource {
     Instance,
@@ -86,6 +86,11 @@ impl Claims {
             _ => Ok(()),
         }
     }
+}
+
+/// A claim that is not made is not written out, so that a stored study still knows its runs by their configs.
+pub fn is_false(flag: &bool) -> bool {
+    !flag
 }
 
 /// Each is a key, whether it is misplaced, and where it belongs.

@@ -1,6 +1,7 @@
 //! The `dynamic` and `external` components, which stand for a plugin of any kind in a shared library or a subprocess.
 //! Link them with `use bittp_bridge as _;` and choose one in a config.
 
+#[doc(hidden)]
 mod claims;
 mod dynamic;
 mod external;

@@ -69,6 +69,19 @@ pub fn config_folder(plan: &Plan) -> PathBuf {
     std::path::absolute(&folder).unwrap_or(folder)
 }
 
+/// The plan as a subprocess or a function gets it.
+pub fn plan_fields(plan: &Plan) -> serde_json::Value {
+    let Plan { uses_bands, rounds, linearize, keeps_tour, fills_front, is_a_check, .. } = plan;
+    serde_json::json!({
+        "uses_bands": uses_bands,
+        "rounds": rounds,
+        "linearize": linearize,
+        "keeps_tour": keeps_tour,
+        "fills_front": fills_front,
+        "is_a_check": is_a_check,
+    })
+}
+
 pub fn false_solution(invalid: impl std::fmt::Display) -> PluginError {
     format!("it gave a false solution: {invalid}").into()
 }

@@ -53,6 +53,8 @@ pub struct Child {
     /// Whether it has answered the greeting.
     pub is_ready: bool,
     pub max_variables: Option<usize>,
+    /// Whether it has asked for the keys of revision 1.
+    pub is_revised: bool,
     /// Whether a call is unanswered, so that it would not notice its input closing.
     pub is_busy: bool,
 }
@@ -91,6 +93,7 @@ impl Child {
             output: output.into(),
             is_ready: false,
             max_variables: None,
+            is_revised: false,
             is_busy: false,
         })
     }

@@ -8,7 +8,7 @@ use bittp_core::prelude::*;
 use super::child::{Child, Heard};
 use super::pool::Pool;
 use super::protocol::{self, Message};
-use crate::link::{Answer, Request, shelved};
+use crate::link::{Answer, Request, count_child, crediting, shelved};
 
 const POLL: Duration = Duration::from_millis(5);
 /// How long a child may take to answer once the run has ended.
@@ -41,6 +41,7 @@ impl Seat {
         child.is_busy = true;
         let mut wait = Wait {
             child: &mut child,
+            plan: &pool.launch.plan,
             timeout: pool.launch.timeout,
             starting_grace: pool.launch.starting_grace,
             outlasts_a_failure: pool.launch.keeps_state || pool.launch.is_remote,
@@ -77,6 +78,7 @@ impl Seat {
 
 struct Wait<'a> {
     child: &'a mut Child,
+    plan: &'a serde_json::Value,
     timeout: Duration,
     starting_grace: Duration,
     /// Whether its answer is still worth waiting for once another call has failed.
@@ -98,24 +100,30 @@ impl Wait<'_> {
             // There is no call to stop yet.
             self.has_asked_to_stop = true;
             let Some(message) = self.next_message(context)? else { return Ok(Err(Overdue)) };
-            (self.child.max_variables, self.child.is_ready) = (message.into_ready()?, true);
+            (self.child.max_variables, self.child.is_revised) = message.into_ready()?;
+            self.child.is_ready = true;
             (self.began, self.ended, self.has_asked_to_stop) = (Instant::now(), None, false);
         }
-        let Some(line) = protocol::request(&request, context) else {
+        let Some(line) = protocol::request(&request, self.child.is_revised.then_some(self.plan), context)
+        else {
             return Ok(Ok(Answer { max_variables: self.child.max_variables, ..Answer::default() }));
         };
         self.child.send(line);
         while let Some(message) = self.next_message(context)? {
             let instance = context.instance();
             match message {
-                Message::Offer { solution } => {
-                    context.offer(solution.read(shelf, instance)?.solution().clone())
+                Message::Offer { solution, child } => {
+                    let offered = solution.read(shelf, instance)?.solution().clone();
+                    crediting(child.as_deref(), context, |context| context.offer(offered));
                 }
                 Message::Load { id } => self.child.send(protocol::loaded(shelved(shelf, id)?)),
                 Message::Note { text } => context.note(text),
                 Message::Answer(reply) => {
                     context.count_steps(reply.steps);
                     context.spend(reply.cost);
+                    for (key, counted) in &reply.children {
+                        count_child(key, counted.usage(), context)?;
+                    }
                     return reply.read(&request, shelf, instance).map(Ok);
                 }
                 Message::Error { message } => return Err(message.into()),

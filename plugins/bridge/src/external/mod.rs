@@ -9,8 +9,8 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use bittp_core::abi::Shelf;
-use bittp_core::plugin::Kind;
+use bittp_core::abi::{Held, Shelf};
+use bittp_core::plugin::{Child, Kind};
 use bittp_core::prelude::*;
 use bittp_core::toolkit::Start;
 use schemars::JsonSchema;
@@ -23,7 +23,8 @@ use pool::{Launch, Pool};
 #[cfg(any(test, fuzzing))]
 pub use protocol::fuzz;
 
-use crate::link::{Answer, Link, Request, check_needs, config_folder, refuse_misplaced};
+use crate::claims::{Claims, RemoteEstimate, ScoreRatio, is_false, refuse_misplaced};
+use crate::link::{Answer, Link, Request, config_folder, plan_fields};
 
 const DIMOD_ADAPTER: &str = include_str!("../../python/dimod_solver.py");
 /// Imports cannot be cut short.
@@ -56,6 +57,33 @@ struct External {
     timeout_secs: f64,
     /// For a sampler: the start that bittp makes for it, and puts first among the subproblem's starts. If unset, none.
     start: Option<Start>,
+    /// For a scalarizer that spends the run on the score: the renting ratio, or "instance" for the instance's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "Option<f64>")]
+    score_ratio: Option<ScoreRatio>,
+    /// For a scalarizer: whether it poses a subproblem that demands a proof.
+    #[serde(skip_serializing_if = "is_false")]
+    #[schemars(extend("default" = false))]
+    asks_for_proof: bool,
+    /// For a sampler: whether it only packs the tour that the run starts from.
+    #[serde(skip_serializing_if = "is_false")]
+    #[schemars(extend("default" = false))]
+    keeps_tour: bool,
+    /// For a refiner: whether its result may cost more than its start, if it has more profit within the band.
+    #[serde(skip_serializing_if = "is_false")]
+    #[schemars(extend("default" = false))]
+    trades_time_for_profit: bool,
+    /// For a refiner: whether its work is to offer solutions around its start.
+    #[serde(skip_serializing_if = "is_false")]
+    #[schemars(extend("default" = false))]
+    fills_front: bool,
+    /// For a sampler or QUBO solver that is charged for: the `solver_secs` of a call, and its own `charge_cap_secs` for a run.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    remote_estimate: Option<RemoteEstimate>,
+    /// Its parts that get a row in the run record, each with a `key`, a `kind`, a `name` and perhaps a `removal`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schemars(with = "Vec<Map<String, Value>>")]
+    child_components: Vec<Held>,
     #[serde(skip)]
     pool: Option<Arc<Pool>>,
     #[serde(skip)]
@@ -78,6 +106,13 @@ impl Default for External {
             calls_in_flight,
             timeout_secs: 600.0,
             start: None,
+            score_ratio: None,
+            asks_for_proof: false,
+            keeps_tour: false,
+            trades_time_for_profit: false,
+            fills_front: false,
+            remote_estimate: None,
+            child_components: Vec::new(),
             pool,
             shelf,
             seat,
@@ -115,7 +150,7 @@ impl Link for External {
         &mut self.shelf
     }
 
-    fn check_as(&self, kind: Kind, _: &Plan) -> Result<(), Refusal> {
+    fn check_as(&self, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
         let misplaced = [
             ("dimod", self.dimod.is_some() && kind != Kind::QuboSolver, "the `solver` of the `qubo` sampler"),
             (
@@ -128,7 +163,7 @@ impl Link for External {
         if self.command.is_empty() && self.dimod.is_none() {
             return Err(Refusal::new("command", "is missing", r#"give it as in ["python3", "plugin.py"]"#));
         }
-        check_needs(kind, self.uses_bands, self.max_variables, self.calls_in_flight)?;
+        self.claims().check(kind, plan)?;
         Refusal::unless_within("timeout_secs", self.timeout_secs, 0.001..=1e9)
     }
 
@@ -153,10 +188,11 @@ impl Link for External {
             arguments,
             folder: config_folder(plan),
             greeting: protocol::greeting(kind, &self.options, instance).into(),
+            plan: plan_fields(plan),
             timeout: Duration::from_secs_f64(self.timeout_secs),
             starting_grace: if plan.is_a_check { STARTING_GRACE_IN_A_CHECK } else { STARTING_GRACE },
             keeps_state: matches!(kind, Kind::Scalarizer | Kind::ParetoArchive),
-            is_remote: self.calls_in_flight.is_some(),
+            is_remote: self.calls_in_flight.is_some() || self.remote_estimate.is_some(),
         };
         let unwritable = |error| {
             Refusal::new(
@@ -169,12 +205,22 @@ impl Link for External {
         Ok(())
     }
 
-    fn poses_bands(&self) -> bool {
-        self.uses_bands
+    fn claims(&self) -> Claims {
+        Claims {
+            uses_bands: self.uses_bands,
+            score_ratio: self.score_ratio,
+            asks_for_proof: self.asks_for_proof,
+            keeps_tour: self.keeps_tour,
+            calls_in_flight: self.calls_in_flight,
+            estimate: self.remote_estimate,
+            max_variables: self.max_variables,
+            trades_time_for_profit: self.trades_time_for_profit,
+            fills_front: self.fills_front,
+        }
     }
 
-    fn concurrent_calls(&self) -> Option<usize> {
-        self.calls_in_flight
+    fn holds(&self) -> Vec<Child> {
+        self.child_components.iter().map(Held::among_options).collect()
     }
 
     fn start(&self) -> Option<Start> {

@@ -6,6 +6,7 @@ use std::process::Command;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use bittp_core::abi::REVISION;
 use bittp_core::files::Temporary;
 use tempfile::TempDir;
 
@@ -23,6 +24,7 @@ pub struct Launch {
     pub folder: PathBuf,
     /// The first line, with the instance.
     pub greeting: Arc<str>,
+    pub plan: serde_json::Value,
     pub timeout: Duration,
     /// How long it may go on starting once the run has ended.
     pub starting_grace: Duration,
@@ -59,6 +61,8 @@ impl Pool {
             theirs.iter().flat_map(std::env::split_paths).chain([self.modules.path().to_owned()]);
         let mut command = Command::new(&self.launch.program);
         command.args(&self.launch.arguments).current_dir(&self.launch.folder).env("BITTP_PLUGIN", "1");
+        // Not in the greeting, which a plugin of the first release may read strictly.
+        command.env("BITTP_PROTOCOL_REVISION", REVISION.to_string());
         command.env("PYTHONPATH", std::env::join_paths(search_path).map_err(io::Error::other)?);
         let child = Child::start(command)?;
         child.send(self.launch.greeting.clone());

@@ -1,7 +1,9 @@
 //! The JSON lines that pass between the host and a child, as `docs/plugin-protocol.md` describes them.
 
-use bittp_core::abi::{Point, Shelf};
-use bittp_core::plugin::{Cost, Kind};
+use std::collections::BTreeMap;
+
+use bittp_core::abi::{Point, Shelf, demand_name, demand_named};
+use bittp_core::plugin::{Cost, Kind, Usage};
 use bittp_core::prelude::*;
 use rand::RngExt;
 use serde::Deserialize;
@@ -45,11 +47,11 @@ pub fn greeting(kind: Kind, options: &Map<String, Value>, instance: &Instance) -
     ) + "\n"
 }
 
-/// None for what the child has said when it started.
-pub fn request(request: &Request, context: &mut Context) -> Option<String> {
+/// None for what the child has said when it started. `plan` is given if the child has asked for the keys of revision 1.
+pub fn request(request: &Request, plan: Option<&Value>, context: &mut Context) -> Option<String> {
     let points = |points: &Vec<Point>| points.iter().map(point).collect::<Value>();
     let mut message = match request {
-        Request::NextRound { state, front, results } => json!({
+        Request::NextRound { state, front, results, .. } => json!({
             "type": "next_round",
             "round": state.round,
             "progress": state.progress,
@@ -75,6 +77,22 @@ pub fn request(request: &Request, context: &mut Context) -> Option<String> {
         "seconds_left": context.time_left().map(|left| left.as_secs_f64()),
         "max_points": context.max_points(),
     });
+    if let Some(plan) = plan {
+        message["context"]["plan"] = plan.clone();
+        message["context"]["given_tour"] = json!(context.given_tour().as_ref().map(Tour::cities));
+        match request {
+            Request::NextRound { alternatives, .. } => {
+                message["alternatives"] = alternatives.iter().map(points).collect()
+            }
+            Request::Sample(posed) | Request::Refine(posed, _) => {
+                let fields = &mut message["subproblem"];
+                fields["demand"] = demand_name(posed.demand).into();
+                fields["donors"] = posed.donors.iter().map(solution).collect();
+                fields["perturbed"] = posed.perturbed.into();
+            }
+            _ => {}
+        }
+    }
     Some(format!("{message}\n"))
 }
 
@@ -104,11 +122,11 @@ fn subproblem(posed: &Subproblem) -> Value {
 #[derive(Deserialize)]
 #[serde(tag = "type", rename_all = "snake_case", deny_unknown_fields)]
 pub enum Message {
-    Ready { protocol: u32, max_variables: Option<usize> },
-    Offer { solution: Given },
+    Ready { protocol: u32, revision: Option<u32>, max_variables: Option<usize> },
+    Offer { solution: Given, child: Option<String> },
     Load { id: u64 },
     Note { text: String },
-    Answer(Reply),
+    Answer(Box<Reply>),
     Error { message: String },
 }
 
@@ -128,10 +146,12 @@ impl Message {
         })
     }
 
-    /// The most variables that the child takes.
-    pub fn into_ready(self) -> Result<Option<usize>, PluginError> {
+    /// The most variables that the child takes, and whether it asks for the keys of revision 1.
+    pub fn into_ready(self) -> Result<(Option<usize>, bool), PluginError> {
         match self {
-            Self::Ready { protocol: VERSION, max_variables } => Ok(max_variables),
+            Self::Ready { protocol: VERSION, revision, max_variables } => {
+                Ok((max_variables, revision >= Some(1)))
+            }
             Self::Ready { protocol, .. } => Err(other_version(protocol.into())),
             Self::Error { message } => Err(message.into()),
             _ => Err("its first message was not `ready`".into()),
@@ -199,15 +219,39 @@ struct Posed {
     #[serde(default)]
     starts: Vec<Given>,
     effort: Option<f64>,
+    demand: Option<String>,
+    #[serde(default)]
+    donors: Vec<Given>,
+    #[serde(default)]
+    perturbed: bool,
 }
 
 impl Posed {
     fn read(self, shelf: &Shelf, instance: &Instance) -> Result<Subproblem, PluginError> {
         let mut subproblem = Subproblem::weighted(self.time_weight, self.profit_weight);
         subproblem.band = self.band.map(|[min, max]| ProfitBand { min, max });
-        let starts = read_all(self.starts, shelf, instance)?;
-        let starts = starts.iter().map(|start| start.solution().clone());
-        Ok(subproblem.with_effort(self.effort.unwrap_or(1.0)).with_starts(starts))
+        subproblem.demand = self.demand.as_deref().map(demand_named).transpose()?.unwrap_or_default();
+        subproblem.perturbed = self.perturbed;
+        let (starts, donors) =
+            (read_all(self.starts, shelf, instance)?, read_all(self.donors, shelf, instance)?);
+        let [starts, donors] = [&starts, &donors].map(|all| all.iter().map(|one| one.solution().clone()));
+        Ok(subproblem.with_effort(self.effort.unwrap_or(1.0)).with_starts(starts).with_donors(donors))
+    }
+}
+
+/// What the calls of one of the plugin's children came to.
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Counted {
+    calls: u64,
+    seconds: f64,
+    steps: u64,
+    gains: Option<u64>,
+}
+
+impl Counted {
+    pub fn usage(&self) -> Usage {
+        Usage { calls: self.calls, seconds: self.seconds, steps: self.steps, gains: self.gains }
     }
 }
 
@@ -215,18 +259,21 @@ impl Posed {
 #[serde(default, deny_unknown_fields)]
 pub struct Reply {
     solutions: Option<Vec<Given>>,
+    alternatives: Vec<Given>,
     subproblems: Option<Vec<Posed>>,
     time_share: Option<f64>,
     taken: Option<bool>,
     states: Option<Vec<Vec<u8>>>,
     pub steps: u64,
     pub cost: Cost,
+    pub children: BTreeMap<String, Counted>,
 }
 
 impl Reply {
     pub fn read(self, request: &Request, shelf: &Shelf, instance: &Instance) -> Result<Answer, PluginError> {
         let lacks = |key: &str| format!("its answer has no `{key}`");
-        let mut answer = Answer { time_share: self.time_share, ..Answer::default() };
+        let alternatives = read_all(self.alternatives, shelf, instance)?;
+        let mut answer = Answer { time_share: self.time_share, alternatives, ..Answer::default() };
         match request {
             Request::NextRound { .. } => {
                 let posed = self.subproblems.ok_or(lacks("subproblems"))?.into_iter();
@@ -259,7 +306,7 @@ pub fn fuzz(line: &[u8], instance: &Instance, known: &Evaluated) {
                 posed.for_each(|posed| _ = posed.read(&shelf, instance));
                 _ = reply.read(&request, &shelf, instance);
             }
-            Ok(Message::Offer { solution }) => _ = solution.read(&shelf, instance),
+            Ok(Message::Offer { solution, .. }) => _ = solution.read(&shelf, instance),
             other => _ = other.and_then(Message::into_ready),
         }
     }
