@@ -58,6 +58,21 @@ def test_a_broken_promise_is_found(bittp, kind, function, check, cause):
     assert "FAILED" not in bittp.run("check run.toml --config-only")
 
 
+@pytest.mark.parametrize(
+    ("kind", "claim", "function", "cause"),
+    [
+        ("sampler", "keeps_tour", f"lambda posed, context: [{PLAIN}]", "returned another tour"),
+        ("refiner", "fills_front", "lambda posed, start, context: {'search': start}[posed.demand]", "'filling'"),
+    ],
+)
+def test_a_plugin_is_tried_on_what_it_claims(bittp, kind, claim, function, cause):
+    Path("plugin.py").write_text(f"from bittp import *\nserve_{kind}({function})")
+    keys = f"type = 'external'\ncommand = ['python3', 'plugin.py']\n{claim} = true"
+    others = "refiners = []" if kind == "sampler" else "sampler.type = 'none'"
+    Path("run.toml").write_text(f"{others}\n{TABLES[kind]}\n{keys}")
+    assert any("FAILED" in line and cause in line for line in bittp.run("check run.toml", status=1).splitlines())
+
+
 def test_remote_solvers_are_left_out_unless_asked_for(bittp):
     Path("run.toml").write_text("sampler = { type = 'qubo', solver.type = 'qpu' }")
     assert bittp.run("check run.toml").count("it would be charged for") == 2

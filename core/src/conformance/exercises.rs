@@ -8,7 +8,7 @@ use super::cases::random_solution;
 use crate::plugin::{
     Context, OwningRun, ParetoArchive, PluginError, QuboSolver, Refiner, RunState, Sampler, Scalarizer,
 };
-use crate::problem::{Evaluated, FrozenSpeeds, Instance, ProfitBand, Solution, Subproblem};
+use crate::problem::{Demand, Evaluated, FrozenSpeeds, Instance, Packing, ProfitBand, Solution, Subproblem};
 use crate::quadratic::Qubo;
 use crate::quality::Front;
 use crate::run::{AnyComponent, Workbench, check_refinement, check_round, shielded};
@@ -89,10 +89,26 @@ impl<'a> Exercise<'a> {
                     false => FrozenSpeeds::of(self.instance, known.solution()).ok(),
                 };
             }
+            let kept = self.bench.given_tour();
+            if let Some(tour) = kept.clone() {
+                subproblem.starts =
+                    vec![Solution { tour, packing: Packing::empty(self.instance.items().len()) }];
+            } else if !subproblem.starts.is_empty() {
+                // As a step of a search gets it.
+                let donor = random_solution(self.instance, &mut Random::seed_from_u64(2));
+                (subproblem.donors, subproblem.perturbed) = (vec![donor.solution().clone()], true);
+            }
             let samples = self.call(|context| dyn_clone::clone_box(sampler).sample(&subproblem, context))?;
             if samples.solutions.is_empty() && subproblem.band.is_none() && !self.is_hurried {
                 return Err("found nothing for a subproblem that every feasible solution meets".into());
             }
+            if kept.is_some_and(|kept| samples.solutions.iter().any(|solution| solution.tour != kept)) {
+                return Err("returned another tour, though it says that it keeps the given one".into());
+            }
+            samples
+                .alternatives
+                .into_iter()
+                .try_for_each(|alternative| self.evaluate(alternative).map(drop))?;
             for solution in samples.solutions {
                 if subproblem.value(self.instance, &self.evaluate(solution)?).is_none() {
                     return Err(
@@ -106,7 +122,13 @@ impl<'a> Exercise<'a> {
     }
 
     fn refine(&mut self, refiner: &(dyn Refiner + 'static)) -> Result<(), String> {
-        for (subproblem, random) in self.subproblems() {
+        let mut posed = self.subproblems();
+        if refiner.fills_front() {
+            let (first, start) = posed[0].clone();
+            let starts = vec![start.solution().clone()];
+            posed.push((Subproblem { demand: Demand::Filling, starts, ..first }, start));
+        }
+        for (subproblem, random) in posed {
             // Nearly any change improves a random solution, so a good one is the harder test.
             let good =
                 (!self.is_hurried).then(|| starting_point(&subproblem, &mut self.bench.context(0))).flatten();

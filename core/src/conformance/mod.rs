@@ -61,14 +61,22 @@ impl Suite {
     }
 
     fn new(component: AnyComponent) -> Self {
-        Self(Subject { component, uses_bands: true, linearize: false, config_folder: None })
+        Self(Subject {
+            component,
+            uses_bands: true,
+            linearize: false,
+            keeps_tour: false,
+            fills_front: true,
+            config_folder: None,
+        })
     }
 
-    /// Takes the config's folder from `plan`, and whether there are bands and frozen speeds. Without it, the component
-    /// is told that there are bands and gets no frozen speeds.
+    /// Takes the config's folder from `plan`, and whether there are bands, frozen speeds, a kept tour and a refiner that fills
+    /// the front. Without it, the component is told that there are bands and such a refiner, and neither of the others.
     pub fn with_plan(self, plan: &Plan) -> Self {
         let config_folder = plan.config_folder.map(PathBuf::from);
-        Self(Subject { uses_bands: plan.uses_bands, linearize: plan.linearize, config_folder, ..self.0 })
+        let &Plan { uses_bands, linearize, keeps_tour, fills_front, .. } = plan;
+        Self(Subject { uses_bands, linearize, keeps_tour, fills_front, config_folder, ..self.0 })
     }
 
     /// The component, as errors name it.

@@ -6,12 +6,15 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::channel;
 use std::time::{Duration, Instant};
 
+use rand::SeedableRng;
+
 use super::Verdict;
-use super::cases::{Case, generated};
+use super::cases::{Case, generated, random_solution};
 use super::exercises::Exercise;
 use crate::plugin::Plan;
 use crate::problem::Subproblem;
 use crate::run::{AnyComponent, Workbench, catching};
+use crate::search::Random;
 
 /// How long a component works before it is told to stop.
 const SHORT_RUN: Duration = Duration::from_millis(200);
@@ -35,6 +38,8 @@ pub(super) struct Subject {
     pub component: AnyComponent,
     pub uses_bands: bool,
     pub linearize: bool,
+    pub keeps_tour: bool,
+    pub fills_front: bool,
     pub config_folder: Option<PathBuf>,
 }
 
@@ -86,16 +91,18 @@ impl Trial {
     }
 
     fn exercise(self, cancel: &Arc<AtomicBool>) -> Result<Verdict, String> {
-        let (Subject { mut component, uses_bands, linearize, config_folder }, instance) =
-            (self.subject, &self.case.1);
+        let (
+            Subject { mut component, uses_bands, linearize, keeps_tour, fills_front, config_folder },
+            instance,
+        ) = (self.subject, &self.case.1);
         let rounds = (self.ending != Ending::TimeLimit).then_some(Exercise::ROUNDS);
         let plan = Plan {
             instance: Some(instance),
             uses_bands,
             rounds,
             linearize,
-            keeps_tour: false,
-            fills_front: true,
+            keeps_tour,
+            fills_front,
             is_a_check: true,
             config_folder: config_folder.as_deref(),
         };
@@ -107,6 +114,11 @@ impl Trial {
             let mut bench = Workbench::new(instance);
             bench.cancel = cancel.clone();
             bench.end = (self.ending == Ending::TimeLimit).then(|| Instant::now() + SHORT_RUN);
+            if matches!(&component, AnyComponent::Sampler(sampler) if sampler.keeps_tour()) {
+                bench.keep_tour(
+                    random_solution(instance, &mut Random::seed_from_u64(0)).solution().tour.clone(),
+                );
+            }
             let is_hurried = self.ending != Ending::None;
             transcripts.push(Exercise::new(&bench, linearize, is_hurried).perform(&component)?);
         }

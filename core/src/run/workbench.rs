@@ -67,6 +67,10 @@ impl<'a> Workbench<'a> {
         Context::new(self.instance, &self.tables, self, Random::seed_from_u64(seed))
     }
 
+    pub(crate) fn keep_tour(&mut self, tour: Tour) {
+        self.evidence.tour = Some(tour);
+    }
+
     pub(super) fn is_cancelled(&self) -> bool {
         self.cancel.load(Ordering::Relaxed)
     }
