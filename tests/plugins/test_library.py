@@ -188,7 +188,7 @@ def test_check_names_a_library_that_crashes(bittp, every_kind):
         (None, "library = 'absent'", "there is neither"),
         (None, "library = 'made.ttp'", "made.ttp cannot be loaded"),
         (None, "", "refiners.0.library: is missing"),
-        (None, f"library = '{BUILT_INS}'", "has more than one refiner\n  fix: choose one of `faulty`, `lea`,"),
+        (None, f"library = '{BUILT_INS}'", "has more than one refiner\n  fix: choose one of `faulty`, `fill-"),
         (None, f"library = '{EXCHANGE}'\ncomponent = 'x'", "has no refiner `x`\n  fix: use one of `exchange`"),
         (None, f"library = '{EXCHANGE}'\noptions.trys = 1", "run.toml:4: refiners.0.options.trys: unknown key `trys`"),
         (None, f"library = '{EXCHANGE}'\noptions.tries = 0", "run.toml:4: refiners.0.options.tries: 0 is out of range"),

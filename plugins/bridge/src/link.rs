@@ -163,7 +163,7 @@ pub fn count_child(key: &str, usage: Usage, context: &mut Context) -> Result<(),
 /// Does `work` so that its offers count as those of the plugin's `child`, if one is named.
 pub fn crediting<T>(child: Option<&str>, context: &mut Context, work: impl FnOnce(&mut Context) -> T) -> T {
     match child {
-        Some(key) => context.credit_child(&Held::key_among_options(key), |context| work(context)),
+        Some(key) => context.credit_child(&Held::key_among_options(key), work),
         None => work(context),
     }
 }
