@@ -1,20 +1,56 @@
-"""A sampler on top of the built-ins: after a short annealing, it puts off the cities where the load grows most."""
+"""An operator as a step of the default search, and a study of what it adds. docs/own-operator.md goes through it."""
+
+import argparse
 
 import bittp
 import numpy as np
 
-anneal = bittp.sampler("annealing", moves_per_city=100)
+
+def heavy_last(
+    subproblem: bittp.Subproblem, start: bittp.Solution, context: bittp.Context, cities: int = 20
+) -> bittp.Solution:
+    """Puts off the cities where the load grows most, each to the later place that gains most."""
+    tour = bittp.LoadedTour(start, subproblem, context)
+    gained = np.diff(context.instance.loads(start), prepend=0)
+    for city in np.array(start.tour)[np.argsort(-gained, kind="stable")[:cities]]:
+        if context.should_stop():
+            break
+        here = tour.solution.tour.index(city)
+        moves = [(here, here, after, 0) for after in range(here + 1, len(start.tour))]
+        if moves and (prices := tour.price("shift", moves, below=0)).min() < 0:
+            tour.apply("shift", *moves[prices.argmin()])
+    return tour.solution
 
 
-def heavy_last(subproblem: bittp.Subproblem, context: bittp.Context, cities: int = 20) -> list[bittp.Solution]:
-    found = []
-    for start in anneal(subproblem, context, share=0.8):
-        tour, count = bittp.LoadedTour(start, subproblem, context), len(start.tour)
-        gained = np.diff(context.instance.loads(start), prepend=0)
-        for city in np.array(start.tour)[np.argsort(-gained)[:cities]]:
-            here = tour.solution.tour.index(city)
-            moves = [(here, here, after, 0) for after in range(here + 1, count)]
-            if moves and (prices := tour.price("shift", moves, below=0)).min() < 0:
-                tour.apply("shift", *moves[prices.argmin()])
-        found.append(tour.solution)
-    return found
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cities", type=int, default=200)
+    parser.add_argument("--seconds", type=float, default=2.0, help="for each run")
+    parser.add_argument("--seeds", type=int, default=8)
+    arguments = parser.parse_args()
+    instance = bittp.generate(arguments.cities, 3, kind="bounded-strongly-corr")
+
+    steps = bittp.steps()
+    steps.insert(2, bittp.step(refiner=heavy_last, share=0.2))
+    search = bittp.sampler("memetic", steps=steps)
+
+    for row in bittp.solve(instance, sampler=search, rounds=3).record["components"]:
+        if row.get("within") == "memetic":
+            print(f"{row['name']}: {row['calls']} calls, {row.get('gains', 0)} gains, {row['seconds']:.3f} s")
+
+    study = {
+        "instances": [instance],
+        "seeds": arguments.seeds,
+        "budget": {"time_limit_secs": arguments.seconds},
+        "contenders": [{"name": "heavy last", "sampler": search, "ablate": True}],
+    }
+    comparison = bittp.compare(study, out="runs/heavy-last")
+    print(comparison)
+    for row in comparison.answer["contributions"]:
+        if row["component"] == "heavy_last":
+            print(f"heavy_last adds {row['gain']}, between {row['low']} and {row['high']}")
+
+
+# Each run of the study imports this file to find `heavy_last`, and must not start the study again.
+if __name__ == "__main__":
+    main()

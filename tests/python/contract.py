@@ -18,3 +18,16 @@ def mine(subproblem, context):
 
 
 assert len(bittp.solve(instance, sampler=mine, refiners=[bittp.refiner("repack")], rounds=3)) > 1
+
+steps = bittp.steps()
+steps.insert(2, bittp.step(sampler=mine, share=0.2))
+rows = bittp.solve(instance, sampler=bittp.sampler("memetic", steps=steps), rounds=3).record["components"]
+assert any(row["name"] == "__main__:mine" and row["within"] == "memetic" and row["calls"] for row in rows)
+
+
+def whole(instance, context):
+    while not context.should_stop():
+        context.offer(bittp.Solution(bittp.short_tour(context), []))
+
+
+assert len(bittp.solve(instance, algorithm=whole, time_limit=1)) == 1

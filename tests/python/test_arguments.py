@@ -67,15 +67,15 @@ def nothing(qubo, context, **options):
 SOLVER = {"type": "python", "function": f"{__name__}:nothing", "file": __file__}
 USUAL_MOVES = bittp.dry_run(bittp.generate(3), set={"sampler.type": "annealing"})["config"]["sampler"]["moves_per_city"]
 LAYERS = [
-    ({"preset": "score", "sampler": "memetic"}, {"fill_front": False, "moves_per_city": 600}),
-    ({"preset": "score", "sampler": bittp.sampler("memetic", moves_per_city=70)}, {"fill_front": False}),
+    ({"preset": "score", "sampler": "memetic"}, {"steps": bittp.steps("score")}),
+    ({"preset": "score", "sampler": bittp.sampler("memetic", population=70)}, {"steps": bittp.steps("score")}),
     ({"preset": "qubo", "sampler": bittp.sampler("qubo", solver="tabu", windows=1)}, {"max_variables": 49}),
     (
         {"config": {"sampler": {"type": "annealing", "moves_per_city": 70}}, "sampler": "annealing"},
         {"moves_per_city": 70},
     ),
     ({"config": {"sampler": {"moves_per_city": 70}}, "sampler": "annealing"}, {"moves_per_city": USUAL_MOVES}),
-    ({"preset": "score", "config": {"sampler": {"type": "none"}}, "sampler": "memetic"}, {"fill_front": True}),
+    ({"preset": "score", "config": {"sampler": {"type": "none"}}, "sampler": "memetic"}, {"steps": bittp.steps()}),
     (
         {
             "preset": "qubo",

@@ -67,7 +67,8 @@ def test_what_cannot_be_imported_is_refused(instance, mine):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        ("compare_heavy_last.py --seconds 0.3 --seeds 1", "annealing alone"),
+        ("heavy_last.py --cities 12 --seconds 0.5 --seeds 1", "heavy_last adds"),
+        ("nsga2.py --cities 12 --seconds 0.5 --seeds 1", "NSGA-II"),
         ("tune.py --trials 2 --seconds 0.1", "untuned"),
     ],
 )

@@ -31,7 +31,10 @@ PORTFOLIO = REPOSITORY / "examples" / "configs" / "portfolio.toml"
         ("--preset paper --set scalarizer.segments=3", {"preset": "paper", "set": {"scalarizer.segments": 3}}),
         (f"--config {PORTFOLIO} --max-points 7", {"config": PORTFOLIO, "max_points": 7}),
         ("--set sampler.type=tabu --set refiners=[]", {"config": {"sampler": {"type": "tabu"}, "refiners": []}}),
-        ("--set sampler.type=tabu --set refiners.0.type=or-opt", {"sampler": "tabu", "refiners": ["or-opt"]}),
+        (
+            "--set sampler.type=tabu --set refiners.0.type=or-opt",
+            {"sampler": "tabu", "refiners": ["or-opt", "fill-front"]},
+        ),
     ],
 )
 def test_it_saves_the_same_bytes_as_the_command(command, flags, arguments):

@@ -34,6 +34,8 @@ from ._plugin import (
 
 __version__: str = VERSION
 __all__ = [
+    "AlgorithmContext",
+    "Archive",
     "Comparison",
     "Component",
     "Context",
@@ -64,17 +66,21 @@ __all__ = [
     "best_packing",
     "compare",
     "components",
+    "crossover",
+    "crowding_distances",
     "dry_run",
     "generate",
     "hypervolume",
     "igd_plus",
     "instance_from_arrays",
+    "non_dominated_ranks",
     "qubo_solver",
     "read_front",
     "read_fronts",
     "read_instance",
     "read_solutions",
     "refiner",
+    "repair",
     "reporting_errors",
     "sampler",
     "scalarizer",
@@ -85,27 +91,35 @@ __all__ = [
     "serve_scalarizer",
     "short_tour",
     "solve",
+    "step",
+    "steps",
 ]
 
 if TYPE_CHECKING:
     from ._arrays import instance_from_arrays
     from ._blocks import LoadedTour, best_packing, short_tour
+    from ._breeding import Archive, crossover, crowding_distances, non_dominated_ranks, repair
     from ._components import Component, archive, components, qubo_solver, refiner, sampler, scalarizer
     from ._front import Front, read_solutions
+    from ._functions import AlgorithmContext
     from ._indicators import additive_epsilon, attainment, hypervolume, igd_plus, read_front, read_fronts
     from ._instances import benchmark_instance, generate, read_instance
     from ._result import Progress, Result
     from ._solve import dry_run, solve
+    from ._steps import step, steps
     from ._study import Comparison, compare
 else:
-    # A plugin's start counts towards its time limit, so NumPy waits until it is needed. The first two do without it.
+    # A plugin's start counts towards its time limit, so NumPy waits until it is needed. The first four do without it.
     _MODULES = [
         "_components",
         "_instances",
+        "_functions",
+        "_steps",
         "_arrays",
         "_blocks",
         "_front",
         "_indicators",
+        "_breeding",
         "_result",
         "_solve",
         "_study",

@@ -59,6 +59,14 @@ class LoadedTour:
         """A copy of the solution as it is now."""
         return self._moves.solution()
 
+    def copy(self) -> "LoadedTour":
+        """One that is changed apart from this. Its value is added up anew, and can differ in the last digits."""
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), _moves=self._moves.copy())
+        return other
+
+    __copy__ = copy
+
     def neighbours(self, city: int) -> list[int]:
         """The cities that are worth trying next to `city`."""
         return self._moves.neighbours(whole("city", city, 0, self._context.instance.city_count - 1))

@@ -43,6 +43,8 @@ class Component:
     def __init__(self, kind: str, what: Given | DimodSampler, options: Mapping[str, Any]) -> None:
         if isinstance(what, str):
             options = {key: as_held(HELD[key], value) if key in HELD else value for key, value in options.items()}
+        if isinstance(what, str) and what == "memetic" and options.get("steps") is not None:
+            options = {**options, "steps": as_steps(options["steps"])}
         self.kind, self._what, self._options = kind, what, dict(options)
         self._session = Session()
         self._table = inline(self, self._session.admit)
@@ -130,6 +132,26 @@ def as_held(kind: str, given: Any) -> Any:
     if isinstance(given, list | tuple):
         return [as_held(kind, one) for one in given]
     return None if given is None else as_part(kind, given)
+
+
+def as_steps(given: Any) -> list[dict[str, Any]]:
+    """A copy, so that editing the list for the next sampler does not change this one."""
+    if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
+        raise _native.InputError("sampler.steps: it is no list\n  fix: edit the list that bittp.steps() returns")
+    steps = []
+    for index, step in enumerate(given):
+        if not isinstance(step, Mapping):
+            raise _native.InputError(f"sampler.steps.{index}: {step!r} is no step\n  fix: make it with bittp.step")
+        held = {kind: as_held(kind, step[kind]) for kind in ("sampler", "refiner") if kind in step}
+        steps.append(copied({**step, **held}))
+    return steps
+
+
+def copied(value: Any) -> Any:
+    """Its tables and lists are new, and its components the same."""
+    if isinstance(value, Mapping):
+        return {key: copied(inner) for key, inner in value.items()}
+    return [copied(inner) for inner in value] if isinstance(value, list) else value
 
 
 def pipeline(parts: Mapping[str, Any]) -> dict[str, Any]:

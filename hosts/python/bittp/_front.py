@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
+from ._folder import Folder
 from ._instances import FilePath, as_instance
 from ._plugin import Instance, Solution
 from ._warnings import passing_on_warnings
@@ -42,6 +44,12 @@ class Front:
     def solutions(self) -> list[Solution]:
         """Each with its tour, and the numbers of its items."""
         return self._compiled.objects()  # type: ignore[no-any-return]
+
+    def save(self, folder: FilePath, *, overwrite: bool = False) -> Path:
+        """Writes every solution to front.x and front.f, by rising time, and returns their folder."""
+        place = Folder(folder)
+        self._compiled.save_front(place.absolute, overwrite)
+        return place.shown(place.absolute)
 
     def plot(self, axes: Any = None, **style: Any) -> Any:
         """Draws profit over time with matplotlib, into `axes` or a new figure, and returns the axes."""

@@ -4,25 +4,31 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import importlib.machinery
+import importlib.util
 import inspect
 import json
+import math
 import os
 import pkgutil
 import random
 import sys
 import traceback
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from . import _native
 from ._instances import instance_of
 from ._numbers import whole
-from ._plugin import Context, Instance, Plan, Point, Round, Samples, Solution
+from ._plugin import Context, Instance, Plan, Point, Round, Samples, Solution, Subproblem
 from ._threads import Calls, Interrupted, match_stack_to_pythons
 
 # Before the context.
 INPUTS = {"scalarizer": 1, "sampler": 1, "refiner": 2, "archive": 2, "qubo-solver": 1}
+#: The option that makes a sampler's function a whole algorithm. No parameter can have this name.
+IS_ALGORITHM = "is-algorithm"
 
 
 class Session:
@@ -134,6 +140,40 @@ class Caller:
         return False
 
 
+class AlgorithmContext(RunContext):
+    """What a whole algorithm is given: a `Context` that has the run's starts, and counts rounds."""
+
+    def __init__(self, context: RunContext, subproblem: Subproblem) -> None:
+        vars(self).update(vars(context))
+        #: The non-dominated solutions of the run's `start`, the best score first.
+        self.starts: list[Solution] = subproblem.starts
+        self._rounds_left = subproblem.effort if math.isinf(context.seconds_left()) else math.inf
+
+    def should_stop(self) -> bool:
+        """Ask once for each generation. With `rounds=n`, it is False n times, and from then on True."""
+        self._rounds_left -= 1
+        return self._rounds_left < 0 or super().should_stop()
+
+
+def run_algorithm(algorithm: Callable[..., Any], subproblem: Subproblem, context: RunContext, /, **options: Any) -> Any:
+    """As a sampler."""
+    own = AlgorithmContext(context, subproblem)
+    try:
+        returned = algorithm(context.instance, own, **options)
+        if isinstance(returned, Iterator):
+            # Each counts at once, so that an early end keeps it.
+            for solution in returned:
+                own.offer(solution)
+            return []
+    finally:
+        context.steps = own.steps
+    if returned is None or isinstance(returned, Solution):
+        return [returned] if returned else []
+    if not isinstance(solutions := getattr(returned, "solutions", returned), Iterable):
+        raise TypeError(f"an algorithm returns solutions, a front or None, not {type(returned).__name__}")
+    return solutions
+
+
 def caller_of(kind: str, keys: str, folder: Path, problem: _native.Problem | None, session: Session | None) -> Caller:
     """The command has no `session`, and gives a `problem` once it has read one."""
     match_stack_to_pythons()
@@ -141,17 +181,34 @@ def caller_of(kind: str, keys: str, folder: Path, problem: _native.Problem | Non
     name, options = table["function"], table["options"]
     known = session.functions if session else {}
     function = known[name] if name in known else load(name, Path(folder), table["file"])
+    is_algorithm = kind == "sampler" and options.pop(IS_ALGORITHM, False)
     # A compiled function may have no signature.
     with contextlib.suppress(ValueError):
         inspect.signature(function).bind(*[None] * (INPUTS[kind] + 1), **options)
+    if is_algorithm:
+        function = functools.partial(run_algorithm, function)
     own = session or Session(instance_of(problem) if problem else None)
     return Caller(kind, functools.partial(function, **options), own, session is not None, Plan(**table["plan"]))
 
 
 def load(name: str, folder: Path, file: str | None) -> Any:
+    module, _, within = name.partition(":")
     if file:
         path = folder / file
-        folder = path.parents[name.partition(":")[0].count(".") + (path.name == "__init__.py")]
+        folder = path.parents[module.count(".") + (path.name == "__init__.py")]
     if (root := os.path.abspath(folder)) not in sys.path:
         sys.path.insert(0, root)
+    if file and module == "__main__":
+        name = f"{load_script(os.path.abspath(path)).__name__}:{within}"
     return pkgutil.resolve_name(name)
+
+
+@functools.cache
+def load_script(path: str) -> ModuleType:
+    """Another process's main script. It gets another name, so that its guarded part does not run."""
+    loader = importlib.machinery.SourceFileLoader(f"_bittp_script_{load_script.cache_info().misses}", path)
+    spec = importlib.util.spec_from_file_location(loader.name, path, loader=loader)
+    assert spec
+    sys.modules[loader.name] = script = importlib.util.module_from_spec(spec)
+    loader.exec_module(script)
+    return script

@@ -1,8 +1,6 @@
 """One run."""
 
-import functools
 import json
-import operator
 import os
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
@@ -10,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from . import _native
-from ._components import Given, functions_in, inline, pipeline, plain_table
+from ._algorithm import algorithm_parts
+from ._components import Given, pipeline
 from ._folder import Folder
 from ._front import Front
 from ._functions import Session
 from ._instances import FilePath, as_instance
+from ._layers import layers
 from ._meter import Meter
 from ._numbers import LARGEST, whole
 from ._plugin import Instance, Solution
@@ -40,6 +40,7 @@ def solve(
     sampler: Given | None = None,
     refiners: Iterable[Given] | None = None,
     archive: Given | None = None,
+    algorithm: Callable[..., Any] | None = None,
     out: FilePath | None = None,
     overwrite: bool = False,
     history: bool = False,
@@ -51,6 +52,8 @@ def solve(
     Over the `preset` go the `config`, a file or a dict; then the four components, each a built-in's name, a function
     or what `bittp.sampler` and its like return; then `set`, with keys such as "scalarizer.segments"; then the numbers.
     A built-in keeps the options that its `type` has so far.
+    An `algorithm` is a function `(instance, context)` that takes the place of the scalarizer, the sampler and the
+    refiners. It is called once, offers or returns what it finds, and has a round for each `context.should_stop()`.
     With `out` the run is saved there, on the way too. `callback` gets the front after each round, and stops the run
     by returning True. `progress` turns the display on or off.
 
@@ -60,8 +63,10 @@ def solve(
     if out is None and (history or overwrite):
         raise _native.InputError("`history` and `overwrite` are about the folder `out`; name one")
     session, place = Session(), None if out is None else Folder(out)
-    parts = pipeline({"scalarizer": scalarizer, "sampler": sampler, "refiners": refiners, "archive": archive})
+    named = {"scalarizer": scalarizer, "sampler": sampler, "refiners": refiners, "archive": archive}
     with passing_on_warnings(), Meter(progress) as meter:
+        parts = pipeline(named)
+        parts |= algorithm_parts({**named, "algorithm": algorithm, "preset": preset, "config": config, "set": set})
         file, changes = layers(session, config, parts, set)
         given = zip(RANGES, (rounds, seed, threads, max_points), strict=True)
         numbers = [None if value is None else whole(name, value, *RANGES[name]) for name, value in given]
@@ -99,28 +104,6 @@ def dry_run(
     with passing_on_warnings():
         job = _native.Job(preset or "default", *layers(session, config, {}, set), None, (None, None, None, None))
         return json.loads(job.dry_run(instance._problem, session))  # type: ignore[no-any-return]
-
-
-def layers(
-    session: Session,
-    config: Mapping[str, Any] | FilePath | None,
-    parts: Mapping[str, Any],
-    changes: Mapping[str, Any] | None,
-) -> tuple[FilePath | None, list[tuple[str, str]]]:
-    """The config's file, and each `KEY=VALUE` to lay over it, with the argument that it came from."""
-    file, table = (None, config) if isinstance(config, Mapping) else (config, {})
-    given = [("config", key, value) for key, value in table.items()]
-    for kind, part in parts.items():
-        if kind == "refiners":
-            given.append((kind, kind, part))
-            continue
-        component = plain_table(session.admit, part)
-        given.append((kind, kind, component))
-        for key in functions_in(kind, component):
-            # The first clears the table.
-            given += [(kind, key, []), (kind, key, functools.reduce(operator.getitem, key.split(".")[1:], component))]
-    given += [("set", key, value) for key, value in (changes or {}).items()]
-    return file, [(name, f"{key}={inline(value, session.admit)}") for name, key, value in given if value is not None]
 
 
 def starts(given: Any, instance: Instance) -> _native.Solutions | None:

@@ -6,20 +6,21 @@ import functools
 import html
 import json
 import os
-import pkgutil
-import sys
 import tempfile
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, Literal
 
 from . import _native, _toml
 from .__main__ import program
+from ._algorithm import algorithm_parts
 from ._components import pipeline, plain_table, table_of
 from ._folder import Folder
+from ._importable import importable
 from ._instances import FilePath, file_stem, known_name
+from ._layers import leaves, resolved
 from ._meter import Meter
 from ._numbers import whole
 from ._plugin import Instance
@@ -59,8 +60,9 @@ def compare(
     """Runs a study as `bittp compare` does. The same call with the same `out` does only the runs that are missing.
 
     `study` is a file, or a dict with a file's keys. In a dict, `instances` may be objects, and a contender may have
-    the `scalarizer`, `sampler`, `refiners` and `archive` that `solve` takes. Each run is a process of its own, so a
-    function must be importable: defined at the top level of a module, and not in the main script or a notebook.
+    the `scalarizer`, `sampler`, `refiners`, `archive` and `algorithm` that `solve` takes. Each run is a process of its
+    own, so a function must be importable: defined at the top level of a .py file. If that is the main script, this call
+    must stand under `if __name__ == "__main__":`.
     Without `out`, the study gets a new folder under runs/.
 
     If runs fail, it raises `RunError` with the comparison of the others as its attribute `result`.
@@ -68,7 +70,8 @@ def compare(
     jobs = None if jobs is None else whole("jobs", jobs, 1)
     if isinstance(study, Mapping):
         stand_in = functools.partial(table_of, importable)
-        keys = {**study, "contenders": [with_components(entry) for entry in study.get("contenders", [])]}
+        is_for_score = study.get("measure") == "score"
+        keys = {**study, "contenders": [with_components(entry, is_for_score) for entry in study.get("contenders", [])]}
         # Refuses a function before anything is written.
         _toml.inline(keys["contenders"], stand_in)
     if out is None:
@@ -95,25 +98,18 @@ def compare(
     return comparison
 
 
-def with_components(contender: Mapping[str, Any]) -> dict[str, Any]:
+def with_components(contender: Mapping[str, Any], is_for_score: bool) -> dict[str, Any]:
     """Its components, and a config that is a dict, become keys under `set`."""
     parts = pipeline(contender)
-    others = {key: value for key, value in contender.items() if key not in parts}
+    others = {key: value for key, value in contender.items() if key not in (*parts, "algorithm")}
+    parts |= algorithm_parts(contender, is_for_score)
     changes = leaves(others.pop("config")) if isinstance(others.get("config"), Mapping) else {}
     for kind, part in parts.items():
         if kind == "refiners":
             changes[kind] = part
         else:
-            preset = json.loads(_native.preset_config(others.get("preset") or "default"))
-            lay_over(changes, kind, plain_table(importable, part), preset[kind])
+            lay_over(changes, kind, plain_table(importable, part), resolved(others.get("preset"))[kind])
     return {**others, "set": {**changes, **(others.get("set") or {})}}
-
-
-def leaves(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    for key, value in table.items():
-        found |= leaves(value, f"{prefix}{key}.") if isinstance(value, Mapping) else {f"{prefix}{key}": value}
-    return found
 
 
 def lay_over(changes: dict[str, Any], key: str, table: Mapping[str, Any], preset: Mapping[str, Any]) -> None:
@@ -148,18 +144,3 @@ def as_files(instances: Any, folder: Path) -> list[str]:
             given = path
         files.append(os.fspath(given))
     return files
-
-
-def importable(function: Callable[..., Any], label: str) -> dict[str, str]:
-    module = label.partition(":")[0]
-    file = getattr(sys.modules.get(module), "__file__", None)
-    try:
-        if file and module not in ("__main__", "__mp_main__") and pkgutil.resolve_name(label) is function:
-            return {"function": label, "file": os.path.abspath(file)}
-    except (AttributeError, ValueError):
-        pass
-    raise _native.InputError(
-        f"{label} cannot be a contender: each run is a process of its own, so it must be importable\n"
-        "  fix: define a function at the top level of a .py file that is not the main script, import it from there, "
-        "and give it only options that a config can hold"
-    )

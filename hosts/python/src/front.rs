@@ -14,6 +14,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyList};
 
 use crate::errors::{bad_input, failure};
+use crate::front_files;
 use crate::instance::Problem;
 use crate::packed::{pack, unpack};
 use crate::values::{self, Object};
@@ -100,6 +101,12 @@ impl Solutions {
                 .map_err(|error| bad_input(in_python_terms(error)))?;
             Ok(folder.save(&output, &instance, false).map_err(failure)?.folder)
         })?
+    }
+
+    /// As `save`, without a record.
+    fn save_front(&self, py: Python, folder: PathBuf, overwrite: bool) -> PyResult<()> {
+        let entries = self.entries.clone();
+        abandonable(py, move |_| front_files::save(entries, &folder, overwrite))?
     }
 }
 

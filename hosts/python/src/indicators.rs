@@ -14,7 +14,7 @@ use crate::waiting::abandonable;
 /// Work on fewer points than this is not worth a thread.
 const MANY_POINTS: usize = 5000;
 
-fn compute<T: Send + 'static>(
+pub fn compute<T: Send + 'static>(
     py: Python,
     points: usize,
     work: impl FnOnce() -> T + Send + 'static,
@@ -23,7 +23,7 @@ fn compute<T: Send + 'static>(
 }
 
 /// The package has checked them.
-fn points(rows: &PyReadonlyArray2<f64>) -> Vec<Objectives> {
+pub fn points(rows: &PyReadonlyArray2<f64>) -> Vec<Objectives> {
     rows.as_array().rows().into_iter().map(|row| Objectives { time: row[0], profit: row[1] as u64 }).collect()
 }
 

@@ -1,12 +1,15 @@
 //! The module `bittp._native`. The package in `../bittp` is its only caller, and `_native.pyi` there describes it.
 
+mod archive;
 mod batch;
+mod breeding;
 mod built_in;
 mod calls;
 mod context;
 mod errors;
 mod evaluator;
 mod front;
+mod front_files;
 mod function;
 mod indicators;
 mod instance;
@@ -26,6 +29,8 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
+        archive::OwnArchive,
+        breeding::{crossover, crowding_distances, non_dominated_ranks, repair},
         built_in::{BuiltIn, catalogue, fitted, short_tour},
         calls::{interrupt_thread, set_stack_bytes},
         context::Lent,
@@ -34,7 +39,7 @@ mod _native {
         indicators::{attainment, indicator, read_runs},
         instance::Problem,
         loaded_tour::Moves,
-        solve::{Job, preset_config},
+        solve::Job,
         starts::starts_among,
         study::{compare, main},
     };

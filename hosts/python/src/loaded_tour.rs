@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bittp_core::abi::Shelf;
 use bittp_core::plugin::Tables;
-use bittp_core::problem::Instance;
+use bittp_core::problem::{Instance, Solution, Subproblem};
 use bittp_core::search::{LoadedTour, Move};
 use numpy::ndarray::ArrayView1;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
@@ -15,9 +15,11 @@ use crate::instance::Problem;
 use crate::values::{self, Object};
 use crate::waiting::in_parts;
 
+type Setting = (Arc<Instance>, Arc<Tables>, Arc<Subproblem>);
+
 self_cell::self_cell!(
     struct Owned {
-        owner: (Arc<Instance>, Arc<Tables>),
+        owner: Setting,
         #[covariant]
         dependent: LoadedTour,
     }
@@ -25,6 +27,14 @@ self_cell::self_cell!(
 
 #[pyclass(module = "bittp._native")]
 pub struct Moves(Owned);
+
+impl Moves {
+    fn of(solution: &Solution, setting: Setting) -> Self {
+        Self(Owned::new(setting, |(instance, tables, posed)| {
+            LoadedTour::new(tables.space(instance), posed, solution)
+        }))
+    }
+}
 
 #[pymethods]
 impl Moves {
@@ -39,10 +49,11 @@ impl Moves {
             return Err(bad_input("the solution must meet the subproblem's band and load ceilings"));
         }
         problem.build_space(py)?;
-        let owner = (instance.clone(), tables.clone());
-        Ok(Self(Owned::new(owner, |(instance, tables)| {
-            LoadedTour::new(tables.space(instance), &posed, start.solution())
-        })))
+        Ok(Self::of(start.solution(), (instance.clone(), tables.clone(), posed.into())))
+    }
+
+    fn copy(&self) -> Self {
+        Self::of(&self.0.borrow_dependent().solution(), self.0.borrow_owner().clone())
     }
 
     fn value(&self) -> f64 {

@@ -28,13 +28,6 @@ fn preset_named(name: &str) -> PyResult<Preset> {
     Preset::named(name).map_err(|fix| bad_input(format!("preset: there is no `{name}`\n  fix: {fix}")))
 }
 
-/// As JSON.
-#[pyfunction]
-pub fn preset_config(name: &str) -> PyResult<String> {
-    let config = preset_named(name)?.layers().and_then(|layers| layers.build(None));
-    Ok(serde_json::json!(config.map_err(bad_input)?).to_string())
-}
-
 /// The front, the record as JSON, the folder if it was saved, and what went wrong.
 type Outcome = (Solutions, String, Option<PathBuf>, Option<String>);
 
@@ -60,6 +53,11 @@ impl Job {
             layers.build(None).map(|_| layers)
         };
         Ok(Self { layers: layers().map_err(bad_input)?, started })
+    }
+
+    /// As JSON, with the components' defaults filled in.
+    fn config(&self) -> PyResult<String> {
+        Ok(serde_json::json!(self.layers.build(None).map_err(bad_input)?).to_string())
     }
 
     /// As `bittp solve --dry-run --json` prints it.
