@@ -83,6 +83,12 @@ def test_each_step_of_the_default_search_is_taken_away_in_turn(bittp):
     assert configs["mine without memetic"]["refiners"] == whole["refiners"]
 
 
+def test_a_whole_algorithm_gets_no_credit_for_a_lead_over_one_point(bittp):
+    whole = '{ scalarizer.type = "once", sampler.type = "annealing" }'
+    answer, _ = ablate(bittp, "seeds = 1\nbudget.rounds = 1", set=whole)
+    assert [row["component"] for row in answer["contributions"]] == ["repack", "fill-front"]
+
+
 def test_a_solver_within_another_is_replaced_too(bittp):
     solver = '{ type = "noisy", solver = { type = "tabu", reads = 2 } }'
     _, configs = ablate(bittp, "seeds = 1\nbudget.rounds = 1", preset="qubo", set=f"{{ sampler.solver = {solver} }}")

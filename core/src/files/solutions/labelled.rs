@@ -16,13 +16,17 @@ const LABEL_THEM: &str = "write lines such as `tour: 1 3 2` and `packing: 0 1`";
 /// What stands above a table's header row is its title, and the table is then read.
 pub fn read(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>, InputError> {
     let (mut values, mut has_a_tour, mut first_line) = (Vec::<Labelled>::new(), false, None);
+    let mut header_without_packing = None;
     while let Some(line) = text.peek_line()? {
         first_line.get_or_insert(line.number);
         let found = labelled(&line);
-        if !has_a_tour && !found.is_empty() && records::is_header(line.text) {
+        if !has_a_tour && !found.is_empty() && records::is_header(line.text, &[TOUR, PACKING]) {
             return records::read_table(text, instance);
         } else if let Some(above) = values.last_mut().filter(|_| found.is_empty()) {
             above.extend(&line);
+        }
+        if !found.is_empty() && records::is_header(line.text, &[TOUR]) {
+            header_without_packing.get_or_insert(line.number);
         }
         has_a_tour |= found.iter().any(is_a_tour);
         values.extend(found);
@@ -30,6 +34,10 @@ pub fn read(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>, InputErr
     }
     let source_name = text.source_name();
     if !values.iter().any(is_a_tour) {
+        if let Some(line) = header_without_packing {
+            let fix = format!("name one so in the header row, or {LABEL_THEM}");
+            return Err(InputError::new(source_name, "there is no column `packing`", fix).at_line(line));
+        }
         return Err(match values.first().is_some_and(Labelled::is_tsplibs) {
             true => InputError::new(
                 source_name,

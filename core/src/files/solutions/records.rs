@@ -13,11 +13,12 @@ use crate::problem::Instance;
 
 pub const BRACKETS: [char; 6] = ['[', ']', '(', ')', '{', '}'];
 
-pub fn is_header(line: &str) -> bool {
+/// Whether it names all these columns.
+pub fn is_header(line: &str, columns: &[Column]) -> bool {
     [Separator::Semicolon, Separator::Tab, Separator::Comma, Separator::Blanks].into_iter().any(|separator| {
         let cells: Vec<String> = separator.quoted_cells(line).iter().map(|cell| plain(cell)).collect();
-        let has = |column: Column| column.iter().any(|name| cells.contains(&plain(name)));
-        has(TOUR) && has(PACKING) && (separator != Separator::Blanks || !line.contains([':', '=']))
+        let has = |column: &Column| column.iter().any(|name| cells.contains(&plain(name)));
+        columns.iter().all(has) && (separator != Separator::Blanks || !line.contains([':', '=']))
     })
 }
 

@@ -38,7 +38,15 @@ pub fn controls<'a>(variant: &Variant<'a>, of: usize) -> Result<Vec<(Variant<'a>
     let unwritable = |error: toml::ser::Error| variant.place.error(error.to_string(), "remove `ablate`");
     let mut ablation =
         Ablation { of, config: &Value::try_from(&config).map_err(unwritable)?, removals: Vec::new() };
-    ablation.reach(&[], &config.components());
+    let mut components = config.components();
+    if config.scalarizer.typetag_name() == "once" {
+        // In its one call a control finds one point, and any algorithm would seem to add the whole front.
+        components
+            .iter_mut()
+            .filter(|one| one.kind == Kind::Sampler)
+            .for_each(|one| one.removal = plugin::Removal::Never);
+    }
+    ablation.reach(&[], &components);
     let removals = ablation.removals;
 
     let name = |index: usize| {
