@@ -155,8 +155,8 @@ pub trait Refiner: DynClone + Debug + Send + Sync {
         false
     }
 
-    /// Whether its work is to [offer](Context::offer) solutions around its start. It then has a share of each call's time to
-    /// itself, and also gets the subproblems that [demand](crate::problem::Demand::Filling) only that.
+    /// Whether its work is to [offer](Context::offer) solutions around its start. It then also gets the subproblems that
+    /// [demand](crate::problem::Demand::Filling) only that.
     fn fills_front(&self) -> bool {
         false
     }

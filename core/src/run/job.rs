@@ -9,8 +9,8 @@ use crate::problem::{Demand, Evaluated, FrozenSpeeds, Solution, Subproblem};
 use crate::quality::Front;
 use crate::run::check_refinement;
 
-/// The part of an iteration's time that is set aside for the refiners that fill the front, and as much again for the others.
-const REFINING_TIME_SHARE: f64 = 0.05;
+/// The sampler's part of an iteration's time when refiners follow it.
+const SAMPLER_TIME_SHARE: f64 = 0.95;
 /// Iterations seldom go on for longer, so time is not set aside for more than this many.
 const ITERATIONS_FORESEEN: u32 = 3;
 
@@ -114,8 +114,7 @@ impl Job {
     /// One iteration. Says whether it beat the best so far.
     fn improve(&mut self, posed: &Subproblem, context: &mut Context) -> Result<bool, Failure> {
         let began = Instant::now();
-        let has = |fills: &bool| self.refiners.iter().any(|refiner| refiner.fills_front() == *fills);
-        let share = 1.0 - REFINING_TIME_SHARE * [true, false].into_iter().filter(has).count() as f64;
+        let share = if self.refiners.is_empty() { 1.0 } else { SAMPLER_TIME_SHARE };
         let Some(mut current) = context.with_share(share, |context| self.sample(posed, context))? else {
             return Ok(false);
         };

@@ -6,6 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::descent::descend;
 
+/// About what it takes, for each city and each eight items, before it gains anything. With less time it would only overrun its share.
+const SET_UP_SECS: f64 = 4e-7;
+
 /// Packs the tour afresh: exactly where the knapsack is small, else by shooting, flips and swaps.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
@@ -34,7 +37,8 @@ impl Refiner for Repack {
     ) -> Result<Solution, PluginError> {
         let space = context.space();
         let rows = (space.city_count() + space.items().len()) as u64;
-        if context.should_stop() {
+        let set_up_secs = SET_UP_SECS * (space.city_count() + space.items().len() / 8) as f64;
+        if context.should_stop() || context.time_left().is_some_and(|left| left.as_secs_f64() < set_up_secs) {
             return Ok(start.solution().clone());
         } else if subproblem.band.is_none()
             && rows.saturating_mul(space.thief().capacity + 1) <= self.exact_cells
