@@ -214,7 +214,7 @@ def test_an_expired_answer_is_said_to_be_gone(bittp, leap):
     leap.fail(LOAD, 410)
     printed = bittp.run(ONE_JOB, status=1)
     [entry] = Path("runs/leap-journal").iterdir()
-    assert f"is gone. To pay for it anew, delete {entry}" in printed and "to collect it" not in printed
+    assert f"is gone. To pay for it anew, delete {entry.resolve()}" in printed and "to collect it" not in printed
 
 
 def test_a_redirect_is_followed_only_within_the_origin(bittp, leap):

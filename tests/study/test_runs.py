@@ -240,7 +240,7 @@ def test_the_example_studies_are_valid(bittp):
     )
     studies = [*sorted(Path("examples/studies").glob("*.toml")), "threshold.toml"]
     counts = [int(bittp.run(f"compare {study} --out out --dry-run").split()[0]) for study in studies]
-    assert counts == [18, 72, 60, 180, 120, 72, 20]
+    assert counts == [18, 72, 60, 180, 120, 72, 25]
 
 
 def test_the_pymoo_baselines_verify_and_improve(bittp, with_package):

@@ -1,6 +1,6 @@
 //! What heuristics share: short tours, packings for a fixed tour, and a loaded tour with fast moves.
 //!
-//! A search usually takes a [`Start`](crate::toolkit::Start)'s point, wraps it in a [`LoadedTour`], and then prices and applies
+//! A search usually takes a [`toolkit::Start`](crate::toolkit::Start)'s point, wraps it in a [`LoadedTour`], and then prices and applies
 //! [`Move`]s. On a large instance it does so inside one [`Window`] at a time.
 
 mod band;

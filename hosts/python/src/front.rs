@@ -13,7 +13,7 @@ use numpy::{IntoPyArray, PyArray2};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyList};
 
-use crate::errors::{bad_input, failure};
+use crate::errors::{bad_input, failure, in_python_terms};
 use crate::front_files;
 use crate::instance::Problem;
 use crate::packed::{pack, unpack};
@@ -112,11 +112,6 @@ impl Solutions {
 
 fn parse_record(text: &str) -> PyResult<RunRecord> {
     serde_json::from_str(text).map_err(bad_input)
-}
-
-/// A folder's errors name the command's flags.
-pub fn in_python_terms(error: impl ToString) -> String {
-    error.to_string().replace(" with --out", "").replace("add --overwrite", "pass overwrite=True")
 }
 
 /// As starts, tours are turned and infeasible solutions left out.

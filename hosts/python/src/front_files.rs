@@ -9,8 +9,7 @@ use bittp_report::{StagedFile, sync_folder};
 use bittp_runner::RunFolder;
 use pyo3::prelude::*;
 
-use crate::errors::{bad_input, failure};
-use crate::front::in_python_terms;
+use crate::errors::{bad_input, failure, in_python_terms};
 
 /// Writes front.x and front.f, by rising time.
 pub fn save(mut entries: Vec<Evaluated>, folder: &Path, overwrite: bool) -> PyResult<()> {

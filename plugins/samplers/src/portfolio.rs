@@ -86,13 +86,13 @@ impl Sampler for Portfolio {
     }
 
     fn children(&self) -> Vec<Child> {
-        let child = |(index, member): (usize, &Box<dyn Sampler>)| {
+        let child = |index: usize| {
             let key = format!("members.{index}");
             let removal =
                 if self.members.len() > 1 { Removal::Delete(key.clone()) } else { Removal::Control };
-            member.as_child(key).with_removal(removal)
+            self.members[index].as_child(key).with_removal(removal)
         };
-        self.members.iter().enumerate().map(child).collect()
+        (0..self.members.len()).map(child).collect()
     }
 
     fn calls_in_flight(&self) -> Option<usize> {
