@@ -4,20 +4,19 @@ from __future__ import annotations
 
 import csv
 import json
-import shutil
 import subprocess
 from pathlib import Path
 
 from measure import PROGRAM, instance_file
 from tables import table
 
-SEEDS = 5
-#: Each with its time limit in seconds.
+#: Each with its time limit in seconds, and its number of seeds.
 INSTANCES = {
-    "kroA100_n495_uncorr-similar-weights_05": 0.5,
-    "rl1304_n1303_bounded-strongly-corr_01": 2,
-    "fnl4461_n22300_uncorr-similar-weights_05": 3,
-    "usa13509_n13508_bounded-strongly-corr_01": 5,
+    "kroA100_n495_uncorr-similar-weights_05": (0.5, 10),
+    "a280_n279_bounded-strongly-corr_01": (1, 10),
+    "rl1304_n1303_bounded-strongly-corr_01": (2, 10),
+    "fnl4461_n22300_uncorr-similar-weights_05": (3, 5),
+    "usa13509_n13508_bounded-strongly-corr_01": (5, 5),
 }
 POINTS = 100
 
@@ -25,14 +24,17 @@ POINTS = 100
 def steps(instances: Path, best_known: Path, scratch: Path) -> str:
     known = {row["instance"]: row for row in csv.DictReader(best_known.read_text().splitlines())}
     paths = {name: instance_file(name, instances, scratch, known[name]["renting_ratio"]) for name in INSTANCES}
-    header = ["Component", *(f"`{name.split('_')[0]}`, {seconds} s" for name, seconds in INSTANCES.items())]
+    header = [
+        "Component",
+        *(f"`{name.split('_')[0]}`, {secs} s, {seeds} seeds" for name, (secs, seeds) in INSTANCES.items()),
+    ]
     fronts, scores = [], []
     for name, path in paths.items():
         assert path, f"{instances} lacks {name}"
-        fronts.append(gains(path, "default", INSTANCES[name], 1000, scratch))
-        scores.append(gains(path, "score", INSTANCES[name], 100 / int(known[name]["best_known"]), scratch))
+        fronts.append(gains(path, "default", *INSTANCES[name], 1000, scratch))
+        scores.append(gains(path, "score", *INSTANCES[name], 100 / int(known[name]["best_known"]), scratch))
     parts = [
-        f"The instances are {', '.join(f'`{name}`' for name in INSTANCES)}, with {SEEDS} seeds.",
+        f"The instances are {', '.join(f'`{name}`' for name in INSTANCES)}.",
         f"For the front, in thousandths of hypervolume, with {POINTS} points and the bounds of all runs' fronts:",
         table(header, ([f"`{component}`", *(one[component] for one in fronts)] for component in fronts[0])),
         "For the score, in percent of the best known score:",
@@ -41,13 +43,12 @@ def steps(instances: Path, best_known: Path, scratch: Path) -> str:
     return "\n\n".join(parts)
 
 
-def gains(instance: Path, preset: str, seconds: float, scale: float, scratch: Path) -> dict[str, str]:
+def gains(instance: Path, preset: str, seconds: float, seeds: int, scale: float, scratch: Path) -> dict[str, str]:
     """By component: its gain and interval, in bold where that excludes 0."""
     study, out = scratch / "steps.toml", scratch / f"steps-{preset}-{instance.stem}"
-    shutil.rmtree(out, ignore_errors=True)
     lines = [
         f"instances = [{json.dumps(str(instance.resolve()))}]",
-        f"seeds = {SEEDS}",
+        f"seeds = {seeds}",
         'measure = "score"' if preset == "score" else f"max_points = {POINTS}",
         f"budget.time_limit_secs = {seconds}",
         f'contenders = [{{ name = "{preset}", preset = "{preset}", ablate = true }}]',

@@ -11,8 +11,8 @@ use bittp_runner::{Observer, Preset, RunFolder, Runner, Settings, Status};
 use pyo3::prelude::*;
 
 use crate::calls::{NOTICE, call_method};
-use crate::errors::{bad_input, failure};
-use crate::front::{Solutions, in_python_terms};
+use crate::errors::{bad_input, failure, in_python_terms};
+use crate::front::Solutions;
 use crate::function::in_session;
 use crate::instance::Problem;
 use crate::waiting::abandonable;

@@ -10,8 +10,7 @@ use bittp_study::{Event, Executor, Program, Store, Study, conclude};
 use pyo3::prelude::*;
 
 use crate::calls::call;
-use crate::errors::{bad_input, failure};
-use crate::front::in_python_terms;
+use crate::errors::{bad_input, failure, in_python_terms};
 use crate::waiting::heeding_signals;
 
 #[derive(FromPyObject)]

@@ -36,6 +36,9 @@ pub struct Adaptive {
     lacks_filler: bool,
     #[serde(skip)]
     is_filling: bool,
+    /// The progress at which the last round of search began, and the share that it was given.
+    #[serde(skip)]
+    last_round: Option<(f64, f64)>,
 }
 
 impl Default for Adaptive {
@@ -48,6 +51,7 @@ impl Default for Adaptive {
             race: Race::default(),
             lacks_filler: false,
             is_filling: false,
+            last_round: None,
         }
     }
 }
@@ -76,7 +80,7 @@ impl Scalarizer for Adaptive {
         self.race.hear(state);
         let subproblems = match state.round {
             1 => self.across_the_front(affordable, state, context),
-            _ if search_left <= 0.0 => {
+            _ if self.is_filling || search_left <= self.unavoidable_share(state) => {
                 let is_first = !std::mem::replace(&mut self.is_filling, true);
                 return Ok(filling::round(is_first, state, context));
             }
@@ -84,6 +88,7 @@ impl Scalarizer for Adaptive {
         };
         let round = pacing::later_round(subproblems, state, context);
         let share = round.time_share.min(search_left.max(LEAST_ROUND_TIME_SHARE));
+        self.last_round = Some((state.progress, share));
         Ok(round.with_time_share(share))
     }
 
@@ -101,6 +106,14 @@ impl Scalarizer for Adaptive {
 }
 
 impl Adaptive {
+    /// The share of the time limit that another round takes, however little it is given. A sampler that cannot keep to its share
+    /// would otherwise use up the time for filling the front.
+    fn unavoidable_share(&self, state: &RunState) -> f64 {
+        let Some((began, given)) = self.last_round else { return 0.0 };
+        let taken = state.progress - began;
+        if taken > OVERRUN_FACTOR * given { taken } else { 0.0 }
+    }
+
     /// The richest end, and ratios in equal factors, all from the short tours.
     fn across_the_front(&self, batch: usize, state: &RunState, context: &mut Context) -> Vec<Subproblem> {
         let usual_ratio = aims::usual_ratio(state.front, context);

@@ -49,6 +49,8 @@ pub const MOST_POINTS_PER_ITEM: usize = 10;
 pub const FIRST_FILLING_SHARE: f64 = 0.8;
 /// More follow the front's changes of tour more closely, and each has to be set up.
 pub const MOST_FILLING_AIMS: usize = 64;
+/// A round that takes this many times its share shows that the sampler cannot be hurried.
+pub const OVERRUN_FACTOR: f64 = 1.5;
 /// The round before them is cut short, but not below this.
 pub const LEAST_ROUND_TIME_SHARE: f64 = 0.002;
 
