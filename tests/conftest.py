@@ -20,6 +20,7 @@ def desk(tmp_path, monkeypatch):
     for name in ["DWAVE_API_ENDPOINT", "DWAVE_METADATA_API_ENDPOINT", "DWAVE_LEAP_API_ENDPOINT"]:
         monkeypatch.setenv(name, "http://127.0.0.1:9/")
     monkeypatch.setenv("DWAVE_CONFIG_FILE", os.devnull)
+    monkeypatch.setenv("BITTP_CACHE", str(tmp_path / "cache"))
     # So that a config's `python3` has the tests' packages.
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
 

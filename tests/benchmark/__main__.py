@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import argparse
-import csv
 import re
 import subprocess
-import sys
 from collections.abc import Callable
 from pathlib import Path
 
+import baselines
+import field
 import package
 import proofs
 import quadratic
@@ -18,7 +18,7 @@ import steps
 import survey
 import tables
 import windows
-from measure import REPOSITORY, Bench, instance_file
+from measure import REPOSITORY, Bench, instance_file, suite
 from tables import Case
 
 PAGE = REPOSITORY / "docs" / "benchmarks.md"
@@ -34,7 +34,8 @@ SECTIONS = [
     "survey",
     "score",
     "steps",
-    "bounds",
+    "field",
+    "baselines",
     "solvers",
     "export",
     "samplers",
@@ -45,37 +46,19 @@ SECTIONS = [
 ]
 
 
-def read_cases(instances: Path, reference: Path, scratch: Path) -> list[Case]:
-    cases = []
-    for line, row in enumerate(csv.DictReader(reference.read_text().splitlines()), 2):
-        try:
-            path = instance_file(row["instance"], instances, scratch)
-            if not path:
-                continue
-            header = dict(re.findall(r"^([A-Z ]+):\s*(\d+)\s*$", path.read_text()[:1000], re.MULTILINE))
-            case = Case(
-                path=path,
-                cities=int(header["DIMENSION"]),
-                items=int(header["NUMBER OF ITEMS"]),
-                time_min=float(row["time_min"]),
-                time_max=float(row["time_max"]),
-                profit_max=int(row["profit_max"]),
-                max_points=int(row["max_points"]) if row["max_points"] else None,
-                record=float(row["record_hv"]),
-            )
-        except (KeyError, TypeError, ValueError) as error:
-            sys.exit(f"{reference}:{line}: missing or wrong value {error}; {PAGE} lists the columns")
-        cases.append(case)
-    if not cases:
-        sys.exit(f"{instances} holds none of the instances in {reference}")
-    return cases
+def read_cases(scratch: Path) -> list[Case]:
+    rows = {row["instance"]: row for row in suite("gecco2019") + suite("paper")[::-1]}
+
+    def case(name: str) -> Case:
+        row, (cities, items) = rows[name], (int(re.sub(r"\D", "", part)) for part in name.split("_")[:2])
+        bounds = row["time_min"], row["time_max"], int(row["profit_max"])
+        return Case(instance_file(name, scratch), cities, items, *bounds, row["max_points"], row["record"])
+
+    return [case(name) for name in rows]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("instances", type=Path, help="the folder of .ttp files, or of TSPLIB's .tsp files")
-    parser.add_argument("reference", type=Path, help="the CSV file of bounds and records")
-    parser.add_argument("--scores", type=Path, help="the CSV file of best known scores; without it their table stays")
     parser.add_argument(
         "--survey", type=Path, help="the CSV file of the survey's records; without it their table stays"
     )
@@ -92,7 +75,7 @@ def main() -> None:
     )
     scratch = REPOSITORY / "target" / "benchmark"
     scratch.mkdir(exist_ok=True)
-    cases = read_cases(arguments.instances, arguments.reference, scratch)
+    cases = read_cases(scratch)
     if not arguments.resume:
         (scratch / "journal.jsonl").unlink(missing_ok=True)
     bench = Bench(scratch / "journal.jsonl", arguments.checker)
@@ -104,10 +87,11 @@ def main() -> None:
         "scale": lambda: tables.scale(bench, scratch),
         "records": lambda: tables.records(bench, cases),
         "sprint": lambda: tables.sprint(bench, cases),
-        "survey": lambda: survey.survey(bench, arguments.instances, arguments.survey, scratch),
-        "score": lambda: score.scores(arguments.instances, arguments.scores, scratch, arguments.checker),
-        "steps": lambda: steps.steps(arguments.instances, arguments.scores, scratch),
-        "bounds": lambda: tables.bounds(cases),
+        "survey": lambda: survey.survey(bench, arguments.survey, scratch),
+        "score": lambda: score.scores(scratch, arguments.checker),
+        "steps": lambda: steps.steps(scratch),
+        "field": lambda: field.field(scratch),
+        "baselines": baselines.beside_the_published,
         "solvers": lambda: quadratic.solvers(cases[0], scratch),
         "export": lambda: quadratic.export(cases[0], scratch),
         "samplers": lambda: quadratic.samplers(bench, cases[0], scratch),
@@ -116,12 +100,7 @@ def main() -> None:
         "proofs": lambda: proofs.all_tours(arguments.optima, scratch),
         "packing": lambda: proofs.given_tours(cases, scratch),
     }
-    inputs = {
-        "score": arguments.scores,
-        "steps": arguments.scores,
-        "survey": arguments.survey,
-        "proofs": arguments.optima,
-    }
+    inputs = {"survey": arguments.survey, "proofs": arguments.optima}
     for section in arguments.only:
         if not inputs.get(section, True):
             continue

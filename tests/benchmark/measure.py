@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 REPOSITORY = Path(__file__).resolve().parents[2]
 PROGRAM = REPOSITORY / "target" / "release" / "bittp"
@@ -27,18 +28,17 @@ class Measurement:
     progress: list[list[float]]
 
 
-def instance_file(name: str, folder: Path, scratch: Path, renting_ratio: str | None = None) -> Path | None:
-    """The published file if `folder` has it, or else one made from the TSPLIB file there."""
-    path, cities = folder / f"{name}.ttp", folder / f"{name.split('_')[0]}.tsp"
-    if path.exists():
-        return path
-    if not cities.exists():
-        print(f"skipped: there is neither {path} nor {cities}", file=sys.stderr)
-        return None
-    flags = [f"--benchmark={name}", f"--tsplib={cities}", f"--out={scratch / path.name}"]
-    flags += [f"--renting-ratio={renting_ratio}"] if renting_ratio else []
-    subprocess.run([PROGRAM, "generate", *flags], check=True, stdout=subprocess.DEVNULL)
-    return scratch / path.name
+def suite(name: str) -> list[dict[str, Any]]:
+    rows: list[dict[str, Any]] = json.loads(subprocess.check_output([PROGRAM, "suites", "--json"]))[name]
+    return rows
+
+
+def instance_file(name: str, scratch: Path) -> Path:
+    """A checker needs a file. Its cities must have been fetched."""
+    path = scratch / f"{name}.ttp"
+    if subprocess.run([PROGRAM, "generate", f"--benchmark={name}", f"--out={path}"], stdout=subprocess.DEVNULL).returncode:
+        sys.exit(2)
+    return path
 
 
 def copy_for_checker(instance: Path, copy: Path) -> Path:

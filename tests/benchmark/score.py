@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import json
 import subprocess
 import sys
@@ -10,17 +9,19 @@ import tempfile
 from pathlib import Path
 from statistics import mean
 
-from measure import PROGRAM, instance_file
+from measure import PROGRAM, instance_file, suite
 from tables import table
 
 LIMITS = [6, 60]
+#: Half of the suite's sets of cities.
+CITIES = ["eil76", "kroA100", "a280", "dsj1000", "rl1304", "d2103", "fnl4461", "usa13509", "d18512", "pla33810"]
 
 
-def scores(instances: Path, best_known: Path, scratch: Path, checker: Path | None) -> str:
+def scores(scratch: Path, checker: Path | None) -> str:
     rows, leads = [], []
-    for row in csv.DictReader(best_known.read_text().splitlines()):
-        path, known = instance_file(row["instance"], instances, scratch, row["renting_ratio"]), int(row["best_known"])
-        if path:
+    for row in suite("ttp60"):
+        if row["instance"].split("_")[0] in CITIES:
+            path, known = instance_file(row["instance"], scratch), int(row["record"])
             leads.append([solve(path, seconds, checker) / known - 1 for seconds in LIMITS])
             rows.append([f"`{path.stem}`", f"{known:,}", *(f"{lead:+.3%}" for lead in leads[-1])])
             print(*rows[-1], file=sys.stderr)

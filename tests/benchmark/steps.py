@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import csv
 import json
 import subprocess
 from pathlib import Path
 
-from measure import PROGRAM, instance_file
+from measure import PROGRAM, suite
 from tables import table
 
 #: Each with its time limit in seconds, and its number of seeds.
@@ -21,18 +20,16 @@ INSTANCES = {
 POINTS = 100
 
 
-def steps(instances: Path, best_known: Path, scratch: Path) -> str:
-    known = {row["instance"]: row for row in csv.DictReader(best_known.read_text().splitlines())}
-    paths = {name: instance_file(name, instances, scratch, known[name]["renting_ratio"]) for name in INSTANCES}
+def steps(scratch: Path) -> str:
+    known = {row["instance"]: row["record"] for row in suite("ttp60")}
     header = [
         "Component",
         *(f"`{name.split('_')[0]}`, {secs} s, {seeds} seeds" for name, (secs, seeds) in INSTANCES.items()),
     ]
     fronts, scores = [], []
-    for name, path in paths.items():
-        assert path, f"{instances} lacks {name}"
-        fronts.append(gains(path, "default", *INSTANCES[name], 1000, scratch))
-        scores.append(gains(path, "score", *INSTANCES[name], 100 / int(known[name]["best_known"]), scratch))
+    for name, terms in INSTANCES.items():
+        fronts.append(gains(name, "default", *terms, 1000, scratch))
+        scores.append(gains(name, "score", *terms, 100 / known[name], scratch))
     parts = [
         f"The instances are {', '.join(f'`{name}`' for name in INSTANCES)}.",
         f"For the front, in thousandths of hypervolume, with {POINTS} points and the bounds of all runs' fronts:",
@@ -43,11 +40,11 @@ def steps(instances: Path, best_known: Path, scratch: Path) -> str:
     return "\n\n".join(parts)
 
 
-def gains(instance: Path, preset: str, seconds: float, seeds: int, scale: float, scratch: Path) -> dict[str, str]:
+def gains(instance: str, preset: str, seconds: float, seeds: int, scale: float, scratch: Path) -> dict[str, str]:
     """By component: its gain and interval, in bold where that excludes 0."""
-    study, out = scratch / "steps.toml", scratch / f"steps-{preset}-{instance.stem}"
+    study, out = scratch / "steps.toml", scratch / f"steps-{preset}-{instance}"
     lines = [
-        f"instances = [{json.dumps(str(instance.resolve()))}]",
+        f"instances = [{json.dumps(instance)}]",
         f"seeds = {seeds}",
         'measure = "score"' if preset == "score" else f"max_points = {POINTS}",
         f"budget.time_limit_secs = {seconds}",

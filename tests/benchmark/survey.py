@@ -17,18 +17,19 @@ LARGE_FLAGS: list[object] = ["--time-limit", 36]
 LARGE_SAMPLE = 5
 
 
-def survey(bench: Bench, instances: Path, records: Path, scratch: Path) -> str:
+def survey(bench: Bench, records: Path, scratch: Path) -> str:
     sets: dict[str, list[dict[str, str]]] = defaultdict(list)
     for row in csv.DictReader(records.read_text().splitlines()):
         sets[row["instance"].split("_")[0]].append(row)
 
-    def solve(row: dict[str, str], flags: list[object]) -> Measurement | None:
-        path = instance_file(row["instance"], instances, scratch)
-        if not path:
-            return None
+    (folder := scratch / "survey").mkdir(exist_ok=True)
+
+    def solve(row: dict[str, str], flags: list[object]) -> Measurement:
+        # The other tables' files must stay.
+        path = instance_file(row["instance"], folder)
         bounds = f"front.bounds=[{row['time_min']},{row['time_max']},{row['profit_max']}]"
         run = bench.solve(path, *flags, "--threads", 2, "--set", bounds, has_own_rules=True)
-        (scratch / path.name).unlink(missing_ok=True)
+        path.unlink()
         return run
 
     lines = []
@@ -38,9 +39,9 @@ def survey(bench: Bench, instances: Path, records: Path, scratch: Path) -> str:
         # Equal steps through the file, from its first instance to its last.
         steps = range(LARGE_SAMPLE)
         chosen = rows if is_small else [rows[step * (len(rows) - 1) // (LARGE_SAMPLE - 1)] for step in steps]
-        runs = [(run, float(row["record_hv"])) for row in chosen if (run := solve(row, flags))]
-        if leads := [(run.hypervolume or 0.0) - record for run, record in runs]:
-            reached = f"**{sum(lead >= 0 for lead in leads)} of {len(leads)}**"
-            wall = f"{max(run.seconds for run, _ in runs):.2f} s"
-            lines.append([f"`{name}`", f"{flags[1]} s", reached, f"{median(leads):+.5f}", f"{min(leads):+.5f}", wall])
+        runs = [solve(row, flags) for row in chosen]
+        leads = [(run.hypervolume or 0.0) - float(row["record_hv"]) for run, row in zip(runs, chosen, strict=True)]
+        reached = f"**{sum(lead >= 0 for lead in leads)} of {len(leads)}**"
+        wall = f"{max(run.seconds for run in runs):.2f} s"
+        lines.append([f"`{name}`", f"{flags[1]} s", reached, f"{median(leads):+.5f}", f"{min(leads):+.5f}", wall])
     return table(["Cities", "Limit", "At the record", "Median lead", "Least lead", "Longest wall time"], lines)

@@ -177,10 +177,3 @@ def kernels() -> str:
     loops = table(["Legs in the exact loop", "Scalar", "Vector", "Gain"], map(loop, (16, 256, 4096)))
     prices = table(["Cities", "Pricing a 2-opt move in the whole tour", "In a window"], map(price, (300, 30_000)))
     return f"{loops}\n\n{prices}"
-
-
-def bounds(cases: list[Case]) -> str:
-    rows = [
-        [case.name, f"{case.time_min:.0f},{case.time_max},{case.profit_max}", case.max_points or ""] for case in cases
-    ]
-    return table(["Instance", "`--bounds`", "Cap on points"], rows)

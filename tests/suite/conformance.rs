@@ -20,6 +20,7 @@ fn every_built_in_passes_every_check() {
                 Suite::scalarizer(component(entry.name, "ratio = 1.0"))
             }
             Kind::Scalarizer => Suite::scalarizer(component(entry.name, "")),
+            Kind::Sampler if entry.name == "wsm" => Suite::sampler(component(entry.name, "ratio = 1.0")),
             Kind::Sampler => Suite::sampler(component(entry.name, "")),
             Kind::Refiner => Suite::refiner(component(entry.name, "")),
             Kind::ParetoArchive => Suite::archive(component(entry.name, "")),

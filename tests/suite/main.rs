@@ -1,6 +1,7 @@
 //! Tests of the public API and the command line, in one binary so that it is linked once.
 
 mod archives;
+mod baselines;
 mod cli;
 mod config;
 mod conformance;

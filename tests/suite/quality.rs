@@ -1,8 +1,11 @@
 //! Dominance, hypervolume and the choice of points.
 
 use bittp_core::prelude::*;
-use bittp_core::quality::{Bounds, Front, additive_epsilon, attainment, best_subset, hypervolume, igd_plus};
+use bittp_core::quality::{
+    Bounds, Front, additive_epsilon, attainment, best_subset, best_subset_within, hypervolume, igd_plus,
+};
 use proptest::prelude::*;
+use rand::RngExt;
 
 use crate::oracle;
 use crate::support::*;
@@ -113,4 +116,25 @@ fn large_fronts_that_lie_far_apart_are_measured() {
     assert!(close(igd_plus(&front, &reference, bounds), 2_f64.sqrt()));
     assert!(close(additive_epsilon(&front, &reference, bounds), 1.0));
     assert_eq!(attainment(&[&front, &reference], 2).to_vec(), front.to_vec());
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn thinning_within_bounds_is_the_best_choice_that_holds_both_ends(seed: u64, size in 3..11usize, count in 2..8usize, edge in 1.0..120.0) {
+        let (rng, mut point) = (&mut rng(seed), Objectives { time: 0.0, profit: 0 });
+        let next = |_| {
+            point = Objectives { time: point.time + rng.random_range(0.5..20.0), profit: point.profit + rng.random_range(1..30) };
+            point
+        };
+        let (front, bounds): (Front<Objectives>, Bounds) = ((0..size).map(next).collect(), [0.0, edge, 300.0].try_into().unwrap());
+        let volume = |chosen: &[usize]| hypervolume(&chosen.iter().map(|&index| front[index]).collect(), bounds);
+        let choices = (0..1_u32 << size).filter(|set| set & 1 == 1 && set >> (size - 1) == 1 && set.count_ones() as usize <= count);
+        let best = choices.map(|set| volume(&Vec::from_iter((0..size).filter(|index| set >> index & 1 == 1)))).fold(0.0, f64::max);
+        let chosen = best_subset_within(&front, count, None, Some(bounds));
+        prop_assert!(close(volume(&chosen), best) && chosen.len() <= count);
+        prop_assert_eq!((chosen[0], chosen[chosen.len() - 1]), (0, size - 1));
+        prop_assert!(count >= size || chosen[1..chosen.len() - 1].iter().all(|&index| front[index].time < edge));
+    }
 }

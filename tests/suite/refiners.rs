@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use crate::oracle;
 use crate::support::*;
 
-fn refine(
+pub fn refine(
     name: &str,
     options: &str,
     instance: &Instance,
@@ -36,7 +36,8 @@ proptest! {
         let start = random_solution(rng, &instance);
         let mut subproblem = random_subproblem(rng, &instance, &start);
         subproblem.frozen = None;
-        for (name, options) in [("lea", ""), ("two-opt", ""), ("or-opt", ""), ("repack", ""), ("repack", "exact_cells = 0")] {
+        let plain = ["lea", "two-opt", "or-opt", "repack", "pack-iterative", "bitflip", "insertion", "pgch", "mbfs"];
+        for (name, options) in plain.map(|name| (name, "")).into_iter().chain([("repack", "exact_cells = 0"), ("pack-iterative", "checks = 3")]) {
             let value = oracle::value(&instance, &subproblem, &refine(name, options, &instance, &subproblem, &start));
             prop_assert!(value.is_some_and(|value| value <= subproblem.cost(start.objectives()) + 1e-7), "{name} {options}");
         }

@@ -16,6 +16,10 @@ fn desk_with(instance: &Instance) -> Desk {
     desk
 }
 
+const BASELINES: [&str; 10] =
+    ["s5", "coco", "wsm", "nds-brkga", "nsga2", "pack-iterative", "bitflip", "insertion", "pgch", "mbfs"];
+const NEED_WEIGHTS: &[&str] = BASELINES.split_at(6).0;
+
 #[test]
 fn every_combination_runs_from_a_config_or_is_refused_with_its_reason() {
     let desk = desk_with(&generated(7, 1));
@@ -32,7 +36,15 @@ fn every_combination_runs_from_a_config_or_is_refused_with_its_reason() {
     let (mut solved, mut turn) = (0, 0);
     for scalarizer in names("scalarizer") {
         for sampler in names("sampler") {
-            for refiner in names("refiner") {
+            // The literature's refiners, and all refiners behind its samplers, take turns. All pairs would take minutes.
+            turn += 1;
+            let (ours, theirs): (Vec<_>, Vec<_>) =
+                names("refiner").into_iter().partition(|name| !BASELINES.contains(name));
+            let refiners = match BASELINES.contains(&sampler) {
+                true => vec![ours[turn % ours.len()]],
+                false => ours,
+            };
+            for refiner in refiners.into_iter().chain([theirs[turn % theirs.len()]]) {
                 // The archives take turns, since none depends on who found a solution.
                 turn += 1;
                 let archives = names("archive").into_iter().cycle().skip(turn);
@@ -42,7 +54,12 @@ fn every_combination_runs_from_a_config_or_is_refused_with_its_reason() {
                          archive.type = '{archive}'\niteration = {{ linearize = {linearize}, max = 2 }}"
                     ));
                     let lacks_bands = refiner == "lea" && scalarizer != "epsilon-constraint";
-                    if lacks_bands && !sampler.starts_with("leap-") {
+                    let has_no_weights =
+                        |name| scalarizer == "epsilon-constraint" && NEED_WEIGHTS.contains(&name);
+                    if has_no_weights(sampler) || has_no_weights(refiner) && !sampler.starts_with("leap-") {
+                        desk.run("solve made.ttp --config run.toml")
+                            .fails(2, &["cannot aim at a profit band"]);
+                    } else if lacks_bands && !sampler.starts_with("leap-") {
                         desk.run("solve made.ttp --config run.toml")
                             .fails(2, &["run.toml:3", "has no bands"]);
                     } else if ["leap-hybrid", "leap-nonlinear", "qpu-direct"].contains(&sampler) {
@@ -51,12 +68,15 @@ fn every_combination_runs_from_a_config_or_is_refused_with_its_reason() {
                             ("leap-hybrid", false) => "only quadratic",
                             ("leap-nonlinear", true) => "no use for frozen speeds",
                             _ if lacks_bands => "has no bands",
+                            _ if has_no_weights(refiner) => "cannot aim at a profit band",
                             _ => "no API token",
                         };
                         desk.run("solve made.ttp --config run.toml").fails(2, &[reason]);
                     } else {
                         let quicker = match sampler {
                             "qubo" => "--set sampler.solver.type=annealing --set sampler.solver.sweeps=20",
+                            "nds-brkga" | "nsga2" => "--set sampler.population=20",
+                            "wsm" => "--set sampler.weights_per_tour=5",
                             _ => "",
                         };
                         desk.solve("made.ttp", &format!("--config run.toml --rounds 3 {quicker}"));

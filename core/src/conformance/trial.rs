@@ -106,6 +106,8 @@ impl Trial {
             is_a_check: true,
             config_folder: config_folder.as_deref(),
         };
+        // Some components need bands, and others cannot have them.
+        let plan = Plan { uses_bands: uses_bands && component.clone().check_and_prepare(&plan).is_ok(), ..plan };
         if let Err(refusal) = component.check_and_prepare(&plan) {
             return Ok(Verdict::Skipped(format!("it refuses: {refusal}")));
         }

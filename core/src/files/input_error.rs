@@ -24,6 +24,12 @@ impl InputError {
         self.line = Some(line);
         self
     }
+
+    /// Without the place and the fix, for a host that has better ones.
+    #[doc(hidden)]
+    pub fn cause(&self) -> &str {
+        &self.cause
+    }
 }
 
 impl fmt::Display for InputError {

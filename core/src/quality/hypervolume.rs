@@ -33,6 +33,17 @@ impl Bounds {
         [first.time, last.time, last.profit as f64].try_into().ok()
     }
 
+    /// As [`Self::describe_outside`] for a front that was thinned, which keeps its slow end on purpose.
+    #[doc(hidden)]
+    pub fn describe_outside_thinned<T: AsRef<Objectives>>(self, points: &[T]) -> Option<String> {
+        let is_only_the_end = points.split_last().is_some_and(|(last, others)| {
+            last.as_ref().profit as f64 <= self.profit_max
+                && !others.is_empty()
+                && self.describe_outside(others).is_none()
+        });
+        self.describe_outside(points).filter(|_| !is_only_the_end)
+    }
+
     /// How many of `points` lie outside the box and on which side, as a sentence. None if all are inside, up to the rounding
     /// of published bounds.
     pub fn describe_outside<T: AsRef<Objectives>>(self, points: &[T]) -> Option<String> {

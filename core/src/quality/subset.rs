@@ -5,7 +5,7 @@
 //! number of points. Charging a price per point and searching for the price at which k points are best then gives
 //! the optimum, in a few dozen linear passes whatever k is.
 
-use super::Front;
+use super::{Bounds, Front};
 use crate::problem::{Instance, Objectives};
 
 /// Above this many points, keeping the best single-objective score costs next to no hypervolume.
@@ -18,10 +18,43 @@ pub fn select_points<T: AsRef<Objectives> + Clone>(
     count: usize,
     instance: &Instance,
 ) -> Front<T> {
+    select_points_within(front, count, instance, None)
+}
+
+pub(crate) fn select_points_within<T: AsRef<Objectives> + Clone>(
+    front: &Front<T>,
+    count: usize,
+    instance: &Instance,
+    bounds: Option<Bounds>,
+) -> Front<T> {
     let scores = front.iter().filter_map(|entry| instance.score(*entry.as_ref())).enumerate();
     let best_score = scores.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index);
     let pinned = best_score.filter(|_| count > ROOM_FOR_BEST_SCORE);
-    best_subset(front, count, pinned).into_iter().map(|index| front[index].clone()).collect()
+    best_subset_within(front, count, pinned, bounds).into_iter().map(|index| front[index].clone()).collect()
+}
+
+/// As [`best_subset`], but for the hypervolume within `bounds`. Of the points that are too slow to count there, only the ends stay,
+/// so fewer than `count` may be chosen.
+#[doc(hidden)]
+pub fn best_subset_within<T: AsRef<Objectives>>(
+    front: &Front<T>,
+    count: usize,
+    pinned: Option<usize>,
+    bounds: Option<Bounds>,
+) -> Vec<usize> {
+    let Some(Bounds { time_max, .. }) = bounds.filter(|_| count < front.len()) else {
+        return best_subset(front, count, pinned);
+    };
+    let (inside, last) = (front.partition_point(|entry| entry.as_ref().time < time_max), front.len() - 1);
+    if inside == 0 {
+        return [0, last].into_iter().take(count).collect();
+    }
+    // The last area ends at the edge of the box, wherever the last point lies beyond it.
+    let edge = (inside <= last).then(|| Objectives { time: time_max, ..*front[last].as_ref() });
+    let candidates: Front<Objectives> =
+        front[..inside].iter().map(|entry| *entry.as_ref()).chain(edge).collect();
+    let chosen = best_subset(&candidates, count, pinned.filter(|&index| index < inside));
+    chosen.into_iter().map(|index| if index == inside { last } else { index }).collect()
 }
 
 /// The indices of the `count` points with the largest hypervolume, among the choices that hold both ends and,

@@ -30,7 +30,7 @@ pub use orchestrator::{Progress, RunOptions, run};
 pub use output::RunOutput;
 pub use record::{
     ComponentRecord, Ending, FrontRecord, InstanceRecord, IterationRecord, KnapsackRecord, ProgressRecord,
-    ProofRecord, RunRecord, ScoreRecord, SubproblemRecord, SubproblemStatus,
+    ProofRecord, RunRecord, ScoreRecord, StandingRecord, SubproblemRecord, SubproblemStatus,
 };
 #[doc(hidden)]
 pub use stack::{set_stack_bytes, stack_bytes};

@@ -13,7 +13,7 @@ use super::schedule::{ARCHIVE_STREAM, SCALARIZER_STREAM, derive_seed, solve_roun
 use super::{Budget, Config, Ending, Keep, KnapsackRecord, Limits, Monitor, RunOutput, RunRecord};
 use crate::plugin::{OwningRun, ParetoArchive, PluginError, Round, RunState, Scalarizer};
 use crate::problem::{Evaluated, Instance};
-use crate::quality::Front;
+use crate::quality::{Bounds, Front};
 use crate::run::{Workbench, check_round, stack_bytes};
 
 /// What the host adds to a config.
@@ -290,8 +290,9 @@ impl Run<'_> {
         let mut output = self.selection.output(&self.front, record, self.instance);
         let record = &mut output.record;
         record.front.points_before_cap = record.front.points_before_cap.max(held);
-        if let Some(outside) = self.selection.bounds.and_then(|bounds| bounds.describe_outside(&output.front))
-        {
+        let is_thinned = record.front.points < record.front.points_before_cap;
+        let describe = if is_thinned { Bounds::describe_outside_thinned } else { Bounds::describe_outside };
+        if let Some(outside) = self.selection.bounds.and_then(|bounds| describe(bounds, &output.front)) {
             log::warn!("{outside}");
             record.notes.push(outside);
         }

@@ -3,7 +3,7 @@
 use super::record::proof::Evidence;
 use super::{FrontRecord, RunRecord, ScoreRecord};
 use crate::problem::{Evaluated, Instance, Objectives};
-use crate::quality::{Bounds, Front, best_subset, select_points};
+use crate::quality::{Bounds, Front, best_subset, select_points_within};
 
 /// The result of a run, however it ended.
 #[derive(Clone, Debug)]
@@ -59,7 +59,7 @@ impl Selection {
     /// Those within the cap.
     pub fn points<T: AsRef<Objectives> + Clone>(&self, front: &Front<T>, instance: &Instance) -> Front<T> {
         let Some(best) = self.best_scoring(front) else {
-            return select_points(front, self.max_points, instance);
+            return select_points_within(front, self.max_points, instance, self.bounds);
         };
         let mut chosen = best_subset(front, self.max_points, Some(best));
         if !chosen.contains(&best) {

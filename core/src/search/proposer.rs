@@ -56,6 +56,7 @@ impl Default for MoveMix {
 
 impl MoveMix {
     /// Whether it has no move at all.
+    #[doc(hidden)]
     pub fn is_empty(&self) -> bool {
         self.by_kind().iter().all(|&(_, times)| times == 0)
     }

@@ -36,6 +36,7 @@ impl WindowSearch {
     }
 
     /// Sets the key under which the sampler holds the solver as its [`Child`](crate::plugin::Child). It is `solver` otherwise.
+    #[doc(hidden)]
     pub fn with_solver_key(self, solver_key: &'static str) -> Self {
         Self { solver_key, ..self }
     }

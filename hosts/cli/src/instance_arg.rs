@@ -6,19 +6,20 @@ use std::path::{Path, PathBuf};
 
 use bittp_core::files::InputError;
 use bittp_core::problem::Instance;
+use bittp_suites::Origin;
 
 use crate::identity::Identity;
 use crate::inputs::Inputs;
 use crate::streams::duplicate;
 
-/// A file, or standard input if it is `-`.
+/// A file, a name in the benchmark, or standard input if it is `-`.
 #[derive(Clone)]
 pub struct InstanceArg(Option<PathBuf>);
 
 impl InstanceArg {
     pub fn read(&self) -> Result<Instance, InputError> {
         match &self.0 {
-            Some(path) => Instance::read(path),
+            Some(word) => Origin::of(word)?.read(),
             None => Instance::from_reader(&self.to_string(), std::io::stdin().lock()),
         }
     }

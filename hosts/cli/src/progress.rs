@@ -35,6 +35,12 @@ impl Meter {
         }
     }
 
+    /// For work in a few steps, each of which is worth a line.
+    pub fn list(&self, done: f64, text: &str) {
+        self.bar.iter().for_each(|bar| bar.set_position((done * BAR_STEPS) as u64));
+        self.say(text);
+    }
+
     pub fn say(&self, text: &str) {
         match &self.bar {
             Some(bar) => bar.suspend(|| inform(text)),

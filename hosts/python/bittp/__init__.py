@@ -69,6 +69,7 @@ __all__ = [
     "crossover",
     "crowding_distances",
     "dry_run",
+    "fetch",
     "generate",
     "hypervolume",
     "igd_plus",
@@ -93,6 +94,7 @@ __all__ = [
     "solve",
     "step",
     "steps",
+    "suites",
 ]
 
 if TYPE_CHECKING:
@@ -108,13 +110,15 @@ if TYPE_CHECKING:
     from ._solve import dry_run, solve
     from ._steps import step, steps
     from ._study import Comparison, compare
+    from ._suites import fetch, suites
 else:
-    # A plugin's start counts towards its time limit, so NumPy waits until it is needed. The first four do without it.
+    # A plugin's start counts towards its time limit, so NumPy waits until it is needed. The first five do without it.
     _MODULES = [
         "_components",
         "_instances",
         "_functions",
         "_steps",
+        "_suites",
         "_arrays",
         "_blocks",
         "_front",

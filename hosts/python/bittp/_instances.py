@@ -12,10 +12,13 @@ from ._warnings import passing_on_warnings
 FilePath: TypeAlias = str | os.PathLike[str]
 
 
-def read_instance(path: FilePath) -> Instance:
-    """Reads a .ttp file, in any form that the command takes."""
+def read_instance(path: FilePath, renting_ratio: float | None = None) -> Instance:
+    """Reads a .ttp file, in any form that the command takes, or after `fetch` builds a benchmark instance by its name.
+
+    A `renting_ratio` replaces the file's or the suite's. A name outside the suites has none without it.
+    """
     with passing_on_warnings():
-        return instance_of(Problem.read(path), file_stem(path))
+        return instance_of(Problem.read(path, renting_ratio), file_stem(path))
 
 
 def generate(

@@ -55,7 +55,8 @@ impl log::Log for Warnings {
     fn flush(&self) {}
 }
 
-/// A folder's errors name the command's flags.
+/// Some errors name the command's flags.
 pub fn in_python_terms(error: impl ToString) -> String {
-    error.to_string().replace(" with --out", "").replace("add --overwrite", "pass overwrite=True")
+    let text = error.to_string().replace(" with --from", " as `source`").replace("--from ", "source ");
+    text.replace(" with --out", "").replace("add --overwrite", "pass overwrite=True")
 }

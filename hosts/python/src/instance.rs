@@ -8,13 +8,14 @@ use std::sync::{Arc, OnceLock};
 use bittp_core::generator::{Cities, Generator, benchmark_instance};
 use bittp_core::plugin::Tables;
 use bittp_core::problem::{Instance, Item, Metric, Thief};
+use bittp_suites::Origin;
 use numpy::{IntoPyArray, PyArray2};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::batch;
-use crate::errors::bad_input;
+use crate::errors::{bad_input, in_python_terms};
 use crate::evaluator::Evaluator;
 use crate::values::{self, Object, read_solution};
 use crate::waiting::{abandonable, array_of, heeding_signals};
@@ -78,8 +79,11 @@ impl Problem {
     }
 
     #[staticmethod]
-    fn read(py: Python, path: PathBuf) -> PyResult<Self> {
-        abandonable(py, move |_| Instance::read(&path))?.map(Self::from).map_err(bad_input)
+    fn read(py: Python, word: PathBuf, renting_ratio: Option<f64>) -> PyResult<Self> {
+        let instance = abandonable(py, move |_| Origin::of(&word)?.read())?
+            .map_err(|error| bad_input(in_python_terms(error)))?;
+        let ratio = renting_ratio.or(instance.renting_ratio());
+        instance.with_renting_ratio(ratio).map(Self::from).map_err(bad_input)
     }
 
     #[staticmethod]

@@ -18,6 +18,7 @@ mod packed;
 mod solve;
 mod starts;
 mod study;
+mod suites;
 mod values;
 mod waiting;
 
@@ -42,6 +43,7 @@ mod _native {
         solve::Job,
         starts::starts_among,
         study::{compare, main},
+        suites::{fetch, suites},
     };
 
     #[pymodule_export]

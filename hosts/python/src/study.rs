@@ -54,8 +54,8 @@ pub fn compare(
     let (cancel, (sender, events)) = (AtomicBool::new(false), channel());
     let work = || {
         let study = text.map_or_else(
-            || Study::read(&path, &program),
-            |text| Study::generated(text, path.clone(), &program),
+            || Study::read(&path, &out, &program),
+            |text| Study::generated(text, path.clone(), &out, &program),
         );
         let study = study.map_err(bad_input)?;
         let store = Store::open(&out, any_build || executor.is_none())

@@ -13,8 +13,8 @@ mod upgrade;
 
 // A plugin crate that nothing refers to would be dropped at link time.
 use {
-    bittp_archives as _, bittp_bridge as _, bittp_dwave as _, bittp_qubo as _, bittp_refiners as _,
-    bittp_samplers as _, bittp_scalarizers as _,
+    bittp_archives as _, bittp_baselines as _, bittp_bridge as _, bittp_dwave as _, bittp_qubo as _,
+    bittp_refiners as _, bittp_samplers as _, bittp_scalarizers as _,
 };
 
 pub use folder::{BEST_FILE, RunFolder, Saved, instance_name};

@@ -57,7 +57,37 @@ impl Preset {
         text: include_str!("../presets/exact-score.toml"),
         base: Some(&Self::EXACT),
     };
-    pub const ALL: [Self; 7] = [
+    const S5: Self = Self {
+        name: "s5",
+        summary: "The baseline S5, for the score",
+        text: include_str!("../presets/s5.toml"),
+        base: Some(&Self::DEFAULT),
+    };
+    const COCO: Self = Self {
+        name: "coco",
+        summary: "The baseline CoCo, for the score",
+        text: include_str!("../presets/coco.toml"),
+        base: Some(&Self::DEFAULT),
+    };
+    const WSM: Self = Self {
+        name: "wsm",
+        summary: "The baseline WSM, a weighted-sum method",
+        text: include_str!("../presets/wsm.toml"),
+        base: Some(&Self::DEFAULT),
+    };
+    const NDS_BRKGA: Self = Self {
+        name: "nds-brkga",
+        summary: "The baseline NDS-BRKGA, a genetic algorithm on random keys",
+        text: include_str!("../presets/nds-brkga.toml"),
+        base: Some(&Self::DEFAULT),
+    };
+    const NSGA2: Self = Self {
+        name: "nsga2",
+        summary: "The baseline NSGA-II, as the paper sets it",
+        text: include_str!("../presets/nsga2.toml"),
+        base: Some(&Self::DEFAULT),
+    };
+    pub const ALL: [Self; 12] = [
         Self::DEFAULT,
         Self::PAPER,
         Self::PAPER_LEAP,
@@ -65,6 +95,11 @@ impl Preset {
         Self::QUBO,
         Self::EXACT,
         Self::EXACT_SCORE,
+        Self::S5,
+        Self::COCO,
+        Self::WSM,
+        Self::NDS_BRKGA,
+        Self::NSGA2,
     ];
 
     /// The error says which names there are.

@@ -153,7 +153,7 @@ impl Runner {
         let is_abandoned = ended.is_err();
         // If the call returns after all, the run must not go on.
         cancel.fetch_or(is_abandoned, Ordering::Relaxed);
-        let output = ended.or_else(|ending| match (monitor.snapshot(&self.instance), ending) {
+        let mut output = ended.or_else(|ending| match (monitor.snapshot(&self.instance), ending) {
             (Some(mut so_far), ending) => {
                 so_far.record.ending = ending;
                 Ok(so_far)
@@ -161,6 +161,10 @@ impl Runner {
             (None, Ending::Failed { message }) => Err(message),
             (None, _) => Err("interrupted".to_owned()),
         })?;
+        let (record, points) = (&mut output.record, output.front.iter().map(Evaluated::objectives).collect());
+        let ratio = record.score.map(|score| score.renting_ratio).or(self.instance.renting_ratio());
+        record.standing =
+            bittp_suites::standing(&record.instance.sha256, &points, ratio, record.score.is_some());
         let saved =
             folder.map(|folder| folder.save(&output, &self.instance, self.saves_history && !is_abandoned));
         Ok(Finished { output, saved, was_cancelled, is_abandoned })

@@ -2,7 +2,7 @@
 
 use bittp_core::plugin::Cost;
 use bittp_core::problem::Objectives;
-use bittp_core::run::{Config, Ending, Forecast, ProofRecord, RunRecord, ScoreRecord};
+use bittp_core::run::{Config, Ending, Forecast, ProofRecord, RunRecord, ScoreRecord, StandingRecord};
 use serde_json::{Value, json};
 
 pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
@@ -26,6 +26,7 @@ pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
         None => rows.extend(front_rows(record)),
     }
 
+    rows.extend(record.standing.as_ref().map(|standing| ("Record", describe_standing(standing))));
     rows.extend(record.proof.map(|proof| ("Proof", describe_proof(proof, record))));
 
     if record.components.iter().all(|component| component.cost.jobs == 0) {
@@ -54,6 +55,29 @@ pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
 
 fn describe(point: Objectives) -> String {
     format!("time {:.3}, profit {}", point.time, point.profit)
+}
+
+pub fn describe_standing(standing: &StandingRecord) -> String {
+    let StandingRecord { instance, value, record, record_holder, .. } = standing;
+    let (measured, lead, rounding) = match standing.bounds {
+        Some(bounds) => {
+            let points = standing.max_points.map_or("any number of".into(), |cap| format!("at most {cap}"));
+            let measured = format!("hypervolume {value:.6} with {points} points in the bounds {bounds}");
+            (measured, format!("{:.6}", (value - record).abs()), 5e-7)
+        }
+        None => {
+            (format!("score {value:.3}"), format!("{:.3}%", 100.0 * ((value - record) / record).abs()), 0.5)
+        }
+    };
+    let side = match value - record {
+        difference if difference.abs() <= rounding => "level with".to_owned(),
+        difference => format!("{lead} {}", if difference > 0.0 { "above" } else { "below" }),
+    };
+    let record = if standing.bounds.is_some() { format!("{record:.6}") } else { record.to_string() };
+    match standing.is_published {
+        true => format!("{side} the record of {instance}, {record} by {record_holder}: {measured}"),
+        false => format!("none is published for {instance}; {side} {record} by {record_holder}: {measured}"),
+    }
 }
 
 fn describe_proof(proof: ProofRecord, record: &RunRecord) -> String {
@@ -159,6 +183,7 @@ pub fn object(record: &RunRecord) -> Value {
         "fastest": front.fastest,
         "richest": front.richest,
         "best_score": front.best_score,
+        "standing": record.standing,
         "proof": record.proof,
         "remote": remote,
         "notes": record.caveats(),

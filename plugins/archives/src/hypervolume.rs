@@ -59,7 +59,9 @@ impl ParetoArchive for Hypervolume {
     }
 
     fn finish(&mut self, context: &mut Context) -> Result<Vec<Evaluated>, PluginError> {
-        Ok(select_points(&self.front, self.points_to_report(context), context.instance()).to_vec())
+        // The run applies its own cap in the same way, and knows the bounds that the front is measured in.
+        let own_cap = self.points.filter(|&points| points < context.max_points());
+        Ok(select_points(&self.front, own_cap.unwrap_or(usize::MAX), context.instance()).to_vec())
     }
 
     fn check(&self, _: &Plan) -> Result<(), Refusal> {

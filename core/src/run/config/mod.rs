@@ -164,6 +164,7 @@ impl Config {
     }
 
     /// The components in the order that a solution passes through them, each with those that it holds.
+    #[doc(hidden)]
     pub fn components(&self) -> Vec<Child> {
         let mut components = vec![self.scalarizer.as_child("scalarizer"), self.sampler.as_child("sampler")];
         for (index, refiner) in self.refiners.iter().enumerate() {
@@ -174,7 +175,7 @@ impl Config {
         components
     }
 
-    /// The kind and label of each of the [components](Self::components).
+    /// The kind and label of each component, in the order that a solution passes through them.
     pub fn labels(&self) -> Vec<(Kind, String)> {
         self.components().into_iter().map(|component| (component.kind, component.label)).collect()
     }

@@ -41,6 +41,9 @@ pub struct RunRecord {
     /// What the exact search has proven, if it was asked to or took part.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub proof: Option<ProofRecord>,
+    /// Where the result stands against the record, if the host knows the instance.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub standing: Option<StandingRecord>,
     /// The knapsack optimum, if a component asked for it.
     pub knapsack: Option<KnapsackRecord>,
     /// What components said to qualify the result.
@@ -73,6 +76,7 @@ impl RunRecord {
             front: FrontRecord::of(&Front::default(), 0, None, instance),
             score: None,
             proof: None,
+            standing: None,
             knapsack: None,
             notes: Vec::new(),
             components,
@@ -198,6 +202,26 @@ pub struct ProofRecord {
     pub gap: Option<f64>,
     /// Whether all this holds only for the tour that the run was given, and not for all tours.
     pub given_tour: bool,
+}
+
+/// A result beside the best known one. It is worked out after the run, from the reported points.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct StandingRecord {
+    /// The instance's name in the benchmark.
+    pub instance: String,
+    /// The hypervolume under the terms below, or if there are no bounds, the best score.
+    pub value: f64,
+    /// The best known value, rounded as it was published.
+    pub record: f64,
+    /// Who holds it.
+    pub record_holder: String,
+    /// Otherwise no record is published, and this one is only a point of reference.
+    pub is_published: bool,
+    /// The bounds of both hypervolumes.
+    pub bounds: Option<Bounds>,
+    /// The cap on points of both.
+    pub max_points: Option<usize>,
 }
 
 /// The most profitable packing found.

@@ -1,6 +1,6 @@
 use std::io::Write;
 use std::num::NonZero;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 
 use bittp_core::files::noting_reads;
@@ -14,13 +14,13 @@ use crate::watch::cancel_on_signal;
 pub const EXAMPLE: &str = r#"Example: bittp compare examples/studies/first.toml --out runs/first-study
 
 A study:
-  instances = ["instances/*.ttp"]
+  instances = ["instances/*.ttp"]    # or suite = "gecco2019", perhaps with only = ["a280_*"]
   seeds = 10
   budget = { time_limit_secs = 10 }
 
   [[contenders]]
   name = "paper"
-  preset = "paper"    # or config = "mine.toml", front = "{instance}.f", command = ["./mine", "{instance_path}", "{out}"]
+  preset = "paper"    # or config = "mine.toml", front = "{instance}.f", record = true, command = ["./mine", "{instance_path}", "{out}"]
   sweep = { "scalarizer.segments" = [5, 10, 15] }"#;
 
 #[derive(clap::Args)]
@@ -28,9 +28,9 @@ pub struct Compare {
     /// The study file
     #[arg(value_name = "STUDY.toml")]
     study: PathBuf,
-    /// The folder for the runs, results.csv and report.html. Runs that it holds are not repeated
+    /// The folder for the runs, results.csv and report.html. Runs that it holds are not repeated [default: runs/STUDY]
     #[arg(long, value_name = "DIR")]
-    out: PathBuf,
+    out: Option<PathBuf>,
     /// The runs to do at once on this machine [default: as many as fit the cores]
     #[arg(long, value_name = "N")]
     jobs: Option<NonZero<usize>>,
@@ -59,10 +59,14 @@ enum Executor {
 
 impl Compare {
     pub fn run(self, out: &mut impl Write, program: &Program) -> Result<(), Failure> {
-        let (study, read) = noting_reads(|| Study::read(&self.study, program));
+        let folder = &self
+            .out
+            .clone()
+            .unwrap_or_else(|| Path::new("runs").join(self.study.file_stem().unwrap_or_default()));
+        let (study, read) = noting_reads(|| Study::read(&self.study, folder, program));
         let study = study?;
-        Inputs::default().and(read).spare_in_study(&self.out)?;
-        let store = Store::open(&self.out, self.any_build || self.report_only)?;
+        Inputs::default().and(read).spare_in_study(folder)?;
+        let store = Store::open(folder, self.any_build || self.report_only)?;
         if self.dry_run {
             return Ok(writeln!(out, "{}", store.describe_missing(&study).map_err(Failure::run)?)?);
         }
@@ -71,7 +75,7 @@ impl Compare {
         let Conclusion { summary, failed, missing, refusal, .. } =
             conclude(&study, &store).map_err(Failure::Run)?;
         let files = "report.html, answer.json, results.csv, tables, figures, runs";
-        writeln!(out, "{summary}\nFiles: {} ({files})", self.out.display())?;
+        writeln!(out, "{summary}\nFiles: {} ({files})", folder.display())?;
         match (failed, missing) {
             _ if let Some(refusal) = refusal => Err(refusal.into()),
             _ if queued > 0 => {

@@ -13,7 +13,7 @@ use crate::out_file::OutFile;
 
 #[derive(clap::Args)]
 pub struct Convert {
-    /// The .ttp file, or - for standard input
+    /// The .ttp file, a benchmark instance's name, or - for standard input
     instance: InstanceArg,
     /// The tours and packings, in any form
     #[arg(value_name = "FRONT.x")]

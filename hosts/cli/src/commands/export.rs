@@ -16,7 +16,7 @@ const MOST_NONLINEAR_BYTES: u64 = 1 << 30;
 
 #[derive(clap::Args)]
 pub struct Export {
-    /// The .ttp file, or - for standard input
+    /// The .ttp file, a benchmark instance's name, or - for standard input
     instance: InstanceArg,
     /// The kind of model
     #[arg(long, value_enum)]

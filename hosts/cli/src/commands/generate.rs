@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use bittp_core::files::InputError;
 use bittp_core::generator::{Cities, Generator, KnapsackKind, benchmark_instance};
 use bittp_core::problem::Instance;
+use bittp_suites::Origin;
 
 use crate::failure::Failure;
 use crate::inputs::Inputs;
@@ -17,10 +18,10 @@ pub struct Generate {
     /// Take the cities from a TSPLIB file instead
     #[arg(long, value_name = "FILE")]
     tsplib: Option<PathBuf>,
-    /// Write this published instance, such as a280_n1395_uncorr-similar-weights_05, on the cities of --tsplib
-    #[arg(long, value_name = "NAME", requires = "tsplib", conflicts_with_all = ["cities", "items_per_city", "kind", "capacity_category", "seed"])]
+    /// Write this published instance, such as a280_n1395_uncorr-similar-weights_05, on the cities of --tsplib or of `bittp fetch`
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["cities", "items_per_city", "kind", "capacity_category", "seed"])]
     benchmark: Option<String>,
-    /// The price of a unit of time [default: one at which a full knapsack breaks even; with --benchmark, none]
+    /// The price of a unit of time [default: one at which a full knapsack breaks even; with --benchmark, none, or from the cache the suite's]
     #[arg(long, value_name = "R")]
     renting_ratio: Option<f64>,
     /// The number of items in each city but the first
@@ -54,9 +55,14 @@ enum Kind {
 impl Generate {
     pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
         let target = OutFile::new(&self.out, &Inputs::default().and(&self.tsplib))?;
-        let instance = match self.benchmark.as_ref().zip(self.tsplib.as_ref()) {
-            Some((name, tsplib)) => benchmark_instance(name, tsplib)?,
-            None => self.new_instance()?,
+        let instance = match (&self.benchmark, &self.tsplib) {
+            (Some(name), Some(tsplib)) => benchmark_instance(name, tsplib)?,
+            (Some(name), None) => {
+                let fix = "write it as in a280_n1395_uncorr-similar-weights_05";
+                let unknown = || Err(InputError::new(name, "that is no name of the benchmark", fix));
+                Origin::named(name.trim_end_matches(".ttp")).unwrap_or_else(unknown)?.read()?
+            }
+            (None, _) => self.new_instance()?,
         };
         let ratio = self.renting_ratio.or(instance.renting_ratio());
         let instance =

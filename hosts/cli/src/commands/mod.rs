@@ -6,11 +6,13 @@ mod completions;
 mod config;
 mod convert;
 mod export;
+mod fetch;
 mod generate;
 mod list;
 mod new_plugin;
 mod score;
 mod solve;
+mod suites;
 mod verify;
 
 use std::time::Instant;
@@ -42,6 +44,12 @@ pub enum Command {
     Compare(compare::Compare),
     #[command(hide = true)]
     CompareTask(compare::CompareTask),
+    /// Get the cities that the benchmark's instances are built on, so that their names work as instances
+    #[command(after_help = "Example: bittp fetch gecco2019")]
+    Fetch(fetch::Fetch),
+    /// Show the benchmark suites, with their published ratios, bounds, caps and records
+    #[command(after_help = "Example: bittp suites --json")]
+    Suites(suites::Suites),
     /// Evaluate a front's solutions again, and compare them with its stated objectives
     #[command(
         after_help = "Example: bittp verify examples/random100.ttp runs/first/front.x runs/first/front.f"
@@ -89,6 +97,8 @@ impl Command {
             Self::Solve(command) => command.run(out, started),
             Self::Compare(command) => command.run(out, program),
             Self::CompareTask(command) => command.run(),
+            Self::Fetch(command) => command.run(out),
+            Self::Suites(command) => command.run(out),
             Self::Verify(command) => command.run(out),
             Self::Convert(command) => command.run(out),
             Self::Completions(command) => command.run(out, Arguments::command()),

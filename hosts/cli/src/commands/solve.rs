@@ -16,7 +16,7 @@ use crate::watch::{Watch, abandon};
 
 #[derive(clap::Args)]
 pub struct Solve {
-    /// The .ttp file, or - for standard input
+    /// The .ttp file, a benchmark instance's name, or - for standard input
     instance: InstanceArg,
     #[command(flatten)]
     config: ConfigArgs,
@@ -36,6 +36,9 @@ pub struct Solve {
     /// The most points to write [default: 1000, or fewer where front.x would pass 200 MB]
     #[arg(long, value_name = "K")]
     max_points: Option<u32>,
+    /// The price of a unit of time in the score [default: the file's, or the suite's]
+    #[arg(long, value_name = "R")]
+    renting_ratio: Option<f64>,
     /// Go on from these solutions, or from a TSP solver's tour
     #[arg(long, value_name = "FRONT.x")]
     start: Option<PathBuf>,
@@ -86,7 +89,11 @@ impl Solve {
         if !self.dry_run {
             layers.check_ready()?;
         }
-        let mut runner = Runner::new(self.instance.read()?.into(), &layers, started)?;
+        let instance = self.instance.read()?;
+        let ratio = self.renting_ratio.or(instance.renting_ratio());
+        let instance =
+            instance.with_renting_ratio(ratio).map_err(|invalid| invalid.in_source("--renting-ratio"))?;
+        let mut runner = Runner::new(instance.into(), &layers, started)?;
         runner.saves_history = self.history;
         let starts = self.start.as_ref().map(|path| read_starts(path, &runner.instance)).transpose()?;
         let source = self.start.as_ref().map_or("--start".to_owned(), |path| path.display().to_string());

@@ -4,14 +4,15 @@ use std::path::PathBuf;
 use bittp_core::files::verify_front;
 use bittp_core::problem::Evaluated;
 use bittp_core::quality::Front;
-use bittp_runner::summary::counted;
+use bittp_runner::summary::{counted, describe_standing};
+use bittp_suites::standing;
 
 use crate::failure::Failure;
 use crate::instance_arg::InstanceArg;
 
 #[derive(clap::Args)]
 pub struct Verify {
-    /// The .ttp file, or - for standard input
+    /// The .ttp file, a benchmark instance's name, or - for standard input
     instance: InstanceArg,
     /// The tours and packings
     #[arg(value_name = "FRONT.x")]
@@ -26,17 +27,22 @@ impl Verify {
         let instance = self.instance.read()?;
         let solutions =
             verify_front(&instance, &self.solutions, self.objectives.as_deref())?.map_err(Failure::run)?;
-        let distinct = solutions.iter().map(Evaluated::objectives).collect::<Front<_>>().len();
+        let points: Front<_> = solutions.iter().map(Evaluated::objectives).collect();
         let stated = if self.objectives.is_some() { ", with the stated objectives" } else { "" };
         let (count, distinct) = (
             counted(solutions.len() as u64, "feasible solution"),
-            counted(distinct as u64, "non-dominated point"),
+            counted(points.len() as u64, "non-dominated point"),
         );
         writeln!(out, "valid: {count}{stated}; {distinct}")?;
         if let [only] = &solutions[..] {
             let point = only.objectives();
             let score = instance.score(point).map(|score| format!(", score {score}")).unwrap_or_default();
             writeln!(out, "time {}, profit {}{score}", point.time, point.profit)?;
+        }
+        if let Some(standing) =
+            standing(&instance.fingerprint(), &points, instance.renting_ratio(), points.len() == 1)
+        {
+            writeln!(out, "record: {}", describe_standing(&standing))?;
         }
         Ok(())
     }

@@ -49,8 +49,11 @@ impl Analysis<'_> {
                 named(&|result| matches!(result.run.work, Work::Published(_))),
             ),
             (
-                "Published scores, taken as stated and made with other budgets",
-                named(&|result| matches!(result.run.work, Work::PublishedScore(_))),
+                self.study.measure.choose(
+                    "Published hypervolumes, taken as stated and made with other budgets",
+                    "Published scores, taken as stated and made with other budgets",
+                ),
+                named(&|result| matches!(result.run.work, Work::PublishedValue(_))),
             ),
             (
                 self.study.measure.choose(
@@ -58,6 +61,10 @@ impl Analysis<'_> {
                     "No published result for some instances",
                 ),
                 named(&|result| matches!(result.run.work, Work::Absent(_))),
+            ),
+            (
+                "These search for the score and not for a front, so judge them by the column of best scores",
+                named(&|result| self.mixes_aims() && contenders[result.run.contender].is_for_the_score),
             ),
             ("Thinned to the cap on points", named(&|result| result.is_thinned)),
             (

@@ -13,6 +13,7 @@ mod simulation;
 
 use bittp_core::problem::Objectives;
 use bittp_core::quality::Front;
+use bittp_report::Measure;
 
 pub(crate) use comparison::{Comparison, Finding};
 use comparison::{Family, Sample, pairs};
@@ -103,8 +104,8 @@ fn analyse_case<'a>(
     let frame = Frame::new(case.bounds, &merged, &all).filter(|_| case.renting_ratio.is_none());
     if let Some(frame) = frame {
         let reference = frame.shifted(&merged);
-        let mut succeeded = results.iter_mut().filter(|result| result.status == Status::Ok);
-        succeeded.try_for_each(|result| measure(result, frame, &reference, case, store))?;
+        let mut with_points = results.iter_mut().filter(|result| result.has_points());
+        with_points.try_for_each(|result| measure(result, frame, &reference, case, store))?;
     }
 
     if let Some(RunResult { run, message, .. }) = results.iter().find(|result| result.lies_outside) {
@@ -203,6 +204,12 @@ impl Analysis<'_> {
                 .count()
         };
         (count(Status::Failed), count(Status::Missing))
+    }
+
+    /// Whether a study of fronts has contenders that search for the score, so that their scores need showing too.
+    pub(crate) fn mixes_aims(&self) -> bool {
+        self.study.measure == Measure::Hypervolume
+            && self.study.contenders.iter().any(|contender| contender.is_for_the_score)
     }
 
     pub(crate) fn name(&self, contender: usize) -> &str {

@@ -68,7 +68,7 @@ pub(super) fn sound_truth(
 /// What `result` has that `truth` rules out, in words. A published figure must do so however it was rounded.
 fn feat(result: &RunResult, truth: &Truth, case: &Case, tolerance: f64) -> Option<String> {
     let best = case.renting_ratio.and_then(|ratio| Some((ratio, truth.best_score(ratio)?)));
-    if let Work::PublishedScore(score) = result.run.work {
+    if let Work::PublishedValue(score) = result.run.work {
         let (_, best) = best?;
         let slack = tolerance.max(last_digit(score) / 2.0) + ROUNDING * best.abs();
         return (score > best + slack).then(|| format!("the score {score}"));

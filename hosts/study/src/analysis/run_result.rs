@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use bittp_core::files::read_history;
 use bittp_core::problem::Objectives;
-use bittp_core::quality::{Front, additive_epsilon, best_subset, hypervolume, igd_plus};
+use bittp_core::quality::{Front, additive_epsilon, best_subset_within, hypervolume, igd_plus};
 use bittp_core::run::RunRecord;
 
 use super::frame::Frame;
@@ -37,6 +37,8 @@ pub(crate) struct RunResult<'a> {
     pub indicators: Option<Indicators>,
     /// The hypervolume or the score, whichever the study measures.
     pub value: Option<f64>,
+    /// At the instance's own renting ratio, before any thinning.
+    pub best_score: Option<f64>,
     /// Seconds and values, ending with the run's.
     pub progress: Vec<(f64, f64)>,
 }
@@ -61,17 +63,15 @@ pub(super) fn load<'a>(run: &'a Run, case: &Case, store: &Store) -> Result<RunRe
         components: Vec::new(),
         indicators: None,
         value: None,
+        best_score: None,
         progress: Vec::new(),
     };
     match &run.work {
         Work::Published(points) => {
             (result.status, result.front) = (Status::Ok, points.iter().copied().collect())
         }
-        Work::PublishedScore(score) => (result.status, result.value) = (Status::Ok, Some(*score)),
-        Work::Absent(path) if path.exists() => {
-            result.message = format!("{} has no score for it", path.display())
-        }
-        Work::Absent(path) => result.message = format!("there is no {}", path.display()),
+        Work::PublishedValue(value) => (result.status, result.value) = (Status::Ok, Some(*value)),
+        Work::Absent(cause) => result.message = cause.clone(),
         Work::Task(task) => {
             let Some((folder, Outcome { failure, seconds, points, components, notes, .. })) =
                 store.find(task)?
@@ -93,6 +93,8 @@ pub(super) fn load<'a>(run: &'a Run, case: &Case, store: &Store) -> Result<RunRe
             (result.seconds, result.components) = (Some(seconds), components);
         }
     }
+    result.best_score =
+        case.own_ratio.and_then(|ratio| result.front.iter().map(|point| point.score(ratio)).reduce(f64::max));
     if let Some(ratio) = case.renting_ratio {
         let best =
             |points: &Front<Objectives>| points.iter().map(|point| point.score(ratio)).reduce(f64::max);
@@ -104,7 +106,7 @@ pub(super) fn load<'a>(run: &'a Run, case: &Case, store: &Store) -> Result<RunRe
 }
 
 fn capped(front: &Front<Objectives>, case: &Case) -> Front<Objectives> {
-    best_subset(front, case.max_points.unwrap_or(usize::MAX), None)
+    best_subset_within(front, case.max_points.unwrap_or(usize::MAX), None, case.bounds.fixed())
         .into_iter()
         .map(|index| front[index])
         .collect()
@@ -119,8 +121,11 @@ pub(super) fn measure(
 ) -> Result<(), String> {
     let (front, bounds) = (frame.shifted(&result.front), frame.bounds);
     let volume = hypervolume(&front, bounds);
-    // Within a box of the runs' own making, it is no news that a dominated front has some slower points.
+    // Within a box of the runs' own making or of a suite's, it is no news that a dominated front has some slower points.
     let outside = match case.bounds {
+        _ if case.bounds.fixed().is_some() && case.max_points.is_some() => {
+            bounds.describe_outside_thinned(&front)
+        }
         BoundsRule::Fixed(_) => bounds.describe_outside(&front),
         _ => bounds.describe_outside(&front).filter(|_| volume == 0.0),
     };
@@ -169,6 +174,11 @@ impl RunResult<'_> {
         self.progress.extend(self.seconds.map(|seconds| (seconds, value)));
         self.value = Some(value);
         Ok(())
+    }
+
+    /// A published value has none.
+    pub fn has_points(&self) -> bool {
+        self.status == Status::Ok && !matches!(self.run.work, Work::PublishedValue(_))
     }
 
     /// Whether it has a time limit and recorded its front only at the end. Its time to any target is then just that limit.

@@ -37,6 +37,7 @@ impl Executor {
         cancel: &AtomicBool,
         tell: &mut dyn FnMut(Event),
     ) -> Result<usize, String> {
+        store.keep_instances(study)?;
         tell(Event::Notice(store.describe_missing(study)?));
         let (queued, remark) = match self {
             Self::Local { jobs } => {

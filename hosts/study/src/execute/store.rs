@@ -4,6 +4,7 @@ use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 
 use bittp_core::files::InputError;
+use bittp_report::write_file;
 use serde::{Deserialize, Serialize};
 
 use crate::files::{cannot, read_json};
@@ -147,6 +148,26 @@ impl Store {
             );
         }
         Ok(text)
+    }
+
+    /// Writes the study's own copy of each instance that it lacks.
+    pub(crate) fn keep_instances(&self, study: &Study) -> Result<(), String> {
+        for (case, listed) in study.cases.iter().zip(&study.listed) {
+            let path = self.root.join(&case.file);
+            if path.exists() {
+                continue;
+            }
+            let instance = listed.read().map_err(|error| error.to_string())?;
+            if (instance.fingerprint(), instance.renting_ratio())
+                != (case.fingerprint.clone(), case.own_ratio)
+            {
+                return Err(format!("{} changed while the study ran; repeat the command", case.name));
+            }
+            std::fs::create_dir_all(path.parent().unwrap_or(&self.root))
+                .and_then(|()| write_file(&path, |out| instance.write(out)))
+                .map_err(cannot("write", &path))?;
+        }
+        Ok(())
     }
 
     pub fn save(&self, documents: &[bittp_report::Document]) -> Result<(), String> {

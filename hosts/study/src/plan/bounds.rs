@@ -5,14 +5,18 @@ use std::path::Path;
 
 use bittp_core::files::{Column, InputError, read_table};
 use bittp_core::quality::Bounds;
+use bittp_report::Measure;
+use bittp_suites::Row;
 
+use super::cases::Listed;
 use super::columns::INSTANCE;
-use super::file::BoundsEntry;
-use super::source::Place;
+use super::file::{BoundsEntry, StudyFile};
+use super::source::{Place, Source};
 
 #[derive(Clone, Copy)]
 pub enum BoundsRule {
     Fixed(Bounds),
+    Published(Bounds),
     NonDominated,
     AllPoints,
 }
@@ -21,14 +25,73 @@ impl BoundsRule {
     pub fn describe(self) -> &'static str {
         match self {
             Self::Fixed(_) => "fixed by the study",
+            Self::Published(_) => "from the suite",
             Self::NonDominated => "from the merged non-dominated set",
             Self::AllPoints => "from all points",
         }
     }
+
+    /// None if they depend on the results.
+    pub fn fixed(self) -> Option<Bounds> {
+        if let Self::Fixed(bounds) | Self::Published(bounds) = self { Some(bounds) } else { None }
+    }
+}
+
+/// What a study says of bounds and caps.
+pub struct Rules<'a> {
+    stated: Vec<(BoundsRule, Option<usize>)>,
+    /// Whether a suite's come before those, for an instance that has any.
+    prefers_published: bool,
+    /// Where the study demands them for every instance.
+    demand: Option<Place<'a>>,
+    cap: Option<usize>,
+}
+
+impl<'a> Rules<'a> {
+    pub fn of(file: &StudyFile, listed: &[Listed], source: &'a Source) -> Result<Self, InputError> {
+        let given = file.bounds.as_ref().map(|entry| (entry.get_ref(), source.at(entry.span())));
+        let is_published = |entry: &BoundsEntry| matches!(entry, BoundsEntry::Named(name) if name == "published" && !source.folder.join(name).is_file());
+        let demand = given.filter(|(entry, _)| is_published(entry)).map(|(_, place)| place);
+        let stated = match given.filter(|_| demand.is_none()) {
+            Some((entry, place)) => {
+                resolve(entry, &Vec::from_iter(listed.iter().map(|one| one.name.clone())), place)?
+            }
+            None => vec![(BoundsRule::NonDominated, None); listed.len()],
+        };
+        let needs_them = file.suite.is_some() || file.contenders.iter().any(|entry| entry.get_ref().record);
+        let cap = file.max_points.as_ref().map(|points| *points.get_ref());
+        Ok(Self { stated, prefers_published: demand.is_some() || given.is_none() && needs_them, demand, cap })
+    }
+
+    /// The rule and the cap on points of instance number `index`.
+    pub fn for_instance(
+        &self,
+        index: usize,
+        name: &str,
+        fingerprint: &str,
+        measure: Measure,
+    ) -> Result<(BoundsRule, Option<usize>), InputError> {
+        let row = Row::for_the_front(fingerprint)
+            .filter(|_| self.prefers_published && measure == Measure::Hypervolume);
+        let (rule, own_cap) = match (
+            row.and_then(|row| Some((BoundsRule::Published(row.bounds()?), row.max_points))),
+            self.demand,
+        ) {
+            (Some(published), _) => published,
+            (None, Some(place)) => {
+                return Err(place.error(
+                    format!("bounds: no suite has any for `{name}`"),
+                    "use another rule, or leave the instance out",
+                ));
+            }
+            (None, None) => self.stated[index],
+        };
+        Ok((rule, self.cap.or(own_cap)))
+    }
 }
 
 /// For each of `instances`: its rule, and its cap on points if a CSV file gives one.
-pub fn resolve(
+fn resolve(
     entry: &BoundsEntry,
     instances: &[String],
     place: Place,
@@ -45,7 +108,7 @@ pub fn resolve(
             read_csv(&place.source.folder.join(path))?
         }
         BoundsEntry::Named(other) => {
-            let fix = "use \"non-dominated\", \"all-points\", or the path of a CSV file";
+            let fix = "use \"non-dominated\", \"all-points\", \"published\", or the path of a CSV file";
             return Err(place.error(format!("bounds: `{other}` is neither a rule nor a file"), fix));
         }
     };

@@ -20,6 +20,7 @@ pub enum Method {
     Command(Vec<String>),
     Published(String),
     Scores(ScoreTable),
+    Record,
 }
 
 #[derive(Clone)]
@@ -76,6 +77,20 @@ pub fn variants<'a>(
     }
     let wrong = |cause: &str, fix: &str| place.error(format!("contender `{name}` {cause}"), fix);
     let method = match (&entry.preset, &entry.config, &entry.command, &entry.front) {
+        (None, None, None, None)
+            if entry.record
+                && entry.scores.is_none()
+                && entry.column.is_none()
+                && entry.conditions.is_empty() =>
+        {
+            Method::Record
+        }
+        _ if entry.record => {
+            return Err(wrong(
+                "is the record, and of another kind too",
+                "give `record = true` and a name alone",
+            ));
+        }
         (None, None, None, None) if let Some(path) = &entry.scores => {
             if entry.conditions.values().any(|value| value.is_array() || value.is_table()) {
                 return Err(wrong(
@@ -109,19 +124,19 @@ pub fn variants<'a>(
     };
     let budget = entry.budget.map(|own| check_budget(own, place)).transpose()?.or(budget);
     match method {
-        Method::Command(_) | Method::Published(_) | Method::Scores(..) if entry.ablate => {
+        Method::Command(_) | Method::Published(_) | Method::Scores(..) | Method::Record if entry.ablate => {
             return Err(wrong(
                 "has no components to take away",
                 "remove `ablate`; it is for a preset or a config",
             ));
         }
-        Method::Scores(..) if !(entry.set.is_empty() && entry.sweep.is_empty()) => {
+        Method::Scores(..) | Method::Record if !(entry.set.is_empty() && entry.sweep.is_empty()) => {
             return Err(wrong("is not run, yet sets keys", "remove them"));
         }
-        Method::Published(_) | Method::Scores(..) if entry.budget.is_some() => {
+        Method::Published(_) | Method::Scores(..) | Method::Record if entry.budget.is_some() => {
             return Err(wrong("is not run, yet has a budget", "remove it"));
         }
-        Method::Published(_) | Method::Scores(..) => {}
+        Method::Published(_) | Method::Scores(..) | Method::Record => {}
         _ if budget.is_none() => {
             return Err(wrong("has no budget", "add `[budget]` with `time_limit_secs` or `rounds`"));
         }

@@ -15,7 +15,13 @@ pub const VERSION: u32 = 1;
 pub struct StudyFile {
     #[serde(rename = "version")]
     _version: Option<u32>,
+    #[serde(default)]
     pub instances: Vec<Spanned<String>>,
+    pub suite: Option<Spanned<String>>,
+    #[serde(default)]
+    pub only: Vec<Spanned<String>>,
+    #[serde(default)]
+    pub renting_ratios: BTreeMap<String, Spanned<f64>>,
     pub measure: Option<Spanned<String>>,
     pub seeds: Option<Spanned<Seeds>>,
     pub threads: Option<Spanned<u32>>,
@@ -40,7 +46,7 @@ pub enum Seeds {
 #[derive(Deserialize)]
 #[serde(
     untagged,
-    expecting = "`bounds` is \"non-dominated\", \"all-points\", the path of a CSV file, \
+    expecting = "`bounds` is \"non-dominated\", \"all-points\", \"published\", the path of a CSV file, \
     [TIME_MIN, TIME_MAX, PROFIT_MAX] with TIME_MIN < TIME_MAX and PROFIT_MAX > 0, or a table of such lists by instance"
 )]
 pub enum BoundsEntry {
@@ -75,6 +81,8 @@ pub struct ContenderEntry {
     pub preset: Option<String>,
     pub config: Option<PathBuf>,
     pub front: Option<String>,
+    #[serde(default)]
+    pub record: bool,
     pub scores: Option<PathBuf>,
     pub column: Option<String>,
     #[serde(default, rename = "where")]

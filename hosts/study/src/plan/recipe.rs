@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use bittp_core::files::{InputError, read_text};
 use bittp_core::problem::Instance;
+use bittp_core::quality::Bounds;
 use bittp_core::run::{BudgetConfig, ConfigLayers, Limits};
 use bittp_runner::Preset;
 use serde_json::{Value, json};
@@ -16,9 +17,14 @@ use crate::program::Program;
 pub struct Terms<'a> {
     pub name: &'a str,
     pub path: &'a Path,
+    /// Whether that is in the study's folder, where it may not be written yet.
+    pub is_own_copy: bool,
     pub instance: &'a Instance,
+    /// All of the instance that decides a result, in short.
+    pub values: &'a str,
     pub threads: u32,
     pub max_points: Option<usize>,
+    pub bounds: Option<Bounds>,
 }
 
 /// Stand for the seed and the run's folder in a command. No argument of a real one can hold a NUL.
@@ -35,6 +41,7 @@ pub struct Recipe {
     pub threads: u32,
     /// The budget and threads, in words.
     pub resources: String,
+    pub is_for_the_score: bool,
 }
 
 fn resources(time_limit_secs: Option<f64>, rounds: Option<u64>, threads: u32) -> String {
@@ -106,7 +113,10 @@ pub fn for_solver(variant: &Variant, terms: &Terms, program: &Program) -> Result
     let time_limit_secs = limits.time_limit.map(|limit| limit.as_secs_f64());
     let fixed = ["solve", &terms.path.to_string_lossy(), &flag, "--history", "--seed", SEED, "--out", OUT]
         .map(str::to_owned);
-    let changes = settings.iter().map(|setting| format!("--set={setting}"));
+    // Under a cap, a run should spend its points where they count. That changes no search, so it is no part of the identity.
+    let bounds = terms.bounds.filter(|_| terms.max_points.is_some() && config.front.bounds.is_none());
+    let bounds = bounds.map(|bounds| format!("front.bounds={:?}", <[f64; 3]>::from(bounds)));
+    let changes = settings.iter().chain(&bounds).map(|setting| format!("--set={setting}"));
     Ok(Recipe {
         command: program.command.iter().cloned().chain(fixed).chain(changes).collect(),
         identity: json!([written, settings]),
@@ -114,6 +124,7 @@ pub fn for_solver(variant: &Variant, terms: &Terms, program: &Program) -> Result
         time_limit_secs,
         threads: limits.threads as u32,
         resources: resources(time_limit_secs, config.budget.rounds, limits.threads as u32),
+        is_for_the_score: config.scalarizer.score_ratio(terms.instance).is_some(),
     })
 }
 
@@ -151,6 +162,7 @@ pub fn for_command(words: &[String], variant: &Variant, terms: &Terms) -> Result
         time_limit_secs: budget.time_limit_secs,
         threads: terms.threads,
         resources,
+        is_for_the_score: false,
     })
 }
 

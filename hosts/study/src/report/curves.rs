@@ -5,7 +5,7 @@ use bittp_report::Measure;
 use bittp_report::figures::{self, Figure, Quartiles, Series, Spot, spots};
 
 use super::tables::{ATTAINED_PERCENTS, attained};
-use crate::analysis::{CaseResult, Group};
+use crate::analysis::{CaseResult, Group, RunResult};
 use crate::statistics::{quantile, sorted};
 
 /// A shortfall is averaged over so many stretches of the merged front. It saws up and down from point to point.
@@ -14,23 +14,29 @@ const SHORTFALL_STRETCHES: usize = 80;
 /// `shown` are the contenders and their names, each in the style of its place in the list.
 pub fn figures_of(case: &CaseResult, shown: &[(usize, &str)], measure: Measure) -> Vec<Figure> {
     let mut drawn = Vec::new();
+    let has_values = |&(contender, _): &(usize, &str)| case.groups[contender].succeeded().next().is_some();
     if measure == Measure::Hypervolume {
+        let has_fronts =
+            |&(contender, _): &(usize, &str)| case.groups[contender].runs.iter().any(RunResult::has_points);
+        let series_of_fronts = |data: &dyn Fn(&Group) -> Vec<Spot>| series(case, shown, has_fronts, data);
         drawn.extend([
-            figures::fronts(&series(case, shown, median_front)),
-            figures::shortfall(&series(case, shown, |group| shortfall(group, &case.merged))),
-            figures::attainment(&series(case, shown, |group| {
+            figures::fronts(&series_of_fronts(&median_front)),
+            figures::shortfall(&series_of_fronts(&|group| shortfall(group, &case.merged))),
+            figures::attainment(&series(case, shown, has_fronts, |group| {
                 ATTAINED_PERCENTS.map(|percent| spots(&attained(group, percent)))
             })),
         ]);
     }
     drawn.extend([
         figures::progress(
-            &series(case, shown, |group| (progress_quartiles(group), group.median())),
+            &series(case, shown, has_values, |group| (progress_quartiles(group), group.median())),
             case.target,
             measure,
         ),
         figures::boxes(
-            &series(case, shown, |group| [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| group.quantile(share))),
+            &series(case, shown, has_values, |group| {
+                [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| group.quantile(share))
+            }),
             measure,
         ),
     ]);
@@ -40,12 +46,13 @@ pub fn figures_of(case: &CaseResult, shown: &[(usize, &str)], measure: Measure) 
 fn series<'a, T>(
     case: &CaseResult,
     shown: &[(usize, &'a str)],
+    is_drawn: impl Fn(&(usize, &str)) -> bool,
     data: impl Fn(&Group) -> T,
 ) -> Vec<Series<'a, T>> {
-    let all =
-        shown.iter().enumerate().map(|(style, &(contender, name))| (style, name, &case.groups[contender]));
-    let present = all.filter(|(.., group)| group.succeeded().next().is_some());
-    present.map(|(style, name, group)| Series { name, style, data: data(group) }).collect()
+    let drawn = shown.iter().enumerate().filter(|(_, one)| is_drawn(one));
+    drawn
+        .map(|(style, &(contender, name))| Series { name, style, data: data(&case.groups[contender]) })
+        .collect()
 }
 
 fn median_front(group: &Group) -> Vec<Spot> {

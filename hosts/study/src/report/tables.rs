@@ -7,7 +7,6 @@ use bittp_report::table::{Cell, Table, count, exact, number, text};
 
 use crate::analysis::{Analysis, CaseResult, Group, RunResult, Status};
 use crate::execute::ComponentShare;
-use crate::plan::Work;
 
 pub const ATTAINED_PERCENTS: [usize; 3] = [25, 50, 75];
 
@@ -37,14 +36,10 @@ pub fn results(analysis: &Analysis) -> Table {
             number(indicators.map(|measured| measured.igd_plus), 6),
             number(indicators.map(|measured| measured.epsilon), 6),
             number(result.seconds_to(case.target), 2),
-            number(
-                (result.status == Status::Ok && !matches!(result.run.work, Work::PublishedScore(_)))
-                    .then_some(result.front.len() as f64),
-                0,
-            ),
+            number(result.has_points().then_some(result.front.len() as f64), 0),
             result.folder.as_ref().map_or(Cell::Empty, |folder| text(folder.display())),
             text(&result.message),
-            number(result.value, 2),
+            number(measure.choose(result.best_score, result.value), 2),
         ]
     };
     let columns = [
@@ -63,7 +58,7 @@ pub fn results(analysis: &Analysis) -> Table {
         "score",
     ];
     let mut table = Table::new(columns, runs(analysis).map(row));
-    if measure != Measure::Score {
+    if measure != Measure::Score && !analysis.mixes_aims() {
         table.columns.pop();
         table.rows.iter_mut().for_each(|row| _ = row.pop());
     }
@@ -101,6 +96,7 @@ pub fn summary(analysis: &Analysis, cases: &[CaseResult]) -> Table {
             number(seconds.map(|_| reached as f64), 0),
             number(group.median_seconds_to(case.target), 2),
             finding.map_or(Cell::Empty, text),
+            number(group.median_of(|run| run.best_score).filter(|_| analysis.mixes_aims()), 2),
         ]
     };
     let columns = [
@@ -117,6 +113,7 @@ pub fn summary(analysis: &Analysis, cases: &[CaseResult]) -> Table {
         "reached_target",
         "seconds_to_target",
         "against_the_best",
+        "best_score",
     ];
     let standings = &analysis.standings();
     let groups =
@@ -222,7 +219,8 @@ pub fn components(analysis: &Analysis, totals: &[Vec<ComponentShare>]) -> Table 
 
 /// What at least `percent` of the runs attain.
 pub fn attained(group: &Group, percent: usize) -> Front<Objectives> {
-    let fronts: Vec<&Front<Objectives>> = group.succeeded().map(|run| &run.front).collect();
+    let fronts: Vec<&Front<Objectives>> =
+        group.runs.iter().filter(|run| run.has_points()).map(|run| &run.front).collect();
     attainment(&fronts, (percent * fronts.len()).div_ceil(100))
 }
 

@@ -20,6 +20,7 @@ pub fn terminal_summary(analysis: &Analysis) -> String {
                 "lower_quartile",
                 "upper_quartile",
                 "against_the_best",
+                "best_score",
             ];
             text +=
                 &(tables::summary(analysis, std::slice::from_ref(case)).narrowed(&columns).plain() + "\n");

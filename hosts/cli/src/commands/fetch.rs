@@ -1,0 +1,36 @@
+use std::io::Write;
+
+use bittp_runner::summary::counted;
+use bittp_suites::{FetchError, Fetched, fetch};
+
+use crate::failure::Failure;
+use crate::progress::Meter;
+
+#[derive(clap::Args)]
+pub struct Fetch {
+    /// Suites, such as gecco2019, or instances, such as a280_n279_uncorr_01
+    #[arg(value_name = "SUITE|NAME", required = true)]
+    wanted: Vec<String>,
+    /// Take TSPLIB's .tsp or .tsp.gz files from here alone. Several are tried in turn [default: TSPLIB's site and two mirrors]
+    #[arg(long, value_name = "FOLDER|URL")]
+    from: Vec<String>,
+}
+
+impl Fetch {
+    pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
+        let meter = Meter::new();
+        let fetched = fetch(&self.wanted, &self.from, &mut |done, news| {
+            meter.list(done, news);
+            true
+        });
+        drop(meter);
+        match fetched {
+            Ok(Fetched { cache, new, cached }) => {
+                let sets = counted((new + cached) as u64, "set");
+                Ok(writeln!(out, "{sets} of cities in {}, {new} of them new", cache.display())?)
+            }
+            Err(FetchError::Input(error)) => Err(error.into()),
+            Err(FetchError::Unavailable(causes)) => Err(Failure::Run(causes)),
+        }
+    }
+}

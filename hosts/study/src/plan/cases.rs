@@ -1,0 +1,124 @@
+//! A study's instances: files, names in the benchmark, and the rows of a suite.
+
+use std::path::{Path, PathBuf};
+
+use bittp_core::files::InputError;
+use bittp_core::problem::Instance;
+use bittp_runner::instance_name;
+use bittp_suites::{Origin, Suite};
+use glob::Pattern;
+use serde_json::json;
+
+use super::file::StudyFile;
+use super::source::Source;
+use crate::files::digest;
+
+/// An instance as the study names it.
+#[derive(Clone)]
+pub struct Listed {
+    pub name: String,
+    origin: Origin,
+    /// The study's, in place of the instance's own.
+    renting_ratio: Option<f64>,
+}
+
+impl Listed {
+    pub fn read(&self) -> Result<Instance, InputError> {
+        let instance = self.origin.read()?;
+        let ratio = self.renting_ratio.or(instance.renting_ratio());
+        instance
+            .with_renting_ratio(ratio)
+            .map_err(|invalid| invalid.in_source(&format!("renting_ratios of {}", self.name)))
+    }
+
+    /// The user's file, if runs can read the instance from there.
+    pub fn file(&self) -> Option<&Path> {
+        match &self.origin {
+            Origin::File(path) if self.renting_ratio.is_none() => Some(path),
+            _ => None,
+        }
+    }
+
+    pub fn without_a_ratio(&self) -> InputError {
+        let fix = match self.origin {
+            Origin::File(_) => "add a RENTING RATIO line".to_owned(),
+            Origin::Benchmark(_) => {
+                format!("give it in the study, as in `renting_ratios = {{ {} = 1.0 }}`", self.name)
+            }
+        };
+        InputError::new(&self.origin, "has no renting ratio, which a score needs", fix)
+    }
+}
+
+/// All that decides a run's result on an instance.
+pub fn values_of(instance: &Instance, fingerprint: &str) -> String {
+    json!([fingerprint, instance.renting_ratio()]).to_string()
+}
+
+/// Where the study keeps its own copy, within its folder. A cluster's nodes see that folder, but perhaps not the cache.
+pub fn own_copy(name: &str, values: &str) -> PathBuf {
+    Path::new("instances").join(digest(values)).join(format!("{name}.ttp"))
+}
+
+pub fn suite_of(file: &StudyFile, source: &Source) -> Result<Option<&'static Suite>, InputError> {
+    let named = |name: &toml::Spanned<String>| {
+        Suite::named(name.get_ref())
+            .map_err(|fix| source.at(name.span()).error(format!("there is no suite `{name}`"), fix))
+    };
+    file.suite.as_ref().map(named).transpose()
+}
+
+pub fn listed(file: &StudyFile, source: &Source) -> Result<Vec<Listed>, InputError> {
+    let of_origin = |origin: Origin| {
+        let name = if let Origin::File(path) = &origin { instance_name(path) } else { origin.to_string() };
+        Listed { renting_ratio: file.renting_ratios.get(&name).map(|ratio| *ratio.get_ref()), name, origin }
+    };
+    let rows = suite_of(file, source)?.into_iter().flat_map(|suite| &suite.rows);
+    let mut found: Vec<Listed> = rows
+        .filter_map(|row| Origin::named(&row.instance))
+        .map(|origin| origin.map(of_origin))
+        .collect::<Result<_, _>>()?;
+    for pattern in &file.instances {
+        let (place, word) = (source.at(pattern.span()), pattern.get_ref());
+        let origins = match Origin::named(word).filter(|_| !source.folder.join(word).is_file()) {
+            Some(origin) => vec![origin?],
+            None => place.files(word)?.into_iter().map(Origin::File).collect(),
+        };
+        for one in origins.into_iter().map(of_origin) {
+            match found.iter().find(|other| other.name == one.name) {
+                Some(other) if other.origin.to_string() == one.origin.to_string() => {}
+                Some(other) => {
+                    return Err(place.error(
+                        format!("{} and {} have the same name", other.origin, one.origin),
+                        "rename one",
+                    ));
+                }
+                None => found.push(one),
+            }
+        }
+    }
+    if let Some((name, ratio)) =
+        file.renting_ratios.iter().find(|(name, _)| found.iter().all(|one| one.name != **name))
+    {
+        return Err(source
+            .at(ratio.span())
+            .error(format!("renting_ratios: the study has no instance `{name}`"), "correct its name"));
+    }
+    picked(found, file, source)
+}
+
+/// Those that `only` leaves.
+fn picked(mut all: Vec<Listed>, file: &StudyFile, source: &Source) -> Result<Vec<Listed>, InputError> {
+    let pattern_of = |given: &toml::Spanned<String>| {
+        let pattern = Pattern::new(given.get_ref())
+            .ok()
+            .filter(|pattern| all.iter().any(|one| pattern.matches(&one.name)));
+        let fix = "write it as in `a280_*`; `bittp suites` lists the suites' instances";
+        pattern.ok_or_else(|| {
+            source.at(given.span()).error(format!("only: `{given}` matches none of the instances"), fix)
+        })
+    };
+    let patterns: Vec<Pattern> = file.only.iter().map(pattern_of).collect::<Result<_, _>>()?;
+    all.retain(|one| patterns.is_empty() || patterns.iter().any(|pattern| pattern.matches(&one.name)));
+    Ok(all)
+}

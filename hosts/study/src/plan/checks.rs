@@ -1,0 +1,109 @@
+//! Reading a study file, and the mistakes that show in it alone.
+
+use std::collections::HashSet;
+
+use bittp_core::files::InputError;
+use bittp_report::Measure;
+use toml::Spanned;
+
+use super::ablation::{self, Control};
+use super::cases::suite_of;
+use super::contender::{self, Variant};
+use super::file::{self, Seeds, StudyFile, Target};
+use super::source::Source;
+
+pub fn parse(source: &Source) -> Result<StudyFile, InputError> {
+    let malformed = |error: toml::de::Error| {
+        source
+            .at(error.span().unwrap_or(0..0))
+            .error(error.message(), "correct it; `bittp compare --help` shows a study")
+    };
+    // A later version's keys are unknown here, and the version is then the cause.
+    let version = source
+        .text
+        .parse::<toml::Table>()
+        .map_err(malformed)?
+        .get("version")
+        .and_then(toml::Value::as_integer);
+    if let Some(version) = version.filter(|&version| version != i64::from(file::VERSION)) {
+        let cause = format!("this program reads version {} of studies, not {version}", file::VERSION);
+        return Err(InputError::new(&source.name, cause, "upgrade bittp"));
+    }
+    let file: StudyFile = toml::from_str(&source.text).map_err(malformed)?;
+    let most_tolerance = measure(&file, source)?.choose(1.0, f64::INFINITY);
+    if let Some(threads) = file.threads.as_ref().filter(|threads| !(1..=1024).contains(threads.get_ref())) {
+        return Err(source.at(threads.span()).error("threads: out of range", "use 1 to 1024"));
+    } else if let Some(points) = file.max_points.as_ref().filter(|points| *points.get_ref() == 0) {
+        return Err(source.at(points.span()).error("max_points: it is 0", "use 1 or more"));
+    } else if let Some(tolerance) =
+        file.tolerance.as_ref().filter(|given| !(0.0..most_tolerance).contains(given.get_ref()))
+    {
+        return Err(source
+            .at(tolerance.span())
+            .error("tolerance: out of range", "use 0 or more, and for a hypervolume less than 1"));
+    } else if file.instances.is_empty() && file.suite.is_none() || file.contenders.is_empty() {
+        return Err(InputError::new(
+            &source.name,
+            "has no instances or no contenders",
+            "list at least one of each",
+        ));
+    }
+    Ok(file)
+}
+
+pub fn measure(file: &StudyFile, source: &Source) -> Result<Measure, InputError> {
+    let Some(given) = &file.measure else {
+        let is_for_the_score =
+            suite_of(file, source)?.is_some_and(|suite| suite.is_for_the_score()) && file.bounds.is_none();
+        return Ok(if is_for_the_score { Measure::Score } else { Measure::Hypervolume });
+    };
+    match (given.get_ref().as_str(), &file.bounds) {
+        ("hypervolume", _) => Ok(Measure::Hypervolume),
+        ("score", None) => Ok(Measure::Score),
+        ("score", Some(bounds)) => {
+            Err(source.at(bounds.span()).error("bounds: a score has none", "remove them"))
+        }
+        (other, _) => Err(source
+            .at(given.span())
+            .error(format!("measure: there is no `{other}`"), "use \"hypervolume\" or \"score\"")),
+    }
+}
+
+pub fn variants<'a>(
+    file: &StudyFile,
+    source: &'a Source,
+) -> Result<Vec<(Variant<'a>, Option<Control>)>, InputError> {
+    let default_seeds = Spanned::new(0..0, Seeds::Count(10));
+    let seeds = file.seeds.as_ref().unwrap_or(&default_seeds);
+    let seeds = contender::seed_list(seeds.get_ref(), source.at(seeds.span()))?;
+    let budget = file
+        .budget
+        .as_ref()
+        .map(|budget| contender::check_budget(*budget.get_ref(), source.at(budget.span())))
+        .transpose()?;
+    let (mut all, mut names) = (Vec::new(), HashSet::new());
+    for entry in &file.contenders {
+        let rivals = contender::variants(entry.get_ref(), budget, &seeds, source.at(entry.span()))?;
+        all.extend(rivals.into_iter().map(|rival| (rival, None)));
+    }
+    for rival in 0..all.len() {
+        if all[rival].0.is_ablated {
+            let controls = ablation::controls(&all[rival].0, rival)?;
+            all.extend(controls.into_iter().map(|(variant, control)| (variant, Some(control))));
+        }
+    }
+    if let Some((twin, _)) = all.iter().find(|(variant, _)| !names.insert(variant.name.clone())) {
+        return Err(twin.place.error(format!("two contenders are named `{}`", twin.name), "rename one"));
+    }
+    let is_sound = |target: &Target| match target {
+        Target::ShareOfBest(share) => *share > 0.0 && *share <= 1.0,
+        Target::MedianOf(name) => names.contains(name),
+    };
+    match file.target.as_ref().filter(|target| !is_sound(target.get_ref())) {
+        Some(target) => Err(source.at(target.span()).error(
+            "target: out of range, or no contender",
+            "give a share from 0 to 1, or a contender's name",
+        )),
+        None => Ok(all),
+    }
+}

@@ -1,0 +1,81 @@
+//! The results of contenders that are not run: fronts and scores in the user's files, and the suites' records.
+
+use bittp_core::files::{InputError, read_runs};
+use bittp_suites::Row;
+
+use super::contender::Variant;
+use super::scores::ScoreTable;
+use super::{Case, Work, recipe};
+
+/// A contender's results on one instance, each with its seed if there are several.
+pub type Works = Vec<(Option<u32>, Work)>;
+
+pub fn fronts(pattern: &str, variant: &Variant, instance: &str) -> Result<Works, InputError> {
+    let seeds = if pattern.contains("{seed}") {
+        variant.seeds.iter().copied().map(Some).collect()
+    } else {
+        vec![None]
+    };
+    let read = |seed: Option<u32>| {
+        let filled = recipe::fill_all(
+            &[pattern.to_owned()],
+            variant,
+            instance,
+            &[("seed", seed.map(|seed| seed.to_string()))],
+        )?;
+        let path = variant.place.source.folder.join(&filled[0]);
+        if !path.exists() {
+            return Ok(vec![(seed, Work::Absent(format!("there is no front {}", path.display())))]);
+        }
+        let runs = read_runs(&path)?;
+        match runs.len() {
+            1 => Ok(runs.into_iter().map(|points| (seed, Work::Published(points))).collect()),
+            _ if seed.is_none() => Ok((1..).map(Some).zip(runs.into_iter().map(Work::Published)).collect()),
+            count => {
+                let cause =
+                    format!("holds {count} runs, with empty lines between them, but stands for one seed");
+                Err(InputError::new(
+                    path.display(),
+                    cause,
+                    "keep one run to a file, or take `{seed}` out of `front`",
+                ))
+            }
+        }
+    };
+    Ok(seeds.into_iter().map(read).collect::<Result<Vec<Vec<_>>, _>>()?.into_iter().flatten().collect())
+}
+
+pub fn scores(table: &ScoreTable, variant: &Variant, case: &Case) -> Result<Works, InputError> {
+    let misplaced = || {
+        variant.place.error(
+            format!("contender `{}` has scores, and no fronts", variant.name),
+            "add `measure = \"score\"`",
+        )
+    };
+    Ok(match table.read(&case.name, case.renting_ratio.ok_or_else(misplaced)?)?[..] {
+        [] => vec![(None, Work::Absent(format!("{} has no score for it", table.path.display())))],
+        [only] => vec![(None, Work::PublishedValue(only))],
+        ref runs => (1..).map(Some).zip(runs.iter().copied().map(Work::PublishedValue)).collect(),
+    })
+}
+
+/// A record in hypervolume can be compared only under its own bounds and cap.
+pub fn record(variant: &Variant, case: &Case) -> Result<Works, InputError> {
+    let row = match case.renting_ratio {
+        Some(ratio) => Row::for_the_score(&case.fingerprint, ratio),
+        None => Row::for_the_front(&case.fingerprint),
+    };
+    let Some(row) = row.filter(|row| row.is_published) else {
+        return Ok(vec![(None, Work::Absent("no record is published for it".into()))]);
+    };
+    if case.renting_ratio.is_none()
+        && (case.bounds.fixed(), case.max_points) != (row.bounds(), row.max_points)
+    {
+        let cause = format!(
+            "the record of {} is for other bounds or another cap on points than this study's",
+            case.name
+        );
+        return Err(variant.place.error(cause, "remove `bounds` and `max_points`, or this contender"));
+    }
+    Ok(vec![(None, Work::PublishedValue(row.record))])
+}

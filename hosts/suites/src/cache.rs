@@ -1,0 +1,120 @@
+//! The folder of TSPLIB files. A file enters it only whole and checked, by a rename, so any number of programs can share it.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use bittp_core::files::{InputError, read_text};
+use bittp_core::generator::benchmark_instance;
+use bittp_core::problem::Instance;
+use sha2::{Digest, Sha256};
+
+use crate::name::BenchmarkName;
+use crate::suite::Suite;
+
+const HASHES: &str = include_str!("../tables/cities.csv");
+
+pub struct Cache {
+    pub folder: PathBuf,
+}
+
+/// Why a file did not enter the cache.
+pub enum Rejection {
+    /// Another source may have the right one.
+    WrongFile(String),
+    Unwritable(InputError),
+}
+
+impl Cache {
+    pub fn open() -> Result<Self, InputError> {
+        let own = std::env::var_os("BITTP_CACHE").filter(|folder| !folder.is_empty()).map(PathBuf::from);
+        let folder = own.or_else(|| Some(dirs::cache_dir()?.join("bittp")));
+        let homeless = || {
+            InputError::new(
+                "BITTP_CACHE",
+                "is not set, and this user has no cache folder",
+                "set it to a folder",
+            )
+        };
+        folder.map(|folder| Self { folder }).ok_or_else(homeless)
+    }
+
+    fn path(&self, name: &BenchmarkName) -> PathBuf {
+        self.folder.join("cities").join(format!("{}.tsp", name.cities))
+    }
+
+    /// It has no renting ratio.
+    pub fn instance(&self, name: &BenchmarkName) -> Result<Instance, InputError> {
+        let (path, text) = (self.path(name), name.to_string());
+        let suite = Suite::all().iter().find(|suite| suite.rows.iter().any(|row| row.instance == text));
+        let whole_suite = suite.map(|suite| format!(", or `bittp fetch {}` for its whole suite", suite.name));
+        let fix = format!("run `bittp fetch {name}`{}", whole_suite.unwrap_or_default());
+        if !path.exists() {
+            let cause = format!(
+                "is no file, and the benchmark's cities {} are not in {}",
+                name.cities,
+                self.folder.display()
+            );
+            return Err(InputError::new(name, cause, fix));
+        }
+        built_on(name, &path)
+            .map_err(|cause| InputError::new(path.display(), format!("is damaged: {cause}"), fix))
+    }
+
+    pub fn holds(&self, name: &BenchmarkName) -> bool {
+        self.instance(&name.smallest_sibling()).is_ok()
+    }
+
+    /// Takes `bytes`, plain or packed with gzip, if they are the cities of `name`.
+    pub fn add(&self, name: &BenchmarkName, bytes: &[u8]) -> Result<(), Rejection> {
+        let path = self.path(name);
+        let unwritable = |error: std::io::Error| {
+            let cause = format!("cannot be written: {error}");
+            Rejection::Unwritable(InputError::new(
+                path.display(),
+                cause,
+                "make room, or set BITTP_CACHE to another folder",
+            ))
+        };
+        let staged = |bytes: &[u8]| {
+            let folder = path.parent().unwrap_or(&self.folder);
+            std::fs::create_dir_all(folder)?;
+            // Its permissions are then the usual ones, so that a group can share the cache.
+            let mut file = tempfile::Builder::new()
+                .prefix(".fetching-")
+                .make_in(folder, |path| std::fs::File::create_new(path))?;
+            file.write_all(bytes)?;
+            file.as_file().sync_all().map(|()| file)
+        };
+        let received = staged(bytes).map_err(unwritable)?;
+        built_on(&name.smallest_sibling(), received.path()).map_err(Rejection::WrongFile)?;
+        let text =
+            read_text(received.path()).map_err(|error| Rejection::WrongFile(error.cause().to_owned()))?;
+        staged(text.as_bytes()).and_then(|plain| Ok(plain.persist(&path)?)).map(drop).map_err(unwritable)
+    }
+}
+
+/// The hash of their coordinates, for the cities that we have seen.
+pub fn known_hash(name: &BenchmarkName) -> Option<&'static str> {
+    let mut rows = HASHES.lines().filter_map(|line| line.split_once(','));
+    rows.find(|(cities, _)| cities.eq_ignore_ascii_case(&name.cities)).map(|(_, hash)| hash)
+}
+
+/// The hash is of the values, so the file's layout, comments and way of writing numbers do not matter.
+fn built_on(name: &BenchmarkName, tsplib: &Path) -> Result<Instance, String> {
+    let instance = benchmark_instance(&name.to_string(), tsplib).map_err(|error| error.cause().to_owned())?;
+    let mut hash = Sha256::new();
+    // Adding 0 makes −0 the same as 0.
+    instance
+        .coordinates()
+        .unwrap_or_default()
+        .as_flattened()
+        .iter()
+        .for_each(|value| hash.update((value + 0.0).to_le_bytes()));
+    let hash: String = hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect();
+    match known_hash(name) {
+        Some(known) if known != hash => {
+            Err(format!("its coordinates are not those of TSPLIB's {}", name.cities))
+        }
+        _ => Ok(instance),
+    }
+}

@@ -1,0 +1,18 @@
+//! The benchmark by name: its published figures, and the cache of cities that its instances are built on. Only [`fetch`] uses the
+//! network. This crate serves bittp's own hosts alone, and its items may change.
+
+#![doc(hidden)]
+
+mod cache;
+mod download;
+mod fetch;
+mod name;
+mod origin;
+mod standing;
+mod suite;
+
+pub use fetch::{FetchError, Fetched, fetch};
+pub use name::BenchmarkName;
+pub use origin::Origin;
+pub use standing::standing;
+pub use suite::{Row, Suite};

@@ -1,0 +1,63 @@
+//! The names of the benchmark's instances, such as `a280_n1395_uncorr-similar-weights_05`.
+
+use std::fmt;
+
+use bittp_core::files::InputError;
+use bittp_core::generator::KnapsackKind;
+
+const ITEMS_PER_CITY: [usize; 4] = [1, 3, 5, 10];
+const EXAMPLE: &str = "a280_n1395_uncorr-similar-weights_05";
+
+#[derive(Clone)]
+pub struct BenchmarkName {
+    /// TSPLIB's name for its cities.
+    pub(crate) cities: String,
+    items: usize,
+    kind: String,
+    category: u8,
+}
+
+impl BenchmarkName {
+    /// None if `word` does not look like a name, and so is meant as something else. An error if it does, but names nothing.
+    pub fn parse(word: &str) -> Option<Result<Self, InputError>> {
+        let [cities, items, kind, category] = word.split('_').collect::<Vec<_>>()[..] else { return None };
+        let (items, category): (usize, u8) = (items.strip_prefix('n')?.parse().ok()?, category.parse().ok()?);
+        let fitting = ITEMS_PER_CITY.map(|each| Some(each * (city_count(cities)? - 1)));
+        let fitting: Vec<usize> = fitting.into_iter().collect::<Option<_>>()?;
+        Some(if let Err(invalid) = kind.parse::<KnapsackKind>() {
+            Err(invalid.in_source(word))
+        } else if !fitting.contains(&items) {
+            Err(InputError::new(
+                word,
+                format!("no instance on {cities} has {items} items"),
+                format!("use one of {fitting:?}"),
+            ))
+        } else if !(1..=10).contains(&category) {
+            Err(InputError::new(
+                word,
+                format!("{category} is no capacity category"),
+                format!("use 01 to 10, as in {EXAMPLE}"),
+            ))
+        } else {
+            Ok(Self { cities: cities.to_owned(), items, kind: kind.to_owned(), category })
+        })
+    }
+
+    /// The smallest instance on the same cities.
+    pub(crate) fn smallest_sibling(&self) -> Self {
+        Self { items: city_count(&self.cities).map_or(self.items, |count| count - 1), ..self.clone() }
+    }
+}
+
+/// TSPLIB's names are letters and then the number of cities.
+fn city_count(cities: &str) -> Option<usize> {
+    let digits = cities.trim_start_matches(|letter: char| letter.is_ascii_alphabetic());
+    let is_sound = digits.len() < cities.len() && digits.bytes().all(|byte| byte.is_ascii_digit());
+    digits.parse().ok().filter(|count| is_sound && (2..=1_000_000).contains(count))
+}
+
+impl fmt::Display for BenchmarkName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}_n{}_{}_{:02}", self.cities, self.items, self.kind, self.category)
+    }
+}

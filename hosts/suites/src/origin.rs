@@ -1,0 +1,59 @@
+//! What the user means by an instance: a file, or else one of the benchmark.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use bittp_core::files::InputError;
+use bittp_core::problem::Instance;
+
+use crate::cache::Cache;
+use crate::name::BenchmarkName;
+use crate::suite::Row;
+
+#[derive(Clone)]
+pub enum Origin {
+    File(PathBuf),
+    Benchmark(BenchmarkName),
+}
+
+impl Origin {
+    /// A file of that name comes first. A folder does not, since a run's folder is often named after its instance.
+    pub fn of(word: &Path) -> Result<Self, InputError> {
+        let is_a_file = word.exists() && !word.is_dir();
+        word.to_str()
+            .filter(|_| !is_a_file)
+            .and_then(Self::named)
+            .unwrap_or_else(|| Ok(Self::File(word.to_owned())))
+    }
+
+    /// None if `word` does not look like a name in the benchmark.
+    pub fn named(word: &str) -> Option<Result<Self, InputError>> {
+        BenchmarkName::parse(word).map(|name| name.map(Self::Benchmark))
+    }
+
+    /// An instance of the benchmark has a renting ratio only if a suite gives it.
+    pub fn read(&self) -> Result<Instance, InputError> {
+        match self {
+            Self::File(path) => Instance::read(path),
+            Self::Benchmark(name) => {
+                let text = name.to_string();
+                let ratio = Row::all()
+                    .find(|row| row.instance.eq_ignore_ascii_case(&text))
+                    .map(|row| row.renting_ratio);
+                Cache::open()?
+                    .instance(name)?
+                    .with_renting_ratio(ratio)
+                    .map_err(|invalid| invalid.in_source(&text))
+            }
+        }
+    }
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::File(path) => path.display().fmt(f),
+            Self::Benchmark(name) => name.fmt(f),
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! S5: Faulkner, Polyakovskiy, Schultz and Wagner, "Approximate Approaches to the Traveling Thief Problem", GECCO 2015.
+//!
+//! As in the authors' program, a tour is packed only in the direction in which it comes. Our Lin-Kernighan search stands in for
+//! Concorde's. That makes one kick per city. With as many, ours ends in the same few tours on a small instance, and S5, which lives
+//! on their variety, falls up to 10% below its published scores. So it makes a quarter as many.
+
+use bittp_core::prelude::*;
+use bittp_core::toolkit::short_tour;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::pack_iterative::{PackIterative, Program};
+use crate::route::Route;
+use crate::trial::{Trial, refuse_bands};
+
+/// Packs one fresh short tour after another with PackIterative, and keeps the best: S5 (Faulkner and others, 2015).
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+struct S5 {
+    /// The kicks of the chained Lin-Kernighan search, per city.
+    kicks_per_city: f64,
+    /// The options of `pack-iterative`.
+    packing: PackIterative,
+}
+
+impl Default for S5 {
+    fn default() -> Self {
+        Self { kicks_per_city: 0.25, packing: PackIterative::default() }
+    }
+}
+
+register!(Sampler, S5);
+
+#[typetag::serde(name = "s5")]
+impl Sampler for S5 {
+    fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
+        let (instance, mut trial) = (context.instance(), Trial::new(subproblem));
+        let kicks = (self.kicks_per_city * instance.city_count() as f64) as usize;
+        while trial.goes_on(context) {
+            let route = Route::new(instance, short_tour(context, kicks));
+            let packed = self.packing.search(&route, Program::S5, subproblem, context);
+            trial.meet(packed.solution(), context)?;
+        }
+        Ok(trial.result())
+    }
+
+    fn check(&self, plan: &Plan) -> Result<(), Refusal> {
+        Refusal::unless_within("kicks_per_city", self.kicks_per_city, 0.0..=1000.0)?;
+        refuse_bands(plan)?;
+        self.packing.check(plan).map_err(|refusal| refusal.within("packing"))
+    }
+}
