@@ -32,6 +32,11 @@ pub(crate) trait OwningRun: Debug + Sync + RefUnwindSafe {
     fn note(&self, text: String);
     fn stop(&self, reason: String);
 
+    /// The time on the clock that the budget is counted on.
+    fn now(&self) -> Instant {
+        Instant::now()
+    }
+
     /// The tour that the run is to keep.
     fn given_tour(&self) -> Option<Tour> {
         None
@@ -86,7 +91,7 @@ impl<'a> Context<'a> {
             tables,
             run,
             rng,
-            share: run.deadline().map(|end| (Instant::now(), end)),
+            share: run.deadline().map(|end| (run.now(), end)),
             finder: None,
             running: Arc::default(),
             key: String::new(),
@@ -112,8 +117,8 @@ impl<'a> Context<'a> {
     /// The most profitable packing, computed once per run.
     pub fn knapsack_optimum(&self) -> &'a KnapsackOptimum {
         self.tables.knapsack.get_or_init(|| {
-            let cutoff = self.run_time_left().map(|left| Instant::now() + left.mul_f64(KNAPSACK_TIME_SHARE));
-            let stop = || self.run_is_ending() || cutoff.is_some_and(|end| Instant::now() >= end);
+            let cutoff = self.run_time_left().map(|left| self.run.now() + left.mul_f64(KNAPSACK_TIME_SHARE));
+            let stop = || self.run_is_ending() || cutoff.is_some_and(|end| self.run.now() >= end);
             let optimum = search::knapsack_optimum(self.instance(), &stop);
             if !optimum.is_proven() {
                 self.note(format!(
@@ -146,19 +151,19 @@ impl<'a> Context<'a> {
     pub fn share_spent(&self) -> f64 {
         match self.share {
             _ if self.run.recalls() => 1.0,
-            Some((start, end)) => start.elapsed().div_duration_f64(end - start).min(1.0),
+            Some((start, end)) => (self.run.now() - start).div_duration_f64(end - start).min(1.0),
             None => 0.0,
         }
     }
 
     /// What is left of this call's time, or `None` under a budget in rounds.
     pub fn time_left(&self) -> Option<Duration> {
-        self.share.map(|(_, end)| end - Instant::now())
+        self.share.map(|(_, end)| end - self.run.now())
     }
 
     /// What is left of the whole run's time, or `None` under a budget in rounds.
     pub fn run_time_left(&self) -> Option<Duration> {
-        self.run.deadline().map(|end| end - Instant::now())
+        self.run.deadline().map(|end| end - self.run.now())
     }
 
     /// Whether to return now with the best so far: this call's time is spent, or the run is cancelled.
@@ -177,7 +182,7 @@ impl<'a> Context<'a> {
         let whole = self.share;
         let fraction = if fraction > 0.0 { fraction.min(1.0) } else { 0.0 };
         self.share = whole.map(|(_, end)| {
-            let now = Instant::now();
+            let now = self.run.now();
             (now, now + (end - now).mul_f64(fraction))
         });
         let result = work(self);

@@ -113,14 +113,14 @@ impl Job {
 
     /// One iteration. Says whether it beat the best so far.
     fn improve(&mut self, posed: &Subproblem, context: &mut Context) -> Result<bool, Failure> {
-        let began = Instant::now();
+        let (began, began_in_budget) = (Instant::now(), context.run.now());
         let share = if self.refiners.is_empty() { 1.0 } else { SAMPLER_TIME_SHARE };
         let Some(mut current) = context.with_share(share, |context| self.sample(posed, context))? else {
             return Ok(false);
         };
         let sampled = current.objectives();
         // A sampler that overruns its share does not take the refiners' away.
-        let least_time = began.elapsed().mul_f64((1.0 - share) / share);
+        let least_time = (context.run.now() - began_in_budget).mul_f64((1.0 - share) / share);
         let refined =
             self.refine_in_turn(&Vec::from_iter(0..self.refiners.len()), least_time, &mut current, context);
 
@@ -169,7 +169,7 @@ impl Job {
     ) -> Result<(), Failure> {
         let (whole, count) = (context.share, indices.len() as u32);
         let refined = (1..=count).rev().zip(indices).try_for_each(|(left, &index)| {
-            let now = Instant::now();
+            let now = context.run.now();
             context.share = whole.zip(context.run.deadline()).map(|((_, end), deadline)| {
                 (now, now + ((end - now) / left).max(least_time / count).min(deadline - now))
             });

@@ -4,7 +4,7 @@ use std::num::NonZero;
 use std::time::Duration;
 
 use super::config::MOST_POINTS;
-use super::{BudgetConfig, Config};
+use super::Config;
 use crate::files::solution_text_bytes;
 use crate::problem::Instance;
 
@@ -19,6 +19,8 @@ pub enum Budget {
     Time(Duration),
     /// A number of rounds.
     Rounds(u64),
+    /// CPU time, over all threads and subprocesses.
+    Cpu(Duration),
 }
 
 /// The limits that a config comes to on an instance.
@@ -29,6 +31,8 @@ pub struct Limits {
     pub budget: Budget,
     /// The wall time at which the run ends at the latest, also beside a budget in rounds.
     pub time_limit: Option<Duration>,
+    /// The same in CPU time. A run does not have both.
+    pub cpu_limit: Option<Duration>,
     /// By default all cores.
     pub threads: usize,
     /// By default 1,000, or all of a front that is to be proven, but fewer where the solutions' file would pass 200 MB.
@@ -49,10 +53,12 @@ impl Limits {
         let usual_points = if is_whole { MOST_POINTS } else { USUAL_MAX_POINTS };
         let max_points =
             config.front.max_points.unwrap_or((USUAL_OUTPUT_BYTES / bytes_each).clamp(2, usual_points));
+        let cpu_limit = config.budget.cpu_limit_secs.map(Duration::from_secs_f64);
+        let budget = config.budget.rounds.map(Budget::Rounds).or(cpu_limit.map(Budget::Cpu));
         Self {
-            budget: config.budget.rounds.map_or(Budget::Time(time), Budget::Rounds),
-            time_limit: (config.budget.rounds.is_none() || config.budget.time_limit_secs.is_some())
-                .then_some(time),
+            budget: budget.unwrap_or(Budget::Time(time)),
+            time_limit: (budget.is_none() || config.budget.time_limit_secs.is_some()).then_some(time),
+            cpu_limit,
             threads: config
                 .threads
                 .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, NonZero::get)),
@@ -61,13 +67,18 @@ impl Limits {
         }
     }
 
+    /// When the run ends at the latest, on its own clock.
+    pub(super) fn span(&self) -> Option<Duration> {
+        self.time_limit.or(self.cpu_limit.map(|limit| limit / self.threads as u32))
+    }
+
     /// `config` with these limits written into it.
     pub fn apply_to(&self, config: &Config) -> Config {
         let mut resolved = config.clone();
         resolved.threads = Some(self.threads);
         resolved.front.max_points = Some(self.max_points);
         if let Budget::Time(time) = self.budget {
-            resolved.budget = BudgetConfig { time_limit_secs: Some(time.as_secs_f64()), rounds: None };
+            resolved.budget.time_limit_secs = Some(time.as_secs_f64());
         }
         resolved
     }

@@ -1,6 +1,7 @@
 //! From a config to a front: the orchestrator, its budget and its record.
 
 mod any;
+mod clock;
 mod config;
 mod contract;
 mod errand;
@@ -19,6 +20,7 @@ mod workbench;
 
 #[doc(hidden)]
 pub use any::AnyComponent;
+pub use clock::CpuClock;
 pub use config::{BudgetConfig, Config, ConfigLayers, FrontConfig, IterationConfig, Keep};
 pub(crate) use contract::{catching, check_refinement, check_round, shielded};
 #[doc(hidden)]
@@ -30,7 +32,7 @@ pub use orchestrator::{Progress, RunOptions, run};
 pub use output::RunOutput;
 pub use record::{
     ComponentRecord, Ending, FrontRecord, InstanceRecord, IterationRecord, KnapsackRecord, ProgressRecord,
-    ProofRecord, RunRecord, ScoreRecord, StandingRecord, SubproblemRecord, SubproblemStatus,
+    ProofRecord, RunRecord, ScoreRecord, SourceRecord, StandingRecord, SubproblemRecord, SubproblemStatus,
 };
 #[doc(hidden)]
 pub use stack::{set_stack_bytes, stack_bytes};

@@ -2,8 +2,9 @@
 
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
+use super::clock::Clock;
 use super::output::Selection;
 use super::record::course::Course;
 use super::{ComponentRecord, RunOutput, RunRecord};
@@ -16,7 +17,9 @@ pub struct Monitor(Arc<Mutex<Live>>);
 
 #[derive(Clone, Debug, Default)]
 struct Live {
-    begun: Option<(RunRecord, Instant)>,
+    begun: Option<(RunRecord, Clock)>,
+    /// The limit on time or CPU time, on that clock.
+    span: Option<Duration>,
     selection: Selection,
     /// The archive's solutions.
     held: Vec<Evaluated>,
@@ -40,12 +43,17 @@ impl Monitor {
     pub fn snapshot(&self, instance: &Instance) -> Option<RunOutput> {
         let Live { begun, selection, held, found, offers, .. } = self.live().clone();
         let found: Vec<Evaluated> = held.into_iter().chain(found).chain(offers).collect();
-        let (record, started) = begun?;
-        Some(selection.output(
-            &found,
-            RunRecord { seconds: started.elapsed().as_secs_f64(), ..record },
-            instance,
-        ))
+        let (mut record, clock) = begun?;
+        record.seconds = clock.started.elapsed().as_secs_f64();
+        record.cpu_seconds = Some(clock.cpu.elapsed().as_secs_f64());
+        Some(selection.output(&found, record, instance))
+    }
+
+    /// The share of the limit on time or CPU time that is spent, which can pass 1. None if there is no limit, or before the run begins.
+    #[doc(hidden)]
+    pub fn share_spent(&self) -> Option<f64> {
+        let live = self.live();
+        Some(live.begun.as_ref()?.1.elapsed().div_duration_f64(live.span?))
     }
 
     /// The calls under way, the oldest first: the component as errors name it, and when the call began.
@@ -70,8 +78,8 @@ impl Monitor {
         self.live().failure.get_or_insert_with(|| message.to_owned());
     }
 
-    pub(super) fn begin(&self, record: RunRecord, started: Instant, selection: Selection) {
-        *self.live() = Live { begun: Some((record, started)), selection, ..Live::default() };
+    pub(super) fn begin(&self, record: RunRecord, clock: Clock, span: Option<Duration>, selection: Selection) {
+        *self.live() = Live { begun: Some((record, clock)), span, selection, ..Live::default() };
     }
 
     pub(super) fn watch<T>(&self, running: Arc<AtomicU32>, work: impl FnOnce() -> T) -> T {
@@ -82,8 +90,8 @@ impl Monitor {
     }
 
     pub(super) fn add_offer(&self, offer: &Evaluated) {
-        let Live { begun: Some((_, started)), held, offers, course, .. } = &mut *self.live() else { return };
-        course.before_offer(started.elapsed().as_secs_f64(), || points_of(held, offers));
+        let Live { begun: Some((_, clock)), held, offers, course, .. } = &mut *self.live() else { return };
+        course.before_offer(clock.started.elapsed().as_secs_f64(), || points_of(held, offers));
         offers.insert(offer.clone());
     }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
+use super::clock::{Clock, CpuClock};
 use super::ledger::{Failure, Ledger, SCALARIZER};
 use super::output::Selection;
 use super::record::history::History;
@@ -22,7 +23,9 @@ use crate::run::{Workbench, check_round, stack_bytes};
 pub struct RunOptions {
     /// When the clock of a time limit started.
     pub started: Instant,
-    /// The part of a time limit that the host keeps for writing the results.
+    /// The clock of a limit on CPU time, which starts when it is made.
+    pub cpu: CpuClock,
+    /// The part of either limit that the host keeps for writing the results.
     pub reserve: Duration,
     /// Set it to end the run with the front so far.
     pub cancel: Arc<AtomicBool>,
@@ -36,6 +39,7 @@ impl Default for RunOptions {
     fn default() -> Self {
         Self {
             started: Instant::now(),
+            cpu: CpuClock::default(),
             reserve: Duration::ZERO,
             cancel: Arc::default(),
             starts: Vec::new(),
@@ -78,15 +82,19 @@ pub fn run(
     bench.cancel = options.cancel;
     bench.max_points = limits.max_points;
     bench.keeps_offers = config.front.keep == Keep::All;
-    bench.end = limits.time_limit.map(|limit| options.started + limit.saturating_sub(options.reserve));
-    bench.shows_clock = matches!(limits.budget, Budget::Time(_));
+    let cpu_shared_by = limits.cpu_limit.map(|_| limits.threads as u32);
+    let clock = Clock { started: options.started, cpu: options.cpu, cpu_shared_by };
+    bench.clock = Some(clock.clone());
+    let reserve = options.reserve / cpu_shared_by.unwrap_or(1);
+    bench.end = limits.span().map(|span| options.started + span.saturating_sub(reserve));
+    bench.shows_clock = !matches!(limits.budget, Budget::Rounds(_));
     let ledger = Ledger::new(config, &options.monitor);
     bench.keys = ledger.accounts.iter().map(|account| account.key.clone()).collect();
     let mut run = Run {
         instance,
         config,
         limits,
-        started: options.started,
+        clock,
         bench,
         scalarizer: config.scalarizer.clone(),
         archive: config.archive.clone(),
@@ -117,7 +125,7 @@ struct Run<'a> {
     instance: &'a Instance,
     config: &'a Config,
     limits: Limits,
-    started: Instant,
+    clock: Clock,
     bench: Workbench<'a>,
     scalarizer: Box<dyn Scalarizer>,
     archive: Box<dyn ParetoArchive>,
@@ -139,7 +147,7 @@ impl Run<'_> {
         let starts = starts.iter().map(|start| self.instance.evaluate(start.solution().clone()));
         let foreign = |invalid| Failure(format!("a starting solution does not fit the instance: {invalid}"));
         self.selection.starts = starts.collect::<Result<_, _>>().map_err(foreign)?;
-        self.monitor.begin(record, self.started, self.selection.clone());
+        self.monitor.begin(record, self.clock.clone(), self.limits.span(), self.selection.clone());
         self.merge(self.selection.starts.clone())
     }
 
@@ -160,7 +168,7 @@ impl Run<'_> {
             } else if self.limits.budget == Budget::Rounds(self.rounds) {
                 return Ok(Ending::Rounds);
             }
-            let seconds = self.started.elapsed().as_secs_f64();
+            let seconds = self.clock.started.elapsed().as_secs_f64();
             if self.history.wants_snapshot(seconds) {
                 let points = self.selection.points(&self.bench.known, self.instance);
                 self.history.add_snapshot(seconds, self.rounds, points);
@@ -171,9 +179,9 @@ impl Run<'_> {
     fn next_round(&mut self) -> Result<Round, Failure> {
         let (progress, parallelism) = match self.limits.budget {
             Budget::Rounds(rounds) => (self.rounds as f64 / rounds as f64, 1),
-            Budget::Time(limit) => {
-                let usable = self.bench.end.map_or(limit, |end| end - self.started);
-                (self.started.elapsed().div_duration_f64(usable).min(1.0), self.limits.threads)
+            Budget::Time(limit) | Budget::Cpu(limit) => {
+                let usable = self.bench.end.map_or(limit, |end| end - self.clock.started);
+                (self.clock.elapsed().div_duration_f64(usable).min(1.0), self.limits.threads)
             }
         };
         let state = RunState {
@@ -197,7 +205,7 @@ impl Run<'_> {
 
     fn play(&mut self, round: &Round) -> Result<(), Failure> {
         let end = self.bench.deadline().map(|deadline| {
-            deadline.min(Instant::now() + (deadline - self.started).mul_f64(round.time_share.min(1.0)))
+            deadline.min(self.clock.now() + (deadline - self.clock.started).mul_f64(round.time_share.min(1.0)))
         });
         self.bench.witness = (round.subproblems.len() == 1).then(|| self.monitor.clone());
         let outcomes =
@@ -296,7 +304,8 @@ impl Run<'_> {
             log::warn!("{outside}");
             record.notes.push(outside);
         }
-        record.seconds = self.started.elapsed().as_secs_f64();
+        record.seconds = self.clock.started.elapsed().as_secs_f64();
+        record.cpu_seconds = Some(self.clock.cpu.elapsed().as_secs_f64());
         self.history.write_into(output)
     }
 }

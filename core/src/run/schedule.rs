@@ -50,7 +50,7 @@ pub(super) fn solve_round(
             }
             let mut context = bench.context(derive_seed(config.seed, round, index as u64));
             let waves_left = subproblems.len().div_ceil(workers) - index / workers;
-            let now = Instant::now();
+            let now = bench.now();
             context.share = end.map(|end| (now, now + (end - now).div_f64(waves_left as f64)));
             let outcome = job::solve(config, blank.clone(), &subproblems[index], context);
             failed.fetch_or(outcome.failure.is_some(), Ordering::Relaxed);

@@ -8,6 +8,7 @@ use std::time::Instant;
 use rand::SeedableRng;
 
 use super::Monitor;
+use super::clock::Clock;
 use super::record::proof::Evidence;
 use crate::plugin::{Context, Finding, OwningRun, Tables};
 use crate::problem::{Evaluated, Instance, Objectives, Tour};
@@ -24,6 +25,8 @@ pub struct Workbench<'a> {
     pub(super) has_failed: AtomicBool,
     pub(super) stop_reason: OnceLock<String>,
     pub(crate) cancel: Arc<AtomicBool>,
+    /// None for the wall clock, outside a run.
+    pub(super) clock: Option<Clock>,
     pub(crate) end: Option<Instant>,
     /// Under a budget in rounds components see no clock, and the end only stops them.
     pub(super) shows_clock: bool,
@@ -50,6 +53,7 @@ impl<'a> Workbench<'a> {
             has_failed: AtomicBool::new(false),
             stop_reason: OnceLock::new(),
             cancel: Arc::default(),
+            clock: None,
             end: None,
             shows_clock: true,
             max_points: 1000,
@@ -85,12 +89,16 @@ impl OwningRun for Workbench<'_> {
         self.max_points
     }
 
+    fn now(&self) -> Instant {
+        self.clock.as_ref().map_or_else(Instant::now, Clock::now)
+    }
+
     fn deadline(&self) -> Option<Instant> {
         self.end.filter(|_| self.shows_clock)
     }
 
     fn is_ending(&self) -> bool {
-        self.is_cancelled() || self.end.is_some_and(|end| Instant::now() >= end)
+        self.is_cancelled() || self.end.is_some_and(|end| self.now() >= end)
     }
 
     fn recalls(&self) -> bool {

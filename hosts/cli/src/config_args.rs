@@ -1,11 +1,10 @@
 //! The flags that choose and change a config.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use bittp_core::files::InputError;
-use bittp_core::run::ConfigLayers;
-
-use bittp_runner::Preset;
+use bittp_core::run::{ConfigLayers, SourceRecord};
+use bittp_runner::{Preset, source_of};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 #[derive(clap::Args)]
@@ -27,6 +26,10 @@ fn presets() -> impl TypedValueParser<Value = Preset> {
 }
 
 impl ConfigArgs {
+    pub fn source(&self, instance: Option<&Path>) -> SourceRecord {
+        source_of(instance, self.preset.name, self.config.as_deref(), &self.set)
+    }
+
     pub fn layers(&self) -> Result<ConfigLayers, InputError> {
         let mut layers = self.preset.layers()?;
         if let Some(path) = &self.config {

@@ -34,6 +34,10 @@ impl InstanceArg {
         }
     }
 
+    pub fn path(&self) -> Option<&Path> {
+        self.0.as_deref()
+    }
+
     pub fn stem(&self) -> String {
         bittp_runner::instance_name(self.0.as_deref().unwrap_or(Path::new("stdin")))
     }

@@ -16,8 +16,8 @@ mod watch;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
-use std::time::Instant;
 
+use bittp_runner::Started;
 use bittp_study::Program;
 use clap::Parser;
 use commands::Arguments;
@@ -31,7 +31,7 @@ pub fn main() -> ExitCode {
 /// For a host that is not an executable of its own, and so says which `program` starts it. Returns the exit status.
 #[doc(hidden)]
 pub fn main_as(arguments: Vec<OsString>, program: Option<Program>) -> u8 {
-    let started = Instant::now();
+    let started = Started::now();
     let Arguments { command, quiet } = Arguments::parse_from(arguments);
     messages::begin(quiet);
     let run = || {

@@ -36,7 +36,7 @@ def layers(
 
 def resolved(preset: str | None, config: Mapping[str, Any] | FilePath | None = None) -> dict[str, Any]:
     """The `config` over the `preset`, with the components' defaults filled in."""
-    job = _native.Job(preset or "default", *layers(Session(), config, {}, None), None, (None, None, None, None))
+    job = _native.Job(preset or "default", *layers(Session(), config, {}, None))
     return json.loads(job.config())  # type: ignore[no-any-return]
 
 

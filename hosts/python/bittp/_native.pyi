@@ -105,8 +105,9 @@ class Job:
         preset: str,
         file: _Path | None,
         changes: list[tuple[str, str]],
-        time_limit: float | None,
-        numbers: Sequence[int | None],
+        limits: Sequence[float | None] = ...,
+        numbers: Sequence[int | None] = ...,
+        instance_file: _Path | None = None,
     ) -> None: ...
     def config(self) -> str: ...
     def dry_run(self, problem: Problem, session: object) -> str: ...

@@ -13,7 +13,7 @@ from ._components import Given, pipeline
 from ._folder import Folder
 from ._front import Front
 from ._functions import Session
-from ._instances import FilePath, as_instance
+from ._instances import FilePath, as_instance, known_name
 from ._layers import layers
 from ._meter import Meter
 from ._numbers import LARGEST, whole
@@ -28,6 +28,7 @@ def solve(
     instance: Instance | FilePath,
     *,
     time_limit: float | None = None,
+    cpu_limit: float | None = None,
     rounds: int | None = None,
     seed: int | None = None,
     threads: int | None = None,
@@ -70,9 +71,12 @@ def solve(
         file, changes = layers(session, config, parts, set)
         given = zip(RANGES, (rounds, seed, threads, max_points), strict=True)
         numbers = [None if value is None else whole(name, value, *RANGES[name]) for name, value in given]
-        if isinstance(time_limit, int) and abs(time_limit) >= LARGEST:
-            whole("time_limit", time_limit, 1, 10**9)
-        job = _native.Job(preset or "default", file, changes, time_limit, numbers)
+        for name, limit in [("time_limit", time_limit), ("cpu_limit", cpu_limit)]:
+            if isinstance(limit, int) and abs(limit) >= LARGEST:
+                whole(name, limit, 1, 10**9)
+        origin = instance if isinstance(instance, str | os.PathLike) else None
+        origin = known_name(instance) if isinstance(instance, Instance) else origin
+        job = _native.Job(preset or "default", file, changes, (time_limit, cpu_limit), numbers, origin)
         session.instance = instance = as_instance(instance)
         watcher, saving = (
             Watcher(session, instance, meter, callback),
@@ -102,7 +106,7 @@ def dry_run(
     """The resolved `config`, and a `forecast` of what remote solvers would cost. Nothing is solved or sent."""
     session = Session(instance := as_instance(instance))
     with passing_on_warnings():
-        job = _native.Job(preset or "default", *layers(session, config, {}, set), None, (None, None, None, None))
+        job = _native.Job(preset or "default", *layers(session, config, {}, set))
         return json.loads(job.dry_run(instance._problem, session))  # type: ignore[no-any-return]
 
 

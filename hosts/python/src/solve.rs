@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use bittp_core::problem::Instance;
-use bittp_core::run::{ConfigLayers, Ending};
-use bittp_runner::{Observer, Preset, RunFolder, Runner, Settings, Status};
+use bittp_core::run::{ConfigLayers, Ending, SourceRecord};
+use bittp_runner::{Observer, Preset, RunFolder, Runner, Settings, Started, Status, source_of};
 use pyo3::prelude::*;
 
 use crate::calls::{NOTICE, call_method};
@@ -21,7 +21,8 @@ use crate::waiting::abandonable;
 #[pyclass(frozen, module = "bittp._native")]
 pub struct Job {
     layers: ConfigLayers,
-    started: Instant,
+    source: SourceRecord,
+    started: Started,
 }
 
 fn preset_named(name: &str) -> PyResult<Preset> {
@@ -33,26 +34,30 @@ type Outcome = (Solutions, String, Option<PathBuf>, Option<String>);
 
 #[pymethods]
 impl Job {
-    /// Each of `changes` is a name for errors, and `KEY=VALUE`. `numbers` are the rounds, the seed, the threads and the cap on points.
+    /// Each of `changes` is a name for errors, and `KEY=VALUE`. `limits` are on time and on CPU time. `numbers` are the rounds, the
+    /// seed, the threads and the cap on points.
     #[new]
+    #[pyo3(signature = (preset, file, changes, limits = [None; 2], numbers = [None; 4], instance_file = None))]
     fn new(
         preset: &str,
         file: Option<PathBuf>,
         changes: Vec<(String, String)>,
-        time_limit: Option<f64>,
+        limits: [Option<f64>; 2],
         numbers: [Option<i64>; 4],
+        instance_file: Option<PathBuf>,
     ) -> PyResult<Self> {
-        let (started, [rounds, seed, threads, max_points]) = (Instant::now(), numbers);
+        let (started, [time_limit, cpu_limit], [rounds, seed, threads, max_points]) = (Started::now(), limits, numbers);
+        let source = source_of(instance_file.as_deref(), preset, file.as_deref(), changes.iter().map(|(_, change)| change));
         let preset = preset_named(preset)?;
         let layers = || {
             let layers = file.iter().try_fold(preset.layers()?, |layers, path| layers.file(path))?;
             let layers =
                 changes.iter().try_fold(layers, |layers, (name, change)| layers.set(name, change))?;
             let layers =
-                Settings { time_limit, rounds, seed, threads, max_points }.lay_over(layers, str::to_owned)?;
+                Settings { time_limit, cpu_limit, rounds, seed, threads, max_points }.lay_over(layers, str::to_owned)?;
             layers.build(None).map(|_| layers)
         };
-        Ok(Self { layers: layers().map_err(bad_input)?, started })
+        Ok(Self { layers: layers().map_err(bad_input)?, source, started })
     }
 
     /// As JSON, with the components' defaults filled in.
@@ -63,7 +68,7 @@ impl Job {
     /// As `bittp solve --dry-run --json` prints it.
     fn dry_run(&self, py: Python, problem: &Problem, session: Py<PyAny>) -> PyResult<String> {
         let runner =
-            in_session(session, || Runner::new(problem.instance.clone(), &self.layers, self.started))
+            in_session(session, || Runner::new(problem.instance.clone(), &self.layers, self.started.clone()))
                 .map_err(bad_input)?;
         let (config, forecast) = abandonable(py, move |_| runner.dry_run())?.map_err(failure)?;
         Ok(serde_json::json!({ "config": config, "forecast": forecast }).to_string())
@@ -95,12 +100,13 @@ impl Job {
             let build = || {
                 self.layers
                     .check_ready()
-                    .and_then(|()| Runner::new(instance.clone(), &self.layers, self.started))
+                    .and_then(|()| Runner::new(instance.clone(), &self.layers, self.started.clone()))
             };
             let mut runner = in_session(session, build).map_err(bad_input)?;
             runner
                 .start_from(starts.map(|starts| starts.entries.clone()).unwrap_or_default(), "start")
                 .map_err(bad_input)?;
+            runner.source = Some(self.source.clone());
             runner.saves_history = out.as_ref().is_some_and(|&(.., history)| history);
             let folder =
                 out.map(|(path, overwrite, _)| RunFolder::prepare(Some(&path), "", overwrite)).transpose();

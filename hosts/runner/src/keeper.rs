@@ -29,7 +29,7 @@ pub struct Keeper<'a> {
     instance: &'a Instance,
     folder: Option<&'a RunFolder>,
     monitor: Monitor,
-    /// The end of the time limit, or when the run was first seen to be cancelled or to have failed.
+    /// The end of the time limit, or when the run was first seen to be out of CPU time, to be cancelled or to have failed.
     end: Option<Instant>,
     /// Jobs that are paid for are awaited even after a failure.
     is_remote: bool,
@@ -67,7 +67,8 @@ impl<'a> Keeper<'a> {
     /// Saves the front if that is due. If a call has hung, it says which.
     pub fn tick(&mut self) -> Option<String> {
         let (now, failure) = (Instant::now(), self.monitor.failure());
-        if self.cancel.load(Ordering::Relaxed) || failure.is_some() && !self.is_remote {
+        let is_spent = self.monitor.share_spent() >= Some(1.0);
+        if is_spent || self.cancel.load(Ordering::Relaxed) || failure.is_some() && !self.is_remote {
             self.end = Some(self.end.map_or(now, |end| end.min(now)));
         }
         if let Some((end, (name, began))) = self.end.zip(self.monitor.calls().first())

@@ -6,6 +6,7 @@
 mod folder;
 mod keeper;
 mod presets;
+mod processes;
 mod runner;
 mod settings;
 pub mod summary;
@@ -19,5 +20,6 @@ use {
 
 pub use folder::{BEST_FILE, RunFolder, Saved, instance_name};
 pub use presets::Preset;
-pub use runner::{Finished, Observer, Runner, Status};
-pub use settings::Settings;
+pub use processes::ProcessTree;
+pub use runner::{Finished, Observer, Runner, Started, Status};
+pub use settings::{Settings, source_of};

@@ -11,11 +11,12 @@ use bittp_core::plugin::PluginError;
 use bittp_core::problem::{Evaluated, Instance};
 use bittp_core::quality::Front;
 use bittp_core::run::{
-    Budget, Config, ConfigLayers, Ending, Forecast, Limits, Progress, RunOptions, RunOutput, forecast, run,
+    Budget, Config, ConfigLayers, CpuClock, Ending, Forecast, Limits, Monitor, Progress, RunOptions, RunOutput, SourceRecord, forecast, run,
 };
 
 use crate::folder::{RunFolder, Saved};
 use crate::keeper::Keeper;
+use crate::processes::ProcessTree;
 
 /// What is set aside from a time limit for choosing the points and writing them.
 const CLOSING_SECS: f64 = 0.03;
@@ -24,6 +25,19 @@ const OUTPUT_BYTES_PER_SEC: f64 = 300e6;
 const MOST_CLOSING_SHARE: f64 = 0.25;
 
 const TICK: Duration = Duration::from_millis(50);
+
+/// The moment from which a run's time and CPU time count.
+#[derive(Clone)]
+pub struct Started {
+    wall: Instant,
+    cpu: CpuClock,
+}
+
+impl Started {
+    pub fn now() -> Self {
+        Self { wall: Instant::now(), cpu: CpuClock::default() }
+    }
+}
 
 /// How far a run is.
 pub struct Status {
@@ -74,8 +88,9 @@ pub struct Runner {
     pub limits: Limits,
     /// Whether the folder gets `history.f`.
     pub saves_history: bool,
+    pub source: Option<SourceRecord>,
     starts: Vec<Evaluated>,
-    started: Instant,
+    started: Started,
 }
 
 enum Event {
@@ -85,11 +100,10 @@ enum Event {
 }
 
 impl Runner {
-    /// A time limit counts from `started`.
-    pub fn new(instance: Arc<Instance>, layers: &ConfigLayers, started: Instant) -> Result<Self, InputError> {
+    pub fn new(instance: Arc<Instance>, layers: &ConfigLayers, started: Started) -> Result<Self, InputError> {
         let config = layers.build(Some(&instance))?;
         let limits = Limits::new(&config, &instance);
-        Ok(Self { instance, config, limits, starts: Vec::new(), saves_history: false, started })
+        Ok(Self { instance, config, limits, starts: Vec::new(), saves_history: false, source: None, started })
     }
 
     /// Sets the solutions to go on from, which `source` names in an error. Call it even if there are none.
@@ -116,6 +130,10 @@ impl Runner {
         let options = self.options(cancel);
         let (monitor, mut keeper) =
             (options.monitor.clone(), Keeper::new(&self.instance, folder, &self.config, &options));
+        let mut family = ProcessTree::of(std::process::id());
+        family.look();
+        let of_earlier_children = family.descendants_cpu();
+        let count_children = |family: &ProcessTree| self.started.cpu.set_children(family.descendants_cpu() - of_earlier_children);
         let (events, worker) = self.launch(options, observer.holds_rounds())?;
         let mut status =
             Status { done: 0.0, seconds: 0.0, rounds: 0, front: Front::default(), has_failed: false };
@@ -136,8 +154,10 @@ impl Runner {
                     break (Err(failed("the run's thread panicked".into())), false);
                 }
             };
+            if self.limits.cpu_limit.is_some() { family.look() } else { family.look_if_due() }
+            count_children(&family);
             (status.seconds, status.done) =
-                (self.started.elapsed().as_secs_f64(), self.share_done(status.rounds));
+                (self.started.wall.elapsed().as_secs_f64(), self.share_done(status.rounds, &monitor));
             status.has_failed = monitor.failure().is_some();
             observer.show(&status);
             drop(held_round);
@@ -162,6 +182,9 @@ impl Runner {
             (None, _) => Err("interrupted".to_owned()),
         })?;
         let (record, points) = (&mut output.record, output.front.iter().map(Evaluated::objectives).collect());
+        family.look();
+        count_children(&family);
+        (record.cpu_seconds, record.source) = (Some(self.started.cpu.elapsed().as_secs_f64()), self.source.clone());
         let ratio = record.score.map(|score| score.renting_ratio).or(self.instance.renting_ratio());
         record.standing =
             bittp_suites::standing(&record.instance.sha256, &points, ratio, record.score.is_some());
@@ -177,9 +200,9 @@ impl Runner {
 
     fn options(&self, cancel: &Arc<AtomicBool>) -> RunOptions {
         let mut options = RunOptions::default();
-        (options.started, options.cancel, options.starts) =
-            (self.started, cancel.clone(), self.starts.clone());
-        if let Some(limit) = self.limits.time_limit {
+        (options.started, options.cpu) = (self.started.wall, self.started.cpu.clone());
+        (options.cancel, options.starts) = (cancel.clone(), self.starts.clone());
+        if let Some(limit) = self.limits.time_limit.or(self.limits.cpu_limit) {
             let closing = Duration::from_secs_f64(
                 CLOSING_SECS + self.limits.output_bytes as f64 / OUTPUT_BYTES_PER_SEC,
             );
@@ -211,11 +234,8 @@ impl Runner {
         Ok((events, worker))
     }
 
-    fn share_done(&self, rounds_done: u64) -> f64 {
-        let of_time = self
-            .limits
-            .time_limit
-            .map_or(0.0, |limit| self.started.elapsed().div_duration_f64(limit).min(1.0));
+    fn share_done(&self, rounds_done: u64, monitor: &Monitor) -> f64 {
+        let of_time = monitor.share_spent().unwrap_or(0.0).min(1.0);
         match self.limits.budget {
             Budget::Rounds(rounds) => of_time.max(rounds_done as f64 / rounds as f64),
             _ => of_time,

@@ -1,11 +1,14 @@
 //! The keys of a config that hosts take as flags or arguments.
 
+use std::path::Path;
+
 use bittp_core::files::InputError;
-use bittp_core::run::ConfigLayers;
+use bittp_core::run::{ConfigLayers, SourceRecord};
 
 #[derive(Clone, Copy, Default)]
 pub struct Settings {
     pub time_limit: Option<f64>,
+    pub cpu_limit: Option<f64>,
     pub rounds: Option<i64>,
     pub seed: Option<i64>,
     pub threads: Option<i64>,
@@ -20,16 +23,16 @@ impl Settings {
         spell: fn(&str) -> String,
     ) -> Result<ConfigLayers, InputError> {
         let text = |value: Option<i64>| value.map(|value| value.to_string());
-        // A budget replaces the earlier one whole, so both kinds are set at once.
-        let budget = match (self.time_limit.map(|secs| format!("{secs:?}").to_lowercase()), self.rounds) {
-            (Some(secs), Some(rounds)) => (
-                format!("{} and {}", spell("time_limit"), spell("rounds")),
-                "budget",
-                Some(format!("{{ time_limit_secs = {secs}, rounds = {rounds} }}")),
-            ),
-            (None, rounds) => (spell("rounds"), "budget.rounds", text(rounds)),
-            (secs, None) => (spell("time_limit"), "budget.time_limit_secs", secs),
-        };
+        let secs = |value: Option<f64>| value.map(|secs| format!("{secs:?}").to_lowercase());
+        let limits = [
+            ("time_limit", "time_limit_secs", secs(self.time_limit)),
+            ("cpu_limit", "cpu_limit_secs", secs(self.cpu_limit)),
+            ("rounds", "rounds", text(self.rounds)),
+        ];
+        let (names, keys): (Vec<String>, Vec<String>) =
+            limits.into_iter().filter_map(|(name, key, value)| Some((spell(name), format!("{key} = {}", value?)))).unzip();
+        // A budget replaces the earlier one whole, so its keys are set at once.
+        let budget = (names.join(" and "), "budget", (!keys.is_empty()).then(|| format!("{{ {} }}", keys.join(", "))));
         let all = [
             budget,
             (spell("seed"), "seed", text(self.seed)),
@@ -41,4 +44,19 @@ impl Settings {
             None => Ok(layers),
         })
     }
+}
+
+/// Each of `changes` is `KEY=VALUE`.
+pub fn source_of<'a>(
+    instance: Option<&Path>,
+    preset: &str,
+    config: Option<&Path>,
+    changes: impl IntoIterator<Item = &'a String>,
+) -> SourceRecord {
+    let name = |path: Option<&Path>| Some(path?.file_name()?.display().to_string());
+    let mut source = SourceRecord::default();
+    (source.instance, source.preset, source.config) = (name(instance), preset.to_owned(), name(config));
+    source.changed = changes.into_iter().filter_map(|change| Some(change.split_once('=')?.0.trim().to_owned())).collect();
+    source.changed.dedup();
+    source
 }

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
     let reason = match &record.ending {
+        Ending::TimeLimit if record.config["budget"]["cpu_limit_secs"].is_number() => "limit on CPU time reached",
         Ending::TimeLimit => "time limit reached",
         Ending::Rounds => "all rounds done",
         Ending::Finished if record.lacks_its_proof() => "without a proof",
@@ -20,6 +21,8 @@ pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
         "Ended",
         format!("{reason}, after {:.1} s and {}", record.seconds, counted(record.rounds, "round")),
     )];
+
+    rows.extend(record.cpu_seconds.map(|seconds| ("CPU time", format!("{seconds:.1} s"))));
 
     match record.score {
         Some(score) => _ = rows.splice(..0, score_rows(score, record)),
@@ -176,6 +179,7 @@ pub fn object(record: &RunRecord) -> Value {
         "seed": record.config["seed"],
         "ending": record.ending,
         "seconds": record.seconds,
+        "cpu_seconds": record.cpu_seconds,
         "rounds": record.rounds,
         "points": front.points,
         "hypervolume": front.hypervolume,

@@ -53,14 +53,17 @@ fn one<T: From<u8>>() -> T {
     T::from(1)
 }
 
-/// `[budget]`. With neither key, the time limit grows with the instance. With both, the run is one in rounds that the
-/// time limit can cut short.
+/// `[budget]`. With no key, the time limit grows with the instance. With `rounds` and a limit, the run is one in rounds
+/// that the limit can cut short.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "a table")]
 #[non_exhaustive]
 pub struct BudgetConfig {
     /// Wall time for the whole run.
     pub time_limit_secs: Option<f64>,
+    /// CPU time for the whole run, over all threads and subprocesses, in place of a time limit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cpu_limit_secs: Option<f64>,
     /// The number of rounds. The result then depends on the seed alone.
     pub rounds: Option<u64>,
 }
@@ -119,6 +122,7 @@ impl Config {
             self.budget.time_limit_secs.unwrap_or(1.0),
             0.001..=1e9,
         )?;
+        Refusal::unless_within("budget.cpu_limit_secs", self.budget.cpu_limit_secs.unwrap_or(1.0), 0.001..=1e9)?;
         Refusal::unless_within("budget.rounds", self.budget.rounds.unwrap_or(1), 1..=1_000_000_000)?;
         Refusal::unless_within("threads", self.threads.unwrap_or(1), 1..=1024)?;
         Refusal::unless_within("iteration.max", self.iteration.max, 1..=1000)?;
@@ -134,7 +138,19 @@ impl Config {
         for (index, refiner) in self.refiners.iter().enumerate() {
             refiner.check(&plan).map_err(|refusal| refusal.within(&format!("refiners.{index}")))?;
         }
-        self.archive.check(&plan).map_err(|refusal| refusal.within("archive"))
+        self.archive.check(&plan).map_err(|refusal| refusal.within("archive"))?;
+        self.check_cpu_limit()
+    }
+
+    fn check_cpu_limit(&self) -> Result<(), Refusal> {
+        let refuse = |cause, fix| Err(Refusal::new("budget.cpu_limit_secs", cause, fix));
+        match self.budget.cpu_limit_secs {
+            Some(_) if self.budget.time_limit_secs.is_some() => refuse("there is a time limit too", "give one of the two"),
+            Some(_) if self.sampler.calls_in_flight().is_some() => {
+                refuse("the sampler waits for a remote solver, which takes no CPU time here", "give a time limit or rounds")
+            }
+            _ => Ok(()),
+        }
     }
 
     /// A checked copy for one run, with its components prepared.

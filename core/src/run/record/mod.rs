@@ -25,12 +25,18 @@ pub struct RunRecord {
     pub program_version: String,
     /// What was solved.
     pub instance: InstanceRecord,
+    /// What the user named, if the host has said so.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub source: Option<SourceRecord>,
     /// The config, with every default filled in.
     pub config: serde_json::Value,
     /// Why the run ended.
     pub ending: Ending,
     /// Wall time from the start of the command to the final front.
     pub seconds: f64,
+    /// The CPU time of all threads and subprocesses in that span. Earlier releases did not record it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cpu_seconds: Option<f64>,
     /// The number of rounds begun.
     pub rounds: u64,
     /// The final front in figures.
@@ -69,9 +75,11 @@ impl RunRecord {
             format_version: FORMAT_VERSION,
             program_version: env!("CARGO_PKG_VERSION").to_owned(),
             instance: InstanceRecord::of(instance),
+            source: None,
             config,
             ending: Ending::Running,
             seconds: 0.0,
+            cpu_seconds: None,
             rounds: 0,
             front: FrontRecord::of(&Front::default(), 0, None, instance),
             score: None,
@@ -108,6 +116,21 @@ impl InstanceRecord {
     }
 }
 
+/// Where a run's instance and config came from. Files go by their names alone, since a record may be published.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct SourceRecord {
+    /// The instance's file, or its name in the benchmark.
+    pub instance: Option<String>,
+    /// The preset that the config starts from.
+    pub preset: String,
+    /// The config file that was laid over it.
+    pub config: Option<String>,
+    /// The keys that were set after that.
+    pub changed: Vec<String>,
+}
+
 /// Why a run ended.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(tag = "reason", rename_all = "kebab-case")]
@@ -115,7 +138,7 @@ impl InstanceRecord {
 pub enum Ending {
     /// It had not ended: this record was saved on the way.
     Running,
-    /// The time ran out.
+    /// The time, or the CPU time, ran out.
     TimeLimit,
     /// All rounds were done.
     Rounds,

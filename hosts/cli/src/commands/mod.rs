@@ -15,8 +15,7 @@ mod solve;
 mod suites;
 mod verify;
 
-use std::time::Instant;
-
+use bittp_runner::Started;
 use bittp_study::Program;
 use clap::CommandFactory;
 
@@ -91,7 +90,7 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn run(self, started: Instant, program: &Program) -> Result<(), Failure> {
+    pub fn run(self, started: Started, program: &Program) -> Result<(), Failure> {
         let out = &mut Results;
         match self {
             Self::Solve(command) => command.run(out, started),

@@ -1,10 +1,9 @@
 use std::io::Write;
 use std::path::PathBuf;
-use std::time::Instant;
 
 use bittp_core::files::read_starts;
 use bittp_core::run::{Budget, RunRecord};
-use bittp_runner::{BEST_FILE, Observer, RunFolder, Runner, Saved, Settings, Status, summary};
+use bittp_runner::{BEST_FILE, Observer, RunFolder, Runner, Saved, Settings, Started, Status, summary};
 use serde_json::json;
 
 use crate::config_args::ConfigArgs;
@@ -23,7 +22,10 @@ pub struct Solve {
     /// Wall time for the whole command [default: grows with the instance]
     #[arg(long, value_name = "SECS")]
     time_limit: Option<f64>,
-    /// Stop after this many rounds; the seed then decides the front, on any number of threads. With --time-limit too,
+    /// CPU time over all threads and subprocesses, in place of a time limit on a shared machine
+    #[arg(long, value_name = "SECS", conflicts_with = "time_limit")]
+    cpu_limit: Option<f64>,
+    /// Stop after this many rounds; the seed then decides the front, on any number of threads. With a limit too,
     /// stop at whichever comes first
     #[arg(long, value_name = "N")]
     rounds: Option<u32>,
@@ -75,10 +77,10 @@ impl Observer for Terminal<'_> {
 }
 
 impl Solve {
-    pub fn run(self, out: &mut impl Write, started: Instant) -> Result<(), Failure> {
+    pub fn run(self, out: &mut impl Write, started: Started) -> Result<(), Failure> {
         let [rounds, threads, max_points] =
             [self.rounds, self.threads, self.max_points].map(|count| count.map(i64::from));
-        let settings = Settings { time_limit: self.time_limit, rounds, seed: self.seed, threads, max_points };
+        let settings = Settings { time_limit: self.time_limit, cpu_limit: self.cpu_limit, rounds, seed: self.seed, threads, max_points };
         let layers =
             settings.lay_over(self.config.layers()?, |name| format!("--{}", name.replace('_', "-")))?;
         if let Some(folder) = &self.out {
@@ -94,7 +96,7 @@ impl Solve {
         let instance =
             instance.with_renting_ratio(ratio).map_err(|invalid| invalid.in_source("--renting-ratio"))?;
         let mut runner = Runner::new(instance.into(), &layers, started)?;
-        runner.saves_history = self.history;
+        (runner.saves_history, runner.source) = (self.history, Some(self.config.source(self.instance.path())));
         let starts = self.start.as_ref().map(|path| read_starts(path, &runner.instance)).transpose()?;
         let source = self.start.as_ref().map_or("--start".to_owned(), |path| path.display().to_string());
         runner.start_from(starts.unwrap_or_default(), &source)?;
@@ -152,8 +154,10 @@ impl Solve {
                 format!("{} s (the default for this size; change it with --time-limit)", limit.as_secs_f64())
             }
             Budget::Time(limit) => format!("{} s", limit.as_secs_f64()),
+            Budget::Cpu(limit) => format!("{} s of CPU time", limit.as_secs_f64()),
             _ => {
                 let or_time = limits.time_limit.map(|limit| format!(" or {} s", limit.as_secs_f64()));
+                let or_time = or_time.or(limits.cpu_limit.map(|limit| format!(" or {} s of CPU time", limit.as_secs_f64())));
                 summary::counted(config.budget.rounds.unwrap_or_default(), "round")
                     + &or_time.unwrap_or_default()
             }
