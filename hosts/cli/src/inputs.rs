@@ -12,12 +12,15 @@ use crate::identity::Identity;
 const RUN_SOLUTIONS: [&str; 2] = ["front.x", BEST_FILE];
 const RUN_RECORDS: [&str; 3] = ["front.f", "run.json", "history.f"];
 const STUDY_FILES: [&str; 4] = ["results.csv", "answer.json", "report.html", "study.lock"];
-const STUDY_TABLES: [&str; 10] = [
+const STUDY_TABLES: [&str; 13] = [
+    "ablation",
     "bounds",
     "components",
     "contributions",
+    "environment",
     "friedman",
     "gaps",
+    "main",
     "pairs",
     "progress",
     "ranks",

@@ -54,6 +54,7 @@ def compare(
     executor: Literal["local", "slurm"] = "local",
     wait: bool = True,
     any_build: bool = False,
+    repeat_starved: bool = False,
     report_only: bool = False,
     progress: bool | None = None,
 ) -> Comparison:
@@ -63,7 +64,8 @@ def compare(
     the `scalarizer`, `sampler`, `refiners`, `archive` and `algorithm` that `solve` takes. Each run is a process of its
     own, so a function must be importable: defined at the top level of a .py file. If that is the main script, this call
     must stand under `if __name__ == "__main__":`.
-    Without `out`, the study gets a new folder under runs/.
+    Without `out`, the study gets a new folder under runs/. `repeat_starved` also repeats the runs that had to wait for
+    a core.
 
     If runs fail, it raises `RunError` with the comparison of the others as its attribute `result`.
     """
@@ -82,10 +84,12 @@ def compare(
         keys["instances"] = as_files(study.get("instances", []), folder)
         path, text = Path.cwd(), "\n".join(_toml.assignments(keys, stand_in))
     request = SimpleNamespace(path=path, text=text, out=place.absolute, jobs=jobs, waits=wait, any_build=any_build)
-    request.executor = None if report_only else executor
+    request.executor, request.repeats_starved = None if report_only else executor, repeat_starved
     with passing_on_warnings(), Meter(progress) as meter:
         summary, rows, (queued, failed, missing) = _native.compare(request, program(), meter.show)
     comparison = Comparison(json.loads(rows), summary, place.shown(place.absolute))
+    if starved := comparison.answer["starved_runs"]:
+        warnings.warn(f"{starved} runs were starved of CPU time; `repeat_starved=True` repeats them", stacklevel=2)
     if queued:
         warnings.warn(f"{queued} runs are in the queue; the same call collects them", stacklevel=2)
     elif failed or missing:

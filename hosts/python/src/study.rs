@@ -24,6 +24,7 @@ pub struct Request {
     jobs: Option<NonZero<usize>>,
     waits: bool,
     any_build: bool,
+    repeats_starved: bool,
 }
 
 /// The words that start the command, and the file that changes with its build.
@@ -44,7 +45,7 @@ pub fn compare(
     program: Launch,
     show: Py<PyAny>,
 ) -> PyResult<(String, String, [usize; 3])> {
-    let (Request { path, text, out, executor, jobs, waits, any_build }, program) = (request, program.into());
+    let (Request { path, text, out, executor, jobs, waits, any_build, repeats_starved }, program) = (request, program.into());
     let executor = match executor.as_deref() {
         Some("local") => Some(Executor::Local { jobs }),
         Some("slurm") => Some(Executor::Slurm { waits }),
@@ -58,8 +59,9 @@ pub fn compare(
             |text| Study::generated(text, path.clone(), &out, &program),
         );
         let study = study.map_err(bad_input)?;
-        let store = Store::open(&out, any_build || executor.is_none())
+        let mut store = Store::open(&out, any_build || executor.is_none())
             .map_err(|error| bad_input(in_python_terms(error)))?;
+        store.repeats_starved = repeats_starved;
         let queued = executor.map_or(Ok(0), |executor| {
             executor.execute(&study, &store, &cancel, &mut |event| _ = sender.send(event))
         });

@@ -20,6 +20,6 @@ use {
 
 pub use folder::{BEST_FILE, RunFolder, Saved, instance_name};
 pub use presets::Preset;
-pub use processes::ProcessTree;
+pub use processes::{ProcessTree, describe_machine};
 pub use runner::{Finished, Observer, Runner, Started, Status};
 pub use settings::{Settings, source_of};

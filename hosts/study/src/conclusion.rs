@@ -2,7 +2,8 @@
 
 use bittp_core::files::InputError;
 
-use crate::analysis::analyse;
+use crate::analysis::{analyse, shortfalls_of_design};
+use crate::artifact::write_provenance;
 use crate::execute::Store;
 use crate::plan::Study;
 use crate::report::{result_rows, study_report, terminal_summary};
@@ -19,10 +20,21 @@ pub struct Conclusion {
     pub refusal: Option<InputError>,
 }
 
-/// Writes the report, the answer, the tables and the figures.
+/// What a call would run, and what the study could not show however its runs turned out.
+pub fn preview(study: &Study, store: &Store) -> Result<String, String> {
+    let lines = [vec![store.describe_missing(study)?], store.replaced_packages(study)?, shortfalls_of_design(study)];
+    Ok(lines.concat().join("\n"))
+}
+
+/// Writes the report, the answer, the tables, the figures, and what it takes to verify them.
 pub fn conclude(study: &Study, store: &Store) -> Result<Conclusion, String> {
-    let analysis = analyse(study, store)?;
-    store.save(&study_report(&analysis)?)?;
+    store.keep_instances(study)?;
+    let remarks = store.replaced_packages(study)?;
+    remarks.iter().for_each(|remark| log::warn!("{remark}"));
+    let analysis = analyse(study, store, remarks)?;
+    let documents = study_report(&analysis)?;
+    store.save(&documents)?;
+    write_provenance(&analysis, store, &documents)?;
     let (failed, missing) = analysis.failed_and_missing();
     let refusal = analysis.refutations().find_map(|refutation| refutation.refusal());
     Ok(Conclusion {

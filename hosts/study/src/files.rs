@@ -1,11 +1,12 @@
 //! A study's JSON files, and names that are safe for files.
 
-use std::io;
+use std::io::{self, Read};
 use std::path::Path;
 
 use bittp_report::write_file;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde_json::Value;
 use sha2::{Digest, Sha256};
 
 pub(crate) fn write_json(path: &Path, value: &impl Serialize) -> Result<(), String> {
@@ -16,13 +17,59 @@ pub(crate) fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T, String> {
     std::fs::read(path).and_then(|bytes| Ok(serde_json::from_slice(&bytes)?)).map_err(cannot("read", path))
 }
 
+/// Whether a file is as it was written. It shows accidents and edits, but anyone who knows the method can forge it.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Seal {
+    /// As in the files of earlier releases.
+    #[default]
+    Absent,
+    Intact,
+    Broken,
+}
+
+/// Writes an object with the key `seal`, which is the digest of the rest.
+pub(crate) fn write_sealed(path: &Path, object: &impl Serialize) -> Result<(), String> {
+    let mut value = serde_json::to_value(object).map_err(io::Error::from).map_err(cannot("write", path))?;
+    value["seal"] = digest(value.to_string()).into();
+    write_json(path, &value)
+}
+
+pub(crate) fn read_sealed(path: &Path) -> Result<(Value, Seal), String> {
+    let mut value: Value = read_json(path)?;
+    let seal = match value.as_object_mut().and_then(|object| object.shift_remove("seal")) {
+        Some(stated) if stated == digest(value.to_string()) => Seal::Intact,
+        Some(_) => Seal::Broken,
+        None => Seal::Absent,
+    };
+    Ok((value, seal))
+}
+
 pub(crate) fn cannot<'a>(verb: &'a str, path: &'a Path) -> impl Fn(io::Error) -> String + 'a {
     move |error| format!("cannot {verb} {}: {error}", path.display())
 }
 
 /// Twelve hexadecimal digits of SHA-256.
 pub(crate) fn digest(bytes: impl AsRef<[u8]>) -> String {
-    Sha256::digest(bytes)[..6].iter().map(|byte| format!("{byte:02x}")).collect()
+    shortened(&Sha256::digest(bytes))
+}
+
+pub(crate) fn digest_of_file(path: &Path) -> io::Result<String> {
+    let (mut file, mut hasher, mut piece) = (std::fs::File::open(path)?, Sha256::new(), vec![0; 1 << 16]);
+    loop {
+        match file.read(&mut piece)? {
+            0 => return Ok(shortened(&hasher.finalize())),
+            length => hasher.update(&piece[..length]),
+        }
+    }
+}
+
+fn shortened(hash: &[u8]) -> String {
+    hash[..6].iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// With `/` between its parts on every system.
+pub(crate) fn portable(path: &Path) -> String {
+    path.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/")
 }
 
 /// A file name that shows `name`, and that no shell or file system reads anything into. Other names give other ones.

@@ -4,6 +4,7 @@
 #![doc(hidden)]
 
 mod analysis;
+mod artifact;
 mod conclusion;
 mod execute;
 mod files;
@@ -13,7 +14,8 @@ mod report;
 mod statistics;
 mod truth;
 
-pub use conclusion::{Conclusion, conclude};
+pub use artifact::{Verification, verify};
+pub use conclusion::{Conclusion, conclude, preview};
 pub use execute::{Event, Executor, Store, perform_task_file};
 pub use plan::Study;
 pub use program::Program;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Program {
     /// The words that start it.
     pub command: Vec<String>,

@@ -6,6 +6,7 @@ use bittp_core::files::{InputError, read_evaluated};
 use bittp_core::problem::{Evaluated, Instance, Objectives, Packing, Solution};
 use bittp_core::quality::Front;
 use bittp_core::run::RunRecord;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::files::read_json;
 
@@ -13,14 +14,23 @@ use crate::files::read_json;
 pub const ROUNDING: f64 = 1e-9;
 
 /// What a run's record says is proven over all tours. A study checks it against its other results before it uses it.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Truth {
     pub folder: PathBuf,
+    #[serde(serialize_with = "write_points", deserialize_with = "read_points")]
     pub points: Front<Objectives>,
     /// Otherwise they only hold the best score.
     pub is_front: bool,
     /// How the run's own files show that the points are not the whole front.
     pub flaw: Option<String>,
+}
+
+fn write_points<S: Serializer>(points: &Front<Objectives>, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(points.iter())
+}
+
+fn read_points<'a, D: Deserializer<'a>>(deserializer: D) -> Result<Front<Objectives>, D::Error> {
+    Vec::<Objectives>::deserialize(deserializer).map(Front::from_iter)
 }
 
 impl Truth {

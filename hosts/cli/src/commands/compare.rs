@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 
 use bittp_core::files::noting_reads;
-use bittp_study::{Conclusion, Event, Program, Store, Study, conclude};
+use bittp_study::{Conclusion, Event, Program, Store, Study, conclude, preview};
 
 use crate::failure::Failure;
 use crate::inputs::Inputs;
@@ -43,10 +43,13 @@ pub struct Compare {
     /// Accept results that another build of this program made
     #[arg(long)]
     any_build: bool,
+    /// Also repeat the runs that had to wait for a core for much of their time
+    #[arg(long, conflicts_with = "report_only")]
+    repeat_starved: bool,
     /// Run nothing, and report on the results that are there, whichever build made them
     #[arg(long, conflicts_with_all = ["jobs", "executor", "no_wait"])]
     report_only: bool,
-    /// Check the study and say what is left to do
+    /// Check the study, and say what is left to do, and whether it has enough seeds and instances
     #[arg(long, conflicts_with = "report_only")]
     dry_run: bool,
 }
@@ -66,15 +69,16 @@ impl Compare {
         let (study, read) = noting_reads(|| Study::read(&self.study, folder, program));
         let study = study?;
         Inputs::default().and(read).spare_in_study(folder)?;
-        let store = Store::open(folder, self.any_build || self.report_only)?;
+        let mut store = Store::open(folder, self.any_build || self.report_only)?;
+        store.repeats_starved = self.repeat_starved;
         if self.dry_run {
-            return Ok(writeln!(out, "{}", store.describe_missing(&study).map_err(Failure::run)?)?);
+            return Ok(writeln!(out, "{}", preview(&study, &store).map_err(Failure::run)?)?);
         }
         let queued = if self.report_only { 0 } else { self.execute(&study, &store)? };
 
         let Conclusion { summary, failed, missing, refusal, .. } =
             conclude(&study, &store).map_err(Failure::Run)?;
-        let files = "report.html, answer.json, results.csv, tables, figures, runs";
+        let files = "report.html, answer.json, results.csv, tables, figures, runs, provenance";
         writeln!(out, "{summary}\nFiles: {} ({files})", folder.display())?;
         match (failed, missing) {
             _ if let Some(refusal) = refusal => Err(refusal.into()),

@@ -49,9 +49,9 @@ pub enum Command {
     /// Show the benchmark suites, with their published ratios, bounds, caps and records
     #[command(after_help = "Example: bittp suites --json")]
     Suites(suites::Suites),
-    /// Evaluate a front's solutions again, and compare them with its stated objectives
+    /// Evaluate a front's solutions again, and compare them with its stated objectives; or check a whole study
     #[command(
-        after_help = "Example: bittp verify examples/random100.ttp runs/first/front.x runs/first/front.f"
+        after_help = "Example: bittp verify examples/random100.ttp runs/first/front.x runs/first/front.f\nA study: bittp verify runs/first-study"
     )]
     Verify(verify::Verify),
     /// Write a front's solutions in another form
@@ -98,7 +98,7 @@ impl Command {
             Self::CompareTask(command) => command.run(),
             Self::Fetch(command) => command.run(out),
             Self::Suites(command) => command.run(out),
-            Self::Verify(command) => command.run(out),
+            Self::Verify(command) => command.run(out, program),
             Self::Convert(command) => command.run(out),
             Self::Completions(command) => command.run(out, Arguments::command()),
             Self::Score(command) => command.run(out),

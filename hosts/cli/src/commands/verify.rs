@@ -1,32 +1,47 @@
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use bittp_core::files::verify_front;
+use bittp_core::files::{InputError, verify_front};
 use bittp_core::problem::Evaluated;
 use bittp_core::quality::Front;
 use bittp_runner::summary::{counted, describe_standing};
+use bittp_study::{Program, Verification};
 use bittp_suites::standing;
 
 use crate::failure::Failure;
 use crate::instance_arg::InstanceArg;
 
+const MOST_FAULTS_SHOWN: usize = 100;
+
 #[derive(clap::Args)]
 pub struct Verify {
-    /// The .ttp file, a benchmark instance's name, or - for standard input
+    /// The .ttp file, a benchmark instance's name, or - for standard input; or alone, the folder of a study
+    #[arg(value_name = "INSTANCE|STUDY_FOLDER")]
     instance: InstanceArg,
     /// The tours and packings
     #[arg(value_name = "FRONT.x")]
-    solutions: PathBuf,
+    solutions: Option<PathBuf>,
     /// Their stated times and profits
     #[arg(value_name = "FRONT.f")]
     objectives: Option<PathBuf>,
 }
 
 impl Verify {
-    pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
+    pub fn run(self, out: &mut impl Write, program: &Program) -> Result<(), Failure> {
+        match (&self.solutions, self.instance.path()) {
+            (Some(solutions), _) => self.check_front(solutions, out),
+            (None, Some(folder)) if folder.is_dir() => check_study(folder, program, out),
+            (None, _) => {
+                let fix = "give an instance and its FRONT.x, or the folder that `bittp compare` wrote";
+                Err(InputError::new(&self.instance, "is no study's folder, and no solutions are named", fix).into())
+            }
+        }
+    }
+
+    fn check_front(&self, solutions: &Path, out: &mut impl Write) -> Result<(), Failure> {
         let instance = self.instance.read()?;
         let solutions =
-            verify_front(&instance, &self.solutions, self.objectives.as_deref())?.map_err(Failure::run)?;
+            verify_front(&instance, solutions, self.objectives.as_deref())?.map_err(Failure::run)?;
         let points: Front<_> = solutions.iter().map(Evaluated::objectives).collect();
         let stated = if self.objectives.is_some() { ", with the stated objectives" } else { "" };
         let (count, distinct) = (
@@ -46,4 +61,16 @@ impl Verify {
         }
         Ok(())
     }
+}
+
+fn check_study(folder: &Path, program: &Program, out: &mut impl Write) -> Result<(), Failure> {
+    let Verification { faults, summary, .. } = bittp_study::verify(folder, program)?;
+    if faults.is_empty() {
+        return Ok(writeln!(out, "{summary}")?);
+    }
+    let mut message = format!("{} does not verify, in {}:", folder.display(), counted(faults.len() as u64, "file"));
+    for (file, what) in faults.iter().take(MOST_FAULTS_SHOWN) {
+        message += &format!("\n  {}", format!("{file} {what}").replace(char::is_control, " "));
+    }
+    Err(Failure::Run(message + "\n  fix: restore them, or repeat `bittp compare`, which does damaged runs again and writes a new report"))
 }

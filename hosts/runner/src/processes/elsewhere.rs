@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::time::Duration;
 
-use sysinfo::{Pid, ProcessRefreshKind, ProcessesToUpdate, System};
+use sysinfo::{CpuRefreshKind, Pid, ProcessRefreshKind, ProcessesToUpdate, System};
 
 pub struct Reader {
     root: Pid,
@@ -40,4 +40,12 @@ impl Reader {
     pub fn waited(&self) -> Option<Duration> {
         None
     }
+}
+
+/// The processor's name, and the bytes of memory.
+pub fn hardware() -> (Option<String>, Option<u64>) {
+    let mut system = System::new();
+    system.refresh_cpu_list(CpuRefreshKind::nothing());
+    system.refresh_memory();
+    (system.cpus().first().map(|cpu| cpu.brand().trim().to_owned()), Some(system.total_memory()))
 }

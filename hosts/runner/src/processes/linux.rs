@@ -59,3 +59,13 @@ fn cpu_times(process: u32) -> Option<[Duration; 2]> {
     let ticks_per_second = rustix::param::clock_ticks_per_second() as u32;
     Some([user + system, children_user + children_system].map(|ticks| Duration::from_secs(ticks) / ticks_per_second))
 }
+
+/// The processor's name, and the bytes of memory.
+pub fn hardware() -> (Option<String>, Option<u64>) {
+    let field = |file: &str, name: &str| {
+        let text = read_to_string(file).ok()?;
+        Some(text.lines().find(|line| line.starts_with(name))?.split_once(':')?.1.trim().to_owned())
+    };
+    let kibibytes = field("/proc/meminfo", "MemTotal").and_then(|text| numbers(&text).first().copied());
+    (field("/proc/cpuinfo", "model name"), kibibytes.map(|count| 1024 * count))
+}

@@ -6,19 +6,26 @@ use crate::statistics::{SIGNIFICANCE, Shift};
 
 const MOST_NAMED: usize = 3;
 
+#[derive(Default)]
+pub(crate) struct Answer {
+    pub headline: String,
+    /// What the headline rests on, and then what else holds, in words.
+    pub grounds: Vec<String>,
+    /// The same in figures.
+    pub details: Vec<String>,
+}
+
 impl Analysis<'_> {
-    /// A headline, and the sentences that back it.
-    pub(crate) fn answer(&self) -> (String, Vec<String>) {
+    pub(crate) fn answer(&self) -> Answer {
         let ranking = &self.ranking;
         let placed: Vec<usize> =
             ranking.order.iter().copied().filter(|&one| ranking.places[one].is_some()).collect();
+        let bare = |headline| Answer { headline, ..Answer::default() };
         match (ranking.leader, &placed[..]) {
-            (_, []) => (format!("There are no {}s to compare.", self.study.measure.name()), Vec::new()),
-            (_, &[only]) if ranking.order.len() == 1 => {
-                (format!("{} is the only contender.", self.name(only)), Vec::new())
-            }
-            (_, &[only]) => (format!("Only {} has results.", self.name(only)), Vec::new()),
-            (Some(leader), _) => (self.headline_for(leader), self.grounds_for(leader)),
+            (_, []) => bare(format!("There are no {}s to compare.", self.study.measure.name())),
+            (_, &[only]) if ranking.order.len() == 1 => bare(format!("{} is the only contender.", self.name(only))),
+            (_, &[only]) => bare(format!("Only {} has results.", self.name(only))),
+            (Some(leader), _) => self.with_a_leader(leader),
             (None, _) => self.without_a_leader(&placed),
         }
     }
@@ -44,66 +51,86 @@ impl Analysis<'_> {
         }
     }
 
-    fn grounds_for(&self, leader: usize) -> Vec<String> {
-        let (name, has) = (self.name(leader), self.instances_of(leader));
-        let mut sentences: Vec<String> = self
-            .ranking
-            .opponents(leader)
-            .take(MOST_NAMED)
-            .map(|other| self.describe_pair(leader, other))
-            .collect();
-        let across =
-            || self.ranking.opponents(leader).filter_map(|other| self.ranking.tests.get(leader, other));
-        if let Some(short) = across().find(|one| one.finding == Finding::TooFew && self.instance_count() > 1)
-        {
-            sentences.push(format!(
-                "No test of a pair across {} can go below p = {}; with {} instances, each pair could pass.",
-                counted(self.ranking.record(leader, short.second).shared(), "instance"),
-                probability(short.test.least_p),
-                self.ranking.tests.enough_instances()
-            ));
-        }
-        let instances_where = |finding| {
-            let finds = move |case: &CaseResult, other| {
-                case.tests.get(leader, other).is_some_and(|one| one.finding == finding)
-            };
-            self.cases
-                .iter()
-                .filter(move |case| self.ranking.opponents(leader).any(|other| finds(case, other)))
+    fn with_a_leader(&self, leader: usize) -> Answer {
+        let opponents = self.ranking.opponents(leader).take(MOST_NAMED);
+        let mut details: Vec<String> = opponents.map(|other| self.describe_pair(leader, other)).collect();
+        let mut grounds = match self.instance_count() {
+            1 => std::mem::take(&mut details),
+            all if self.instances_won_by(leader) == all => vec![self.one_at_a_time(leader), self.across_instances(leader)],
+            _ => vec![self.across_instances(leader), self.one_at_a_time(leader)],
         };
-        if self.instance_count() > 1 {
-            let share = |count| match count {
-                0 => "none".to_owned(),
-                _ if count == has => "each".to_owned(),
-                _ => format!("{count} of the {has}"),
-            };
-            let lost = match instances_where(Finding::Worse).count() {
-                0 => "and it is never significantly worse than another".to_owned(),
-                lost => format!("and significantly worse than another on {}", share(lost)),
-            };
-            sentences.push(format!(
-                "Taking the instances one at a time, {name} is significantly better than all the others on {}, {lost}.",
-                share(self.instances_won_by(leader))
-            ));
-        }
-        if let Some(enough) =
-            instances_where(Finding::TooFew).map(|case| case.tests.enough_seeds(&case.samples())).max()
-        {
-            let on = match self.instance_count() {
-                1 => "There".to_owned(),
-                _ => format!("On {} there", counted(instances_where(Finding::TooFew).count(), "instance")),
-            };
-            sentences.push(format!("{on} are too few seeds for some of its tests to pass, whatever the results; {enough} seeds each would be enough."));
-        }
-        sentences.extend(self.describe_friedman());
-        sentences
+        grounds.extend(self.describe_too_few_seeds(leader));
+        details.extend(self.describe_too_few_instances(leader).into_iter().chain(self.describe_friedman()));
+        Answer { headline: self.headline_for(leader), grounds, details }
     }
 
-    fn without_a_leader(&self, placed: &[usize]) -> (String, Vec<String>) {
+    /// The instances on which a test of `leader` against another has this finding.
+    fn instances_where(&self, leader: usize, finding: Finding) -> impl Iterator<Item = &CaseResult<'_>> {
+        let finds = move |case: &CaseResult, other| case.tests.get(leader, other).is_some_and(|one| one.finding == finding);
+        self.cases.iter().filter(move |case| self.ranking.opponents(leader).any(|other| finds(case, other)))
+    }
+
+    fn one_at_a_time(&self, leader: usize) -> String {
+        let share = |count| match self.instances_of(leader) {
+            _ if count == 0 => "none".to_owned(),
+            has if count == has => format!("each of the {has}"),
+            has => format!("{count} of the {has}"),
+        };
+        let lost = match self.instances_where(leader, Finding::Worse).count() {
+            0 => "and it is never significantly worse than another".to_owned(),
+            lost => format!("and significantly worse than another on {}", share(lost)),
+        };
+        format!(
+            "Taking the instances one at a time, {} is significantly better than all the others on {}, {lost}.",
+            self.name(leader),
+            share(self.instances_won_by(leader))
+        )
+    }
+
+    fn across_instances(&self, leader: usize) -> String {
+        let those = |finding| {
+            let has_it = |&other: &usize| self.ranking.tests.get(leader, other).is_some_and(|one| one.finding == finding);
+            listed(&Vec::from_iter(self.ranking.opponents(leader).filter(has_it).map(|other| self.name(other))))
+        };
+        let enough = self.ranking.tests.enough_instances();
+        let verdicts = [
+            those(Finding::Better).map(|names| format!("it is significantly better than {names}")),
+            those(Finding::NoDifference).map(|names| format!("its lead over {names} is not significant")),
+            those(Finding::TooFew).map(|names| format!("its lead over {names} cannot be significant, since that takes {enough} instances")),
+        ];
+        format!(
+            "Across the instances, which is the test of whether {} would also lead on others like them, {}.",
+            self.name(leader),
+            verdicts.into_iter().flatten().collect::<Vec<_>>().join("; ")
+        )
+    }
+
+    fn describe_too_few_seeds(&self, leader: usize) -> Option<String> {
+        let short = || self.instances_where(leader, Finding::TooFew);
+        let enough = short().map(|case| case.tests.enough_seeds(&case.sizes())).max()?;
+        let on = match self.instance_count() {
+            1 => "There".to_owned(),
+            _ => format!("On {} there", counted(short().count(), "instance")),
+        };
+        Some(format!("{on} are too few seeds for some of its tests to pass, whatever the results; {enough} seeds each would be enough."))
+    }
+
+    fn describe_too_few_instances(&self, leader: usize) -> Option<String> {
+        let mut across = self.ranking.opponents(leader).filter_map(|other| self.ranking.tests.get(leader, other));
+        let short = across.find(|one| one.finding == Finding::TooFew && self.instance_count() > 1)?;
+        Some(format!(
+            "No test of a pair across {} can go below p = {} before the correction; with {} instances, each pair could pass.",
+            counted(self.ranking.record(leader, short.second).shared(), "instance"),
+            probability(short.test.least_p),
+            self.ranking.tests.enough_instances()
+        ))
+    }
+
+    fn without_a_leader(&self, placed: &[usize]) -> Answer {
         let ranking = &self.ranking;
         let first = placed[0];
         let Some(second) = ranking.opponents(first).find(|&other| ranking.margin(first, other) <= 0) else {
-            return ("No contender leads: the best have no instance in common.".into(), Vec::new());
+            return Answer { headline: "No contender leads: the best have no instance in common.".into(), ..Answer::default() };
         };
         let is_unbeaten = |one: usize| ranking.opponents(one).all(|other| ranking.margin(one, other) >= 0);
         let mut sentences = Vec::new();
@@ -117,8 +144,7 @@ impl Analysis<'_> {
             }
             "No contender is ahead of all the others.".into()
         };
-        sentences.extend(self.describe_friedman());
-        (headline, sentences)
+        Answer { headline, grounds: sentences, details: Vec::from_iter(self.describe_friedman()) }
     }
 
     /// The test across instances, or that within the only one.
@@ -156,9 +182,10 @@ impl Analysis<'_> {
         let (kind, decimals) =
             if is_relative { ("relative ", 6) } else { ("", self.study.measure.decimals()) };
         match self.deciding(first, second).filter(|_| self.instance_count() == 1 || record.shared() > 1) {
-            Some(Comparison { test, corrected_p, .. }) => {
+            Some(Comparison { test, corrected_p, finding, .. }) => {
+                let verdict = if matches!(finding, Finding::Better | Finding::Worse) { "significant" } else { "not significant" };
                 format!(
-                    "{standing}: a {kind}difference of {}, corrected p = {}.",
+                    "{standing}: a {kind}difference of {}, which is {verdict} (corrected p = {}).",
                     describe_shift(test.shift, decimals),
                     probability(corrected_p)
                 )
@@ -179,6 +206,15 @@ impl Analysis<'_> {
             probability(p)
         ))
     }
+}
+
+/// None if there are no names.
+fn listed(names: &[&str]) -> Option<String> {
+    Some(match names.split_last()? {
+        (only, []) => (*only).to_owned(),
+        (last, others) if others.len() <= MOST_NAMED => format!("{} and {last}", others.join(", ")),
+        _ => format!("{} and {} others", names[..MOST_NAMED].join(", "), names.len() - MOST_NAMED),
+    })
 }
 
 fn describe_shift(Shift { estimate, interval }: Shift, decimals: usize) -> String {

@@ -53,6 +53,9 @@ pub struct Family(Vec<Comparison>);
 /// A contender's rising values on an instance, and whether its one value is a given rather than a draw.
 pub type Sample<'a> = (&'a [f64], bool);
 
+/// The same, with only the number of values.
+pub type Size = (usize, bool);
+
 pub fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
     (0..count).flat_map(move |first| (first + 1..count).map(move |second| (first, second)))
 }
@@ -113,23 +116,24 @@ impl Family {
     }
 
     /// The fewest seeds with which every pair could be told apart, if those that have fewer got that many.
-    pub fn enough_seeds(&self, samples: &[Sample]) -> usize {
-        self.enough(|one, seeds| match [one.first, one.second].map(|index| samples[index]) {
-            [(_, true), (values, _)] | [(values, _), (_, true)] => least_p_of_signs(values.len().max(seeds)),
-            [(ours, _), (theirs, _)] => least_p_of_orders(ours.len().max(seeds), theirs.len().max(seeds)),
-        })
+    pub fn enough_seeds(&self, sizes: &[Size]) -> usize {
+        fewest(|seeds| self.0.iter().map(|one| least_p(sizes[one.first], sizes[one.second], seeds)).collect())
     }
 
     pub fn enough_instances(&self) -> usize {
-        self.enough(|one, instances| one.test.least_p.min(least_p_of_signs(instances)))
+        fewest(|instances| self.0.iter().map(|one| one.test.least_p.min(least_p_of_signs(instances))).collect())
     }
+}
 
-    fn enough(&self, least_p: impl Fn(&Comparison, usize) -> f64) -> usize {
-        let suffices = |&count: &usize| {
-            holm(&self.0.iter().map(|one| least_p(one, count)).collect::<Vec<_>>())
-                .iter()
-                .all(|&p| p <= SIGNIFICANCE)
-        };
-        (1..).find(suffices).unwrap_or_default()
+/// The least p that two contenders can get on an instance, if each has at least so many `seeds`.
+pub fn least_p(first: Size, second: Size, seeds: usize) -> f64 {
+    match (first, second) {
+        ((_, true), (runs, _)) | ((runs, _), (_, true)) => least_p_of_signs(runs.max(seeds)),
+        ((ours, _), (theirs, _)) => least_p_of_orders(ours.max(seeds), theirs.max(seeds)),
     }
+}
+
+/// The least count at which all of a family's `least_ps` pass Holm's correction.
+pub fn fewest(least_ps: impl Fn(usize) -> Vec<f64>) -> usize {
+    (1..).find(|&count| holm(&least_ps(count)).iter().all(|&p| p <= SIGNIFICANCE)).unwrap_or_default()
 }

@@ -1,8 +1,10 @@
 //! From stored results to indicators, statistics and an answer.
 
+mod ablation;
 mod answer;
 mod caveats;
 mod comparison;
+mod design;
 mod frame;
 mod gaps;
 mod ranking;
@@ -15,8 +17,10 @@ use bittp_core::problem::Objectives;
 use bittp_core::quality::Front;
 use bittp_report::Measure;
 
+pub(crate) use ablation::{Contribution, OverallContribution};
 pub(crate) use comparison::{Comparison, Finding};
-use comparison::{Family, Sample, pairs};
+pub(crate) use design::shortfalls_of_design;
+use comparison::{Family, Sample, Size, pairs};
 use frame::Frame;
 use gaps::Optimum;
 use ranking::Ranking;
@@ -25,7 +29,7 @@ pub(crate) use run_result::{RunResult, Status};
 use run_result::{load, measure};
 
 use crate::execute::Store;
-use crate::plan::{Case, Control, Run, Study, Target, Work};
+use crate::plan::{Case, Run, Study, Target, Work};
 use crate::statistics::{Tester, median, quantile, sorted};
 
 pub struct Analysis<'a> {
@@ -33,6 +37,8 @@ pub struct Analysis<'a> {
     pub(crate) cases: Vec<CaseResult<'a>>,
     /// Of the contenders that are not controls.
     pub(crate) ranking: Ranking,
+    /// Warnings from outside the results.
+    pub(crate) remarks: Vec<String>,
 }
 
 pub(crate) struct CaseResult<'a> {
@@ -61,16 +67,7 @@ pub(crate) struct Group<'a> {
     pub values: Vec<f64>,
 }
 
-/// What a component adds on an instance: the contender against its control.
-pub(crate) struct Contribution<'a> {
-    pub case: &'a Case,
-    pub control: &'a Control,
-    /// The medians with the component and without it.
-    pub medians: [Option<f64>; 2],
-    pub comparison: Comparison,
-}
-
-pub fn analyse<'a>(study: &'a Study, store: &Store) -> Result<Analysis<'a>, String> {
+pub fn analyse<'a>(study: &'a Study, store: &Store, remarks: Vec<String>) -> Result<Analysis<'a>, String> {
     let (by_case, mut tester) = (study.runs.chunk_by(|a, b| a.case == b.case), Tester::new(study.tolerance));
     let cases: Vec<CaseResult> =
         by_case.map(|runs| analyse_case(study, runs, store, &mut tester)).collect::<Result<_, _>>()?;
@@ -84,6 +81,7 @@ pub fn analyse<'a>(study: &'a Study, store: &Store) -> Result<Analysis<'a>, Stri
         study,
         ranking: Ranking::new(&medians, study.measure, study.tolerance, &mut tester),
         cases,
+        remarks,
     })
 }
 
@@ -136,10 +134,9 @@ fn analyse_case<'a>(
             .find(|(one, _)| one.name == *name)
             .and_then(|(_, group)| group.median()),
     };
-    let (samples, controls) = (samples_of(&groups), study.contenders.iter().enumerate());
+    let samples = samples_of(&groups);
     let tests = Family::of_samples(&samples, pairs(study.rival_count()), tester);
-    let ablations = controls.filter_map(|(index, contender)| Some((contender.control.as_ref()?.of, index)));
-    let ablations = Family::of_samples(&samples, ablations, tester);
+    let ablations = Family::of_samples(&samples, study.ablated_pairs(), tester);
     let optimum = truth.and_then(|truth| Optimum::new(truth, case, frame));
     Ok(CaseResult { case, frame, target, optimum, refuted, merged, tests, ablations, groups })
 }
@@ -161,6 +158,21 @@ impl Group<'_> {
         self.quantile(0.5)
     }
 
+    pub fn mean(&self) -> Option<f64> {
+        (!self.values.is_empty()).then(|| self.values.iter().sum::<f64>() / self.values.len() as f64)
+    }
+
+    /// Of a sample, as NumPy's with `ddof=1`.
+    pub fn standard_deviation(&self) -> Option<f64> {
+        let mean = self.mean().filter(|_| self.values.len() > 1)?;
+        let squares: f64 = self.values.iter().map(|value| (value - mean).powi(2)).sum();
+        Some((squares / (self.values.len() - 1) as f64).sqrt())
+    }
+
+    pub fn interquartile_range(&self) -> Option<f64> {
+        Some(self.quantile(0.75).filter(|_| self.values.len() > 1)? - self.quantile(0.25)?)
+    }
+
     pub fn median_of(&self, value: impl Fn(&RunResult) -> Option<f64>) -> Option<f64> {
         median(self.succeeded().filter_map(value))
     }
@@ -174,8 +186,8 @@ impl Group<'_> {
 }
 
 impl CaseResult<'_> {
-    fn samples(&self) -> Vec<Sample<'_>> {
-        samples_of(&self.groups)
+    fn sizes(&self) -> Vec<Size> {
+        samples_of(&self.groups).into_iter().map(|(values, is_given)| (values.len(), is_given)).collect()
     }
 
     pub fn describe_bounds(&self) -> String {
@@ -248,21 +260,5 @@ impl Analysis<'_> {
 
     pub(crate) fn instances_won_by(&self, contender: usize) -> usize {
         self.cases.iter().filter(|case| case.tests.winner() == Some(contender)).count()
-    }
-
-    /// By contender, instance and component.
-    pub(crate) fn contributions(&self) -> Vec<Contribution<'_>> {
-        let on = |case: &'_ CaseResult<'_>, comparison: Comparison| {
-            [comparison.first, comparison.second].map(|one| case.groups[one].median())
-        };
-        let mut found = Vec::new();
-        for case in &self.cases {
-            found.extend(case.ablations.all().iter().filter_map(|&comparison| {
-                let control = self.study.contenders[comparison.second].control.as_ref()?;
-                Some(Contribution { case: case.case, control, medians: on(case, comparison), comparison })
-            }));
-        }
-        found.sort_by_key(|contribution| contribution.control.of);
-        found
     }
 }

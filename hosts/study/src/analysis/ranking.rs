@@ -38,19 +38,20 @@ pub struct Ranking {
     pub friedman: Option<Friedman>,
 }
 
+/// How far one median is above another. Scores differ by orders of magnitude between instances, so their differences count as shares
+/// of the larger.
+pub fn lead(one: f64, other: f64, measure: Measure, tolerance: f64) -> f64 {
+    snapped(one - other, tolerance) / measure.choose(1.0, one.abs().max(other.abs()).max(f64::MIN_POSITIVE))
+}
+
 impl Ranking {
     /// `medians` are by instance, and then by contender.
     pub fn new(medians: &[Vec<Option<f64>>], measure: Measure, tolerance: f64, tester: &mut Tester) -> Self {
-        // Scores differ by orders of magnitude between instances, so their differences count as shares of the larger.
-        let lead = |one: f64, other: f64| {
-            snapped(one - other, tolerance)
-                / measure.choose(1.0, one.abs().max(other.abs()).max(f64::MIN_POSITIVE))
-        };
         let count = medians.first().map_or(0, Vec::len);
         let (mut records, mut tests) = (vec![vec![Record::default(); count]; count], Vec::new());
         for (first, second) in pairs(count) {
             let differences: Vec<f64> =
-                medians.iter().filter_map(|row| Some(lead(row[first]?, row[second]?))).collect();
+                medians.iter().filter_map(|row| Some(lead(row[first]?, row[second]?, measure, tolerance))).collect();
             let [ahead, behind] =
                 [1.0, -1.0].map(|sign| differences.iter().filter(|&&lead| sign * lead > 0.0).count());
             let level = differences.len() - ahead - behind;

@@ -8,8 +8,8 @@ use bittp_core::quality::{Front, additive_epsilon, best_subset_within, hypervolu
 use bittp_core::run::RunRecord;
 
 use super::frame::Frame;
-use crate::execute::{ComponentShare, Outcome, Store};
-use crate::files::read_json;
+use crate::execute::{ComponentShare, Loaded, Outcome, Store};
+use crate::files::{portable, read_json};
 use crate::plan::{BoundsRule, Case, Run, Work};
 use crate::truth::Truth;
 
@@ -27,6 +27,15 @@ pub(crate) struct RunResult<'a> {
     /// Within the study's folder.
     pub folder: Option<PathBuf>,
     pub seconds: Option<f64>,
+    pub cpu_seconds: Option<f64>,
+    /// None where that is not known.
+    pub is_starved: Option<bool>,
+    /// Whether it has failed in that its files have changed since.
+    pub is_damaged: bool,
+    /// The program's version and the machine.
+    pub version: Option<String>,
+    pub machine: Option<String>,
+    pub loaded: Loaded,
     pub front: Front<Objectives>,
     pub is_thinned: bool,
     /// Its points before any thinning, if it has proven them.
@@ -56,6 +65,12 @@ pub(super) fn load<'a>(run: &'a Run, case: &Case, store: &Store) -> Result<RunRe
         message: String::new(),
         folder: None,
         seconds: None,
+        cpu_seconds: None,
+        is_starved: None,
+        is_damaged: false,
+        version: None,
+        machine: None,
+        loaded: Loaded::default(),
         front: Front::default(),
         is_thinned: false,
         truth: None,
@@ -73,11 +88,17 @@ pub(super) fn load<'a>(run: &'a Run, case: &Case, store: &Store) -> Result<RunRe
         Work::PublishedValue(value) => (result.status, result.value) = (Status::Ok, Some(*value)),
         Work::Absent(cause) => result.message = cause.clone(),
         Work::Task(task) => {
-            let Some((folder, Outcome { failure, seconds, points, components, notes, .. })) =
-                store.find(task)?
-            else {
+            let Some((folder, outcome)) = store.find(task)? else { return Ok(result) };
+            let place = folder.strip_prefix(&store.root).unwrap_or(&folder);
+            result.folder = Some(portable(place).into());
+            if outcome.is_damaged {
+                (result.status, result.is_damaged) = (Status::Failed, true);
+                result.message = outcome.failure.unwrap_or_default();
                 return Ok(result);
-            };
+            }
+            result.is_starved = outcome.lost_seconds.map(|_| outcome.is_starved(task));
+            let Outcome { failure, seconds, cpu_seconds, points, components, notes, version, machine, loaded, .. } = outcome;
+            (result.cpu_seconds, result.version, result.machine, result.loaded) = (cpu_seconds, version, machine, loaded);
             result.status = if failure.is_some() { Status::Failed } else { Status::Ok };
             if failure.is_none() {
                 result.front = points.into_iter().map(|(time, profit)| Objectives { time, profit }).collect();
@@ -87,9 +108,8 @@ pub(super) fn load<'a>(run: &'a Run, case: &Case, store: &Store) -> Result<RunRe
                 task.build.as_ref().and_then(|_| read_json::<RunRecord>(&folder.join("run.json")).ok());
             result.truth = record
                 .as_ref()
-                .and_then(|record| Truth::of(&folder, record, &result.front, case.renting_ratio));
+                .and_then(|record| Truth::of(place, record, &result.front, case.renting_ratio));
             result.message = failure.unwrap_or(record.map_or(notes, |record| record.caveats()).join("; "));
-            result.folder = folder.strip_prefix(&store.root).ok().map(PathBuf::from);
             (result.seconds, result.components) = (Some(seconds), components);
         }
     }
@@ -183,7 +203,7 @@ impl RunResult<'_> {
 
     /// Whether it has a time limit and recorded its front only at the end. Its time to any target is then just that limit.
     pub fn shows_only_its_limit(&self) -> bool {
-        matches!(&self.run.work, Work::Task(task) if task.time_limit_secs.is_some())
+        matches!(&self.run.work, Work::Task(task) if task.expected_secs().is_some())
             && self.progress.first().zip(self.seconds).is_some_and(|(first, seconds)| first.0 > 0.8 * seconds)
     }
 

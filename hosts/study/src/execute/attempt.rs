@@ -7,18 +7,23 @@ use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use bittp_core::files::{read_history, verify_front};
-use bittp_core::problem::{Evaluated, Instance};
-use bittp_core::run::RunRecord;
+use bittp_core::problem::Instance;
+use bittp_core::run::{ComponentRecord, RunRecord};
+use bittp_runner::{ProcessTree, describe_machine};
 
+use super::damage::{digests, evaluate};
+use super::modules::Recorder;
+use super::outcome::{ComponentShare, FORMAT_VERSION, OUTCOME_FILE, Outcome};
 use super::process::{Process, pause};
-use super::store::{ComponentShare, FORMAT_VERSION, OUTCOME_FILE, Outcome, folder_of, outcome_in};
-use crate::files::{cannot, read_json, write_json};
+use super::store::folder_of;
+use crate::files::{cannot, read_json, write_sealed};
 use crate::plan::{OUT, Task};
 
-/// An outside command is killed at its time limit times this, plus [`OVERRUN`].
+/// An outside command is killed at its limit times this, plus [`OVERRUN`].
 const OVERRUN_FACTOR: f64 = 1.1;
 const OVERRUN: Duration = Duration::from_secs(5);
+/// Under a limit on CPU time, one that only waits is killed after this many times as much wall time.
+const SLOWEST_PACE: u32 = 100;
 const SIGNAL_DELAY: Duration = Duration::from_secs(2);
 const THREAD_VARIABLES: [&str; 4] =
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS"];
@@ -38,24 +43,25 @@ pub fn perform(
     std::fs::create_dir(out).map_err(cannot("make", out))?;
     let mut outcome = Outcome {
         format_version: FORMAT_VERSION,
-        failure: None,
-        seconds: 0.0,
-        points: Vec::new(),
-        components: Vec::new(),
-        notes: Vec::new(),
+        identity: Some(task.identity()),
+        machine: Some(describe_machine()),
+        version: Some(env!("CARGO_PKG_VERSION").to_owned()),
+        ..Outcome::default()
     };
-    let ran = unchanged(task).and_then(|()| run(task, out, cancel, &mut outcome.seconds));
+    let recorder = Recorder::in_folder(attempt.path())?;
+    let ran = unchanged(task).and_then(|()| run(task, out, &recorder, cancel, &mut outcome));
     if ran.is_err() && cancel.load(Ordering::Relaxed) {
         return Ok(None);
     }
     outcome.failure =
-        ran.and_then(|()| unchanged(task)).and_then(|()| collect(task, out, &mut outcome)).err();
+        ran.and_then(|()| unchanged(task)).and_then(|()| collect(task, out, &recorder, &mut outcome)).err();
     let home = folder_of(task, root);
     outcome.failure =
         outcome.failure.map(|cause| cause.replace(&*out.to_string_lossy(), &home.to_string_lossy()));
-    write_json(&out.join(OUTCOME_FILE), &outcome)?;
+    outcome.files = digests(out);
+    write_sealed(&out.join(OUTCOME_FILE), &outcome)?;
 
-    match outcome_in(&home)? {
+    match Outcome::in_folder(&home)? {
         Some(earlier) if earlier.failure.is_none() => return Ok(Some(earlier)),
         _ if home.exists() => std::fs::remove_dir_all(&home).map_err(cannot("replace", &home))?,
         _ => {}
@@ -69,13 +75,14 @@ pub fn perform(
 
 /// Otherwise the result of one version would be filed under another.
 fn unchanged(task: &Task) -> Result<(), String> {
-    match task.watched.iter().find(|file| !file.is_unchanged()) {
-        Some(file) => Err(format!("{} changed while the study ran; repeat the command", file.path.display())),
-        None => Ok(()),
-    }
+    task.watched.iter().find(|file| !file.is_unchanged()).map_or(Ok(()), |file| Err(changed(&file.path)))
 }
 
-fn run(task: &Task, out: &Path, cancel: &AtomicBool, seconds: &mut f64) -> Result<(), String> {
+fn changed(file: &Path) -> String {
+    format!("{} changed while the study ran; repeat the command", file.display())
+}
+
+fn run(task: &Task, out: &Path, recorder: &Recorder, cancel: &AtomicBool, outcome: &mut Outcome) -> Result<(), String> {
     let (log_path, is_ours) = (out.join("log.txt"), task.build.is_some());
     let (log, same_log) = File::create(&log_path)
         .and_then(|log| Ok((log.try_clone()?, log)))
@@ -84,16 +91,17 @@ fn run(task: &Task, out: &Path, cancel: &AtomicBool, seconds: &mut f64) -> Resul
     command.args(task.command[1..].iter().map(|word| word.replace(OUT, &out.to_string_lossy())));
     command.current_dir(&task.folder).stdin(Stdio::null()).stdout(log).stderr(same_log);
     command.envs(THREAD_VARIABLES.map(|name| (name, task.threads.to_string())));
+    command.envs(recorder.search_path().map(|path| ("PYTHONPATH", path)));
     let began = Instant::now();
     let mut process = Process::start(command, is_ours)
         .map_err(|error| format!("cannot start `{}`: {error}", task.command[0]))?;
-    let limit = task
-        .time_limit_secs
-        .filter(|_| !is_ours)
-        .map(|limit| Duration::from_secs_f64(limit * OVERRUN_FACTOR) + OVERRUN);
-    let status =
-        process.wait(|| cancel.load(Ordering::Relaxed) || limit.is_some_and(|limit| began.elapsed() > limit));
-    *seconds = began.elapsed().as_secs_f64();
+    let is_overdue = |tree: &ProcessTree| !is_ours && is_overdue(task, began.elapsed(), tree.cpu());
+    let status = process.wait(|tree| cancel.load(Ordering::Relaxed) || is_overdue(tree));
+    let (seconds, used) = (began.elapsed().as_secs_f64(), process.tree.cpu().as_secs_f64());
+    (outcome.seconds, outcome.cpu_seconds) = (seconds, Some(used));
+    // Threads beyond those that it was given wait for each other, which is no loss.
+    let unused = (f64::from(task.threads) * seconds - used).max(0.0);
+    outcome.lost_seconds = process.tree.waited().map(|waited| waited.as_secs_f64().min(unused));
     drop(process);
     // Slurm signals a task's processes one by one, and a run that it reaches first has not failed.
     if status.is_some_and(|status| matches!(status.code(), None | Some(130 | 143))) {
@@ -102,8 +110,15 @@ fn run(task: &Task, out: &Path, cancel: &AtomicBool, seconds: &mut f64) -> Resul
     match status {
         Some(status) if status.success() => Ok(()),
         Some(status) => Err(format!("{status}: {}", last_words(&log_path))),
-        None => Err(format!("killed after {seconds:.1} s, far past its time limit")),
+        None => Err(format!("killed after {:.1} s, far past its time limit", outcome.seconds)),
     }
+}
+
+fn is_overdue(task: &Task, wall: Duration, cpu: Duration) -> bool {
+    let passes = |spent: Duration, limit: Option<f64>| {
+        limit.is_some_and(|limit| spent > Duration::from_secs_f64(limit * OVERRUN_FACTOR) + OVERRUN)
+    };
+    passes(wall, task.time_limit_secs) || passes(cpu.max(wall / SLOWEST_PACE), task.cpu_limit_secs)
 }
 
 /// The log from its last error on, or else its last line.
@@ -121,23 +136,13 @@ fn last_words(log: &Path) -> String {
     words.collect::<Vec<_>>().join(" ").chars().take(400).collect()
 }
 
-fn collect(task: &Task, out: &Path, outcome: &mut Outcome) -> Result<(), String> {
-    let verified = || -> Result<Vec<Evaluated>, bittp_core::files::InputError> {
-        let stated = Some(out.join("front.f")).filter(|path| path.exists());
-        let solutions =
-            verify_front(&Instance::read(&task.instance)?, &out.join("front.x"), stated.as_deref())??;
-        if out.join("history.f").exists() {
-            read_history(&out.join("history.f"))?;
-        }
-        Ok(solutions)
-    };
-    let solutions =
-        verified().map_err(|error| error.to_string().lines().next().unwrap_or_default().to_owned())?;
-    outcome.points =
-        solutions.iter().map(Evaluated::objectives).map(|point| (point.time, point.profit)).collect();
+fn collect(task: &Task, out: &Path, recorder: &Recorder, outcome: &mut Outcome) -> Result<(), String> {
+    outcome.loaded = recorder.loaded(&task.folder).map_err(|file| changed(&file))?;
+    let instance = Instance::read(&task.instance).map_err(|error| error.to_string())?;
+    outcome.points = evaluate(&instance, out)?;
     if task.build.is_some() {
         let record: RunRecord = read_json(&out.join("run.json"))?;
-        let share = |one: &bittp_core::run::ComponentRecord| ComponentShare {
+        let share = |one: &ComponentRecord| ComponentShare {
             label: one.caption(),
             seconds: one.own_seconds(&record.components),
             front_points: one.front_points,
@@ -145,6 +150,11 @@ fn collect(task: &Task, out: &Path, outcome: &mut Outcome) -> Result<(), String>
         };
         outcome.components = record.components.iter().map(share).collect();
         outcome.notes = record.caveats();
+        // Where the system does not tell of waiting, a run with nothing else to wait for should have kept one core busy.
+        if outcome.lost_seconds.is_none() && record.components.iter().all(|one| one.cost.jobs == 0) {
+            outcome.cpu_seconds = outcome.cpu_seconds.into_iter().chain(record.cpu_seconds).reduce(f64::max);
+            outcome.lost_seconds = record.cpu_seconds.map(|used| (record.seconds - used).max(0.0));
+        }
     }
     Ok(())
 }

@@ -76,8 +76,8 @@ impl Forecast {
             total: tasks.len(),
             done: 0,
             jobs,
-            limited_secs_left: tasks.iter().filter_map(|task| task.time_limit_secs).sum(),
-            unlimited_left: tasks.iter().filter(|task| task.time_limit_secs.is_none()).count(),
+            limited_secs_left: tasks.iter().filter_map(|task| task.expected_secs()).sum(),
+            unlimited_left: tasks.iter().filter(|task| task.expected_secs().is_none()).count(),
             unlimited_done: (0, 0.0),
             last_finish: Instant::now(),
         }
@@ -85,7 +85,7 @@ impl Forecast {
 
     pub fn finish(&mut self, task: &Task, seconds: f64) {
         (self.done, self.last_finish) = (self.done + 1, Instant::now());
-        match task.time_limit_secs {
+        match task.expected_secs() {
             Some(limit) => self.limited_secs_left -= limit,
             None => {
                 self.unlimited_left -= 1;

@@ -1,8 +1,11 @@
 //! Performing the runs that a study lacks, here or on a cluster.
 
 mod attempt;
+mod damage;
 mod event;
 mod local;
+mod modules;
+mod outcome;
 mod process;
 mod slurm;
 mod store;
@@ -13,7 +16,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 pub use event::Event;
 pub use slurm::perform_task_file;
 pub use store::Store;
-pub(crate) use store::{ComponentShare, Outcome};
+pub(crate) use damage::reevaluate;
+pub(crate) use modules::Loaded;
+pub(crate) use outcome::{ComponentShare, OUTCOME_FILE, Outcome};
 
 use crate::plan::Study;
 
@@ -39,6 +44,7 @@ impl Executor {
     ) -> Result<usize, String> {
         store.keep_instances(study)?;
         tell(Event::Notice(store.describe_missing(study)?));
+        store.make_room(study)?;
         let (queued, remark) = match self {
             Self::Local { jobs } => {
                 let (cores, threads) =

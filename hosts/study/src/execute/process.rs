@@ -5,6 +5,8 @@ use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use bittp_runner::ProcessTree;
+
 /// Our own program ends its plugins' processes when asked to stop, so it gets this long before it is killed.
 const FAREWELL: Duration = Duration::from_secs(20);
 /// Reads a process group, and signals it when its input closes. The system closes that even after `kill -9`.
@@ -14,6 +16,7 @@ const GUARD_SCRIPT: &str = r#"read -r group || exit; read -r _; kill -s "$0" -- 
 pub struct Process {
     child: Child,
     guard: Option<Child>,
+    pub tree: ProcessTree,
 }
 
 impl Process {
@@ -29,7 +32,7 @@ impl Process {
         }
         let mut guard = cfg!(unix).then(|| guard.spawn()).transpose()?;
         let child = command.spawn().inspect_err(|_| _ = guard.as_mut().map(Child::wait))?;
-        let mut process = Self { child, guard };
+        let mut process = Self { tree: ProcessTree::of(child.id()), child, guard };
         if let Some(input) = process.guard.as_mut().and_then(|guard| guard.stdin.as_mut()) {
             input.write_all(format!("{}\n", process.child.id()).as_bytes())?;
         }
@@ -37,13 +40,29 @@ impl Process {
     }
 
     /// None if it was given up on.
-    pub fn wait(&mut self, give_up: impl Fn() -> bool) -> Option<ExitStatus> {
-        loop {
-            match self.child.try_wait() {
-                Ok(None) if !give_up() => std::thread::sleep(Duration::from_millis(3)),
-                status => return status.ok().flatten(),
+    pub fn wait(&mut self, give_up: impl Fn(&ProcessTree) -> bool) -> Option<ExitStatus> {
+        while !self.has_ended() {
+            self.tree.look_if_due();
+            if give_up(&self.tree) {
+                return None;
             }
+            std::thread::sleep(Duration::from_millis(3));
         }
+        self.tree.look();
+        self.child.wait().ok()
+    }
+
+    /// Its status is left with the system, which until then still tells what it has used.
+    #[cfg(unix)]
+    fn has_ended(&mut self) -> bool {
+        use rustix::process::{Pid, WaitId, WaitIdOptions, waitid};
+        let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
+        !matches!(waitid(WaitId::Pid(Pid::from_child(&self.child)), options), Ok(None))
+    }
+
+    #[cfg(not(unix))]
+    fn has_ended(&mut self) -> bool {
+        !matches!(self.child.try_wait(), Ok(None))
     }
 }
 
@@ -52,7 +71,7 @@ impl Drop for Process {
         // Waiting for the guard closes its input.
         if self.guard.as_mut().is_some_and(|guard| guard.wait().is_ok()) {
             let asked = Instant::now();
-            self.wait(|| asked.elapsed() > FAREWELL);
+            self.wait(|_| asked.elapsed() > FAREWELL);
         }
         // It fails only if there is nothing left to end.
         let _ = self.child.kill().and_then(|()| self.child.wait());

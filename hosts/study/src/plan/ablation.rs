@@ -2,6 +2,7 @@
 
 use bittp_core::files::InputError;
 use bittp_core::plugin::{self, Child, Kind};
+use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
 use super::contender::Variant;
@@ -11,14 +12,16 @@ use super::recipe::{Setup, budget_setting};
 const STARTS: [&str; 3] = ["random", "plain", "tuned"];
 
 /// What a control stands for.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Control {
     /// The contender that has the component.
     pub of: usize,
+    /// The component's key in the config.
+    pub key: String,
     /// The component's `type`, or a Python function's name.
     pub component: String,
     /// `sampler`, `refiner` or `QUBO solver`.
-    pub kind: &'static str,
+    pub kind: String,
     /// What stands in its place, in words.
     pub stand_in: String,
     /// Whether the sampler does not say what it starts from.
@@ -122,7 +125,7 @@ impl Ablation<'_> {
             Kind::QuboSolver => "QUBO solver",
             _ => "component",
         };
-        let control = Control { of: self.of, component: name_of(child), kind, stand_in, has_assumed_start };
+        let control = Control { of: self.of, key: path.join("."), component: name_of(child), kind: kind.into(), stand_in, has_assumed_start };
         Some(Removal { control, settings })
     }
 }

@@ -7,13 +7,15 @@ use bittp_core::files::{Column, InputError, read_table};
 use bittp_core::quality::Bounds;
 use bittp_report::Measure;
 use bittp_suites::Row;
+use serde::{Deserialize, Serialize};
 
 use super::cases::Listed;
 use super::columns::INSTANCE;
 use super::file::{BoundsEntry, StudyFile};
 use super::source::{Place, Source};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum BoundsRule {
     Fixed(Bounds),
     Published(Bounds),

@@ -11,7 +11,7 @@ use serde_json::json;
 
 use super::file::StudyFile;
 use super::source::Source;
-use crate::files::digest;
+use crate::files::{digest, slug};
 
 /// An instance as the study names it.
 #[derive(Clone)]
@@ -57,6 +57,8 @@ pub fn values_of(instance: &Instance, fingerprint: &str) -> String {
 
 /// Where the study keeps its own copy, within its folder. A cluster's nodes see that folder, but perhaps not the cache.
 pub fn own_copy(name: &str, values: &str) -> PathBuf {
+    let is_plain = name.chars().all(|letter| letter.is_ascii_alphanumeric() || "_-.".contains(letter));
+    let name = if is_plain { name.to_owned() } else { slug(name) };
     Path::new("instances").join(digest(values)).join(format!("{name}.ttp"))
 }
 

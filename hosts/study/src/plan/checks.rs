@@ -107,3 +107,12 @@ pub fn variants<'a>(
         None => Ok(all),
     }
 }
+
+/// The contender that the main table sets the others against.
+pub fn baseline(file: &StudyFile, source: &Source, rivals: &[Variant]) -> Result<usize, InputError> {
+    let Some(name) = &file.table.against else { return Ok(0) };
+    rivals.iter().position(|rival| rival.name == *name.get_ref()).ok_or_else(|| {
+        let fix = format!("give a contender's whole name, such as \"{}\"", rivals[0].name);
+        source.at(name.span()).error(format!("table.against: there is no contender `{name}`"), fix)
+    })
+}

@@ -55,11 +55,14 @@ pub fn seed_list(seeds: &Seeds, place: Place) -> Result<Vec<u32>, InputError> {
 }
 
 pub fn check_budget(budget: BudgetConfig, place: Place) -> Result<BudgetConfig, InputError> {
-    match (budget.time_limit_secs, budget.rounds) {
+    if budget.time_limit_secs.is_some() && budget.cpu_limit_secs.is_some() {
+        return Err(place.error("budget: it limits both time and CPU time", "give one of the two"));
+    }
+    match (budget.time_limit_secs.or(budget.cpu_limit_secs), budget.rounds) {
         (Some(0.001..=1e9), None | Some(1..=1_000_000_000)) | (None, Some(1..=1_000_000_000)) => Ok(budget),
         _ => Err(place.error(
             "budget: it is empty or out of range",
-            "give `time_limit_secs`, `rounds` or both, above 0",
+            "give `time_limit_secs`, `cpu_limit_secs` or `rounds`, above 0",
         )),
     }
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use bittp_core::quality::Bounds;
 use bittp_core::run::BudgetConfig;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use toml::{Spanned, Table};
 
 pub const VERSION: u32 = 1;
@@ -32,6 +32,8 @@ pub struct StudyFile {
     pub target: Option<Spanned<Target>>,
     pub tolerance: Option<Spanned<f64>>,
     #[serde(default)]
+    pub table: TableEntry,
+    #[serde(default)]
     pub slurm: Slurm,
     pub contenders: Vec<Spanned<ContenderEntry>>,
 }
@@ -56,11 +58,29 @@ pub enum BoundsEntry {
 }
 
 /// The hypervolume that "time to target" is measured to.
-#[derive(Clone, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(untagged, expecting = "`target` is a share of the best median hypervolume, or a contender's name")]
 pub enum Target {
     ShareOfBest(f64),
     MedianOf(String),
+}
+
+/// How the main table is made.
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct TableEntry {
+    pub against: Option<Spanned<String>>,
+    pub statistic: Statistic,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Statistic {
+    /// With the interquartile range.
+    #[default]
+    Median,
+    /// With the standard deviation.
+    Mean,
 }
 
 #[derive(Clone, Default, Deserialize)]

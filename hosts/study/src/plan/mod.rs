@@ -18,14 +18,15 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use bittp_core::files::InputError;
-use bittp_core::problem::Objectives;
+use bittp_core::problem::{Instance, Objectives};
 use bittp_report::Measure;
+use serde::{Deserialize, Serialize};
 
 pub(crate) use ablation::Control;
 pub(crate) use bounds::BoundsRule;
 pub(crate) use cases::Listed;
 use contender::{Method, Variant};
-pub(crate) use file::{Slurm, Target};
+pub(crate) use file::{Slurm, Statistic, Target};
 pub(crate) use recipe::OUT;
 use recipe::Terms;
 use source::Source;
@@ -41,11 +42,18 @@ const USUAL_TOLERANCE: f64 = 1e-6;
 /// What scores that are published as whole numbers may be off by.
 const ROUNDING_TOLERANCE: f64 = 0.5;
 
+/// What it serialises is stored in a study's folder, as part of the format of `provenance/record.json`.
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Study {
     pub(crate) name: String,
+    /// The study file as it was read.
+    #[serde(skip)]
+    pub(crate) text: String,
+    #[serde(skip)]
     pub(crate) program: Program,
     pub(crate) cases: Vec<Case>,
     /// Where each case comes from.
+    #[serde(skip)]
     pub(crate) listed: Vec<Listed>,
     /// The controls of ablations come last.
     pub(crate) contenders: Vec<Contender>,
@@ -54,9 +62,14 @@ pub struct Study {
     pub(crate) measure: Measure,
     pub(crate) target: Target,
     pub(crate) tolerance: f64,
+    /// The contender that the main table sets the others against.
+    pub(crate) baseline: usize,
+    pub(crate) statistic: Statistic,
+    #[serde(skip)]
     pub(crate) slurm: Slurm,
 }
 
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Case {
     pub name: String,
     pub fingerprint: String,
@@ -72,6 +85,7 @@ pub(crate) struct Case {
     pub truth: Option<Truth>,
 }
 
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Contender {
     pub name: String,
     /// Its budget and threads in words; none for published fronts.
@@ -83,6 +97,7 @@ pub(crate) struct Contender {
     pub control: Option<Control>,
 }
 
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Run {
     pub case: usize,
     pub contender: usize,
@@ -91,6 +106,8 @@ pub(crate) struct Run {
     pub work: Work,
 }
 
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub(crate) enum Work {
     Task(Box<Task>),
     Published(Vec<Objectives>),
@@ -98,6 +115,18 @@ pub(crate) enum Work {
     PublishedValue(f64),
     /// Why nothing is published.
     Absent(String),
+}
+
+impl Case {
+    pub fn is(&self, instance: &Instance) -> bool {
+        instance.fingerprint() == self.fingerprint && instance.renting_ratio() == self.own_ratio
+    }
+}
+
+impl Run {
+    pub fn task(&self) -> Option<&Task> {
+        if let Work::Task(task) = &self.work { Some(task) } else { None }
+    }
 }
 
 impl Study {
@@ -120,6 +149,7 @@ impl Study {
         let file = checks::parse(&source)?;
         let (variants, controls): (Vec<Variant>, Vec<_>) =
             checks::variants(&file, &source)?.into_iter().unzip();
+        let baseline = checks::baseline(&file, &source, &variants[..controls.partition_point(Option::is_none)])?;
         let listed = cases::listed(&file, &source)?;
         if variants.iter().map(|variant| variant.seeds.len() * listed.len()).sum::<usize>() > MOST_RUNS {
             return Err(InputError::new(&source.name, format!("has more than {MOST_RUNS} runs"), "split it"));
@@ -135,6 +165,7 @@ impl Study {
         };
         let mut study = Self {
             name: Path::new(&source.name).file_name().unwrap_or_default().display().to_string(),
+            text: source.text.clone(),
             program: program.clone(),
             cases: Vec::new(),
             listed: listed.clone(),
@@ -143,6 +174,8 @@ impl Study {
             measure: checks::measure(&file, &source)?,
             target: file.target.as_ref().map_or(Target::ShareOfBest(0.99), |target| target.get_ref().clone()),
             tolerance: file.tolerance.as_ref().map_or(USUAL_TOLERANCE, |tolerance| *tolerance.get_ref()),
+            baseline,
+            statistic: file.table.statistic,
             slurm: file.slurm.clone(),
         };
         let (threads, mut watcher) =
@@ -241,8 +274,13 @@ impl Study {
         self.contenders.partition_point(|contender| contender.control.is_none())
     }
 
+    /// Each control, after the contender that it was made from.
+    pub(crate) fn ablated_pairs(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.contenders.iter().enumerate().filter_map(|(index, contender)| Some((contender.control.as_ref()?.of, index)))
+    }
+
     pub(crate) fn tasks(&self) -> impl Iterator<Item = &Task> {
-        self.runs.iter().filter_map(|run| if let Work::Task(task) = &run.work { Some(&**task) } else { None })
+        self.runs.iter().filter_map(Run::task)
     }
 
     /// The most that one run takes.

@@ -37,17 +37,18 @@ pub struct Recipe {
     /// later release finds its runs.
     pub identity: Value,
     pub code: Vec<PathBuf>,
-    pub time_limit_secs: Option<f64>,
+    pub budget: BudgetConfig,
     pub threads: u32,
     /// The budget and threads, in words.
     pub resources: String,
     pub is_for_the_score: bool,
 }
 
-fn resources(time_limit_secs: Option<f64>, rounds: Option<u64>, threads: u32) -> String {
+fn resources(budget: BudgetConfig, threads: u32) -> String {
     let limits = [
-        rounds.map(|rounds| format!("{rounds} rounds")),
-        time_limit_secs.map(|seconds| format!("{seconds} s")),
+        budget.rounds.map(|rounds| format!("{rounds} rounds")),
+        budget.time_limit_secs.map(|seconds| format!("{seconds} s")),
+        budget.cpu_limit_secs.map(|seconds| format!("{seconds} CPU s")),
     ];
     let budget = limits.into_iter().flatten().collect::<Vec<_>>().join(" or ");
     format!("{budget} on {threads} thread{}", if threads == 1 { "" } else { "s" })
@@ -91,11 +92,10 @@ impl Setup {
 }
 
 pub fn budget_setting(budget: BudgetConfig) -> Option<String> {
-    match (budget.time_limit_secs, budget.rounds) {
-        (Some(seconds), Some(rounds)) => {
-            Some(format!("budget={{ time_limit_secs = {seconds:?}, rounds = {rounds} }}"))
-        }
-        (Some(seconds), None) => Some(format!("budget.time_limit_secs={seconds:?}")),
+    let limit = budget.time_limit_secs.map(|seconds| ("time_limit_secs", seconds));
+    match (limit.or(budget.cpu_limit_secs.map(|seconds| ("cpu_limit_secs", seconds))), budget.rounds) {
+        (Some((key, seconds)), Some(rounds)) => Some(format!("budget={{ {key} = {seconds:?}, rounds = {rounds} }}")),
+        (Some((key, seconds)), None) => Some(format!("budget.{key}={seconds:?}")),
         (None, rounds) => rounds.map(|rounds| format!("budget.rounds={rounds}")),
     }
 }
@@ -110,7 +110,8 @@ pub fn for_solver(variant: &Variant, terms: &Terms, program: &Program) -> Result
     code.extend(code_among(strings_in(&json!(config)), &folder));
 
     let limits = Limits::new(&config, terms.instance);
-    let time_limit_secs = limits.time_limit.map(|limit| limit.as_secs_f64());
+    let mut budget = config.budget;
+    budget.time_limit_secs = limits.time_limit.map(|limit| limit.as_secs_f64());
     let fixed = ["solve", &terms.path.to_string_lossy(), &flag, "--history", "--seed", SEED, "--out", OUT]
         .map(str::to_owned);
     // Under a cap, a run should spend its points where they count. That changes no search, so it is no part of the identity.
@@ -121,9 +122,9 @@ pub fn for_solver(variant: &Variant, terms: &Terms, program: &Program) -> Result
         command: program.command.iter().cloned().chain(fixed).chain(changes).collect(),
         identity: json!([written, settings]),
         code,
-        time_limit_secs,
+        budget,
         threads: limits.threads as u32,
-        resources: resources(time_limit_secs, config.budget.rounds, limits.threads as u32),
+        resources: resources(budget, limits.threads as u32),
         is_for_the_score: config.scalarizer.score_ratio(terms.instance).is_some(),
     })
 }
@@ -143,6 +144,7 @@ pub fn for_command(words: &[String], variant: &Variant, terms: &Terms) -> Result
         ("seed", Some(SEED.to_owned())),
         ("out", Some(OUT.to_owned())),
         ("time_limit", budget.time_limit_secs.map(|seconds| seconds.to_string())),
+        ("cpu_limit", budget.cpu_limit_secs.map(|seconds| seconds.to_string())),
         ("rounds", budget.rounds.map(|rounds| rounds.to_string())),
         ("threads", Some(terms.threads.to_string())),
         ("max_points", terms.max_points.map(|points| points.to_string())),
@@ -153,13 +155,13 @@ pub fn for_command(words: &[String], variant: &Variant, terms: &Terms) -> Result
         command[0] = folder.join(&command[0]).display().to_string();
     }
     let settings: Vec<_> = variant.settings.iter().map(|(key, value)| format!("{key}={value}")).collect();
-    let resources = resources(budget.time_limit_secs, budget.rounds, terms.threads);
+    let resources = resources(budget, terms.threads);
     let identity = json!([words, settings, resources, terms.max_points]);
     Ok(Recipe {
         command,
         identity,
         code,
-        time_limit_secs: budget.time_limit_secs,
+        budget,
         threads: terms.threads,
         resources,
         is_for_the_score: false,

@@ -27,8 +27,22 @@ pub(crate) struct Task {
     pub folder: PathBuf,
     pub instance: PathBuf,
     pub time_limit_secs: Option<f64>,
+    #[serde(default)]
+    pub cpu_limit_secs: Option<f64>,
     pub threads: u32,
     pub watched: Vec<Watched>,
+}
+
+impl Task {
+    /// The wall time that its limit comes to on a quiet machine.
+    pub fn expected_secs(&self) -> Option<f64> {
+        self.time_limit_secs.or(self.cpu_limit_secs.map(|seconds| seconds / f64::from(self.threads)))
+    }
+
+    /// The seed, and the digest of all else that decides the result.
+    pub fn identity(&self) -> String {
+        self.key.file_name().unwrap_or_default().display().to_string()
+    }
 }
 
 pub fn tasks(
@@ -66,7 +80,8 @@ pub fn tasks(
             command: recipe.command.iter().map(|word| word.replace(SEED, &seed.to_string())).collect(),
             folder: variant.place.source.folder.clone(),
             instance: terms.path.to_owned(),
-            time_limit_secs: recipe.time_limit_secs,
+            time_limit_secs: recipe.budget.time_limit_secs,
+            cpu_limit_secs: recipe.budget.cpu_limit_secs,
             threads: recipe.threads,
             watched: watched.clone(),
         };

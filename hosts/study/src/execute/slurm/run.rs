@@ -5,7 +5,8 @@ use std::time::{Instant, SystemTime};
 use super::array::{FILE_DELAY, arrays_folder};
 use super::queue::{Listed, State};
 use crate::execute::Store;
-use crate::execute::store::{OUTCOME_FILE, folder_of};
+use crate::execute::outcome::OUTCOME_FILE;
+use crate::execute::store::folder_of;
 use crate::plan::Task;
 
 pub enum Verdict {
