@@ -69,7 +69,7 @@ fn the_component_reference_is_current() {
                 .unwrap();
             for (index, option) in component["options"].as_array().unwrap().iter().enumerate() {
                 if index == 0 {
-                    page.push_str("\n| Option | Type | Default | Meaning |\n|---|---|---|---|\n");
+                    page.push_str("\n| Option | Type and range | Default | Meaning |\n|---|---|---|---|\n");
                 }
                 let default = match &option["default"] {
                     Value::Null => "unset".to_owned(),
@@ -84,11 +84,16 @@ fn the_component_reference_is_current() {
                         .map_or("its defaults".to_owned(), |name| format!("`{}`", text(name))),
                     value => format!("`{value}`"),
                 };
+                let range = option["range"].as_array().map(|ends| {
+                    let [least, most] = [0, 1].map(|end| ends[end].as_f64().unwrap()).map(|end| if end >= 1e6 { format!("{end:e}") } else { end.to_string() });
+                    format!(", {least} to {most}")
+                });
                 writeln!(
                     page,
-                    "| `{}` | {} | {default} | {} |",
+                    "| `{}` | {}{} | {default} | {} |",
                     text(&option["name"]),
                     text(&option["type"]),
+ range.unwrap_or_default(),
                     text(&option["meaning"])
                 )
                 .unwrap();

@@ -42,15 +42,17 @@ pub struct Refusal {
     pub(crate) key: String,
     pub(crate) cause: String,
     pub(crate) fix: String,
+    /// The values that would do, if the option is a number outside them.
+    pub(crate) range: Option<[f64; 2]>,
 }
 
 impl Refusal {
     /// Blames the option `key`. Use `"type"` to blame the choice of the component itself.
     pub fn new(key: &str, cause: impl Into<String>, fix: impl Into<String>) -> Self {
-        Self { key: key.to_owned(), cause: cause.into(), fix: fix.into() }
+        Self { key: key.to_owned(), cause: cause.into(), fix: fix.into(), range: None }
     }
 
-    /// Refuses the option `key` unless its value is in `range`.
+    /// Refuses the option `key` unless its value is in `range`. The catalogue learns the option's range from this.
     pub fn unless_within<T>(key: &str, value: T, range: RangeInclusive<T>) -> Result<(), Self>
     where
         T: PartialOrd + std::fmt::Display,
@@ -58,8 +60,9 @@ impl Refusal {
         if range.contains(&value) {
             return Ok(());
         }
-        let fix = format!("use a value from {} to {}", range.start(), range.end());
-        Err(Self::new(key, format!("{value} is out of range"), fix))
+        let [least, most] = [range.start(), range.end()].map(T::to_string);
+        let refusal = Self::new(key, format!("{value} is out of range"), format!("use a value from {least} to {most}"));
+        Err(Self { range: least.parse().ok().zip(most.parse().ok()).map(<[f64; 2]>::from), ..refusal })
     }
 
     /// Says that the refusal comes from the nested component at `key`, such as `members.0`.

@@ -98,6 +98,16 @@ pub struct OptionInfo {
     pub default: Value,
     /// The first paragraph of its doc comment.
     pub meaning: String,
+    /// The least and the largest number that it takes, or that each of a list of numbers may be. Only
+    /// [`catalogue_with_ranges`](crate::run::catalogue_with_ranges) fills it in.
+    pub range: Option<[Value; 2]>,
+    /// The values that it takes, if they are few.
+    pub choices: Vec<Value>,
+    /// The options within it, if it is a table or a list of tables, and not a component.
+    pub options: Vec<OptionInfo>,
+    /// For a list, the type of its entries.
+    #[serde(skip)]
+    pub(crate) entry_type: Option<String>,
 }
 
 /// Two components of one kind and name, which a config could not tell apart.
@@ -120,18 +130,34 @@ pub fn catalogue() -> Result<Vec<ComponentInfo>, DuplicateName> {
 
 fn describe(registration: &Registration) -> ComponentInfo {
     let schema = (registration.schema)();
-    let option = |(name, field): (&String, &Value)| OptionInfo {
-        name: name.clone(),
-        type_name: type_name(field),
-        default: field["default"].clone(),
-        meaning: first_paragraph(field),
-    };
     ComponentInfo {
         kind: registration.kind,
         name: (registration.name)(),
         summary: first_paragraph(&schema),
-        options: schema["properties"].as_object().into_iter().flatten().map(option).collect(),
+        options: options_of(&schema),
     }
+}
+
+fn options_of(schema: &Value) -> Vec<OptionInfo> {
+    let option = |(name, field): (&String, &Value)| {
+        let type_name = type_name(field);
+        OptionInfo {
+            name: name.clone(),
+            default: field["default"].clone(),
+            meaning: first_paragraph(field),
+            range: None,
+            choices: if type_name == "boolean" { vec![false.into(), true.into()] } else { choices(field) },
+            options: options_of(field.get("items").unwrap_or(field)),
+            entry_type: field.get("items").map(self::type_name),
+            type_name,
+        }
+    };
+    schema["properties"].as_object().into_iter().flatten().map(option).collect()
+}
+
+fn choices(field: &Value) -> Vec<Value> {
+    let listed = |key: &str| field[key].as_array().into_iter().flatten();
+    listed("enum").chain(listed("oneOf").filter_map(|variant| variant.get("const"))).cloned().collect()
 }
 
 fn first_paragraph(schema: &Value) -> String {
@@ -140,9 +166,7 @@ fn first_paragraph(schema: &Value) -> String {
 }
 
 fn type_name(field: &Value) -> String {
-    let listed = |key: &str| field[key].as_array().into_iter().flatten();
-    let documented = listed("oneOf").filter_map(|variant| variant.get("const"));
-    let choices: Vec<String> = listed("enum").chain(documented).map(Value::to_string).collect();
+    let choices: Vec<String> = choices(field).iter().map(Value::to_string).collect();
     if !choices.is_empty() {
         return choices.join(" or ");
     }

@@ -13,6 +13,7 @@ mod limits;
 mod monitor;
 mod orchestrator;
 mod output;
+mod ranges;
 mod record;
 mod schedule;
 mod stack;
@@ -30,6 +31,7 @@ pub use limits::{Budget, Limits};
 pub use monitor::Monitor;
 pub use orchestrator::{Progress, RunOptions, run};
 pub use output::RunOutput;
+pub use ranges::catalogue_with_ranges;
 pub use record::{
     ComponentRecord, Ending, FrontRecord, InstanceRecord, IterationRecord, KnapsackRecord, ProgressRecord,
     ProofRecord, RunRecord, ScoreRecord, SourceRecord, StandingRecord, SubproblemRecord, SubproblemStatus,

@@ -111,7 +111,11 @@ def qubo_solver(what: Given | DimodSampler, /, **options: Any) -> Component:
 
 
 def components() -> list[dict[str, Any]]:
-    """Every built-in, with its `kind`, `name`, `summary` and `options`."""
+    """Every built-in, with its `kind`, `name`, `summary` and `options`.
+
+    An option has a `name`, `type`, `default` and `meaning`; the `range` of a number, or the `choices` of a word; and
+    for a table or a list of tables, `options` of its own.
+    """
     return json.loads(_native.catalogue())  # type: ignore[no-any-return]
 
 

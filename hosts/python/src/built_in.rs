@@ -100,7 +100,7 @@ impl BuiltIn {
 /// As `bittp list --json` prints it.
 #[pyfunction]
 pub fn catalogue() -> PyResult<String> {
-    Ok(serde_json::json!(bittp_core::plugin::catalogue().map_err(failure)?).to_string())
+    Ok(serde_json::json!(bittp_core::run::catalogue_with_ranges().map_err(failure)?).to_string())
 }
 
 #[pyfunction]

@@ -7,8 +7,8 @@ use crate::staged::StagedFile;
 
 /// A file to write, by its path within the output folder.
 pub struct Document {
-    path: PathBuf,
-    text: String,
+    pub path: PathBuf,
+    pub text: String,
 }
 
 impl Document {

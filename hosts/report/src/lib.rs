@@ -10,6 +10,7 @@ mod run;
 mod staged;
 pub mod table;
 mod tours;
+mod widths;
 
 pub use document::Document;
 pub use measure::Measure;

@@ -1,6 +1,7 @@
 //! What runs are judged by.
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum Measure {
     Hypervolume,
     /// Profit − renting ratio × time.

@@ -1,5 +1,7 @@
 //! The pages. Users' text stays text in them.
 
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 use minijinja::{Environment, Value};
 
 use crate::document::Document;
@@ -18,6 +20,12 @@ pub(crate) fn page(template: &str, values: Value) -> Result<Document, String> {
     let text = added.and_then(|()| environment.render_named_str("page.html", template, values));
     text.map(|text| Document::new("report.html", text))
         .map_err(|error| format!("cannot make the report: {error}"))
+}
+
+/// A link that saves `content` as the file `name`, with nothing but the page at hand.
+pub(crate) fn download(title: &str, name: &str, media_type: &str, content: &str) -> String {
+    let (name, content) = (escaped(name), STANDARD.encode(content));
+    format!(r#"<a download="{name}" href="data:{media_type};charset=utf-8;base64,{content}">{title}</a>"#)
 }
 
 /// For HTML and SVG. Control characters are not XML, so they become spaces.

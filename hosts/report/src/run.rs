@@ -1,7 +1,7 @@
 //! The page and figures that `solve` writes.
 
 use bittp_core::problem::Instance;
-use bittp_core::run::RunOutput;
+use bittp_core::run::{RunOutput, RunRecord};
 use minijinja::{Value, context};
 
 use crate::document::Document;
@@ -48,16 +48,17 @@ pub fn run_report(
         [figures::front(front), figures::one_progress(&progress, measure), Some(figures::shares(&shares))];
 
     let [front_figure, progress_figure, shares_figure] =
-        drawn.each_ref().map(|figure| figure.as_ref().map(figures::Figure::inline));
+        drawn.each_ref().map(|figure| figure.as_ref().map(|figure| figure.inline("")));
     let values = context! {
-        title => record.instance.name,
+        title => title(record),
+        proof => proof_in_short(record),
         version => record.program_version,
         record,
-        summary,
+        summary => Table::new(["what", "value"], summary.iter().map(|(label, value)| [text(label), text(value)])).html("summary"),
         front_figure,
         progress_figure,
         shares_figure,
-        components => table.html(),
+        components => table.html("components"),
         // It holds only numbers and base 64.
         tours => tours::encode(front, instance).map(|data| Value::from_safe_string(data.to_string())),
     };
@@ -66,4 +67,20 @@ pub fn run_report(
         .chain(table.documents("components"))
         .chain([page(include_str!("templates/run.html"), values)?])
         .collect())
+}
+
+/// The benchmark's files do not differ in the names in their headers.
+fn title(record: &RunRecord) -> &str {
+    record.source.as_ref().and_then(|source| source.instance.as_deref()).unwrap_or(&record.instance.name)
+}
+
+fn proof_in_short(record: &RunRecord) -> Option<String> {
+    let proof = record.proof?;
+    let claim = match (proof.proven, record.score, record.has_whole_front()) {
+        (false, ..) => return Some("not proven".into()),
+        (_, Some(_), _) => "proven optimal",
+        (_, _, Some(true)) => "proven to be the whole true front",
+        _ => "proven to lie on the true front",
+    };
+    Some(format!("{claim}{}", if proof.given_tour { " for the given tour" } else { "" }))
 }

@@ -1,9 +1,13 @@
 //! A run's solutions, packed small enough for its page. `templates/tour.js` unpacks them.
 
+use std::collections::BinaryHeap;
+
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use bittp_core::problem::{Evaluated, Instance};
 use serde_json::{Value, json};
+
+use crate::figures::{Spot, front_places};
 
 /// A large instance has room for only some of its solutions, spread along the front.
 const MOST_BYTES: usize = 4_000_000;
@@ -22,7 +26,7 @@ pub fn encode(front: &[Evaluated], instance: &Instance) -> Option<Value> {
     let room =
         MOST_BYTES.saturating_sub(places.as_ref().map_or(0, String::len)) / (tour.len() + weights.len() + 60);
     let count = Some(room.min(front.len())).filter(|&count| count >= front.len().min(2))?;
-    let chosen = (0..count).filter_map(|step| solution(step * last / (count - 1).max(1)));
+    let chosen = spread_along(&front_places(front), count).into_iter().filter_map(solution);
     let entry = |(index, tour, weights): (usize, String, String)| {
         let point = front[index].objectives();
         json!({ "index": index, "time": point.time, "profit": point.profit, "tour": tour, "weights": weights })
@@ -37,6 +41,28 @@ pub fn encode(front: &[Evaluated], instance: &Instance) -> Option<Value> {
         "points": front.len(),
         "solutions": chosen.map(entry).collect::<Vec<_>>(),
     }))
+}
+
+/// The rising indices of `count` places, both ends among them. The longest stretch of the curve without one is halved in turn.
+fn spread_along(places: &[Spot], count: usize) -> Vec<usize> {
+    if count >= places.len() {
+        return (0..places.len()).collect();
+    }
+    let mut along = vec![0.0];
+    for (index, pair) in places.windows(2).enumerate() {
+        along.push(along[index] + (pair[1].0 - pair[0].0).hypot(pair[1].1 - pair[0].1));
+    }
+    // The bits of lengths have the order of the lengths.
+    let stretch = |from: usize, to: usize| (to > from + 1).then(|| ((along[to] - along[from]).to_bits(), from, to));
+    let (mut chosen, mut stretches) = (vec![0, places.len() - 1], BinaryHeap::from_iter(stretch(0, places.len() - 1)));
+    while let Some((_, from, to)) = stretches.pop().filter(|_| chosen.len() < count) {
+        let off_middle = |&index: &usize| (along[from] + along[to] - 2.0 * along[index]).abs().to_bits();
+        let middle = (from + 1..to).min_by_key(off_middle).unwrap_or(from);
+        chosen.push(middle);
+        stretches.extend(stretch(from, middle).into_iter().chain(stretch(middle, to)));
+    }
+    chosen.sort_unstable();
+    chosen
 }
 
 fn on_grid(points: &[[f64; 2]]) -> String {

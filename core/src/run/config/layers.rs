@@ -132,7 +132,7 @@ impl ConfigLayers {
     }
 
     /// An error at the place that last wrote `key`, or else the nearest table around it.
-    fn error(&self, Refusal { key, cause, fix }: Refusal) -> InputError {
+    fn error(&self, Refusal { key, cause, fix, .. }: Refusal) -> InputError {
         let key = key.as_str();
         let mut earlier_names =
             self.renamed.iter().filter_map(|(old, new)| Some(format!("{}{old}", key.strip_suffix(new)?)));

@@ -1,6 +1,7 @@
 use std::io::Write;
 
-use bittp_core::plugin::{Kind, catalogue};
+use bittp_core::plugin::Kind;
+use bittp_core::run::catalogue_with_ranges;
 
 use crate::failure::Failure;
 
@@ -13,7 +14,7 @@ pub struct List {
 
 impl List {
     pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
-        let components = catalogue().map_err(Failure::run)?;
+        let components = catalogue_with_ranges().map_err(Failure::run)?;
         if self.json {
             return Ok(writeln!(out, "{:#}", serde_json::json!(components))?);
         }
@@ -30,9 +31,10 @@ impl List {
             for option in &component.options {
                 let default =
                     if option.default.is_null() { "unset".to_owned() } else { option.default.to_string() };
+                let range = option.range.as_ref().map(|[least, most]| format!(" from {least} to {most}")).unwrap_or_default();
                 writeln!(
                     out,
-                    "    {} = {default}  ({})\n        {}",
+                    "    {} = {default}  ({}{range})\n        {}",
                     option.name, option.type_name, option.meaning
                 )?;
             }

@@ -1,12 +1,14 @@
 //! Figures with a row per name.
 
 use super::chart::{
-    COLOURS, RIGHT, ROW, Scale, Series, TOP, bottom_axis, haloed_name, label, name_label, rule, svg,
+    COLOURS, EM, RIGHT, ROW, Scale, Series, TOP, WIDTH, bottom_axis, label, name_label, rule, svg,
 };
 use super::figure::Figure;
 use crate::measure::Measure;
+use crate::widths::{ems, wrapped};
 
 const MARGIN: f64 = 26.0;
+const LINE: f64 = 15.0;
 
 fn bar(from: f64, to: f64, y: f64, paint: &str) -> String {
     format!(r#"<rect x="{from}" y="{y}" width="{:.1}" height="12" {paint}/>"#, (to - from).max(0.5))
@@ -62,7 +64,7 @@ pub fn gains(components: &[Gain], measure: Measure) -> Option<Figure> {
     for (row, one) in components.iter().enumerate() {
         let (y, colour) = (TOP + pitch * row as f64 + 20.0, COLOURS[0]);
         let ([low, high], gain) = (ends(one).map(|end| scale.place(end)), scale.place(one.estimate));
-        body += &name_label(zero.min(RIGHT / 2.0) + 6.0, y - 6.0, &one.component);
+        body += &name_label((zero + 6.0).min(WIDTH - EM * ems(&one.component) - 1.0).max(4.0), y - 6.0, &one.component);
         body += &bar(low, high, y, &format!(r#"fill="{colour}" fill-opacity=".35" stroke="{colour}""#));
         body += &bar(gain - 1.5, gain + 1.5, y, &format!(r#"fill="{colour}""#));
     }
@@ -86,17 +88,25 @@ pub fn critical_difference(
     let scale = Scale::new([1.0, ranked.last()?.1.ceil().max(2.0)], f64::INFINITY, (MARGIN, RIGHT))?;
     let caption =
         "Critical differences: a bar joins contenders that the tests across instances do not tell apart.";
-    let bars_top = TOP + 1.5 * ROW * ranked.len() as f64 + 10.0;
+    let names: Vec<Vec<String>> = ranked.iter().map(|(name, rank)| wrapped(&format!("{name}: {rank:.2}"), (WIDTH - 8.0) / EM)).collect();
+    let height = |lines: &Vec<String>| LINE * (lines.len() + 1) as f64;
+    let bars_top = TOP + names.iter().map(height).sum::<f64>() + 10.0;
     let bottom = bars_top + 10.0 * groups.len() as f64 + 4.0;
     let mut body = bottom_axis(&scale, &format!("mean rank on {instances} instances; 1 is best"), bottom, 8);
-    let (mut names, middle) = (String::new(), (MARGIN + RIGHT) / 2.0);
-    for (row, &(name, rank)) in ranked.iter().enumerate() {
-        let (x, y) = (scale.place(rank), TOP + 1.5 * ROW * row as f64 + 20.0);
+    let (mut labels, mut y) = (String::new(), TOP - 8.0);
+    for (&(_, rank), lines) in ranked.iter().zip(&names) {
+        let x = scale.place(rank);
+        for (line, below) in lines.iter().zip(1..) {
+            // Over its dot, as far as the figure's edges allow.
+            let half = (EM * ems(line)).min(WIDTH) / 2.0;
+            labels += &label(x.clamp(half, WIDTH - half), y + LINE * f64::from(below) + 7.0, "middle", line);
+        }
+        y += height(lines);
         body += &rule((x, y), (x, bottom), COLOURS[0]);
         body += &format!(r#"<circle cx="{x}" cy="{y}" r="3.5" fill="{}"/>"#, COLOURS[0]);
-        names +=
-            &haloed_name(x, y - 7.0, if x < middle { "start" } else { "end" }, &format!("{name}: {rank:.2}"));
     }
+    // Lines pass behind the names.
+    let haloed = format!(r##"<g stroke="#fff" stroke-width="4" paint-order="stroke">{labels}</g>"##);
     for (row, &(first, last)) in groups.iter().enumerate() {
         let ([from, to], y) =
             ([first, last].map(|one| scale.place(ranked[one].1)), bars_top + 10.0 * row as f64);
@@ -106,5 +116,5 @@ pub fn critical_difference(
             to + 3.0
         );
     }
-    Some(Figure { name: "critical-difference", caption, svg: svg(caption, bottom + 46.0, &(body + &names)) })
+    Some(Figure { name: "critical-difference", caption, svg: svg(caption, bottom + 46.0, &(body + &haloed)) })
 }

@@ -1,6 +1,7 @@
 //! Axes, lines and legends in SVG. Whatever falls on the same spot is drawn once, so a chart's size has a limit.
 
 use crate::page::escaped;
+use crate::widths::ems;
 
 pub const WIDTH: f64 = 460.0;
 pub const LEFT: f64 = 66.0;
@@ -8,6 +9,10 @@ pub const RIGHT: f64 = WIDTH - 22.0;
 pub const TOP: f64 = 12.0;
 const BOTTOM: f64 = 272.0;
 pub const ROW: f64 = 19.0;
+/// The width in pixels of one of [`ems`], in the widest of the usual sans-serif fonts.
+pub const EM: f64 = 14.6;
+/// A line has a marker about this often, in pixels along it.
+const MARKER_SPACING: f64 = 90.0;
 
 /// Okabe and Ito's colours, with grey in place of their yellow, which is faint on white.
 pub const COLOURS: [&str; 8] =
@@ -104,26 +109,13 @@ pub fn label(x: f64, y: f64, anchor: &str, text: &str) -> String {
     format!(r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}">{}</text>"#, escaped(text))
 }
 
-/// A user's text, cut in the middle if it is long. A pointer on it shows the whole.
+/// A user's text, cut in the middle if it would pass the figure's edge. A pointer on it shows the whole.
 pub fn name_label(x: f64, y: f64, name: &str) -> String {
-    anchored_name(x, y, "start", name)
-}
-
-/// For a name that lines pass behind.
-pub fn haloed_name(x: f64, y: f64, anchor: &str, name: &str) -> String {
-    format!(
-        r##"<g stroke="#fff" stroke-width="4" paint-order="stroke">{}</g>"##,
-        anchored_name(x, y, anchor, name)
-    )
-}
-
-fn anchored_name(x: f64, y: f64, anchor: &str, name: &str) -> String {
     let letters: Vec<char> = name.chars().collect();
-    let shown = match letters.len() {
-        0..=56 => name.to_owned(),
-        length => letters[..27].iter().chain(&['…']).chain(&letters[length - 27..]).collect(),
-    };
-    format!("<g><title>{}</title>{}</g>", escaped(name), label(x, y, anchor, &shown))
+    let cut = |kept: usize| letters[..kept].iter().chain(&['…']).chain(&letters[letters.len() - kept..]).collect::<String>();
+    let mut forms = [name.to_owned()].into_iter().chain((1..(letters.len() / 2).min(60)).rev().map(cut));
+    let shown = forms.find(|form| x + EM * ems(form) <= WIDTH).unwrap_or_default();
+    format!("<g><title>{}</title>{}</g>", escaped(name), label(x, y, "start", &shown))
 }
 
 pub fn rule(from: Spot, to: Spot, colour: &str) -> String {
@@ -150,14 +142,20 @@ pub fn svg(description: &str, height: f64, body: &str) -> String {
 
 fn stroke(style: usize) -> String {
     format!(
-        r#"fill="none" stroke="{}" stroke-width="1.8" stroke-dasharray="{}""#,
+        r#"fill="none" stroke="{}" stroke-width="1.5" stroke-dasharray="{}""#,
         COLOURS[style], DASHES[style]
     )
 }
 
+/// Large and filled with white, so that they stand out from the lines below them.
+fn large_markers(spots: &[Spot], style: usize) -> String {
+    let marker = |(x, y): &Spot| format!(r#"<path transform="translate({x} {y})scale(1.7)" d="M0 0{}"/>"#, MARKERS[style]);
+    format!(r##"<g fill="#fff" fill-opacity=".8" stroke="{}">{}</g>"##, COLOURS[style], spots.iter().map(marker).collect::<String>())
+}
+
 fn markers(spots: &[Spot], style: usize) -> String {
     let outlines: String = spots.iter().map(|(x, y)| format!("M{x} {y}{}", MARKERS[style])).collect();
-    format!(r#"<path d="{outlines}" fill="{0}" fill-opacity=".25" stroke="{0}"/>"#, COLOURS[style])
+    format!(r#"<path d="{outlines}" fill="{0}" stroke="{0}" stroke-width="1.8"/>"#, COLOURS[style])
 }
 
 /// What one contender shows in a figure.
@@ -168,10 +166,18 @@ pub struct Series<'a, T> {
     pub data: T,
 }
 
+/// What stands for a series in the legend.
+pub enum Key {
+    MarkedLine,
+    LargeMarker,
+}
+
 pub struct Chart {
     pub x: Scale,
     pub y: Scale,
     pub body: String,
+    /// Drawn over the body.
+    markers: String,
     legend: Vec<String>,
 }
 
@@ -189,7 +195,7 @@ impl Chart {
             r#"<g transform="rotate(-90)">{}</g>"#,
             label(-(TOP + BOTTOM) / 2.0, 12.0, "middle", &y.titled(y_title))
         );
-        Some(Self { x, y, body, legend: Vec::new() })
+        Some(Self { x, y, body, markers: String::new(), legend: Vec::new() })
     }
 
     pub fn place(&self, (x, y): Spot) -> Spot {
@@ -232,19 +238,40 @@ impl Chart {
     }
 
     pub fn dots(&mut self, points: &[Spot], style: usize) {
-        self.body += &markers(&self.spots(points, 3.0), style);
+        self.markers += &markers(&self.spots(points, 3.0), style);
     }
 
-    pub fn name(&mut self, name: &str, style: usize, has_line: bool) {
+    pub fn large_dots(&mut self, points: &[Spot], style: usize) {
+        self.markers += &large_markers(&self.spots(points, 3.0), style);
+    }
+
+    /// Markers along a curve, at other places for each style, so that curves that lie on one another all show.
+    pub fn mark(&mut self, points: &[Spot], style: usize) {
+        let (spots, mut marked) = (self.spots(points, 1.0), Vec::new());
+        // Styles that follow one another are far apart.
+        let mut until_next = MARKER_SPACING * (0.1 + 0.382 * style as f64).fract();
+        for pair in spots.windows(2) {
+            until_next -= (pair[1].0 - pair[0].0).hypot(pair[1].1 - pair[0].1);
+            if until_next <= 0.0 {
+                marked.push(pair[1]);
+                until_next = until_next.rem_euclid(MARKER_SPACING);
+            }
+        }
+        marked.extend(spots.last().filter(|_| marked.is_empty()));
+        self.markers += &markers(&marked, style);
+    }
+
+    pub fn name(&mut self, name: &str, style: usize, key: Key) {
         let y = BOTTOM + 54.0 + ROW * self.legend.len() as f64;
-        let line = format!(r#"<path d="M12 {y}h32" {}/>"#, stroke(style));
-        self.legend.push(
-            if has_line { line } else { markers(&[(28.0, y)], style) } + &name_label(52.0, y + 4.0, name),
-        );
+        let key = match key {
+            Key::MarkedLine => format!(r#"<path d="M8 {y}h40" {}/>"#, stroke(style)) + &markers(&[(28.0, y)], style),
+            Key::LargeMarker => large_markers(&[(28.0, y)], style),
+        };
+        self.legend.push(key + &name_label(54.0, y + 4.0, name));
     }
 
     pub fn finish(self, description: &str) -> String {
-        svg(description, BOTTOM + 46.0 + ROW * self.legend.len() as f64, &(self.body + &self.legend.concat()))
+        svg(description, BOTTOM + 46.0 + ROW * self.legend.len() as f64, &(self.body + &self.markers + &self.legend.concat()))
     }
 }
 

@@ -4,6 +4,7 @@ use minijinja::Value;
 
 use super::chart::Chart;
 use crate::document::Document;
+use crate::page::download;
 
 pub struct Figure {
     pub(super) name: &'static str,
@@ -16,11 +17,11 @@ impl Figure {
         Self { name, caption, svg: chart.finish(caption) }
     }
 
-    pub fn inline(&self) -> Value {
-        Value::from_safe_string(format!(
-            "<figure class={}>{}<figcaption>{}</figcaption></figure>",
-            self.name, self.svg, self.caption
-        ))
+    /// With a link that saves it under the name of its [document](Self::document).
+    pub fn inline(&self, prefix: &str) -> Value {
+        let Self { name, caption, svg } = self;
+        let link = download("SVG", &format!("{prefix}{name}.svg"), "image/svg+xml", svg);
+        Value::from_safe_string(format!("<figure class={name}>{svg}<figcaption>{caption} Save as {link}.</figcaption></figure>"))
     }
 
     pub fn document(&self, prefix: &str) -> Document {

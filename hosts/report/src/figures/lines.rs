@@ -2,11 +2,13 @@
 
 use bittp_core::problem::Objectives;
 
-use super::chart::{Axis, COLOURS, Chart, LEFT, RIGHT, Series, Spot, label, rule};
+use super::chart::{Axis, COLOURS, Chart, Key, LEFT, RIGHT, Series, Spot, label, rule};
 use super::figure::Figure;
 use crate::measure::Measure;
 
 pub const MOST_SERIES: usize = COLOURS.len();
+/// A front with more points is drawn as a line.
+const MOST_SPARSE_POINTS: usize = 40;
 const TIME: Axis = ("travel time", 5.0);
 const SECONDS: Axis = ("seconds", 20.0);
 const PROFIT: Axis = ("profit", f64::INFINITY);
@@ -16,6 +18,12 @@ pub type Quartiles = [Vec<Spot>; 3];
 
 pub fn spots(front: &[impl AsRef<Objectives>]) -> Vec<Spot> {
     front.iter().map(|entry| (entry.as_ref().time, entry.as_ref().profit as f64)).collect()
+}
+
+/// Where [`front`] draws each point.
+pub fn front_places(front: &[impl AsRef<Objectives>]) -> Vec<Spot> {
+    let points = spots(front);
+    Chart::around(&points, TIME, PROFIT).map(|chart| points.iter().map(|&point| chart.place(point)).collect()).unwrap_or_default()
 }
 
 /// A run's front, with a circle per point for its page to make choosable.
@@ -45,10 +53,19 @@ pub fn fronts(series: &[Series<Vec<Spot>>]) -> Option<Figure> {
     let mut chart =
         Chart::around(&Vec::from_iter(series.iter().flat_map(|one| one.data.clone())), TIME, PROFIT)?;
     for one in series {
-        chart.dots(&one.data, one.style);
-        chart.name(one.name, one.style, false);
+        if one.data.len() > MOST_SPARSE_POINTS {
+            chart.line(&one.data, one.style);
+            chart.mark(&one.data, one.style);
+        }
     }
-    Some(Figure::of("fronts", "The front of each contender's median run.", chart))
+    for one in series {
+        let is_sparse = one.data.len() <= MOST_SPARSE_POINTS;
+        if is_sparse {
+            chart.large_dots(&one.data, one.style);
+        }
+        chart.name(one.name, one.style, if is_sparse { Key::LargeMarker } else { Key::MarkedLine });
+    }
+    Some(Figure::of("fronts", "The front of each contender's median run. One of more than 40 points is a line.", chart))
 }
 
 /// On a logarithmic scale where that helps, so that a poor contender does not flatten the good ones.
@@ -59,8 +76,8 @@ pub fn shortfall(series: &[Series<Vec<Spot>>]) -> Option<Figure> {
     let mut chart = Chart::around(&curves.concat(), TIME, ("shortfall in profit", 50.0))?;
     for (one, curve) in series.iter().zip(&curves) {
         chart.line(curve, one.style);
-        chart.dots(&curve[..curve.len().min(1)], one.style);
-        chart.name(one.name, one.style, true);
+        chart.mark(curve, one.style);
+        chart.name(one.name, one.style, Key::MarkedLine);
     }
     let caption = "Shortfall: the profit by which half the runs miss the merged front within each time. Less than 1 shows as 1.";
     Some(Figure::of("shortfall", caption, chart))
@@ -72,7 +89,8 @@ pub fn attainment(series: &[Series<Quartiles>]) -> Option<Figure> {
     for Series { name, style, data: [upper, median, lower] } in series {
         chart.band(upper, lower, f64::MAX, *style);
         chart.steps(median, f64::MAX, *style);
-        chart.name(name, *style, true);
+        chart.mark(median, *style);
+        chart.name(name, *style, Key::MarkedLine);
     }
     let caption = "Attainment: the line is reached by half the runs, and the band's edges by 25% and 75%.";
     Some(Figure::of("attainment", caption, chart))
@@ -99,13 +117,13 @@ pub fn progress(
                 chart.dots(&[last], style);
             }
             // A published front has no times, so it is a level line.
-            None => chart.steps(
-                &Vec::from_iter(at_the_end.map(|volume| (f64::MIN_POSITIVE, volume))),
-                f64::MAX,
-                style,
-            ),
+            None => {
+                let level = Vec::from_iter(at_the_end.map(|volume| (f64::MIN_POSITIVE, volume)));
+                chart.steps(&level, f64::MAX, style);
+                chart.dots(&level, style);
+            }
         }
-        chart.name(name, style, true);
+        chart.name(name, style, Key::MarkedLine);
     }
     let caption = measure.choose(
         "Hypervolume over time: the median and quartiles of the runs.",

@@ -6,6 +6,7 @@ const front = document.querySelector(".front svg");
 // Steps of viridis, light to dark, which can be told apart by lightness alone.
 const SHADES = ["#7ad151", "#44bf70", "#22a884", "#21918c", "#2a788e", "#355f8d", "#414487", "#440154"];
 const MOST_DOTS = 1500;
+const ARROWS = 8;
 
 function unpack(text) {
   const numbers = [];
@@ -44,6 +45,19 @@ function placeCities() {
   return Array.from({ length: grid.length / 2 }, place);
 }
 
+// One on the longest leg of each part of the tour, where there is most room for it.
+function drawArrows(tour) {
+  const legs = tour.map((city, position) => {
+    const [[x, y], [toX, toY]] = [places[city], places[tour[(position + 1) % tour.length]]];
+    return { x: (x + toX) / 2, y: (y + toY) / 2, length: Math.hypot(toX - x, toY - y), angle: Math.atan2(toY - y, toX - x) };
+  });
+  const size = Math.ceil(legs.length / ARROWS);
+  const parts = Array.from({ length: Math.ceil(legs.length / size) }, (_, part) => legs.slice(part * size, (part + 1) * size));
+  const longest = parts.map((part) => part.reduce((best, leg) => (leg.length > best.length ? leg : best)));
+  const arrow = ({ x, y, angle }) => `<path transform="translate(${x} ${y})rotate(${(180 * angle) / Math.PI})" d="M7 0L-6 5L-3 0L-6-5z"/>`;
+  return `<g class="arrows" fill="#000" stroke="#fff" stroke-width=".8">${longest.filter((leg) => leg.length > 0).map(arrow).join("")}</g>`;
+}
+
 function drawTour(tour, weights, loads) {
   const paths = SHADES.map(() => []);
   tour.forEach((city, position) => {
@@ -57,7 +71,7 @@ function drawTour(tour, weights, loads) {
   const dot = (city) => `<circle cx="${places[city][0]}" cy="${places[city][1]}" r="${1.3 * width}"/>`;
   const key = SHADES.map((shade, step) => `<rect x="${166 + 16 * step}" y="298" width="16" height="10" fill="${shade}"/>`);
   show("map", 318, `<g class="tour" fill="none" stroke-width="${width}" stroke-linejoin="round">${lines.join("")}</g>
-    <g fill="#d55e00">${stops.length <= MOST_DOTS ? stops.map(dot).join("") : ""}</g>
+    <g fill="#d55e00">${stops.length <= MOST_DOTS ? stops.map(dot).join("") : ""}</g>${drawArrows(tour)}
     <rect x="${places[0][0] - 4}" y="${places[0][1] - 4}" width="8" height="8" fill="#fff" stroke="#000" stroke-width="2"/>
     ${key.join("")}${label(160, 308, "end", "empty")}${label(300, 308, "start", "full")}`);
 }
@@ -84,30 +98,44 @@ function choose(choice) {
   drawProfile("load", loads, data.capacity);
   drawProfile("speed", loads.map((carried) => data.maxSpeed - data.slowdown * carried), data.maxSpeed);
 
-  slider.value = choice;
-  for (const name of ["cx", "cy"]) ring.setAttribute(name, circles[choice].getAttribute(name));
-  const some = data.solutions.length < data.points ? ` This page holds the tours of ${data.solutions.length} points.` : "";
+  const some = data.solutions.length < data.points ? ` This page holds the tours of the ${data.solutions.length} large points.` : "";
   document.getElementById("chosen").textContent =
     `Point ${solution.index + 1} of ${data.points}: time ${solution.time.toFixed(3)}, profit ${solution.profit}, load ${load}.${some}`;
 }
 
+function offerChoice() {
+  // A very dense front has no circle for a point on the same spot as the one before.
+  const drawn = [...front.querySelectorAll("circle")];
+  let cursor = 0;
+  const circles = data.solutions.map((solution) => {
+    while (cursor + 1 < drawn.length && drawn[cursor + 1].dataset.index <= solution.index) cursor++;
+    return drawn[cursor];
+  });
+  if (data.solutions.length < data.points) {
+    for (const circle of drawn) Object.entries({ r: 1.2, fill: "#999" }).forEach((entry) => circle.setAttribute(...entry));
+    for (const circle of circles) {
+      Object.entries({ r: 3.5, fill: "#0072b2", class: "choosable" }).forEach((entry) => circle.setAttribute(...entry));
+      circle.parentNode.append(circle);
+    }
+  }
+  front.insertAdjacentHTML("beforeend", '<circle r="7" fill="none" stroke="#d55e00" stroke-width="2.5" pointer-events="none"/>');
+  const ring = front.lastElementChild;
+  const pick = (choice) => {
+    choose(choice);
+    slider.value = choice;
+    for (const name of ["cx", "cy"]) ring.setAttribute(name, circles[choice].getAttribute(name));
+  };
+  slider.max = data.solutions.length - 1;
+  slider.addEventListener("input", () => pick(+slider.value));
+  front.addEventListener("click", (event) => {
+    const spot = new DOMPoint(event.clientX, event.clientY).matrixTransform(front.getScreenCTM().inverse());
+    const distances = circles.map((circle) => Math.hypot(circle.cx.baseVal.value - spot.x, circle.cy.baseVal.value - spot.y));
+    pick(distances.reduce((nearest, distance, choice) => (distance < distances[nearest] ? choice : nearest), 0));
+  });
+  pick(data.solutions.length >> 1);
+}
+
 const places = data.places === null ? null : placeCities();
 document.getElementById("map").hidden = !places;
-// A very dense front has no circle for a point on the same spot as the one before.
-const drawn = [...front.querySelectorAll("circle")];
-let cursor = 0;
-const circles = data.solutions.map((solution) => {
-  while (cursor + 1 < drawn.length && drawn[cursor + 1].dataset.index <= solution.index) cursor++;
-  return drawn[cursor];
-});
-front.insertAdjacentHTML("beforeend", '<circle r="7" fill="none" stroke="#d55e00" stroke-width="2.5"/>');
-const ring = front.lastElementChild;
-
-slider.max = data.solutions.length - 1;
-slider.addEventListener("input", () => choose(+slider.value));
-front.addEventListener("click", (event) => {
-  const spot = new DOMPoint(event.clientX, event.clientY).matrixTransform(front.getScreenCTM().inverse());
-  const distances = circles.map((circle) => Math.hypot(circle.cx.baseVal.value - spot.x, circle.cy.baseVal.value - spot.y));
-  choose(distances.reduce((nearest, distance, choice) => (distance < distances[nearest] ? choice : nearest), 0));
-});
-choose(data.solutions.length >> 1);
+if (slider) offerChoice();
+else choose(0);

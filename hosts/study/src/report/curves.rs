@@ -8,8 +8,8 @@ use super::tables::{ATTAINED_PERCENTS, attained};
 use crate::analysis::{CaseResult, Group, RunResult};
 use crate::statistics::{quantile, sorted};
 
-/// A shortfall is averaged over so many stretches of the merged front. It saws up and down from point to point.
-const SHORTFALL_STRETCHES: usize = 80;
+/// A shortfall is averaged over so many stretches of time, each longer than the last by one factor. It saws up and down from point to point.
+const SHORTFALL_STRETCHES: f64 = 60.0;
 
 /// `shown` are the contenders and their names, each in the style of its place in the list.
 pub fn figures_of(case: &CaseResult, shown: &[(usize, &str)], measure: Measure) -> Vec<Figure> {
@@ -71,10 +71,16 @@ fn shortfall(group: &Group, merged: &[Objectives]) -> Vec<Spot> {
         .iter()
         .filter_map(|best| Some((best.time, (best.profit - profit_by(best.time)?) as f64)))
         .collect();
+    let (Some(&first), Some(&last)) = (gaps.first(), gaps.last()) else { return Vec::new() };
+    let stretch_of = |spot: &Spot| (SHORTFALL_STRETCHES * (spot.0 / first.0).ln() / (last.0 / first.0).ln()) as usize;
     let mean =
         |stretch: &[Spot], of: fn(&Spot) -> f64| stretch.iter().map(of).sum::<f64>() / stretch.len() as f64;
-    let stretches = gaps.chunks(merged.len().div_ceil(SHORTFALL_STRETCHES));
-    stretches.map(|stretch| (mean(stretch, |spot| spot.0), mean(stretch, |spot| spot.1))).collect()
+    let stretches = gaps.chunk_by(|a, b| stretch_of(a) == stretch_of(b));
+    let means = stretches.map(|stretch| (mean(stretch, |spot| spot.0), mean(stretch, |spot| spot.1)));
+    // The ends stand for themselves, so that the curve reaches them.
+    let mut curve: Vec<Spot> = [first].into_iter().chain(means).chain([last]).collect();
+    curve.dedup();
+    curve
 }
 
 /// From when every run has a front.

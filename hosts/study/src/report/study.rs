@@ -4,6 +4,7 @@ use bittp_report::figures::{self, Figure, Gain};
 use bittp_report::table::{Cell, Table, text};
 use bittp_report::{Document, Measure, Value, context, study_page};
 
+use super::main_table::main_table;
 use super::{curves, tables, verdicts};
 use crate::analysis::{Analysis, CaseResult, Contribution, Finding};
 use crate::files::slug;
@@ -20,11 +21,15 @@ pub fn study_report(analysis: &Analysis) -> Result<Vec<Document>, String> {
     let measure = analysis.study.measure;
     let (results, totals) = (tables::results(analysis), tables::component_totals(analysis));
     let (pairs, contributions) = (verdicts::pairs(analysis), verdicts::contributions(analysis));
+    let (main, ablation, environment) = (main_table(analysis), verdicts::ablation(analysis), tables::environment(analysis));
     let mut documents = vec![
         Document::new("results.csv", results.csv()),
         Document::new("tables/progress.csv", tables::progress(analysis).csv()),
         verdicts::answer(analysis),
     ];
+    documents.extend(main.documents("main"));
+    documents.extend(ablation.documents("ablation"));
+    documents.extend(environment.documents("environment"));
     documents.extend(verdicts::ranks(analysis).documents("ranks"));
     documents.extend(pairs.documents("pairs"));
     documents.extend(contributions.documents("contributions"));
@@ -36,7 +41,7 @@ pub fn study_report(analysis: &Analysis) -> Result<Vec<Document>, String> {
     documents.extend(tables::components(analysis, &totals).documents("components"));
     let (diagram, gains) = (critical_difference(analysis), gains(analysis));
     documents.extend(diagram.iter().map(|figure| figure.document("")));
-    documents.extend(gains.iter().map(|(name, figure)| figure.document(&format!("{}-", slug(name)))));
+    documents.extend(gains.iter().map(|(name, figure)| figure.document(&prefix(name))));
 
     // There are only so many colours that can be told apart.
     let best = analysis.ranking.order.iter().take(figures::MOST_SERIES);
@@ -55,35 +60,40 @@ pub fn study_report(analysis: &Analysis) -> Result<Vec<Document>, String> {
                 tables::attainment_surfaces(analysis, case).csv(),
             ));
         }
-        documents.extend(drawn.iter().map(|figure| figure.document(&format!("{stem}-"))));
+        documents.extend(drawn.iter().map(|figure| figure.document(&prefix(&case.case.name))));
     }
     let mut components = Vec::new();
     for &(contender, name) in shown.iter().filter(|(contender, _)| !totals[*contender].is_empty()) {
         let figure = figures::shares(&Vec::from_iter(
             totals[contender].iter().map(|one| (one.label.clone(), one.seconds)),
         ));
-        documents.push(figure.document(&format!("{}-", slug(name))));
-        components.push((name, figure.inline()));
+        documents.push(figure.document(&prefix(name)));
+        components.push((name, figure.inline(&prefix(name))));
     }
 
     let mut failures = results;
     failures.rows.retain(|row| matches!(&row[3], Cell::Text(status) if status == "failed"));
     failures.rows.truncate(MOST_ROWS);
-    let (headline, sentences) = analysis.answer();
+    let answer = analysis.answer();
     let values = context! {
         title => analysis.study.name,
         version => env!("CARGO_PKG_VERSION"),
         measure => measure.name(),
-        headline,
-        sentences,
-        caveats => analysis.caveats(),
-        ranks => shortened(verdicts::ranks_to_read(analysis)).html(),
-        pairs => shown_if_any(pairs),
-        diagram => diagram.as_ref().map(Figure::inline),
+        headline => answer.headline,
+        grounds => answer.grounds,
+        details => answer.details,
+        alerts => analysis.alerts(),
+        notes => analysis.notes(),
+        ranks => shortened(verdicts::ranks_to_read(analysis)).html("ranks"),
+        main => shortened(main).html("main"),
+        pairs => shown_if_any(pairs, "pairs"),
+        ablation => shown_if_any(ablation, "ablation").filter(|_| analysis.cases.len() > 1),
+        environment => shown_if_any(environment, "environment"),
+        diagram => diagram.as_ref().map(|figure| figure.inline("")),
         ranked_count => analysis.ranking.complete.len(),
         solved_count => analysis.instance_count(),
-        contributions => shown_if_any(contributions),
-        gains => gains.iter().take(MOST_GAIN_FIGURES).map(|(name, figure)| (name, figure.inline())).collect::<Vec<_>>(),
+        contributions => shown_if_any(contributions, "contributions"),
+        gains => gains.iter().take(MOST_GAIN_FIGURES).map(|(name, figure)| (name, figure.inline(&prefix(name)))).collect::<Vec<_>>(),
         tolerance => format!("{:e}", analysis.study.tolerance),
         run_count => analysis.study.runs.len(),
         instance_count => analysis.cases.len(),
@@ -95,7 +105,7 @@ pub fn study_report(analysis: &Analysis) -> Result<Vec<Document>, String> {
         },
         sections,
         components,
-        failures => (!failures.rows.is_empty()).then(|| failures.narrowed(&["contender", "instance", "seed", "message"]).html()),
+        failures => (!failures.rows.is_empty()).then(|| failures.narrowed(&["contender", "instance", "seed", "message"]).html("failures")),
     };
     documents.push(study_page(values)?);
     Ok(documents)
@@ -134,8 +144,13 @@ fn gains(analysis: &Analysis) -> Vec<(String, Figure)> {
     groups.filter_map(draw).collect()
 }
 
-fn shown_if_any(table: Table) -> Option<Value> {
-    (!table.rows.is_empty()).then(|| shortened(table.narrowed(&table.columns)).html())
+/// For the files of an instance or a contender.
+fn prefix(name: &str) -> String {
+    format!("{}-", slug(name))
+}
+
+fn shown_if_any(table: Table, name: &str) -> Option<Value> {
+    (!table.rows.is_empty()).then(|| shortened(table.narrowed(&table.columns)).html(name))
 }
 
 fn shortened(mut table: Table) -> Table {
@@ -150,10 +165,9 @@ fn shortened(mut table: Table) -> Table {
 
 fn section(analysis: &Analysis, case: &CaseResult, drawn: &[Figure]) -> Value {
     let alone = std::slice::from_ref(case);
-    let tables =
-        [tables::summary(analysis, alone), tables::gaps(analysis, alone), verdicts::tests(analysis, alone)];
-    let [summary, gaps, tests] = tables
-        .map(|table| (!table.rows.is_empty()).then(|| shortened(table.narrowed(&table.columns[1..])).html()));
-    let figures: Vec<Value> = drawn.iter().map(Figure::inline).collect();
+    let prefix = prefix(&case.case.name);
+    let tables = [("summary", tables::summary(analysis, alone)), ("gaps", tables::gaps(analysis, alone)), ("tests", verdicts::tests(analysis, alone))];
+    let [summary, gaps, tests] = tables.map(|(name, table)| shown_if_any(table.without("instance"), &format!("{prefix}{name}")));
+    let figures: Vec<Value> = drawn.iter().map(|figure| figure.inline(&prefix)).collect();
     context! { name => case.case.name, bounds => case.describe_bounds(), summary, gaps, tests, figures }
 }

@@ -1,5 +1,7 @@
 //! The tables of a study's runs.
 
+use std::collections::BTreeMap;
+
 use bittp_core::problem::Objectives;
 use bittp_core::quality::{Front, attainment};
 use bittp_report::Measure;
@@ -40,6 +42,8 @@ pub fn results(analysis: &Analysis) -> Table {
             result.folder.as_ref().map_or(Cell::Empty, |folder| text(folder.display())),
             text(&result.message),
             number(measure.choose(result.best_score, result.value), 2),
+            number(result.cpu_seconds, 2),
+            result.is_starved.map_or(Cell::Empty, |is_starved| text(if is_starved { "yes" } else { "no" })),
         ]
     };
     let columns = [
@@ -56,13 +60,24 @@ pub fn results(analysis: &Analysis) -> Table {
         "folder",
         "message",
         "score",
+        "cpu_seconds",
+        "starved",
     ];
-    let mut table = Table::new(columns, runs(analysis).map(row));
-    if measure != Measure::Score && !analysis.mixes_aims() {
-        table.columns.pop();
-        table.rows.iter_mut().for_each(|row| _ = row.pop());
+    let table = Table::new(columns, runs(analysis).map(row));
+    if measure == Measure::Score || analysis.mixes_aims() { table } else { table.without("score") }
+}
+
+/// The machines and versions that runs have recorded.
+pub fn environment(analysis: &Analysis) -> Table {
+    let mut counts: BTreeMap<(usize, &str, &str), usize> = BTreeMap::new();
+    for result in analysis.runs() {
+        let own = [(0, "machine", &result.machine), (1, "bittp", &result.version)];
+        let own = own.into_iter().filter_map(|(place, what, value)| Some((place, what, value.as_deref()?)));
+        for key in own.chain(result.loaded.versions().map(|(name, version)| (2, name, version))) {
+            *counts.entry(key).or_default() += 1;
+        }
     }
-    table
+    Table::new(["what", "which", "runs"], counts.into_iter().map(|((_, what, which), runs)| [text(what), text(which), count(runs)]))
 }
 
 pub fn median_column(analysis: &Analysis) -> &'static str {

@@ -44,7 +44,12 @@ pub fn terminal_summary(analysis: &Analysis) -> String {
             contributions.narrowed(&columns).plain()
         );
     }
-    let (headline, sentences) = analysis.answer();
-    let notes = analysis.caveats().into_iter().map(|caveat| format!("Note: {caveat}"));
-    text + &[headline].into_iter().chain(sentences).chain(notes).collect::<Vec<_>>().join("\n")
+    let mut ablation = verdicts::ablation(analysis);
+    if analysis.cases.len() > 1 && !ablation.rows.is_empty() {
+        ablation.rows.truncate(MOST_ROWS);
+        text += &format!("What each component adds across instances\n{}\n", ablation.without("p").narrowed(&ablation.columns).plain());
+    }
+    let answer = analysis.answer();
+    let [alerts, notes] = [analysis.alerts(), analysis.notes()].map(|caveats| Vec::from_iter(caveats.iter().map(|caveat| format!("Note: {caveat}"))));
+    text + &[vec![answer.headline], alerts, answer.grounds, answer.details, notes].concat().join("\n")
 }

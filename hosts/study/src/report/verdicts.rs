@@ -4,7 +4,7 @@ use bittp_report::table::{Cell, Table, count, number, probability, text};
 use serde_json::{Map, Value, json};
 
 use super::tables::name;
-use crate::analysis::{Analysis, CaseResult, Contribution};
+use crate::analysis::{Analysis, CaseResult, Contribution, Finding, OverallContribution};
 use crate::statistics::Shift;
 use bittp_report::Document;
 
@@ -90,7 +90,8 @@ pub fn pairs(analysis: &Analysis) -> Table {
         "corrected_p",
         "first_is",
     ];
-    Table::new(columns, rows)
+    let legend = "Each pair's medians, on the instances that both have. Low and high are the ends of the difference's 95% interval.";
+    Table::new(columns, rows).with_legend(legend)
 }
 
 pub fn ranks(analysis: &Analysis) -> Table {
@@ -141,7 +142,7 @@ pub fn contributions(analysis: &Analysis) -> Table {
             name(analysis, control.of),
             text(&case.name),
             text(&control.component),
-            text(control.kind),
+            text(&control.kind),
             text(&control.stand_in),
             number(with, decimals),
             number(without, decimals),
@@ -166,7 +167,41 @@ pub fn contributions(analysis: &Analysis) -> Table {
         "corrected_p",
         "with_it",
     ];
-    Table::new(columns, analysis.contributions().into_iter().map(row))
+    let legend = format!(
+        "With and without are the median {}s, on the same seeds and budget. The gain is Hodges and Lehmann's estimate: the median of \
+        the differences between each run with the component and each run without it. Where runs vary much, that is not the difference \
+        of the two medians, and can even have the other sign. Low and high are the ends of its 95% interval, which takes 4 seeds.",
+        analysis.study.measure.name()
+    );
+    Table::new(columns, analysis.contributions().into_iter().map(row)).with_legend(&legend)
+}
+
+/// Each component across the instances.
+pub fn ablation(analysis: &Analysis) -> Table {
+    let row = |OverallContribution { instances, comparison }: OverallContribution| {
+        let instances_where = |finding| count(instances.iter().filter(|one| one.comparison.finding == finding).count());
+        let (control, [gain, low, high]) = (instances[0].control, shift_cells(comparison.test.shift, 6));
+        [
+            name(analysis, control.of),
+            text(&control.component),
+            text(&control.kind),
+            count(instances.len()),
+            instances_where(Finding::Better),
+            instances_where(Finding::Worse),
+            gain,
+            low,
+            high,
+            probability(comparison.test.p),
+            probability(comparison.corrected_p),
+            text(comparison.finding.words("instances")),
+        ]
+    };
+    let gain = analysis.study.measure.choose("gain", "relative_gain");
+    let columns = ["contender", "component", "kind", "instances", "helps", "harms", gain, "low", "high", "p", "corrected_p", "with_it"];
+    let legend = "Helps and harms count the instances on which the component makes a significant difference. The rest is Wilcoxon's \
+        signed-rank test of the medians with it and without it, with Hodges and Lehmann's estimate of their difference and its 95% \
+        interval, which takes 6 instances.";
+    Table::new(columns, analysis.overall_contributions().into_iter().map(row)).with_legend(legend)
 }
 
 pub fn answer(analysis: &Analysis) -> Document {
@@ -191,7 +226,9 @@ pub fn answer(analysis: &Analysis) -> Document {
         "leader": named(analysis.ranking.leader),
         "winners": analysis.cases.iter().map(winner).collect::<Map<_, _>>(),
         "contributions": analysis.contributions().iter().map(contribution).collect::<Value>(),
-        "headline": analysis.answer().0,
+        "overall_contributions": ablation(analysis).records(),
+        "starved_runs": analysis.starved_count(),
+        "headline": analysis.answer().headline,
         "caveats": analysis.caveats(),
     });
     Document::new("answer.json", format!("{answer:#}\n"))

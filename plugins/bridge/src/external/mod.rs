@@ -160,11 +160,12 @@ impl Link for External {
             ),
         ];
         refuse_misplaced(misplaced)?;
+        self.claims().check(kind, plan)?;
+        Refusal::unless_within("timeout_secs", self.timeout_secs, 0.001..=1e9)?;
         if self.command.is_empty() && self.dimod.is_none() {
             return Err(Refusal::new("command", "is missing", r#"give it as in ["python3", "plugin.py"]"#));
         }
-        self.claims().check(kind, plan)?;
-        Refusal::unless_within("timeout_secs", self.timeout_secs, 0.001..=1e9)
+        Ok(())
     }
 
     fn prepare_as(&mut self, kind: Kind, plan: &Plan) -> Result<(), Refusal> {

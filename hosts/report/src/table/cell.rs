@@ -1,0 +1,75 @@
+//! What a table's cell can hold.
+
+#[derive(Clone)]
+pub enum Cell {
+    Text(String),
+    /// The value, and how it is shown outside CSV.
+    Number(f64, String),
+    Summary(Summary),
+    Empty,
+}
+
+/// Some runs, as a paper's table shows them.
+#[derive(Clone)]
+pub struct Summary {
+    pub value: String,
+    pub spread: Option<String>,
+    /// How a test against another contender came out: `+`, `=` or `−`.
+    pub mark: Option<char>,
+    pub is_best: bool,
+}
+
+impl Summary {
+    /// The best value stands between the two `bold` signs.
+    pub(super) fn shown(&self, [open, close]: [&str; 2]) -> String {
+        let value = if self.is_best { format!("{open}{}{close}", self.value) } else { self.value.clone() };
+        let parts = [Some(value), self.spread.as_ref().map(|spread| format!("({spread})")), self.mark.map(String::from)];
+        parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
+    }
+}
+
+pub fn text(text: impl ToString) -> Cell {
+    Cell::Text(text.to_string())
+}
+
+pub fn number(value: impl Into<Option<f64>>, decimals: usize) -> Cell {
+    value.into().map_or(Cell::Empty, |value| Cell::Number(value, format!("{value:.decimals$}")))
+}
+
+pub fn count(value: usize) -> Cell {
+    number(value as f64, 0)
+}
+
+pub fn exact(value: Option<f64>) -> Cell {
+    value.map_or(Cell::Empty, |value| Cell::Number(value, value.to_string()))
+}
+
+pub fn probability(p: f64) -> Cell {
+    Cell::Number(p, if p < 1e-3 { format!("{p:.1e}") } else { format!("{p:.4}") })
+}
+
+impl Cell {
+    pub(super) fn shown(&self, escape: fn(&str) -> String, bold: [&str; 2]) -> String {
+        match self {
+            Self::Text(text) => escape(&text.replace(char::is_control, " ")),
+            Self::Number(_, shown) => shown.clone(),
+            Self::Summary(summary) => summary.shown(bold),
+            Self::Empty => String::new(),
+        }
+    }
+
+    pub(super) fn is_numeric(&self) -> bool {
+        matches!(self, Self::Number(..) | Self::Summary(_))
+    }
+
+    pub(super) fn csv_field(&self) -> String {
+        match self {
+            // A spreadsheet would take these for the start of a formula.
+            Self::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => format!("'{text}"),
+            Self::Text(text) => text.clone(),
+            Self::Number(value, _) => value.to_string(),
+            Self::Summary(summary) => summary.shown(["", ""]).replace('−', "-"),
+            Self::Empty => String::new(),
+        }
+    }
+}
