@@ -1,17 +1,20 @@
-"""Tunes a config with Optuna on a few instances, and checks the winner on others. It needs `pip install optuna`."""
+"""Tunes the default search with Optuna on a few instances, and checks the winner on others. It needs `pip install optuna`."""
 
 import argparse
 import statistics
+from typing import Any
 
 import bittp
 import optuna
+from search_space import Parameter, search_space
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--trials", type=int, default=20)
 parser.add_argument("--seconds", type=float, default=0.5, help="for each run")
+parser.add_argument("--keys", default="sampler.", help="tune the keys that begin so")
 arguments = parser.parse_args()
 
-UNTUNED = {"sampler.type": "annealing"}
+space = [parameter for parameter in search_space() if parameter.key.startswith(arguments.keys)]
 training = [bittp.generate(80, 3, seed=seed) for seed in range(3)]
 held_out = [bittp.generate(80, 3, seed=seed) for seed in range(3, 9)]
 
@@ -20,17 +23,25 @@ fronts = [bittp.solve(instance, rounds=3).objectives for instance in training]
 boxes = [(0.95 * front[0, 0], 1.05 * front[-1, 0], front[-1, 1]) for front in fronts]
 
 
+def suggest(trial: optuna.Trial, parameter: Parameter) -> Any:
+    if parameter.range is None:
+        return trial.suggest_categorical(parameter.key, parameter.choices)
+    low, high = parameter.range
+    if parameter.is_whole:
+        return trial.suggest_int(parameter.key, int(low), int(high), log=parameter.is_logarithmic)
+    return trial.suggest_float(parameter.key, low, high, log=parameter.is_logarithmic)
+
+
 def mean_hypervolume(trial: optuna.Trial) -> float:
-    changes = UNTUNED | {
-        "sampler.moves_per_city": trial.suggest_int("sampler.moves_per_city", 10, 10_000, log=True),
-        "sampler.start": trial.suggest_categorical("sampler.start", ["plain", "tuned"]),
-    }
+    changes = {parameter.key: suggest(trial, parameter) for parameter in space}
     results = [bittp.solve(instance, set=changes, time_limit=arguments.seconds, threads=1) for instance in training]
     return statistics.mean(map(bittp.hypervolume, results, boxes))
 
 
 search = optuna.create_study(direction="maximize", sampler=optuna.samplers.TPESampler(seed=1))
-search.optimize(mean_hypervolume, n_trials=arguments.trials)
+search.enqueue_trial({parameter.key: parameter.default for parameter in space})
+# Some values do not go together, such as a temperature to end at that is above the one to start from.
+search.optimize(mean_hypervolume, n_trials=arguments.trials, catch=[bittp.InputError])
 print("The best trial:", search.best_params)
 
 # The best trial's value flatters it. Only instances that the search has not seen can say whether it is better.
@@ -38,6 +49,6 @@ check = {
     "instances": held_out,
     "seeds": 4,
     "budget": {"time_limit_secs": arguments.seconds},
-    "contenders": [{"name": "untuned", "set": UNTUNED}, {"name": "tuned", "set": UNTUNED | search.best_params}],
+    "contenders": [{"name": "untuned"}, {"name": "tuned", "set": search.best_params}],
 }
 print(bittp.compare(check, out="runs/tuned"))

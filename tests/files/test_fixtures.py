@@ -25,6 +25,21 @@ def test_a_study_of_version_1_opens_whole(bittp):
         assert old.items() <= new.items()
 
 
+def test_a_study_of_version_1_is_checked_by_its_solutions_and_can_be_made_verifiable(bittp):
+    shutil.copytree(FIXTURES / "study-1", "study")
+    assert "--report-only" in bittp.run("verify study/out", status=2)
+    bittp.run("compare study/study.toml --out study/out --report-only")
+    assert "of 5 runs evaluated again" in bittp.run("verify study/out")
+    result = next(Path("study/out/runs").glob("*/tabu/*/result.json"))
+    result.write_text(result.read_text().replace('"points":[[', '"points":[[1'))
+    printed = bittp.run("compare study/study.toml --out study/out --report-only", status=1)
+    assert "result.json does not have the times and profits" in printed
+
+
+def test_a_provenance_of_version_1_verifies(bittp):
+    assert "of 2 runs evaluated again" in bittp.run(f"verify {FIXTURES / 'provenance-1'}")
+
+
 def test_a_slurm_task_of_version_1_is_performed(bittp):
     shutil.copytree(FIXTURES / "study-1", "study")
     stored = (FIXTURES / "slurm-task-1" / "0.json").read_text()

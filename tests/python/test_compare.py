@@ -41,7 +41,14 @@ def test_a_function_is_a_contender_until_its_file_changes(instance, mine):
     frame = pandas.DataFrame(rows)
     pandas.testing.assert_series_equal(frame.hypervolume, pandas.read_csv("out/results.csv").hypervolume)
     assert frame.hypervolume[:2].tolist() == frame.hypervolume[2:].tolist() and rows.answer["leader"] is None
-    assert bittp.compare(study, "out") == rows
+    assert bittp.compare(study, "out") == rows and "lab.mine:sample" in Path("out/provenance/study.toml").read_text()
+    assert Program().run("verify out").startswith("valid") and "numpy" in Path("out/tables/environment.csv").read_text()
+    Path("code/lab/__init__.py").write_text("")
+    Path("code/lab/mine.py").write_text(MINE + "from . import helpers\n")
+    for text in ["", "LIMIT = 22"]:
+        Path("code/lab/helpers.py").write_text(text)
+        earlier, rows = rows, bittp.compare(study, "out")
+        assert rows[0]["seconds"] != earlier[0]["seconds"] and rows[2:] == earlier[2:]
     Path("code/lab/mine.py").write_text(MINE.replace("fails=False", "fails=True"))
     with pytest.raises(bittp.RunError, match="(?s)2 runs failed.*as asked") as raised:
         bittp.compare(study, "out")

@@ -72,7 +72,17 @@ def test_the_smallest_runs_have_a_page(bittp, browser, cities, items):
     bittp.generate(cities, items)
     bittp.solve("--rounds 2")
     with opened(browser, "out/report.html") as page:
+        assert page.locator("input").count() == 0
         assert "Point 1 of 1" in page.inner_text("#chosen") and "NaN" not in page.inner_html(".figures")
+
+
+def test_a_runs_page_names_its_file_and_preset_and_has_its_proof_in_the_headline(bittp, browser):
+    bittp.generate(6)
+    bittp.solve("--preset exact-score --set sampler.memory_mb=99")
+    with opened(browser, "out/report.html") as page:
+        assert re.fullmatch(r"made\.ttp: score [-\d.]+, proven optimal", page.inner_text("h1"))
+        assert "preset exact-score, with changes to sampler.memory_mb" in page.inner_text(".quiet")
+        assert page.locator("input").count() == 0 and page.locator("#map .arrows path").count() == 6
 
 
 def awkward_study(bittp):
@@ -91,6 +101,39 @@ def test_a_study_page_has_its_figures_and_shows_names_as_text(bittp, browser, wi
         counts = dict.fromkeys(["fronts", "shortfall", "attainment", "progress", "boxes"], 2)
         for figure, count in (counts | {"components": 5, "critical-difference": 1}).items():
             assert page.locator(f"figure.{figure} svg").count() == count
+
+
+def test_a_page_alone_saves_its_tables_and_figures_and_leads_to_its_parts(bittp, browser):
+    awkward_study(bittp)
+    shutil.copy("out/report.html", "alone.html")
+    with opened(browser, "alone.html") as page:
+        assert page.locator("a[download$='.svg']").count() == page.locator("figure").count()
+        assert page.locator("a[download$='.csv']").count() == page.locator("a[download$='.tex']").count()
+        assert page.locator("a[download$='.csv']").count() == page.locator("table").count()
+        for name in ["tables/main.csv", "tables/main.tex", "figures/made-fronts.svg"]:
+            with page.expect_download() as saving:
+                page.click(f"a[download='{Path(name).name}']")
+            assert saving.value.path().read_bytes() == Path("out", name).read_bytes()
+        targets = [link.get_attribute("href") for link in page.locator("nav a").all()]
+        assert targets == [f"#{heading.get_attribute('id')}" for heading in page.locator("h2[id]").all()]
+
+
+def test_figures_hold_long_names_and_reach_the_rich_end(bittp, browser):
+    names = [f"{word} (a very long name that a sweep makes, with segments=10 and levels=random-with-ends)" for word in "ABC"]
+    dense = [(1000 + step, 10 * step) for step in range(999)]
+    for index, front in enumerate([[*dense, (4000, 20000)], dense[::2], dense[::100]]):
+        write_front(f"{index}.f", front)
+    shutil.copy("made.ttp", "twin.ttp")
+    write_study(*(contender(name, front=f"{index}.f") for index, name in enumerate(names)), instances=["*.ttp"])
+    bittp.run("compare study.toml --out out")
+    with opened(browser, "out/report.html") as page:
+        ends = page.eval_on_selector_all(
+            "svg text:not(g[transform] *)", "all => all.map(one => one.getBBox()).map(box => [box.x, box.x + box.width])"
+        )
+        assert np.min(ends) >= 0 and np.max(ends) <= 460
+        assert all(name in "".join(page.locator(".critical-difference text").all_text_contents()) for name in names)
+        assert page.locator(".fronts").first.locator("polyline").count() == 2
+        assert "4000" in page.locator(".shortfall").first.locator("text").all_text_contents()
 
 
 def test_names_stay_text_in_files(bittp):
@@ -129,6 +172,10 @@ def test_the_page_of_33810_cities_stays_under_10_mb(bittp, browser):
     with opened(browser, "out/report.html") as page:
         page.locator("#choice").press("End")
         assert f"profit {record['front']['richest']['profit']}" in page.inner_text("#chosen")
+        script = "all => all.map(one => [one.cx.baseVal.value, one.cy.baseVal.value])"
+        every, choosable = (np.array(page.eval_on_selector_all(which, script)) for which in ["[data-index]", ".choosable"])
+        farthest = np.linalg.norm(every[:, None] - choosable, axis=2).min(axis=1).max()
+        assert 10 < len(choosable) < len(every) and farthest < 650 / len(choosable)
 
 
 @pytest.mark.parametrize(("instances", "contenders", "seeds"), [(10, 10, 30), (250, 6, 2)])

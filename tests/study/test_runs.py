@@ -1,14 +1,13 @@
 """Running a study, and running it again."""
 
 import json
-import os
 import shutil
 import signal
 import subprocess
 from pathlib import Path
 
 import pytest
-from program import BINARIES, REPOSITORY, Program, is_running, wait_until
+from program import BINARIES, REPOSITORY, Program, is_running, published, wait_until
 from studies import contender, finished, fronts, table, write_front, write_study
 
 COMPARE = "compare study.toml --out out"
@@ -210,6 +209,8 @@ def test_all_get_the_same_threads_and_cap_or_the_report_says_otherwise(bittp):
         ("budget.rounds = 1", "command = ['true']", "has no `{out}`"),
         ("budget.rounds = 1", "command = ['true', '{out}', '{time_limit}']", "which this study does not set"),
         ("budget.rounds = 1\ntolerance = -1", "", "study.toml:3: tolerance"),
+        ("budget.rounds = 1\ntable.against = 'two'", "", "study.toml:3: table.against: there is no contender `two`"),
+        ("budget = { time_limit_secs = 1, cpu_limit_secs = 1 }", "", "study.toml:2: budget: it limits both"),
         ("", "front = 'a.f'\nablate = true", "has no components to take away"),
         ("budget.rounds = 1", "[[contenders]]\nname = 'one'", "two contenders are named `one`"),
     ],
@@ -227,10 +228,7 @@ def test_a_run_folder_is_not_taken_for_a_study(bittp):
 
 def test_the_example_studies_are_valid(bittp):
     shutil.copytree(REPOSITORY / "examples", "examples", ignore=shutil.ignore_patterns("instances", "target"))
-    os.mkdir("examples/studies/instances")
-    for size in ["ch150_n149", "a280_n279"]:
-        for kind in ["bounded-strongly-corr", "uncorr", "uncorr-similar-weights"]:
-            shutil.copy("made.ttp", f"examples/studies/instances/{size}_{kind}_01.ttp")
+    bittp.run(f"fetch paper --from {published() / 'cities'}")
     Path("threshold.toml").write_text(
         (REPOSITORY / "CONTRIBUTING.md")
         .read_text()
@@ -240,7 +238,7 @@ def test_the_example_studies_are_valid(bittp):
     )
     studies = [*sorted(Path("examples/studies").glob("*.toml")), "threshold.toml"]
     counts = [int(bittp.run(f"compare {study} --out out --dry-run").split()[0]) for study in studies]
-    assert counts == [18, 72, 60, 180, 120, 72, 25]
+    assert counts == [105, 18, 72, 60, 180, 120, 72, 25]
 
 
 def test_the_pymoo_baselines_verify_and_improve(bittp, with_package):

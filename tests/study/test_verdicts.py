@@ -188,3 +188,10 @@ def test_the_studies_that_once_went_wrong(bittp):
         answer = json.loads(Path(name, "answer.json").read_text())
         assert (answer["leader"], list(answer["winners"].values())) == (leader, winners)
         assert said in printed and unsaid not in printed
+
+
+def test_the_headline_is_followed_by_its_own_ground_and_then_by_a_verdict_across_instances(bittp):
+    answer, printed = judge(bittp, {"a": [around(700)] * 6, "b": [around(500)] * 6, "c": [around(300)] * 6})
+    first, second = printed.split(answer["headline"])[1].splitlines()[1:3]
+    assert answer["headline"] == "a wins on every instance." and "better than all the others on each of the 6" in first
+    assert "its lead over b and c cannot be significant, since that takes 7 instances" in second

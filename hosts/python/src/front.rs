@@ -82,7 +82,7 @@ impl Solutions {
     /// As HTML.
     fn figure(&self) -> String {
         bittp_report::figures::front(&self.entries)
-            .map(|figure| figure.inline().to_string())
+            .map(|figure| figure.inline("").to_string())
             .unwrap_or_default()
     }
 
