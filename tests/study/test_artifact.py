@@ -14,7 +14,7 @@ IDEA = """
 import sys, bittp, helpers
 sys.path.append("site-packages")
 import tool
-bittp.serve_refiner(lambda subproblem, start, context: start.solution if hasattr(start, "solution") else start)
+bittp.serve_refiner(lambda subproblem, start, context: start)
 """
 
 
