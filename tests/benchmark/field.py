@@ -17,7 +17,10 @@ SECONDS = 60
 #: A run plans for its whole limit, so the time to a result is found with shorter limits, and not within a long run.
 SHORTER_LIMITS, SHORTER_SEEDS = [0.05, 0.1, 0.2, 0.5, 1, 2, 5], 3
 #: By the column of results.csv: our preset, the baselines' presets, and how a value is shown.
-MEASURES = {"hypervolume": ("default", ["wsm", "nds-brkga", "nsga2"], ".4f"), "score": ("score", ["s5", "coco"], ",.0f")}
+MEASURES = {
+    "hypervolume": ("default", ["wsm", "nds-brkga", "nsga2"], ".4f"),
+    "score": ("score", ["s5", "coco"], ",.0f"),
+}
 
 
 def field(scratch: Path) -> str:
@@ -37,7 +40,12 @@ def field(scratch: Path) -> str:
 
 def medians(scratch: Path) -> dict[tuple[str, str, str], float]:
     """By contender, instance and measure."""
-    lines = ['suite = "gecco2019"', f"only = {json.dumps(INSTANCES)}", "seeds = 1", f"budget.time_limit_secs = {SECONDS}"]
+    lines = [
+        'suite = "gecco2019"',
+        f"only = {json.dumps(INSTANCES)}",
+        "seeds = 1",
+        f"budget.time_limit_secs = {SECONDS}",
+    ]
     for ours, baselines, _ in MEASURES.values():
         lines += [f'[[contenders]]\nname = "{preset}"\npreset = "{preset}"' for preset in [ours, *baselines]]
         for limit in SHORTER_LIMITS:

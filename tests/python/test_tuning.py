@@ -45,7 +45,9 @@ def test_irace_runs_the_scenario(monkeypatch):
     Program().run(f"fetch {' '.join(names)} --from {published() / 'cities'}")
     Path("bin").mkdir()
     Path("bin/bittp").symlink_to(Program().binary)
-    monkeypatch.setenv("PATH", os.pathsep.join([os.path.abspath("bin"), os.path.dirname(sys.executable), os.environ["PATH"]]))
+    monkeypatch.setenv(
+        "PATH", os.pathsep.join([os.path.abspath("bin"), os.path.dirname(sys.executable), os.environ["PATH"]])
+    )
     monkeypatch.setenv("RUN_SECONDS", "0.02")
     script = 'irace::irace.cmdline("--max-experiments 40 --iterations 1 --first-test 2 --mu 2 --seed 1")'
     done = subprocess.run([tool("Rscript"), "-e", script], cwd="irace", capture_output=True, text=True)

@@ -101,7 +101,9 @@ def test_a_moved_study_verifies_and_holds_what_it_was_made_from(bittp, moved):
 def test_any_edit_or_loss_is_found_and_named(bittp, moved):
     run = next(moved.glob("runs/made/paper/1-*"))
     files = [run / name for name in ["front.x", "front.f", "history.f", "run.json", "result.json"]]
-    files += [moved / name for name in ["results.csv", "answer.json", "report.html", "tables/main.tex", "tables/tests.csv"]]
+    files += [
+        moved / name for name in ["results.csv", "answer.json", "report.html", "tables/main.tex", "tables/tests.csv"]
+    ]
     files += [*moved.glob("instances/*/*"), moved / "provenance/code/helpers.py", moved / "figures/made-fronts.svg"]
     for path in [*files, moved / "provenance/record.json"]:
         whole = path.read_text()
@@ -147,7 +149,9 @@ def test_a_report_takes_no_damaged_run_and_the_next_call_repeats_it(bittp):
     bittp.run(COMPARE)
     good, poor = (sorted(Path("out/runs/made", name).iterdir()) for name in ["good", "poor"])
     shutil.copytree(good[0], poor[0], dirs_exist_ok=True)
-    (poor[1] / "result.json").write_text((poor[1] / "result.json").read_text().replace('"points":[', '"points":[[1,99999],'))
+    (poor[1] / "result.json").write_text(
+        (poor[1] / "result.json").read_text().replace('"points":[', '"points":[[1,99999],')
+    )
     (good[2] / "front.x").unlink()
     (good[1] / "log.txt").unlink()
     assert "missing or was changed count as failed, and there are 3" in bittp.run(f"{COMPARE} --report-only", status=1)

@@ -66,7 +66,9 @@ def test_a_budget_in_cpu_seconds_is_spent_on_a_crowded_core_too(bittp):
 
 def test_cpu_seconds_include_those_of_children(bittp):
     Path("burn.py").write_text(BURN.format(0.4))
-    Path("slow.py").write_text("import burn, bittp\nbittp.serve_sampler(lambda subproblem, context: subproblem.starts[:1])")
+    Path("slow.py").write_text(
+        "import burn, bittp\nbittp.serve_sampler(lambda subproblem, context: subproblem.starts[:1])"
+    )
     sampler = '{ sampler = { type = "external", command = ["python3", "slow.py"], start = "plain" } }'
     outside = contender("outside", command=copying(bittp, "python3 burn.py; python3 burn.py"))
     write_study(contender("plugin", set=sampler), outside, head="seeds = 1\nbudget.rounds = 1")

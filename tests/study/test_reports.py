@@ -119,7 +119,9 @@ def test_a_page_alone_saves_its_tables_and_figures_and_leads_to_its_parts(bittp,
 
 
 def test_figures_hold_long_names_and_reach_the_rich_end(bittp, browser):
-    names = [f"{word} (a very long name that a sweep makes, with segments=10 and levels=random-with-ends)" for word in "ABC"]
+    names = [
+        f"{word} (a very long name that a sweep makes, with segments=10 and levels=random-with-ends)" for word in "ABC"
+    ]
     dense = [(1000 + step, 10 * step) for step in range(999)]
     for index, front in enumerate([[*dense, (4000, 20000)], dense[::2], dense[::100]]):
         write_front(f"{index}.f", front)
@@ -128,7 +130,8 @@ def test_figures_hold_long_names_and_reach_the_rich_end(bittp, browser):
     bittp.run("compare study.toml --out out")
     with opened(browser, "out/report.html") as page:
         ends = page.eval_on_selector_all(
-            "svg text:not(g[transform] *)", "all => all.map(one => one.getBBox()).map(box => [box.x, box.x + box.width])"
+            "svg text:not(g[transform] *)",
+            "all => all.map(one => one.getBBox()).map(box => [box.x, box.x + box.width])",
         )
         assert np.min(ends) >= 0 and np.max(ends) <= 460
         assert all(name in "".join(page.locator(".critical-difference text").all_text_contents()) for name in names)
@@ -173,7 +176,9 @@ def test_the_page_of_33810_cities_stays_under_10_mb(bittp, browser):
         page.locator("#choice").press("End")
         assert f"profit {record['front']['richest']['profit']}" in page.inner_text("#chosen")
         script = "all => all.map(one => [one.cx.baseVal.value, one.cy.baseVal.value])"
-        every, choosable = (np.array(page.eval_on_selector_all(which, script)) for which in ["[data-index]", ".choosable"])
+        every, choosable = (
+            np.array(page.eval_on_selector_all(which, script)) for which in ["[data-index]", ".choosable"]
+        )
         farthest = np.linalg.norm(every[:, None] - choosable, axis=2).min(axis=1).max()
         assert 10 < len(choosable) < len(every) and farthest < 650 / len(choosable)
 

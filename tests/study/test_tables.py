@@ -11,7 +11,13 @@ from program import tool
 from scipy import stats
 from studies import contender, table, write_front, write_study
 
-NAMES = ["default (α=0.5, Δ≤2)", "NDS-BRKGA with a long and WIDE NAME", "WSM_2022 & 100% é ð 退火 😀", "record", "[*] $x^2$"]
+NAMES = [
+    "default (α=0.5, Δ≤2)",
+    "NDS-BRKGA with a long and WIDE NAME",
+    "WSM_2022 & 100% é ð 退火 😀",
+    "record",
+    "[*] $x^2$",
+]
 INSTANCES = [f"pla33810_n{169045 + index}_uncorr-similar-weights_05" for index in range(9)]
 MARKS = {"better": "+", "worse": "-", "no significant difference": "="}
 
@@ -19,13 +25,18 @@ MARKS = {"better": "+", "worse": "-", "no significant difference": "="}
 def compare(bittp, names=NAMES, head="", unit=1):
     """Each front is one point. Gives the profits by instance, contender and seed."""
     random = np.random.default_rng(1)
-    profits = unit * (500 + 40 * random.integers(3, size=(9, len(names), 1)) + random.integers(30, size=(9, len(names), 8)))
+    profits = unit * (
+        500 + 40 * random.integers(3, size=(9, len(names), 1)) + random.integers(30, size=(9, len(names), 8))
+    )
     for index in np.ndindex(profits.shape):
         write_front(f"{INSTANCES[index[0]]}/{index[1]}-{index[2] + 1}.f", [(10, profits[index])])
     for name in INSTANCES:
         shutil.copy("made.ttp", f"{name}.ttp")
     # TOML takes no surrogate pairs, which is how JSON would escape an emoji.
-    entries = [f"[[contenders]]\nname = '{name}'\nfront = '{{instance}}/{index}-{{seed}}.f'" for index, name in enumerate(names)]
+    entries = [
+        f"[[contenders]]\nname = '{name}'\nfront = '{{instance}}/{index}-{{seed}}.f'"
+        for index, name in enumerate(names)
+    ]
     write_study(*entries, head=f"seeds = 8\n{head or 'bounds = [10, 20, 1000]'}", instances=["pla*.ttp"])
     bittp.run("compare study.toml --out out")
     return profits
@@ -36,11 +47,18 @@ def widths(folder):
     names = sorted(path.stem for path in Path(folder).glob("*.tex"))
     measure = r"\sbox0{\input{%s/%s}}\typeout{WIDTH %s \the\wd0\space OF \the\textwidth}\usebox0\clearpage"
     body = "\n".join(measure % (folder, name, name) for name in names)
-    Path("paper.tex").write_text(rf"\documentclass[twocolumn]{{article}}\begin{{document}}\onecolumn\parindent0pt {body}\end{{document}}")
-    done = subprocess.run([tool("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", "paper.tex"], capture_output=True)
+    Path("paper.tex").write_text(
+        rf"\documentclass[twocolumn]{{article}}\begin{{document}}\onecolumn\parindent0pt {body}\end{{document}}"
+    )
+    done = subprocess.run(
+        [tool("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", "paper.tex"], capture_output=True
+    )
     log = done.stdout.decode(errors="replace")
     assert done.returncode == 0 and "Overfull \\hbox" not in log, log
-    found = {name: float(width) / float(page) for name, width, page in re.findall(r"WIDTH (\S+) ([\d.]+)pt OF ([\d.]+)pt", log)}
+    found = {
+        name: float(width) / float(page)
+        for name, width, page in re.findall(r"WIDTH (\S+) ([\d.]+)pt OF ([\d.]+)pt", log)
+    }
     assert list(found) == names
     return found
 
@@ -79,7 +97,14 @@ def test_five_contenders_on_nine_instances_fit_a_page_in_one_part(bittp, head, u
 
 
 def test_many_contenders_with_very_long_names_come_in_parts(bittp):
-    compare(bittp, ["W" * 90, "m" * 30 + " " + "MW" * 20, *(f"paper (segments={count}, levels=random-with-ends)" for count in range(11))])
+    compare(
+        bittp,
+        [
+            "W" * 90,
+            "m" * 30 + " " + "MW" * 20,
+            *(f"paper (segments={count}, levels=random-with-ends)" for count in range(11)),
+        ],
+    )
     assert max(widths("out/tables").values()) <= 1
     assert Path("out/tables/main.tex").read_text().count("pla33810") > 9
 
@@ -94,7 +119,10 @@ def test_an_ablation_is_tested_across_instances_and_its_tables_fit(bittp):
     assert [(row["component"], row["instances"]) for row in overall] == [("annealing", "7"), ("lea", "7")]
     gains = [float(row["with"]) - float(row["without"]) for row in each if row["component"] == "annealing"]
     assert float(overall[0]["p"]) == pytest.approx(stats.wilcoxon(gains).pvalue) and overall[0]["with_it"] == "better"
-    assert max(widths("out/tables").values()) <= 1 and max(widths(next(Path("out").glob("runs/*/mine/1*/tables"))).values()) <= 1
+    assert (
+        max(widths("out/tables").values()) <= 1
+        and max(widths(next(Path("out").glob("runs/*/mine/1*/tables"))).values()) <= 1
+    )
 
 
 @pytest.mark.parametrize(

@@ -85,7 +85,9 @@ fn the_component_reference_is_current() {
                     value => format!("`{value}`"),
                 };
                 let range = option["range"].as_array().map(|ends| {
-                    let [least, most] = [0, 1].map(|end| ends[end].as_f64().unwrap()).map(|end| if end >= 1e6 { format!("{end:e}") } else { end.to_string() });
+                    let [least, most] = [0, 1]
+                        .map(|end| ends[end].as_f64().unwrap())
+                        .map(|end| if end >= 1e6 { format!("{end:e}") } else { end.to_string() });
                     format!(", {least} to {most}")
                 });
                 writeln!(
@@ -93,7 +95,7 @@ fn the_component_reference_is_current() {
                     "| `{}` | {}{} | {default} | {} |",
                     text(&option["name"]),
                     text(&option["type"]),
- range.unwrap_or_default(),
+                    range.unwrap_or_default(),
                     text(&option["meaning"])
                 )
                 .unwrap();

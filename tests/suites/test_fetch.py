@@ -85,7 +85,9 @@ def test_a_wrong_file_never_enters_the_cache(a280, mirror, answer, cause):
 
 
 def test_any_layout_of_the_same_coordinates_will_do(a280):
-    rows = [line.split() for line in a280.decode().split("NODE_COORD_SECTION")[1].splitlines() if len(line.split()) == 3]
+    rows = [
+        line.split() for line in a280.decode().split("NODE_COORD_SECTION")[1].splitlines() if len(line.split()) == 3
+    ]
     lines = ["NAME: a280", "COMMENT: saved again", "DIMENSION: 280", "EDGE_WEIGHT_TYPE: EUC_2D", "NODE_COORD_SECTION"]
     lines += [f"{number}\t{float(x):.5e}\t{y}.0" for number, x, y in rows]
     Path("mine").mkdir()
@@ -116,7 +118,9 @@ def test_missing_or_damaged_cities_give_the_command_that_mends_them():
 
 
 def test_cities_without_a_known_hash_are_taken_with_a_warning():
-    Path("tiny4.tsp").write_text("NAME: tiny4\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 0 9\n3 9 9\n4 9 0\n")
+    Path("tiny4.tsp").write_text(
+        "NAME: tiny4\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 0 9\n3 9 9\n4 9 0\n"
+    )
     assert "we know no hash" in Program().run("fetch tiny4_n3_uncorr_05 --from .")
 
 

@@ -70,7 +70,11 @@ def test_a_front_is_set_against_the_record_as_the_competition_would(fetched):
     assert (standing["bounds"], standing["max_points"]) == (BOUNDS, 100)
     assert ("above the record" in printed) == (standing["value"] > 0.898433)
 
-    capped = solve(f"{NAME} --rounds 1 --start out/front.x --max-points 100 --set front.bounds={BOUNDS}".replace(", ", ",") + " --set sampler.type=none --set refiners=[]", "capped")
+    capped = solve(
+        f"{NAME} --rounds 1 --start out/front.x --max-points 100 --set front.bounds={BOUNDS}".replace(", ", ",")
+        + " --set sampler.type=none --set refiners=[]",
+        "capped",
+    )
     times = [float(line.split()[0]) for line in Path("capped/front.f").read_text().splitlines()]
     assert len(times) == 100 and max(times[:-1]) < BOUNDS[1]
     files = [published() / "instances" / f"{NAME}.ttp", "capped/front.x", "capped/front.f"]
@@ -147,8 +151,14 @@ def test_mistakes_with_suites_are_named(fetched, head, cause):
 
 def test_the_study_of_the_field_runs(fetched):
     text = (REPOSITORY / "examples/studies/field.toml").read_text()
-    quick = text.replace("time_limit_secs = 2", "rounds = 1").replace("seeds = 5", "seeds = 1").replace("a280_*", "a280_n279_*")
+    quick = (
+        text.replace("time_limit_secs = 2", "rounds = 1")
+        .replace("seeds = 5", "seeds = 1")
+        .replace("a280_*", "a280_n279_*")
+    )
     Path("field.toml").write_text(quick)
     assert "judge them by the column of best scores: bittp score, S5, CoCo" in fetched.run("compare field.toml")
     rows = rows_of("runs/field/results.csv")
-    assert len(rows) == 8 and all(row["status"] == "ok" and bool(row["score"]) != (row["contender"] == "record") for row in rows)
+    assert len(rows) == 8 and all(
+        row["status"] == "ok" and bool(row["score"]) != (row["contender"] == "record") for row in rows
+    )

@@ -107,7 +107,8 @@ impl Trial {
             config_folder: config_folder.as_deref(),
         };
         // Some components need bands, and others cannot have them.
-        let plan = Plan { uses_bands: uses_bands && component.clone().check_and_prepare(&plan).is_ok(), ..plan };
+        let plan =
+            Plan { uses_bands: uses_bands && component.clone().check_and_prepare(&plan).is_ok(), ..plan };
         if let Err(refusal) = component.check_and_prepare(&plan) {
             return Ok(Verdict::Skipped(format!("it refuses: {refusal}")));
         }

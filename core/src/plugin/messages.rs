@@ -61,7 +61,8 @@ impl Refusal {
             return Ok(());
         }
         let [least, most] = [range.start(), range.end()].map(T::to_string);
-        let refusal = Self::new(key, format!("{value} is out of range"), format!("use a value from {least} to {most}"));
+        let refusal =
+            Self::new(key, format!("{value} is out of range"), format!("use a value from {least} to {most}"));
         Err(Self { range: least.parse().ok().zip(most.parse().ok()).map(<[f64; 2]>::from), ..refusal })
     }
 

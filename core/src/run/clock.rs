@@ -52,7 +52,9 @@ pub(super) struct Clock {
 impl Clock {
     pub fn now(&self) -> Instant {
         match self.cpu_shared_by {
-            Some(threads) => self.started + (self.cpu.elapsed() / threads).max(self.started.elapsed() / SLOWEST_PACE),
+            Some(threads) => {
+                self.started + (self.cpu.elapsed() / threads).max(self.started.elapsed() / SLOWEST_PACE)
+            }
             None => Instant::now(),
         }
     }

@@ -3,8 +3,8 @@
 use std::num::NonZero;
 use std::time::Duration;
 
-use super::config::MOST_POINTS;
 use super::Config;
+use super::config::MOST_POINTS;
 use crate::files::solution_text_bytes;
 use crate::problem::Instance;
 

@@ -78,7 +78,13 @@ impl Monitor {
         self.live().failure.get_or_insert_with(|| message.to_owned());
     }
 
-    pub(super) fn begin(&self, record: RunRecord, clock: Clock, span: Option<Duration>, selection: Selection) {
+    pub(super) fn begin(
+        &self,
+        record: RunRecord,
+        clock: Clock,
+        span: Option<Duration>,
+        selection: Selection,
+    ) {
         *self.live() = Live { begun: Some((record, clock)), span, selection, ..Live::default() };
     }
 

@@ -205,7 +205,8 @@ impl Run<'_> {
 
     fn play(&mut self, round: &Round) -> Result<(), Failure> {
         let end = self.bench.deadline().map(|deadline| {
-            deadline.min(self.clock.now() + (deadline - self.clock.started).mul_f64(round.time_share.min(1.0)))
+            deadline
+                .min(self.clock.now() + (deadline - self.clock.started).mul_f64(round.time_share.min(1.0)))
         });
         self.bench.witness = (round.subproblems.len() == 1).then(|| self.monitor.clone());
         let outcomes =

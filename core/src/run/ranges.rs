@@ -22,9 +22,12 @@ fn fill_in(options: &mut [OptionInfo], outer: &[&str], kind: Kind, name: &str) {
         let is_whole = number_type == "integer";
         if is_whole || number_type == "number" {
             let probes = if is_whole { vec![json!(u32::MAX), json!(0)] } else { vec![json!(-1e300)] };
-            let mut probes = probes.into_iter().map(|probe| if option.entry_type.is_some() { json!([probe, probe]) } else { probe });
+            let mut probes = probes
+                .into_iter()
+                .map(|probe| if option.entry_type.is_some() { json!([probe, probe]) } else { probe });
             let range = probes.find_map(|probe| refused_range(kind, name, &path, probe));
-            option.range = range.map(|ends| ends.map(|end| if is_whole { json!(end as i64) } else { json!(end) }));
+            option.range =
+                range.map(|ends| ends.map(|end| if is_whole { json!(end as i64) } else { json!(end) }));
         }
         path.extend(option.entry_type.as_ref().map(|_| "0"));
         fill_in(&mut option.options, &path, kind, name);
@@ -32,7 +35,11 @@ fn fill_in(options: &mut [OptionInfo], outer: &[&str], kind: Kind, name: &str) {
 }
 
 fn refused_range(kind: Kind, name: &str, path: &[&str], probe: Value) -> Option<[f64; 2]> {
-    let value = path[1..].iter().rev().fold(probe, |inner, &key| if key == "0" { json!([inner]) } else { json!({ key: inner }) });
-    let component = AnyComponent::configured(kind, name, Map::from_iter([(path[0].to_owned(), value)])).ok()?;
+    let value = path[1..]
+        .iter()
+        .rev()
+        .fold(probe, |inner, &key| if key == "0" { json!([inner]) } else { json!({ key: inner }) });
+    let component =
+        AnyComponent::configured(kind, name, Map::from_iter([(path[0].to_owned(), value)])).ok()?;
     component.check(&Plan::default()).err().filter(|refusal| refusal.key == path.join("."))?.range
 }

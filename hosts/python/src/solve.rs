@@ -46,15 +46,21 @@ impl Job {
         numbers: [Option<i64>; 4],
         instance_file: Option<PathBuf>,
     ) -> PyResult<Self> {
-        let (started, [time_limit, cpu_limit], [rounds, seed, threads, max_points]) = (Started::now(), limits, numbers);
-        let source = source_of(instance_file.as_deref(), preset, file.as_deref(), changes.iter().map(|(_, change)| change));
+        let (started, [time_limit, cpu_limit], [rounds, seed, threads, max_points]) =
+            (Started::now(), limits, numbers);
+        let source = source_of(
+            instance_file.as_deref(),
+            preset,
+            file.as_deref(),
+            changes.iter().map(|(_, change)| change),
+        );
         let preset = preset_named(preset)?;
         let layers = || {
             let layers = file.iter().try_fold(preset.layers()?, |layers, path| layers.file(path))?;
             let layers =
                 changes.iter().try_fold(layers, |layers, (name, change)| layers.set(name, change))?;
-            let layers =
-                Settings { time_limit, cpu_limit, rounds, seed, threads, max_points }.lay_over(layers, str::to_owned)?;
+            let layers = Settings { time_limit, cpu_limit, rounds, seed, threads, max_points }
+                .lay_over(layers, str::to_owned)?;
             layers.build(None).map(|_| layers)
         };
         Ok(Self { layers: layers().map_err(bad_input)?, source, started })

@@ -45,7 +45,8 @@ pub fn compare(
     program: Launch,
     show: Py<PyAny>,
 ) -> PyResult<(String, String, [usize; 3])> {
-    let (Request { path, text, out, executor, jobs, waits, any_build, repeats_starved }, program) = (request, program.into());
+    let (Request { path, text, out, executor, jobs, waits, any_build, repeats_starved }, program) =
+        (request, program.into());
     let executor = match executor.as_deref() {
         Some("local") => Some(Executor::Local { jobs }),
         Some("slurm") => Some(Executor::Slurm { waits }),

@@ -53,8 +53,10 @@ fn spread_along(places: &[Spot], count: usize) -> Vec<usize> {
         along.push(along[index] + (pair[1].0 - pair[0].0).hypot(pair[1].1 - pair[0].1));
     }
     // The bits of lengths have the order of the lengths.
-    let stretch = |from: usize, to: usize| (to > from + 1).then(|| ((along[to] - along[from]).to_bits(), from, to));
-    let (mut chosen, mut stretches) = (vec![0, places.len() - 1], BinaryHeap::from_iter(stretch(0, places.len() - 1)));
+    let stretch =
+        |from: usize, to: usize| (to > from + 1).then(|| ((along[to] - along[from]).to_bits(), from, to));
+    let (mut chosen, mut stretches) =
+        (vec![0, places.len() - 1], BinaryHeap::from_iter(stretch(0, places.len() - 1)));
     while let Some((_, from, to)) = stretches.pop().filter(|_| chosen.len() < count) {
         let off_middle = |&index: &usize| (along[from] + along[to] - 2.0 * along[index]).abs().to_bits();
         let middle = (from + 1..to).min_by_key(off_middle).unwrap_or(from);

@@ -11,7 +11,8 @@ use bittp_core::plugin::PluginError;
 use bittp_core::problem::{Evaluated, Instance};
 use bittp_core::quality::Front;
 use bittp_core::run::{
-    Budget, Config, ConfigLayers, CpuClock, Ending, Forecast, Limits, Monitor, Progress, RunOptions, RunOutput, SourceRecord, forecast, run,
+    Budget, Config, ConfigLayers, CpuClock, Ending, Forecast, Limits, Monitor, Progress, RunOptions,
+    RunOutput, SourceRecord, forecast, run,
 };
 
 use crate::folder::{RunFolder, Saved};
@@ -133,7 +134,9 @@ impl Runner {
         let mut family = ProcessTree::of(std::process::id());
         family.look();
         let of_earlier_children = family.descendants_cpu();
-        let count_children = |family: &ProcessTree| self.started.cpu.set_children(family.descendants_cpu() - of_earlier_children);
+        let count_children = |family: &ProcessTree| {
+            self.started.cpu.set_children(family.descendants_cpu() - of_earlier_children)
+        };
         let (events, worker) = self.launch(options, observer.holds_rounds())?;
         let mut status =
             Status { done: 0.0, seconds: 0.0, rounds: 0, front: Front::default(), has_failed: false };
@@ -154,7 +157,11 @@ impl Runner {
                     break (Err(failed("the run's thread panicked".into())), false);
                 }
             };
-            if self.limits.cpu_limit.is_some() { family.look() } else { family.look_if_due() }
+            if self.limits.cpu_limit.is_some() {
+                family.look()
+            } else {
+                family.look_if_due()
+            }
             count_children(&family);
             (status.seconds, status.done) =
                 (self.started.wall.elapsed().as_secs_f64(), self.share_done(status.rounds, &monitor));
@@ -184,7 +191,8 @@ impl Runner {
         let (record, points) = (&mut output.record, output.front.iter().map(Evaluated::objectives).collect());
         family.look();
         count_children(&family);
-        (record.cpu_seconds, record.source) = (Some(self.started.cpu.elapsed().as_secs_f64()), self.source.clone());
+        (record.cpu_seconds, record.source) =
+            (Some(self.started.cpu.elapsed().as_secs_f64()), self.source.clone());
         let ratio = record.score.map(|score| score.renting_ratio).or(self.instance.renting_ratio());
         record.standing =
             bittp_suites::standing(&record.instance.sha256, &points, ratio, record.score.is_some());

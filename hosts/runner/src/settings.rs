@@ -29,10 +29,13 @@ impl Settings {
             ("cpu_limit", "cpu_limit_secs", secs(self.cpu_limit)),
             ("rounds", "rounds", text(self.rounds)),
         ];
-        let (names, keys): (Vec<String>, Vec<String>) =
-            limits.into_iter().filter_map(|(name, key, value)| Some((spell(name), format!("{key} = {}", value?)))).unzip();
+        let (names, keys): (Vec<String>, Vec<String>) = limits
+            .into_iter()
+            .filter_map(|(name, key, value)| Some((spell(name), format!("{key} = {}", value?))))
+            .unzip();
         // A budget replaces the earlier one whole, so its keys are set at once.
-        let budget = (names.join(" and "), "budget", (!keys.is_empty()).then(|| format!("{{ {} }}", keys.join(", "))));
+        let budget =
+            (names.join(" and "), "budget", (!keys.is_empty()).then(|| format!("{{ {} }}", keys.join(", "))));
         let all = [
             budget,
             (spell("seed"), "seed", text(self.seed)),
@@ -56,7 +59,8 @@ pub fn source_of<'a>(
     let name = |path: Option<&Path>| Some(path?.file_name()?.display().to_string());
     let mut source = SourceRecord::default();
     (source.instance, source.preset, source.config) = (name(instance), preset.to_owned(), name(config));
-    source.changed = changes.into_iter().filter_map(|change| Some(change.split_once('=')?.0.trim().to_owned())).collect();
+    source.changed =
+        changes.into_iter().filter_map(|change| Some(change.split_once('=')?.0.trim().to_owned())).collect();
     source.changed.dedup();
     source
 }

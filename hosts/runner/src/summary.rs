@@ -7,7 +7,9 @@ use serde_json::{Value, json};
 
 pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
     let reason = match &record.ending {
-        Ending::TimeLimit if record.config["budget"]["cpu_limit_secs"].is_number() => "limit on CPU time reached",
+        Ending::TimeLimit if record.config["budget"]["cpu_limit_secs"].is_number() => {
+            "limit on CPU time reached"
+        }
         Ending::TimeLimit => "time limit reached",
         Ending::Rounds => "all rounds done",
         Ending::Finished if record.lacks_its_proof() => "without a proof",

@@ -22,7 +22,8 @@ pub struct Conclusion {
 
 /// What a call would run, and what the study could not show however its runs turned out.
 pub fn preview(study: &Study, store: &Store) -> Result<String, String> {
-    let lines = [vec![store.describe_missing(study)?], store.replaced_packages(study)?, shortfalls_of_design(study)];
+    let lines =
+        [vec![store.describe_missing(study)?], store.replaced_packages(study)?, shortfalls_of_design(study)];
     Ok(lines.concat().join("\n"))
 }
 

@@ -19,6 +19,9 @@ use crate::pgch::Pgch;
 use crate::route::{Route, Sack, ranked};
 use crate::trial::{Trial, refuse_bands, within_seconds};
 
+/// The program draws the number of kicks uniformly. Our search then ends in too few different tours, so the draw is raised to this power.
+const FEW_KICKS_BIAS: i32 = 4;
+
 /// Restarts from fresh short tours, and alternates `pgch` and `mbfs` on each: CoCo (Namazi and others, 2023).
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
@@ -74,8 +77,8 @@ impl Sampler for CoCo {
 
 impl CoCo {
     fn fresh_solution(&self, subproblem: &Subproblem, context: &mut Context) -> Solution {
-        let most_kicks = (self.kicks_per_city * context.instance().city_count() as f64) as usize;
-        let kicks = context.rng().random_range(0..=most_kicks);
+        let most_kicks = self.kicks_per_city * context.instance().city_count() as f64;
+        let kicks = (most_kicks * context.rng().random::<f64>().powi(FEW_KICKS_BIAS)) as usize;
         let seconds = self.tour_secs * context.rng().random_range(0.5..=1.0);
         let route = Route::new(
             context.instance(),

@@ -122,7 +122,11 @@ impl Config {
             self.budget.time_limit_secs.unwrap_or(1.0),
             0.001..=1e9,
         )?;
-        Refusal::unless_within("budget.cpu_limit_secs", self.budget.cpu_limit_secs.unwrap_or(1.0), 0.001..=1e9)?;
+        Refusal::unless_within(
+            "budget.cpu_limit_secs",
+            self.budget.cpu_limit_secs.unwrap_or(1.0),
+            0.001..=1e9,
+        )?;
         Refusal::unless_within("budget.rounds", self.budget.rounds.unwrap_or(1), 1..=1_000_000_000)?;
         Refusal::unless_within("threads", self.threads.unwrap_or(1), 1..=1024)?;
         Refusal::unless_within("iteration.max", self.iteration.max, 1..=1000)?;
@@ -145,10 +149,13 @@ impl Config {
     fn check_cpu_limit(&self) -> Result<(), Refusal> {
         let refuse = |cause, fix| Err(Refusal::new("budget.cpu_limit_secs", cause, fix));
         match self.budget.cpu_limit_secs {
-            Some(_) if self.budget.time_limit_secs.is_some() => refuse("there is a time limit too", "give one of the two"),
-            Some(_) if self.sampler.calls_in_flight().is_some() => {
-                refuse("the sampler waits for a remote solver, which takes no CPU time here", "give a time limit or rounds")
+            Some(_) if self.budget.time_limit_secs.is_some() => {
+                refuse("there is a time limit too", "give one of the two")
             }
+            Some(_) if self.sampler.calls_in_flight().is_some() => refuse(
+                "the sampler waits for a remote solver, which takes no CPU time here",
+                "give a time limit or rounds",
+            ),
             _ => Ok(()),
         }
     }

@@ -31,7 +31,11 @@ impl List {
             for option in &component.options {
                 let default =
                     if option.default.is_null() { "unset".to_owned() } else { option.default.to_string() };
-                let range = option.range.as_ref().map(|[least, most]| format!(" from {least} to {most}")).unwrap_or_default();
+                let range = option
+                    .range
+                    .as_ref()
+                    .map(|[least, most]| format!(" from {least} to {most}"))
+                    .unwrap_or_default();
                 writeln!(
                     out,
                     "    {} = {default}  ({}{range})\n        {}",

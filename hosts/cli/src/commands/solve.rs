@@ -80,7 +80,14 @@ impl Solve {
     pub fn run(self, out: &mut impl Write, started: Started) -> Result<(), Failure> {
         let [rounds, threads, max_points] =
             [self.rounds, self.threads, self.max_points].map(|count| count.map(i64::from));
-        let settings = Settings { time_limit: self.time_limit, cpu_limit: self.cpu_limit, rounds, seed: self.seed, threads, max_points };
+        let settings = Settings {
+            time_limit: self.time_limit,
+            cpu_limit: self.cpu_limit,
+            rounds,
+            seed: self.seed,
+            threads,
+            max_points,
+        };
         let layers =
             settings.lay_over(self.config.layers()?, |name| format!("--{}", name.replace('_', "-")))?;
         if let Some(folder) = &self.out {
@@ -96,7 +103,8 @@ impl Solve {
         let instance =
             instance.with_renting_ratio(ratio).map_err(|invalid| invalid.in_source("--renting-ratio"))?;
         let mut runner = Runner::new(instance.into(), &layers, started)?;
-        (runner.saves_history, runner.source) = (self.history, Some(self.config.source(self.instance.path())));
+        (runner.saves_history, runner.source) =
+            (self.history, Some(self.config.source(self.instance.path())));
         let starts = self.start.as_ref().map(|path| read_starts(path, &runner.instance)).transpose()?;
         let source = self.start.as_ref().map_or("--start".to_owned(), |path| path.display().to_string());
         runner.start_from(starts.unwrap_or_default(), &source)?;
@@ -157,7 +165,8 @@ impl Solve {
             Budget::Cpu(limit) => format!("{} s of CPU time", limit.as_secs_f64()),
             _ => {
                 let or_time = limits.time_limit.map(|limit| format!(" or {} s", limit.as_secs_f64()));
-                let or_time = or_time.or(limits.cpu_limit.map(|limit| format!(" or {} s of CPU time", limit.as_secs_f64())));
+                let or_time = or_time
+                    .or(limits.cpu_limit.map(|limit| format!(" or {} s of CPU time", limit.as_secs_f64())));
                 summary::counted(config.budget.rounds.unwrap_or_default(), "round")
                     + &or_time.unwrap_or_default()
             }

@@ -33,7 +33,8 @@ impl Verify {
             (None, Some(folder)) if folder.is_dir() => check_study(folder, program, out),
             (None, _) => {
                 let fix = "give an instance and its FRONT.x, or the folder that `bittp compare` wrote";
-                Err(InputError::new(&self.instance, "is no study's folder, and no solutions are named", fix).into())
+                Err(InputError::new(&self.instance, "is no study's folder, and no solutions are named", fix)
+                    .into())
             }
         }
     }
@@ -68,9 +69,13 @@ fn check_study(folder: &Path, program: &Program, out: &mut impl Write) -> Result
     if faults.is_empty() {
         return Ok(writeln!(out, "{summary}")?);
     }
-    let mut message = format!("{} does not verify, in {}:", folder.display(), counted(faults.len() as u64, "file"));
+    let mut message =
+        format!("{} does not verify, in {}:", folder.display(), counted(faults.len() as u64, "file"));
     for (file, what) in faults.iter().take(MOST_FAULTS_SHOWN) {
         message += &format!("\n  {}", format!("{file} {what}").replace(char::is_control, " "));
     }
-    Err(Failure::Run(message + "\n  fix: restore them, or repeat `bittp compare`, which does damaged runs again and writes a new report"))
+    Err(Failure::Run(
+        message
+            + "\n  fix: restore them, or repeat `bittp compare`, which does damaged runs again and writes a new report",
+    ))
 }

@@ -64,7 +64,11 @@ pub fn gains(components: &[Gain], measure: Measure) -> Option<Figure> {
     for (row, one) in components.iter().enumerate() {
         let (y, colour) = (TOP + pitch * row as f64 + 20.0, COLOURS[0]);
         let ([low, high], gain) = (ends(one).map(|end| scale.place(end)), scale.place(one.estimate));
-        body += &name_label((zero + 6.0).min(WIDTH - EM * ems(&one.component) - 1.0).max(4.0), y - 6.0, &one.component);
+        body += &name_label(
+            (zero + 6.0).min(WIDTH - EM * ems(&one.component) - 1.0).max(4.0),
+            y - 6.0,
+            &one.component,
+        );
         body += &bar(low, high, y, &format!(r#"fill="{colour}" fill-opacity=".35" stroke="{colour}""#));
         body += &bar(gain - 1.5, gain + 1.5, y, &format!(r#"fill="{colour}""#));
     }
@@ -88,7 +92,10 @@ pub fn critical_difference(
     let scale = Scale::new([1.0, ranked.last()?.1.ceil().max(2.0)], f64::INFINITY, (MARGIN, RIGHT))?;
     let caption =
         "Critical differences: a bar joins contenders that the tests across instances do not tell apart.";
-    let names: Vec<Vec<String>> = ranked.iter().map(|(name, rank)| wrapped(&format!("{name}: {rank:.2}"), (WIDTH - 8.0) / EM)).collect();
+    let names: Vec<Vec<String>> = ranked
+        .iter()
+        .map(|(name, rank)| wrapped(&format!("{name}: {rank:.2}"), (WIDTH - 8.0) / EM))
+        .collect();
     let height = |lines: &Vec<String>| LINE * (lines.len() + 1) as f64;
     let bars_top = TOP + names.iter().map(height).sum::<f64>() + 10.0;
     let bottom = bars_top + 10.0 * groups.len() as f64 + 4.0;

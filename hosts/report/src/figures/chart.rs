@@ -112,7 +112,9 @@ pub fn label(x: f64, y: f64, anchor: &str, text: &str) -> String {
 /// A user's text, cut in the middle if it would pass the figure's edge. A pointer on it shows the whole.
 pub fn name_label(x: f64, y: f64, name: &str) -> String {
     let letters: Vec<char> = name.chars().collect();
-    let cut = |kept: usize| letters[..kept].iter().chain(&['…']).chain(&letters[letters.len() - kept..]).collect::<String>();
+    let cut = |kept: usize| {
+        letters[..kept].iter().chain(&['…']).chain(&letters[letters.len() - kept..]).collect::<String>()
+    };
     let mut forms = [name.to_owned()].into_iter().chain((1..(letters.len() / 2).min(60)).rev().map(cut));
     let shown = forms.find(|form| x + EM * ems(form) <= WIDTH).unwrap_or_default();
     format!("<g><title>{}</title>{}</g>", escaped(name), label(x, y, "start", &shown))
@@ -149,8 +151,14 @@ fn stroke(style: usize) -> String {
 
 /// Large and filled with white, so that they stand out from the lines below them.
 fn large_markers(spots: &[Spot], style: usize) -> String {
-    let marker = |(x, y): &Spot| format!(r#"<path transform="translate({x} {y})scale(1.7)" d="M0 0{}"/>"#, MARKERS[style]);
-    format!(r##"<g fill="#fff" fill-opacity=".8" stroke="{}">{}</g>"##, COLOURS[style], spots.iter().map(marker).collect::<String>())
+    let marker = |(x, y): &Spot| {
+        format!(r#"<path transform="translate({x} {y})scale(1.7)" d="M0 0{}"/>"#, MARKERS[style])
+    };
+    format!(
+        r##"<g fill="#fff" fill-opacity=".8" stroke="{}">{}</g>"##,
+        COLOURS[style],
+        spots.iter().map(marker).collect::<String>()
+    )
 }
 
 fn markers(spots: &[Spot], style: usize) -> String {
@@ -264,14 +272,20 @@ impl Chart {
     pub fn name(&mut self, name: &str, style: usize, key: Key) {
         let y = BOTTOM + 54.0 + ROW * self.legend.len() as f64;
         let key = match key {
-            Key::MarkedLine => format!(r#"<path d="M8 {y}h40" {}/>"#, stroke(style)) + &markers(&[(28.0, y)], style),
+            Key::MarkedLine => {
+                format!(r#"<path d="M8 {y}h40" {}/>"#, stroke(style)) + &markers(&[(28.0, y)], style)
+            }
             Key::LargeMarker => large_markers(&[(28.0, y)], style),
         };
         self.legend.push(key + &name_label(54.0, y + 4.0, name));
     }
 
     pub fn finish(self, description: &str) -> String {
-        svg(description, BOTTOM + 46.0 + ROW * self.legend.len() as f64, &(self.body + &self.markers + &self.legend.concat()))
+        svg(
+            description,
+            BOTTOM + 46.0 + ROW * self.legend.len() as f64,
+            &(self.body + &self.markers + &self.legend.concat()),
+        )
     }
 }
 

@@ -21,7 +21,9 @@ impl Figure {
     pub fn inline(&self, prefix: &str) -> Value {
         let Self { name, caption, svg } = self;
         let link = download("SVG", &format!("{prefix}{name}.svg"), "image/svg+xml", svg);
-        Value::from_safe_string(format!("<figure class={name}>{svg}<figcaption>{caption} Save as {link}.</figcaption></figure>"))
+        Value::from_safe_string(format!(
+            "<figure class={name}>{svg}<figcaption>{caption} Save as {link}.</figcaption></figure>"
+        ))
     }
 
     pub fn document(&self, prefix: &str) -> Document {

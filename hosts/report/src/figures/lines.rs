@@ -23,7 +23,9 @@ pub fn spots(front: &[impl AsRef<Objectives>]) -> Vec<Spot> {
 /// Where [`front`] draws each point.
 pub fn front_places(front: &[impl AsRef<Objectives>]) -> Vec<Spot> {
     let points = spots(front);
-    Chart::around(&points, TIME, PROFIT).map(|chart| points.iter().map(|&point| chart.place(point)).collect()).unwrap_or_default()
+    Chart::around(&points, TIME, PROFIT)
+        .map(|chart| points.iter().map(|&point| chart.place(point)).collect())
+        .unwrap_or_default()
 }
 
 /// A run's front, with a circle per point for its page to make choosable.
@@ -65,7 +67,11 @@ pub fn fronts(series: &[Series<Vec<Spot>>]) -> Option<Figure> {
         }
         chart.name(one.name, one.style, if is_sparse { Key::LargeMarker } else { Key::MarkedLine });
     }
-    Some(Figure::of("fronts", "The front of each contender's median run. One of more than 40 points is a line.", chart))
+    Some(Figure::of(
+        "fronts",
+        "The front of each contender's median run. One of more than 40 points is a line.",
+        chart,
+    ))
 }
 
 /// On a logarithmic scale where that helps, so that a poor contender does not flatten the good ones.

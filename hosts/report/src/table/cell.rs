@@ -23,7 +23,11 @@ impl Summary {
     /// The best value stands between the two `bold` signs.
     pub(super) fn shown(&self, [open, close]: [&str; 2]) -> String {
         let value = if self.is_best { format!("{open}{}{close}", self.value) } else { self.value.clone() };
-        let parts = [Some(value), self.spread.as_ref().map(|spread| format!("({spread})")), self.mark.map(String::from)];
+        let parts = [
+            Some(value),
+            self.spread.as_ref().map(|spread| format!("({spread})")),
+            self.mark.map(String::from),
+        ];
         parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
     }
 }

@@ -38,13 +38,17 @@ struct Layout {
 }
 
 pub fn fitted(grid: Grid) -> String {
-    let instances = grid.instance_column.map(|column| grid.rows.chunk_by(|a, b| plain(&a[column]) == plain(&b[column])).count());
+    let instances = grid
+        .instance_column
+        .map(|column| grid.rows.chunk_by(|a, b| plain(&a[column]) == plain(&b[column])).count());
     let has_subheadings = instances.is_some_and(|count| count < grid.rows.len());
-    let roomy = Layout { wraps_headings: false, has_subheadings: false, stacks_spreads: false, widest_text: PAGE };
+    let roomy =
+        Layout { wraps_headings: false, has_subheadings: false, stacks_spreads: false, widest_text: PAGE };
     let wrapping = Layout { wraps_headings: true, ..roomy };
     let grouped = Layout { has_subheadings, ..wrapping };
     let stacked = Layout { stacks_spreads: true, ..grouped };
-    let squeezed = [240.0, 180.0, 150.0, 120.0, 100.0, 80.0, NARROWEST_TEXT].map(|widest_text| Layout { widest_text, ..stacked });
+    let squeezed = [240.0, 180.0, 150.0, 120.0, 100.0, 80.0, NARROWEST_TEXT]
+        .map(|widest_text| Layout { widest_text, ..stacked });
     let whole = [roomy, wrapping, grouped, stacked].into_iter().chain(squeezed).find_map(|layout| {
         let columns = layout.columns(&grid);
         (width_of(&columns) <= PAGE).then_some((layout, vec![columns]))
@@ -55,7 +59,10 @@ pub fn fitted(grid: Grid) -> String {
     });
     match &Vec::from_iter(parts.iter().map(|columns| layout.tabular(&grid, columns)))[..] {
         [only] => format!("{{{SET_UP}{only}}}%\n"),
-        several => format!("{{{SET_UP}\\begin{{tabular}}{{@{{}}l@{{}}}}\n{}\n\\end{{tabular}}}}%\n", several.join("\\\\\n\\\\\n")),
+        several => format!(
+            "{{{SET_UP}\\begin{{tabular}}{{@{{}}l@{{}}}}\n{}\n\\end{{tabular}}}}%\n",
+            several.join("\\\\\n\\\\\n")
+        ),
     }
 }
 
@@ -69,7 +76,8 @@ fn width_of(columns: &[Column]) -> f64 {
 /// Each part begins with the first two columns, as far as they hold text.
 fn in_parts(mut columns: Vec<Column>, grid: &Grid) -> Vec<Vec<Column>> {
     let most_names = if grid.has_totals { 1 } else { 2 };
-    let others = columns.split_off(columns.iter().take(most_names).take_while(|(index, _)| !grid.numeric[*index]).count());
+    let others = columns
+        .split_off(columns.iter().take(most_names).take_while(|(index, _)| !grid.numeric[*index]).count());
     let mut parts: Vec<Vec<Column>> = Vec::new();
     for column in others {
         match parts.last_mut().filter(|part| width_of(part) + COLUMN_GAP + column.1 <= PAGE) {
@@ -95,7 +103,10 @@ fn text_within(text: &str, width: f64, line: char, is_numeric: bool) -> String {
     }
     let lines: Vec<String> = wrapped(text, width / FONT_SIZE).iter().map(|line| escaped(line)).collect();
     let side = if is_numeric { "left" } else { "right" };
-    format!("\\parbox[{line}]{{{width:.0}pt}}{{\\ragged{side}\\strut {}\\strut}}", lines.join("\\allowbreak{}"))
+    format!(
+        "\\parbox[{line}]{{{width:.0}pt}}{{\\ragged{side}\\strut {}\\strut}}",
+        lines.join("\\allowbreak{}")
+    )
 }
 
 impl Layout {
@@ -108,7 +119,8 @@ impl Layout {
             let of_heading = if self.wraps_headings { wrapped } else { points(&heading) };
             grid.rows.iter().map(|row| self.cell_width(&row[index])).fold(of_heading, f64::max).ceil()
         };
-        let shown = (0..grid.headings.len()).filter(|&index| !self.has_subheadings || Some(index) != grid.instance_column);
+        let shown = (0..grid.headings.len())
+            .filter(|&index| !self.has_subheadings || Some(index) != grid.instance_column);
         shown.map(|index| (index, width(index))).collect()
     }
 
@@ -125,16 +137,22 @@ impl Layout {
     }
 
     fn cell(self, cell: &Cell, width: f64, is_numeric: bool) -> String {
-        let signed = |number: &str| number.strip_prefix('-').map_or(number.to_owned(), |size| format!("$-${size}"));
+        let signed =
+            |number: &str| number.strip_prefix('-').map_or(number.to_owned(), |size| format!("$-${size}"));
         match cell {
             Cell::Summary(Summary { value, spread, mark, is_best }) => {
                 let value = if *is_best { format!("\\textbf{{{}}}", signed(value)) } else { signed(value) };
-                let mark = mark.map(|mark| format!("${}$", if mark == '−' { '-' } else { mark })).unwrap_or_default();
+                let mark = mark
+                    .map(|mark| format!("${}$", if mark == '−' { '-' } else { mark }))
+                    .unwrap_or_default();
                 // A mark has a box of its own, so that values line up whichever they have.
-                let [marked, unmarked] = [mark.as_str(), ""].map(|mark| format!("\\makebox[{MARK}pt][r]{{{mark}}}"));
+                let [marked, unmarked] =
+                    [mark.as_str(), ""].map(|mark| format!("\\makebox[{MARK}pt][r]{{{mark}}}"));
                 match spread {
                     Some(spread) if self.stacks_spreads => {
-                        format!("\\vtop{{\\hbox to {width}pt{{\\hss {value}{marked}}}\\hbox to {width}pt{{\\hss\\strut({spread}){unmarked}}}}}")
+                        format!(
+                            "\\vtop{{\\hbox to {width}pt{{\\hss {value}{marked}}}\\hbox to {width}pt{{\\hss\\strut({spread}){unmarked}}}}}"
+                        )
                     }
                     Some(spread) => format!("{value} ({spread}){marked}"),
                     None => value + &marked,
@@ -149,16 +167,23 @@ impl Layout {
         let line = |cell: &dyn Fn(usize, f64) -> String| {
             Vec::from_iter(columns.iter().map(|&(index, width)| cell(index, width))).join(" & ") + " \\\\\n"
         };
-        let alignment: String = columns.iter().map(|&(index, _)| if grid.numeric[index] { 'r' } else { 'l' }).collect();
+        let alignment: String =
+            columns.iter().map(|&(index, _)| if grid.numeric[index] { 'r' } else { 'l' }).collect();
         let mut text = format!("\\begin{{tabular}}{{@{{}}{alignment}@{{}}}}\n\\hline\n");
-        text += &line(&|index, width| text_within(&plain(&grid.headings[index]), width, 'b', grid.numeric[index]));
+        text += &line(&|index, width| {
+            text_within(&plain(&grid.headings[index]), width, 'b', grid.numeric[index])
+        });
         text += "\\hline\n";
         let mut subheading = None;
         for (number, row) in (1..).zip(&grid.rows) {
-            let instance = grid.instance_column.filter(|_| self.has_subheadings).map(|column| plain(&row[column]));
+            let instance =
+                grid.instance_column.filter(|_| self.has_subheadings).map(|column| plain(&row[column]));
             if let Some(name) = instance.as_ref().filter(|_| instance != subheading) {
                 let name = text_within(name, PAGE, 't', false);
-                text += &format!("\\multicolumn{{{}}}{{@{{}}l@{{}}}}{{\\rule{{0pt}}{{10pt}}\\slshape {name}}} \\\\\n", columns.len());
+                text += &format!(
+                    "\\multicolumn{{{}}}{{@{{}}l@{{}}}}{{\\rule{{0pt}}{{10pt}}\\slshape {name}}} \\\\\n",
+                    columns.len()
+                );
             } else if grid.has_totals && number == grid.rows.len() {
                 text += "\\hline\n";
             }

@@ -37,12 +37,15 @@ impl Table {
 
     /// These columns alone, less any that is empty.
     pub fn narrowed(&self, names: &[impl AsRef<str>]) -> Self {
-        let places = names.iter().filter_map(|name| self.columns.iter().position(|column| column == name.as_ref()));
+        let places =
+            names.iter().filter_map(|name| self.columns.iter().position(|column| column == name.as_ref()));
         self.with_columns(&Vec::from_iter(places.filter(|&column| self.is_used(column))))
     }
 
     pub fn without(&self, name: &str) -> Self {
-        self.with_columns(&Vec::from_iter((0..self.columns.len()).filter(|&column| self.columns[column] != name)))
+        self.with_columns(&Vec::from_iter(
+            (0..self.columns.len()).filter(|&column| self.columns[column] != name),
+        ))
     }
 
     fn is_used(&self, column: usize) -> bool {
@@ -50,7 +53,8 @@ impl Table {
     }
 
     fn with_columns(&self, kept: &[usize]) -> Self {
-        let rows = self.rows.iter().map(|row| kept.iter().map(|&column| row[column].clone()).collect()).collect();
+        let rows =
+            self.rows.iter().map(|row| kept.iter().map(|&column| row[column].clone()).collect()).collect();
         let columns = kept.iter().map(|&column| self.columns[column].clone()).collect();
         Self { columns, rows, is_by_contender: self.is_by_contender, legend: self.legend.clone() }
     }
@@ -77,9 +81,10 @@ impl Table {
 
     pub fn csv(&self) -> String {
         let mut writer = csv::Writer::from_writer(Vec::new());
-        let written = writer
-            .write_record(self.columns.iter().map(|name| text(name).csv_field()))
-            .and_then(|()| self.rows.iter().try_for_each(|row| writer.write_record(row.iter().map(Cell::csv_field))));
+        let written =
+            writer.write_record(self.columns.iter().map(|name| text(name).csv_field())).and_then(|()| {
+                self.rows.iter().try_for_each(|row| writer.write_record(row.iter().map(Cell::csv_field)))
+            });
         let bytes = written.ok().and_then(|()| writer.into_inner().ok());
         bytes
             .and_then(|bytes| String::from_utf8(bytes).ok())
@@ -90,7 +95,13 @@ impl Table {
     fn headings(&self) -> Vec<Cell> {
         let spelt = |name: &String| match self.is_by_contender {
             true => text(name),
-            false => text(name.replace("_plus", "+").replace('_', " ").replace("igd", "IGD").replace("qpu", "QPU").replace("cpu", "CPU")),
+            false => text(
+                name.replace("_plus", "+")
+                    .replace('_', " ")
+                    .replace("igd", "IGD")
+                    .replace("qpu", "QPU")
+                    .replace("cpu", "CPU"),
+            ),
         };
         self.columns.iter().map(spelt).collect()
     }
@@ -103,9 +114,7 @@ impl Table {
 
     /// For each column, whether it holds numbers.
     fn numeric(&self) -> Vec<bool> {
-        (0..self.columns.len())
-            .map(|column| self.rows.iter().any(|row| row[column].is_numeric()))
-            .collect()
+        (0..self.columns.len()).map(|column| self.rows.iter().any(|row| row[column].is_numeric())).collect()
     }
 
     fn markdown(&self) -> String {
@@ -134,7 +143,11 @@ impl Table {
             headings: kept.headings(),
             numeric: kept.numeric(),
             has_totals: self.is_by_contender,
-            instance_column: kept.columns.iter().position(|name| name == "instance").filter(|_| !self.is_by_contender),
+            instance_column: kept
+                .columns
+                .iter()
+                .position(|name| name == "instance")
+                .filter(|_| !self.is_by_contender),
             rows: kept.rows,
         };
         let legend = self.legend.as_ref().map(|legend| format!("% {}\n", tex_text::escaped(legend)));
@@ -151,7 +164,8 @@ impl Table {
             };
             format!("<tr>{}\n", cells.into_iter().zip(&numeric).map(cell).collect::<String>())
         };
-        let rows: String = self.lines(escaped, ["<strong>", "</strong>"]).into_iter().enumerate().map(row).collect();
+        let rows: String =
+            self.lines(escaped, ["<strong>", "</strong>"]).into_iter().enumerate().map(row).collect();
         let csv = download("CSV", &format!("{name}.csv"), "text/csv", &self.csv());
         let latex = download("LaTeX", &format!("{name}.tex"), "application/x-tex", &self.latex());
         let legend = self.legend.as_deref().map(escaped).unwrap_or_default();

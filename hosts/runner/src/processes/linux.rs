@@ -31,9 +31,11 @@ impl Reader {
             }
             for thread in std::fs::read_dir(format!("/proc/{process}/task")).into_iter().flatten().flatten() {
                 let read = |name: &str| read_to_string(thread.path().join(name)).unwrap_or_default();
-                unread.extend(read("children").split_whitespace().filter_map(|child| child.parse::<u32>().ok()));
+                unread.extend(
+                    read("children").split_whitespace().filter_map(|child| child.parse::<u32>().ok()),
+                );
                 // A kernel that keeps no such statistics writes zeros.
-                if let [1.., waited, ..] = numbers(&read("schedstat"))[..] {
+                if let [(1..), waited, ..] = numbers(&read("schedstat"))[..] {
                     self.waits.insert(thread.file_name(), Duration::from_nanos(waited));
                 }
             }
@@ -57,7 +59,10 @@ fn cpu_times(process: u32) -> Option<[Duration; 2]> {
     let fields = numbers(String::from_utf8_lossy(&bytes).rsplit_once(')')?.1);
     let &[user, system, children_user, children_system] = fields.get(11..15)? else { return None };
     let ticks_per_second = rustix::param::clock_ticks_per_second() as u32;
-    Some([user + system, children_user + children_system].map(|ticks| Duration::from_secs(ticks) / ticks_per_second))
+    Some(
+        [user + system, children_user + children_system]
+            .map(|ticks| Duration::from_secs(ticks) / ticks_per_second),
+    )
 }
 
 /// The processor's name, and the bytes of memory.

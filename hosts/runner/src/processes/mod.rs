@@ -21,7 +21,11 @@ pub fn describe_machine() -> String {
     let cores = std::thread::available_parallelism().map_or(1, std::num::NonZero::get);
     let system = format!("{} on {}", std::env::consts::OS, std::env::consts::ARCH);
     let memory = bytes.map(|bytes| format!("{:.0} GB", bytes as f64 / 1e9));
-    [processor, Some(counted(cores as u64, "usable core")), memory, Some(system)].into_iter().flatten().collect::<Vec<_>>().join(", ")
+    [processor, Some(counted(cores as u64, "usable core")), memory, Some(system)]
+        .into_iter()
+        .flatten()
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 /// Follows a process and its descendants. What one of them uses between the last look and its end may be missed.
@@ -39,7 +43,8 @@ impl ProcessTree {
 
     pub fn look(&mut self) {
         self.reader.look();
-        self.next_look = Instant::now() + (self.began.elapsed() / LOOKS_PER_SPAN).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
+        self.next_look =
+            Instant::now() + (self.began.elapsed() / LOOKS_PER_SPAN).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
     }
 
     pub fn look_if_due(&mut self) {

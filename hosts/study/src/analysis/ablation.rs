@@ -25,7 +25,8 @@ pub(crate) struct OverallContribution<'a> {
 impl Analysis<'_> {
     /// By contender, instance and component.
     pub(crate) fn contributions(&self) -> Vec<Contribution<'_>> {
-        let mut found: Vec<Contribution> = self.cases.iter().flat_map(|case| self.contributions_on(case)).collect();
+        let mut found: Vec<Contribution> =
+            self.cases.iter().flat_map(|case| self.contributions_on(case)).collect();
         found.sort_by_key(|contribution| contribution.control.of);
         found
     }
@@ -42,7 +43,9 @@ impl Analysis<'_> {
     pub(crate) fn overall_contributions(&self) -> Vec<OverallContribution<'_>> {
         let mut components: Vec<Vec<Contribution>> = Vec::new();
         for one in self.contributions() {
-            let is_its = |known: &&mut Vec<Contribution>| (known[0].control.of, &known[0].control.key) == (one.control.of, &one.control.key);
+            let is_its = |known: &&mut Vec<Contribution>| {
+                (known[0].control.of, &known[0].control.key) == (one.control.of, &one.control.key)
+            };
             match components.iter_mut().find(is_its) {
                 Some(known) => known.push(one),
                 None => components.push(vec![one]),
@@ -52,11 +55,17 @@ impl Analysis<'_> {
         let (measure, tolerance) = (self.study.measure, self.study.tolerance);
         let mut tester = Tester::new(measure.choose(tolerance, 0.0));
         let mut test = |instances: &Vec<Contribution>| {
-            let gains = instances.iter().filter_map(|one| Some(lead(one.medians[0]?, one.medians[1]?, measure, tolerance)));
+            let gains = instances
+                .iter()
+                .filter_map(|one| Some(lead(one.medians[0]?, one.medians[1]?, measure, tolerance)));
             let Comparison { first, second, .. } = instances[0].comparison;
             (first, second, tester.signed_rank(&gains.collect::<Vec<_>>()))
         };
         let family = Family::new(components.iter().map(&mut test).collect());
-        components.into_iter().zip(family.all()).map(|(instances, &comparison)| OverallContribution { instances, comparison }).collect()
+        components
+            .into_iter()
+            .zip(family.all())
+            .map(|(instances, &comparison)| OverallContribution { instances, comparison })
+            .collect()
     }
 }

@@ -23,7 +23,9 @@ impl Analysis<'_> {
         let bare = |headline| Answer { headline, ..Answer::default() };
         match (ranking.leader, &placed[..]) {
             (_, []) => bare(format!("There are no {}s to compare.", self.study.measure.name())),
-            (_, &[only]) if ranking.order.len() == 1 => bare(format!("{} is the only contender.", self.name(only))),
+            (_, &[only]) if ranking.order.len() == 1 => {
+                bare(format!("{} is the only contender.", self.name(only)))
+            }
             (_, &[only]) => bare(format!("Only {} has results.", self.name(only))),
             (Some(leader), _) => self.with_a_leader(leader),
             (None, _) => self.without_a_leader(&placed),
@@ -56,7 +58,9 @@ impl Analysis<'_> {
         let mut details: Vec<String> = opponents.map(|other| self.describe_pair(leader, other)).collect();
         let mut grounds = match self.instance_count() {
             1 => std::mem::take(&mut details),
-            all if self.instances_won_by(leader) == all => vec![self.one_at_a_time(leader), self.across_instances(leader)],
+            all if self.instances_won_by(leader) == all => {
+                vec![self.one_at_a_time(leader), self.across_instances(leader)]
+            }
             _ => vec![self.across_instances(leader), self.one_at_a_time(leader)],
         };
         grounds.extend(self.describe_too_few_seeds(leader));
@@ -66,7 +70,9 @@ impl Analysis<'_> {
 
     /// The instances on which a test of `leader` against another has this finding.
     fn instances_where(&self, leader: usize, finding: Finding) -> impl Iterator<Item = &CaseResult<'_>> {
-        let finds = move |case: &CaseResult, other| case.tests.get(leader, other).is_some_and(|one| one.finding == finding);
+        let finds = move |case: &CaseResult, other| {
+            case.tests.get(leader, other).is_some_and(|one| one.finding == finding)
+        };
         self.cases.iter().filter(move |case| self.ranking.opponents(leader).any(|other| finds(case, other)))
     }
 
@@ -89,14 +95,20 @@ impl Analysis<'_> {
 
     fn across_instances(&self, leader: usize) -> String {
         let those = |finding| {
-            let has_it = |&other: &usize| self.ranking.tests.get(leader, other).is_some_and(|one| one.finding == finding);
-            listed(&Vec::from_iter(self.ranking.opponents(leader).filter(has_it).map(|other| self.name(other))))
+            let has_it = |&other: &usize| {
+                self.ranking.tests.get(leader, other).is_some_and(|one| one.finding == finding)
+            };
+            listed(&Vec::from_iter(
+                self.ranking.opponents(leader).filter(has_it).map(|other| self.name(other)),
+            ))
         };
         let enough = self.ranking.tests.enough_instances();
         let verdicts = [
             those(Finding::Better).map(|names| format!("it is significantly better than {names}")),
             those(Finding::NoDifference).map(|names| format!("its lead over {names} is not significant")),
-            those(Finding::TooFew).map(|names| format!("its lead over {names} cannot be significant, since that takes {enough} instances")),
+            those(Finding::TooFew).map(|names| {
+                format!("its lead over {names} cannot be significant, since that takes {enough} instances")
+            }),
         ];
         format!(
             "Across the instances, which is the test of whether {} would also lead on others like them, {}.",
@@ -112,11 +124,14 @@ impl Analysis<'_> {
             1 => "There".to_owned(),
             _ => format!("On {} there", counted(short().count(), "instance")),
         };
-        Some(format!("{on} are too few seeds for some of its tests to pass, whatever the results; {enough} seeds each would be enough."))
+        Some(format!(
+            "{on} are too few seeds for some of its tests to pass, whatever the results; {enough} seeds each would be enough."
+        ))
     }
 
     fn describe_too_few_instances(&self, leader: usize) -> Option<String> {
-        let mut across = self.ranking.opponents(leader).filter_map(|other| self.ranking.tests.get(leader, other));
+        let mut across =
+            self.ranking.opponents(leader).filter_map(|other| self.ranking.tests.get(leader, other));
         let short = across.find(|one| one.finding == Finding::TooFew && self.instance_count() > 1)?;
         Some(format!(
             "No test of a pair across {} can go below p = {} before the correction; with {} instances, each pair could pass.",
@@ -130,7 +145,10 @@ impl Analysis<'_> {
         let ranking = &self.ranking;
         let first = placed[0];
         let Some(second) = ranking.opponents(first).find(|&other| ranking.margin(first, other) <= 0) else {
-            return Answer { headline: "No contender leads: the best have no instance in common.".into(), ..Answer::default() };
+            return Answer {
+                headline: "No contender leads: the best have no instance in common.".into(),
+                ..Answer::default()
+            };
         };
         let is_unbeaten = |one: usize| ranking.opponents(one).all(|other| ranking.margin(one, other) >= 0);
         let mut sentences = Vec::new();
@@ -183,7 +201,11 @@ impl Analysis<'_> {
             if is_relative { ("relative ", 6) } else { ("", self.study.measure.decimals()) };
         match self.deciding(first, second).filter(|_| self.instance_count() == 1 || record.shared() > 1) {
             Some(Comparison { test, corrected_p, finding, .. }) => {
-                let verdict = if matches!(finding, Finding::Better | Finding::Worse) { "significant" } else { "not significant" };
+                let verdict = if matches!(finding, Finding::Better | Finding::Worse) {
+                    "significant"
+                } else {
+                    "not significant"
+                };
                 format!(
                     "{standing}: a {kind}difference of {}, which is {verdict} (corrected p = {}).",
                     describe_shift(test.shift, decimals),

@@ -47,7 +47,8 @@ impl Analysis<'_> {
 
     /// The contenders that have such a run.
     fn named(&self, is_meant: &dyn Fn(&RunResult) -> bool) -> Option<String> {
-        let meant: BTreeSet<usize> = self.runs().filter(|result| is_meant(result)).map(|result| result.run.contender).collect();
+        let meant: BTreeSet<usize> =
+            self.runs().filter(|result| is_meant(result)).map(|result| result.run.contender).collect();
         let names: Vec<&str> = meant.iter().take(MOST_NAMED).map(|&contender| self.name(contender)).collect();
         (!names.is_empty()).then(|| names.join(", ") + if meant.len() > names.len() { ", …" } else { "" })
     }
@@ -61,9 +62,18 @@ impl Analysis<'_> {
             }
         }
         let describe = |((contender, name), versions): ((usize, &str), BTreeSet<&str>)| {
-            format!("The runs of {} have used different versions of {name}: {}.", self.name(contender), Vec::from_iter(versions).join(", "))
+            format!(
+                "The runs of {} have used different versions of {name}: {}.",
+                self.name(contender),
+                Vec::from_iter(versions).join(", ")
+            )
         };
-        versions.into_iter().filter(|(_, versions)| versions.len() > 1).take(MOST_NAMED).map(describe).collect()
+        versions
+            .into_iter()
+            .filter(|(_, versions)| versions.len() > 1)
+            .take(MOST_NAMED)
+            .map(describe)
+            .collect()
     }
 
     /// What qualifies the figures.
@@ -80,8 +90,14 @@ impl Analysis<'_> {
             took.zip(limit).is_some_and(|(took, limit)| took > 1.1 * limit + 0.1)
         };
         let lists = [
-            ("More than a tenth over the time limit", named(&|result| overran(result, result.seconds, |task| task.time_limit_secs))),
-            ("More than a tenth over the limit on CPU time", named(&|result| overran(result, result.cpu_seconds, |task| task.cpu_limit_secs))),
+            (
+                "More than a tenth over the time limit",
+                named(&|result| overran(result, result.seconds, |task| task.time_limit_secs)),
+            ),
+            (
+                "More than a tenth over the limit on CPU time",
+                named(&|result| overran(result, result.cpu_seconds, |task| task.cpu_limit_secs)),
+            ),
             (
                 "Published fronts, taken as stated and made with other budgets",
                 named(&|result| matches!(result.run.work, Work::Published(_))),
@@ -129,10 +145,15 @@ impl Analysis<'_> {
         if builds.len() > 1 {
             caveats.push(format!("The runs were made by {} different builds of the program.", builds.len()));
         }
-        let timed = self.runs().filter(|result| result.run.task().is_some_and(|task| task.expected_secs().is_some()));
-        let processors: BTreeSet<&str> = timed.filter_map(|result| result.machine.as_deref()?.split(", ").next()).collect();
+        let timed =
+            self.runs().filter(|result| result.run.task().is_some_and(|task| task.expected_secs().is_some()));
+        let processors: BTreeSet<&str> =
+            timed.filter_map(|result| result.machine.as_deref()?.split(", ").next()).collect();
         if processors.len() > 1 {
-            caveats.push(format!("Runs with a limit on time were made on different processors: {}.", Vec::from_iter(processors).join("; ")));
+            caveats.push(format!(
+                "Runs with a limit on time were made on different processors: {}.",
+                Vec::from_iter(processors).join("; ")
+            ));
         }
         caveats
     }

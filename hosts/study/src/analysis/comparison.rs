@@ -121,7 +121,9 @@ impl Family {
     }
 
     pub fn enough_instances(&self) -> usize {
-        fewest(|instances| self.0.iter().map(|one| one.test.least_p.min(least_p_of_signs(instances))).collect())
+        fewest(|instances| {
+            self.0.iter().map(|one| one.test.least_p.min(least_p_of_signs(instances))).collect()
+        })
     }
 }
 

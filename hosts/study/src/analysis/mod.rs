@@ -19,8 +19,8 @@ use bittp_report::Measure;
 
 pub(crate) use ablation::{Contribution, OverallContribution};
 pub(crate) use comparison::{Comparison, Finding};
-pub(crate) use design::shortfalls_of_design;
 use comparison::{Family, Sample, Size, pairs};
+pub(crate) use design::shortfalls_of_design;
 use frame::Frame;
 use gaps::Optimum;
 use ranking::Ranking;

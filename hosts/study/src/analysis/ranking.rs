@@ -50,8 +50,10 @@ impl Ranking {
         let count = medians.first().map_or(0, Vec::len);
         let (mut records, mut tests) = (vec![vec![Record::default(); count]; count], Vec::new());
         for (first, second) in pairs(count) {
-            let differences: Vec<f64> =
-                medians.iter().filter_map(|row| Some(lead(row[first]?, row[second]?, measure, tolerance))).collect();
+            let differences: Vec<f64> = medians
+                .iter()
+                .filter_map(|row| Some(lead(row[first]?, row[second]?, measure, tolerance)))
+                .collect();
             let [ahead, behind] =
                 [1.0, -1.0].map(|sign| differences.iter().filter(|&&lead| sign * lead > 0.0).count());
             let level = differences.len() - ahead - behind;

@@ -97,8 +97,20 @@ pub(super) fn load<'a>(run: &'a Run, case: &Case, store: &Store) -> Result<RunRe
                 return Ok(result);
             }
             result.is_starved = outcome.lost_seconds.map(|_| outcome.is_starved(task));
-            let Outcome { failure, seconds, cpu_seconds, points, components, notes, version, machine, loaded, .. } = outcome;
-            (result.cpu_seconds, result.version, result.machine, result.loaded) = (cpu_seconds, version, machine, loaded);
+            let Outcome {
+                failure,
+                seconds,
+                cpu_seconds,
+                points,
+                components,
+                notes,
+                version,
+                machine,
+                loaded,
+                ..
+            } = outcome;
+            (result.cpu_seconds, result.version, result.machine, result.loaded) =
+                (cpu_seconds, version, machine, loaded);
             result.status = if failure.is_some() { Status::Failed } else { Status::Ok };
             if failure.is_none() {
                 result.front = points.into_iter().map(|(time, profit)| Objectives { time, profit }).collect();

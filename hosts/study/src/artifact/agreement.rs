@@ -23,8 +23,14 @@ pub fn difference(path: &Path, stored: &str, recomputed: &str) -> Option<String>
 fn rows(text: &str) -> Value {
     let mut reader = csv::Reader::from_reader(text.as_bytes());
     let columns = reader.headers().cloned().unwrap_or_default();
-    let value = |cell: &str| cell.parse().ok().and_then(serde_json::Number::from_f64).map_or(Value::from(cell), Value::Number);
-    reader.records().flatten().map(|row| columns.iter().zip(row.iter().map(value)).collect::<Value>()).collect()
+    let value = |cell: &str| {
+        cell.parse().ok().and_then(serde_json::Number::from_f64).map_or(Value::from(cell), Value::Number)
+    };
+    reader
+        .records()
+        .flatten()
+        .map(|row| columns.iter().zip(row.iter().map(value)).collect::<Value>())
+        .collect()
 }
 
 fn differs(stored: &Value, recomputed: &Value) -> Option<String> {
@@ -35,12 +41,18 @@ fn differs(stored: &Value, recomputed: &Value) -> Option<String> {
         }
         (Value::Array(stored), Value::Array(recomputed)) if stored.len() == recomputed.len() => {
             let mut rows = (1..).zip(stored.iter().zip(recomputed));
-            rows.find_map(|(row, (stored, recomputed))| Some(format!("row {row}, {}", differs(stored, recomputed)?)))
+            rows.find_map(|(row, (stored, recomputed))| {
+                Some(format!("row {row}, {}", differs(stored, recomputed)?))
+            })
         }
-        (Value::Array(stored), Value::Array(recomputed)) => Some(format!("{} rows, and not {}", stored.len(), recomputed.len())),
+        (Value::Array(stored), Value::Array(recomputed)) => {
+            Some(format!("{} rows, and not {}", stored.len(), recomputed.len()))
+        }
         _ => {
             let numbers = stored.as_f64().zip(recomputed.as_f64());
-            let agree = numbers.map_or(stored == recomputed, |(one, other)| (one - other).abs() <= ROUNDING * one.abs().max(1e-3));
+            let agree = numbers.map_or(stored == recomputed, |(one, other)| {
+                (one - other).abs() <= ROUNDING * one.abs().max(1e-3)
+            });
             (!agree).then(|| format!("{stored}, and not {recomputed}"))
         }
     }

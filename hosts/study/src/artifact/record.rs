@@ -37,9 +37,14 @@ impl Record {
         let path = root.join(RECORD_FILE);
         let (value, seal) = read_sealed(&path)?;
         if value["format_version"].as_u64() > Some(FORMAT_VERSION.into()) {
-            return Err(format!("{} has format version {}\n  fix: upgrade bittp", path.display(), value["format_version"]));
+            return Err(format!(
+                "{} has format version {}\n  fix: upgrade bittp",
+                path.display(),
+                value["format_version"]
+            ));
         }
-        let record = serde_json::from_value(value).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+        let record = serde_json::from_value(value)
+            .map_err(|error| format!("cannot read {}: {error}", path.display()))?;
         Ok((record, seal))
     }
 }
@@ -91,7 +96,8 @@ fn settled(analysis: &Analysis) -> Study {
 /// Copies of code and configs that have left the study would pass for current.
 fn remove_outdated(root: &Path, current: &BTreeMap<String, String>) {
     let earlier = Record::read(root).map(|(record, _)| record.files).unwrap_or_default();
-    let is_ours = |path: &&String| Path::new(path).starts_with(FOLDER) && !path.split('/').any(|part| part == "..");
+    let is_ours =
+        |path: &&String| Path::new(path).starts_with(FOLDER) && !path.split('/').any(|part| part == "..");
     for path in earlier.keys().filter(is_ours).filter(|path| !current.contains_key(*path)) {
         let _ = std::fs::remove_file(root.join(path));
     }

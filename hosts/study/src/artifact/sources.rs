@@ -37,9 +37,18 @@ impl Sources {
         let mut code = BTreeSet::new();
         for result in analysis.runs().filter(|result| result.status == Status::Ok) {
             let Some(task) = result.run.task() else { continue };
-            let named = task.watched.iter().filter(|file| file.path != task.instance && file.path != study.program.build);
+            let named = task
+                .watched
+                .iter()
+                .filter(|file| file.path != task.instance && file.path != study.program.build);
             code.extend(named.map(|file| (file.path.clone(), &file.digest, &task.folder)));
-            code.extend(result.loaded.modules.iter().map(|module| (module.path(&task.folder), &module.digest, &task.folder)));
+            code.extend(
+                result
+                    .loaded
+                    .modules
+                    .iter()
+                    .map(|module| (module.path(&task.folder), &module.digest, &task.folder)),
+            );
         }
         code.into_iter().for_each(|(path, digest, folder)| sources.copy(&path, digest, folder));
         sources.withheld.dedup();
@@ -54,11 +63,15 @@ impl Sources {
             None => Path::new("code/elsewhere").join(as_run).join(path.file_name().unwrap_or_default()),
         };
         if path.metadata().is_ok_and(|file| file.len() > LARGEST_COPY) {
-            return self.withheld.push(format!("{} is larger than 10 MB; its digest is {as_run}", place.display()));
+            return self
+                .withheld
+                .push(format!("{} is larger than 10 MB; its digest is {as_run}", place.display()));
         }
         match std::fs::read(path).ok().filter(|bytes| digest(bytes) == as_run) {
             Some(bytes) => self.keep(place, bytes),
-            None => self.withheld.push(format!("{} has changed since its runs; its digest was {as_run}", place.display())),
+            None => self
+                .withheld
+                .push(format!("{} has changed since its runs; its digest was {as_run}", place.display())),
         }
     }
 
@@ -94,15 +107,20 @@ fn resolved_config(result: &RunResult, root: &Path) -> Option<String> {
     let task = result.run.task().filter(|task| task.build.is_some())?;
     let mut record: Value = read_json(&root.join(result.folder.as_ref()?).join("run.json")).ok()?;
     let config = toml::to_string(&without_nulls(record["config"].take())).ok()?;
-    Some(format!("# {}. Each run has its own in run.json.\n{config}", task.title.replace(char::is_control, " ")))
+    Some(format!(
+        "# {}. Each run has its own in run.json.\n{config}",
+        task.title.replace(char::is_control, " ")
+    ))
 }
 
 fn without_nulls(value: Value) -> Value {
     match value {
         Value::Array(values) => values.into_iter().map(without_nulls).collect(),
-        Value::Object(table) => {
-            table.into_iter().filter(|(_, value)| !value.is_null()).map(|(key, value)| (key, without_nulls(value))).collect()
-        }
+        Value::Object(table) => table
+            .into_iter()
+            .filter(|(_, value)| !value.is_null())
+            .map(|(key, value)| (key, without_nulls(value)))
+            .collect(),
         other => other,
     }
 }

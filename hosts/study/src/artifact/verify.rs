@@ -28,10 +28,16 @@ pub struct Verification {
 pub fn verify(root: &Path, program: &Program) -> Result<Verification, InputError> {
     if !root.join(RECORD_FILE).exists() {
         let fix = match root.join("runs").is_dir() {
-            true => format!("write it with `bittp compare STUDY.toml --out {} --report-only`", root.display()),
+            true => {
+                format!("write it with `bittp compare STUDY.toml --out {} --report-only`", root.display())
+            }
             false => "name the folder of `bittp compare`, or give an instance and its FRONT.x".to_owned(),
         };
-        return Err(InputError::new(root.display(), format!("has no {RECORD_FILE}, so it is no finished study"), fix));
+        return Err(InputError::new(
+            root.display(),
+            format!("has no {RECORD_FILE}, so it is no finished study"),
+            fix,
+        ));
     }
     let mut verification = Verification::default();
     match Record::read(root) {
@@ -48,10 +54,13 @@ fn is_well_formed(Record { plan, files, .. }: &Record) -> bool {
     let (rivals, contenders) = (plan.rival_count(), plan.contenders.len());
     let mut grid: Vec<(usize, usize)> = plan.runs.iter().map(|run| (run.case, run.contender)).collect();
     grid.dedup();
-    grid.into_iter().eq((0..plan.cases.len()).flat_map(|case| (0..contenders).map(move |contender| (case, contender))))
+    grid.into_iter()
+        .eq((0..plan.cases.len()).flat_map(|case| (0..contenders).map(move |contender| (case, contender))))
         && plan.baseline < rivals
         && !plan.cases.is_empty()
-        && plan.contenders[rivals..].iter().all(|one| one.control.as_ref().is_some_and(|control| control.of < rivals))
+        && plan.contenders[rivals..]
+            .iter()
+            .all(|one| one.control.as_ref().is_some_and(|control| control.of < rivals))
         && plan.tasks().all(|task| is_within(&task.key) && is_within(&task.instance))
         && plan.cases.iter().all(|case| is_within(&case.file))
         && files.keys().all(|path| is_within(Path::new(path)))
@@ -88,23 +97,29 @@ impl Verification {
     fn check_runs(&mut self, plan: &Study, store: &Store) {
         for runs in plan.runs.chunk_by(|a, b| a.case == b.case) {
             let case = &plan.cases[runs[0].case];
-            let Some(instance) = Instance::read(&store.root.join(&case.file)).ok().filter(|copy| case.is(copy)) else {
+            let Some(instance) =
+                Instance::read(&store.root.join(&case.file)).ok().filter(|copy| case.is(copy))
+            else {
                 self.fault(&case.file, "is missing, or is not the instance that was solved");
                 continue;
             };
             for task in runs.iter().filter_map(|run| run.task()) {
-                let place = Path::new("runs").join(&task.key).with_extension(task.build.as_deref().unwrap_or(""));
+                let place =
+                    Path::new("runs").join(&task.key).with_extension(task.build.as_deref().unwrap_or(""));
                 let damage = match store.find(task) {
                     Ok(Some((_, outcome))) if outcome.is_damaged => outcome.failure,
                     Ok(Some((folder, outcome))) if outcome.failure.is_none() => {
                         (self.runs, self.solutions) = (self.runs + 1, self.solutions + outcome.points.len());
                         reevaluate(&instance, &folder, &outcome)
                     }
-                    Ok(None) if task.key != Path::new(NO_RESULT) => Some(format!("{OUTCOME_FILE} is missing")),
+                    Ok(None) if task.key != Path::new(NO_RESULT) => {
+                        Some(format!("{OUTCOME_FILE} is missing"))
+                    }
                     Ok(_) => None,
                     Err(_) => Some(format!("{OUTCOME_FILE} is not readable")),
                 };
-                if let Some((file, what)) = damage.as_deref().and_then(|damage| damage.split_once([' ', ':'])) {
+                if let Some((file, what)) = damage.as_deref().and_then(|damage| damage.split_once([' ', ':']))
+                {
                     self.fault(place.join(file), what.trim());
                 }
             }
@@ -115,19 +130,25 @@ impl Verification {
         let analysis = analyse(&record.plan, store, record.remarks.clone())?;
         let is_same_build = digest_of_file(&program.build).is_ok_and(|build| build == record.build);
         let (mut recomputed, documents) = (0, study_report(&analysis)?);
-        for document in documents.iter().filter(|document| is_same_build || record.files.contains_key(&portable(&document.path))) {
+        for document in documents
+            .iter()
+            .filter(|document| is_same_build || record.files.contains_key(&portable(&document.path)))
+        {
             let stored = std::fs::read_to_string(store.root.join(&document.path)).unwrap_or_default();
             if stored == document.text {
                 recomputed += 1;
             } else if let Some(place) = difference(&document.path, &stored, &document.text) {
-                self.faults.insert(portable(&document.path), format!("does not follow from the runs: {place}"));
+                self.faults
+                    .insert(portable(&document.path), format!("does not follow from the runs: {place}"));
             } else if is_same_build {
                 self.fault(&document.path, "does not follow from the runs");
             }
         }
         self.summary = format!(
             "valid: {} solutions of {} runs evaluated again, every number and verdict recomputed, {} files unchanged",
-            self.solutions, self.runs, record.files.len()
+            self.solutions,
+            self.runs,
+            record.files.len()
         );
         if recomputed < documents.len() {
             self.summary += &format!(

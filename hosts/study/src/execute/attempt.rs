@@ -82,7 +82,13 @@ fn changed(file: &Path) -> String {
     format!("{} changed while the study ran; repeat the command", file.display())
 }
 
-fn run(task: &Task, out: &Path, recorder: &Recorder, cancel: &AtomicBool, outcome: &mut Outcome) -> Result<(), String> {
+fn run(
+    task: &Task,
+    out: &Path,
+    recorder: &Recorder,
+    cancel: &AtomicBool,
+    outcome: &mut Outcome,
+) -> Result<(), String> {
     let (log_path, is_ours) = (out.join("log.txt"), task.build.is_some());
     let (log, same_log) = File::create(&log_path)
         .and_then(|log| Ok((log.try_clone()?, log)))

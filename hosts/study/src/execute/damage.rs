@@ -27,12 +27,17 @@ pub fn damage(task: &Task, folder: &Path, outcome: &Outcome) -> Option<String> {
         // An earlier release kept no digests.
         (Seal::Absent, None) => reevaluate(&Instance::read(&task.instance).ok()?, folder, outcome),
         (Seal::Absent | Seal::Broken, _) => Some(format!("{OUTCOME_FILE} was changed after the run")),
-        (Seal::Intact, identity) if *identity != Some(task.identity()) => Some(format!("{OUTCOME_FILE} is that of another run")),
+        (Seal::Intact, identity) if *identity != Some(task.identity()) => {
+            Some(format!("{OUTCOME_FILE} is that of another run"))
+        }
         (Seal::Intact, _) if outcome.failure.is_some() => None,
         (Seal::Intact, _) => {
             let now = digests(folder);
             let name = CHECKED_FILES.into_iter().find(|&name| now.get(name) != outcome.files.get(name))?;
-            Some(format!("{name} {}", if now.contains_key(name) { "was changed after the run" } else { "is missing" }))
+            Some(format!(
+                "{name} {}",
+                if now.contains_key(name) { "was changed after the run" } else { "is missing" }
+            ))
         }
     }
 }
@@ -47,16 +52,25 @@ pub fn evaluate(instance: &Instance, folder: &Path) -> Result<Vec<(f64, u64)>, S
         }
         Ok(solutions)
     };
-    let solutions = verified().map_err(|error| error.to_string().lines().next().unwrap_or_default().to_owned())?;
+    let solutions =
+        verified().map_err(|error| error.to_string().lines().next().unwrap_or_default().to_owned())?;
     Ok(solutions.iter().map(Evaluated::objectives).map(|point| (point.time, point.profit)).collect())
 }
 
 /// As [`damage`], but by evaluating every solution again.
 pub fn reevaluate(instance: &Instance, folder: &Path, outcome: &Outcome) -> Option<String> {
-    let agree = |(ours, stated): (&(f64, u64), &(f64, u64))| ours.1 == stated.1 && (ours.0 - stated.0).abs() <= ROUNDING * ours.0;
+    let agree = |(ours, stated): (&(f64, u64), &(f64, u64))| {
+        ours.1 == stated.1 && (ours.0 - stated.0).abs() <= ROUNDING * ours.0
+    };
     match evaluate(instance, folder) {
-        Ok(points) if points.len() == outcome.points.len() && points.iter().zip(&outcome.points).all(agree) => None,
-        Ok(_) => Some(format!("{OUTCOME_FILE} does not have the times and profits of the solutions in front.x")),
+        Ok(points)
+            if points.len() == outcome.points.len() && points.iter().zip(&outcome.points).all(agree) =>
+        {
+            None
+        }
+        Ok(_) => {
+            Some(format!("{OUTCOME_FILE} does not have the times and profits of the solutions in front.x"))
+        }
         Err(cause) => Some(cause.replace(&*folder.join("").to_string_lossy(), "")),
     }
 }

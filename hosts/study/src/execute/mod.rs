@@ -13,12 +13,12 @@ mod store;
 use std::num::NonZero;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-pub use event::Event;
-pub use slurm::perform_task_file;
-pub use store::Store;
 pub(crate) use damage::reevaluate;
+pub use event::Event;
 pub(crate) use modules::Loaded;
 pub(crate) use outcome::{ComponentShare, OUTCOME_FILE, Outcome};
+pub use slurm::perform_task_file;
+pub use store::Store;
 
 use crate::plan::Study;
 

@@ -43,14 +43,17 @@ impl Loaded {
 impl Module {
     /// Where it is now, for a study file in `folder`.
     pub fn path(&self, folder: &Path) -> PathBuf {
-        Some(folder.join(&self.relative)).filter(|path| path.exists()).unwrap_or_else(|| self.absolute.clone())
+        Some(folder.join(&self.relative))
+            .filter(|path| path.exists())
+            .unwrap_or_else(|| self.absolute.clone())
     }
 }
 
 impl Package {
     /// The version that has taken its place, if any has.
     pub fn replacement(&self) -> Option<String> {
-        let namesakes: Vec<Package> = installed_in(&self.folder).map(|(one, _)| one).filter(|one| one.name == self.name).collect();
+        let namesakes: Vec<Package> =
+            installed_in(&self.folder).map(|(one, _)| one).filter(|one| one.name == self.name).collect();
         namesakes.first().filter(|_| !namesakes.contains(self)).map(|one| one.version.clone())
     }
 }
@@ -68,12 +71,16 @@ impl Recorder {
     /// The run's `PYTHONPATH`. None if the folder's name cannot stand in one.
     pub fn search_path(&self) -> Option<OsString> {
         let theirs = std::env::var_os("PYTHONPATH").filter(|theirs| !theirs.is_empty());
-        std::env::join_paths([self.0.clone()].into_iter().chain(theirs.iter().flat_map(std::env::split_paths))).ok()
+        std::env::join_paths(
+            [self.0.clone()].into_iter().chain(theirs.iter().flat_map(std::env::split_paths)),
+        )
+        .ok()
     }
 
     /// After the run of a study whose file is in `folder`. An error is a module that has changed since it was loaded.
     pub fn loaded(&self, folder: &Path) -> Result<Loaded, PathBuf> {
-        let (log, mut loaded) = (std::fs::read_to_string(self.0.join("loaded.txt")).unwrap_or_default(), Loaded::default());
+        let (log, mut loaded) =
+            (std::fs::read_to_string(self.0.join("loaded.txt")).unwrap_or_default(), Loaded::default());
         let mut files = BTreeMap::new();
         for (first, rest) in log.lines().filter_map(|line| line.split_once(' ')) {
             match first.parse::<u128>() {
@@ -81,7 +88,8 @@ impl Recorder {
                 Err(_) => loaded.python = Some(rest.to_owned()),
             }
         }
-        let holders: BTreeSet<PathBuf> = files.keys().flat_map(|file| file.ancestors().skip(1).map(Path::to_owned)).collect();
+        let holders: BTreeSet<PathBuf> =
+            files.keys().flat_map(|file| file.ancestors().skip(1).map(Path::to_owned)).collect();
         for (package, metadata) in holders.iter().flat_map(|holder| installed_in(holder)) {
             let count = files.len();
             remove_files_of(&package, &metadata, &mut files);
@@ -109,9 +117,14 @@ fn installed_in(folder: &Path) -> impl Iterator<Item = (Package, PathBuf)> {
     let takes_eggs = folder.to_string_lossy().ends_with("-packages");
     folder.read_dir().into_iter().flatten().flatten().filter_map(move |entry| {
         let file_name = entry.file_name().into_string().ok()?;
-        let stem = file_name.strip_suffix(".dist-info").or(file_name.strip_suffix(".egg-info").filter(|_| takes_eggs))?;
+        let stem = file_name
+            .strip_suffix(".dist-info")
+            .or(file_name.strip_suffix(".egg-info").filter(|_| takes_eggs))?;
         let (name, version) = stem.split_once('-').unwrap_or((stem, "unknown"));
-        Some((Package { name: name.to_lowercase(), version: version.to_owned(), folder: folder.to_owned() }, entry.path()))
+        Some((
+            Package { name: name.to_lowercase(), version: version.to_owned(), folder: folder.to_owned() },
+            entry.path(),
+        ))
     })
 }
 
@@ -127,12 +140,19 @@ fn remove_files_of(package: &Package, metadata: &Path, files: &mut BTreeMap<Path
             let first = file.strip_prefix(&package.folder).ok()?.iter().next()?.to_str()?;
             first.split('.').next().map(str::to_owned)
         };
-        files.retain(|file, _| module_of(file).is_none_or(|module| !topmost.lines().any(|line| line == module)));
+        files.retain(|file, _| {
+            module_of(file).is_none_or(|module| !topmost.lines().any(|line| line == module))
+        });
     }
 }
 
 fn relative(file: &Path, folder: &Path) -> PathBuf {
     let [file, folder] = [file, folder].map(|path| path.canonicalize().unwrap_or_else(|_| path.to_owned()));
     let shared = file.components().zip(folder.components()).take_while(|(one, other)| one == other).count();
-    folder.components().skip(shared).map(|_| Component::ParentDir).chain(file.components().skip(shared)).collect()
+    folder
+        .components()
+        .skip(shared)
+        .map(|_| Component::ParentDir)
+        .chain(file.components().skip(shared))
+        .collect()
 }

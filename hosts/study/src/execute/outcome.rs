@@ -67,10 +67,11 @@ impl Outcome {
         if !path.exists() {
             return Ok(None);
         }
-        let with_fix = |error: String| format!("{error}\n  fix: remove its folder, and the run is done again");
+        let with_fix =
+            |error: String| format!("{error}\n  fix: remove its folder, and the run is done again");
         let (value, seal) = read_sealed(&path).map_err(with_fix)?;
-        let outcome: Self =
-            serde_json::from_value(value).map_err(|error| with_fix(format!("cannot read {}: {error}", path.display())))?;
+        let outcome: Self = serde_json::from_value(value)
+            .map_err(|error| with_fix(format!("cannot read {}: {error}", path.display())))?;
         match outcome.format_version {
             FORMAT_VERSION => Ok(Some(Self { seal, ..outcome })),
             later => Err(format!("{} has format version {later}\n  fix: upgrade bittp", path.display())),

@@ -74,7 +74,13 @@ impl Store {
 
     /// To read a finished study, wherever it lies now.
     pub(crate) fn finished(root: &Path) -> Self {
-        Self { root: root.to_owned(), repeats_starved: false, any_build: false, lock: None, checked: Mutex::default() }
+        Self {
+            root: root.to_owned(),
+            repeats_starved: false,
+            any_build: false,
+            lock: None,
+            checked: Mutex::default(),
+        }
     }
 
     fn checked(&self) -> MutexGuard<'_, Checked> {
@@ -101,7 +107,10 @@ impl Store {
             let now = checked.module_digests.entry(path).or_insert_with_key(|path| digest_of_file(path).ok());
             now.as_ref() != Some(&module.digest)
         };
-        self.lock.as_ref().and_then(|_| outcome.loaded.modules.iter().find(has_changed)).map(|module| module.relative.clone())
+        self.lock
+            .as_ref()
+            .and_then(|_| outcome.loaded.modules.iter().find(has_changed))
+            .map(|module| module.relative.clone())
     }
 
     /// The run's folder and outcome: this build's if it succeeded or no other's counts, or else the newest that succeeded.
@@ -116,7 +125,8 @@ impl Store {
             folder.join(OUTCOME_FILE).metadata().and_then(|metadata| metadata.modified()).ok()
         });
         for folder in others.into_iter().rev() {
-            if let Some(outcome) = self.outcome_in(&folder, task)?.filter(|outcome| outcome.failure.is_none()) {
+            if let Some(outcome) = self.outcome_in(&folder, task)?.filter(|outcome| outcome.failure.is_none())
+            {
                 return Ok(Some((folder, outcome)));
             }
         }
@@ -135,7 +145,9 @@ impl Store {
         let mut missing = Vec::new();
         for run in &study.runs {
             if let Some(task) = run.task()
-                && self.find(task)?.is_none_or(|(_, outcome)| outcome.failure.is_some() || self.repeats_starved && outcome.is_starved(task))
+                && self.find(task)?.is_none_or(|(_, outcome)| {
+                    outcome.failure.is_some() || self.repeats_starved && outcome.is_starved(task)
+                })
             {
                 missing.push((run.seed, task));
             }
@@ -148,14 +160,19 @@ impl Store {
     pub(crate) fn make_room(&self, study: &Study) -> Result<(), String> {
         for task in self.missing(study)? {
             let found = self.find(task)?;
-            let folder = found.as_ref().map_or_else(|| folder_of(task, &self.root), |(folder, _)| folder.clone());
+            let folder =
+                found.as_ref().map_or_else(|| folder_of(task, &self.root), |(folder, _)| folder.clone());
             let is_worth_keeping = match found {
                 Some((_, outcome)) => outcome.is_damaged || self.repeats_starved && outcome.is_starved(task),
-                None => Outcome::in_folder(&folder)?.is_some_and(|outcome| self.changed_module(&outcome, task).is_some()),
+                None => Outcome::in_folder(&folder)?
+                    .is_some_and(|outcome| self.changed_module(&outcome, task).is_some()),
             };
             if is_worth_keeping {
                 let stem = self.root.join(SET_ASIDE).join(&task.key);
-                let aside = (1..).map(|number| stem.with_extension(number.to_string())).find(|path| !path.exists()).unwrap_or(stem);
+                let aside = (1..)
+                    .map(|number| stem.with_extension(number.to_string()))
+                    .find(|path| !path.exists())
+                    .unwrap_or(stem);
                 std::fs::create_dir_all(aside.parent().unwrap_or(&self.root))
                     .and_then(|()| std::fs::rename(&folder, &aside))
                     .map_err(cannot("move", &folder))?;
@@ -185,11 +202,18 @@ impl Store {
         let (mut modules, mut damaged) = (BTreeSet::new(), 0);
         for task in missing {
             let stored = Outcome::in_folder(&folder_of(task, &self.root))?;
-            modules.extend(stored.and_then(|outcome| self.changed_module(&outcome, task)).map(|path| path.display().to_string()));
+            modules.extend(
+                stored
+                    .and_then(|outcome| self.changed_module(&outcome, task))
+                    .map(|path| path.display().to_string()),
+            );
             damaged += usize::from(self.find(task)?.is_some_and(|(_, outcome)| outcome.is_damaged));
         }
         if !modules.is_empty() {
-            text += &format!("\nSome had loaded code that has changed since: {}", Vec::from_iter(modules).join(", "));
+            text += &format!(
+                "\nSome had loaded code that has changed since: {}",
+                Vec::from_iter(modules).join(", ")
+            );
         }
         if damaged > 0 {
             text += &format!("\n{damaged} of them have a result with a file that is missing or was changed");
@@ -205,7 +229,9 @@ impl Store {
         }
         let describe = |package: Package| {
             let (now, Package { name, version, .. }) = (package.replacement()?, package);
-            Some(format!("Runs were made with {name} {version}, and {now} is installed now. To repeat them, name another folder with --out."))
+            Some(format!(
+                "Runs were made with {name} {version}, and {now} is installed now. To repeat them, name another folder with --out."
+            ))
         };
         Ok(packages.into_iter().filter_map(describe).collect())
     }

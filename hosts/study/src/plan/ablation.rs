@@ -125,7 +125,14 @@ impl Ablation<'_> {
             Kind::QuboSolver => "QUBO solver",
             _ => "component",
         };
-        let control = Control { of: self.of, key: path.join("."), component: name_of(child), kind: kind.into(), stand_in, has_assumed_start };
+        let control = Control {
+            of: self.of,
+            key: path.join("."),
+            component: name_of(child),
+            kind: kind.into(),
+            stand_in,
+            has_assumed_start,
+        };
         Some(Removal { control, settings })
     }
 }

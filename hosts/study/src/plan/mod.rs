@@ -149,7 +149,8 @@ impl Study {
         let file = checks::parse(&source)?;
         let (variants, controls): (Vec<Variant>, Vec<_>) =
             checks::variants(&file, &source)?.into_iter().unzip();
-        let baseline = checks::baseline(&file, &source, &variants[..controls.partition_point(Option::is_none)])?;
+        let baseline =
+            checks::baseline(&file, &source, &variants[..controls.partition_point(Option::is_none)])?;
         let listed = cases::listed(&file, &source)?;
         if variants.iter().map(|variant| variant.seeds.len() * listed.len()).sum::<usize>() > MOST_RUNS {
             return Err(InputError::new(&source.name, format!("has more than {MOST_RUNS} runs"), "split it"));
@@ -276,7 +277,10 @@ impl Study {
 
     /// Each control, after the contender that it was made from.
     pub(crate) fn ablated_pairs(&self) -> impl Iterator<Item = (usize, usize)> {
-        self.contenders.iter().enumerate().filter_map(|(index, contender)| Some((contender.control.as_ref()?.of, index)))
+        self.contenders
+            .iter()
+            .enumerate()
+            .filter_map(|(index, contender)| Some((contender.control.as_ref()?.of, index)))
     }
 
     pub(crate) fn tasks(&self) -> impl Iterator<Item = &Task> {

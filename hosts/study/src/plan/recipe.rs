@@ -94,7 +94,9 @@ impl Setup {
 pub fn budget_setting(budget: BudgetConfig) -> Option<String> {
     let limit = budget.time_limit_secs.map(|seconds| ("time_limit_secs", seconds));
     match (limit.or(budget.cpu_limit_secs.map(|seconds| ("cpu_limit_secs", seconds))), budget.rounds) {
-        (Some((key, seconds)), Some(rounds)) => Some(format!("budget={{ {key} = {seconds:?}, rounds = {rounds} }}")),
+        (Some((key, seconds)), Some(rounds)) => {
+            Some(format!("budget={{ {key} = {seconds:?}, rounds = {rounds} }}"))
+        }
         (Some((key, seconds)), None) => Some(format!("budget.{key}={seconds:?}")),
         (None, rounds) => rounds.map(|rounds| format!("budget.rounds={rounds}")),
     }
@@ -157,15 +159,7 @@ pub fn for_command(words: &[String], variant: &Variant, terms: &Terms) -> Result
     let settings: Vec<_> = variant.settings.iter().map(|(key, value)| format!("{key}={value}")).collect();
     let resources = resources(budget, terms.threads);
     let identity = json!([words, settings, resources, terms.max_points]);
-    Ok(Recipe {
-        command,
-        identity,
-        code,
-        budget,
-        threads: terms.threads,
-        resources,
-        is_for_the_score: false,
-    })
+    Ok(Recipe { command, identity, code, budget, threads: terms.threads, resources, is_for_the_score: false })
 }
 
 /// Replaces `{instance}`, the variant's own keys and `builtin` ones. Other braces stay, and what is put in is not read again.

@@ -72,7 +72,8 @@ fn shortfall(group: &Group, merged: &[Objectives]) -> Vec<Spot> {
         .filter_map(|best| Some((best.time, (best.profit - profit_by(best.time)?) as f64)))
         .collect();
     let (Some(&first), Some(&last)) = (gaps.first(), gaps.last()) else { return Vec::new() };
-    let stretch_of = |spot: &Spot| (SHORTFALL_STRETCHES * (spot.0 / first.0).ln() / (last.0 / first.0).ln()) as usize;
+    let stretch_of =
+        |spot: &Spot| (SHORTFALL_STRETCHES * (spot.0 / first.0).ln() / (last.0 / first.0).ln()) as usize;
     let mean =
         |stretch: &[Spot], of: fn(&Spot) -> f64| stretch.iter().map(of).sum::<f64>() / stretch.len() as f64;
     let stretches = gaps.chunk_by(|a, b| stretch_of(a) == stretch_of(b));

@@ -16,7 +16,8 @@ pub fn main_table(analysis: &Analysis) -> Table {
         if marks.is_empty() { Cell::Empty } else { text(counts.join("/")) }
     };
     rows.push([text("count of +/=/-")].into_iter().chain(rivals.clone().map(counts)).collect());
-    let columns = ["instance"].into_iter().chain(rivals.map(|rival| analysis.name(rival))).map(str::to_owned).collect();
+    let columns =
+        ["instance"].into_iter().chain(rivals.map(|rival| analysis.name(rival))).map(str::to_owned).collect();
     Table::by_contender(columns, rows, legend(analysis))
 }
 
@@ -57,8 +58,17 @@ fn legend(analysis: &Analysis) -> String {
         Statistic::Median => ("median", "interquartile range"),
         Statistic::Mean => ("mean", "standard deviation"),
     };
-    let mut legend = format!("The {centre} {} of the runs, with the {spread} in brackets and the best in bold.", study.measure.name());
-    let tests = || analysis.cases.iter().flat_map(|case| case.tests.all()).filter(|one| [one.first, one.second].contains(&study.baseline));
+    let mut legend = format!(
+        "The {centre} {} of the runs, with the {spread} in brackets and the best in bold.",
+        study.measure.name()
+    );
+    let tests = || {
+        analysis
+            .cases
+            .iter()
+            .flat_map(|case| case.tests.all())
+            .filter(|one| [one.first, one.second].contains(&study.baseline))
+    };
     if tests().next().is_some() {
         legend += &format!(
             " + marks a contender that is significantly better than {}, − one that is significantly worse, and = neither, at level 0.05 \

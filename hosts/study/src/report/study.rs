@@ -21,7 +21,8 @@ pub fn study_report(analysis: &Analysis) -> Result<Vec<Document>, String> {
     let measure = analysis.study.measure;
     let (results, totals) = (tables::results(analysis), tables::component_totals(analysis));
     let (pairs, contributions) = (verdicts::pairs(analysis), verdicts::contributions(analysis));
-    let (main, ablation, environment) = (main_table(analysis), verdicts::ablation(analysis), tables::environment(analysis));
+    let (main, ablation, environment) =
+        (main_table(analysis), verdicts::ablation(analysis), tables::environment(analysis));
     let mut documents = vec![
         Document::new("results.csv", results.csv()),
         Document::new("tables/progress.csv", tables::progress(analysis).csv()),
@@ -166,8 +167,13 @@ fn shortened(mut table: Table) -> Table {
 fn section(analysis: &Analysis, case: &CaseResult, drawn: &[Figure]) -> Value {
     let alone = std::slice::from_ref(case);
     let prefix = prefix(&case.case.name);
-    let tables = [("summary", tables::summary(analysis, alone)), ("gaps", tables::gaps(analysis, alone)), ("tests", verdicts::tests(analysis, alone))];
-    let [summary, gaps, tests] = tables.map(|(name, table)| shown_if_any(table.without("instance"), &format!("{prefix}{name}")));
+    let tables = [
+        ("summary", tables::summary(analysis, alone)),
+        ("gaps", tables::gaps(analysis, alone)),
+        ("tests", verdicts::tests(analysis, alone)),
+    ];
+    let [summary, gaps, tests] =
+        tables.map(|(name, table)| shown_if_any(table.without("instance"), &format!("{prefix}{name}")));
     let figures: Vec<Value> = drawn.iter().map(|figure| figure.inline(&prefix)).collect();
     context! { name => case.case.name, bounds => case.describe_bounds(), summary, gaps, tests, figures }
 }

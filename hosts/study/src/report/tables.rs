@@ -77,7 +77,10 @@ pub fn environment(analysis: &Analysis) -> Table {
             *counts.entry(key).or_default() += 1;
         }
     }
-    Table::new(["what", "which", "runs"], counts.into_iter().map(|((_, what, which), runs)| [text(what), text(which), count(runs)]))
+    Table::new(
+        ["what", "which", "runs"],
+        counts.into_iter().map(|((_, what, which), runs)| [text(what), text(which), count(runs)]),
+    )
 }
 
 pub fn median_column(analysis: &Analysis) -> &'static str {

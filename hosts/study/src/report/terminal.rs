@@ -47,9 +47,13 @@ pub fn terminal_summary(analysis: &Analysis) -> String {
     let mut ablation = verdicts::ablation(analysis);
     if analysis.cases.len() > 1 && !ablation.rows.is_empty() {
         ablation.rows.truncate(MOST_ROWS);
-        text += &format!("What each component adds across instances\n{}\n", ablation.without("p").narrowed(&ablation.columns).plain());
+        text += &format!(
+            "What each component adds across instances\n{}\n",
+            ablation.without("p").narrowed(&ablation.columns).plain()
+        );
     }
     let answer = analysis.answer();
-    let [alerts, notes] = [analysis.alerts(), analysis.notes()].map(|caveats| Vec::from_iter(caveats.iter().map(|caveat| format!("Note: {caveat}"))));
+    let [alerts, notes] = [analysis.alerts(), analysis.notes()]
+        .map(|caveats| Vec::from_iter(caveats.iter().map(|caveat| format!("Note: {caveat}"))));
     text + &[vec![answer.headline], alerts, answer.grounds, answer.details, notes].concat().join("\n")
 }

@@ -179,7 +179,8 @@ pub fn contributions(analysis: &Analysis) -> Table {
 /// Each component across the instances.
 pub fn ablation(analysis: &Analysis) -> Table {
     let row = |OverallContribution { instances, comparison }: OverallContribution| {
-        let instances_where = |finding| count(instances.iter().filter(|one| one.comparison.finding == finding).count());
+        let instances_where =
+            |finding| count(instances.iter().filter(|one| one.comparison.finding == finding).count());
         let (control, [gain, low, high]) = (instances[0].control, shift_cells(comparison.test.shift, 6));
         [
             name(analysis, control.of),
@@ -197,7 +198,20 @@ pub fn ablation(analysis: &Analysis) -> Table {
         ]
     };
     let gain = analysis.study.measure.choose("gain", "relative_gain");
-    let columns = ["contender", "component", "kind", "instances", "helps", "harms", gain, "low", "high", "p", "corrected_p", "with_it"];
+    let columns = [
+        "contender",
+        "component",
+        "kind",
+        "instances",
+        "helps",
+        "harms",
+        gain,
+        "low",
+        "high",
+        "p",
+        "corrected_p",
+        "with_it",
+    ];
     let legend = "Helps and harms count the instances on which the component makes a significant difference. The rest is Wilcoxon's \
         signed-rank test of the medians with it and without it, with Hodges and Lehmann's estimate of their difference and its 95% \
         interval, which takes 6 instances.";

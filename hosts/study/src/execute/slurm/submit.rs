@@ -158,7 +158,8 @@ impl<'a> Submitter<'a> {
 
 /// None if a run has no time limit.
 fn enough_minutes(tasks: &[&Task]) -> Option<String> {
-    let longest =
-        tasks.iter().try_fold(0.0, |longest: f64, task| Some(longest.max(task.time_limit_secs.or(task.cpu_limit_secs)?)))?;
+    let longest = tasks.iter().try_fold(0.0, |longest: f64, task| {
+        Some(longest.max(task.time_limit_secs.or(task.cpu_limit_secs)?))
+    })?;
     Some(format!("{:.0}", (1.1 * longest / 60.0).ceil() + 5.0))
 }
