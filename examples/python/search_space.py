@@ -8,7 +8,7 @@ from typing import Any
 
 import bittp
 
-#: An option's range is all that is allowed. Most of that is of no use, so a search keeps within this factor of the default.
+#: Most of an option's range is of no use, so a search keeps within this factor of the default.
 REACH = 4
 #: The kind of component under each key that can hold one.
 KINDS = {"scalarizer": "scalarizer", "sampler": "sampler", "refiner": "refiner", "refiners": "refiner"}

@@ -1,4 +1,4 @@
-"""Tunes the default search with Optuna on a few instances, and checks the winner on others. It needs `pip install optuna`."""
+"""Tunes the default search on a few instances, and checks the winner on others. It needs `pip install optuna`."""
 
 import argparse
 import statistics

@@ -14,7 +14,7 @@ from measure import PROGRAM
 from tables import table
 
 SECONDS = 60
-#: The mean scores of S5 and CoCo. Each set of up to 3,000 cities has a row, with the kinds of items in turn, and a280 a second.
+#: The mean scores of S5 and CoCo. The sets of up to 3,000 cities take the kinds of items in turn.
 SCORES = {
     "eil76_n75_bounded-strongly-corr_01": (4_109, 4_109),
     "kroA100_n495_uncorr-similar-weights_05": (41_192, 45_831),

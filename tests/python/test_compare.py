@@ -42,7 +42,7 @@ def test_a_function_is_a_contender_until_its_file_changes(instance, mine):
     pandas.testing.assert_series_equal(frame.hypervolume, pandas.read_csv("out/results.csv").hypervolume)
     assert frame.hypervolume[:2].tolist() == frame.hypervolume[2:].tolist() and rows.answer["leader"] is None
     assert bittp.compare(study, "out") == rows and "lab.mine:sample" in Path("out/provenance/study.toml").read_text()
-    assert Program().run("verify out").startswith("valid") and "numpy" in Path("out/tables/environment.csv").read_text()
+    assert Program().run("verify out").startswith("valid") and Path("out/provenance/code/code/lab/mine.py").exists()
     Path("code/lab/__init__.py").write_text("")
     Path("code/lab/mine.py").write_text(MINE + "from . import helpers\n")
     for text in ["", "LIMIT = 22"]:

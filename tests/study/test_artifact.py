@@ -72,7 +72,7 @@ def test_a_project_that_moves_keeps_its_runs_and_watches_the_moved_modules(bittp
 @pytest.fixture
 def moved(bittp):
     """A finished study in `elsewhere`, with nothing left of what it was made from."""
-    write_front("given.f", [(4000, 0), (6000, 9000)])
+    write_front("given.f", [(4000, 0), (4200, 9000)])
     entries = [with_an_idea(), contender("paper", preset="paper", ablate=True), contender("given", front="given.f")]
     write_study(*entries, head="seeds = 2\nbudget.rounds = 1")
     bittp.run(COMPARE)
@@ -88,7 +88,7 @@ def test_a_moved_study_verifies_and_holds_what_it_was_made_from(bittp, moved):
     assert "of 8 runs evaluated again" in printed and "Another build" not in printed
     assert json.loads((moved / "answer.json").read_text())["headline"] in printed
     assert before == {path: path.stat().st_mtime_ns for path in moved.rglob("*")}
-    assert Program(BINARIES / "bittp-with-exchange").run("verify elsewhere").startswith("valid")
+    assert "valid: " in Program(BINARIES / "bittp-with-exchange").run("verify elsewhere")
     assert {path.name for path in moved.glob("provenance/code/*")} == {"helpers.py", "idea.py", "idea.toml"}
     assert "ablate = true" in (moved / "provenance/study.toml").read_text()
     assert [row["what"] for row in table(moved / "tables/environment.csv")] == ["machine", "bittp", "Python", "tool"]
@@ -109,7 +109,7 @@ def test_any_edit_or_loss_is_found_and_named(bittp, moved):
         whole = path.read_text()
         head, _, tail = whole.rpartition("1")
         path.write_text(f"{head}2{tail}")
-        faults = bittp.run("verify elsewhere", status=1).splitlines()[1:-1]
+        faults = bittp.run("verify elsewhere", status=1).partition("does not verify")[2].splitlines()[1:-1]
         assert [fault.split()[0] for fault in faults] == [path.relative_to(moved).as_posix()]
         path.unlink()
         assert path.relative_to(moved).as_posix() in bittp.run("verify elsewhere", status=1 if path in files else 2)

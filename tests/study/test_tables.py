@@ -57,7 +57,7 @@ def widths(folder):
     assert done.returncode == 0 and "Overfull \\hbox" not in log, log
     found = {
         name: float(width) / float(page)
-        for name, width, page in re.findall(r"WIDTH (\S+) ([\d.]+)pt OF ([\d.]+)pt", log)
+        for name, width, page in re.findall(r"WIDTH (\S+) ([\d.]+)pt ?OF ([\d.]+)pt", log)
     }
     assert list(found) == names
     return found

@@ -105,7 +105,8 @@ def test_a_score_has_a_record_only_at_its_own_ratio(fetched):
 def test_a_name_outside_the_suites_has_no_ratio_unless_given(fetched):
     assert "no renting ratio" in fetched.run("solve eil51_n50_uncorr_05 --preset score", status=2)
     assert solve("eil51_n50_uncorr_05 --preset s5 --rounds 1 --renting-ratio 19.6")["score"]["renting_ratio"] == 19.6
-    study = 'instances = ["eil51_n50_uncorr_05"]\nmeasure = "score"\nseeds = 1\nbudget.rounds = 1\ncontenders = [{ name = "a", preset = "s5" }]\n'
+    study = 'instances = ["eil51_n50_uncorr_05"]\nmeasure = "score"\nseeds = 1\nbudget.rounds = 1\n'
+    study += 'contenders = [{ name = "a", preset = "s5" }]\n'
     Path("study.toml").write_text(study)
     assert "renting_ratios = { eil51_n50_uncorr_05" in fetched.run("compare study.toml", status=2)
     Path("study.toml").write_text(study + "renting_ratios = { eil51_n50_uncorr_05 = 19.6 }")

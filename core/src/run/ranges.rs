@@ -21,7 +21,8 @@ fn fill_in(options: &mut [OptionInfo], outer: &[&str], kind: Kind, name: &str) {
         let number_type = option.entry_type.as_deref().unwrap_or(&option.type_name);
         let is_whole = number_type == "integer";
         if is_whole || number_type == "number" {
-            let probes = if is_whole { vec![json!(u32::MAX), json!(0)] } else { vec![json!(-1e300)] };
+            let probes =
+                if is_whole { vec![json!(u32::MAX), json!(u16::MAX), json!(0)] } else { vec![json!(-1e300)] };
             let mut probes = probes
                 .into_iter()
                 .map(|probe| if option.entry_type.is_some() { json!([probe, probe]) } else { probe });

@@ -15,7 +15,7 @@ from ._warnings import passing_on_warnings
 def fetch(
     *wanted: str | Sequence[str], source: FilePath | Sequence[FilePath] | None = None, progress: bool | None = None
 ) -> Path:
-    """Gets the cities of some suites or benchmark instances into the cache, as `bittp fetch` does, and returns its folder.
+    """Gets the cities of suites or benchmark instances into the cache, as `bittp fetch` does, and returns its path.
 
     `source` is a folder or URL with TSPLIB's files, or several to try in turn. Without it, they come from where they
     are published.

@@ -13,14 +13,7 @@ pub fn rounded_up(least_secs: f64) -> f64 {
 }
 
 pub fn check_time_limit(wanted: Option<f64>) -> Result<(), Refusal> {
-    match wanted {
-        Some(secs) if !(secs > 0.0 && secs <= 1e6) => Err(Refusal::new(
-            "time_limit_secs",
-            format!("{secs} is out of range"),
-            "use a value above 0, up to 1000000",
-        )),
-        _ => Ok(()),
-    }
+    Refusal::unless_within("time_limit_secs", wanted.unwrap_or(1.0), 1e-6..=1e6)
 }
 
 /// The time limit to ask for: `wanted` if the solver allows it, and its least if none is wanted.

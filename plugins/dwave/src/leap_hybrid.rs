@@ -60,6 +60,8 @@ impl Sampler for LeapHybrid {
     }
 
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
+        hybrid::check_time_limit(self.time_limit_secs)?;
+        self.access().check()?;
         if !plan.linearize {
             let cause = "`leap-hybrid` takes only quadratic models, and the exact travel time is not one";
             return Err(Refusal::new(
@@ -68,8 +70,7 @@ impl Sampler for LeapHybrid {
                 "set `iteration.linearize = true`, or use `--preset paper-leap`",
             ));
         }
-        hybrid::check_time_limit(self.time_limit_secs)?;
-        self.access().check()
+        Ok(())
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {

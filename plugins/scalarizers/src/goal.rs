@@ -20,6 +20,7 @@ impl Goal {
 
     /// Checks the option `ratio`.
     pub fn check(self, ratio: Option<f64>, plan: &Plan) -> Result<(), Refusal> {
+        Refusal::unless_within("ratio", ratio.unwrap_or(0.0), 0.0..=1e15)?;
         if self == Self::Front && ratio.is_some() {
             return Err(Refusal::new("ratio", "a front has none", "remove it, or set `goal` to \"score\""));
         } else if self == Self::Score
@@ -28,6 +29,6 @@ impl Goal {
             let fix = "add a RENTING RATIO line to the instance, or set `scalarizer.ratio`";
             return Err(Refusal::new("ratio", "is not set, and the instance has no renting ratio", fix));
         }
-        Refusal::unless_within("ratio", ratio.unwrap_or(0.0), 0.0..=1e15)
+        Ok(())
     }
 }

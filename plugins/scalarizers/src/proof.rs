@@ -99,6 +99,7 @@ impl Scalarizer for Proof {
 
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
         self.goal.check(self.ratio, plan)?;
+        Refusal::unless_within("search_rounds", self.search_rounds, 0..=1_000_000_000)?;
         let Some(search) = &self.search else { return Ok(()) };
         search.check(plan).map_err(|refusal| refusal.within("search"))?;
         match plan.instance.and_then(|instance| search.score_ratio(instance).zip(self.score_ratio(instance)))

@@ -116,7 +116,7 @@ impl Store {
     /// The run's folder and outcome: this build's if it succeeded or no other's counts, or else the newest that succeeded.
     pub(crate) fn find(&self, task: &Task) -> Result<Option<(PathBuf, Outcome)>, String> {
         let own = folder_of(task, &self.root);
-        let found = self.outcome_in(&own, task)?.map(|outcome| (own, outcome));
+        let mut found = self.outcome_in(&own, task)?.map(|outcome| (own, outcome));
         if !self.any_build || found.as_ref().is_some_and(|(_, outcome)| outcome.failure.is_none()) {
             return Ok(found);
         }
@@ -125,9 +125,10 @@ impl Store {
             folder.join(OUTCOME_FILE).metadata().and_then(|metadata| metadata.modified()).ok()
         });
         for folder in others.into_iter().rev() {
-            if let Some(outcome) = self.outcome_in(&folder, task)?.filter(|outcome| outcome.failure.is_none())
-            {
-                return Ok(Some((folder, outcome)));
+            match self.outcome_in(&folder, task)? {
+                Some(outcome) if outcome.failure.is_none() => return Ok(Some((folder, outcome))),
+                Some(outcome) if outcome.is_damaged => _ = found.get_or_insert((folder, outcome)),
+                _ => {}
             }
         }
         Ok(found)

@@ -7,8 +7,10 @@ mod checks;
 mod columns;
 mod contender;
 mod file;
+mod grid;
 mod published;
 mod recipe;
+mod runs;
 mod scores;
 mod source;
 mod task;
@@ -18,7 +20,6 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use bittp_core::files::InputError;
-use bittp_core::problem::{Instance, Objectives};
 use bittp_report::Measure;
 use serde::{Deserialize, Serialize};
 
@@ -27,6 +28,7 @@ pub(crate) use bounds::BoundsRule;
 pub(crate) use cases::Listed;
 use contender::{Method, Variant};
 pub(crate) use file::{Slurm, Statistic, Target};
+pub(crate) use grid::{Case, Contender, Run, Work};
 pub(crate) use recipe::OUT;
 use recipe::Terms;
 use source::Source;
@@ -67,66 +69,6 @@ pub struct Study {
     pub(crate) statistic: Statistic,
     #[serde(skip)]
     pub(crate) slurm: Slurm,
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Case {
-    pub name: String,
-    pub fingerprint: String,
-    /// The study's own copy of the instance, within its folder.
-    pub file: PathBuf,
-    pub bounds: BoundsRule,
-    /// Set if the study measures the score.
-    pub renting_ratio: Option<f64>,
-    /// The instance's, whatever the study measures.
-    pub own_ratio: Option<f64>,
-    pub max_points: Option<usize>,
-    /// From the study's `reference`.
-    pub truth: Option<Truth>,
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Contender {
-    pub name: String,
-    /// Its budget and threads in words; none for published fronts.
-    pub resources: Option<String>,
-    pub is_command: bool,
-    /// Whether it searches for the best score, and not for a front.
-    pub is_for_the_score: bool,
-    /// A control shows what a component adds, and does not compete.
-    pub control: Option<Control>,
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Run {
-    pub case: usize,
-    pub contender: usize,
-    /// None for a contender's only published front.
-    pub seed: Option<u32>,
-    pub work: Work,
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Work {
-    Task(Box<Task>),
-    Published(Vec<Objectives>),
-    /// A score, or a record's hypervolume.
-    PublishedValue(f64),
-    /// Why nothing is published.
-    Absent(String),
-}
-
-impl Case {
-    pub fn is(&self, instance: &Instance) -> bool {
-        instance.fingerprint() == self.fingerprint && instance.renting_ratio() == self.own_ratio
-    }
-}
-
-impl Run {
-    pub fn task(&self) -> Option<&Task> {
-        if let Work::Task(task) = &self.work { Some(task) } else { None }
-    }
 }
 
 impl Study {
@@ -227,7 +169,7 @@ impl Study {
                     Method::Scores(table) => published::scores(table, variant, &case)?,
                     Method::Record => published::record(variant, &case)?,
                     _ => {
-                        task::tasks(variant, &terms, program, &mut watcher, &mut study.contenders[contender])?
+                        runs::tasks(variant, &terms, program, &mut watcher, &mut study.contenders[contender])?
                     }
                 };
                 study.runs.extend(works.into_iter().map(|(seed, work)| Run {

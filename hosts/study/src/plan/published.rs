@@ -4,11 +4,9 @@ use bittp_core::files::{InputError, read_runs};
 use bittp_suites::Row;
 
 use super::contender::Variant;
+use super::grid::{Case, Work, Works};
+use super::recipe;
 use super::scores::ScoreTable;
-use super::{Case, Work, recipe};
-
-/// A contender's results on one instance, each with its seed if there are several.
-pub type Works = Vec<(Option<u32>, Work)>;
 
 pub fn fronts(pattern: &str, variant: &Variant, instance: &str) -> Result<Works, InputError> {
     let seeds = if pattern.contains("{seed}") {

@@ -1,0 +1,74 @@
+//! A study's instances, contenders and runs. What they serialise is part of the format of `provenance/record.json`.
+
+use std::path::PathBuf;
+
+use bittp_core::problem::{Instance, Objectives};
+use serde::{Deserialize, Serialize};
+
+use super::ablation::Control;
+use super::bounds::BoundsRule;
+use super::task::Task;
+use crate::truth::Truth;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Case {
+    pub name: String,
+    pub fingerprint: String,
+    /// The study's own copy of the instance, within its folder.
+    pub file: PathBuf,
+    pub bounds: BoundsRule,
+    /// Set if the study measures the score.
+    pub renting_ratio: Option<f64>,
+    /// The instance's, whatever the study measures.
+    pub own_ratio: Option<f64>,
+    pub max_points: Option<usize>,
+    /// From the study's `reference`.
+    pub truth: Option<Truth>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Contender {
+    pub name: String,
+    /// Its budget and threads in words; none for published fronts.
+    pub resources: Option<String>,
+    pub is_command: bool,
+    /// Whether it searches for the best score, and not for a front.
+    pub is_for_the_score: bool,
+    /// A control shows what a component adds, and does not compete.
+    pub control: Option<Control>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Run {
+    pub case: usize,
+    pub contender: usize,
+    /// None for a contender's only published front.
+    pub seed: Option<u32>,
+    pub work: Work,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Work {
+    Task(Box<Task>),
+    Published(Vec<Objectives>),
+    /// A score, or a record's hypervolume.
+    PublishedValue(f64),
+    /// Why nothing is published.
+    Absent(String),
+}
+
+impl Case {
+    pub fn is(&self, instance: &Instance) -> bool {
+        instance.fingerprint() == self.fingerprint && instance.renting_ratio() == self.own_ratio
+    }
+}
+
+impl Run {
+    pub fn task(&self) -> Option<&Task> {
+        if let Work::Task(task) = &self.work { Some(task) } else { None }
+    }
+}
+
+/// A contender's results on one instance, each with its seed if there are several.
+pub type Works = Vec<(Option<u32>, Work)>;
