@@ -108,14 +108,14 @@ impl From<&Plan<'_>> for PlanDetails {
 }
 
 impl From<plugin::Usage> for Usage {
-    fn from(plugin::Usage { calls, seconds, steps, gains }: plugin::Usage) -> Self {
+    fn from(plugin::Usage { calls, seconds, steps, gains, .. }: plugin::Usage) -> Self {
         Self { calls, steps, seconds, counts_gains: gains.is_some(), gains: gains.unwrap_or(0) }
     }
 }
 
 impl From<Usage> for plugin::Usage {
     fn from(Usage { calls, steps, seconds, counts_gains, gains }: Usage) -> Self {
-        Self { calls, seconds, steps, gains: counts_gains.then_some(gains) }
+        Self { calls, seconds, steps, gains: counts_gains.then_some(gains), ..Self::default() }
     }
 }
 

@@ -67,6 +67,11 @@ pub struct Usage {
     pub seconds: f64,
     pub steps: u64,
     pub gains: Option<u64>,
+    /// For a QUBO solver: what it was given, and what it returned.
+    #[serde(default)]
+    pub qubos: u64,
+    #[serde(default)]
+    pub samples: u64,
 }
 
 impl std::ops::AddAssign for Usage {
@@ -74,6 +79,8 @@ impl std::ops::AddAssign for Usage {
         self.calls += other.calls;
         self.seconds += other.seconds;
         self.steps += other.steps;
+        self.qubos += other.qubos;
+        self.samples += other.samples;
         self.gains = [self.gains, other.gains].into_iter().flatten().reduce(|a, b| a + b);
     }
 }

@@ -12,6 +12,7 @@ use rand::SeedableRng;
 use super::tables::Tables;
 use super::{Cost, Finding, PluginError, Tally, Usage};
 use crate::problem::{Evaluated, Instance, InvalidSolution, Objectives, Solution, Tour};
+use crate::quadratic::Qubo;
 use crate::quality::Front;
 use crate::search::{self, KnapsackOptimum, Random, SearchSpace, Stop};
 
@@ -49,6 +50,9 @@ pub(crate) trait OwningRun: Debug + Sync + RefUnwindSafe {
 
     /// Hears of an offer that adds to the front, while the call goes on.
     fn witness(&self, _offer: &Evaluated) {}
+
+    /// Hears of each QUBO that goes to a solver.
+    fn witness_qubo(&self, _qubo: &Qubo) {}
 
     /// Proofs do not cross the C ABI.
     fn establish(&self, _finding: Finding) {}
@@ -207,7 +211,7 @@ impl<'a> Context<'a> {
             calls: 1,
             seconds: began.elapsed().as_secs_f64(),
             steps: self.steps - steps,
-            gains: None,
+            ..Usage::default()
         };
         // The mark stays, so that the run fails even if the parent goes on.
         match &self.bad_offer {

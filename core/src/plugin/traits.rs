@@ -103,6 +103,31 @@ pub trait QuboSolver: DynClone + Debug + Send + Sync {
     /// States, each with a bit per variable. With none, no more QUBOs follow in this call of the sampler.
     fn solve(&mut self, qubo: &Qubo, context: &mut Context) -> Result<Vec<Vec<bool>>, PluginError>;
 
+    /// The states of each of some independent `qubos`. A solver with a high cost for each call can solve them in one, as through
+    /// [`solve_as_one`](crate::toolkit::solve_as_one).
+    fn solve_bundle(
+        &mut self,
+        qubos: &[Qubo],
+        context: &mut Context,
+    ) -> Result<Vec<Vec<Vec<bool>>>, PluginError> {
+        qubos.iter().map(|qubo| self.solve(qubo, context)).collect()
+    }
+
+    /// How many of the `wanted` QUBOs of so many `variables` it takes in a bundle.
+    fn bundle_size(
+        &mut self,
+        _variables: usize,
+        wanted: usize,
+        _context: &mut Context,
+    ) -> Result<usize, PluginError> {
+        Ok(wanted)
+    }
+
+    /// As [`Self::estimate`], for a bundle of so many `qubos`.
+    fn estimate_bundle(&self, variables: usize, qubos: usize) -> Option<Estimate> {
+        Some(self.estimate(variables)?.times(qubos as u64))
+    }
+
     /// The most variables that it takes when all are coupled.
     fn max_variables(&mut self, _context: &mut Context) -> Result<usize, PluginError> {
         Ok(usize::MAX)

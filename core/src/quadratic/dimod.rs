@@ -107,3 +107,42 @@ pub(super) fn write_bqm(mut out: impl Write, model: &impl Rows) -> io::Result<()
     }
     out.write_all(&bytes)
 }
+
+/// The constant, the linear terms, and each coupled pair once.
+type Terms = (f64, Vec<f64>, Vec<(usize, usize, f64)>);
+
+pub(super) fn read_bqm(bytes: &[u8]) -> Result<Terms, &'static str> {
+    const DAMAGED: &str = "is cut short or damaged";
+    let rest = bytes.strip_prefix(b"DIMODBQM\x02\x00").ok_or("is not in version 2 of dimod's BQM format")?;
+    let (length, rest) = rest.split_first_chunk().ok_or(DAMAGED)?;
+    let (header, rest) = rest.split_at_checked(u32::from_le_bytes(*length) as usize).ok_or(DAMAGED)?;
+    let header: serde_json::Value = serde_json::from_slice(header).or(Err(DAMAGED))?;
+    let expected = [("vartype", "BINARY"), ("dtype", "float64"), ("itype", "int32"), ("ntype", "int32")];
+    if expected.iter().any(|(key, value)| header[key] != *value) {
+        return Err("holds spins, or numbers of another width than dimod's usual");
+    }
+    let [variables, pairs] = [0, 1].map(|axis| header["shape"][axis].as_u64().unwrap_or(u64::MAX) as usize);
+    let (offset, rest) = rest.split_first_chunk().ok_or(DAMAGED)?;
+    // First each variable with where its row starts, and then the rows, each entry with the other variable.
+    let entry = |&[a, b, c, d, ref value @ ..]: &[u8; 12]| {
+        (u32::from_le_bytes([a, b, c, d]) as usize, f64::from_le_bytes(*value))
+    };
+    let entries: Vec<(usize, f64)> = rest.as_chunks().0.iter().map(entry).collect();
+    let (linear, rest) = entries.split_at_checked(variables).ok_or(DAMAGED)?;
+    let (rows, offset) = (rest.get(..pairs.saturating_mul(2)).ok_or(DAMAGED)?, f64::from_le_bytes(*offset));
+    if !offset.is_finite()
+        || linear.iter().chain(rows).any(|term| !term.1.is_finite())
+        || rows.iter().any(|term| term.0 >= variables)
+    {
+        return Err(DAMAGED);
+    }
+    let mut couplings = Vec::new();
+    for (variable, &(start, _)) in linear.iter().enumerate() {
+        let row =
+            rows.get(start..linear.get(variable + 1).map_or(rows.len(), |next| next.0)).ok_or(DAMAGED)?;
+        couplings.extend(
+            row.iter().filter(|term| term.0 > variable).map(|&(other, value)| (variable, other, value)),
+        );
+    }
+    Ok((offset, linear.iter().map(|term| term.1).collect(), couplings))
+}

@@ -6,6 +6,7 @@
 
 mod cqm;
 mod dimod;
+mod ground_state;
 mod nonlinear;
 mod qubo;
 mod qubo_model;
@@ -17,7 +18,7 @@ pub(crate) mod windows;
 pub use cqm::Cqm;
 pub use nonlinear::NonlinearModel;
 pub(crate) use nonlinear::read_states;
-pub use qubo::Qubo;
+pub use qubo::{Qubo, QuboKind};
 pub use qubo_model::QuboModel;
 pub use size::ModelSize;
 pub(crate) use tour_block::TourBlock;

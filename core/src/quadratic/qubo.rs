@@ -5,12 +5,41 @@ use std::io::{self, Write};
 use super::dimod;
 use super::rows::Rows;
 
+/// What a QUBO's bits stand for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum QuboKind {
+    /// Moves of the tour, and flips of some items.
+    Moves,
+    /// Flips of items alone.
+    Items,
+    /// The order and direction of the pieces of a tour that is cut.
+    Pieces,
+    /// A whole subproblem.
+    Whole,
+}
+
+impl QuboKind {
+    /// As Python, the plugin protocol and `windows.csv` spell it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Moves => "moves",
+            Self::Items => "items",
+            Self::Pieces => "pieces",
+            Self::Whole => "whole",
+        }
+    }
+}
+
 /// Minimise offset + Σ linear(i) × bit(i) + Σ coupling(i, j) × bit(i) × bit(j), over pairs i < j.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Qubo {
     offset: f64,
     linear: Vec<f64>,
     rows: Vec<Vec<(u32, f64)>>,
+    kind: Option<QuboKind>,
+    /// The variables that are set in the present solution.
+    present: Vec<usize>,
 }
 
 impl Qubo {
@@ -37,7 +66,7 @@ impl Qubo {
                 .map(|same| (same[0].0, same.iter().map(|term| term.1).sum()))
                 .collect();
         }
-        Self { offset, linear, rows }
+        Self { offset, linear, rows, kind: None, present: Vec::new() }
     }
 
     /// `coupling` is asked for each pair, the lower variable first. A pair with 0 is not coupled.
@@ -54,7 +83,7 @@ impl Qubo {
                 }
             }
         }
-        Self { offset, linear, rows }
+        Self { offset, linear, rows, kind: None, present: Vec::new() }
     }
 
     pub(crate) fn from_rows(model: &impl Rows) -> Self {
@@ -65,7 +94,52 @@ impl Qubo {
             offset: model.offset(),
             linear: variables.map(|variable| model.linear(variable)).collect(),
             rows,
+            kind: None,
+            present: Vec::new(),
         }
+    }
+
+    pub(crate) fn of_kind(self, kind: QuboKind, present: impl IntoIterator<Item = usize>) -> Self {
+        Self { kind: Some(kind), present: present.into_iter().collect(), ..self }
+    }
+
+    /// Takes the kind and the present state of `original`, which has the same variables.
+    pub fn in_place_of(self, original: &Self) -> Self {
+        Self { kind: original.kind, present: original.present.clone(), ..self }
+    }
+
+    /// None for one that no search has made, or that joins windows of several kinds.
+    pub fn kind(&self) -> Option<QuboKind> {
+        self.kind
+    }
+
+    /// The bits of the solution that it was built around. They are all zeros, except in a QUBO of pieces or of a whole subproblem.
+    pub fn present_state(&self) -> Vec<bool> {
+        let mut bits = vec![false; self.linear.len()];
+        self.present.iter().for_each(|&variable| bits[variable] = true);
+        bits
+    }
+
+    /// The size of its largest term, the constant aside.
+    pub fn largest_term(&self) -> f64 {
+        self.linear.iter().copied().chain(self.pairs().map(|pair| pair.2)).map(f64::abs).fold(0.0, f64::max)
+    }
+
+    /// One QUBO with the variables of each of `parts` in turn. Each is scaled to a largest term of 1, so that none drowns another.
+    pub(crate) fn side_by_side(parts: &[Self]) -> Self {
+        let (mut linear, mut pairs, mut present) = (Vec::new(), Vec::new(), Vec::new());
+        for part in parts {
+            let (first, unit) =
+                (linear.len(), Some(part.largest_term()).filter(|&largest| largest > 0.0).unwrap_or(1.0));
+            linear.extend(part.linear.iter().map(|term| term / unit));
+            pairs.extend(part.pairs().map(|(a, b, term)| (first + a, first + b, term / unit)));
+            present.extend(part.present.iter().map(|variable| first + variable));
+        }
+        let kind = parts
+            .first()
+            .and_then(Self::kind)
+            .filter(|&kind| parts.iter().all(|part| part.kind == Some(kind)));
+        Self { kind, present, ..Self::new(0.0, linear, pairs) }
     }
 
     /// The number of variables.
@@ -114,6 +188,12 @@ impl Qubo {
     /// Writes dimod's file format for binary quadratic models.
     pub fn write(&self, out: impl Write) -> io::Result<()> {
         dimod::write_bqm(out, self)
+    }
+
+    /// Reads what [`Self::write`] writes. The error reads on from the file's name.
+    #[doc(hidden)]
+    pub fn read(bytes: &[u8]) -> Result<Self, &'static str> {
+        dimod::read_bqm(bytes).map(|(offset, linear, pairs)| Self::new(offset, linear, pairs))
     }
 }
 

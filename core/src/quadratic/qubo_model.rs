@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::rows::Rows;
 use super::tour_block::TourBlock;
 use super::{ModelSize, Qubo, dimod};
-use crate::problem::{Instance, Item, Subproblem};
+use crate::problem::{Instance, Item, Solution, Subproblem};
 
 /// `least ≤ Σ amount × item ≤ least + Σ slack`, as the square of `Σ amount × item − Σ slack × bit − least`.
 struct Limit {
@@ -62,6 +62,26 @@ impl<'a> QuboModel<'a> {
     pub(crate) fn with_item_prices(mut self, prices: impl Iterator<Item = f64>) -> Self {
         self.item_costs.iter_mut().zip(prices).for_each(|(cost, price)| *cost += price);
         self
+    }
+
+    /// The variables that are set for `solution`, which must meet the constraints.
+    pub(crate) fn variables_of(&self, solution: &Solution) -> Vec<usize> {
+        let (side, items) = (self.tour.cities.len(), solution.packing.item_count());
+        let mut others: Vec<usize> = solution.packing.picked().collect();
+        for Limit { coefficients, least } in &self.limits {
+            let mut slack = solution.packing.picked().map(|item| coefficients[item]).sum::<f64>() - least;
+            for (bit, &coefficient) in coefficients.iter().enumerate().skip(items).rev() {
+                if coefficient < 0.0 && slack + coefficient >= 0.0 {
+                    slack += coefficient;
+                    others.push(bit);
+                }
+            }
+        }
+        let places = solution.tour.cities()[1..]
+            .iter()
+            .enumerate()
+            .map(|(place, &city)| place * side + city as usize - 1);
+        places.chain(others.into_iter().map(|bit| side * side + bit)).collect()
     }
 
     /// Its size, in time linear in the instance.

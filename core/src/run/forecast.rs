@@ -1,5 +1,6 @@
 //! What a run would send to remote solvers, worked out offline.
 
+use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
 
 use super::Config;
@@ -10,7 +11,9 @@ use crate::quality::Front;
 use crate::run::Workbench;
 use crate::toolkit::starting_point;
 
-const MOST_ROUNDS_PLAYED: u64 = 5;
+/// A budget in rounds is played out as far as this many cities and items, summed over the rounds, allow.
+const MOST_ELEMENTS_PLAYED: usize = 200_000;
+const ROUNDS_PLAYED: RangeInclusive<u64> = 5..=400;
 
 /// The range of a run's remote work. Empty bands and the cap on charges can make it less.
 #[derive(Clone, Copy, Debug, Default, serde::Serialize)]
@@ -41,7 +44,10 @@ pub fn forecast(instance: &Instance, config: &Config) -> Result<Option<Forecast>
         FrozenSpeeds::of(instance, &Solution { tour, packing: Packing::empty(instance.items().len()) })?;
 
     let mut forecast = Forecast::default();
-    while forecast.rounds < MOST_ROUNDS_PLAYED && !forecast.is_complete {
+    let affordable = (MOST_ELEMENTS_PLAYED / (instance.city_count() + instance.items().len())) as u64;
+    let most_rounds =
+        config.budget.rounds.map_or(0, |_| affordable).clamp(*ROUNDS_PLAYED.start(), *ROUNDS_PLAYED.end());
+    while forecast.rounds < most_rounds && !forecast.is_complete {
         let mut context = bench.context(derive_seed(config.seed, forecast.rounds, SCALARIZER_STREAM));
         if config.budget.rounds.is_none() {
             // Scalarizers ask for more effort under a time limit, so they must see one.

@@ -50,7 +50,7 @@ impl Ledger {
         let outcome = self.monitor.watch(context.running.clone(), || shielded(context, work));
         let account = &mut self.accounts[component];
         let (seconds, steps) = (began.elapsed().as_secs_f64(), std::mem::take(&mut context.steps));
-        add_usage(account, Usage { calls: 1, seconds, steps, gains: None });
+        add_usage(account, Usage { calls: 1, seconds, steps, ..Usage::default() });
         account.cost += std::mem::take(&mut context.cost);
         add_tallies(account, &std::mem::take(&mut context.tallies));
         for (key, usage) in std::mem::take(&mut context.usages) {
@@ -87,6 +87,8 @@ fn open(component: &Child, parent: Option<&ComponentRecord>) -> ComponentRecord 
         within: parent.map(|parent| parent.name.clone()),
         calls: 0,
         gains: None,
+        qubos: 0,
+        samples: 0,
         seconds: 0.0,
         steps: 0,
         cost: Cost::default(),
@@ -104,14 +106,22 @@ fn open_nested(children: &[Child], parent: &ComponentRecord, accounts: &mut Vec<
     }
 }
 
-fn usage_of(&ComponentRecord { calls, seconds, steps, gains, .. }: &ComponentRecord) -> Usage {
-    Usage { calls, seconds, steps, gains }
+fn usage_of(
+    &ComponentRecord { calls, seconds, steps, gains, qubos, samples, .. }: &ComponentRecord,
+) -> Usage {
+    Usage { calls, seconds, steps, gains, qubos, samples }
 }
 
 fn add_usage(account: &mut ComponentRecord, mut usage: Usage) {
     usage += usage_of(account);
-    Usage { calls: account.calls, seconds: account.seconds, steps: account.steps, gains: account.gains } =
-        usage;
+    Usage {
+        calls: account.calls,
+        seconds: account.seconds,
+        steps: account.steps,
+        gains: account.gains,
+        qubos: account.qubos,
+        samples: account.samples,
+    } = usage;
 }
 
 fn add_tallies(account: &mut ComponentRecord, tallies: &BTreeMap<String, Tally>) {

@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::mpsc::SyncSender;
 use std::time::{Duration, Instant};
 
 use super::clock::{Clock, CpuClock};
@@ -14,6 +15,7 @@ use super::schedule::{ARCHIVE_STREAM, SCALARIZER_STREAM, derive_seed, solve_roun
 use super::{Budget, Config, Ending, Keep, KnapsackRecord, Limits, Monitor, RunOutput, RunRecord};
 use crate::plugin::{OwningRun, ParetoArchive, PluginError, Round, RunState, Scalarizer};
 use crate::problem::{Evaluated, Instance};
+use crate::quadratic::Qubo;
 use crate::quality::{Bounds, Front};
 use crate::run::{Workbench, check_round, stack_bytes};
 
@@ -33,6 +35,9 @@ pub struct RunOptions {
     pub starts: Vec<Evaluated>,
     /// Keep a clone to look into the run from another thread.
     pub monitor: Monitor,
+    /// It gets a copy of each QUBO that goes to a solver.
+    #[doc(hidden)]
+    pub qubo_listener: Option<SyncSender<Qubo>>,
 }
 
 impl Default for RunOptions {
@@ -44,6 +49,7 @@ impl Default for RunOptions {
             cancel: Arc::default(),
             starts: Vec::new(),
             monitor: Monitor::default(),
+            qubo_listener: None,
         }
     }
 }
@@ -80,6 +86,7 @@ pub fn run(
     }
     bench.evidence = evidence.clone();
     bench.cancel = options.cancel;
+    bench.qubo_listener = options.qubo_listener;
     bench.max_points = limits.max_points;
     bench.keeps_offers = config.front.keep == Keep::All;
     let cpu_shared_by = limits.cpu_limit.map(|_| limits.threads as u32);

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::SyncSender;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Instant;
 
@@ -12,6 +13,7 @@ use super::clock::Clock;
 use super::record::proof::Evidence;
 use crate::plugin::{Context, Finding, OwningRun, Tables};
 use crate::problem::{Evaluated, Instance, Objectives, Tour};
+use crate::quadratic::Qubo;
 use crate::quality::Front;
 use crate::search::Random;
 
@@ -39,6 +41,7 @@ pub struct Workbench<'a> {
     pub(super) keys: Vec<String>,
     /// Set while a round is one call. That may take the whole run, so its offers cannot wait for its end.
     pub(super) witness: Option<Monitor>,
+    pub(super) qubo_listener: Option<SyncSender<Qubo>>,
     /// For an errand: the offers that have yet to be passed on to whoever owns the run.
     pub(super) outbox: Option<Mutex<Front<Evaluated>>>,
 }
@@ -62,6 +65,7 @@ impl<'a> Workbench<'a> {
             evidence: Evidence::default(),
             keys: Vec::new(),
             witness: None,
+            qubo_listener: None,
             outbox: None,
         }
     }
@@ -132,6 +136,10 @@ impl OwningRun for Workbench<'_> {
         if let Some(outbox) = &self.outbox {
             outbox.lock().unwrap_or_else(PoisonError::into_inner).insert(offer.clone());
         }
+    }
+
+    fn witness_qubo(&self, qubo: &Qubo) {
+        self.qubo_listener.as_ref().inspect(|listener| _ = listener.send(qubo.clone()));
     }
 
     fn establish(&self, finding: Finding) {

@@ -2,12 +2,13 @@
 
 use rand::seq::SliceRandom;
 
-use super::window_walk::Walk;
+use super::window_team::Team;
+use super::window_walk::Shape;
 use super::{Start, decode_samples};
-use crate::plugin::{Context, Estimate, PluginError, QuboSolver, Refusal, Samples};
+use crate::plugin::{Context, Estimate, PluginError, QuboSolver, Refusal, Samples, Usage};
 use crate::problem::{Evaluated, FrozenSpeeds, Instance, Subproblem};
 use crate::quadratic::windows::SubQubo;
-use crate::quadratic::{Qubo, QuboModel};
+use crate::quadratic::{Qubo, QuboKind, QuboModel};
 use crate::search::LoadedTour;
 use crate::search::fit::best_of;
 
@@ -26,13 +27,43 @@ pub struct WindowSearch {
     max_variables: usize,
     windows: Option<u32>,
     start: Start,
+    bundle: usize,
+    max_pieces: usize,
+    least_energy_only: bool,
     solver_key: &'static str,
 }
 
 impl WindowSearch {
+    /// With more pieces a solver seldom finds a good order.
+    pub const USUAL_PIECES: usize = 5;
+
     /// With no number of `windows` per call, there are enough to cover tour and items a few times at the usual effort.
     pub fn new(max_variables: usize, windows: Option<u32>, start: Start) -> Self {
-        Self { max_variables, windows, start, solver_key: "solver" }
+        Self {
+            max_variables,
+            windows,
+            start,
+            bundle: 1,
+            max_pieces: Self::USUAL_PIECES,
+            least_energy_only: false,
+            solver_key: "solver",
+        }
+    }
+
+    /// Makes each call of the solver a job of so many independent windows, or of as many as it takes. There are then as many jobs as the
+    /// windows would fill.
+    pub fn with_bundle(self, bundle: usize) -> Self {
+        Self { bundle, ..self }
+    }
+
+    /// Sets the most pieces that a window may put in another order.
+    pub fn with_max_pieces(self, max_pieces: usize) -> Self {
+        Self { max_pieces, ..self }
+    }
+
+    /// Whether to look only at each QUBO's sample of least energy, so that the solver chooses and not the exact objective.
+    pub fn with_least_energy_only(self, least_energy_only: bool) -> Self {
+        Self { least_energy_only, ..self }
     }
 
     /// Sets the key under which the sampler holds the solver as its [`Child`](crate::plugin::Child). It is `solver` otherwise.
@@ -41,9 +72,11 @@ impl WindowSearch {
         Self { solver_key, ..self }
     }
 
-    /// Refuses values out of range, under the keys `max_variables` and `windows`.
+    /// Refuses values out of range, under the keys `max_variables`, `windows`, `bundle` and `max_pieces`.
     pub fn check(&self) -> Result<(), Refusal> {
         Refusal::unless_within("max_variables", self.max_variables, FEWEST_VARIABLES..=MOST_VARIABLES)?;
+        Refusal::unless_within("bundle", self.bundle, 1..=1000)?;
+        Refusal::unless_within("max_pieces", self.max_pieces, 1..=100)?;
         Refusal::unless_within("windows", self.windows.unwrap_or(1), 1..=1_000_000_000)
     }
 
@@ -55,14 +88,14 @@ impl WindowSearch {
         subproblem: &Subproblem,
     ) -> Option<Estimate> {
         let whole = QuboModel::new(instance, subproblem).size().variables;
-        let each = solver.estimate(whole.min(self.max_variables as u64) as usize)?;
-        Some(each.times(self.window_count(instance, PASSES * subproblem.effort, self.max_variables)))
+        let each = solver.estimate_bundle(whole.min(self.max_variables as u64) as usize, self.bundle)?;
+        Some(each.times(self.job_count(instance, PASSES * subproblem.effort, self.max_variables)))
     }
 
-    fn window_count(&self, instance: &Instance, passes: f64, variables: usize) -> u64 {
+    fn job_count(&self, instance: &Instance, passes: f64, variables: usize) -> u64 {
         let per_pass =
             instance.city_count().div_ceil(variables.isqrt()).max(instance.items().len().div_ceil(variables));
-        self.windows.map_or((passes * per_pass as f64).ceil() as u64, u64::from)
+        self.windows.map_or((passes * per_pass as f64).ceil() as u64, u64::from).div_ceil(self.bundle as u64)
     }
 
     /// The best solution reached. It tallies the `windows_that_improved` and the samples `feasible_as_returned`.
@@ -84,66 +117,136 @@ impl WindowSearch {
         let instance = context.instance();
         let fits_whole =
             (1..=variables as u64).contains(&QuboModel::new(instance, subproblem).size().variables);
-        let mut walk = Walk::new(instance, subproblem, start, variables, context.fork_rng());
+        let shape = Shape {
+            variables,
+            pieces: self.max_pieces,
+            walks: self.windows_per_job(solver, variables, context)?,
+        };
+        let mut team = Team::new(subproblem, start, shape, context);
         let mut has_answer = false;
         let is_free_to_fill = subproblem.starts.is_empty()
             && context.time_left().is_some()
             && solver.estimate(variables).is_none();
         let passes =
             (PASSES * subproblem.effort).max(if is_free_to_fill { PASSES_FROM_SCRATCH } else { 0.0 });
-        for window in 0..self.window_count(instance, passes, variables) {
-            let is_whole = window == 0 && fits_whole;
-            if context.run_is_ending()
-                || window > 0 && context.should_stop()
-                || !is_whole && !walk.has_choices()
+        for job in 0..self.job_count(instance, passes, variables) {
+            let is_whole = job == 0 && fits_whole;
+            if context.run_is_ending() || job > 0 && context.should_stop() || !is_whole && !team.has_choices()
             {
                 break;
             }
-            let ask = |qubo: &Qubo, context: &mut Context| self.solve(solver, qubo, context);
             let results = if is_whole {
-                solve_whole(ask, subproblem, walk.best(), context)?
+                let whole = whole_qubo(subproblem, team.best(), context)?;
+                let states = self.solve(solver, &[whole], context)?;
+                vec![decode_samples(subproblem, &states[0], context)?]
             } else {
-                let tour = LoadedTour::new(context.space(), subproblem, walk.advance());
-                solve_window(ask, walk.window(&tour).as_ref(), context)?
+                self.solve_windows(solver, &mut team, subproblem, context)?
             };
-            if results.is_empty() {
+            if results.iter().all(Vec::is_empty) {
                 break;
             }
             has_answer = true;
-            for found in &results {
-                if context.wants(found.objectives()) {
-                    context.offer(found.solution().clone());
+            for (walk, results) in results.into_iter().enumerate() {
+                for found in &results {
+                    if context.wants(found.objectives()) {
+                        context.offer(found.solution().clone());
+                    }
                 }
+                let gains = team.take(walk, results, context);
+                context.tally("windows_that_improved", gains.into(), 1);
             }
-            context.tally("windows_that_improved", walk.take(results).into(), 1);
         }
-        if !has_answer && walk.has_choices() {
+        if !has_answer && team.has_choices() {
             context.note(
                 "some subproblems got no sample from the QUBO solver; their results are the classical start",
             );
         }
-        Ok([walk.best().solution().clone()].into_iter().collect())
+        Ok([team.best().solution().clone()].into_iter().collect())
     }
 
+    fn windows_per_job(
+        &self,
+        solver: &mut dyn QuboSolver,
+        variables: usize,
+        context: &mut Context,
+    ) -> Result<usize, PluginError> {
+        if self.bundle == 1 {
+            return Ok(1);
+        }
+        let taken = solver
+            .bundle_size(variables, self.bundle, context)
+            .map_err(|error| blame(solver, error))?
+            .clamp(1, self.bundle);
+        if taken < self.bundle {
+            context.note(format!("the solver takes {taken} windows of {variables} variables in a job, and not the {} of `bundle`", self.bundle));
+        }
+        Ok(taken)
+    }
+
+    /// The solutions that each walk's next window gives.
+    fn solve_windows(
+        &self,
+        solver: &mut dyn QuboSolver,
+        team: &mut Team,
+        subproblem: &Subproblem,
+        context: &mut Context,
+    ) -> Result<Vec<Vec<Evaluated>>, PluginError> {
+        let tours: Vec<LoadedTour> =
+            team.advance().map(|solution| LoadedTour::new(context.space(), subproblem, solution)).collect();
+        let windows = team.windows(&tours);
+        let qubos: Vec<Qubo> = windows.iter().map(|window| window.qubo()).collect();
+        let states = self.solve(solver, &qubos, context)?;
+        windows
+            .iter()
+            .zip(states)
+            .map(|(window, states)| read_window(window.as_ref(), states, context))
+            .collect()
+    }
+
+    /// One job.
     fn solve(
         &self,
         solver: &mut dyn QuboSolver,
-        qubo: &Qubo,
+        qubos: &[Qubo],
         context: &mut Context,
-    ) -> Result<States, PluginError> {
-        let samples = context
-            .call_child(self.solver_key, |context| solver.solve(qubo, context))
+    ) -> Result<Vec<States>, PluginError> {
+        qubos.iter().for_each(|qubo| context.run.witness_qubo(qubo));
+        let mut answers = context
+            .call_child(self.solver_key, |context| match qubos {
+                [only] => Ok(vec![solver.solve(only, context)?]),
+                _ => solver.solve_bundle(qubos, context),
+            })
             .map_err(|error| blame(solver, error))?;
-        match samples.iter().find(|bits| bits.len() != qubo.variable_count()) {
-            Some(bits) => Err(format!(
-                "its solver `{}` gave {} bits for {} variables",
+        if answers.len() != qubos.len() {
+            return Err(format!(
+                "its solver `{}` answered {} of {} QUBOs",
                 solver.label(),
-                bits.len(),
-                qubo.variable_count()
+                answers.len(),
+                qubos.len()
             )
-            .into()),
-            None => Ok(samples),
+            .into());
         }
+        for (qubo, states) in qubos.iter().zip(&mut answers) {
+            if let Some(bits) = states.iter().find(|bits| bits.len() != qubo.variable_count()) {
+                return Err(format!(
+                    "its solver `{}` gave {} bits for {} variables",
+                    solver.label(),
+                    bits.len(),
+                    qubo.variable_count()
+                )
+                .into());
+            }
+            let (qubos, samples) = (u64::from(!states.is_empty()), states.len() as u64);
+            context.add_usage(self.solver_key, Usage { qubos, samples, ..Usage::default() });
+            if self.least_energy_only {
+                let least = states
+                    .drain(..)
+                    .map(|bits| (qubo.energy(&bits), bits))
+                    .min_by(|a, b| a.0.total_cmp(&b.0));
+                states.extend(least.map(|(_, bits)| bits));
+            }
+        }
+        Ok(answers)
     }
 
     /// A start that is taken as it is, is the best of them. Of equals, such as a tour in its two directions, it is any.
@@ -161,12 +264,7 @@ impl WindowSearch {
 
 type States = Vec<Vec<bool>>;
 
-fn solve_whole(
-    ask: impl FnOnce(&Qubo, &mut Context) -> Result<States, PluginError>,
-    subproblem: &Subproblem,
-    start: &Evaluated,
-    context: &mut Context,
-) -> Result<Vec<Evaluated>, PluginError> {
+fn whole_qubo(subproblem: &Subproblem, start: &Evaluated, context: &Context) -> Result<Qubo, PluginError> {
     let (instance, mut posed) = (context.instance(), subproblem.clone());
     if posed.frozen.is_none() {
         posed.frozen = Some(FrozenSpeeds::of(instance, start.solution())?);
@@ -181,15 +279,15 @@ fn solve_whole(
             .map(|item| item.weight as f64 * tour.load_price_at(tour.position_of(item.city)));
         model = model.with_item_prices(delays.map(|delay| posed.time_weight * delay));
     }
-    decode_samples(subproblem, &ask(&model.to_qubo(), context)?, context)
+    Ok(model.to_qubo().of_kind(QuboKind::Whole, model.variables_of(start.solution())))
 }
 
-fn solve_window(
-    ask: impl FnOnce(&Qubo, &mut Context) -> Result<States, PluginError>,
+fn read_window(
     window: &dyn SubQubo,
+    mut samples: States,
     context: &mut Context,
 ) -> Result<Vec<Evaluated>, PluginError> {
-    let (mut samples, mut results) = (ask(&window.qubo(), context)?, Vec::new());
+    let mut results = Vec::new();
     samples.sort_unstable();
     for same in samples.chunk_by(|a, b| a == b) {
         let ((solution, is_intact), count) = (window.read(&same[0]), same.len() as u64);

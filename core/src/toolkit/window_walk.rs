@@ -16,8 +16,6 @@ use crate::search::{LoadedTour, Random};
 const PATIENCE: u32 = 10;
 /// How often a window of items takes the place of a kick.
 const REPACKING_PROBABILITY: f64 = 0.1;
-/// With more pieces the solver seldom finds a good order.
-const MOST_CUTS: usize = 6;
 const BARRED_CUTS: usize = 3;
 /// How often a kick is at the first city, whose legs decide where the tour ends.
 const HOME_PROBABILITY: f64 = 0.05;
@@ -26,11 +24,28 @@ const VARIABLES_PER_ITEM: usize = 4;
 /// Once one variable in so many has flipped an item, the packing is far off and gets a window of its own.
 const VARIABLES_PER_FLIP: usize = 16;
 
+/// The size of a job.
+#[derive(Clone, Copy)]
+pub(super) struct Shape {
+    /// The most in a window.
+    pub variables: usize,
+    pub pieces: usize,
+    /// Each has one window in the job.
+    pub walks: usize,
+}
+
 #[derive(Clone)]
-struct Ranked {
+pub(super) struct Ranked {
     /// The value and, for ties, the true cost.
-    rank: (f64, f64),
-    found: Evaluated,
+    pub rank: (f64, f64),
+    pub found: Evaluated,
+}
+
+impl Ranked {
+    /// None if it breaks a constraint.
+    pub fn of(found: Evaluated, subproblem: &Subproblem, instance: &Instance) -> Option<Self> {
+        Some(Self { rank: (subproblem.value(instance, &found)?, subproblem.cost(found.objectives())), found })
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -47,14 +62,16 @@ enum Step {
 pub(super) struct Walk<'a> {
     instance: &'a Instance,
     subproblem: &'a Subproblem,
-    variables: usize,
+    shape: Shape,
+    /// Its place among the walks that share a job.
+    number: usize,
     rng: Random,
+    /// The best that it knows of. Away on a kick, it does not hear of the others' gains.
     best: Ranked,
     current: Ranked,
     /// Cities whose legs have changed.
     aims: VecDeque<usize>,
     items_are_due: bool,
-    failures: u32,
     step: Step,
 }
 
@@ -63,31 +80,48 @@ impl<'a> Walk<'a> {
     pub fn new(
         instance: &'a Instance,
         subproblem: &'a Subproblem,
-        start: Evaluated,
-        variables: usize,
+        best: Ranked,
+        shape: Shape,
+        number: usize,
         mut rng: Random,
     ) -> Self {
-        let value = subproblem.value(instance, &start).unwrap_or(f64::INFINITY);
-        let best = Ranked { rank: (value, subproblem.cost(start.objectives())), found: start };
         let (current, aims, other) = (best.clone(), VecDeque::new(), subproblem.starts.choose(&mut rng));
         let mut walk = Self {
             instance,
             subproblem,
-            variables,
+            shape,
+            number,
             rng,
             best,
             current,
             aims,
-            items_are_due: true,
-            failures: 0,
+            items_are_due: false,
             step: Step::Items,
         };
+        walk.items_are_due = number < walk.item_windows();
         other.into_iter().for_each(|other| walk.aim_at_new_legs(other));
+        // The walks share those places out.
+        let count = walk.aims.len();
+        walk.aims = walk
+            .aims
+            .range(number * count / shape.walks..(number + 1) * count / shape.walks)
+            .copied()
+            .collect();
         walk
     }
 
-    pub fn best(&self) -> &Evaluated {
-        &self.best.found
+    pub fn best(&self) -> &Ranked {
+        &self.best
+    }
+
+    /// How many of a job's windows can be of different items that are worth a look.
+    fn item_windows(&self) -> usize {
+        self.instance
+            .items()
+            .len()
+            .div_ceil(self.shape.variables)
+            .min(self.shape.walks.div_ceil(knob("IW", 3.0) as usize))
+            .max(1)
     }
 
     pub fn has_choices(&self) -> bool {
@@ -104,31 +138,31 @@ impl<'a> Walk<'a> {
         may_pay && !self.instance.items().is_empty()
     }
 
-    /// Decides on the next window, and gives the solution that it is to be built around.
-    pub fn advance(&mut self) -> &Solution {
+    /// Decides on the next window, and gives the solution that it is to be built around. `best` is that of all walks.
+    pub fn advance(&mut self, best: &Ranked, failures: u32) -> &Solution {
         self.step = if !self.has_tour() || self.items_are_due && self.has_items() {
             Step::Items
         } else if !self.aims.is_empty() {
             Step::Follow
         } else {
             self.current = self.best.clone();
-            match self.failures {
-                ..PATIENCE => Step::Explore,
-                _ if self.has_items() && self.rng.random_bool(REPACKING_PROBABILITY) => Step::Items,
+            match failures {
+                _ if failures < knob("PAT", PATIENCE as f64) as u32 => Step::Explore,
+                _ if self.has_items() && self.rng.random_bool(knob("REP", REPACKING_PROBABILITY)) => {
+                    Step::Items
+                }
                 _ => Step::Kick,
             }
         };
+        if self.current.rank <= self.best.rank {
+            (self.best, self.current) = (best.clone(), best.clone());
+        }
         self.current.found.solution()
     }
 
     pub fn window<'t>(&mut self, tour: &'t LoadedTour) -> Box<dyn SubQubo + 't> {
         let changes = match self.step {
-            Step::Items => Some(Changes::new(
-                tour,
-                self.subproblem,
-                Vec::new(),
-                &self.marginal_items(tour, self.variables),
-            )),
+            Step::Items => Some(Changes::new(tour, self.subproblem, Vec::new(), &self.own_items(tour))),
             Step::Follow | Step::Explore => {
                 Some(self.moves_and_items(tour)).filter(|changes| !changes.is_empty())
             }
@@ -138,12 +172,27 @@ impl<'a> Walk<'a> {
             return Box::new(changes);
         }
         let city = if self.rng.random_bool(HOME_PROBABILITY) { 0 } else { long_leg(tour, &mut self.rng) };
-        let mut cuts = cuts_from(tour, city, Pieces::most_cuts(self.variables).min(MOST_CUTS), &mut self.rng);
+        let mut cuts = cuts_from(
+            tour,
+            city,
+            Pieces::most_cuts(self.shape.variables).min(self.shape.pieces + 1),
+            &mut self.rng,
+        );
         if cuts.len() < 2 {
             cuts = vec![0, tour.city_count() - 1];
         }
-        let barred = if self.step == Step::Kick { BARRED_CUTS } else { 0 };
+        let barred = if self.step == Step::Kick { knob("BAR", BARRED_CUTS as f64) as usize } else { 0 };
         Box::new(Pieces::new(tour, self.subproblem.time_weight, cuts, barred))
+    }
+
+    /// The first walk takes those nearest the margin, the second the next nearest, and so on.
+    fn own_items(&mut self, tour: &LoadedTour) -> Vec<usize> {
+        let (count, tier) = (self.shape.variables, self.number % self.item_windows());
+        let nearer = tour.marginal_items(tier * count);
+        let mut items = if tier == 0 { Vec::new() } else { tour.marginal_items((tier + 1) * count) };
+        items.retain(|item| !nearer.contains(item));
+        items.truncate(count);
+        if items.is_empty() { self.marginal_items(tour, count) } else { items }
     }
 
     fn marginal_items(&mut self, tour: &LoadedTour, count: usize) -> Vec<usize> {
@@ -152,9 +201,14 @@ impl<'a> Walk<'a> {
 
     /// Up to half of the items lie in the cities that are aimed at, where a move changes their price the most.
     fn moves_and_items<'t>(&mut self, tour: &'t LoadedTour) -> Changes<'t> {
-        let item_count = if self.has_items() { self.variables / VARIABLES_PER_ITEM } else { 0 };
+        let item_count = if self.has_items() {
+            self.shape.variables / knob("VPI", VARIABLES_PER_ITEM as f64) as usize
+        } else {
+            0
+        };
         let usual_leg = self.subproblem.time_weight * tour.objectives().time / tour.city_count() as f64;
-        let (mut moves, mut items, room) = (Vec::<Candidate>::new(), Vec::new(), self.variables - item_count);
+        let (mut moves, mut items, room) =
+            (Vec::<Candidate>::new(), Vec::new(), self.shape.variables - item_count);
         for _ in 0..room {
             let aim = match self.step {
                 Step::Follow => self.aims.pop_front(),
@@ -182,22 +236,19 @@ impl<'a> Walk<'a> {
     }
 
     /// Goes on from the best of a window's results if it gains, and says whether it did.
-    pub fn take(&mut self, results: Vec<Evaluated>) -> bool {
-        let rank = |found: Evaluated| {
-            let value = self.subproblem.value(self.instance, &found)?;
-            Some(Ranked { rank: (value, self.subproblem.cost(found.objectives())), found })
-        };
+    pub fn take(&mut self, results: Vec<Evaluated>, failures: &mut u32) -> bool {
+        let rank = |found: Evaluated| Ranked::of(found, self.subproblem, self.instance);
         let changed = results.into_iter().filter(|found| found.solution() != self.current.found.solution());
         let chosen = changed.filter_map(rank).reduce(|a, b| if b.rank < a.rank { b } else { a });
         let gains = chosen.as_ref().is_some_and(|chosen| chosen.rank < self.current.rank);
         self.items_are_due = false;
         if self.step == Step::Explore {
-            self.failures = if gains { 0 } else { self.failures + 1 };
+            *failures = if gains { 0 } else { *failures + 1 };
         }
         if let Some(chosen) = chosen.filter(|_| gains || self.step == Step::Kick) {
             let [old, new] = [&self.current, &chosen].map(|ranked| ranked.found.solution().packing.words());
             let flips: u32 = old.iter().zip(new).map(|(old, new)| (old ^ new).count_ones()).sum();
-            self.items_are_due = flips as usize * VARIABLES_PER_FLIP >= self.variables;
+            self.items_are_due = flips as usize * VARIABLES_PER_FLIP >= self.shape.variables;
             self.aim_at_new_legs(chosen.found.solution());
             self.current = chosen;
         }
@@ -217,4 +268,8 @@ impl<'a> Walk<'a> {
         let cities = other.tour.edges().filter(is_new).flat_map(|(from, to)| [from, to]);
         self.aims.extend(cities.filter(|&city| !std::mem::replace(&mut is_aimed[city], true)));
     }
+}
+
+fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |text| text.parse().unwrap())
 }

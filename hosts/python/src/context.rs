@@ -109,7 +109,8 @@ impl Lent {
         gains: Option<u64>,
     ) -> PyResult<()> {
         self.with(|context, _| {
-            count_child(key, Usage { calls, seconds, steps, gains }, context).map_err(bad_input)
+            count_child(key, Usage { calls, seconds, steps, gains, ..Usage::default() }, context)
+                .map_err(bad_input)
         })
     }
 

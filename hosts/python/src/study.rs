@@ -59,12 +59,12 @@ pub fn compare(
             || Study::read(&path, &out, &program),
             |text| Study::generated(text, path.clone(), &out, &program),
         );
-        let study = study.map_err(bad_input)?;
+        let mut study = study.map_err(bad_input)?;
         let mut store = Store::open(&out, any_build || executor.is_none())
             .map_err(|error| bad_input(in_python_terms(error)))?;
         store.repeats_starved = repeats_starved;
         let queued = executor.map_or(Ok(0), |executor| {
-            executor.execute(&study, &store, &cancel, &mut |event| _ = sender.send(event))
+            executor.execute(&mut study, &store, &cancel, &mut |event| _ = sender.send(event))
         });
         let (queued, conclusion) = (queued.map_err(failure)?, conclude(&study, &store).map_err(failure)?);
         conclusion.refusal.map_or(Ok(()), |refusal| Err(bad_input(refusal)))?;

@@ -89,7 +89,10 @@ pub fn run_state<'py>(
 }
 
 pub fn qubo<'py>(py: Python<'py>, qubo: &Qubo) -> PyResult<Object<'py>> {
-    call(class!(py, "Qubo"), (qubo.linear(), qubo.pairs().collect::<Vec<_>>(), qubo.offset()))
+    call(
+        class!(py, "Qubo"),
+        (qubo.linear(), qubo.pairs().collect::<Vec<_>>(), qubo.offset(), qubo.kind().map(|kind| kind.name())),
+    )
 }
 
 pub fn read_all<T>(values: &Object, read: impl Fn(&Object) -> PyResult<T>) -> PyResult<Vec<T>> {

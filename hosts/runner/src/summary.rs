@@ -2,7 +2,9 @@
 
 use bittp_core::plugin::Cost;
 use bittp_core::problem::Objectives;
-use bittp_core::run::{Config, Ending, Forecast, ProofRecord, RunRecord, ScoreRecord, StandingRecord};
+use bittp_core::run::{
+    ComponentRecord, Config, Ending, Forecast, ProofRecord, RunRecord, ScoreRecord, StandingRecord,
+};
 use serde_json::{Value, json};
 
 pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
@@ -45,6 +47,16 @@ pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
                 cost.run_secs, cost.charge_secs, cost.qpu_secs
             );
             rows.push(("Remote", format!("{}: {seconds}", counted(cost.jobs, "job"))));
+        }
+        if component.qubos > 0 {
+            let ComponentRecord { qubos, samples, calls, seconds, name, .. } = component;
+            rows.push((
+                "QUBOs",
+                format!(
+                    "{qubos} in {}, with {samples} samples; `{name}` took {seconds:.2} s",
+                    counted(*calls, "call")
+                ),
+            ));
         }
         let tallies = component.tallies.iter();
         rows.extend(tallies.map(|(what, tally)| {
@@ -191,6 +203,7 @@ pub fn object(record: &RunRecord) -> Value {
         "best_score": front.best_score,
         "standing": record.standing,
         "proof": record.proof,
+        "qubos": record.components.iter().map(|component| component.qubos).sum::<u64>(),
         "remote": remote,
         "notes": record.caveats(),
     })

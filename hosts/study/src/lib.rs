@@ -13,6 +13,7 @@ mod program;
 mod report;
 mod statistics;
 mod truth;
+pub mod windows;
 
 pub use artifact::{Verification, verify};
 pub use conclusion::{Conclusion, conclude, preview};

@@ -307,6 +307,33 @@ class Qubo:
     linear: list[float]
     couplings: list[tuple[int, int, float]]
     offset: float = 0.0
+    #: What its bits stand for: "moves", "items", "pieces" or "whole". None if it joins windows of several kinds.
+    kind: str | None = None
+
+    def energy(self, bits: Sequence[int]) -> float:
+        """The value at a 0 or 1 for each variable."""
+        if len(bits) != len(self.linear) or any(bit not in (0, 1) for bit in bits):
+            raise ValueError(f"a state is a 0 or 1 for each of the {len(self.linear)} variables")
+        linear = sum(term for term, bit in zip(self.linear, bits, strict=True) if bit)
+        return self.offset + linear + sum(value for i, j, value in self.couplings if bits[i] and bits[j])
+
+    def to_numpy(self) -> Any:
+        """The upper triangular matrix Q, with which the energy is `bits @ Q @ bits + offset`."""
+        import numpy as np
+
+        matrix = np.diag(np.array(self.linear, dtype=float))
+        for i, j, value in self.couplings:
+            matrix[min(i, j), max(i, j)] += value
+        return matrix
+
+    def to_dimod(self) -> Any:
+        """A `dimod.BinaryQuadraticModel` with the same energies, whose variables are numbered from 0."""
+        import dimod
+
+        model = dimod.BinaryQuadraticModel(dict(enumerate(self.linear)), {}, self.offset, dimod.BINARY)
+        model.add_quadratic_from(term for term in self.couplings if term[0] != term[1])
+        model.add_linear_from((i, value) for i, j, value in self.couplings if i == j)
+        return model
 
 
 class Context:

@@ -321,6 +321,31 @@ macro_rules! every_kind {
                 Ok(self.call(Request::Solve(qubo), context)?.states)
             }
 
+            fn solve_bundle(
+                &mut self,
+                qubos: &[Qubo],
+                context: &mut Context,
+            ) -> Result<Vec<Vec<Vec<bool>>>, PluginError> {
+                bittp_core::toolkit::solve_as_one(self, qubos, context)
+            }
+
+            fn bundle_size(
+                &mut self,
+                variables: usize,
+                wanted: usize,
+                context: &mut Context,
+            ) -> Result<usize, PluginError> {
+                Ok(wanted.min(QuboSolver::max_variables(self, context)? / variables))
+            }
+
+            fn estimate_bundle(
+                &self,
+                variables: usize,
+                qubos: usize,
+            ) -> Option<bittp_core::plugin::Estimate> {
+                self.remote_work(None, variables * qubos)
+            }
+
             fn max_variables(&mut self, context: &mut Context) -> Result<usize, PluginError> {
                 Ok(self.call(Request::MaxVariables, context)?.max_variables.unwrap_or(usize::MAX))
             }

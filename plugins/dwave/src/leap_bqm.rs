@@ -2,6 +2,7 @@ use std::io::Write;
 
 use bittp_core::plugin::Estimate;
 use bittp_core::prelude::*;
+use bittp_core::toolkit::solve_as_one;
 use serde_json::{Value, json};
 
 use crate::hybrid;
@@ -52,6 +53,14 @@ impl QuboSolver for LeapBqm {
             .unwrap_or_default())
     }
 
+    fn solve_bundle(
+        &mut self,
+        qubos: &[Qubo],
+        context: &mut Context,
+    ) -> Result<Vec<Vec<Vec<bool>>>, PluginError> {
+        solve_as_one(self, qubos, context)
+    }
+
     fn check(&self, _: &Plan) -> Result<(), Refusal> {
         hybrid::check_time_limit(self.time_limit_secs)?;
         self.access().check()
@@ -67,16 +76,14 @@ impl QuboSolver for LeapBqm {
     }
 
     fn estimate(&self, variables: usize) -> Option<Estimate> {
+        self.estimate_bundle(variables, 1)
+    }
+
+    fn estimate_bundle(&self, variables: usize, qubos: usize) -> Option<Estimate> {
+        let (each, all) = (variables as u64, (variables * qubos) as u64);
         let secs = self
             .time_limit_secs
-            .or(interpolate(&DOCUMENTED_LEAST_SECS, variables as f64).map(hybrid::rounded_up))?;
-        let variables = variables as u64;
-        Some(Estimate::job(
-            variables,
-            variables * (variables + 1) / 2,
-            200 + 12 * variables * variables,
-            secs,
-            self.max_charge_secs,
-        ))
+            .or(interpolate(&DOCUMENTED_LEAST_SECS, all as f64).map(hybrid::rounded_up))?;
+        Some(Estimate::job(all, all * (each + 1) / 2, 200 + 12 * all * each, secs, self.max_charge_secs))
     }
 }

@@ -15,7 +15,7 @@ mod qpu_direct;
 #[cfg(any(test, fuzzing))]
 pub fn fuzz(json: &str) {
     let from_hybrid = hybrid::read_answer(json, 3).map(|(samples, _)| samples);
-    let from_qpu = qpu::ising::read_answer(json, &[vec![0, 1], vec![4], vec![9, 2, 30]]);
+    let from_qpu = qpu::ising::read_answer(json, &[vec![0, 1], vec![4], vec![9, 2, 30]], &[4].into());
     let read = [from_hybrid, from_qpu.map(|(readout, _)| readout.samples)];
     assert!(read.iter().flatten().flatten().all(|sample| sample.len() == 3));
 }

@@ -12,8 +12,12 @@ use crate::qpu::Qpu;
 struct QpuDirect {
     /// The most variables in a window, if the processor holds that many. More need longer chains, which break more often.
     max_variables: usize,
-    /// The windows per call, each one job.
+    /// The windows per call. They go in jobs of `bundle` each.
     windows: u32,
+    /// The independent windows in a job, each on qubits of its own, or as many as the processor holds.
+    bundle: usize,
+    /// Whether to take only each window's sample of least energy. Otherwise the exact objective chooses among all.
+    least_energy_only: bool,
     /// What the search starts from. `"tuned"` leaves little for the solver to find.
     start: Start,
     /// The options of the `qpu` solver.
@@ -22,7 +26,14 @@ struct QpuDirect {
 
 impl Default for QpuDirect {
     fn default() -> Self {
-        Self { max_variables: 49, windows: 10, start: Start::Plain, qpu: Qpu::default() }
+        Self {
+            max_variables: 49,
+            windows: 10,
+            bundle: 1,
+            least_energy_only: false,
+            start: Start::Plain,
+            qpu: Qpu::default(),
+        }
     }
 }
 
@@ -30,7 +41,10 @@ register!(Sampler, QpuDirect);
 
 impl QpuDirect {
     fn search(&self) -> WindowSearch {
-        WindowSearch::new(self.max_variables, Some(self.windows), self.start).with_solver_key("qpu")
+        WindowSearch::new(self.max_variables, Some(self.windows), self.start)
+            .with_bundle(self.bundle)
+            .with_least_energy_only(self.least_energy_only)
+            .with_solver_key("qpu")
     }
 }
 
@@ -50,8 +64,15 @@ impl Sampler for QpuDirect {
     }
 
     fn children(&self) -> Vec<Child> {
-        let Self { max_variables, windows, start, .. } = self;
-        let table = serde_json::json!({ "type": "qubo", "max_variables": max_variables, "windows": windows, "start": start });
+        let Self { max_variables, windows, bundle, least_energy_only, start, .. } = self;
+        let table = serde_json::json!({
+            "type": "qubo",
+            "max_variables": max_variables,
+            "windows": windows,
+            "bundle": bundle,
+            "least_energy_only": least_energy_only,
+            "start": start,
+        });
         let solver: &dyn QuboSolver = &self.qpu;
         vec![solver.as_child("qpu").with_removal(Removal::Recast { table, key: "solver".into() })]
     }

@@ -1,6 +1,7 @@
 //! The `qubo` sampler, and classical QUBO solvers for it. Link them with `use bittp_qubo as _;`.
 
 mod annealing;
+mod blind;
 mod descent;
 mod noisy;
 mod random;

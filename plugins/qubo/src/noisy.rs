@@ -36,8 +36,7 @@ register!(QuboSolver, Noisy);
 #[typetag::serde(name = "noisy")]
 impl QuboSolver for Noisy {
     fn solve(&mut self, qubo: &Qubo, context: &mut Context) -> Result<Vec<Vec<bool>>, PluginError> {
-        let terms = qubo.linear().iter().copied().chain(qubo.pairs().map(|pair| pair.2));
-        let (largest, rng) = (terms.map(f64::abs).fold(0.0, f64::max), context.rng());
+        let (largest, rng) = (qubo.largest_term(), context.rng());
         let mut blur = |term: f64| {
             // Box and Muller's transform.
             let normal = (-2.0 * (1.0 - rng.random::<f64>()).ln()).sqrt()
@@ -45,7 +44,8 @@ impl QuboSolver for Noisy {
             term + self.share * normal * if self.of == Measure::Each { term } else { largest }
         };
         let linear = qubo.linear().iter().map(|&term| blur(term)).collect();
-        let blurred = Qubo::new(qubo.offset(), linear, qubo.pairs().map(|(a, b, term)| (a, b, blur(term))));
+        let blurred = Qubo::new(qubo.offset(), linear, qubo.pairs().map(|(a, b, term)| (a, b, blur(term))))
+            .in_place_of(qubo);
         context.call_child("solver", |context| self.solver.solve(&blurred, context))
     }
 

@@ -3,7 +3,7 @@ use rand::RngExt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// A control: tosses a coin for each bit. What another solver gains over it is that solver's own, and not the repair's.
+/// A control: tosses a coin for each bit. What it reaches is the work of the repair.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 struct CoinTosses {

@@ -14,6 +14,12 @@ struct QuboSampler {
     max_variables: usize,
     /// The QUBOs per call. If unset, enough to cover tour and items a few times, and under a time limit more for a first tour.
     windows: Option<u32>,
+    /// The independent windows that share each call of the solver, for one with a high cost per call.
+    bundle: usize,
+    /// The most pieces of the tour that a window puts in another order. It takes twice their square in variables.
+    max_pieces: usize,
+    /// Whether to take only each QUBO's sample of least energy. Otherwise the exact objective chooses among all, which is a search in itself.
+    least_energy_only: bool,
     /// What the search starts from. `"tuned"` leaves little for the solver to find.
     start: Start,
     /// The QUBO solver: a table with its `type` and options.
@@ -25,6 +31,9 @@ impl Default for QuboSampler {
         Self {
             max_variables: 100,
             windows: None,
+            bundle: 1,
+            max_pieces: WindowSearch::USUAL_PIECES,
+            least_energy_only: false,
             start: Start::Plain,
             solver: Box::new(Annealing::default()),
         }
@@ -36,6 +45,9 @@ register!(Sampler, QuboSampler);
 impl QuboSampler {
     fn search(&self) -> WindowSearch {
         WindowSearch::new(self.max_variables, self.windows, self.start)
+            .with_bundle(self.bundle)
+            .with_max_pieces(self.max_pieces)
+            .with_least_energy_only(self.least_energy_only)
     }
 }
 

@@ -3,7 +3,7 @@
 use super::SubQubo;
 use super::items::Flips;
 use crate::problem::{Solution, Subproblem, Tour};
-use crate::quadratic::Qubo;
+use crate::quadratic::{Qubo, QuboKind};
 use crate::search::{LoadedTour, Move};
 
 /// A conflict's penalty as a multiple of the least that is sound.
@@ -101,6 +101,7 @@ impl SubQubo for Changes<'_> {
             }
             _ => 0.0,
         })
+        .of_kind(if self.moves.is_empty() { QuboKind::Items } else { QuboKind::Moves }, [])
     }
 
     /// Moves in conflict are all left out.

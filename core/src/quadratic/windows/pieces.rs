@@ -2,7 +2,7 @@
 
 use super::SubQubo;
 use crate::problem::{Solution, Tour};
-use crate::quadratic::Qubo;
+use crate::quadratic::{Qubo, QuboKind};
 use crate::search::LoadedTour;
 
 /// The penalty as a multiple of the least that is sound.
@@ -132,6 +132,7 @@ impl SubQubo for Pieces<'_> {
                 _ => order[way][other],
             }
         })
+        .of_kind(QuboKind::Pieces, (0..count).map(|piece| 2 * count * piece + 2 * piece))
     }
 
     /// Each slot keeps its first new piece, and the other pieces fill the empty slots in their present order.

@@ -25,6 +25,12 @@ pub struct ComponentRecord {
     /// For a refiner or a step of a search: how many of those calls improved on the solution that it was given.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub gains: Option<u64>,
+    /// For the solver of a search by windows: the QUBOs that it was given. A call can hold a bundle of them.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub qubos: u64,
+    /// The samples that it returned for them.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub samples: u64,
     /// The wall time of its calls, added up over threads. That of the components within it is included.
     pub seconds: f64,
     /// The moves that it and the components within it say they tried.
@@ -38,6 +44,10 @@ pub struct ComponentRecord {
     pub archive_entries: u64,
     /// How many points of the final front it found.
     pub front_points: u64,
+}
+
+fn is_zero(count: &u64) -> bool {
+    *count == 0
 }
 
 impl ComponentRecord {

@@ -67,14 +67,14 @@ impl Compare {
             .clone()
             .unwrap_or_else(|| Path::new("runs").join(self.study.file_stem().unwrap_or_default()));
         let (study, read) = noting_reads(|| Study::read(&self.study, folder, program));
-        let study = study?;
+        let mut study = study?;
         Inputs::default().and(read).spare_in_study(folder)?;
         let mut store = Store::open(folder, self.any_build || self.report_only)?;
         store.repeats_starved = self.repeat_starved;
         if self.dry_run {
             return Ok(writeln!(out, "{}", preview(&study, &store).map_err(Failure::run)?)?);
         }
-        let queued = if self.report_only { 0 } else { self.execute(&study, &store)? };
+        let queued = if self.report_only { 0 } else { self.execute(&mut study, &store)? };
 
         let Conclusion { summary, failed, missing, refusal, .. } =
             conclude(&study, &store).map_err(Failure::Run)?;
@@ -94,7 +94,7 @@ impl Compare {
     }
 
     /// Returns the number of runs that are left in a cluster's queue.
-    fn execute(&self, study: &Study, store: &Store) -> Result<usize, Failure> {
+    fn execute(&self, study: &mut Study, store: &Store) -> Result<usize, Failure> {
         let (cancel, mut meter) = (cancel_on_signal()?, Meter::new());
         let tell = &mut |event| match event {
             Event::Notice(text) => meter.say(&text),

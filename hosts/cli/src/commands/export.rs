@@ -5,6 +5,7 @@ use bittp_core::files::{InputError, read_evaluated};
 use bittp_core::problem::{FrozenSpeeds, ProfitBand, Subproblem};
 use bittp_core::quadratic::{Cqm, ModelSize, NonlinearModel, QuboModel};
 
+use super::export_windows::WindowArgs;
 use crate::failure::Failure;
 use crate::instance_arg::InstanceArg;
 use crate::out_file::OutFile;
@@ -20,7 +21,7 @@ pub struct Export {
     instance: InstanceArg,
     /// The kind of model
     #[arg(long, value_enum)]
-    format: Format,
+    format: Wanted,
     /// The least profit allowed
     #[arg(long, value_name = "P")]
     profit_min: Option<u64>,
@@ -30,29 +31,56 @@ pub struct Export {
     /// Write a later iteration's model, with the speeds of this file's first solution
     #[arg(long, value_name = "FRONT.x")]
     freeze: Option<PathBuf>,
-    /// The file to write, or - for standard output
+    #[command(flatten)]
+    windows: WindowArgs,
+    /// The file to write, or - for standard output; for windows, a new folder
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+#[derive(Clone, Copy)]
 enum Format {
+    Cqm,
+    Bqm,
+    Nl,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Wanted {
     /// The paper's constrained quadratic model
     Cqm,
     /// A QUBO, with penalties in the place of constraints and no load ceilings
     Bqm,
     /// The true travel time, for Leap's nonlinear solver
     Nl,
+    /// Small QUBOs that a search has met, each with its best energy, as a benchmark for QUBO solvers
+    Windows,
 }
 
 impl Export {
     pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
+        let refuse = |flags: &str, cause: &str| Err(InputError::new(flags, cause, "leave them out").into());
+        match self.format {
+            Wanted::Windows if self.profit_min.or(self.profit_max).is_some() || self.freeze.is_some() => {
+                refuse("--profit-min, --profit-max and --freeze", "do not apply to `--format windows`")
+            }
+            Wanted::Windows => self.windows.export(&self.instance.read()?, &self.out, out),
+            _ if self.windows.are_given() => {
+                refuse("--count, --max-variables and --seed", "apply only to `--format windows`")
+            }
+            Wanted::Cqm => self.write_model(Format::Cqm, out),
+            Wanted::Bqm => self.write_model(Format::Bqm, out),
+            Wanted::Nl => self.write_model(Format::Nl, out),
+        }
+    }
+
+    fn write_model(&self, format: Format, out: &mut impl Write) -> Result<(), Failure> {
         let band = ProfitBand { min: self.profit_min.unwrap_or(0), max: self.profit_max.unwrap_or(u64::MAX) };
         if band.min > band.max {
             let cause = format!("{} is above --profit-max, which is {}", band.min, band.max);
             return Err(InputError::new("--profit-min", cause, "swap them").into());
         }
-        if self.freeze.is_some() && matches!(self.format, Format::Nl) {
+        if self.freeze.is_some() && matches!(format, Format::Nl) {
             return Err(InputError::new(
                 "--freeze",
                 "does not apply to `--format nl`, which has the true speeds",
@@ -70,27 +98,27 @@ impl Export {
         }
         let (cqm, qubo) = (Cqm::new(&instance, &subproblem), QuboModel::new(&instance, &subproblem));
         let nonlinear = NonlinearModel::new(&instance, &subproblem);
-        let size = match self.format {
+        let size = match format {
             Format::Cqm => cqm.size(),
             Format::Bqm => qubo.size(),
             Format::Nl => nonlinear.size(),
         };
-        self.check_size(size)?;
-        match self.format {
+        self.check_size(format, size)?;
+        match format {
             Format::Cqm => target.write_seeking(|file| cqm.write(file)),
             Format::Bqm => target.write(|file| qubo.write(file)),
             Format::Nl => target.write_seeking(|file| nonlinear.write(file)),
         }?;
-        let terms = if matches!(self.format, Format::Nl) { "nodes" } else { "terms" };
+        let terms = if matches!(format, Format::Nl) { "nodes" } else { "terms" };
         let ModelSize { variables, constraints, .. } = size;
         target
             .sum_up(out, format!("{variables} variables, {constraints} constraints, {} {terms}", size.terms))
     }
 
-    fn check_size(&self, size: ModelSize) -> Result<(), InputError> {
+    fn check_size(&self, format: Format, size: ModelSize) -> Result<(), InputError> {
         let gigabytes = size.bytes as f64 / 1e9;
-        let has_too_many_terms = matches!(self.format, Format::Bqm) && size.terms > i32::MAX as u64 / 2;
-        let cause = match self.format {
+        let has_too_many_terms = matches!(format, Format::Bqm) && size.terms > i32::MAX as u64 / 2;
+        let cause = match format {
             Format::Nl if size.bytes > MOST_NONLINEAR_BYTES => format!(
                 "its model would take {gigabytes:.1} GB: it has a row for each city, of GEO or EXPLICIT distances and of the most items in a city"
             ),

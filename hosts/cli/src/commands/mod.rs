@@ -6,12 +6,14 @@ mod completions;
 mod config;
 mod convert;
 mod export;
+mod export_windows;
 mod fetch;
 mod generate;
 mod list;
 mod new_plugin;
 mod score;
 mod solve;
+mod solve_windows;
 mod suites;
 mod verify;
 
@@ -65,11 +67,16 @@ pub enum Command {
     /// Make an instance like those of the benchmark
     #[command(after_help = "Example: bittp generate --cities 200 --items-per-city 3 --out random200.ttp")]
     Generate(generate::Generate),
-    /// Write the first iteration's model in one of D-Wave's file formats
+    /// Write the first iteration's model in one of D-Wave's file formats, or windows for QUBO solvers
     #[command(
         after_help = "Example: bittp export examples/random100.ttp --format cqm --profit-min 50000 --out model.cqm"
     )]
     Export(export::Export),
+    /// Run a QUBO solver on exported windows, and set it against the controls
+    #[command(
+        after_help = "Example: bittp export examples/random100.ttp --format windows --count 60 --out windows\n         bittp solve-windows windows --set sampler.solver.type=tabu"
+    )]
+    SolveWindows(solve_windows::SolveWindows),
     /// Show every component and its options
     #[command(after_help = "Example: bittp list --json")]
     List(list::List),
@@ -104,6 +111,7 @@ impl Command {
             Self::Score(command) => command.run(out),
             Self::Generate(command) => command.run(out),
             Self::Export(command) => command.run(out),
+            Self::SolveWindows(command) => command.run(out),
             Self::List(command) => command.run(out),
             Self::Check(command) => command.run(out),
             Self::Config(command) => command.run(out),

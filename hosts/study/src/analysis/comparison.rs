@@ -96,6 +96,32 @@ impl Family {
         Self::new(pairs.filter_map(test).collect())
     }
 
+    /// Each of some contenders against the best of its `controls`, which is the one that it leads by least.
+    pub fn against_the_best(
+        samples: &[Sample],
+        ablations: &[(usize, Vec<usize>)],
+        tester: &mut Tester,
+    ) -> Self {
+        let test = |(whole, controls): &(usize, Vec<usize>)| {
+            let each = Self::of_samples(samples, controls.iter().map(|&control| (*whole, control)), tester).0;
+            let &Comparison { second, mut test, .. } =
+                each.iter().min_by(|a, b| a.test.shift.estimate.total_cmp(&b.test.shift.estimate))?;
+            // A lead must be significant over every control. A loss is the worst of several, which Bonferroni's correction allows for.
+            test.p = match test.effect > 0.5 {
+                true => each
+                    .iter()
+                    .map(|one| if one.test.effect > 0.5 { one.test.p } else { 1.0 })
+                    .fold(0.0, f64::max),
+                false => (test.p * each.len() as f64).min(1.0),
+            };
+            if let Some([low, _]) = &mut test.shift.interval {
+                *low = each.iter().filter_map(|one| Some(one.test.shift.interval?[0])).fold(*low, f64::min);
+            }
+            Some((*whole, second, test))
+        };
+        Self::new(ablations.iter().filter_map(test).collect())
+    }
+
     pub fn all(&self) -> &[Comparison] {
         &self.0
     }

@@ -13,7 +13,10 @@ pub fn shortfalls_of_design(study: &Study) -> Vec<String> {
     let sizes: Vec<Vec<Size>> = study.runs.chunk_by(|a, b| a.case == b.case).map(sizes_of).collect();
     let families = [
         ("difference between contenders", pairs(study.rival_count()).collect::<Vec<_>>()),
-        ("component's gain", study.ablated_pairs().collect()),
+        (
+            "component's gain",
+            study.ablations().iter().map(|(whole, controls)| (*whole, controls[0])).collect(),
+        ),
     ];
     let sentences = families
         .iter()

@@ -55,7 +55,7 @@ pub(crate) struct CaseResult<'a> {
     pub merged: Front<Objectives>,
     /// Every pair of contenders that are not controls.
     pub tests: Family,
-    /// Each control against the contender that it was made from.
+    /// For each component, the contender against the best of its controls.
     pub ablations: Family,
 }
 
@@ -136,7 +136,7 @@ fn analyse_case<'a>(
     };
     let samples = samples_of(&groups);
     let tests = Family::of_samples(&samples, pairs(study.rival_count()), tester);
-    let ablations = Family::of_samples(&samples, study.ablated_pairs(), tester);
+    let ablations = Family::against_the_best(&samples, &study.ablations(), tester);
     let optimum = truth.and_then(|truth| Optimum::new(truth, case, frame));
     Ok(CaseResult { case, frame, target, optimum, refuted, merged, tests, ablations, groups })
 }

@@ -27,7 +27,7 @@ pub struct Sources {
 impl Sources {
     pub fn of(analysis: &Analysis, store: &Store) -> Self {
         let (study, mut sources) = (analysis.study, Self::default());
-        sources.keep("study.toml".into(), study.text.clone().into_bytes());
+        sources.keep("study.toml".into(), study.source.text.clone().into_bytes());
         for (index, contender) in study.contenders.iter().enumerate() {
             let first = analysis.cases.iter().flat_map(|case| case.groups[index].succeeded()).next();
             if let Some(config) = first.and_then(|result| resolved_config(result, &store.root)) {

@@ -104,8 +104,7 @@ impl Verification {
                 continue;
             };
             for task in runs.iter().filter_map(|run| run.task()) {
-                let place =
-                    Path::new("runs").join(&task.key).with_extension(task.build.as_deref().unwrap_or(""));
+                let place = task.folder_in(Path::new(""));
                 let damage = match store.find(task) {
                     Ok(Some((_, outcome))) if outcome.is_damaged => outcome.failure,
                     Ok(Some((folder, outcome))) if outcome.failure.is_none() => {

@@ -15,7 +15,6 @@ use super::damage::{digests, evaluate};
 use super::modules::Recorder;
 use super::outcome::{ComponentShare, FORMAT_VERSION, OUTCOME_FILE, Outcome};
 use super::process::{Process, pause};
-use super::store::folder_of;
 use crate::files::{cannot, read_json, write_sealed};
 use crate::plan::{OUT, Task};
 
@@ -55,7 +54,7 @@ pub fn perform(
     }
     outcome.failure =
         ran.and_then(|()| unchanged(task)).and_then(|()| collect(task, out, &recorder, &mut outcome)).err();
-    let home = folder_of(task, root);
+    let home = task.folder_in(root);
     outcome.failure =
         outcome.failure.map(|cause| cause.replace(&*out.to_string_lossy(), &home.to_string_lossy()));
     outcome.files = digests(out);

@@ -17,7 +17,7 @@ pub fn run_locally(
     cancel: &AtomicBool,
     tell: &mut dyn FnMut(Event),
 ) -> Result<(), String> {
-    let (tasks, scratch) = (store.missing(study)?, store.root.join("unfinished"));
+    let (tasks, scratch) = (store.due(study)?, store.root.join("unfinished"));
     // What a killed call has left. Its runs may still be writing there, so this can fail, and no harm is done.
     let _ = std::fs::remove_dir_all(&scratch);
     std::fs::create_dir_all(&scratch).map_err(cannot("make", &scratch))?;

@@ -37,13 +37,28 @@ impl Executor {
     /// Does the runs that `store` lacks, until `cancel` is set. Returns how many are left in a cluster's queue.
     pub fn execute(
         self,
-        study: &Study,
+        study: &mut Study,
         store: &Store,
         cancel: &AtomicBool,
         tell: &mut dyn FnMut(Event),
     ) -> Result<usize, String> {
         store.keep_instances(study)?;
         tell(Event::Notice(store.describe_missing(study)?));
+        let queued = self.perform_due(study, store, cancel, tell)?;
+        // The controls of a QUBO solver may have waited to see how many reads it makes.
+        match study.plan_again().map_err(|error| error.to_string())? {
+            true => Ok(queued + self.perform_due(study, store, cancel, tell)?),
+            false => Ok(queued),
+        }
+    }
+
+    fn perform_due(
+        self,
+        study: &Study,
+        store: &Store,
+        cancel: &AtomicBool,
+        tell: &mut dyn FnMut(Event),
+    ) -> Result<usize, String> {
         store.make_room(study)?;
         let (queued, remark) = match self {
             Self::Local { jobs } => {

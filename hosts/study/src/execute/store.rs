@@ -44,10 +44,6 @@ impl Drop for Store {
     }
 }
 
-pub(crate) fn folder_of(task: &Task, root: &Path) -> PathBuf {
-    root.join("runs").join(&task.key).with_extension(task.build.as_deref().unwrap_or(""))
-}
-
 impl Store {
     pub fn open(given: &Path, any_build: bool) -> Result<Self, InputError> {
         let refuse =
@@ -115,12 +111,12 @@ impl Store {
 
     /// The run's folder and outcome: this build's if it succeeded or no other's counts, or else the newest that succeeded.
     pub(crate) fn find(&self, task: &Task) -> Result<Option<(PathBuf, Outcome)>, String> {
-        let own = folder_of(task, &self.root);
+        let own = task.folder_in(&self.root);
         let mut found = self.outcome_in(&own, task)?.map(|outcome| (own, outcome));
         if !self.any_build || found.as_ref().is_some_and(|(_, outcome)| outcome.failure.is_none()) {
             return Ok(found);
         }
-        let mut others = self.of_any_build(task);
+        let mut others = task.folders_of_any_build(&self.root);
         others.sort_by_key(|folder| {
             folder.join(OUTCOME_FILE).metadata().and_then(|metadata| metadata.modified()).ok()
         });
@@ -134,15 +130,8 @@ impl Store {
         Ok(found)
     }
 
-    fn of_any_build(&self, task: &Task) -> Vec<PathBuf> {
-        let stem = self.root.join("runs").join(&task.key);
-        let siblings =
-            stem.parent().and_then(|parent| parent.read_dir().ok()).into_iter().flatten().flatten();
-        siblings.map(|entry| entry.path()).filter(|path| path.with_extension("") == stem).collect()
-    }
-
     /// The tasks that are to be done. The first seeds come first, so that a study that is cut short is balanced.
-    pub(crate) fn missing<'a>(&self, study: &'a Study) -> Result<Vec<&'a Task>, String> {
+    fn missing<'a>(&self, study: &'a Study) -> Result<Vec<&'a Task>, String> {
         let mut missing = Vec::new();
         for run in &study.runs {
             if let Some(task) = run.task()
@@ -157,12 +146,17 @@ impl Store {
         Ok(missing.into_iter().map(|(_, task)| task).collect())
     }
 
+    /// Those of them that can be done now.
+    pub(crate) fn due<'a>(&self, study: &'a Study) -> Result<Vec<&'a Task>, String> {
+        Ok(self.missing(study)?.into_iter().filter(|task| !task.is_deferred).collect())
+    }
+
     /// Moves results that are stale, damaged or starved out of the way of the runs that replace them.
     pub(crate) fn make_room(&self, study: &Study) -> Result<(), String> {
-        for task in self.missing(study)? {
+        for task in self.due(study)? {
             let found = self.find(task)?;
             let folder =
-                found.as_ref().map_or_else(|| folder_of(task, &self.root), |(folder, _)| folder.clone());
+                found.as_ref().map_or_else(|| task.folder_in(&self.root), |(folder, _)| folder.clone());
             let is_worth_keeping = match found {
                 Some((_, outcome)) => outcome.is_damaged || self.repeats_starved && outcome.is_starved(task),
                 None => Outcome::in_folder(&folder)?
@@ -193,7 +187,7 @@ impl Store {
             text += &format!(", with time limits of {seconds:.0} core seconds in all");
         }
         let has_older = |task: &&&Task| {
-            self.of_any_build(task).iter().any(|folder| *folder != folder_of(task, &self.root))
+            task.folders_of_any_build(&self.root).iter().any(|folder| *folder != task.folder_in(&self.root))
         };
         if let older @ 1.. = missing.iter().filter(has_older).count() {
             text += &format!(
@@ -202,7 +196,7 @@ impl Store {
         }
         let (mut modules, mut damaged) = (BTreeSet::new(), 0);
         for task in missing {
-            let stored = Outcome::in_folder(&folder_of(task, &self.root))?;
+            let stored = Outcome::in_folder(&task.folder_in(&self.root))?;
             modules.extend(
                 stored
                     .and_then(|outcome| self.changed_module(&outcome, task))

@@ -8,8 +8,18 @@ use toml::{Table, Value};
 use super::contender::Variant;
 use super::recipe::{Setup, budget_setting};
 
+/// What a control takes.
+pub const MOST_READS: i64 = 10_000;
 /// From the least work done to the most.
 const STARTS: [&str; 3] = ["random", "plain", "tuned"];
+
+/// The controls of a QUBO solver: each one's `type` and start, that in words, and the suffix of its name.
+const SOLVER_CONTROLS: [(&str, Option<&str>, &str, &str); 4] = [
+    ("random", None, "random bits", ""),
+    ("blind", None, "blind guesses", ", with blind"),
+    ("descent", Some("random"), "descent from random bits", ", with descent"),
+    ("descent", Some("present"), "descent from the present", ", with descent from the present"),
+];
 
 /// What a control stands for.
 #[derive(Clone, Serialize, Deserialize)]
@@ -26,11 +36,16 @@ pub struct Control {
     pub stand_in: String,
     /// Whether the sampler does not say what it starts from.
     pub has_assumed_start: bool,
+    /// Whether the QUBO solver does not say how many reads it makes, so that a run of it must show that first.
+    #[serde(default)]
+    pub has_measured_reads: bool,
 }
 
 /// A component, and the keys of the config that take it away.
 struct Removal {
     control: Control,
+    /// Tells it from the component's other controls, in a contender's name.
+    suffix: &'static str,
     settings: Vec<(String, Value)>,
 }
 
@@ -53,18 +68,24 @@ pub fn controls<'a>(variant: &Variant<'a>, of: usize) -> Result<Vec<(Variant<'a>
     let removals = ablation.removals;
 
     let name = |index: usize| {
-        let (Control { component, kind, .. }, all) =
-            (&removals[index].control, removals.iter().map(|one| &one.control));
-        let namesakes: Vec<usize> =
-            (0..).zip(all).filter(|(_, other)| other.component == *component).map(|(at, _)| at).collect();
-        match namesakes.iter().position(|&at| at == index).filter(|_| namesakes.len() > 1) {
-            Some(rank) => {
-                format!("{} without {component} ({kind}, {} of {})", variant.name, rank + 1, namesakes.len())
-            }
-            None => format!("{} without {component}", variant.name),
+        let Removal { control: Control { component, kind, key, .. }, suffix, .. } = &removals[index];
+        let mut namesakes: Vec<&String> = removals
+            .iter()
+            .filter(|other| other.control.component == *component)
+            .map(|other| &other.control.key)
+            .collect();
+        namesakes.dedup();
+        match namesakes.iter().position(|&other| other == key).filter(|_| namesakes.len() > 1) {
+            Some(rank) => format!(
+                "{} without {component} ({kind}, {} of {}){suffix}",
+                variant.name,
+                rank + 1,
+                namesakes.len()
+            ),
+            None => format!("{} without {component}{suffix}", variant.name),
         }
     };
-    let control = |(index, Removal { control, settings }): (usize, &Removal)| {
+    let control = |(index, Removal { control, settings, .. }): (usize, &Removal)| {
         let settings = [&variant.settings[..], settings].concat();
         (Variant { name: name(index), settings, is_ablated: false, ..variant.clone() }, control.clone())
     };
@@ -82,19 +103,24 @@ impl Ablation<'_> {
     fn reach(&mut self, parent: &[&str], children: &[Child]) {
         for child in children {
             let path = extended(parent, &child.key);
-            self.removals.extend(self.removal(child, parent, &path));
+            let stand_ins =
+                value_at(self.config, &path).map(|table| stand_ins(child, table)).unwrap_or_default();
+            let removals: Vec<Removal> = stand_ins
+                .into_iter()
+                .filter_map(|stand_in| self.removal(child, parent, &path, stand_in))
+                .collect();
+            self.removals.extend(removals);
             self.reach(&path, &child.children);
         }
     }
 
-    /// None for a component that is a control itself, or of a kind that has none.
-    fn removal(&self, child: &Child, parent: &[&str], path: &[&str]) -> Option<Removal> {
+    fn removal(&self, child: &Child, parent: &[&str], path: &[&str], stand_in: StandIn) -> Option<Removal> {
         let (table, mut changed) = (value_at(self.config, path)?, self.config.clone());
-        let (mut stand_in, mut has_assumed_start, mut settings) = ("nothing".to_owned(), false, Vec::new());
-        let outermost = path[0].to_owned();
-        if child.removal == plugin::Removal::Never {
-            return None;
-        } else if let plugin::Removal::Delete(key) = &child.removal {
+        let (mut has_assumed_start, mut settings, outermost) = (false, Vec::new(), path[0].to_owned());
+        let StandIn { table: control, words, suffix } = stand_in;
+        let has_measured_reads =
+            child.kind == Kind::QuboSolver && !control.is_empty() && !control.contains_key("reads");
+        if let plugin::Removal::Delete(key) = &child.removal {
             let deleted = extended(parent, key);
             let (last, holder) = deleted.split_last()?;
             match value_at_mut(&mut changed, holder)? {
@@ -106,8 +132,6 @@ impl Ablation<'_> {
                 }
             }
         } else {
-            let control;
-            (control, stand_in) = control_for(child, table)?;
             has_assumed_start = child.kind == Kind::Sampler && start_of(child, table).is_none();
             if let plugin::Removal::Recast { table, key } = &child.removal {
                 let (mut recast, place) = (Value::try_from(table).ok()?, extended(&[], key));
@@ -130,32 +154,55 @@ impl Ablation<'_> {
             key: path.join("."),
             component: name_of(child),
             kind: kind.into(),
-            stand_in,
+            stand_in: words,
             has_assumed_start,
+            has_measured_reads,
         };
-        Some(Removal { control, settings })
+        Some(Removal { control, suffix, settings })
     }
 }
 
-/// The table of the control that stands in for a component, and that in words.
-fn control_for(child: &Child, table: &Value) -> Option<(Table, String)> {
-    match (child.kind, child.name.as_str()) {
-        (Kind::Sampler | Kind::Refiner, "none") | (Kind::QuboSolver, "random") => None,
-        (Kind::Sampler, _) => {
+/// What takes a component's place.
+struct StandIn {
+    /// Empty if the component is deleted.
+    table: Table,
+    words: String,
+    suffix: &'static str,
+}
+
+/// There are none for a sampler or refiner that is a control itself, or for a kind that has none.
+fn stand_ins(child: &Child, table: &Value) -> Vec<StandIn> {
+    let only = |table: Table, words: &str| vec![StandIn { table, words: words.to_owned(), suffix: "" }];
+    match (&child.removal, child.kind, child.name.as_str()) {
+        (plugin::Removal::Never, ..) => Vec::new(),
+        (plugin::Removal::Delete(_), ..) => only(Table::new(), "nothing"),
+        (_, Kind::Sampler | Kind::Refiner, "none") => Vec::new(),
+        (_, Kind::Sampler, _) => {
             // Where the start is not known, the best one is assumed, so that no sampler is flattered.
             let start = start_of(child, table).unwrap_or("tuned");
-            Some((toml::toml! { type = "none" start = start }, format!("its {start} start")))
+            only(toml::toml! { type = "none" start = start }, &format!("its {start} start"))
         }
-        (Kind::Refiner, _) => Some((toml::toml! { type = "none" }, "nothing".into())),
-        (Kind::QuboSolver, _) => {
-            // It gets the same windows, and as many samples of each.
-            let mut random = toml::toml! { type = "random" };
-            for key in ["reads", "max_variables"] {
-                random.extend(count_of(key, child, table).map(|count| (key.into(), count.into())));
-            }
-            Some((random, "random bits".into()))
+        (_, Kind::Refiner, _) => only(toml::toml! { type = "none" }, "nothing"),
+        (_, Kind::QuboSolver, _) => {
+            // Each gets the same windows, and as many samples of each.
+            let count = |key: &str| count_of(key, child, table);
+            let jobs = count("spin_reversal_transforms").unwrap_or(1).max(1);
+            let reads = count("reads")
+                .or(count("num_reads"))
+                .map(|reads| reads.saturating_mul(jobs).clamp(1, MOST_READS));
+            let control = |(name, start, words, suffix): (&str, Option<&str>, &str, &'static str)| {
+                let options = [
+                    ("reads", reads.map(Value::from)),
+                    ("max_variables", count("max_variables").map(Value::from)),
+                    ("start", start.map(Value::from)),
+                ];
+                let mut table = toml::toml! { type = name };
+                table.extend(options.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))));
+                StandIn { table, words: words.to_owned(), suffix }
+            };
+            SOLVER_CONTROLS.map(control).into()
         }
-        _ => None,
+        _ => Vec::new(),
     }
 }
 

@@ -9,6 +9,7 @@ mod contender;
 mod file;
 mod grid;
 mod published;
+mod reads;
 mod recipe;
 mod runs;
 mod scores;
@@ -28,7 +29,9 @@ pub(crate) use bounds::BoundsRule;
 pub(crate) use cases::Listed;
 use contender::{Method, Variant};
 pub(crate) use file::{Slurm, Statistic, Target};
+use grid::Works;
 pub(crate) use grid::{Case, Contender, Run, Work};
+use reads::Reads;
 pub(crate) use recipe::OUT;
 use recipe::Terms;
 use source::Source;
@@ -48,9 +51,11 @@ const ROUNDING_TOLERANCE: f64 = 0.5;
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Study {
     pub(crate) name: String,
-    /// The study file as it was read.
     #[serde(skip)]
-    pub(crate) text: String,
+    pub(crate) source: Source,
+    /// Its folder.
+    #[serde(skip)]
+    root: PathBuf,
     #[serde(skip)]
     pub(crate) program: Program,
     pub(crate) cases: Vec<Case>,
@@ -108,7 +113,8 @@ impl Study {
         };
         let mut study = Self {
             name: Path::new(&source.name).file_name().unwrap_or_default().display().to_string(),
-            text: source.text.clone(),
+            source: source.clone(),
+            root: std::path::absolute(out).unwrap_or_else(|_| out.to_owned()),
             program: program.clone(),
             cases: Vec::new(),
             listed: listed.clone(),
@@ -123,7 +129,7 @@ impl Study {
         };
         let (threads, mut watcher) =
             (file.threads.as_ref().map_or(1, |threads| *threads.get_ref()), Watcher::default());
-        let root = std::path::absolute(out).unwrap_or_else(|_| out.to_owned());
+        let root = study.root.clone();
         for (index, one) in listed.iter().enumerate() {
             let (instance, name) = (&one.read()?, &one.name);
             let (fingerprint, own_ratio) = (instance.fingerprint(), instance.renting_ratio());
@@ -168,9 +174,7 @@ impl Study {
                     Method::Published(pattern) => published::fronts(pattern, variant, name)?,
                     Method::Scores(table) => published::scores(table, variant, &case)?,
                     Method::Record => published::record(variant, &case)?,
-                    _ => {
-                        runs::tasks(variant, &terms, program, &mut watcher, &mut study.contenders[contender])?
-                    }
+                    _ => study.tasks_of(index, contender, variant, &terms, &mut watcher)?,
                 };
                 study.runs.extend(works.into_iter().map(|(seed, work)| Run {
                     case: index,
@@ -187,6 +191,59 @@ impl Study {
             study.tolerance = ROUNDING_TOLERANCE;
         }
         Ok(study)
+    }
+
+    /// The runs of a contender on case number `case`, where the contenders before it have theirs.
+    fn tasks_of(
+        &mut self,
+        case: usize,
+        contender: usize,
+        variant: &Variant,
+        terms: &Terms,
+        watcher: &mut Watcher,
+    ) -> Result<Works, InputError> {
+        let (mut variant, mut is_deferred) = (variant.clone(), false);
+        if let Some(control) =
+            self.contenders[contender].control.as_ref().filter(|control| control.has_measured_reads)
+        {
+            let originals = self.runs.iter().filter(|run| (run.case, run.contender) == (case, control.of));
+            match reads::measured(originals.filter_map(Run::task), &control.key, &self.root) {
+                Reads::Counted(reads) => {
+                    variant.settings.push((format!("{}.reads", control.key), reads.into()))
+                }
+                Reads::Awaited => is_deferred = true,
+                Reads::Uncounted => {}
+            }
+        }
+        let mut works =
+            runs::tasks(&variant, terms, &self.program, watcher, &mut self.contenders[contender])?;
+        for (_, work) in &mut works {
+            if let Work::Task(task) = work {
+                task.is_deferred = is_deferred;
+            }
+        }
+        Ok(works)
+    }
+
+    /// Takes in what finished runs have shown, and says whether that can have changed anything. Only the new tasks are then due.
+    pub(crate) fn plan_again(&mut self) -> Result<bool, InputError> {
+        if !self
+            .contenders
+            .iter()
+            .filter_map(|one| one.control.as_ref())
+            .any(|control| control.has_measured_reads)
+        {
+            return Ok(false);
+        }
+        let tried: HashSet<PathBuf> =
+            self.tasks().filter(|task| !task.is_deferred).map(|task| task.key.clone()).collect();
+        *self = Self::of(self.source.clone(), &self.root, &self.program)?;
+        for run in &mut self.runs {
+            if let Work::Task(task) = &mut run.work {
+                task.is_deferred |= tried.contains(&task.key);
+            }
+        }
+        Ok(true)
     }
 
     /// A published result may be missing for some instances. One that is missing for all is a mistake.
@@ -217,12 +274,18 @@ impl Study {
         self.contenders.partition_point(|contender| contender.control.is_none())
     }
 
-    /// Each control, after the contender that it was made from.
-    pub(crate) fn ablated_pairs(&self) -> impl Iterator<Item = (usize, usize)> {
-        self.contenders
+    /// For each component that is taken away: the contender that has it, and its controls.
+    pub(crate) fn ablations(&self) -> Vec<(usize, Vec<usize>)> {
+        let controls = self
+            .contenders
             .iter()
             .enumerate()
-            .filter_map(|(index, contender)| Some((contender.control.as_ref()?.of, index)))
+            .filter_map(|(index, contender)| Some((index, contender.control.as_ref()?)));
+        let controls: Vec<(usize, &Control)> = controls.collect();
+        let components = controls.chunk_by(|(_, a), (_, b)| (a.of, &a.key) == (b.of, &b.key));
+        components
+            .map(|controls| (controls[0].1.of, controls.iter().map(|&(index, _)| index).collect()))
+            .collect()
     }
 
     pub(crate) fn tasks(&self) -> impl Iterator<Item = &Task> {

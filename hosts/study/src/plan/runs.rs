@@ -52,6 +52,7 @@ pub fn tasks(
             cpu_limit_secs: recipe.budget.cpu_limit_secs,
             threads: recipe.threads,
             watched: watched.clone(),
+            is_deferred: false,
         };
         (Some(seed), Work::Task(Box::new(task)))
     };

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use bittp_core::files::InputError;
 
+#[derive(Clone, Default)]
 pub struct Source {
     pub name: String,
     pub text: String,

@@ -1,6 +1,6 @@
 //! One run of a contender that is run.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
@@ -23,12 +23,28 @@ pub(crate) struct Task {
     pub cpu_limit_secs: Option<f64>,
     pub threads: u32,
     pub watched: Vec<Watched>,
+    /// Whether it is not to be done yet, since its config depends on another run.
+    #[serde(skip)]
+    pub is_deferred: bool,
 }
 
 impl Task {
     /// The wall time that its limit comes to on a quiet machine.
     pub fn expected_secs(&self) -> Option<f64> {
         self.time_limit_secs.or(self.cpu_limit_secs.map(|seconds| seconds / f64::from(self.threads)))
+    }
+
+    /// In the study's folder at `root`.
+    pub fn folder_in(&self, root: &Path) -> PathBuf {
+        root.join("runs").join(&self.key).with_extension(self.build.as_deref().unwrap_or(""))
+    }
+
+    /// Those that exist.
+    pub fn folders_of_any_build(&self, root: &Path) -> Vec<PathBuf> {
+        let stem = root.join("runs").join(&self.key);
+        let siblings =
+            stem.parent().and_then(|parent| parent.read_dir().ok()).into_iter().flatten().flatten();
+        siblings.map(|entry| entry.path()).filter(|path| path.with_extension("") == stem).collect()
     }
 
     /// The seed, and the digest of all else that decides the result.

@@ -90,6 +90,7 @@ pub fn request(request: &Request, plan: Option<&Value>, context: &mut Context) -
                 fields["donors"] = posed.donors.iter().map(solution).collect();
                 fields["perturbed"] = posed.perturbed.into();
             }
+            Request::Solve(qubo) => message["qubo"]["kind"] = json!(qubo.kind().map(|kind| kind.name())),
             _ => {}
         }
     }
@@ -251,7 +252,13 @@ pub struct Counted {
 
 impl Counted {
     pub fn usage(&self) -> Usage {
-        Usage { calls: self.calls, seconds: self.seconds, steps: self.steps, gains: self.gains }
+        Usage {
+            calls: self.calls,
+            seconds: self.seconds,
+            steps: self.steps,
+            gains: self.gains,
+            ..Usage::default()
+        }
     }
 }
 

@@ -26,4 +26,5 @@ pub use download::attached_file;
 pub use link::{Access, Link};
 pub(crate) use options::leap_component;
 pub use order::{Order, Payload};
+pub use session::Session;
 pub use solvers::{Kind, Solver, interpolate};

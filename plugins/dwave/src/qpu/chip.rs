@@ -18,7 +18,7 @@ enum Lattice {
     Zephyr { m: usize, t: usize },
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Chip {
     lattice: Lattice,
     /// In the solver's order, which the encoding of a job follows.
@@ -52,6 +52,15 @@ impl Chip {
             adjacent.entry(b).or_default().push(a);
         }
         Ok(Self { lattice, qubits, couplers, adjacent })
+    }
+
+    /// Makes these qubits count as missing for any further embedding.
+    pub fn reserve(&mut self, qubits: impl IntoIterator<Item = u32>) {
+        for qubit in qubits {
+            for other in self.adjacent.remove(&qubit).unwrap_or_default() {
+                self.adjacent.entry(other).and_modify(|others| others.retain(|&one| one != qubit));
+            }
+        }
     }
 
     /// The cells along each side.

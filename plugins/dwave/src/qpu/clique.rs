@@ -10,6 +10,11 @@ use std::ops::Range;
 use super::chains::{self, Chain};
 use super::chip::Chip;
 
+/// The sides of the squares that sweep a chip, as multiples of the least that could hold a clique. Larger ones get round more defects, with longer chains.
+const SWEEP_SIDES: [f64; 3] = [1.05, 1.25, 1.5];
+/// More places for a square pack the cliques closer, and take longer to try.
+const STEPS_PER_SIDE: usize = 4;
+
 /// Chains for `size` variables, as short as a search of ever larger squares finds them, or for as many as fit.
 pub fn find(chip: &Chip, size: usize) -> Vec<Chain> {
     let arms = &Arms::new(chip);
@@ -29,6 +34,31 @@ pub fn find(chip: &Chip, size: usize) -> Vec<Chain> {
         }
         side = (side + 1 + side / 12).min(chip.side());
     }
+}
+
+/// Up to `count` cliques of `size` variables, with no qubit in common. Squares of growing size sweep the chip, and take what is still free.
+pub fn find_disjoint(chip: &Chip, size: usize, count: usize) -> Vec<Vec<Chain>> {
+    let (mut free, mut cliques) = (chip.clone(), Vec::new());
+    let least_side = size.div_ceil(chip.lanes());
+    let mut sides =
+        SWEEP_SIDES.map(|factor| ((least_side as f64 * factor) as usize + 1).min(chip.side())).to_vec();
+    sides.dedup();
+    for side in sides {
+        let offsets = (0..=chip.side() - side).step_by(side.div_ceil(STEPS_PER_SIDE));
+        let mut corners = offsets.clone().flat_map(|x| offsets.clone().map(move |y| [x, y])).peekable();
+        while cliques.len() < count && corners.peek().is_some() {
+            let arms = &Arms::new(&free);
+            let candidates = corners.by_ref().map(|corner| Square { arms, corner, side }.best_chains());
+            let mut whole = candidates
+                .filter(|chains| chains.len() >= size)
+                .map(|chains| chains::complete(&free, chains, size));
+            if let Some(clique) = whole.find(|chains| chains.len() == size) {
+                free.reserve(clique.concat());
+                cliques.push(clique);
+            }
+        }
+    }
+    cliques
 }
 
 /// Which lines are unbroken over which cells.

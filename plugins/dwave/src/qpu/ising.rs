@@ -1,6 +1,6 @@
 //! A QUBO as biases and couplings on the qubits, and the way back from their spins.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use bittp_core::plugin::Cost;
@@ -15,7 +15,7 @@ use crate::leap::Solver;
 /// Rounding must not take a value past its limit.
 const RANGE_USED: f64 = 0.999;
 
-/// The terms on the qubits in use, and on every coupler between two of them in the chip's order.
+/// One QUBO's terms on its qubits, and on the couplers between them, each with the lower qubit first.
 pub struct Ising {
     biases: HashMap<u32, f64>,
     couplings: Vec<([u32; 2], f64)>,
@@ -49,8 +49,15 @@ impl Ising {
         let pair_of = |[a, b]: &[u32; 2]| {
             owners.get(a).zip(owners.get(b)).map(|(&one, &other)| (one.min(other), one.max(other)))
         };
+        let couplers_at = |&qubit: &u32| {
+            chip.neighbours(qubit)
+                .iter()
+                .filter(move |&&other| other > qubit)
+                .map(move |&other| [qubit, other])
+        };
+        let couplers: Vec<[u32; 2]> = chains.iter().flatten().flat_map(couplers_at).collect();
         let mut couplers_between: HashMap<(usize, usize), f64> = HashMap::new();
-        chip.couplers
+        couplers
             .iter()
             .filter_map(pair_of)
             .for_each(|pair| *couplers_between.entry(pair).or_default() += 1.0);
@@ -62,8 +69,16 @@ impl Ising {
             Ok(index) => qubo.row(one)[index].1 / 4.0 / couplers_between[&(one, other)],
             Err(_) => 0.0,
         };
-        let couplings = chip.couplers.iter().filter_map(|ends| Some((*ends, coupling(pair_of(ends)?))));
+        let couplings = couplers.iter().filter_map(|ends| Some((*ends, coupling(pair_of(ends)?))));
         Self { biases: variables.flat_map(spread).collect(), couplings: couplings.collect() }
+    }
+
+    /// A spin-reversal transform: the same problem, with the meaning of these qubits' spins turned round.
+    pub fn with_reversed(mut self, reversed: &BTreeSet<u32>) -> Self {
+        let sign = |qubit: &u32| if reversed.contains(qubit) { -1.0 } else { 1.0 };
+        self.biases.iter_mut().for_each(|(qubit, bias)| *bias *= sign(qubit));
+        self.couplings.iter_mut().for_each(|([a, b], coupling)| *coupling *= sign(a) * sign(b));
+        self
     }
 
     /// Scales all terms together, until one meets a limit of the solver.
@@ -97,11 +112,19 @@ impl Ising {
         Ok(self)
     }
 
-    /// The `qp` format: a number for every working qubit, NaN for those not in use, and one for each coupler in use.
-    pub fn encode(&self, chip: &Chip) -> Value {
+    /// Some problems on qubits of their own, in the `qp` format: a number for every working qubit, NaN for those not in use, and one for each
+    /// coupler between two in use.
+    pub fn encode(problems: &[Self], chip: &Chip) -> Value {
+        let in_use: HashMap<u32, f64> = problems.iter().flat_map(|problem| problem.biases.clone()).collect();
+        let terms: HashMap<[u32; 2], f64> =
+            problems.iter().flat_map(|problem| problem.couplings.iter().copied()).collect();
         let biases =
-            chip.qubits.iter().flat_map(|qubit| self.biases.get(qubit).unwrap_or(&f64::NAN).to_le_bytes());
-        let couplings = self.couplings.iter().flat_map(|term| term.1.to_le_bytes());
+            chip.qubits.iter().flat_map(|qubit| in_use.get(qubit).unwrap_or(&f64::NAN).to_le_bytes());
+        let couplers =
+            chip.couplers.iter().filter(|ends| ends.iter().all(|qubit| in_use.contains_key(qubit)));
+        // Adding zero turns −0 into 0.
+        let couplings = couplers
+            .flat_map(|&[a, b]| (terms.get(&[a.min(b), a.max(b)]).unwrap_or(&0.0) + 0.0).to_le_bytes());
         let (lin, quad) = (
             BASE64_STANDARD.encode(biases.collect::<Vec<u8>>()),
             BASE64_STANDARD.encode(couplings.collect::<Vec<u8>>()),
@@ -128,7 +151,11 @@ pub struct Readout {
     pub chains_read: u64,
 }
 
-pub fn read_answer(json: &str, chains: &[Chain]) -> Result<(Readout, Cost), PluginError> {
+pub fn read_answer(
+    json: &str,
+    chains: &[Chain],
+    reversed: &BTreeSet<u32>,
+) -> Result<(Readout, Cost), PluginError> {
     let answer: Answer = serde_json::from_str(json)?;
     let numbers = |text: &str| {
         BASE64_STANDARD
@@ -136,9 +163,11 @@ pub fn read_answer(json: &str, chains: &[Chain]) -> Result<(Readout, Cost), Plug
             .map(|bytes| bytes.as_chunks().0.iter().copied().map(u32::from_le_bytes).collect::<Vec<_>>())
     };
     let column_of: HashMap<u32, usize> = numbers(&answer.active_variables)?.into_iter().zip(0..).collect();
-    let columns: Option<Vec<Vec<usize>>> = chains
+    let columns: Option<Vec<Vec<(usize, bool)>>> = chains
         .iter()
-        .map(|chain| chain.iter().map(|qubit| column_of.get(qubit).copied()).collect())
+        .map(|chain| {
+            chain.iter().map(|qubit| Some((*column_of.get(qubit)?, reversed.contains(qubit)))).collect()
+        })
         .collect();
     let columns = columns.ok_or("it leaves out qubits that were in use")?;
 
@@ -158,7 +187,12 @@ pub fn read_answer(json: &str, chains: &[Chain]) -> Result<(Readout, Cost), Plug
         // The first qubit is the most significant bit.
         let ups = columns.iter().map(|chain| {
             (
-                chain.iter().filter(|&&column| row[column / 8] >> (7 - column % 8) & 1 == 1).count(),
+                chain
+                    .iter()
+                    .filter(|&&(column, is_reversed)| {
+                        (row[column / 8] >> (7 - column % 8) & 1 == 1) != is_reversed
+                    })
+                    .count(),
                 chain.len(),
             )
         });

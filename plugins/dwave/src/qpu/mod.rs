@@ -1,25 +1,26 @@
+mod anneal;
 mod chains;
 mod chip;
 mod clique;
+mod embedder;
 pub mod ising;
+mod job;
 mod timing;
 
-use std::collections::HashMap;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::Arc;
 
 use bittp_core::plugin::Estimate;
 use bittp_core::prelude::*;
-use serde::Deserialize;
-use serde_json::json;
 
-use crate::leap::{Kind, Order, Payload, Solver, leap_component};
-use chains::Chain;
-use chip::Chip;
-use ising::Ising;
+use crate::leap::{Kind, leap_component};
+use anneal::Anneal;
+use embedder::{Cliques, Embedder};
+use job::Job;
 
 /// For estimates: the largest clique of today's processors, and about the bytes of a job on one.
 const USUAL_LARGEST_CLIQUE: u64 = 184;
 const USUAL_JOB_BYTES: u64 = 200_000;
+const FULL_JOB_BYTES: u64 = 500_000;
 
 leap_component! {
     /// Sends each QUBO to a D-Wave quantum processor, embedded as a clique on Pegasus or Zephyr. It is charged for.
@@ -28,10 +29,18 @@ leap_component! {
         reads: u32 = 100,
         /// The microseconds of each anneal. If unset, the processor's default.
         annealing_time_us: Option<f64> = None,
+        /// Pairs of microseconds and the anneal fraction, in place of `annealing_time_us`. One that begins at the fraction 1 anneals in reverse,
+        /// from the present solution.
+        anneal_schedule: Vec<[f64; 2]> = Vec::new(),
+        /// Makes so many jobs of each, with the spins of other random qubits turned round, which evens out the processor's biases. Each has all the reads.
+        spin_reversal_transforms: u32 = 0,
         /// The chain strength, as a multiple of the couplings' root mean square times the root of the mean degree.
         chain_strength: f64 = 1.414,
         #[serde(skip)]
         embedder: Arc<Embedder> = Arc::default(),
+        /// Those that `bundle_size` has found for this copy's bundles.
+        #[serde(skip)]
+        places: Cliques = Cliques::default(),
     }
     max_charge_secs = 10.0, in_flight = 8
 }
@@ -41,64 +50,79 @@ register!(QuboSolver, Qpu);
 #[typetag::serde(name = "qpu")]
 impl QuboSolver for Qpu {
     fn solve(&mut self, qubo: &Qubo, context: &mut Context) -> Result<Vec<Vec<bool>>, PluginError> {
-        let session = self.link.session()?;
-        let Some(solver) = session.solver(context)? else { return Ok(Vec::new()) };
-        let (chip, chains) =
-            (self.embedder.chip(solver)?, self.embedder.clique(solver, qubo.variable_count())?);
-        if chains.len() < qubo.variable_count() {
-            return Err(format!(
-                "{} holds {} coupled variables, not {}",
-                solver.name(),
-                chains.len(),
-                qubo.variable_count()
-            )
+        Ok(self.solve_bundle(std::slice::from_ref(qubo), context)?.concat())
+    }
+
+    fn solve_bundle(
+        &mut self,
+        qubos: &[Qubo],
+        context: &mut Context,
+    ) -> Result<Vec<Vec<Vec<bool>>>, PluginError> {
+        let (session, mut states) = (self.link.session()?, vec![Vec::new(); qubos.len()]);
+        let Some(solver) = session.solver(context)? else { return Ok(states) };
+        let size = qubos.iter().map(Qubo::variable_count).max().unwrap_or(0);
+        let holds_them = |cliques: &Cliques| {
+            cliques.len() >= qubos.len() && cliques.iter().all(|chains| chains.len() >= size)
+        };
+        let cliques = match qubos.len() > 1 && holds_them(&self.places) {
+            true => self.places.clone(),
+            false => self.embedder.cliques(solver, size, qubos.len())?,
+        };
+        if !holds_them(&cliques) {
+            let (name, held) = (solver.name(), cliques[0].len());
+            return Err(match held < size {
+                true => format!("{name} holds {held} coupled variables, not {size}"),
+                false => {
+                    format!("{name} holds {} QUBOs of {size} variables, not {}", cliques.len(), qubos.len())
+                }
+            }
             .into());
         }
-        let estimate_secs = timing::access_secs(
-            solver,
-            chains.iter().map(Vec::len).sum(),
-            self.reads,
-            self.annealing_time_us,
-        )
-        .map_err(|error| session.before_a_change(error))?;
-        let mut params = json!({ "num_reads": self.reads });
-        if let Some(microseconds) = self.annealing_time_us {
-            params["annealing_time"] = microseconds.into();
-        }
-        let mut description = json!([params, self.chain_strength]).to_string().into_bytes();
-        qubo.write(&mut description)?;
-        if solver.properties["parameters"].get("auto_scale").is_some() {
-            params["auto_scale"] = false.into();
-        }
-
-        let problem = Ising::embed(qubo, &chains, chip, self.chain_strength).scaled(solver)?;
-        let order = Order {
-            description: &description,
-            payload: Payload::Inline(problem.encode(chip)),
-            params,
-            estimate_secs,
-            run_secs: estimate_secs,
-            legend: json!(*chains),
+        let job = Job {
+            qubos,
+            chains: qubos
+                .iter()
+                .zip(&*cliques)
+                .map(|(qubo, chains)| &chains[..qubo.variable_count()])
+                .collect(),
+            chip: self.embedder.chip(solver)?,
+            anneal: self.anneal(),
+            chain_strength: self.chain_strength,
+            reverses_spins: self.spin_reversal_transforms > 0,
         };
-        // An answer from the journal is read with the chains that it was made with.
-        let read = |answer: &str, legend: &_| ising::read_answer(answer, &Vec::<Chain>::deserialize(legend)?);
-        let Some(readout) = session.fulfil(solver, &order, context, read)? else { return Ok(Vec::new()) };
-        context.tally("broken_chains", readout.broken_chains, readout.chains_read);
-        Ok(readout.samples)
+        for _ in 0..self.jobs_each() {
+            for sample in job.samples(session, solver, context)? {
+                let mut bits = sample.into_iter();
+                states.iter_mut().zip(qubos).for_each(|(states, qubo)| {
+                    states.push(bits.by_ref().take(qubo.variable_count()).collect())
+                });
+            }
+        }
+        Ok(states)
+    }
+
+    fn bundle_size(
+        &mut self,
+        variables: usize,
+        wanted: usize,
+        context: &mut Context,
+    ) -> Result<usize, PluginError> {
+        let Some(solver) = self.link.session()?.solver(context)? else { return Ok(wanted) };
+        self.places = self.embedder.cliques(solver, variables, wanted)?;
+        Ok(self.places.len())
     }
 
     fn max_variables(&mut self, context: &mut Context) -> Result<usize, PluginError> {
-        let solver = self.link.session()?.solver(context)?;
-        Ok(solver
-            .map(|solver| self.embedder.clique(solver, usize::MAX))
-            .transpose()?
-            .map_or(usize::MAX, |chains| chains.len()))
+        let Some(solver) = self.link.session()?.solver(context)? else { return Ok(usize::MAX) };
+        Ok(self.embedder.cliques(solver, usize::MAX, 1)?[0].len())
     }
 
     fn check(&self, _: &Plan) -> Result<(), Refusal> {
         Refusal::unless_within("reads", self.reads, 1..=10_000)?;
         Refusal::unless_within("annealing_time_us", self.annealing_time_us.unwrap_or(20.0), 0.001..=1e6)?;
         Refusal::unless_within("chain_strength", self.chain_strength, 0.001..=1000.0)?;
+        Refusal::unless_within("spin_reversal_transforms", self.spin_reversal_transforms, 0..=100)?;
+        self.anneal().check()?;
         self.access().check()
     }
 
@@ -112,36 +136,26 @@ impl QuboSolver for Qpu {
     }
 
     fn estimate(&self, variables: usize) -> Option<Estimate> {
-        let (variables, secs) = (
-            (variables as u64).min(USUAL_LARGEST_CLIQUE),
-            timing::usual_access_secs(self.reads, self.annealing_time_us),
-        );
-        Some(Estimate::job(
-            variables,
-            variables * (variables + 1) / 2,
-            USUAL_JOB_BYTES,
-            secs,
-            self.max_charge_secs,
-        ))
+        self.estimate_bundle(variables, 1)
+    }
+
+    fn estimate_bundle(&self, variables: usize, qubos: usize) -> Option<Estimate> {
+        let (each, qubos) = ((variables as u64).min(USUAL_LARGEST_CLIQUE), qubos as u64);
+        let (bytes, secs) =
+            (FULL_JOB_BYTES.min(qubos * USUAL_JOB_BYTES), timing::usual_access_secs(self.anneal()));
+        Some(
+            Estimate::job(qubos * each, qubos * each * (each + 1) / 2, bytes, secs, self.max_charge_secs)
+                .times(self.jobs_each()),
+        )
     }
 }
 
-/// The run's processor, and the cliques found on it so far by the size wanted.
-#[derive(Debug, Default)]
-struct Embedder {
-    chip: OnceLock<Result<Chip, String>>,
-    cliques: Mutex<HashMap<usize, Arc<Vec<Chain>>>>,
-}
-
-impl Embedder {
-    fn chip(&self, solver: &Solver) -> Result<&Chip, String> {
-        self.chip.get_or_init(|| Chip::of(solver)).as_ref().map_err(String::clone)
+impl Qpu {
+    fn anneal(&self) -> Anneal<'_> {
+        Anneal { reads: self.reads, time_us: self.annealing_time_us, schedule: &self.anneal_schedule }
     }
 
-    /// Chains for `size` variables, or for as many as fit.
-    fn clique(&self, solver: &Solver, size: usize) -> Result<Arc<Vec<Chain>>, String> {
-        let (chip, mut cliques) =
-            (self.chip(solver)?, self.cliques.lock().unwrap_or_else(PoisonError::into_inner));
-        Ok(cliques.entry(size).or_insert_with(|| Arc::new(clique::find(chip, size))).clone())
+    fn jobs_each(&self) -> u64 {
+        self.spin_reversal_transforms.max(1).into()
     }
 }

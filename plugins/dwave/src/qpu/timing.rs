@@ -2,6 +2,7 @@
 
 use serde::Deserialize;
 
+use super::anneal::Anneal;
 use crate::leap::{Solver, interpolate};
 
 /// An Advantage processor in 2022, in microseconds: programming, the default anneal, and reading the whole chip.
@@ -17,17 +18,24 @@ struct Timing {
     default_annealing_time: f64,
     default_readout_thermalization: f64,
     qpu_delay_time_per_sample: f64,
+    #[serde(default)]
+    reverse_annealing_with_reinit_prog_time_delta: f64,
+    #[serde(default)]
+    reverse_annealing_with_reinit_delay_time_delta: f64,
     readout_time_model: String,
     /// Numbers of qubits, and then as many times.
     readout_time_model_parameters: Vec<f64>,
 }
 
-pub fn usual_access_secs(reads: u32, anneal: Option<f64>) -> f64 {
-    (USUAL_PROGRAMMING + f64::from(reads) * (anneal.unwrap_or(USUAL_ANNEAL) + USUAL_READOUT)) / 1e6
+pub fn usual_access_secs(anneal: Anneal) -> f64 {
+    (USUAL_PROGRAMMING
+        + f64::from(anneal.reads) * (anneal.duration_us().unwrap_or(USUAL_ANNEAL) + USUAL_READOUT))
+        / 1e6
 }
 
 /// The estimate by the solver's own figures, or an error if the job is outside its limits.
-pub fn access_secs(solver: &Solver, qubits: usize, reads: u32, anneal: Option<f64>) -> Result<f64, String> {
+pub fn access_secs(solver: &Solver, qubits: usize, anneal: Anneal) -> Result<f64, String> {
+    let reads = anneal.reads;
     let by_its_figures = |timing: Timing| {
         let (sizes, times) =
             timing.readout_time_model_parameters.split_at(timing.readout_time_model_parameters.len() / 2);
@@ -36,12 +44,21 @@ pub fn access_secs(solver: &Solver, qubits: usize, reads: u32, anneal: Option<f6
             "pwl_log_log" => 10f64.powf(interpolate(&points, (qubits as f64).log10())?),
             _ => interpolate(&points, qubits as f64)?,
         };
-        let each = anneal.unwrap_or(timing.default_annealing_time)
+        let [more_programming, more_delay] = match anneal.is_reverse() {
+            true => [
+                timing.reverse_annealing_with_reinit_prog_time_delta,
+                timing.reverse_annealing_with_reinit_delay_time_delta,
+            ],
+            false => [0.0; 2],
+        };
+        let each = anneal.duration_us().unwrap_or(timing.default_annealing_time)
+            + more_delay
             + readout
             + timing.qpu_delay_time_per_sample
             + timing.default_readout_thermalization;
         Some(
             (timing.typical_programming_time
+                + more_programming
                 + timing.default_programming_thermalization
                 + f64::from(reads) * each)
                 / 1e6,
@@ -51,11 +68,15 @@ pub fn access_secs(solver: &Solver, qubits: usize, reads: u32, anneal: Option<f6
         .property("problem_timing_data")
         .ok()
         .and_then(by_its_figures)
-        .unwrap_or(usual_access_secs(reads, anneal));
+        .unwrap_or(usual_access_secs(anneal));
 
     let limits = [
         ("num_reads_range", Some(f64::from(reads)), "`reads`"),
-        ("annealing_time_range", anneal, "`annealing_time_us`"),
+        (
+            "annealing_time_range",
+            anneal.duration_us(),
+            if anneal.schedule.is_empty() { "`annealing_time_us`" } else { "`anneal_schedule`" },
+        ),
         ("problem_run_duration_range", Some(secs * 1e6), "`reads` or `annealing_time_us`"),
     ];
     for (key, value, options) in limits {

@@ -10,7 +10,6 @@ use serde::{Deserialize, Serialize};
 use crate::execute::attempt::perform;
 use crate::execute::outcome::{FORMAT_VERSION, Outcome};
 use crate::execute::process::pause;
-use crate::execute::store::folder_of;
 use crate::files::{cannot, digest, read_json, write_json};
 use crate::plan::Task;
 
@@ -45,7 +44,7 @@ pub fn perform_task_file(path: &Path, cancel: &AtomicBool) -> Result<(), String>
     }
     let TaskFile { root, task, .. } = read_json(path)?;
     // Slurm may requeue a task that has finished, and a result may have been too late to be seen.
-    if Outcome::in_folder(&folder_of(&task, &root))?.is_some_and(|earlier| earlier.failure.is_none()) {
+    if Outcome::in_folder(&task.folder_in(&root))?.is_some_and(|earlier| earlier.failure.is_none()) {
         return Ok(());
     }
     let outcome = perform(&task, path.parent().unwrap_or(&root), &root, cancel)?.ok_or("cancelled")?;

@@ -37,7 +37,7 @@ pub fn run_on_slurm(
     cancel: &AtomicBool,
     tell: &mut dyn FnMut(Event),
 ) -> Result<usize, String> {
-    let missing = store.missing(study)?;
+    let missing = store.due(study)?;
     if missing.is_empty() {
         return Ok(0);
     }

@@ -7,7 +7,6 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 use super::array::{Array, arrays_folder};
 use super::commands::ask;
 use super::replies::Job;
-use crate::execute::store::folder_of;
 use crate::plan::Task;
 
 /// So that the argument stays within the system's limit.
@@ -148,13 +147,13 @@ impl<'a> Queue<'a> {
         let key = (name.clone(), index.clone());
         if !self.known.contains_key(&key) {
             let task = Array::named(self.root, name.clone()).task(index)?;
-            self.known.insert(key.clone(), folder_of(&task, self.root));
+            self.known.insert(key.clone(), task.folder_in(self.root));
         }
         Ok(self.known[&key].clone())
     }
 
     pub fn find(&self, task: &Task) -> Option<&Listed> {
-        self.runs.get(&folder_of(task, self.root))
+        self.runs.get(&task.folder_in(self.root))
     }
 
     pub fn queued(&self) -> impl Iterator<Item = &Listed> {

@@ -6,7 +6,6 @@ use super::array::{FILE_DELAY, arrays_folder};
 use super::queue::{Listed, State};
 use crate::execute::Store;
 use crate::execute::outcome::OUTCOME_FILE;
-use crate::execute::store::folder_of;
 use crate::plan::Task;
 
 pub enum Verdict {
@@ -62,7 +61,7 @@ impl<'a> Run<'a> {
             }
             outcome => outcome.and_then(|outcome| outcome.failure),
         };
-        let result = folder_of(self.task, &store.root).join(OUTCOME_FILE);
+        let result = self.task.folder_in(&store.root).join(OUTCOME_FILE);
         let written = result.metadata().and_then(|metadata| metadata.modified()).ok();
         let is_earlier =
             state == Some(State::Succeeded) || self.is_submitted && written == self.earlier_failure;

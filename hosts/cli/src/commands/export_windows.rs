@@ -1,0 +1,66 @@
+//! `export --format windows`.
+
+use std::io::Write;
+use std::path::Path;
+
+use bittp_core::files::InputError;
+use bittp_core::problem::Instance;
+use bittp_study::windows::{INDEX_FILE, export};
+
+use crate::failure::Failure;
+use crate::watch::quit_on_signal;
+
+const USUAL_COUNT: u32 = 300;
+/// That of the preset `qubo`.
+const USUAL_VARIABLES: usize = 49;
+
+#[derive(clap::Args)]
+pub struct WindowArgs {
+    /// For windows: how many to write [default: 300]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    count: Option<u32>,
+    /// For windows: the most variables in one, or several such caps, as in 16,49,200 [default: 49]
+    #[arg(long, value_name = "N", value_delimiter = ',', value_parser = clap::value_parser!(u16).range(4..=1000))]
+    max_variables: Vec<u16>,
+    /// For windows: the seed of the run that they come from [default: 1]
+    #[arg(long, value_name = "N")]
+    seed: Option<u32>,
+}
+
+impl WindowArgs {
+    pub fn are_given(&self) -> bool {
+        self.count.is_some() || !self.max_variables.is_empty() || self.seed.is_some()
+    }
+
+    pub fn export(&self, instance: &Instance, folder: &Path, out: &mut impl Write) -> Result<(), Failure> {
+        let refuse = |cause: String| InputError::new(folder.display(), cause, "name a new folder with --out");
+        if folder.as_os_str() == "-" {
+            return Err(refuse("is standard output, and windows take a folder".into()).into());
+        } else if folder.read_dir().is_ok_and(|mut entries| entries.next().is_some()) {
+            return Err(refuse("is not empty".into()).into());
+        }
+        std::fs::create_dir_all(folder).map_err(|error| refuse(format!("cannot be written to: {error}")))?;
+        quit_on_signal();
+        let mut sizes: Vec<usize> = self.max_variables.iter().copied().map(usize::from).collect();
+        sizes.extend(sizes.is_empty().then_some(USUAL_VARIABLES));
+        let count = self.count.unwrap_or(USUAL_COUNT) as usize;
+        let windows =
+            export(instance, count, &sizes, self.seed.unwrap_or(1).into(), folder).map_err(Failure::Run)?;
+        if windows.len() < count {
+            log::warn!("the search met only {} windows on this instance", windows.len());
+        }
+        let kinds: Vec<String> = windows
+            .chunk_by(|a, b| a.kind == b.kind)
+            .map(|same| format!("{} of the kind {}", same.len(), same[0].kind))
+            .collect();
+        let (index, proven) =
+            (folder.join(INDEX_FILE), windows.iter().filter(|window| window.is_proven).count());
+        Ok(writeln!(
+            out,
+            "{}: {} windows ({}); {proven} have a proven best energy",
+            index.display(),
+            windows.len(),
+            kinds.join(", ")
+        )?)
+    }
+}

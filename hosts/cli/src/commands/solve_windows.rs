@@ -1,0 +1,109 @@
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering;
+
+use bittp_core::files::InputError;
+use bittp_core::run::ConfigLayers;
+use bittp_runner::Preset;
+use bittp_runner::summary::counted;
+use bittp_study::windows::{Contestant, Trial, read_folder, rows, table};
+
+use crate::failure::Failure;
+use crate::messages;
+use crate::progress::Meter;
+use crate::watch::cancel_on_signal;
+
+#[derive(clap::Args)]
+pub struct SolveWindows {
+    /// The folder that `bittp export --format windows` wrote
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// A config, whose `sampler.solver` is the solver [default: that of the preset `qubo`]
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Change one key of the config, as in --set sampler.solver.type=tabu
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// Print the rows as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl SolveWindows {
+    pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
+        let (layers, file) = (self.layers()?, self.config.as_deref());
+        let (config, windows) = (layers.build(None)?, read_folder(&self.folder)?);
+        layers.check_ready()?;
+        let source = file.map_or("--set".to_owned(), |path| path.display().to_string());
+        let solver = Contestant::of(&config, &source, file.and_then(Path::parent))?;
+
+        let (cancel, mut meter) = (cancel_on_signal()?, Meter::new());
+        let mut attempt = |contestant: Contestant| {
+            let name = contestant.name.clone();
+            contestant.attempt(&windows, &cancel, &mut |done| {
+                meter.show(
+                    done as f64 / windows.len() as f64,
+                    &format!("{name}: {done} of {} windows", windows.len()),
+                )
+            })
+        };
+        let trial = attempt(solver);
+        let controls = Contestant::controls(trial.reads(), config.seed).map_err(Failure::run)?;
+        let controls: Vec<Trial> = controls.into_iter().map(attempt).collect();
+        drop(meter);
+
+        let rows = rows(&windows, &trial, &controls);
+        if self.json {
+            writeln!(out, "{:#}", serde_json::json!(rows))?;
+        } else {
+            writeln!(
+                out,
+                "{}Each solver made {} for a window. In brackets are 95% intervals.",
+                table(&rows).plain(),
+                counted(trial.reads() as u64, "read")
+            )?;
+        }
+        report_on(&trial, windows.len());
+        match trial.failure {
+            _ if cancel.load(Ordering::Relaxed) => Err(Failure::Interrupted("interrupted".into())),
+            Some(failure) => Err(Failure::Run(failure)),
+            None if rows.is_empty() => Err(Failure::run("the solver answered none of the windows")),
+            None => Ok(()),
+        }
+    }
+
+    /// A file is laid over the default preset, as in `solve`, and need not name the sampler.
+    fn layers(&self) -> Result<ConfigLayers, InputError> {
+        let layers = match &self.config {
+            Some(path) => Preset::DEFAULT.layers()?.set("solve-windows", "sampler.type=qubo")?.file(path)?,
+            None => Preset::named("qubo").expect("it is built in").layers()?,
+        };
+        self.set
+            .iter()
+            .try_fold(layers, |layers, assignment| layers.set(&format!("--set {assignment}"), assignment))
+    }
+}
+
+fn report_on(trial: &Trial, windows: usize) {
+    let Trial { cost, notes, .. } = trial;
+    if cost.jobs > 0 {
+        messages::inform(format!(
+            "{}: {:.3} s charged, {:.3} s on a QPU",
+            counted(cost.jobs, "job"),
+            cost.charge_secs,
+            cost.qpu_secs
+        ));
+    }
+    notes.iter().for_each(|note| messages::inform(format!("note: {note}")));
+    if trial.answered() < windows {
+        let advice = if cost.jobs > 0 {
+            "; if that is the cap on charges, raise `max_charge_secs`, and the journal keeps what is paid for"
+        } else {
+            ""
+        };
+        log::warn!(
+            "the figures are of the {} of {windows} windows that the solver answered{advice}",
+            trial.answered()
+        );
+    }
+}
