@@ -9,6 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import baselines
+import chip
 import field
 import package
 import proofs
@@ -41,6 +42,8 @@ SECTIONS = [
     "samplers",
     "windows",
     "ablation",
+    "energies",
+    "chip",
     "proofs",
     "packing",
 ]
@@ -96,7 +99,9 @@ def main() -> None:
         "export": lambda: quadratic.export(cases[0], scratch),
         "samplers": lambda: quadratic.samplers(bench, cases[0], scratch),
         "windows": lambda: windows.preset(bench, cases),
-        "ablation": lambda: windows.ablation(bench, cases),
+        "ablation": lambda: windows.ablation(bench, cases[0]),
+        "energies": lambda: windows.energies(cases[0]),
+        "chip": lambda: chip.chip(cases[0]),
         "proofs": lambda: proofs.all_tours(arguments.optima, scratch),
         "packing": lambda: proofs.given_tours(cases, scratch),
     }

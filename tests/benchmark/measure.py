@@ -26,6 +26,7 @@ class Measurement:
     largest_profit: int
     moves: int
     progress: list[list[float]]
+    qubos: int = 0
 
 
 def suite(name: str) -> list[dict[str, Any]]:
@@ -111,4 +112,5 @@ class Bench:
             largest_profit=front["richest"]["profit"],
             moves=sum(component["steps"] for component in record["components"] if "within" not in component),
             progress=[[point["seconds"], point["hypervolume"] or 0.0] for point in record["progress"]],
+            qubos=sum(component.get("qubos", 0) for component in record["components"]),
         )

@@ -2,24 +2,34 @@
 
 from __future__ import annotations
 
+import json
+import subprocess
+import tempfile
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 
-from measure import Bench
+from measure import PROGRAM, Bench, Measurement
 from tables import Case, table
 
-SEEDS = [1, 2, 3]
-ROUNDS, WINDOWS = 20, 100
-OWN = "{type='annealing',reads=1,sweeps=15}"
-RANDOM = "{type='random',reads=1}"
+SEEDS, ABLATION_SEEDS = [1, 2, 3], range(1, 11)
+WINDOWS = 100
+#: By the number of reads. A QPU's 100 reads are slow to simulate, so those runs are shorter.
+ROUNDS = {1: 20, 100: 4}
+OWN = "type='annealing',sweeps=15"
+#: Each is the inside of a solver's table, but for its reads.
+CONTROLS = {
+    "Control: `descent` from the present": "type='descent',start='present'",
+    "Control: `descent` from random bits": "type='descent'",
+    "Control: `blind`": "type='blind'",
+    "Control: `random`": "type='random'",
+}
 SOLVERS = {
     "`annealing`, 15 sweeps (the preset's)": OWN,
-    "`annealing`, 200 sweeps": "{type='annealing',reads=1,sweeps=200}",
-    "`tabu`, 5 steps a variable": "{type='tabu',reads=1,steps_per_variable=5}",
-    "Control: `descent`": "{type='descent',reads=1}",
-    "Control: `random`": RANDOM,
-    "Simulated noise, 3% of each term": f"{{type='noisy',of='each',solver={OWN}}}",
-    "Simulated noise, 3% of the largest term": f"{{type='noisy',of='largest',solver={OWN}}}",
+    "`tabu`, 1 step a variable": "type='tabu',steps_per_variable=1",
+    **CONTROLS,
 }
+NOISES = {"3% of each term": "each", "3% of the largest term": "largest"}
 
 
 def small(cases: list[Case]) -> list[Case]:
@@ -27,9 +37,18 @@ def small(cases: list[Case]) -> list[Case]:
     return list({case.cities: case for case in reversed(cases) if case.cities <= 300}.values())[::-1]
 
 
-def volumes(bench: Bench, case: Case, seeds: list[int], *flags: object) -> list[float]:
-    common = ["--threads", 2, "--max-points", 100, "--set", case.bounds_setting]
-    return [bench.solve(case.path, *flags, *common, "--seed", seed).hypervolume or 0.0 for seed in seeds]
+def runs(bench: Bench, case: Case, seeds: Iterable[int], *flags: object, threads: int = 2) -> list[Measurement]:
+    common = ["--threads", threads, "--max-points", 100, "--set", case.bounds_setting]
+    with ThreadPoolExecutor(2 // threads) as pool:
+        return list(pool.map(lambda seed: bench.solve(case.path, *flags, *common, "--seed", seed), seeds))
+
+
+def volumes(measured: list[Measurement]) -> list[float]:
+    return [run.hypervolume or 0.0 for run in measured]
+
+
+def qubos(measured: list[Measurement]) -> str:
+    return f"{median(run.qubos for run in measured):,.0f}"
 
 
 def spread(values: list[float]) -> str:
@@ -38,19 +57,48 @@ def spread(values: list[float]) -> str:
 
 def preset(bench: Bench, cases: list[Case]) -> str:
     def row(case: Case) -> list[object]:
-        timed = ["--time-limit", 10]
-        own = volumes(bench, case, SEEDS, *timed, "--preset", "qubo")
-        [random] = volumes(bench, case, [1], *timed, "--preset", "qubo", "--set", f"sampler.solver={RANDOM}")
-        [default] = volumes(bench, case, [1], *timed)
-        return [case.name, spread(own), f"{default:.4f}", f"{median(own) / default:.1%}", f"{random:.4f}"]
+        timed, descent = ["--time-limit", 10], "sampler.solver={type='descent',start='present',reads=1}"
+        own = runs(bench, case, SEEDS, *timed, "--preset", "qubo")
+        control = runs(bench, case, SEEDS, *timed, "--preset", "qubo", "--set", descent)
+        [default] = volumes(runs(bench, case, [1], *timed))
+        return [case.name, spread(volumes(own)), qubos(own), spread(volumes(control)), qubos(control), f"{default:.4f}"]
 
-    return table(["Instance", "`--preset qubo`", "`default`", "Share of it", "With `random`"], map(row, small(cases)))
+    header = ["Instance", "`--preset qubo`", "QUBOs", "With `descent` from the present", "QUBOs", "`default`"]
+    return table(header, map(row, small(cases)))
 
 
-def ablation(bench: Bench, cases: list[Case]) -> str:
-    def cell(case: Case, solver: str) -> str:
-        settings = ["--set", f"sampler.windows={WINDOWS}", "--set", f"sampler.solver={solver}"]
-        return spread(volumes(bench, case, [*SEEDS, 4, 5], "--preset", "qubo", "--rounds", ROUNDS, *settings))
+def ablation(bench: Bench, case: Case) -> str:
+    columns = [(1, False), (100, False), (100, True)]
 
-    rows = [[name, *(cell(case, solver) for case in small(cases))] for name, solver in SOLVERS.items()]
-    return table(["Solver", *(case.name for case in small(cases))], rows)
+    def column(solver: str, reads: int, is_least_only: bool) -> list[Measurement]:
+        keys = [f"windows={WINDOWS}", f"solver={solver}", f"least_energy_only={json.dumps(is_least_only)}"]
+        flags = ["--preset=qubo", f"--rounds={ROUNDS[reads]}", *(f"--set=sampler.{key}" for key in keys)]
+        return runs(bench, case, ABLATION_SEEDS, *flags, threads=1)
+
+    tables = {name: f"{{{inside},reads=READS}}" for name, inside in SOLVERS.items()}
+    for name, kind in NOISES.items():
+        tables[f"The preset's, with noise of {name}"] = f"{{type='noisy',of='{kind}',solver={{{OWN},reads=READS}}}}"
+    found = {
+        name: [column(solver.replace("READS", str(reads)), reads, only) for reads, only in columns]
+        for name, solver in tables.items()
+    }
+    rows = [[name, *(spread(volumes(measured)) for measured in row)] for name, row in found.items()]
+    counts = ["QUBOs in a run", *map(qubos, next(iter(found.values())))]
+    return table(["Solver", "1 read", "100 reads", "100 reads, `least_energy_only`"], [*rows, counts])
+
+
+def energies(case: Case) -> str:
+    """How often a solver finds a window's best energy."""
+    solvers = {"`annealing`, 15 sweeps": f"{{{OWN},reads=1}}", "1,000 sweeps": "{type='annealing',sweeps=1000,reads=1}"}
+    with tempfile.TemporaryDirectory() as folder:
+        export = ["export", str(case.path), "--format=windows", "--count=300", f"--out={folder}"]
+        subprocess.run([PROGRAM, *export], check=True, stdout=subprocess.DEVNULL)
+        commands = [["solve-windows", folder, f"--set=sampler.solver={one}", "--json"] for one in solvers.values()]
+        results = [json.loads(subprocess.check_output([PROGRAM, *command, "--quiet"])) for command in commands]
+    rows, controls = [], list(results[0][0]["controls"])
+    for same in zip(*results, strict=True):
+        first = same[0]
+        rates = [f"{one['success_rate']:.0%}" for one in [*same, *first["controls"].values()]]
+        sizes = f"{first['min_variables']}–{first['max_variables']}"
+        rows.append([first["kind"], sizes, first["windows"], first["proven"], *rates])
+    return table(["Kind", "Variables", "Windows", "Proven", *solvers, *(f"`{name}`" for name in controls)], rows)

@@ -27,6 +27,7 @@ pub struct WindowSearch {
     max_variables: usize,
     windows: Option<u32>,
     start: Start,
+    tour_windows: Option<u32>,
     bundle: usize,
     max_pieces: usize,
     least_energy_only: bool,
@@ -43,6 +44,7 @@ impl WindowSearch {
             max_variables,
             windows,
             start,
+            tour_windows: None,
             bundle: 1,
             max_pieces: Self::USUAL_PIECES,
             least_energy_only: false,
@@ -54,6 +56,11 @@ impl WindowSearch {
     /// windows would fill.
     pub fn with_bundle(self, bundle: usize) -> Self {
         Self { bundle, ..self }
+    }
+
+    /// Sets the windows of a call that has no start and asks only for the shortest tour. All later calls build on its result.
+    pub fn with_tour_windows(self, tour_windows: Option<u32>) -> Self {
+        Self { tour_windows, ..self }
     }
 
     /// Sets the most pieces that a window may put in another order.
@@ -72,9 +79,10 @@ impl WindowSearch {
         Self { solver_key, ..self }
     }
 
-    /// Refuses values out of range, under the keys `max_variables`, `windows`, `bundle` and `max_pieces`.
+    /// Refuses values out of range, under the keys `max_variables`, `windows`, `tour_windows`, `bundle` and `max_pieces`.
     pub fn check(&self) -> Result<(), Refusal> {
         Refusal::unless_within("max_variables", self.max_variables, FEWEST_VARIABLES..=MOST_VARIABLES)?;
+        Refusal::unless_within("tour_windows", self.tour_windows.unwrap_or(1), 1..=1_000_000_000)?;
         Refusal::unless_within("bundle", self.bundle, 1..=1000)?;
         Refusal::unless_within("max_pieces", self.max_pieces, 1..=100)?;
         Refusal::unless_within("windows", self.windows.unwrap_or(1), 1..=1_000_000_000)
@@ -89,13 +97,19 @@ impl WindowSearch {
     ) -> Option<Estimate> {
         let whole = QuboModel::new(instance, subproblem).size().variables;
         let each = solver.estimate_bundle(whole.min(self.max_variables as u64) as usize, self.bundle)?;
-        Some(each.times(self.job_count(instance, PASSES * subproblem.effort, self.max_variables)))
+        Some(each.times(self.job_count(instance, subproblem, PASSES * subproblem.effort, self.max_variables)))
     }
 
-    fn job_count(&self, instance: &Instance, passes: f64, variables: usize) -> u64 {
+    fn job_count(&self, instance: &Instance, subproblem: &Subproblem, passes: f64, variables: usize) -> u64 {
         let per_pass =
             instance.city_count().div_ceil(variables.isqrt()).max(instance.items().len().div_ceil(variables));
-        self.windows.map_or((passes * per_pass as f64).ceil() as u64, u64::from).div_ceil(self.bundle as u64)
+        let is_first_tour =
+            subproblem.starts.is_empty() && subproblem.profit_weight == 0.0 && subproblem.band.is_none();
+        self.tour_windows
+            .filter(|_| is_first_tour)
+            .or(self.windows)
+            .map_or((passes * per_pass as f64).ceil() as u64, u64::from)
+            .div_ceil(self.bundle as u64)
     }
 
     /// The best solution reached. It tallies the `windows_that_improved` and the samples `feasible_as_returned`.
@@ -129,7 +143,7 @@ impl WindowSearch {
             && solver.estimate(variables).is_none();
         let passes =
             (PASSES * subproblem.effort).max(if is_free_to_fill { PASSES_FROM_SCRATCH } else { 0.0 });
-        for job in 0..self.job_count(instance, passes, variables) {
+        for job in 0..self.job_count(instance, subproblem, passes, variables) {
             let is_whole = job == 0 && fits_whole;
             if context.run_is_ending() || job > 0 && context.should_stop() || !is_whole && !team.has_choices()
             {

@@ -23,6 +23,8 @@ const HOME_PROBABILITY: f64 = 0.05;
 const VARIABLES_PER_ITEM: usize = 4;
 /// Once one variable in so many has flipped an item, the packing is far off and gets a window of its own.
 const VARIABLES_PER_FLIP: usize = 16;
+/// In a job of several windows, at most one in so many begins with the items.
+const WALKS_PER_ITEM_WINDOW: usize = 3;
 
 /// The size of a job.
 #[derive(Clone, Copy)]
@@ -120,7 +122,7 @@ impl<'a> Walk<'a> {
             .items()
             .len()
             .div_ceil(self.shape.variables)
-            .min(self.shape.walks.div_ceil(knob("IW", 3.0) as usize))
+            .min(self.shape.walks.div_ceil(WALKS_PER_ITEM_WINDOW))
             .max(1)
     }
 
@@ -147,10 +149,8 @@ impl<'a> Walk<'a> {
         } else {
             self.current = self.best.clone();
             match failures {
-                _ if failures < knob("PAT", PATIENCE as f64) as u32 => Step::Explore,
-                _ if self.has_items() && self.rng.random_bool(knob("REP", REPACKING_PROBABILITY)) => {
-                    Step::Items
-                }
+                ..PATIENCE => Step::Explore,
+                _ if self.has_items() && self.rng.random_bool(REPACKING_PROBABILITY) => Step::Items,
                 _ => Step::Kick,
             }
         };
@@ -181,7 +181,7 @@ impl<'a> Walk<'a> {
         if cuts.len() < 2 {
             cuts = vec![0, tour.city_count() - 1];
         }
-        let barred = if self.step == Step::Kick { knob("BAR", BARRED_CUTS as f64) as usize } else { 0 };
+        let barred = if self.step == Step::Kick { BARRED_CUTS } else { 0 };
         Box::new(Pieces::new(tour, self.subproblem.time_weight, cuts, barred))
     }
 
@@ -201,11 +201,7 @@ impl<'a> Walk<'a> {
 
     /// Up to half of the items lie in the cities that are aimed at, where a move changes their price the most.
     fn moves_and_items<'t>(&mut self, tour: &'t LoadedTour) -> Changes<'t> {
-        let item_count = if self.has_items() {
-            self.shape.variables / knob("VPI", VARIABLES_PER_ITEM as f64) as usize
-        } else {
-            0
-        };
+        let item_count = if self.has_items() { self.shape.variables / VARIABLES_PER_ITEM } else { 0 };
         let usual_leg = self.subproblem.time_weight * tour.objectives().time / tour.city_count() as f64;
         let (mut moves, mut items, room) =
             (Vec::<Candidate>::new(), Vec::new(), self.shape.variables - item_count);
@@ -268,8 +264,4 @@ impl<'a> Walk<'a> {
         let cities = other.tour.edges().filter(is_new).flat_map(|(from, to)| [from, to]);
         self.aims.extend(cities.filter(|&city| !std::mem::replace(&mut is_aimed[city], true)));
     }
-}
-
-fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |text| text.parse().unwrap())
 }

@@ -14,6 +14,8 @@ struct QpuDirect {
     max_variables: usize,
     /// The windows per call. They go in jobs of `bundle` each.
     windows: u32,
+    /// If set, the windows of a call that has no start and asks only for the shortest tour, on which later calls build.
+    tour_windows: Option<u32>,
     /// The independent windows in a job, each on qubits of its own, or as many as the processor holds.
     bundle: usize,
     /// Whether to take only each window's sample of least energy. Otherwise the exact objective chooses among all.
@@ -29,6 +31,7 @@ impl Default for QpuDirect {
         Self {
             max_variables: 49,
             windows: 10,
+            tour_windows: None,
             bundle: 1,
             least_energy_only: false,
             start: Start::Plain,
@@ -42,6 +45,7 @@ register!(Sampler, QpuDirect);
 impl QpuDirect {
     fn search(&self) -> WindowSearch {
         WindowSearch::new(self.max_variables, Some(self.windows), self.start)
+            .with_tour_windows(self.tour_windows)
             .with_bundle(self.bundle)
             .with_least_energy_only(self.least_energy_only)
             .with_solver_key("qpu")
@@ -64,8 +68,8 @@ impl Sampler for QpuDirect {
     }
 
     fn children(&self) -> Vec<Child> {
-        let Self { max_variables, windows, bundle, least_energy_only, start, .. } = self;
-        let table = serde_json::json!({
+        let Self { max_variables, windows, tour_windows, bundle, least_energy_only, start, .. } = self;
+        let mut table = serde_json::json!({
             "type": "qubo",
             "max_variables": max_variables,
             "windows": windows,
@@ -73,6 +77,7 @@ impl Sampler for QpuDirect {
             "least_energy_only": least_energy_only,
             "start": start,
         });
+        tour_windows.inspect(|&count| table["tour_windows"] = count.into());
         let solver: &dyn QuboSolver = &self.qpu;
         vec![solver.as_child("qpu").with_removal(Removal::Recast { table, key: "solver".into() })]
     }

@@ -14,6 +14,8 @@ struct QuboSampler {
     max_variables: usize,
     /// The QUBOs per call. If unset, enough to cover tour and items a few times, and under a time limit more for a first tour.
     windows: Option<u32>,
+    /// If set, the windows of a call that has no start and asks only for the shortest tour, on which later calls build.
+    tour_windows: Option<u32>,
     /// The independent windows that share each call of the solver, for one with a high cost per call.
     bundle: usize,
     /// The most pieces of the tour that a window puts in another order. It takes twice their square in variables.
@@ -31,6 +33,7 @@ impl Default for QuboSampler {
         Self {
             max_variables: 100,
             windows: None,
+            tour_windows: None,
             bundle: 1,
             max_pieces: WindowSearch::USUAL_PIECES,
             least_energy_only: false,
@@ -45,6 +48,7 @@ register!(Sampler, QuboSampler);
 impl QuboSampler {
     fn search(&self) -> WindowSearch {
         WindowSearch::new(self.max_variables, self.windows, self.start)
+            .with_tour_windows(self.tour_windows)
             .with_bundle(self.bundle)
             .with_max_pieces(self.max_pieces)
             .with_least_energy_only(self.least_energy_only)
