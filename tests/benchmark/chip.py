@@ -73,6 +73,8 @@ def chip(case: Case) -> str:
             rows.append([name])
             for rounds in (runs[0]["rounds"] for runs in by_cap):
                 count = len(SEEDS)
-                rows[-1] += cells(list(pool.map(controlled, [case] * count, SEEDS, [control] * count, [rounds] * count)))
+                rows[-1] += cells(
+                    list(pool.map(controlled, [case] * count, SEEDS, [control] * count, [rounds] * count))
+                )
     headings = [title for cap, count in zip(CAPS, jobs, strict=True) for title in [f"{cap} s, {count}", "QUBOs"]]
     return table(["Solver", *headings], rows)

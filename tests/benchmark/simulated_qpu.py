@@ -1,4 +1,4 @@
-"""A stand-in for a processor on a loopback port. It anneals classically, and charges D-Wave's own estimate of the access time."""
+"""A stand-in for a processor on a loopback port. It anneals classically, and charges by D-Wave's estimate."""
 
 from __future__ import annotations
 

@@ -9,6 +9,7 @@ import numpy as np
 from dwave.cloud.testing import mocks
 from dwave.samplers import SimulatedAnnealingSampler
 
+PARAMETERS = ["num_reads", "annealing_time", "auto_scale", "anneal_schedule", "initial_state", "reinitialize_state"]
 QPU_ACCESS_US = 20_000.0
 # A larger CQM is answered with random bits.
 MOST_ENUMERATED_VARIABLES = 24
@@ -22,7 +23,7 @@ def qpu(family, size, dead_qubits=0.0, dead_couplers=0.0, seed=1):
         size,
         problem_timing_data=mocks.qpu_problem_timing_data(),
         problem_run_duration_range=[0, 1e6],
-        parameters=dict.fromkeys(["num_reads", "annealing_time", "auto_scale"], ""),
+        parameters=dict.fromkeys(PARAMETERS, ""),
         **sums[family],
     )
     rng, properties = random.Random(seed), solver["properties"]

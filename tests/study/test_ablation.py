@@ -65,9 +65,11 @@ def test_each_solver_and_each_refiner_is_taken_away_by_itself(bittp):
     assert controls[0] == whole | {"sampler": {"type": "none", "start": "plain"}}
     tabu, qubo = whole["sampler"]["members"]
     random = {"type": "random", "reads": 3, "max_variables": None}
-    members = [control["sampler"]["members"] for control in controls[1:4]]
-    assert members == [[qubo], [tabu], [tabu, qubo | {"solver": random}]]
-    for index, control in enumerate(controls[4:]):
+    descents = [random | {"type": "descent", "start": start} for start in ["random", "present"]]
+    solvers = [[tabu, qubo | {"solver": solver}] for solver in [random, random | {"type": "blind"}, *descents]]
+    assert [control["sampler"]["members"] for control in controls[1:7]] == [[qubo], [tabu], *solvers]
+    assert len(controls) == 10
+    for index, control in enumerate(controls[7:]):
         assert control == whole | {"refiners": whole["refiners"][:index] + whole["refiners"][index + 1 :]}
 
 
@@ -108,4 +110,30 @@ def test_a_processor_is_replaced_by_random_bits(bittp):
     write_study(contender("chip", ablate=True, set='{ sampler.type = "qpu-direct", refiners = [] }'), head=HEAD)
     bittp.run("compare study.toml --out out", status=1)
     statuses = {row["contender"]: row["status"] for row in table("out/results.csv")}
-    assert statuses == {"chip": "failed", "chip without qpu-direct": "ok", "chip without qpu": "ok"}
+    assert statuses.pop("chip") == "failed" and list(statuses.values()) == ["ok"] * 5 and "chip without qpu" in statuses
+
+
+IGNORANT = """
+import bittp
+def solve(qubo, context):
+    return [[int(context.random.random() < 0.06) for _ in qubo.linear] for _ in range(37)]
+bittp.serve_qubo_solver(solve)
+"""
+
+
+@pytest.mark.parametrize(
+    ("solver", "reads"),
+    [("{ type = 'blind', reads = 100 }", 100), ("{ type = 'external', command = ['python3', 'ignorant.py'] }", 37)],
+)
+def test_a_solver_that_ignores_the_qubo_is_credited_with_nothing(bittp, solver, reads):
+    Path("ignorant.py").write_text(IGNORANT)
+    bittp.generate(60)
+    settings = f"{{ scalarizer.batch = 4, sampler.windows = 15, sampler.solver = {solver} }}"
+    answer, configs = ablate(bittp, "seeds = 4\nbudget.rounds = 2\nbounds = 'all-points'", preset="qubo", set=settings)
+    assert [config["sampler"]["solver"]["reads"] for config in list(configs.values())[2:]] == [reads] * 4
+    rows = table("out/results.csv")
+    whole, _, *controls = ([float(row["hypervolume"]) for row in rows if row["contender"] == name] for name in configs)
+    gains = [np.median(np.subtract.outer(whole, control)) for control in controls]
+    credit = answer["contributions"][1]
+    assert credit["gain"] == pytest.approx(min(gains), abs=2e-6) and credit["low"] <= 0 < gains[0]
+    assert bittp.run("compare study.toml --out out").startswith("0 of 24") and "valid" in bittp.run("verify out")

@@ -101,7 +101,8 @@ proptest! {
         let instance = random_instance(rng, cities, items);
         let start = random_solution(rng, &instance);
         let subproblem = random_subproblem(rng, &instance, &start).with_starts([start.solution().clone()]);
-        let mut sampler: Box<dyn Sampler> = component("qubo", "max_variables = 36\nsolver = { type = 'tabu' }");
+        let options = format!("max_variables = 36\nbundle = {}\nsolver = {{ type = 'tabu' }}", [1, 5][seed as usize % 2]);
+        let mut sampler: Box<dyn Sampler> = component("qubo", &options);
         let samples = sampler.sample(&subproblem, &mut Workbench::new(&instance).context(seed)).unwrap();
         let value = oracle::value(&instance, &subproblem, &samples.solutions[0]);
         prop_assert!(value.is_some_and(|value| value <= subproblem.value(&instance, &start).unwrap() + 1e-6));
@@ -189,6 +190,30 @@ fn export_refuses_what_it_cannot_write() {
     desk.run("export example.ttp --format bqm --profit-min 9 --profit-max 8 --out model")
         .fails(2, &["--profit-min"]);
     assert!(!desk.path("model").exists());
+}
+
+#[test]
+fn branch_and_bound_finds_the_least_energy_and_claims_no_proof_when_cut_short() {
+    let rng = &mut rng(2);
+    for count in (0..=10).cycle().take(300) {
+        // Whole terms make ties.
+        let mut term = || f64::from(rng.random_range(-4..=4));
+        let (offset, linear) = (term(), (0..count).map(|_| term()).collect());
+        let qubo = Qubo::new(offset, linear, (0..count).flat_map(|a| (0..a).map(move |b| (a, b))).map(|(a, b)| (a, b, term())));
+        let energies = (0..1 << count).map(|state| qubo.energy(&Vec::from_iter((0..count).map(|bit| state >> bit & 1 == 1))));
+        let least = energies.fold(f64::INFINITY, f64::min);
+        assert_eq!(qubo.least_energy(f64::INFINITY, u64::MAX), (least, true));
+        let (found, is_proven) = qubo.least_energy(offset, rng.random_range(0..20));
+        assert!(found == least || found > least && !is_proven);
+
+        let mut file = Vec::new();
+        qubo.write(&mut file).unwrap();
+        assert_eq!(Qubo::read(&file).as_ref(), Ok(&qubo));
+        assert!(Qubo::read(&file[..rng.random_range(0..file.len())]).is_err());
+        let spoilt = rng.random_range(0..file.len());
+        file[spoilt] = rng.random();
+        assert!(Qubo::read(&file).iter().all(|read| read.linear().iter().all(|term| term.is_finite())));
+    }
 }
 
 #[test]

@@ -20,6 +20,8 @@ ONE_AT_A_TIME = threading.RLock()
 
 
 def solve(sampler: Any, qubo: bittp.Qubo, context: bittp.Context, /, **options: Any) -> list[list[int]]:
+    import dimod
+
     # dimod only warns of a parameter that it does not know.
     known, seed = options_of(sampler), context.seed % 2**31
     if unknown := options.keys() - known:
@@ -29,7 +31,9 @@ def solve(sampler: Any, qubo: bittp.Qubo, context: bittp.Context, /, **options: 
         context.note(f"{type(sampler).__name__} takes no seed, so the run does not repeat if it draws random numbers")
     elif options.get("seed") is None:
         options["seed"] = seed
-    model = qubo.to_dimod()
+    # Not `to_dimod`, which a copy of bittp.py from an earlier release lacks.
+    quadratic = {(first, second): value for first, second, value in qubo.couplings}
+    model = dimod.BinaryQuadraticModel(dict(enumerate(qubo.linear)), quadratic, qubo.offset, dimod.BINARY)
     with apart_from_other_calls(sampler, seed):
         samples = sampler.sample(model, **options)
     record_cost(samples.info, context)

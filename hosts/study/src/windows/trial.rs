@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 use bittp_core::files::InputError;
@@ -108,14 +109,15 @@ impl Contestant {
 
     /// Goes through the windows until the solver fails or gives no sample, as at its cap on charges, or `cancel` is set. `show` hears how many are done.
     pub fn attempt(mut self, windows: &[Window], cancel: &AtomicBool, show: &mut dyn FnMut(usize)) -> Trial {
-        let (instance, is_over) = (self.instance.clone(), AtomicBool::new(false));
-        let errand = Errand::new(&instance, Arc::default(), None, 1);
+        let instance = self.instance.clone();
+        let errand = &Errand::new(&instance, Arc::default(), None, 1);
         let mut trial = Trial { name: self.name.clone(), ..Trial::default() };
         std::thread::scope(|scope| {
-            let watcher = scope.spawn(|| {
-                while !is_over.load(Ordering::Relaxed) && !cancel.load(Ordering::Relaxed) {
-                    std::thread::park_timeout(Duration::from_millis(50));
-                }
+            // The watcher ends when the sender is dropped, which even a panic does.
+            let (_under_way, ended) = channel::<()>();
+            scope.spawn(move || {
+                let goes_on = || ended.recv_timeout(Duration::from_millis(50)) == Err(RecvTimeoutError::Timeout);
+                while !cancel.load(Ordering::Relaxed) && goes_on() {}
                 errand.cancel();
             });
             let mut goes_on = true;
@@ -146,8 +148,6 @@ impl Contestant {
                 }
                 show(trial.attempts.len());
             }
-            is_over.store(true, Ordering::Relaxed);
-            watcher.thread().unpark();
         });
         trial.attempts.resize_with(windows.len(), || None);
         trial

@@ -1,0 +1,164 @@
+"""Windows as a benchmark, the controls, and a `Qubo` in Python, against dimod and SciPy."""
+
+import csv
+import itertools
+import json
+import shutil
+from pathlib import Path
+
+import bittp
+import dimod
+import numpy as np
+import pytest
+from program import Program
+from scipy import stats
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    path = tmp_path_factory.mktemp("windows")
+    Program().generate(60, 3, out=path / "made.ttp")
+    Program().run(f"export {path}/made.ttp --format windows --count 30 --max-variables 14,18 --out {path}/windows")
+    return path / "windows"
+
+
+def windows_in(folder):
+    rows = list(csv.DictReader((folder / "windows.csv").read_text().splitlines()))
+    return [(row, dimod.BQM.from_file((folder / row["file"]).read_bytes())) for row in rows]
+
+
+def as_qubo(model):
+    return bittp.Qubo(
+        list(model.linear.values()), [(*pair, term) for pair, term in model.quadratic.items()], model.offset
+    )
+
+
+def solve(folder, flags):
+    return json.loads(Program().run(f"solve-windows {folder} {flags} --json --quiet"))
+
+
+def test_each_proven_energy_is_the_least_and_the_three_formats_agree(folder):
+    windows = windows_in(folder)
+    assert [row["kind"] for row, _ in windows] == ["moves"] * 10 + ["items"] * 10 + ["pieces"] * 10
+    for row, model in windows:
+        assert (row["proven"], int(row["variables"])) == ("true", len(model))
+        assert float(row["best_energy"]) == pytest.approx(
+            dimod.ExactSolver().sample(model).record.energy.min(), abs=1e-6
+        )
+        bits = np.random.default_rng(1).integers(2, size=len(model))
+        for ending, sign in [(".qs", 1), (".mqlib", -1)]:
+            comment, size, *lines = (folder / row["file"]).with_suffix(ending).read_text().splitlines()
+            matrix = np.zeros((len(model), len(model)))
+            for i, j, value in map(str.split, lines):
+                matrix[int(i) - 1, int(j) - 1] = matrix[int(j) - 1, int(i) - 1] = float(value)
+            assert size == f"{len(model)} {len(lines)}"
+            assert sign * (bits @ matrix @ bits + float(comment.split()[-1])) == pytest.approx(model.energy(bits))
+
+
+def test_windows_come_in_large_sizes_too():
+    Program().generate(150, 2)
+    Program().run("export made.ttp --format windows --count 3 --max-variables 130 --out large")
+    sizes = {row["kind"]: len(model) for row, model in windows_in(Path("large"))}
+    assert sizes["items"] == 130 and sizes["pieces"] > 90 and "moves" in sizes
+
+
+def test_the_scores_of_a_solver_of_all_zeros_are_those_that_dimod_and_scipy_give(folder):
+    Path("zeros.py").write_text("import bittp\nbittp.serve_qubo_solver(lambda qubo, _: [[0] * len(qubo.linear)] * 3)")
+    Path("run.toml").write_text("sampler.solver = { type = 'external', command = ['python3', 'zeros.py'] }")
+    rows = solve(folder, "--config run.toml")
+    assert sum(row["windows"] for row in rows) == 30 and 0 < max(row["success_rate"] for row in rows)
+    for row in rows:
+        sizes = range(row["min_variables"], row["max_variables"] + 1)
+        members = [
+            (one, model) for one, model in windows_in(folder) if one["kind"] == row["kind"] and len(model) in sizes
+        ]
+        gaps = np.array([model.offset - float(one["best_energy"]) for one, model in members])
+        interval = stats.binomtest(int((gaps < 1e-7).sum()), len(gaps)).proportion_ci(method="wilson")
+        assert [row["success_rate"], *row["success_interval"]] == pytest.approx([(gaps < 1e-7).mean(), *interval])
+        assert row["gap_interval"][0] <= row["gap"] == pytest.approx(gaps.mean(), abs=1e-6) and row["reads"] == 3
+        assert (row["time_to_solution"] is None) == (row["success_rate"] <= 0.5)
+        assert list(row["controls"]) == ["blind", "descent", "descent-from-present", "random"]
+        assert row["controls"]["descent-from-present"]["gap"] <= row["gap"] and row["controls"]["blind"]["reads"] == 3
+
+
+def test_an_exact_sampler_solves_them_all_in_bundles_too(folder):
+    Path("run.toml").write_text(
+        "[sampler]\nbundle = 3\n[sampler.solver]\ntype = 'external'\ndimod = 'dwave.samplers.TreeDecompositionSolver'"
+    )
+    assert {row["success_rate"] for row in solve(folder, "--config run.toml")} == {1}
+
+
+def test_a_bad_folder_or_flag_is_named(folder):
+    program = Program()
+    shutil.copytree(folder, "spoilt")
+    first = next(Path("spoilt").glob("00001*.bqm"))
+    first.write_bytes(first.read_bytes()[:-9])
+    assert f"{first}: is cut short" in program.run("solve-windows spoilt", status=2)
+    assert "no folder with a windows.csv" in program.run("solve-windows absent", status=2)
+    assert "has no QUBO solver" in program.run(f"solve-windows {folder} --set sampler.type=tabu", status=2)
+    export = f"export {folder.parent}/made.ttp --out spoilt --format"
+    assert "is not empty" in program.run(f"{export} windows", status=2)
+    assert "apply only to" in program.run(f"{export} bqm --count 3", status=2)
+
+
+def test_a_qubo_has_its_energy_and_converts(folder):
+    for qubo in [
+        as_qubo(windows_in(folder)[-1][1]),
+        bittp.Qubo([1.0, -2.0], [(1, 0, 4.0), (0, 1, 1.0), (1, 1, 0.5)], 3),
+    ]:
+        for bits in np.random.default_rng(1).integers(2, size=(9, len(qubo.linear))):
+            expected = qubo.to_dimod().energy(bits)
+            assert [qubo.energy(bits), bits @ qubo.to_numpy() @ bits + qubo.offset] == pytest.approx([expected] * 2)
+    with pytest.raises(ValueError, match="each of the 2 variables"):
+        qubo.energy([1, -1])
+
+
+def test_descent_from_the_present_is_the_steepest_descent_from_zeros(folder, instance):
+    descent = bittp.qubo_solver("descent", start="present", reads=1)
+    for _, model in windows_in(folder)[10:20]:
+        bits, flips = np.zeros(len(model), int), np.eye(len(model), dtype=int)
+        while model.energy(best := min(bits ^ flips, key=model.energy)) < model.energy(bits):
+            bits = best
+        assert descent(as_qubo(model), bittp.Context(instance, 1)) == [bits.tolist()]
+
+
+def test_blind_never_reads_the_qubo(instance):
+    blind = bittp.qubo_solver("blind", reads=100)
+    one, other = (blind(bittp.Qubo([sign] * 60, []), bittp.Context(instance, 1)) for sign in [1.0, -1.0])
+    set_bits = np.sum(one, axis=1)
+    assert one == other and (set_bits[:50] == 1).all() and set_bits[50:].min() < 3 and set_bits[50:].max() > 15
+
+
+def test_only_the_least_energy_counts_if_asked_and_the_record_counts_the_qubos(instance):
+    kinds, tabu = [], bittp.qubo_solver("tabu", reads=2)
+
+    def many(qubo, context):
+        kinds.append(qubo.kind)
+        return [*bittp.qubo_solver("blind", reads=8)(qubo, context), *tabu(qubo, context)]
+
+    def least(qubo, context):
+        return [min(many(qubo, context), key=qubo.energy)]
+
+    def search(solver, **options):
+        sampler = bittp.sampler("qubo", solver=solver, max_variables=18, windows=60, **options)
+        return bittp.solve(instance, preset="qubo", set={"scalarizer.batch": 4}, rounds=2, threads=1, sampler=sampler)
+
+    chosen = search(many, least_energy_only=True)
+    solver = chosen.record["components"][-1]
+    assert (solver["qubos"], solver["samples"]) == (len(kinds), 10 * len(kinds)) == (300, 3000)
+    assert set(kinds) == {"moves", "items", "pieces"} and "QUBOs        300 in 300 calls" in str(chosen)
+    assert chosen.record["components"][1]["tallies"]["feasible_as_returned"]["of"] == 300
+    assert len(search(many).solutions) != len(chosen.solutions) == len(search(least).solutions)
+
+
+def test_a_bundle_is_one_call_with_no_coupling_between_its_windows(instance):
+    seen = []
+
+    def solver(qubo, context):
+        seen.append(qubo)
+        return bittp.qubo_solver("tabu")(qubo, context)
+
+    sampler = bittp.sampler("qubo", solver=solver, max_variables=10, windows=20, bundle=5)
+    row = bittp.solve(instance, preset="qubo", rounds=1, sampler=sampler).record["components"][-1]
+    assert (row["calls"], row["qubos"]) == (len(seen), 20) == (4, 20) and max(len(one.linear) for one in seen) > 10
+    assert all(abs(i - j) < 10 and abs(term) <= 1 for i, j, term in itertools.chain(*(one.couplings for one in seen)))
