@@ -7,12 +7,12 @@ import os
 import subprocess
 import sys
 import tempfile
-import tomllib
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
 from typing import Any
 
+import tomllib
 from measure import PROGRAM, REPOSITORY
 from tables import Case, table
 from windows import CONTROLS, spread

@@ -33,7 +33,7 @@ def processor(family: str) -> dict[str, Any]:
 
 
 class Simulator:
-    """With a `journal` to find each job's chains in, it anneals each chain as one spin. Otherwise it anneals the qubits."""
+    """With a `journal` to find the chains in, it anneals each chain as one spin. Otherwise it anneals the qubits."""
 
     def __init__(self, family: str, journal: Path | None) -> None:
         self.solver, self.journal = processor(family), journal

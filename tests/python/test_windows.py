@@ -66,7 +66,7 @@ def test_the_scores_of_a_solver_of_all_zeros_are_those_that_dimod_and_scipy_give
     Path("zeros.py").write_text("import bittp\nbittp.serve_qubo_solver(lambda qubo, _: [[0] * len(qubo.linear)] * 3)")
     Path("run.toml").write_text("sampler.solver = { type = 'external', command = ['python3', 'zeros.py'] }")
     rows = solve(folder, "--config run.toml")
-    assert sum(row["windows"] for row in rows) == 30 and 0 < max(row["success_rate"] for row in rows)
+    assert sum(row["windows"] for row in rows) == 30 and max(row["success_rate"] for row in rows) > 0
     for row in rows:
         sizes = range(row["min_variables"], row["max_variables"] + 1)
         members = [
