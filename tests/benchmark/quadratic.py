@@ -141,10 +141,9 @@ def samplers(bench: Bench, case: Case, scratch: Path) -> str:
         flags = [word for setting in settings for word in ("--set", setting)]
         run = bench.solve(case.path, "--start", start, "--time-limit", 10, "--threads", 2, "--max-points", 100, *flags)
         name = f"`{sampler}` with `{solver}`" if solver else f"`{sampler}`"
-        return [name, f"{run.least_time:.0f}", run.largest_profit, f"{run.hypervolume:.4f}"]
+        return [name, f"{run.least_time:.0f}", run.largest_profit, f"{run.hypervolume:.4f}", f"{run.qubos:,}"]
 
     length = sum(distances[a][b] for a, b in itertools.pairwise([*tour, 0]))
     rows = [row("qubo", "annealing"), row("qubo", "tabu"), row("annealing"), row("tabu"), row("memetic")]
-    return table(
-        ["Sampler", "Least time", "Largest profit", "Hypervolume"], [["The start", f"{length:.0f}", 0, 0], *rows]
-    )
+    header = ["Sampler", "Least time", "Largest profit", "Hypervolume", "QUBOs"]
+    return table(header, [["The start", f"{length:.0f}", 0, 0, 0], *rows])

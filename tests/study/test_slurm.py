@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from program import Program, skip_or_fail, tool, wait_until
+from program import Program, published, skip_or_fail, tool, wait_until
 from studies import contender, finished, fronts, table, write_study
 
 ON_SLURM = "compare study.toml --out 'out $x' --executor slurm"
@@ -134,3 +134,12 @@ print(*(row["status"] for row in bittp.compare(study, "out", executor="slurm")))
 """)
     assert cluster.ask("python3", "script.py") == "ok ok\n"
     assert fronts("out")[0][1] == fronts("out")[1][1]
+
+
+def test_a_benchmark_name_is_an_instance_on_slurm(bittp, cluster):
+    name = "a280_n279_uncorr_01"
+    bittp.run(f"fetch {name} --from {published() / 'cities'}")
+    Path("study.toml").write_text(f"instances = ['{name}']\nseeds = 1\nbudget.rounds = 1\n[[contenders]]\nname = 'a'")
+    cluster.run("compare study.toml --out out --executor slurm")
+    bittp.run("compare study.toml --out here")
+    assert fronts("out") == fronts("here") and [row["status"] for row in table("out/results.csv")] == ["ok"]

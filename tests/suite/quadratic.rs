@@ -199,8 +199,13 @@ fn branch_and_bound_finds_the_least_energy_and_claims_no_proof_when_cut_short() 
         // Whole terms make ties.
         let mut term = || f64::from(rng.random_range(-4..=4));
         let (offset, linear) = (term(), (0..count).map(|_| term()).collect());
-        let qubo = Qubo::new(offset, linear, (0..count).flat_map(|a| (0..a).map(move |b| (a, b))).map(|(a, b)| (a, b, term())));
-        let energies = (0..1 << count).map(|state| qubo.energy(&Vec::from_iter((0..count).map(|bit| state >> bit & 1 == 1))));
+        let qubo = Qubo::new(
+            offset,
+            linear,
+            (0..count).flat_map(|a| (0..a).map(move |b| (a, b))).map(|(a, b)| (a, b, term())),
+        );
+        let energies = (0..1 << count)
+            .map(|state| qubo.energy(&Vec::from_iter((0..count).map(|bit| state >> bit & 1 == 1))));
         let least = energies.fold(f64::INFINITY, f64::min);
         assert_eq!(qubo.least_energy(f64::INFINITY, u64::MAX), (least, true));
         let (found, is_proven) = qubo.least_energy(offset, rng.random_range(0..20));

@@ -32,8 +32,8 @@ impl Analysis<'_> {
         }
         if let Some(names) = self.named(&|result| result.is_starved == Some(true)) {
             alerts.push(format!(
-                "Starved runs: {}, of {names}. They had to wait for a core for over a quarter of their time, so their results are too poor \
-                and the verdict may be wrong. On a quiet machine, --repeat-starved does just those again.",
+                "Starved runs: {}, of {names}. They had to wait for a core for over a quarter of their time, so their results may be too poor \
+                and the verdict wrong. On a quiet machine, --repeat-starved does just those again.",
                 self.starved_count()
             ));
         }

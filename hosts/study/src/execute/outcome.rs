@@ -83,7 +83,7 @@ impl Outcome {
     pub fn is_starved(&self, task: &Task) -> bool {
         let Some((used, lost)) = self.cpu_seconds.zip(self.lost_seconds) else { return false };
         let was_cut_short = match task.cpu_limit_secs {
-            Some(limit) => used < (1.0 - STARVED_SHARE) * limit,
+            Some(limit) => limit - used > (STARVED_SHARE * limit).max(LEAST_STARVED_SECS),
             None => true,
         };
         self.failure.is_none()

@@ -116,7 +116,8 @@ impl Contestant {
             // The watcher ends when the sender is dropped, which even a panic does.
             let (_under_way, ended) = channel::<()>();
             scope.spawn(move || {
-                let goes_on = || ended.recv_timeout(Duration::from_millis(50)) == Err(RecvTimeoutError::Timeout);
+                let goes_on =
+                    || ended.recv_timeout(Duration::from_millis(50)) == Err(RecvTimeoutError::Timeout);
                 while !cancel.load(Ordering::Relaxed) && goes_on() {}
                 errand.cancel();
             });
