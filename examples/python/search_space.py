@@ -54,7 +54,8 @@ def of_options(outer: str, table: dict[str, Any], options: list[dict[str, Any]])
         elif value is not None and option["choices"]:
             yield Parameter(key, value, None, option["choices"])
         elif isinstance(value, int | float) and value > 0 and option["range"]:
-            yield number(key, value, *option["range"], is_whole=option["type"] == "integer")
+            least, most = option["range"]
+            yield number(key, value, least, most, is_whole=option["type"] == "integer")
 
 
 def number(key: str, default: float, least: float, most: float, is_whole: bool) -> Parameter:

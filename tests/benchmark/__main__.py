@@ -8,11 +8,11 @@ import subprocess
 from collections.abc import Callable
 from pathlib import Path
 
-import baselines
 import chip
 import field
 import package
 import proofs
+import published_means
 import quadratic
 import score
 import steps
@@ -94,7 +94,7 @@ def main() -> None:
         "score": lambda: score.scores(scratch, arguments.checker),
         "steps": lambda: steps.steps(scratch),
         "field": lambda: field.field(scratch),
-        "baselines": baselines.beside_the_published,
+        "baselines": published_means.beside_the_published,
         "solvers": lambda: quadratic.solvers(cases[0], scratch),
         "export": lambda: quadratic.export(cases[0], scratch),
         "samplers": lambda: quadratic.samplers(bench, cases[0], scratch),

@@ -11,7 +11,7 @@ import termios
 from pathlib import Path
 
 import pytest
-from program import REPOSITORY
+from program import REPOSITORY, published
 
 
 @contextlib.contextmanager
@@ -103,9 +103,13 @@ def test_each_commands_help_has_an_example_that_works(bittp):
     shutil.copytree(REPOSITORY / "examples", "examples", ignore=shutil.ignore_patterns("instances"))
     assert len(commands(bittp)) >= 12
     for name in commands(bittp):
-        example = re.search(f"^Example: bittp ({name}.*)", bittp.run(f"{name} --help"), re.MULTILINE)[1]
-        shortened = example.replace("--time-limit 10", "--rounds 2") + (" --dry-run" if name == "compare" else "")
-        subprocess.run(f"{shlex.quote(str(bittp.binary))} {shortened}", shell=True, check=True, capture_output=True)
+        example = re.search("^Example:(.*(\n +bittp .*)*)", bittp.run(f"{name} --help"), re.MULTILINE)[1]
+        assert f"bittp {name}" in example
+        # Without --from, `fetch` would ask the real hosts.
+        flags = {"compare": " --dry-run", "fetch": f" --from {published() / 'cities'}"}
+        shortened = example.replace("--time-limit 10", "--rounds 2") + flags.get(name, "")
+        script = f'set -e; bittp() {{ {shlex.quote(str(bittp.binary))} "$@"; }}; {shortened}'
+        subprocess.run(script, shell=True, check=True, capture_output=True)
 
 
 def test_shells_complete_commands_flags_and_values(bittp):

@@ -23,6 +23,7 @@ def qpu(family, size, dead_qubits=0.0, dead_couplers=0.0, seed=1):
         size,
         problem_timing_data=mocks.qpu_problem_timing_data(),
         problem_run_duration_range=[0, 1e6],
+        max_anneal_schedule_points=12,
         parameters=dict.fromkeys(PARAMETERS, ""),
         **sums[family],
     )

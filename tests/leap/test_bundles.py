@@ -34,7 +34,8 @@ def write_windows(count, size):
     Path("windows").mkdir()
     models, lines = [], ["file,kind,best_energy"]
     for index in range(count):
-        models.append(model := dimod.generators.gnp_random_bqm(size, 1, "SPIN", random_state=index).binary)
+        models.append(model := dimod.generators.gnp_random_bqm(size, 1, "SPIN", random_state=index))
+        model.change_vartype("BINARY")
         model.scale(10.0 ** (index % 7 - 3))
         Path(f"windows/{index}.bqm").write_bytes(model.to_file().read())
         lines.append(f"{index}.bqm,made,{dimod.ExactSolver().sample(model).first.energy if size < 10 else -1e9}")

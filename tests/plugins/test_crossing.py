@@ -32,6 +32,8 @@ def test_every_method_of_a_trait_crosses(trait):
     assert wanted == methods(body(link, f"impl {trait} for") + body(link, "macro_rules! common_methods"))
     in_library = source("core/src/abi/guest.rs") + source("core/src/abi/declare.rs")
     receiver = {"ParetoArchive": "archive", "QuboSolver": "solver"}.get(trait, trait.lower())
+    # A library gets a bundle as one QUBO.
+    wanted -= {"solve_bundle", "bundle_size", "estimate_bundle"}
     # The first two are called for all kinds alike, and a label is the host's.
     assert wanted - set(re.findall(rf"\b{receiver}\.(\w+)\(", in_library)) == {"check", "prepare", "label"}
 

@@ -22,8 +22,9 @@ fn solve_announces_its_default_budget_and_sums_up_on_standard_output() {
 #[test]
 fn the_report_keeps_an_instance_name_as_text() {
     let desk = Desk::new();
-    desk.write("named.ttp", desk.read("example.ttp").replace("random100-TTP", "<script>alert(1)</script>"));
-    desk.solve("named.ttp", "--rounds 1");
+    let file = "<script>alert(2).ttp";
+    desk.write(file, desk.read("example.ttp").replace("random100-TTP", "<script>alert(1)</script>"));
+    desk.solve(file, "--rounds 1");
     let report = desk.read("out/report.html");
     assert!(report.contains("&lt;script&gt;") && !report.contains("<script>alert"));
     assert_eq!(report.matches("<circle data-index").count(), desk.front().len());
@@ -73,14 +74,12 @@ fn generate_makes_the_three_kinds_of_knapsack() {
 #[test]
 fn generate_asks_only_for_what_is_missing() {
     let desk = Desk::new();
-    for (given, missing) in [
-        ("--benchmark a280_n279_uncorr_01", "--tsplib <FILE>"),
-        ("--tsplib a.tsp", "--items-per-city <K>"),
-        ("--cities 5", "--items-per-city <K>"),
-    ] {
+    for given in ["--tsplib a.tsp", "--cities 5"] {
         desk.run(&format!("generate {given} --out made.ttp"))
-            .fails(2, &[&format!("not provided:\n  {missing}\n\n")]);
+            .fails(2, &["not provided:\n  --items-per-city <K>\n\n"]);
     }
+    desk.run("generate --benchmark a280_n279_uncorr_01 --out made.ttp")
+        .fails(2, &["run `bittp fetch a280_n279_uncorr_01`"]);
 }
 
 #[test]

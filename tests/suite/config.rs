@@ -16,7 +16,7 @@ fn mistakes_in_a_file_name_the_line_the_key_and_the_fix() {
         ),
         (
             "[sampler]\ntype = 'xyz'",
-            &["run.toml:2: sampler.type:", "use one of `annealing`, `dynamic`, `exact`"],
+            &["run.toml:2: sampler.type:", "use one of `annealing`, `coco`, `dynamic`"],
         ),
         ("[sampler]\ntenur = 3\ntype = 'tabu'", &["run.toml:2: sampler.tenur:", "did you mean `tenure`?"]),
         ("[sampler]\ntype = 'tabu'\ntenure = 'long'", &["run.toml:3: sampler.tenure:", "a whole number"]),

@@ -197,6 +197,7 @@ impl Desk {
         self.write("empty.conf", "");
         command.env("DWAVE_CONFIG_FILE", "empty.conf").env("DWAVE_API_ENDPOINT", "http://127.0.0.1:9/");
         command.env_remove("DWAVE_API_TOKEN").env_remove("DWAVE_PROFILE");
+        command.env("BITTP_CACHE", self.path("cache"));
         command
     }
 

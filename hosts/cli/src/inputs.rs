@@ -11,7 +11,14 @@ use crate::identity::Identity;
 
 const RUN_SOLUTIONS: [&str; 2] = ["front.x", BEST_FILE];
 const RUN_RECORDS: [&str; 3] = ["front.f", "run.json", "history.f"];
-const STUDY_FILES: [&str; 4] = ["results.csv", "answer.json", "report.html", "study.lock"];
+const STUDY_FILES: [&str; 6] = [
+    "results.csv",
+    "answer.json",
+    "report.html",
+    "study.lock",
+    "provenance/record.json",
+    "provenance/study.toml",
+];
 const STUDY_TABLES: [&str; 13] = [
     "ablation",
     "bounds",
@@ -75,7 +82,11 @@ impl Inputs {
             _ => false,
         };
         let drawn = files_in(&folder.join("figures"), |name| name.ends_with(".svg"));
+        let is_a_digest = |name: &str| name.len() == 12 && name.bytes().all(|sign| sign.is_ascii_hexdigit());
+        let mut copies = files_in(&folder.join("instances"), is_a_digest);
+        copies.extend(["configs", "code"].map(|name| folder.join("provenance").join(name)));
         let files = STUDY_FILES.map(|name| folder.join(name)).into_iter().chain(drawn);
+        let files = files.chain(copies.into_iter().flat_map(files_below));
         self.spare_in(folder, files.chain(files_in(&folder.join("tables"), is_a_table)))
     }
 
@@ -89,6 +100,13 @@ impl Inputs {
         }
         files.into_iter().try_for_each(|file| self.spare(file.display(), Identity::of(&file), "folder"))
     }
+}
+
+fn files_below(path: PathBuf) -> Vec<PathBuf> {
+    if path.is_symlink() || !path.is_dir() {
+        return vec![path];
+    }
+    files_in(&path, |_| true).into_iter().flat_map(files_below).collect()
 }
 
 fn files_in(folder: &Path, is_written: impl Fn(&str) -> bool) -> Vec<PathBuf> {

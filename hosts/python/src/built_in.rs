@@ -44,9 +44,12 @@ impl BuiltIn {
         }
         let built = py.detach(|| {
             let mut component = in_session(session, || AnyComponent::from_toml(kind, table))?;
-            // Some need frozen speeds, and some refuse them.
-            plan.linearize =
-                !component.check(&plan).is_err_and(|refusal| refusal.to_string().contains("linearize"));
+            let refuses = |plan: &Plan, words: &str| {
+                component.check(plan).is_err_and(|refusal| refusal.to_string().contains(words))
+            };
+            // The baselines take no bands. Some samplers need frozen speeds, and some refuse them.
+            plan.uses_bands = !refuses(&plan, "cannot aim at a profit band");
+            plan.linearize = !refuses(&plan, "linearize");
             if problem.is_some() { component.check_and_prepare(&plan) } else { component.check(&plan) }
                 .map(|()| component)
         });
