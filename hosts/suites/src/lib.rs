@@ -1,4 +1,4 @@
-//! The benchmark by name: its published figures, and the cache of cities that its instances are built on. Only [`fetch`] uses the
+//! The benchmark by name: its published figures, and the cache of cities that its instances are built on. Only `fetch` uses the
 //! network. This crate serves bittp's own hosts alone, and its items may change.
 
 #![doc(hidden)]
