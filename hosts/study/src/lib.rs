@@ -11,6 +11,7 @@ mod files;
 mod plan;
 mod program;
 mod report;
+mod solver_controls;
 mod statistics;
 mod truth;
 pub mod windows;

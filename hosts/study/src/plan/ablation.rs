@@ -7,19 +7,10 @@ use toml::{Table, Value};
 
 use super::contender::Variant;
 use super::recipe::{Setup, budget_setting};
+use crate::solver_controls::{MOST_READS, SOLVER_CONTROLS, SolverControl};
 
-/// What a control takes.
-pub const MOST_READS: i64 = 10_000;
 /// From the least work done to the most.
 const STARTS: [&str; 3] = ["random", "plain", "tuned"];
-
-/// The controls of a QUBO solver: each one's `type` and start, that in words, and the suffix of its name.
-const SOLVER_CONTROLS: [(&str, Option<&str>, &str, &str); 4] = [
-    ("random", None, "random bits", ""),
-    ("blind", None, "blind guesses", ", with blind"),
-    ("descent", Some("random"), "descent from random bits", ", with descent"),
-    ("descent", Some("present"), "descent from the present", ", with descent from the present"),
-];
 
 /// What a control stands for.
 #[derive(Clone, Serialize, Deserialize)]
@@ -190,13 +181,13 @@ fn stand_ins(child: &Child, table: &Value) -> Vec<StandIn> {
             let reads = count("reads")
                 .or(count("num_reads"))
                 .map(|reads| reads.saturating_mul(jobs).clamp(1, MOST_READS));
-            let control = |(name, start, words, suffix): (&str, Option<&str>, &str, &'static str)| {
+            let control = |SolverControl { solver, start, words, suffix, .. }| {
                 let options = [
                     ("reads", reads.map(Value::from)),
                     ("max_variables", count("max_variables").map(Value::from)),
                     ("start", start.map(Value::from)),
                 ];
-                let mut table = toml::toml! { type = name };
+                let mut table = toml::toml! { type = solver };
                 table.extend(options.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))));
                 StandIn { table, words: words.to_owned(), suffix }
             };

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use bittp_core::run::RunRecord;
 
-use super::ablation::MOST_READS;
 use super::task::Task;
 use crate::files::read_json;
+use crate::solver_controls::MOST_READS;
 
 pub enum Reads {
     /// No run has shown them yet.

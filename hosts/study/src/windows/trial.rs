@@ -15,6 +15,7 @@ use bittp_core::run::{AnyComponent, Config, Errand};
 use serde_json::{Value, json};
 
 use super::folder::Window;
+use crate::solver_controls::{MOST_READS, SOLVER_CONTROLS, SolverControl};
 
 /// A prepared solver.
 pub struct Contestant {
@@ -70,18 +71,12 @@ impl Contestant {
 
     /// The four controls, each with so many `reads`.
     pub fn controls(reads: usize, seed: u64) -> Result<Vec<Self>, PluginError> {
-        let all = [
-            ("random", "random", None),
-            ("blind", "blind", None),
-            ("descent", "descent", Some("random")),
-            ("descent-from-present", "descent", Some("present")),
-        ];
-        let control = |(name, kind, start): (&str, &str, Option<&str>)| {
-            let mut options = json!({ "reads": reads.clamp(1, 10_000) });
+        let control = |SolverControl { name, solver, start, .. }| {
+            let mut options = json!({ "reads": reads.clamp(1, MOST_READS as usize) });
             start.inspect(|&start| options["start"] = start.into());
-            Self::new(name.to_owned(), kind, options, 1, seed, None)
+            Self::new(name.to_owned(), solver, options, 1, seed, None)
         };
-        all.into_iter().map(control).collect()
+        SOLVER_CONTROLS.into_iter().map(control).collect()
     }
 
     fn new(
