@@ -99,7 +99,8 @@ pub struct OptionInfo {
     /// The first paragraph of its doc comment.
     pub meaning: String,
     /// The least and the largest number that it takes, or that each of a list of numbers may be. Only
-    /// [`catalogue_with_ranges`](crate::run::catalogue_with_ranges) fills it in.
+    /// `catalogue_with_ranges` fills it in.
+    #[doc(hidden)]
     pub range: Option<[Value; 2]>,
     /// The values that it takes, if they are few.
     pub choices: Vec<Value>,

@@ -21,6 +21,7 @@ mod workbench;
 
 #[doc(hidden)]
 pub use any::AnyComponent;
+#[doc(hidden)]
 pub use clock::CpuClock;
 pub use config::{BudgetConfig, Config, ConfigLayers, FrontConfig, IterationConfig, Keep};
 pub(crate) use contract::{catching, check_refinement, check_round, shielded};
@@ -31,6 +32,7 @@ pub use limits::{Budget, Limits};
 pub use monitor::Monitor;
 pub use orchestrator::{Progress, RunOptions, run};
 pub use output::RunOutput;
+#[doc(hidden)]
 pub use ranges::catalogue_with_ranges;
 pub use record::{
     ComponentRecord, Ending, FrontRecord, InstanceRecord, IterationRecord, KnapsackRecord, ProgressRecord,

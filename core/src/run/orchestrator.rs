@@ -26,6 +26,7 @@ pub struct RunOptions {
     /// When the clock of a time limit started.
     pub started: Instant,
     /// The clock of a limit on CPU time, which starts when it is made.
+    #[doc(hidden)]
     pub cpu: CpuClock,
     /// The part of either limit that the host keeps for writing the results.
     pub reserve: Duration,
