@@ -34,6 +34,8 @@ pub use orchestrator::{Progress, RunOptions, run};
 pub use output::RunOutput;
 #[doc(hidden)]
 pub use ranges::catalogue_with_ranges;
+#[doc(hidden)]
+pub use record::proof::LiveBound;
 pub use record::{
     ComponentRecord, Ending, FrontRecord, InstanceRecord, IterationRecord, KnapsackRecord, ProgressRecord,
     ProofRecord, RunRecord, ScoreRecord, SourceRecord, StandingRecord, SubproblemRecord, SubproblemStatus,

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::clock::Clock;
 use super::output::Selection;
 use super::record::course::Course;
-use super::{ComponentRecord, RunOutput, RunRecord};
+use super::{ComponentRecord, LiveBound, RunOutput, RunRecord};
 use crate::problem::{Evaluated, Instance, Objectives};
 use crate::quality::Front;
 
@@ -47,6 +47,14 @@ impl Monitor {
         record.seconds = clock.started.elapsed().as_secs_f64();
         record.cpu_seconds = Some(clock.cpu.elapsed().as_secs_f64());
         Some(selection.output(&found, record, instance))
+    }
+
+    /// None until there is a bound, and a score or hypervolume to hold against it. It costs far less than a snapshot.
+    #[doc(hidden)]
+    pub fn bound(&self) -> Option<LiveBound> {
+        let Live { selection, held, found, offers, .. } = &*self.live();
+        let all = selection.starts.iter().chain(held).chain(found).chain(offers.iter());
+        selection.evidence.live_bound(|| all.map(Evaluated::objectives).collect(), selection.bounds)
     }
 
     /// The share of the limit on time or CPU time that is spent, which can pass 1. None if there is no limit, or before the run begins.

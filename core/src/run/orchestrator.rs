@@ -14,7 +14,7 @@ use super::record::proof::Evidence;
 use super::schedule::{ARCHIVE_STREAM, SCALARIZER_STREAM, derive_seed, solve_round};
 use super::{Budget, Config, Ending, Keep, KnapsackRecord, Limits, Monitor, RunOutput, RunRecord};
 use crate::plugin::{OwningRun, ParetoArchive, PluginError, Round, RunState, Scalarizer};
-use crate::problem::{Evaluated, Instance};
+use crate::problem::{Evaluated, Instance, Objectives};
 use crate::quadratic::Qubo;
 use crate::quality::{Bounds, Front};
 use crate::run::{Workbench, check_round, stack_bytes};
@@ -81,7 +81,7 @@ pub fn run(
         rayon::ThreadPoolBuilder::new().num_threads(limits.threads).stack_size(stack_bytes()).build()?;
 
     let (mut bench, score_ratio) = (Workbench::new(instance), config.scalarizer.score_ratio(instance));
-    let evidence = Evidence::new(config.given_tour(&options.starts)?, score_ratio);
+    let evidence = Evidence::new(config.given_tour(&options.starts)?, score_ratio, options.started);
     if config.scalarizer.asks_for_proof() {
         evidence.admit_the_obvious(instance);
     }
@@ -179,7 +179,7 @@ impl Run<'_> {
             let seconds = self.clock.started.elapsed().as_secs_f64();
             if self.history.wants_snapshot(seconds) {
                 let points = self.selection.points(&self.bench.known, self.instance);
-                self.history.add_snapshot(seconds, self.rounds, points);
+                self.history.add_snapshot(seconds, self.rounds, points, &self.selection.evidence.descent());
             }
         }
     }
@@ -217,12 +217,15 @@ impl Run<'_> {
                 .min(self.clock.now() + (deadline - self.clock.started).mul_f64(round.time_share.min(1.0)))
         });
         self.bench.witness = (round.subproblems.len() == 1).then(|| self.monitor.clone());
+        let began = self.clock.started.elapsed().as_secs_f64();
         let outcomes =
             solve_round(self.config, &self.bench, &self.blank_ledger, self.rounds, &round.subproblems, end);
         self.bench.witness = None;
-        for (seconds, points) in self.monitor.take_course() {
-            self.history.add_snapshot(seconds, self.rounds, self.selection.points(&points, self.instance));
-        }
+        let capped = |points: &Front<Objectives>| self.selection.points(points, self.instance);
+        let course =
+            self.monitor.take_course().iter().map(|(seconds, points)| (*seconds, capped(points))).collect();
+        let descent = self.selection.evidence.descent();
+        self.history.add_course((began, self.rounds), || capped(&self.bench.known), course, &descent);
         self.history.add_round(self.rounds, &round.subproblems, &outcomes);
         self.rounds += 1;
 

@@ -1,7 +1,11 @@
-//! What the run record keeps of the rounds: the first subproblems, and the front from time to time.
+//! What the run record keeps of the rounds: the first subproblems, and the front and its bound from time to time.
+
+use std::sync::Arc;
 
 use super::course::is_due;
+use super::descent::{Descent, upper_bound};
 use super::{ProgressRecord, SubproblemRecord, SubproblemStatus};
+use crate::plugin::Limit;
 use crate::problem::{Evaluated, Objectives, Subproblem};
 use crate::quality::{Front, hypervolume};
 use crate::run::RunOutput;
@@ -13,8 +17,15 @@ const SUBPROBLEMS_LISTED: usize = 200;
 pub(in crate::run) struct History {
     subproblems: Vec<SubproblemRecord>,
     subproblems_omitted: u64,
-    /// Seconds, rounds and points. The hypervolume has to wait for the final bounds.
-    snapshots: Vec<(f64, u64, Front<Objectives>)>,
+    snapshots: Vec<Snapshot>,
+}
+
+/// Hypervolumes have to wait for the final bounds.
+struct Snapshot {
+    seconds: f64,
+    rounds: u64,
+    points: Front<Objectives>,
+    limit: Option<Arc<Limit>>,
 }
 
 impl History {
@@ -44,17 +55,41 @@ impl History {
     }
 
     pub fn wants_snapshot(&self, seconds: f64) -> bool {
-        is_due(self.snapshots.last().map(|&(last, ..)| last), seconds)
+        is_due(self.snapshots.last().map(|last| last.seconds), seconds)
     }
 
-    pub fn add_snapshot(&mut self, seconds: f64, rounds: u64, points: Front<Objectives>) {
-        self.snapshots.push((seconds, rounds, points));
+    pub fn add_snapshot(&mut self, seconds: f64, rounds: u64, points: Front<Objectives>, descent: &Descent) {
+        self.snapshots.push(Snapshot { seconds, rounds, points, limit: descent.at(seconds) });
+    }
+
+    /// The snapshots of a round that `began` with the points `before`: those of its `course`, and one for each fall of the bound.
+    pub fn add_course(
+        &mut self,
+        (began, rounds): (f64, u64),
+        before: impl FnOnce() -> Front<Objectives>,
+        mut course: Vec<(f64, Front<Objectives>)>,
+        descent: &Descent,
+    ) {
+        if descent.falls_after(began).next().is_some() {
+            let before = before();
+            let with_points = |fall: f64| {
+                let latest = course.iter().rfind(|(seconds, _)| *seconds <= fall);
+                (fall, latest.map_or(&before, |(_, points)| points).clone())
+            };
+            let falls: Vec<_> = descent.falls_after(began).map(with_points).collect();
+            course.extend(falls);
+            course.sort_by(|a, b| a.0.total_cmp(&b.0));
+        }
+        for (seconds, points) in course {
+            self.add_snapshot(seconds, rounds, points, descent);
+        }
     }
 
     /// Its front is the last snapshot.
     pub fn write_into(mut self, RunOutput { front, mut record, .. }: RunOutput) -> RunOutput {
-        self.add_snapshot(record.seconds, record.rounds, front.iter().map(Evaluated::objectives).collect());
-        let progress = |(seconds, rounds, points): &(f64, u64, Front<Objectives>)| ProgressRecord {
+        let points = front.iter().map(Evaluated::objectives).collect();
+        self.snapshots.push(Snapshot { seconds: record.seconds, rounds: record.rounds, points, limit: None });
+        let progress = |Snapshot { seconds, rounds, points, limit }: &Snapshot| ProgressRecord {
             seconds: *seconds,
             rounds: *rounds,
             points: points.len(),
@@ -62,10 +97,40 @@ impl History {
             score: record
                 .score
                 .and_then(|aim| points.iter().map(|point| point.score(aim.renting_ratio)).reduce(f64::max)),
+            upper_bound: record
+                .proof
+                .and(limit.as_ref())
+                .and_then(|limit| upper_bound(limit, record.front.bounds)),
         };
         record.progress = self.snapshots.iter().map(progress).collect();
+        end_with(&mut record.progress, record.proof.and_then(|proof| proof.upper_bound));
         (record.subproblems, record.subproblems_omitted) = (self.subproblems, self.subproblems_omitted);
-        let history = self.snapshots.into_iter().map(|(seconds, _, points)| (seconds, points)).collect();
+        let history = self.snapshots.into_iter().map(|one| (one.seconds, one.points)).collect();
         RunOutput { front, record, history }
     }
+}
+
+/// Gives the last entry the run's own bound. Rounding or a coarser ceiling can leave a bound just below a later one; it is then raised,
+/// which is safe.
+fn end_with(progress: &mut [ProgressRecord], bound: Option<f64>) {
+    let (Some((last, earlier)), Some(mut later)) = (progress.split_last_mut(), bound) else { return };
+    last.upper_bound = bound;
+    for bound in earlier.iter_mut().rev().filter_map(|entry| entry.upper_bound.as_mut()) {
+        later = later.max(*bound);
+        *bound = later;
+    }
+}
+
+#[test]
+fn each_fall_within_a_call_has_the_front_of_its_moment() {
+    let front = |profit| Front::from_iter([Objectives { time: 1.0, profit }]);
+    let (mut history, mut descent) = (History::default(), Descent::default());
+    for (seconds, most) in [(0.1, 90.0), (2.0, 50.0), (4.0, 40.0), (8.0, 30.0)] {
+        descent.add(seconds, &Limit::Score { ratio: 1.0, most });
+    }
+    history.add_course((1.0, 3), || front(10), vec![(5.0, front(20))], &descent);
+    let seen = history.snapshots.iter().map(|one| {
+        (one.seconds, one.points[0].profit, upper_bound(one.limit.as_ref().unwrap(), None).unwrap())
+    });
+    assert_eq!(Vec::from_iter(seen), [(2.0, 10, 50.0), (4.0, 10, 40.0), (5.0, 20, 40.0), (8.0, 20, 30.0)]);
 }

@@ -1,8 +1,10 @@
 //! The run record: the content of `run.json`.
 
 mod caveats;
+mod ceiling;
 mod component;
 pub(super) mod course;
+pub(super) mod descent;
 pub(super) mod history;
 pub(super) mod proof;
 
@@ -56,12 +58,16 @@ pub struct RunRecord {
     pub notes: Vec<String>,
     /// The scalarizer, the sampler, the refiners and the archive, in that order, and then the components within them.
     pub components: Vec<ComponentRecord>,
-    /// The front after rounds that lie ever further apart, and at the end.
+    /// The front after rounds that lie ever further apart, when the bound fell, and at the end.
     pub progress: Vec<ProgressRecord>,
     /// The subproblems of the first rounds: whole rounds, until there are 200 or more.
     pub subproblems: Vec<SubproblemRecord>,
     /// The number of later subproblems, which are not listed.
     pub subproblems_omitted: u64,
+    /// For a front that has a [`proof`](Self::proof) but is not whole: points by rising time, one of which matches or dominates
+    /// each solution. Beyond about 4,000, neighbours are replaced by a point that dominates them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub ceiling: Vec<Objectives>,
 }
 
 impl RunRecord {
@@ -91,6 +97,7 @@ impl RunRecord {
             progress: Vec::new(),
             subproblems: Vec::new(),
             subproblems_omitted: 0,
+            ceiling: Vec::new(),
         }
     }
 }
@@ -219,6 +226,9 @@ pub struct ProofRecord {
     /// The number of points of the true front, if the exact search has found them all.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub true_points: Option<usize>,
+    /// For a front: how many of its points are proven to be on the true one. Earlier releases did not record it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub proven_points: Option<usize>,
     /// No solution has a higher score, or no front a higher hypervolume within [`FrontRecord::bounds`]. None if there are no such bounds.
     pub upper_bound: Option<f64>,
     /// The upper bound less the run's own score or hypervolume.
@@ -274,6 +284,9 @@ pub struct ProgressRecord {
     /// The best score, in a run for it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub score: Option<f64>,
+    /// The bound on that score, or else on that hypervolume, as it was known then. It never rises.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub upper_bound: Option<f64>,
 }
 
 /// One subproblem and its iterations.
