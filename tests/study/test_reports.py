@@ -85,6 +85,37 @@ def test_a_runs_page_names_its_file_and_preset_and_has_its_proof_in_the_headline
         assert page.locator("input").count() == 0 and page.locator("#map .arrows path").count() == 6
 
 
+def drawn_line(figure, dashes):
+    points = figure.locator(f'polyline[stroke-dasharray="{dashes}"]').get_attribute("points")
+    return np.array(re.split("[ ,]", points.strip()), dtype=float).reshape(-1, 2)
+
+
+def test_the_ceiling_and_the_proven_points_are_drawn_and_points_can_still_be_chosen(bittp, browser):
+    bittp.generate(9, 3)
+    bittp.solve("--preset exact --rounds 3 --max-points 4")
+    with opened(browser, "out/report.html") as page:
+        figure = page.locator("figure.front")
+        assert "ceiling" in figure.inner_text() and "proven to be on the true front (4)" in figure.inner_text()
+        ceiling = drawn_line(figure, "7 3")
+        for index in [3, 0, 2]:
+            circle = page.locator(f'circle[data-index="{index}"]')
+            x, y = circle.get_attribute("cx"), circle.get_attribute("cy")
+            assert np.abs(ceiling - [float(x), float(y)]).max(axis=1).min() <= 1
+            assert figure.locator(f'path[transform^="translate({x} {y})"]').count() == 1
+            circle.click(force=True)
+            assert f"Point {index + 1} of 4" in page.inner_text("#chosen")
+
+
+def test_a_weak_first_bound_is_named_but_left_out_of_the_progress_figure(bittp, browser):
+    bittp.generate(9, 3)
+    first = bittp.solve("--preset exact-score --rounds 3")["progress"][0]["upper_bound"]
+    with opened(browser, "out/report.html") as page:
+        figure = page.locator("figure.progress")
+        assert f"upper bound, at first {np.ceil(first):.0f}" in figure.inner_text()
+        bound, found = drawn_line(figure, "7 3"), drawn_line(figure, "none")
+        assert bound[0, 1] == 12 and bound[-1] == pytest.approx(found[-1], abs=0.2)
+
+
 def awkward_study(bittp):
     Path("y").touch()
     shutil.copy("made.ttp", "<b>=&$(touch z).ttp")

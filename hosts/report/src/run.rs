@@ -1,6 +1,6 @@
 //! The page and figures that `solve` writes.
 
-use bittp_core::problem::Instance;
+use bittp_core::problem::{Evaluated, Instance};
 use bittp_core::run::{RunOutput, RunRecord};
 use minijinja::{Value, context};
 
@@ -42,10 +42,23 @@ pub fn run_report(
     let progress: Vec<(f64, f64)> = record
         .progress
         .iter()
+        .filter(|entry| entry.points > 0)
         .filter_map(|entry| Some((entry.seconds, measure.choose(entry.hypervolume, entry.score)?)))
         .collect();
-    let drawn =
-        [figures::front(front), figures::one_progress(&progress, measure), Some(figures::shares(&shares))];
+    let bounds: Vec<(f64, f64)> =
+        record.progress.iter().filter_map(|entry| Some((entry.seconds, entry.upper_bound?))).collect();
+    let given_tour = record.proof.is_some_and(|proof| proof.given_tour);
+    let proven = front.iter().map(Evaluated::objectives).filter(|&point| record.ceiling_proves(point));
+    let ceiling = figures::Ceiling {
+        steps: figures::spots(&record.ceiling),
+        proven: figures::spots(&Vec::from_iter(proven)),
+        given_tour,
+    };
+    let drawn = [
+        figures::front_under(front, &ceiling),
+        figures::one_progress(&progress, &bounds, given_tour, measure),
+        Some(figures::shares(&shares)),
+    ];
 
     let [front_figure, progress_figure, shares_figure] =
         drawn.each_ref().map(|figure| figure.as_ref().map(|figure| figure.inline("")));

@@ -176,6 +176,8 @@ pub struct Series<'a, T> {
 
 /// What stands for a series in the legend.
 pub enum Key {
+    Line,
+    Marker,
     MarkedLine,
     LargeMarker,
 }
@@ -271,10 +273,11 @@ impl Chart {
 
     pub fn name(&mut self, name: &str, style: usize, key: Key) {
         let y = BOTTOM + 54.0 + ROW * self.legend.len() as f64;
+        let line = format!(r#"<path d="M8 {y}h40" {}/>"#, stroke(style));
         let key = match key {
-            Key::MarkedLine => {
-                format!(r#"<path d="M8 {y}h40" {}/>"#, stroke(style)) + &markers(&[(28.0, y)], style)
-            }
+            Key::Line => line,
+            Key::Marker => markers(&[(28.0, y)], style),
+            Key::MarkedLine => line + &markers(&[(28.0, y)], style),
             Key::LargeMarker => large_markers(&[(28.0, y)], style),
         };
         self.legend.push(key + &name_label(54.0, y + 4.0, name));

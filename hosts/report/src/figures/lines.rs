@@ -9,46 +9,15 @@ use crate::measure::Measure;
 pub const MOST_SERIES: usize = COLOURS.len();
 /// A front with more points is drawn as a line.
 const MOST_SPARSE_POINTS: usize = 40;
-const TIME: Axis = ("travel time", 5.0);
-const SECONDS: Axis = ("seconds", 20.0);
-const PROFIT: Axis = ("profit", f64::INFINITY);
+pub(super) const TIME: Axis = ("travel time", 5.0);
+pub(super) const SECONDS: Axis = ("seconds", 20.0);
+pub(super) const PROFIT: Axis = ("profit", f64::INFINITY);
 
 /// The upper quartile, the median and the lower quartile of some runs.
 pub type Quartiles = [Vec<Spot>; 3];
 
 pub fn spots(front: &[impl AsRef<Objectives>]) -> Vec<Spot> {
     front.iter().map(|entry| (entry.as_ref().time, entry.as_ref().profit as f64)).collect()
-}
-
-/// Where [`front`] draws each point.
-pub fn front_places(front: &[impl AsRef<Objectives>]) -> Vec<Spot> {
-    let points = spots(front);
-    Chart::around(&points, TIME, PROFIT)
-        .map(|chart| points.iter().map(|&point| chart.place(point)).collect())
-        .unwrap_or_default()
-}
-
-/// A run's front, with a circle per point for its page to make choosable.
-pub fn front(front: &[impl AsRef<Objectives>]) -> Option<Figure> {
-    let points = spots(front);
-    let mut chart = Chart::around(&points, TIME, PROFIT)?;
-    let mut places: Vec<(usize, Spot)> = points.iter().map(|&point| chart.place(point)).enumerate().collect();
-    if places.len() > 5000 {
-        places.dedup_by_key(|(_, spot)| *spot);
-    }
-    let circles: String = places
-        .iter()
-        .map(|(index, (x, y))| format!(r#"<circle data-index="{index}" cx="{x}" cy="{y}" r="2.5"/>"#))
-        .collect();
-    chart.body += &format!(r#"<g fill="{}">{circles}</g>"#, COLOURS[0]);
-    Some(Figure::of("front", "The front.", chart))
-}
-
-pub fn one_progress(progress: &[Spot], measure: Measure) -> Option<Figure> {
-    let mut chart = Chart::around(progress, SECONDS, (measure.name(), f64::INFINITY))?;
-    chart.steps(progress, progress.last()?.0, 0);
-    chart.dots(progress, 0);
-    Some(Figure::of("progress", measure.choose("Hypervolume over time.", "The best score over time."), chart))
 }
 
 pub fn fronts(series: &[Series<Vec<Spot>>]) -> Option<Figure> {

@@ -4,10 +4,11 @@ mod bars;
 mod chart;
 mod figure;
 mod lines;
+mod one_run;
 
 pub use bars::{Gain, boxes, critical_difference, gains, shares};
 pub use chart::{Series, Spot};
 pub use figure::Figure;
-pub use lines::front;
 pub use lines::{MOST_SERIES, Quartiles, attainment, fronts, progress, shortfall, spots};
-pub(crate) use lines::{front_places, one_progress};
+pub use one_run::front;
+pub(crate) use one_run::{Ceiling, front_places, front_under, one_progress};

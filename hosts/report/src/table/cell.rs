@@ -40,6 +40,18 @@ pub fn number(value: impl Into<Option<f64>>, decimals: usize) -> Cell {
     value.into().map_or(Cell::Empty, |value| Cell::Number(value, format!("{value:.decimals$}")))
 }
 
+/// For a bound, so that what is shown is a bound too.
+pub fn rounded_up(value: f64, decimals: usize) -> String {
+    let unit = 10_f64.powi(decimals as i32);
+    // Adding zero takes the sign from a negative zero.
+    format!("{:.decimals$}", (value * unit).ceil() / unit + 0.0)
+}
+
+/// A number that is shown [rounded up](rounded_up).
+pub fn at_most(value: Option<f64>, decimals: usize) -> Cell {
+    value.map_or(Cell::Empty, |value| Cell::Number(value, rounded_up(value, decimals)))
+}
+
 pub fn count(value: usize) -> Cell {
     number(value as f64, 0)
 }

@@ -6,7 +6,7 @@ mod tex_text;
 
 use crate::document::Document;
 use crate::page::{download, escaped};
-pub use cell::{Cell, Summary, count, exact, number, probability, text};
+pub use cell::{Cell, Summary, at_most, count, exact, number, probability, rounded_up, text};
 use latex::Grid;
 
 #[derive(Clone)]
