@@ -2,16 +2,23 @@
 
 use std::io::{IsTerminal, stderr};
 
+use bittp_runner::Status;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::messages::{inform, is_quiet};
 
 const BAR_STEPS: f64 = 1000.0;
 const PLAIN_LINES: f64 = 10.0;
+/// A new bound gets a plain line after this long, and then each time this many times later at the earliest.
+const FIRST_NEWS_SECS: f64 = 1.0;
+const NEWS_SPACING: f64 = 1.5;
 
 pub struct Meter {
     bar: Option<ProgressBar>,
     lines: f64,
+    /// The bound in the last plain line, and the seconds from which another is worth one.
+    told: Option<f64>,
+    next_news: f64,
 }
 
 impl Meter {
@@ -21,7 +28,7 @@ impl Meter {
             ProgressBar::new(BAR_STEPS as u64)
                 .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
         });
-        Self { bar, lines: 0.0 }
+        Self { bar, lines: 0.0, told: None, next_news: FIRST_NEWS_SECS }
     }
 
     /// `done` is from 0 to 1.
@@ -32,6 +39,18 @@ impl Meter {
         } else if (done * PLAIN_LINES).floor() > self.lines {
             self.lines = (done * PLAIN_LINES).floor();
             inform(format!("{:3.0}% {text}", 100.0 * done));
+        }
+    }
+
+    /// A bound can fall while the share that is done stands still, as in one long round.
+    pub fn show_run(&mut self, status: &Status) {
+        let (bound, lines) = (status.bound.map(|bound| bound.upper_bound), self.lines);
+        self.show(status.done, &status.describe());
+        if self.lines > lines {
+            self.told = bound;
+        } else if self.bar.is_none() && bound != self.told && status.seconds >= self.next_news {
+            (self.told, self.next_news) = (bound, NEWS_SPACING * status.seconds);
+            inform(format!("{:3.0}% {}", 100.0 * status.done, status.describe()));
         }
     }
 

@@ -11,13 +11,14 @@ use bittp_core::plugin::PluginError;
 use bittp_core::problem::{Evaluated, Instance};
 use bittp_core::quality::Front;
 use bittp_core::run::{
-    Budget, Config, ConfigLayers, CpuClock, Ending, Forecast, Limits, Monitor, Progress, RunOptions,
-    RunOutput, SourceRecord, forecast, run,
+    Budget, Config, ConfigLayers, CpuClock, Ending, Forecast, Limits, LiveBound, Monitor, Progress,
+    RunOptions, RunOutput, SourceRecord, forecast, run,
 };
 
 use crate::folder::{RunFolder, Saved};
 use crate::keeper::Keeper;
 use crate::processes::ProcessTree;
+use crate::summary::describe_live_bound;
 
 /// What is set aside from a time limit for choosing the points and writing them.
 const CLOSING_SECS: f64 = 0.03;
@@ -50,6 +51,8 @@ pub struct Status {
     pub front: Front<Evaluated>,
     /// Whether a call has failed, so that the run only waits for the others.
     pub has_failed: bool,
+    /// As it is now, even within a round.
+    pub bound: Option<LiveBound>,
 }
 
 /// The host's part in a run. It is called on the thread that called [`Runner::solve`].
@@ -138,8 +141,14 @@ impl Runner {
             self.started.cpu.set_children(family.descendants_cpu() - of_earlier_children)
         };
         let (events, worker) = self.launch(options, observer.holds_rounds())?;
-        let mut status =
-            Status { done: 0.0, seconds: 0.0, rounds: 0, front: Front::default(), has_failed: false };
+        let mut status = Status {
+            done: 0.0,
+            seconds: 0.0,
+            rounds: 0,
+            front: Front::default(),
+            has_failed: false,
+            bound: None,
+        };
         let failed = |message| Ending::Failed { message };
         let (ended, was_cancelled) = loop {
             let held_round = match events.recv_timeout(TICK) {
@@ -165,7 +174,7 @@ impl Runner {
             count_children(&family);
             (status.seconds, status.done) =
                 (self.started.wall.elapsed().as_secs_f64(), self.share_done(status.rounds, &monitor));
-            status.has_failed = monitor.failure().is_some();
+            (status.has_failed, status.bound) = (monitor.failure().is_some(), monitor.bound());
             observer.show(&status);
             drop(held_round);
             let was_cancelled = cancel.load(Ordering::Relaxed);
@@ -261,10 +270,12 @@ impl Status {
                 richest.objectives().profit
             )
         });
+        // It stands early, since a narrow terminal cuts the line.
+        let bound = self.bound.map(|bound| format!(", {}", describe_live_bound(bound))).unwrap_or_default();
         match self.rounds {
-            0 => format!("{:.1} s, first round", self.seconds),
+            0 => format!("{:.1} s{bound}, first round", self.seconds),
             rounds => format!(
-                "{:.1} s, round {rounds}, {} points{}",
+                "{:.1} s{bound}, round {rounds}, {} points{}",
                 self.seconds,
                 self.front.len(),
                 ends.unwrap_or_default()

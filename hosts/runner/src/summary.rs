@@ -3,8 +3,9 @@
 use bittp_core::plugin::Cost;
 use bittp_core::problem::Objectives;
 use bittp_core::run::{
-    ComponentRecord, Config, Ending, Forecast, ProofRecord, RunRecord, ScoreRecord, StandingRecord,
+    ComponentRecord, Config, Ending, Forecast, LiveBound, ProofRecord, RunRecord, ScoreRecord, StandingRecord,
 };
+use bittp_report::table::rounded_up;
 use serde_json::{Value, json};
 
 pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
@@ -97,9 +98,21 @@ pub fn describe_standing(standing: &StandingRecord) -> String {
     }
 }
 
+fn measure_and_decimals(is_score: bool) -> (&'static str, usize) {
+    if is_score { ("score", 3) } else { ("hypervolume", 6) }
+}
+
+pub(crate) fn describe_live_bound(
+    LiveBound { upper_bound, gap, is_on_score, given_tour }: LiveBound,
+) -> String {
+    let (_, decimals) = measure_and_decimals(is_on_score);
+    let tour = if given_tour { " for the given tour" } else { "" };
+    format!("bound {}{tour}, gap {}", rounded_up(upper_bound, decimals), rounded_up(gap, decimals))
+}
+
 fn describe_proof(proof: ProofRecord, record: &RunRecord) -> String {
     let tours = if proof.given_tour { "for the given tour" } else { "over all tours" };
-    let (measure, decimals) = if record.score.is_some() { ("score", 3) } else { ("hypervolume", 6) };
+    let (measure, decimals) = measure_and_decimals(record.score.is_some());
     if proof.proven && record.score.is_some() {
         return format!("proven: the best score {tours}");
     } else if proof.proven {
@@ -116,22 +129,26 @@ fn describe_proof(proof: ProofRecord, record: &RunRecord) -> String {
     });
     let bound = match proof.upper_bound.zip(proof.gap) {
         Some((bound, gap)) => {
-            // Rounded up, so that what is shown is a bound too.
-            let up = |value: f64, decimals: usize| {
-                let unit = 10_f64.powi(decimals as i32);
-                format!("{:.decimals$}", (value * unit).ceil() / unit)
+            let percent_of = |whole: f64| {
+                Some(100.0 * gap / whole).filter(|share| share.is_finite()).map(|share| rounded_up(share, 4))
             };
-            let share = Some(100.0 * gap / (bound - gap).abs()).filter(|share| share.is_finite());
-            let share = share.map(|share| format!(" ({}%)", up(share, 4))).unwrap_or_default();
+            let share =
+                percent_of((bound - gap).abs()).map(|share| format!(" ({share}%)")).unwrap_or_default();
+            // A score can be near zero or below it, which the rent cannot.
+            let of_rent = record.score.and_then(|score| percent_of(score.renting_ratio * score.best.time));
+            let of_rent = of_rent.map(|share| format!(", which is {share}% of the rent")).unwrap_or_default();
             format!(
-                "not proven: {tours} the {measure} is at most {}, a gap of {}{share}",
-                up(bound, decimals),
-                up(gap, decimals)
+                "not proven: {tours} the {measure} is at most {}, a gap of {}{share}{of_rent}",
+                rounded_up(bound, decimals),
+                rounded_up(gap, decimals)
             )
         }
         None => format!("not proven {tours}, and there is no {measure} to bound"),
     };
-    bound + &lost.unwrap_or_default()
+    let proven = proof
+        .proven_points
+        .map(|count| format!("; points proven to be on the true front: {count} of {}", record.front.points));
+    bound + &lost.unwrap_or_default() + &proven.unwrap_or_default()
 }
 
 fn score_rows(

@@ -68,7 +68,7 @@ struct Terminal<'a> {
 
 impl Observer for Terminal<'_> {
     fn show(&mut self, status: &Status) {
-        self.meter.show(status.done, &status.describe());
+        self.meter.show_run(status);
     }
 
     fn crash(&self) -> Option<String> {
