@@ -50,16 +50,16 @@ def test_a_contender_that_proves_the_score_is_the_reference(bittp, truth):
     assert float(rows["idle"]["gap"]) > 0
 
 
-@pytest.mark.parametrize(
-    "flags",
-    [
-        "--preset exact --max-points 4",
-        "--preset exact --max-points 1 --rounds 1 --set front.keep=results",
-        "--preset exact-score",
-        "--rounds 3",
-    ],
-)
-def test_what_does_not_prove_the_whole_front_is_no_reference(bittp, truth, flags):
+@pytest.mark.parametrize("flags", ["--max-points 4", "--max-points 1 --rounds 1 --set front.keep=results"])
+def test_a_part_of_the_true_front_is_a_bound_and_no_optimum(bittp, truth, flags):
+    bittp.run(f"solve made.ttp --preset exact {flags} --out truth/made --overwrite")
+    write_study(contender("default"), head="reference = 'truth/{instance}'\nseeds = 1\nbudget.rounds = 2")
+    assert "proven optimum" not in bittp.run("compare study.toml --out out")
+    assert (gaps()["default"]["against"], gaps()["default"]["optimum"]) == ("bound", "")
+
+
+@pytest.mark.parametrize("flags", ["--preset exact-score", "--rounds 3"])
+def test_what_says_nothing_of_the_front_is_no_reference(bittp, truth, flags):
     bittp.run(f"solve made.ttp {flags} --out truth/made --overwrite")
     write_study(contender("default"), head="reference = 'truth/{instance}'\nseeds = 1\nbudget.rounds = 2")
     assert "is no reference" in bittp.run("compare study.toml --out out")
@@ -151,12 +151,12 @@ def test_a_published_score_beats_a_proof_only_beyond_its_rounding(bittp):
     assert gaps() == {}
 
 
-def test_a_contender_that_writes_a_part_is_no_reference(bittp):
+def test_a_contender_that_writes_a_part_gives_only_a_bound(bittp):
     bittp.generate(6)
     part = contender("part", preset="exact", set='{ front.keep = "results", front.max_points = 1 }')
     write_study(part, head="seeds = 1\nbudget.rounds = 1\nbounds = [600, 1600, 1600]")
     bittp.run("compare study.toml --out out")
-    assert gaps() == {}
+    assert gaps()["part"]["against"] == "bound" and float(gaps()["part"]["gap"]) > 0
 
 
 def test_python_words_proofs_and_refuses_references_as_the_program_does(bittp, with_package):

@@ -5,6 +5,7 @@
 
 mod analysis;
 mod artifact;
+mod bound;
 mod conclusion;
 mod execute;
 mod files;

@@ -8,6 +8,7 @@ use bittp_core::quality::Front;
 use bittp_core::run::RunRecord;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use crate::bound::Bound;
 use crate::files::read_json;
 
 /// Hypervolumes and scores of the same points, as two programs add them up, differ by less than this share.
@@ -25,12 +26,18 @@ pub struct Truth {
     pub flaw: Option<String>,
 }
 
-fn write_points<S: Serializer>(points: &Front<Objectives>, serializer: S) -> Result<S::Ok, S::Error> {
+pub fn write_points<S: Serializer>(points: &Front<Objectives>, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_seq(points.iter())
 }
 
-fn read_points<'a, D: Deserializer<'a>>(deserializer: D) -> Result<Front<Objectives>, D::Error> {
+pub fn read_points<'a, D: Deserializer<'a>>(deserializer: D) -> Result<Front<Objectives>, D::Error> {
     Vec::<Objectives>::deserialize(deserializer).map(Front::from_iter)
+}
+
+/// Whether `points` are those that `record` describes.
+pub fn is_front_of(RunRecord { front, .. }: &RunRecord, points: &Front<Objectives>) -> bool {
+    (points.len(), points.first(), points.last())
+        == (front.points, front.fastest.as_ref(), front.richest.as_ref())
 }
 
 impl Truth {
@@ -41,13 +48,11 @@ impl Truth {
         points: &Front<Objectives>,
         ratio: Option<f64>,
     ) -> Option<Self> {
-        let (front, proof) = (&record.front, record.proof.filter(|proof| proof.proven && !proof.given_tour)?);
+        let proof = record.proof.filter(|proof| proof.proven && !proof.given_tour)?;
         let is_enough = match record.score {
             Some(score) => Some(score.renting_ratio) == ratio && points.contains(&score.best),
             None => record.has_whole_front() != Some(false),
         };
-        let is_its_front = (points.len(), points.first(), points.last())
-            == (front.points, front.fastest.as_ref(), front.richest.as_ref());
         // An earlier release could call a part the whole. Its record still has the marks of the true front.
         let richest = record.knapsack.map(|knapsack| knapsack.profit);
         let flaw = match record.has_whole_front() {
@@ -57,7 +62,7 @@ impl Truth {
             }
             _ => None,
         };
-        (is_enough && is_its_front).then(|| Self {
+        (is_enough && is_front_of(record, points)).then(|| Self {
             folder: folder.to_owned(),
             points: points.clone(),
             is_front: record.score.is_none(),
@@ -65,8 +70,12 @@ impl Truth {
         })
     }
 
-    /// What a folder that `solve` wrote proves. None, with a warning, if that is too little.
-    pub fn read(folder: &Path, instance: &Instance, ratio: Option<f64>) -> Result<Option<Self>, InputError> {
+    /// What a folder that `solve` wrote proves, or else the bound that it has. It warns if there is neither.
+    pub fn read(
+        folder: &Path,
+        instance: &Instance,
+        ratio: Option<f64>,
+    ) -> Result<(Option<Self>, Option<Bound>), InputError> {
         let wrong = |cause: String| {
             InputError::new(
                 folder.display(),
@@ -81,12 +90,15 @@ impl Truth {
         let solutions = read_evaluated(&folder.join("front.x"), instance)?;
         let points = solutions.iter().map(Evaluated::objectives).collect();
         let Some(mut truth) = Self::of(folder, &record, &points, ratio) else {
-            let wanted = if ratio.is_some() { "best score" } else { "whole front" };
-            log::warn!(
-                "{}: does not prove the {wanted} over all tours, so it is no reference",
-                folder.display()
-            );
-            return Ok(None);
+            let bound = Bound::of(folder, &record, &points, ratio);
+            if bound.is_none() {
+                let wanted = if ratio.is_some() { "best score" } else { "whole front" };
+                log::warn!(
+                    "{}: neither proves nor bounds the {wanted} over all tours, so it is no reference",
+                    folder.display()
+                );
+            }
+            return Ok((None, bound));
         };
         let is_faster_unloaded = |found: &Evaluated| {
             let packing = Packing::empty(instance.items().len());
@@ -96,7 +108,7 @@ impl Truth {
         if record.has_whole_front().is_none() && solutions.iter().any(is_faster_unloaded) {
             truth.flaw.get_or_insert("one of its tours is faster with nothing picked".into());
         }
-        Ok(Some(truth))
+        Ok((Some(truth), None))
     }
 
     pub fn best_score(&self, ratio: f64) -> Option<f64> {

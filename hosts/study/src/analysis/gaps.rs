@@ -1,12 +1,21 @@
-//! How far runs are from a proven front or score.
+//! How far runs are from a proven front or score, or from a bound on it.
 
 use bittp_core::problem::Objectives;
 use bittp_core::quality::{Front, hypervolume};
 
 use super::frame::Frame;
 use super::run_result::RunResult;
+use crate::bound::Bound;
 use crate::plan::{Case, Work};
 use crate::truth::{ROUNDING, Truth};
+
+/// On the score, or else on the hypervolume in `frame`, which no ceiling has a part in.
+pub(super) fn lowest_bound(bounds: &[Bound], frame: Option<Frame>) -> Option<f64> {
+    let value = |bound: &Bound| {
+        bound.score.or_else(|| frame.map(|frame| hypervolume(&frame.shifted(&bound.ceiling), frame.bounds)))
+    };
+    bounds.iter().filter_map(value).reduce(f64::min)
+}
 
 pub(crate) struct Optimum {
     /// The true front's hypervolume, or the best score.

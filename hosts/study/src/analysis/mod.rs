@@ -22,9 +22,9 @@ pub(crate) use comparison::{Comparison, Finding};
 use comparison::{Family, Sample, Size, pairs};
 pub(crate) use design::shortfalls_of_design;
 use frame::Frame;
-use gaps::Optimum;
+use gaps::{Optimum, lowest_bound};
 use ranking::Ranking;
-use refutation::{Refutation, sound_truth};
+use refutation::{Refutation, sound_bounds, sound_truth};
 pub(crate) use run_result::{RunResult, Status};
 use run_result::{load, measure};
 
@@ -47,7 +47,9 @@ pub(crate) struct CaseResult<'a> {
     pub target: Option<f64>,
     /// If the reference or a contender has proven it.
     pub optimum: Option<Optimum>,
-    /// The proofs that were not used, since they are false.
+    /// Where nothing is proven: the lowest bound on the study's measure that the reference or a contender has.
+    pub upper_bound: Option<f64>,
+    /// The proofs and bounds that were not used, since they are false.
     pub refuted: Vec<Refutation>,
     /// One per contender.
     pub groups: Vec<Group<'a>>,
@@ -94,7 +96,8 @@ fn analyse_case<'a>(
     let case = &study.cases[runs[0].case];
     let mut results: Vec<RunResult> =
         runs.iter().map(|run| load(run, case, store)).collect::<Result<_, _>>()?;
-    let (truth, refuted) = sound_truth(study, case, &results);
+    let (truth, mut refuted) = sound_truth(study, case, &results);
+    let upper_bounds = sound_bounds(study, case, &results, &mut refuted);
     results.iter_mut().for_each(|result| result.thin(case));
     let fronts = results.iter().map(|result| &result.front).chain(truth.iter().map(|truth| &truth.points));
     let all: Vec<Objectives> = fronts.flat_map(|front| front.iter().copied()).collect();
@@ -138,7 +141,8 @@ fn analyse_case<'a>(
     let tests = Family::of_samples(&samples, pairs(study.rival_count()), tester);
     let ablations = Family::against_the_best(&samples, &study.ablations(), tester);
     let optimum = truth.and_then(|truth| Optimum::new(truth, case, frame));
-    Ok(CaseResult { case, frame, target, optimum, refuted, merged, tests, ablations, groups })
+    let upper_bound = lowest_bound(&upper_bounds, frame).filter(|_| optimum.is_none());
+    Ok(CaseResult { case, frame, target, optimum, upper_bound, refuted, merged, tests, ablations, groups })
 }
 
 fn samples_of<'a>(groups: &'a [Group]) -> Vec<Sample<'a>> {

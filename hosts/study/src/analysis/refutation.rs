@@ -1,13 +1,15 @@
-//! Holding what is said to be proven against every result of a study, before anything is measured by it.
+//! Holding what is said to be proven or bounded against every result of a study, before anything is measured by it.
 
 use bittp_core::files::InputError;
 use bittp_core::problem::Objectives;
+use bittp_core::quality::{Front, hypervolume};
 
 use super::run_result::RunResult;
+use crate::bound::Bound;
 use crate::plan::{Case, Study, Work};
 use crate::truth::{ROUNDING, Truth};
 
-/// A reference, or a contender's proof, that has turned out false.
+/// A reference, or a contender's proof or bound, that has turned out false.
 pub(crate) struct Refutation {
     folder: String,
     cause: String,
@@ -46,11 +48,11 @@ pub(super) fn sound_truth(
     let mut refuted = Vec::new();
     let of_runs = results.iter().filter_map(|result| Some((result.truth.as_ref()?, false)));
     for (truth, is_reference) in case.truth.iter().map(|truth| (truth, true)).chain(of_runs) {
-        let beaten = results.iter().find_map(|result| {
-            let (name, feat) =
-                (&study.contenders[result.run.contender].name, feat(result, truth, case, study.tolerance)?);
-            Some((format!("`{name}` beats it with {feat}"), !matches!(result.run.work, Work::Task(_))))
-        });
+        let claim = Claim {
+            ceiling: truth.is_front.then_some(&truth.points),
+            score: case.renting_ratio.and_then(|ratio| truth.best_score(ratio)),
+        };
+        let beaten = beaten(claim, study, case, results);
         let Some((evidence, is_as_stated)) = beaten.or(truth.flaw.clone().map(|flaw| (flaw, false))) else {
             return (Some(truth.clone()), refuted);
         };
@@ -65,20 +67,69 @@ pub(super) fn sound_truth(
     (None, refuted)
 }
 
-/// What `result` has that `truth` rules out, in words. A published figure must do so however it was rounded.
-fn feat(result: &RunResult, truth: &Truth, case: &Case, tolerance: f64) -> Option<String> {
-    let best = case.renting_ratio.and_then(|ratio| Some((ratio, truth.best_score(ratio)?)));
-    if let Work::PublishedValue(score) = result.run.work {
-        let (_, best) = best?;
-        let slack = tolerance.max(last_digit(score) / 2.0) + ROUNDING * best.abs();
-        return (score > best + slack).then(|| format!("the score {score}"));
+/// The bounds that nothing beats. The others join `refuted`. `results` must have all their points.
+pub(super) fn sound_bounds(
+    study: &Study,
+    case: &Case,
+    results: &[RunResult],
+    refuted: &mut Vec<Refutation>,
+) -> Vec<Bound> {
+    let mut sound = Vec::new();
+    let of_runs = results.iter().filter_map(|result| Some((result.upper_bound.as_ref()?, false)));
+    let all = case.upper_bound.iter().map(|bound| (bound, true)).chain(of_runs);
+    for (bound, is_reference) in all.filter(|_| study.uses_upper_bounds) {
+        let ceiling = Some(&bound.ceiling).filter(|ceiling| !ceiling.is_empty());
+        let Some((evidence, is_as_stated)) =
+            beaten(Claim { ceiling, score: bound.score }, study, case, results)
+        else {
+            sound.push(bound.clone());
+            continue;
+        };
+        let subject = if ceiling.is_some() { "front" } else { "score" };
+        refuted.push(Refutation {
+            folder: bound.folder.display().to_string(),
+            cause: format!("does not bound the {subject} of {}: {evidence}", case.name),
+            is_reference,
+            is_as_stated,
+        });
+    }
+    sound
+}
+
+/// What no solution is said to pass.
+#[derive(Clone, Copy)]
+struct Claim<'a> {
+    ceiling: Option<&'a Front<Objectives>>,
+    /// At the study's ratio.
+    score: Option<f64>,
+}
+
+/// Who beats `claim` and how, in words, and whether that is with a published figure.
+fn beaten(claim: Claim, study: &Study, case: &Case, results: &[RunResult]) -> Option<(String, bool)> {
+    results.iter().find_map(|result| {
+        let (name, feat) =
+            (&study.contenders[result.run.contender].name, feat(result, claim, case, study.tolerance)?);
+        Some((format!("`{name}` beats it with {feat}"), !matches!(result.run.work, Work::Task(_))))
+    })
+}
+
+/// What `result` has that `claim` rules out, in words. A published figure must do so however it was rounded.
+fn feat(result: &RunResult, claim: Claim, case: &Case, tolerance: f64) -> Option<String> {
+    let best = case.renting_ratio.zip(claim.score);
+    if let Work::PublishedValue(value) = result.run.work {
+        let (measure, most) = match best {
+            Some((_, best)) => ("score", best),
+            None => ("hypervolume", hypervolume(claim.ceiling?, case.bounds.fixed()?)),
+        };
+        let slack = tolerance.max(last_digit(value) / 2.0) + ROUNDING * most.abs();
+        return (value > most + slack).then(|| format!("the {measure} {value}"));
     }
     let is_ruled_out = |point: &&Objectives| {
         let digit =
             if matches!(result.run.work, Work::Task(_)) { 0.0 } else { last_digit(point.time).max(1e-4) };
         let slowest = Objectives { time: point.time * (1.0 + ROUNDING) + digit, ..**point };
         // A proven score is good to a share of the profit as well as of the rent.
-        truth.is_front && truth.points.admits(slowest)
+        claim.ceiling.is_some_and(|ceiling| ceiling.admits(slowest))
             || best.is_some_and(|(ratio, best)| slowest.score(ratio) > best + ROUNDING * point.profit as f64)
     };
     result

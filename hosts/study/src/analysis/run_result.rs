@@ -8,6 +8,7 @@ use bittp_core::quality::{Front, additive_epsilon, best_subset_within, hypervolu
 use bittp_core::run::RunRecord;
 
 use super::frame::Frame;
+use crate::bound::Bound;
 use crate::execute::{ComponentShare, Loaded, Outcome, Store};
 use crate::files::{portable, read_json};
 use crate::plan::{BoundsRule, Case, Run, Work};
@@ -40,6 +41,8 @@ pub(crate) struct RunResult<'a> {
     pub is_thinned: bool,
     /// Its points before any thinning, if it has proven them.
     pub truth: Option<Truth>,
+    /// What it has shown instead, if it has no proof.
+    pub upper_bound: Option<Bound>,
     /// Whether its message tells of points outside the bounds.
     pub lies_outside: bool,
     pub components: Vec<ComponentShare>,
@@ -74,6 +77,7 @@ pub(super) fn load<'a>(run: &'a Run, case: &Case, store: &Store) -> Result<RunRe
         front: Front::default(),
         is_thinned: false,
         truth: None,
+        upper_bound: None,
         lies_outside: false,
         components: Vec::new(),
         indicators: None,
@@ -121,6 +125,10 @@ pub(super) fn load<'a>(run: &'a Run, case: &Case, store: &Store) -> Result<RunRe
             result.truth = record
                 .as_ref()
                 .and_then(|record| Truth::of(place, record, &result.front, case.renting_ratio));
+            result.upper_bound = record
+                .as_ref()
+                .filter(|_| result.truth.is_none())
+                .and_then(|record| Bound::of(place, record, &result.front, case.renting_ratio));
             result.message = failure.unwrap_or(record.map_or(notes, |record| record.caveats()).join("; "));
             (result.seconds, result.components) = (Some(seconds), components);
         }

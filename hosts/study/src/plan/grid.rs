@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::ablation::Control;
 use super::bounds::BoundsRule;
 use super::task::Task;
+use crate::bound::Bound;
 use crate::truth::Truth;
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -24,6 +25,9 @@ pub(crate) struct Case {
     pub max_points: Option<usize>,
     /// From the study's `reference`.
     pub truth: Option<Truth>,
+    /// From the study's `reference`, if that has no proof.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub upper_bound: Option<Bound>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]

@@ -72,6 +72,9 @@ pub struct Study {
     /// The contender that the main table sets the others against.
     pub(crate) baseline: usize,
     pub(crate) statistic: Statistic,
+    /// Whether gaps are measured against a bound where there is no proof. An earlier release's tables were made without.
+    #[serde(default)]
+    pub(crate) uses_upper_bounds: bool,
     #[serde(skip)]
     pub(crate) slurm: Slurm,
 }
@@ -125,6 +128,7 @@ impl Study {
             tolerance: file.tolerance.as_ref().map_or(USUAL_TOLERANCE, |tolerance| *tolerance.get_ref()),
             baseline,
             statistic: file.table.statistic,
+            uses_upper_bounds: true,
             slurm: file.slurm.clone(),
         };
         let (threads, mut watcher) =
@@ -142,8 +146,10 @@ impl Study {
                 .reference
                 .as_ref()
                 .map(|pattern| source.folder.join(pattern.get_ref().replace("{instance}", name)));
-            let truth =
-                reference.map(|folder| Truth::read(&folder, instance, renting_ratio)).transpose()?.flatten();
+            let (truth, upper_bound) = reference
+                .map(|folder| Truth::read(&folder, instance, renting_ratio))
+                .transpose()?
+                .unwrap_or_default();
             let values = &cases::values_of(instance, &fingerprint);
             let file = cases::own_copy(name, values);
             let case = Case {
@@ -155,6 +161,7 @@ impl Study {
                 own_ratio,
                 max_points,
                 truth,
+                upper_bound,
             };
 
             let (path, is_own_copy) =

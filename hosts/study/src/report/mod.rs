@@ -1,6 +1,7 @@
 //! What a study's report holds. The crate `bittp-report` draws it.
 
 mod curves;
+mod gaps;
 mod main_table;
 mod study;
 mod tables;

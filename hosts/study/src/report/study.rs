@@ -4,6 +4,7 @@ use bittp_report::figures::{self, Figure, Gain};
 use bittp_report::table::{Cell, Table, text};
 use bittp_report::{Document, Measure, Value, context, study_page};
 
+use super::gaps::gaps;
 use super::main_table::main_table;
 use super::{curves, tables, verdicts};
 use crate::analysis::{Analysis, CaseResult, Contribution, Finding};
@@ -35,7 +36,7 @@ pub fn study_report(analysis: &Analysis) -> Result<Vec<Document>, String> {
     documents.extend(pairs.documents("pairs"));
     documents.extend(contributions.documents("contributions"));
     documents.extend(tables::summary(analysis, &analysis.cases).documents("summary"));
-    documents.extend(tables::gaps(analysis, &analysis.cases).documents("gaps"));
+    documents.extend(gaps(analysis, &analysis.cases).documents("gaps"));
     documents.extend(verdicts::tests(analysis, &analysis.cases).documents("tests"));
     documents.extend(verdicts::friedman(analysis).documents("friedman"));
     documents.extend(tables::bounds(analysis).documents("bounds"));
@@ -169,11 +170,12 @@ fn section(analysis: &Analysis, case: &CaseResult, drawn: &[Figure]) -> Value {
     let prefix = prefix(&case.case.name);
     let tables = [
         ("summary", tables::summary(analysis, alone)),
-        ("gaps", tables::gaps(analysis, alone)),
+        ("gaps", gaps(analysis, alone)),
         ("tests", verdicts::tests(analysis, alone)),
     ];
     let [summary, gaps, tests] =
         tables.map(|(name, table)| shown_if_any(table.without("instance"), &format!("{prefix}{name}")));
     let figures: Vec<Value> = drawn.iter().map(|figure| figure.inline(&prefix)).collect();
-    context! { name => case.case.name, bounds => case.describe_bounds(), summary, gaps, tests, figures }
+    let is_proven = case.optimum.is_some();
+    context! { name => case.case.name, bounds => case.describe_bounds(), is_proven, summary, gaps, tests, figures }
 }

@@ -139,42 +139,6 @@ pub fn summary(analysis: &Analysis, cases: &[CaseResult]) -> Table {
     Table::new(columns, groups.map(row))
 }
 
-/// It has rows only for instances whose front or score is proven.
-pub fn gaps(analysis: &Analysis, cases: &[CaseResult]) -> Table {
-    let (mut rows, study) = (Vec::new(), analysis.study);
-    for (case, optimum) in cases.iter().filter_map(|case| Some((case, case.optimum.as_ref()?))) {
-        for (contender, group) in analysis.standings().into_iter().map(|one| (one, &case.groups[one])) {
-            let gap = |value: Option<f64>| value.map(|value| optimum.value - value);
-            let percent = |value| {
-                gap(value).map(|gap| 100.0 * gap / optimum.value.abs()).filter(|percent| percent.is_finite())
-            };
-            rows.push([
-                text(&case.case.name),
-                name(analysis, contender),
-                number(optimum.value, study.measure.decimals()),
-                number(gap(group.median()), study.measure.decimals()),
-                number(percent(group.median()), 4),
-                number(percent(group.quantile(0.0)), 4),
-                number(group.median_of(|run| Some(100.0 * optimum.share_found(run)?)), 1),
-                count(group.succeeded().filter(|run| optimum.is_reached(run, study.tolerance)).count()),
-                count(group.succeeded().count()),
-            ]);
-        }
-    }
-    let columns = [
-        "instance",
-        "contender",
-        "optimum",
-        "gap",
-        "gap_percent",
-        "worst_gap_percent",
-        "true_points_percent",
-        "found_optimum",
-        "runs",
-    ];
-    Table::new(columns, rows)
-}
-
 pub fn bounds(analysis: &Analysis) -> Table {
     let row = |case: &CaseResult| {
         [

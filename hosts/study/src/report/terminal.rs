@@ -1,5 +1,6 @@
 //! A study in a screenful.
 
+use super::gaps::gaps;
 use super::{tables, verdicts};
 use crate::analysis::Analysis;
 
@@ -31,10 +32,18 @@ pub fn terminal_summary(analysis: &Analysis) -> String {
         ranks.rows.truncate(MOST_ROWS);
         text += &format!("Across instances\n{}\n", ranks.plain());
     }
-    let gaps = tables::gaps(analysis, &analysis.cases);
-    if (1..=MOST_ROWS).contains(&gaps.rows.len()) {
+    let proven = gaps(analysis, analysis.cases.iter().filter(|case| case.optimum.is_some()));
+    if (1..=MOST_ROWS).contains(&proven.rows.len()) {
         let columns = ["instance", "contender", "optimum", "gap_percent", "found_optimum", "runs"];
-        text += &format!("Against the proven optimum\n{}\n", gaps.narrowed(&columns).plain());
+        text += &format!("Against the proven optimum\n{}\n", proven.narrowed(&columns).plain());
+    }
+    let bounded = gaps(analysis, analysis.cases.iter().filter(|case| case.upper_bound.is_some()));
+    if (1..=MOST_ROWS).contains(&bounded.rows.len()) {
+        let columns = ["instance", "contender", "upper_bound", "gap", "gap_percent", "runs"];
+        text += &format!(
+            "Against an upper bound: no optimum is proven, and the true gap is at most this\n{}\n",
+            bounded.narrowed(&columns).plain()
+        );
     }
     let contributions = verdicts::contributions(analysis);
     if (1..=MOST_ROWS).contains(&contributions.rows.len()) {
