@@ -288,15 +288,77 @@ fn an_unfinished_proof_is_not_said_to_be_done() {
 }
 
 #[test]
-fn an_instance_beyond_reach_gets_a_bound_however_short_the_run() {
+fn an_instance_beyond_reach_says_so_at_once_and_gets_a_bound_however_short_the_run() {
     let desk = Desk::new();
-    for flags in ["exact --rounds 3", "exact-score --rounds 3", "exact-score --time-limit 0.001"] {
-        let record = desk.solve("example.ttp", &format!("--preset {flags}"));
+    desk.write("large.ttp", text_of(&generated(400, 1)));
+    for (flags, remedy) in [
+        ("exact --rounds 3", "a time limit in place of rounds"),
+        ("exact-score --time-limit 0.3 --set sampler.memory_mb=20", "more `memory_mb`"),
+        ("exact-score --time-limit 0.3", "a longer time limit"),
+    ] {
+        let record = desk.solve("large.ttp", &format!("--preset {flags}"));
         assert!(
             record["proof"]["proven"] == false && record["proof"]["gap"].as_f64().unwrap() > 0.0,
             "{flags}"
         );
+        assert!(record["notes"].to_string().contains(remedy), "{}", record["notes"]);
     }
+    let proof = &desk.solve("example.ttp", "--preset exact-score --time-limit 0.001")["proof"];
+    assert!(proof["proven"] == false && proof["gap"].as_f64().unwrap() > 0.0);
+}
+
+#[test]
+fn beyond_the_table_the_score_is_proven_from_any_start_and_alike_on_any_threads() {
+    let (instance, keys) = (generated(30, 3), "scalarizer.goal = 'score'\n");
+    let [alone, together] =
+        [1, 2].map(|threads| prove(&instance, &format!("{keys}threads = {threads}"), Vec::new()));
+    let searched = prove(
+        &instance,
+        "scalarizer.type = 'renting-ratio'\nsampler.type = 'memetic'\nbudget.rounds = 20",
+        Vec::new(),
+    );
+    let (proof, best) = (alone.record.proof.unwrap(), alone.record.front.best_score.unwrap());
+    assert!(proof.proven && close(proof.upper_bound.unwrap(), best));
+    assert!(searched.record.front.best_score.unwrap() <= best + 1e-6);
+    assert_eq!(points(&alone.front), points(&together.front));
+    let bounds: Vec<f64> = alone.record.progress.iter().filter_map(|entry| entry.upper_bound).collect();
+    assert!(bounds.is_sorted_by(|earlier, later| earlier >= later) && bounds[0] > best + 1.0, "{bounds:?}");
+}
+
+#[test]
+fn a_run_that_is_interrupted_in_a_long_proof_keeps_the_bound_and_the_proven_points_so_far() {
+    let instance = generated(26, 3);
+    let searched = prove(
+        &instance,
+        "scalarizer.type = 'adaptive'\nsampler.type = 'memetic'\nbudget.rounds = 5",
+        Vec::new(),
+    );
+    let mut options = RunOptions::default();
+    options.starts = searched.front.to_vec();
+    let (monitor, cancel) = (options.monitor.clone(), options.cancel.clone());
+    let has_marks =
+        || monitor.snapshot(&instance).and_then(|output| output.record.proof?.proven_points) > Some(0);
+    let RunOutput { front, record, .. } = std::thread::scope(|scope| {
+        let running = scope.spawn(|| run(&instance, &config(&instance, ""), options, &mut |_| {}).unwrap());
+        while !running.is_finished() && !has_marks() {
+            std::thread::sleep(std::time::Duration::from_millis(20));
+        }
+        cancel.store(true, Ordering::Relaxed);
+        running.join().unwrap()
+    });
+    let (proof, ceiling) = (record.proof.unwrap(), record.ceiling.iter().copied().collect::<Front<_>>());
+    assert_eq!((record.ending, proof.proven), (Ending::Interrupted, false));
+    assert!((1..front.len()).contains(&proof.proven_points.unwrap()) && proof.gap.unwrap() > 0.0);
+    let longer = prove(
+        &instance,
+        "scalarizer.type = 'adaptive'\nsampler.type = 'memetic'\nbudget.rounds = 20\nseed = 7",
+        Vec::new(),
+    );
+    assert!(
+        points(&longer.front)
+            .iter()
+            .all(|point| !ceiling.admits(Objectives { time: point.time + 1e-7, ..*point }))
+    );
 }
 
 #[test]

@@ -56,6 +56,13 @@ pub(crate) trait OwningRun: Debug + Sync + RefUnwindSafe {
 
     /// Proofs do not cross the C ABI.
     fn establish(&self, _finding: Finding) {}
+
+    /// Hears that the proof that the run is to end with is out of reach, and why.
+    fn forgo_proof(&self, _reason: String) {}
+
+    fn has_forgone_proof(&self) -> bool {
+        false
+    }
 }
 
 /// A component's access to the instance, randomness, its share of the budget, and the front.
@@ -251,6 +258,12 @@ impl<'a> Context<'a> {
     #[doc(hidden)]
     pub fn given_tour(&self) -> Option<Tour> {
         self.run.given_tour()
+    }
+
+    /// Whether the exact search has said that it could not even begin its proof.
+    #[doc(hidden)]
+    pub fn proof_is_out_of_reach(&self) -> bool {
+        self.run.has_forgone_proof()
     }
 
     fn key_within(&self, key: &str) -> String {

@@ -82,7 +82,8 @@ pub fn run(
 
     let (mut bench, score_ratio) = (Workbench::new(instance), config.scalarizer.score_ratio(instance));
     let evidence = Evidence::new(config.given_tour(&options.starts)?, score_ratio, options.started);
-    if config.scalarizer.asks_for_proof() {
+    bench.is_for_a_proof = config.scalarizer.asks_for_proof();
+    if bench.is_for_a_proof {
         evidence.admit_the_obvious(instance);
     }
     bench.evidence = evidence.clone();

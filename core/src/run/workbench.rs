@@ -37,6 +37,8 @@ pub struct Workbench<'a> {
     /// The archive's points when the round began.
     pub(super) known: Front<Objectives>,
     pub(super) evidence: Evidence,
+    pub(super) is_for_a_proof: bool,
+    has_forgone_proof: AtomicBool,
     /// The components' keys in the config, in the order of the run record.
     pub(super) keys: Vec<String>,
     /// Set while a round is one call. That may take the whole run, so its offers cannot wait for its end.
@@ -63,6 +65,8 @@ impl<'a> Workbench<'a> {
             keeps_offers: true,
             known: Front::default(),
             evidence: Evidence::default(),
+            is_for_a_proof: false,
+            has_forgone_proof: AtomicBool::new(false),
             keys: Vec::new(),
             witness: None,
             qubo_listener: None,
@@ -144,5 +148,16 @@ impl OwningRun for Workbench<'_> {
 
     fn establish(&self, finding: Finding) {
         self.evidence.admit(finding);
+    }
+
+    fn forgo_proof(&self, reason: String) {
+        if self.is_for_a_proof && !self.has_forgone_proof.swap(true, Ordering::Relaxed) {
+            log::warn!("{reason}");
+            self.note(reason);
+        }
+    }
+
+    fn has_forgone_proof(&self) -> bool {
+        self.has_forgone_proof.load(Ordering::Relaxed)
     }
 }

@@ -1,11 +1,15 @@
 //! The exact search as a sampler calls it. It alone tells the run what is proven.
 
+use std::time::Duration;
+
 use super::start::{fit_to, starting_point};
 use crate::plugin::{Context, Finding, Limit, Samples};
 use crate::problem::{Demand, Evaluated, Objectives, Packing, Solution, Subproblem, Tour};
 use crate::quality::Front;
 use crate::search::Packer;
-use crate::search::exact::{Halt, Prover, least_time, prove_front, prove_optimum};
+use crate::search::exact::{
+    Halt, Prover, best_of_any_tour, foreseen_halt, front_of_any_tour, least_time, prove_front, prove_optimum,
+};
 use crate::search::fit::best_of;
 
 /// Up to this many cities and items together the whole front costs next to nothing, so every call offers it.
@@ -16,6 +20,7 @@ const OUTLINE_RATES: usize = 1000;
 const OUTLINE_RATIO_SPAN: f64 = 1e4;
 /// A proof leaves this share of the run's time for putting its result together.
 const CLOSING_SHARE: f64 = 0.02;
+const LONGEST_CLOSING: Duration = Duration::from_secs(5);
 /// No more are looked at for the least time of any tour.
 const MOST_DISTANCES: usize = 200_000_000;
 /// The parts of the note that a search leaves if it is cut short.
@@ -49,45 +54,57 @@ impl ExactSearch {
             None => starting_point(subproblem, context),
         };
 
-        let closing = context.run_time_left().map(|left| left.mul_f64(CLOSING_SHARE));
-        let stop = || context.run_is_ending() || context.run.recalls() || context.run_time_left() < closing;
+        let (run, time_left) = (context.run, context.run_time_left());
+        let end = run
+            .deadline()
+            .zip(time_left)
+            .map(|(end, left)| end - left.mul_f64(CLOSING_SHARE).min(LONGEST_CLOSING));
+        let stop = || run.is_ending() || run.recalls() || end.is_some_and(|end| run.now() > end);
         let time = least_time(instance, tour.as_ref(), MOST_DISTANCES, &stop);
         let prover = Prover {
             instance,
             space: context.space(),
             tour: tour.as_ref(),
             ideal: Objectives { time, profit: context.knapsack_optimum().upper_bound },
-            most_bytes: self.memory_mb.saturating_mul(1_000_000),
+            most_bytes: self.most_bytes(),
             stop: &stop,
         };
         let Subproblem { time_weight, profit_weight, band, demand, ref frozen, .. } = *subproblem;
         let (is_free, mut front, mut steps) = (band.is_none() && frozen.is_none(), Front::default(), 0);
+        // The walks can take all the time that there is, so they are only for a subproblem that asks for it.
+        let may_walk = is_free && tour.is_none() && demand != Demand::Search;
         // The whole front holds the optimum of any weights.
         if !(is_free && demand == Demand::WholeFront) {
-            let optimum = prove_optimum(&prover, subproblem, best.as_ref());
-            let limit = Limit::Score {
-                ratio: time_weight / profit_weight,
-                most: -optimum.least_cost / profit_weight,
+            let limit = |least_cost: f64| {
+                let (ratio, most) = (time_weight / profit_weight, -least_cost / profit_weight);
+                (is_free && profit_weight > 0.0).then_some(Limit::Score { ratio, most })
             };
-            self.report(&prover, (is_free && profit_weight > 0.0).then_some(limit), optimum.halt, context);
+            let optimum = match best.as_ref().filter(|_| may_walk) {
+                Some(known) => {
+                    best_of_any_tour(&prover, time_left, subproblem, known, &mut |found, least_cost| {
+                        tell_on_the_way(std::slice::from_ref(found), limit(least_cost), context);
+                    })
+                }
+                None => prove_optimum(&prover, subproblem, best.as_ref()),
+            };
+            self.report(&prover, limit(optimum.least_cost), optimum.halt, context);
             (best, steps) = (optimum.best.and_then(|best| instance.evaluate(best).ok()), optimum.steps);
         }
         let is_tiny = instance.city_count() + instance.items().len() <= MOST_ELEMENTS_OF_A_TINY_INSTANCE;
         if demand == Demand::WholeFront || demand == Demand::Search && is_tiny && frozen.is_none() {
-            let whole = prove_front(
-                &prover,
-                subproblem.allowed_profits(),
-                outline(known.into_iter().chain(best.clone()).collect(), context),
-            );
+            let known = outline(known.into_iter().chain(best.clone()).collect(), context);
+            let whole = if may_walk && !known.is_empty() {
+                front_of_any_tour(&prover, time_left, known, &mut |found, ceiling| {
+                    tell_on_the_way(found, Some(Limit::Front(ceiling)), context);
+                })
+            } else {
+                prove_front(&prover, subproblem.allowed_profits(), known)
+            };
             self.report(&prover, band.is_none().then_some(Limit::Front(whole.ceiling)), whole.halt, context);
             (front, steps) = (whole.found, steps + whole.steps);
         }
         context.count_steps(steps);
-        for found in front.iter() {
-            if context.wants(found.objectives()) {
-                context.offer(found.solution().clone());
-            }
-        }
+        offer_all(&front, context);
         let best = best_of(subproblem, best.into_iter().chain(front), instance);
         best.iter().map(|best| best.solution().clone()).collect()
     }
@@ -96,12 +113,33 @@ impl ExactSearch {
         if let Some(limit) = limit {
             context.run.establish(Finding { tour: prover.tour.cloned(), limit, is_tight: halt.is_none() });
         }
-        let cause = match halt {
+        if let Some(halt) = halt {
+            context.note(format!("the exact search {}, {UNPROVEN}", self.cause(halt)));
+        }
+    }
+
+    fn cause(&self, halt: Halt) -> String {
+        match halt {
+            Halt::Time => OUT_OF_TIME.to_owned(),
+            Halt::Memory => format!("needs more than {} MB (`memory_mb`)", self.memory_mb),
+            Halt::Steps => "needs more work than it does under a budget in rounds".to_owned(),
+        }
+    }
+
+    fn most_bytes(&self) -> usize {
+        self.memory_mb.saturating_mul(1_000_000)
+    }
+
+    /// Tells the run at once if a proof over all tours could not even begin, so that the search can have the time.
+    #[doc(hidden)]
+    pub fn look_ahead(&self, context: &Context) {
+        let remedy = match foreseen_halt(context.instance(), context.run_time_left(), self.most_bytes()) {
             None => return,
-            Some(Halt::Time) => OUT_OF_TIME.to_owned(),
-            Some(Halt::Memory) => format!("needs more than {} MB (`memory_mb`)", self.memory_mb),
+            Some(Halt::Time) => "a longer time limit",
+            Some(Halt::Memory) => "more `memory_mb`",
+            Some(Halt::Steps) => "a time limit in place of rounds",
         };
-        context.note(format!("the exact search {cause}, {UNPROVEN}"));
+        context.run.forgo_proof(format!("the instance is too large for a close bound, which needs {remedy}; the run will search, and give a rough one"));
     }
 
     /// Whether a run's `note` is that of an unfinished search. In a band it leaves no other trace.
@@ -112,6 +150,22 @@ impl ExactSearch {
     /// Whether it is, and time was the cause.
     pub(crate) fn ran_out_of_time(note: &str) -> bool {
         Self::was_cut_short(note) && note.contains(OUT_OF_TIME)
+    }
+}
+
+fn offer_all(found: &[Evaluated], context: &mut Context) {
+    for one in found {
+        if context.wants(one.objectives()) {
+            context.offer(one.solution().clone());
+        }
+    }
+}
+
+/// A run can be saved or ended at any moment of a long proof over all tours.
+fn tell_on_the_way(found: &[Evaluated], limit: Option<Limit>, context: &mut Context) {
+    offer_all(found, context);
+    if let Some(limit) = limit {
+        context.run.establish(Finding { tour: None, limit, is_tight: false });
     }
 }
 

@@ -5,15 +5,16 @@ use bittp_core::toolkit::ExactSearch;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// Proven optima, by dynamic programming with bounds: over all tours of up to about 22 cities, or on one tour of any length.
+/// Proven optima, by dynamic programming with bounds: over all tours of a small instance, or on one tour of any length.
 ///
-/// Where time or memory ends the proof, it gives its best solution and a bound.
+/// Any subproblem is in reach up to about 22 cities. Under the scalarizer `proof` the score is in reach up to about 75, and a close bound up
+/// to some hundreds. Where time or memory ends the proof, it gives its best solution and a bound.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 struct Exact {
     /// Whether to choose only the items, for the tour of `--start` in its direction.
     keep_tour: bool,
-    /// The most memory for the tables of one call. Up to half goes to the bounds, which are weaker with less.
+    /// The most memory for the tables of one call. With less, the bounds are weaker and a proof takes longer.
     memory_mb: usize,
     /// The sampler for subproblems that demand no proof, unless the tour is kept. If unset, these are solved exactly too.
     search: Option<Box<dyn Sampler>>,
@@ -30,11 +31,13 @@ register!(Sampler, Exact);
 #[typetag::serde(name = "exact")]
 impl Sampler for Exact {
     fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
+        let exact = ExactSearch::new(self.keep_tour, self.memory_mb);
         match &mut self.search {
             Some(search) if subproblem.demand == Demand::Search && !self.keep_tour => {
+                exact.look_ahead(context);
                 context.call_child("search", |context| search.sample(subproblem, context))
             }
-            _ => Ok(ExactSearch::new(self.keep_tour, self.memory_mb).sample(subproblem, context)),
+            _ => Ok(exact.sample(subproblem, context)),
         }
     }
 

@@ -8,10 +8,15 @@ use crate::adaptive::Adaptive;
 use crate::goal::Goal;
 use crate::renting_ratio::RentingRatio;
 
-/// Beyond this many cities a proof over all tours seldom finishes, so the search gets nearly all the time.
-const MOST_CITIES_IN_REACH: usize = 24;
-const SEARCH_SHARE_IN_REACH: f64 = 0.25;
-const SEARCH_SHARE_OUT_OF_REACH: f64 = 0.9;
+/// Up to this many cities, a few rounds of search are enough.
+const MOST_CITIES_OF_A_SMALL_INSTANCE: usize = 24;
+/// The search's share of a time limit: on a small instance, at the most on a larger one, and where the proof is out of reach.
+const SMALL_SHARE: f64 = 0.25;
+const LARGER_SHARE: f64 = 0.1;
+const SHARE_OUT_OF_REACH: f64 = 0.9;
+/// On a larger one it takes no longer than this for each pair of cities, for the score and for the front.
+const SCORE_SECS_PER_PAIR: f64 = 5e-4;
+const FRONT_SECS_PER_PAIR: f64 = 1e-2;
 const LEAST_ROUND_SHARE: f64 = 1e-3;
 
 /// Searches as another scalarizer does, and then demands a proof, which takes the sampler `exact`.
@@ -24,7 +29,7 @@ struct Proof {
     goal: Goal,
     /// For the score: the price of a unit of time. If unset, the instance's.
     ratio: Option<f64>,
-    /// The most rounds of search, where a proof is in reach. They get up to a quarter of a time limit.
+    /// The most rounds of search on up to 24 cities, where they get up to a quarter of a time limit. On more it gets up to a tenth.
     search_rounds: u64,
     /// The scalarizer of that search. If unset, `adaptive` for the front and `renting-ratio` for the score.
     search: Option<Box<dyn Scalarizer>>,
@@ -41,11 +46,23 @@ impl Default for Proof {
 
 register!(Scalarizer, Proof);
 
-fn is_in_reach(instance: &Instance) -> bool {
-    instance.city_count() <= MOST_CITIES_IN_REACH
+fn is_small(instance: &Instance) -> bool {
+    instance.city_count() <= MOST_CITIES_OF_A_SMALL_INSTANCE
 }
 
 impl Proof {
+    fn search_share(&self, state: &RunState, context: &Context) -> f64 {
+        let per_pair = if self.goal == Goal::Score { SCORE_SECS_PER_PAIR } else { FRONT_SECS_PER_PAIR };
+        let secs = per_pair * (context.instance().city_count() as f64).powi(2);
+        match context.run_time_left() {
+            _ if is_small(context.instance()) => SMALL_SHARE,
+            Some(left) if !context.proof_is_out_of_reach() => {
+                LARGER_SHARE.min(secs * (1.0 - state.progress) / left.as_secs_f64())
+            }
+            _ => SHARE_OUT_OF_REACH,
+        }
+    }
+
     fn usual_search(&self) -> Box<dyn Scalarizer> {
         match self.goal {
             Goal::Front => Box::new(Adaptive::default()),
@@ -57,8 +74,7 @@ impl Proof {
 #[typetag::serde(name = "proof")]
 impl Scalarizer for Proof {
     fn next_round(&mut self, state: &RunState, context: &mut Context) -> Result<Round, PluginError> {
-        let instance = context.instance();
-        let share = if is_in_reach(instance) { SEARCH_SHARE_IN_REACH } else { SEARCH_SHARE_OUT_OF_REACH };
+        let (instance, share) = (context.instance(), self.search_share(state, context));
         if state.round > self.last_round {
             return Ok(Round::finished());
         } else if let Some(search) = &mut self.search
@@ -119,7 +135,7 @@ impl Scalarizer for Proof {
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
-        let wanted = if plan.instance.is_none_or(is_in_reach) { self.search_rounds } else { u64::MAX };
+        let wanted = if plan.instance.is_none_or(is_small) { self.search_rounds } else { u64::MAX };
         self.last_round =
             if plan.keeps_tour { 0 } else { wanted.min(plan.rounds.map_or(u64::MAX, |rounds| rounds - 1)) };
         let usual = self.usual_search();

@@ -126,17 +126,33 @@ pub(crate) fn prove_front(prover: &Prover, band: ProfitBand, mut found: Front<Ev
     WholeFront { ceiling: found.iter().map(Evaluated::objectives).chain(roofs).collect(), found, halt, steps }
 }
 
-/// A staircase over all points in `band` that take `least_time` or more and lie under each of `lines`. A value of at most v at a profit
-/// of at least p takes a time of at least (weighted p − v) / the weight on time, and each step joins that time to its highest profit.
+/// A staircase of even steps over all points in `band` that take `least_time` or more and lie under each of `lines`.
 pub(super) fn roof(
     band: ProfitBand,
     least_time: f64,
     lines: Vec<(Weights, f64)>,
 ) -> impl Iterator<Item = Objectives> {
     let width = (band.max - band.min) / CEILING_STEPS + 1;
-    (band.min..=band.max).step_by(width as usize).map(move |least| {
-        let sloped = lines.iter().filter(|line| line.0.time > 0.0);
-        let times = sloped.map(|(weights, value)| (weights.profit * least as f64 - value) / weights.time);
-        Objectives { time: times.fold(least_time, f64::max), profit: band.max.min(least + width - 1) }
+    staircase((band.min..=band.max).step_by(width as usize).collect(), band.max, least_time, lines)
+}
+
+/// The same with steps that begin at the rising profits of `starts`. Each joins the time at its start to its highest profit.
+pub(super) fn staircase(
+    starts: Vec<u64>,
+    most_profit: u64,
+    least_time: f64,
+    lines: Vec<(Weights, f64)>,
+) -> impl Iterator<Item = Objectives> {
+    (0..starts.len()).map(move |step| Objectives {
+        time: time_under(&lines, least_time, starts[step]),
+        profit: starts.get(step + 1).map_or(most_profit, |next| next - 1),
     })
+}
+
+/// A value of at most v at a profit of at least p takes a time of at least (weighted p − v) / the weight on time.
+pub(super) fn time_under(lines: &[(Weights, f64)], least_time: f64, profit: u64) -> f64 {
+    let sloped = lines.iter().filter(|line| line.0.time > 0.0);
+    sloped
+        .map(|(weights, value)| (weights.profit * profit as f64 - value) / weights.time)
+        .fold(least_time, f64::max)
 }

@@ -6,7 +6,7 @@
 use crate::problem::{Item, Objectives, Thief};
 
 /// The value of a solution is `profit` × its profit − `time` × its time. The larger of the two is 1.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Weights {
     pub profit: f64,
     pub time: f64,

@@ -2,7 +2,7 @@
 //!
 //! A [`Pass`](pass::Pass) finds what reaches a floor on a weighted sum, over [`all_tours`] or on a [`given_tour`]. Every bound is a
 //! function of its own in [`lines`] or [`plain_bounds`]. [`optimum`] and [`front`] choose the passes that make a proof,
-//! and [`first_bounds`] has what is known before any pass.
+//! and [`first_bounds`] has what is known before any pass. With too many cities for a table, [`methods`] turns to [`walks`].
 
 mod all_tours;
 mod chain;
@@ -11,6 +11,7 @@ mod front;
 mod given_tour;
 mod labels;
 mod lines;
+mod methods;
 mod optimum;
 mod pass;
 mod plain_bounds;
@@ -18,9 +19,11 @@ mod prover;
 mod table;
 #[cfg(test)]
 mod tests;
+mod walks;
 
 pub(crate) use first_bounds::{first_front_bound, first_score_bound};
 pub(crate) use front::prove_front;
+pub(crate) use methods::{best_of_any_tour, foreseen_halt, front_of_any_tour};
 pub(crate) use optimum::prove_optimum;
 pub(crate) use pass::Halt;
 pub(crate) use plain_bounds::least_time;

@@ -1,7 +1,7 @@
 //! What one sweep of the dynamic programme looks for, and how it reckons time.
 
 use super::lines::{Tangent, Weights};
-use crate::problem::{FrozenSpeeds, Instance, Objectives, ProfitBand, Solution, Thief};
+use crate::problem::{FrozenSpeeds, Instance, Item, Objectives, ProfitBand, Solution, Thief};
 use crate::search::SearchSpace;
 
 /// At frozen speeds a multiple of the true time is added, which breaks ties. It is at most this share of the time at full speed.
@@ -12,6 +12,8 @@ const TIE_BREAK: f64 = 1e-9;
 pub(crate) enum Halt {
     Time,
     Memory,
+    /// Without a clock, the work on walks is counted in steps.
+    Steps,
 }
 
 /// The time of a leg: the true one, or that at frozen speeds.
@@ -72,7 +74,13 @@ pub(super) struct Setting<'a> {
     pub stop: &'a (dyn Fn() -> bool + Sync),
 }
 
-impl Setting<'_> {
+impl<'a> Setting<'a> {
+    /// By falling density.
+    pub fn items_in(&self, city: usize) -> impl Iterator<Item = &'a Item> + use<'a> {
+        let space = self.space;
+        space.items_in(city).iter().map(|&item| &space.items()[item as usize])
+    }
+
     pub fn go_on(&self) -> Result<(), Halt> {
         if (self.stop)() { Err(Halt::Time) } else { Ok(()) }
     }

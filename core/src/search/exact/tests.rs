@@ -15,7 +15,7 @@ use crate::search::blind::random_solution;
 use crate::search::{Random, SearchSpace, knapsack_optimum};
 
 /// Its distances break the triangle inequality, and are often 0. So are weights, and the two speeds may be equal.
-fn awkward(rng: &mut Random) -> Instance {
+pub(super) fn awkward(rng: &mut Random) -> Instance {
     let (cities, longest) = (rng.random_range(1..=5), [3, 90][rng.random_range(0..2)]);
     let lengths: Vec<u32> = (0..cities * cities).map(|_| rng.random_range(0..longest)).collect();
     let items = (0..rng.random_range(0..7))
@@ -44,7 +44,7 @@ fn each_case(count: u64, check: impl Fn(Setting, &mut Random)) {
 }
 
 /// The time and profit of every way to go on from arriving in `city` with `load`, through `left` in any order or else in this one.
-fn completions(
+pub(super) fn completions(
     instance: &Instance,
     city: usize,
     load: u64,
@@ -71,13 +71,13 @@ fn completions(
     all
 }
 
-fn everything(instance: &Instance, tour: Option<&Tour>) -> Vec<Objectives> {
+pub(super) fn everything(instance: &Instance, tour: Option<&Tour>) -> Vec<Objectives> {
     let order = (1..instance.city_count())
         .map(|position| tour.map_or(position, |tour| tour.cities()[position] as usize));
     completions(instance, 0, 0, &order.collect::<Vec<_>>(), tour.is_none())
 }
 
-fn best(weights: Weights, points: Vec<Objectives>) -> f64 {
+pub(super) fn best(weights: Weights, points: Vec<Objectives>) -> f64 {
     points.into_iter().map(|point| weights.value(point)).fold(f64::NEG_INFINITY, f64::max)
 }
 

@@ -1,0 +1,162 @@
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rand::{RngExt, SeedableRng};
+
+use super::{any_memory, any_multipliers, any_of, each_case};
+use crate::generator::{Cities, Generator, KnapsackKind};
+use crate::problem::{Evaluated, Instance, Objectives, Solution, Subproblem};
+use crate::quality::Front;
+use crate::search::blind::random_solution;
+use crate::search::exact::pass::Setting;
+use crate::search::exact::tests::{best, everything};
+use crate::search::exact::walks::task::Task;
+use crate::search::exact::walks::tree::Tree;
+use crate::search::exact::walks::tuning::Guess;
+use crate::search::exact::walks::{Effort, bound_front_by_walks, prove_by_walks};
+use crate::search::exact::{Prover, least_time, prove_optimum};
+use crate::search::{Random, SearchSpace, knapsack_optimum};
+
+/// Little or no tuning, a coarse grid, and so little labelling that it has to branch, down to single tours if there is none.
+fn any_effort(rng: &mut Random) -> Effort {
+    let (rounds, points) = (any_of(&[0, 0, 1, 4], rng), any_of(&[2, 5, 30, 200], rng));
+    Effort { steps: usize::MAX, rounds, points: [points; 3], labelling: any_of(&[0, 10, 100_000], rng) }
+}
+
+fn prover<'a>(
+    instance: &'a Instance,
+    space: &'a SearchSpace,
+    stop: &'a (dyn Fn() -> bool + Sync),
+) -> Prover<'a> {
+    let time = least_time(instance, None, usize::MAX, &|| false);
+    let ideal = Objectives { time, profit: knapsack_optimum(instance, &|| false).upper_bound };
+    Prover { instance, space, tour: None, ideal, most_bytes: 1 << 30, stop }
+}
+
+/// Half of them never stop.
+fn any_stop(rng: &mut Random) -> impl Fn() -> bool + Sync + use<> {
+    let (polls, scale) = (AtomicUsize::new(0), any_of(&[30, 300, 3000], rng));
+    let patience = if rng.random() { usize::MAX } else { rng.random_range(0..scale) };
+    move || polls.fetch_add(1, Ordering::Relaxed) >= patience
+}
+
+fn tolerance(value: f64) -> f64 {
+    1e-12 * (1000.0 + value.abs())
+}
+
+#[test]
+fn from_any_multipliers_a_tree_keeps_above_the_optimum_and_ends_at_it() {
+    let mut deep_trees = 0;
+    each_case(2000, |setting @ Setting { instance, space, weights, .. }, rng| {
+        let (cities, start) =
+            (instance.city_count(), instance.evaluate(random_solution(instance, rng)).unwrap());
+        let mut guess = Guess::new(&setting, start.solution());
+        (guess.multipliers, guess.memory) = (any_multipliers(cities, rng), any_memory(cities, rng));
+        let mut task =
+            Task::to_beat(start.objectives(), weights, &prover(instance, space, &|| false), any_effort(rng));
+        let (mut tree, optimum, mut steps) =
+            (Tree::new(cities, f64::INFINITY, guess), best(weights, everything(instance, None)), 0);
+        while tree.unmet() > task.wanted {
+            let (before, mut found) = (tree.unmet(), Front::default());
+            tree.advance(&task, &mut found).unwrap();
+            task.wanted = task.wanted.max(best(weights, found.iter().map(Evaluated::objectives).collect()));
+            assert!(
+                tree.unmet() <= before && tree.unmet().max(task.wanted) >= optimum - tolerance(optimum),
+                "{instance:?}"
+            );
+            steps += 1;
+        }
+        deep_trees += usize::from(steps > 10);
+    });
+    assert!(deep_trees > 200, "{deep_trees}");
+}
+
+#[test]
+fn a_score_that_is_cut_short_at_any_moment_has_a_true_bound_that_only_fell() {
+    let mut endings = [0; 4];
+    each_case(2000, |Setting { instance, space, weights, .. }, rng| {
+        let (start, stop) = (instance.evaluate(random_solution(instance, rng)).unwrap(), any_stop(rng));
+        let prover = Prover {
+            most_bytes: any_of(&[3000, 30_000, 1 << 30, 1 << 30], rng),
+            ..prover(instance, space, &stop)
+        };
+        let effort = any_effort(rng).with_most_steps(any_of(&[3, usize::MAX, usize::MAX], rng));
+        let (least, mut bounds) = (-best(weights, everything(instance, None)), Vec::new());
+        let optimum =
+            prove_by_walks(&prover, effort, [weights.time, weights.profit], &start, &mut |_, cost| {
+                bounds.push(cost)
+            });
+        bounds.push(optimum.least_cost);
+        assert!(bounds.is_sorted() && optimum.least_cost <= least + tolerance(least), "{instance:?}");
+        let found = -weights.value(instance.evaluate(optimum.best.unwrap()).unwrap().objectives());
+        assert!(optimum.halt.is_some() || found == optimum.least_cost, "{instance:?}");
+        endings[optimum.halt.map_or(3, |halt| halt as usize)] += 1;
+    });
+    assert!(endings.iter().all(|&count| count > 50), "time, memory, steps, proven: {endings:?}");
+}
+
+#[test]
+fn a_region_holds_the_true_front_at_every_step_and_ends_as_that_front() {
+    let (mut whole, mut marks) = (0, 0);
+    each_case(700, |Setting { instance, space, .. }, rng| {
+        let (truth, stop): (Front<Objectives>, _) =
+            (everything(instance, None).into_iter().collect(), any_stop(rng));
+        let richest = Solution {
+            packing: knapsack_optimum(instance, &|| false).packing,
+            ..random_solution(instance, rng)
+        };
+        let starts = (0..rng.random_range(0..4)).map(|_| random_solution(instance, rng)).chain([richest]);
+        let known = starts.map(|start| instance.evaluate(start).unwrap()).collect();
+        let mut check = |found: &Front<Evaluated>, ceiling: Front<Objectives>| {
+            let is_covered = |point: &Objectives| {
+                !ceiling.admits(Objectives { time: point.time + tolerance(point.time), ..*point })
+            };
+            assert!(truth.iter().all(is_covered), "{instance:?}");
+            marks += found.iter().filter(|one| ceiling.contains(&one.objectives())).count();
+        };
+        let effort = any_effort(rng).with_most_steps(150);
+        let front = bound_front_by_walks(&prover(instance, space, &stop), effort, known, &mut check);
+        if front.halt.is_none() {
+            assert_eq!(front.ceiling[..], truth[..], "{instance:?}");
+            whole += 1;
+        }
+        check(&front.found, front.ceiling);
+    });
+    assert!((200..650).contains(&whole) && marks > 2000, "{whole} are whole, and there were {marks} marks");
+}
+
+/// The walks begin from a random solution, and the table tries to beat theirs.
+fn agree_with_the_table(count: u64, most_cities: usize) {
+    for seed in 0..count {
+        let rng = &mut Random::seed_from_u64(seed);
+        let kinds = [
+            KnapsackKind::Uncorrelated,
+            KnapsackKind::SimilarWeights,
+            KnapsackKind::BoundedStronglyCorrelated,
+        ];
+        let (cities, items_per_city) =
+            (Cities::random(rng.random_range(12..=most_cities)), any_of(&[1, 3, 5, 10], rng));
+        let (kind, capacity_category) = (any_of(&kinds, rng), rng.random_range(1..=10));
+        let instance =
+            &Generator { cities, items_per_city, kind, capacity_category, seed }.generate().unwrap();
+        let (space, ratio) =
+            (&SearchSpace::new(instance), instance.renting_ratio().unwrap() * rng.random_range(0.3..2.0));
+        let (prover, start) =
+            (prover(instance, space, &|| false), instance.evaluate(random_solution(instance, rng)).unwrap());
+        let by_walks = prove_by_walks(&prover, Effort::USUAL, [ratio, 1.0], &start, &mut |_, _| {});
+        let near = instance.evaluate(by_walks.best.unwrap()).unwrap();
+        let by_table = prove_optimum(&prover, &Subproblem::weighted(ratio, 1.0), Some(&near));
+        assert_eq!((by_walks.halt, by_table.halt), (None, None), "seed {seed}");
+        assert!((by_walks.least_cost - by_table.least_cost).abs() < 1e-6, "seed {seed}");
+    }
+}
+
+#[test]
+fn the_walks_agree_with_the_table() {
+    agree_with_the_table(20, 15);
+}
+
+#[test]
+#[ignore = "it takes minutes"]
+fn the_walks_agree_with_the_table_on_two_hundred_larger_instances() {
+    agree_with_the_table(200, 20);
+}
