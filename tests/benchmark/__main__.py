@@ -45,6 +45,8 @@ SECTIONS = [
     "energies",
     "chip",
     "proofs",
+    "optima",
+    "regions",
     "packing",
 ]
 
@@ -66,6 +68,9 @@ def main() -> None:
         "--survey", type=Path, help="the CSV file of the survey's records; without it their table stays"
     )
     parser.add_argument("--optima", type=Path, help="the CSV file of proven scores; without it their table stays")
+    parser.add_argument(
+        "--to-prove", type=Path, help="the CSV file of instances to prove; without it their table stays"
+    )
     parser.add_argument("--only", nargs="+", choices=SECTIONS, default=SECTIONS, help="the tables to rewrite")
     parser.add_argument("--checker", type=Path, help="a Python script that scores each front independently")
     parser.add_argument("--resume", action="store_true", help="keep the runs that the last call finished")
@@ -103,9 +108,11 @@ def main() -> None:
         "energies": lambda: windows.energies(cases[0]),
         "chip": lambda: chip.chip(cases[0]),
         "proofs": lambda: proofs.all_tours(arguments.optima, scratch),
+        "optima": lambda: proofs.optima(arguments.to_prove, scratch),
+        "regions": lambda: proofs.regions(scratch),
         "packing": lambda: proofs.given_tours(cases, scratch),
     }
-    inputs = {"survey": arguments.survey, "proofs": arguments.optima}
+    inputs = {"survey": arguments.survey, "proofs": arguments.optima, "optima": arguments.to_prove}
     for section in arguments.only:
         if not inputs.get(section, True):
             continue

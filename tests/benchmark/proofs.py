@@ -9,11 +9,24 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from measure import PROGRAM, timed
+from measure import PROGRAM, instance_file, timed
 from tables import Case, table
 
 SEARCH_SECS = 1
 SEEDS = [1, 2, 3]
+SCORE_SEEDS = [1, 2, 3, 4, 5]
+MEMORY = "--set=sampler.memory_mb=8000"
+# Each with its time limit.
+COMPETITION = {
+    "a280_n279_bounded-strongly-corr_01": 200,
+    "a280_n1395_uncorr-similar-weights_05": 150,
+    "a280_n2790_uncorr_10": 150,
+}
+FRONTS = {
+    "eil51_n50_bounded-strongly-corr_01": 600,
+    "eil51_n150_uncorr-similar-weights_06": 60,
+    "eil51_n500_uncorr_09": 60,
+}
 
 
 def solve(instance: Path, out: Path, *flags: str) -> tuple[dict[str, Any], str]:
@@ -22,8 +35,13 @@ def solve(instance: Path, out: Path, *flags: str) -> tuple[dict[str, Any], str]:
     seconds, peak_mb = timed(command, out.with_suffix(".log"))
     subprocess.run([PROGRAM, "verify", instance, out / "front.x", out / "front.f"], check=True, stdout=sys.stderr)
     record = json.loads((out / "run.json").read_text())
-    is_open = "proof" in record and not record["proof"]["proven"]
-    return record, f"{seconds:.2f} s, {peak_mb:.0f} MB" + (f", gap {record['proof']['gap']:.6f}" if is_open else "")
+    return record, f"{seconds:.2f} s, {peak_mb:.0f} MB"
+
+
+def prove(instance: Path, out: Path, *flags: str) -> tuple[dict[str, Any], str]:
+    """The same for a run that should end with a proof. If it does not, the words say so."""
+    record, cost = solve(instance, out, *flags)
+    return record, cost if record["proof"]["proven"] else f"{cost}, gap {record['proof']['gap']:.6f}"
 
 
 def points(out: Path) -> set[tuple[float, int]]:
@@ -36,10 +54,10 @@ def all_tours(optima: Path, scratch: Path) -> str:
 
     def row(published: dict[str, str]) -> list[object]:
         path = optima.with_name(f"{published['instance']}.ttp")
-        score, score_cost = solve(path, out, "--preset=exact-score", "--time-limit=60")
+        score, score_cost = prove(path, out, "--preset=exact-score", "--time-limit=60")
         if abs(score["front"]["best_score"] - float(published["best_ttp_score"])) > 1e-5:
             sys.exit(f"{path}: {score['front']['best_score']} is not the published optimum")
-        whole, whole_cost = solve(path, out, "--preset=exact")
+        whole, whole_cost = prove(path, out, "--preset=exact")
         truth, gaps, found = points(out), [], []
         flags = [f"--time-limit={SEARCH_SECS}", "--max-points=5000", f"--set=front.bounds={whole['front']['bounds']}"]
         for seed in SEEDS:
@@ -52,6 +70,46 @@ def all_tours(optima: Path, scratch: Path) -> str:
     return table(header, map(row, csv.DictReader(optima.read_text().splitlines())))
 
 
+def score_row(path: Path, limit: int, scratch: Path, *flags: str) -> list[object]:
+    out = scratch / path.stem
+    record, cost = solve(path, out, "--preset=exact-score", MEMORY, f"--time-limit={limit}", *flags)
+    best, proof, score = record["front"]["best_score"], record["proof"], record["score"]
+    rent = score["renting_ratio"] * score["best"]["time"]
+    search = ["--preset=score", f"--time-limit={SEARCH_SECS}", *flags]
+    found = [
+        solve(path, scratch / "search", *search, f"--seed={seed}")[0]["front"]["best_score"] for seed in SCORE_SEEDS
+    ]
+    if max(found) > proof["upper_bound"] + 1e-9 * rent:
+        sys.exit(f"{path}: the search has {max(found)}, above the bound")
+    verdict = "proven" if proof["proven"] else f"{proof['upper_bound']:,.2f}, a gap of {proof['gap'] / rent:.2%}"
+    hits = sum(one >= best - 1e-9 * rent for one in found)
+    row: list[object] = [f"`{path.stem}`", score["renting_ratio"], f"{best:,.4f}", verdict, cost, hits]
+    print(*row, file=sys.stderr)
+    return row
+
+
+def optima(to_prove: Path, scratch: Path) -> str:
+    rows = []
+    for row in csv.DictReader(to_prove.read_text().splitlines()):
+        limit = 120 if row["instance"].startswith("eil51") else 300
+        path = instance_file(row["instance"], scratch)
+        rows.append(score_row(path, limit, scratch, f"--renting-ratio={row['renting_ratio']}"))
+    rows += [score_row(instance_file(name, scratch), limit, scratch) for name, limit in COMPETITION.items()]
+    return table(["Instance", "Ratio", "Best score", "Bound", "`exact-score`", "Hits in 1 s"], rows)
+
+
+def regions(scratch: Path) -> str:
+    def row(name: str, limit: int) -> list[object]:
+        flags = ["--preset=exact", MEMORY, f"--time-limit={limit}"]
+        record, cost = solve(instance_file(name, scratch), scratch / f"{name}-front", *flags)
+        front, proof = record["front"], record["proof"]
+        volumes = [f"{value:.4f}" for value in [front["hypervolume"], proof["upper_bound"], proof["gap"]]]
+        return [f"`{name}`", cost, *volumes, f"{proof['proven_points']} of {front['points']:,}"]
+
+    header = ["Instance", "`exact`", "Hypervolume", "Bound", "Gap", "Proven points"]
+    return table(header, (row(name, limit) for name, limit in FRONTS.items()))
+
+
 def given_tours(cases: list[Case], scratch: Path) -> str:
     out = scratch / "proof"
 
@@ -60,7 +118,7 @@ def given_tours(cases: list[Case], scratch: Path) -> str:
         tour, start = (out / "front.x").read_text().splitlines()[0], scratch / "start.x"
         start.write_text(f"{tour}\n{' '.join('0' * case.items)}\n")
         flags = ["--preset=exact-score", "--set=sampler.keep_tour=true", f"--start={start}", "--time-limit=60"]
-        record, cost = solve(case.path, out, *flags)
+        record, cost = prove(case.path, out, *flags)
         best = record["front"]["best_score"]
         return [case.name, cost, f"{best:,.3f}", f"{best - searched:.3f}"]
 

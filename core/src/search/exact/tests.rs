@@ -44,7 +44,7 @@ fn each_case(count: u64, check: impl Fn(Setting, &mut Random)) {
 }
 
 /// The time and profit of every way to go on from arriving in `city` with `load`, through `left` in any order or else in this one.
-pub(super) fn completions(
+fn completions(
     instance: &Instance,
     city: usize,
     load: u64,
@@ -71,7 +71,7 @@ pub(super) fn completions(
     all
 }
 
-pub(super) fn everything(instance: &Instance, tour: Option<&Tour>) -> Vec<Objectives> {
+fn everything(instance: &Instance, tour: Option<&Tour>) -> Vec<Objectives> {
     let order = (1..instance.city_count())
         .map(|position| tour.map_or(position, |tour| tour.cities()[position] as usize));
     completions(instance, 0, 0, &order.collect::<Vec<_>>(), tour.is_none())

@@ -10,7 +10,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::memory::Memory;
 use super::multipliers::{Cut, Multipliers};
-use crate::problem::{Instance, Item, Thief};
+use crate::problem::{Instance, Item, Objectives, Packing, Solution, Thief, Tour};
 use crate::search::exact::lines::Weights;
 use crate::search::exact::pass::{Clock, Setting};
 use crate::search::exact::tests::awkward;
@@ -46,6 +46,34 @@ fn each_case(count: u64, mut check: impl FnMut(Setting, &mut Random)) {
             rng,
         );
     }
+}
+
+fn all_tours(cities: usize) -> Vec<Tour> {
+    let longer = |paths: Vec<Vec<u32>>, _| {
+        let onward = |path: Vec<u32>| {
+            (1..cities as u32)
+                .filter(|city| !path.contains(city))
+                .map(|city| [&path[..], &[city]].concat())
+                .collect::<Vec<_>>()
+        };
+        paths.into_iter().flat_map(onward).collect()
+    };
+    (1..cities).fold(vec![vec![0]], longer).iter().map(|cities| Tour::new(cities).unwrap()).collect()
+}
+
+/// The objectives of every solution, on `tour` or else on any, to the last bit.
+fn everything(instance: &Instance, tour: Option<&Tour>) -> Vec<Objectives> {
+    let (count, mut points) = (instance.items().len(), Vec::new());
+    for tour in tour.map_or_else(|| all_tours(instance.city_count()), |tour| vec![tour.clone()]) {
+        for picks in 0..1 << count {
+            let mut packing = Packing::empty(count);
+            (0..count).for_each(|item| packing.set(item, picks >> item & 1 == 1));
+            points.extend(
+                instance.evaluate(Solution { tour: tour.clone(), packing }).map(|one| one.objectives()),
+            );
+        }
+    }
+    points
 }
 
 /// With any cuts that are accepted, and values that may be negative, huge or no numbers at all.

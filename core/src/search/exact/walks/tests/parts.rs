@@ -1,11 +1,11 @@
 use rand::{RngExt, SeedableRng};
 
-use super::{any_memory, any_multipliers, any_of, each_case};
+use super::{all_tours, any_memory, any_multipliers, any_of, each_case, everything};
 use crate::problem::{Instance, Item, Objectives, Thief, Tour};
 use crate::quality::Front;
 use crate::search::exact::lines::Weights;
 use crate::search::exact::pass::{Clock, Dominance, Setting};
-use crate::search::exact::tests::{best, everything};
+use crate::search::exact::tests::best;
 use crate::search::exact::walks::certificate::{Steps, Walks};
 use crate::search::exact::walks::grid::{Grid, Mover, add_item};
 use crate::search::exact::walks::labelling::span::{Side, Span};
@@ -13,19 +13,6 @@ use crate::search::exact::walks::labelling::{Allowance, Labelling};
 use crate::search::exact::walks::memory::States;
 use crate::search::exact::walks::multipliers::Rewards;
 use crate::search::{Random, SearchSpace};
-
-fn all_tours(cities: usize) -> Vec<Tour> {
-    let longer = |paths: Vec<Vec<u32>>, _| {
-        let onward = |path: Vec<u32>| {
-            (1..cities as u32)
-                .filter(|city| !path.contains(city))
-                .map(|city| [&path[..], &[city]].concat())
-                .collect::<Vec<_>>()
-        };
-        paths.into_iter().flat_map(onward).collect()
-    };
-    (1..cities).fold(vec![vec![0]], longer).iter().map(|cities| Tour::new(cities).unwrap()).collect()
-}
 
 /// The value at `room` of the curve that begins at the point `first`, and −∞ where it has none.
 fn read(grid: &Grid, first: usize, values: &[f64], room: u64) -> f64 {

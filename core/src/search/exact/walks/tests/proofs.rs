@@ -2,13 +2,13 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rand::{RngExt, SeedableRng};
 
-use super::{any_memory, any_multipliers, any_of, each_case};
+use super::{any_memory, any_multipliers, any_of, each_case, everything};
 use crate::generator::{Cities, Generator, KnapsackKind};
 use crate::problem::{Evaluated, Instance, Objectives, Solution, Subproblem};
 use crate::quality::Front;
 use crate::search::blind::random_solution;
 use crate::search::exact::pass::Setting;
-use crate::search::exact::tests::{best, everything};
+use crate::search::exact::tests::best;
 use crate::search::exact::walks::task::Task;
 use crate::search::exact::walks::tree::Tree;
 use crate::search::exact::walks::tuning::Guess;
