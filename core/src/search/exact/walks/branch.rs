@@ -2,19 +2,17 @@
 
 use super::certificate::{Steps, Walks};
 use super::grid::Grid;
-use super::labelling::{self, Allowance, Labelling};
+use super::labelling::{Allowance, Labelling};
 use super::memory::States;
 use super::multipliers::Rewards;
 use super::task::Task;
-use super::tuning::{Depths, Guess, Tuner};
+use super::tuning::{Depths, Guess, Resolution, Tuner};
 use crate::problem::{Evaluated, Tour};
 use crate::quality::Front;
 use crate::search::exact::pass::{Dominance, Halt};
 
 /// Packing a tour counts as so much work of labelling for each of its cities and items.
 const WORK_OF_PACKING: usize = 300;
-/// The grid is made finer if it adds more to the bound than both this share of the gap and this share of the scale.
-const TOLERATED_LOSS: [f64; 2] = [0.1, 2e-3];
 
 pub(super) struct Branch {
     steps: Steps,
@@ -24,8 +22,7 @@ pub(super) struct Branch {
     /// It is kept from one call to the next, until it has settled.
     tuner: Option<Box<Tuner>>,
     pub is_settled: bool,
-    /// Those of its next grid, at the least.
-    points: usize,
+    resolution: Resolution,
     /// How often a forebear was split blindly, for want of a hint. Each time doubles the allowance of labelling.
     blind_splits: u32,
 }
@@ -34,7 +31,8 @@ impl Branch {
     /// All tours. No solution has more value than `ceiling`.
     pub fn root(city_count: usize, ceiling: f64, guess: Guess) -> Self {
         let steps = (0..city_count).map(|city| if city == 0 { 0..=0 } else { 1..=city_count - 1 }).collect();
-        Self { steps, unmet: ceiling, guess, tuner: None, is_settled: false, points: 0, blind_splits: 0 }
+        let resolution = Resolution::default();
+        Self { steps, unmet: ceiling, guess, tuner: None, is_settled: false, resolution, blind_splits: 0 }
     }
 
     /// Two branches that hold all its tours between them: a city is entered by some step, or later. `None` if each city has one step.
@@ -68,77 +66,34 @@ impl Branch {
 
     /// Tunes the multipliers for a while, and certifies them. Once they have settled it labels. `found` gets what it meets.
     pub fn advance(&mut self, task: &Task, found: &mut Front<Evaluated>) -> Result<(), Halt> {
-        let mut tuner = self
-            .tuner
-            .take()
-            .unwrap_or_else(|| Box::new(Tuner::new(task, &self.steps, &self.guess, self.points)));
-        let is_settled = tuner.run(task, &self.steps)?;
-        let estimate = tuner.estimate();
+        let new_tuner = || Box::new(Tuner::new(task, &self.steps, &self.guess, self.resolution.points));
+        let mut tuner = self.tuner.take().unwrap_or_else(new_tuner);
+        let (is_settled, estimate) = (tuner.run(task, &self.steps)?, tuner.estimate());
         (self.guess, self.tuner) = (tuner.guess(), (!is_settled).then_some(tuner));
 
         let (states, steps) = (States::of(&self.guess.memory, self.steps.len()), self.steps.clone());
         let walks = Walks { setting: task.setting, states: &states, steps: &steps };
-        let rewards = Rewards::new(&self.guess.multipliers.cuts, &self.guess.multipliers.values);
-        let (points, table) = self.plan(&walks, is_settled, task)?;
-        let mut certify = |points: usize, keeps_table: bool| {
-            let grid = Grid::new(&task.setting, points);
-            let certificate = walks.certify(&rewards, &grid, keeps_table)?;
-            self.unmet = self.unmet.min(certificate.ceiling);
-            Ok::<_, Halt>((grid, certificate))
-        };
-        // A table that is much coarser than the grid should be gets a pass of its own.
-        let fine = table
-            .is_none_or(|(coarse, _)| 2 * coarse <= points)
-            .then(|| certify(points, false))
-            .transpose()?;
-        let kept = table.map(|(points, _)| certify(points, true)).transpose()?;
-        let loss = fine.iter().chain(&kept).map(|one| one.1.ceiling - estimate).fold(f64::INFINITY, f64::min);
-        let excess =
-            loss / (TOLERATED_LOSS[0] * (estimate - task.wanted)).max(TOLERATED_LOSS[1] * task.scale);
-        if excess > 1.0 {
-            self.points = task.effort.points[2].min(points * if excess > 2.0 { 4 } else { 2 });
+        let rewards = &Rewards::new(&self.guess.multipliers.cuts, &self.guess.multipliers.values);
+        let (passes, mut ceiling) = (self.resolution.plan(&walks, is_settled, task)?, f64::INFINITY);
+        if let Some(points) = passes.bare {
+            ceiling = walks.certify(rewards, &Grid::new(&task.setting, points), false)?.ceiling;
+            self.unmet = self.unmet.min(ceiling);
         }
-        if let Some(((grid, certificate), (_, most_bytes))) = kept.as_ref().zip(table) {
+        if let Some((points, most_bytes)) = passes.with_table {
+            let grid = &Grid::new(&task.setting, points);
+            let certificate = &walks.certify(rewards, grid, true)?;
+            ceiling = ceiling.min(certificate.ceiling);
+            self.unmet = self.unmet.min(ceiling);
+
             let usual_work = task.effort.labelling * steps.len().pow(2);
-            let allowance = Allowance::new(
-                usual_work.saturating_mul(2_usize.saturating_pow(self.blind_splits)),
-                most_bytes,
-            );
-            let labelling = Labelling {
-                walks,
-                rewards: &rewards,
-                grid,
-                certificate,
-                dominance: task.dominance,
-                allowance,
-            };
+            let most_work = usual_work.saturating_mul(2_usize.saturating_pow(self.blind_splits));
+            let (dominance, allowance) = (task.dominance, Allowance::new(most_work, most_bytes));
+            let labelling = Labelling { walks, rewards, grid, certificate, dominance, allowance };
             self.label(labelling, Task { most_bytes, ..*task }, found)?;
         }
+        self.resolution.adapt(&passes, ceiling, estimate, task);
         self.is_settled = is_settled;
         Ok(())
-    }
-
-    /// The points to certify on. If it is to label, also those of the table, and the bytes that this leaves.
-    fn plan(
-        &self,
-        walks: &Walks,
-        is_settled: bool,
-        task: &Task,
-    ) -> Result<(usize, Option<(usize, usize)>), Halt> {
-        let (count, [first, settled, _]) = (walks.states.len(), task.effort.points);
-        let curves: usize = walks.states.iter().map(|states| states.len() + 1).sum();
-        let most_items = (0..count).map(|city| walks.items_in(city).count()).fold(0, usize::max);
-        // The bytes of a point: in two steps' curves, and to label, in those of all steps and of one city's items.
-        let working = 2 * curves * size_of::<f64>();
-        let kept = working + count * curves * size_of::<f32>() + 8 * most_items * size_of::<f64>();
-        let points = self.points.max(if is_settled { settled } else { first }).min(task.most_bytes / working);
-        if points < 2 {
-            return Err(Halt::Memory);
-        }
-        let table_points = points.min(task.most_bytes / 4 * 3 / kept);
-        // On a coarser grid, labelling would gain less than the grid loses.
-        let labels = is_settled && count <= labelling::MOST_CITIES && table_points >= first;
-        Ok((points, labels.then(|| (table_points, task.most_bytes - table_points * kept))))
     }
 
     /// Passes with a falling level. One that is finished has met all that reaches its level.
@@ -149,15 +104,14 @@ impl Branch {
         found: &mut Front<Evaluated>,
     ) -> Result<(), Halt> {
         let (ceiling, instance) = (labelling.certificate.ceiling, task.setting.instance);
+        let work_of_packing = WORK_OF_PACKING * (instance.city_count() + instance.items().len());
         let mut depths =
             Depths::new(task.scale / instance.city_count() as f64, task.dominance == Dominance::Value);
         while let Some(depth) = depths.next(ceiling - task.wanted).filter(|_| self.unmet > task.wanted) {
             let level = task.wanted.max(ceiling - depth);
             let floor = task.floor(level);
             let mut meet = |tour: &Tour| {
-                labelling
-                    .allowance
-                    .spend(WORK_OF_PACKING * (instance.city_count() + instance.items().len()), 0)?;
+                labelling.allowance.spend(work_of_packing, 0)?;
                 task.pack(tour, level.max(task.wanted), found)?;
                 if task.dominance == Dominance::Value {
                     let values = found.iter().map(|one| task.setting.weights.value(one.objectives()));

@@ -97,24 +97,13 @@ impl Walks<'_> {
         if !self.steps[city].contains(&step) {
             return curves.arriving.iter_mut().for_each(Vec::clear);
         }
+        let mut leave_for = |to: usize, onward: &[f64]| {
+            add_leg(&mut curves.plain, onward, rewards.legs[city][to], self.cost(city, to), grid);
+        };
         if step + 1 == self.states.len() {
-            add_leg(
-                &mut curves.plain,
-                &vec![0.0; grid.len()],
-                rewards.legs[city][0],
-                self.cost(city, 0),
-                grid,
-            );
+            leave_for(0, &vec![0.0; grid.len()]);
         } else {
-            for &to in &states.plain {
-                add_leg(
-                    &mut curves.plain,
-                    &onward[to].arriving[0],
-                    rewards.legs[city][to],
-                    self.cost(city, to),
-                    grid,
-                );
-            }
+            states.plain.iter().for_each(|&to| leave_for(to, &onward[to].arriving[0]));
         }
         for (state, curve) in curves.arriving.iter_mut().enumerate() {
             curve.clone_from(&curves.plain);

@@ -9,13 +9,14 @@ use crate::search::exact::pass::Halt;
 const FIRST_SECS: [f64; 3] = [2.5e-7, 5e-7, 1e-4];
 /// What tuning holds at the least, for each city and for each pair of them.
 const LEAST_BYTES: [usize; 2] = [600_000, 6_000];
-/// Without a clock, the steps of a tree times the cube of the cities are at most this. That is some minutes.
+/// Without a clock, the steps of a tree times the cube of the cities are at most this, and they are at most so many. That is some minutes.
 const MOST_WORK_WITHOUT_A_CLOCK: usize = 20_000_000;
+const MOST_STEPS_WITHOUT_A_CLOCK: usize = 200;
 
 /// One setting serves all instances. Tests choose poor ones.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Effort {
-    /// The most calls of [`Tree::advance`](super::tree::Tree::advance).
+    /// The most steps of a tree, or on a front.
     pub steps: usize,
     /// The most rounds of tuning for one branch.
     pub(super) rounds: usize,
@@ -41,7 +42,7 @@ impl Effort {
             Some(left) if left.as_secs_f64() < secs => Err(Halt::Time),
             Some(_) => Ok(Self::USUAL),
             None if steps == 0 => Err(Halt::Steps),
-            None => Ok(Self { steps, ..Self::USUAL }),
+            None => Ok(Self::USUAL.with_most_steps(steps.min(MOST_STEPS_WITHOUT_A_CLOCK))),
         }
     }
 

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
+use super::nodes::{Choice, Labelling, Labels, MeetTour, Node, Visited, toggled};
 use super::span::{Side, Span};
-use super::{Choice, Labelling, Labels, MeetTour, Node, Visited, toggled};
 use crate::problem::Tour;
 use crate::search::exact::pass::Halt;
 use crate::search::exact::walks::grid::Mover;

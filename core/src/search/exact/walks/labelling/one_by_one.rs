@@ -1,6 +1,6 @@
 //! Labels that are single partial solutions, as in the search on the table over all sets.
 
-use super::{Choice, Labelling, Labels, MeetTour, bytes};
+use super::nodes::{Choice, Labelling, Labels, MeetTour, bytes};
 use crate::problem::{ProfitBand, Tour};
 use crate::search::exact::labels::{Label, Trail, decide, drop_dominated};
 use crate::search::exact::pass::{Halt, Pass};

@@ -3,8 +3,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rand::{RngExt, SeedableRng};
 
 use super::{any_memory, any_multipliers, any_of, each_case, everything};
-use crate::generator::{Cities, Generator, KnapsackKind};
-use crate::problem::{Evaluated, Instance, Objectives, Solution, Subproblem};
+use crate::problem::{Evaluated, Instance, Item, Metric, Objectives, Solution, Subproblem, Thief};
 use crate::quality::Front;
 use crate::search::blind::random_solution;
 use crate::search::exact::pass::Setting;
@@ -124,22 +123,28 @@ fn a_region_holds_the_true_front_at_every_step_and_ends_as_that_front() {
     assert!((200..650).contains(&whole) && marks > 2000, "{whole} are whole, and there were {marks} marks");
 }
 
+/// With any of its three kinds of items and ten capacities, and a ratio at which the rent is near the profit.
+fn like_the_benchmark(cities: usize, rng: &mut Random) -> (Instance, f64) {
+    let places = (0..cities).map(|_| [(); 2].map(|()| f64::from(rng.random_range(0..100)))).collect();
+    let (kind, count) = (rng.random_range(0..3), any_of(&[1, 3, 5, 10], rng) * (cities - 1));
+    let item = |index: usize| {
+        let [first, second] = [(); 2].map(|()| rng.random_range(1..=1000));
+        let (weight, profit) = [(first, second), (1000 + first % 11, second), (first, first + 100)][kind];
+        Item { weight, profit, city: 1 + index % (cities - 1) }
+    };
+    let (items, category): (Vec<Item>, u64) = ((0..count).map(item).collect(), rng.random_range(1..=10));
+    let share = |of: fn(&Item) -> u64| items.iter().map(of).sum::<u64>() * category / 11;
+    let thief = Thief { capacity: share(|item| item.weight), min_speed: 0.1, max_speed: 1.0 };
+    let ratio = share(|item| item.profit) as f64 / rng.random_range(300.0..2000.0);
+    (Instance::new(Metric::Ceil2d, places, items, thief).unwrap(), ratio)
+}
+
 /// The walks begin from a random solution, and the table tries to beat theirs.
 fn agree_with_the_table(count: u64, most_cities: usize) {
     for seed in 0..count {
         let rng = &mut Random::seed_from_u64(seed);
-        let kinds = [
-            KnapsackKind::Uncorrelated,
-            KnapsackKind::SimilarWeights,
-            KnapsackKind::BoundedStronglyCorrelated,
-        ];
-        let (cities, items_per_city) =
-            (Cities::random(rng.random_range(12..=most_cities)), any_of(&[1, 3, 5, 10], rng));
-        let (kind, capacity_category) = (any_of(&kinds, rng), rng.random_range(1..=10));
-        let instance =
-            &Generator { cities, items_per_city, kind, capacity_category, seed }.generate().unwrap();
-        let (space, ratio) =
-            (&SearchSpace::new(instance), instance.renting_ratio().unwrap() * rng.random_range(0.3..2.0));
+        let (instance, ratio) = &like_the_benchmark(rng.random_range(12..=most_cities), rng);
+        let (space, ratio) = (&SearchSpace::new(instance), *ratio);
         let (prover, start) =
             (prover(instance, space, &|| false), instance.evaluate(random_solution(instance, rng)).unwrap());
         let by_walks = prove_by_walks(&prover, Effort::USUAL, [ratio, 1.0], &start, &mut |_, _| {});

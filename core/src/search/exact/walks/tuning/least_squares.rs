@@ -1,6 +1,6 @@
 //! Non-negative least squares by Lawson and Hanson's active sets, with a Cholesky factor that lasts from one solution to the next.
 //!
-//! A bundle method solves thousands of problems that differ in a few columns. The libraries begin each from nothing.
+//! A bundle method solves thousands of problems that differ in a few columns. The `nnls` crate begins each from nothing.
 
 use multiversion::multiversion;
 
