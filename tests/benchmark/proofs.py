@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import json
+import math
 import subprocess
 import sys
 from pathlib import Path
@@ -70,6 +71,11 @@ def all_tours(optima: Path, scratch: Path) -> str:
     return table(header, map(row, csv.DictReader(optima.read_text().splitlines())))
 
 
+def at_most(bound: float, decimals: int) -> str:
+    """Rounded up, so that it still holds."""
+    return f"{math.ceil(bound * 10**decimals) / 10**decimals:,.{decimals}f}"
+
+
 def score_row(path: Path, limit: int, scratch: Path, *flags: str) -> list[object]:
     out = scratch / path.stem
     record, cost = solve(path, out, "--preset=exact-score", MEMORY, f"--time-limit={limit}", *flags)
@@ -81,7 +87,8 @@ def score_row(path: Path, limit: int, scratch: Path, *flags: str) -> list[object
     ]
     if max(found) > proof["upper_bound"] + 1e-9 * rent:
         sys.exit(f"{path}: the search has {max(found)}, above the bound")
-    verdict = "proven" if proof["proven"] else f"{proof['upper_bound']:,.2f}, a gap of {proof['gap'] / rent:.2%}"
+    bound = f"{at_most(proof['upper_bound'], 2)}, a gap of {at_most(100 * proof['gap'] / rent, 2)}%"
+    verdict = "proven" if proof["proven"] else bound
     hits = sum(one >= best - 1e-9 * rent for one in found)
     row: list[object] = [f"`{path.stem}`", score["renting_ratio"], f"{best:,.4f}", verdict, cost, hits]
     print(*row, file=sys.stderr)
@@ -103,7 +110,7 @@ def regions(scratch: Path) -> str:
         flags = ["--preset=exact", MEMORY, f"--time-limit={limit}"]
         record, cost = solve(instance_file(name, scratch), scratch / f"{name}-front", *flags)
         front, proof = record["front"], record["proof"]
-        volumes = [f"{value:.4f}" for value in [front["hypervolume"], proof["upper_bound"], proof["gap"]]]
+        volumes = [f"{front['hypervolume']:.4f}", at_most(proof["upper_bound"], 4), at_most(proof["gap"], 4)]
         return [f"`{name}`", cost, *volumes, f"{proof['proven_points']} of {front['points']:,}"]
 
     header = ["Instance", "`exact`", "Hypervolume", "Bound", "Gap", "Proven points"]

@@ -5,7 +5,6 @@
 
 mod analysis;
 mod artifact;
-mod bound;
 mod conclusion;
 mod execute;
 mod files;

@@ -1,4 +1,4 @@
-//! A proven front or score, for contenders to be measured against.
+//! A proven front or score, or else a bound on it, for contenders to be measured against.
 
 use std::path::{Path, PathBuf};
 
@@ -8,7 +8,6 @@ use bittp_core::quality::Front;
 use bittp_core::run::RunRecord;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::bound::Bound;
 use crate::files::read_json;
 
 /// Hypervolumes and scores of the same points, as two programs add them up, differ by less than this share.
@@ -26,16 +25,16 @@ pub struct Truth {
     pub flaw: Option<String>,
 }
 
-pub fn write_points<S: Serializer>(points: &Front<Objectives>, serializer: S) -> Result<S::Ok, S::Error> {
+fn write_points<S: Serializer>(points: &Front<Objectives>, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_seq(points.iter())
 }
 
-pub fn read_points<'a, D: Deserializer<'a>>(deserializer: D) -> Result<Front<Objectives>, D::Error> {
+fn read_points<'a, D: Deserializer<'a>>(deserializer: D) -> Result<Front<Objectives>, D::Error> {
     Vec::<Objectives>::deserialize(deserializer).map(Front::from_iter)
 }
 
 /// Whether `points` are those that `record` describes.
-pub fn is_front_of(RunRecord { front, .. }: &RunRecord, points: &Front<Objectives>) -> bool {
+fn is_front_of(RunRecord { front, .. }: &RunRecord, points: &Front<Objectives>) -> bool {
     (points.len(), points.first(), points.last())
         == (front.points, front.fastest.as_ref(), front.richest.as_ref())
 }
@@ -113,5 +112,38 @@ impl Truth {
 
     pub fn best_score(&self, ratio: f64) -> Option<f64> {
         self.points.iter().map(|point| point.score(ratio)).reduce(f64::max)
+    }
+}
+
+/// What a run without a proof has shown that no solution passes, over all tours. A study checks it against its other results before it uses it.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Bound {
+    pub folder: PathBuf,
+    /// In a study of the score: the most that it can be, at the study's ratio.
+    pub score: Option<f64>,
+    /// Every solution is matched or dominated by one of these points. It is empty if the run was for the score.
+    #[serde(serialize_with = "write_points", deserialize_with = "read_points")]
+    pub ceiling: Front<Objectives>,
+}
+
+impl Bound {
+    /// None unless the record is that of `points`, and bounds the front, or in a study of the score at `ratio`, that score.
+    pub fn of(
+        folder: &Path,
+        record: &RunRecord,
+        points: &Front<Objectives>,
+        ratio: Option<f64>,
+    ) -> Option<Self> {
+        let proof = record.proof.filter(|proof| !proof.given_tour && is_front_of(record, points))?;
+        let (score, ceiling) = match record.score {
+            Some(own) if Some(own.renting_ratio) == ratio => (Some(proof.upper_bound?), Front::default()),
+            // The record's own figure is within the run's bounds, and says nothing in the study's.
+            None if !record.ceiling.is_empty() => {
+                let best = |ratio| record.ceiling.iter().map(|point| point.score(ratio)).reduce(f64::max);
+                (ratio.and_then(best), record.ceiling.iter().copied().collect())
+            }
+            _ => return None,
+        };
+        Some(Self { folder: folder.to_owned(), score, ceiling })
     }
 }

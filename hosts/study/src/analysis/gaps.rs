@@ -5,9 +5,8 @@ use bittp_core::quality::{Front, hypervolume};
 
 use super::frame::Frame;
 use super::run_result::RunResult;
-use crate::bound::Bound;
 use crate::plan::{Case, Work};
-use crate::truth::{ROUNDING, Truth};
+use crate::truth::{Bound, ROUNDING, Truth};
 
 /// On the score, or else on the hypervolume in `frame`, which no ceiling has a part in.
 pub(super) fn lowest_bound(bounds: &[Bound], frame: Option<Frame>) -> Option<f64> {

@@ -5,9 +5,8 @@ use bittp_core::problem::Objectives;
 use bittp_core::quality::{Front, hypervolume};
 
 use super::run_result::RunResult;
-use crate::bound::Bound;
 use crate::plan::{Case, Study, Work};
-use crate::truth::{ROUNDING, Truth};
+use crate::truth::{Bound, ROUNDING, Truth};
 
 /// A reference, or a contender's proof or bound, that has turned out false.
 pub(crate) struct Refutation {

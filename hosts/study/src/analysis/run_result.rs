@@ -8,11 +8,10 @@ use bittp_core::quality::{Front, additive_epsilon, best_subset_within, hypervolu
 use bittp_core::run::RunRecord;
 
 use super::frame::Frame;
-use crate::bound::Bound;
 use crate::execute::{ComponentShare, Loaded, Outcome, Store};
 use crate::files::{portable, read_json};
 use crate::plan::{BoundsRule, Case, Run, Work};
-use crate::truth::Truth;
+use crate::truth::{Bound, Truth};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Status {

@@ -8,8 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::ablation::Control;
 use super::bounds::BoundsRule;
 use super::task::Task;
-use crate::bound::Bound;
-use crate::truth::Truth;
+use crate::truth::{Bound, Truth};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Case {
