@@ -18,6 +18,7 @@ import score
 import steps
 import survey
 import tables
+import threads
 import windows
 from measure import REPOSITORY, Bench, instance_file, suite
 from tables import Case
@@ -89,14 +90,14 @@ def main() -> None:
     bench = Bench(scratch / "journal.jsonl", arguments.checker)
     makers: dict[str, Callable[[], str]] = {
         "kernels": tables.kernels,
-        "threads": lambda: tables.threads(bench, cases),
+        "threads": lambda: threads.threads(cases),
         "library": lambda: tables.library(cases[0], scratch),
         "python": lambda: package.measure(cases[0], scratch),
         "scale": lambda: tables.scale(bench, scratch),
         "records": lambda: tables.records(bench, cases),
         "sprint": lambda: tables.sprint(bench, cases),
         "survey": lambda: survey.survey(bench, arguments.survey, scratch),
-        "score": lambda: score.scores(scratch, arguments.checker),
+        "score": lambda: score.scores(bench, scratch),
         "steps": lambda: steps.steps(scratch),
         "field": lambda: field.field(scratch),
         "baselines": published_means.beside_the_published,

@@ -27,6 +27,7 @@ class Measurement:
     moves: int
     progress: list[list[float]]
     qubos: int = 0
+    score: float | None = None
 
 
 def suite(name: str) -> list[dict[str, Any]]:
@@ -90,7 +91,7 @@ class Bench:
                 self.done[key] = self._measure(instance, arguments, Path(folder), has_own_rules)
             with self.journal.open("a") as journal:
                 print(json.dumps([key, asdict(self.done[key])]), file=journal)
-            print(key, self.done[key].hypervolume, file=sys.stderr)
+            print(key, self.done[key].hypervolume, self.done[key].score, file=sys.stderr)
         return self.done[key]
 
     def _measure(self, instance: Path, arguments: list[str], out: Path, has_own_rules: bool) -> Measurement:
@@ -99,10 +100,11 @@ class Bench:
         front = record["front"]
         files = [instance, out / "front.x", out / "front.f"]
         subprocess.run([PROGRAM, "verify", *files], check=True, stdout=subprocess.DEVNULL)
-        if self.checker and record["config"]["front"]["bounds"]:
+        has_bounds = bool(record["config"]["front"]["bounds"])
+        if self.checker and (has_bounds or record.get("score")):
             copy = copy_for_checker(instance, out / ("unnamed.ttp" if has_own_rules else instance.name))
             checked = json.loads(subprocess.check_output([sys.executable, self.checker, copy, *files[1:]]))
-            if abs(checked.get("hypervolume", front["hypervolume"]) - front["hypervolume"]) > 1e-9:
+            if has_bounds and abs(checked.get("hypervolume", front["hypervolume"]) - front["hypervolume"]) > 1e-9:
                 sys.exit(f"{instance}: the checker says {checked}, but the run says {front}")
         return Measurement(
             seconds=seconds,
@@ -113,4 +115,5 @@ class Bench:
             moves=sum(component["steps"] for component in record["components"] if "within" not in component),
             progress=[[point["seconds"], point["hypervolume"] or 0.0] for point in record["progress"]],
             qubos=sum(component.get("qubos", 0) for component in record["components"]),
+            score=front.get("best_score"),
         )

@@ -2,41 +2,35 @@
 
 from __future__ import annotations
 
-import json
-import subprocess
-import sys
-import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import mean
 
-from measure import PROGRAM, instance_file, suite
+from measure import Bench, instance_file, suite
 from tables import table
 
-LIMITS = [6, 60]
-#: Half of the suite's sets of cities.
-CITIES = ["eil76", "kroA100", "a280", "dsj1000", "rl1304", "d2103", "fnl4461", "usa13509", "d18512", "pla33810"]
+CORES = 2
+#: Each column's time limit and threads.
+COLUMNS = [(0.6, 2), (6, 2), (60, 1)]
 
 
-def scores(scratch: Path, checker: Path | None) -> str:
-    rows, leads = [], []
-    for row in suite("ttp60"):
-        if row["instance"].split("_")[0] in CITIES:
-            path, known = instance_file(row["instance"], scratch), int(row["record"])
-            leads.append([solve(path, seconds, checker) / known - 1 for seconds in LIMITS])
-            rows.append([f"`{path.stem}`", f"{known:,}", *(f"{lead:+.3%}" for lead in leads[-1])])
-            print(*rows[-1], file=sys.stderr)
-    columns = list(zip(*leads, strict=True))
+def scores(bench: Bench, scratch: Path) -> str:
+    known = {instance_file(row["instance"], scratch): int(row["record"]) for row in suite("ttp60")}
+
+    def column(seconds: float, threads: int) -> list[float]:
+        def lead(path: Path) -> float:
+            run = bench.solve(path, "--preset=score", "--time-limit", seconds, "--threads", threads)
+            return round(run.score or 0) / known[path] - 1
+
+        with ThreadPoolExecutor(CORES // threads) as pool:
+            return list(pool.map(lead, known))
+
+    columns = [column(*terms) for terms in COLUMNS]
+    rows = [
+        [f"`{path.stem}`", f"{known[path]:,}", *(f"{lead:+.3%}" for lead in leads)]
+        for path, *leads in zip(known, *columns, strict=True)
+    ]
     rows.append(["**Reached**", "", *(f"**{sum(lead >= 0 for lead in one)} of {len(one)}**" for one in columns)])
     rows.append(["**Mean**", "", *(f"**{mean(one):+.2%}**" for one in columns)])
-    return table(["Instance", "Best known", *(f"bittp, {seconds} s" for seconds in LIMITS)], rows)
-
-
-def solve(instance: Path, seconds: int, checker: Path | None) -> int:
-    with tempfile.TemporaryDirectory() as out:
-        flags = ["--preset=score", f"--time-limit={seconds}", "--threads=2", f"--out={out}", "--json", "--quiet"]
-        found = float(json.loads(subprocess.check_output([PROGRAM, "solve", instance, *flags]))["best_score"])
-        files = [instance, Path(out, "front.x"), Path(out, "front.f")]
-        subprocess.run([PROGRAM, "verify", *files], check=True, stdout=subprocess.DEVNULL)
-        if checker:
-            subprocess.run([sys.executable, checker, *files], check=True, stdout=subprocess.DEVNULL)
-    return round(found)
+    titles = [f"{seconds} s, {threads} thread{'s' * (threads > 1)}" for seconds, threads in COLUMNS]
+    return table(["Instance", "Best known", *titles], rows)

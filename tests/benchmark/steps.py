@@ -11,11 +11,9 @@ from tables import table
 
 #: Each with its time limit in seconds, and its number of seeds.
 INSTANCES = {
-    "kroA100_n495_uncorr-similar-weights_05": (0.5, 10),
-    "a280_n279_bounded-strongly-corr_01": (1, 10),
-    "rl1304_n1303_bounded-strongly-corr_01": (2, 10),
-    "fnl4461_n22300_uncorr-similar-weights_05": (3, 5),
-    "usa13509_n13508_bounded-strongly-corr_01": (5, 5),
+    "a280_n279_bounded-strongly-corr_01": (0.4, 10),
+    "rl1304_n1303_bounded-strongly-corr_01": (0.8, 8),
+    "fnl4461_n22300_uncorr-similar-weights_05": (1.5, 6),
 }
 POINTS = 100
 

@@ -11,7 +11,8 @@ from statistics import median
 from measure import Bench, Measurement, instance_file
 from tables import table
 
-LARGEST_SMALL = 1000
+#: The sets between these numbers of cities are left out.
+LARGEST_SMALL, LEAST_LARGE = 1000, 30_000
 SMALL_FLAGS: list[object] = ["--time-limit", 0.6, "--max-points", 2000]
 LARGE_FLAGS: list[object] = ["--time-limit", 36]
 LARGE_SAMPLE = 5
@@ -34,7 +35,10 @@ def survey(bench: Bench, records: Path, scratch: Path) -> str:
 
     lines = []
     for name, rows in sets.items():
-        is_small = int(re.sub(r"\D", "", name)) <= LARGEST_SMALL
+        cities = int(re.sub(r"\D", "", name))
+        if LARGEST_SMALL < cities < LEAST_LARGE:
+            continue
+        is_small = cities <= LARGEST_SMALL
         flags = SMALL_FLAGS if is_small else LARGE_FLAGS
         # Equal steps through the file, from its first instance to its last.
         steps = range(LARGE_SAMPLE)

@@ -13,7 +13,7 @@ from statistics import median
 
 from measure import PROGRAM, REPOSITORY, Bench, Measurement, timed
 
-SPRINT_SECS = 5
+SPRINT_SECS = 2
 
 
 @dataclass
@@ -91,24 +91,6 @@ def sprint(bench: Bench, cases: list[Case]) -> str:
 
     header = ["Instance", "Record", f"bittp, {SPRINT_SECS} s", "Range", "Seeds at the record", "Longest wall time"]
     return table(header, [row(case) for case in cases if case.max_points])
-
-
-def threads(bench: Bench, cases: list[Case]) -> str:
-    def row(case: Case) -> list[object]:
-        rounds = 30 if case.cities <= 1000 else 3
-        fixed = [bench.solve(case.path, "--rounds", rounds, "--max-points", 50, "--threads", n) for n in (1, 2)]
-        timed = [case.solve(bench, 10, 1, n) for n in (1, 2)]
-        times = f"{rounds} rounds: {fixed[0].seconds:.1f} s and {fixed[1].seconds:.1f} s"
-        return [
-            case.name,
-            times,
-            f"{fixed[0].seconds / fixed[1].seconds:.2f}",
-            f"{timed[1].moves / timed[0].moves:.2f}",
-        ]
-
-    first_of_each_size = {case.cities: case for case in reversed(cases) if 200 <= case.cities <= 10_000}
-    header = ["Instance", "The same work on 1 and 2 threads", "Speed-up", "Moves in 10 s, 2 threads against 1"]
-    return table(header, [row(case) for _, case in sorted(first_of_each_size.items())])
 
 
 def library(case: Case, scratch: Path) -> str:

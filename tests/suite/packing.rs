@@ -117,3 +117,30 @@ fn a_tour_long_enough_to_be_sampled_is_packed_as_well() {
         assert!(most_gain < 1e-3 * found.objectives().profit as f64, "{factor}: {most_gain}");
     }
 }
+
+#[test]
+fn a_knapsack_of_few_heavy_items_is_filled_almost_as_well_as_by_the_exact_packing() {
+    let (mut losses, mut profits) = (0.0, 0);
+    for seed in 0..12 {
+        let mut generator = Generator::new(Cities::random(60), 1);
+        (generator.kind, generator.capacity_category, generator.seed) =
+            (KnapsackKind::BoundedStronglyCorrelated, 1, seed);
+        let instance = generator.generate().unwrap();
+        let (bench, ratio) = (Workbench::new(&instance), 0.5 * instance.renting_ratio().unwrap());
+        let (subproblem, context) = (Subproblem::weighted(ratio, 1.0), &mut bench.context(1));
+        let shot = starting_point(&subproblem, context).unwrap();
+        let mut exact: Box<dyn Refiner> = component("repack", "exact_cells = 100000000");
+        let best =
+            instance.evaluate(exact.refine(&subproblem, &shot, context).unwrap()).unwrap().objectives();
+        (losses, profits) =
+            (losses + best.score(ratio) - shot.objectives().score(ratio), profits + best.profit);
+
+        let relaxation = Packer::new(context.space(), &shot.solution().tour).relax(ratio);
+        assert!(relaxation.loads[0] < 1e-6 && relaxation.loads.is_sorted());
+        assert!(
+            relaxation.loads[59] <= instance.thief().capacity as f64
+                && relaxation.prices.is_sorted_by(|a, b| a >= b)
+        );
+    }
+    assert!(losses < 1e-3 * profits as f64, "{losses} of {profits}");
+}

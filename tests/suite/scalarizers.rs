@@ -106,3 +106,15 @@ fn weighted_sums_are_evenly_spaced_and_scaling_spreads_them() {
     ));
     assert!((0.5..2.0).contains(&(weights(&scaled, "time_weight")[4] * time_range)));
 }
+
+#[test]
+fn under_a_budget_in_rounds_the_score_keeps_many_threads_busy_and_gives_the_same_bytes_on_any() {
+    let desk = Desk::new();
+    let solve = |threads: u32| {
+        let record = desk.solve("example.ttp", &format!("--preset score --rounds 5 --threads {threads}"));
+        let calls = |round: u64| subproblems(&record).iter().filter(|posed| posed["round"] == round).count();
+        assert_eq!([1, 4].map(calls), [16, 16]);
+        desk.read("out/front.x")
+    };
+    assert_eq!(solve(1), solve(3));
+}

@@ -28,7 +28,7 @@ pub use kernel::{travel_time, travel_time_scalar};
 pub use knapsack::{KnapsackOptimum, knapsack_optimum};
 pub use loaded_tour::LoadedTour;
 pub use moves::Move;
-pub use packer::Packer;
+pub use packer::{Packer, Relaxation};
 pub use proposer::{MixedProposer, MoveMix, Proposer};
 pub use space::SearchSpace;
 pub use stop::Random;

@@ -1,16 +1,23 @@
 use bittp_core::prelude::*;
-use bittp_core::search::tsp::Crossover;
-use bittp_core::toolkit::{Start, fit_to};
+use bittp_core::toolkit::Start;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// Edge assembly crossover of the start with each of the subproblem's donors, judged at the real load.
+use crate::chain::{self, Schedule};
+
+/// In mean legs. So cold a chain takes next to nothing but gains.
+const TEMPERATURE: f64 = 0.01;
+/// In mean legs. More tries children that are worse before their descent, and takes longer.
+const REACH: f64 = 10.0;
+
+/// Edge assembly crossover of the start with the subproblem's donors, judged at the real load. At frozen speeds it returns its start.
 ///
-/// The crossover is Nagata and Kobayashi's, INFORMS Journal on Computing 25 (2013), with one AB-cycle for each child.
+/// The crossover is Nagata and Kobayashi's, INFORMS Journal on Computing 25 (2013), with one AB-cycle for each child. A child
+/// is improved by 3-opt moves among the legs in which the tours differ, and replaces its parent if it is then better.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Recombine {
-    /// The children in each generation. More make a gain likelier, and each costs two evaluations.
+    /// The children that are tried for every four legs that a donor lacks. More make a gain likelier, and take longer.
     pub children: usize,
     /// What the search starts from.
     pub start: Start,
@@ -27,57 +34,37 @@ register!(Sampler, Recombine);
 #[typetag::serde(name = "recombine")]
 impl Sampler for Recombine {
     fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
-        let Some(mut current) = self.start.point(subproblem, context) else { return Ok(Samples::default()) };
-        let tours = subproblem.donors.iter().map(|donor| &donor.tour);
-        let donors: Vec<&Tour> = tours.filter(|&tour| *tour != current.solution().tour).collect();
-        for (left, donor) in (1..=donors.len()).rev().zip(donors) {
-            if !context.should_stop() {
-                current = context
-                    .with_share(1.0 / left as f64, |context| self.cross(subproblem, current, donor, context));
+        let Some(start) = self.start.point(subproblem, context) else { return Ok(Samples::default()) };
+        let tour = &start.solution().tour;
+        let donors: Vec<&Tour> =
+            subproblem.donors.iter().map(|donor| &donor.tour).filter(|&donor| donor != tour).collect();
+        let mut is_free = vec![false; tour.cities().len()];
+        for positions in donors.iter().map(|donor| donor.positions()) {
+            for (is_free, (from, to)) in is_free.iter_mut().zip(tour.edges()) {
+                *is_free |= positions[from].abs_diff(positions[to]) != 1;
             }
         }
-        Ok(Samples::from_iter([current.solution().clone()]))
+        let differences = is_free.iter().filter(|&&is_free| is_free).count();
+        let schedule = Schedule {
+            is_free,
+            kicks: (self.children * differences) as f64 / 4.0,
+            hot: TEMPERATURE,
+            cold: TEMPERATURE,
+            reach: REACH,
+            hope: f64::INFINITY,
+            emphasis: 1.0,
+            donors: &donors,
+            donor_probability: 1.0,
+        };
+        let child = (differences > 0)
+            .then(|| chain::anneal(subproblem, start.solution(), &schedule, context))
+            .flatten();
+        let value = |found: &Evaluated| subproblem.value(context.instance(), found);
+        let best = child.filter(|child| value(child) < value(&start)).unwrap_or(start);
+        Ok(Samples::from_iter([best.solution().clone()]))
     }
 
     fn check(&self, _: &Plan) -> Result<(), Refusal> {
         Refusal::unless_within("children", self.children, 1..=10_000)
-    }
-}
-
-impl Recombine {
-    /// Replaces `current` by its best child with `donor`, for as long as that is a gain.
-    fn cross(
-        &self,
-        subproblem: &Subproblem,
-        mut current: Evaluated,
-        donor: &Tour,
-        context: &mut Context,
-    ) -> Evaluated {
-        let (instance, crossover) = (context.instance(), Crossover::new(context.space(), donor));
-        let value = |candidate: &Evaluated| subproblem.value(instance, candidate).unwrap_or(f64::INFINITY);
-        while !context.should_stop() {
-            let Solution { tour, packing } = current.solution();
-            let tours = crossover.children(tour, self.children, context.rng());
-            let directed = tours
-                .into_iter()
-                .take_while(|_| !context.should_stop())
-                .flat_map(|tour| [tour.reversed(), tour]);
-            let children = directed
-                .filter_map(|tour| instance.evaluate(Solution { tour, packing: packing.clone() }).ok());
-            let best = children.map(|child| (value(&child), child)).min_by(|a, b| a.0.total_cmp(&b.0));
-            // A child that loses with its parent's items may still win with its own.
-            let best = best.and_then(|(cost, child)| {
-                if cost < value(&current) {
-                    Some(child)
-                } else {
-                    fit_to(subproblem, child.solution(), context)
-                }
-            });
-            match best.filter(|child| value(child) < value(&current)) {
-                Some(child) => current = child,
-                None => break,
-            }
-        }
-        current
     }
 }

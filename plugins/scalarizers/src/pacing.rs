@@ -7,13 +7,13 @@ const CITIES_PER_TIME_LIMIT: f64 = 12_000.0;
 /// A short limit gives it more, since with less time than this the tour is still rough.
 const FIRST_ROUND_SECS_PER_CITY: f64 = 1.3e-4;
 /// More gives a shorter tour to build on, and a later front.
-const FIRST_ROUND_TIME_SHARE: (f64, f64) = (0.1, 0.3);
+const FIRST_ROUND_TIME_SHARE: (f64, f64) = (0.04, 0.3);
 /// The share of the limit for an ordinary round. Shorter rounds pass gains on sooner, and wait at more barriers.
 const ROUND_TIME_SHARE: f64 = 0.02;
 /// Where that is too short for its calls, a round gets up to this share, and then fewer calls.
 const LONGEST_ROUND_TIME_SHARE: f64 = 0.06;
-/// The time for each unit of [`size`] that a call needs before it does more than set itself up. More means fewer, fuller calls.
-const LEAST_CALL_SECS: f64 = 5e-6;
+/// A call needs this time, times [`size`] to this power, before it does more than set itself up. More means fewer, fuller calls.
+const LEAST_CALL_SECS: (f64, f64) = (5e-5, 0.8);
 const ITEMS_PER_CITY_OF_WORK: f64 = 8.0;
 
 /// It asks for the shortest tour.
@@ -51,5 +51,5 @@ pub fn size(instance: &Instance) -> f64 {
 }
 
 fn least_call_secs(instance: &Instance) -> f64 {
-    LEAST_CALL_SECS * size(instance)
+    LEAST_CALL_SECS.0 * size(instance).powf(LEAST_CALL_SECS.1)
 }

@@ -4,6 +4,7 @@
 //! for as long as it is catching up with the front.
 
 use bittp_core::prelude::*;
+use rand::seq::IndexedRandom;
 
 /// How much of its momentum a lineage keeps from one round to the next. More is more patient with a tour that stalls.
 const MOMENTUM_KEPT: f64 = 0.6;
@@ -20,14 +21,12 @@ pub struct Lineage {
     pub gap: f64,
     /// Its recent gains.
     momentum: f64,
-    /// Another ratio to work at first, and the rounds left there.
-    detour: Option<(f64, u32)>,
 }
 
 impl Lineage {
     pub fn new(ratio: f64, starts: impl IntoIterator<Item = Solution>) -> Self {
         let starts = Vec::from_iter(starts);
-        Self { ratio, starts, cost: f64::INFINITY, gap: f64::INFINITY, momentum: 0.0, detour: None }
+        Self { ratio, starts, cost: f64::INFINITY, gap: f64::INFINITY, momentum: 0.0 }
     }
 
     /// The lineage of the front's best solution at `ratio`.
@@ -39,17 +38,12 @@ impl Lineage {
         }
     }
 
-    pub fn with_detour(self, ratio: f64, rounds: u32) -> Self {
-        Self { detour: Some((ratio, rounds)), ..self }
-    }
-
     pub fn solution(&self) -> Option<&Solution> {
         self.starts.first()
     }
 
     pub fn subproblem(&self) -> Subproblem {
-        Subproblem::weighted(self.detour.map_or(self.ratio, |(other, _)| other), 1.0)
-            .with_starts(self.starts.clone())
+        Subproblem::weighted(self.ratio, 1.0).with_starts(self.starts.clone())
     }
 
     /// Whether its recent gains would close the gap, or it is too young to tell.
@@ -59,11 +53,6 @@ impl Lineage {
 
     fn hear(&mut self, result: &Evaluated, least: f64) {
         let cost = -result.objectives().score(self.ratio);
-        if let Some((ratio, rounds)) = self.detour {
-            (self.starts, self.detour) =
-                (vec![result.solution().clone()], (rounds > 1).then_some((ratio, rounds - 1)));
-            return;
-        }
         self.momentum = match self.cost.is_finite() {
             true => MOMENTUM_KEPT * self.momentum + (self.cost - cost).max(0.0),
             false => cost - least,
@@ -78,7 +67,7 @@ impl Lineage {
 pub struct Race {
     /// Theirs are the first subproblems of each round, in this order.
     pub lineages: Vec<Lineage>,
-    /// The first round's tours, the shortest last.
+    /// The first round's tours.
     pub short_tours: Vec<Solution>,
 }
 
@@ -87,9 +76,8 @@ impl Race {
     pub fn hear(&mut self, state: &RunState) {
         if state.round == 1 {
             let results = state.results.iter().filter_map(|results| results.first());
-            let mut tours: Vec<&Evaluated> = results.chain(state.alternatives.iter().flatten()).collect();
-            tours.sort_by(|a, b| b.objectives().time.total_cmp(&a.objectives().time));
-            self.short_tours = tours.into_iter().map(|found| found.solution().clone()).collect();
+            let tours = results.chain(state.alternatives.iter().flatten());
+            self.short_tours = tours.map(|found| found.solution().clone()).collect();
         }
         for (lineage, results) in self.lineages.iter_mut().zip(state.results) {
             let Some(best) = best_at(lineage.ratio, state.front) else { continue };
@@ -97,6 +85,12 @@ impl Race {
             results.first().inspect(|result| lineage.hear(result, least));
             lineage.gap = lineage.cost - least;
         }
+    }
+
+    /// Any of them, in both directions.
+    pub fn short_tour_both_ways(&self, context: &mut Context) -> Vec<Solution> {
+        let chosen = self.short_tours.choose(context.rng());
+        chosen.into_iter().flat_map(|short| [short.clone(), reversed(short)]).collect()
     }
 
     pub fn subproblems(&self) -> Vec<Subproblem> {

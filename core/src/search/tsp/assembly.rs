@@ -161,16 +161,20 @@ pub(super) struct Brood<'a> {
     parent: &'a Parent,
     /// The cities where the parents differ, in rising order.
     differing: Vec<u32>,
+    /// By city: its index among them.
+    indices: Vec<u32>,
     /// For each of them, its unused edges in the first parent only, and in the second only.
     unused: Vec<[[u32; 2]; 2]>,
     /// The walk in progress, as indices into `differing`. It leaves even places by an edge of the first parent.
     path: Vec<usize>,
+    /// For each of them, the last even and the last odd place that it had on the path. The path may since have been cut back.
+    places: Vec<[usize; 2]>,
     links: Vec<[u32; 2]>,
 }
 
 impl<'a> Brood<'a> {
     pub fn new(graph: &'a Graph, parent: &'a Parent, donor: &Parent) -> Self {
-        let (mut differing, mut unused) = (Vec::new(), Vec::new());
+        let (mut differing, mut indices, mut unused) = (Vec::new(), vec![0; parent.links.len()], Vec::new());
         for ((ours, theirs), city) in parent.links.iter().zip(&donor.links).zip(0..) {
             // Minimum and xor tell two pairs apart in either order without a branch that is hard to predict.
             if (ours[0].min(ours[1]), ours[0] ^ ours[1]) != (theirs[0].min(theirs[1]), theirs[0] ^ theirs[1])
@@ -178,11 +182,22 @@ impl<'a> Brood<'a> {
                 let only = |of: &[u32; 2], not: &[u32; 2]| {
                     of.map(|other| if not.contains(&other) { NONE } else { other })
                 };
+                indices[city as usize] = differing.len() as u32;
                 differing.push(city);
                 unused.push([only(ours, theirs), only(theirs, ours)]);
             }
         }
-        Self { graph, parent, differing, unused, path: Vec::new(), links: parent.links.clone() }
+        let places = vec![[usize::MAX; 2]; differing.len()];
+        Self {
+            graph,
+            parent,
+            differing,
+            indices,
+            unused,
+            path: Vec::new(),
+            places,
+            links: parent.links.clone(),
+        }
     }
 
     /// The next closed alternating walk, as a change that may leave several loops.
@@ -193,16 +208,19 @@ impl<'a> Brood<'a> {
                 let start = rng.random_range(0..count.max(1));
                 self.path =
                     vec![(start..count).chain(0..start).find(|&index| self.unused[index][0] != [NONE; 2])?];
+                self.places[self.path[0]][0] = 0;
             }
             let (from, side) = (self.path[self.path.len() - 1], (self.path.len() - 1) % 2);
             let options = &mut self.unused[from][side];
             let choice = if options.contains(&NONE) { options[0] == NONE } else { rng.random() };
             let city = std::mem::replace(&mut options[usize::from(choice)], NONE);
-            let to = self.differing.partition_point(|&other| other < city);
+            let to = self.indices[city as usize] as usize;
             let back = &mut self.unused[to][side];
             back[usize::from(back[0] != self.differing[from])] = NONE;
 
-            let closing = (0..self.path.len()).rev().skip(1).step_by(2).find(|&place| self.path[place] == to);
+            let last_place = &mut self.places[to][1 - side];
+            let closing = Some(*last_place).filter(|&place| self.path.get(place) == Some(&to));
+            *last_place = closing.unwrap_or(self.path.len());
             self.path.push(to);
             if let Some(start) = closing {
                 let mut walk = Child::default();

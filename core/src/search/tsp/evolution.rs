@@ -57,7 +57,9 @@ fn found(candidates: &Candidates, most: usize, rng: &mut Random, stop: &dyn Stop
         (index == 0 || stop.spent() < until).then(|| {
             let mut rng = Random::seed_from_u64(seed);
             let start = greedy_cycle(graph, if index == 0 { 0.0 } else { 1.0 }, &mut rng);
-            Parent::new(graph, LinKernighan::improve(candidates, start, 0, &mut rng, &|| stop.is_due()))
+            // No later search gains as fast as the first descent does.
+            let is_cut_short = || if index == 0 { stop.is_final() } else { stop.is_due() };
+            Parent::new(graph, LinKernighan::improve(candidates, start, 0, &mut rng, &is_cut_short))
         })
     };
     seeds(most, rng).into_par_iter().enumerate().filter_map(founder).collect()

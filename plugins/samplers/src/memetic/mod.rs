@@ -58,7 +58,6 @@ impl Default for Memetic {
             steps: vec![
                 Step { share: Some(0.18), ..Step::of(Recombine { start, ..Recombine::default() }) },
                 Step {
-                    probability: 0.55,
                     share: Some(0.95),
                     accept_worse: true,
                     ..Step::of(Reroute { start, ..Reroute::default() })

@@ -1,35 +1,28 @@
-mod cooling;
 mod cuts;
-mod network;
-mod order;
-mod rewiring;
-mod sketch;
-mod tangent;
-#[cfg(test)]
-mod tests;
 mod tuning;
 
 use bittp_core::prelude::*;
-use bittp_core::search::{LoadedTour, MixedProposer, MoveMix};
-use bittp_core::toolkit::{Annealer, Start, Temperatures, fit_to};
+use bittp_core::toolkit::Start;
 use rand::RngExt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::chain::{self, Schedule, affordable_kicks};
+use crate::draw::log_uniform;
 use tuning::*;
 
-/// Changes the order in which the tour visits whole regions, and packs it anew. After a kick, or on up to 400 cities, its result may
-/// be worse than its start.
+/// Anneals the tour by kicks and descents, each priced with its new packing: first the order of whole regions, and then single
+/// cities. Its result may be worse than its start.
 ///
 /// Where two distant parts of a tour pass each other, their legs can be reconnected at little cost in length. And early in a tour
-/// length is cheap, so even a jump across the map can pay if it leaves a dense cluster for the end. That shows only once the items
-/// are chosen anew, so annealing with the packing in hand misses it. At frozen speeds it returns its start.
+/// length is cheap, so even a long detour can pay if it leaves a dense cluster for the end. That shows only once the items are
+/// chosen anew, so annealing with the packing in hand misses it. At frozen speeds it returns its start.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Reroute {
-    /// The share of calls that are kicks, with jumps across the map. If unset, 0.8 on up to 400 cities and 0.33 on more.
+    /// The share of calls that begin by reordering the regions. If unset, 0.9.
     pub kick_probability: Option<f64>,
-    /// The annealing moves per city that mend each place where a tour of more than 400 cities was reconnected.
+    /// The work on single cities after that, in annealing moves per city. A kick with its descent counts as 50.
     pub mending_moves_per_city: u64,
     /// What the search starts from.
     pub start: Start,
@@ -47,11 +40,24 @@ register!(Sampler, Reroute);
 impl Sampler for Reroute {
     fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
         let Some(start) = self.start.point(subproblem, context) else { return Ok(Samples::default()) };
-        let rerouted = match subproblem.frozen.is_none() && !context.should_stop() {
-            true => self.reroute(subproblem, &start, context)?,
-            false => None,
-        };
-        Ok(Samples::from_iter([rerouted.unwrap_or(start).solution().clone()]))
+        let cities = context.instance().city_count() as f64;
+        let work = subproblem.effort * cities * (cities / CITIES_REROUTED_IN_FULL).min(1.0);
+        let (mut current, mut heat) = (start.clone(), MENDING_HEAT);
+        if !context.should_stop()
+            && context.rng().random_bool(self.kick_probability.unwrap_or(REORDERING_PROBABILITY))
+        {
+            let reorder = |context: &mut Context| {
+                reorder(subproblem, start.solution(), work * REORDERING_KICKS_PER_CITY, context)
+            };
+            current = context.with_share(REORDERING_TIME_SHARE, reorder).unwrap_or(current);
+            heat *= HEAT_AFTER_REORDERING;
+        }
+        let kicks = work * self.mending_moves_per_city as f64 / MOVES_PER_KICK;
+        if kicks > 0.0 && !context.should_stop() {
+            current = mend(subproblem, current.solution(), &start.solution().tour, heat, kicks, context)
+                .unwrap_or(current);
+        }
+        Ok(Samples::from_iter([current.solution().clone()]))
     }
 
     fn check(&self, _: &Plan) -> Result<(), Refusal> {
@@ -60,54 +66,64 @@ impl Sampler for Reroute {
     }
 }
 
-impl Reroute {
-    /// Another order of regions, if one is found that is worth going on from.
-    fn reroute(
-        &self,
-        subproblem: &Subproblem,
-        start: &Evaluated,
-        context: &mut Context,
-    ) -> Result<Option<Evaluated>, PluginError> {
-        let instance = context.instance();
-        let is_small = instance.city_count() <= LARGEST_SMALL_TOUR;
-        let usual_probability = if is_small { SMALL_KICK_PROBABILITY } else { KICK_PROBABILITY };
-        let is_kick = context.rng().random_bool(self.kick_probability.unwrap_or(usual_probability));
-        let accepts_loss = is_kick && instance.city_count() <= LARGEST_KICKED_AT_A_LOSS;
-        let order = context.with_share(ORDERING_TIME_SHARE, |context| {
-            order::reorder(subproblem, start, if is_kick { &KICK } else { &DESCENT }, accepts_loss, context)
-        });
-        let Some((tour, seams)) = order else { return Ok(None) };
-        let packed =
-            fit_to(subproblem, &Solution { tour, packing: start.solution().packing.clone() }, context);
-        let Some(rough) = packed.as_ref().filter(|_| !is_small) else { return Ok(packed) };
-        let mended = instance.evaluate(self.mend(subproblem, rough.solution(), seams, context))?;
-        let is_better = subproblem.value(instance, &mended) < subproblem.value(instance, start);
-        Ok((is_better || accepts_loss).then_some(mended))
-    }
+/// A hot chain that cuts the tour only in a few places, so that what lies between them stays good.
+fn reorder(
+    subproblem: &Subproblem,
+    start: &Solution,
+    kicks: f64,
+    context: &mut Context,
+) -> Option<Evaluated> {
+    let (space, affordable) = (context.space(), kicks.min(affordable_kicks(context)));
+    let (cities, rng) = (space.city_count() as f64, context.rng());
+    let crossings =
+        (affordable.sqrt() * log_uniform(CROSSINGS, rng)).min(cities / LEAST_CITIES_PER_CROSSING).max(1.0);
+    let boldness = (CITIES_REORDERED_BOLDLY / cities).sqrt().min(1.0);
+    let hot = boldness * cities / crossings * log_uniform(REORDERING_HEAT, rng);
+    let schedule = Schedule {
+        is_free: cuts::between_regions(space, &start.tour, crossings as usize, rng),
+        kicks,
+        hot,
+        cold: hot * FINAL_TEMPERATURE_SHARE,
+        reach: (boldness * boldness * REORDERING_REACH * cities).max(LEAST_REORDERING_REACH),
+        hope: f64::INFINITY,
+        emphasis: log_uniform(EMPHASIS, rng).max(1.0).powf(boldness * boldness),
+        donors: &[],
+        donor_probability: 0.0,
+    };
+    chain::anneal(subproblem, start, &schedule, context)
+}
 
-    /// Anneals a small window around each seam.
-    fn mend(
-        &self,
-        subproblem: &Subproblem,
-        rough: &Solution,
-        seams: Vec<usize>,
-        context: &mut Context,
-    ) -> Solution {
-        let (space, mut annealer) = (context.space(), Annealer::new(MixedProposer::new(MoveMix::default())));
-        let temperatures = Temperatures::new(SEAM_HOT, SEAM_COLD, SEAM_ITEM_HEAT);
-        let moves = self.mending_moves_per_city * SEAM_WINDOW_CITIES as u64;
-        let mut tour = LoadedTour::new(space, subproblem, rough);
-        for seam in seams {
-            if moves > 0 && !context.should_stop() {
-                annealer.anneal_window(
-                    &mut tour,
-                    &space.region(seam, SEAM_WINDOW_CITIES),
-                    temperatures,
-                    moves,
-                    context,
-                );
-            }
-        }
-        tour.solution()
-    }
+/// A cooler chain on all legs, or on as many as there is time for. It can take back parts of the `old` tour, and of the donors.
+fn mend(
+    subproblem: &Subproblem,
+    rough: &Solution,
+    old: &Tour,
+    heat: f64,
+    kicks: f64,
+    context: &mut Context,
+) -> Option<Evaluated> {
+    let (space, affordable) = (context.space(), kicks.min(affordable_kicks(context)));
+    let is_free = cuts::within_regions(
+        space,
+        &rough.tour,
+        old,
+        (affordable / LEAST_KICKS_PER_LEG) as usize,
+        context.rng(),
+    );
+    // The more kicks each leg gets, the more heat it recovers from.
+    let kicks_per_leg = affordable / is_free.iter().filter(|&&is_free| is_free).count().max(1) as f64;
+    let hot = (heat * kicks_per_leg.sqrt() * log_uniform(HEAT_SPREAD, context.rng())).max(1e-3);
+    let donors: Vec<&Tour> = subproblem.donors.iter().map(|donor| &donor.tour).chain([old]).collect();
+    let schedule = Schedule {
+        is_free,
+        kicks,
+        hot,
+        cold: MENDING_COLD.min(hot / 2.0),
+        reach: MENDING_REACH,
+        hope: kicks_per_leg.max(LEAST_KICKS_PER_LEG),
+        emphasis: 1.0,
+        donors: &donors,
+        donor_probability: DONOR_PROBABILITY,
+    };
+    chain::anneal(subproblem, rough, &schedule, context)
 }

@@ -47,13 +47,15 @@ impl<'a> Aims<'a> {
     }
 
     /// A point's subproblem for a call that is short. There is no time to pass each gain along the front, so it also starts from the
-    /// last round's nearest results.
+    /// last round's nearest results. The shortest tour is a donor, since it has the best of the details.
     pub fn hurried_subproblem(&self, rank: usize, state: &RunState, context: &Context) -> Subproblem {
         let mut latest: Vec<&Evaluated> =
             state.results.iter().filter_map(|results| results.first()).collect();
         latest.sort_by_key(|found| found.objectives().profit.abs_diff(self.points[rank].objectives().profit));
         let others = latest.iter().take(HURRIED_DONORS).map(|found| found.solution().clone());
-        with_others(self.subproblem(rank, context).with_effort(HURRIED_EFFORT), others)
+        let mut subproblem = with_others(self.subproblem(rank, context), others);
+        subproblem.donors.push(self.front[0].solution().clone());
+        subproblem
     }
 
     pub fn subproblem(&self, rank: usize, context: &Context) -> Subproblem {

@@ -9,7 +9,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::pacing;
-use crate::race::{Lineage, Race, reversed};
+use crate::race::{Lineage, Race};
 use aims::{Aims, with_others};
 use tuning::*;
 
@@ -122,7 +122,7 @@ impl Adaptive {
         let all = [aims::richest(state.front, context)]
             .into_iter()
             .chain(ratios.map(|ratio| Subproblem::weighted(ratio, 1.0)));
-        all.map(|subproblem| subproblem.with_starts(self.short_tour_both_ways(context))).collect()
+        all.map(|subproblem| subproblem.with_starts(self.race.short_tour_both_ways(context))).collect()
     }
 
     fn aim(
@@ -182,13 +182,9 @@ impl Adaptive {
         self.race.lineages.truncate(width);
         while self.race.lineages.len() < width {
             let rank = aims.rank_at(context.rng().random::<f64>().powi(LINEAGE_SKEW));
-            let starts = if context.rng().random() { self.short_tour_both_ways(context) } else { Vec::new() };
+            let starts =
+                if context.rng().random() { self.race.short_tour_both_ways(context) } else { Vec::new() };
             self.race.lineages.push(Lineage::new(aims.ratio(rank, context), starts));
         }
-    }
-
-    fn short_tour_both_ways(&self, context: &mut Context) -> Vec<Solution> {
-        let chosen = self.race.short_tours.choose(context.rng());
-        chosen.into_iter().flat_map(|short| [short.clone(), reversed(short)]).collect()
     }
 }

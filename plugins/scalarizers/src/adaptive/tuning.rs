@@ -30,8 +30,6 @@ pub const DONOR_REACH_DIVISOR: usize = 8;
 
 // Hurried rounds, which have time for half of the batch at most.
 
-/// Less effort means more and rougher steps, which gain sooner.
-pub const HURRIED_EFFORT: f64 = 0.4;
 /// So many of the last round's results go along as starts and donors. Each costs a packing.
 pub const HURRIED_DONORS: usize = 2;
 /// Only this much of the aims is drawn from. The very richest points are slow to pack, and add little.

@@ -4,9 +4,12 @@
 //! of carrying a unit from there to the end. Walking the tour backwards from a guess at the final load gives every
 //! price, and so every choice. The guess is right when the walk arrives at the start with no load left over.
 
+mod rounding;
+mod stops;
+
 use super::SearchSpace;
-use super::space::Ware;
 use crate::problem::{Packing, Tour};
+use stops::{Choice, NO_CHOICE, Stop};
 
 const MOST_SHOTS: usize = 30;
 /// A long tour is first shot with a sample of about this many cities. Fewer are quicker, and guess worse.
@@ -15,41 +18,18 @@ const SAMPLED_CITIES: usize = 600;
 const SAMPLING_ERROR: f64 = 0.015;
 /// The load that may be left over, as a share of the capacity.
 const TOLERANCE: f64 = 2e-5;
+/// If more is left over, the packing is worth rounding with care.
+const NOTICEABLE_LEFT_OVER: f64 = 3e-4;
 
-/// A city and the leg that leaves it.
-#[derive(Clone, Copy, Debug)]
-struct Stop<'a> {
-    length: f64,
-    ballast: f64,
-    wares: &'a [Ware],
-}
-
-/// What a shot picked at a stop. The next one mostly picks the same, and need not look at the wares.
-#[derive(Clone, Copy)]
-struct Choice {
-    /// The prices between which it holds.
-    low: f32,
-    high: f32,
-    count: usize,
-    weight: f64,
-}
-
-const NO_CHOICE: Choice = Choice { low: f32::INFINITY, high: 0.0, count: 0, weight: 0.0 };
-
-impl Choice {
-    fn at(price: f64, wares: &[Ware]) -> Self {
-        let (mut count, mut weight) = (0, 0.0);
-        while let Some(ware) = wares.get(count).filter(|ware| f64::from(ware.density) > price) {
-            (count, weight) = (count + 1, weight + ware.weight);
-        }
-        let density = |rank: usize| wares.get(rank).map(|ware| ware.density);
-        Self {
-            low: density(count).unwrap_or(0.0),
-            high: density(count.wrapping_sub(1)).unwrap_or(f32::INFINITY),
-            count,
-            weight,
-        }
-    }
+/// About the best packing of a tour if items could be picked in part.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Relaxation {
+    /// The load on leaving each position.
+    pub loads: Vec<f64>,
+    /// The rent for a unit of weight that is picked at each position, with the price of its room in a full knapsack. One more
+    /// entry, for the tour's end, is that price alone.
+    pub prices: Vec<f64>,
 }
 
 /// Packs one tour at any ratio, in O(cities + items) a shot.
@@ -88,40 +68,79 @@ impl<'a> Packer<'a> {
     ///
     /// Only items near the margin can be wrong; a few flips and swaps settle those.
     pub fn pack(&self, ratio: f64) -> Packing {
-        let (capacity, lightest) = (self.space.thief.capacity as f64, self.space.lightest);
-        let tolerance = [(lightest / 2.0).max(capacity * TOLERANCE), (lightest / capacity).clamp(1e-4, 1e-2)];
-        let (mut choices, mut guess, mut step) = (vec![NO_CHOICE; self.stops.len()], 1.0, 1.0);
-        if !self.sample.is_empty() {
-            let (mut choices, roughly) = (vec![NO_CHOICE; self.sample.len()], [100.0 * tolerance[0], 1e-3]);
-            guess = least_feasible(
-                |aim| self.shoot(&self.sample, &mut choices, ratio, aim),
-                guess,
-                step,
-                roughly,
-            );
-            step = SAMPLING_ERROR;
-        }
-        let aim =
-            least_feasible(|aim| self.shoot(&self.stops, &mut choices, ratio, aim), guess, step, tolerance);
-        self.shoot(&self.stops, &mut choices, ratio, aim);
+        let mut choices = vec![NO_CHOICE; self.stops.len()];
+        let aims = self.aim(ratio, &mut choices);
+        let left_over = self.shoot(&self.stops, &mut choices, ratio, aims[1], |_| ());
         let mut packing = Packing::empty(self.space.items.len());
-        for (stop, choice) in self.stops.iter().zip(choices) {
+        for (stop, choice) in self.stops.iter().zip(&choices) {
             stop.wares[..choice.count].iter().for_each(|ware| packing.set(ware.item as usize, true));
+        }
+        if left_over > NOTICEABLE_LEFT_OVER * self.space.thief.capacity as f64 && aims[0] < aims[1] {
+            let Relaxation { loads, prices } = self.blend(ratio, aims, &mut choices.clone());
+            rounding::improve(&self.stops, &choices, &loads, &prices, self.space.thief, ratio, &mut packing);
         }
         packing
     }
 
-    /// Walks back from the end and gives the load that is left over at the start.
+    /// The loads and the prices of load that such a packing is made by.
+    pub fn relax(&self, ratio: f64) -> Relaxation {
+        let mut choices = vec![NO_CHOICE; self.stops.len()];
+        self.blend(ratio, self.aim(ratio, &mut choices), &mut choices)
+    }
+
+    /// Two close aims: one that picks too much, and one that does not. They are the same at either end of the range.
+    fn aim(&self, ratio: f64, choices: &mut [Choice]) -> [f64; 2] {
+        let (capacity, lightest) = (self.space.thief.capacity as f64, self.space.lightest);
+        let tolerance = [(lightest / 2.0).max(capacity * TOLERANCE), (lightest / capacity).clamp(1e-4, 1e-2)];
+        let (mut guess, mut step) = (1.0, 1.0);
+        if !self.sample.is_empty() {
+            let (mut choices, roughly) = (vec![NO_CHOICE; self.sample.len()], [100.0 * tolerance[0], 1e-3]);
+            let shoot = |aim| self.shoot(&self.sample, &mut choices, ratio, aim, |_| ());
+            (guess, step) = (least_feasible(shoot, guess, step, roughly)[1], SAMPLING_ERROR);
+        }
+        least_feasible(|aim| self.shoot(&self.stops, choices, ratio, aim, |_| ()), guess, step, tolerance)
+    }
+
+    /// The mean of two shots that leaves no load over.
+    fn blend(&self, ratio: f64, aims: [f64; 2], choices: &mut [Choice]) -> Relaxation {
+        let [(over, too_little), (under, too_much)] = aims.map(|aim| {
+            let mut loads = Vec::with_capacity(self.stops.len());
+            let left_over = self.shoot(&self.stops, choices, ratio, aim, |load| loads.push(load));
+            (loads, left_over)
+        });
+        let share = if too_little < 0.0 && too_much > 0.0 { too_much / (too_much - too_little) } else { 0.0 };
+        let mut loads: Vec<f64> =
+            over.iter().zip(under).map(|(over, under)| (under + share * (over - under)).max(0.0)).collect();
+        let thief = self.space.thief;
+        let mut price = self.final_price(aims[1] + share * (aims[0] - aims[1]));
+        let mut prices = vec![price];
+        for (stop, load) in self.stops.iter().zip(&loads) {
+            let speed = thief.max_speed - thief.slowdown() * load;
+            price += ratio.min(1e100) * thief.slowdown() * stop.length / (speed * speed);
+            prices.push(price);
+        }
+        loads.reverse();
+        prices.reverse();
+        Relaxation { loads, prices }
+    }
+
+    /// Walks back from the end, shows `watch` the load on each leg, and gives the load that is left over at the start.
     ///
     /// Up to 1, `aim` is the final load as a share of the capacity. From 1 to 2 the knapsack is full, and room in it has a rising price.
-    fn shoot(&self, stops: &[Stop], choices: &mut [Choice], ratio: f64, aim: f64) -> f64 {
+    fn shoot(
+        &self,
+        stops: &[Stop],
+        choices: &mut [Choice],
+        ratio: f64,
+        aim: f64,
+        mut watch: impl FnMut(f64),
+    ) -> f64 {
         let thief = self.space.thief;
         let (slowdown, scale) = (thief.slowdown(), self.stops.len() as f64 / stops.len() as f64);
         let drag = ratio.min(1e100) * slowdown;
-        let mut load = thief.capacity as f64 * aim.min(1.0);
-        let mut price =
-            if aim < 2.0 { self.space.usual_density * (aim - 1.0).max(0.0) / (2.0 - aim) } else { f64::MAX };
+        let (mut load, mut price) = (thief.capacity as f64 * aim.min(1.0), self.final_price(aim));
         for (&Stop { length, ballast, wares }, choice) in stops.iter().zip(choices) {
+            watch(load);
             let speed = thief.max_speed - slowdown * load;
             price += drag * length / (speed * speed);
             if price < f64::from(choice.low) || price >= f64::from(choice.high) {
@@ -131,16 +150,21 @@ impl<'a> Packer<'a> {
         }
         load
     }
+
+    fn final_price(&self, aim: f64) -> f64 {
+        if aim < 2.0 { self.space.usual_density * (aim - 1.0).max(0.0) / (2.0 - aim) } else { f64::MAX }
+    }
 }
 
-/// About the least x in `0..=2` at which the rising step function `f` is not negative, or one where it is within `tolerance`.
+/// About the least x in `0..=2` at which the rising step function `f` is not negative, or one where it is within `tolerance`, after
+/// the greatest x that was found to be too low.
 /// Up to 1, x is found to within `resolution`. The search begins `step` around `guess`.
 fn least_feasible(
     mut f: impl FnMut(f64) -> f64,
     guess: f64,
     mut step: f64,
     [tolerance, resolution]: [f64; 2],
-) -> f64 {
+) -> [f64; 2] {
     let (mut low, mut at_low) = (guess, f(guess));
     let (mut high, mut at_high) = (low, at_low);
     while at_low >= 0.0 && low > 0.0 || at_high < 0.0 && high < 2.0 {
@@ -154,7 +178,7 @@ fn least_feasible(
         step *= 3.0;
     }
     if at_low >= 0.0 || at_high < 0.0 {
-        return if at_low >= 0.0 { low } else { high };
+        return [if at_low >= 0.0 { low } else { high }; 2];
     }
     let (mut moved_high_last, mut left_over) = (None, at_high);
     for _ in 0..MOST_SHOTS {
@@ -172,5 +196,5 @@ fn least_feasible(
             (low, at_low, at_high) = (x, value, at_high * damping);
         }
     }
-    high
+    [low, high]
 }
