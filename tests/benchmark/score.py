@@ -2,35 +2,23 @@
 
 from __future__ import annotations
 
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import mean
 
 from measure import Bench, instance_file, suite
 from tables import table
 
-CORES = 2
-#: Each column's time limit and threads.
-COLUMNS = [(0.6, 2), (6, 2), (60, 1)]
+LIMITS = [0.6, 6]
 
 
 def scores(bench: Bench, scratch: Path) -> str:
-    known = {instance_file(row["instance"], scratch): int(row["record"]) for row in suite("ttp60")}
-
-    def column(seconds: float, threads: int) -> list[float]:
-        def lead(path: Path) -> float:
-            run = bench.solve(path, "--preset=score", "--time-limit", seconds, "--threads", threads)
-            return round(run.score or 0) / known[path] - 1
-
-        with ThreadPoolExecutor(CORES // threads) as pool:
-            return list(pool.map(lead, known))
-
-    columns = [column(*terms) for terms in COLUMNS]
-    rows = [
-        [f"`{path.stem}`", f"{known[path]:,}", *(f"{lead:+.3%}" for lead in leads)]
-        for path, *leads in zip(known, *columns, strict=True)
-    ]
+    rows, leads = [], []
+    for row in suite("ttp60"):
+        path, known = instance_file(row["instance"], scratch), int(row["record"])
+        runs = [bench.solve(path, "--preset=score", "--time-limit", seconds, "--threads", 2) for seconds in LIMITS]
+        leads.append([round(run.score or 0) / known - 1 for run in runs])
+        rows.append([f"`{path.stem}`", f"{known:,}", *(f"{lead:+.3%}" for lead in leads[-1])])
+    columns = list(zip(*leads, strict=True))
     rows.append(["**Reached**", "", *(f"**{sum(lead >= 0 for lead in one)} of {len(one)}**" for one in columns)])
     rows.append(["**Mean**", "", *(f"**{mean(one):+.2%}**" for one in columns)])
-    titles = [f"{seconds} s, {threads} thread{'s' * (threads > 1)}" for seconds, threads in COLUMNS]
-    return table(["Instance", "Best known", *titles], rows)
+    return table(["Instance", "Best known", *(f"bittp, {seconds} s" for seconds in LIMITS)], rows)

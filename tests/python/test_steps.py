@@ -26,7 +26,7 @@ def test_the_steps_handed_back_give_the_presets_bytes(small, preset):
     usual = bittp.solve(small, preset=preset, rounds=2, out="usual")
     assert Path("own/front.x").read_bytes() == Path("usual/front.x").read_bytes()
     assert own.record["config"] == usual.record["config"]
-    assert bittp.steps("score") == bittp.steps("exact-score") != bittp.steps()
+    assert bittp.steps("score") == bittp.steps("exact-score") == bittp.steps()
 
 
 def test_a_step_is_a_function_a_name_or_a_component_and_has_a_row(small):

@@ -171,7 +171,10 @@ fn the_printed_steps_and_the_released_options_give_the_same_search() {
     for (released, listed) in [
         ("sampler.reroute_probability=0.1", "sampler.steps.1.probability=0.1"),
         ("sampler.recombine=false", "sampler.steps.0.probability=0"),
-        ("sampler.moves_per_city=20", "sampler.steps.2.sampler.moves_per_city=20"),
+        (
+            "sampler.moves_per_city=20",
+            "sampler.steps.2.sampler.moves_per_city=20 --set sampler.steps.1.sampler.mending_moves_per_city=10",
+        ),
         ("scalarizer.scout_share=0.7", "scalarizer.lineage_share=0.7"),
     ] {
         let changed = front(&format!("--set {listed}"));

@@ -39,8 +39,9 @@ impl RentingRatio {
 
 /// The time for each city at which `lineages` race.
 const USUAL_SECS_PER_CITY: f64 = 3e-3;
-/// However long the limit is for the instance, a thread has no more lineages than `lineages` times this.
-const MOST_LINEAGES_FACTOR: f64 = 30.0;
+/// However long the limit is for the instance, a thread has no more lineages than `lineages` times this, or times a tenth
+/// of the cities.
+const MOST_LINEAGES_FACTOR: f64 = 8.0;
 /// Their number falls by this factor until this share of the budget is spent. Many short calls find the best order of the regions,
 /// and few long ones the best tour within it.
 const NARROWING: (f64, f64) = (0.1, 0.7);
@@ -56,7 +57,9 @@ const ROUND_TIME_SHARE: (f64, f64) = (0.12, 0.5);
 const LEAST_CALLS_WITHOUT_A_CLOCK: usize = 16;
 /// A little less than a call takes for each city at the usual effort, so that the effort that follows from it fills the call's time.
 const USUAL_CALL_SECS_PER_CITY: f64 = 4e-5;
-/// Each call has so many of the last round's results as donors, and one short tour.
+/// A small tour gains nothing from more, and a proof that follows some rounds should not wait for it.
+const MOST_EFFORT_PER_CITY: f64 = 0.15;
+/// The best lineage has so many of the last round's results as donors. The others have only a short tour, so that they stay apart.
 const DONORS: usize = 3;
 /// How often a new lineage is a tour that the sampler builds. The others are a short tour, or a lineage's tour reversed.
 const FRESH_PROBABILITY: f64 = 0.3;
@@ -76,7 +79,10 @@ impl Scalarizer for RentingRatio {
         let (limit, cities) = (pacing::limit_secs(state, context), instance.city_count() as f64);
         let leisure = limit.map_or(1.0, |limit| (limit / cities / USUAL_SECS_PER_CITY).sqrt());
         let narrowed = NARROWING.0.powf((state.progress / NARROWING.1).min(1.0));
-        let due = self.lineages as f64 * CALLS_PER_LINEAGE * leisure.min(MOST_LINEAGES_FACTOR) * narrowed;
+        let due = self.lineages as f64
+            * CALLS_PER_LINEAGE
+            * leisure.min(MOST_LINEAGES_FACTOR).min(cities / 10.0)
+            * narrowed;
         let waves = due.round().max(1.0);
         let calls = waves as usize * state.parallelism;
         let width =
@@ -90,9 +96,10 @@ impl Scalarizer for RentingRatio {
         let share =
             left / (left / (ROUND_TIME_SHARE.0 * waves / due).min(ROUND_TIME_SHARE.1)).round().max(1.0);
         let (calls, effort) = match limit {
-            Some(limit) => (calls, (limit * share / waves / cities / USUAL_CALL_SECS_PER_CITY).max(1.0)),
+            Some(limit) => (calls, limit * share / waves / cities / USUAL_CALL_SECS_PER_CITY),
             None => (calls.max(LEAST_CALLS_WITHOUT_A_CLOCK), 1.0),
         };
+        let effort = effort.min(MOST_EFFORT_PER_CITY * cities).max(1.0);
         Ok(Round::new(self.subproblems(calls, effort, state, context)).with_time_share(share))
     }
 
@@ -155,12 +162,13 @@ impl RentingRatio {
             subproblems[0].starts.extend(self.race.lineages[0].solution().map(reversed));
         }
         subproblems.resize(count, subproblems[0].clone());
-        let complete = |posed: Subproblem| {
-            let latest = state.results.sample(context.rng(), DONORS).filter_map(|results| results.first());
+        for (index, posed) in subproblems.iter_mut().enumerate() {
+            let wanted = if (1..self.race.lineages.len()).contains(&index) { 0 } else { DONORS };
+            let latest = state.results.sample(context.rng(), wanted).filter_map(|results| results.first());
             let donors = latest.map(Evaluated::solution).chain(self.race.short_tours.choose(context.rng()));
-            posed.with_donors(donors.cloned()).with_effort(effort)
-        };
-        subproblems.into_iter().map(complete).collect()
+            (posed.donors, posed.effort) = (donors.cloned().collect(), effort);
+        }
+        subproblems
     }
 }
 

@@ -31,6 +31,8 @@ const RESOLUTION: f64 = 1e-4;
 const MOST_PIECES: usize = 1000;
 /// About what a kick and its descent take.
 const KICK_SECS: f64 = 5e-6;
+/// About the links that such a descent tries.
+const TRIES_PER_KICK: f64 = 20.0;
 /// The prices of load are set anew this often for each kick per city, but no more often than the second number. More keep them
 /// truer, and take longer.
 const STAGES: (f64, f64) = (2.0, 30.0);
@@ -207,11 +209,11 @@ impl Chain<'_> {
         is_kept
     }
 
-    /// Descends from every link.
+    /// Descends from every link, unless that would be more work than all kicks.
     fn settle(&mut self, context: &Context) {
         let nodes = self.route.links.iter().enumerate().rev();
         self.queue.extend(nodes.flat_map(|(node, links)| links.map(|link| [node as u32, link.to])));
-        for tried in 0..10 * self.queue.len() as u64 {
+        for tried in 0..(10 * self.queue.len() as u64).min((TRIES_PER_KICK * self.schedule.kicks) as u64) {
             let Some(link) = self.queue.pop_front().filter(|_| tried % BATCH > 0 || !context.should_stop())
             else {
                 break;

@@ -57,6 +57,10 @@ impl Sampler for Reroute {
             current = mend(subproblem, current.solution(), &start.solution().tour, heat, kicks, context)
                 .unwrap_or(current);
         }
+        let is_worse = subproblem.cost(current.objectives()) > subproblem.cost(start.objectives());
+        if is_worse && cities <= LARGEST_SMALL_TOUR && context.rng().random_bool(SMALL_RETURN_PROBABILITY) {
+            current = start;
+        }
         Ok(Samples::from_iter([current.solution().clone()]))
     }
 

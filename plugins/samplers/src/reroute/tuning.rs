@@ -4,6 +4,10 @@ use std::ops::Range;
 
 /// A smaller tour gets fewer kicks per city. Single items weigh more there, so annealing with the packing in hand gains more.
 pub const CITIES_REROUTED_IN_FULL: f64 = 600.0;
+/// The chain prices items as if they could be picked in part, which can lead a small tour away from its best whole packing. So on up
+/// to this many cities, a result that is worse gives way to the start this often.
+pub const LARGEST_SMALL_TOUR: f64 = 200.0;
+pub const SMALL_RETURN_PROBABILITY: f64 = 0.6;
 
 // Reordering the regions. Each call draws its own numbers from the ranges.
 
