@@ -65,8 +65,8 @@ pub fn affordable_kicks(context: &Context) -> f64 {
     context.time_left().map_or(f64::INFINITY, |left| left.as_secs_f64() / KICK_SECS)
 }
 
-/// The best solution that the chain meets once it has left `start`. It cools faster if the call's time would not last. `None` where
-/// the order of the cities cannot matter, at frozen speeds, or if no packing of that tour meets the constraints.
+/// The best solution that the chain meets once it has left `start`. It cools faster if the call's time would not last. `None` without
+/// a kick, where the order of the cities cannot matter, at frozen speeds, or if no packing of that tour meets the constraints.
 pub fn anneal(
     subproblem: &Subproblem,
     start: &Solution,
@@ -76,6 +76,7 @@ pub fn anneal(
     let (space, ratio) = (context.space(), subproblem.time_weight / subproblem.profit_weight);
     let mean_leg = space.length_of(&start.tour) / space.city_count() as f64;
     if space.city_count() < 3
+        || schedule.kicks < 1.0
         || subproblem.time_weight * mean_leg == 0.0
         || subproblem.frozen.is_some()
         || context.should_stop()
