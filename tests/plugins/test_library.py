@@ -28,11 +28,11 @@ def config(text):
 
 def test_a_refiner_gives_the_same_bytes_compiled_in_and_loaded(bittp):
     bittp.generate(60, 3)
-    loaded = bittp.solve(config(f'refiners = [{{ type = "dynamic", library = "{EXCHANGE}" }}]') + " --rounds 4")
+    # The default search leaves nothing for this refiner to find.
+    flags = " --rounds 4 --set sampler.type=annealing --set sampler.start=plain --set sampler.moves_per_city=20"
+    loaded = bittp.solve(config(f'refiners = [{{ type = "dynamic", library = "{EXCHANGE}" }}]') + flags)
     loaded_bytes = front_bytes()
-    compiled = Program(BINARIES / "bittp-with-exchange").solve(
-        config("refiners = [{ type = 'exchange' }]") + " --rounds 4"
-    )
+    compiled = Program(BINARIES / "bittp-with-exchange").solve(config("refiners = [{ type = 'exchange' }]") + flags)
     assert front_bytes() == loaded_bytes
     for key in ["calls", "steps", "archive_entries", "front_points"]:
         assert loaded["components"][2][key] == compiled["components"][2][key]
