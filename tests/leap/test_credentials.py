@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from dwave.cloud import Client
 from dwave.cloud.config import load_config
+from program import only_on_linux
 from server import TOKEN
 
 ONE_JOB = "--preset paper-leap --set scalarizer.segments=1 --set iteration.max=1"
@@ -47,6 +48,8 @@ CASES = {
 }
 
 
+# Elsewhere the folders cannot be moved, and it would read the developer's own settings.
+@only_on_linux
 @pytest.mark.parametrize("files, variables", CASES.values(), ids=CASES)
 def test_settings_are_found_as_ocean_finds_them(bittp, leap, monkeypatch, files, variables):
     for name, text in files.items():

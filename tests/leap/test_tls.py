@@ -7,8 +7,11 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from program import REPOSITORY, tool
+from program import REPOSITORY, only_on_linux, tool
 from server import Leap
+
+# Elsewhere, SSL_CERT_FILE does not replace the system's authorities.
+pytestmark = only_on_linux
 
 CONFIG = REPOSITORY / "examples" / "configs" / "paper-nonlinear.toml"
 ONE_JOB = f"solve made.ttp --config {CONFIG} --set scalarizer.segments=1 --out out --overwrite"

@@ -1,6 +1,7 @@
 """The example of each way in builds, passes the checks and adds to a front."""
 
 import shutil
+import sys
 from pathlib import Path
 
 from libraries import EXCHANGE, compile_c, front_bytes
@@ -31,7 +32,13 @@ def test_the_rust_library(bittp):
 
 def test_the_c_library(bittp):
     shutil.copytree(EXAMPLES / "c-library", "c")
-    compile_c("c/bit_flip.c", "c/bit_flip.so", "-std=c99", "-Wextra", "-pedantic")
+    compile_c(
+        "c/bit_flip.c",
+        f"c/libbit_flip.{'dylib' if sys.platform == 'darwin' else 'so'}",
+        "-std=c99",
+        "-Wextra",
+        "-pedantic",
+    )
     assert run_example(bittp, "c/config.toml")["components"][2]["archive_entries"] > 0
     printed = bittp.run("solve made.ttp --config c/config.toml --set refiners.0.options.passes=many", status=2)
     assert 'refiners.0.options.passes: "many" is not a number' in printed

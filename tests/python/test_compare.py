@@ -1,5 +1,6 @@
 """`bittp.compare`, and the examples."""
 
+import dataclasses
 import functools
 import importlib
 import sys
@@ -97,3 +98,11 @@ def test_the_score_is_there_too(instance):
     time, profit = instance.evaluate(result.solutions[0])
     rows = bittp.compare({**study_of(instance, {"name": "score", **parts}), "measure": "score"})
     assert rows[1]["score"] == result.score == profit - instance.renting_ratio * time
+
+
+def test_instances_whose_names_differ_only_in_case_get_files_that_do_not():
+    twins = [dataclasses.replace(bittp.generate(8, seed=seed), name=name) for seed, name in enumerate(["A", "a"])]
+    study = {"instances": twins, "seeds": 1, "budget": {"rounds": 1}, "contenders": [{"name": "one"}]}
+    assert [row["instance"] for row in bittp.compare(study, out="out")] == ["A", "a"]
+    files = [str(path).lower() for path in Path("out").rglob("*.ttp")]
+    assert len(set(files)) == len(files)

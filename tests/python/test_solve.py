@@ -118,7 +118,7 @@ def test_it_works_in_workers_after_a_run_in_their_parent(instance, method):
 
 
 INTERRUPTED = """
-import os, pathlib, threading, time, bittp
+import os, pathlib, threading, time, bittp, psutil
 search = bittp.sampler("annealing", moves_per_city=10**6)
 is_late = threading.Event()
 def watch(now):
@@ -128,12 +128,12 @@ def sample(subproblem, context):
     if not is_late.is_set():
         return [bittp.Solution(list(range(30)), [])]
     {body}
-threads = len(os.listdir("/proc/self/task"))
+threads = psutil.Process().num_threads()
 try:
     bittp.solve("made.ttp", rounds=10**6, callback=watch, out="out", sampler={sampler})
 except KeyboardInterrupt as stop:
     time.sleep(0.3)
-    print(len(stop.result) > 0, len(os.listdir("/proc/self/task")) - threads)
+    print(len(stop.result) > 0, psutil.Process().num_threads() - threads)
 """
 
 

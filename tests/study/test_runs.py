@@ -1,6 +1,7 @@
 """Running a study, and running it again."""
 
 import json
+import re
 import shutil
 import signal
 import subprocess
@@ -88,7 +89,7 @@ def test_nothing_outlives_a_study_that_is_killed(bittp):
     write_study(contender("ours"), outside, head="seeds = 1\nbudget.time_limit_secs = 1000")
     child = bittp.start(f"{COMPARE} --jobs 2")
     wait_until(lambda: list(Path("out").glob("unfinished/*/out/front.x")) and Path("sleeper").read_text())
-    started = subprocess.run(["pgrep", "--parent", str(child.pid)], capture_output=True, text=True).stdout.split()
+    started = subprocess.run(["pgrep", "-P", str(child.pid)], capture_output=True, text=True).stdout.split()
     child.kill()
     bittp.finish(child, -signal.SIGKILL)
     assert len(started) >= 2
@@ -271,3 +272,25 @@ def test_bounds_come_from_a_spreadsheets_file(bittp):
     assert float(table("out/results.csv")[0]["hypervolume"]) == pytest.approx(0.25 * (0.6 + 0.7 + 1))
     Path("bounds.csv").write_text(f"{header}made;10;50;100;3;9\n")
     assert "bounds.csv:2: expected 5 values, found 6" in bittp.run("compare study.toml --out out", status=2)
+
+
+def test_every_name_in_a_study_folder_is_one_that_windows_and_macos_can_hold(bittp):
+    shutil.copy("made.ttp", "con.ttp")
+    names = ["aux", "AUX", "com1", "nul.x", "a: b?", "end.", "mine", "Mine"]
+    write_study(*map(contender, names), head="seeds = 1\nbudget.rounds = 1", instances=["con.ttp"])
+    bittp.run(COMPARE)
+    paths = list(Path("out").rglob("*"))
+    assert len({str(path).lower() for path in paths}) == len(paths) and len(finished("out")) == len(names)
+    forbidden = r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?|.*[<>:\"|?*\\].*|.*[. ]"
+    assert not [path for path in paths if re.fullmatch(forbidden, path.name, re.IGNORECASE)]
+
+
+def test_stored_runs_in_a_folder_with_the_name_of_a_windows_device_still_count(bittp):
+    write_study(contender("aux"), head="seeds = 2\nbudget.rounds = 1")
+    bittp.run(COMPARE)
+    (folder,) = Path("out/runs/made").iterdir()
+    folder.rename(folder.with_name("aux"))
+    before = finished("out")
+    bittp.run(COMPARE)
+    assert finished("out") == before and len(before) == 2
+    bittp.run("verify out")

@@ -1,6 +1,7 @@
 //! Instances, solutions and fronts as text. All are read a line at a time, however they were saved.
 
 mod fields;
+mod held;
 mod history;
 mod input_error;
 mod instance;
@@ -24,6 +25,7 @@ pub use verify::read_evaluated;
 // For this workspace's hosts.
 #[doc(hidden)]
 pub use {
+    held::{is_held, retry_while_held},
     history::{read_history, write_history},
     objectives::read_runs,
     reads::noting_reads,

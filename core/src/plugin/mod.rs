@@ -42,9 +42,9 @@ pub(crate) use context::OwningRun;
 pub(crate) use finding::{Finding, Limit};
 pub use messages::{Cost, Estimate, Plan, PluginError, Refusal, Round, RunState, Samples, Tally};
 pub use registry::{ComponentInfo, DuplicateName, Kind, OptionInfo, Registration, catalogue};
-#[doc(hidden)]
-pub use tables::Tables;
 pub use traits::{ParetoArchive, QuboSolver, Refiner, Sampler, Scalarizer};
+#[doc(hidden)]
+pub use {registry::check_names, tables::Tables};
 
 // Released paths of what lies in other layers.
 #[doc(hidden)]

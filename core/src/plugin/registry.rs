@@ -121,10 +121,20 @@ pub struct DuplicateName {
 
 /// Every registered component, by kind and name.
 pub fn catalogue() -> Result<Vec<ComponentInfo>, DuplicateName> {
-    let mut entries: Vec<ComponentInfo> = inventory::iter::<Registration>.into_iter().map(describe).collect();
-    entries.sort_by_key(|entry| (entry.kind, entry.name));
-    match entries.windows(2).find(|pair| (pair[0].kind, pair[0].name) == (pair[1].kind, pair[1].name)) {
-        Some(pair) => Err(DuplicateName { kind: pair[0].kind, name: pair[0].name }),
+    Ok(registrations()?.into_iter().map(describe).collect())
+}
+
+/// What [`catalogue`] would refuse, without the work of describing each component.
+pub fn check_names() -> Result<(), DuplicateName> {
+    registrations().map(drop)
+}
+
+fn registrations() -> Result<Vec<&'static Registration>, DuplicateName> {
+    let key = |entry: &Registration| (entry.kind, (entry.name)());
+    let mut entries: Vec<&Registration> = inventory::iter::<Registration>.into_iter().collect();
+    entries.sort_by_key(|entry| key(entry));
+    match entries.windows(2).find(|pair| key(pair[0]) == key(pair[1])) {
+        Some(pair) => Err(DuplicateName { kind: pair[0].kind, name: (pair[0].name)() }),
         None => Ok(entries),
     }
 }

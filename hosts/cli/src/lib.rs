@@ -35,7 +35,7 @@ pub fn main_as(arguments: Vec<OsString>, program: Option<Program>) -> u8 {
     let Arguments { command, quiet } = Arguments::parse_from(arguments);
     messages::begin(quiet);
     let run = || {
-        bittp_core::plugin::catalogue().map_err(Failure::run)?;
+        bittp_core::plugin::check_names().map_err(Failure::run)?;
         command.run(started, &program.map_or_else(Program::this_executable, Ok).map_err(Failure::Run)?)
     };
     run().inspect_err(|failure| messages::tell(failure)).map_or_else(|failure| failure.exit_status(), |()| 0)

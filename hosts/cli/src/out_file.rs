@@ -68,7 +68,7 @@ impl OutFile {
             whole.rewind().map(|()| whole)
         };
         let mut whole = spool().map_err(|error: io::Error| {
-            Failure::run(format!("the temporary folder cannot be written to: {error}\n  fix: set TMPDIR, or name a file with --out"))
+            Failure::run(format!("the temporary folder cannot be written to: {error}\n  fix: set TMPDIR (on Windows, TMP), or name a file with --out"))
         })?;
         self.write(|out| io::copy(&mut whole, out).map(drop))
     }

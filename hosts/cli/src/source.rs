@@ -1,6 +1,6 @@
 //! Where a plugin's project finds `bittp-core`. The build script has recorded the candidates.
 
-use std::path::Path;
+use std::path::{MAIN_SEPARATOR, Path};
 
 use serde_json::json;
 
@@ -27,7 +27,10 @@ fn cargo_url(url: &str) -> String {
         Some((host, path)) if host.len() > 1 && !host.contains('/') => {
             format!("ssh://{host}/{}", path.trim_start_matches('/'))
         }
-        _ => format!("file://{}", std::path::absolute(url).unwrap_or(url.into()).display()),
+        _ => {
+            let path = std::path::absolute(url).unwrap_or(url.into()).display().to_string();
+            format!("file:///{}", path.replace(MAIN_SEPARATOR, "/").trim_start_matches('/'))
+        }
     }
 }
 
@@ -35,5 +38,8 @@ fn cargo_url(url: &str) -> String {
 fn every_form_of_git_address_becomes_a_url() {
     assert_eq!(cargo_url("git@example.org:lab/bittp.git"), "ssh://git@example.org/lab/bittp.git");
     assert_eq!(cargo_url("https://example.org/bittp"), "https://example.org/bittp");
+    #[cfg(unix)]
     assert_eq!(cargo_url("/srv/bittp.git"), "file:///srv/bittp.git");
+    #[cfg(windows)]
+    assert_eq!(cargo_url(r"C:\lab\bittp.git"), "file:///C:/lab/bittp.git");
 }

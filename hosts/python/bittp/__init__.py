@@ -7,6 +7,7 @@
 import importlib
 from typing import TYPE_CHECKING
 
+from . import _engine, _plugin
 from ._native import VERSION, InputError, RunError
 from ._plugin import (
     PROTOCOL,
@@ -31,6 +32,8 @@ from ._plugin import (
     serve_sampler,
     serve_scalarizer,
 )
+
+_plugin._engine = _engine.CompiledEngine()
 
 __version__: str = VERSION
 __all__ = [

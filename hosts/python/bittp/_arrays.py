@@ -24,7 +24,7 @@ def instance_from_arrays(
     renting_ratio: float | None = None,
     name: str = "",
 ) -> Instance:
-    """From n × 2 `coordinates` or n × n `distances`, and for each item its profit, its weight and its city."""
+    """Makes an instance from n × 2 `coordinates` or n × n `distances`, and each item's profit, weight and city."""
     if (coordinates is None) == (distances is None):
         raise InputError("give either `coordinates` or `distances`")
     given = {"profits": profits, "weights": weights, "cities": cities}

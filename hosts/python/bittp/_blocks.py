@@ -39,11 +39,12 @@ def best_packing(tour: Iterable[int], subproblem: Subproblem, context: Context) 
 class LoadedTour:
     """A solution that is changed move by move, under a subproblem's objective and constraints.
 
-    kind       arguments
-    "reverse"  the first and the last position of a stretch
-    "shift"    the same, the position that the stretch is to follow, and 1 to turn it round or else 0
-    "flip"     an item to pick or to drop
-    "swap"     an item to drop, and one to pick
+    | Kind of move | Its arguments |
+    |---|---|
+    | "reverse" | The first and the last position of a stretch of the tour |
+    | "shift" | The same two, the position that the stretch is to follow, and 1 to turn it round or else 0 |
+    | "flip" | An item to pick or to drop |
+    | "swap" | An item to drop, and one to pick |
     """
 
     def __init__(self, solution: Solution, subproblem: Subproblem, context: Context) -> None:
@@ -60,7 +61,7 @@ class LoadedTour:
         return self._moves.solution()
 
     def copy(self) -> "LoadedTour":
-        """One that is changed apart from this. Its value is added up anew, and can differ in the last digits."""
+        """An independent copy. Its value is added up anew, and can differ in the last digits."""
         other = object.__new__(type(self))
         vars(other).update(vars(self), _moves=self._moves.copy())
         return other
@@ -74,7 +75,7 @@ class LoadedTour:
     def price(self, kind: MoveKind, moves: ArrayLike, *, below: float = math.inf) -> NDArray[np.float64]:
         """What each move, a row of arguments, would add to the value.
 
-        That is infinity if the move is impossible, breaks a constraint, or does not come `below` that.
+        The price is infinite if the move is impossible, breaks a constraint, or would not add less than `below`.
         With `below=0` most moves are rejected in constant time.
         """
         rows = np.asarray(moves)

@@ -15,15 +15,15 @@ from ._plugin import Context, Instance, Solution
 
 
 def crossover(parent: Solution, donor: Solution, context: Context, children: int = 1) -> list[Solution]:
-    """Up to so many `children` by edge assembly crossover, each `parent`'s tour with one AB-cycle from `donor`'s.
+    """Makes at most `children` solutions by edge assembly crossover. Each is `parent` with one AB-cycle of `donor`.
 
-    A child has `parent`'s items, and runs in the direction that is faster with them. Equal tours have none.
+    A child has `parent`'s items, and runs in the direction that is faster with them. Equal tours give no child.
     """
     return _native.crossover(parent, donor, whole("children", children, 1, 10**6), context)
 
 
 def repair(solution: Solution, context: Context) -> Solution:
-    """A copy without its items of the least profit per weight, dropped one by one until the others fit the knapsack."""
+    """Returns a copy that fits the knapsack. It drops the items of the least profit per weight, one by one."""
     return _native.repair(solution, context)
 
 

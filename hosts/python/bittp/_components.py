@@ -38,7 +38,7 @@ METHODS = {"sampler": "sample", "refiner": "refine", "qubo-solver": "solve"}
 
 
 class Component:
-    """A built-in or a function, with its options. `bittp.sampler` and its like make one."""
+    """A built-in component or a function, with its options. `bittp.sampler` and its like make one."""
 
     def __init__(self, kind: str, what: Given | DimodSampler, options: Mapping[str, Any]) -> None:
         if isinstance(what, str):
@@ -80,32 +80,40 @@ class Component:
 
 
 def scalarizer(what: Given, /, **options: Any) -> Component:
-    """A built-in by its name, or a function `(state, context)`. One that poses bands needs `uses_bands=True`."""
+    """Makes a scalarizer from the name of a built-in one, or from a function `(state, context)`.
+
+    A function that poses subproblems with a profit band needs `uses_bands=True`.
+    """
     return Component("scalarizer", what, options)
 
 
 def sampler(what: Given, /, **options: Any) -> Component:
-    """A built-in by its name, or a function `(subproblem, context)`. The result can be called like such a function.
+    """Makes a sampler from the name of a built-in one, or from a function `(subproblem, context)`.
 
+    The result can be called like such a function.
     For a function, `start="random"`, `"plain"` or `"tuned"` puts that start first among the subproblem's.
     """
     return Component("sampler", what, options)
 
 
 def refiner(what: Given, /, **options: Any) -> Component:
-    """A built-in by its name, or a function `(subproblem, start, context)`. The result can be called like one."""
+    """Makes a refiner from the name of a built-in one, or from a function `(subproblem, start, context)`.
+
+    The result can be called like such a function.
+    """
     return Component("refiner", what, options)
 
 
 def archive(what: Given, /, **options: Any) -> Component:
-    """A built-in by its name, or a function `(held, candidate, context)`."""
+    """Makes an archive from the name of a built-in one, or from a function `(held, candidate, context)`."""
     return Component("archive", what, options)
 
 
 def qubo_solver(what: Given | DimodSampler, /, **options: Any) -> Component:
-    """A built-in by its name, a function `(qubo, context)`, or a dimod sampler, for `sampler("qubo", solver=…)`.
+    """Makes a QUBO solver from the name of a built-in one, a function `(qubo, context)`, or a dimod sampler.
 
-    `max_variables` is the most that it takes. A dimod sampler's other options go to its `sample`.
+    Give the result to `sampler("qubo", solver=…)`. `max_variables` is the size of the largest QUBO that it takes.
+    A dimod sampler's other options go to its `sample`.
     """
     return Component("qubo-solver", what, options)
 

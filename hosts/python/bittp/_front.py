@@ -42,7 +42,7 @@ class Front:
 
     @cached_property
     def solutions(self) -> list[Solution]:
-        """Each with its tour, and the numbers of its items."""
+        """The solutions as objects, each with its tour and the numbers of its items."""
         return self._compiled.objects()  # type: ignore[no-any-return]
 
     def save(self, folder: FilePath, *, overwrite: bool = False) -> Path:

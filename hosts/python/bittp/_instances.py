@@ -29,7 +29,7 @@ def generate(
     capacity_category: int = 5,
     seed: int = 1,
 ) -> Instance:
-    """An instance like the benchmark's, on so many random cities or on those of a TSPLIB file.
+    """Makes an instance like the benchmark's. `cities` is a number of random cities, or a TSPLIB file.
 
     The knapsack holds `capacity_category` elevenths of the items' weight, from 1 to 10.
     """

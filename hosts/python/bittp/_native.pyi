@@ -16,9 +16,13 @@ _Program: TypeAlias = tuple[list[str], str]
 
 VERSION: str
 
-class InputError(ValueError): ...
+class InputError(ValueError):
+    """A mistake in a file, a config or an argument. The message names the place and the fix."""
 
 class RunError(RuntimeError):
+    """A run or a study has failed."""
+
+    #: What was found until then, if the run had begun.
     result: Any
 
 class Problem:

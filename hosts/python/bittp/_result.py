@@ -14,7 +14,7 @@ from ._plugin import Instance
 
 
 class Progress(Front):
-    """The front after a round, by rising time."""
+    """The `Front` after a round, which a `callback` is given. It also has the `rounds` and the `seconds` so far."""
 
     def __init__(self, instance: Instance, solutions: _native.Solutions, rounds: int, seconds: float) -> None:
         super().__init__(instance, solutions)
@@ -22,7 +22,10 @@ class Progress(Front):
 
 
 class Result(Front):
-    """A run's front, by rising time, and its record. Pickle it to pass it between processes; `save` it to keep it."""
+    """What `solve` returns: a `Front`, by rising time, with the record of its run.
+
+    Pickle it to pass it between processes, and `save` it to keep it.
+    """
 
     def __init__(self, instance: Instance, solutions: _native.Solutions, record: str, folder: Path | None) -> None:
         super().__init__(instance, solutions)
@@ -42,7 +45,7 @@ class Result(Front):
 
     @property
     def proof(self) -> dict[str, Any] | None:
-        """`proven`, `upper_bound`, for a front `whole`, and the rest as in run.json; None without an exact search."""
+        """The `proof` of run.json, with keys such as `proven` and `upper_bound`; None without an exact search."""
         return self.record.get("proof")
 
     def save(self, folder: FilePath, *, overwrite: bool = False) -> Path:

@@ -50,11 +50,18 @@ def solve(
 ) -> Result:
     """Finds a front, as `bittp solve` does. Most arguments are that command's flags.
 
-    Over the `preset` go the `config`, a file or a dict; then the four components, each a built-in's name, a function
-    or what `bittp.sampler` and its like return; then `set`, with keys such as "scalarizer.segments"; then the numbers.
-    A built-in keeps the options that its `type` has so far.
+    The run's config is made in layers, and each overrides those before it:
+
+    1. The `preset`.
+    2. The `config`, which is a file or a dict.
+    3. `scalarizer`, `sampler`, `refiners` and `archive`. Each is the name of a built-in component, a function, or what
+       `bittp.sampler` and its like return. A built-in keeps the options that earlier layers gave to its `type`.
+    4. `set`, with keys such as "scalarizer.segments".
+    5. The numbers, from `time_limit` to `max_points`.
+
     An `algorithm` is a function `(instance, context)` that takes the place of the scalarizer, the sampler and the
     refiners. It is called once, offers or returns what it finds, and has a round for each `context.should_stop()`.
+
     With `out` the run is saved there, on the way too. `callback` gets the front after each round, and stops the run
     by returning True. `progress` turns the display on or off.
 

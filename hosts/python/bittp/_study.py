@@ -6,6 +6,7 @@ import functools
 import html
 import json
 import os
+import re
 import tempfile
 import warnings
 from collections.abc import Mapping
@@ -26,15 +27,17 @@ from ._numbers import whole
 from ._plugin import Instance
 from ._warnings import passing_on_warnings
 
+WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
 
 class Comparison(list[dict[str, Any]]):
-    """A row for each run, with the columns of results.csv. `pandas.DataFrame` takes it."""
+    """What `compare` returns: a list with a dict for each run, as in results.csv. `pandas.DataFrame` takes it."""
 
     def __init__(self, rows: list[dict[str, Any]], summary: str, folder: Path) -> None:
         super().__init__(rows)
         #: What the command prints.
         self.summary = summary
-        #: It has the report, the tables, the figures and the runs.
+        #: The study's folder, with the report, the tables, the figures and the runs.
         self.folder = folder
         #: What answer.json holds: the `leader`, the `winners` and the components' `contributions`.
         self.answer: dict[str, Any] = json.loads((folder / "answer.json").read_text(encoding="utf-8"))
@@ -141,8 +144,11 @@ def as_files(instances: Any, folder: Path) -> list[str]:
         if isinstance(given, Instance):
             own = "".join(letter if letter.isalnum() or letter in "-_" else "_" for letter in given.name)
             name = known_name(given) or own or "instance"
-            taken.add(name := f"{name}-{number}" if name in taken else name)
-            path = folder.absolute() / "instances" / f"{name}.ttp"
+            is_forbidden = os.name == "nt" and WINDOWS_DEVICES.fullmatch(name)
+            taken.add(name := f"{name}-{number}" if name in taken or is_forbidden else name)
+            # On Windows and macOS, names that differ only in case would be one file.
+            has_twin = any(other != name and other.casefold() == name.casefold() for other in taken)
+            path = folder.absolute() / "instances" / (str(number) if has_twin else "") / f"{name}.ttp"
             path.parent.mkdir(parents=True, exist_ok=True)
             given.write(path)
             given = path

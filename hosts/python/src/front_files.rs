@@ -5,7 +5,7 @@ use std::path::Path;
 
 use bittp_core::files::{write_objectives, write_solutions};
 use bittp_core::problem::Evaluated;
-use bittp_report::{StagedFile, sync_folder};
+use bittp_report::{StagedFile, discard_file, sync_folder};
 use bittp_runner::RunFolder;
 use pyo3::prelude::*;
 
@@ -38,9 +38,7 @@ fn write(entries: &[Evaluated], folder: &Path) -> io::Result<()> {
         StagedFile::new(&f, |out| write_objectives(out, entries.iter().map(Evaluated::objectives)))?
             .synced()?,
     ];
-    if f.exists() {
-        std::fs::remove_file(&f)?;
-    }
+    discard_file(&f)?;
     staged.into_iter().try_for_each(StagedFile::commit)?;
     sync_folder(folder);
     Ok(())

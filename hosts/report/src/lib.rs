@@ -17,4 +17,4 @@ pub use measure::Measure;
 pub use minijinja::{Value, context};
 pub use page::study_page;
 pub use run::{RUN_REPORT_FILES, run_report};
-pub use staged::{STAGED_PREFIX, StagedFile, sync_folder, write_file};
+pub use staged::{STAGED_PREFIX, StagedFile, discard_file, sync_folder, write_file};

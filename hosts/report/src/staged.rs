@@ -1,9 +1,10 @@
 //! Files that are whole or absent.
 
+use std::fs::File;
 use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};
 
-use bittp_core::files::Temporary;
+use bittp_core::files::{Temporary, is_held, retry_while_held};
 use tempfile::TempPath;
 
 pub const STAGED_PREFIX: &str = ".bittp-";
@@ -13,7 +14,7 @@ const BUFFER_BYTES: usize = 1 << 20;
 
 /// A file that is written under a temporary name, and is removed unless it is committed.
 pub struct StagedFile {
-    file: std::fs::File,
+    file: File,
     temporary: TempPath,
     _listed: Temporary,
     path: PathBuf,
@@ -22,11 +23,11 @@ pub struct StagedFile {
 impl StagedFile {
     pub fn new(
         path: &Path,
-        content: impl FnOnce(&mut BufWriter<std::fs::File>) -> io::Result<()>,
+        content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
     ) -> io::Result<Self> {
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         // Opened the ordinary way, so that it gets ordinary permissions.
-        let create = |temporary: &Path| std::fs::File::create_new(temporary);
+        let create = |temporary: &Path| File::create_new(temporary);
         let make = || tempfile::Builder::new().prefix(STAGED_PREFIX).make_in(folder, create);
         let (made, _listed) = Temporary::list(make, |made| made.path())?;
         let (file, temporary) = made.into_parts();
@@ -40,19 +41,36 @@ impl StagedFile {
         self.file.sync_all().map(|()| self)
     }
 
-    pub fn commit(self) -> io::Result<()> {
-        Ok(self.temporary.persist(self.path)?)
+    /// On Windows a reader can keep the old file from being replaced. It then gets the new content in place.
+    pub fn commit(mut self) -> io::Result<()> {
+        drop(self.file);
+        match retry_while_held(|| std::fs::rename(&self.temporary, &self.path)) {
+            Err(error) if is_held(&error) => {
+                let (mut new, mut old) = (File::open(&self.temporary)?, File::create(&self.path)?);
+                io::copy(&mut new, &mut old).and_then(|_| old.sync_all())
+            }
+            renamed => renamed.inspect(|()| self.temporary.disable_cleanup(true)),
+        }
+    }
+}
+
+/// Removes a file if it is there. One that a reader on Windows keeps from being removed is emptied.
+pub fn discard_file(path: &Path) -> io::Result<()> {
+    match retry_while_held(|| std::fs::remove_file(path)) {
+        Err(error) if is_held(&error) => File::create(path).map(drop),
+        Err(error) if path.exists() => Err(error),
+        _ => Ok(()),
     }
 }
 
 pub fn write_file(
     path: &Path,
-    content: impl FnOnce(&mut BufWriter<std::fs::File>) -> io::Result<()>,
+    content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
 ) -> io::Result<()> {
     StagedFile::new(path, content)?.synced()?.commit()
 }
 
 /// Makes renames in it last. Not every system can, and they have happened all the same.
 pub fn sync_folder(folder: &Path) {
-    let _ = std::fs::File::open(folder).and_then(|folder| folder.sync_all());
+    let _ = File::open(folder).and_then(|folder| folder.sync_all());
 }

@@ -1,7 +1,7 @@
 //! The folder that `solve` writes to.
 
 use std::ffi::OsString;
-use std::fs::{File, TryLockError};
+use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -11,8 +11,9 @@ use bittp_core::files::{
 };
 use bittp_core::problem::{Evaluated, Instance};
 use bittp_core::run::{Ending, RunOutput};
-use bittp_report::{RUN_REPORT_FILES, STAGED_PREFIX, StagedFile, run_report, sync_folder};
+use bittp_report::{RUN_REPORT_FILES, STAGED_PREFIX, StagedFile, discard_file, run_report, sync_folder};
 
+use crate::lock::FolderLock;
 use crate::summary;
 
 const FRONT_FILES: [&str; 3] = ["front.x", "front.f", "run.json"];
@@ -23,16 +24,8 @@ const HISTORY_FILE: &str = "history.f";
 pub struct RunFolder {
     as_given: PathBuf,
     absolute: PathBuf,
-    /// Keeps a second run out, where the file system has locks.
-    lock: Option<File>,
+    _lock: FolderLock,
     earlier: Mutex<Earlier>,
-}
-
-impl Drop for RunFolder {
-    /// Closing the file would leave the lock with any process that was forked meanwhile.
-    fn drop(&mut self) {
-        let _ = self.lock.as_ref().map(File::unlock);
-    }
 }
 
 /// The front that was in the folder when this run began.
@@ -69,13 +62,9 @@ impl RunFolder {
         }
         .map_err(unwritable)?;
 
-        let lock = File::open(&path).ok();
-        if let Some(Err(TryLockError::WouldBlock)) = lock.as_ref().map(File::try_lock) {
-            return Err(refuse(
-                "is in use by another run".into(),
-                "wait for it, or name another folder with --out",
-            ));
-        }
+        let lock = FolderLock::take(&path).ok_or_else(|| {
+            refuse("is in use by another run".into(), "wait for it, or name another folder with --out")
+        })?;
         // A run that failed before its first solution leaves nothing to lose, and its error says to repeat it.
         let front_bytes = path.join("front.x").metadata().map(|file| file.len()).ok();
         let may_overwrite = may_overwrite || front_bytes == Some(0);
@@ -93,11 +82,16 @@ impl RunFolder {
         StagedFile::new(&path.join("front.x"), |out| out.write_all(&[b' '; 8192])).map_err(unwritable)?;
         let earlier = if front_bytes > Some(0) { Earlier::InPlace } else { Earlier::None };
         let absolute = std::path::absolute(&path).map_err(unwritable)?;
-        Ok(Self { as_given: path, absolute, lock, earlier: earlier.into() })
+        Ok(Self { as_given: path, absolute, _lock: lock, earlier: earlier.into() })
     }
 
     fn unclaimed(path: PathBuf) -> Self {
-        Self { absolute: path.clone(), as_given: path, lock: None, earlier: Earlier::None.into() }
+        Self {
+            absolute: path.clone(),
+            as_given: path,
+            _lock: FolderLock::default(),
+            earlier: Earlier::None.into(),
+        }
     }
 
     /// In the user's own terms, unless a component has changed the working folder.
@@ -152,7 +146,10 @@ impl RunFolder {
             for name in all_files().filter(|name| self.path().join(name).exists()) {
                 let (from, to) = (self.path().join(name), aside.join(name));
                 std::fs::create_dir_all(to.parent().unwrap_or(&aside))?;
-                std::fs::hard_link(&from, &to).or_else(|_| std::fs::copy(&from, &to).map(drop))?;
+                // On Windows a file may be written over in place, which would change it under both names.
+                if cfg!(windows) || std::fs::hard_link(&from, &to).is_err() {
+                    std::fs::copy(&from, &to)?;
+                }
             }
             *earlier = Earlier::SetAside(aside.file_name().unwrap_or_default().to_owned());
         }
@@ -178,10 +175,7 @@ impl RunFolder {
         // While it is open, the slow work of freeing the old file is not part of the rename.
         let _old = cfg!(unix).then(|| File::open(self.path().join("front.x")));
         for name in RUN_REPORT_FILES.into_iter().chain([HISTORY_FILE, BEST_FILE, "run.json", "front.f"]) {
-            match std::fs::remove_file(self.path().join(name)) {
-                Err(error) if self.path().join(name).exists() => return Err(self.cannot_write(name, error)),
-                _ => {}
-            }
+            discard_file(&self.path().join(name)).map_err(|error| self.cannot_write(name, error))?;
         }
         let mut named = staged.into_iter().zip(FRONT_FILES).chain(best.zip(Some(BEST_FILE)));
         named.try_for_each(|(file, name)| file.commit().map_err(|error| self.cannot_write(name, error)))?;

@@ -5,6 +5,7 @@
 
 mod folder;
 mod keeper;
+mod lock;
 mod presets;
 mod processes;
 mod runner;

@@ -83,3 +83,26 @@ pub(crate) fn slug(name: &str) -> String {
         _ => format!("{plain}-{}", &digest(name)[..6]),
     }
 }
+
+/// The [`slug`], for a file or folder whose name has no other part. Windows keeps some such names for its devices.
+pub(crate) fn lone_slug(name: &str) -> String {
+    if is_a_device(name) && slug(name) == name {
+        format!("{name}-{}", &digest(name)[..6])
+    } else {
+        slug(name)
+    }
+}
+
+/// The device's name that [`lone_slug`] has turned into `part`, if it has.
+pub(crate) fn device_behind(part: &str) -> Option<&str> {
+    part.split_once('-').map(|(name, _)| name).filter(|name| is_a_device(name) && lone_slug(name) == part)
+}
+
+/// Windows ignores the case and the ending.
+pub(crate) fn is_a_device(name: &str) -> bool {
+    match name.split('.').next().unwrap_or(name).to_ascii_lowercase().as_bytes() {
+        b"con" | b"prn" | b"aux" | b"nul" => true,
+        [b'c', b'o', b'm', digit] | [b'l', b'p', b't', digit] => digit.is_ascii_digit(),
+        _ => false,
+    }
+}

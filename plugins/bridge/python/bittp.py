@@ -2,8 +2,8 @@
 
 The config's `options` arrive as keyword arguments. In a plugin that bittp has started, `print` goes to standard error.
 Cities and items count from 0.
-This module needs Python 3.10 or later, and nothing else. The package `bittp` is built on it and adds the compiled
-search; where that is installed, `import bittp` gives the package.
+This module needs Python 3.10 or later, and nothing else. The package `bittp` holds it as `bittp._plugin`, and adds the
+compiled search. Where the package is installed, a plugin that bittp starts gets the package from `import bittp`.
 """
 
 from __future__ import annotations
@@ -11,8 +11,6 @@ from __future__ import annotations
 import atexit
 import contextlib
 import functools
-import importlib.machinery
-import importlib.util
 import inspect
 import json
 import math
@@ -27,7 +25,7 @@ import time
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, NoReturn
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, NoReturn, Protocol
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -36,32 +34,55 @@ PROTOCOL = 1
 
 Message = dict[str, Any]
 
-_IS_IN_PACKAGE = __name__ == "bittp._plugin"
+
+class _Engine(Protocol):
+    """What an `Instance` leaves to compiled code."""
+
+    def compile(self, instance: Instance) -> Any: ...
+
+    def evaluate_many(self, instance: Instance, tours: Any, packings: Any) -> tuple[Any, Any]: ...
+
+
+#: The package sets it.
+_engine: _Engine | None = None
+
+
+def _needed_engine() -> _Engine:
+    if _engine is None:
+        raise ImportError("this needs the Python package bittp; install it with pip, as bittp's README says")
+    return _engine
 
 
 class Item(NamedTuple):
+    """Something that the thief can pick up in a city."""
+
     profit: int
     weight: int
     city: int
 
 
 class Objectives(NamedTuple):
+    """A solution's travel time, which is minimised, and its profit, which is maximised."""
+
     time: float
     profit: int
 
 
 @dataclass
 class Solution:
-    """Every city once, starting with city 0, and the numbers of the picked items. Stated objectives are checked."""
+    """A tour and a packing."""
 
+    #: Every city once, starting with city 0.
     tour: list[int]
+    #: The numbers of the items that are picked.
     picked: list[int]
+    #: The objectives that you have worked out, if any. bittp checks them against its own.
     stated: Objectives | None = None
 
 
 @dataclass(frozen=True)
 class Point:
-    """A solution that bittp holds. `Context.load` fetches it."""
+    """The objectives of a solution that the run holds. `Context.load` fetches the solution itself."""
 
     id: int
     time: float
@@ -95,7 +116,7 @@ def _fixed(rows: Any) -> Any:
 
 @dataclass(frozen=True)
 class Instance:
-    """It has either `coordinates` or a matrix of `distances`; `distance` works with both.
+    """The cities, the items and the thief. It has either `coordinates` or a matrix of `distances`.
 
     No part of it can be changed; `dataclasses.replace` makes a variant.
     """
@@ -118,24 +139,29 @@ class Instance:
 
     @property
     def city_count(self) -> int:
+        """The number of cities."""
         return next((len(places) for places in (self.distances, self.coordinates) if places is not None), 0)
 
     def distance(self, a: int, b: int) -> float:
+        """The distance between two cities, from the coordinates or from the matrix."""
         if self.distances is not None:
             return self.distances[a][b]
         assert self.coordinates is not None
         return 0 if a == b else _METRICS[self.metric](self.coordinates[a], self.coordinates[b])
 
     def loads(self, solution: Solution) -> list[int]:
-        """The load on leaving each position of the tour."""
+        """The weight that the thief carries on leaving each position of the tour."""
         weights, load = [0] * self.city_count, 0
         for item in solution.picked:
             weights[self.items[item].city] += self.items[item].weight
         return [load := load + weights[city] for city in solution.tour]
 
     def evaluate(self, solution: Solution, speeds: Sequence[float] | None = None) -> Objectives | None:
-        """None if the items pass the capacity. With `speeds`, time is reckoned at those."""
-        if _IS_IN_PACKAGE and speeds is None and self._is_sound:
+        """A solution's time and profit, or None if its items weigh more than the capacity.
+
+        With `speeds`, one for each position of the tour, the time is reckoned at those speeds.
+        """
+        if _engine and speeds is None and self._is_sound:
             try:
                 found = self._problem.evaluate(solution)
                 return found and Objectives(*found)  # type: ignore[no-any-return,unused-ignore]
@@ -154,7 +180,7 @@ class Instance:
 
     def evaluate_many(self, tours: ArrayLike, packings: ArrayLike) -> tuple[NDArray[Any], NDArray[Any]]:
         """Times and profits for k × n tours and k × m bits. The time is infinite where the items weigh too much."""
-        return _from_package("_arrays").evaluate_many(self, tours, packings)  # type: ignore[no-any-return]
+        return _needed_engine().evaluate_many(self, tours, packings)
 
     def distance_matrix(self) -> NDArray[Any]:
         """All distances, as an n × n array."""
@@ -166,7 +192,7 @@ class Instance:
 
     @functools.cached_property
     def _problem(self) -> Any:
-        return _from_package("_instances").compile_instance(self)
+        return _needed_engine().compile(self)
 
     @functools.cached_property
     def _is_sound(self) -> bool:
@@ -185,12 +211,6 @@ class Instance:
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {self.city_count} cities, {len(self.items)} items>"
-
-
-def _from_package(module: str) -> Any:
-    if not _IS_IN_PACKAGE:
-        raise ImportError("this needs the Python package bittp; install it with pip, as bittp's README says")
-    return importlib.import_module(f"bittp.{module}")
 
 
 def _square(a: list[float], b: list[float]) -> float:
@@ -222,10 +242,11 @@ class FrozenSpeeds(NamedTuple):
 
 @dataclass
 class Subproblem:
-    """Minimise time_weight × time − profit_weight × profit, perhaps with a profit inside `band`, ends included."""
+    """A single-objective problem: minimise time_weight × time − profit_weight × profit."""
 
     time_weight: float = 1.0
     profit_weight: float = 0.0
+    #: The least and the largest profit that is allowed, if there are such limits.
     band: tuple[int, int] | None = None
     #: Solutions to start from, which need not meet the constraints. A scalarizer may give `Point`s too.
     starts: list[Any] = field(default_factory=list)
@@ -263,11 +284,11 @@ class Samples(list[Solution]):
 
 @dataclass(frozen=True)
 class Plan:
-    """What is known of a run before it starts."""
+    """What a component is told about a run before it starts."""
 
     #: Whether the scalarizer poses bands.
     uses_bands: bool = False
-    #: None under a time limit.
+    #: The budget in rounds, or None under a time limit.
     rounds: int | None = None
     #: Whether samplers get frozen speeds.
     linearize: bool = False
@@ -281,12 +302,17 @@ class Plan:
 
 @dataclass(frozen=True)
 class RunState:
-    """`front` is by rising time. `results` has a list for each subproblem of the last round, its best first."""
+    """What a scalarizer sees of the run before each round."""
 
+    #: The number of rounds that are done.
     round: int
+    #: The share of the budget that is spent, from 0 to 1.
     progress: float
+    #: How many subproblems can be solved at once.
     parallelism: int
+    #: The front so far, by rising time.
     front: list[Point]
+    #: A list for each subproblem of the last round, with its best result first.
     results: list[list[Point]]
     #: For each list of `results`, those that the sampler gave as alternatives.
     alternatives: list[list[Point]] = field(default_factory=list)
@@ -337,8 +363,12 @@ class Qubo:
 
 
 class Context:
-    """What a call is given. A test can make one: `Context(instance, seed=1)`."""
+    """What each call of a component is given: the instance, a random generator, its time, and ways to report.
 
+    A test can make one of its own, as in `Context(instance, seed=1)`.
+    """
+
+    #: What is known of the run.
     plan = Plan()
     #: The tour that the run is to keep, if its sampler has `keeps_tour`.
     given_tour: list[int] | None = None
@@ -346,19 +376,22 @@ class Context:
     _child: str | None = None
 
     def __init__(self, instance: Instance, seed: int, seconds_left: float | None = None, max_points: int = 1000):
+        #: The instance that is being solved.
         self.instance = instance
+        #: A seed for a generator of your own, such as NumPy's.
         self.seed = operator.index(seed) if hasattr(seed, "__index__") else seed
         #: Use this or `seed` for all randomness, and keep nothing between calls: a seed then repeats the run.
         self.random = random.Random(self.seed)
+        #: The cap on the number of points in the run's front.
         self.max_points = max_points
-        #: Add the moves tried, for the run record.
+        #: Add the number of moves that you have tried. It goes into the run record.
         self.steps = 0
         self._end = math.inf if seconds_left is None else time.monotonic() + seconds_left
         self._cost = {"jobs": 0, "run_secs": 0.0, "charge_secs": 0.0, "qpu_secs": 0.0}
         self._children: dict[str, dict[str, float]] = {}
 
     def seconds_left(self) -> float:
-        """Infinite under a budget in rounds."""
+        """The time that this call has left. It is infinite under a budget in rounds."""
         return max(0.0, self._end - time.monotonic())
 
     def should_stop(self) -> bool:
@@ -370,6 +403,7 @@ class Context:
         _send(type="offer", solution=_encode(solution), **_revised(child=self._child))
 
     def load(self, point: Point) -> Solution:
+        """The solution that a `Point` stands for."""
         _send(type="load", id=point.id)
         return Solution(**_connected().receive()["solution"])
 
@@ -621,18 +655,6 @@ def _send(**message: Any) -> None:
         _host.output.write(json.dumps(message, allow_nan=False).encode() + b"\n")
         _host.output.flush()
 
-
-def _give_way_to_the_package() -> None:
-    """This file comes before it on the path of a plugin."""
-    for folder in sys.path:
-        spec = importlib.machinery.PathFinder.find_spec("bittp", [folder])
-        if spec and spec.loader and os.path.exists(os.path.join(folder, "bittp", "_plugin.py")):
-            sys.modules["bittp"] = package = importlib.util.module_from_spec(spec)
-            return spec.loader.exec_module(package)
-
-
-if __name__ == "bittp":
-    _give_way_to_the_package()
 
 # The variable is removed, so that the plugin's own subprocesses do not take themselves for plugins.
 _host = _Host() if os.environ.pop("BITTP_PLUGIN", None) else None

@@ -5,8 +5,10 @@
 mod claims;
 mod dynamic;
 mod external;
+mod group;
 #[doc(hidden)]
 mod link;
+mod programs;
 mod traps;
 
 #[cfg(any(test, fuzzing))]
@@ -16,7 +18,9 @@ pub use external::fuzz;
 #[doc(hidden)]
 pub mod host {
     pub use crate::claims::*;
-    pub use crate::external::{OWN_PYTHON, PYTHON_MODULE, end_children};
+    pub use crate::external::{PYTHON_MODULE, end_children};
+    pub use crate::group::ProcessGroup;
     pub use crate::link::*;
+    pub use crate::programs::{OWN_PYTHON, program_named};
     pub use crate::traps::{Traps, quit};
 }

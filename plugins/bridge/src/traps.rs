@@ -1,6 +1,9 @@
 //! Holds a thread that calls `exit` or crashes, so that another can still name the plugin and save the front.
 
-#![expect(unsafe_code, reason = "only the C library can catch what a shared library does to the process")]
+#![cfg_attr(
+    unix,
+    expect(unsafe_code, reason = "only the C library can catch what a shared library does to the process")
+)]
 
 use std::sync::atomic::{AtomicBool, AtomicI32, Ordering};
 

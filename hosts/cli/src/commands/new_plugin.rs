@@ -1,6 +1,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
+use bittp_bridge::host::{OWN_PYTHON, PYTHON_MODULE};
 use bittp_core::files::InputError;
 use bittp_study::Program;
 use serde_json::json;
@@ -100,9 +101,8 @@ impl NewPlugin {
                 )
             }
             Language::Python => {
-                let files = vec![
+                let mut files = vec![
                     ("plugin.py", python.to_owned()),
-                    ("bittp.py", bittp_bridge::host::PYTHON_MODULE.to_owned()),
                     (
                         "test_plugin.py",
                         template!("python/test.py")
@@ -110,6 +110,10 @@ impl NewPlugin {
                     ),
                     (".gitignore", "__pycache__\n/runs\n".into()),
                 ];
+                // The copy serves an editor and the plugin's own tests. It would hide the package from them.
+                if OWN_PYTHON.get().is_none() {
+                    files.push(("bittp.py", PYTHON_MODULE.to_owned()));
+                }
                 let mut keys = format!("type = \"external\"\ncommand = [\"{interpreter}\", \"plugin.py\"]");
                 if matches!(self.kind, Kind::Sampler) {
                     keys += "\nstart = \"plain\"    # or \"random\", or \"tuned\"";

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use crate::analysis::{Analysis, RunResult, Status};
 use crate::execute::Store;
-use crate::files::{cannot, digest, read_json, slug};
+use crate::files::{cannot, digest, lone_slug, read_json};
 
 pub const FOLDER: &str = "provenance";
 const LARGEST_COPY: u64 = 10_000_000;
@@ -31,7 +31,8 @@ impl Sources {
         for (index, contender) in study.contenders.iter().enumerate() {
             let first = analysis.cases.iter().flat_map(|case| case.groups[index].succeeded()).next();
             if let Some(config) = first.and_then(|result| resolved_config(result, &store.root)) {
-                sources.keep(format!("configs/{}.toml", slug(&contender.name)).into(), config.into_bytes());
+                sources
+                    .keep(format!("configs/{}.toml", lone_slug(&contender.name)).into(), config.into_bytes());
             }
         }
         let mut code = BTreeSet::new();

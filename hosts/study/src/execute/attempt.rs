@@ -7,6 +7,8 @@ use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use bittp_bridge::host::program_named;
+use bittp_core::files::retry_while_held;
 use bittp_core::problem::Instance;
 use bittp_core::run::{ComponentRecord, RunRecord};
 use bittp_runner::{ProcessTree, describe_machine};
@@ -67,8 +69,8 @@ pub fn perform(
     }
     // An outside command will not have waited for the disk.
     let _ = File::open(out.join("front.x")).and_then(|front| front.sync_all());
-    let moved =
-        std::fs::create_dir_all(home.parent().unwrap_or(root)).and_then(|()| std::fs::rename(out, &home));
+    let moved = std::fs::create_dir_all(home.parent().unwrap_or(root))
+        .and_then(|()| retry_while_held(|| std::fs::rename(out, &home)));
     moved.map(|()| Some(outcome)).map_err(cannot("write", &home))
 }
 
@@ -92,7 +94,7 @@ fn run(
     let (log, same_log) = File::create(&log_path)
         .and_then(|log| Ok((log.try_clone()?, log)))
         .map_err(cannot("write", &log_path))?;
-    let mut command = Command::new(&task.command[0]);
+    let mut command = Command::new(program_named(&task.command[0]));
     command.args(task.command[1..].iter().map(|word| word.replace(OUT, &out.to_string_lossy())));
     command.current_dir(&task.folder).stdin(Stdio::null()).stdout(log).stderr(same_log);
     command.envs(THREAD_VARIABLES.map(|name| (name, task.threads.to_string())));

@@ -1,7 +1,7 @@
 //! A run's process, which does not outlive the program that started it, however that ends.
 
-use std::io::{self, Write};
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::io;
+use std::process::{Child, Command, ExitStatus};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -9,34 +9,19 @@ use bittp_runner::ProcessTree;
 
 /// Our own program ends its plugins' processes when asked to stop, so it gets this long before it is killed.
 const FAREWELL: Duration = Duration::from_secs(20);
-/// Reads a process group, and signals it when its input closes. The system closes that even after `kill -9`.
-const GUARD_SCRIPT: &str = r#"read -r group || exit; read -r _; kill -s "$0" -- "-$group""#;
 
 /// Dropping it ends the process, and whatever that has started.
 pub struct Process {
     child: Child,
-    guard: Option<Child>,
+    guard: Guard,
     pub tree: ProcessTree,
 }
 
 impl Process {
-    /// One that `ends_when_asked` gets SIGTERM, and any other SIGKILL.
+    /// On Unix, one that `ends_when_asked` gets SIGTERM, and any other SIGKILL.
     pub fn start(mut command: Command, ends_when_asked: bool) -> io::Result<Self> {
-        let mut guard = Command::new("/bin/sh");
-        guard.args(["-c", GUARD_SCRIPT, if ends_when_asked { "TERM" } else { "KILL" }]);
-        guard.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
-        // In groups of their own, a script's children are ended with it, and Ctrl-C spares the guard.
-        #[cfg(unix)]
-        for command in [&mut command, &mut guard] {
-            std::os::unix::process::CommandExt::process_group(command, 0);
-        }
-        let mut guard = cfg!(unix).then(|| guard.spawn()).transpose()?;
-        let child = command.spawn().inspect_err(|_| _ = guard.as_mut().map(Child::wait))?;
-        let mut process = Self { tree: ProcessTree::of(child.id()), child, guard };
-        if let Some(input) = process.guard.as_mut().and_then(|guard| guard.stdin.as_mut()) {
-            input.write_all(format!("{}\n", process.child.id()).as_bytes())?;
-        }
-        Ok(process)
+        let (child, guard) = Guard::spawn(&mut command, ends_when_asked)?;
+        Ok(Self { tree: ProcessTree::of(child.id()), child, guard })
     }
 
     /// None if it was given up on.
@@ -68,13 +53,60 @@ impl Process {
 
 impl Drop for Process {
     fn drop(&mut self) {
-        // Waiting for the guard closes its input.
-        if self.guard.as_mut().is_some_and(|guard| guard.wait().is_ok()) {
+        if self.guard.end_group() {
             let asked = Instant::now();
             self.wait(|_| asked.elapsed() > FAREWELL);
         }
         // It fails only if there is nothing left to end.
         let _ = self.child.kill().and_then(|()| self.child.wait());
+    }
+}
+
+/// A shell that signals the run's process group when its input closes. The system closes that even after `kill -9`.
+#[cfg(unix)]
+struct Guard(Child);
+
+#[cfg(unix)]
+impl Guard {
+    const SCRIPT: &str = r#"read -r group || exit; read -r _; kill -s "$0" -- "-$group""#;
+
+    fn spawn(command: &mut Command, ends_when_asked: bool) -> io::Result<(Child, Self)> {
+        use std::io::Write;
+        use std::os::unix::process::CommandExt;
+        use std::process::Stdio;
+
+        let mut shell = Command::new("/bin/sh");
+        shell.args(["-c", Self::SCRIPT, if ends_when_asked { "TERM" } else { "KILL" }]);
+        shell.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
+        // In groups of their own, a script's children are ended with it, and Ctrl-C spares the guard.
+        let mut shell = shell.process_group(0).spawn()?;
+        let mut child = command.process_group(0).spawn().inspect_err(|_| _ = shell.wait())?;
+        if let Some(input) = &mut shell.stdin {
+            let told = input.write_all(format!("{}\n", child.id()).as_bytes());
+            told.inspect_err(|_| _ = child.kill().and(child.wait()).and(shell.wait()))?;
+        }
+        Ok((child, Self(shell)))
+    }
+
+    /// Whether the group has been told to end.
+    fn end_group(&mut self) -> bool {
+        // Waiting for the shell closes its input.
+        self.0.wait().is_ok()
+    }
+}
+
+#[cfg(windows)]
+struct Guard(Option<bittp_bridge::host::ProcessGroup>);
+
+#[cfg(windows)]
+impl Guard {
+    fn spawn(command: &mut Command, _ends_when_asked: bool) -> io::Result<(Child, Self)> {
+        bittp_bridge::host::ProcessGroup::spawn(command).map(|(child, group)| (child, Self(Some(group))))
+    }
+
+    fn end_group(&mut self) -> bool {
+        self.0 = None;
+        false
     }
 }
 

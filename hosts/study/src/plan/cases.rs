@@ -11,7 +11,7 @@ use serde_json::json;
 
 use super::file::StudyFile;
 use super::source::Source;
-use crate::files::{digest, slug};
+use crate::files::{digest, is_a_device, lone_slug};
 
 /// An instance as the study names it.
 #[derive(Clone)]
@@ -58,7 +58,7 @@ pub fn values_of(instance: &Instance, fingerprint: &str) -> String {
 /// Where the study keeps its own copy, within its folder. A cluster's nodes see that folder, but perhaps not the cache.
 pub fn own_copy(name: &str, values: &str) -> PathBuf {
     let is_plain = name.chars().all(|letter| letter.is_ascii_alphanumeric() || "_-.".contains(letter));
-    let name = if is_plain { name.to_owned() } else { slug(name) };
+    let name = if is_plain && !is_a_device(name) { name.to_owned() } else { lone_slug(name) };
     Path::new("instances").join(digest(values)).join(format!("{name}.ttp"))
 }
 

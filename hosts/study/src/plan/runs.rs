@@ -10,7 +10,7 @@ use super::grid::{Contender, Work, Works};
 use super::recipe::{self, SEED, Terms};
 use super::task::Task;
 use super::watched::{Watched, Watcher};
-use crate::files::{digest, slug};
+use crate::files::{digest, lone_slug};
 use crate::program::Program;
 
 pub fn tasks(
@@ -43,7 +43,9 @@ pub fn tasks(
     let task = |&seed: &u32| {
         let task = Task {
             title: format!("`{}` on {}, seed {seed}", variant.name, terms.name),
-            key: Path::new(&slug(terms.name)).join(slug(&variant.name)).join(format!("{seed}-{identity}")),
+            key: Path::new(&lone_slug(terms.name))
+                .join(lone_slug(&variant.name))
+                .join(format!("{seed}-{identity}")),
             build: program.as_ref().map(|program| program.digest.clone()),
             command: recipe.command.iter().map(|word| word.replace(SEED, &seed.to_string())).collect(),
             folder: variant.place.source.folder.clone(),

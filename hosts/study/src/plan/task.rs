@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::watched::Watched;
+use crate::files::device_behind;
 
 /// All that it takes to perform one run, on any machine that sees the same files.
 #[derive(Clone, Serialize, Deserialize)]
@@ -36,12 +37,20 @@ impl Task {
 
     /// In the study's folder at `root`.
     pub fn folder_in(&self, root: &Path) -> PathBuf {
-        root.join("runs").join(&self.key).with_extension(self.build.as_deref().unwrap_or(""))
+        self.stem_in(root).with_extension(self.build.as_deref().unwrap_or(""))
+    }
+
+    /// A stored study may have a folder with the name of one of Windows' devices, and its runs stay there.
+    fn stem_in(&self, root: &Path) -> PathBuf {
+        self.key.iter().fold(root.join("runs"), |folder, part| {
+            let stored = part.to_str().and_then(device_behind).map(|name| folder.join(name));
+            stored.filter(|stored| stored.is_dir()).unwrap_or_else(|| folder.join(part))
+        })
     }
 
     /// Those that exist.
     pub fn folders_of_any_build(&self, root: &Path) -> Vec<PathBuf> {
-        let stem = root.join("runs").join(&self.key);
+        let stem = self.stem_in(root);
         let siblings =
             stem.parent().and_then(|parent| parent.read_dir().ok()).into_iter().flatten().flatten();
         siblings.map(|entry| entry.path()).filter(|path| path.with_extension("") == stem).collect()

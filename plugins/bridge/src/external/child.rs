@@ -1,18 +1,21 @@
 //! A process that reads and writes lines. Threads do the waiting, so a child that stops reading or writing blocks nobody.
 
+use std::collections::BTreeMap;
 use std::io::{self, BufRead, BufReader, Read, Write};
-use std::path::Path;
 use std::process::{self, Command, ExitStatus, Stdio};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel, sync_channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
+
+use crate::group::ProcessGroup;
 
 /// A longer line is cut here, and so is not JSON.
 const LONGEST_LINE_BYTES: u64 = 1 << 30;
 /// How long a child gets to leave by itself once its input is closed.
 const FAREWELL: Duration = Duration::from_millis(500);
 
-static LIVING: Mutex<Vec<u32>> = Mutex::new(Vec::new());
+/// By the number of their first process.
+static LIVING: Mutex<BTreeMap<u32, ProcessGroup>> = Mutex::new(BTreeMap::new());
 
 pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -20,29 +23,7 @@ pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 /// Ends every plugin's process, for a program that must quit without dropping them.
 pub fn end_children() {
-    locked(&LIVING).iter().copied().for_each(end_group);
-}
-
-/// A wrapper script's own children are in its group.
-fn end_group(leader: u32) {
-    #[cfg(unix)]
-    if let Some(leader) = rustix::process::Pid::from_raw(leader as i32) {
-        // It fails only if the group is gone.
-        let _ = rustix::process::kill_process_group(leader, rustix::process::Signal::KILL);
-    }
-    #[cfg(not(unix))]
-    let _ = leader;
-}
-
-pub fn can_start(program: &Path) -> bool {
-    let exists =
-        |path: &Path| path.is_file() || path.with_extension(std::env::consts::EXE_EXTENSION).is_file();
-    match std::env::var_os("PATH") {
-        Some(folders) if program.is_relative() => {
-            std::env::split_paths(&folders).any(|folder| exists(&folder.join(program)))
-        }
-        _ => program.is_relative() || exists(program),
-    }
+    locked(&LIVING).clear();
 }
 
 #[derive(Debug)]
@@ -68,11 +49,8 @@ pub enum Heard {
 
 impl Child {
     pub fn start(mut command: Command) -> io::Result<Self> {
-        // In a group of its own, Ctrl-C reaches it only as our request to stop.
-        #[cfg(unix)]
-        std::os::unix::process::CommandExt::process_group(&mut command, 0);
-        let mut process = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
-        locked(&LIVING).push(process.id());
+        let (mut process, group) = ProcessGroup::spawn(command.stdin(Stdio::piped()).stdout(Stdio::piped()))?;
+        locked(&LIVING).insert(process.id(), group);
         let (mut stdin, stdout) = process.stdin.take().zip(process.stdout.take()).expect("both are piped");
 
         let (input, unsent) = channel::<Arc<str>>();
@@ -131,8 +109,7 @@ impl Drop for Child {
         if !self.is_busy {
             self.status_within(FAREWELL);
         }
-        end_group(self.process.id());
+        locked(&LIVING).remove(&self.process.id());
         let _ = self.process.kill().and_then(|()| self.process.wait());
-        locked(&LIVING).retain(|&id| id != self.process.id());
     }
 }

@@ -5,8 +5,8 @@ mod conversation;
 mod pool;
 mod protocol;
 
-use std::path::PathBuf;
-use std::sync::{Arc, OnceLock};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
 use bittp_core::abi::{Held, Shelf};
@@ -25,6 +25,7 @@ pub use protocol::fuzz;
 
 use crate::claims::{Claims, RemoteEstimate, ScoreRatio, is_false, refuse_misplaced};
 use crate::link::{Answer, Link, Request, config_folder, plan_fields};
+use crate::programs::{OWN_PYTHON, can_start, program_named};
 
 const DIMOD_ADAPTER: &str = include_str!("../../python/dimod_solver.py");
 /// Imports cannot be cut short.
@@ -32,16 +33,13 @@ const STARTING_GRACE: Duration = Duration::from_secs(3);
 /// A check's run ends at once, and slow imports must not fail it.
 const STARTING_GRACE_IN_A_CHECK: Duration = Duration::from_secs(8);
 
-/// The Python that this program runs in, if it does.
-pub static OWN_PYTHON: OnceLock<PathBuf> = OnceLock::new();
-
 /// Starts a plugin as a subprocess, and so runs that command.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 struct External {
     /// The program and its arguments. It runs in the config's folder, without a shell.
     command: Vec<String>,
-    /// For a QUBO solver: the import path of a dimod sampler. `command` then names just the Python, by default the one that bittp runs in, or else `python3`.
+    /// For a QUBO solver: the import path of a dimod sampler. `command` then names just the Python, by default the one that bittp runs in, or else the one on the path.
     dimod: Option<String>,
     /// The plugin's own options, or the arguments of the dimod sampler's `sample`.
     options: Map<String, Value>,
@@ -124,15 +122,10 @@ crate::every_kind!(External, "external");
 
 impl External {
     fn program(&self, plan: &Plan) -> PathBuf {
-        let program = PathBuf::from(self.command.first().map_or("python3", String::as_str));
-        let is_absent_python = || {
-            ["python3", "python"].iter().any(|name| program.as_os_str() == *name)
-                && !child::can_start(&program)
-        };
-        match OWN_PYTHON.get() {
-            Some(own) if self.command.is_empty() || is_absent_python() => own.clone(),
-            _ if program.components().count() > 1 => config_folder(plan).join(program),
-            _ => program,
+        match self.command.first() {
+            None => OWN_PYTHON.get().cloned().unwrap_or_else(|| program_named("python3")),
+            Some(path) if Path::new(path).components().count() > 1 => config_folder(plan).join(path),
+            Some(name) => program_named(name),
         }
     }
 }
@@ -170,7 +163,7 @@ impl Link for External {
 
     fn prepare_as(&mut self, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
         let program = self.program(plan);
-        if !child::can_start(&program) {
+        if !can_start(&program) {
             let fix = "give the program and each argument as a string of its own; a path starts from the config's folder";
             return Err(Refusal::new("command", format!("there is no program `{}`", program.display()), fix));
         }
@@ -199,7 +192,7 @@ impl Link for External {
             Refusal::new(
                 "command",
                 format!("bittp.py cannot be put in a temporary folder: {error}"),
-                "set TMPDIR",
+                "set TMPDIR (on Windows, TMP)",
             )
         };
         self.pool = Some(Arc::new(Pool::new(launch).map_err(unwritable)?));

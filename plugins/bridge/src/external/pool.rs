@@ -58,7 +58,7 @@ impl Pool {
         }
         let theirs = std::env::var_os("PYTHONPATH");
         let search_path =
-            theirs.iter().flat_map(std::env::split_paths).chain([self.modules.path().to_owned()]);
+            [self.modules.path().to_owned()].into_iter().chain(theirs.iter().flat_map(std::env::split_paths));
         let mut command = Command::new(&self.launch.program);
         command.args(&self.launch.arguments).current_dir(&self.launch.folder).env("BITTP_PLUGIN", "1");
         // Not in the greeting, which a plugin of the first release may read strictly.

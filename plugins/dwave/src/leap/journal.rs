@@ -3,6 +3,7 @@
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use bittp_core::files::retry_while_held;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use serde_json::value::RawValue;
@@ -85,11 +86,11 @@ impl Page {
 
     /// Writes the first entry. It fails if another command has just done so, which is then the one to submit.
     pub fn open(&self, entry: &Entry) -> Result<(), String> {
-        self.store(entry, |file| file.persist_noclobber(&self.0))
+        self.store(entry, |written| Ok(written.persist_noclobber(&self.0)?))
     }
 
     pub fn update(&self, entry: &Entry) -> Result<(), String> {
-        self.store(entry, |file| file.persist(&self.0))
+        self.store(entry, |written| retry_while_held(|| std::fs::rename(&written, &self.0)))
     }
 
     /// For a job that was never accepted, or ended with no answer.
@@ -100,7 +101,7 @@ impl Page {
     fn store(
         &self,
         entry: &Entry,
-        rename: impl FnOnce(tempfile::NamedTempFile) -> Result<std::fs::File, tempfile::PersistError>,
+        rename: impl FnOnce(tempfile::TempPath) -> io::Result<()>,
     ) -> Result<(), String> {
         let attempt = || -> io::Result<()> {
             let folder = self.0.parent().unwrap_or(Path::new("."));
@@ -110,7 +111,7 @@ impl Page {
             writeln!(out)?;
             let file = out.into_inner()?;
             file.as_file().sync_all()?;
-            rename(file)?;
+            rename(file.into_temp_path())?;
             // The new name must outlive a power cut too. Not every system can sync a folder.
             let _ = std::fs::File::open(folder).and_then(|folder| folder.sync_all());
             Ok(())

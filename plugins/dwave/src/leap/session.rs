@@ -244,7 +244,9 @@ impl Session {
     ) -> Result<String, PluginError> {
         let _turn = self.uploads.acquire().await?;
         let no_room = |error: io::Error| {
-            format!("cannot write it to a temporary file: {error}; set TMPDIR to a folder with room")
+            format!(
+                "cannot write it to a temporary file: {error}; set TMPDIR (on Windows, TMP) to a folder with room"
+            )
         };
         let file = tempfile::tempfile().map_err(no_room)?;
         let mut out = BufWriter::new(&file);

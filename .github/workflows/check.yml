@@ -1,0 +1,90 @@
+# This workflow has been checked with actionlint, and has never run. It uploads to no registry.
+name: Check and build
+
+on:
+  push:
+    branches: [main]
+    tags: ["v*"]
+  pull_request:
+
+permissions:
+  contents: read
+
+defaults:
+  run:
+    shell: bash
+
+env:
+  CARGO_INCREMENTAL: "0"
+  RUSTUP_TOOLCHAIN: "1.95"
+
+jobs:
+  check:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-latest, macos-latest, windows-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --component clippy,rustfmt
+      # With `CI` set, a test that is skipped fails, and these machines lack the published data and Slurm.
+      - run: env -u CI tests/check
+
+  binaries:
+    if: startsWith(github.ref, 'refs/tags/')
+    needs: check
+    strategy:
+      matrix:
+        include:
+          - { os: ubuntu-22.04, target: x86_64-unknown-linux-gnu, wheel: --zig --compatibility manylinux2014 }
+          - { os: ubuntu-22.04-arm, target: aarch64-unknown-linux-gnu, wheel: --zig --compatibility manylinux2014 }
+          - { os: macos-latest, target: aarch64-apple-darwin }
+          - { os: macos-15-intel, target: x86_64-apple-darwin }
+          - { os: windows-latest, target: x86_64-pc-windows-msvc }
+    runs-on: ${{ matrix.os }}
+    env:
+      # Rust projects from `bittp new-plugin` take bittp-core from here.
+      BITTP_GIT_URL: ${{ github.server_url }}/${{ github.repository }}
+      TARGET: ${{ matrix.target }}
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal
+      - name: Build the wheel
+        run: |
+          pip install maturin ziglang
+          maturin build --release --locked --out dist ${{ matrix.wheel }}
+      - name: Build the program
+        run: |
+          cargo install --locked --path hosts/cli --root program
+          cp LICENSE-APACHE LICENSE-MIT README.md program/bin
+          tar --create --gzip --file "dist/bittp-$TARGET.tar.gz" --directory program/bin .
+      - name: Try both
+        run: |
+          pip install dist/*.whl
+          program/bin/bittp generate --cities 40 --items-per-city 2 --out made.ttp
+          python tests/python/contract.py
+      - uses: actions/upload-artifact@v4
+        with:
+          name: ${{ matrix.target }}
+          path: dist
+
+  sdist:
+    if: startsWith(github.ref, 'refs/tags/')
+    needs: check
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v5
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal
+      - run: pipx run maturin sdist --out dist
+      - uses: actions/upload-artifact@v4
+        with:
+          name: sdist
+          path: dist

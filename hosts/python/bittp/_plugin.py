@@ -1,1 +1,0 @@
-../../../plugins/bridge/python/bittp.py

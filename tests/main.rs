@@ -1,0 +1,56 @@
+//! The tests that are written in Rust, in one binary so that it is linked once. Each folder is a subject.
+
+mod command {
+    mod cli;
+    mod config;
+}
+
+mod files {
+    mod distances;
+    mod encodings;
+    mod foreign_files;
+    mod fronts;
+    mod instances;
+    mod named_solutions;
+}
+
+mod plugins {
+    mod conformance;
+    mod faults;
+}
+
+mod project {
+    mod docs;
+}
+
+mod proofs {
+    mod exact;
+}
+
+mod releases {
+    mod formats;
+    mod released;
+}
+
+mod search {
+    mod archives;
+    mod baselines;
+    mod filling;
+    mod moves;
+    mod packing;
+    mod published;
+    mod quadratic;
+    mod quality;
+    mod refiners;
+    mod runs;
+    mod samplers;
+    mod scalarizers;
+    mod starts;
+    mod steps;
+    mod tours;
+}
+
+mod support;
+
+// The built-in components, for the tests that call them directly.
+use bittp as _;

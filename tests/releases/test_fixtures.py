@@ -1,0 +1,74 @@
+"""What was stored or built for a release keeps working. formats.rs has the configs and run folders."""
+
+import csv
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from program import REPOSITORY
+
+FIXTURES = REPOSITORY / "tests" / "fixtures"
+
+
+def rows(path):
+    return list(csv.DictReader(Path(path).read_text().splitlines()))
+
+
+def test_a_study_of_version_1_opens_whole(bittp):
+    shutil.copytree(FIXTURES / "study-1", "study")
+    stored = rows("study/out/results.csv")
+    Path("study/out/results.csv").unlink()
+    assert "0 of 5 runs to do" in bittp.run("compare study/study.toml --out study/out --any-build")
+    assert len(stored) == 6 and all(row["status"] == "ok" for row in stored)
+    for old, new in zip(stored, rows("study/out/results.csv"), strict=True):
+        assert old.items() <= new.items()
+
+
+def test_a_study_of_version_1_is_checked_by_its_solutions_and_can_be_made_verifiable(bittp):
+    shutil.copytree(FIXTURES / "study-1", "study")
+    assert "--report-only" in bittp.run("verify study/out", status=2)
+    bittp.run("compare study/study.toml --out study/out --report-only")
+    assert "of 5 runs evaluated again" in bittp.run("verify study/out")
+    result = next(Path("study/out/runs").glob("*/tabu/*/result.json"))
+    result.write_text(result.read_text().replace('"points":[[', '"points":[[1'))
+    printed = bittp.run("compare study/study.toml --out study/out --report-only", status=1)
+    assert "result.json does not have the times and profits" in printed
+
+
+def test_a_provenance_of_version_1_verifies(bittp):
+    assert "of 2 runs evaluated again" in bittp.run(f"verify {FIXTURES / 'provenance-1'}")
+
+
+def test_a_slurm_task_of_version_1_is_performed(bittp):
+    shutil.copytree(FIXTURES / "study-1", "study")
+    stored = (FIXTURES / "slurm-task-1" / "0.json").read_text()
+    Path("study/0.json").write_text(stored.replace("/STUDY", str(Path("study").resolve())))
+    result = next(Path("study/out/runs").glob("*/outside*/*"))
+    front = (result / "front.x").read_bytes()
+    shutil.rmtree(result)
+    bittp.run(f"compare-task {Path('study/0.json').resolve()}")
+    assert (result / "front.x").read_bytes() == front and (result / "result.json").exists()
+
+
+def assert_runs(bittp, config):
+    assert "skipped" not in bittp.run(f"check {config}")
+    record = bittp.solve(f"--config {config} --rounds 2")
+    assert record["front"]["points"] > 1 and all(part["calls"] for part in record["components"])
+
+
+def test_a_library_of_version_1_runs(bittp):
+    shutil.copytree(FIXTURES / "plugins-1", "old")
+    subprocess.run(["cc", "-O1", "-shared", "-fPIC", "old/every_kind.c", "-o", "old/every_kind.so"], check=True)
+    assert_runs(bittp, "old/library.toml")
+
+
+@pytest.mark.parametrize("module", ["its own", "today's"])
+def test_a_python_plugin_of_version_1_runs(bittp, module):
+    shutil.copytree(FIXTURES / "plugins-1", "old")
+    if module == "today's":
+        Path("old/bittp.py").unlink()
+    else:
+        # An untouched copy is replaced by today's.
+        Path("old/bittp.py").write_text(Path("old/bittp.py").read_text() + "# edited\n")
+    assert_runs(bittp, "old/subprocess.toml")
