@@ -158,11 +158,11 @@ def ctrl_c():
 
 def children_end_with_their_parent():
     with socket.create_server(("127.0.0.1", 0)) as server:
-        server.settimeout(120)
+        server.settimeout(60)
         Path("lingerer.py").write_text(LINGERER)
         grandchild = f"subprocess.run([sys.executable, 'lingerer.py', '{server.getsockname()[1]}'])"
         Path("wrapper.py").write_text(f"import subprocess, sys, bittp\n{grandchild}")
-        command = "command = ['python3', 'wrapper.py']"
+        command = "command = ['python3', 'wrapper.py', '{out}']"
         Path("run.toml").write_text(f"sampler = {{ type = 'external', {command} }}")
         Path("study.toml").write_text(
             f"instances = ['made.ttp']\nseeds = 1\nbudget.rounds = 1\ncontenders = [{{ name = 'a', {command} }}]"
