@@ -139,7 +139,7 @@ def scale(bench: Bench, scratch: Path) -> str:
 
 def kernels() -> str:
     timing = ["--warm-up-time", "0.5", "--measurement-time", "1.5"]
-    command = ["cargo", "bench", "--package", "bittp-core", "--bench", "kernels", "--", *timing]
+    command = ["cargo", "bench", "--package", "bittp-kernels", "--bench", "kernels", "--", *timing]
     subprocess.run(command, cwd=REPOSITORY, check=True, stdout=subprocess.DEVNULL)
 
     def nanoseconds(name: str) -> float:

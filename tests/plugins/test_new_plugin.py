@@ -1,29 +1,27 @@
 """What `new-plugin` writes works as it is, outside the checkout."""
 
-import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
-from program import REPOSITORY, TARGET
+from program import BINARIES, REPOSITORY, TARGET
 
 KINDS = ["scalarizer", "sampler", "refiner", "archive", "qubo-solver"]
 
 
 def build_and_test(folder):
-    # All projects share one unoptimised build of the dependencies, in the versions that the workspace has.
-    shared = TARGET / "new-plugin"
-    shared.mkdir(exist_ok=True)
-    (folder / "target").symlink_to(shared)
+    # With the workspace's versions, profile and folder, most dependencies are built already. Ours are not, so they stay
+    # unoptimised. The project's config looks for a release build.
     shutil.copy(REPOSITORY / "Cargo.lock", folder)
-    quick = {"OPT_LEVEL": "0", "LTO": "off", "CODEGEN_UNITS": "16"}
-    environment = os.environ | {f"CARGO_PROFILE_RELEASE_{key}": value for key, value in quick.items()}
-    environment["CARGO_TARGET_DIR"] = str(shared)
+    profile = "".join((REPOSITORY / "Cargo.toml").read_text().partition("[profile.dev]")[1:])
+    (folder / "profile.toml").write_text(re.sub(r"(?m)^bittp-.*$", "", profile))
+    (folder / "target").mkdir()
+    (folder / "target" / "release").symlink_to(BINARIES)
+    flags = ["--config=profile.toml", f"--target-dir={TARGET}"]
     for command, expected in [("build", "Finished"), ("test", "1 passed")]:
-        done = subprocess.run(
-            ["cargo", command, "--release"], cwd=folder, env=environment, capture_output=True, text=True
-        )
+        done = subprocess.run(["cargo", command, *flags], cwd=folder, capture_output=True, text=True)
         assert done.returncode == 0 and "warning" not in done.stderr and expected in done.stdout + done.stderr, done
 
 

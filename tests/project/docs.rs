@@ -18,7 +18,7 @@ fn every_example_config_gives_a_front_or_asks_for_a_token() {
         if desk.run("solve tiny.ttp --config run.toml --dry-run").succeeds().contains("# Calls") {
             desk.run("solve tiny.ttp --config run.toml").fails(2, &["no API token"]);
         } else {
-            desk.solve("tiny.ttp", "--config run.toml --rounds 3");
+            desk.solve("tiny.ttp", "--config run.toml --rounds 2");
         }
     }
 }

@@ -77,7 +77,7 @@ def test_what_cannot_be_imported_is_refused(instance, mine):
     [
         ("heavy_last.py --cities 12 --seconds 0.5 --seeds 1", "heavy_last adds"),
         ("nsga2.py --cities 12 --seconds 0.5 --seeds 1", "NSGA-II"),
-        ("tune.py --trials 2 --seconds 0.1", "untuned"),
+        ("tune.py --trials 2 --seconds 0.02", "untuned"),
     ],
 )
 def test_the_example_runs(with_package, arguments, words):

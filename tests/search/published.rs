@@ -48,7 +48,7 @@ fn the_published_optima_of_small_instances_are_reached_and_proven() {
     let desk = Desk::new();
     for row in rows(&folder.join("optima.csv")) {
         desk.copy(&folder.join(format!("{}.ttp", row["instance"])), "small.ttp");
-        let score = desk.solve("small.ttp", "--rounds 40")["front"]["best_score"].as_f64().unwrap();
+        let score = desk.solve("small.ttp", "--rounds 15")["front"]["best_score"].as_f64().unwrap();
         assert!((score - row["best_ttp_score"].parse::<f64>().unwrap()).abs() < 1e-5, "{row:?}: {score}");
         // Each city doubles the time, so the larger ones are left to the benchmark.
         if Instance::read(&desk.path("small.ttp")).unwrap().city_count() > 17 {
@@ -104,7 +104,7 @@ fn the_independent_checker_accepts_a_front_that_beats_the_competition_winner() {
         (Desk::new(), folder.join("data/instances/a280_n279_bounded-strongly-corr_01.ttp"));
     desk.copy(&instance, "a280.ttp");
     let record =
-        desk.solve("a280.ttp", "--rounds 40 --max-points 100 --set front.bounds=[2613,5444.20678,42036]");
+        desk.solve("a280.ttp", "--rounds 12 --max-points 100 --set front.bounds=[2613,5444.20678,42036]");
     let files = [folder.join("tools/score.py"), instance, desk.path("out/front.x"), desk.path("out/front.f")];
     let checked = Command::new("python3").args(files).output().unwrap();
     assert!(checked.status.success(), "{checked:?}");

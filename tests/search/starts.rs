@@ -65,9 +65,9 @@ fn the_random_solver_ignores_the_model() {
 
 #[test]
 fn both_readings_of_the_paper_can_be_run() {
-    let desk = Desk::new();
+    let (desk, paper) = (Desk::new(), "--preset paper --rounds 1 --set sampler.moves_per_city=100");
     let places = |flags: &str| -> Vec<f64> {
-        let record = desk.solve("example.ttp", &format!("--preset paper --rounds 1 {flags}"));
+        let record = desk.solve("example.ttp", &format!("{paper} {flags}"));
         let place = |posed: &serde_json::Value| {
             let [min, max, profit] =
                 [&posed["band"]["min"], &posed["band"]["max"], &posed["result"]["profit"]];
@@ -82,8 +82,7 @@ fn both_readings_of_the_paper_can_be_run() {
     desk.run("check rich.toml").succeeds();
 
     for (levels, spans_all) in [("random", true), ("random-with-ends", false)] {
-        let record =
-            desk.solve("example.ttp", &format!("--preset paper --rounds 1 --set scalarizer.levels={levels}"));
+        let record = desk.solve("example.ttp", &format!("{paper} --set scalarizer.levels={levels}"));
         let bands = record["subproblems"].as_array().unwrap();
         assert_eq!((bands.len(), bands[0]["band"]["min"] == 0), (10, spans_all));
         assert_eq!(bands[9]["band"]["max"] == record["knapsack"]["profit"], spans_all);

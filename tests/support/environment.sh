@@ -8,6 +8,8 @@ esac
 
 # The tests start Python thousands of times, and it would compile each module anew each time.
 unset PYTHONDONTWRITEBYTECODE
+# Otherwise each import of NumPy starts threads that spin.
+export OPENBLAS_NUM_THREADS=1
 
 python() { "$venv_programs/python" "$@"; }
 

@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
+use rayon::ThreadPoolBuilder;
 
 use super::memory::Memory;
 use super::multipliers::{Cut, Multipliers};
@@ -35,16 +36,16 @@ fn rugged(rng: &mut Random) -> Instance {
     Instance::with_distances(cities, |a, b| lengths[a * cities + b], items, thief).unwrap()
 }
 
-fn each_case(count: u64, mut check: impl FnMut(Setting, &mut Random)) {
+fn each_case(count: u64, mut check: impl FnMut(Setting, &mut Random) + Send) {
+    // Handing such tiny tasks to other threads would take most of the time. `agree_with_the_table` uses all threads.
+    let one_thread = ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     for seed in 0..count {
         let rng = &mut Random::seed_from_u64(seed);
         let instance = &if seed % 2 == 0 { awkward(rng) } else { rugged(rng) };
         let (space, weights) =
             (&SearchSpace::new(instance), Weights::new(1.0, any_of(&[0.0, 0.03, 0.4, 0.4, 5.0], rng)));
-        check(
-            Setting { instance, space, clock: Clock::new(instance.thief(), None), weights, stop: &|| false },
-            rng,
-        );
+        let clock = Clock::new(instance.thief(), None);
+        one_thread.install(|| check(Setting { instance, space, clock, weights, stop: &|| false }, rng));
     }
 }
 
