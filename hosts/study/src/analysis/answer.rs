@@ -219,12 +219,13 @@ impl Analysis<'_> {
     fn describe_friedman(&self) -> Option<String> {
         let friedman = self.ranking.friedman.as_ref()?;
         let (test, contenders) = (friedman.test?, friedman.mean_ranks.len());
-        let p = test.exact_p.unwrap_or(test.p);
+        let exact_p = friedman.exact_p();
+        let p = exact_p.unwrap_or(test.p);
         Some(format!(
             "Friedman's test of {contenders} contenders on {} instances {} ({} p = {}).",
             friedman.blocks,
             if p <= SIGNIFICANCE { "says that some of them differ" } else { "shows no difference" },
-            if test.exact_p.is_some() { "exact" } else { "approximate" },
+            if exact_p.is_some() { "exact" } else { "approximate" },
             probability(p)
         ))
     }

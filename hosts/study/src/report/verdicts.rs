@@ -128,7 +128,7 @@ pub fn friedman(analysis: &Analysis) -> Table {
             count(friedman.mean_ranks.len()),
             number(test.chi_squared, 3),
             probability(test.p),
-            test.exact_p.map_or(Cell::Empty, probability),
+            friedman.exact_p().map_or(Cell::Empty, probability),
         ])
     });
     Table::new(["instances", "contenders", "chi_squared", "p", "exact_p"], row)

@@ -16,6 +16,15 @@ pub struct Friedman {
     pub blocks: usize,
     /// None with one block or nothing but ties, and for two contenders, whose test is Wilcoxon's.
     pub test: Option<FriedmanTest>,
+    scores: Vec<Vec<i64>>,
+    spread: i64,
+}
+
+impl Friedman {
+    /// The test's p from its exact distribution, which takes far longer than all else. None where that is given up.
+    pub fn exact_p(&self) -> Option<f64> {
+        (self.mean_ranks.len() <= MOST_EXACT_CONTENDERS).then(|| exact_p(&self.scores, self.spread))?
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -23,7 +32,6 @@ pub struct FriedmanTest {
     pub chi_squared: f64,
     /// From the χ² distribution, which is a poor guide for few blocks.
     pub p: f64,
-    pub exact_p: Option<f64>,
 }
 
 /// Each block holds a value per contender, and larger is better. None if there are no blocks.
@@ -40,12 +48,8 @@ pub fn friedman(blocks: &[Vec<f64>], tolerance: f64) -> Option<Friedman> {
     let chi_squared = (k as f64 - 1.0) * spread(&sums) as f64 / spread(&scores.concat()) as f64;
     let distribution =
         ChiSquared::new(k as f64 - 1.0).ok().filter(|_| n > 1 && k > 2 && chi_squared.is_finite());
-    let test = distribution.map(|distribution| FriedmanTest {
-        chi_squared,
-        p: distribution.sf(chi_squared),
-        exact_p: (k <= MOST_EXACT_CONTENDERS).then(|| exact_p(&scores, spread(&sums))).flatten(),
-    });
-    Some(Friedman { mean_ranks, blocks: n, test })
+    let test = distribution.map(|distribution| FriedmanTest { chi_squared, p: distribution.sf(chi_squared) });
+    Some(Friedman { mean_ranks, blocks: n, test, scores, spread: spread(&sums) })
 }
 
 fn spread(scores: &[i64]) -> i64 {

@@ -1,9 +1,6 @@
 //! How large a difference is. Each interval holds the shifts that its test would not reject, so it assumes no distribution.
 
-use super::{snapped, sorted};
-
-/// Up to this many values, listing them is quicker than `select`.
-const MOST_LISTED: usize = 1000;
+use super::snapped;
 
 #[derive(Clone, Copy)]
 pub struct Shift {
@@ -15,9 +12,6 @@ pub struct Shift {
 impl Shift {
     /// The median of all differences between a value of `first` and one of `second`, which both rise.
     pub(super) fn between(first: &[f64], second: &[f64], beyond: usize) -> Self {
-        if first.len() * second.len() <= MOST_LISTED {
-            return Self::of_median(&all_differences(first, second), beyond);
-        }
         let at_most = |limit: f64| second.iter().map(|b| first.partition_point(|a| a - b <= limit)).sum();
         Self::of_order(first.len() * second.len(), beyond, |index| select(index, at_most))
     }
@@ -25,9 +19,6 @@ impl Shift {
     /// The median of the means of any two of `differences`, which rise.
     pub(super) fn of_pairs(differences: &[f64], beyond: usize) -> Self {
         let count = differences.len();
-        if count * (count + 1) / 2 <= MOST_LISTED {
-            return Self::of_median(&all_means(differences), beyond);
-        }
         let with_later = |at: usize, limit: f64| {
             differences[at..].partition_point(|b| (differences[at] + b) / 2.0 <= limit)
         };
@@ -59,14 +50,6 @@ impl Shift {
     }
 }
 
-fn all_differences(first: &[f64], second: &[f64]) -> Vec<f64> {
-    sorted(first.iter().flat_map(|a| second.iter().map(move |b| a - b)))
-}
-
-fn all_means(values: &[f64]) -> Vec<f64> {
-    sorted(values.iter().enumerate().flat_map(|(at, a)| values[at..].iter().map(move |b| (a + b) / 2.0)))
-}
-
 /// Number `index` of some rising values, given only how many are `at_most` a limit. There can be too many to list.
 fn select(index: usize, at_most: impl Fn(f64) -> usize) -> f64 {
     // These whole numbers have the order of the floats that they stand for.
@@ -77,29 +60,4 @@ fn select(index: usize, at_most: impl Fn(f64) -> usize) -> f64 {
         if at_most(float(middle)) > index { high = middle } else { low = middle + 1 }
     }
     float(low)
-}
-
-#[cfg(test)]
-mod tests {
-    use rand::rngs::Xoshiro256PlusPlus;
-    use rand::{RngExt, SeedableRng};
-
-    use super::*;
-
-    #[test]
-    fn selecting_gives_what_listing_gives() {
-        let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
-        let figures = |shift: Shift| (shift.estimate, shift.interval);
-        for (count, levels) in [(45, 3), (46, 1000), (61, 1 << 30)] {
-            let mut draw = || sorted((0..count).map(|_| f64::from(rng.random_range(-levels..levels)) / 7.0));
-            let (first, second) = (draw(), draw());
-            let (differences, means) = (all_differences(&first, &second), all_means(&first));
-            assert!(means.len() > MOST_LISTED);
-            for beyond in [0, 1, 300] {
-                let listed = |values| figures(Shift::of_median(values, beyond));
-                assert_eq!(figures(Shift::between(&first, &second, beyond)), listed(&differences));
-                assert_eq!(figures(Shift::of_pairs(&first, beyond)), listed(&means));
-            }
-        }
-    }
 }
