@@ -76,10 +76,7 @@ fn every_combination_runs_from_a_config_or_is_refused_with_its_reason() {
                             "wsm" => "--set sampler.weights_per_tour=5",
                             _ => "",
                         };
-                        desk.solve(
-                            "made.ttp",
-                            &format!("--config run.toml --rounds 3 --threads 1 {quicker}"),
-                        );
+                        desk.solve("made.ttp", &format!("--config run.toml --rounds 3 {quicker}"));
                         let least = if scalarizer == "once" { 1 } else { 2 };
                         assert!(desk.front().len() >= least, "{}", desk.read("run.toml"));
                         solved += 1;
