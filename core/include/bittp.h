@@ -10,7 +10,7 @@
  * Errors  Call `fail` and return. No exception or longjmp may leave a function.
  * Numbers Cities and items count from 0. Text is UTF-8.
  * Ages    No struct here ever changes, so a library runs in an older or a newer bittp. What came after the first release
- *         is in bittp_additions. */
+ *         is in bittp_additions and bittp_additions_2. */
 #ifndef BITTP_H
 #define BITTP_H
 
@@ -134,6 +134,8 @@ typedef struct {
     /* For the run record. */
     void (*count_steps)(const bittp_call *, uint64_t steps);
     void (*tally)(const bittp_call *, const char *what, uint64_t count, uint64_t of);
+    /* Call it after each job: the charge counts against the run's cap at once. Unless `reserve` came before,
+     * `should_stop` becomes true when another such job would not fit. */
     void (*spend)(const bittp_call *, uint64_t jobs, double run_secs, double charge_secs, double qpu_secs);
     void (*note)(const bittp_call *, const char *text);
     /* Makes this round the last. */
@@ -251,6 +253,22 @@ static inline const bittp_additions *bittp_additions_of(const bittp_call *call) 
     return call->host->number(call, "bittp:revision", 0) >= 1 ? (const bittp_additions *)(call->host + 1) : NULL;
 }
 
+/* The host's functions of revision 2. bittp_additions_2_of gives them. */
+typedef struct {
+    /* Scalarizer: the subproblem that was put last only serves it, so front.keep = "results" leaves its result out. */
+    void (*mark_auxiliary)(const bittp_call *);
+    /* In `check`: its calls may cost money. A component that has a bittp_estimate need not say so. */
+    void (*declare_charges)(const bittp_call *);
+    /* Whether a job that may be charged so many seconds fits under the cap. If not, send nothing and return. */
+    bool (*reserve)(const bittp_call *, double secs);
+} bittp_additions_2;
+
+/* NULL in a bittp that is older than revision 2. It calls `number` too. */
+static inline const bittp_additions_2 *bittp_additions_2_of(const bittp_call *call) {
+    const bittp_additions *first = (const bittp_additions *)(call->host + 1);
+    return call->host->number(call, "bittp:revision", 0) >= 2 ? (const bittp_additions_2 *)(first + 1) : NULL;
+}
+
 /* The call's next 64 random bits, by Blackman and Vigna's xoshiro256++. Use no other source, and a seed repeats the run. */
 static inline uint64_t bittp_random(bittp_call *call) {
     uint64_t *word = call->random;
@@ -279,7 +297,8 @@ static inline uint64_t bittp_random(bittp_call *call) {
 typedef struct {
     uint64_t variables, terms;   /* of the largest model */
     uint64_t jobs, upload_bytes; /* in all */
-    double solver_secs, charge_cap_secs;
+    double solver_secs;
+    double charge_cap_secs; /* the run's cap on charges, unless the user sets one */
 } bittp_remote_work;
 
 /* A library whose components are charged for may define this, so that --dry-run can price them. It answers for

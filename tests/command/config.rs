@@ -160,3 +160,94 @@ fn a_printed_config_reads_back_the_same_and_an_empty_one_is_the_default() {
     desk.write("run.toml", "");
     assert_eq!(desk.run("config --config run.toml").succeeds(), desk.run("config").succeeds());
 }
+
+fn dry_run(desk: &Desk, flags: &str) -> serde_json::Value {
+    serde_json::from_str(
+        &desk.run(&format!("solve example.ttp --rounds 1 --dry-run --json {flags}")).succeeds(),
+    )
+    .unwrap()
+}
+
+#[test]
+fn the_users_cap_on_charges_holds_wherever_it_is_written_and_whatever_the_type_becomes() {
+    let desk = Desk::new();
+    desk.write(
+        "top.toml",
+        "max_charge_secs = 50\nsampler = { type = 'qpu-direct', qpu.max_charge_secs = 3 }",
+    );
+    let (qpu, both) =
+        ("sampler.type=qpu-direct", "sampler.members=[{type='leap-hybrid'},{type='qpu-direct'}]");
+    for (base, settings, cap) in [
+        ("--preset paper-leap", vec![], 600),
+        ("--preset paper-leap", vec![qpu], 10),
+        ("--preset paper-leap", vec!["sampler.max_charge_secs=7", qpu], 7),
+        ("--preset paper-leap", vec![qpu, "sampler.max_charge_secs=70"], 70),
+        ("--preset paper-leap", vec!["max_charge_secs=70", qpu], 70),
+        ("--preset paper", vec!["sampler.max_charge_secs=7", "sampler.type=leap-hybrid"], 7),
+        ("--preset paper", vec![qpu, "sampler.qpu.max_charge_secs=7", "sampler.type=leap-hybrid"], 7),
+        (
+            "--preset qubo",
+            vec!["sampler.solver={type='qpu',max_charge_secs=7}", "sampler.solver.type=leap-bqm"],
+            7,
+        ),
+        ("--preset qubo", vec!["sampler.solver.max_charge_secs=7", "sampler.solver.type=leap-bqm"], 7),
+        ("--preset paper", vec!["sampler.type=portfolio", both], 10),
+        ("--config top.toml", vec![], 50),
+        ("--config top.toml", vec!["sampler.qpu.max_charge_secs=7"], 7),
+    ] {
+        let flags =
+            settings.iter().fold(base.to_owned(), |flags, setting| format!("{flags} --set {setting}"));
+        assert_eq!(dry_run(&desk, &flags)["forecast"]["most"]["charge_cap_secs"], f64::from(cap), "{flags}");
+    }
+    for cap in ["-1", "nan", "much"] {
+        desk.run(&format!("config --set sampler.max_charge_secs={cap}"))
+            .fails(2, &["--set sampler.max_charge_secs"]);
+    }
+}
+
+#[test]
+fn a_cap_that_a_component_holds_is_not_written_twice() {
+    let desk = Desk::new();
+    for flags in ["--preset paper-leap", "--preset paper-leap --set sampler.max_charge_secs=7"] {
+        assert!(dry_run(&desk, flags)["config"].get("max_charge_secs").is_none());
+    }
+}
+
+#[test]
+fn a_qpu_forecast_ranges_over_the_chips_programming_times() {
+    let flags = "--set sampler.type=qpu-direct --set sampler.windows=10 --set sampler.qpu.reads=1";
+    let forecast = &dry_run(&Desk::new(), flags)["forecast"];
+    let per_job =
+        |end: &str| forecast[end]["solver_secs"].as_f64().unwrap() / forecast[end]["jobs"].as_f64().unwrap();
+    assert!(
+        close(per_job("least"), 0.0151 + 276e-6) && close(per_job("most"), 0.0336 + 276e-6),
+        "{forecast}"
+    );
+}
+
+#[test]
+fn deep_keys_and_brackets_are_refused() {
+    let (desk, dotted) = (Desk::new(), |parts| vec!["a"; parts].join("."));
+    // The last stays under the parser's own limits, which hold for each key and for the brackets.
+    let both = format!("{}1{}", format!("{{{}=", dotted(70)).repeat(70), "}".repeat(70));
+    for line in [format!("{}=1", dotted(10_000)), format!("a={}", "[".repeat(20_000)), format!("a={both}")] {
+        desk.write("run.toml", format!("seed = 1\n{line}"));
+        desk.run("config --config run.toml").fails(2, &["run.toml:2:", "nested more than 64 deep"]);
+        desk.run(&format!("config --set {line}")).fails(2, &["--set a", "nested more than 64 deep"]);
+    }
+}
+
+#[test]
+fn a_path_with_backslashes_in_double_quotes_gets_advice() {
+    let desk = Desk::new();
+    for path in [r"C:\Users\someone\mine", r"plugins\mine", r"C:\new\tabu", r"bin\test.dll", r"C:\temp\"] {
+        desk.write("run.toml", format!("[sampler]\nlibrary = \"{path}\"\ntype = 'dynamic'"));
+        desk.run("config --config run.toml").fails(2, &["run.toml:2:", "with `/`, or in single quotes"]);
+        desk.run(&format!("config --set sampler.library=\"{path}\"")).fails(2, &["or in single quotes"]);
+    }
+    desk.write(
+        "run.toml",
+        "[sampler]\ntype = 'external'\ncommand = ['C:\\new\\a.exe', \"a\\nb\", \"C:\\\\a.py\"]",
+    );
+    desk.run("config --config run.toml").succeeds();
+}

@@ -1,6 +1,7 @@
 """What the test server's solvers state and answer. All of it is classical, and made with D-Wave's packages."""
 
 import base64
+import copy
 import functools
 import random
 
@@ -36,6 +37,13 @@ def qpu(family, size, dead_qubits=0.0, dead_couplers=0.0, seed=1):
     properties["qubits"] = surviving(properties["qubits"], dead_qubits)
     working = set(properties["qubits"])
     properties["couplers"] = surviving([ends for ends in properties["couplers"] if working >= set(ends)], dead_couplers)
+    return solver
+
+
+def slow_qpu():
+    """It takes 200 ms to program, so a cap can lie between the forecast and its own estimate."""
+    solver = copy.deepcopy(qpu("pegasus", 6, 0.01))
+    solver["properties"]["problem_timing_data"]["typical_programming_time"] = 200_000.0
     return solver
 
 

@@ -93,7 +93,11 @@ def test_each_window_is_read_by_itself_and_none_is_paid_for_twice(bittp, leap, s
 
 def test_solving_windows_keeps_the_cap_and_goes_on_under_a_higher_one(bittp, leap):
     write_windows(10, 5)
-    for cap, windows in [(0.04, 4), (1, 10)]:
+    leap.solvers = [solvers.slow_qpu()]
+    Path("run.toml").write_text("sampler = { bundle = 2, solver = { type = 'qpu', reads = 2 } }")
+    refused = bittp.run("solve-windows windows --config run.toml --set max_charge_secs=0.07", status=2)
+    assert "at least 0.079 s" in refused and not leap.requests
+    for cap, windows in [(0.24, 4), (1, 10)]:
         [row] = solve_windows(bittp, f"type = 'qpu', reads = 2, max_charge_secs = {cap}", bundle=2)
         assert (row["windows"], len(leap.jobs)) == (windows, windows // 2)
 
@@ -111,7 +115,8 @@ def test_a_spin_reversal_transform_is_the_same_problem_within_the_ranges(bittp, 
         own = list(itertools.chain(*legend["chains"][6 * index :][:6]))
         ratios = [transformed.linear[qubit] / plain.linear[qubit] for qubit in own]
         ratios += [transformed.adj[a][b] / value for a in own for b, value in plain.adj[a].items() if value]
-        assert ratios == pytest.approx([ratios[0]] * len(ratios)) and ratios[0] > 0.3
+        assert ratios == pytest.approx([ratios[0]] * len(ratios)) and ratios[0] > 0.8
+    assert all(len({qubit in legend["reversed"] for qubit in chain}) == 1 for chain in legend["chains"])
 
 
 @pytest.mark.parametrize("transforms", [0, 1])
@@ -138,6 +143,7 @@ def test_a_reverse_anneal_begins_at_the_present_solution_as_ocean_encodes_it(bit
 @pytest.mark.parametrize("schedule", [REVERSE, [[0, 0], [10, 0.4], [110, 0.4], [120, 1]]])
 def test_the_estimate_of_a_schedule_is_oceans(bittp, leap, schedule):
     write_windows(2, 5)
+    leap.solvers = [solvers.slow_qpu()]
     solver = f"type = 'qpu', anneal_schedule = {schedule}"
     solve_windows(bittp, solver, bundle=2)
     official, params = (
@@ -170,6 +176,7 @@ def test_a_schedule_that_ocean_refuses_is_not_sent(bittp, leap, schedule, status
             SimpleNamespace(properties=properties, parameters=properties["parameters"]), schedule
         )
     flags = f"--rounds 1 --set sampler.type=qpu-direct --set 'sampler.qpu.anneal_schedule={schedule}' --out out"
+    flags += " --set max_charge_secs=1000"
     assert words in bittp.run(f"solve made.ttp {flags}", status) and not leap.jobs
 
 

@@ -137,10 +137,15 @@ def test_an_interrupt_cancels_what_is_pending_and_keeps_the_rest(bittp, leap, wa
 
 
 def test_the_cap_stops_a_run_before_it_is_passed(bittp, leap):
-    printed = bittp.run(f"{ALL_BANDS} --set sampler.max_charge_secs=7.5 --set sampler.in_flight=3")
+    """The forecast is 50 s, and the live solver takes 12 s a job."""
+    leap.solver("cqm")["properties"]["minimum_time_limit_s"] = 12
+    flags = "--set iteration.max=1 --set sampler.in_flight=3"
+    assert "at least 50.0 s" in bittp.run(f"{ALL_BANDS} {flags} --set sampler.max_charge_secs=49", status=2)
+    assert not leap.requests
+    printed = bittp.run(f"{ALL_BANDS} {flags} --set sampler.max_charge_secs=90")
     record = bittp.record()
     assert "max_charge_secs" in printed and record["ending"]["reason"] == "stopped"
-    assert record["components"][1]["cost"]["charge_secs"] == len(leap.jobs) == 7
+    assert record["components"][1]["cost"]["charge_secs"] == 12 * len(leap.jobs) == 84
 
 
 def test_a_job_that_would_outlast_the_time_limit_is_not_sent(bittp, leap):
@@ -183,7 +188,8 @@ def test_a_job_that_was_cancelled_after_the_interrupt_is_submitted_anew(bittp, l
     child.send_signal(signal.SIGINT)
     bittp.finish(child, status=130)
     leap.jobs[0].status["status"], leap.hold_from = "CANCELLED", None
-    assert "max_charge_secs" in bittp.run(f"{ONE_JOB} --set sampler.max_charge_secs=0.5", status=1)
+    leap.solver("cqm")["properties"]["minimum_time_limit_s"] = 5
+    assert "max_charge_secs" in bittp.run(f"{ONE_JOB} --set sampler.max_charge_secs=5", status=1)
     assert len(leap.jobs) == 1
     leap.hold_from = 1
     child = bittp.start(ONE_JOB)

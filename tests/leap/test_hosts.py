@@ -82,7 +82,7 @@ def test_another_spelling_of_the_endpoint_pays_for_nothing_again(bittp, leap, mo
         assert len(leap.jobs) == jobs
 
 
-@pytest.mark.parametrize("flag", ["solver_name=absent", "time_limit_secs=999999"])
+@pytest.mark.parametrize("flag", ["solver_name=absent", "time_limit_secs=999999 --set max_charge_secs=1e7"])
 def test_advice_to_change_an_option_warns_once_jobs_are_paid_for(bittp, flag):
     assert "paid for again" not in bittp.run(f"{ONE_JOB} --set sampler.{flag}", status=1)
     bittp.run(ONE_JOB)

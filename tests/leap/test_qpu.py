@@ -135,7 +135,8 @@ def test_qpu_direct_runs_and_reports_its_broken_chains(bittp, leap):
 
 def test_the_cap_holds_by_the_solvers_own_estimate(bittp, leap):
     flags = "--preset paper --rounds 1 --set scalarizer.segments=1 --set sampler.type=qpu-direct"
-    bittp.solve(f"{flags} --set sampler.windows=1 --set iteration.max=1")
+    flags, leap.solvers = f"{flags} --set sampler.windows=2 --set iteration.max=1", [solvers.slow_qpu()]
+    bittp.solve(f"{flags} --set sampler.windows=1")
     official = StructuredSolver(client=None, data=copy.deepcopy(leap.solvers[-1]))
     estimate = official.estimate_qpu_access_time(len(leap.jobs[0].model[0]), num_reads=100) / 1e6
     # 5% is set aside for an overrun.
@@ -145,8 +146,11 @@ def test_the_cap_holds_by_the_solvers_own_estimate(bittp, leap):
         assert jobs == 2 or any("classical start" in note for note in record["notes"])
 
 
-def test_a_job_that_would_run_too_long_is_not_sent(bittp, leap):
-    printed = bittp.run(
-        "solve made.ttp --rounds 1 --set sampler.type=qpu-direct --set sampler.qpu.reads=10000 --out out", status=1
-    )
+def test_only_a_job_that_would_run_too_long_is_not_sent(bittp, leap):
+    """D-Wave's limit of 1 s counts the anneals and 1 ms of thermalization, and no programming, reading or delay."""
+    flags = "--rounds 1 --set sampler.type=qpu-direct --set sampler.windows=1 --set sampler.qpu.annealing_time_us=1998"
+    printed = bittp.run(f"solve made.ttp {flags} --set sampler.qpu.reads=501 --out out", status=1)
     assert "problem_run_duration_range" in printed and not leap.jobs
+    leap.with_junk = True
+    bittp.solve(f"{flags} --set sampler.qpu.reads=500")
+    assert len(leap.jobs) == 1

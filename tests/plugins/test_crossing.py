@@ -44,6 +44,7 @@ def test_every_field_of_a_message_crosses(struct):
     fields = set(re.findall(r"pub (\w+):", body(rust, f"pub struct {struct}")))
     assert len(fields) > 1
     in_c = {"band": "has_band", "frozen": "frozen_speeds", "subproblems": "put_subproblem", "time_share": "next_round"}
+    in_c["auxiliary"] = "mark_auxiliary"
     header = re.sub(r"/\*.*?\*/", "", source("core/include/bittp.h"), flags=re.S)
     assert {in_c.get(field, field) for field in fields} <= set(re.findall(r"\w+", header))
 
@@ -54,6 +55,6 @@ def test_every_field_of_a_message_crosses(struct):
     for sides in [
         ["plugins/bridge/src/link.rs", "plugins/bridge/src/external/protocol.rs"],
         ["plugins/bridge/src/link.rs", "hosts/python/src/values.rs", "hosts/python/src/function.rs"],
-        ["core/src/abi/guest.rs", "core/src/abi/convert.rs", "core/src/abi/additions.rs"],
+        ["core/src/abi/guest.rs", "core/src/abi/convert.rs", "core/src/abi/additions.rs", "core/src/abi/relay.rs"],
     ]:
         assert fields <= set(re.findall(r"\w+", re.sub("//.*", "", "".join(map(source, sides)))))

@@ -85,3 +85,16 @@ def test_external_uses_the_python_that_bittp_runs_in(command, monkeypatch):
     assert here.solutions == bittp.read_solutions("out/front.x", "made.ttp").solutions
     with pytest.raises(bittp.RunError, match="exit status: 7"):
         bittp.solve("made.ttp", config="run.toml", rounds=1, set={"sampler.solver.command": ["python3"]})
+
+
+class Charging(dimod.NullSampler):
+    def sample(self, bqm):
+        return dimod.SampleSet.from_samples_bqm(dict.fromkeys(bqm.variables, 0), bqm, info={"charge_time": 250e6})
+
+
+def test_a_strangers_sampler_behind_a_composite_is_held_to_the_cap(instance):
+    search = bittp.sampler("qubo", solver=dimod.TrackingComposite(Charging()), max_variables=9)
+    record = bittp.solve(instance, rounds=1, threads=8, scalarizer="weighted-sum", sampler=search).record
+    assert (record["ending"]["reason"], record["components"][1]["cost"]["charge_secs"]) == ("stopped", 500)
+    assert record["config"]["sampler"]["solver"]["may_charge"]
+    assert "may_charge" not in repr(bittp.qubo_solver(dimod.TrackingComposite(SimulatedAnnealingSampler())))

@@ -175,3 +175,8 @@ def test_the_packages_command_runs_and_checks_a_function_from_a_config(command):
 def test_a_built_in_gives_a_list_that_keeps_its_alternatives(instance):
     found = bittp.sampler("memetic", population=4)(bittp.Subproblem(), bittp.Context(instance, seed=1))
     assert isinstance(found, list) and found == [found[0]] and found.alternatives
+
+
+def test_a_key_of_very_many_parts_is_refused(instance):
+    with pytest.raises(bittp.InputError, match="nested more than 64 deep"):
+        bittp.solve(instance, set={".".join("a" * 20_000): 1})

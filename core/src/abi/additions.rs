@@ -1,4 +1,4 @@
-//! What revision 1 adds to `include/bittp.h`, which documents it. No struct of the first release has changed, so either side may be
+//! What revisions 1 and 2 add to `include/bittp.h`, which documents it. No struct of the first release has changed, so either side may be
 //! the older one.
 
 use std::ffi::{CStr, c_char};
@@ -9,7 +9,7 @@ use super::{FlatSolution, slice};
 use crate::plugin::{self, Plan, PluginError};
 use crate::problem::{Demand, Instance, Subproblem};
 
-pub const REVISION: u32 = 1;
+pub const REVISION: u32 = 2;
 /// A library asks for the host's revision as for an option, since every host can answer that.
 pub const REVISION_KEY: &CStr = c"bittp:revision";
 
@@ -93,12 +93,21 @@ pub struct Additions {
     pub count_child: unsafe extern "C" fn(*const Call, *const c_char, *const Usage),
 }
 
-/// What a call's `host` points to from revision 1 on.
+#[repr(C)]
+#[derive(Debug)]
+pub struct Additions2 {
+    pub mark_auxiliary: unsafe extern "C" fn(*const Call),
+    pub declare_charges: unsafe extern "C" fn(*const Call),
+    pub reserve: unsafe extern "C" fn(*const Call, f64) -> bool,
+}
+
+/// What a call's `host` points to. An older host ends after the part of its own revision.
 #[repr(C)]
 #[derive(Debug)]
 pub struct RevisedHost {
     pub host: Host,
     pub additions: Additions,
+    pub additions_2: Additions2,
 }
 
 impl From<&Plan<'_>> for PlanDetails {

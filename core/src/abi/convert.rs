@@ -47,7 +47,7 @@ impl From<c::Objectives> for Objectives {
 
 impl From<Estimate> for c::Estimate {
     fn from(
-        Estimate { variables, terms, jobs, upload_bytes, solver_secs, charge_cap_secs }: Estimate,
+        Estimate { variables, terms, jobs, upload_bytes, solver_secs, charge_cap_secs, .. }: Estimate,
     ) -> Self {
         Self { variables, terms, jobs, upload_bytes, solver_secs, charge_cap_secs }
     }
@@ -57,7 +57,7 @@ impl From<c::Estimate> for Estimate {
     fn from(
         c::Estimate { variables, terms, jobs, upload_bytes, solver_secs, charge_cap_secs }: c::Estimate,
     ) -> Self {
-        Self { variables, terms, jobs, upload_bytes, solver_secs, charge_cap_secs }
+        Self { variables, terms, jobs, upload_bytes, solver_secs, charge_cap_secs, spread_secs: 0.0 }
     }
 }
 

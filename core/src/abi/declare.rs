@@ -24,25 +24,32 @@ pub(super) fn declare(
     relay: &Relay,
 ) -> Result<(), PluginError> {
     let mut said = Declaration::default();
-    let (children, table) = match component {
+    let (may_charge, children, table) = match component {
         AnyComponent::Scalarizer(scalarizer) => {
             let ratio = instance.and_then(|instance| scalarizer.score_ratio(instance));
             (said.has_score_ratio, said.score_ratio) = (ratio.is_some(), ratio.unwrap_or(0.0));
             said.asks_for_proof = scalarizer.asks_for_proof();
-            (scalarizer.children(), serde_json::to_value(scalarizer))
+            (scalarizer.may_charge(), scalarizer.children(), serde_json::to_value(scalarizer))
         }
         AnyComponent::Sampler(sampler) => {
             said.keeps_tour = sampler.keeps_tour();
-            (sampler.children(), serde_json::to_value(sampler))
+            (sampler.may_charge(), sampler.children(), serde_json::to_value(sampler))
         }
         AnyComponent::Refiner(refiner) => {
             said.trades_time_for_profit = refiner.trades_time_for_profit();
             said.fills_front = refiner.fills_front();
-            (refiner.children(), serde_json::to_value(refiner))
+            (refiner.may_charge(), refiner.children(), serde_json::to_value(refiner))
         }
-        AnyComponent::Archive(archive) => (archive.children(), serde_json::to_value(archive)),
-        AnyComponent::QuboSolver(solver) => (solver.children(), serde_json::to_value(solver)),
+        AnyComponent::Archive(archive) => {
+            (archive.may_charge(), archive.children(), serde_json::to_value(archive))
+        }
+        AnyComponent::QuboSolver(solver) => {
+            (solver.may_charge(), solver.children(), serde_json::to_value(solver))
+        }
     };
+    if may_charge || children.iter().any(|child| child.may_charge) {
+        relay.declare_charges();
+    }
     if children.is_empty() {
         relay.declare(&said);
         return Ok(());

@@ -148,7 +148,7 @@ unsafe fn serve<T: Default>(
         }
         let mut context = Context::new(&shared.instance, &shared.tables, relay, given.rng());
         context.share = after(given.seconds_left).map(|end| (Instant::now().min(end), end));
-        // What it spent counts even if it then panics.
+        // What it has counted is kept even if it then panics.
         let result = catching(|| work(unsafe { &mut *(*call).own.cast::<Own>() }, relay, &mut context));
         relay.put_accounts(&context);
         unsafe { (*call).set_rng(context.rng()) };

@@ -21,7 +21,7 @@ pub struct Held {
 impl Held {
     /// `has` says whether the library has a component of this kind and name.
     pub(super) fn of(child: Child, has: &impl Fn(Kind, &str) -> bool) -> Self {
-        let Child { key, kind, name, label, removal, children, is_private: _ } = child;
+        let Child { key, kind, name, label, removal, children, .. } = child;
         // A library can only hold its own components, and the control may not be among them.
         let has_control = has(kind, if kind == Kind::QuboSolver { "random" } else { "none" });
         let removal = (has_control || matches!(removal, Removal::Delete(_))).then_some(removal);
@@ -53,6 +53,8 @@ impl Held {
             removal: removal.unwrap_or(Removal::Never),
             children: children.iter().map(Self::child).collect(),
             is_private: true,
+            may_charge: false,
+            charge_cap_secs: None,
         }
     }
 }

@@ -8,8 +8,10 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::layout::{self, Call, Host};
-use super::{Additions, Declaration, Details, FlatSolution, PlanDetails, REVISION_KEY, RevisedHost, c_text};
-use crate::plugin::{Context, Cost, OwningRun, PluginError, Refusal};
+use super::{
+    Additions, Additions2, Declaration, Details, FlatSolution, PlanDetails, REVISION_KEY, RevisedHost, c_text,
+};
+use crate::plugin::{Account, Context, Cost, HostCharges, OwningRun, PluginError, Refusal};
 use crate::problem::{Evaluated, Instance, Objectives, Solution, Subproblem, Tour};
 
 #[derive(Debug)]
@@ -18,6 +20,7 @@ pub(super) struct Relay {
     host: &'static Host,
     /// A host of the first release has none.
     additions: Option<&'static Additions>,
+    additions_2: Option<&'static Additions2>,
     max_points: usize,
     deadline: Option<Instant>,
     /// The keys of the children that have been called. Inside a library, a child's row is its place here.
@@ -25,7 +28,7 @@ pub(super) struct Relay {
 }
 
 // SAFETY: a context reaches through `&self` only those functions that the header allows from several threads,
-// and `witness`, which it calls while it is borrowed mutably.
+// and `witness`, `reserve` and `spend`, which it calls while it is borrowed mutably.
 unsafe impl Sync for Relay {}
 
 /// The moment that lies `seconds` ahead; none if they are infinite.
@@ -37,11 +40,12 @@ impl Relay {
     /// The relay must be dropped before `call` returns to the host.
     pub(super) unsafe fn new(call: *const Call) -> Self {
         let Call { host, max_points, run_seconds_left, .. } = unsafe { call.read() };
-        let is_revised = unsafe { ((*host).number)(call, REVISION_KEY.as_ptr(), 0.0) } >= 1.0;
+        let revision = unsafe { ((*host).number)(call, REVISION_KEY.as_ptr(), 0.0) };
         Self {
             call,
             host: unsafe { &*host },
-            additions: is_revised.then(|| unsafe { &(*host.cast::<RevisedHost>()).additions }),
+            additions: (revision >= 1.0).then(|| unsafe { &(*host.cast::<RevisedHost>()).additions }),
+            additions_2: (revision >= 2.0).then(|| unsafe { &(*host.cast::<RevisedHost>()).additions_2 }),
             max_points,
             deadline: after(run_seconds_left),
             children: Mutex::default(),
@@ -54,6 +58,10 @@ impl Relay {
 
     pub(super) fn declare(&self, declaration: &Declaration) {
         self.additions.inspect(|more| unsafe { (more.declare)(self.call, declaration) });
+    }
+
+    pub(super) fn declare_charges(&self) {
+        self.additions_2.inspect(|more| unsafe { (more.declare_charges)(self.call) });
     }
 
     /// The call's subproblem, of which `view` is the part that the first release had.
@@ -119,6 +127,9 @@ impl Relay {
         layout::Subproblem::with(subproblem, instance, |view| unsafe {
             (self.host.put_subproblem)(self.call, view)
         })?;
+        if subproblem.auxiliary {
+            self.additions_2.inspect(|more| unsafe { (more.mark_auxiliary)(self.call) });
+        }
         Details::with(subproblem, instance, |details| {
             self.additions.inspect(|more| unsafe { (more.put_details)(self.call, &details) });
         })
@@ -138,9 +149,7 @@ impl Relay {
         if let Some(invalid) = &context.bad_offer {
             self.fail(&format!("it offered a false solution: {invalid}"));
         }
-        let Cost { jobs, run_secs, charge_secs, qpu_secs } = context.cost;
         unsafe { (self.host.count_steps)(self.call, context.steps) };
-        unsafe { (self.host.spend)(self.call, jobs, run_secs, charge_secs, qpu_secs) };
         for (what, tally) in &context.tallies {
             unsafe { (self.host.tally)(self.call, c_text(what).as_ptr(), tally.count, tally.of) };
         }
@@ -161,7 +170,23 @@ fn returned<'a>(solution: &'a Solution, instance: &Instance) -> Result<FlatSolut
         .map_err(|invalid| format!("it returned a false solution: {invalid}"))
 }
 
+impl HostCharges for Relay {
+    fn reserve(&self, secs: f64) -> bool {
+        self.additions_2.is_none_or(|more| unsafe { (more.reserve)(self.call, secs) })
+    }
+
+    /// The host's `should_stop` says when the cap is reached.
+    fn spend(&self, Cost { jobs, run_secs, charge_secs, qpu_secs }: Cost) -> bool {
+        unsafe { (self.host.spend)(self.call, jobs, run_secs, charge_secs, qpu_secs) };
+        true
+    }
+}
+
 impl OwningRun for Relay {
+    fn account(&self) -> Account<'_> {
+        Account::Host(self)
+    }
+
     fn max_points(&self) -> usize {
         self.max_points
     }

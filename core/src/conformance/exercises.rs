@@ -25,6 +25,8 @@ pub(super) struct Exercise<'a> {
     /// Whether the component will be stopped, and so may come back with nothing.
     is_hurried: bool,
     rng: Random,
+    /// The run knows the component's price by it.
+    key: String,
     /// All that the component returned and offered.
     transcript: String,
 }
@@ -34,10 +36,11 @@ impl<'a> Exercise<'a> {
 
     pub fn new(bench: &'a Workbench<'a>, linearize: bool, is_hurried: bool) -> Self {
         let (instance, rng) = (bench.context(0).instance(), Random::seed_from_u64(1));
-        Self { bench, instance, linearize, is_hurried, rng, transcript: String::new() }
+        Self { bench, instance, linearize, is_hurried, rng, key: String::new(), transcript: String::new() }
     }
 
     pub fn perform(mut self, component: &AnyComponent) -> Result<String, String> {
+        self.key = format!("{} {}", component.kind(), component.label());
         match component {
             AnyComponent::Scalarizer(scalarizer) => self.scalarize(scalarizer.clone()),
             AnyComponent::Sampler(sampler) => self.sample(sampler.as_ref()),
@@ -53,6 +56,8 @@ impl<'a> Exercise<'a> {
         work: impl FnOnce(&mut Context<'a>) -> Result<T, PluginError>,
     ) -> Result<T, String> {
         let mut context = self.bench.context(self.rng.random());
+        context.key.clone_from(&self.key);
+        self.bench.stop_at_cap().map_or(Ok(()), Err)?;
         let result = shielded(&mut context, work)?;
         let _ = write!(self.transcript, "{result:?} {:?}", context.offers);
         Ok(result)

@@ -23,10 +23,11 @@ mod report;
 mod trial;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 pub use report::{Check, Report, Verdict};
 
-use crate::plugin::{Kind, ParetoArchive, Plan, QuboSolver, Refiner, Sampler, Scalarizer};
+use crate::plugin::{Charges, Kind, ParetoArchive, Plan, QuboSolver, Refiner, Sampler, Scalarizer};
 use crate::run::AnyComponent;
 use trial::{Ending, Subject, Trial};
 
@@ -62,6 +63,9 @@ impl Suite {
 
     fn new(component: AnyComponent) -> Self {
         Self(Subject {
+            is_remote: component.as_child().may_charge,
+            charges: Arc::default(),
+            stop_at_cap: Arc::default(),
             component,
             uses_bands: true,
             linearize: false,
@@ -84,9 +88,21 @@ impl Suite {
         format!("{} `{}`", self.0.component.kind(), self.0.component.label())
     }
 
-    /// Whether the component says that it sends work to a remote solver, so that [`Self::run`] would be charged for.
+    /// Whether the component says that it may send work to a remote solver, so that [`Self::run`] would be charged for.
     pub fn is_remote(&self) -> bool {
-        self.0.is_remote()
+        self.0.is_remote
+    }
+
+    /// Ends the checks at the first charge, for a component that has not said that it costs money.
+    #[doc(hidden)]
+    pub fn free_of_charge(self) -> Self {
+        Self(Subject { charges: Charges::new(0.0).into(), ..self.0 })
+    }
+
+    /// Whether [`Self::run`] has left out checks because of the cap on charges.
+    #[doc(hidden)]
+    pub fn has_stopped_at_cap(&self) -> bool {
+        self.0.stop_at_cap.get().is_some()
     }
 
     /// Runs the checks, each on instances that the component does not refuse. A call that never returns leaves its

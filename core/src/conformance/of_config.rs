@@ -1,13 +1,17 @@
 //! The checks that a config calls for.
 
+use std::sync::Arc;
+
 use serde_json::Value;
 
 use super::Suite;
-use crate::plugin::Child;
+use super::trial::Subject;
+use crate::plugin::{Charges, Child};
 use crate::run::{AnyComponent, Config};
 
 impl Config {
-    /// The conformance checks of each component, and of the [children](Child) that it says it holds.
+    /// The conformance checks of each component, and of the [children](Child) that it says it holds. Together they
+    /// are held to the config's cap on charges.
     pub fn suites(&self) -> Vec<Suite> {
         let mut outer =
             vec![Suite::scalarizer(self.scalarizer.clone()), Suite::sampler(self.sampler.clone())];
@@ -18,7 +22,9 @@ impl Config {
             suites.push(suite);
             add_nested_suites(&component.children, table_of(&component, &config), &mut suites);
         }
-        suites.into_iter().map(|suite| suite.with_plan(&self.plan(None))).collect()
+        let charges = Arc::new(Charges::new(self.charge_cap_secs()));
+        let planned = suites.into_iter().map(|suite| suite.with_plan(&self.plan(None)));
+        planned.map(|Suite(subject)| Suite(Subject { charges: charges.clone(), ..subject })).collect()
     }
 }
 
@@ -32,7 +38,11 @@ fn add_nested_suites(children: &[Child], parent: &Value, suites: &mut Vec<Suite>
         let table = table_of(child, parent);
         let mut options = table.as_object().cloned().unwrap_or_default();
         if options.shift_remove("type").is_some() {
-            suites.extend(AnyComponent::configured(child.kind, &child.name, options).map(Suite::new));
+            // A library says nothing of itself until it has been checked, which the new one has not.
+            let built = AnyComponent::configured(child.kind, &child.name, options).map(Suite::new);
+            suites.extend(
+                built.map(|Suite(subject)| Suite(Subject { is_remote: child.may_charge, ..subject })),
+            );
         }
         add_nested_suites(&child.children, table, suites);
     }

@@ -1,18 +1,17 @@
 //! One component on one instance, on a thread of its own so that a hang can be reported.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::channel;
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use rand::SeedableRng;
 
 use super::Verdict;
-use super::cases::{Case, generated, random_solution};
+use super::cases::{Case, random_solution};
 use super::exercises::Exercise;
-use crate::plugin::Plan;
-use crate::problem::Subproblem;
+use crate::plugin::{Charges, Plan};
 use crate::run::{AnyComponent, Workbench, catching};
 use crate::search::Random;
 
@@ -41,18 +40,11 @@ pub(super) struct Subject {
     pub keeps_tour: bool,
     pub fills_front: bool,
     pub config_folder: Option<PathBuf>,
-}
-
-impl Subject {
-    pub fn is_remote(&self) -> bool {
-        match &self.component {
-            AnyComponent::Sampler(sampler) => {
-                sampler.estimate(&generated(4, 1), &Subproblem::weighted(1.0, 1.0)).is_some()
-            }
-            AnyComponent::QuboSolver(solver) => solver.estimate(4).is_some(),
-            _ => false,
-        }
-    }
+    pub is_remote: bool,
+    /// All trials count against one cap.
+    pub charges: Arc<Charges>,
+    /// Why no more trials are made.
+    pub stop_at_cap: Arc<OnceLock<String>>,
 }
 
 pub(super) struct Trial {
@@ -65,9 +57,12 @@ pub(super) struct Trial {
 
 impl Trial {
     pub fn run(self) -> Verdict {
+        if let Some(reason) = self.subject.stop_at_cap.get() {
+            return Verdict::Skipped(reason.clone());
+        }
         let (name, ending) = (self.case.0, self.ending);
         let (wait, fault) = match ending {
-            Ending::None if self.subject.is_remote() => (REMOTE_PATIENCE, "did not finish in an hour"),
+            Ending::None if self.subject.is_remote => (REMOTE_PATIENCE, "did not finish in an hour"),
             Ending::None => {
                 (PATIENCE, "did not finish in a minute; without a time limit it must end by itself")
             }
@@ -92,7 +87,17 @@ impl Trial {
 
     fn exercise(self, cancel: &Arc<AtomicBool>) -> Result<Verdict, String> {
         let (
-            Subject { mut component, uses_bands, linearize, keeps_tour, fills_front, config_folder },
+            Subject {
+                mut component,
+                uses_bands,
+                linearize,
+                keeps_tour,
+                fills_front,
+                config_folder,
+                charges,
+                stop_at_cap,
+                ..
+            },
             instance,
         ) = (self.subject, &self.case.1);
         let rounds = (self.ending != Ending::TimeLimit).then_some(Exercise::ROUNDS);
@@ -115,7 +120,7 @@ impl Trial {
         let mut transcripts = Vec::new();
         for _ in 0..self.repeats {
             let mut bench = Workbench::new(instance);
-            bench.cancel = cancel.clone();
+            (bench.cancel, bench.charges) = (cancel.clone(), charges.clone());
             bench.end = (self.ending == Ending::TimeLimit).then(|| Instant::now() + SHORT_RUN);
             if matches!(&component, AnyComponent::Sampler(sampler) if sampler.keeps_tour()) {
                 bench.keep_tour(
@@ -123,7 +128,11 @@ impl Trial {
                 );
             }
             let is_hurried = self.ending != Ending::None;
-            transcripts.push(Exercise::new(&bench, linearize, is_hurried).perform(&component)?);
+            let transcript = Exercise::new(&bench, linearize, is_hurried).perform(&component);
+            if let Some(reason) = bench.stop_at_cap() {
+                return Ok(Verdict::Skipped(stop_at_cap.get_or_init(|| reason).clone()));
+            }
+            transcripts.push(transcript?);
         }
         if transcripts.iter().any(|transcript| *transcript != transcripts[0]) {
             return Err("gave two results; draw from the context's generator alone, and read no clock".into());

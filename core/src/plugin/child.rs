@@ -27,6 +27,14 @@ pub struct Child {
     /// Whether it lies inside a loaded plugin. Its name is then that plugin's own, whatever built-in has the same.
     #[serde(default)]
     pub is_private: bool,
+    /// Whether it, or one that it holds, says that its calls may cost money.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub may_charge: bool,
+    /// The least cap on charges that it, or one that it holds, asks for.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub charge_cap_secs: Option<f64>,
 }
 
 /// How an ablation takes a [`Child`] away.

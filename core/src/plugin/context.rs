@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 
 use rand::SeedableRng;
 
+use super::charges::{Account, Spending};
 use super::tables::Tables;
 use super::{Cost, Finding, PluginError, Tally, Usage};
 use crate::problem::{Evaluated, Instance, InvalidSolution, Objectives, Solution, Tour};
@@ -32,6 +33,7 @@ pub(crate) trait OwningRun: Debug + Sync + RefUnwindSafe {
     fn wants(&self, point: Objectives) -> bool;
     fn note(&self, text: String);
     fn stop(&self, reason: String);
+    fn account(&self) -> Account<'_>;
 
     /// The time on the clock that the budget is counted on.
     fn now(&self) -> Instant {
@@ -86,6 +88,7 @@ pub struct Context<'a> {
     pub(crate) bad_offer: Option<InvalidSolution>,
     pub(crate) steps: u64,
     pub(crate) cost: Cost,
+    pub(super) spending: Spending,
     pub(crate) tallies: BTreeMap<String, Tally>,
 }
 
@@ -111,6 +114,7 @@ impl<'a> Context<'a> {
             bad_offer: None,
             steps: 0,
             cost: Cost::default(),
+            spending: Spending::default(),
             tallies: BTreeMap::new(),
         }
     }
@@ -161,7 +165,7 @@ impl<'a> Context<'a> {
     /// cut short. It reads the clock, so poll it about once a millisecond.
     pub fn share_spent(&self) -> f64 {
         match self.share {
-            _ if self.run.recalls() => 1.0,
+            _ if self.spending.is_at_cap || self.run.recalls() => 1.0,
             Some((start, end)) => (self.run.now() - start).div_duration_f64(end - start).min(1.0),
             None => 0.0,
         }
@@ -177,7 +181,8 @@ impl<'a> Context<'a> {
         self.run.deadline().map(|end| end - self.run.now())
     }
 
-    /// Whether to return now with the best so far: this call's time is spent, or the run is cancelled.
+    /// Whether to return now with the best so far: this call's time is spent, the run is cancelled, or the cap on charges leaves
+    /// no room for another job.
     pub fn should_stop(&self) -> bool {
         self.share_spent() >= 1.0
     }
@@ -303,11 +308,6 @@ impl<'a> Context<'a> {
     /// Adds to the number of moves tried, which the run record shows per component.
     pub fn count_steps(&mut self, steps: u64) {
         self.steps += steps;
-    }
-
-    /// Adds to what remote solvers have spent. It reaches the run record even if the call then fails.
-    pub fn spend(&mut self, cost: Cost) {
-        self.cost += cost;
     }
 
     /// Records that `what` happened `count` times out of `of`.

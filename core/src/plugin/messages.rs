@@ -177,8 +177,11 @@ pub struct Estimate {
     pub upload_bytes: u64,
     /// The solver's seconds for all of them.
     pub solver_secs: f64,
-    /// The most seconds that the run may be charged.
+    /// The most seconds that the run may be charged, unless the user sets another cap.
     pub charge_cap_secs: f64,
+    /// How many seconds more they may take.
+    #[serde(skip)]
+    pub(crate) spread_secs: f64,
 }
 
 impl Estimate {
@@ -190,13 +193,21 @@ impl Estimate {
         solver_secs: f64,
         charge_cap_secs: f64,
     ) -> Self {
-        Self { variables, terms, jobs: 1, upload_bytes, solver_secs, charge_cap_secs }
+        Self { variables, terms, jobs: 1, upload_bytes, solver_secs, charge_cap_secs, spread_secs: 0.0 }
+    }
+
+    /// The same work, if it may take as little as `secs`, as on a faster solver. That becomes [`Self::solver_secs`], and a forecast
+    /// gives the range.
+    pub fn at_least(self, secs: f64) -> Self {
+        let solver_secs = secs.min(self.solver_secs);
+        Self { solver_secs, spread_secs: self.spread_secs + (self.solver_secs - solver_secs), ..self }
     }
 
     /// The same work `count` times.
     pub fn times(self, count: u64) -> Self {
         let (jobs, upload_bytes) = (self.jobs.saturating_mul(count), self.upload_bytes.saturating_mul(count));
-        Self { jobs, upload_bytes, solver_secs: self.solver_secs * count as f64, ..self }
+        let [solver_secs, spread_secs] = [self.solver_secs, self.spread_secs].map(|secs| secs * count as f64);
+        Self { jobs, upload_bytes, solver_secs, spread_secs, ..self }
     }
 
     /// This work and `other`.
@@ -207,6 +218,7 @@ impl Estimate {
             jobs: self.jobs.saturating_add(other.jobs),
             upload_bytes: self.upload_bytes.saturating_add(other.upload_bytes),
             solver_secs: self.solver_secs + other.solver_secs,
+            spread_secs: self.spread_secs + other.spread_secs,
             charge_cap_secs: self.charge_cap_secs.max(other.charge_cap_secs),
         }
     }

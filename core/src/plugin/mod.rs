@@ -26,14 +26,19 @@
 //! # assert!(bittp_core::plugin::catalogue().unwrap().iter().any(|entry| entry.name == "turn"));
 //! ```
 
+mod charges;
 mod child;
 mod context;
 mod finding;
 mod messages;
 mod registry;
+mod spending;
 mod tables;
 mod traits;
 
+pub(crate) use charges::Account;
+#[doc(hidden)]
+pub use charges::{Charges, HostCharges, Price};
 #[doc(hidden)]
 pub use child::Usage;
 pub use child::{Child, Removal};

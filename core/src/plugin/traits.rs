@@ -5,7 +5,7 @@ use std::fmt::Debug;
 use dyn_clone::DynClone;
 
 use super::{Child, Context, Estimate, Kind, Plan, PluginError, Refusal, Removal, Round, RunState, Samples};
-use crate::problem::{Evaluated, Instance, Solution, Subproblem};
+use crate::problem::{Evaluated, Instance, Item, Metric, Solution, Subproblem, Thief};
 use crate::quadratic::Qubo;
 
 /// Names the subproblems of each round. One copy lives through the whole run, so it may keep state.
@@ -40,6 +40,11 @@ pub trait Scalarizer: DynClone + Debug + Send + Sync {
     /// As [`Sampler::prepare`].
     fn prepare(&mut self, _plan: &Plan) -> Result<(), Refusal> {
         Ok(())
+    }
+
+    /// As [`Sampler::may_charge`].
+    fn may_charge(&self) -> bool {
+        false
     }
 
     /// As [`Sampler::children`].
@@ -83,6 +88,11 @@ pub trait Sampler: DynClone + Debug + Send + Sync {
     /// What a call would send to a remote solver, if anything. It needs no network and no credentials.
     fn estimate(&self, _instance: &Instance, _subproblem: &Subproblem) -> Option<Estimate> {
         None
+    }
+
+    /// Whether its calls may cost money although it has no estimate. `bittp check` then leaves it out.
+    fn may_charge(&self) -> bool {
+        false
     }
 
     /// The components among its options. It passes [`Self::check`] and [`Self::prepare`] on to them itself. It is asked after
@@ -153,6 +163,11 @@ pub trait QuboSolver: DynClone + Debug + Send + Sync {
         None
     }
 
+    /// As [`Sampler::may_charge`].
+    fn may_charge(&self) -> bool {
+        false
+    }
+
     /// As [`Sampler::children`].
     fn children(&self) -> Vec<Child> {
         Vec::new()
@@ -196,6 +211,11 @@ pub trait Refiner: DynClone + Debug + Send + Sync {
         Ok(())
     }
 
+    /// As [`Sampler::may_charge`].
+    fn may_charge(&self) -> bool {
+        false
+    }
+
     /// As [`Sampler::children`].
     fn children(&self) -> Vec<Child> {
         Vec::new()
@@ -231,6 +251,11 @@ pub trait ParetoArchive: DynClone + Debug + Send + Sync {
         Ok(())
     }
 
+    /// As [`Sampler::may_charge`].
+    fn may_charge(&self) -> bool {
+        false
+    }
+
     /// As [`Sampler::children`].
     fn children(&self) -> Vec<Child> {
         Vec::new()
@@ -251,16 +276,28 @@ dyn_clone::clone_trait_object!(QuboSolver);
 /// Lets a component hold others among its options.
 macro_rules! nestable {
     ($kind:ident) => {
+        nestable!($kind, |_| (None, None));
+    };
+    ($kind:ident, $remote:expr) => {
         impl dyn $kind {
             /// This component, as the child that another holds under `key`.
             pub fn as_child(&self, key: impl Into<String>) -> Child {
+                let remote: fn(&Self) -> (Option<Estimate>, Option<usize>) = $remote;
+                let ((estimate, calls_in_flight), children) = (remote(self), self.children());
+                let caps = children.iter().filter_map(|child| child.charge_cap_secs);
                 Child {
+                    // One that mostly waits is taken to wait for a service.
+                    may_charge: self.may_charge()
+                        || estimate.is_some()
+                        || calls_in_flight.is_some()
+                        || children.iter().any(|child| child.may_charge),
+                    charge_cap_secs: caps.chain(estimate.map(|work| work.charge_cap_secs)).reduce(f64::min),
                     key: key.into(),
                     kind: Kind::$kind,
                     name: self.typetag_name().to_owned(),
                     label: self.label(),
                     removal: Removal::Control,
-                    children: self.children(),
+                    children,
                     is_private: false,
                 }
             }
@@ -279,7 +316,18 @@ macro_rules! nestable {
 }
 
 nestable!(Scalarizer);
-nestable!(Sampler);
+nestable!(Sampler, |sampler| {
+    (sampler.estimate(&four_cities(), &Subproblem::weighted(1.0, 1.0)), sampler.calls_in_flight())
+});
 nestable!(Refiner);
 nestable!(ParetoArchive);
-nestable!(QuboSolver);
+nestable!(QuboSolver, |solver| (solver.estimate(4), solver.calls_in_flight()));
+
+/// A sampler states its cap only in an estimate, which needs an instance.
+fn four_cities() -> Instance {
+    let items = (1..4).map(|city| Item { profit: 1, weight: 1, city }).collect();
+    let thief = Thief { capacity: 2, min_speed: 0.1, max_speed: 1.0 };
+    let corners = vec![[0.0, 0.0], [0.0, 9.0], [9.0, 9.0], [9.0, 0.0]];
+    Instance::new(Metric::named("CEIL_2D").expect("it is TSPLIB's"), corners, items, thief)
+        .expect("it is valid")
+}

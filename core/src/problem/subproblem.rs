@@ -106,6 +106,8 @@ pub struct Subproblem {
     pub effort: f64,
     /// What is wanted: a search, a proof, or only more points.
     pub demand: Demand,
+    /// Whether it only serves the scalarizer, as by finding a bound. Under `front.keep = "results"` its result is left off the front.
+    pub auxiliary: bool,
 }
 
 impl Subproblem {
@@ -121,6 +123,7 @@ impl Subproblem {
             perturbed: false,
             effort: 1.0,
             demand: Demand::Search,
+            auxiliary: false,
         }
     }
 

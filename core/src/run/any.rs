@@ -3,8 +3,9 @@
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
+use super::config::parse_value;
 use super::explain::explain;
-use crate::plugin::{Kind, ParetoArchive, Plan, QuboSolver, Refiner, Refusal, Sampler, Scalarizer};
+use crate::plugin::{Child, Kind, ParetoArchive, Plan, QuboSolver, Refiner, Refusal, Sampler, Scalarizer};
 
 #[derive(Clone, Debug)]
 #[doc(hidden)]
@@ -32,9 +33,9 @@ macro_rules! whichever {
 impl AnyComponent {
     /// From its table in a config.
     pub fn from_toml(kind: Kind, table: &str) -> Result<Self, Refusal> {
-        let unreadable = |error: toml::de::Error| Refusal::new("type", error.message(), "correct the value");
-        let mut options =
-            Map::deserialize(table.parse::<toml::Value>().map_err(unreadable)?).map_err(unreadable)?;
+        let unreadable = |cause: &str| Refusal::new("type", cause, "correct the value");
+        let table = parse_value("", table, 1).map_err(|error| unreadable(error.cause()))?;
+        let mut options = Map::deserialize(table).map_err(|error| unreadable(error.message()))?;
         let name = options.shift_remove("type").unwrap_or_default();
         Self::configured(kind, name.as_str().unwrap_or_default(), options)
     }
@@ -64,6 +65,10 @@ impl AnyComponent {
 
     pub fn label(&self) -> String {
         whichever!(self, label())
+    }
+
+    pub fn as_child(&self) -> Child {
+        whichever!(self, as_child(""))
     }
 
     pub fn check(&self, plan: &Plan) -> Result<(), Refusal> {

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::Workbench;
-use crate::plugin::{Context, Cost, Tables};
+use crate::plugin::{Charges, Context, Cost, HostCharges, Tables};
 use crate::problem::{Evaluated, Instance};
 
 /// The real run's end is not known here. Work that is worthless unless finished gets this many times the call's share, and at
@@ -40,6 +40,23 @@ impl<'a> Errand<'a> {
         (bench.tables, bench.max_points, bench.outbox) = (tables, max_points, Some(Mutex::default()));
         bench.end = time_left.map(|left| now + (left * LEEWAY_FACTOR).max(LEAST_LEEWAY));
         Self { bench, share: time_left.map(|left| (now, now + left)) }
+    }
+
+    /// Counts the charges among `charges`, in place of a cap of its own.
+    pub fn with_charges(mut self, charges: Arc<Charges>) -> Self {
+        self.bench.charges = charges;
+        self
+    }
+
+    /// Leaves the cap to `host`, which hears of each cost at once. An account then has none.
+    pub fn with_host_charges(mut self, host: &'a dyn HostCharges) -> Self {
+        self.bench.host_charges = Some(host);
+        self
+    }
+
+    /// Why the calls so far have stopped at the cap on charges, if they have.
+    pub fn stop_at_cap(&self) -> Option<String> {
+        self.bench.stop_at_cap()
     }
 
     pub fn run<T>(&self, seed: u64, work: impl FnOnce(&mut Context) -> T) -> (T, Account) {

@@ -21,7 +21,7 @@ const ROUNDS_PLAYED: RangeInclusive<u64> = 5..=400;
 pub struct Forecast {
     /// If each subproblem stops iterating as early as it can.
     pub least: Estimate,
-    /// If each uses all its iterations.
+    /// If each uses all its iterations, on the slowest solver that may be chosen.
     pub most: Estimate,
     /// The number of rounds covered.
     pub rounds: u64,
@@ -85,5 +85,8 @@ pub fn forecast(instance: &Instance, config: &Config) -> Result<Option<Forecast>
         }
         front = front.into_iter().chain(results.iter().flatten().cloned()).collect();
     }
+    forecast.most.solver_secs += std::mem::take(&mut forecast.most.spread_secs);
+    (forecast.least.charge_cap_secs, forecast.least.spread_secs) = (config.charge_cap_secs(), 0.0);
+    forecast.most.charge_cap_secs = forecast.least.charge_cap_secs;
     Ok(Some(forecast))
 }

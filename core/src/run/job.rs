@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::ledger::{FIRST_REFINER, Failure, Ledger, SAMPLER};
 use super::{Config, IterationRecord, Keep};
-use crate::plugin::{Context, Refiner, Sampler};
+use crate::plugin::{Context, Price, Refiner, Sampler, Samples};
 use crate::problem::{Demand, Evaluated, FrozenSpeeds, Solution, Subproblem};
 use crate::quality::Front;
 use crate::run::check_refinement;
@@ -53,8 +53,7 @@ pub(super) fn solve(
     };
     let candidates = match config.front.keep {
         Keep::All => context.offers,
-        // A band method's other subproblems only find its bounds.
-        Keep::Results if subproblem.band.is_none() && config.scalarizer.uses_bands() => Front::default(),
+        Keep::Results if subproblem.auxiliary => Front::default(),
         Keep::Results => job.outcome.best.iter().cloned().collect(),
     };
     let monitor = &job.outcome.ledger.monitor;
@@ -137,8 +136,10 @@ impl Job {
 
     /// The best sample that meets the constraints.
     fn sample(&mut self, posed: &Subproblem, context: &mut Context) -> Result<Option<Evaluated>, Failure> {
-        let samples =
-            self.outcome.ledger.call(SAMPLER, context, |context| self.sampler.sample(posed, context))?;
+        let samples = self.outcome.ledger.call(SAMPLER, context, |context| {
+            let samples = context.within_cap(Price::Secs(0.0), |context| self.sampler.sample(posed, context));
+            samples.unwrap_or(Ok(Samples::default()))
+        })?;
         let mut ranked = Vec::new();
         for solution in samples.solutions {
             let sample = self.evaluate(SAMPLER, solution, context)?;
@@ -186,10 +187,11 @@ impl Job {
         context: &mut Context,
     ) -> Result<(), Failure> {
         let (component, refiner, exact) = (FIRST_REFINER + index, &mut self.refiners[index], &self.exact);
-        let solution = self
-            .outcome
-            .ledger
-            .call(component, context, |context| refiner.refine(exact, current, context))?;
+        let solution = self.outcome.ledger.call(component, context, |context| {
+            let refined =
+                context.within_cap(Price::Secs(0.0), |context| refiner.refine(exact, current, context));
+            refined.unwrap_or_else(|| Ok(current.solution().clone()))
+        })?;
         if solution == *current.solution() {
             self.outcome.ledger.count_gain(component, false);
             return Ok(());

@@ -23,7 +23,7 @@ mod workbench;
 pub use any::AnyComponent;
 #[doc(hidden)]
 pub use clock::CpuClock;
-pub use config::{BudgetConfig, Config, ConfigLayers, FrontConfig, IterationConfig, Keep};
+pub use config::{BudgetConfig, Config, ConfigLayers, FrontConfig, IterationConfig, Keep, parse_toml};
 pub(crate) use contract::{catching, check_refinement, check_round, shielded};
 #[doc(hidden)]
 pub use errand::{Account, Errand};

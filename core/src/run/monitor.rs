@@ -8,6 +8,7 @@ use super::clock::Clock;
 use super::output::Selection;
 use super::record::course::Course;
 use super::{ComponentRecord, LiveBound, RunOutput, RunRecord};
+use crate::plugin::Charges;
 use crate::problem::{Evaluated, Instance, Objectives};
 use crate::quality::Front;
 
@@ -31,6 +32,7 @@ struct Live {
     /// Each call under way: the row of the innermost component at work, and when the call began.
     calls: Vec<(Arc<AtomicU32>, Instant)>,
     failure: Option<String>,
+    charges: Arc<Charges>,
 }
 
 fn points_of(held: &[Evaluated], offers: &[Evaluated]) -> Front<Objectives> {
@@ -41,9 +43,12 @@ impl Monitor {
     /// The front so far under the cap on points, with a record whose ending is [`Running`](super::Ending::Running) and
     /// which has no history. `None` before the run begins.
     pub fn snapshot(&self, instance: &Instance) -> Option<RunOutput> {
-        let Live { begun, selection, held, found, offers, .. } = self.live().clone();
+        let Live { begun, selection, held, found, offers, charges, .. } = self.live().clone();
         let found: Vec<Evaluated> = held.into_iter().chain(found).chain(offers).collect();
         let (mut record, clock) = begun?;
+        for component in record.components.iter_mut().filter(|component| component.within.is_none()) {
+            component.cost = charges.cost_of(&component.key);
+        }
         record.seconds = clock.started.elapsed().as_secs_f64();
         record.cpu_seconds = Some(clock.cpu.elapsed().as_secs_f64());
         Some(selection.output(&found, record, instance))
@@ -62,6 +67,12 @@ impl Monitor {
     pub fn share_spent(&self) -> Option<f64> {
         let live = self.live();
         Some(live.begun.as_ref()?.1.elapsed().div_duration_f64(live.span?))
+    }
+
+    /// What all components have been charged so far, the calls under way included.
+    #[doc(hidden)]
+    pub fn charged_secs(&self) -> f64 {
+        self.live().charges.charged_secs()
     }
 
     /// The calls under way, the oldest first: the component as errors name it, and when the call began.
@@ -92,8 +103,9 @@ impl Monitor {
         clock: Clock,
         span: Option<Duration>,
         selection: Selection,
+        charges: Arc<Charges>,
     ) {
-        *self.live() = Live { begun: Some((record, clock)), span, selection, ..Live::default() };
+        *self.live() = Live { begun: Some((record, clock)), span, selection, charges, ..Live::default() };
     }
 
     pub(super) fn watch<T>(&self, running: Arc<AtomicU32>, work: impl FnOnce() -> T) -> T {

@@ -13,7 +13,7 @@ use super::record::history::History;
 use super::record::proof::Evidence;
 use super::schedule::{ARCHIVE_STREAM, SCALARIZER_STREAM, derive_seed, solve_round};
 use super::{Budget, Config, Ending, Keep, KnapsackRecord, Limits, Monitor, RunOutput, RunRecord};
-use crate::plugin::{OwningRun, ParetoArchive, PluginError, Round, RunState, Scalarizer};
+use crate::plugin::{Charges, OwningRun, ParetoArchive, PluginError, Round, RunState, Scalarizer};
 use crate::problem::{Evaluated, Instance, Objectives};
 use crate::quadratic::Qubo;
 use crate::quality::{Bounds, Front};
@@ -88,6 +88,7 @@ pub fn run(
     }
     bench.evidence = evidence.clone();
     bench.cancel = options.cancel;
+    bench.charges = Charges::new(config.charge_cap_secs()).into();
     bench.qubo_listener = options.qubo_listener;
     bench.max_points = limits.max_points;
     bench.keeps_offers = config.front.keep == Keep::All;
@@ -156,7 +157,8 @@ impl Run<'_> {
         let starts = starts.iter().map(|start| self.instance.evaluate(start.solution().clone()));
         let foreign = |invalid| Failure(format!("a starting solution does not fit the instance: {invalid}"));
         self.selection.starts = starts.collect::<Result<_, _>>().map_err(foreign)?;
-        self.monitor.begin(record, self.clock.clone(), self.limits.span(), self.selection.clone());
+        let (clock, charges) = (self.clock.clone(), self.bench.charges.clone());
+        self.monitor.begin(record, clock, self.limits.span(), self.selection.clone(), charges);
         self.merge(self.selection.starts.clone())
     }
 
@@ -164,7 +166,10 @@ impl Run<'_> {
         loop {
             let round = self.next_round()?;
             if round.subproblems.is_empty() {
-                return Ok(Ending::Finished);
+                return Ok(self
+                    .bench
+                    .stop_at_cap()
+                    .map_or(Ending::Finished, |message| Ending::Stopped { message }));
             }
             self.play(&round)?;
             observe(Progress { rounds: self.rounds, front: &self.front });

@@ -11,7 +11,7 @@ use rand::SeedableRng;
 use super::Monitor;
 use super::clock::Clock;
 use super::record::proof::Evidence;
-use crate::plugin::{Context, Finding, OwningRun, Tables};
+use crate::plugin::{Account, Charges, Context, Finding, HostCharges, OwningRun, Tables};
 use crate::problem::{Evaluated, Instance, Objectives, Tour};
 use crate::quadratic::Qubo;
 use crate::quality::Front;
@@ -26,6 +26,9 @@ pub struct Workbench<'a> {
     /// Once a component has failed, the others are asked to return, but what they have in flight is not cancelled.
     pub(super) has_failed: AtomicBool,
     pub(super) stop_reason: OnceLock<String>,
+    pub(crate) charges: Arc<Charges>,
+    /// For an errand in a plugin's subprocess: it counts the charges in place of `charges`.
+    pub(super) host_charges: Option<&'a dyn HostCharges>,
     pub(crate) cancel: Arc<AtomicBool>,
     /// None for the wall clock, outside a run.
     pub(super) clock: Option<Clock>,
@@ -49,7 +52,7 @@ pub struct Workbench<'a> {
 }
 
 impl<'a> Workbench<'a> {
-    /// A run with no time limit and room for 1,000 points.
+    /// A run with no time limit, room for 1,000 points, and a cap of 600 s on charges.
     pub fn new(instance: &'a Instance) -> Self {
         Self {
             instance,
@@ -57,6 +60,8 @@ impl<'a> Workbench<'a> {
             notes: Mutex::default(),
             has_failed: AtomicBool::new(false),
             stop_reason: OnceLock::new(),
+            charges: Arc::default(),
+            host_charges: None,
             cancel: Arc::default(),
             clock: None,
             end: None,
@@ -85,6 +90,11 @@ impl<'a> Workbench<'a> {
 
     pub(super) fn is_cancelled(&self) -> bool {
         self.cancel.load(Ordering::Relaxed)
+    }
+
+    /// Why the run is to stop, if that is the cap on charges.
+    pub(crate) fn stop_at_cap(&self) -> Option<String> {
+        self.stop_reason.get().filter(|reason| **reason == self.charges.stop_reason()).cloned()
     }
 
     pub(super) fn notes(&self) -> Vec<String> {
@@ -125,6 +135,10 @@ impl OwningRun for Workbench<'_> {
 
     fn stop(&self, reason: String) {
         _ = self.stop_reason.set(reason);
+    }
+
+    fn account(&self) -> Account<'_> {
+        self.host_charges.map_or(Account::Here(&self.charges), Account::Host)
     }
 
     fn given_tour(&self) -> Option<Tour> {

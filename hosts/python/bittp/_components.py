@@ -24,7 +24,7 @@ Given: TypeAlias = str | Mapping[str, Any] | Callable[..., Any]
 #: Gives the keys that name a function, from the function and its label.
 Namer: TypeAlias = Callable[[Callable[..., Any], str], dict[str, str]]
 
-# What a function cannot say for itself. Any other option is passed to it.
+# What a function cannot say for itself, besides `may_charge`. Any other option is passed to it.
 OWN_KEYS = {
     "scalarizer": ["uses_bands", "score_ratio", "asks_for_proof", "child_components"],
     "sampler": ["start", "calls_in_flight", "keeps_tour", "remote_estimate", "child_components"],
@@ -56,7 +56,7 @@ class Component:
             raise TypeError(f"a built-in {self.kind} keeps state, so only `bittp.solve` can call it")
         if not (arguments and isinstance(context := arguments[-1], Context)):
             raise TypeError(f"the last argument of a {self.kind} is the context")
-        # Once per run, so that its calls share tables and a cap on charges, and no run depends on an earlier one.
+        # Once per run, so that its calls share tables and a connection, and no run depends on an earlier one.
         prepared = vars(context).get("_prepared", vars(context.instance).setdefault("_prepared", {}))
         key = (self.kind, self._table, context.plan, *map(id, self._session.functions.values()))
         if key not in prepared:
@@ -211,7 +211,7 @@ def table_of(namer: Namer, given: Any) -> Mapping[str, Any]:
 
 
 def function_table(namer: Namer, kind: str, function: Any, options: Mapping[str, Any]) -> dict[str, Any]:
-    own = {key: options[key] for key in OWN_KEYS.get(kind, []) if key in options}
+    own = {key: options[key] for key in [*OWN_KEYS.get(kind, []), "may_charge"] if key in options}
     options = {key: value for key, value in options.items() if key not in own}
     if isinstance(function, functools.partial) and not function.args:
         function, options = function.func, {**function.keywords, **options}
@@ -221,6 +221,8 @@ def function_table(namer: Namer, kind: str, function: Any, options: Mapping[str,
     if is_dimod(function):
         if kind != "qubo-solver":
             raise TypeError(f'{label} solves QUBOs; give it as bittp.sampler("qubo", solver=…)')
+        if may_charge(function):
+            own.setdefault("may_charge", True)
         function = functools.partial(_dimod.solve, function)
     elif not callable(function):
         raise TypeError(f"expected a number, text, a list, a dict, a component or a function, not {named.__name__}")
@@ -229,6 +231,12 @@ def function_table(namer: Namer, kind: str, function: Any, options: Mapping[str,
         function = functools.partial(function, **objects)
     plain = {key: value for key, value in options.items() if key not in objects}
     return {"type": "python", **namer(function, label), "options": plain, **own}
+
+
+def may_charge(sampler: Any) -> bool:
+    """A composite is judged by the samplers that it wraps."""
+    innermost = [type(layer) for layer in _dimod.layers_of(sampler) if not getattr(layer, "children", ())]
+    return not all(_native.BuiltIn.is_classical(f"{kind.__module__}:{kind.__name__}") for kind in innermost)
 
 
 def is_dimod(given: Any) -> bool:

@@ -86,7 +86,9 @@ class RunContext(Context):
         self._lent.note(text)
 
     def spend(self, *, run_secs: float = 0.0, charge_secs: float = 0.0, qpu_secs: float = 0.0) -> None:
-        self._lent.spend(run_secs, charge_secs, qpu_secs)
+        if not self._lent.spend(run_secs, charge_secs, qpu_secs):
+            # It was told to stop, and has gone on paying past the cap.
+            raise Interrupted
 
     def _steps_so_far(self) -> int:
         return super()._steps_so_far() + self._lent.steps_counted()

@@ -8,15 +8,15 @@ use bittp_core::search::tsp;
 use bittp_core::toolkit::fit_to;
 use pyo3::prelude::*;
 
-use crate::context::{problem_of, within};
-use crate::errors::{bad_input, failure};
+use crate::context::{OwnCap, problem_of, within, within_capped};
+use crate::errors::{bad_input, begin_logging, failure};
 use crate::function::in_session;
 use crate::instance::Problem;
 use crate::values::{self, Object};
 
 /// Each call gets a fresh copy, as in a run.
 #[pyclass(frozen, module = "bittp._native")]
-pub struct BuiltIn(AnyComponent);
+pub struct BuiltIn(AnyComponent, OwnCap);
 
 const WRONG_KIND: &str = "it is another kind of component";
 
@@ -39,6 +39,8 @@ impl BuiltIn {
         (plan.instance, plan.uses_bands, plan.linearize) =
             (problem.map(|problem| &*problem.instance), true, true);
         if let Some(run) = run {
+            // A remote solver names its endpoint, even where no `solve` has begun.
+            begin_logging();
             (plan.keeps_tour, plan.fills_front) =
                 (run.getattr("keeps_tour")?.is_truthy()?, run.getattr("fills_front")?.is_truthy()?);
         }
@@ -53,7 +55,15 @@ impl BuiltIn {
             if problem.is_some() { component.check_and_prepare(&plan) } else { component.check(&plan) }
                 .map(|()| component)
         });
-        built.map(Self).map_err(|refusal: Refusal| bad_input(refusal.within(&kind.to_string())))
+        let component = built.map_err(|refusal: Refusal| bad_input(refusal.within(&kind.to_string())))?;
+        let cap = OwnCap::new(component.as_child().charge_cap_secs);
+        Ok(Self(component, cap))
+    }
+
+    /// Whether the dimod sampler of this `module:name` only computes on this machine.
+    #[staticmethod]
+    fn is_classical(import_path: &str) -> bool {
+        bittp_bridge::host::is_classical(import_path)
     }
 
     fn sample<'py>(&self, subproblem: &Object, context: &Object<'py>, share: f64) -> PyResult<Object<'py>> {
@@ -61,7 +71,8 @@ impl BuiltIn {
         let (py, problem) = (context.py(), problem_of(context)?);
         let instance = &problem.get().instance;
         let posed = values::read_subproblem(subproblem, &Shelf::default(), instance)?;
-        let samples = within(context, instance, share, |context| sampler.sample(&posed, context))?;
+        let samples =
+            within_capped(context, instance, share, &self.1, |context| sampler.sample(&posed, context))?;
         values::samples(py, &samples)
     }
 
@@ -88,14 +99,18 @@ impl BuiltIn {
         }
         values::solution(
             context.py(),
-            &within(context, instance, share, |context| refiner.refine(&posed, &start, context))?,
+            &within_capped(context, instance, share, &self.1, |context| {
+                refiner.refine(&posed, &start, context)
+            })?,
         )
     }
 
     fn solve(&self, qubo: &Object, context: &Object, share: f64) -> PyResult<Vec<Vec<u32>>> {
         let AnyComponent::QuboSolver(mut solver) = self.0.clone() else { return Err(failure(WRONG_KIND)) };
         let (qubo, problem) = (values::read_qubo(qubo)?, problem_of(context)?);
-        let states = within(context, &problem.get().instance, share, |context| solver.solve(&qubo, context))?;
+        let states = within_capped(context, &problem.get().instance, share, &self.1, |context| {
+            solver.solve(&qubo, context)
+        })?;
         Ok(states.into_iter().map(|bits| bits.into_iter().map(u32::from).collect()).collect())
     }
 }

@@ -4,12 +4,12 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::NonNull;
-use std::sync::{Mutex, OnceLock, PoisonError, TryLockError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, TryLockError};
 use std::time::{Duration, Instant};
 
 use bittp_bridge::host::{count_child, crediting};
 use bittp_core::abi::Shelf;
-use bittp_core::plugin::{Cost, Usage};
+use bittp_core::plugin::{Charges, Cost, HostCharges, Usage};
 use bittp_core::prelude::*;
 use bittp_core::run::Errand;
 use pyo3::intern;
@@ -144,13 +144,48 @@ impl Lent {
         })
     }
 
-    fn spend(&self, run_secs: f64, charge_secs: f64, qpu_secs: f64) -> PyResult<()> {
+    /// False if the call is to be cut off.
+    fn spend(&self, run_secs: f64, charge_secs: f64, qpu_secs: f64) -> PyResult<bool> {
         let mut cost = Cost::default();
         (cost.jobs, cost.run_secs, cost.charge_secs, cost.qpu_secs) = (1, run_secs, charge_secs, qpu_secs);
-        self.with(|context, _| {
-            context.spend(cost);
-            Ok(())
-        })
+        self.with(|context, _| Ok(context.spend_in_good_faith(cost)))
+    }
+}
+
+/// The `bittp.Context` of a subprocess, which asks the bittp that has started it.
+#[derive(Debug)]
+struct ServedContext(AssertUnwindSafe<Py<PyAny>>);
+
+impl ServedContext {
+    /// Without an answer, nothing more may be paid for.
+    fn ask(&self, method: &str, argument: impl for<'py> IntoPyObject<'py>) -> bool {
+        let ask = |py: Python| call_method(self.0.bind(py), method, (argument,))?.is_truthy();
+        Python::try_attach(|py| ask(py).unwrap_or(false)).unwrap_or(false)
+    }
+}
+
+impl HostCharges for ServedContext {
+    fn reserve(&self, secs: f64) -> bool {
+        self.ask("_reserve", secs)
+    }
+
+    fn spend(&self, Cost { jobs, run_secs, charge_secs, qpu_secs, .. }: Cost) -> bool {
+        self.ask("_spend", (jobs, run_secs, charge_secs, qpu_secs))
+    }
+}
+
+/// The cap on charges of a component that Python code calls.
+#[derive(Default)]
+pub struct OwnCap {
+    /// What it asks for. The run cannot know that beforehand, so this can only lower the run's cap.
+    secs: Option<f64>,
+    /// For its calls outside a run.
+    charges: Arc<Charges>,
+}
+
+impl OwnCap {
+    pub fn new(secs: Option<f64>) -> Self {
+        Self { secs, charges: secs.map(Charges::new).unwrap_or_default().into() }
     }
 }
 
@@ -167,6 +202,17 @@ pub fn within<T: Send>(
     share: f64,
     work: impl FnOnce(&mut Context) -> Result<T, PluginError> + Send,
 ) -> PyResult<T> {
+    within_capped(context, instance, share, &OwnCap::default(), work)
+}
+
+/// [`within`] for work that may be charged for.
+pub fn within_capped<T: Send>(
+    context: &Object,
+    instance: &Instance,
+    share: f64,
+    cap: &OwnCap,
+    work: impl FnOnce(&mut Context) -> Result<T, PluginError> + Send,
+) -> PyResult<T> {
     let py = context.py();
     if !(share > 0.0 && share <= 1.0) {
         return Err(bad_input(format!("share: {share} is out of range; use more than 0, and at most 1")));
@@ -176,6 +222,7 @@ pub fn within<T: Send>(
         if size(context.instance()) != size(instance) {
             return Err(bad_input("the context's `instance` has been replaced"));
         }
+        cap.secs.inspect(|&secs| context.lower_cap(secs));
         let outcome = catch_unwind(AssertUnwindSafe(|| context.with_share(share, work)));
         outcome.unwrap_or_else(|_| Err("a built-in has panicked".into())).map_err(failure)
     };
@@ -185,7 +232,7 @@ pub fn within<T: Send>(
             let child: Option<String> = context.getattr(intern!(py, "_child"))?.extract()?;
             py.detach(|| lent.with(|context, _| crediting(child.as_deref(), context, work)))
         }
-        None => as_an_errand(context, work),
+        None => as_an_errand(context, cap, work),
     }
 }
 
@@ -196,6 +243,7 @@ fn this_thread(py: Python) -> PyResult<u64> {
 /// For the context of a subprocess, or one made by hand.
 fn as_an_errand<T: Send>(
     context: &Object,
+    cap: &OwnCap,
     work: impl FnOnce(&mut Context) -> PyResult<T> + Send,
 ) -> PyResult<T> {
     let (py, problem) = (context.py(), problem_of(context)?);
@@ -210,8 +258,14 @@ fn as_an_errand<T: Send>(
         .extract::<usize>()
         .map_err(|_| bad_input(format!("max_points: {max_points} is out of range; use 1 to {}", usize::MAX)))?
         .max(1);
-    let errand =
-        Errand::new(instance, tables.clone(), time_left.filter(|left| left.as_secs() < 1 << 32), max_points);
+    let served = ServedContext(AssertUnwindSafe(context.clone().unbind()));
+    let mut errand =
+        Errand::new(instance, tables.clone(), time_left.filter(|left| left.as_secs() < 1 << 32), max_points)
+            .with_charges(cap.charges.clone());
+    if context.getattr("_has_revision_2")?.is_truthy()? {
+        cap.secs.map(|secs| call_method(context, "_lower_cap", (secs,))).transpose()?;
+        errand = errand.with_host_charges(&served);
+    }
     let should_stop = context.getattr("should_stop")?.unbind();
     // A subprocess passes offers on as they come. Elsewhere no run waits for them, and which are passed must not depend on the clock.
     let (is_served, offer) =
@@ -244,6 +298,10 @@ fn as_an_errand<T: Send>(
     };
     let (result, account) = heeding_signals(py, run, tick, cancel)?;
 
+    // Outside a run, nothing else would say why the answer is empty or cut short.
+    if let Some(reason) = errand.stop_at_cap() {
+        call_method(py.import("warnings")?.as_any(), "warn", (reason,))?;
+    }
     let offers = values::list(py, &account.offers, |offer| values::solution(py, offer.solution()))?;
     let Cost { jobs, run_secs, charge_secs, qpu_secs, .. } = account.cost;
     call_method(

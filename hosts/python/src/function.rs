@@ -59,9 +59,13 @@ struct Function {
     #[serde(skip_serializing_if = "is_false")]
     #[schemars(extend("default" = false))]
     fills_front: bool,
-    /// For a sampler or QUBO solver that is charged for: the `solver_secs` of a call, and its own `charge_cap_secs` for a run.
+    /// For a sampler or QUBO solver that is charged for: the `solver_secs` of a call, and the `charge_cap_secs` of a run unless the user sets a cap.
     #[serde(skip_serializing_if = "Option::is_none")]
     remote_estimate: Option<RemoteEstimate>,
+    /// Whether its calls may cost money although it has no `remote_estimate`.
+    #[serde(skip_serializing_if = "is_false")]
+    #[schemars(extend("default" = false))]
+    may_charge: bool,
     /// Its parts that get a row in the run record, each with a `key`, a `kind`, a `name` and perhaps a `removal`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schemars(with = "Vec<Map<String, Value>>")]
@@ -153,6 +157,7 @@ impl Link for Function {
             keeps_tour: self.keeps_tour,
             calls_in_flight: self.calls_in_flight,
             estimate: self.remote_estimate,
+            may_charge: self.may_charge,
             max_variables: self.max_variables,
             trades_time_for_profit: self.trades_time_for_profit,
             fills_front: self.fills_front,

@@ -230,6 +230,7 @@ pub fn read_subproblem(given: &Object, shelf: &Shelf, instance: &Instance) -> Py
     posed.demand =
         demand_named(&given.getattr(intern!(py, "demand"))?.str()?.to_string()).map_err(bad_input)?;
     posed.perturbed = given.getattr(intern!(py, "perturbed"))?.is_truthy()?;
+    posed.auxiliary = given.getattr(intern!(py, "auxiliary"))?.is_truthy()?;
     posed.band =
         given.getattr(intern!(py, "band"))?.extract::<Option<[f64; 2]>>()?.map(read_band).transpose()?;
     if let Some((speeds, ceilings)) = given

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use bittp_core::problem::Instance;
-use bittp_core::run::{Config, Limits, Monitor, RunOptions};
+use bittp_core::run::{Config, Limits, Monitor, RunOptions, RunOutput};
 
 use crate::folder::RunFolder;
 
@@ -36,6 +36,8 @@ pub struct Keeper<'a> {
     grace: Duration,
     next_save: Instant,
     pause: Duration,
+    /// The charges in the last save, and how soon further ones may be saved. A run that is killed should not hide them.
+    saved_charges: (f64, Instant),
     /// About how long the last save took. None is begun so late that it would delay the final one.
     save_time: Duration,
 }
@@ -48,7 +50,7 @@ impl<'a> Keeper<'a> {
         options: &RunOptions,
     ) -> Self {
         let elements = (instance.city_count() + instance.items().len()) as u32;
-        let remote = config.sampler.calls_in_flight().map_or(Duration::ZERO, |_| REMOTE_GRACE);
+        let remote = if config.may_charge() { REMOTE_GRACE } else { Duration::ZERO };
         let end = Limits::new(config, instance).time_limit.map(|limit| options.started + limit);
         Self {
             cancel: options.cancel.clone(),
@@ -60,6 +62,7 @@ impl<'a> Keeper<'a> {
             grace: GRACE + GRACE_PER_ELEMENT * elements + remote,
             next_save: Instant::now() + FIRST_PAUSE,
             pause: FIRST_PAUSE,
+            saved_charges: (0.0, Instant::now() + FIRST_PAUSE),
             save_time: options.reserve,
         }
     }
@@ -78,8 +81,9 @@ impl<'a> Keeper<'a> {
             let hang = format!("{name} had not returned {seconds} s after the run ended; poll `should_stop`");
             return Some(failure.into_iter().chain([hang]).collect::<Vec<_>>().join("\n  "));
         }
+        let (saved_secs, soonest) = self.saved_charges;
         if let Some(folder) = self.folder
-            && now >= self.next_save
+            && (now >= self.next_save || now >= soonest && self.monitor.charged_secs() > saved_secs)
             && self.end.is_none_or(|end| now + 3 * self.save_time < end)
         {
             self.save_on_the_way(folder);
@@ -98,9 +102,9 @@ impl<'a> Keeper<'a> {
     }
 
     fn save_on_the_way(&mut self, folder: &RunFolder) {
-        let began = Instant::now();
-        let Some(output) = self.monitor.snapshot(self.instance).filter(|output| !output.front.is_empty())
-        else {
+        let (began, charged_secs) = (Instant::now(), self.monitor.charged_secs());
+        let is_worth_saving = |output: &RunOutput| !output.front.is_empty() || charged_secs > 0.0;
+        let Some(output) = self.monitor.snapshot(self.instance).filter(is_worth_saving) else {
             return;
         };
         if let Err(failure) = folder.save_front(&output) {
@@ -108,6 +112,8 @@ impl<'a> Keeper<'a> {
             log::warn!("{failure}");
         }
         self.save_time = began.elapsed();
+        self.saved_charges =
+            (charged_secs, Instant::now() + FIRST_PAUSE.max(self.save_time * PAUSE_PER_SAVE));
         self.pause = (2 * self.pause).min(LONGEST_PAUSE);
         self.next_save = Instant::now() + self.pause.max(self.save_time * PAUSE_PER_SAVE);
     }

@@ -18,7 +18,7 @@ use bittp_core::run::{
 use crate::folder::{RunFolder, Saved};
 use crate::keeper::Keeper;
 use crate::processes::ProcessTree;
-use crate::summary::describe_live_bound;
+use crate::summary::{check_cap, describe_live_bound};
 
 /// What is set aside from a time limit for choosing the points and writing them.
 const CLOSING_SECS: f64 = 0.03;
@@ -121,6 +121,18 @@ impl Runner {
         })?;
         self.starts = starts;
         Ok(())
+    }
+
+    /// Refuses a run whose least forecast is above its cap on charges. Call it before a folder is prepared.
+    pub fn check_forecast(&self) -> Result<(), InputError> {
+        // A forecast plays the scalarizer. That must cost nothing, and a function would carry its state into the run.
+        if self.config.scalarizer.may_charge() || self.config.scalarizer.typetag_name() == "python" {
+            return Ok(());
+        }
+        // Whatever fails the forecast fails the run, which says so better.
+        let forecast = forecast(&self.instance, &self.config).ok().flatten();
+        forecast
+            .map_or(Ok(()), |forecast| check_cap(forecast.least.solver_secs, forecast.least.charge_cap_secs))
     }
 
     /// Runs until the budget is spent or `cancel` is set, and saves into `folder` on the way and at the end. An error means that

@@ -1,5 +1,6 @@
 //! A run in a few labelled lines, for the terminal and the report.
 
+use bittp_core::files::InputError;
 use bittp_core::plugin::Cost;
 use bittp_core::problem::Objectives;
 use bittp_core::run::{
@@ -37,12 +38,12 @@ pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
     rows.extend(record.standing.as_ref().map(|standing| ("Record", describe_standing(standing))));
     rows.extend(record.proof.map(|proof| ("Proof", describe_proof(proof, record))));
 
-    if record.components.iter().all(|component| component.cost.jobs == 0) {
+    if record.components.iter().all(|component| component.cost == Cost::default()) {
         rows.push(("QPU time", "none".into()));
     }
     for component in &record.components {
         let cost = component.cost;
-        if cost.jobs > 0 {
+        if cost != Cost::default() {
             let seconds = format!(
                 "{:.3} s run, {:.3} s charged, {:.3} s on a QPU",
                 cost.run_secs, cost.charge_secs, cost.qpu_secs
@@ -232,7 +233,9 @@ pub fn forecast_rows(
     let range = |low: String, high: String| if low == high { low } else { format!("{low} to {high}") };
     let megabytes = |bytes: u64| format!("{:.2} MB", bytes as f64 / 1e6);
     let seconds = |secs: f64| format!("{secs:.1} s");
-    let reach = if most.solver_secs > most.charge_cap_secs {
+    let reach = if check_cap(least.solver_secs, least.charge_cap_secs).is_err() {
+        "which is too low, so the run would be refused"
+    } else if most.solver_secs > most.charge_cap_secs {
         "which can stop the run early"
     } else {
         "which this stays under"
@@ -244,7 +247,8 @@ pub fn forecast_rows(
         ("Upload", range(megabytes(least.upload_bytes), megabytes(most.upload_bytes))),
         (
             "Solver time",
-            range(seconds(least.solver_secs), seconds(most.solver_secs)) + ", by D-Wave's documented figures",
+            range(seconds(least.solver_secs), seconds(most.solver_secs))
+                + ", by the solver's documented figures",
         ),
         ("Cap on charges", format!("{} s (`max_charge_secs`), {reach}", most.charge_cap_secs)),
     ];
@@ -258,6 +262,23 @@ pub fn forecast_rows(
         ));
     }
     rows
+}
+
+/// Refuses work that would be charged `least_secs` or more, if that is above the cap.
+pub fn check_cap(least_secs: f64, cap_secs: f64) -> Result<(), InputError> {
+    // A sum of equal jobs that just meets the cap may be rounded up.
+    if least_secs <= cap_secs * (1.0 + 1e-9) {
+        return Ok(());
+    }
+    let least = rounded_up(least_secs, if least_secs < 10.0 { 3 } else { 1 });
+    let cause = format!(
+        "the forecast is at least {least} s of charged time and the cap is {cap_secs} s, so nothing was sent"
+    );
+    Err(InputError::new(
+        "max_charge_secs",
+        cause,
+        "raise the cap with --set max_charge_secs=SECS, or ask for less work",
+    ))
 }
 
 pub fn counted(count: u64, noun: &str) -> String {

@@ -260,6 +260,8 @@ class Subproblem:
     donors: list[Any] = field(default_factory=list)
     #: Whether the first start has just been changed, as by an earlier step of a search.
     perturbed: bool = False
+    #: A scalarizer sets it if the subproblem only serves it. `front.keep = "results"` then leaves its result out.
+    auxiliary: bool = False
 
     def value(self, instance: Instance, solution: Solution) -> float:
         """The objective, or infinity if the solution breaks the capacity, the band or a ceiling."""
@@ -374,6 +376,9 @@ class Context:
     given_tour: list[int] | None = None
     #: The key of the child at work.
     _child: str | None = None
+    #: Whether the call is served to a bittp that takes the messages of revision 2, and so counts each charge at once.
+    _has_revision_2 = False
+    _is_at_cap = False
 
     def __init__(self, instance: Instance, seed: int, seconds_left: float | None = None, max_points: int = 1000):
         #: The instance that is being solved.
@@ -396,7 +401,7 @@ class Context:
 
     def should_stop(self) -> bool:
         """Whether to return now with the best so far. Poll it in every long loop."""
-        return time.monotonic() >= self._end or (_host is not None and _host.stop.is_set())
+        return self._is_at_cap or time.monotonic() >= self._end or (_host is not None and _host.stop.is_set())
 
     def offer(self, solution: Solution) -> None:
         """Puts forward a feasible solution met on the way. It need not suit the subproblem."""
@@ -404,17 +409,30 @@ class Context:
 
     def load(self, point: Point) -> Solution:
         """The solution that a `Point` stands for."""
-        _send(type="load", id=point.id)
-        return Solution(**_connected().receive()["solution"])
+        return Solution(**_ask(type="load", id=point.id)["solution"])
 
     def note(self, text: str) -> None:
         """Tells the user something that qualifies the result."""
         _send(type="note", text=text)
 
     def spend(self, *, run_secs: float = 0.0, charge_secs: float = 0.0, qpu_secs: float = 0.0) -> None:
-        """Records one job on a remote solver."""
-        for key, amount in zip(self._cost, (1, run_secs, charge_secs, qpu_secs), strict=True):
-            self._cost[key] += amount
+        """Records one job on a remote solver. `should_stop` is true once another would not fit under the cap."""
+        self._spend((1, float(run_secs), float(charge_secs), float(qpu_secs)))
+
+    def _spend(self, cost: tuple[float, ...]) -> bool:
+        """Whether the call may pay for more."""
+        amounts = dict(zip(self._cost, cost, strict=True))
+        if not self._has_revision_2:
+            self._cost = {key: self._cost[key] + amount for key, amount in amounts.items()}
+        elif any(cost) and not _ask(type="spend", cost=amounts)["value"]:
+            self._is_at_cap = True
+        return not self._is_at_cap
+
+    def _reserve(self, secs: float) -> bool:
+        return bool(_ask(type="reserve", secs=secs)["value"])
+
+    def _lower_cap(self, secs: float) -> None:
+        _send(type="cap", secs=secs)
 
     @contextlib.contextmanager
     def call_child(self, key: str) -> Iterator[None]:
@@ -451,8 +469,7 @@ class Context:
         for text in notes:
             self.note(text)
         self.steps += steps
-        for key, amount in zip(self._cost, cost, strict=True):
-            self._cost[key] += amount
+        self._spend(cost)
 
 
 def serve_scalarizer(next_round: Callable[..., Round | Iterable[Subproblem]]) -> None:
@@ -543,6 +560,7 @@ def _serve(
             context = Context(instance, **_known(Context, request["context"]))
             context.plan = Plan(**_known(Plan, request["context"].get("plan", {})))
             context.given_tour = request["context"].get("given_tour")
+            context._has_revision_2 = host.has_revision_2 = request["context"].get("revision", 0) >= 2
             reply = answer(request, lambda *given, context=context: function(*given, context, **options))
             _send(
                 type="answer", steps=context.steps, cost=context._cost, **reply, **_revised(children=context._children)
@@ -589,6 +607,7 @@ def _encode_subproblem(posed: Subproblem) -> Message:
         # A bittp that knows no demands must refuse this one, and not just search.
         **({} if posed.demand == "search" else {"demand": posed.demand}),
         **_revised(donors=[_encode(donor) for donor in posed.donors], perturbed=bool(posed.perturbed)),
+        **({"auxiliary": True} if posed.auxiliary and _host is not None and _host.has_revision_2 else {}),
     }
 
 
@@ -615,6 +634,8 @@ class _Host:
             signal.signal(signal.SIGHUP, lambda *_: None)
         atexit.register(_end_subprocesses)
         self.is_revised = os.environ.pop("BITTP_PROTOCOL_REVISION", "0") != "0"
+        self.has_revision_2 = False
+        self.asking = threading.Lock()
         self.stop = threading.Event()
         self.inbox: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
         threading.Thread(target=self.listen, daemon=True).start()
@@ -654,6 +675,13 @@ def _send(**message: Any) -> None:
     if _host is not None:
         _host.output.write(json.dumps(message, allow_nan=False).encode() + b"\n")
         _host.output.flush()
+
+
+def _ask(**message: Any) -> Message:
+    """One thread at a time, so that each gets its own reply."""
+    with _connected().asking:
+        _send(**message)
+        return _connected().receive()
 
 
 # The variable is removed, so that the plugin's own subprocesses do not take themselves for plugins.

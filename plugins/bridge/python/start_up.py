@@ -11,7 +11,10 @@ from importlib.machinery import ModuleSpec, PathFinder
 
 HERE = os.path.dirname(__file__)
 #: Of the released versions of bittp.py that would hide the package.
-RELEASED_SHA256 = {"79fae9dc415377a5d1b51dac7724a65e4ca42755fe93e2a9ee171b443fec9e83"}
+RELEASED_SHA256 = {
+    "79fae9dc415377a5d1b51dac7724a65e4ca42755fe93e2a9ee171b443fec9e83",
+    "67df57e31022e188a8036f366f802c80e62711c6a21e425e7c9d2ea139d3d61a",
+}
 
 
 def content(path: str) -> bytes:

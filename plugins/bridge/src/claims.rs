@@ -14,6 +14,7 @@ pub struct Claims {
     pub keeps_tour: bool,
     pub calls_in_flight: Option<usize>,
     pub estimate: Option<RemoteEstimate>,
+    pub may_charge: bool,
     pub max_variables: Option<usize>,
     pub trades_time_for_profit: bool,
     pub fills_front: bool,
@@ -47,7 +48,7 @@ impl ScoreRatio {
 pub struct RemoteEstimate {
     /// The solver's seconds for one call.
     solver_secs: f64,
-    /// The most seconds that the plugin lets a run be charged.
+    /// The run's cap on charges, unless the user sets one.
     charge_cap_secs: f64,
 }
 

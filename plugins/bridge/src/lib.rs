@@ -18,7 +18,7 @@ pub use external::fuzz;
 #[doc(hidden)]
 pub mod host {
     pub use crate::claims::*;
-    pub use crate::external::{PYTHON_MODULE, end_children};
+    pub use crate::external::{PYTHON_MODULE, end_children, is_classical};
     pub use crate::group::ProcessGroup;
     pub use crate::link::*;
     pub use crate::programs::{OWN_PYTHON, program_named};

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use bittp_core::abi::{Held, Point, Shelf};
-use bittp_core::plugin::{Child, Estimate, Kind, Usage};
+use bittp_core::plugin::{Child, Estimate, Kind, Price, Usage};
 use bittp_core::prelude::*;
 use bittp_core::toolkit::Start;
 
@@ -61,6 +61,28 @@ pub trait Link {
     fn ratio_on(&self, instance: &Instance) -> Option<f64> {
         self.claims().score_ratio?.on(instance)
     }
+}
+
+/// Makes a call that may be paid for, unless the cap on charges leaves no room for it. The answer is then empty.
+pub fn call_within_cap(
+    link: &mut impl Link,
+    request: Request,
+    context: &mut Context,
+) -> Result<Answer, PluginError> {
+    let Claims { may_charge, estimate, .. } = link.claims();
+    let work = match request {
+        // A library is slow to say that it sends nothing.
+        _ if !may_charge && estimate.is_none() => None,
+        Request::Sample(posed) => link.remote_work(Some((context.instance(), posed)), 0),
+        Request::Solve(qubo) => link.remote_work(None, qubo.variable_count()),
+        _ => None,
+    };
+    let price = match work {
+        Some(work) => Price::Secs(work.solver_secs / work.jobs.max(1) as f64),
+        None if may_charge => Price::Unknown,
+        None => Price::Secs(0.0),
+    };
+    context.within_cap(price, |context| link.call(request, context)).unwrap_or(Ok(Answer::default()))
 }
 
 /// The folder that a config's paths start from.
@@ -140,7 +162,7 @@ pub fn sample(
         posed.starts.insert(0, start.solution().clone());
         posed
     });
-    let answer = link.call(Request::Sample(started.as_ref().unwrap_or(subproblem)), context)?;
+    let answer = call_within_cap(link, Request::Sample(started.as_ref().unwrap_or(subproblem)), context)?;
     let plain = |sample: &Evaluated| sample.solution().clone();
     Ok(Samples::from_iter(answer.solutions.iter().map(plain))
         .with_alternatives(answer.alternatives.iter().map(plain)))
@@ -174,7 +196,7 @@ pub fn refine(
     start: &Evaluated,
     context: &mut Context,
 ) -> Result<Solution, PluginError> {
-    match &link.call(Request::Refine(subproblem, start), context)?.solutions[..] {
+    match &call_within_cap(link, Request::Refine(subproblem, start), context)?.solutions[..] {
         [] => Ok(start.solution().clone()),
         [refined] => Ok(refined.solution().clone()),
         several => Err(format!("it gave {} solutions, and a refiner gives one", several.len()).into()),
@@ -202,6 +224,10 @@ macro_rules! common_methods {
 
         fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
             self.prepare_as(Kind::$kind, plan)
+        }
+
+        fn may_charge(&self) -> bool {
+            self.claims().may_charge
         }
 
         fn children(&self) -> Vec<bittp_core::plugin::Child> {
@@ -318,7 +344,7 @@ macro_rules! every_kind {
         #[typetag::serde(name = $name)]
         impl QuboSolver for $link {
             fn solve(&mut self, qubo: &Qubo, context: &mut Context) -> Result<Vec<Vec<bool>>, PluginError> {
-                Ok(self.call(Request::Solve(qubo), context)?.states)
+                Ok($crate::host::call_within_cap(self, Request::Solve(qubo), context)?.states)
             }
 
             fn solve_bundle(

@@ -15,11 +15,11 @@ pub fn set_option(sampler: &mut Box<dyn Sampler>, key: &str, value: impl Seriali
     Ok(())
 }
 
-/// The remote work of several samplers together. Each has a cap on charges of its own.
+/// The remote work of several samplers together. The least of their caps on charges holds for all.
 pub fn total(estimates: impl Iterator<Item = Estimate>) -> Option<Estimate> {
     estimates.reduce(|a, b| {
         let mut both = a.and(b);
-        both.charge_cap_secs = a.charge_cap_secs + b.charge_cap_secs;
+        both.charge_cap_secs = a.charge_cap_secs.min(b.charge_cap_secs);
         both
     })
 }

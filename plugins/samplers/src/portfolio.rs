@@ -100,7 +100,10 @@ impl Sampler for Portfolio {
     }
 
     fn estimate(&self, instance: &Instance, subproblem: &Subproblem) -> Option<Estimate> {
-        total(self.members.iter().filter_map(|member| member.estimate(instance, subproblem)))
+        let each: Vec<_> = self.members.iter().map(|member| member.estimate(instance, subproblem)).collect();
+        let cheapest = each.iter().map(|work| work.map_or(0.0, |work| work.solver_secs)).reduce(f64::min)?;
+        let all = total(each.into_iter().flatten())?;
+        Some(if self.mode == Mode::Random { all.at_least(cheapest) } else { all })
     }
 }
 

@@ -47,7 +47,8 @@ impl Scalarizer for EpsilonConstraint {
         let largest_profit = match (self.profit_bound, state.round) {
             (ProfitBound::Exact, 0) => context.knapsack_optimum().profit,
             (ProfitBound::Sampler, 0) => {
-                let richest = prepare(Subproblem::weighted(0.0, 1.0), state, context);
+                let mut richest = prepare(Subproblem::weighted(0.0, 1.0), state, context);
+                richest.auxiliary = true;
                 return Ok(Round::new(vec![richest]).with_time_share(1.0 / f64::from(self.segments + 1)));
             }
             (ProfitBound::Sampler, 1) => {

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use toml::de::{DeTable, DeValue};
 use toml::{Spanned, Table, Value};
 
-use super::Config;
+use super::toml_text::{parse_toml, parse_value, parse_with_spans};
+use super::{Config, cap};
 use crate::files::{InputError, read_text};
 use crate::plugin::Refusal;
 use crate::problem::Instance;
@@ -14,12 +15,15 @@ use crate::run::explain::{UNKNOWN_KEY, dotted, explain};
 /// A config in the making. Later layers win, key by key.
 ///
 /// A layer that changes a component's `type` discards that component's earlier options, an array replaces the
-/// earlier array, and a budget replaces the earlier one whole.
+/// earlier array, and a budget replaces the earlier one whole. `max_charge_secs` is the cap of the whole run wherever it is
+/// written, and is never discarded.
 #[derive(Clone, Debug, Default)]
 pub struct ConfigLayers {
     merged: Table,
     origins: Vec<Origin>,
     folder: Option<PathBuf>,
+    /// The cap on charges of the last layer that has one.
+    cap: Option<Value>,
     /// The first unknown key in an earlier layer. A later one may have dropped it, and it is still a mistake.
     unknown_key: Option<InputError>,
     upgrade: Option<fn(&mut Table)>,
@@ -57,19 +61,17 @@ impl ConfigLayers {
 
     /// Adds TOML text, which errors call `source_name`.
     pub fn text(mut self, source_name: &str, text: &str) -> Result<Self, InputError> {
-        let line_at = |offset: usize| 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
-        let malformed = |error: toml::de::Error| {
-            let fix = "write valid TOML: `key = value` lines under `[table]` headings, with text in quotes";
-            InputError::new(source_name, error.message(), fix)
-                .at_line(line_at(error.span().unwrap_or(0..0).start))
-        };
+        let line_ends: Vec<usize> = text.match_indices('\n').map(|(offset, _)| offset).collect();
+        let line_at = |offset: usize| 1 + line_ends.partition_point(|&end| end < offset);
         self.remember_unknown_key();
         let mut offsets = Vec::new();
-        table_offsets("", DeTable::parse(text).map_err(malformed)?.get_ref(), &mut offsets);
+        table_offsets("", &parse_with_spans(source_name, text)?, &mut offsets);
         let origin =
             |(key, offset)| Origin { key, source_name: source_name.to_owned(), line: Some(line_at(offset)) };
         self.origins.extend(offsets.into_iter().map(origin));
-        merge(&mut self.merged, text.parse().map_err(malformed)?);
+        let layer = parse_toml(source_name, text)?;
+        self.take_cap(&layer);
+        merge(&mut self.merged, layer);
         self.upgrade.inspect(|upgrade| upgrade(&mut self.merged));
         Ok(self)
     }
@@ -81,14 +83,16 @@ impl ConfigLayers {
             |cause: String| InputError::new(source_name, cause, "write KEY=VALUE, as in `sampler.type=tabu`");
         let (key, text) = assignment.split_once('=').ok_or_else(|| wrong("there is no `=`".into()))?;
         let (key, text) = (dotted(key.trim()), text.trim());
-        let value = text.parse().unwrap_or_else(|_| Value::String(text.to_owned()));
-        self.remember_unknown_key();
         let path: Vec<&str> = key.split('.').collect();
+        let value = parse_value(source_name, text, path.len())?;
+        self.remember_unknown_key();
+        let layer = Table::from_iter([(path[0].to_owned(), nested(&path[1..], value.clone()))]);
         self.write_out_lists(&path).map_err(wrong)?;
         assign(&mut self.merged, &path, value).map_err(wrong)?;
         self.upgrade.inspect(|upgrade| upgrade(&mut self.merged));
         self.origins.retain(|origin| !is_within(&origin.key, &key));
         self.origins.push(Origin { key, source_name: source_name.to_owned(), line: None });
+        self.take_cap(&layer);
         Ok(self)
     }
 
@@ -98,6 +102,10 @@ impl ConfigLayers {
         let mut config = self.parse().map_err(|mistake| self.error(mistake))?;
         config.folder.clone_from(&self.folder);
         config.check(instance).map_err(|refusal| self.error(refusal))?;
+        // A cap that a component still holds is not written twice, since a stored study knows its runs by their configs.
+        if let Some(secs) = config.max_charge_secs.take_if(|_| !self.merged.contains_key(cap::KEY)) {
+            config.max_charge_secs = Some(secs).filter(|&secs| secs != config.charge_cap_secs());
+        }
         Ok(config)
     }
 
@@ -107,8 +115,23 @@ impl ConfigLayers {
         prepared.map(drop).map_err(|refusal| self.error(refusal))
     }
 
+    /// Call it once the layer's origins are added.
+    fn take_cap(&mut self, layer: &Table) {
+        let Some(secs) = cap::named_in(layer) else { return };
+        self.cap = Some(secs.clone());
+        if !layer.contains_key(cap::KEY) {
+            self.merged.remove(cap::KEY);
+            let origin =
+                self.origins.iter().rfind(|origin| origin.key.ends_with(cap::KEY)).or(self.origins.last());
+            self.origins.extend(origin.cloned().map(|origin| Origin { key: cap::KEY.to_owned(), ..origin }));
+        }
+    }
+
     fn parse(&self) -> Result<Config, Refusal> {
-        let mut root = Value::Table(self.merged.clone());
+        let mut root = self.merged.clone();
+        root.extend(self.cap.clone().map(|secs| (cap::KEY.to_owned(), secs)));
+        let mut root = Value::Table(root);
+        cap::remove_from_others(&mut root);
         put_types_first(&mut root);
         serde_path_to_error::deserialize(root).map_err(|error| explain(error.path(), error.inner().message()))
     }
@@ -196,13 +219,14 @@ fn merge(lower: &mut Table, upper: Table) {
     }
 }
 
+fn nested(path: &[&str], value: Value) -> Value {
+    path.iter().rev().fold(value, |inner, key| Value::Table(Table::from_iter([(key.to_string(), inner)])))
+}
+
 fn assign(table: &mut Table, path: &[&str], value: Value) -> Result<(), String> {
     if path.contains(&"") {
         return Err("the key has an empty part".into());
     }
-    let nested = |path: &[&str], value| {
-        path.iter().rev().fold(value, |inner, key| Value::Table(Table::from_iter([(key.to_string(), inner)])))
-    };
     match (table.get_mut(path[0]), &path[1..]) {
         (Some(Value::Array(array)), [index, rest @ ..]) => {
             let (count, name) = (array.len(), path[0]);

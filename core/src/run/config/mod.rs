@@ -1,14 +1,20 @@
 //! The typed config of a run.
 
+mod cap;
 mod layers;
+mod toml_text;
 
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
 pub use layers::ConfigLayers;
+pub use toml_text::parse_toml;
+pub(super) use toml_text::parse_value;
 
-use crate::plugin::{Child, Kind, ParetoArchive, Plan, Refiner, Refusal, Removal, Sampler, Scalarizer};
+use crate::plugin::{
+    Charges, Child, Kind, ParetoArchive, Plan, Refiner, Refusal, Removal, Sampler, Scalarizer,
+};
 use crate::problem::{Evaluated, Instance, Tour};
 use crate::quality::Bounds;
 
@@ -27,6 +33,9 @@ pub struct Config {
     pub seed: u64,
     /// The number of threads; all cores if unset.
     pub threads: Option<usize>,
+    /// The most seconds that remote solvers may charge for the whole run; see [`Self::charge_cap_secs`] if unset.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_charge_secs: Option<f64>,
     /// When to stop.
     #[serde(default)]
     pub budget: BudgetConfig,
@@ -106,7 +115,7 @@ pub enum Keep {
     /// Every feasible solution that a component returns or offers.
     #[default]
     All,
-    /// Only each subproblem's final result, as in the paper.
+    /// Only the final result of each subproblem that is not [auxiliary](crate::problem::Subproblem::auxiliary), as in the paper.
     Results,
 }
 
@@ -143,7 +152,21 @@ impl Config {
             refiner.check(&plan).map_err(|refusal| refusal.within(&format!("refiners.{index}")))?;
         }
         self.archive.check(&plan).map_err(|refusal| refusal.within("archive"))?;
+        Refusal::unless_within(cap::KEY, self.max_charge_secs.unwrap_or(0.0), 0.0..=1e9)?;
         self.check_cpu_limit()
+    }
+
+    /// The cap on the charges of a run with this checked config: [`Self::max_charge_secs`], or else the least cap that a component
+    /// asks for, or else 600 s.
+    pub fn charge_cap_secs(&self) -> f64 {
+        let of_components =
+            || self.components().iter().filter_map(|one| one.charge_cap_secs).reduce(f64::min);
+        self.max_charge_secs.or_else(of_components).unwrap_or(Charges::DEFAULT_CAP_SECS)
+    }
+
+    /// Whether a component of this checked config says that it may cost money. The cap holds for the others too.
+    pub fn may_charge(&self) -> bool {
+        self.components().iter().any(|component| component.may_charge)
     }
 
     fn check_cpu_limit(&self) -> Result<(), Refusal> {

@@ -18,7 +18,7 @@ pub struct Check {
     /// Leave out the conformance checks
     #[arg(long)]
     config_only: bool,
-    /// Check remote solvers too, which is charged for
+    /// Also check the components that may cost money, within the config's cap on charges
     #[arg(long, conflicts_with = "config_only")]
     remote: bool,
 }
@@ -42,9 +42,15 @@ impl Check {
                 writeln!(out, "{}\n  skipped  it would be charged for; add --remote", suite.subject())?;
                 continue;
             }
+            let suite = if self.remote { suite } else { suite.free_of_charge() };
             let report: Report = watch.during(|| suite.run(), || watch.abandon_if_broken(&suite.subject()));
+            if suite.has_stopped_at_cap() && !self.remote {
+                let advice = "it reported a charge; declare `may_charge`, and add --remote";
+                writeln!(out, "{}\n  skipped  {advice}", suite.subject())?;
+                continue;
+            }
             writeln!(out, "{report}")?;
-            failed.extend((!report.passed()).then_some(report.subject));
+            failed.extend((!report.passed() || suite.has_stopped_at_cap()).then_some(report.subject));
         }
         // A check that hung has left its thread, and perhaps a process with its folder.
         bittp_bridge::host::end_children();

@@ -3,9 +3,10 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 
 use bittp_core::files::InputError;
+use bittp_core::plugin::Cost;
 use bittp_core::run::ConfigLayers;
 use bittp_runner::Preset;
-use bittp_runner::summary::counted;
+use bittp_runner::summary::{check_cap, counted};
 use bittp_study::windows::{Contestant, Trial, read_folder, rows, table};
 
 use crate::failure::Failure;
@@ -36,6 +37,7 @@ impl SolveWindows {
         layers.check_ready()?;
         let source = file.map_or("--set".to_owned(), |path| path.display().to_string());
         let solver = Contestant::of(&config, &source, file.and_then(Path::parent))?;
+        check_cap(solver.least_charge_secs(&windows), config.charge_cap_secs())?;
 
         let (cancel, mut meter) = (cancel_on_signal()?, Meter::new());
         let mut attempt = |contestant: Contestant| {
@@ -86,7 +88,7 @@ impl SolveWindows {
 
 fn report_on(trial: &Trial, windows: usize) {
     let Trial { cost, notes, .. } = trial;
-    if cost.jobs > 0 {
+    if *cost != Cost::default() {
         messages::inform(format!(
             "{}: {:.3} s charged, {:.3} s on a QPU",
             counted(cost.jobs, "job"),
@@ -96,11 +98,7 @@ fn report_on(trial: &Trial, windows: usize) {
     }
     notes.iter().for_each(|note| messages::inform(format!("note: {note}")));
     if trial.answered() < windows {
-        let advice = if cost.jobs > 0 {
-            "; if that is the cap on charges, raise `max_charge_secs`, and the journal keeps what is paid for"
-        } else {
-            ""
-        };
+        let advice = trial.stop_at_cap.as_ref().map(|reason| format!("; it {reason}")).unwrap_or_default();
         log::warn!(
             "the figures are of the {} of {windows} windows that the solver answered{advice}",
             trial.answered()

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use bittp_core::files::InputError;
 use bittp_core::generator::{Cities, Generator};
-use bittp_core::plugin::{Context, Cost, Kind, Plan, PluginError, QuboSolver, Refusal};
+use bittp_core::plugin::{Charges, Context, Cost, Kind, Plan, PluginError, Price, QuboSolver, Refusal};
 use bittp_core::problem::Instance;
 use bittp_core::quadratic::Qubo;
 use bittp_core::run::{AnyComponent, Config, Errand};
@@ -23,6 +23,7 @@ pub struct Contestant {
     solver: Box<dyn QuboSolver>,
     bundle: usize,
     seed: u64,
+    charges: Arc<Charges>,
     /// A context needs one, though a QUBO solver never looks at it.
     instance: Instance,
 }
@@ -41,6 +42,8 @@ pub struct Trial {
     pub(super) attempts: Vec<Option<Attempt>>,
     pub cost: Cost,
     pub notes: Vec<String>,
+    /// Why it stopped, if that was the cap on charges.
+    pub stop_at_cap: Option<String>,
     /// Why it ended early, unless it was cancelled or merely gave no more samples.
     pub failure: Option<String>,
 }
@@ -60,7 +63,9 @@ impl Contestant {
             ));
         };
         let bundle = sampler["bundle"].as_u64().unwrap_or(1) as usize;
-        Self::new(child.label, &child.name, table.into(), bundle, config.seed, folder).map_err(|error| {
+        let charges = Charges::new(config.charge_cap_secs()).into();
+        let contestant = Self::new(child.label, &child.name, table.into(), bundle, config.seed, folder);
+        contestant.map(|contestant| Self { charges, ..contestant }).map_err(|error| {
             InputError::new(
                 source,
                 format!("sampler.{}.{error}", child.key),
@@ -99,13 +104,23 @@ impl Contestant {
         let AnyComponent::QuboSolver(solver) = component else {
             return Err(Refusal::new("type", "is no QUBO solver", "name one").into());
         };
-        Ok(Self { name, solver, bundle, seed, instance })
+        Ok(Self { name, solver, bundle, seed, charges: Arc::default(), instance })
+    }
+
+    /// The forecast for the `windows`, if every bundle is as full as it may be.
+    pub fn least_charge_secs(&self, windows: &[Window]) -> f64 {
+        let alike = windows.chunk_by(|a, b| size_class(a) == size_class(b));
+        let jobs = alike.flat_map(|alike| alike.chunks(self.bundle)).filter_map(|job| {
+            self.solver
+                .estimate_bundle(job.iter().map(|window| window.qubo.variable_count()).min()?, job.len())
+        });
+        jobs.map(|job| job.solver_secs).sum()
     }
 
     /// Goes through the windows until the solver fails or gives no sample, as at its cap on charges, or `cancel` is set. `show` hears how many are done.
     pub fn attempt(mut self, windows: &[Window], cancel: &AtomicBool, show: &mut dyn FnMut(usize)) -> Trial {
         let instance = self.instance.clone();
-        let errand = &Errand::new(&instance, Arc::default(), None, 1);
+        let errand = &Errand::new(&instance, Arc::default(), None, 1).with_charges(self.charges.clone());
         let mut trial = Trial { name: self.name.clone(), ..Trial::default() };
         std::thread::scope(|scope| {
             // The watcher ends when the sender is dropped, which even a panic does.
@@ -121,7 +136,10 @@ impl Contestant {
                 let rest = &windows[trial.attempts.len()..];
                 // The same command draws the same numbers, and so finds its jobs in the journal.
                 let seed = self.seed.wrapping_shl(32).wrapping_add(trial.attempts.len() as u64);
-                let (answer, account) = errand.run(seed, |context| self.next_job(rest, context));
+                let (answer, account) = errand.run(seed, |context| {
+                    context.within_cap(Price::Secs(0.0), |context| self.next_job(rest, context))
+                });
+                let Some(answer) = answer else { break };
                 trial.cost += account.cost;
                 trial.notes = account.notes;
                 match answer {
@@ -145,6 +163,7 @@ impl Contestant {
                 show(trial.attempts.len());
             }
         });
+        trial.stop_at_cap = errand.stop_at_cap();
         trial.attempts.resize_with(windows.len(), || None);
         trial
     }

@@ -6,8 +6,8 @@
 use std::ffi::c_char;
 
 use bittp_core::abi::{
-    self, Additions, Call, Details, Host, PlanDetails, Point, REVISION, REVISION_KEY, RevisedHost, Shelf,
-    read_text, slice,
+    self, Additions, Additions2, Call, Details, Host, PlanDetails, Point, REVISION, REVISION_KEY,
+    RevisedHost, Shelf, read_text, slice,
 };
 use bittp_core::plugin::Cost;
 use bittp_core::prelude::*;
@@ -49,6 +49,7 @@ pub static HOST: RevisedHost = RevisedHost {
         offer_of_child,
         count_child,
     },
+    additions_2: Additions2 { mark_auxiliary, declare_charges, reserve },
 };
 
 /// The host's side of one call.
@@ -66,6 +67,7 @@ pub struct Exchange<'a, 'run> {
     pub alternatives: &'a [Vec<Point>],
     pub plan: PlanDetails,
     pub declared: Option<Declared>,
+    pub may_charge: bool,
     answer: Answer,
     first_error: Option<PluginError>,
 }
@@ -82,6 +84,7 @@ impl<'a> Exchange<'a, '_> {
             alternatives: &[],
             plan: PlanDetails::default(),
             declared: None,
+            may_charge: false,
             answer: Answer::default(),
             first_error: None,
         }
@@ -334,4 +337,31 @@ unsafe extern "C" fn count_child(call: *const Call, key: *const c_char, usage: *
         link::count_child(&key, usage.into(), context)
     };
     unsafe { alone(call, work) }
+}
+
+unsafe extern "C" fn mark_auxiliary(call: *const Call) {
+    let work = |exchange: &mut Exchange| {
+        exchange
+            .answer
+            .subproblems
+            .last_mut()
+            .ok_or("it marked a subproblem before it gave one")?
+            .auxiliary = true;
+        Ok(())
+    };
+    unsafe { alone(call, work) }
+}
+
+unsafe extern "C" fn declare_charges(call: *const Call) {
+    let work = |exchange: &mut Exchange| {
+        exchange.may_charge = true;
+        Ok(())
+    };
+    unsafe { alone(call, work) }
+}
+
+unsafe extern "C" fn reserve(call: *const Call, secs: f64) -> bool {
+    let mut fits = false;
+    unsafe { with_context(call, |context| fits = context.reserve(secs)) };
+    fits
 }

@@ -107,7 +107,10 @@ impl Session {
         exchange.plan = plan.into();
         let mut call = self.blank_call(&mut exchange);
         work(&mut call, &view);
-        let declared = exchange.declared.take();
+        let mut declared = exchange.declared.take();
+        if exchange.may_charge {
+            declared.get_or_insert_default().claims.may_charge = true;
+        }
         exchange.finish().map(|_| (call.shared, declared)).map_err(|error| {
             match error.downcast::<Refusal>() {
                 Ok(refusal) => refusal.within("options"),

@@ -24,7 +24,7 @@ impl Clone for Seat {
     }
 }
 
-/// The child had not answered when the run ended.
+/// The child had not answered when the run ended, or it went on paying past the cap on charges.
 struct Overdue;
 
 impl Seat {
@@ -45,13 +45,14 @@ impl Seat {
             timeout: pool.launch.timeout,
             starting_grace: pool.launch.starting_grace,
             outlasts_a_failure: pool.launch.keeps_state || pool.launch.is_remote,
+            keeps_state: pool.launch.keeps_state,
             began: Instant::now(),
             ended: None,
             has_asked_to_stop: false,
         };
         let Ok(answer) = wait.converse(request, shelf, context)? else {
-            if !context.run_is_ending() {
-                // Another call has failed, and its error is the one to show.
+            if !context.run_is_ending() || context.is_at_cap() {
+                // The cap, or the failure of another call, is the cause to show.
                 return Ok(Answer::default());
             }
             // A plugin whose calls are simply long must not fail every run that ends in the middle of one.
@@ -83,6 +84,7 @@ struct Wait<'a> {
     starting_grace: Duration,
     /// Whether its answer is still worth waiting for once another call has failed.
     outlasts_a_failure: bool,
+    keeps_state: bool,
     began: Instant,
     /// When the run was first seen to be ending, or to have failed.
     ended: Option<Instant>,
@@ -118,6 +120,18 @@ impl Wait<'_> {
                 }
                 Message::Load { id } => self.child.send(protocol::loaded(shelved(shelf, id)?)),
                 Message::Note { text } => context.note(text),
+                Message::Cap { secs } => context.lower_cap(secs.max(0.0)),
+                Message::Reserve { secs } => {
+                    self.outlasts_a_failure = true;
+                    self.child.send(protocol::allowed(context.reserve(secs)));
+                }
+                Message::Spend { cost } => {
+                    self.outlasts_a_failure = true;
+                    if !context.spend_in_good_faith(cost) && !self.keeps_state {
+                        return Ok(Err(Overdue));
+                    }
+                    self.child.send(protocol::allowed(!context.is_at_cap()));
+                }
                 Message::Answer(reply) => {
                     context.count_steps(reply.steps);
                     context.spend(reply.cost);

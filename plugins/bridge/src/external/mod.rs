@@ -75,9 +75,13 @@ struct External {
     #[serde(skip_serializing_if = "is_false")]
     #[schemars(extend("default" = false))]
     fills_front: bool,
-    /// For a sampler or QUBO solver that is charged for: the `solver_secs` of a call, and its own `charge_cap_secs` for a run.
+    /// For a sampler or QUBO solver that is charged for: the `solver_secs` of a call, and the `charge_cap_secs` of a run unless the user sets a cap.
     #[serde(skip_serializing_if = "Option::is_none")]
     remote_estimate: Option<RemoteEstimate>,
+    /// Whether its calls may cost money although it has no `remote_estimate`.
+    #[serde(skip_serializing_if = "is_false")]
+    #[schemars(extend("default" = false))]
+    may_charge: bool,
     /// Its parts that get a row in the run record, each with a `key`, a `kind`, a `name` and perhaps a `removal`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schemars(with = "Vec<Map<String, Value>>")]
@@ -110,6 +114,7 @@ impl Default for External {
             trades_time_for_profit: false,
             fills_front: false,
             remote_estimate: None,
+            may_charge: false,
             child_components: Vec::new(),
             pool,
             shelf,
@@ -119,6 +124,12 @@ impl Default for External {
 }
 
 crate::every_kind!(External, "external");
+
+/// Whether the dimod sampler at this import path is of a package that only computes on this machine.
+pub fn is_classical(import_path: &str) -> bool {
+    let has = |package| import_path.strip_prefix(package).is_some_and(|rest| rest.starts_with(['.', ':']));
+    ["dimod", "dwave.samplers", "neal", "openjij"].into_iter().any(has)
+}
 
 impl External {
     fn program(&self, plan: &Plan) -> PathBuf {
@@ -186,7 +197,9 @@ impl Link for External {
             timeout: Duration::from_secs_f64(self.timeout_secs),
             starting_grace: if plan.is_a_check { STARTING_GRACE_IN_A_CHECK } else { STARTING_GRACE },
             keeps_state: matches!(kind, Kind::Scalarizer | Kind::ParetoArchive),
-            is_remote: self.calls_in_flight.is_some() || self.remote_estimate.is_some(),
+            is_remote: self.calls_in_flight.is_some()
+                || self.remote_estimate.is_some()
+                || self.claims().may_charge,
         };
         let unwritable = |error| {
             Refusal::new(
@@ -207,6 +220,7 @@ impl Link for External {
             keeps_tour: self.keeps_tour,
             calls_in_flight: self.calls_in_flight,
             estimate: self.remote_estimate,
+            may_charge: self.may_charge || self.dimod.as_deref().is_some_and(|path| !is_classical(path)),
             max_variables: self.max_variables,
             trades_time_for_profit: self.trades_time_for_profit,
             fills_front: self.fills_front,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use bittp_core::abi::{Point, Shelf, demand_name, demand_named};
+use bittp_core::abi::{Point, REVISION, Shelf, demand_name, demand_named};
 use bittp_core::plugin::{Cost, Kind, Usage};
 use bittp_core::prelude::*;
 use rand::RngExt;
@@ -78,6 +78,7 @@ pub fn request(request: &Request, plan: Option<&Value>, context: &mut Context) -
         "max_points": context.max_points(),
     });
     if let Some(plan) = plan {
+        message["context"]["revision"] = REVISION.into();
         message["context"]["plan"] = plan.clone();
         message["context"]["given_tour"] = json!(context.given_tour().as_ref().map(Tour::cities));
         match request {
@@ -99,6 +100,11 @@ pub fn request(request: &Request, plan: Option<&Value>, context: &mut Context) -
 
 pub fn loaded(shelved: &Evaluated) -> String {
     format!("{}\n", json!({ "type": "loaded", "solution": solution(shelved.solution()) }))
+}
+
+/// The reply to `reserve` and `spend`.
+pub fn allowed(is_allowed: bool) -> String {
+    format!("{}\n", json!({ "type": "allowed", "value": is_allowed }))
 }
 
 fn point(Point { id, objectives }: &Point) -> Value {
@@ -127,6 +133,9 @@ pub enum Message {
     Offer { solution: Given, child: Option<String> },
     Load { id: u64 },
     Note { text: String },
+    Reserve { secs: f64 },
+    Spend { cost: Cost },
+    Cap { secs: f64 },
     Answer(Box<Reply>),
     Error { message: String },
 }
@@ -225,6 +234,8 @@ struct Posed {
     donors: Vec<Given>,
     #[serde(default)]
     perturbed: bool,
+    #[serde(default)]
+    auxiliary: bool,
 }
 
 impl Posed {
@@ -232,7 +243,7 @@ impl Posed {
         let mut subproblem = Subproblem::weighted(self.time_weight, self.profit_weight);
         subproblem.band = self.band.map(|[min, max]| ProfitBand { min, max });
         subproblem.demand = self.demand.as_deref().map(demand_named).transpose()?.unwrap_or_default();
-        subproblem.perturbed = self.perturbed;
+        (subproblem.perturbed, subproblem.auxiliary) = (self.perturbed, self.auxiliary);
         let (starts, donors) =
             (read_all(self.starts, shelf, instance)?, read_all(self.donors, shelf, instance)?);
         let [starts, donors] = [&starts, &donors].map(|all| all.iter().map(|one| one.solution().clone()));

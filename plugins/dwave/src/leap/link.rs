@@ -34,10 +34,9 @@ impl Access<'_> {
         let journal = self
             .journal
             .map_or(DEFAULT_JOURNAL.into(), |path| plan.config_folder.unwrap_or(Path::new("")).join(path));
-        let session =
-            Session::new(account, kind, choice, journal, self.max_charge_secs).map_err(|error| {
-                Refusal::new("type", error.to_string(), "allow the program more threads and files")
-            })?;
+        let session = Session::new(account, kind, choice, journal).map_err(|error| {
+            Refusal::new("type", error.to_string(), "allow the program more threads and files")
+        })?;
         Ok(Link(Some(Arc::new(session))))
     }
 }

@@ -15,7 +15,6 @@ mod link;
 mod options;
 mod order;
 mod outbox;
-mod purse;
 mod session;
 mod solvers;
 mod tls;

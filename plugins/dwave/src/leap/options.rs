@@ -15,7 +15,7 @@ macro_rules! leap_component {
         #[serde(default, deny_unknown_fields)]
         $visibility struct $name {
             $($(#[$field_about])* $field: $kind,)*
-            /// The run stops before a job that could take the charged time past this.
+            /// The cap on the charges of the whole run, which stops before a job that could pass it.
             max_charge_secs: f64,
             /// How many jobs are in flight at once.
             in_flight: usize,

@@ -23,13 +23,14 @@ use super::jobs::{self, Status};
 use super::journal::{Entry, Page};
 use super::order::{Order, Payload};
 use super::outbox::Outbox;
-use super::purse::Purse;
 use super::solvers::{Kind, Solver, discover};
 use super::upload::{self, hex};
 use super::{advice, download};
 
 /// Each upload needs its model on disk, and more at once would only share the same line.
 const UPLOADS_AT_ONCE: usize = 2;
+/// Solvers run a little past their time limit, and that is charged too.
+const OVERRUN: f64 = 1.05;
 const CANCEL_POLL: Duration = Duration::from_millis(50);
 
 pub struct Session {
@@ -40,7 +41,6 @@ pub struct Session {
     runtime: Runtime,
     solver: OnceCell<Result<Solver, String>>,
     outbox: Outbox,
-    purse: Purse,
     uploads: Semaphore,
 }
 
@@ -53,13 +53,7 @@ enum Collected {
 }
 
 impl Session {
-    pub fn new(
-        account: Account,
-        kind: Kind,
-        choice: Option<String>,
-        journal: PathBuf,
-        cap_secs: f64,
-    ) -> io::Result<Self> {
+    pub fn new(account: Account, kind: Kind, choice: Option<String>, journal: PathBuf) -> io::Result<Self> {
         Ok(Self {
             kind,
             choice,
@@ -69,7 +63,6 @@ impl Session {
             runtime: tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build()?,
             solver: OnceCell::new(),
             outbox: Outbox::default(),
-            purse: Purse::new(cap_secs),
             uploads: Semaphore::new(UPLOADS_AT_ONCE),
         })
     }
@@ -121,49 +114,51 @@ impl Session {
 
         let obtained = self.obtain(solver, order, &page, &keys[0], context);
         self.pass_on_notices(context);
-        let Some((Entry { answer: Some(answer), legend, solver, .. }, reserved, is_replay)) = obtained?
-        else {
+        let Some((Entry { answer: Some(answer), legend, solver, .. }, is_replay)) = obtained? else {
             return Ok(None);
         };
 
         let unreadable = |error: PluginError| {
             format!("the answer in {} cannot be used: {}", page.path(), self.api.clean(&error.to_string()))
         };
-        let (result, mut cost) = read(answer.get(), &legend).map_err(unreadable)?;
+        let outcome = read(answer.get(), &legend);
+        let mut cost = outcome.as_ref().map(|(_, cost)| *cost).unwrap_or_default();
         cost.jobs = 1;
-        // An answer that states no charge was not free.
-        self.purse.settle(reserved, if cost.charge_secs > 0.0 { cost.charge_secs } else { reserved });
+        if cost.charge_secs <= 0.0 {
+            cost.charge_secs = order.estimate_secs;
+            context.note("some answers state no charge, so their estimate is counted as charged");
+        }
         context.spend(cost);
+        let (result, _) = outcome.map_err(unreadable)?;
         context.tally("answers_from_the_journal", is_replay.into(), 1);
         context.note(format!("samples are from the solver {solver}; repair, refiners and the choice among samples are classical"));
         Ok(Some(result))
     }
 
-    /// The answered entry, the seconds set aside for it, and whether an earlier command had submitted it.
+    /// The answered entry, and whether an earlier command had submitted it.
     fn obtain(
         &self,
         solver: &Solver,
         order: &Order,
         page: &Page,
         key: &str,
-        context: &Context,
-    ) -> Result<Option<(Entry, f64, bool)>, PluginError> {
+        context: &mut Context,
+    ) -> Result<Option<(Entry, bool)>, PluginError> {
         let known = page.read()?;
         let is_replay = known.is_some();
-        let Some(reserved) = self.purse.reserve(order.estimate_secs, is_replay) else {
-            context.stop_run(format!("stopped before passing `max_charge_secs` ({} s)", self.purse.cap_secs));
+        // A job that is paid for is collected even at the cap.
+        if !context.reserve(OVERRUN * order.estimate_secs) && !is_replay {
             return Ok(None);
-        };
+        }
         let submitted = if is_replay { known } else { self.submit(solver, order, page, key, context)? };
         let Some(entry) = submitted else { return Ok(None) };
         match self.collect(entry, page, context)? {
             Collected::Answered(entry) => {
-                Ok(self.with_file(entry, page, context)?.map(|entry| (entry, reserved, is_replay)))
+                Ok(self.with_file(entry, page, context)?.map(|entry| (entry, is_replay)))
             }
             Collected::Interrupted => Ok(None),
             // An earlier command asked for that, and could not wait to see it done.
             Collected::Ended(job) if is_replay && job.status == "CANCELLED" => {
-                self.purse.settle(reserved, 0.0);
                 self.obtain(solver, order, page, key, context)
             }
             Collected::Ended(job) => {
