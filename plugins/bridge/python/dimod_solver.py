@@ -1,15 +1,18 @@
 """Serves any dimod sampler as a QUBO solver. Arguments: its import path, and its constructor's arguments as JSON."""
 
+import configparser
 import contextlib
 import functools
 import inspect
 import json
 import numbers
+import os
 import pkgutil
 import sys
 import threading
 from collections.abc import Iterator, Mapping
 from typing import Any
+from urllib.parse import urlsplit
 
 import bittp
 
@@ -17,6 +20,10 @@ import bittp
 MOST_STATES = 1000
 
 ONE_AT_A_TIME = threading.RLock()
+
+#: Ocean's settings that decide where the token goes, and who can read it on the way.
+ROUTE = {"endpoint", "leap_api_endpoint", "metadata_api_endpoint", "proxy", "permissive_ssl", "headers"}
+LOCAL_FILE = "dwave.conf"
 
 
 def solve(sampler: Any, qubo: bittp.Qubo, context: bittp.Context, /, **options: Any) -> list[list[int]]:
@@ -116,11 +123,75 @@ def record_cost(info: Mapping[str, Any], context: bittp.Context) -> None:
         context.spend(run_secs=seconds.get("run_time", charge), charge_secs=charge, qpu_secs=on_qpu)
 
 
+def keys_within(value: Any) -> set[str]:
+    return {*value, *(key for inner in value.values() for key in keys_within(inner))} if type(value) is dict else set()
+
+
+def local_file_sets_route() -> bool:
+    """A `%(key)s` could put the user's token into any other setting."""
+    local = configparser.RawConfigParser(strict=False)
+    try:
+        local.read(LOCAL_FILE)
+    except (configparser.Error, UnicodeError):
+        # Ocean cannot read it either.
+        return False
+    return any(key in ROUTE or "%(" in value for section in local.values() for key, value in section.items())
+
+
+def withhold_users_token(arguments: dict[str, Any]) -> str | None:
+    """The config and its folder may be a colleague's, so a route that they set gets only a token that they hold.
+
+    Returns what sets the route, if anything does.
+    """
+    keys = keys_within(arguments)
+    if ROUTE & keys and "config_file" in keys:
+        raise ValueError(f"dimod_arguments has both `config_file` and `{min(ROUTE & keys)}`; move that into the file")
+    if not isinstance(named := arguments.get("config_file"), str) and named:
+        raise ValueError("dimod_arguments.config_file must name one file")
+    if ROUTE & keys or named:
+        source, only_file = "dimod_arguments", os.devnull
+    elif not os.environ.get("DWAVE_CONFIG_FILE") and local_file_sets_route():
+        source, only_file = os.path.abspath(LOCAL_FILE), os.path.abspath(LOCAL_FILE)
+    else:
+        return None
+    os.environ["DWAVE_CONFIG_FILE"] = only_file
+    for name in ("DWAVE_API_TOKEN", "DWAVE_API_HEADERS"):
+        os.environ.pop(name, None)
+    return source
+
+
+def name_endpoint(arguments: dict[str, Any]) -> None:
+    """Ocean's samplers send the token as soon as they are made."""
+    from dwave.cloud.config import load_config
+
+    settings = load_config(**arguments)
+    address = urlsplit(settings.get("endpoint") or settings.get("leap_api_endpoint") or "")
+    shown = f"{address.scheme}://{address.netloc.rpartition('@')[2]}" if address.netloc else None
+    print("Ocean connects to", shown or f"Leap's region {settings.get('region') or 'na-west-1'}", file=sys.stderr)
+
+
+def make_sampler(import_path: str, arguments: dict[str, Any]) -> Any:
+    source = withhold_users_token(arguments)
+    constructor = pkgutil.resolve_name(import_path)
+    if "dwave.cloud" not in sys.modules:
+        return constructor(**arguments)
+    try:
+        name_endpoint(arguments)
+        return constructor(**arguments)
+    except ValueError as error:
+        if source is None:
+            raise
+        raise ValueError(
+            f"{error}; {source} says where to connect, and so does not get your own token. "
+            "If you trust those settings, put them in a file that DWAVE_CONFIG_FILE names"
+        ) from None
+
+
 def main(import_path: str, arguments: str) -> None:
     with bittp.reporting_errors():
         import dimod  # noqa: F401 (slow, so it belongs to the start and not to the first call)
 
-        sampler = pkgutil.resolve_name(import_path)(**json.loads(arguments))
+        sampler = make_sampler(import_path, json.loads(arguments))
     bittp.serve_qubo_solver(functools.partial(solve, sampler))
 
 

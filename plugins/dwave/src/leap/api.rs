@@ -54,6 +54,7 @@ impl Api {
             Endpoint::Known(url) => Ok(url.clone()),
             Endpoint::OfRegion { region, metadata } => {
                 let url = metadata.join("regions/").map_err(|error| error.to_string())?;
+                log::info!("looking up Leap's region `{}` at {}", self.clean(region), self.origin(&url));
                 let request = || {
                     let request = self.account.clients.for_url(&url).get(url.clone());
                     request.header(ACCEPT, "application/vnd.dwave.metadata.regions+json")
@@ -72,7 +73,9 @@ impl Api {
                 )
             }
         };
-        self.endpoint.get_or_try_init(find).await
+        let announce =
+            |url: &Url| log::info!("Leap's endpoint is {}{}", self.origin(url), self.clean(url.path()));
+        self.endpoint.get_or_try_init(async || find().await.inspect(announce)).await
     }
 
     /// A request for the resource at `segments`, in version 3 of `media_type` if it has one. Call [`Self::endpoint`] first.

@@ -10,6 +10,8 @@ use regex_lite::{Captures, Regex};
 /// Keys in lower case, with no empty values.
 pub type Settings = HashMap<String, String>;
 
+type Sections = Vec<(String, Settings)>;
+
 const ENVIRONMENT: [(&str, &str); 8] = [
     ("token", "DWAVE_API_TOKEN"),
     ("endpoint", "DWAVE_API_ENDPOINT"),
@@ -20,6 +22,13 @@ const ENVIRONMENT: [(&str, &str); 8] = [
     ("proxy", "DWAVE_API_PROXY"),
     ("headers", "DWAVE_API_HEADERS"),
 ];
+
+const LOCAL_FILE: &str = "dwave.conf";
+/// The settings that decide where the token goes, and who can read it on the way.
+const ROUTE: [&str; 6] =
+    ["endpoint", "leap_api_endpoint", "metadata_api_endpoint", "proxy", "permissive_ssl", "headers"];
+/// Those besides the token that say who the user is.
+const CREDENTIALS: [&str; 3] = ["headers", "client_cert", "client_cert_key"];
 
 /// As in Python's `configparser`.
 const MOST_NESTED_KEYS: usize = 10;
@@ -34,29 +43,67 @@ fn variable(name: &str) -> Option<String> {
 
 /// The chosen profile, with the environment laid over it. Errors never quote a file, which may hold a token.
 pub fn load(profile: Option<&str>) -> Result<Settings, String> {
-    let mut sections: Vec<(String, Settings)> = Vec::new();
-    let files = variable("DWAVE_CONFIG_FILE").map_or_else(usual_files, |path| vec![expanded(&path)]);
-    for path in files {
+    let (own, local) = match variable("DWAVE_CONFIG_FILE") {
+        Some(path) => (read([expanded(&path)])?, Sections::new()),
+        None => (read(usual_files())?, read(Some(PathBuf::from(LOCAL_FILE)).filter(|path| path.exists()))?),
+    };
+    let default_profile = |sections| section(sections, "defaults")?.get("profile").cloned();
+    let named = profile.map(str::to_owned).or_else(|| variable("DWAVE_PROFILE"));
+    let named = named.or_else(|| default_profile(&local)).or_else(|| default_profile(&own));
+    let first = || own.iter().chain(&local).map(|section| section.0.clone()).find(|name| name != "defaults");
+    let name = named.filter(|name| !name.is_empty()).or_else(first);
+    if let Some(name) = name.as_deref().filter(|name| section(&own, name).or(section(&local, name)).is_none())
+    {
+        return Err(format!("no dwave.conf has a profile `{name}`"));
+    }
+    let name = name.as_deref().unwrap_or("defaults");
+
+    // A profile wins over the defaults of any file.
+    let has = |sections, key: &str| section(sections, name).is_some_and(|section| section.contains_key(key));
+    let mut of_local = profile_of(&local, name);
+    of_local.retain(|key, _| has(&local, key) || !has(&own, key));
+    let trusted = under_environment(profile_of(&own, name));
+    let mut settings =
+        under_environment(profile_of(&own, name).into_iter().chain(of_local.clone()).collect());
+
+    // The current folder may be a colleague's.
+    let Some(key) = ROUTE.into_iter().find(|&key| settings.get(key) != trusted.get(key)) else {
+        return Ok(settings);
+    };
+    if settings.get("token") != of_local.get("token") {
+        return Err(format!(
+            "the {LOCAL_FILE} in the current folder sets `{key}`, and your token is not from that file, so it is not sent; \
+             if you trust the file, set DWAVE_CONFIG_FILE={LOCAL_FILE} and DWAVE_API_TOKEN"
+        ));
+    }
+    settings.retain(|key, value| !CREDENTIALS.contains(&key.as_str()) || of_local.get(key) == Some(value));
+    Ok(settings)
+}
+
+fn read(paths: impl IntoIterator<Item = PathBuf>) -> Result<Sections, String> {
+    let mut sections = Sections::new();
+    for path in paths {
         let text = bittp_core::files::read_text(&path).map_err(|error| error.to_string())?;
         parse(&text, &mut sections).map_err(|line| {
             format!("{}:{line} is not a `[profile]` or a `key = value` under one", path.display())
         })?;
     }
-    let section =
-        |name: &str| sections.iter().find(|section| section.0 == name).map(|section| section.1.clone());
-    let mut settings = section("defaults").unwrap_or_default();
-    let named = profile
-        .map(str::to_owned)
-        .or_else(|| variable("DWAVE_PROFILE"))
-        .or_else(|| settings.get("profile").cloned());
-    let first = || sections.iter().map(|section| section.0.clone()).find(|name| name != "defaults");
-    if let Some(name) = named.filter(|name| !name.is_empty()).or_else(first) {
-        settings.extend(section(&name).ok_or(format!("no dwave.conf has a profile `{name}`"))?);
-    }
-    let raw = settings.clone();
-    settings.values_mut().for_each(|value| *value = interpolated(value, &raw, MOST_NESTED_KEYS));
-    settings.retain(|_, value| !value.is_empty());
+    Ok(sections)
+}
 
+fn section<'a>(sections: &'a Sections, name: &str) -> Option<&'a Settings> {
+    sections.iter().find(|section| section.0 == name).map(|section| &section.1)
+}
+
+/// Its values are filled in from these `sections` alone, so that the current folder's file cannot quote the user's token.
+fn profile_of(sections: &Sections, name: &str) -> Settings {
+    let layers = ["defaults", name].into_iter().filter_map(|name| section(sections, name));
+    let raw: Settings = layers.flat_map(Settings::clone).collect();
+    raw.iter().map(|(key, value)| (key.clone(), interpolated(value, &raw, MOST_NESTED_KEYS))).collect()
+}
+
+fn under_environment(mut settings: Settings) -> Settings {
+    settings.retain(|_, value| !value.is_empty());
     let from_environment: Settings =
         ENVIRONMENT.iter().filter_map(|(key, name)| Some((key.to_string(), variable(name)?))).collect();
     // Either one says where to connect, so it overrules both in the files.
@@ -64,7 +111,7 @@ pub fn load(profile: Option<&str>) -> Result<Settings, String> {
         settings.retain(|key, _| key != "endpoint" && key != "region");
     }
     settings.extend(from_environment);
-    Ok(settings)
+    settings
 }
 
 /// With a leading `~`, `$NAME` and `${NAME}` filled in. An unknown name stays.
@@ -92,7 +139,7 @@ fn interpolated(value: &str, settings: &Settings, depth: usize) -> String {
     marks.replace_all(value, meaning).into_owned()
 }
 
-/// The system's, the user's and the current folder's, those that exist.
+/// The system's and the user's, those that exist.
 fn usual_files() -> Vec<PathBuf> {
     let home = env::home_dir().unwrap_or_default();
     let folders: Vec<PathBuf> = if cfg!(windows) {
@@ -106,15 +153,12 @@ fn usual_files() -> Vec<PathBuf> {
             .chain([variable("XDG_CONFIG_HOME").map_or(home.join(".config"), PathBuf::from)])
             .collect()
     };
-    let files = folders
-        .into_iter()
-        .map(|folder| folder.join("dwave").join("dwave.conf"))
-        .chain(["dwave.conf".into()]);
+    let files = folders.into_iter().map(|folder| folder.join("dwave").join("dwave.conf"));
     files.filter(|path| path.exists()).collect()
 }
 
 /// Merges one file into `sections`, by the rules of Python's `configparser`. The error is a line number.
-fn parse(text: &str, sections: &mut Vec<(String, Settings)>) -> Result<(), usize> {
+fn parse(text: &str, sections: &mut Sections) -> Result<(), usize> {
     let (mut section, mut open_key): (Option<usize>, Option<(String, usize)>) = (None, None);
     for (line, number) in text.lines().zip(1usize..) {
         let (content, indent) = (line.trim(), line.len() - line.trim_start().len());
