@@ -47,7 +47,7 @@ impl Account {
         let settings = conf::load(profile).map_err(faulty)?;
         let token = settings.get("token").ok_or_else(|| {
             let fix = "set DWAVE_API_TOKEN, or `token` in dwave.conf (Ocean's `dwave config create` writes one). \
-                       Without an account, `--preset paper` runs the same pipeline offline on a classical sampler";
+                       Leap's trial plan has no API token. Without one, `--preset paper` runs the same pipeline offline on a classical sampler";
             Refusal::new("type", "this solver runs on D-Wave's Leap, and no API token was found", fix)
         })?;
         let timeouts = timeouts(settings.get("request_timeout").map_or("60", String::as_str)).ok_or_else(|| {

@@ -24,7 +24,8 @@ pub struct Job<'a> {
     pub chip: &'a Chip,
     pub anneal: Anneal<'a>,
     pub chain_strength: f64,
-    /// Whether a random half of the qubits have their spins turned round.
+    /// Whether a random half of the chains have their spins turned round. Whole chains, since a coupling within one that changed
+    /// its sign would have only half the range.
     pub reverses_spins: bool,
 }
 
@@ -56,9 +57,9 @@ impl Job<'_> {
 
         let mut reversed = BTreeSet::new();
         if self.reverses_spins {
-            // A generator of its own, since the journal's key is drawn next and must not depend on the number of qubits.
+            // A generator of its own, since the journal's key is drawn next and must not depend on the number of chains.
             let mut rng = context.fork_rng();
-            reversed.extend(chains.iter().flatten().filter(|_| rng.random()));
+            reversed.extend(chains.iter().filter(|_| rng.random()).flatten());
         }
         if solver.properties["parameters"].get("auto_scale").is_some() {
             params["auto_scale"] = false.into();

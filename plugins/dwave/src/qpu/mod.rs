@@ -32,7 +32,7 @@ leap_component! {
         /// Pairs of microseconds and the anneal fraction, in place of `annealing_time_us`. One that begins at the fraction 1 anneals in reverse,
         /// from the present solution.
         anneal_schedule: Vec<[f64; 2]> = Vec::new(),
-        /// Makes so many jobs of each, with the spins of other random qubits turned round, which evens out the processor's biases. Each has all the reads.
+        /// Makes so many jobs of each, with the spins of other random chains turned round, which evens out the processor's biases. Each has all the reads.
         spin_reversal_transforms: u32 = 0,
         /// The chain strength, as a multiple of the couplings' root mean square times the root of the mean degree.
         chain_strength: f64 = 1.414,
@@ -141,10 +141,11 @@ impl QuboSolver for Qpu {
 
     fn estimate_bundle(&self, variables: usize, qubos: usize) -> Option<Estimate> {
         let (each, qubos) = ((variables as u64).min(USUAL_LARGEST_CLIQUE), qubos as u64);
-        let (bytes, secs) =
+        let (bytes, [least_secs, secs]) =
             (FULL_JOB_BYTES.min(qubos * USUAL_JOB_BYTES), timing::usual_access_secs(self.anneal()));
         Some(
             Estimate::job(qubos * each, qubos * each * (each + 1) / 2, bytes, secs, self.max_charge_secs)
+                .at_least(least_secs)
                 .times(self.jobs_each()),
         )
     }

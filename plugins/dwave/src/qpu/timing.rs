@@ -5,8 +5,9 @@ use serde::Deserialize;
 use super::anneal::Anneal;
 use crate::leap::{Solver, interpolate};
 
-/// An Advantage processor in 2022, in microseconds: programming, the default anneal, and reading the whole chip.
-const USUAL_PROGRAMMING: f64 = 15_100.0;
+/// In microseconds: programming an Advantage processor, and the slower of the Advantage2 processors.
+const USUAL_PROGRAMMING: [f64; 2] = [15_100.0, 33_600.0];
+/// The default anneal, and reading a whole Advantage processor.
 const USUAL_ANNEAL: f64 = 20.0;
 const USUAL_READOUT: f64 = 256.0;
 
@@ -27,10 +28,10 @@ struct Timing {
     readout_time_model_parameters: Vec<f64>,
 }
 
-pub fn usual_access_secs(anneal: Anneal) -> f64 {
-    (USUAL_PROGRAMMING
-        + f64::from(anneal.reads) * (anneal.duration_us().unwrap_or(USUAL_ANNEAL) + USUAL_READOUT))
-        / 1e6
+/// The least and the most on today's processors.
+pub fn usual_access_secs(anneal: Anneal) -> [f64; 2] {
+    let sampling = f64::from(anneal.reads) * (anneal.duration_us().unwrap_or(USUAL_ANNEAL) + USUAL_READOUT);
+    USUAL_PROGRAMMING.map(|programming| (programming + sampling) / 1e6)
 }
 
 /// The estimate by the solver's own figures, or an error if the job is outside its limits.
@@ -68,7 +69,15 @@ pub fn access_secs(solver: &Solver, qubits: usize, anneal: Anneal) -> Result<f64
         .property("problem_timing_data")
         .ok()
         .and_then(by_its_figures)
-        .unwrap_or(usual_access_secs(anneal));
+        .unwrap_or(usual_access_secs(anneal)[1]);
+
+    // D-Wave's limit counts only the times that a job's parameters set, and not programming, reading or the delay per sample.
+    let default =
+        |key: &str| solver.properties["problem_timing_data"][key].as_f64().or(solver.property(key).ok());
+    let anneal_us = anneal.duration_us().or(default("default_annealing_time")).unwrap_or(USUAL_ANNEAL);
+    let duration_us = f64::from(reads)
+        * (anneal_us + default("default_readout_thermalization").unwrap_or(0.0))
+        + default("default_programming_thermalization").unwrap_or(0.0);
 
     let limits = [
         ("num_reads_range", Some(f64::from(reads)), "`reads`"),
@@ -77,7 +86,7 @@ pub fn access_secs(solver: &Solver, qubits: usize, anneal: Anneal) -> Result<f64
             anneal.duration_us(),
             if anneal.schedule.is_empty() { "`annealing_time_us`" } else { "`anneal_schedule`" },
         ),
-        ("problem_run_duration_range", Some(secs * 1e6), "`reads` or `annealing_time_us`"),
+        ("problem_run_duration_range", Some(duration_us), "`reads` or `annealing_time_us`"),
     ];
     for (key, value, options) in limits {
         if let (Ok([least, most]), Some(value)) = (solver.property::<[f64; 2]>(key), value)
