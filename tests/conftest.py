@@ -1,5 +1,6 @@
 import os
 import signal
+import socket
 import sys
 from pathlib import Path
 
@@ -10,9 +11,23 @@ from program import Program, package
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+@pytest.fixture(scope="session")
+def dead_end():
+    """The address of a local port that is closed, and that no other program can take."""
+    with socket.socket() as unheard:
+        unheard.bind(("127.0.0.1", 0))
+        yield f"http://127.0.0.1:{unheard.getsockname()[1]}"
+
+
 @pytest.fixture(autouse=True)
-def desk(tmp_path, monkeypatch):
-    """An empty folder to work in. D-Wave's clients default to the real service, so they get a closed local port."""
+def desk(tmp_path, monkeypatch, dead_end):
+    """An empty folder to work in. `fetch` and D-Wave's clients default to real hosts, so only loopback is open."""
+    proxies = dict.fromkeys(["http_proxy", "https_proxy", "all_proxy"], dead_end)
+    for name, value in {**proxies, "no_proxy": "127.0.0.1,::1,localhost"}.items():
+        monkeypatch.setenv(name, value)
+        monkeypatch.setenv(name.upper(), value)
+    # A plugin that a test builds has the workspace's dependencies, which are here already.
+    monkeypatch.setenv("CARGO_NET_OFFLINE", "true")
     for name in os.environ.copy():
         if name.startswith("DWAVE_"):
             monkeypatch.delenv(name)

@@ -12,6 +12,7 @@ mod files {
     mod fronts;
     mod instances;
     mod named_solutions;
+    mod tables;
 }
 
 mod plugins {
@@ -48,6 +49,10 @@ mod search {
     mod starts;
     mod steps;
     mod tours;
+}
+
+mod suites {
+    mod isolation;
 }
 
 mod support;

@@ -14,7 +14,6 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
     packer.finish().unwrap()
 }
 
-/// `text` has no letter beyond Latin-1, which Windows-1252 shares.
 fn saved_in_every_way(text: &str) -> Vec<(&'static str, Vec<u8>)> {
     let (marked, windows) = (format!("\u{feff}{text}"), text.replace('\n', "\r\n"));
     let wide =
@@ -24,9 +23,6 @@ fn saved_in_every_way(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("UTF-8 with a mark", marked.clone().into()),
         ("UTF-16 LE", wide(&marked.replace('\n', "\r\n"), u16::to_le_bytes)),
         ("UTF-16 BE", wide(&marked, u16::to_be_bytes)),
-        ("UTF-16 LE without a mark", wide(text, u16::to_le_bytes)),
-        ("UTF-16 BE without a mark", wide(text, u16::to_be_bytes)),
-        ("Windows-1252", windows.chars().map(|letter| letter as u8).collect()),
         ("Windows-1251 in a comment", [b"# \xc7\xe0\xe4\xe0\xf7\xe0\n", text.as_bytes()].concat()),
         ("DOS", format!("{windows}\x1a").into()),
         ("CR", text.replace('\n', "\r").into()),
@@ -75,11 +71,24 @@ fn every_kind_of_file_reads_the_same_however_it_was_saved() {
 }
 
 #[test]
-fn a_guess_at_the_code_page_is_announced_once() {
+fn stray_bytes_do_no_harm_except_in_a_name_that_is_used() {
     let desk = Desk::new();
-    desk.write("t.ttp", [b"COMMENT: \xe4\nCOMMENT: \xf6\n", TRIANGLE.as_bytes()].concat());
-    let stderr = desk.run("solve t.ttp --rounds 1 --quiet").stderr;
-    assert!(stderr.starts_with("warning: t.ttp:1: is not UTF-8") && stderr.lines().count() == 1, "{stderr}");
+    let run = |name: &str, text: &str, command: &str| {
+        // Latin-1, which Windows-1252 shares.
+        desk.write(name, text.chars().map(|letter| letter as u8).collect::<Vec<u8>>());
+        desk.run(command)
+    };
+    let (solve, config) = ("solve t.ttp --dry-run", "config --config t.toml");
+    for outcome in [
+        run("t.ttp", &format!("Größe\nCOMMENT: ä\n{TRIANGLE}"), solve),
+        run("t.toml", "# größer\nseed = 7 # it's größer\n", config),
+    ] {
+        assert!(outcome.status == 0 && !outcome.stderr.contains("warning"), "{outcome:?}");
+    }
+    let fix = "save the file as UTF-8";
+    run("t.ttp", &TRIANGLE.replace("triangle", "Dreieck-ä"), solve).fails(2, &["t.ttp:1:", fix]);
+    run("t.toml", "seed = 1\nsampler.type = \"#1 größer\"\n", config).fails(2, &["t.toml:2:", fix]);
+    run("f", "time,profit\n1\u{a0}400,0\n", "score f").fails(2, &["f:2:", fix]);
 }
 
 #[test]
@@ -116,7 +125,11 @@ fn what_is_not_whole_text_is_refused() {
     damaged[packed.len() - 6] ^= 1;
     let utf32: Vec<u8> =
         format!("\u{feff}{TRIANGLE}").chars().flat_map(|letter| u32::from(letter).to_le_bytes()).collect();
-    let cases: [(&[u8], &str); 6] = [
+    let unmarked: Vec<u8> = TRIANGLE.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let cases: [(&[u8], &str); 9] = [
+        (&unmarked, "file:1: holds a zero byte, so it is not UTF-8"),
+        (b"\n\n\n<!DOCTYPE html>\n<html lang=en>", "file: is a web page"),
+        (b"version https://git-lfs.github.com/spec/v1\nsize 12", "git lfs pull"),
         (&packed[..packed.len() / 2], "file: is cut off or damaged"),
         (&packed[..packed.len() - 3], "file: is cut off or damaged"),
         (&damaged, "file: is cut off or damaged"),

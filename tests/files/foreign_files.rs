@@ -38,7 +38,7 @@ fn an_instance_of_another_variant_is_refused() {
         desk.write("t.ttp", format!("{HOUSE}{line}\n"));
         desk.run("solve t.ttp").fails(2, &[key, variant]);
     }
-    for (line, warns) in [
+    for (line, is_refused) in [
         ("NUMBER OF THIEVES: 1", false),
         ("COMMENT: 5 cities", false),
         ("AUTHOR: nobody", false),
@@ -46,11 +46,20 @@ fn an_instance_of_another_variant_is_refused() {
         ("FUEL PRICE: 1.5", true),
         ("ALPHA2 = 3", true),
         ("TOLL 4", true),
+        ("BEST KNOWN SCORE: -3.5", false),
+        ("Optimum = 12", false),
+        ("RANDOM_SEED: 7", false),
+        ("Exported: 2024-05-01", false),
+        ("DUE DATE: 50", true),
+        ("WINDOWS: [3, 9]", true),
+        ("BATTERY: 12min", true),
     ] {
         desk.write("t.ttp", format!("{line}\n{HOUSE}"));
         let outcome = desk.run("solve t.ttp --dry-run");
-        assert_eq!(outcome.stderr.contains("warning: t.ttp:1: the unknown key"), warns, "{line}");
-        outcome.succeeds();
+        match is_refused {
+            true => outcome.fails(2, &["t.ttp:1: the key", "is unknown"]),
+            false => assert!(outcome.status == 0 && !outcome.stderr.contains("warning"), "{outcome:?}"),
+        }
     }
 }
 
@@ -67,6 +76,12 @@ fn a_tour_file_is_a_solution_with_nothing_picked_in_the_same_direction() {
         "5\n3\n1\n4\n2\n",
         "[2, 5, 3, 1, 4]",
         "0 3 1 4 2 0\n",
+        "Tour length 25\n5 3 1 4 2\n",
+        "Result of run 3\nCost: 25\n-----\n5\n3\n1\n4\n2\n",
+        "(np.int32(0), np.int32(3), np.int32(1), np.int32(4), np.int32(2))\n",
+        "array([0, 3, 1, 4, 2], dtype=int8)\n[np.False_, np.False_, np.False_]\n",
+        "tour: [np.int64(1), np.int64(4),\n np.int64(2), np.int64(5), np.float64(3.0)]\n",
+        "tour,packing\n\"[np.int64(1), 4, 2, 5, np.int64(3)]\",[]\n",
     ] {
         assert_reads_as(&desk, text, expected);
         let record =

@@ -80,14 +80,16 @@ fn verify_names_the_first_wrong_solution() {
 }
 
 #[test]
-fn picked_items_count_by_position_and_a_warning_says_so_where_that_matters() {
+fn a_list_of_items_is_neither_read_nor_written_where_the_index_column_could_be_meant() {
     let desk = desk();
+    desk.write("t.ttp", TRIANGLE.replace("1 5 9 2\n2 7", "2 5 9 2\n1 7"));
     desk.write("x", "[1,2,3]\n[2]\n");
-    assert_eq!(desk.run("verify t.ttp x").stderr, "");
-    desk.write("t.ttp", TRIANGLE.replace("1 5 9 2\n2 7", "2 5 9 2\n3 7"));
-    let outcome = desk.run("convert t.ttp x --format objectives --out got");
-    assert!(outcome.stderr.contains("warning: x: picked items count from 1 in the instance's order"));
-    assert!(desk.read("got").ends_with(" 7\n"));
+    desk.run("verify t.ttp x").fails(2, &["x:2:", "a row or an INDEX"]);
+    for clear in ["1 2 3\n0 1\n", r#"{"tour": [1,2,3], "items": [{"id": 2, "profit": 7}]}"#] {
+        desk.write("x", clear);
+        assert!(desk.run("verify t.ttp x").succeeds().contains("profit 7"));
+    }
+    desk.run("convert t.ttp x --format brackets --out got").fails(2, &["INDEX", "--format competition"]);
 }
 
 #[test]

@@ -4,6 +4,7 @@
 use std::path::Path;
 use std::sync::LazyLock;
 
+use bittp_core::files::{Column, read_runs, read_table};
 use bittp_core::problem::*;
 
 static PARSER: LazyLock<String> = LazyLock::new(|| std::env::var("BITTP_FUZZ").expect("start it with `run`"));
@@ -14,6 +15,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match PARSER.as_str() {
     "instance" => instance(bytes),
     "solutions" => solutions(bytes),
     "objectives" => objectives(bytes),
+    "tables" => tables(bytes),
     "dwave" => bittp_dwave::fuzz(&String::from_utf8_lossy(bytes)),
     "protocol" => bittp_bridge::fuzz(bytes, &SQUARE, &greedy(&SQUARE)),
     other => panic!("there is no parser `{other}`"),
@@ -45,6 +47,28 @@ fn objectives(bytes: &[u8]) {
     assert!(points.iter().all(|point| point.time.is_finite() && point.time.is_sign_positive()));
     let text = written(|out| write_objectives(out, points.iter().copied()));
     assert_eq!(in_a_file(&text, read_objectives).unwrap(), points);
+}
+
+/// Every use of the reader of tables: for fronts, for solutions, and for published scores.
+fn tables(bytes: &[u8]) {
+    const INSTANCE: Column = &["instance", ""];
+    const SCORE: Column = &["score", "best_known", "best"];
+    objectives(bytes);
+    solutions(bytes);
+    in_a_file(bytes, |path| {
+        _ = verify_front(&SQUARE, path, Some(path));
+        if let Ok(runs) = read_runs(path) {
+            assert!(runs.iter().all(|run| !run.is_empty()));
+            assert_eq!(runs.concat().len(), read_objectives(path).unwrap().len());
+        }
+        for scores in [SCORE, &["b"]] {
+            _ = read_table(path, &[INSTANCE, scores], |row| {
+                assert!(row.text(INSTANCE).is_some() && row.cells().count() >= row.all(scores).len());
+                assert!(!row.has(scores) || row.number(scores)?.is_finite());
+                row.count(&["seed"])
+            });
+        }
+    });
 }
 
 /// The cities in order, with each item that still fits.

@@ -1,5 +1,7 @@
 """Published scores, in the shapes that people save them in."""
 
+import os
+import threading
 from pathlib import Path
 
 import pytest
@@ -24,7 +26,7 @@ ITEMS SECTION
 def compare(text, keys, status=0):
     for name in ["p.ttp", "q.ttp"]:
         Path(name).write_text(INSTANCE)
-    Path("t.csv").write_text(text + "\n")
+    Path("t.csv").write_text(text + "\n", errors="surrogateescape")
     write_study(contender("known", scores="t.csv", **keys), head="measure = 'score'", instances=["p.ttp", "q.ttp"])
     return Program().run("compare study.toml --out out", status=status)
 
@@ -59,6 +61,12 @@ def test_a_mark_for_no_result_is_an_empty_cell(mark):
         ("instance,secs,score,secs\np,1,7,2", {}, [7]),
         ("instance,score,score.1\np,1,7", {"column": "score.1"}, [7]),
         ("instance,best,optimum\np,7,7", {}, [7]),
+        ("Instance,Best score (pts),Time (s)\np,7,1", {}, [7]),
+        (",best\np,7", {}, [7]),
+        ("instance,B (60 s),B2\np,7,1", B, [7]),
+        ("instance,score,note\np,7,gr\udcf6\udcdfer\nother,7x,\nMean,7.5,", {}, [7]),
+        ("instance;score\np;7,500\nother;0,5", {}, [7.5]),
+        ("instance score\nq -\np 7", {}, [7]),
         # Runs of one method.
         ("instance,score\np,7\np,8", {}, [7, 8]),
         ("instance,A,B\np,1,7\np,NA,8", B, [7, 8]),
@@ -91,6 +99,13 @@ def test_a_table_is_read(text, keys, expected):
         ("name,B,C\np,1,7,", B, "there is no column `instance`"),
         ("Best results\nname A B\np 1 7", {}, "there is no column `instance`"),
         ("Table 2\ninstance,A\np,1", B, "t.csv:2: there is no column `b`\n"),
+        ("instance,B (1 s),B (60 s)\np,1,7", B, "`b_(1_s)` or of `b_(60_s)`"),
+        ("instance A B\nq 1 2\np 7", {"column": "A"}, "t.csv:3: expected 3 values, found 2"),
+        ("instance,score\np,7,5", {}, "t.csv:2: expected 2 values, found 3"),
+        ("instance,score\np,7\np*,8", {}, "`p*` is not spelt as"),
+        ("instance,score\np,7\nP,8", {}, "t.csv:3: `P` is not spelt as the instance `p` is"),
+        ("instance,algo,score\np,GA,7\np,ga,8", {"where": '{ algo = "GA" }'}, "t.csv:3: `ga` is not spelt as"),
+        ("instance,score\np\udce4,7", {}, "save the file as UTF-8"),
         ("instance,score\np,7x", {}, "t.csv:2: score is `7x`"),
         ("instance,method,score\np,A,1\np,B,7", {}, 'where = { method = "A" }'),
         ("instance,method,score\np,A,1\np,B,-", {}, "the column `method`"),
@@ -108,6 +123,16 @@ def test_a_table_is_read(text, keys, expected):
 )
 def test_a_table_that_leaves_a_doubt_is_refused(text, keys, cause):
     assert cause in compare(text, keys, status=2)
+
+
+def test_a_table_is_parsed_once_for_all_instances():
+    """A pipe gives its text only once."""
+    for name in ["p.ttp", "q.ttp"]:
+        Path(name).write_text(INSTANCE)
+    write_study(contender("known", scores="t.csv"), head="measure = 'score'", instances=["p.ttp", "q.ttp"])
+    os.mkfifo("t.csv")
+    threading.Thread(target=Path("t.csv").write_text, args=["instance,score\np,7\nq,8\n"], daemon=True).start()
+    Program().run("compare study.toml --dry-run")
 
 
 def test_a_table_of_bounds_is_read_in_the_same_way(bittp):

@@ -3,8 +3,10 @@
 pub mod oracle;
 
 use std::io::Write;
+use std::net::TcpListener;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::LazyLock;
 
 use bittp_core::plugin::Random;
 use bittp_core::prelude::*;
@@ -166,6 +168,14 @@ impl Outcome {
     }
 }
 
+/// The address of a local proxy that hangs up on every request.
+static DEAD_END: LazyLock<String> = LazyLock::new(|| {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = format!("http://{}", listener.local_addr().unwrap());
+    std::thread::spawn(move || listener.incoming().for_each(drop));
+    address
+});
+
 /// A scratch folder to run the program in, with the example instance as `example.ttp`.
 pub struct Desk(TempDir);
 
@@ -199,6 +209,11 @@ impl Desk {
         self.write("empty.conf", "");
         command.env("DWAVE_CONFIG_FILE", "empty.conf").env("DWAVE_API_ENDPOINT", "http://127.0.0.1:9/");
         command.env_remove("DWAVE_API_TOKEN").env_remove("DWAVE_PROFILE");
+        // `fetch` defaults to real hosts too, so only loopback can be reached.
+        for name in ["http_proxy", "https_proxy", "all_proxy", "no_proxy"] {
+            let value = if name == "no_proxy" { "127.0.0.1,::1,localhost" } else { &DEAD_END };
+            command.env(name, value).env(name.to_uppercase(), value);
+        }
         command.env("BITTP_CACHE", self.path("cache"));
         command
     }

@@ -9,17 +9,15 @@ pub enum Separator {
     Blanks,
     Comma,
     Semicolon,
-    /// Blanks may then stand inside a cell.
+    /// Blanks may then stand inside a cell. Only a header row shows that it is meant.
     Tab,
 }
 
 impl Separator {
-    pub fn of(line: &Line) -> Self {
-        let text = uncommented(line.text);
+    pub fn of(row: &str) -> Self {
+        let text = uncommented(row).trim();
         let has_outer_comma = |word: &str| word.starts_with(',') || word.ends_with(',');
-        if text.contains('\t') && text.contains('[') {
-            Self::Tab
-        } else if text.contains(';') {
+        if text.contains(';') {
             Self::Semicolon
         } else if text.split_whitespace().any(has_outer_comma)
             || !text.contains(char::is_whitespace) && text.contains(',')
@@ -30,32 +28,45 @@ impl Separator {
         }
     }
 
+    pub fn letter(self) -> char {
+        match self {
+            Self::Blanks => ' ',
+            Self::Comma => ',',
+            Self::Semicolon => ';',
+            Self::Tab => '\t',
+        }
+    }
+
+    fn is(self, letter: char) -> bool {
+        letter == self.letter() || self == Self::Blanks && letter.is_whitespace()
+    }
+
     /// Without their quotes. Empty cells count, except at the end.
     pub fn cells(self, text: &str) -> impl Iterator<Item = &str> {
-        let separates = move |letter: char| match self {
-            Self::Blanks => letter.is_whitespace(),
-            Self::Comma => letter == ',',
-            Self::Semicolon => letter == ';',
-            Self::Tab => letter == '\t',
-        };
+        let separates = move |letter: char| self.is(letter);
         let row =
             uncommented(text).trim_end_matches(|letter: char| separates(letter) || letter.is_whitespace());
         let cells = row.split(separates).filter(move |cell| self != Self::Blanks || !cell.is_empty());
         cells.map(|cell| cell.trim_matches(|letter: char| letter == '"' || letter.is_whitespace()))
     }
 
-    /// All cells, also those at the end that are empty. In quotes, a cell may hold separators.
-    pub fn quoted_cells(self, text: &str) -> Vec<String> {
-        let (delimiter, text) = match self {
-            Self::Blanks => (b' ', &text.split_whitespace().collect::<Vec<_>>().join(" ")[..]),
-            Self::Comma => (b',', text),
-            Self::Semicolon => (b';', text),
-            Self::Tab => (b'\t', text),
-        };
-        let mut reader =
-            csv::ReaderBuilder::new().has_headers(false).delimiter(delimiter).from_reader(text.as_bytes());
-        let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
-        record.iter().map(|cell| cell.trim().trim_matches('"').to_owned()).collect()
+    /// In a cell of text, as in `run #3`, the mark starts no comment.
+    pub fn uncommented(self, row: &str) -> &str {
+        let may_have_one = !row.contains('"') && (self == Self::Blanks || row.contains(" # "));
+        if may_have_one { uncommented(row) } else { row }
+    }
+
+    /// For a look at one line of a table, where a cell in quotes may hold separators.
+    pub fn quoted_cells(self, text: &str) -> Vec<&str> {
+        let mut is_quoted = false;
+        let cells = self.uncommented(text).split(|letter| {
+            is_quoted ^= letter == '"';
+            !is_quoted && self.is(letter)
+        });
+        let cells = cells.filter(|cell| self != Self::Blanks || !cell.is_empty());
+        let mut cells: Vec<&str> = cells.map(|cell| cell.trim().trim_matches('"').trim()).collect();
+        while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+        cells
     }
 
     /// The line's `N` values; `layout` names them for the error.

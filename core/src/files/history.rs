@@ -3,13 +3,15 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::fields::Separator;
-use super::numbers::Numbers;
+use super::names::{Column, PROFIT, TIME};
 use super::objectives::read_point;
+use super::table::{Columns, read_rows};
 use super::text::Text;
 use crate::files::InputError;
 use crate::problem::Objectives;
 use crate::quality::Front;
+
+const SECONDS: Column = &["seconds"];
 
 /// Writes the fronts, each after its seconds.
 pub fn write_history(mut out: impl Write, history: &[(f64, Front<Objectives>)]) -> io::Result<()> {
@@ -21,20 +23,18 @@ pub fn write_history(mut out: impl Write, history: &[(f64, Front<Objectives>)]) 
 
 /// Reads what [`write_history`] writes.
 pub fn read_history(path: &Path) -> Result<Vec<(f64, Front<Objectives>)>, InputError> {
-    let (mut text, mut numbers, mut separator) = (Text::open(path)?, Numbers::default(), None);
     let mut history: Vec<(f64, Front<Objectives>)> = Vec::new();
-    while let Some(line) = &text.next_line()? {
-        let [seconds, time, profit] =
-            separator.get_or_insert_with(|| Separator::of(line)).fields(line, "SECONDS TIME PROFIT")?;
-        let seconds = numbers.non_negative(line, "the moment", seconds)?;
-        let point = read_point(line, time, profit, &mut numbers)?;
+    read_rows(&mut Text::open(path)?, &[SECONDS, TIME, PROFIT], Columns::NamedOrInOrder, |row| {
+        let moment = row.text(SECONDS).unwrap_or_default();
+        let (seconds, point) = (row.numbers.non_negative(&row.line, "the moment", moment)?, read_point(row)?);
         match history.last_mut() {
             Some((latest, _)) if seconds < *latest => {
-                return Err(line.error("the seconds fall", "list the moments in order"));
+                return Err(row.error("the seconds fall", "list the moments in order"));
             }
             Some((latest, front)) if seconds == *latest => _ = front.insert(point),
             _ => history.push((seconds, Front::from_iter([point]))),
         }
-    }
-    numbers.settle().map(|()| history)
+        Ok(())
+    })?;
+    Ok(history)
 }

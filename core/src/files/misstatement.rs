@@ -13,6 +13,20 @@ const ROUNDINGS: [(&str, Rounding); 4] = [
 
 /// Words that read on from "the stated time is", and the fix. None if no slip explains `stated`.
 pub fn likely_cause(stated: Objectives, found: &Evaluated, instance: &Instance) -> Option<(String, String)> {
+    other_reckoning(stated, found, instance).or_else(|| too_few_digits(stated, found.objectives()))
+}
+
+/// A rounded time is not accepted, since a front is measured by the times that it states.
+fn too_few_digits(stated: Objectives, exact: Objectives) -> Option<(String, String)> {
+    // C prints six digits by default, and so rounds a large time to tens.
+    let steps = (-3..=15).map(|power| 10_f64.powi(power)).filter(|&step| step <= 1_f64.max(exact.time / 1e4));
+    let mut rounded =
+        steps.flat_map(|step| [f64::round, f64::floor].map(|round| round(exact.time / step) * step));
+    (rounded.any(|time| stated.agree_with(Objectives { time, ..exact })))
+        .then(|| ("only rounded".into(), "save the times with four decimals or more".into()))
+}
+
+fn other_reckoning(stated: Objectives, found: &Evaluated, instance: &Instance) -> Option<(String, String)> {
     let (solution, metric) = (found.solution(), instance.metric());
     let explains = |time: Option<f64>| {
         time.is_some_and(|time| stated.agree_with(Objectives { time, ..found.objectives() }))

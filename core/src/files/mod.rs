@@ -6,9 +6,11 @@ mod history;
 mod input_error;
 mod instance;
 mod misstatement;
+mod names;
 mod numbers;
 mod objectives;
 mod reads;
+mod runs;
 mod solutions;
 mod stated;
 mod table;
@@ -27,11 +29,12 @@ pub use verify::read_evaluated;
 pub use {
     held::{is_held, retry_while_held},
     history::{read_history, write_history},
-    objectives::read_runs,
+    names::{Column, spelling},
     reads::noting_reads,
+    runs::read_runs,
     solutions::write_bracketed_solutions,
-    table::{Column, Row, read_table},
+    table::{Row, read_table},
     temporary::{Temporary, remove_temporaries},
-    text::read_text,
+    text::{read_text, read_text_as_it_is},
     verify::{read_starts, verify_front},
 };

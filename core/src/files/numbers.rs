@@ -1,5 +1,7 @@
 //! Numbers with a decimal point or a decimal comma.
 
+use std::borrow::Cow;
+
 use super::text::Line;
 use crate::files::InputError;
 use crate::files::input_error::excerpt;
@@ -23,6 +25,7 @@ struct Mark {
 
 impl Numbers {
     pub fn real(&mut self, line: &Line, what: &str, word: &str) -> Result<f64, InputError> {
+        let word = &*without_numpy(word);
         let value = value_of(word).filter(|value| value.is_finite()).ok_or_else(|| {
             let cause = format!("{what} is `{}`, not a finite number", excerpt(word));
             line.error(cause, "write a number such as 1200.5, with no mark between thousands")
@@ -75,6 +78,25 @@ impl Numbers {
 /// With either mark as the decimal one.
 pub fn value_of(word: &str) -> Option<f64> {
     word.parse().or_else(|_| word.replacen(',', ".", 1).parse()).ok()
+}
+
+/// NumPy prints 3 as `np.int64(3)`, true as `np.True_`, and a list as `array([1, 2], dtype=int8)`.
+pub fn without_numpy(text: &str) -> Cow<'_, str> {
+    if !text.contains("np.") && !text.contains("array(") {
+        return text.into();
+    }
+    let marked = text
+        .replace("np.True_", "1")
+        .replace("np.False_", "0")
+        .replace("np.array(", "array(")
+        .replace("array(", "np.(");
+    let unwrapped = |piece: &str| {
+        let (inside, after) = piece.split_once('(')?.1.split_once(')')?;
+        Some(format!("{}{after}", inside.split(", dtype").next()?))
+    };
+    let mut pieces = marked.split("np.");
+    let first = pieces.next().map(str::to_owned);
+    first.into_iter().chain(pieces.map(|piece| unwrapped(piece).unwrap_or(format!("np.{piece}")))).collect()
 }
 
 pub fn exactly_whole(value: f64) -> Option<u64> {

@@ -3,14 +3,14 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::fields::{Separator, entries, wrong_width};
+use super::names::{PROFIT, SCORE, TIME};
 use super::numbers::{Numbers, value_of};
-use super::stated::{Score, Stated};
-use super::text::{Line, Text, comment_in};
+use super::stated::Stated;
+use super::table::{Columns, Row, read_rows};
+use super::text::{Line, Text};
 use crate::files::InputError;
 use crate::files::input_error::excerpt;
 use crate::problem::Objectives;
-use crate::quality::Front;
 
 /// Writes a line `time profit` per point, with the digits that read back to the same time.
 pub fn write_objectives(mut out: impl Write, points: impl IntoIterator<Item = Objectives>) -> io::Result<()> {
@@ -21,33 +21,78 @@ pub fn write_objectives(mut out: impl Write, points: impl IntoIterator<Item = Ob
 ///
 /// The columns are the time and the profit, unless a header row names them in another order or among others.
 pub fn read_objectives(path: &Path) -> Result<Vec<Objectives>, InputError> {
-    Ok(read_with_lines(path)?.into_iter().map(|(_, point)| point).collect())
+    read_points(path, |_, _| Ok(()))
 }
 
-/// Reads a `.f` file that may hold several runs. Empty lines or comments stand between them, as moocore has it. Within one
-/// sorted front, those mean nothing.
-pub fn read_runs(path: &Path) -> Result<Vec<Vec<Objectives>>, InputError> {
-    let points = read_with_lines(path)?;
-    let is_no_later = |a: Objectives, b: Objectives| a.time <= b.time && a.profit <= b.profit;
-    let is_one_front = points.is_sorted_by(|a, b| is_no_later(a.1, b.1))
-        || points.is_sorted_by(|a, b| is_no_later(b.1, a.1));
-    // Some editors double every line end.
-    let is_double_spaced = points.windows(2).all(|pair| pair[1].0 > pair[0].0 + 1)
-        && points.iter().map(|&(_, point)| point).collect::<Front<_>>().len() == points.len();
-    let runs = points.chunk_by(|a, b| is_one_front || is_double_spaced || b.0 == a.0 + 1);
-    Ok(runs.map(|run| run.iter().map(|&(_, point)| point).collect()).collect())
+/// Each point, with its score if a column has that.
+pub(super) fn read_stated(path: &Path) -> Result<Vec<Stated>, InputError> {
+    let mut all = Vec::new();
+    read_points(path, |row, Objectives { time, profit }| {
+        let mut stated =
+            Stated { line: row.line.number, time: Some(time), profit: Some(profit), ..Stated::default() };
+        // `best_score` may be that of the run, and `objective_1` is no score.
+        for (name, cell) in row.all(SCORE).into_iter().filter(|(name, _)| is_a_plain_score(name)) {
+            stated.add_score(&row.line, name, cell, row.numbers)?;
+        }
+        all.push(stated);
+        Ok(())
+    })?;
+    Ok(all)
 }
 
-pub(super) fn read_point(
-    line: &Line,
-    time: &str,
-    profit: &str,
-    numbers: &mut Numbers,
-) -> Result<Objectives, InputError> {
+fn is_a_plain_score(name: &str) -> bool {
+    SCORE.iter().any(|known| name.starts_with(known))
+        && !name.contains(|letter: char| letter.is_ascii_digit())
+}
+
+/// There is at least one. `visit` sees the rest of each row.
+pub(super) fn read_points(
+    path: &Path,
+    mut visit: impl FnMut(&mut Row, Objectives) -> Result<(), InputError>,
+) -> Result<Vec<Objectives>, InputError> {
+    let (mut points, mut total) = (Vec::new(), None);
+    read_rows(&mut Text::open(path)?, &[TIME, PROFIT], Columns::NamedOrInOrder, |row| {
+        row.refuse_a_summary()?;
+        let point = read_point(row)?;
+        if row.line.is_open && row.cells().last() == row.only(PROFIT)? && has_lost_digits(point, &points) {
+            return Err(row.line.looks_cut_off("the profits rise, and the last has fewer digits"));
+        }
+        total = row.header.is_written.then_some(row.line.number);
+        points.push(point);
+        visit(row, point)
+    })?;
+    let error = |cause, fix| InputError::new(path.display(), cause, fix);
+    match (points.split_last(), total) {
+        (None, _) => Err(error("holds no points", "write a line `TIME PROFIT` for each")),
+        (Some((&last, others)), Some(line)) if is_the_sum(last, others) => {
+            Err(error("this row is the total of those above it", "remove it").at_line(line))
+        }
+        _ => Ok(points),
+    }
+}
+
+pub(super) fn read_point(row: &mut Row) -> Result<Objectives, InputError> {
+    let cell = |column| row.only(column).map(|found| found.unwrap_or_default().1);
+    let (time, profit) = (cell(TIME)?, cell(PROFIT)?);
+    let fraction = |word| value_of(word).map(f64::fract);
+    if !row.header.is_written
+        && fraction(time) == Some(0.0)
+        && fraction(profit).is_some_and(|part| part > 0.0)
+    {
+        return Err(swapped(
+            &row.line,
+            &format!("the profit is `{}`, which is no whole number", excerpt(profit)),
+        ));
+    }
     Ok(Objectives {
-        time: numbers.non_negative(line, "the time", time)?,
-        profit: read_profit(line, profit, numbers)?,
+        time: row.numbers.non_negative(&row.line, "the time", time)?,
+        profit: read_profit(&row.line, profit, row.numbers)?,
     })
+}
+
+pub(super) fn swapped(line: &Line, evidence: &str) -> InputError {
+    let fix = "put the time first, or add the header row `profit time`";
+    line.error(format!("the columns look swapped: {evidence}"), fix)
 }
 
 pub(super) fn read_profit(line: &Line, profit: &str, numbers: &mut Numbers) -> Result<u64, InputError> {
@@ -61,135 +106,15 @@ pub(super) fn read_profit(line: &Line, profit: &str, numbers: &mut Numbers) -> R
     numbers.whole(line, "the profit", profit)
 }
 
-/// Each point, with its score if a column has that.
-pub(super) fn read_stated(path: &Path) -> Result<Vec<Stated>, InputError> {
-    let mut scores = Vec::new();
-    let points = read_rows(path, |line, cell, numbers| {
-        scores.push(Score::read(line, cell, numbers)?);
-        Ok(())
-    })?;
-    let mut scores = scores.into_iter();
-    let stated = |(line, point): (usize, Objectives)| Stated {
-        line,
-        time: Some(point.time),
-        profit: Some(point.profit),
-        scores: Vec::from_iter(scores.next().flatten()),
-        ..Stated::default()
-    };
-    Ok(points.into_iter().map(stated).collect())
+/// With fewer than three terms, that could be chance.
+fn is_the_sum(last: Objectives, others: &[Objectives]) -> bool {
+    let time: f64 = others.iter().map(|point| point.time).sum();
+    let profit: u128 = others.iter().map(|point| u128::from(point.profit)).sum();
+    others.len() >= 3 && profit == last.profit.into() && (time - last.time).abs() < 1e-4 * time
 }
 
-fn read_with_lines(path: &Path) -> Result<Vec<(usize, Objectives)>, InputError> {
-    read_rows(path, |_, _, _| Ok(()))
-}
-
-fn read_rows(
-    path: &Path,
-    mut take_score: impl FnMut(&Line, &str, &mut Numbers) -> Result<(), InputError>,
-) -> Result<Vec<(usize, Objectives)>, InputError> {
-    let (mut text, mut numbers) = (Text::open(path)?, Numbers::default());
-    let (mut header, mut layout, mut points) = (String::new(), None, Vec::new());
-    while let Some(line) = &text.next_line_or_comment()? {
-        if let Some(comment) = comment_in(line.text) {
-            // NumPy writes its header as a comment.
-            if header.is_empty() && entries(&comment.to_lowercase()).all(is_of_a_name) {
-                header = comment.trim().to_lowercase();
-            }
-            continue;
-        } else if layout.is_none() && is_heading(line) {
-            header = line.text.to_lowercase();
-            continue;
-        }
-        let Layout { separator, width, time, profit, score } =
-            *layout.get_or_insert_with(|| Layout::of(line, &header));
-        let cells = cells_of(line, separator);
-        if cells.len() != width {
-            let layout = if width == 2 { "TIME PROFIT" } else { "A VALUE FOR EACH COLUMN" };
-            return Err(wrong_width(line, width, cells.len(), layout));
-        }
-        let point = read_point(line, &cells[time], &cells[profit], &mut numbers)?;
-        if line.is_open && profit + 1 == width && has_lost_digits(point, &points) {
-            return Err(line.looks_cut_off("the profits rise, and the last has fewer digits"));
-        }
-        if let Some(score) = score {
-            take_score(line, &cells[score], &mut numbers)?;
-        }
-        points.push((line.number, point));
-    }
-    if points.is_empty() {
-        return Err(InputError::new(
-            text.source_name(),
-            "holds no points",
-            "write a line `TIME PROFIT` for each",
-        ));
-    }
-    numbers.settle().map(|()| points)
-}
-
-/// A table of solutions has lists in quotes beside its objectives.
-fn cells_of(line: &Line, separator: Separator) -> Vec<String> {
-    match line.text.contains('"') {
-        true => {
-            let mut cells = separator.quoted_cells(line.text);
-            while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-            cells
-        }
-        false => separator.cells(line.text).map(str::to_owned).collect(),
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Layout {
-    separator: Separator,
-    width: usize,
-    time: usize,
-    profit: usize,
-    score: Option<usize>,
-}
-
-impl Layout {
-    fn of(first_row: &Line, header: &str) -> Self {
-        let separator = Separator::of(first_row);
-        let names: Vec<&str> = match header.contains('\t') {
-            true => header.split('\t').collect(),
-            false => separator.cells(header).collect(),
-        };
-        let only_column = |word: &str| {
-            let mut columns = (0..names.len()).filter(|&column| names[column].contains(word));
-            columns.next().filter(|_| columns.next().is_none())
-        };
-        let width = cells_of(first_row, separator).len();
-        match (only_column("time"), only_column("profit")) {
-            (Some(time), Some(profit)) if names.len() == width && time != profit => {
-                let score = names.iter().position(|name| ["score", "objective"].contains(&name.trim()));
-                Self { separator, width, time, profit, score }
-            }
-            // A name may have several words, or be unknown.
-            (Some(time), Some(profit)) if profit < time && names.iter().all(|name| is_of_a_name(name)) => {
-                Self { separator, width: 2, time: 1, profit: 0, score: None }
-            }
-            (None, Some(0)) if names.len() == 2 => {
-                Self { separator, width: 2, time: 1, profit: 0, score: None }
-            }
-            _ => Self { separator, width: 2, time: 0, profit: 1, score: None },
-        }
-    }
-}
-
-/// So that the title "profit against time" does not swap the columns.
-fn is_of_a_name(word: &str) -> bool {
-    ["time", "profit", "travel", "total"].iter().any(|known| word.contains(known))
-}
-
-/// A title or a header row. A point with one mistyped number is neither.
-fn is_heading(line: &Line) -> bool {
-    let is_name = |word: &&str| word.starts_with(char::is_alphabetic) && value_of(word).is_none();
-    let names = entries(line.text).filter(is_name).count();
-    names >= 2 || names == 1 && entries(line.text).all(|word| value_of(word).is_none())
-}
-
-fn has_lost_digits(last: Objectives, earlier: &[(usize, Objectives)]) -> bool {
+fn has_lost_digits(last: Objectives, earlier: &[Objectives]) -> bool {
     let digits = |point: Objectives| point.profit.checked_ilog10().unwrap_or(0);
-    matches!(earlier, [.., _, _, (_, before)] if last.time > before.time && digits(last) < digits(*before))
-        && earlier.is_sorted_by_key(|(_, point)| point.profit)
+    matches!(earlier, [.., _, _, before] if last.time > before.time && digits(last) < digits(*before))
+        && earlier.is_sorted_by_key(|point| point.profit)
 }

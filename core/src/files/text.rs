@@ -4,23 +4,64 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
-use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::files::InputError;
+use crate::files::input_error::excerpt;
 
 const MOST_BYTES: u64 = 1 << 30;
 /// Room for a packing of the most items in any form.
 const LONGEST_LINE_BYTES: usize = 256 << 20;
 const GZIP: &[u8] = b"\x1f\x8b";
-const OTHER_ARCHIVES: [&[u8]; 5] =
-    [b"PK\x03\x04", b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf"];
+/// What is often saved in the place of a text file: how it starts, the cause and the fix.
+const OTHER_FILES: [(&[&[u8]], &str, &str); 3] = [
+    (
+        &[b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf"],
+        "is an archive or a spreadsheet",
+        "unpack it, or save it as text; of packed files only gzip is read",
+    ),
+    (
+        &[b"<!doctype html", b"<html", b"<head", b"<!--", b"404: Not Found"],
+        "is a web page",
+        "download the file itself, which GitHub calls the raw file",
+    ),
+    (
+        &[b"version https://git-lfs"],
+        "is only Git LFS's pointer to a file",
+        "get the file with `git lfs pull`",
+    ),
+];
+/// What a byte that is not UTF-8 is read as.
+const STRAY: char = char::REPLACEMENT_CHARACTER;
+const SAVE_AS_UTF8: &str = "save the file as UTF-8";
 const SPREADSHEET_ERRORS: [&str; 7] = ["N/A", "DIV/0!", "VALUE!", "REF!", "NAME?", "NUM!", "NULL!"];
 
 type Bytes<'a> = Box<dyn Read + 'a>;
 
-/// Reads any text file that the program takes, with `\n` for every line end.
+/// Reads a file of settings, with `\n` for every line end. Only its comments may hold bytes that are not UTF-8.
 pub fn read_text(path: &Path) -> Result<String, InputError> {
+    let (whole, source_name) = (read_text_as_it_is(path)?, &path.display().to_string());
+    for (text, number) in whole.lines().zip(1..).filter(|(text, _)| text.contains(STRAY)) {
+        let mut open_quote = None;
+        let starts_a_comment = |letter| {
+            match open_quote {
+                None if "\"'".contains(letter) => open_quote = Some(letter),
+                Some(quote) if quote == letter => open_quote = None,
+                _ => {}
+            }
+            open_quote.is_none() && "#;".contains(letter)
+        };
+        // The message quotes nothing, since the line may hold a token.
+        if text.split(starts_a_comment).next().is_some_and(|used| used.contains(STRAY)) {
+            return Err(Line { source_name, number, text, is_open: false }
+                .error("this line is not UTF-8", SAVE_AS_UTF8));
+        }
+    }
+    Ok(whole)
+}
+
+/// The same for any text, with U+FFFD for such bytes.
+pub fn read_text_as_it_is(path: &Path) -> Result<String, InputError> {
     Text::open(path)?.rest()
 }
 
@@ -33,7 +74,6 @@ pub struct Text<'a> {
     number: usize,
     /// The byte that ended the line, if one did.
     line_end: Option<u8>,
-    has_warned: bool,
     /// Whether the line was only peeked at, and so is the next one too.
     is_held: bool,
 }
@@ -79,19 +119,14 @@ impl<'a> Text<'a> {
             (start, bytes) = peek(Box::new(flate2::read::MultiGzDecoder::new(bytes))).map_err(unreadable)?;
             bytes_left = bytes_left.min(MOST_BYTES);
         }
-        if OTHER_ARCHIVES.iter().any(|magic| start.starts_with(magic)) {
-            let fix = "unpack it, or save it as text; of packed files only gzip is read";
-            return Err(InputError::new(source_name, "is an archive or a spreadsheet", fix));
+        let start = start.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&start).trim_ascii_start();
+        let starts_with =
+            |mark: &&[u8]| start.get(..mark.len()).is_some_and(|start| start.eq_ignore_ascii_case(mark));
+        if let Some(&(_, cause, fix)) = OTHER_FILES.iter().find(|(marks, ..)| marks.iter().any(starts_with)) {
+            return Err(InputError::new(source_name, cause, fix));
         }
-        let wide = match start[..] {
-            [0xff, 0xfe, ..] | [1..=255, 0, ..] => Some(UTF_16LE),
-            [0xfe, 0xff, ..] | [0, 1..=255, ..] => Some(UTF_16BE),
-            _ => None,
-        };
-        if wide.is_some() {
-            bytes = Box::new(DecodeReaderBytesBuilder::new().encoding(wide).build(bytes));
-        }
-        let reader = BufReader::with_capacity(1 << 16, bytes);
+        let utf8: Bytes = Box::new(DecodeReaderBytesBuilder::new().utf8_passthru(true).build(bytes));
+        let reader = BufReader::with_capacity(1 << 16, utf8);
         Ok(Self {
             source_name,
             reader,
@@ -99,7 +134,6 @@ impl<'a> Text<'a> {
             line: String::new(),
             number: 0,
             line_end: None,
-            has_warned: false,
             is_held: false,
         })
     }
@@ -113,34 +147,21 @@ impl<'a> Text<'a> {
         self.next_where(|text| comment_in(text).is_none())
     }
 
-    pub fn next_line_or_comment(&mut self) -> Result<Option<Line<'_>>, InputError> {
-        self.next_where(|_| true)
+    /// The next line that is not blank, and its text with the blanks around it.
+    pub fn next_untrimmed(&mut self) -> Result<Option<(Line<'_>, &str)>, InputError> {
+        let is_there = self.next_where(|_| true)?.is_some();
+        Ok(is_there.then(|| (self.current(), self.line.as_str())))
+    }
+
+    /// Makes the line that was just read the next one too.
+    pub fn hold(&mut self) {
+        self.is_held = true;
     }
 
     /// What [`Self::next_line`] will give.
     pub fn peek_line(&mut self) -> Result<Option<Line<'_>>, InputError> {
         self.is_held = self.next_line()?.is_some();
         Ok(self.is_held.then(|| self.current()))
-    }
-
-    /// The next row of a table, and its text with the blanks around it. A cell in quotes may go on over several lines.
-    pub fn next_record(&mut self) -> Result<Option<(Line<'_>, &str)>, InputError> {
-        let Some(number) = self.next_line()?.map(|line| line.number) else { return Ok(None) };
-        let leaves_a_quote_open = |line: &str| line.matches('"').count() % 2 == 1;
-        if leaves_a_quote_open(&self.line) {
-            let mut record = std::mem::take(&mut self.line);
-            while !leaves_a_quote_open(&self.line) {
-                if !self.advance()? {
-                    let fix = "close it, or fetch the file again if it was cut off";
-                    return Err(
-                        InputError::new(&self.source_name, "a quote is never closed", fix).at_line(number)
-                    );
-                }
-                record.extend([" ", &self.line]);
-            }
-            self.line = record;
-        }
-        Ok(Some((Line { number, ..self.current() }, &self.line)))
     }
 
     /// All that is left, with an empty line for each that has been read.
@@ -184,7 +205,8 @@ impl<'a> Text<'a> {
         if bytes.starts_with("\u{feff}".as_bytes()) {
             bytes.drain(.."\u{feff}".len());
         }
-        self.line = String::from_utf8(bytes).unwrap_or_else(|error| self.decode_code_page(error.as_bytes()));
+        self.line =
+            String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into());
         Ok(true)
     }
 
@@ -207,7 +229,10 @@ impl<'a> Text<'a> {
             let refuse =
                 |cause, fix| Err(InputError::new(&self.source_name, cause, fix).at_line(self.number));
             if self.line_end == Some(0) {
-                return refuse("holds a zero byte, so it is not text", "unpack it, or save it as UTF-8 text");
+                return refuse(
+                    "holds a zero byte, so it is not UTF-8 text",
+                    "unpack it, or save it as UTF-8",
+                );
             } else if line.len() + end > LONGEST_LINE_BYTES {
                 return refuse("the line is longer than 256 MiB", "check that it is the right file");
             }
@@ -216,24 +241,22 @@ impl<'a> Text<'a> {
         }
         Ok(())
     }
-
-    /// Nothing in a file says which code page it has. Numbers and keys are the same in all of them, but names are not.
-    fn decode_code_page(&mut self, bytes: &[u8]) -> String {
-        let line = WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned();
-        if comment_in(&line).is_none() && !std::mem::replace(&mut self.has_warned, true) {
-            log::warn!(
-                "{}:{}: is not UTF-8, so it is read as Windows-1252; save it as UTF-8 if names look wrong",
-                self.source_name,
-                self.number
-            );
-        }
-        line
-    }
 }
 
 impl Line<'_> {
+    /// Where it quotes a stray byte, that is what to mend first.
     pub fn error(&self, cause: impl Into<String>, fix: impl Into<String>) -> InputError {
+        let (cause, fix) = (cause.into(), fix.into());
+        let fix = if cause.contains(STRAY) || fix.contains(STRAY) { SAVE_AS_UTF8.into() } else { fix };
         InputError::new(self.source_name, cause, fix).at_line(self.number)
+    }
+
+    /// For a name or a path that is used.
+    pub fn refuse_stray_bytes(&self, name: &str) -> Result<(), InputError> {
+        match name.contains(STRAY) {
+            true => Err(self.error(format!("`{}` is not UTF-8", excerpt(name)), SAVE_AS_UTF8)),
+            false => Ok(()),
+        }
     }
 
     /// For a line that holds too little.
@@ -251,14 +274,14 @@ impl Line<'_> {
 
 /// The text of a line that is a comment. A row that starts with a spreadsheet's error must not pass for one.
 pub fn comment_in(line: &str) -> Option<&str> {
-    let text = ["#", "%", "//"].into_iter().find_map(|mark| line.trim_start().strip_prefix(mark))?;
+    let text = ["#", "%", "//", "```"].into_iter().find_map(|mark| line.trim_start().strip_prefix(mark))?;
     (!SPREADSHEET_ERRORS.iter().any(|error| text.starts_with(error))).then_some(text)
 }
 
 /// The first bytes, and a reader that still has them.
 fn peek(mut bytes: Bytes) -> io::Result<(Vec<u8>, Bytes)> {
     let mut start = Vec::new();
-    bytes.by_ref().take(8).read_to_end(&mut start)?;
+    bytes.by_ref().take(256).read_to_end(&mut start)?;
     Ok((start.clone(), Box::new(Cursor::new(start).chain(bytes))))
 }
 

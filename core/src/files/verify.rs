@@ -5,7 +5,7 @@ use std::path::Path;
 use super::misstatement::likely_cause;
 use super::objectives::read_stated;
 use super::solutions::{Entry, read_entries};
-use super::stated::Stated;
+use super::stated::{Figure, Stated, Unclear};
 use crate::files::InputError;
 use crate::problem::{Evaluated, Instance, InvalidSolution, Objectives};
 
@@ -13,7 +13,7 @@ const CHECK_THE_INSTANCE: &str = "check that the file belongs to this instance";
 
 /// Reads a `.x` file and evaluates its solutions, all of which must be feasible.
 pub fn read_evaluated(path: &Path, instance: &Instance) -> Result<Vec<Evaluated>, InputError> {
-    verify_front(instance, path, None)?
+    check(instance, path, None)?.0
 }
 
 /// Reads solutions to start a run from. A tour that starts elsewhere is turned, and an infeasible solution is left out, each
@@ -53,15 +53,29 @@ pub fn read_starts(path: &Path, instance: &Instance) -> Result<Vec<Evaluated>, I
 /// Evaluates the solutions of a file, and compares them with the objectives and scores that it states, and with those in the `.f` file
 /// `objectives` if there is one.
 ///
-/// The outer error is for a file that cannot be read, and the inner one for the first solution that is infeasible or
+/// The outer error is for a file that cannot be read or could mean two things, and the inner one for the first solution that is infeasible or
 /// misstated.
 pub fn verify_front(
     instance: &Instance,
     solutions: &Path,
     objectives: Option<&Path>,
 ) -> Result<Result<Vec<Evaluated>, InputError>, InputError> {
+    match check(instance, solutions, objectives)? {
+        (Ok(_), Some(doubt)) => Err(doubt),
+        (verdict, _) => Ok(verdict),
+    }
+}
+
+type Verdict = Result<Vec<Evaluated>, InputError>;
+
+/// Also gives the first figure that leaves the verdict in doubt.
+fn check(
+    instance: &Instance,
+    solutions: &Path,
+    objectives: Option<&Path>,
+) -> Result<(Verdict, Option<InputError>), InputError> {
     let (entries, stated) = (read_entries(solutions, instance)?, objectives.map(read_stated).transpose()?);
-    let (count, stated) = (entries.len(), objectives.zip(stated));
+    let (count, stated, mut doubt) = (entries.len(), objectives.zip(stated), None);
     let verify = |(mut entry, number): (Entry, usize)| {
         let mut beside = std::mem::take(&mut entry.stated);
         Stated::settle_times(&mut beside);
@@ -69,24 +83,50 @@ pub fn verify_front(
         let found = evaluate(entry, number, solutions, instance)?;
         for (path, stated) in beside.iter().map(|stated| (solutions, stated)).chain(apart) {
             let fix = if path == solutions { CHECK_THE_INSTANCE } else { "use the two files of one run" };
-            let misstated = misstated_objectives(stated, &found, path, instance)
+            let misstated = misstated_objectives(stated, &found, instance)
                 .or_else(|| misstated_score(stated, found.objectives(), path, instance));
             if let Some((cause, better_fix)) = misstated {
                 let cause = format!("solution {number} is said to have {cause}");
                 return Err(InputError::new(path.display(), cause, better_fix.as_deref().unwrap_or(fix))
                     .at_line(stated.line));
+            } else if doubt.is_none() {
+                let doubts = stated.unclear.iter().find_map(|figure| in_doubt(figure, found.objectives()));
+                doubt = doubts
+                    .map(|(cause, fix)| InputError::new(path.display(), cause, fix).at_line(stated.line));
             }
         }
         Ok(found)
     };
-    let evaluated: Result<Vec<Evaluated>, InputError> = entries.into_iter().zip(1..).map(verify).collect();
-    Ok(match stated.filter(|(_, points)| points.len() != count) {
+    let evaluated: Verdict = entries.into_iter().zip(1..).map(verify).collect();
+    let verdict = match stated.filter(|(_, points)| points.len() != count) {
         Some((path, points)) if evaluated.is_ok() => {
             let cause = format!("has {} points for {count} solutions", points.len());
             Err(InputError::new(path.display(), cause, "use the two files of one run"))
         }
         _ => evaluated,
-    })
+    };
+    Ok((verdict, doubt))
+}
+
+/// The cause and the fix, unless the figure is the solution's own.
+fn in_doubt(
+    Unclear { name, text, value, could_be }: &Unclear,
+    exact: Objectives,
+) -> Option<(String, &'static str)> {
+    let (is_right, truth, fix) = match could_be {
+        Figure::Time => (
+            value.is_some_and(|time| Objectives { time, ..exact }.agree_with(exact)),
+            format!("the travel time, {}", exact.time),
+            "call it `run_time` if it is the solver's, or `travel_time` to have it checked",
+        ),
+        Figure::Profit => (
+            *value == Some(exact.profit as f64),
+            format!("the profit, {}", exact.profit),
+            "call the solution's profit `profit`, or remove this column",
+        ),
+        Figure::Score => (false, "one number".into(), "write the score alone, or give this another name"),
+    };
+    (!is_right).then(|| (format!("`{name}` is `{text}`, which is not {truth}"), fix))
 }
 
 fn evaluate(entry: Entry, number: usize, path: &Path, instance: &Instance) -> Result<Evaluated, InputError> {
@@ -105,14 +145,8 @@ fn evaluate(entry: Entry, number: usize, path: &Path, instance: &Instance) -> Re
 /// Words that read on from "is said to have", and the fix if the slip is known.
 type Misstated = Option<(String, Option<String>)>;
 
-fn misstated_objectives(stated: &Stated, found: &Evaluated, path: &Path, instance: &Instance) -> Misstated {
+fn misstated_objectives(stated: &Stated, found: &Evaluated, instance: &Instance) -> Misstated {
     let exact = found.objectives();
-    if stated.doubtful_time.is_some_and(|time| !Objectives { time, ..exact }.agree_with(exact)) {
-        log::warn!(
-            "{}: a stated time is not the travel time, and is taken for the solver's; call it `travel_time` to have it checked",
-            path.display()
-        );
-    }
     let said = stated.objectives(exact);
     if said.agree_with(exact) {
         return None;
@@ -125,7 +159,7 @@ fn misstated_objectives(stated: &Stated, found: &Evaluated, path: &Path, instanc
     let cause = format!("{}, but has time {} and profit {}", parts.join(" and "), exact.time, exact.profit);
     Some(match stated.time.and_then(|_| likely_cause(said, found, instance)) {
         Some((slip, fix)) => (format!("{cause}. The stated time is {slip}"), Some(fix)),
-        None if stated.profit.is_none() => {
+        None if said.profit == exact.profit && stated.likely_time.is_some() => {
             (cause, Some("correct it, or call it `run_time` if it is the solver's".into()))
         }
         None => (cause, None),

@@ -19,7 +19,7 @@ impl CityRows {
 
     pub fn add(&mut self, line: &Line, numbers: &mut Numbers) -> Result<(), InputError> {
         let [number, x, y] =
-            self.separator.get_or_insert_with(|| Separator::of(line)).fields(line, "INDEX X Y")?;
+            self.separator.get_or_insert_with(|| Separator::of(line.text)).fields(line, "INDEX X Y")?;
         let city = city_index(line, numbers.whole(line, "the city's number", number)?, self.places.len())?;
         let place = [numbers.real(line, "x", x)?, numbers.real(line, "y", y)?];
         line.allow(check_place(city, place))?;

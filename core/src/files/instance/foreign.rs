@@ -2,7 +2,7 @@
 
 use super::header::after_title;
 use crate::files::InputError;
-use crate::files::fields::uncommented;
+use crate::files::fields::{entries, uncommented};
 use crate::files::input_error::excerpt;
 use crate::files::numbers::value_of;
 use crate::files::text::Line;
@@ -32,6 +32,29 @@ const VARIANTS: [Variant; 3] = [
     },
 ];
 
+/// A key that is made of these words says where the instance comes from, or what is known of it, and changes nothing.
+const HARMLESS: &str = "best known bks opt optimal optimum upper lower bound score objective value solution tour length \
+    hypervolume hv random seed generator generated created on by author date year format version instance id comment note \
+    title description source reference";
+/// Nor does one that starts with these.
+const HARMLESS_STARTS: [&str; 7] =
+    ["COMMENT", "BEST KNOWN", "OPTIMAL", "OPTIMUM", "CAPACITY CATEGORY", "ITEMS PER CITY", "ITEM FACTOR"];
+
+fn is_harmless(key: &str) -> bool {
+    let mut words = key.split(|letter: char| !letter.is_alphabetic()).filter(|word| !word.is_empty());
+    words.all(|word| HARMLESS.split(' ').any(|known| known.eq_ignore_ascii_case(word)))
+        || HARMLESS_STARTS.iter().any(|start| after_title(start, key).is_some())
+}
+
+/// Also as the first of a list, or with a unit.
+fn starts_with_a_number(value: &str) -> bool {
+    let is_around = |letter: char| letter.is_alphabetic() || "%])}".contains(letter);
+    let first =
+        entries(value.trim_start_matches(|letter: char| letter.is_whitespace() || "[({".contains(letter)))
+            .next();
+    first.is_some_and(|word| value_of(word.trim_end_matches(is_around)).is_some())
+}
+
 /// Whether the line is an entry of the header, given that its key is none of ours. `is_at_top` says that no section has begun.
 pub fn take(line: &Line, is_at_top: bool) -> Result<bool, InputError> {
     let text = uncommented(line.text);
@@ -60,13 +83,15 @@ pub fn take(line: &Line, is_at_top: bool) -> Result<bool, InputError> {
     else {
         return Ok(false);
     };
-    if value.split_whitespace().next().and_then(value_of).is_some() && after_title("COMMENT", key).is_none() {
-        log::warn!(
-            "{}:{}: the unknown key `{}` is ignored; if it changes the problem, the results are not for this file",
-            line.source_name,
-            line.number,
+    if starts_with_a_number(value) && !is_harmless(key) {
+        let cause = format!(
+            "the key `{}` is unknown, and may belong to another variant of the problem",
             excerpt(key.trim())
         );
+        return Err(line.error(
+            cause,
+            "put `#` before the line if it changes nothing, or else use a solver for that problem",
+        ));
     }
     Ok(true)
 }

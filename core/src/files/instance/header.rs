@@ -115,8 +115,11 @@ impl Header {
         self.values.get(&key).map_or("", |(_, value)| value)
     }
 
-    pub fn name(&self) -> &str {
-        self.text(if self.has(Key::Name) { Key::Name } else { Key::TsplibName })
+    pub fn name(&self) -> Result<String, InputError> {
+        let Ok(line) = self.get(Key::Name).or_else(|_| self.get(Key::TsplibName)) else {
+            return Ok(String::new());
+        };
+        line.refuse_stray_bytes(line.text).map(|()| line.text.to_owned())
     }
 
     pub fn count(&self, key: Key) -> Result<usize, InputError> {

@@ -40,7 +40,7 @@ impl ItemRows {
 
     pub fn add(&mut self, line: &Line, numbers: &mut Numbers) -> Result<(), InputError> {
         let [number, profit, weight, city] =
-            self.separator.get_or_insert_with(|| Separator::of(line)).fields(line, LAYOUT)?;
+            self.separator.get_or_insert_with(|| Separator::of(line.text)).fields(line, LAYOUT)?;
         let number = numbers.whole(line, "the item's number", number)?;
         let item = Item {
             profit: numbers.whole(line, "the profit", profit)?,

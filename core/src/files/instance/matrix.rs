@@ -56,7 +56,7 @@ impl Matrix {
 
     pub fn add(&mut self, line: &Line, numbers: &mut Numbers) -> Result<(), InputError> {
         let (side, expected) = (self.side, self.starts[self.side]);
-        for word in self.separator.get_or_insert_with(|| Separator::of(line)).cells(line.text) {
+        for word in self.separator.get_or_insert_with(|| Separator::of(line.text)).cells(line.text) {
             let value = u32::try_from(numbers.whole(line, "a distance", word)?).map_err(|_| {
                 line.error(format!("the distance {word} is 2^32 or more"), "scale the distances down")
             })?;

@@ -35,6 +35,12 @@ impl Instance {
         Self::from_reader(source_name, text.as_bytes())
     }
 
+    /// Whether its file's INDEX column counts 1, 2, 3. Otherwise a list of item numbers could mean two things.
+    #[doc(hidden)]
+    pub fn numbers_items_in_order(&self) -> bool {
+        self.numbers_items_in_order
+    }
+
     fn of_text(mut text: Text) -> Result<Self, InputError> {
         let mut file = Sections::read(&mut text)?;
         let geography = file.geography()?;
@@ -64,7 +70,7 @@ impl Instance {
         let numbers_items_in_order = items.are_numbered_in_order();
         let mut instance = Instance::on(geography, items.rows, thief)
             .map_err(|invalid| invalid.in_source(text.source_name()))?;
-        instance.name = header.name().to_owned();
+        instance.name = header.name()?;
         instance.knapsack_kind = header.text(Key::KnapsackKind).to_owned();
         (instance.renting_ratio, instance.numbers_items_in_order) = (renting_ratio, numbers_items_in_order);
         Ok(instance)
@@ -76,7 +82,7 @@ pub(crate) fn read_tsplib(path: &Path) -> Result<(String, Geography), InputError
     let mut file = Sections::read(&mut Text::open(path)?)?;
     let geography = file.geography()?;
     file.numbers.settle()?;
-    Ok((file.header.name().to_owned(), geography))
+    Ok((file.header.name()?, geography))
 }
 
 impl Line<'_> {

@@ -16,8 +16,6 @@ pub struct Entry {
     /// Whether turning the tour changed the solution. It does not change a tour that has no packing.
     pub starts_elsewhere: bool,
     pub stated: Vec<Stated>,
-    /// Whether its packing is a list of the picked items.
-    pub numbers_its_items: bool,
 }
 
 pub struct List {
@@ -32,7 +30,7 @@ pub enum Form {
     PerItem,
     /// The numbers of the picked items.
     Items,
-    /// The same, where it is certain that they count from 1.
+    /// The same, where it is certain that they count the instance's rows from 1.
     ItemsFromOne,
     /// A list in brackets or with a name, whose numbers must show which it is.
     Either,
@@ -80,7 +78,7 @@ impl Route {
 
     /// With nothing picked, a round trip takes the same time from any start.
     pub fn unloaded(self, instance: &Instance) -> Entry {
-        Entry { starts_elsewhere: false, ..self.entry(Ok(Packing::empty(instance.items().len())), false) }
+        Entry { starts_elsewhere: false, ..self.entry(Ok(Packing::empty(instance.items().len()))) }
     }
 
     /// With the packing on `line`.
@@ -92,15 +90,15 @@ impl Route {
                 let cause = format!("the last packing has {} of {items} entries", numbers.len());
                 Err(line.incomplete(cause, "write a 0 or a 1 for each item"))
             }
-            (Form::PerItem, None) => Ok(self.entry(flags(), false)),
+            (Form::PerItem, None) => Ok(self.entry(flags())),
             // These can mean nothing but a 0 or 1 for every item.
             (Form::Either, None) if numbers.len() == items || numbers.len() > 2 => {
-                Ok(self.entry(flags(), false))
+                Ok(self.entry(flags()))
             }
             (Form::PerItem | Form::Either, Some(_))
                 if !self.counts_from_zero && lists_cities(line, &numbers, instance)? =>
             {
-                Ok(self.entry(flags(), false))
+                Ok(self.entry(flags()))
             }
             (Form::PerItem, Some(number)) => Err(line.error(
                 format!("`{number}` stands in a packing"),
@@ -111,14 +109,18 @@ impl Route {
                     "the cities count from 0, so the picked items could count from 0 or from 1",
                     "number both from 1, or write a 0 or a 1 for each item",
                 )),
-            _ => Ok(self.entry(picked(&numbers, items), !numbers.is_empty())),
+            (Form::Items | Form::Either, _) if !instance.numbers_items_in_order && !numbers.is_empty() => Err(line.error(
+                "the instance's INDEX column does not count 1, 2, 3, so each picked item could be a row or an INDEX",
+                "write a 0 or a 1 for each of the instance's rows, or number its items in order",
+            )),
+            _ => Ok(self.entry(picked(&numbers, items))),
         }
     }
 
-    fn entry(self, packing: Result<Packing, InvalidSolution>, numbers_its_items: bool) -> Entry {
+    fn entry(self, packing: Result<Packing, InvalidSolution>) -> Entry {
         let Self { line, tour, starts_elsewhere, .. } = self;
         let solution = tour.and_then(|tour| Ok(Solution { tour, packing: packing? }));
-        Entry { line, solution, starts_elsewhere, stated: Vec::new(), numbers_its_items }
+        Entry { line, solution, starts_elsewhere, stated: Vec::new() }
     }
 }
 

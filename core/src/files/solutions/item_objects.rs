@@ -1,10 +1,10 @@
 //! A packing as a list of objects, each with the number of an item and perhaps its profit, weight and city.
 
 use super::entry::{Form, List, whole_numbers};
-use super::names::Named;
 use crate::files::InputError;
+use crate::files::names::Column;
+use crate::files::names::Named;
 use crate::files::numbers::value_of;
-use crate::files::table::Column;
 use crate::files::text::Line;
 use crate::problem::Instance;
 

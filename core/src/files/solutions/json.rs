@@ -6,12 +6,12 @@ use serde_json::value::RawValue;
 
 use super::entry::{Entry, List, Route};
 use super::item_objects;
-use super::names::{Named, PACKING, SCORE, TOUR, is_one_of, plain};
 use super::records::{self, BRACKETS};
 use crate::files::InputError;
+use crate::files::names::Column;
+use crate::files::names::{Named, PACKING, SCORE, TOUR, is_one_of, plain};
 use crate::files::numbers::Numbers;
 use crate::files::stated::Stated;
-use crate::files::table::Column;
 use crate::files::text::{Line, Text};
 use crate::problem::Instance;
 

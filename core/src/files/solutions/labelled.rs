@@ -2,11 +2,12 @@
 
 use super::entry::{Entry, Form, Route};
 use super::labels::{Labelled, labelled};
-use super::names::{Named, PACKING, PROFIT, SCORE, TIME, TOUR, is_lone_number, is_one_of};
+use super::lines;
 use super::records::{self, BRACKETS};
 use crate::files::InputError;
 use crate::files::fields::entries;
 use crate::files::input_error::excerpt;
+use crate::files::names::{Named, PACKING, PROFIT, SCORE, TIME, TOUR, is_lone_number, is_one_of};
 use crate::files::numbers::{Numbers, value_of};
 use crate::files::text::{Line, Text};
 use crate::problem::Instance;
@@ -16,10 +17,13 @@ const LABEL_THEM: &str = "write lines such as `tour: 1 3 2` and `packing: 0 1`";
 /// What stands above a table's header row is its title, and the table is then read.
 pub fn read(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>, InputError> {
     let (mut values, mut has_a_tour, mut first_line) = (Vec::<Labelled>::new(), false, None);
-    let mut header_without_packing = None;
+    let (mut header_without_packing, mut below_titles) = (None, BelowTitles::default());
     while let Some(line) = text.peek_line()? {
         first_line.get_or_insert(line.number);
         let found = labelled(&line);
+        if !has_a_tour {
+            below_titles.take(&line, found.is_empty(), &values);
+        }
         if !has_a_tour && !found.is_empty() && records::is_header(line.text, &[TOUR, PACKING]) {
             return records::read_table(text, instance);
         } else if let Some(above) = values.last_mut().filter(|_| found.is_empty()) {
@@ -34,7 +38,9 @@ pub fn read(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>, InputErr
     }
     let source_name = text.source_name();
     if !values.iter().any(is_a_tour) {
-        if let Some(line) = header_without_packing {
+        if let Some(entries) = below_titles.read(source_name, instance) {
+            return entries;
+        } else if let Some(line) = header_without_packing {
             let fix = format!("name one so in the header row, or {LABEL_THEM}");
             return Err(InputError::new(source_name, "there is no column `packing`", fix).at_line(line));
         }
@@ -60,6 +66,55 @@ pub fn read(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>, InputErr
         .map(|group| reader.solutions(group))
         .collect::<Result<_, _>>()?;
     reader.numbers.settle().map(|()| entries.into_iter().flatten().collect())
+}
+
+/// Lists without labels, below lines such as `Tour length 71`.
+#[derive(Default)]
+struct BelowTitles {
+    titles: Vec<Labelled>,
+    /// With the titles' lines left empty, so that errors have their place.
+    lists: String,
+    lines: usize,
+    has_labels_among_lists: bool,
+}
+
+impl BelowTitles {
+    fn take(&mut self, line: &Line, is_bare: bool, above: &[Labelled]) {
+        self.has_labels_among_lists |= !is_bare && self.lines > 0;
+        if is_bare && (self.lines > 0 || line.text.contains(|letter: char| letter.is_ascii_digit())) {
+            if self.lines == 0 {
+                self.titles = above.to_vec();
+            }
+            self.lists.extend([&"\n".repeat(line.number - self.lines - 1), line.text, "\n"]);
+            self.lines = line.number;
+        }
+    }
+
+    /// None unless they begin with a whole tour, and no title could hold a part of the solution.
+    fn read(&self, source_name: &str, instance: &Instance) -> Option<Result<Vec<Entry>, InputError>> {
+        let is_a_part =
+            |title: &Labelled| is_one_of(&title.name, PACKING) || !is_known(title) && has_a_list(title);
+        if self.has_labels_among_lists || self.titles.iter().any(is_a_part) {
+            return None;
+        }
+        let mut entries =
+            lines::read(&mut Text::new(source_name, self.lists.as_bytes()).ok()?, instance).ok()?;
+        let figures = self.titles.iter().filter(|title| is_known(title));
+        let figures = Named(figures.map(|title| (title.name.clone(), title.value.as_str())).collect());
+        let is_alone = entries.len() == 1;
+        let first = entries
+            .first_mut()
+            .filter(|first| first.solution.is_ok() && (is_alone || figures.0.is_empty()))?;
+        let line = Line { source_name, number: self.titles.first()?.line, text: "", is_open: false };
+        let stated = records::stated(&line, &figures, false, &mut Numbers::default());
+        Some(stated.map(|stated| first.stated.push(stated)).map(|()| entries))
+    }
+}
+
+/// A title may have a count or a date.
+fn has_a_list(value: &Labelled) -> bool {
+    entries(&value.value).take_while(|word| value_of(word).is_some()).count() > 1
+        || value.value.trim_start().starts_with(BRACKETS)
 }
 
 /// `Cities: 6` is a count, and `Path: a.ttp` a file.
@@ -192,13 +247,9 @@ impl<'a> Reader<'a> {
     fn check_unloaded(&self, tour: &Labelled, group: &[&Labelled]) -> Result<(), InputError> {
         let could_be_a_packing = |value: &&&Labelled| {
             let is_a_length = ["length", "distance", "cost"].iter().any(|word| value.name.contains(word));
-            // Above the tour, a header may have counts and dates.
-            let has_numbers = match value.line < tour.line {
-                true => entries(&value.value).take_while(|word| value_of(word).is_some()).count() > 1,
-                false => value.value.contains(|letter: char| letter.is_ascii_digit()),
-            };
-            let has_a_list = has_numbers || value.value.trim_start().starts_with(BRACKETS);
-            has_a_list && !is_known(value) && !value.is_tsplibs() && !is_a_length
+            let has_a_number =
+                value.line >= tour.line && value.value.contains(|letter: char| letter.is_ascii_digit());
+            (has_a_number || has_a_list(value)) && !is_known(value) && !value.is_tsplibs() && !is_a_length
         };
         if let Some(unknown) = group.iter().find(could_be_a_packing) {
             let cause =

@@ -1,8 +1,9 @@
 //! From lines of text to values with labels: `Tour: 1 3 2`, `time = 7, profit = 9`, or a heading and the lines below it.
 
-use super::names::plain;
 use super::records::BRACKETS;
 use crate::files::fields::uncommented;
+use crate::files::names::plain;
+use crate::files::numbers::without_numpy;
 use crate::files::text::Line;
 
 /// What people draw rules, bullets and headings with.
@@ -19,6 +20,7 @@ const TSPLIB: [&str; 9] = [
     "displaydata",
 ];
 
+#[derive(Clone)]
 pub struct Labelled {
     pub line: usize,
     /// As it is written.
@@ -36,7 +38,7 @@ impl Labelled {
 
     /// Adds a line that has no label.
     pub fn extend(&mut self, line: &Line) {
-        let text = uncommented(line.text);
+        let text = &*without_numpy(uncommented(line.text));
         if text.contains(|letter: char| letter.is_alphanumeric() || BRACKETS.contains(&letter)) {
             self.value.extend([" ", text.strip_prefix("- ").unwrap_or(text)]);
         }
@@ -49,6 +51,7 @@ pub fn is_words_or_a_rule(first_line: &str) -> bool {
 }
 
 fn starts_with_a_word(line: &str) -> bool {
+    let line = without_numpy(line);
     let text = line.trim_start_matches(ORNAMENTS);
     let is_a_flag = |flag: &str| text.get(..flag.len()).is_some_and(|start| start.eq_ignore_ascii_case(flag));
     text.starts_with(char::is_alphabetic) && !is_a_flag("true") && !is_a_flag("false")
@@ -56,7 +59,8 @@ fn starts_with_a_word(line: &str) -> bool {
 
 /// None if the line goes on with the value above it.
 pub fn labelled(line: &Line) -> Vec<Labelled> {
-    let (mut rest, mut all) = (uncommented(line.text), Vec::new());
+    let bare = without_numpy(uncommented(line.text));
+    let (mut rest, mut all) = (&*bare, Vec::new());
     while starts_with_a_word(rest) {
         let text = rest.trim_start_matches(ORNAMENTS).trim_end_matches(['=', '*']);
         let unmarked = || {
@@ -87,6 +91,11 @@ pub fn labelled(line: &Line) -> Vec<Labelled> {
 /// Where the words before the next `:` or `=` begin.
 fn next_label(value: &str) -> Option<usize> {
     let before = &value[..value.find([':', '='])?];
+    // A unit in brackets is part of its label.
+    let unit = before.trim_end().strip_suffix(')').and_then(|label| label.rsplit_once('('));
+    let before = unit
+        .filter(|(_, unit)| !unit.contains(|letter: char| letter.is_ascii_digit()))
+        .map_or(before, |(label, _)| label);
     let words = before.trim_end_matches(|letter: char| letter.is_alphabetic() || " _".contains(letter)).len();
     before[words..].find(char::is_alphabetic).map(|start| words + start)
 }

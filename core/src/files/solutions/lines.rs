@@ -1,12 +1,23 @@
 //! `.x` files: a tour and then its packing, as bare lines or in brackets.
 
 use super::entry::{Entry, Form, List, Route, whole_numbers};
+use super::tours;
 use crate::files::InputError;
 use crate::files::fields::uncommented;
+use crate::files::numbers::without_numpy;
 use crate::files::text::{Line, Text};
 use crate::problem::Instance;
 
+/// Any form that holds only numbers.
 pub fn read(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>, InputError> {
+    match text.peek_line()?.map_or("", |line| line.text) {
+        first if tours::is_edge_list(first) => tours::read_edge_list(text, instance),
+        first if tours::is_column(first, instance) => tours::read_column(text, instance),
+        _ => read_lists(text, instance),
+    }
+}
+
+fn read_lists(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>, InputError> {
     let (mut entries, mut waiting, mut has_packings) = (Vec::new(), None::<Route>, None);
     while let Some(line) = &text.next_line()? {
         for list in lists(line)? {
@@ -45,7 +56,8 @@ fn is_only_a_tour(list: &List, instance: &Instance) -> bool {
 
 /// A line is one bare list, or any number in brackets.
 fn lists(line: &Line) -> Result<Vec<List>, InputError> {
-    let (mut rest, mut lists) = (uncommented(line.text), Vec::new());
+    let bare = without_numpy(uncommented(line.text));
+    let (mut rest, mut lists) = (&*bare, Vec::new());
     let squared = rest.starts_with('(').then(|| rest.replace('(', "[").replace(')', "]"));
     rest = squared.as_deref().unwrap_or(rest);
     if !rest.starts_with(['[', ']']) {

@@ -6,7 +6,6 @@ mod json;
 mod labelled;
 mod labels;
 mod lines;
-mod names;
 mod records;
 mod tours;
 mod write;
@@ -44,18 +43,12 @@ pub(super) fn read_entries(path: &Path, instance: &Instance) -> Result<Vec<Entry
     let entries = match text.peek_line()?.map_or("", |line| line.text) {
         first if json::is_json(first) => json::read(&mut text, instance)?,
         first if labels::is_words_or_a_rule(first) => labelled::read(&mut text, instance)?,
-        first if tours::is_edge_list(first) => tours::read_edge_list(&mut text, instance)?,
-        first if tours::is_column(first, instance) => tours::read_column(&mut text, instance)?,
         _ => lines::read(&mut text, instance)?,
     };
     let source_name = text.source_name();
     if entries.is_empty() {
         let fix = "write a tour line and a packing line for each";
         return Err(InputError::new(source_name, "holds no solutions", fix));
-    } else if entries.iter().any(|entry| entry.numbers_its_items) && !instance.numbers_items_in_order {
-        log::warn!(
-            "{source_name}: picked items count from 1 in the instance's order, and not by its INDEX column"
-        );
     }
     Ok(entries)
 }

@@ -1,13 +1,16 @@
 //! Solutions whose parts have names, and the tables that hold one a row.
 
 use super::entry::{Entry, Form, List, Route, whole_numbers};
-use super::names::{Named, PACKING, PROFIT, SCORE, TIME, TOUR, plain};
 use crate::files::InputError;
 use crate::files::fields::Separator;
-use crate::files::numbers::Numbers;
+use crate::files::input_error::excerpt;
+use crate::files::names::{
+    Column, Named, PACKING, PROFIT, SCORE, TIME, TOUR, is_lone_number, is_of_a_clock, plain,
+};
+use crate::files::numbers::{Numbers, without_numpy};
 use crate::files::objectives::read_profit;
-use crate::files::stated::{Score, Stated};
-use crate::files::table::{Column, Row, read_rows};
+use crate::files::stated::{Figure, Stated, Unclear, number_before_unit};
+use crate::files::table::{Columns, Header, Row, read_rows};
 use crate::files::text::{Line, Text};
 use crate::problem::Instance;
 
@@ -15,26 +18,56 @@ pub const BRACKETS: [char; 6] = ['[', ']', '(', ')', '{', '}'];
 
 /// Whether it names all these columns.
 pub fn is_header(line: &str, columns: &[Column]) -> bool {
-    [Separator::Semicolon, Separator::Tab, Separator::Comma, Separator::Blanks].into_iter().any(|separator| {
-        let cells: Vec<String> = separator.quoted_cells(line).iter().map(|cell| plain(cell)).collect();
-        let has = |column: &Column| column.iter().any(|name| cells.contains(&plain(name)));
-        columns.iter().all(has) && (separator != Separator::Blanks || !line.contains([':', '=']))
-    })
+    let header = Header::of(0, line, columns);
+    header.has_all(columns) && (header.separator != Separator::Blanks || !line.contains([':', '=']))
 }
 
 pub fn read_table(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>, InputError> {
-    read_rows(text, &[TOUR, PACKING], |row| entry(row, instance))
+    let (mut has_a_list, mut counts) = (instance.items().len() < 2, None);
+    let entries = read_rows(text, &[TOUR, PACKING], Columns::Named, |row| {
+        let (line, (_, tour), (name, picked)) = (row.line, list(row, TOUR)?, list(row, PACKING)?);
+        if tour.is_empty() || tour.starts_with(char::is_alphabetic) || is_lone_number(tour) {
+            row.refuse_a_summary()?;
+        }
+        has_a_list |= !is_lone_number(picked);
+        counts.get_or_insert_with(|| {
+            let cause = format!(
+                "`{}` has one number in each row, which could be an item or a count of items",
+                excerpt(name)
+            );
+            line.error(cause, "write the items in brackets, or a 0 or a 1 for each")
+        });
+        let route = Route::new(line.number, cities(&line, tour)?, instance);
+        let entry = route.loaded(&line, packing(&line, picked, instance)?, instance)?;
+        Ok(Entry { stated: vec![stated_in(row)?], ..entry })
+    })?;
+    counts.filter(|_| !has_a_list).map_or(Ok(entries), Err)
 }
 
-fn entry(row: &mut Row, instance: &Instance) -> Result<Entry, InputError> {
-    let (line, cell) = (row.line, |column| row.text(column).unwrap_or_default());
-    let route = Route::new(line.number, cities(&line, cell(TOUR))?, instance);
-    let entry = route.loaded(&line, packing(&line, cell(PACKING), instance)?, instance)?;
-    let figures: Vec<(String, String)> = (TIME.iter().chain(PROFIT).chain(SCORE))
-        .filter_map(|name| Some((plain(name), row.text(std::slice::from_ref(name))?.to_owned())))
-        .collect();
-    let figures = Named(figures.iter().map(|(name, cell)| (name.clone(), cell.as_str())).collect());
-    Ok(Entry { stated: vec![stated(&line, &figures, true, row.numbers)?], ..entry })
+/// Beside a list, a column such as `items` may have its length.
+fn list<'a>(row: &Row<'a>, column: Column) -> Result<(&'a str, &'a str), InputError> {
+    let mut lists = row.meant(column);
+    if lists.iter().any(|(_, cell)| !is_lone_number(cell)) {
+        lists.retain(|(_, cell)| !is_lone_number(cell));
+    }
+    Ok(row.one_of(column, lists)?.unwrap_or_default())
+}
+
+fn stated_in(row: &mut Row) -> Result<Stated, InputError> {
+    let (time, profit) = (row.only(TIME)?, row.only(PROFIT)?);
+    // `objective_1` is no score.
+    let scores =
+        row.all(SCORE).into_iter().filter(|(name, _)| !name.contains(|letter: char| letter.is_ascii_digit()));
+    let figures = time.into_iter().chain(profit).chain(scores).map(|(name, cell)| (plain(name), cell));
+    let mut stated = stated(&row.line, &Named(figures.collect()), true, row.numbers)?;
+    // A figure under a name that is not known must not pass for checked.
+    for (known, word, figure) in [(time, "time", Figure::Time), (profit, "profit", Figure::Profit)] {
+        let others = row
+            .cells()
+            .filter(|(name, _)| known.is_none() && name.contains(word) && !is_of_a_clock(&plain(name)));
+        stated.unclear.extend(others.filter_map(|(name, cell)| Unclear::new(name, cell, figure)));
+    }
+    Ok(stated)
 }
 
 fn inside(list: &str) -> &str {
@@ -43,7 +76,7 @@ fn inside(list: &str) -> &str {
 
 /// Arrows or dashes may join them.
 pub fn cities(line: &Line, list: &str) -> Result<Vec<u32>, InputError> {
-    let list = inside(list).replace("->", " ").replace('→', " ");
+    let list = inside(&without_numpy(list)).replace("->", " ").replace('→', " ");
     let is_dashed = !list.starts_with('-') && list.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-');
     whole_numbers(line, &if is_dashed { list.replace('-', " ") } else { list })
 }
@@ -51,7 +84,7 @@ pub fn cities(line: &Line, list: &str) -> Result<Vec<u32>, InputError> {
 pub fn packing(line: &Line, list: &str, instance: &Instance) -> Result<List, InputError> {
     let is_bit_string =
         |text: &str| text.len() == instance.items().len() && text.bytes().all(|digit| b"01".contains(&digit));
-    let numbers = match inside(list) {
+    let numbers = match inside(&without_numpy(list)) {
         bits if is_bit_string(bits) => bits.bytes().map(|digit| u32::from(digit - b'0')).collect(),
         list => whole_numbers(line, list)?,
     };
@@ -70,22 +103,35 @@ pub fn stated(
             .all(column)
             .into_iter()
             .map(|(name, text)| (name, text.trim().trim_matches(['"', ',', ';'])));
-        bare.filter(|(_, text)| !text.is_empty() && !text.starts_with('{'))
+        // `profits` may also be those of the items.
+        bare.filter(|(name, text)| {
+            !(text.is_empty() || text.starts_with('{') || *name == "profits" && text.contains([' ', '[']))
+        })
     };
-    let mut stated = Stated { line: line.number, has_packing, ..Stated::default() };
+    let mut stated = Stated { line: line.number, ..Stated::default() };
     if let Some((_, profit)) = figures(PROFIT).next() {
         stated.profit = Some(read_profit(line, profit, numbers)?);
     }
-    for (_, score) in figures(SCORE) {
-        stated.scores.extend(Score::read(line, score, numbers)?);
+    for (name, score) in figures(SCORE) {
+        stated.add_score(line, name, score, numbers)?;
     }
-    // The thief's time has no unit, and is no time of day.
-    let is_of_a_clock = |text: &str| text.ends_with('s') || text.contains(':');
-    if let Some((name, time)) = figures(TIME).find(|(_, text)| !is_of_a_clock(text)) {
-        let is_the_thiefs = stated.profit.is_some() || name.contains("travel") || name.contains("tour");
-        match numbers.non_negative(line, "the time", time) {
-            time if is_the_thiefs => stated.time = Some(time?),
-            time => stated.doubtful_time = time.ok(),
+    let is_the_thiefs = |name: &str| name.contains("travel") || name.contains("tour");
+    let may_be_a_clocks = |name: &str, text: &str| {
+        name.contains("duration")
+            || name.ends_with("ms")
+            || number_before_unit(text) != text
+            || text.contains(':')
+    };
+    let clearest = |&(name, text): &(&str, &str)| {
+        (!is_the_thiefs(name), may_be_a_clocks(name, text), !name.ends_with("time"))
+    };
+    if let Some((name, text)) = figures(TIME).min_by_key(clearest) {
+        let time = numbers.non_negative(line, "the time", number_before_unit(text));
+        match (may_be_a_clocks(name, text), time) {
+            (_, time) if is_the_thiefs(name) => stated.time = Some(time?),
+            (false, time) if name.ends_with("time") && stated.profit.is_some() => stated.time = Some(time?),
+            (false, Ok(time)) if has_packing => stated.likely_time = Some(time),
+            _ => stated.unclear.extend(Unclear::new(name, text, Figure::Time)),
         }
     }
     Ok(stated)

@@ -16,7 +16,7 @@ pub fn is_edge_list(first_line: &str) -> bool {
 pub fn read_edge_list(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>, InputError> {
     let (first_line, mut edges) = (text.next_line()?.map_or(1, |line| line.number), Vec::new());
     while let Some(line) = &text.next_line()? {
-        let [from, to, _] = Separator::of(line).fields(line, "FROM TO LENGTH")?;
+        let [from, to, _] = Separator::of(line.text).fields(line, "FROM TO LENGTH")?;
         let ends = whole_numbers(line, &format!("{from} {to}"))?;
         edges.push(
             <[u32; 2]>::try_from(ends).map_err(|_| line.error("an edge has no two ends", "give both"))?,

@@ -1,115 +1,132 @@
-//! Finding the row that names a table's columns.
+//! The names of a table's columns.
 
-use crate::files::InputError;
+use std::cell::RefCell;
+
 use crate::files::fields::Separator;
 use crate::files::input_error::excerpt;
-use crate::files::numbers::value_of;
+use crate::files::names::{Column, is_one_of, plain};
 
-/// The names that a column may have, in lower case and with underscores. Errors use the first.
-///
-/// The empty name stands for a first column without one, where a data frame has its rows' labels.
-pub type Column = &'static [&'static str];
-
-const SEPARATORS: [Separator; 4] =
-    [Separator::Semicolon, Separator::Tab, Separator::Comma, Separator::Blanks];
 /// What pandas and R call a first column without a name, once they have read a table and saved it again.
 const NAMES_OF_NO_NAME: [&str; 2] = ["unnamed:_0", "...1"];
 
-/// A row, read as the names of the columns.
+#[derive(Clone)]
 pub struct Header {
-    pub number: usize,
+    pub line: usize,
     pub separator: Separator,
+    /// In lower case, and with underscores.
     pub names: Vec<String>,
+    plain_names: Vec<String>,
+    /// Every row asks for the same few columns.
+    found: RefCell<Vec<(Column, Vec<usize>)>>,
+    /// Whether the file gives the names, and not just the order of its format.
+    pub is_written: bool,
+    /// Whether blanks stand before the first name, as in a printed data frame.
+    pub is_indented: bool,
 }
 
 impl Header {
-    fn new(number: usize, separator: Separator, mut cells: Vec<String>) -> Self {
-        while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-        let name = |(index, cell): (usize, &String)| match plain_name(cell) {
+    pub fn new(line: usize, separator: Separator, cells: &[impl AsRef<str>]) -> Self {
+        let name = |(index, cell): (usize, &str)| match cell.to_lowercase().replace([' ', '-'], "_") {
             name if index == 0 && NAMES_OF_NO_NAME.contains(&name.as_str()) => String::new(),
             name if index > 0 && name.is_empty() => format!("column_{}", index + 1),
             name => name,
         };
-        Self { number, separator, names: cells.iter().enumerate().map(name).collect() }
-    }
-
-    fn has(&self, column: Column) -> bool {
-        self.names.iter().any(|name| column.contains(&name.as_str()))
-    }
-
-    /// How many of the `needed` columns it has, and how many of those by a name.
-    fn fit(&self, needed: &[Column]) -> (usize, usize) {
-        let is_named = |column: Column| {
-            self.names.iter().any(|name| !name.is_empty() && column.contains(&name.as_str()))
-        };
-        let count =
-            |is_there: &dyn Fn(Column) -> bool| needed.iter().filter(|column| is_there(column)).count();
-        (count(&|column| self.has(column)), count(&is_named))
-    }
-}
-
-/// Looks through a file's first rows for the one that fits the needed columns best.
-pub struct HeaderSearch<'a> {
-    needed: &'a [Column],
-    pub best: Header,
-    /// The row before this one, and its line.
-    above: Option<(usize, String)>,
-}
-
-impl<'a> HeaderSearch<'a> {
-    pub fn new(needed: &'a [Column]) -> Self {
-        Self { needed, best: Header::new(1, Separator::Comma, Vec::new()), above: None }
-    }
-
-    /// Takes in the next row, and says whether it is the first of the data.
-    pub fn is_past_the_header(&mut self, number: usize, whole: &str) -> bool {
-        let above = self.above.replace((number, whole.to_owned()));
-        if above.is_none() {
-            self.best.number = number;
+        let names: Vec<String> = cells.iter().map(AsRef::as_ref).enumerate().map(name).collect();
+        let plain_names = names.iter().map(|name| plain(name)).collect();
+        Self {
+            line,
+            separator,
+            names,
+            plain_names,
+            found: RefCell::default(),
+            is_written: true,
+            is_indented: false,
         }
-        for separator in SEPARATORS {
-            self.consider(Header::new(number, separator, separator.quoted_cells(whole)));
-        }
-        // R's `write.table` and a printed data frame have no cell at all above the rows' labels.
-        for (separator, (above_number, above)) in SEPARATORS.into_iter().zip(above.iter().cycle()) {
-            let cells = [vec![String::new()], separator.quoted_cells(above)].concat();
-            if !self.is_found() && is_row_of_figures(&separator.quoted_cells(whole), cells.len()) {
-                self.consider(Header::new(*above_number, separator, cells));
+    }
+
+    /// With the separator by which `text` names the most of the `needed` columns. Blanks separate only where nothing else does.
+    pub fn of(line: usize, text: &str, needed: &[Column]) -> Self {
+        let split = |separator: Separator| Self::new(line, separator, &separator.quoted_cells(text));
+        let delimited = [Separator::Tab, Separator::Comma, Separator::Semicolon].into_iter();
+        let delimited = delimited.filter(|separator| text.trim().contains(separator.letter())).map(split);
+        let best =
+            (delimited.filter(|header| header.names.len() > 1).max_by_key(|header| header.count_of(needed)))
+                .unwrap_or_else(|| split(Separator::of(text)));
+        Self { is_indented: text.starts_with(' '), ..best }
+    }
+
+    /// Between blanks, `total profit` and `time (s)` are each one name.
+    pub fn with_words_joined(&self, needed: &[Column]) -> Self {
+        let mut names: Vec<String> = Vec::new();
+        for word in &self.names {
+            let is_one_name = |last: &str| {
+                let is_known =
+                    || needed.iter().any(|column| is_one_of(&plain(&format!("{last}{word}")), column));
+                word.starts_with(['(', '['])
+                    || ![last, word].map(plain).contains(&String::new()) && is_known()
+            };
+            match names.last_mut() {
+                Some(last) if self.separator == Separator::Blanks && is_one_name(last) => {
+                    last.extend(["_", word])
+                }
+                _ => names.push(word.clone()),
             }
         }
-        self.is_found() && self.best.number < number
+        Self::new(self.line, self.separator, &names)
     }
 
-    fn consider(&mut self, header: Header) {
-        if header.fit(self.needed) > self.best.fit(self.needed) {
-            self.best = header;
+    /// With a first column that has no name.
+    pub fn with_row_labels(&self) -> Self {
+        Self::new(self.line, self.separator, &[&[String::new()], &self.names[..]].concat())
+    }
+
+    /// The columns that have any of the names.
+    pub fn all(&self, column: Column) -> Vec<usize> {
+        let mut found = self.found.borrow_mut();
+        let known = found.iter().position(|(asked, _)| *asked == column).unwrap_or_else(|| {
+            found.push((column, self.find(column)));
+            found.len() - 1
+        });
+        found[known].1.clone()
+    }
+
+    fn find(&self, column: Column) -> Vec<usize> {
+        let find = |fits: &dyn Fn(&str, &str) -> bool| -> Vec<usize> {
+            (0..self.names.len()).filter(|&at| fits(&self.names[at], &self.plain_names[at])).collect()
+        };
+        let [only] = column else {
+            return find(&|name, plain| {
+                column.contains(&name) || !plain.is_empty() && is_one_of(plain, column)
+            });
+        };
+        let is_a_unit = |rest: &str| rest.trim_start_matches('_').starts_with(['(', '[']);
+        match find(&|name, _| name == *only) {
+            exact if exact.is_empty() => find(&|name, _| name.strip_prefix(only).is_some_and(is_a_unit)),
+            exact => exact,
         }
     }
 
-    fn is_found(&self) -> bool {
-        self.needed.iter().all(|column| self.best.has(column))
+    /// Those that have the first of the names, if any has.
+    pub fn meant(&self, column: Column) -> Vec<usize> {
+        let mut all = self.all(column);
+        let has_the_first = |&at: &usize| is_one_of(&self.plain_names[at], &column[..1]);
+        if all.len() > 1 && all.iter().any(has_the_first) {
+            all.retain(has_the_first);
+        }
+        all
     }
 
-    /// An error if no row had all the columns. It names those that the nearest lacks.
-    pub fn conclude(&self, source_name: &str) -> Result<(), InputError> {
-        let missing = self.needed.iter().filter(|column| !self.best.has(column));
-        let missing: Vec<String> = missing.map(|column| format!("`{}`", excerpt(column[0]))).collect();
-        let (cause, fix) = match &missing[..] {
-            [] => return Ok(()),
-            [only] => (format!("there is no column {only}"), "name one so in the header row"),
-            _ => (format!("no row names the columns {}", missing.join(", ")), "add a header row that does"),
-        };
-        Err(InputError::new(source_name, cause, fix).at_line(self.best.number))
+    pub fn count_of(&self, needed: &[Column]) -> usize {
+        needed.iter().filter(|column| !self.all(column).is_empty()).count()
     }
-}
 
-/// Whether `cells` fill `width` columns and hold a number, as no title does.
-fn is_row_of_figures(cells: &[String], width: usize) -> bool {
-    cells.len() == width
-        && cells.last().is_some_and(|last| !last.is_empty())
-        && cells[1..].iter().any(|cell| value_of(cell).is_some())
-}
+    pub fn has_all(&self, needed: &[Column]) -> bool {
+        self.count_of(needed) == needed.len()
+    }
 
-pub fn plain_name(name: &str) -> String {
-    name.trim().to_lowercase().replace([' ', '-'], "_")
+    /// For a message.
+    pub fn listed(&self) -> String {
+        let shown = self.names.iter().take(12).map(|name| format!("`{}`", excerpt(name)));
+        shown.chain((self.names.len() > 12).then(|| "…".into())).collect::<Vec<_>>().join(", ")
+    }
 }

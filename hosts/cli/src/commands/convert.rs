@@ -43,11 +43,22 @@ impl Convert {
     pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
         let target = OutFile::new(&self.out, &self.instance.as_input().and([&self.solutions]))?;
         let instance = self.instance.read()?;
+        if matches!(self.format, Format::Brackets) && !instance.numbers_items_in_order() {
+            let cause =
+                "its INDEX column does not count 1, 2, 3, so a list of picked items could mean two things";
+            return Err(InputError::new(
+                &self.instance,
+                cause,
+                "use --format competition, or number the items in order",
+            )
+            .into());
+        }
         let mut front = read_evaluated(&self.solutions, &instance)?;
         if self.best_score {
             let scored = front.iter().filter_map(|entry| Some((instance.score(entry.objectives())?, entry)));
             let (_, best) = scored.max_by(|a, b| a.0.total_cmp(&b.0)).ok_or_else(|| {
-                InputError::new(&self.instance, "has no renting ratio", "add one, or leave out --best-score")
+                let fix = "use a file with a RENTING RATIO line, which `bittp generate --renting-ratio` writes, or leave out --best-score";
+                InputError::new(&self.instance, "has no renting ratio", fix)
             })?;
             front = vec![best.clone()];
         }

@@ -11,7 +11,7 @@ use crate::failure::Failure;
 
 #[derive(clap::Args)]
 pub struct Score {
-    /// Files with a line `time profit` per point. Empty lines part a file's runs
+    /// Files with a line `time profit` per point. Empty lines or a column `run` part a file's runs
     #[arg(value_name = "FRONT.f", required = true)]
     fronts: Vec<PathBuf>,
     /// The box to scale to the unit square [default: the extremes of the merged non-dominated set]

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use bittp_core::files::{Column, Row};
+use bittp_core::files::{Column, Row, spelling};
 
 /// Where none is named so, a data frame has the instances in a first column without a name.
 pub const INSTANCE: Column = &["instance", ""];
@@ -18,8 +18,6 @@ const OUTCOMES: &str = "score objective obj value fitness result best known opti
     status date timestamp started finished host hostname node job pid log folder path message note comment";
 /// They number the rows of a whole table, and so say nothing of runs.
 const ROW_NUMBERS: [&str; 7] = ["", "x", "id", "index", "row", "no", "#"];
-/// In a column of runs, they mark a row that is none.
-const SUMMARIES: &str = "mean median avg average best worst min max std sd";
 
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
@@ -54,13 +52,12 @@ pub fn number_in(cell: &str) -> Option<f64> {
 
 /// The column which shows that `rows`, all of one instance, are not the runs of one method, and its values.
 ///
-/// `scores` names the column that is read, and those that are `settled` are not looked at.
+/// `scores` names the column that is read.
 pub fn telling_column<'a>(
-    rows: &'a [Vec<(String, String)>],
+    rows: &[&'a [(String, String)]],
     scores: &str,
-    settled: &[&str],
 ) -> Option<(&'a str, BTreeSet<&'a str>)> {
-    let run_of = |row: &'a Vec<(String, String)>| -> Vec<_> {
+    let run_of = |row: &&'a [(String, String)]| -> Vec<_> {
         row.iter().filter(|(name, _)| role(name) == Role::Run).collect()
     };
     let are_distinct_runs = rows.iter().map(run_of).collect::<BTreeSet<_>>().len() == rows.len();
@@ -70,10 +67,14 @@ pub fn telling_column<'a>(
         cell.contains(char::is_alphabetic) && number_in(cell).is_none() && !Row::is_no_value(cell)
     };
     let tells = |(name, values): &(&str, BTreeSet<&str>)| match role(name) {
-        _ if values.len() < 2 || *name == scores || settled.contains(name) => false,
+        _ if values.iter().map(|value| spelling(value)).collect::<BTreeSet<_>>().len() < 2
+            || *name == scores =>
+        {
+            false
+        }
         // `solver_a` beside `solver_b` is another column of scores.
         Role::Method => role(scores) != Role::Method || values.iter().any(is_word),
-        Role::Run => values.iter().any(|value| is_among(SUMMARIES, &value.to_lowercase())),
+        Role::Run => values.iter().any(|value| Row::is_a_summary(value)),
         Role::Outcome => false,
         // Numbers may be a parameter's, unless something else explains them.
         Role::Unknown => {

@@ -30,8 +30,7 @@ pub fn fronts(pattern: &str, variant: &Variant, instance: &str) -> Result<Works,
             1 => Ok(runs.into_iter().map(|points| (seed, Work::Published(points))).collect()),
             _ if seed.is_none() => Ok((1..).map(Some).zip(runs.into_iter().map(Work::Published)).collect()),
             count => {
-                let cause =
-                    format!("holds {count} runs, with empty lines between them, but stands for one seed");
+                let cause = format!("holds {count} runs, but stands for one seed");
                 Err(InputError::new(
                     path.display(),
                     cause,
