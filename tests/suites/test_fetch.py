@@ -3,12 +3,14 @@
 import gzip
 import http.server
 import os
-import socket
+import signal
+import subprocess
+import sys
 import threading
 from pathlib import Path
 
 import pytest
-from program import Program, published
+from program import REPOSITORY, Program, published
 
 NAME = "a280_n279_uncorr_01"
 
@@ -41,20 +43,13 @@ def mirror():
         server.shutdown()
 
 
-@pytest.fixture
-def dead_mirror():
-    with socket.socket() as unheard:
-        unheard.bind(("127.0.0.1", 0))
-        yield f"http://127.0.0.1:{unheard.getsockname()[1]}"
-
-
 def cached():
     return sorted(path.name for path in Path("cache").glob("cities/*"))
 
 
-def test_it_passes_a_dead_mirror_unpacks_gzip_and_asks_only_once(a280, mirror, dead_mirror):
+def test_it_passes_a_dead_mirror_unpacks_gzip_and_asks_only_once(a280, mirror, dead_end):
     mirror.files["/tsp/a280.tsp.gz"] = 200, gzip.compress(a280)
-    printed = Program().run(f"fetch {NAME} --from {dead_mirror} --from {mirror.url}/tsp/")
+    printed = Program().run(f"fetch {NAME} --from {dead_end} --from {mirror.url}/tsp/")
     assert f"kB from {mirror.url}/tsp/a280.tsp.gz" in printed and "1 of them new" in printed
     assert Path("cache/cities/a280.tsp").read_bytes().split() == a280.split()
     mirror.asked.clear()
@@ -117,6 +112,46 @@ def test_missing_or_damaged_cities_give_the_command_that_mends_them():
     assert "1 of them new" in Program().run(fetch)
 
 
+@pytest.mark.parametrize("host", ["command", "package"])
+def test_ctrl_c_leaves_no_temporary_file(host, with_package):
+    head = "DIMENSION: 200000\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n"
+    Path("big200000.tsp").write_text(head + "".join(f"{city} {city} 0\n" for city in range(1, 200_001)))
+    name = "big200000_n199999_uncorr_01"
+    script = [sys.executable, "-c", f"import bittp; bittp.fetch('{name}', source='.')"]
+    words = script if host == "package" else Program().command(f"fetch {name} --from .")
+    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as child:
+        while child.poll() is None and not cached():
+            pass
+        child.send_signal(signal.SIGINT)
+        printed = child.communicate()[1]
+    assert child.returncode in [0, 130, -signal.SIGINT], printed
+    assert cached() in [[], ["big200000.tsp"]]
+
+
+def test_the_tests_reach_no_host_but_loopback(mirror, monkeypatch):
+    """The program does not take this spelling of 127.0.0.1 for loopback, so it stands for any other host."""
+    elsewhere = f"[::ffff:127.0.0.1]:{mirror.server_port}"
+    Program().run(f"fetch {NAME} --from http://{elsewhere} --from https://{elsewhere}", status=1)
+    assert mirror.asked == []
+    for name in ["http_proxy", "HTTP_PROXY"]:
+        monkeypatch.setenv(name, mirror.url)
+    Program().run(f"fetch {NAME} --from http://{elsewhere}", status=1)
+    assert mirror.asked[0].startswith("http://[::ffff:"), "a proxy is asked for the whole address"
+
+
+def test_all_cities_of_the_benchmark_have_a_hash_and_a_comment_may_have_stray_bytes(a280):
+    listed = (REPOSITORY / "hosts/suites/tables/cities.csv").read_text().split()[1:]
+    assert {row.split(",")[0] for row in listed} == {path.stem for path in published().glob("tsplib/*.tsp")}
+    assert "no hash" not in Program().run(f"fetch st70_n69_uncorr_01 --from {published() / 'tsplib'}")
+    Path("a280.tsp").write_bytes(b"COMMENT: Gr\xf6tschel\n" + a280)
+    assert "1 of them new" in Program().run(f"fetch {NAME} --from .")
+
+
+def test_waiting_is_not_advised_for_a_folder_or_a_wrong_name():
+    printed = Program().run("fetch eil50_n49_uncorr_01 --from .", status=1)
+    assert "the benchmark has none of that name" in printed and "later" not in printed
+
+
 def test_cities_without_a_known_hash_are_taken_with_a_warning():
     Path("tiny4.tsp").write_text(
         "NAME: tiny4\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 0 9\n3 9 9\n4 9 0\n"
@@ -132,6 +167,7 @@ def test_cities_without_a_known_hash_are_taken_with_a_warning():
         ("a280_n279_corr_01 --from .", "no kind of items"),
         ("a280_n279_uncorr_11 --from .", "no capacity category"),
         ("../a280_n279_uncorr_01 --from .", "neither a suite nor an instance"),
+        ("kroa100_n99_uncorr_01 --from .", "write `kroA100_n99_uncorr_01`"),
         ("paper --from nowhere", "neither a folder nor a URL"),
     ],
 )

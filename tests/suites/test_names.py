@@ -103,7 +103,7 @@ def test_a_score_has_a_record_only_at_its_own_ratio(fetched):
 
 
 def test_a_name_outside_the_suites_has_no_ratio_unless_given(fetched):
-    assert "no renting ratio" in fetched.run("solve eil51_n50_uncorr_05 --preset score", status=2)
+    assert "--renting-ratio" in fetched.run("solve eil51_n50_uncorr_05 --preset score", status=2)
     assert solve("eil51_n50_uncorr_05 --preset s5 --rounds 1 --renting-ratio 19.6")["score"]["renting_ratio"] == 19.6
     study = 'instances = ["eil51_n50_uncorr_05"]\nmeasure = "score"\nseeds = 1\nbudget.rounds = 1\n'
     study += 'contenders = [{ name = "a", preset = "s5" }]\n'
@@ -111,6 +111,13 @@ def test_a_name_outside_the_suites_has_no_ratio_unless_given(fetched):
     assert "renting_ratios = { eil51_n50_uncorr_05" in fetched.run("compare study.toml", status=2)
     Path("study.toml").write_text(study + "renting_ratios = { eil51_n50_uncorr_05 = 19.6 }")
     assert "profit − 19.6 × time" in fetched.run("compare study.toml")
+
+
+def test_a_name_may_end_as_its_file_does_and_a_slip_in_its_case_is_corrected(fetched):
+    assert solve("eil51_n50_uncorr_05.ttp --rounds 1")["instance"]["cities"] == 51
+    assert "write `kroA100_n99_uncorr_01`" in fetched.run("solve kroa100_n99_uncorr_01", status=2)
+    assert "write `a280_n279_uncorr_01`" in fetched.run("solve A280_N279_Uncorr_01.ttp", status=2)
+    assert "cannot be read" in fetched.run("solve mine5_n7_odd_01.ttp", status=2)
 
 
 def write_study(head, preset):

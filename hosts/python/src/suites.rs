@@ -1,6 +1,7 @@
 //! `bittp.fetch` and `bittp.suites`.
 
 use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex};
 
 use bittp_suites::{FetchError, Suite};
 use pyo3::prelude::*;
@@ -17,13 +18,17 @@ pub fn fetch(
     from: Vec<String>,
     show: Py<PyAny>,
 ) -> PyResult<std::path::PathBuf> {
+    let goes_on = Arc::new(Mutex::new(true));
+    let shared = goes_on.clone();
     let fetched = abandonable(py, move |is_abandoned| {
-        bittp_suites::fetch(&wanted, &from, &mut |done, news| {
-            let goes_on = !is_abandoned.load(Ordering::Relaxed);
-            goes_on.then(|| Python::try_attach(|py| call(show.bind(py), (done, news)).is_ok()));
-            goes_on
+        bittp_suites::fetch(&wanted, &from, &shared, &mut |done, news| {
+            if !is_abandoned.load(Ordering::Relaxed) {
+                Python::try_attach(|py| call(show.bind(py), (done, news)).is_ok());
+            }
         })
     });
+    // After Ctrl-C the interpreter may exit, and would leave the file that is being checked.
+    py.detach(|| _ = goes_on.lock().map(|mut goes_on| *goes_on = false));
     match fetched? {
         Ok(fetched) => Ok(fetched.cache),
         Err(FetchError::Input(error)) => Err(bad_input(in_python_terms(error))),

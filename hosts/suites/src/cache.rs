@@ -3,15 +3,13 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use bittp_core::files::{InputError, read_text};
+use bittp_core::files::{InputError, Temporary, read_text_as_it_is};
 use bittp_core::generator::benchmark_instance;
 use bittp_core::problem::Instance;
 use sha2::{Digest, Sha256};
 
 use crate::name::BenchmarkName;
 use crate::suite::Suite;
-
-const HASHES: &str = include_str!("../tables/cities.csv");
 
 pub struct Cache {
     pub folder: PathBuf,
@@ -50,9 +48,10 @@ impl Cache {
         let fix = format!("run `bittp fetch {name}`{}", whole_suite.unwrap_or_default());
         if !path.exists() {
             let cause = format!(
-                "is no file, and the benchmark's cities {} are not in {}",
+                "is no file, and the cities {} are not in {}{}",
                 name.cities,
-                self.folder.display()
+                self.folder.display(),
+                name.doubt_about_cities()
             );
             return Err(InputError::new(name, cause, fix));
         }
@@ -79,24 +78,24 @@ impl Cache {
             let folder = path.parent().unwrap_or(&self.folder);
             std::fs::create_dir_all(folder)?;
             // Its permissions are then the usual ones, so that a group can share the cache.
-            let mut file = tempfile::Builder::new()
-                .prefix(".fetching-")
-                .make_in(folder, |path| std::fs::File::create_new(path))?;
+            let make = || {
+                tempfile::Builder::new()
+                    .prefix(".fetching-")
+                    .make_in(folder, |path| std::fs::File::create_new(path))
+            };
+            let (mut file, listed) = Temporary::list(make, |file| file.path())?;
             file.write_all(bytes)?;
-            file.as_file().sync_all().map(|()| file)
+            file.as_file().sync_all().map(|()| (file, listed))
         };
         let received = staged(bytes).map_err(unwritable)?;
-        built_on(&name.smallest_sibling(), received.path()).map_err(Rejection::WrongFile)?;
-        let text =
-            read_text(received.path()).map_err(|error| Rejection::WrongFile(error.cause().to_owned()))?;
-        staged(text.as_bytes()).and_then(|plain| Ok(plain.persist(&path)?)).map(drop).map_err(unwritable)
+        built_on(&name.smallest_sibling(), received.0.path()).map_err(Rejection::WrongFile)?;
+        let text = read_text_as_it_is(received.0.path())
+            .map_err(|error| Rejection::WrongFile(error.cause().to_owned()))?;
+        staged(text.as_bytes())
+            .and_then(|(plain, _listed)| Ok(plain.persist(&path)?))
+            .map(drop)
+            .map_err(unwritable)
     }
-}
-
-/// The hash of their coordinates, for the cities that we have seen.
-pub fn known_hash(name: &BenchmarkName) -> Option<&'static str> {
-    let mut rows = HASHES.lines().filter_map(|line| line.split_once(','));
-    rows.find(|(cities, _)| cities.eq_ignore_ascii_case(&name.cities)).map(|(_, hash)| hash)
 }
 
 /// The hash is of the values, so the file's layout, comments and way of writing numbers do not matter.
@@ -111,7 +110,7 @@ fn built_on(name: &BenchmarkName, tsplib: &Path) -> Result<Instance, String> {
         .iter()
         .for_each(|value| hash.update((value + 0.0).to_le_bytes()));
     let hash: String = hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect();
-    match known_hash(name) {
+    match name.known_hash() {
         Some(known) if known != hash => {
             Err(format!("its coordinates are not those of TSPLIB's {}", name.cities))
         }

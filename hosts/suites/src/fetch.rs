@@ -2,11 +2,12 @@
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use bittp_core::files::InputError;
 use reqwest::Url;
 
-use crate::cache::{Cache, Rejection, known_hash};
+use crate::cache::{Cache, Rejection};
 use crate::download::{Fault, MOST_BYTES, download};
 use crate::name::BenchmarkName;
 use crate::suite::Suite;
@@ -40,11 +41,14 @@ impl From<InputError> for FetchError {
 }
 
 /// Gets the cities of each suite or instance in `wanted`, from the first of the folders or URLs `from` that has them, or if there
-/// are none, from where they are published. `show` hears of each step, with the share that is done, and returns whether to go on.
+/// are none, from where they are published. `show` hears of each step, with the share that is done.
+///
+/// Another thread may clear `goes_on`. That waits until the cache has no temporary file, and none is made afterwards.
 pub fn fetch(
     wanted: &[String],
     from: &[String],
-    show: &mut dyn FnMut(f64, &str) -> bool,
+    goes_on: &Mutex<bool>,
+    show: &mut dyn FnMut(f64, &str),
 ) -> Result<Fetched, FetchError> {
     let (names, cache) = (one_for_each_set(wanted)?, Cache::open()?);
     let published =
@@ -60,29 +64,30 @@ pub fn fetch(
             fetched.cached += 1;
             "already in the cache".to_owned()
         } else {
-            match first_copy(name, &mut sources, &cache)? {
+            match first_copy(name, &mut sources, &cache, goes_on)? {
                 Ok(news) => {
                     fetched.new += 1;
                     news
                 }
                 Err(causes) => {
                     failures.push(format!(
-                        "no source has the cities {}:\n    {}",
+                        "no source has the cities {}{}:\n    {}",
                         name.cities,
+                        name.doubt_about_cities(),
                         causes.join("\n    ")
                     ));
                     "not found".to_owned()
                 }
             }
         };
-        if !show(done, &format!("{}: {news}", name.cities)) {
-            break;
-        }
+        show(done, &format!("{}: {news}", name.cities));
     }
     if failures.is_empty() {
         return Ok(fetched);
     }
-    let fix = "try again later, or name a folder or mirror that has TSPLIB's files with --from";
+    let is_remote = |source: &Source| matches!(source.place, Place::Remote(_));
+    let or_wait = if sources.iter().any(is_remote) { "try again later, or " } else { "" };
+    let fix = format!("{or_wait}name a folder or mirror that has TSPLIB's files with --from");
     Err(FetchError::Unavailable(format!("{}\n  fix: {fix}", failures.join("\n  "))))
 }
 
@@ -112,16 +117,25 @@ fn first_copy(
     name: &BenchmarkName,
     sources: &mut [Source],
     cache: &Cache,
+    goes_on: &Mutex<bool>,
 ) -> Result<Result<String, Vec<String>>, InputError> {
     let mut causes = Vec::new();
     for source in sources {
         for ending in source.endings {
             let (shown, bytes) = source.get(&format!("{}{ending}", name.cities));
+            let goes_on = goes_on.lock().unwrap_or_else(PoisonError::into_inner);
+            if !*goes_on {
+                return Err(InputError::new(
+                    name,
+                    "was not fetched, since that was interrupted",
+                    "fetch it again",
+                ));
+            }
             match bytes.map(|bytes| (cache.add(name, &bytes), bytes.len())) {
                 Ok((Ok(()), size)) => {
-                    if known_hash(name).is_none() {
+                    if name.known_hash().is_none() {
                         log::warn!(
-                            "{}: we know no hash of these cities, so only their name and number were checked",
+                            "{}: we know no hash of cities outside the benchmark, so only their name and number were checked",
                             name.cities
                         );
                     }

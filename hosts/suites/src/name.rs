@@ -6,6 +6,7 @@ use bittp_core::files::InputError;
 use bittp_core::generator::KnapsackKind;
 
 const ITEMS_PER_CITY: [usize; 4] = [1, 3, 5, 10];
+const HASHES: &str = include_str!("../tables/cities.csv");
 const EXAMPLE: &str = "a280_n1395_uncorr-similar-weights_05";
 
 #[derive(Clone)]
@@ -20,6 +21,13 @@ pub struct BenchmarkName {
 impl BenchmarkName {
     /// None if `word` does not look like a name, and so is meant as something else. An error if it does, but names nothing.
     pub fn parse(word: &str) -> Option<Result<Self, InputError>> {
+        let usual_case = usual_case(word);
+        if usual_case != word {
+            let misspelt = || {
+                InputError::new(word, "is spelt otherwise in the benchmark", format!("write `{usual_case}`"))
+            };
+            return Self::parse(&usual_case).map(|name| name.and_then(|_| Err(misspelt())));
+        }
         let [cities, items, kind, category] = word.split('_').collect::<Vec<_>>()[..] else { return None };
         let (items, category): (usize, u8) = (items.strip_prefix('n')?.parse().ok()?, category.parse().ok()?);
         let fitting = ITEMS_PER_CITY.map(|each| Some(each * (city_count(cities)? - 1)));
@@ -43,10 +51,31 @@ impl BenchmarkName {
         })
     }
 
+    /// The hash of their coordinates, if the cities are among the benchmark's.
+    pub(crate) fn known_hash(&self) -> Option<&'static str> {
+        known_cities().find(|(cities, _)| *cities == self.cities).map(|(_, hash)| hash)
+    }
+
+    /// The end of a sentence about cities that were not found.
+    pub(crate) fn doubt_about_cities(&self) -> &'static str {
+        self.known_hash().map_or(", and the benchmark has none of that name", |_| "")
+    }
+
     /// The smallest instance on the same cities.
     pub(crate) fn smallest_sibling(&self) -> Self {
         Self { items: city_count(&self.cities).map_or(self.items, |count| count - 1), ..self.clone() }
     }
+}
+
+fn known_cities() -> impl Iterator<Item = (&'static str, &'static str)> {
+    HASHES.lines().skip(1).filter_map(|line| line.split_once(','))
+}
+
+/// `word` in the letter case of the benchmark, if it starts with the name of one of its sets of cities.
+pub fn usual_case(word: &str) -> String {
+    let (given, rest) = word.split_once('_').unwrap_or_default();
+    let known = known_cities().find(|(cities, _)| cities.eq_ignore_ascii_case(given));
+    known.map_or_else(|| word.to_owned(), |(cities, _)| format!("{cities}_{}", rest.to_ascii_lowercase()))
 }
 
 /// TSPLIB's names are letters and then the number of cities.

@@ -7,7 +7,7 @@ use bittp_core::files::InputError;
 use bittp_core::problem::Instance;
 
 use crate::cache::Cache;
-use crate::name::BenchmarkName;
+use crate::name::{BenchmarkName, usual_case};
 use crate::suite::Row;
 
 #[derive(Clone)]
@@ -26,9 +26,11 @@ impl Origin {
             .unwrap_or_else(|| Ok(Self::File(word.to_owned())))
     }
 
-    /// None if `word` does not look like a name in the benchmark.
+    /// None if `word` does not look like a name in the benchmark. With `.ttp`, anything but a whole name is a file or a pattern.
     pub fn named(word: &str) -> Option<Result<Self, InputError>> {
-        BenchmarkName::parse(word).map(|name| name.map(Self::Benchmark))
+        let is_whole = |stem: &&str| BenchmarkName::parse(&usual_case(stem)).is_some_and(|name| name.is_ok());
+        let stem = word.strip_suffix(".ttp").filter(is_whole).unwrap_or(word);
+        BenchmarkName::parse(stem).map(|name| name.map(Self::Benchmark))
     }
 
     /// An instance of the benchmark has a renting ratio only if a suite gives it.

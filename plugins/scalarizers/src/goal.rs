@@ -26,7 +26,7 @@ impl Goal {
         } else if self == Self::Score
             && plan.instance.is_some_and(|instance| self.score_ratio(ratio, instance).is_none())
         {
-            let fix = "add a RENTING RATIO line to the instance, or set `scalarizer.ratio`";
+            let fix = "give the instance one with --renting-ratio or a RENTING RATIO line, or set `scalarizer.ratio`";
             return Err(Refusal::new("ratio", "is not set, and the instance has no renting ratio", fix));
         }
         Ok(())

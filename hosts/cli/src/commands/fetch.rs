@@ -1,10 +1,12 @@
 use std::io::Write;
+use std::sync::Mutex;
 
 use bittp_runner::summary::counted;
 use bittp_suites::{FetchError, Fetched, fetch};
 
 use crate::failure::Failure;
 use crate::progress::Meter;
+use crate::watch::quit_on_signal;
 
 #[derive(clap::Args)]
 pub struct Fetch {
@@ -18,11 +20,10 @@ pub struct Fetch {
 
 impl Fetch {
     pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
+        quit_on_signal();
         let meter = Meter::new();
-        let fetched = fetch(&self.wanted, &self.from, &mut |done, news| {
-            meter.list(done, news);
-            true
-        });
+        let fetched =
+            fetch(&self.wanted, &self.from, &Mutex::new(true), &mut |done, news| meter.list(done, news));
         drop(meter);
         match fetched {
             Ok(Fetched { cache, new, cached }) => {
