@@ -203,6 +203,59 @@ fn many_items_in_a_city_are_packed_as_by_the_table_of_loads() {
 }
 
 #[test]
+fn a_city_with_very_many_items_takes_work_in_proportion() {
+    // Each is worth picking, so a pass keeps one partial solution, and only its bookkeeping can take time.
+    let items = (0..100_000).map(|rank| Item { profit: 1000 + rank % 7, weight: 1, city: 1 }).collect();
+    let thief = Thief { capacity: 1 << 20, min_speed: 0.5, max_speed: 1.0 };
+    let instance = Instance::with_distances(6, |a, b| (a * b % 5 + a + b) as u32, items, thief).unwrap();
+    let record = prove(&instance, "scalarizer.goal = 'score'\nscalarizer.ratio = 0.001", Vec::new()).record;
+    let all: u64 = instance.items().iter().map(|item| item.profit).sum();
+    assert!(record.proof.unwrap().proven && record.score.unwrap().best.profit == all);
+}
+
+#[test]
+fn the_first_bound_counts_the_legs_of_every_city() {
+    // A lattice, whose shortest tour has only legs between neighbours.
+    let places = (0..150 * 100).map(|city| [10.0 * f64::from(city / 100), 10.0 * f64::from(city % 100)]);
+    let thief = Thief { capacity: 1, min_speed: 1.0, max_speed: 2.0 };
+    let instance = Instance::new(Metric::Ceil2d, places.collect(), Vec::new(), thief).unwrap();
+    let keys =
+        "scalarizer.goal = 'score'\nscalarizer.ratio = 1.0\nsampler = { type = 'none', start = 'random' }";
+    let bound = prove(&instance, keys, Vec::new()).record.proof.unwrap().upper_bound.unwrap();
+    assert!((-75_000.0..-74_999.0).contains(&bound), "{bound}");
+}
+
+#[test]
+fn at_ratio_zero_the_knapsack_optimum_is_proven_at_once_on_any_map() {
+    let items = (1..700).map(|city| Item {
+        profit: 1 + city as u64 * 37 % 101,
+        weight: 1 + city as u64 * 53 % 89,
+        city,
+    });
+    let places = (0..700).map(|city| [f64::from(city * 37 % 701), f64::from(city * city % 701)]).collect();
+    let thief = Thief { capacity: 999, min_speed: 0.1, max_speed: 1.0 };
+    let (desk, instance) =
+        (Desk::new(), Instance::new(Metric::Ceil2d, places, items.collect(), thief).unwrap());
+    let mut best = vec![0; instance.thief().capacity as usize + 1];
+    for item in instance.items() {
+        for room in (item.weight as usize..best.len()).rev() {
+            best[room] = best[room].max(best[room - item.weight as usize] + item.profit);
+        }
+    }
+    desk.write("large.ttp", text_of(&instance));
+    let record = desk.solve("large.ttp", "--preset exact-score --renting-ratio 0");
+    assert!(
+        record["proof"]["proven"] == true
+            && record["rounds"] == 1
+            && record["notes"] == serde_json::json!([])
+    );
+    assert_eq!(
+        [&record["proof"]["upper_bound"], &record["front"]["best_score"]],
+        [best[best.len() - 1] as f64; 2]
+    );
+}
+
+#[test]
 fn too_little_memory_leaves_a_bound_above_the_truth() {
     let (instance, bounds) = (generated(14, 5), "front.bounds = [0, 30000, 40000]\n");
     let truth = prove(&instance, bounds, Vec::new());

@@ -18,22 +18,22 @@ pub(crate) enum Limit {
     Score { ratio: f64, most: f64 },
     /// Every solution is matched or dominated by one of these points.
     Front(Front<Objectives>),
+    /// The search has met a solution beyond one of its own bounds, so no finding of the run can be relied on.
+    Refuted,
 }
 
-impl Finding {
-    /// What follows from two findings on the same problem. Of two unfinished ones, each may be the lower in a part of the front.
-    pub fn and(self, other: Self) -> Self {
-        let limit = match (&self.limit, &other.limit) {
-            _ if self.is_tight => return self,
-            (&Limit::Score { ratio, most }, &Limit::Score { most: other_most, .. }) if !other.is_tight => {
-                Limit::Score { ratio, most: most.min(other_most) }
+impl Limit {
+    /// What follows from two limits on the same problem. Of two ceilings, each may be the lower in a part of the front.
+    pub fn and(&self, other: &Self) -> Self {
+        match (self, other) {
+            (&Self::Score { ratio, most }, &Self::Score { most: other_most, .. }) => {
+                Self::Score { ratio, most: most.min(other_most) }
             }
-            (Limit::Front(first), Limit::Front(second)) if !other.is_tight => {
-                Limit::Front(lowered(first, second).chain(lowered(second, first)).collect())
+            (Self::Front(first), Self::Front(second)) => {
+                Self::Front(lowered(first, second).chain(lowered(second, first)).collect())
             }
-            _ => return other,
-        };
-        Self { limit, ..self }
+            _ => Self::Refuted,
+        }
     }
 }
 
@@ -54,12 +54,8 @@ fn two_ceilings_leave_room_for_just_what_both_do() {
         let rng = &mut crate::search::Random::seed_from_u64(seed);
         let mut draw = || (0..5).map(|_| point(rng.random_range(0..9), rng.random_range(0..9))).collect();
         let ceilings: [Front<Objectives>; 2] = [draw(), draw()];
-        let [first, second] = ceilings.clone().map(|ceiling| Finding {
-            tour: None,
-            limit: Limit::Front(ceiling),
-            is_tight: false,
-        });
-        let Limit::Front(both) = first.and(second).limit else { panic!("it is no front") };
+        let [first, second] = ceilings.clone().map(Limit::Front);
+        let Limit::Front(both) = first.and(&second) else { panic!("it is no front") };
         for point in (0..10).flat_map(|time| (0..10).map(move |profit| point(time, profit))) {
             assert_eq!(
                 both.admits(point),

@@ -52,7 +52,7 @@ impl Selection {
             record.front.best_score = Some(best.score(renting_ratio));
             record.score = Some(ScoreRecord { renting_ratio, best });
         }
-        self.evidence.judge(&front, &mut record, self.max_points);
+        self.evidence.judge(&front, self.starts.iter().chain(found), &mut record, self.max_points);
         RunOutput { front, record, history: Vec::new() }
     }
 

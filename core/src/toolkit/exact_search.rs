@@ -21,8 +21,6 @@ const OUTLINE_RATIO_SPAN: f64 = 1e4;
 /// A proof leaves this share of the run's time for putting its result together.
 const CLOSING_SHARE: f64 = 0.02;
 const LONGEST_CLOSING: Duration = Duration::from_secs(5);
-/// No more are looked at for the least time of any tour.
-const MOST_DISTANCES: usize = 200_000_000;
 /// The parts of the note that a search leaves if it is cut short.
 const OUT_OF_TIME: &str = "ran out of time";
 const UNPROVEN: &str = "so its result is not proven optimal";
@@ -60,7 +58,7 @@ impl ExactSearch {
             .zip(time_left)
             .map(|(end, left)| end - left.mul_f64(CLOSING_SHARE).min(LONGEST_CLOSING));
         let stop = || run.is_ending() || run.recalls() || end.is_some_and(|end| run.now() > end);
-        let time = least_time(instance, tour.as_ref(), MOST_DISTANCES, &stop);
+        let time = least_time(instance, tour.as_ref());
         let prover = Prover {
             instance,
             space: context.space(),
@@ -73,8 +71,25 @@ impl ExactSearch {
         let (is_free, mut front, mut steps) = (band.is_none() && frozen.is_none(), Front::default(), 0);
         // The walks can take all the time that there is, so they are only for a subproblem that asks for it.
         let may_walk = is_free && tour.is_none() && demand != Demand::Search;
+        // Where time costs nothing, any tour with the knapsack optimum is best.
+        let knapsack = context.knapsack_optimum();
+        let is_knapsack = is_free && time_weight == 0.0 && knapsack.is_proven();
+        if is_knapsack {
+            let packed = |known: &Evaluated| {
+                let (tour, packing) = (known.solution().tour.clone(), knapsack.packing.clone());
+                instance.evaluate(Solution { tour, packing }).ok()
+            };
+            let richest = best.as_ref().and_then(packed);
+            best = best_of(subproblem, best.into_iter().chain(richest), instance);
+            self.report(
+                &prover,
+                Some(Limit::Score { ratio: 0.0, most: knapsack.profit as f64 }),
+                None,
+                context,
+            );
+        }
         // The whole front holds the optimum of any weights.
-        if !(is_free && demand == Demand::WholeFront) {
+        if !(is_free && demand == Demand::WholeFront || is_knapsack && demand == Demand::Optimum) {
             let limit = |least_cost: f64| {
                 let (ratio, most) = (time_weight / profit_weight, -least_cost / profit_weight);
                 (is_free && profit_weight > 0.0).then_some(Limit::Score { ratio, most })
@@ -103,6 +118,11 @@ impl ExactSearch {
             self.report(&prover, band.is_none().then_some(Limit::Front(whole.ceiling)), whole.halt, context);
             (front, steps) = (whole.found, steps + whole.steps);
         }
+        let passes_ideal =
+            |Objectives { time, profit }| time < prover.ideal.time || profit > prover.ideal.profit;
+        if best.iter().chain(front.iter()).map(Evaluated::objectives).any(passes_ideal) {
+            self.report(&prover, None, Some(Halt::Refuted), context);
+        }
         context.count_steps(steps);
         offer_all(&front, context);
         let best = best_of(subproblem, best.into_iter().chain(front), instance);
@@ -110,20 +130,20 @@ impl ExactSearch {
     }
 
     fn report(&self, prover: &Prover, limit: Option<Limit>, halt: Option<Halt>, context: &Context) {
-        if let Some(limit) = limit {
+        if let Some(limit) = if halt == Some(Halt::Refuted) { Some(Limit::Refuted) } else { limit } {
             context.run.establish(Finding { tour: prover.tour.cloned(), limit, is_tight: halt.is_none() });
         }
-        if let Some(halt) = halt {
-            context.note(format!("the exact search {}, {UNPROVEN}", self.cause(halt)));
-        }
-    }
-
-    fn cause(&self, halt: Halt) -> String {
-        match halt {
-            Halt::Time => OUT_OF_TIME.to_owned(),
-            Halt::Memory => format!("needs more than {} MB (`memory_mb`)", self.memory_mb),
-            Halt::Steps => "needs more work than it does under a budget in rounds".to_owned(),
-        }
+        let cause = match halt {
+            None => return,
+            Some(Halt::Time) => OUT_OF_TIME.to_owned(),
+            Some(Halt::Memory) => format!("needs more than {} MB (`memory_mb`)", self.memory_mb),
+            Some(Halt::Steps) => "needs more work than it does under a budget in rounds".to_owned(),
+            Some(Halt::Refuted) => {
+                context.stop_run("a bound of the exact search is false");
+                "has met a solution beyond its own bound".to_owned()
+            }
+        };
+        context.note(format!("the exact search {cause}, {UNPROVEN}"));
     }
 
     fn most_bytes(&self) -> usize {
@@ -134,7 +154,7 @@ impl ExactSearch {
     #[doc(hidden)]
     pub fn look_ahead(&self, context: &Context) {
         let remedy = match foreseen_halt(context.instance(), context.run_time_left(), self.most_bytes()) {
-            None => return,
+            None | Some(Halt::Refuted) => return,
             Some(Halt::Time) => "a longer time limit",
             Some(Halt::Memory) => "more `memory_mb`",
             Some(Halt::Steps) => "a time limit in place of rounds",

@@ -52,7 +52,7 @@ impl Truth {
             Some(score) => Some(score.renting_ratio) == ratio && points.contains(&score.best),
             None => record.has_whole_front() != Some(false),
         };
-        // An earlier release could call a part the whole. Its record still has the marks of the true front.
+        // A record without `whole` may be that of a part, and then has marks of the true front that give it away.
         let richest = record.knapsack.map(|knapsack| knapsack.profit);
         let flaw = match record.has_whole_front() {
             None if proof.gap > Some(ROUNDING) => Some("its own record bounds a larger hypervolume"),

@@ -75,15 +75,20 @@ impl Proof {
 impl Scalarizer for Proof {
     fn next_round(&mut self, state: &RunState, context: &mut Context) -> Result<Round, PluginError> {
         let (instance, share) = (context.instance(), self.search_share(state, context));
+        let is_knapsack = self.score_ratio(instance) == Some(0.0) && context.knapsack_optimum().is_proven();
+        // Only a round of search shows whether the proof is in reach, so a long set-up must not use up the search's share.
+        let is_untried = state.round == 0 && !is_small(instance);
         if state.round > self.last_round {
             return Ok(Round::finished());
         } else if let Some(search) = &mut self.search
+            && !is_knapsack
             && state.round < self.last_round
-            && (context.time_left().is_none() || state.progress < share)
+            && (context.time_left().is_none() || state.progress < share || is_untried)
         {
             // The search plans as if its share were the whole time limit.
             let (mut seen, left) = (*state, (share - state.progress) / (1.0 - state.progress));
-            seen.progress /= if context.time_left().is_some() { share } else { 1.0 };
+            seen.progress =
+                (seen.progress / if context.time_left().is_some() { share } else { 1.0 }).min(1.0);
             let round = context.with_share(left, |context| {
                 context.call_child("search", |context| search.next_round(&seen, context))
             })?;

@@ -22,7 +22,7 @@ impl Descent {
         }
         let limit = match limit {
             Limit::Front(ceiling) => Limit::Front(coarsened(ceiling, &[])),
-            Limit::Score { .. } => limit.clone(),
+            _ => limit.clone(),
         };
         self.0.push((seconds, Arc::new(limit)));
     }
@@ -42,6 +42,7 @@ pub(super) fn upper_bound(limit: &Limit, bounds: Option<Bounds>) -> Option<f64> 
     match limit {
         Limit::Score { most, .. } => Some(*most),
         Limit::Front(ceiling) => bounds.map(|bounds| hypervolume(ceiling, bounds)),
+        Limit::Refuted => None,
     }
 }
 

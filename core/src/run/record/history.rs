@@ -99,6 +99,7 @@ impl History {
                 .and_then(|aim| points.iter().map(|point| point.score(aim.renting_ratio)).reduce(f64::max)),
             upper_bound: record
                 .proof
+                .and_then(|proof| proof.upper_bound)
                 .and(limit.as_ref())
                 .and_then(|limit| upper_bound(limit, record.front.bounds)),
         };

@@ -27,7 +27,10 @@ pub(in crate::run) struct Evidence {
 
 #[derive(Debug, Default)]
 struct Known {
+    /// The first finding that is tight, or else all of them together.
     strongest: Option<Arc<Finding>>,
+    /// All of them together, in any case. A tight one must not hide that an earlier bound was lower.
+    lowest: Option<Arc<Limit>>,
     descent: Descent,
 }
 
@@ -72,21 +75,30 @@ impl Evidence {
     }
 
     pub fn admit(&self, finding: Finding) {
-        let ratio = if let Limit::Score { ratio, .. } = finding.limit { Some(ratio) } else { None };
-        if (&finding.tour, ratio) != (&self.tour, self.score_ratio) {
+        let Known { strongest, lowest, descent } = &mut *self.known();
+        let is_of_the_run = match finding.limit {
+            Limit::Score { ratio, .. } => finding.tour == self.tour && self.score_ratio == Some(ratio),
+            Limit::Front(_) => finding.tour == self.tour && self.score_ratio.is_none(),
+            Limit::Refuted => true,
+        };
+        if !is_of_the_run {
             return;
         }
-        let Known { strongest, descent } = &mut *self.known();
-        let both = match strongest.as_deref() {
-            Some(earlier) => earlier.clone().and(finding),
-            None => finding,
+        let both =
+            lowest.as_ref().map_or_else(|| finding.limit.clone(), |earlier| earlier.and(&finding.limit));
+        *lowest = Some(Arc::new(both.clone()));
+        let finding = match (&both, strongest.as_deref()) {
+            (Limit::Refuted, _) => Finding { limit: both, ..finding },
+            (_, Some(Finding { is_tight: true, .. })) => return,
+            _ if finding.is_tight => finding,
+            _ => Finding { limit: both, ..finding },
         };
         if let Some(started) = self.started
-            && strongest.as_ref().is_none_or(|earlier| !are_level(&earlier.limit, &both.limit))
+            && strongest.as_ref().is_none_or(|earlier| !are_level(&earlier.limit, &finding.limit))
         {
-            descent.add(started.elapsed().as_secs_f64(), &both.limit);
+            descent.add(started.elapsed().as_secs_f64(), &finding.limit);
         }
-        *strongest = Some(Arc::new(both));
+        *strongest = Some(Arc::new(finding));
     }
 
     /// `points` is only called if there is a bound. Without `bounds`, a hypervolume is within the points' own.
@@ -102,7 +114,7 @@ impl Evidence {
             None => hypervolume(&points, bounds?),
         };
         let (most, given_tour) = (upper_bound(&finding.limit, bounds)?, self.tour.is_some());
-        // A refiner that leaves the given tour can pass its bound, which then says nothing of the run.
+        // A refiner that leaves the given tour can pass its bound, which then says nothing of the run. Otherwise `judge` fails the run.
         (own - most <= TOLERANCE * most.abs()).then(|| LiveBound {
             upper_bound: most.max(own),
             gap: (most - own).max(0.0),
@@ -111,8 +123,60 @@ impl Evidence {
         })
     }
 
-    /// Writes into `record` what is proven of `reported`, the points that it describes.
-    pub fn judge(&self, reported: &Front<Evaluated>, record: &mut RunRecord, cap: usize) {
+    /// What shows that a bound is false, in words. `solutions` are all that the run has.
+    fn refutation<'a>(&self, solutions: impl Iterator<Item = &'a Evaluated>) -> Option<String> {
+        let (strongest, lowest) = (self.strongest()?, self.known().lowest.clone()?);
+        let of_the_search: &[Objectives] = match &*strongest {
+            Finding { limit: Limit::Refuted, .. } => return Some("a solution that it met".into()),
+            Finding { limit: Limit::Front(true_front), is_tight: true, .. } => true_front,
+            _ => &[],
+        };
+        let is_beyond = |point: &Objectives| match &*lowest {
+            &Limit::Score { ratio, most } => point.score(ratio) - most > tolerance(*point, ratio),
+            Limit::Front(ceiling) => {
+                ceiling.admits(Objectives { time: point.time * (1.0 + TOLERANCE), ..*point })
+            }
+            Limit::Refuted => true,
+        };
+        let bounded =
+            solutions.filter(|one| self.tour.as_ref().is_none_or(|tour| *tour == one.solution().tour));
+        let beyond =
+            bounded.map(Evaluated::objectives).chain(of_the_search.iter().copied()).find(is_beyond)?;
+        Some(format!("the solution with time {} and profit {}", beyond.time, beyond.profit))
+    }
+
+    /// Takes every bound from `record`, and makes the run a failure.
+    fn withdraw(&self, evidence: &str, record: &mut RunRecord) {
+        let message = format!(
+            "the proof is withdrawn, since a bound of the exact search is beaten by {evidence}. The solutions are valid. \
+            This is a fault in bittp: please report it, with the instance and run.json"
+        );
+        record.proof = Some(ProofRecord {
+            proven: false,
+            whole: self.score_ratio.is_none().then_some(false),
+            true_points: None,
+            proven_points: None,
+            upper_bound: None,
+            gap: None,
+            given_tour: self.tour.is_some(),
+        });
+        match record.ending {
+            Ending::Running | Ending::Failed { .. } => record.notes.push(message),
+            _ => record.ending = Ending::Failed { message },
+        }
+    }
+
+    /// Writes into `record` what is proven of `reported`, the points that it describes. They were chosen from `solutions`.
+    pub fn judge<'a>(
+        &self,
+        reported: &Front<Evaluated>,
+        solutions: impl Iterator<Item = &'a Evaluated>,
+        record: &mut RunRecord,
+        cap: usize,
+    ) {
+        if let Some(evidence) = self.refutation(solutions) {
+            return self.withdraw(&evidence, record);
+        }
         let finding = self.strongest();
         record.proof = finding.as_ref().and_then(|finding| verdict(finding, reported, &record.front, cap));
         if let Some(Finding { limit: Limit::Front(ceiling), .. }) = finding.as_deref()
@@ -128,6 +192,10 @@ impl Evidence {
             record.ending = Ending::TimeLimit;
         }
     }
+}
+
+fn tolerance(point: Objectives, ratio: f64) -> f64 {
+    TOLERANCE * (point.profit as f64 + ratio * point.time)
 }
 
 fn are_level(one: &Limit, other: &Limit) -> bool {
@@ -151,10 +219,10 @@ fn verdict(
     }
     let (points, given_tour) = (|| reported.iter().map(Evaluated::objectives), tour.is_some());
     Some(match limit {
+        Limit::Refuted => return None,
         &Limit::Score { ratio, most } => {
-            let reaches = |point: Objectives| {
-                most - point.score(ratio) <= TOLERANCE * (point.profit as f64 + ratio * point.time)
-            };
+            let reaches = |point: Objectives| most - point.score(ratio) <= tolerance(point, ratio);
+            // Only rounding is left that could put the bound below the run's own score.
             let upper_bound = record.best_score.map_or(most, |own| most.max(own));
             ProofRecord {
                 proven: is_tight && points().any(reaches),
@@ -213,5 +281,66 @@ impl RunRecord {
             None => cap.is_some_and(|cap| (front.points as u64) < cap).then_some(true),
             stated => stated,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::problem::{Item, Packing, Solution, Thief};
+    use crate::run::output::Selection;
+
+    /// The record of a run with these findings, each with whether it is tight. Its solution has the tour 0 1 2, time 3 and profit 5.
+    fn judged(findings: &[(Limit, bool)], ratio: Option<f64>, given: Option<[u32; 3]>) -> RunRecord {
+        let (item, thief) =
+            (Item { profit: 5, weight: 0, city: 1 }, Thief { capacity: 1, min_speed: 1.0, max_speed: 1.0 });
+        let instance = Instance::with_distances(3, |_, _| 1, vec![item], thief).unwrap();
+        let mut packing = Packing::empty(1);
+        packing.set(0, true);
+        let found = instance.evaluate(Solution { tour: Tour::new(&[0, 1, 2]).unwrap(), packing }).unwrap();
+        let evidence = Evidence::new(given.map(|cities| Tour::new(&cities).unwrap()), ratio, Instant::now());
+        for (limit, is_tight) in findings.iter().cloned() {
+            evidence.admit(Finding { tour: evidence.tour.clone(), limit, is_tight });
+        }
+        let begun = RunRecord::begun(&instance, serde_json::Value::Null, Vec::new());
+        let selection = Selection { max_points: 9, score_ratio: ratio, evidence, ..Selection::default() };
+        let output = selection.output(&[found], RunRecord { ending: Ending::Finished, ..begun }, &instance);
+        assert_eq!(output.front.len(), 1);
+        output.record
+    }
+
+    #[test]
+    fn a_bound_that_a_solution_beats_is_withdrawn_and_fails_the_run() {
+        let score = |most| Limit::Score { ratio: 1.0, most };
+        let front = |time, profit| Limit::Front(Front::from_iter([Objectives { time, profit }]));
+        for (ratio, true_limit, false_limits) in [
+            (Some(1.0), score(2.0), vec![score(1.999), Limit::Refuted]),
+            (None, front(3.0, 5), vec![front(3.001, 5), front(1.0, 4), Limit::Refuted]),
+        ] {
+            let truth = (true_limit, true);
+            let sound = judged(std::slice::from_ref(&truth), ratio, None);
+            assert!(sound.ending == Ending::Finished && sound.proof.unwrap().proven);
+            for limit in false_limits {
+                let [loose, tight] = [false, true].map(|is_tight| (limit.clone(), is_tight));
+                for findings in [vec![tight], vec![loose.clone(), truth.clone()], vec![truth.clone(), loose]]
+                {
+                    for given in [None, Some([0, 1, 2])] {
+                        let record = judged(&findings, ratio, given);
+                        let proof = record.proof.unwrap();
+                        assert!(matches!(record.ending, Ending::Failed { .. }), "{findings:?}");
+                        assert!(!proof.proven && proof.upper_bound.is_none() && record.ceiling.is_empty());
+                    }
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn rounding_and_other_tours_refute_nothing() {
+        let score = |most| [(Limit::Score { ratio: 1.0, most }, true)];
+        let rounded = judged(&score(2.0 - 1e-12), Some(1.0), None);
+        assert!(rounded.ending == Ending::Finished && rounded.proof.unwrap().proven);
+        let elsewhere = judged(&score(1.0), Some(1.0), Some([0, 2, 1]));
+        assert!(elsewhere.ending == Ending::Finished && elsewhere.proof.is_none());
     }
 }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::labels::{Label, STAGE_ITEMS, Trail, WORKING_COPIES, decide, drop_dominated};
 use super::lines::{Line, gain};
 use super::pass::{Halt, Meet, Pass, Scope, Setting};
-use super::table::{Heights, Table, lesser, members, only};
+use super::table::{Heights, MOST_PRICES, Table, lesser, members, only};
 use crate::problem::{Packing, Solution, Tour};
 
 const LABELS_WORTH_A_LOOK_AT_THE_CLOCK: usize = 1000;
@@ -17,6 +17,8 @@ pub(super) struct AllTours<'a> {
     table: Table<'a>,
     /// By city.
     profits: Vec<u64>,
+    /// By city and stage: what the items of its earlier stages add to each line, and their profit. Each city has a first stage.
+    earlier: Vec<Vec<(Heights, u64)>>,
     /// The most stages that a city's items take. Stage `city × stages + part` is one of them.
     stages: usize,
 }
@@ -80,8 +82,23 @@ impl<'a> AllTours<'a> {
         let profits = by_city()
             .map(|items| items.iter().map(|&item| space.items()[item as usize].profit).sum())
             .collect();
-        let stages = by_city().map(|items| items.len().div_ceil(STAGE_ITEMS)).fold(1, usize::max);
-        Ok(Self { setting, table, profits, stages })
+        let before_each_stage = |items: &[u32]| {
+            let (mut gains, mut profit) = ([0.0; MOST_PRICES], 0);
+            let mut sums = vec![(gains, profit)];
+            for stage in items[..items.len().saturating_sub(1)].chunks_exact(STAGE_ITEMS) {
+                for item in stage.iter().map(|&item| &space.items()[item as usize]) {
+                    profit += item.profit;
+                    for (sum, &price) in gains.iter_mut().zip(&table.prices) {
+                        *sum += gain(item, setting.weights, price, setting.clock.thief.capacity);
+                    }
+                }
+                sums.push((gains, profit));
+            }
+            sums
+        };
+        let earlier: Vec<_> = by_city().map(before_each_stage).collect();
+        let stages = earlier.iter().map(Vec::len).fold(1, usize::max);
+        Ok(Self { setting, table, profits, earlier, stages })
     }
 
     fn outlook(&self, left: u32, city: usize) -> Outlook<'_> {
@@ -114,8 +131,11 @@ impl<'a> AllTours<'a> {
         pass: &Pass,
         memory: &Memory,
     ) -> Result<(), Halt> {
-        let (setting, first) = (&self.setting, part * STAGE_ITEMS);
-        for (index, &item) in setting.space.items_in(node.city).iter().enumerate().take(first + STAGE_ITEMS) {
+        let (setting, (gains, profit)) = (&self.setting, &self.earlier[node.city][part]);
+        outlook.profit -= profit;
+        outlook.heights.iter_mut().zip(gains).for_each(|(height, gain)| *height -= gain);
+        let items = &setting.space.items_in(node.city)[part * STAGE_ITEMS..];
+        for (bit, &item) in items.iter().take(STAGE_ITEMS).enumerate() {
             if node.labels.is_empty() {
                 return Ok(());
             }
@@ -124,15 +144,13 @@ impl<'a> AllTours<'a> {
             for (height, &price) in outlook.heights.iter_mut().zip(outlook.prices) {
                 *height -= gain(item, setting.weights, price, setting.clock.thief.capacity);
             }
-            if index >= first {
-                memory.has_room(WORKING_COPIES * node.bytes())?;
-                if node.labels.len() > LABELS_WORTH_A_LOOK_AT_THE_CLOCK {
-                    setting.go_on()?;
-                }
-                decide(&mut node.labels, (index - first, item), setting, pass, |label| {
-                    outlook.admits(label, setting, pass)
-                });
+            memory.has_room(WORKING_COPIES * node.bytes())?;
+            if node.labels.len() > LABELS_WORTH_A_LOOK_AT_THE_CLOCK {
+                setting.go_on()?;
             }
+            decide(&mut node.labels, (bit, item), setting, pass, |label| {
+                outlook.admits(label, setting, pass)
+            });
         }
         node.labels.shrink_to_fit();
         memory.hold(node.bytes())
@@ -166,7 +184,10 @@ impl Scope for AllTours<'_> {
         let mut nodes = vec![Node { left: self.table.everywhere, city: 0, labels: vec![Label::START] }];
         for position in 0..=last_leg {
             for part in 0..self.stages {
-                if part == 0 && position > 0 {
+                let has_part = |node: &&mut Node| part < self.earlier[node.city].len();
+                if !nodes.iter_mut().any(|node| has_part(&node)) {
+                    break;
+                } else if part == 0 && position > 0 {
                     let onward = |peers: &[Node]| {
                         setting.go_on()?;
                         let next = members(peers[0].left).map(|city| self.drive(peers, city, &pass, &memory));
@@ -178,12 +199,13 @@ impl Scope for AllTours<'_> {
                     nodes.par_sort_unstable_by_key(|node| (node.left, node.city));
                 } else {
                     let pack = |node: &mut Node| {
+                        setting.go_on()?;
                         self.pack(node, part, self.outlook(node.left, node.city), &pass, &memory)
                     };
-                    nodes.par_iter_mut().try_for_each(pack)?;
+                    nodes.par_iter_mut().filter(has_part).try_for_each(pack)?;
                 }
                 let held = self.table.bytes() + nodes.iter().map(Node::bytes).sum::<usize>();
-                for node in &mut nodes {
+                for node in nodes.iter_mut().filter(has_part) {
                     trail.end_stage(node.city * self.stages + part, &mut node.labels)?;
                     memory.held.store(held + trail.bytes(), Ordering::Relaxed);
                     memory.has_room(0)?;
@@ -193,6 +215,7 @@ impl Scope for AllTours<'_> {
         for node in &nodes {
             let length = setting.instance.distance(node.city, 0);
             for label in node.labels.iter().filter_map(|label| label.driven(setting, last_leg, length)) {
+                setting.go_on()?;
                 meet(label.point, &|| self.solution(&trail, &label));
             }
         }

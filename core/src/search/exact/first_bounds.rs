@@ -10,7 +10,7 @@ use crate::problem::{Instance, Objectives, ProfitBand, Tour};
 use crate::quality::Front;
 use crate::search::knapsack_optimum;
 
-/// About the most distances, or cities and items, that a bound looks at where it has the choice.
+/// About the most cities and items that the lines of a front look at, in all.
 const MOST_WORK: usize = 1_000_000;
 const BISECTIONS: usize = 12;
 const MOST_RATES: usize = 32;
@@ -44,7 +44,7 @@ pub(crate) fn first_front_bound(instance: &Instance, tour: Option<&Tour>) -> Fro
 
 fn ideal(instance: &Instance, tour: Option<&Tour>) -> Objectives {
     Objectives {
-        time: least_time(instance, tour, MOST_WORK, &|| false),
+        time: least_time(instance, tour),
         // Stopped at once, it gives the bound of the fractional knapsack.
         profit: knapsack_optimum(instance, &|| true).upper_bound,
     }

@@ -120,6 +120,12 @@ pub(crate) fn prove_front(prover: &Prover, band: ProfitBand, mut found: Front<Ev
             (halt, rest.min) = (halt.or(outcome.halt), band.max + 1);
         }
     }
+    let is_passed = |&(weights, ceiling): &(Weights, f64)| {
+        found.iter().any(|one| weights.value(one.objectives()) > ceiling)
+    };
+    if lines.iter().any(is_passed) {
+        halt = Some(Halt::Refuted);
+    }
     let roofs = unproven
         .into_iter()
         .flat_map(|(band, own)| roof(band, prover.ideal.time, [&lines[..], &[own]].concat()));

@@ -86,6 +86,7 @@ impl Scope for GivenTour<'_> {
         }
         trail.end_stage(open.len() / STAGE_ITEMS, &mut labels)?;
         for label in &labels {
+            setting.go_on()?;
             meet(label.point, &|| {
                 let mut packing = fixed.clone();
                 for (stage, picks) in trail.back_from(label) {

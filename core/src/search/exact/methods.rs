@@ -71,7 +71,7 @@ pub(crate) fn best_of_any_tour(
         best = found.clone();
     });
     match first.halt {
-        None | Some(Halt::Time) => first,
+        None | Some(Halt::Time | Halt::Refuted) => first,
         _ => Some(by_table(&best))
             .filter(|second| second.halt != Some(Halt::Memory))
             .unwrap_or_else(|| prove_by_walks(prover, effort, weights, &best, on_way)),

@@ -12,6 +12,7 @@ mod given_tour;
 mod labels;
 mod lines;
 mod methods;
+mod nearest;
 mod optimum;
 mod pass;
 mod plain_bounds;

@@ -79,6 +79,7 @@ pub(crate) fn prove_optimum(prover: &Prover, subproblem: &Subproblem, known: Opt
     let outcome =
         prover.pursue(&mut search, Terms { weights, band, dominance, frozen: subproblem.frozen.as_ref() });
 
+    let is_refuted = search.best.as_ref().is_some_and(|best| weights.value(best.0) > outcome.ceiling);
     let cost = search.best.as_ref().map_or(f64::INFINITY, |best| subproblem.cost(best.0));
     let least_unmet = match outcome.halt {
         None => f64::INFINITY,
@@ -90,7 +91,7 @@ pub(crate) fn prove_optimum(prover: &Prover, subproblem: &Subproblem, known: Opt
     Optimum {
         best: search.best.map(|best| best.1),
         least_cost: cost.min(least_unmet),
-        halt: outcome.halt,
+        halt: if is_refuted { Some(Halt::Refuted) } else { outcome.halt },
         steps: outcome.steps,
     }
 }

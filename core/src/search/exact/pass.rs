@@ -6,6 +6,7 @@ use crate::search::SearchSpace;
 
 /// At frozen speeds a multiple of the true time is added, which breaks ties. It is at most this share of the time at full speed.
 const TIE_BREAK: f64 = 1e-9;
+const ITEMS_BETWEEN_LOOKS: usize = 256;
 
 /// Why a proof was left unfinished.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,6 +15,8 @@ pub(crate) enum Halt {
     Memory,
     /// Without a clock, the work on walks is counted in steps.
     Steps,
+    /// A solution lies beyond a bound. That shows a fault in this code, so nothing that it has found out holds.
+    Refuted,
 }
 
 /// The time of a leg: the true one, or that at frozen speeds.
@@ -83,6 +86,12 @@ impl<'a> Setting<'a> {
 
     pub fn go_on(&self) -> Result<(), Halt> {
         if (self.stop)() { Err(Halt::Time) } else { Ok(()) }
+    }
+
+    /// For a loop over a city's items, which may be all that there are. It looks at the clock only now and then.
+    #[inline]
+    pub fn go_on_at(&self, item_rank: usize) -> Result<(), Halt> {
+        if (item_rank + 1).is_multiple_of(ITEMS_BETWEEN_LOOKS) { self.go_on() } else { Ok(()) }
     }
 }
 

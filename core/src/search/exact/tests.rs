@@ -6,10 +6,11 @@ use rand::{RngExt, SeedableRng};
 
 use super::given_tour::GivenTour;
 use super::lines::{Line, Tangent, Weights, gain};
+use super::nearest::two_shortest_legs;
 use super::pass::{Clock, Scope, Setting};
 use super::table::{Table, members, only};
 use super::*;
-use crate::problem::{Instance, Item, Objectives, ProfitBand, Solution, Subproblem, Thief, Tour};
+use crate::problem::{Instance, Item, Metric, Objectives, ProfitBand, Solution, Subproblem, Thief, Tour};
 use crate::quality::Front;
 use crate::search::blind::random_solution;
 use crate::search::{Random, SearchSpace, knapsack_optimum};
@@ -153,7 +154,7 @@ fn the_ceiling_of_a_tour_and_the_least_time_hold() {
                 >= best(weights, everything(instance, Some(&tour))) - 1e-9
         );
         for tour in [None, Some(&tour)] {
-            let least = least_time(instance, tour, rng.random_range(0..50), &|| false);
+            let least = least_time(instance, tour);
             assert!(everything(instance, tour).iter().all(|point| point.time >= least));
         }
     });
@@ -184,7 +185,7 @@ fn a_proof_that_is_cut_short_at_any_moment_leaves_true_bounds() {
         let (polls, patience) = (AtomicUsize::new(0), rng.random_range(0..150));
         let stop = || polls.fetch_add(1, Ordering::Relaxed) >= patience;
         let ideal = Objectives {
-            time: least_time(instance, tour, usize::MAX, &|| false),
+            time: least_time(instance, tour),
             profit: knapsack_optimum(instance, &|| false).upper_bound,
         };
         let most_bytes = if rng.random() { usize::MAX } else { rng.random_range(100..5000) };
@@ -207,9 +208,78 @@ fn a_proof_that_is_cut_short_at_any_moment_leaves_true_bounds() {
             |point: &Objectives| !front.ceiling.admits(Objectives { time: point.time + 1e-9, ..*point });
         assert!(all.iter().all(is_covered), "{instance:?}");
         for halt in [optimum.halt, front.halt] {
+            assert_ne!(halt, Some(Halt::Refuted), "{instance:?}");
             halts[usize::from(tour.is_some())][halt.map_or(2, |halt| halt as usize)]
                 .fetch_add(1, Ordering::Relaxed);
         }
     });
     assert!(halts.iter().flatten().all(|count| count.load(Ordering::Relaxed) > 10), "{halts:?}");
+}
+
+#[test]
+fn each_citys_shortest_legs_are_those_of_all_pairs_in_every_metric() {
+    let thief = Thief { capacity: 1, min_speed: 1.0, max_speed: 1.0 };
+    for seed in 0..600 {
+        let rng = &mut Random::seed_from_u64(seed);
+        let (metric, count) = (Metric::ALL[seed as usize % 4], rng.random_range(1..60));
+        // On the globe these reach round the poles and the date line. Few levels make cities coincide, or lie in a line.
+        let (centre, reach) = (
+            [0.0, 90.0, 180.0, 5e8][rng.random_range(0..4)],
+            [0.05, 3.0, 200.0, 4e8][rng.random_range(0..4)],
+        );
+        let levels = [(); 2].map(|()| [1, 4, 1_000_000][rng.random_range(0..3)]);
+        let mut draw =
+            |levels: i32| centre + reach * f64::from(rng.random_range(-levels..levels)) / f64::from(levels);
+        let instance =
+            Instance::new(metric, (0..count).map(|_| levels.map(&mut draw)).collect(), Vec::new(), thief)
+                .unwrap();
+        let of_city = |city: usize| {
+            let others =
+                (0..count).filter(|&other| other != city).map(|other| instance.distance(city, other));
+            let mut legs: Vec<f64> = others.chain([f64::INFINITY; 2]).collect();
+            legs.sort_by(f64::total_cmp);
+            [legs[0], legs[1]]
+        };
+        let [mut found, mut truth] =
+            [two_shortest_legs(&instance), (0..count).map(of_city).collect()].map(|legs| legs.concat());
+        found.sort_by(f64::total_cmp);
+        truth.sort_by(f64::total_cmp);
+        let leeway = if metric != Metric::Geo {
+            0.0
+        } else if centre + reach < 1e3 {
+            1.0
+        } else {
+            6.0
+        };
+        let is_close = |(found, truth): (&f64, &f64)| (truth - leeway..=*truth).contains(found);
+        assert!(found.len() == truth.len() && found.iter().zip(&truth).all(is_close), "seed {seed}");
+    }
+}
+
+/// It picks the weightless items, and is valued as if each were worth a million and travel took no time.
+pub(super) fn impossible(instance: &Instance, rng: &mut Random) -> crate::problem::Evaluated {
+    let items = instance.items().iter().map(|&item| Item { profit: 1_000_000, weight: 0, ..item }).collect();
+    let other = Instance::with_distances(instance.city_count(), |_, _| 0, items, instance.thief()).unwrap();
+    let mut solution = random_solution(&other, rng);
+    (0..other.items().len()).for_each(|item| solution.packing.set(item, instance.items()[item].weight == 0));
+    other.evaluate(solution).unwrap()
+}
+
+#[test]
+fn a_solution_above_the_tables_bound_refutes_the_proof() {
+    let refuted = AtomicUsize::new(0);
+    each_case(200, |Setting { instance, space, weights, .. }, rng| {
+        let known = impossible(instance, rng);
+        let tour = rng.random_bool(0.5).then_some(&known.solution().tour);
+        let ideal = Objectives { time: 0.0, profit: u64::from(u32::MAX) };
+        let prover = Prover { instance, space, tour, ideal, most_bytes: usize::MAX, stop: &|| false };
+        if known.objectives().profit > 0 {
+            let optimum =
+                prove_optimum(&prover, &Subproblem::weighted(weights.time, weights.profit), Some(&known));
+            let front = prove_front(&prover, ProfitBand::ANY, Front::from_iter([known.clone()]));
+            assert_eq!([optimum.halt, front.halt], [Some(Halt::Refuted); 2]);
+            refuted.fetch_add(1, Ordering::Relaxed);
+        }
+    });
+    assert!(refuted.into_inner() > 20);
 }

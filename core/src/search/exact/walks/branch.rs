@@ -18,6 +18,8 @@ pub(super) struct Branch {
     steps: Steps,
     /// Each of its solutions with more value has been met, or one that dominates it.
     pub unmet: f64,
+    /// None of its solutions has more value, met or not.
+    pub ceiling: f64,
     pub guess: Guess,
     /// It is kept from one call to the next, until it has settled.
     tuner: Option<Box<Tuner>>,
@@ -32,7 +34,16 @@ impl Branch {
     pub fn root(city_count: usize, ceiling: f64, guess: Guess) -> Self {
         let steps = (0..city_count).map(|city| if city == 0 { 0..=0 } else { 1..=city_count - 1 }).collect();
         let resolution = Resolution::default();
-        Self { steps, unmet: ceiling, guess, tuner: None, is_settled: false, resolution, blind_splits: 0 }
+        Self {
+            steps,
+            unmet: ceiling,
+            ceiling,
+            guess,
+            tuner: None,
+            is_settled: false,
+            resolution,
+            blind_splits: 0,
+        }
     }
 
     /// Two branches that hold all its tours between them: a city is entered by some step, or later. `None` if each city has one step.
@@ -77,13 +88,13 @@ impl Branch {
         let (passes, mut ceiling) = (self.resolution.plan(&walks, is_settled, task)?, f64::INFINITY);
         if let Some(points) = passes.bare {
             ceiling = walks.certify(rewards, &Grid::new(&task.setting, points), false)?.ceiling;
-            self.unmet = self.unmet.min(ceiling);
+            self.lower_to(ceiling);
         }
         if let Some((points, most_bytes)) = passes.with_table {
             let grid = &Grid::new(&task.setting, points);
             let certificate = &walks.certify(rewards, grid, true)?;
             ceiling = ceiling.min(certificate.ceiling);
-            self.unmet = self.unmet.min(ceiling);
+            self.lower_to(ceiling);
 
             let usual_work = task.effort.labelling * steps.len().pow(2);
             let most_work = usual_work.saturating_mul(2_usize.saturating_pow(self.blind_splits));
@@ -94,6 +105,10 @@ impl Branch {
         self.resolution.adapt(&passes, ceiling, estimate, task);
         self.is_settled = is_settled;
         Ok(())
+    }
+
+    fn lower_to(&mut self, ceiling: f64) {
+        (self.ceiling, self.unmet) = (self.ceiling.min(ceiling), self.unmet.min(ceiling));
     }
 
     /// Passes with a falling level. One that is finished has met all that reaches its level.

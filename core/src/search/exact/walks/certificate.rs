@@ -61,7 +61,7 @@ impl Walks<'_> {
         for step in (0..count).rev() {
             let fill = |(city, curves): (usize, &mut Curves<f64>)| {
                 self.setting.go_on()?;
-                self.fill(curves, (step, city), &onward, rewards, grid);
+                self.fill(curves, (step, city), &onward, rewards, grid)?;
                 Ok(if keeps_table { curves.rounded_up() } else { Curves::default() })
             };
             table.push(here.par_iter_mut().enumerate().map(fill).collect::<Result<_, _>>()?);
@@ -90,12 +90,13 @@ impl Walks<'_> {
         onward: &[Curves<f64>],
         rewards: &Rewards,
         grid: &Grid,
-    ) {
+    ) -> Result<(), Halt> {
         let (states, mut mover) = (&self.states[city], Mover::default());
         curves.plain.clear();
         curves.arriving.resize(states.len(), Vec::new());
         if !self.steps[city].contains(&step) {
-            return curves.arriving.iter_mut().for_each(Vec::clear);
+            curves.arriving.iter_mut().for_each(Vec::clear);
+            return Ok(());
         }
         let mut leave_for = |to: usize, onward: &[f64]| {
             add_leg(&mut curves.plain, onward, rewards.legs[city][to], self.cost(city, to), grid);
@@ -110,10 +111,12 @@ impl Walks<'_> {
             self.add_special_legs(curve, (city, state), onward, rewards, grid);
         }
         // State 0 may go wherever another may, so if it has no way on, none has.
-        for item in self.items_in(city) {
+        for (rank, item) in self.items_in(city).enumerate() {
+            self.setting.go_on_at(rank)?;
             let trends = grid.trends(&curves.arriving[0]);
             curves.arriving.iter_mut().for_each(|curve| add_item(curve, item, &trends, grid, &mut mover));
         }
+        Ok(())
     }
 
     /// Makes a city's plain curve hold on leaving it in `state`. `onward` has the next step's curves, and after the last step none.

@@ -61,7 +61,7 @@ fn choose<'a>(region: &mut Region<'a>) -> Vec<(usize, Task<'a>)> {
     for (index, line) in region.lines.iter().enumerate() {
         let (mut task, own) =
             (region.task(line.weights), || corners.iter().filter(|corner| corner.line == Some(index)));
-        let gain = if line.optimum.is_none() {
+        let gain = if !line.is_past_optimum {
             gain(&corners, (line.weights, task.wanted))
         } else {
             let in_sight = line.tree.unmet() - DEPTH_IN_SIGHT * task.scale;
@@ -115,7 +115,7 @@ fn add_line(region: &mut Region, task: &Task) {
         None => Guess::new(&task.setting, known(weights)),
     };
     let tree = Tree::new(region.prover.instance.city_count(), f64::INFINITY, guess);
-    region.lines.push(Line { weights, tree, optimum: None, steps: 0 });
+    region.lines.push(Line { weights, tree, is_past_optimum: false, steps: 0 });
 }
 
 /// The area that a line at this level would take from the corners.

@@ -1,7 +1,7 @@
 //! A region that holds the true front. A bound at one ratio is a line that no missing point passes, and the region lies under all lines.
 //!
-//! A line first falls to the best value at its ratio, which proves the points on it. It then falls further, and lists the points that it
-//! passes, which no weighted sum reaches.
+//! A line first falls to the best value at its ratio. It then falls further, and lists the points that it passes, also those that no
+//! weighted sum reaches. Only a point that it has passed is proven: a weighted sum rounds away the last digits of a time.
 
 use super::effort::Effort;
 use super::task::Task;
@@ -15,14 +15,12 @@ use crate::search::exact::pass::Halt;
 
 /// The ceiling has so many even steps, besides those at the points that it touches.
 const CEILING_STEPS: u64 = 2048;
-/// Values that differ by less than this share of the weighted profit plus the weighted time are taken as equal.
-const TIE: f64 = 1e-12;
 
 pub(super) struct Line {
     pub weights: Weights,
     pub tree: Tree,
-    /// The best value, once it is proven. The tree then looks below it.
-    pub optimum: Option<f64>,
+    /// Whether the best value is proven. The tree then looks below it.
+    pub is_past_optimum: bool,
     pub steps: usize,
 }
 
@@ -56,9 +54,9 @@ impl<'a> Region<'a> {
 
     /// By line: no solution has more value, unless a point that is found matches or dominates it.
     fn levels(&self) -> Vec<(Weights, f64)> {
-        let level = |line: &Line| match line.optimum {
-            Some(_) => line.tree.unmet(),
-            None => line.tree.unmet().max(self.task(line.weights).roof()),
+        let level = |line: &Line| match line.is_past_optimum {
+            true => line.tree.unmet(),
+            false => line.tree.unmet().max(self.task(line.weights).roof()),
         };
         self.lines.iter().map(|line| (line.weights, level(line))).collect()
     }
@@ -66,15 +64,7 @@ impl<'a> Region<'a> {
     /// Each solution is matched or dominated by one of these points.
     pub fn ceiling(&self) -> Front<Objectives> {
         let (levels, ideal) = (self.levels(), self.prover.ideal);
-        let is_optimal = |point: &Objectives| {
-            self.lines.iter().any(|Line { weights, optimum, .. }| {
-                let tie = TIE * (weights.profit * point.profit as f64 + weights.time * point.time);
-                optimum.is_some_and(|optimum| weights.value(*point) >= optimum - tie)
-            })
-        };
-        let is_touched = |point: &Objectives| {
-            point.time <= time_under(&levels, ideal.time, point.profit) || is_optimal(point)
-        };
+        let is_touched = |point: &Objectives| point.time <= time_under(&levels, ideal.time, point.profit);
         let points = || self.found.iter().map(Evaluated::objectives);
         // A step of one profit stands at each such point, and is left out, since no solution of that profit is faster.
         let touched: Vec<u64> = points().filter(is_touched).map(|point| point.profit).collect();
@@ -133,8 +123,10 @@ impl<'a> Region<'a> {
         }
         for index in 0..self.lines.len() {
             let (task, line) = (self.task(self.lines[index].weights), &mut self.lines[index]);
-            if line.optimum.is_none() && line.tree.unmet() <= task.wanted {
-                line.optimum = Some(task.wanted);
+            if line.tree.is_refuted_by(task.wanted) {
+                return Err(Halt::Refuted);
+            } else if !line.is_past_optimum && line.tree.unmet() <= task.wanted {
+                line.is_past_optimum = true;
                 line.tree =
                     Tree::new(self.prover.instance.city_count(), task.roof(), line.tree.guess.clone());
             }

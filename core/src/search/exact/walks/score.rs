@@ -43,7 +43,10 @@ pub(crate) fn prove_by_walks(
     }
     Optimum {
         least_cost: cost(tree.unmet().max(value(&best))),
-        halt: halt.filter(|_| tree.unmet() > value(&best)),
+        halt: match tree.is_refuted_by(value(&best)) {
+            true => Some(Halt::Refuted),
+            false => halt.filter(|_| tree.unmet() > value(&best)),
+        },
         best: Some(best.solution().clone()),
         steps: steps as u64,
     }

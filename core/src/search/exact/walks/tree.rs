@@ -25,6 +25,11 @@ impl Tree {
         self.branches[self.branches.len() - 1].unmet
     }
 
+    /// Whether a solution with this `value` could not exist, by its certificates.
+    pub fn is_refuted_by(&self, value: f64) -> bool {
+        self.branches.iter().all(|branch| branch.ceiling < value)
+    }
+
     /// About what it holds between two steps.
     pub fn bytes(&self) -> usize {
         self.branches.iter().map(|branch| branch.guess.bytes()).sum()

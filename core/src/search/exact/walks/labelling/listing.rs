@@ -102,7 +102,8 @@ impl Listing<'_> {
                 .trends
                 .entry((earlier.len(), city))
                 .or_insert_with(|| grid.trends(&certificate.table[earlier.len()][city].arriving[0]));
-            for item in walks.items_in(city) {
+            for (rank, item) in walks.items_in(city).enumerate() {
+                walks.setting.go_on_at(rank)?;
                 ahead.add_item(item, Side::Ahead, trends, grid, &mut self.mover);
                 allowance.spend(2 * ahead.work(), 0)?;
             }

@@ -115,10 +115,11 @@ impl Labelling<'_> {
     fn go_on<L: Labels>(&self, peers: &mut [Node<L>], step: usize, floor: f64) -> Result<Vec<Node<L>>, Halt> {
         let (city, state, mut mover, mut next) =
             (peers[0].city, peers[0].state, Mover::default(), Vec::new());
-        let (choices, onward) = (self.choices(step, city, state), self.certificate.onward(step));
+        let (choices, onward) = (self.choices(step, city, state)?, self.certificate.onward(step));
         for node in peers {
             self.walks.setting.go_on()?;
-            for choice in choices.iter().rev() {
+            for (rank, choice) in choices.iter().rev().enumerate() {
+                self.walks.setting.go_on_at(rank)?;
                 node.labels.decide(choice, floor - node.rewards, self, &mut mover);
                 self.allowance.spend(2 * node.labels.work(), 0)?;
                 if node.labels.work() > WORK_WORTH_A_LOOK {
@@ -148,7 +149,7 @@ impl Labelling<'_> {
     }
 
     /// The last choice first.
-    fn choices(&self, step: usize, city: usize, state: usize) -> Vec<Choice<'_>> {
+    fn choices(&self, step: usize, city: usize, state: usize) -> Result<Vec<Choice<'_>>, Halt> {
         let mut curve = self.certificate.table[step][city].plain.iter().map(|&value| value.into()).collect();
         self.walks.add_special_legs(
             &mut curve,
@@ -159,11 +160,12 @@ impl Labelling<'_> {
         );
         let (mut choices, mut mover) = (Vec::<Choice>::new(), Mover::default());
         for item in self.walks.setting.items_in(city) {
+            self.walks.setting.go_on_at(choices.len())?;
             if let Some(later) = choices.last() {
                 add_item(&mut curve, self.walks.weighted(later.item), &later.trends, self.grid, &mut mover);
             }
             choices.push(Choice { item, after: curve.clone(), trends: self.grid.trends(&curve) });
         }
-        choices
+        Ok(choices)
     }
 }

@@ -2,17 +2,17 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rand::{RngExt, SeedableRng};
 
-use super::{any_memory, any_multipliers, any_of, each_case, everything};
-use crate::problem::{Evaluated, Instance, Item, Metric, Objectives, Solution, Subproblem, Thief};
+use super::{all_tours, any_memory, any_multipliers, any_of, each_case, everything};
+use crate::problem::{Evaluated, Instance, Item, Metric, Objectives, Solution, Subproblem, Thief, Tour};
 use crate::quality::Front;
 use crate::search::blind::random_solution;
 use crate::search::exact::pass::Setting;
-use crate::search::exact::tests::best;
+use crate::search::exact::tests::{best, impossible};
 use crate::search::exact::walks::task::Task;
 use crate::search::exact::walks::tree::Tree;
 use crate::search::exact::walks::tuning::Guess;
 use crate::search::exact::walks::{Effort, bound_front_by_walks, prove_by_walks};
-use crate::search::exact::{Prover, least_time, prove_optimum};
+use crate::search::exact::{Halt, Prover, least_time, prove_optimum};
 use crate::search::{Random, SearchSpace, knapsack_optimum};
 
 /// Little or no tuning, a coarse grid, and so little labelling that it has to branch, down to single tours if there is none.
@@ -26,7 +26,7 @@ fn prover<'a>(
     space: &'a SearchSpace,
     stop: &'a (dyn Fn() -> bool + Sync),
 ) -> Prover<'a> {
-    let time = least_time(instance, None, usize::MAX, &|| false);
+    let time = least_time(instance, None);
     let ideal = Objectives { time, profit: knapsack_optimum(instance, &|| false).upper_bound };
     Prover { instance, space, tour: None, ideal, most_bytes: 1 << 30, stop }
 }
@@ -88,6 +88,7 @@ fn a_score_that_is_cut_short_at_any_moment_has_a_true_bound_that_only_fell() {
         assert!(bounds.is_sorted() && optimum.least_cost <= least + tolerance(least), "{instance:?}");
         let found = -weights.value(instance.evaluate(optimum.best.unwrap()).unwrap().objectives());
         assert!(optimum.halt.is_some() || found == optimum.least_cost, "{instance:?}");
+        assert_ne!(optimum.halt, Some(Halt::Refuted), "{instance:?}");
         endings[optimum.halt.map_or(3, |halt| halt as usize)] += 1;
     });
     assert!(endings.iter().all(|&count| count > 50), "time, memory, steps, proven: {endings:?}");
@@ -106,14 +107,13 @@ fn a_region_holds_the_true_front_at_every_step_and_ends_as_that_front() {
         let starts = (0..rng.random_range(0..4)).map(|_| random_solution(instance, rng)).chain([richest]);
         let known = starts.map(|start| instance.evaluate(start).unwrap()).collect();
         let mut check = |found: &Front<Evaluated>, ceiling: Front<Objectives>| {
-            let is_covered = |point: &Objectives| {
-                !ceiling.admits(Objectives { time: point.time + tolerance(point.time), ..*point })
-            };
-            assert!(truth.iter().all(is_covered), "{instance:?}");
+            // To the last digit, so that no point is proven that another tour reaches a rounding sooner.
+            assert!(truth.iter().all(|&point| !ceiling.admits(point)), "{instance:?}");
             marks += found.iter().filter(|one| ceiling.contains(&one.objectives())).count();
         };
         let effort = any_effort(rng).with_most_steps(150);
         let front = bound_front_by_walks(&prover(instance, space, &stop), effort, known, &mut check);
+        assert_ne!(front.halt, Some(Halt::Refuted), "{instance:?}");
         if front.halt.is_none() {
             assert_eq!(front.ceiling[..], truth[..], "{instance:?}");
             whole += 1;
@@ -121,6 +121,64 @@ fn a_region_holds_the_true_front_at_every_step_and_ends_as_that_front() {
         check(&front.found, front.ceiling);
     });
     assert!((200..650).contains(&whole) && marks > 2000, "{whole} are whole, and there were {marks} marks");
+}
+
+#[test]
+fn no_point_is_proven_that_the_other_direction_beats_in_the_last_digit() {
+    let (item, thief) =
+        (Item { profit: 2380, weight: 1, city: 1 }, Thief { capacity: 1, min_speed: 3.0, max_speed: 3.0 });
+    let mut cases = 0;
+    for seed in 0..40 {
+        let rng = &mut Random::seed_from_u64(seed);
+        let lengths: Vec<u32> = (0..25).map(|_| rng.random_range(1..90)).collect();
+        let instance = &Instance::with_distances(5, |a, b| lengths[5 * a + b], vec![item], thief).unwrap();
+        let evaluate = |tour, picks| {
+            instance.evaluate(Solution { tour, packing: [picks].into_iter().collect() }).unwrap()
+        };
+        let time = |tour: &Tour| evaluate(tour.clone(), true).objectives().time;
+        let best = all_tours(5).into_iter().min_by(|a, b| time(a).total_cmp(&time(b))).unwrap();
+        let truth = evaluate(best.clone(), true).objectives();
+        let (slower, empty) = (evaluate(best.reversed(), true), evaluate(best, false));
+        if slower.objectives() != truth {
+            // With the empty solution, the hull is one edge that is as steep as can be.
+            for known in [vec![slower.clone()], vec![empty, slower]] {
+                let (space, effort) = (&SearchSpace::new(instance), Effort { rounds: 1, ..Effort::USUAL });
+                let check = &mut |_: &Front<Evaluated>, ceiling: Front<Objectives>| {
+                    assert!(!ceiling.admits(truth), "seed {seed}")
+                };
+                let front = bound_front_by_walks(
+                    &prover(instance, space, &|| false),
+                    effort,
+                    known.into_iter().collect(),
+                    check,
+                );
+                assert_eq!((front.halt, &front.ceiling[..]), (None, &[truth][..]), "seed {seed}");
+            }
+            cases += 1;
+        }
+    }
+    assert!(cases > 3, "{cases}");
+}
+
+#[test]
+fn a_solution_above_a_certificate_refutes_the_proof() {
+    let mut refuted = 0;
+    each_case(200, |Setting { instance, space, weights, .. }, rng| {
+        let (known, prover) = (impossible(instance, rng), prover(instance, space, &|| false));
+        // Where speeds lie much further apart, the margin for rounding alone passes a million.
+        if known.objectives().profit > 0 && instance.thief().min_speed >= 0.01 {
+            let optimum = prove_by_walks(
+                &prover,
+                Effort::USUAL,
+                [weights.time, weights.profit],
+                &known,
+                &mut |_, _| {},
+            );
+            assert_eq!(optimum.halt, Some(Halt::Refuted));
+            refuted += 1;
+        }
+    });
+    assert!(refuted > 10, "{refuted}");
 }
 
 /// With any of its three kinds of items and ten capacities, and a ratio at which the rent is near the profit.

@@ -12,6 +12,8 @@ pub const NO_WAY: f32 = -1e30;
 /// Up to this many items a city offers all their subsets, and else the densest few, in so many sizes.
 const MOST_ITEMS_FOR_SUBSETS: usize = 3;
 const MOST_PICKS: usize = 16;
+/// Beyond this many items in a city, the value of a walk takes neighbours in density as one.
+const MOST_SINGLE_ITEMS: usize = 1000;
 
 /// A curve is a slice of these.
 #[derive(Clone, Copy)]
@@ -75,7 +77,13 @@ impl Sketch {
         };
         let items: Vec<Vec<Pick>> = cities.map(items_in).collect();
         let room = room as f32 / spacing as f32;
-        Self { room, paces, costs, picks: items.iter().map(|items| picks(items, room)).collect(), items }
+        let grouped = |items: &Vec<Pick>| {
+            let groups = items.chunks(items.len().div_ceil(MOST_SINGLE_ITEMS).max(1));
+            let sums = groups.map(|group| group.iter().copied().fold(Pick::default(), Pick::and));
+            sums.filter(|sum| sum.weight <= room).collect()
+        };
+        let picks = items.iter().map(|items| picks(items, room)).collect();
+        Self { room, paces, costs, picks, items: items.iter().map(grouped).collect() }
     }
 
     /// The length of a curve.
