@@ -19,6 +19,10 @@ const MOST_VARIABLES: usize = 10_000;
 const PASSES: f64 = 4.0;
 /// A first tour is rough, and all later calls build on it. So under a time limit a local solver goes on for this long, or for the call's share.
 const PASSES_FROM_SCRATCH: f64 = 1000.0;
+/// A job takes no more windows than are built in this share of the run's time left. The rest is for solving them and reading the samples.
+const BUILDING_SHARE: f64 = 0.15;
+/// The most that the squares of a job's windows' variables add up to. Its QUBOs then take about 500 MB.
+const MOST_CELLS: usize = 32_000_000;
 
 /// Sends a solver the whole subproblem if it fits, and then windows of it: moves of the tour with items, items alone, and the
 /// order of the tour's pieces. The exact objective decides what is kept.
@@ -149,26 +153,22 @@ impl WindowSearch {
             {
                 break;
             }
-            let results = if is_whole {
+            let is_answered = if is_whole {
                 let whole = whole_qubo(subproblem, team.best(), context)?;
                 let states = self.solve(solver, &[whole], context)?;
-                vec![decode_samples(subproblem, &states[0], context)?]
+                let results = decode_samples(subproblem, &states[0], context)?;
+                let is_answered = !results.is_empty();
+                if is_answered {
+                    hand_over(&mut team, 0, results, context);
+                }
+                is_answered
             } else {
-                self.solve_windows(solver, &mut team, subproblem, context)?
+                self.solve_windows(solver, &mut team, context)?
             };
-            if results.iter().all(Vec::is_empty) {
+            if !is_answered {
                 break;
             }
             has_answer = true;
-            for (walk, results) in results.into_iter().enumerate() {
-                for found in &results {
-                    if context.wants(found.objectives()) {
-                        context.offer(found.solution().clone());
-                    }
-                }
-                let gains = team.take(walk, results, context);
-                context.tally("windows_that_improved", gains.into(), 1);
-            }
         }
         if !has_answer && team.has_choices() {
             context.note(
@@ -191,30 +191,45 @@ impl WindowSearch {
             .bundle_size(variables, self.bundle, context)
             .map_err(|error| blame(solver, error))?
             .clamp(1, self.bundle);
-        if taken < self.bundle {
+        let held = (MOST_CELLS / variables.pow(2)).max(1);
+        if held < taken {
+            context.note(format!(
+                "at {variables} variables a job has room for {held} of the {} windows of `bundle`",
+                self.bundle
+            ));
+        } else if taken < self.bundle {
             context.note(format!("the solver takes {taken} windows of {variables} variables in a job, and not the {} of `bundle`", self.bundle));
         }
-        Ok(taken)
+        Ok(taken.min(held))
     }
 
-    /// The solutions that each walk's next window gives.
+    /// A job of each walk's next window, as far as there is time. It says whether the solver gave a sample.
     fn solve_windows(
         &self,
         solver: &mut dyn QuboSolver,
         team: &mut Team,
-        subproblem: &Subproblem,
         context: &mut Context,
-    ) -> Result<Vec<Vec<Evaluated>>, PluginError> {
-        let tours: Vec<LoadedTour> =
-            team.advance().map(|solution| LoadedTour::new(context.space(), subproblem, solution)).collect();
-        let windows = team.windows(&tours);
-        let qubos: Vec<Qubo> = windows.iter().map(|window| window.qubo()).collect();
-        let states = self.solve(solver, &qubos, context)?;
-        windows
-            .iter()
-            .zip(states)
-            .map(|(window, states)| read_window(window.as_ref(), states, context))
-            .collect()
+    ) -> Result<bool, PluginError> {
+        let cutoff = context.run_time_left().map(|left| context.run.now() + left.mul_f64(BUILDING_SHARE));
+        let (tours, mut windows, mut qubos) = (team.room_for_tours(), Vec::new(), Vec::new());
+        for window in team.windows(&tours) {
+            qubos.push(window.qubo());
+            windows.push(window);
+            if self.bundle > 1
+                && (context.run_is_ending() || cutoff.is_some_and(|end| context.run.now() > end))
+            {
+                break;
+            }
+        }
+        let answers = self.solve(solver, &qubos, context)?;
+        if answers.iter().all(Vec::is_empty) {
+            return Ok(false);
+        }
+        for (walk, states) in answers.into_iter().enumerate() {
+            let results = read_window(windows[walk].as_ref(), &qubos[walk], states, context)?;
+            hand_over(team, walk, results, context);
+        }
+        Ok(true)
     }
 
     /// One job.
@@ -253,11 +268,7 @@ impl WindowSearch {
             let (qubos, samples) = (u64::from(!states.is_empty()), states.len() as u64);
             context.add_usage(self.solver_key, Usage { qubos, samples, ..Usage::default() });
             if self.least_energy_only {
-                let least = states
-                    .drain(..)
-                    .map(|bits| (qubo.energy(&bits), bits))
-                    .min_by(|a, b| a.0.total_cmp(&b.0));
-                states.extend(least.map(|(_, bits)| bits));
+                *states = Vec::from_iter(least_energy(qubo, states.drain(..)));
             }
         }
         Ok(answers)
@@ -278,6 +289,24 @@ impl WindowSearch {
 
 type States = Vec<Vec<bool>>;
 
+fn least_energy<T: AsRef<[bool]>>(qubo: &Qubo, states: impl Iterator<Item = T>) -> Option<T> {
+    states
+        .map(|bits| (qubo.energy(bits.as_ref()), bits))
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, bits)| bits)
+}
+
+/// Gives the results of a walk's window to the run and to that walk.
+fn hand_over(team: &mut Team, walk: usize, results: Vec<Evaluated>, context: &mut Context) {
+    for found in &results {
+        if context.wants(found.objectives()) {
+            context.offer(found.solution().clone());
+        }
+    }
+    let gains = team.take(walk, results, context);
+    context.tally("windows_that_improved", gains.into(), 1);
+}
+
 fn whole_qubo(subproblem: &Subproblem, start: &Evaluated, context: &Context) -> Result<Qubo, PluginError> {
     let (instance, mut posed) = (context.instance(), subproblem.clone());
     if posed.frozen.is_none() {
@@ -296,14 +325,22 @@ fn whole_qubo(subproblem: &Subproblem, start: &Evaluated, context: &Context) -> 
     Ok(model.to_qubo().of_kind(QuboKind::Whole, model.variables_of(start.solution())))
 }
 
+/// Each sample takes a pass over the instance. So once the run is ending, only the best of those left is read: it may be paid for.
 fn read_window(
     window: &dyn SubQubo,
+    qubo: &Qubo,
     mut samples: States,
     context: &mut Context,
 ) -> Result<Vec<Evaluated>, PluginError> {
     let mut results = Vec::new();
     samples.sort_unstable();
-    for same in samples.chunk_by(|a, b| a == b) {
+    let mut groups = samples.chunk_by(|a, b| a == b);
+    while let Some(same) = groups.next() {
+        if context.run_is_ending() {
+            let best = least_energy(qubo, groups.chain([same]).map(|same| &same[0]));
+            results.extend(best.map(|bits| context.instance().evaluate(window.read(bits).0)).transpose()?);
+            break;
+        }
         let ((solution, is_intact), count) = (window.read(&same[0]), same.len() as u64);
         context.tally("feasible_as_returned", if is_intact { count } else { 0 }, count);
         results.push(context.instance().evaluate(solution)?);

@@ -1,14 +1,23 @@
 //! Several walks from one solution, whose windows share a job. What any of them gains is passed on to all.
 
+use std::cell::OnceCell;
+
 use super::window_walk::{Ranked, Shape, Walk};
 use crate::plugin::Context;
-use crate::problem::{Evaluated, Solution, Subproblem, Tour};
+use crate::problem::{Evaluated, Instance, Solution, Subproblem, Tour};
 use crate::quadratic::windows::SubQubo;
-use crate::search::LoadedTour;
+use crate::search::{LoadedTour, Random, SearchSpace};
 
 pub(super) struct Team<'a> {
+    instance: &'a Instance,
+    space: &'a SearchSpace,
     subproblem: &'a Subproblem,
+    shape: Shape,
+    start: Ranked,
+    /// Those that have set out. That takes a pass over the tour, so all but the first wait until a job has room for them.
     walks: Vec<Walk<'a>>,
+    /// The generators of the others.
+    waiting: std::vec::IntoIter<Random>,
     best: Ranked,
     /// The fresh places in a row that have gained nothing, whichever walk looked at them.
     failures: u32,
@@ -24,8 +33,17 @@ impl<'a> Team<'a> {
         let instance = context.instance();
         let value = subproblem.value(instance, &start).unwrap_or(f64::INFINITY);
         let best = Ranked { rank: (value, subproblem.cost(start.objectives())), found: start };
-        let walk = |number| Walk::new(instance, subproblem, best.clone(), shape, number, context.fork_rng());
-        Self { subproblem, walks: (0..shape.walks).map(walk).collect(), best, failures: 0 }
+        let waiting = Vec::from_iter((0..shape.walks).map(|_| context.fork_rng())).into_iter();
+        let (space, start, walks) = (context.space(), best.clone(), Vec::new());
+        let mut team = Self { instance, space, subproblem, shape, start, walks, waiting, best, failures: 0 };
+        team.set_out();
+        team
+    }
+
+    fn set_out(&mut self) {
+        let (start, number) = (self.start.clone(), self.walks.len());
+        let walk = |rng| Walk::new(self.instance, self.subproblem, start, self.shape, number, rng);
+        self.walks.extend(self.waiting.next().map(walk));
     }
 
     pub fn best(&self) -> &Evaluated {
@@ -36,13 +54,30 @@ impl<'a> Team<'a> {
         self.walks[0].has_choices()
     }
 
-    /// Decides on each walk's next window, and gives the solutions that they are to be built around.
-    pub fn advance(&mut self) -> impl Iterator<Item = &Solution> {
-        self.walks.iter_mut().map(|walk| walk.advance(&self.best, self.failures))
+    /// A place for each tour that the windows of a job may be built around.
+    pub fn room_for_tours(&self) -> Vec<OnceCell<LoadedTour<'a>>> {
+        vec![OnceCell::new(); self.shape.walks]
     }
 
-    pub fn windows<'t>(&mut self, tours: &'t [LoadedTour]) -> Vec<Box<dyn SubQubo + 't>> {
-        self.walks.iter_mut().zip(tours).map(|(walk, tour)| walk.window(tour)).collect()
+    /// The next window of each walk in turn. Walks that stand at the same solution share one of `tours`.
+    pub fn windows<'t>(
+        &mut self,
+        tours: &'t [OnceCell<LoadedTour<'a>>],
+    ) -> impl Iterator<Item = Box<dyn SubQubo + 't>> {
+        let mut loaded: Vec<Evaluated> = Vec::new();
+        (0..self.shape.walks).map(move |number| {
+            if number == self.walks.len() {
+                self.set_out();
+            }
+            let walk = &mut self.walks[number];
+            let current = walk.advance(&self.best, self.failures).clone();
+            let is_same = |other: &Evaluated| std::ptr::eq(other.solution(), current.solution());
+            let place = loaded.iter().position(is_same).unwrap_or(loaded.len());
+            loaded.extend((place == loaded.len()).then(|| current.clone()));
+            walk.window(
+                tours[place].get_or_init(|| LoadedTour::new(self.space, self.subproblem, current.solution())),
+            )
+        })
     }
 
     /// Hands walk number `walk` the results of its window, and says whether it gained.

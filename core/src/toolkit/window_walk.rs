@@ -141,7 +141,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Decides on the next window, and gives the solution that it is to be built around. `best` is that of all walks.
-    pub fn advance(&mut self, best: &Ranked, failures: u32) -> &Solution {
+    pub fn advance(&mut self, best: &Ranked, failures: u32) -> &Evaluated {
         self.step = if !self.has_tour() || self.items_are_due && self.has_items() {
             Step::Items
         } else if !self.aims.is_empty() {
@@ -157,7 +157,7 @@ impl<'a> Walk<'a> {
         if self.current.rank <= self.best.rank {
             (self.best, self.current) = (best.clone(), best.clone());
         }
-        self.current.found.solution()
+        &self.current.found
     }
 
     pub fn window<'t>(&mut self, tour: &'t LoadedTour) -> Box<dyn SubQubo + 't> {

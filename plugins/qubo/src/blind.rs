@@ -32,7 +32,8 @@ impl QuboSolver for Blind {
         let single = |set: usize| (0..count).map(|variable| variable == set).collect();
         let mut samples: Vec<Vec<bool>> =
             index::sample(rng, count, singles).into_iter().map(single).collect();
-        while samples.len() < self.reads {
+        while samples.len() < self.reads && (samples.is_empty() || !context.should_stop()) {
+            let rng = context.rng();
             // From one bit in the whole QUBO to half of them, as often in each doubling.
             let density = 0.5 * (count.max(2) as f64 / 2.0).powf(-rng.random::<f64>());
             samples.push((0..count).map(|_| rng.random_bool(density)).collect());

@@ -24,8 +24,11 @@ register!(QuboSolver, CoinTosses);
 #[typetag::serde(name = "random")]
 impl QuboSolver for CoinTosses {
     fn solve(&mut self, qubo: &Qubo, context: &mut Context) -> Result<Vec<Vec<bool>>, PluginError> {
-        let sample = |_| (0..qubo.variable_count()).map(|_| context.rng().random()).collect();
-        Ok((0..self.reads).map(sample).collect())
+        let mut samples = Vec::new();
+        while samples.len() < self.reads && (samples.is_empty() || !context.should_stop()) {
+            samples.push((0..qubo.variable_count()).map(|_| context.rng().random()).collect());
+        }
+        Ok(samples)
     }
 
     fn max_variables(&mut self, _: &mut Context) -> Result<usize, PluginError> {
