@@ -3,14 +3,16 @@
 import csv
 import itertools
 import json
+import os
 import shutil
+import signal
 from pathlib import Path
 
 import bittp
 import dimod
 import numpy as np
 import pytest
-from program import Program
+from program import Program, wait_until
 from scipy import stats
 
 
@@ -60,6 +62,40 @@ def test_windows_come_in_large_sizes_too():
     Program().run("export made.ttp --format windows --count 3 --max-variables 130 --out large")
     sizes = {row["kind"]: len(model) for row, model in windows_in(Path("large"))}
     assert sizes["items"] == 130 and sizes["pieces"] > 90 and "moves" in sizes
+
+
+def test_no_window_is_written_twice(command):
+    export = "export made.ttp --format windows --count 12 --max-variables"
+    for caps in ["8", "8,8"]:
+        command.run(f"{export} {caps} --out {caps}")
+    assert windows_in(Path("8")) == windows_in(Path("8,8"))
+    # So small an instance has few windows, and the same under both caps.
+    command.generate(3)
+    assert "met only" in command.run("export made.ttp --format windows --max-variables 20,30 --out tiny")
+    models = [model for _, model in windows_in(Path("tiny"))]
+    assert len(models) > 1 and all(one != other for one, other in itertools.combinations(models, 2))
+    command.generate(1, 0)
+    assert "nothing to choose" in command.run(f"{export} 8 --out none", status=2) and os.listdir("none") == []
+
+
+def test_an_export_keeps_a_second_one_out_and_leaves_nothing_if_interrupted(command):
+    # Proving the energies of so many windows of this size takes far longer than this test.
+    first = command.start("export made.ttp --format windows --count 1200 --max-variables 32 --out out")
+    try:
+        wait_until(lambda: any(Path("out").glob(".bittp-*/*.bqm")))
+        assert "is in use" in command.run("export made.ttp --format windows --out out", status=2)
+    finally:
+        first.send_signal(signal.SIGINT)
+    command.finish(first, status=130)
+    assert os.listdir("out") == []
+
+
+def test_an_energy_below_a_proven_one_fails_the_command(folder):
+    shutil.copytree(folder, "false")
+    header, first, *others = list(csv.reader((folder / "windows.csv").read_text().splitlines()))
+    first[header.index("best_energy")] = "1e9"
+    Path("false/windows.csv").write_text("\n".join(map(",".join, [header, first, *others])))
+    assert f"{first[0]} has a state below" in Program().run("solve-windows false", status=1)
 
 
 def test_the_scores_of_a_solver_of_all_zeros_are_those_that_dimod_and_scipy_give(folder):
@@ -162,3 +198,19 @@ def test_a_bundle_is_one_call_with_no_coupling_between_its_windows(instance):
     row = bittp.solve(instance, preset="qubo", rounds=1, sampler=sampler).record["components"][-1]
     assert (row["calls"], row["qubos"]) == (len(seen), 20) == (4, 20) and max(len(one.linear) for one in seen) > 10
     assert all(abs(i - j) < 10 and abs(term) <= 1 for i, j, term in itertools.chain(*(one.couplings for one in seen)))
+
+
+def test_a_bundle_is_cut_down_to_what_memory_and_time_allow():
+    instance = bittp.generate(1000, 50)
+
+    def search(variables, **budget):
+        solver = bittp.qubo_solver("random", reads=1)
+        sampler = bittp.sampler("qubo", solver=solver, max_variables=variables, windows=1000, bundle=1000)
+        record = bittp.solve(instance, preset="qubo", sampler=sampler, threads=1, **budget).record
+        return record["components"][-1], record
+
+    row, record = search(4000, rounds=1)
+    assert row["qubos"] == 2 * row["calls"] > 0 and "room for 2 of the 1000" in record["notes"][0]
+    # No machine builds a thousand windows of this instance in a fraction of the limit.
+    row, record = search(49, time_limit=0.3)
+    assert row["qubos"] <= 999 * row["calls"] and record["ending"]["reason"] == "time-limit"

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use bittp_core::files::InputError;
 use bittp_core::problem::Instance;
+use bittp_runner::FolderLock;
 use bittp_study::windows::{INDEX_FILE, export};
 
 use crate::failure::Failure;
@@ -13,6 +14,8 @@ use crate::watch::quit_on_signal;
 const USUAL_COUNT: u32 = 300;
 /// That of the preset `qubo`.
 const USUAL_VARIABLES: usize = 49;
+/// Where folders cannot be locked, this file stands for the lock.
+const LOCK_FILE: &str = ".bittp.lock";
 
 #[derive(clap::Args)]
 pub struct WindowArgs {
@@ -36,18 +39,30 @@ impl WindowArgs {
         let refuse = |cause: String| InputError::new(folder.display(), cause, "name a new folder with --out");
         if folder.as_os_str() == "-" {
             return Err(refuse("is standard output, and windows take a folder".into()).into());
-        } else if folder.read_dir().is_ok_and(|mut entries| entries.next().is_some()) {
-            return Err(refuse("is not empty".into()).into());
         }
-        std::fs::create_dir_all(folder).map_err(|error| refuse(format!("cannot be written to: {error}")))?;
+        let unusable = |error| refuse(format!("cannot be written to: {error}"));
+        std::fs::create_dir_all(folder).map_err(unusable)?;
+        let _lock = FolderLock::take(folder).ok_or_else(|| refuse("is in use by another command".into()))?;
+        let mut names = folder.read_dir().map_err(unusable)?.flatten().map(|entry| entry.file_name());
+        if let Some(name) = names.find(|name| name != LOCK_FILE) {
+            return Err(refuse(format!("is not empty: it holds {}", name.display())).into());
+        }
         quit_on_signal();
         let mut sizes: Vec<usize> = self.max_variables.iter().copied().map(usize::from).collect();
         sizes.extend(sizes.is_empty().then_some(USUAL_VARIABLES));
         let count = self.count.unwrap_or(USUAL_COUNT) as usize;
         let windows =
-            export(instance, count, &sizes, self.seed.unwrap_or(1).into(), folder).map_err(Failure::Run)?;
-        if windows.len() < count {
-            log::warn!("the search met only {} windows on this instance", windows.len());
+            export(instance, count, &sizes, self.seed.unwrap_or(1).into(), folder).map_err(Failure::run)?;
+        if windows.is_empty() {
+            let cause = "finds none, since the instance leaves nothing to choose";
+            return Err(InputError::new(
+                "--format windows",
+                cause,
+                "use one with an item, or with three cities",
+            )
+            .into());
+        } else if windows.len() < count {
+            log::warn!("the search met only {} different windows on this instance", windows.len());
         }
         let kinds: Vec<String> = windows
             .chunk_by(|a, b| a.kind == b.kind)

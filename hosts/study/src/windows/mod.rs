@@ -7,5 +7,5 @@ mod trial;
 
 pub use collect::export;
 pub use folder::{INDEX_FILE, Window, read_folder};
-pub use scores::{Row, rows, table};
+pub use scores::{Row, false_proof, rows, table};
 pub use trial::{Contestant, Trial};

@@ -7,7 +7,7 @@ use bittp_report::table::{Cell, Table, count, text};
 use rand::{RngExt, SeedableRng};
 use serde::Serialize;
 
-use super::folder::Window;
+use super::folder::{INDEX_FILE, Window};
 use super::trial::{Attempt, Trial, size_class};
 use crate::statistics::{quantile, sorted};
 
@@ -66,7 +66,10 @@ pub fn rows(windows: &[Window], solver: &Trial, controls: &[Trial]) -> Vec<Row> 
             min_variables: sizes().min()?,
             max_variables: sizes().max()?,
             windows: members.len(),
-            proven: members.iter().filter(|&&index| windows[index].is_proven).count(),
+            proven: members
+                .iter()
+                .filter(|&&index| windows[index].is_proven && !is_beaten(windows, index, solver, controls))
+                .count(),
             solver: solver.name.clone(),
             scores: scores(solver)?,
             controls: controls
@@ -76,7 +79,7 @@ pub fn rows(windows: &[Window], solver: &Trial, controls: &[Trial]) -> Vec<Row> 
         })
     };
     let lower = |(window, attempt): &(&Window, &Option<Attempt>)| {
-        attempt.as_ref().is_some_and(|attempt| gap(window, attempt) < 0.0)
+        !window.is_proven && attempt.as_ref().is_some_and(|attempt| gap(window, attempt) < 0.0)
     };
     if let [(first, _), others @ ..] = &Vec::from_iter(windows.iter().zip(&solver.attempts).filter(lower))[..]
     {
@@ -87,6 +90,21 @@ pub fn rows(windows: &[Window], solver: &Trial, controls: &[Trial]) -> Vec<Row> 
         );
     }
     groups.into_iter().filter_map(row).collect()
+}
+
+/// What is wrong if a solver has gone below an energy that the index calls proven.
+pub fn false_proof(windows: &[Window], solver: &Trial, controls: &[Trial]) -> Option<String> {
+    let index = (0..windows.len())
+        .find(|&index| windows[index].is_proven && is_beaten(windows, index, solver, controls))?;
+    let Window { file, best_energy, .. } = &windows[index];
+    Some(format!(
+        "{file} has a state below {best_energy}, which {INDEX_FILE} calls its proven best energy, so the figures do not hold; export the windows again"
+    ))
+}
+
+fn is_beaten(windows: &[Window], index: usize, solver: &Trial, controls: &[Trial]) -> bool {
+    let mut attempts = controls.iter().chain([solver]).flat_map(|trial| &trial.attempts[index]);
+    attempts.any(|attempt| gap(&windows[index], attempt) < 0.0)
 }
 
 fn gap(window: &Window, attempt: &Attempt) -> f64 {
