@@ -1,40 +1,34 @@
 //! Other systems tell the CPU time of living processes, and nothing of waiting for a core.
 
-use std::collections::HashMap;
 use std::time::Duration;
 
 use sysinfo::{CpuRefreshKind, Pid, ProcessRefreshKind, ProcessesToUpdate, System};
 
+use super::family::{Family, Process};
+
 pub struct Reader {
-    root: Pid,
     pub own_cpu: Duration,
     pub descendants_cpu: Duration,
     system: System,
-    /// Milliseconds by descendant, those that have ended included.
-    used: HashMap<Pid, u64>,
+    family: Family,
 }
 
 impl Reader {
     pub fn new(root: u32) -> Self {
-        let (root, system, used) = (Pid::from_u32(root), System::new(), HashMap::new());
-        Self { root, own_cpu: Duration::ZERO, descendants_cpu: Duration::ZERO, system, used }
+        let (system, family) = (System::new(), Family::new(root));
+        Self { own_cpu: Duration::ZERO, descendants_cpu: Duration::ZERO, system, family }
     }
 
     pub fn look(&mut self) {
         let wanted = ProcessRefreshKind::nothing().with_cpu().without_tasks();
         self.system.refresh_processes_specifics(ProcessesToUpdate::All, true, wanted);
-        let all = self.system.processes();
-        for (&id, process) in all {
-            // Windows reuses the numbers of parents that have ended, so a line of ancestors can form a circle.
-            let ancestors = std::iter::successors(process.parent(), |id| all.get(id)?.parent());
-            if id == self.root {
-                self.own_cpu = self.own_cpu.max(Duration::from_millis(process.accumulated_cpu_time()));
-            } else if ancestors.take(all.len()).any(|ancestor| ancestor == self.root) {
-                let used = self.used.entry(id).or_default();
-                *used = process.accumulated_cpu_time().max(*used);
-            }
-        }
-        self.descendants_cpu = Duration::from_millis(self.used.values().sum());
+        let living = self.system.processes().iter().map(|(id, process)| {
+            let (parent, cpu) =
+                (process.parent().map(Pid::as_u32), Duration::from_millis(process.accumulated_cpu_time()));
+            (id.as_u32(), Process { parent, started: process.start_time(), cpu })
+        });
+        self.family.update(&living.collect());
+        (self.own_cpu, self.descendants_cpu) = (self.family.own_cpu, self.family.descendants_cpu());
     }
 
     pub fn waited(&self) -> Option<Duration> {

@@ -1,5 +1,7 @@
 //! What a process and all that it has started have used, and of which machine.
 
+#[cfg(any(test, not(target_os = "linux")))]
+mod family;
 #[cfg_attr(target_os = "linux", path = "linux.rs")]
 #[cfg_attr(not(target_os = "linux"), path = "elsewhere.rs")]
 mod system;
