@@ -95,7 +95,9 @@ def main() -> None:
     with (arguments.out / "history.f").open("w") as history:
         generations, recorded, elapsed, step = 0, 0.0, time.monotonic() - STARTED, 0.0
         while generations == 0 or (
-            generations < arguments.generations and elapsed + step + WRITING_SECS < arguments.time_limit
+            problem.n_var > 0
+            and generations < arguments.generations
+            and elapsed + step + WRITING_SECS < arguments.time_limit
         ):
             algorithm.next()
             generations, step = generations + 1, time.monotonic() - STARTED - elapsed

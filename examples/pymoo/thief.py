@@ -48,7 +48,7 @@ class Thief(Problem):  # type: ignore[misc]
 
 def stretches(problem: Thief, count: int, random: np.random.Generator) -> tuple[Array, Array, Array]:
     """For each of `count` tours: the first and last position of a random stretch, and which positions it covers."""
-    first, last = np.sort(random.integers(problem.stops, size=(2, count, 1)), axis=0)
+    first, last = np.sort(random.integers(max(problem.stops, 1), size=(2, count, 1)), axis=0)
     return first, last, (first <= np.arange(problem.stops)) & (np.arange(problem.stops) <= last)
 
 
@@ -87,7 +87,7 @@ class InversionAndFlip(Mutation):  # type: ignore[misc]
         (first, last, inside), positions = stretches(problem, count, random_state), np.arange(problem.stops)
         tours = np.take_along_axis(tours, np.where(inside & reverses, first + last - positions, positions), axis=1)
         draws = random_state.random(bits.shape)
-        chosen = (draws < 1 / bits.shape[1]) | (draws == draws.max(axis=1, keepdims=True))
+        chosen = (draws < 1 / max(bits.shape[1], 1)) | (draws == draws.max(axis=1, keepdims=True, initial=0))
         return np.hstack([tours, bits ^ (chosen & flips)])
 
 

@@ -34,7 +34,8 @@ def child(parent: bittp.Solution, donor: bittp.Solution, context: bittp.Context)
     tour = (bittp.crossover(parent, donor, context) or [parent])[0].tour
     disputed = sorted(set(parent.picked) ^ set(donor.picked))
     picked = set(parent.picked) ^ {item for item in disputed if context.random.random() < 0.5}
-    picked ^= {context.random.randrange(len(context.instance.items))}
+    if context.instance.items:
+        picked ^= {context.random.randrange(len(context.instance.items))}
     return offered(bittp.Solution(tour, sorted(picked)), context)
 
 
