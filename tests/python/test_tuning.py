@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -37,6 +38,16 @@ def test_the_search_space_reaches_into_the_steps(monkeypatch):
     assert space["sampler.steps.2.sampler.moves_per_city"].range == (250, 4000)
     defaults, instance = {key: parameter.default for key, parameter in space.items()}, bittp.generate(10)
     assert bittp.dry_run(instance, set=defaults) == bittp.dry_run(instance)
+
+
+def test_the_scenario_has_no_key_that_irace_4_has_removed():
+    keys = set(re.findall(r"^(\w+) *=", (REPOSITORY / "examples/irace/scenario.txt").read_text(), re.MULTILINE))
+    assert "targetRunner" in keys and not keys & {
+        "digits",
+        "forbiddenFile",
+        "forbiddenExps",
+        "targetRunnerLauncherArgs",
+    }
 
 
 def test_irace_runs_the_scenario(monkeypatch):

@@ -15,6 +15,7 @@ python() { "$venv_programs/python" "$@"; }
 
 # Takes files of requirements. Most modules of those packages are never loaded, so they are not compiled ahead.
 install_packages() {
-    python -m pip --version > /dev/null 2>&1 || "$system_python" -m venv .venv
+    # Without `command`, the name on Windows would be that of the function above.
+    python -m pip --version > /dev/null 2>&1 || command "$system_python" -m venv .venv
     python -m pip install --quiet --no-compile --disable-pip-version-check "${@/#/--requirement=}"
 }

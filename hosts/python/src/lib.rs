@@ -24,7 +24,8 @@ mod waiting;
 
 use pyo3::prelude::*;
 
-#[pymodule]
+// Its calls into the interpreter rely on the GIL, so a free-threaded Python must turn that on.
+#[pymodule(gil_used = true)]
 mod _native {
     use pyo3::prelude::*;
 
