@@ -42,19 +42,28 @@ fn every_sampler_gets_its_front_filled_and_none_fills_it_alone() {
             let flags = format!("--rounds 2 --set scalarizer.batch=4 --set sampler.type={sampler} {flags}");
             desk.solve("example.ttp", &flags)["front"]["points"].as_u64().unwrap()
         };
-        let (filled, bare) = (points(""), points("--set refiners=[]"));
+        let (filled, bare) = (points(""), points("--set refiners=[] --set scalarizer.filling_share=0"));
         assert!(filled > 3 * bare / 2, "{sampler}: {filled} and {bare}");
     }
 }
 
 #[test]
-fn a_run_says_when_nothing_fills_its_front_unless_that_is_meant() {
+fn no_list_of_refiners_takes_the_filling_away() {
     let desk = Desk::new();
-    let says = |flags: &str| {
-        desk.solve("example.ttp", &format!("--rounds 1 {flags}"))["notes"].to_string().contains("fill-front")
+    let run = |flags: &str| {
+        let record = desk.solve("example.ttp", &format!("--rounds 2 --set scalarizer.batch=4 {flags}"));
+        let rows = record["components"].as_array().unwrap().iter().filter(|row| row["name"] == "fill-front");
+        (rows.filter(|row| row["calls"] != 0).count(), record["front"].clone())
     };
-    assert!(says("--set refiners=[]"));
-    assert!(!says("") && !says("--preset qubo") && !says("--preset score"));
+    assert_eq!(run("--set refiners=[{type='repack'}]"), run(""));
+    assert_eq!(run("--set refiners=[]").0, 1);
+    for flags in [
+        "--set refiners=[] --set scalarizer.filling_share=0",
+        "--set sampler.fill_front=false",
+        "--preset score",
+    ] {
+        assert_eq!(run(flags).0, 0, "{flags}");
+    }
     for preset in ["qubo", "paper"] {
         assert!(!desk.run(&format!("config --preset {preset}")).succeeds().contains("fill-front"));
     }

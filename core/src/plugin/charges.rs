@@ -180,6 +180,8 @@ pub(super) struct Spending {
     pub reservation: Option<Reservation>,
     /// Whether the component has asked before its next job. It is then trusted to ask before each.
     pub has_asked: bool,
+    /// What it has said that the call will be charged, or 0.
+    pub stated_secs: f64,
     /// The sum and the largest of the charges that it has not asked for.
     pub unasked_secs: f64,
     pub dearest_job_secs: f64,

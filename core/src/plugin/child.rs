@@ -92,3 +92,12 @@ impl std::ops::AddAssign for Usage {
         self.gains = [self.gains, other.gains].into_iter().flatten().reduce(|a, b| a + b);
     }
 }
+
+/// The refiner that a scalarizer needs for filling the front. It runs after those of the config.
+#[derive(Clone, Debug)]
+pub struct Filling {
+    /// Its `type`.
+    pub refiner: &'static str,
+    /// The scalarizer's options, each with its value, under which it does without. An ablation sets them.
+    pub options_without: Vec<(String, serde_json::Value)>,
+}

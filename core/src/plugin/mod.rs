@@ -41,7 +41,7 @@ pub(crate) use charges::Account;
 pub use charges::{Charges, HostCharges, Price};
 #[doc(hidden)]
 pub use child::Usage;
-pub use child::{Child, Removal};
+pub use child::{Child, Filling, Removal};
 pub use context::Context;
 pub(crate) use context::OwningRun;
 pub(crate) use finding::{Finding, Limit};

@@ -43,7 +43,11 @@ impl Context<'_> {
             charges.add_price(&self.key, self.spending.unasked_secs);
             // It does not wait, since the caller may hold a lock that the other calls need.
             let next_job = Price::Secs(self.spending.dearest_job_secs);
-            self.spending.is_at_cap |= !self.renew_reservation(false, next_job, false);
+            let Spending { stated_secs, unasked_secs, dearest_job_secs, .. } = self.spending;
+            // A call that has cost what it stated is over, so a run that just meets its cap has lost nothing.
+            let is_over = (f64::MIN_POSITIVE..=unasked_secs).contains(&stated_secs)
+                && (0.0..dearest_job_secs).contains(&charges.left_secs());
+            self.spending.is_at_cap |= is_over || !self.renew_reservation(false, next_job, false);
         }
     }
 
@@ -80,6 +84,7 @@ impl Context<'_> {
         if stated != Price::Secs(0.0) || charges.has_price(&self.key) {
             outer.reservation = None;
         }
+        self.spending.stated_secs = if let Price::Secs(secs) = stated { secs } else { 0.0 };
         let result = self.renew_reservation(true, stated, true).then(|| work(self));
         let Spending { unasked_secs, .. } = self.spending;
         if result.is_some() && (unasked_secs > 0.0 || stated == Price::Unknown) {

@@ -4,7 +4,9 @@ use std::fmt::Debug;
 
 use dyn_clone::DynClone;
 
-use super::{Child, Context, Estimate, Kind, Plan, PluginError, Refusal, Removal, Round, RunState, Samples};
+use super::{
+    Child, Context, Estimate, Filling, Kind, Plan, PluginError, Refusal, Removal, Round, RunState, Samples,
+};
 use crate::problem::{Evaluated, Instance, Item, Metric, Solution, Subproblem, Thief};
 use crate::quadratic::Qubo;
 
@@ -30,6 +32,11 @@ pub trait Scalarizer: DynClone + Debug + Send + Sync {
     /// front is by default written whole.
     fn asks_for_proof(&self) -> bool {
         false
+    }
+
+    /// How it has the front filled if none of the run's refiners [does that](Refiner::fills_front).
+    fn filling(&self) -> Option<Filling> {
+        None
     }
 
     /// Refuses bad options or a run that makes no sense, before any work starts.
@@ -120,7 +127,8 @@ pub trait QuboSolver: DynClone + Debug + Send + Sync {
         qubos: &[Qubo],
         context: &mut Context,
     ) -> Result<Vec<Vec<Vec<bool>>>, PluginError> {
-        qubos.iter().map(|qubo| self.solve(qubo, context)).collect()
+        let solve = |qubo| if context.run_is_ending() { Ok(Vec::new()) } else { self.solve(qubo, context) };
+        qubos.iter().map(solve).collect()
     }
 
     /// How many of the `wanted` QUBOs of so many `variables` it takes in a bundle.

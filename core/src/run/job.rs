@@ -35,7 +35,7 @@ pub(super) fn solve(
 ) -> Outcome {
     let mut job = Job {
         sampler: config.sampler.clone(),
-        refiners: config.refiners.clone(),
+        refiners: config.prepared_refiners.clone(),
         exact: Subproblem { frozen: None, ..subproblem.clone() },
         outcome: Outcome {
             best: None,

@@ -39,6 +39,9 @@ pub struct RunOptions {
     /// It gets a copy of each QUBO that goes to a solver.
     #[doc(hidden)]
     pub qubo_listener: Option<SyncSender<Qubo>>,
+    /// What a wider cap, such as a study's, leaves for the charges of this run.
+    #[doc(hidden)]
+    pub allowance_secs: f64,
 }
 
 impl Default for RunOptions {
@@ -51,6 +54,7 @@ impl Default for RunOptions {
             starts: Vec::new(),
             monitor: Monitor::default(),
             qubo_listener: None,
+            allowance_secs: f64::INFINITY,
         }
     }
 }
@@ -88,7 +92,7 @@ pub fn run(
     }
     bench.evidence = evidence.clone();
     bench.cancel = options.cancel;
-    bench.charges = Charges::new(config.charge_cap_secs()).into();
+    bench.charges = Charges::new(config.charge_cap_secs().min(options.allowance_secs)).into();
     bench.qubo_listener = options.qubo_listener;
     bench.max_points = limits.max_points;
     bench.keeps_offers = config.front.keep == Keep::All;
@@ -303,6 +307,7 @@ impl Run<'_> {
         }
         let record = RunRecord {
             ending: ending.unwrap_or_else(|Failure(message)| Ending::Failed { message }),
+            has_reached_its_cap: self.bench.stop_at_cap().is_some(),
             rounds: self.rounds,
             knapsack: self.bench.tables.knapsack.get().map(|optimum| KnapsackRecord {
                 profit: optimum.profit,

@@ -111,7 +111,8 @@ impl Sampler for Wsm {
         Refusal::unless_within("kicks_per_city", self.kicks_per_city, 0.0..=1000.0)?;
         Refusal::unless_within("ratio", self.ratio.unwrap_or(0.0), 0.0..=1e15)?;
         if plan.instance.is_some_and(|instance| self.ratio.or(instance.renting_ratio()).is_none()) {
-            let fix = "add a RENTING RATIO line to the instance, or set `sampler.ratio`";
+            let fix =
+                "give the instance one with --renting-ratio or a RENTING RATIO line, or set `sampler.ratio`";
             return Err(Refusal::new("ratio", "is not set, and the instance has no renting ratio", fix));
         }
         refuse_bands(plan)

@@ -1,4 +1,4 @@
-use bittp_core::plugin::Child;
+use bittp_core::plugin::{Child, Filling};
 use bittp_core::prelude::*;
 use bittp_core::problem::Demand;
 use schemars::JsonSchema;
@@ -112,6 +112,17 @@ impl Scalarizer for Proof {
 
     fn uses_bands(&self) -> bool {
         self.search.as_ref().is_some_and(|search| search.uses_bands())
+    }
+
+    fn filling(&self) -> Option<Filling> {
+        let search = self.search.clone().unwrap_or_else(|| self.usual_search());
+        let (Filling { refiner, options_without }, own_type) =
+            (search.filling()?, ("type".to_owned(), search.typetag_name().into()));
+        let within = [own_type]
+            .into_iter()
+            .chain(options_without)
+            .map(|(key, value)| (format!("search.{key}"), value));
+        Some(Filling { refiner, options_without: within.collect() })
     }
 
     fn asks_for_proof(&self) -> bool {

@@ -56,6 +56,9 @@ pub struct Config {
     pub archive: Box<dyn ParetoArchive>,
     #[serde(skip)]
     folder: Option<PathBuf>,
+    /// In a prepared copy: [all the refiners](Self::all_refiners). Those above stay as they were listed, for the record.
+    #[serde(skip)]
+    pub(super) prepared_refiners: Vec<Box<dyn Refiner>>,
 }
 
 fn one<T: From<u8>>() -> T {
@@ -189,7 +192,8 @@ impl Config {
         let (mut config, plan) = (self.clone(), self.plan(instance));
         config.scalarizer.prepare(&plan).map_err(|refusal| refusal.within("scalarizer"))?;
         config.sampler.prepare(&plan).map_err(|refusal| refusal.within("sampler"))?;
-        for (index, refiner) in config.refiners.iter_mut().enumerate() {
+        config.prepared_refiners = self.all_refiners();
+        for (index, refiner) in config.prepared_refiners.iter_mut().enumerate() {
             refiner.prepare(&plan).map_err(|refusal| refusal.within(&format!("refiners.{index}")))?;
         }
         config.archive.prepare(&plan).map_err(|refusal| refusal.within("archive"))?;
@@ -209,11 +213,21 @@ impl Config {
         }
     }
 
+    /// Those that it lists, and the one that the scalarizer brings if none of those fills the front.
+    #[doc(hidden)]
+    pub fn all_refiners(&self) -> Vec<Box<dyn Refiner>> {
+        let filling =
+            self.scalarizer.filling().filter(|_| !self.refiners.iter().any(|one| one.fills_front()));
+        let filler = filling
+            .and_then(|filling| serde_json::from_value(serde_json::json!({ "type": filling.refiner })).ok());
+        self.refiners.iter().cloned().chain(filler).collect()
+    }
+
     /// The components in the order that a solution passes through them, each with those that it holds.
     #[doc(hidden)]
     pub fn components(&self) -> Vec<Child> {
         let mut components = vec![self.scalarizer.as_child("scalarizer"), self.sampler.as_child("sampler")];
-        for (index, refiner) in self.refiners.iter().enumerate() {
+        for (index, refiner) in self.all_refiners().iter().enumerate() {
             let key = format!("refiners.{index}");
             components.push(refiner.as_child(&key).with_removal(Removal::Delete(key)));
         }
@@ -233,7 +247,7 @@ impl Config {
             rounds: self.budget.rounds,
             linearize: self.iteration.linearize,
             keeps_tour: self.sampler.keeps_tour(),
-            fills_front: self.refiners.iter().any(|refiner| refiner.fills_front()),
+            fills_front: self.all_refiners().iter().any(|refiner| refiner.fills_front()),
             is_a_check: false,
             config_folder: self.folder.as_deref(),
         }

@@ -34,6 +34,9 @@ pub struct RunRecord {
     pub config: serde_json::Value,
     /// Why the run ended.
     pub ending: Ending,
+    /// Whether it was stopped by the cap on charges.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_reached_its_cap: bool,
     /// Wall time from the start of the command to the final front.
     pub seconds: f64,
     /// The CPU time of all threads and subprocesses in that span. Earlier releases did not record it.
@@ -84,6 +87,7 @@ impl RunRecord {
             source: None,
             config,
             ending: Ending::Running,
+            has_reached_its_cap: false,
             seconds: 0.0,
             cpu_seconds: None,
             rounds: 0,

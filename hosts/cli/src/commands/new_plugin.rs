@@ -68,6 +68,8 @@ macro_rules! template {
     };
 }
 
+/// A list of refiners replaces the default's.
+const REFINER_HEADING: &str = "[[refiners]]\ntype = \"repack\"\n\n[[refiners]]";
 const QUBO_HEADING: &str = "[sampler]\ntype = \"qubo\"\nmax_variables = 36\nwindows = 10\n\n[sampler.solver]";
 
 impl NewPlugin {
@@ -75,7 +77,7 @@ impl NewPlugin {
         let Template { suite, heading, options, rust, python } = match self.kind {
             Kind::Scalarizer => template!("scalarizer", "[scalarizer]", "per_round = 8"),
             Kind::Sampler => template!("sampler", "[sampler]", "tries = 200"),
-            Kind::Refiner => template!("refiner", "[[refiners]]", "tries = 20"),
+            Kind::Refiner => template!("refiner", REFINER_HEADING, "tries = 20"),
             Kind::Archive => template!("archive", "[archive]", "least_gain = 0.002"),
             Kind::QuboSolver => template!("qubo_solver", QUBO_HEADING, "restarts = 4"),
         };
@@ -121,8 +123,10 @@ impl NewPlugin {
                 (keys, files, format!("  {interpreter} -m unittest"))
             }
         };
+        let rest =
+            if matches!(self.kind, Kind::Refiner) { "\n[[refiners]]\ntype = \"fill-front\"\n" } else { "" };
         let config = format!(
-            "# What is left out comes from the default preset.\n\n{heading}\n{keys}\noptions = {{ {options} }}\n"
+            "# What is left out comes from the default preset.\n\n{heading}\n{keys}\noptions = {{ {options} }}\n{rest}"
         );
         files.push(("config.toml", config));
         self.write(&files)?;

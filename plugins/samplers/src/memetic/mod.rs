@@ -143,7 +143,10 @@ impl Sampler for Memetic {
     }
 
     fn estimate(&self, instance: &Instance, subproblem: &Subproblem) -> Option<Estimate> {
-        total(self.samplers().filter_map(|sampler| sampler.estimate(instance, subproblem)))
+        total(self.steps.iter().filter(|step| step.probability > 0.0).filter_map(|step| {
+            let work = step.sampler.as_ref()?.estimate(instance, subproblem)?;
+            Some(if step.probability < 1.0 { work.at_least(0.0) } else { work })
+        }))
     }
 }
 

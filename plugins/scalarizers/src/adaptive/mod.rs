@@ -2,6 +2,7 @@ mod aims;
 mod filling;
 mod tuning;
 
+use bittp_core::plugin::Filling;
 use bittp_core::prelude::*;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
@@ -28,7 +29,7 @@ pub struct Adaptive {
     lineage_share: f64,
     /// The share of aims that also hold the profit up, and so reach the hollows that weights alone miss.
     band_share: f64,
-    /// The most of a time limit that the last rounds take, which only fill the front. They need a refiner such as `fill-front`.
+    /// The most of a time limit that the last rounds take, which only fill the front. Unless it is 0, `fill-front` runs even if the refiners leave it out.
     filling_share: f64,
     #[serde(skip)]
     race: Race,
@@ -62,12 +63,6 @@ register!(Scalarizer, Adaptive);
 impl Scalarizer for Adaptive {
     fn next_round(&mut self, state: &RunState, context: &mut Context) -> Result<Round, PluginError> {
         if state.round == 0 {
-            if self.lacks_filler && self.filling_share > 0.0 {
-                context.note(
-                    "no refiner fills the front, so it has fewer points than the default's; add `fill-front` to the refiners, or \
-                     set `filling_share` of the scalarizer to 0 if that is meant",
-                );
-            }
             return Ok(pacing::first_round(state, context));
         } else if state.front.is_empty() {
             return Err("the sampler gave no tour for the least time, so there is nothing to aim from; if it needs a start, set its \
@@ -90,6 +85,11 @@ impl Scalarizer for Adaptive {
         let share = round.time_share.min(search_left.max(LEAST_ROUND_TIME_SHARE));
         self.last_round = Some((state.progress, share));
         Ok(round.with_time_share(share))
+    }
+
+    fn filling(&self) -> Option<Filling> {
+        let options_without = vec![("filling_share".to_owned(), 0.0.into())];
+        (self.filling_share > 0.0).then_some(Filling { refiner: "fill-front", options_without })
     }
 
     fn check(&self, _: &Plan) -> Result<(), Refusal> {
