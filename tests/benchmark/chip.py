@@ -19,6 +19,8 @@ from windows import CONTROLS, spread
 
 CONFIG = REPOSITORY / "examples" / "configs" / "qpu-direct.toml"
 SEEDS, CAPS = [1, 2, 3, 4, 5], [10, 60]
+#: The most whose forecast fits under each cap.
+ROUNDS = {10: 5, 60: 37}
 
 
 def solve(case: Case, seed: int, out: Path, settings: list[str], **environment: str) -> Any:
@@ -40,7 +42,10 @@ def simulated(case: Case, seed: int, caps: list[int], anneals_qubits: bool = Fal
                 assert server.stdout
                 address = f"http://127.0.0.1:{int(server.stdout.readline())}/"
                 leap = {"DWAVE_API_ENDPOINT": address, "DWAVE_API_TOKEN": "simulated", "DWAVE_CONFIG_FILE": os.devnull}
-                settings = [[f"sampler.qpu.journal={journal}", f"sampler.qpu.max_charge_secs={cap}"] for cap in caps]
+                settings = [
+                    [f"sampler.qpu.journal={journal}", f"max_charge_secs={cap}", f"budget.rounds={ROUNDS[cap]}"]
+                    for cap in caps
+                ]
                 return [solve(case, seed, Path(folder, "out"), one, **leap) for one in settings]
             finally:
                 server.kill()

@@ -96,13 +96,15 @@ def test_no_file_of_a_study_replaces_an_input(bittp):
     study = "instances = ['made.ttp']\ncontenders = [{ name = 'a', front = 'a.f' }, { name = 'b', front = '%s' }]\n"
     Path("study.toml").write_text(study % "a.f")
     bittp.run("compare study.toml --out out")
-    files = written("out")
+    files = [path for path in written("out") if path.name != "study.lock" and "instances" not in path.parts]
     assert len(files) > 10
     for path in files:
+        whole = path.read_bytes()
         path.write_text("1 2\n3 4\n")
         Path("study.toml").write_text(study % path)
         assert "is the same file as the input" in bittp.run("compare study.toml --out out", status=2), path
         assert path.read_text() == "1 2\n3 4\n"
+        path.write_bytes(whole)
     Path("out/tables/published.csv").write_text("1,2\n3,4\n")
     Path("study.toml").write_text(study % "out/tables/published.csv")
     bittp.run("compare study.toml --out out")
@@ -151,3 +153,15 @@ def test_an_interrupted_check_leaves_no_temporary_folder(bittp):
     child.send_signal(signal.SIGINT)
     bittp.finish(child, 130)
     assert not os.listdir("temporary")
+
+
+def test_a_tilde_that_no_shell_has_expanded_is_the_home_folder(bittp, monkeypatch):
+    monkeypatch.setenv("HOME", str(Path("home").absolute()))
+    Path("home").mkdir()
+    bittp.generate(8, out="~/eight.ttp")
+    bittp.run("solve ~/eight.ttp --rounds 1 --out=~/run")
+    entries = "{ name = 'a', front = '~/run/front.f' }, { name = 'b', config = '~/b.toml' }"
+    Path("home/b.toml").write_text("")
+    Path("study.toml").write_text(f"instances = ['~/*.ttp']\nseeds = 1\nbudget.rounds = 1\ncontenders = [{entries}]")
+    bittp.run("compare study.toml --out=~/study")
+    assert Path("home/study/results.csv").read_text().count(",ok,") == 2 and not Path("~").exists()

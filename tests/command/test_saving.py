@@ -159,3 +159,37 @@ def test_a_pipe_or_a_link_given_as_the_file_stays_what_it_is(bittp):
     os.symlink("made.ttp", "link")
     bittp.generate(5, out="link")
     assert Path("link").is_symlink() and "DIMENSION:\t5\n" in Path("made.ttp").read_text()
+
+
+@pytest.mark.parametrize("name", ["report.html", "run.json", "history.f", "tables/components.tex", "front.x"])
+def test_overwriting_takes_no_file_that_no_run_wrote(bittp, name):
+    Path("out/tables").mkdir(parents=True)
+    Path("out/front.x").touch()
+    Path("out", name).write_text("mine")
+    assert f"holds a {name} that no run has written" in bittp.run(f"{ENDLESS} --overwrite", status=2)
+    assert Path("out", name).read_text() == "mine"
+
+
+@pytest.mark.parametrize("name", ["history.f", "best-solution.txt"])
+def test_a_file_that_the_earlier_run_did_not_have_is_not_taken_for_its_own(bittp, name):
+    bittp.solve("--rounds 1")
+    Path("out", name).write_text("1 2 3\n")
+    assert "that no run has written" in bittp.run(f"{ENDLESS} --overwrite", status=2)
+
+
+def test_a_front_without_a_record_is_kept_when_it_is_overwritten(bittp):
+    Path("out").mkdir()
+    Path("out/front.x").write_text("1 2 3\n0 1\n")
+    bittp.run("solve made.ttp --rounds 1 --out out --overwrite")
+    assert Path("out/earlier-1/front.x").read_text() == "1 2 3\n0 1\n"
+
+
+def test_a_file_that_appears_during_a_run_is_left_alone(bittp):
+    Path("writer.py").write_text("""import bittp, pathlib
+pathlib.Path("out/report.html").write_text("mine")
+bittp.serve_refiner(lambda subproblem, start, context: start)""")
+    Path("run.toml").write_text("refiners = [{ type = 'external', command = ['python3', 'writer.py'] }]")
+    env = os.environ | {"TMPDIR": os.getcwd()}
+    printed = bittp.run("solve made.ttp --config run.toml --rounds 1 --out out", status=1, env=env)
+    assert Path("out/report.html").read_text() == "mine"
+    bittp.run(f"verify made.ttp {re.search('the front is saved in (.*) instead', printed)[1]}/front.x")

@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import importlib
+import os
 import sys
 from pathlib import Path
 
@@ -106,3 +107,20 @@ def test_instances_whose_names_differ_only_in_case_get_files_that_do_not():
     assert [row["instance"] for row in bittp.compare(study, out="out")] == ["A", "a"]
     files = [str(path).lower() for path in Path("out").rglob("*.ttp")]
     assert len(set(files)) == len(files)
+
+
+def test_an_instance_object_does_not_replace_the_file_that_it_came_from():
+    Path("instances").mkdir()
+    bittp.generate(8).write("instances/mine.ttp")
+    source = Path("instances/mine.ttp").read_bytes()
+    changed = dataclasses.replace(bittp.read_instance("instances/mine.ttp"), renting_ratio=7.0)
+    assert [row["instance"] for row in bittp.compare(study_of(changed, {"name": "one"}), out=".")] == ["mine"] * 2
+    assert Path("instances/mine.ttp").read_bytes() == source
+
+
+def test_the_folder_of_a_function_has_no_path_of_the_machine(instance, mine):
+    sampler = {"type": "python", "function": "lab.mine:sample", "file": os.path.abspath("code/lab/mine.py")}
+    bittp.compare(study_of(instance, {"name": "mine", "sampler": mine}, {"name": "same", "sampler": sampler}), "out")
+    for path in Path("out").rglob("*"):
+        if path.is_file() and path.name != "log.txt":
+            assert os.getcwd() not in path.read_text() and sys.prefix not in path.read_text(), path

@@ -52,7 +52,9 @@ def test_a_slurm_task_of_version_1_is_performed(bittp):
 
 
 def assert_runs(bittp, config):
-    assert "skipped" not in bittp.run(f"check {config}")
+    # The library's sampler reports a charge.
+    printed = bittp.run(f"check {config} --remote")
+    assert "skipped" not in printed and "stopped" not in printed
     record = bittp.solve(f"--config {config} --rounds 2")
     assert record["front"]["points"] > 1 and all(part["calls"] for part in record["components"])
 
@@ -72,3 +74,29 @@ def test_a_python_plugin_of_version_1_runs(bittp, module):
         # An untouched copy is replaced by today's.
         Path("old/bittp.py").write_text(Path("old/bittp.py").read_text() + "# edited\n")
     assert_runs(bittp, "old/subprocess.toml")
+
+
+@pytest.mark.parametrize("flag", ["--report-only", "--any-build"])
+def test_an_ablation_keeps_the_controls_of_its_day(bittp, flag):
+    shutil.copytree(FIXTURES / "ablation-1", "study")
+    stored, contributions = rows("study/out/results.csv"), rows("study/out/tables/contributions.csv")
+    assert any(row["contender"] == "default without repack" for row in stored)
+    # The second call finds them in the record that the first has written.
+    for _ in range(2):
+        bittp.run(f"compare study/study.toml --out study/out {flag}")
+        for old, new in zip(stored, rows("study/out/results.csv"), strict=True):
+            assert all(old[key] == new[key] for key in ["contender", "seed", "status", "hypervolume", "folder"])
+        for old, new in zip(contributions, rows("study/out/tables/contributions.csv"), strict=True):
+            assert all(old[key] == new[key] for key in ["component", "replaced_by", "gain"])
+    bittp.run("verify study/out")
+
+
+def test_a_result_of_version_1_still_knows_its_modules(bittp):
+    shutil.copytree(FIXTURES / "modules-1", "project")
+    compare = "compare project/study/study.toml --out project/study/out --any-build --dry-run"
+    for module in [Path("project/study/near.py"), Path("project/far.py")]:
+        assert bittp.run(compare).startswith("0 of 1")
+        whole = module.read_text()
+        module.write_text("# changed")
+        assert bittp.run(compare).startswith("1 of 1")
+        module.write_text(whole)

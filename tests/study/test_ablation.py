@@ -137,3 +137,14 @@ def test_a_solver_that_ignores_the_qubo_is_credited_with_nothing(bittp, solver, 
     credit = answer["contributions"][1]
     assert credit["gain"] == pytest.approx(min(gains), abs=2e-6) and credit["low"] <= 0 < gains[0]
     assert bittp.run("compare study.toml --out out").startswith("0 of 24") and "valid" in bittp.run("verify out")
+
+
+@pytest.mark.parametrize("preset", ["default", "exact"])
+@pytest.mark.parametrize("refiners", ["[]", "[{ type = 'fill-front' }]"])
+def test_the_filling_is_taken_away_although_the_scalarizer_brings_it(bittp, preset, refiners):
+    bittp.generate(7)
+    entry = contender("one", preset=preset, ablate=True, set=f"{{ refiners = {refiners} }}")
+    write_study(entry, head="seeds = 1\nbudget.rounds = 2")
+    bittp.run("compare study.toml --out out")
+    having = {row["contender"] for row in table("out/tables/components.csv") if "fill-front" in row["component"]}
+    assert {row["contender"] for row in table("out/results.csv")} - having == {"one without fill-front"}

@@ -35,23 +35,37 @@ def with_an_idea(kind="plugin"):
 
 
 @pytest.mark.parametrize("kind", ["plugin", "command"])
-def test_a_changed_module_makes_its_runs_stale_and_a_new_package_gives_a_warning(bittp, kind):
+def test_a_changed_module_makes_its_runs_stale(bittp, kind):
     write_study(with_an_idea(kind), contender("plain"), head="seeds = 2\nbudget.rounds = 1")
     bittp.run(COMPARE)
     assert {"what": "tool", "which": "1.0", "runs": "2"} in table("out/tables/environment.csv")
     Path("unused.py").write_text("# changed")
-    Path("site-packages/tool.py").write_text("# changed")
-    Path("site-packages/tool-1.0.dist-info").rename("site-packages/tool-1.1.dist-info")
-    printed = bittp.run(COMPARE)
-    assert printed.startswith("0 of 4") and "made with tool 1.0, and 1.1 is installed now" in printed
+    assert bittp.run(COMPARE).startswith("0 of 4")
 
     Path("helpers.py").write_text("LIMIT = 22\n")
     bittp.run(f"{COMPARE} --report-only")
     assert [row["status"] for row in table("out/results.csv")] == ["missing", "missing", "ok", "ok"]
     printed = bittp.run(COMPARE)
-    assert printed.startswith("2 of 4") and "changed since: helpers.py" in printed and "tool 1.0" not in printed
+    assert printed.startswith("2 of 4") and "changed since: helpers.py" in printed
     assert len(list(Path("out/set-aside").rglob("front.x"))) == 2 and bittp.run(COMPARE).startswith("0 of 4")
     assert Path("out/provenance/code/helpers.py").read_text() == "LIMIT = 22\n"
+
+
+@pytest.mark.parametrize("change", ["file", "version"])
+def test_a_changed_package_makes_its_runs_stale_even_without_the_logs(bittp, change):
+    write_study(with_an_idea(), contender("plain"), head="seeds = 1\nbudget.rounds = 1")
+    bittp.run(COMPARE)
+    for log in Path("out").rglob("log.txt"):
+        log.unlink()
+    assert bittp.run(f"{COMPARE} --dry-run").startswith("0 of 2")
+    if change == "file":
+        Path("site-packages/tool.py").write_text("# changed")
+    else:
+        Path("site-packages/tool-1.0.dist-info").rename("site-packages/tool-1.1.dist-info")
+    assert bittp.run(f"{COMPARE} --any-build").startswith("0 of 2")
+    printed = bittp.run(COMPARE)
+    assert printed.startswith("1 of 2") and "changed since: the package tool" in printed
+    assert bittp.run(f"{COMPARE} --dry-run").startswith("0 of 2")
 
 
 def test_a_module_that_changes_during_a_run_fails_it(bittp):
@@ -169,9 +183,9 @@ def test_no_token_is_copied_into_the_folder(bittp):
     token = "DEV-" + "0123456789" * 4
     write_study(with_an_idea(), head="seeds = 1\nbudget.rounds = 1")
     Path("helpers.py").write_text(f"TOKEN = '{token}'")
-    assert "helpers.py seems to hold an API token" in bittp.run(COMPARE)
+    bittp.run(COMPARE)
     assert not any(token.encode() in path.read_bytes() for path in Path("out").rglob("*") if path.is_file())
-    assert "Not kept: code/helpers.py" in bittp.run("verify out")
+    assert "Not kept: code/helpers.py seems to hold a secret" in bittp.run("verify out")
 
 
 def test_what_is_no_study_is_named(bittp):

@@ -224,7 +224,7 @@ def test_a_mistake_is_refused_before_anything_runs(bittp, head, entry, message):
 def test_a_run_folder_is_not_taken_for_a_study(bittp):
     bittp.solve("--rounds 1")
     write_study(contender("one"))
-    assert "holds results that no study wrote" in bittp.run(COMPARE, status=2)
+    assert "holds the run.json of a run" in bittp.run(COMPARE, status=2)
 
 
 def test_the_example_studies_are_valid(bittp):

@@ -224,3 +224,32 @@ def test_a_task_waits_for_its_file_and_does_not_repeat_a_finished_run(bittp, sit
     file.rename(file.with_name("1.json"))
     bittp.finish(late)
     assert Path("started").read_text() == "\n"
+
+
+def test_the_files_of_an_array_have_no_path_and_no_secret(bittp, site, monkeypatch):
+    script = f'test "$1" = --token=hunter-22 && {bittp.binary} solve "$2" --rounds 1 --out "$3"'
+    command = ["sh", "-c", script, "sh", "--token=hunter-22", "{instance_path}", "{out}"]
+    write_study(contender("ours"), contender("outside", command=command), head="seeds = 1\nbudget.rounds = 1")
+    Path("bin/sbatch").write_text(
+        Path("bin/sbatch").read_text().replace("exec", "printenv BITTP_SECRETS > passed; exec")
+    )
+    bittp.run(LEAVING)
+    assert "hunter-22" not in Path("site.json").read_text()
+    monkeypatch.setenv("BITTP_SECRETS", Path("passed").read_text())
+    site.perform()
+    site.end()
+    bittp.run(LEAVING)
+    assert len(finished("out")) == 2
+    for path in Path("out").rglob("*"):
+        text = path.read_text() if path.is_file() else ""
+        assert "hunter-22" not in text and (path.name == "log.txt" or os.getcwd() not in text), path
+
+
+def test_queued_runs_share_the_cap_on_charges(bittp, site):
+    def allowances():
+        return [json.loads(path.read_text())["task"]["allowance_secs"] for path in Path("out/slurm").glob("*/?.json")]
+
+    for seeds in [2, 4]:
+        write_study(contender("one"), head=f"max_charge_secs = 100\nseeds = {seeds}\nbudget.rounds = 1")
+        bittp.run(LEAVING)
+        assert len(allowances()) == seeds and sum(allowances()) == pytest.approx(100)

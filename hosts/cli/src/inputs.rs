@@ -11,29 +11,6 @@ use crate::identity::Identity;
 
 const RUN_SOLUTIONS: [&str; 2] = ["front.x", BEST_FILE];
 const RUN_RECORDS: [&str; 3] = ["front.f", "run.json", "history.f"];
-const STUDY_FILES: [&str; 6] = [
-    "results.csv",
-    "answer.json",
-    "report.html",
-    "study.lock",
-    "provenance/record.json",
-    "provenance/study.toml",
-];
-const STUDY_TABLES: [&str; 13] = [
-    "ablation",
-    "bounds",
-    "components",
-    "contributions",
-    "environment",
-    "friedman",
-    "gaps",
-    "main",
-    "pairs",
-    "progress",
-    "ranks",
-    "summary",
-    "tests",
-];
 
 #[derive(Default)]
 pub struct Inputs(Vec<(String, Identity)>);
@@ -74,39 +51,21 @@ impl Inputs {
             .spare_in(folder, records.chain(files_in(folder, |name| name.starts_with(STAGED_PREFIX))))
     }
 
-    /// For the folder of `compare`.
-    pub fn spare_in_study(&self, folder: &Path) -> Result<(), InputError> {
-        let is_a_table = |name: &str| match name.rsplit_once('.') {
-            Some((stem, "csv")) if stem.starts_with("attainment-") => true,
-            Some((stem, "csv" | "md" | "tex")) => STUDY_TABLES.contains(&stem),
-            _ => false,
-        };
-        let drawn = files_in(&folder.join("figures"), |name| name.ends_with(".svg"));
-        let is_a_digest = |name: &str| name.len() == 12 && name.bytes().all(|sign| sign.is_ascii_hexdigit());
-        let mut copies = files_in(&folder.join("instances"), is_a_digest);
-        copies.extend(["configs", "code"].map(|name| folder.join("provenance").join(name)));
-        let files = STUDY_FILES.map(|name| folder.join(name)).into_iter().chain(drawn);
-        let files = files.chain(copies.into_iter().flat_map(files_below));
-        self.spare_in(folder, files.chain(files_in(&folder.join("tables"), is_a_table)))
-    }
-
     fn spare_in(&self, folder: &Path, files: impl IntoIterator<Item = PathBuf>) -> Result<(), InputError> {
-        if folder.as_os_str() == "-" {
-            return Err(InputError::new(
-                "--out -",
-                "is standard output, and this command writes a folder",
-                "name a folder",
-            ));
-        }
+        refuse_standard_output(folder)?;
         files.into_iter().try_for_each(|file| self.spare(file.display(), Identity::of(&file), "folder"))
     }
 }
 
-fn files_below(path: PathBuf) -> Vec<PathBuf> {
-    if path.is_symlink() || !path.is_dir() {
-        return vec![path];
+pub fn refuse_standard_output(folder: &Path) -> Result<(), InputError> {
+    match folder.as_os_str() == "-" {
+        true => Err(InputError::new(
+            "--out -",
+            "is standard output, and this command writes a folder",
+            "name a folder",
+        )),
+        false => Ok(()),
     }
-    files_in(&path, |_| true).into_iter().flat_map(files_below).collect()
 }
 
 fn files_in(folder: &Path, is_written: impl Fn(&str) -> bool) -> Vec<PathBuf> {

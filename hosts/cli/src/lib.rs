@@ -15,9 +15,10 @@ mod streams;
 mod watch;
 
 use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 
-use bittp_runner::Started;
+use bittp_runner::{Started, expand_home};
 use bittp_study::Program;
 use clap::Parser;
 use commands::Arguments;
@@ -32,11 +33,19 @@ pub fn main() -> ExitCode {
 #[doc(hidden)]
 pub fn main_as(arguments: Vec<OsString>, program: Option<Program>) -> u8 {
     let started = Started::now();
-    let Arguments { command, quiet } = Arguments::parse_from(arguments);
+    let Arguments { command, quiet } = Arguments::parse_from(arguments.into_iter().map(with_home));
     messages::begin(quiet);
     let run = || {
         bittp_core::plugin::check_names().map_err(Failure::run)?;
         command.run(started, &program.map_or_else(Program::this_executable, Ok).map_err(Failure::Run)?)
     };
     run().inspect_err(|failure| messages::tell(failure)).map_or_else(|failure| failure.exit_status(), |()| 0)
+}
+
+/// A shell leaves the `~` of `--out=~/runs` as it is, and Windows' shells leave every one.
+fn with_home(argument: OsString) -> OsString {
+    let Some(text) = argument.to_str() else { return argument };
+    let (flag, value) =
+        text.split_at(text.find('=').filter(|_| text.starts_with("--")).map_or(0, |sign| sign + 1));
+    OsString::from_iter([flag.as_ref(), expand_home(Path::new(value)).as_os_str()])
 }

@@ -6,6 +6,8 @@ use std::io::{Write, stderr};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use bittp_report::Secrets;
+
 static IS_QUIET: AtomicBool = AtomicBool::new(false);
 static WARNINGS: Warnings = Warnings(Mutex::new(BTreeSet::new()));
 
@@ -13,7 +15,7 @@ pub fn begin(is_quiet: bool) {
     IS_QUIET.store(is_quiet, Ordering::Relaxed);
     // A program that calls ours may have a logger of its own.
     if log::set_logger(&WARNINGS).is_ok() {
-        log::set_max_level(log::LevelFilter::Warn);
+        log::set_max_level(if is_quiet { log::LevelFilter::Warn } else { log::LevelFilter::Info });
     }
 }
 
@@ -28,11 +30,12 @@ pub fn inform(text: impl Display) {
     }
 }
 
+/// An error may quote a flag or a command, and with it a secret.
 pub fn tell(text: impl Display) {
-    let _ = writeln!(stderr(), "{text}");
+    let _ = writeln!(stderr(), "{}", Secrets::default().hidden_in(&text.to_string()));
 }
 
-/// Prints each warning once.
+/// Prints each warning, and each line of information, once.
 struct Warnings(Mutex<BTreeSet<String>>);
 
 impl log::Log for Warnings {
@@ -42,7 +45,8 @@ impl log::Log for Warnings {
     }
 
     fn log(&self, record: &log::Record) {
-        let text = format!("warning: {}", record.args());
+        let text =
+            format!("{}{}", if record.level() == log::Level::Info { "" } else { "warning: " }, record.args());
         if self.enabled(record.metadata()) && self.0.lock().is_ok_and(|mut said| said.insert(text.clone())) {
             tell(text);
         }

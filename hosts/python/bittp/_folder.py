@@ -10,7 +10,8 @@ class Folder:
     """It stays where it is, although another thread may change the working folder at any moment."""
 
     def __init__(self, given: FilePath) -> None:
-        self.given, self.absolute = Path(given), Path(given).absolute()
+        self.given = Path(given).expanduser()
+        self.absolute = self.given.absolute()
 
     def shown(self, path: Path) -> Path:
         """A path within it in the user's own terms, if those still lead there."""

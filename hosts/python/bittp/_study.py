@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import hashlib
 import html
 import json
 import os
@@ -81,7 +82,7 @@ def compare(
         _toml.inline(keys["contenders"], stand_in)
     if out is None:
         os.makedirs("runs", exist_ok=True)
-    folder = Path(tempfile.mkdtemp(prefix="study-", dir="runs") if out is None else out)
+    folder = Path(tempfile.mkdtemp(prefix="study-", dir="runs") if out is None else out).expanduser()
     path, text, place = study, None, Folder(folder)
     if isinstance(study, Mapping):
         keys["instances"] = as_files(study.get("instances", []), folder)
@@ -146,11 +147,23 @@ def as_files(instances: Any, folder: Path) -> list[str]:
             name = known_name(given) or own or "instance"
             is_forbidden = os.name == "nt" and WINDOWS_DEVICES.fullmatch(name)
             taken.add(name := f"{name}-{number}" if name in taken or is_forbidden else name)
-            # On Windows and macOS, names that differ only in case would be one file.
-            has_twin = any(other != name and other.casefold() == name.casefold() for other in taken)
-            path = folder.absolute() / "instances" / (str(number) if has_twin else "") / f"{name}.ttp"
-            path.parent.mkdir(parents=True, exist_ok=True)
-            given.write(path)
-            given = path
+            given = written(given, folder, name)
         files.append(os.fspath(given))
     return files
+
+
+def written(instance: Instance, folder: Path, name: str) -> Path:
+    """The file lies in a folder that is named after its content, so it takes the place of no other."""
+    with tempfile.TemporaryDirectory() as scratch:
+        instance.write(draft := Path(scratch, "instance.ttp"))
+        content = draft.read_bytes()
+    digest = hashlib.sha256(name.encode() + content).hexdigest()[:12]
+    path = folder.absolute() / "instances" / digest / f"{name}.ttp"
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        instance.write(path)
+    elif path.read_bytes() != content:
+        raise _native.InputError(
+            f"{path}: was changed after the study wrote it\n  fix: move it, or name another folder"
+        )
+    return path

@@ -1,6 +1,7 @@
 //! The command's errors as exceptions, and its warnings as Python's.
 
 use std::fmt::Display;
+use std::io::Write;
 use std::sync::{Mutex, PoisonError};
 
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
@@ -32,10 +33,14 @@ static WARNINGS: Warnings = Warnings(Mutex::new(Vec::new()));
 /// The warnings since the last call. They are kept from the first call on, so that the command can print its own.
 #[pyfunction]
 pub fn take_warnings() -> Vec<String> {
-    if log::set_logger(&WARNINGS).is_ok() {
-        log::set_max_level(log::LevelFilter::Warn);
-    }
+    begin_logging();
     std::mem::take(&mut WARNINGS.0.lock().unwrap_or_else(PoisonError::into_inner))
+}
+
+pub fn begin_logging() {
+    if log::set_logger(&WARNINGS).is_ok() {
+        log::set_max_level(log::LevelFilter::Info);
+    }
 }
 
 struct Warnings(Mutex<Vec<String>>);
@@ -47,7 +52,10 @@ impl log::Log for Warnings {
     }
 
     fn log(&self, record: &log::Record) {
-        if self.enabled(record.metadata()) {
+        if self.enabled(record.metadata()) && record.level() == log::Level::Info {
+            // It says what is about to happen, and so cannot wait for the call to return.
+            _ = writeln!(std::io::stderr(), "{}", record.args());
+        } else if self.enabled(record.metadata()) {
             self.0.lock().unwrap_or_else(PoisonError::into_inner).push(record.args().to_string());
         }
     }
@@ -58,5 +66,6 @@ impl log::Log for Warnings {
 /// Some errors name the command's flags.
 pub fn in_python_terms(error: impl ToString) -> String {
     let text = error.to_string().replace(" with --from", " as `source`").replace("--from ", "source ");
+    let text = text.replace("--set max_charge_secs=SECS", r#"set={"max_charge_secs": SECS}"#);
     text.replace(" with --out", "").replace("add --overwrite", "pass overwrite=True")
 }

@@ -111,7 +111,10 @@ impl Solutions {
 }
 
 fn parse_record(text: &str) -> PyResult<RunRecord> {
-    serde_json::from_str(text).map_err(bad_input)
+    let mut record = serde_json::from_str(text).map_err(bad_input)?;
+    // It may come from a pickle that still has its secrets.
+    bittp_runner::redact(&mut record);
+    Ok(record)
 }
 
 /// As starts, tours are turned and infeasible solutions left out.

@@ -112,6 +112,7 @@ impl Job {
             runner
                 .start_from(starts.map(|starts| starts.entries.clone()).unwrap_or_default(), "start")
                 .map_err(bad_input)?;
+            runner.check_forecast().map_err(|error| bad_input(in_python_terms(error)))?;
             runner.source = Some(self.source.clone());
             runner.saves_history = out.as_ref().is_some_and(|&(.., history)| history);
             let folder =

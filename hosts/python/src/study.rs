@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::channel;
 
-use bittp_study::{Event, Executor, Program, Store, Study, conclude};
+use bittp_study::{Call, Event, Executor, Program, Purpose, Study, conclude, open};
 use pyo3::prelude::*;
 
 use crate::calls::call;
@@ -60,9 +60,9 @@ pub fn compare(
             |text| Study::generated(text, path.clone(), &out, &program),
         );
         let mut study = study.map_err(bad_input)?;
-        let mut store = Store::open(&out, any_build || executor.is_none())
+        let purpose = if executor.is_some() { Purpose::Run } else { Purpose::Report };
+        let store = open(&mut study, &out, Call { purpose, any_build, repeats_starved })
             .map_err(|error| bad_input(in_python_terms(error)))?;
-        store.repeats_starved = repeats_starved;
         let queued = executor.map_or(Ok(0), |executor| {
             executor.execute(&mut study, &store, &cancel, &mut |event| _ = sender.send(event))
         });

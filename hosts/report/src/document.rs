@@ -17,11 +17,14 @@ impl Document {
     }
 
     pub fn save(&self, folder: &Path) -> Result<(), String> {
-        let path = folder.join(&self.path);
-        // It can be made again, so it is not worth the wait for the disk.
-        let write = |()| StagedFile::new(&path, |out| out.write_all(self.text.as_bytes()))?.commit();
-        std::fs::create_dir_all(path.parent().unwrap_or(folder))
-            .and_then(write)
-            .map_err(|error| format!("cannot write {}: {error}", path.display()))
+        save_within(folder, &self.path, self.text.as_bytes())
     }
+}
+
+/// For a file that can be made again, and so is not worth the wait for the disk.
+pub fn save_within(folder: &Path, path: &Path, bytes: &[u8]) -> Result<(), String> {
+    let path = folder.join(path);
+    std::fs::create_dir_all(path.parent().unwrap_or(folder))
+        .and_then(|()| StagedFile::new(&path, |out| out.write_all(bytes))?.commit())
+        .map_err(|error| format!("cannot write {}: {error}", path.display()))
 }

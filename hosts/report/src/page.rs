@@ -28,10 +28,9 @@ pub(crate) fn download(title: &str, name: &str, media_type: &str, content: &str)
     format!(r#"<a download="{name}" href="data:{media_type};charset=utf-8;base64,{content}">{title}</a>"#)
 }
 
-/// For HTML and SVG. Control characters are not XML, so they become spaces.
+/// For HTML and SVG. Control characters, U+FFFE and U+FFFF are not XML, so they become spaces.
 pub(crate) fn escaped(text: &str) -> String {
     let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;")];
-    entities
-        .into_iter()
-        .fold(text.replace(char::is_control, " "), |text, (sign, entity)| text.replace(sign, entity))
+    let is_barred = |sign: char| sign.is_control() || matches!(sign, '\u{fffe}' | '\u{ffff}');
+    entities.into_iter().fold(text.replace(is_barred, " "), |text, (sign, entity)| text.replace(sign, entity))
 }

@@ -1,5 +1,6 @@
 //! The folder that `solve` writes to.
 
+use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Write};
@@ -13,19 +14,22 @@ use bittp_core::problem::{Evaluated, Instance};
 use bittp_core::run::{Ending, RunOutput};
 use bittp_report::{RUN_REPORT_FILES, STAGED_PREFIX, StagedFile, discard_file, run_report, sync_folder};
 
+use crate::earlier::{BEST_FILE, EarlierRun, HISTORY_FILE};
 use crate::lock::FolderLock;
 use crate::summary;
+use crate::tenant::Tenant;
 
 const FRONT_FILES: [&str; 3] = ["front.x", "front.f", "run.json"];
-/// In a run for the score.
-pub const BEST_FILE: &str = "best-solution.txt";
-const HISTORY_FILE: &str = "history.f";
 
 pub struct RunFolder {
     as_given: PathBuf,
     absolute: PathBuf,
     _lock: FolderLock,
     earlier: Mutex<Earlier>,
+    /// The files that this run may replace or remove: those of an earlier run, and its own.
+    owned: Mutex<BTreeSet<&'static str>>,
+    /// Whether the earlier front is known to be one of ours, so that a good run need not keep it.
+    has_earlier_record: bool,
 }
 
 /// The front that was in the folder when this run began.
@@ -65,9 +69,22 @@ impl RunFolder {
         let lock = FolderLock::take(&path).ok_or_else(|| {
             refuse("is in use by another run".into(), "wait for it, or name another folder with --out")
         })?;
+        Tenant::Run.check_alone_in(&path)?;
+        let (earlier_run, owned) = (
+            EarlierRun::in_folder(&path),
+            BTreeSet::from_iter(all_files().filter(|name| path.join(name).symlink_metadata().is_ok())),
+        );
+        if let Some(name) = all_files().find(|name| owned.contains(name) && !earlier_run.has_written(name)) {
+            return Err(refuse(
+                format!("holds a {name} that no run has written"),
+                "move it, or name another folder with --out",
+            ));
+        }
+        let has_earlier_record = earlier_run.has_a_record();
         // A run that failed before its first solution leaves nothing to lose, and its error says to repeat it.
         let front_bytes = path.join("front.x").metadata().map(|file| file.len()).ok();
-        let may_overwrite = may_overwrite || front_bytes == Some(0);
+        let may_overwrite =
+            may_overwrite || front_bytes == Some(0) && (has_earlier_record || owned.len() == 1);
         if let Some(name) = all_files().find(|name| path.join(name).exists()).filter(|_| !may_overwrite) {
             let fix = "name another folder with --out, or add --overwrite";
             return Err(refuse(format!("holds the {name} of an earlier run"), fix));
@@ -82,7 +99,14 @@ impl RunFolder {
         StagedFile::new(&path.join("front.x"), |out| out.write_all(&[b' '; 8192])).map_err(unwritable)?;
         let earlier = if front_bytes > Some(0) { Earlier::InPlace } else { Earlier::None };
         let absolute = std::path::absolute(&path).map_err(unwritable)?;
-        Ok(Self { as_given: path, absolute, _lock: lock, earlier: earlier.into() })
+        Ok(Self {
+            as_given: path,
+            absolute,
+            _lock: lock,
+            earlier: earlier.into(),
+            owned: owned.into(),
+            has_earlier_record,
+        })
     }
 
     fn unclaimed(path: PathBuf) -> Self {
@@ -91,6 +115,8 @@ impl RunFolder {
             as_given: path,
             _lock: FolderLock::default(),
             earlier: Earlier::None.into(),
+            owned: Mutex::default(),
+            has_earlier_record: false,
         }
     }
 
@@ -124,6 +150,7 @@ impl RunFolder {
         };
         if matches!(output.record.ending, Ending::TimeLimit | Ending::Rounds | Ending::Finished)
             && !output.front.is_empty()
+            && self.has_earlier_record
         {
             earlier.take_if(|path| std::fs::remove_dir_all(path).is_ok());
         }
@@ -136,6 +163,19 @@ impl RunFolder {
 
     fn earlier(&self) -> MutexGuard<'_, Earlier> {
         self.earlier.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn owned(&self) -> MutexGuard<'_, BTreeSet<&'static str>> {
+        self.owned.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// A run can take hours, and its folder is the user's too.
+    fn check_no_stranger(&self) -> Result<(), String> {
+        let stranger = all_files()
+            .find(|name| !self.owned().contains(name) && self.path().join(name).symlink_metadata().is_ok());
+        stranger.map_or(Ok(()), |name| {
+            Err(self.cannot_write(name, io::Error::other("another program has written it meanwhile")))
+        })
     }
 
     /// Gives its files second names in a folder of their own, since this run may yet fail.
@@ -171,6 +211,7 @@ impl RunFolder {
         let best = best
             .map(|best| self.stage(BEST_FILE, |out| write_bracketed_solutions(out, [best.solution()])))
             .transpose()?;
+        self.check_no_stranger()?;
         self.set_earlier_aside().map_err(|error| self.cannot_write("a copy of the earlier front", error))?;
         // While it is open, the slow work of freeing the old file is not part of the rename.
         let _old = cfg!(unix).then(|| File::open(self.path().join("front.x")));
@@ -178,7 +219,10 @@ impl RunFolder {
             discard_file(&self.path().join(name)).map_err(|error| self.cannot_write(name, error))?;
         }
         let mut named = staged.into_iter().zip(FRONT_FILES).chain(best.zip(Some(BEST_FILE)));
-        named.try_for_each(|(file, name)| file.commit().map_err(|error| self.cannot_write(name, error)))?;
+        named.try_for_each(|(file, name)| {
+            self.owned().insert(name);
+            file.commit().map_err(|error| self.cannot_write(name, error))
+        })?;
         sync_folder(self.path());
         Ok(())
     }

@@ -8,6 +8,7 @@ use bittp_core::problem::Instance;
 use bittp_core::run::{Config, Limits, Monitor, RunOptions, RunOutput};
 
 use crate::folder::RunFolder;
+use crate::redaction::redact;
 
 /// A call that goes on for this long after the run's end has hung.
 const GRACE: Duration = Duration::from_secs(4);
@@ -104,9 +105,10 @@ impl<'a> Keeper<'a> {
     fn save_on_the_way(&mut self, folder: &RunFolder) {
         let (began, charged_secs) = (Instant::now(), self.monitor.charged_secs());
         let is_worth_saving = |output: &RunOutput| !output.front.is_empty() || charged_secs > 0.0;
-        let Some(output) = self.monitor.snapshot(self.instance).filter(is_worth_saving) else {
+        let Some(mut output) = self.monitor.snapshot(self.instance).filter(is_worth_saving) else {
             return;
         };
+        redact(&mut output.record);
         if let Err(failure) = folder.save_front(&output) {
             // The disk may have room again by the end.
             log::warn!("{failure}");

@@ -3,14 +3,18 @@
 
 #![doc(hidden)]
 
+mod earlier;
 mod folder;
+mod home;
 mod keeper;
 mod lock;
 mod presets;
 mod processes;
+mod redaction;
 mod runner;
 mod settings;
 pub mod summary;
+mod tenant;
 mod upgrade;
 
 // A plugin crate that nothing refers to would be dropped at link time.
@@ -19,8 +23,13 @@ use {
     bittp_refiners as _, bittp_samplers as _, bittp_scalarizers as _,
 };
 
-pub use folder::{BEST_FILE, RunFolder, Saved, instance_name};
+pub use earlier::BEST_FILE;
+pub use folder::{RunFolder, Saved, instance_name};
+pub use home::expand_home;
+pub use lock::FolderLock;
 pub use presets::Preset;
 pub use processes::{ProcessTree, describe_machine};
-pub use runner::{Finished, Observer, Runner, Started, Status};
+pub use redaction::{STUDY_FOLDER_VARIABLE, as_toml, redact};
+pub use runner::{ALLOWANCE_VARIABLE, Finished, Observer, Runner, Started, Status, free_forecast};
 pub use settings::{Settings, source_of};
+pub use tenant::Tenant;

@@ -18,6 +18,7 @@ use bittp_core::run::{
 use crate::folder::{RunFolder, Saved};
 use crate::keeper::Keeper;
 use crate::processes::ProcessTree;
+use crate::redaction::redact;
 use crate::summary::{check_cap, describe_live_bound};
 
 /// What is set aside from a time limit for choosing the points and writing them.
@@ -27,6 +28,19 @@ const OUTPUT_BYTES_PER_SEC: f64 = 300e6;
 const MOST_CLOSING_SHARE: f64 = 0.25;
 
 const TICK: Duration = Duration::from_millis(50);
+
+/// A study sets this variable to the seconds of charges that its cap leaves for the run.
+pub const ALLOWANCE_VARIABLE: &str = "BITTP_ALLOWANCE_SECS";
+
+/// None if nothing is sent, or if making the forecast would itself have an effect.
+pub fn free_forecast(instance: &Instance, config: &Config) -> Option<Forecast> {
+    // It plays the scalarizer. That must cost nothing, and a function would carry its state into the run.
+    if config.scalarizer.may_charge() || config.scalarizer.typetag_name() == "python" {
+        return None;
+    }
+    // Whatever fails the forecast fails the run, which says so better.
+    forecast(instance, config).ok().flatten()
+}
 
 /// The moment from which a run's time and CPU time count.
 #[derive(Clone)]
@@ -125,12 +139,7 @@ impl Runner {
 
     /// Refuses a run whose least forecast is above its cap on charges. Call it before a folder is prepared.
     pub fn check_forecast(&self) -> Result<(), InputError> {
-        // A forecast plays the scalarizer. That must cost nothing, and a function would carry its state into the run.
-        if self.config.scalarizer.may_charge() || self.config.scalarizer.typetag_name() == "python" {
-            return Ok(());
-        }
-        // Whatever fails the forecast fails the run, which says so better.
-        let forecast = forecast(&self.instance, &self.config).ok().flatten();
+        let forecast = free_forecast(&self.instance, &self.config);
         forecast
             .map_or(Ok(()), |forecast| check_cap(forecast.least.solver_secs, forecast.least.charge_cap_secs))
     }
@@ -217,6 +226,7 @@ impl Runner {
         let ratio = record.score.map(|score| score.renting_ratio).or(self.instance.renting_ratio());
         record.standing =
             bittp_suites::standing(&record.instance.sha256, &points, ratio, record.score.is_some());
+        redact(record);
         let saved =
             folder.map(|folder| folder.save(&output, &self.instance, self.saves_history && !is_abandoned));
         Ok(Finished { output, saved, was_cancelled, is_abandoned })
@@ -231,6 +241,8 @@ impl Runner {
         let mut options = RunOptions::default();
         (options.started, options.cpu) = (self.started.wall, self.started.cpu.clone());
         (options.cancel, options.starts) = (cancel.clone(), self.starts.clone());
+        let allowance = std::env::var(ALLOWANCE_VARIABLE).ok().and_then(|secs| secs.parse().ok());
+        options.allowance_secs = allowance.unwrap_or(f64::INFINITY);
         if let Some(limit) = self.limits.time_limit.or(self.limits.cpu_limit) {
             let closing = Duration::from_secs_f64(
                 CLOSING_SECS + self.limits.output_bytes as f64 / OUTPUT_BYTES_PER_SEC,

@@ -6,6 +6,7 @@ use bittp_core::problem::Objectives;
 use bittp_core::run::{
     ComponentRecord, Config, Ending, Forecast, LiveBound, ProofRecord, RunRecord, ScoreRecord, StandingRecord,
 };
+use bittp_report::Secrets;
 use bittp_report::table::rounded_up;
 use serde_json::{Value, json};
 
@@ -144,7 +145,7 @@ fn describe_proof(proof: ProofRecord, record: &RunRecord) -> String {
                 rounded_up(gap, decimals)
             )
         }
-        None => format!("not proven {tours}, and there is no {measure} to bound"),
+        None => format!("not proven {tours}, and there is no bound on the {measure}"),
     };
     let proven = proof
         .proven_points
@@ -287,5 +288,6 @@ pub fn counted(count: u64, noun: &str) -> String {
 
 /// The components, in the order that a solution passes through them.
 pub fn pipeline(config: &Config) -> String {
-    config.labels().into_iter().map(|(_, label)| label).collect::<Vec<_>>().join(" → ")
+    let secrets = Secrets::of(&json!(config));
+    config.labels().into_iter().map(|(_, label)| secrets.hidden_in(&label)).collect::<Vec<_>>().join(" → ")
 }

@@ -22,6 +22,12 @@ pub fn upgrade(config: &mut Table) {
 /// later layer can still change the refiners.
 fn move_fill_front(config: &mut Table) {
     let Some(is_wanted) = config.get_mut("sampler").and_then(take_fill_front) else { return };
+    if let Some(scalarizer) = config.get_mut("scalarizer").and_then(Value::as_table_mut)
+        && !is_wanted
+        && scalarizer.get("type").and_then(Value::as_str) == Some("adaptive")
+    {
+        scalarizer.insert("filling_share".into(), 0.0.into());
+    }
     let Some(refiners) = config.get_mut("refiners").and_then(Value::as_array_mut) else { return };
     let is_filler = |refiner: &Value| refiner.get("type").and_then(Value::as_str) == Some(FILLER);
     if !is_wanted {

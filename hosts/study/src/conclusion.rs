@@ -3,8 +3,8 @@
 use bittp_core::files::InputError;
 
 use crate::analysis::{analyse, shortfalls_of_design};
-use crate::artifact::write_provenance;
-use crate::execute::Store;
+use crate::artifact::write_report;
+use crate::execute::{Store, describe_forecast};
 use crate::plan::Study;
 use crate::report::{result_rows, study_report, terminal_summary};
 
@@ -22,20 +22,19 @@ pub struct Conclusion {
 
 /// What a call would run, and what the study could not show however its runs turned out.
 pub fn preview(study: &Study, store: &Store) -> Result<String, String> {
-    let lines =
-        [vec![store.describe_missing(study)?], store.replaced_packages(study)?, shortfalls_of_design(study)];
+    let lines = [
+        vec![store.describe_missing(study)?],
+        Vec::from_iter(describe_forecast(study, store)?),
+        shortfalls_of_design(study),
+    ];
     Ok(lines.concat().join("\n"))
 }
 
 /// Writes the report, the answer, the tables, the figures, and what it takes to verify them.
 pub fn conclude(study: &Study, store: &Store) -> Result<Conclusion, String> {
     store.keep_instances(study)?;
-    let remarks = store.replaced_packages(study)?;
-    remarks.iter().for_each(|remark| log::warn!("{remark}"));
-    let analysis = analyse(study, store, remarks)?;
-    let documents = study_report(&analysis)?;
-    store.save(&documents)?;
-    write_provenance(&analysis, store, &documents)?;
+    let analysis = analyse(study, store, Vec::new())?;
+    write_report(&analysis, store, &study_report(&analysis)?)?;
     let (failed, missing) = analysis.failed_and_missing();
     let refusal = analysis.refutations().find_map(|refutation| refutation.refusal());
     Ok(Conclusion {

@@ -1,7 +1,8 @@
-//! A study's JSON files, and names that are safe for files.
+//! Reading and writing a study's files, and names that are safe for files.
 
+use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Component, Path};
 
 use bittp_report::write_file;
 use serde::Serialize;
@@ -9,12 +10,39 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 
+pub(crate) const RECORD_FILE: &str = "provenance/record.json";
+
+/// A study's folder may be a stranger's, and reading a pipe or a device would never end.
+pub(crate) fn open_regular(path: &Path) -> io::Result<File> {
+    if path.metadata()?.is_file() {
+        File::open(path)
+    } else {
+        Err(io::Error::other("it is no ordinary file"))
+    }
+}
+
+/// No more than it says that it holds, since some of the system's files have no end either.
+fn contents(path: &Path) -> io::Result<impl Read> {
+    let file = open_regular(path)?;
+    file.metadata().map(|metadata| file.take(metadata.len()))
+}
+
+pub(crate) fn read_regular(path: &Path) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    contents(path)?.read_to_end(&mut bytes).map(|_| bytes)
+}
+
+/// Whether a path that starts from a folder stays in it.
+pub(crate) fn is_within(path: &Path) -> bool {
+    path.components().all(|part| matches!(part, Component::Normal(_)))
+}
+
 pub(crate) fn write_json(path: &Path, value: &impl Serialize) -> Result<(), String> {
     write_file(path, |out| Ok(serde_json::to_writer(out, value)?)).map_err(cannot("write", path))
 }
 
 pub(crate) fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T, String> {
-    std::fs::read(path).and_then(|bytes| Ok(serde_json::from_slice(&bytes)?)).map_err(cannot("read", path))
+    read_regular(path).and_then(|bytes| Ok(serde_json::from_slice(&bytes)?)).map_err(cannot("read", path))
 }
 
 /// Whether a file is as it was written. It shows accidents and edits, but anyone who knows the method can forge it.
@@ -54,7 +82,7 @@ pub(crate) fn digest(bytes: impl AsRef<[u8]>) -> String {
 }
 
 pub(crate) fn digest_of_file(path: &Path) -> io::Result<String> {
-    let (mut file, mut hasher, mut piece) = (std::fs::File::open(path)?, Sha256::new(), vec![0; 1 << 16]);
+    let (mut file, mut hasher, mut piece) = (contents(path)?, Sha256::new(), vec![0; 1 << 16]);
     loop {
         match file.read(&mut piece)? {
             0 => return Ok(shortened(&hasher.finalize())),

@@ -8,6 +8,7 @@ mod artifact;
 mod conclusion;
 mod execute;
 mod files;
+mod opening;
 mod plan;
 mod program;
 mod report;
@@ -18,6 +19,7 @@ pub mod windows;
 
 pub use artifact::{Verification, verify};
 pub use conclusion::{Conclusion, conclude, preview};
-pub use execute::{Event, Executor, Store, perform_task_file};
+pub use execute::{Call, Event, Executor, Purpose, Store, perform_task_file};
+pub use opening::open;
 pub use plan::Study;
 pub use program::Program;

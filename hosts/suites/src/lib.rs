@@ -11,6 +11,7 @@ mod origin;
 mod standing;
 mod suite;
 
+pub use cache::Cache;
 pub use fetch::{FetchError, Fetched, fetch};
 pub use name::BenchmarkName;
 pub use origin::Origin;

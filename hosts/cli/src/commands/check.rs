@@ -2,6 +2,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use bittp_core::conformance::{Report, Suite};
+use bittp_report::Secrets;
 use bittp_runner::Preset;
 
 use crate::failure::Failure;
@@ -36,20 +37,24 @@ impl Check {
         if self.remote || !suites.iter().any(Suite::is_remote) {
             layers.check_ready()?;
         }
-        let watch = Watch::begin()?;
+        let (watch, secrets) = (Watch::begin()?, Secrets::of(&serde_json::json!(config)));
         for suite in suites {
             if suite.is_remote() && !self.remote {
-                writeln!(out, "{}\n  skipped  it would be charged for; add --remote", suite.subject())?;
+                writeln!(
+                    out,
+                    "{}\n  skipped  it would be charged for; add --remote",
+                    secrets.hidden_in(&suite.subject())
+                )?;
                 continue;
             }
             let suite = if self.remote { suite } else { suite.free_of_charge() };
             let report: Report = watch.during(|| suite.run(), || watch.abandon_if_broken(&suite.subject()));
             if suite.has_stopped_at_cap() && !self.remote {
                 let advice = "it reported a charge; declare `may_charge`, and add --remote";
-                writeln!(out, "{}\n  skipped  {advice}", suite.subject())?;
+                writeln!(out, "{}\n  stopped  {advice}", suite.subject())?;
                 continue;
             }
-            writeln!(out, "{report}")?;
+            writeln!(out, "{}", secrets.hidden_in(&report.to_string()))?;
             failed.extend((!report.passed() || suite.has_stopped_at_cap()).then_some(report.subject));
         }
         // A check that hung has left its thread, and perhaps a process with its folder.

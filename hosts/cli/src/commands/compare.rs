@@ -3,11 +3,10 @@ use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 
-use bittp_core::files::noting_reads;
-use bittp_study::{Conclusion, Event, Program, Store, Study, conclude, preview};
+use bittp_study::{Call, Conclusion, Event, Program, Purpose, Store, Study, conclude, open, preview};
 
 use crate::failure::Failure;
-use crate::inputs::Inputs;
+use crate::inputs::refuse_standard_output;
 use crate::progress::Meter;
 use crate::watch::cancel_on_signal;
 
@@ -40,7 +39,7 @@ pub struct Compare {
     /// With Slurm: submit what is missing, report on what is there, and do not wait
     #[arg(long)]
     no_wait: bool,
-    /// Accept results that another build of this program made
+    /// Accept results that another build of this program made, or another version of an installed program or package
     #[arg(long)]
     any_build: bool,
     /// Also repeat the runs that had to wait for a core for much of their time
@@ -49,7 +48,7 @@ pub struct Compare {
     /// Run nothing, and report on the results that are there, whichever build made them
     #[arg(long, conflicts_with_all = ["jobs", "executor", "no_wait"])]
     report_only: bool,
-    /// Check the study, and say what is left to do, and whether it has enough seeds and instances
+    /// Check the study, and say what is left to do, what it may cost, and whether it has enough seeds and instances
     #[arg(long, conflicts_with = "report_only")]
     dry_run: bool,
 }
@@ -66,11 +65,18 @@ impl Compare {
             .out
             .clone()
             .unwrap_or_else(|| Path::new("runs").join(self.study.file_stem().unwrap_or_default()));
-        let (study, read) = noting_reads(|| Study::read(&self.study, folder, program));
-        let mut study = study?;
-        Inputs::default().and(read).spare_in_study(folder)?;
-        let mut store = Store::open(folder, self.any_build || self.report_only)?;
-        store.repeats_starved = self.repeat_starved;
+        refuse_standard_output(folder)?;
+        let mut study = Study::read(&self.study, folder, program)?;
+        let purpose = match (self.dry_run, self.report_only) {
+            (true, _) => Purpose::DryRun,
+            (_, true) => Purpose::Report,
+            _ => Purpose::Run,
+        };
+        let store = open(
+            &mut study,
+            folder,
+            Call { purpose, any_build: self.any_build, repeats_starved: self.repeat_starved },
+        )?;
         if self.dry_run {
             return Ok(writeln!(out, "{}", preview(&study, &store).map_err(Failure::run)?)?);
         }

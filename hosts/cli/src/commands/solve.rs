@@ -3,7 +3,10 @@ use std::path::PathBuf;
 
 use bittp_core::files::read_starts;
 use bittp_core::run::{Budget, RunRecord};
-use bittp_runner::{BEST_FILE, Observer, RunFolder, Runner, Saved, Settings, Started, Status, summary};
+use bittp_report::Secrets;
+use bittp_runner::{
+    BEST_FILE, Observer, RunFolder, Runner, Saved, Settings, Started, Status, as_toml, summary,
+};
 use serde_json::json;
 
 use crate::config_args::ConfigArgs;
@@ -113,6 +116,8 @@ impl Solve {
             return self.print_plan(out, &runner);
         }
 
+        runner.check_forecast()?;
+
         // From here on there are temporary files, which an unhandled Ctrl-C would leave.
         let watch = Watch::begin()?;
         let folder = RunFolder::prepare(self.out.as_deref(), &self.instance.stem(), self.overwrite)?;
@@ -133,13 +138,15 @@ impl Solve {
 
     fn print_plan(&self, out: &mut impl Write, runner: &Runner) -> Result<(), Failure> {
         let (config, forecast) = runner.dry_run().map_err(Failure::run)?;
+        let (mut shown, secrets) = (json!(config), Secrets::of(&json!(config)));
+        secrets.hide_in_config(&mut shown, &str::to_owned);
         if self.json {
-            return Ok(writeln!(out, "{:#}", json!({ "config": config, "forecast": forecast }))?);
+            return Ok(writeln!(out, "{:#}", json!({ "config": shown, "forecast": forecast }))?);
         }
         for (label, text) in forecast.iter().flat_map(summary::forecast_rows) {
             writeln!(out, "# {label:<14} {text}")?;
         }
-        Ok(write!(out, "{}", config.to_toml().map_err(Failure::run)?)?)
+        Ok(write!(out, "{}", as_toml(shown).map_err(Failure::run)?)?)
     }
 
     fn print_summary(&self, out: &mut impl Write, record: &RunRecord, saved: &Saved) -> std::io::Result<()> {

@@ -7,7 +7,7 @@ use bittp_core::plugin::Cost;
 use bittp_core::run::ConfigLayers;
 use bittp_runner::Preset;
 use bittp_runner::summary::{check_cap, counted};
-use bittp_study::windows::{Contestant, Trial, read_folder, rows, table};
+use bittp_study::windows::{Contestant, Trial, false_proof, read_folder, rows, table};
 
 use crate::failure::Failure;
 use crate::messages;
@@ -66,7 +66,8 @@ impl SolveWindows {
             )?;
         }
         report_on(&trial, windows.len());
-        match trial.failure {
+        let false_proof = false_proof(&windows, &trial, &controls);
+        match trial.failure.or(false_proof) {
             _ if cancel.load(Ordering::Relaxed) => Err(Failure::Interrupted("interrupted".into())),
             Some(failure) => Err(Failure::Run(failure)),
             None if rows.is_empty() => Err(Failure::run("the solver answered none of the windows")),

@@ -161,10 +161,6 @@ impl Analysis<'_> {
     /// For each contender whose runs have some: how many, and the first of them.
     fn notes_of_runs(&self) -> Vec<String> {
         let describe = |(index, contender): (usize, &Contender)| {
-            // A run without a refiner may say that it lacks one, which is the point of it.
-            if contender.control.as_ref().is_some_and(|control| control.kind == "refiner") {
-                return None;
-            }
             let succeeded = || self.cases.iter().flat_map(|case| case.groups[index].succeeded());
             let noted: Vec<&RunResult> = succeeded().filter(|result| !result.message.is_empty()).collect();
             let RunResult { run, message, .. } = noted.first()?;

@@ -1,9 +1,11 @@
 //! A study's folder as something to publish: what it keeps of its making, and how it is checked elsewhere.
 
 mod agreement;
+mod ownership;
 mod record;
 mod sources;
 mod verify;
 
-pub(crate) use record::write_provenance;
+pub(crate) use ownership::Ownership;
+pub(crate) use record::write_report;
 pub use verify::{Verification, verify};

@@ -3,18 +3,16 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use bittp_report::Document;
+use bittp_report::{Document, save_within};
 use serde::{Deserialize, Serialize};
 
-use super::sources::{FOLDER, Sources};
+use super::ownership::Ownership;
+use super::sources::Sources;
 use crate::analysis::Analysis;
 use crate::execute::{OUTCOME_FILE, Store};
-use crate::files::{Seal, cannot, digest, digest_of_file, portable, read_sealed, write_sealed};
-use crate::plan::{Study, Work};
+use crate::files::{RECORD_FILE, Seal, cannot, digest, digest_of_file, portable, read_sealed, write_sealed};
+use crate::plan::{NO_RESULT, Study, Work};
 
-pub const RECORD_FILE: &str = "provenance/record.json";
-/// The key of a task that had no result.
-pub const NO_RESULT: &str = "none";
 const FORMAT_VERSION: u32 = 1;
 
 #[derive(Serialize, Deserialize)]
@@ -25,7 +23,7 @@ pub struct Record {
     pub build: String,
     /// Why some of the user's files are not kept.
     pub withheld: Vec<String>,
-    /// Those of the report's warnings that no other machine could work out again.
+    /// Warnings in the report that no other machine could work out again. Only stored records have any.
     pub remarks: Vec<String>,
     /// Digests, by the path within the folder.
     pub files: BTreeMap<String, String>,
@@ -49,29 +47,35 @@ impl Record {
     }
 }
 
-/// After the `documents` of the report are saved.
-pub fn write_provenance(analysis: &Analysis, store: &Store, documents: &[Document]) -> Result<(), String> {
+/// Saves the `documents` of the report, the copies of the sources, and their record.
+pub fn write_report(analysis: &Analysis, store: &Store, documents: &[Document]) -> Result<(), String> {
     let (study, root) = (analysis.study, &store.root);
-    let sources = Sources::of(analysis, store);
-    sources.save(root)?;
+    let sources = Sources::of(analysis, root);
+    let documents = documents.iter().map(|document| (&document.path, document.text.as_bytes()));
+    let written: Vec<(&PathBuf, &[u8])> =
+        documents.chain(sources.files.iter().map(|(path, bytes)| (path, &bytes[..]))).collect();
     let mut files: BTreeMap<String, String> =
-        documents.iter().map(|document| (portable(&document.path), digest(&document.text))).collect();
-    files.extend(sources.files.iter().map(|(path, bytes)| (portable(path), digest(bytes))));
+        written.iter().map(|(path, bytes)| (portable(path), digest(bytes))).collect();
+    Ownership::of(study, root).make_way(&files)?;
     let results = analysis.runs().filter_map(|result| Some(result.folder.as_ref()?.join(OUTCOME_FILE)));
     for path in results.chain(study.cases.iter().map(|case| case.file.clone())) {
-        files.insert(portable(&path), digest_of_file(&root.join(&path)).map_err(cannot("read", &path))?);
+        // One that cannot be read has counted as damaged.
+        files.insert(portable(&path), digest_of_file(&root.join(&path)).unwrap_or_default());
     }
-    remove_outdated(root, &files);
     let record = Record {
         format_version: FORMAT_VERSION,
         version: env!("CARGO_PKG_VERSION").to_owned(),
         build: digest_of_file(&study.program.build).unwrap_or_default(),
-        withheld: sources.withheld,
-        remarks: analysis.remarks.clone(),
+        withheld: sources.withheld.iter().cloned().collect(),
+        remarks: Vec::new(),
         files,
         plan: settled(analysis),
     };
-    write_sealed(&root.join(RECORD_FILE), &record)
+    // The record goes first, so that a call which is killed leaves no file that the next would take for a stranger's.
+    let path = root.join(RECORD_FILE);
+    std::fs::create_dir_all(path.parent().unwrap_or(root)).map_err(cannot("write", &path))?;
+    write_sealed(&path, &record)?;
+    written.into_iter().try_for_each(|(path, bytes)| save_within(root, path, bytes))
 }
 
 /// The study, with each task naming the result that was used and nothing outside the folder.
@@ -88,17 +92,8 @@ fn settled(analysis: &Analysis) -> Study {
             None => task.key = NO_RESULT.into(),
         }
         (task.command, task.watched, task.folder) = (Vec::new(), Vec::new(), PathBuf::new());
+        task.inputs.clear();
         task.instance.clone_from(&plan.cases[run.case].file);
     }
     plan
-}
-
-/// Copies of code and configs that have left the study would pass for current.
-fn remove_outdated(root: &Path, current: &BTreeMap<String, String>) {
-    let earlier = Record::read(root).map(|(record, _)| record.files).unwrap_or_default();
-    let is_ours =
-        |path: &&String| Path::new(path).starts_with(FOLDER) && !path.split('/').any(|part| part == "..");
-    for path in earlier.keys().filter(is_ours).filter(|path| !current.contains_key(*path)) {
-        let _ = std::fs::remove_file(root.join(path));
-    }
 }

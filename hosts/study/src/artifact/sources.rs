@@ -1,127 +1,152 @@
-//! Copies of what the user wrote: the study, the configs as they ran, and the code.
+//! Copies of what the user wrote: the study, the configs as they ran, and the code. They hold no secret and no path of the machine.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::Write;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
-use bittp_report::StagedFile;
-use regex_lite::Regex;
+use bittp_report::{is_secret, without_paths};
+use bittp_runner::as_toml;
 use serde_json::Value;
 
 use crate::analysis::{Analysis, RunResult, Status};
-use crate::execute::Store;
-use crate::files::{cannot, digest, lone_slug, read_json};
+use crate::files::{digest, is_within, lone_slug, portable, read_json, read_regular};
+use crate::plan::Study;
 
-pub const FOLDER: &str = "provenance";
+const FOLDER: &str = "provenance";
 const LARGEST_COPY: u64 = 10_000_000;
-/// The form of D-Wave's API tokens.
-const TOKEN: &str = r"\b[A-Za-z0-9]{2,5}-[0-9a-f]{40}\b";
 
-#[derive(Default)]
-pub struct Sources {
+pub struct Sources<'a> {
+    study: &'a Study,
+    /// The study's folder, and its file's.
+    folders: [&'a Path; 2],
     /// By the path within the study's folder.
     pub files: BTreeMap<PathBuf, Vec<u8>>,
-    pub withheld: Vec<String>,
+    /// Why a file has no copy, or no exact one.
+    pub withheld: BTreeSet<String>,
 }
 
-impl Sources {
-    pub fn of(analysis: &Analysis, store: &Store) -> Self {
-        let (study, mut sources) = (analysis.study, Self::default());
+impl<'a> Sources<'a> {
+    pub fn of(analysis: &Analysis<'a>, root: &'a Path) -> Self {
+        let study = analysis.study;
+        let mut sources = Self {
+            study,
+            folders: [&study.source.folder, root],
+            files: BTreeMap::new(),
+            withheld: BTreeSet::new(),
+        };
         sources.keep("study.toml".into(), study.source.text.clone().into_bytes());
         for (index, contender) in study.contenders.iter().enumerate() {
             let first = analysis.cases.iter().flat_map(|case| case.groups[index].succeeded()).next();
-            if let Some(config) = first.and_then(|result| resolved_config(result, &store.root)) {
+            if let Some(config) = first.and_then(|result| resolved_config(result, root)) {
                 sources
                     .keep(format!("configs/{}.toml", lone_slug(&contender.name)).into(), config.into_bytes());
             }
         }
-        let mut code = BTreeSet::new();
+        let (mut code, mut outside) = (BTreeSet::new(), BTreeSet::new());
         for result in analysis.runs().filter(|result| result.status == Status::Ok) {
             let Some(task) = result.run.task() else { continue };
             let named = task
                 .watched
                 .iter()
                 .filter(|file| file.path != task.instance && file.path != study.program.build);
-            code.extend(named.map(|file| (file.path.clone(), &file.digest, &task.folder)));
-            code.extend(
-                result
-                    .loaded
-                    .modules
-                    .iter()
-                    .map(|module| (module.path(&task.folder), &module.digest, &task.folder)),
-            );
+            code.extend(named.map(|file| (file.path.clone(), &file.digest)));
+            code.extend(result.loaded.modules.iter().map(|(name, digest)| (task.folder.join(name), digest)));
+            outside.extend(&result.loaded.outside_modules);
         }
-        code.into_iter().for_each(|(path, digest, folder)| sources.copy(&path, digest, folder));
-        sources.withheld.dedup();
+        for (name, digest) in
+            outside.into_iter().filter(|(_, digest)| code.iter().all(|(_, known)| *known != digest))
+        {
+            sources.withheld.insert(lies_outside(name, digest));
+        }
+        code.into_iter().for_each(|(path, digest)| sources.copy(&path, digest));
         sources
     }
 
-    /// A file that runs used when it had the digest `as_run`. It keeps its place below the study file's `folder`.
-    fn copy(&mut self, path: &Path, as_run: &str, folder: &Path) {
-        let is_below = |within: &&Path| !within.components().any(|part| part == Component::ParentDir);
+    /// A file that runs used when it had the digest `as_run`. It keeps its place below the study file's folder.
+    fn copy(&mut self, path: &Path, as_run: &str) {
+        let [folder, _] = self.folders;
+        // A link in the folder may lead anywhere.
+        let is_below = |within: &&Path| {
+            is_within(within)
+                && path
+                    .canonicalize()
+                    .ok()
+                    .zip(folder.canonicalize().ok())
+                    .is_none_or(|(path, folder)| path.starts_with(folder))
+        };
+        let (name, is_wanted) =
+            (path.file_name().unwrap_or_default().to_string_lossy(), self.study.depended_on.contains(path));
         let place = match path.strip_prefix(folder).ok().filter(is_below) {
             Some(within) => Path::new("code").join(within),
-            None => Path::new("code/elsewhere").join(as_run).join(path.file_name().unwrap_or_default()),
+            None if is_wanted => Path::new("code/elsewhere").join(as_run).join(&*name),
+            None => return self.withheld.extend([lies_outside(&name, as_run)]),
         };
-        if path.metadata().is_ok_and(|file| file.len() > LARGEST_COPY) {
-            return self
-                .withheld
-                .push(format!("{} is larger than 10 MB; its digest is {as_run}", place.display()));
-        }
-        match std::fs::read(path).ok().filter(|bytes| digest(bytes) == as_run) {
-            Some(bytes) => self.keep(place, bytes),
-            None => self
-                .withheld
-                .push(format!("{} has changed since its runs; its digest was {as_run}", place.display())),
-        }
+        let reason = if is_secret(&name) && !is_wanted {
+            "is named like a file of secrets, and `depends_on` does not name it"
+        } else if path.metadata().is_ok_and(|file| file.len() > LARGEST_COPY) {
+            "is larger than 10 MB"
+        } else if let Some(bytes) = read_regular(path).ok().filter(|bytes| digest(bytes) == as_run) {
+            return self.keep(place, bytes);
+        } else {
+            "has changed since its runs"
+        };
+        self.withheld.insert(format!("{} {reason}; its digest was {as_run}", portable(&place)));
     }
 
     fn keep(&mut self, place: PathBuf, bytes: Vec<u8>) {
-        if holds_a_token(&String::from_utf8_lossy(&bytes)) {
-            let reason = format!("{} seems to hold an API token", place.display());
-            log::warn!("{reason}, so the study's folder gets no copy of it");
-            self.withheld.push(reason);
+        let (secrets, shorten) = (&self.study.secrets, |text: &str| without_paths(text, &self.folders));
+        let mut leave_out = |what: &str| {
+            self.withheld.insert(format!("{} {what}; its digest was {}", portable(&place), digest(&bytes)));
+        };
+        let text = String::from_utf8_lossy(&bytes);
+        let table = place
+            .extension()
+            .filter(|ending| *ending == "toml")
+            .and_then(|_| toml::from_str::<Value>(&text).ok());
+        let copy = if let Some(table) = table {
+            let mut redacted = table.clone();
+            secrets.hide_in_config(&mut redacted, &shorten);
+            // Writing it anew also drops its comments, where a secret may stand too.
+            if redacted != table || secrets.are_in(&text) || shorten(&secrets.hidden_in(&text)) != text {
+                leave_out("has lost its secrets, paths and comments");
+                toml::to_string(&redacted).ok().map(String::into_bytes)
+            } else {
+                Some(bytes.clone())
+            }
+        } else if secrets.are_in(&text) {
+            return leave_out("seems to hold a secret");
+        } else if str::from_utf8(&bytes).is_ok() && !text.contains('\0') {
+            let short = shorten(&text);
+            if short != text {
+                leave_out("has lost its paths");
+            }
+            Some(short.into_bytes())
+        } else if self
+            .folders
+            .into_iter()
+            .chain(std::env::home_dir().as_deref())
+            .any(|folder| folder.parent().is_some() && text.contains(&*folder.join("").to_string_lossy()))
+        {
+            return leave_out("holds paths of the machine that built it");
         } else {
-            self.files.insert(Path::new(FOLDER).join(place), bytes);
-        }
-    }
-
-    pub fn save(&self, root: &Path) -> Result<(), String> {
-        std::fs::create_dir_all(root.join(FOLDER)).map_err(cannot("make", &root.join(FOLDER)))?;
-        for (place, bytes) in &self.files {
-            let path = root.join(place);
-            std::fs::create_dir_all(path.parent().unwrap_or(root))
-                .and_then(|()| StagedFile::new(&path, |out| out.write_all(bytes))?.commit())
-                .map_err(cannot("write", &path))?;
-        }
-        Ok(())
+            Some(bytes.clone())
+        };
+        self.files.extend(copy.map(|copy| (Path::new(FOLDER).join(&place), copy)));
     }
 }
 
-fn holds_a_token(text: &str) -> bool {
-    std::env::var("DWAVE_API_TOKEN").is_ok_and(|token| token.trim().len() >= 8 && text.contains(token.trim()))
-        || Regex::new(TOKEN).is_ok_and(|token| token.is_match(text))
+fn lies_outside(name: &str, digest: &str) -> String {
+    format!(
+        "{name} lies outside the study file's folder, and `depends_on` does not name it; its digest was {digest}"
+    )
 }
 
 /// As TOML that `solve` takes. None for a contender that is no run of ours.
 fn resolved_config(result: &RunResult, root: &Path) -> Option<String> {
     let task = result.run.task().filter(|task| task.build.is_some())?;
     let mut record: Value = read_json(&root.join(result.folder.as_ref()?).join("run.json")).ok()?;
-    let config = toml::to_string(&without_nulls(record["config"].take())).ok()?;
+    let config = as_toml(record["config"].take()).ok()?;
     Some(format!(
         "# {}. Each run has its own in run.json.\n{config}",
         task.title.replace(char::is_control, " ")
     ))
-}
-
-fn without_nulls(value: Value) -> Value {
-    match value {
-        Value::Array(values) => values.into_iter().map(without_nulls).collect(),
-        Value::Object(table) => table
-            .into_iter()
-            .filter(|(_, value)| !value.is_null())
-            .map(|(key, value)| (key, without_nulls(value)))
-            .collect(),
-        other => other,
-    }
 }

@@ -1,17 +1,17 @@
 //! Checking a finished study from its folder alone. Nothing is written, and none of the user's code is run.
 
 use std::collections::BTreeMap;
-use std::path::{Component, Path};
+use std::path::Path;
 
 use bittp_core::files::InputError;
 use bittp_core::problem::Instance;
 
 use super::agreement::difference;
-use super::record::{NO_RESULT, RECORD_FILE, Record};
+use super::record::Record;
 use crate::analysis::analyse;
 use crate::execute::{OUTCOME_FILE, Store, reevaluate};
-use crate::files::{Seal, digest_of_file, portable};
-use crate::plan::{Study, Work};
+use crate::files::{RECORD_FILE, Seal, digest_of_file, is_within, portable, read_regular};
+use crate::plan::{NO_RESULT, Study, Work};
 use crate::program::Program;
 use crate::report::study_report;
 
@@ -50,7 +50,6 @@ pub fn verify(root: &Path, program: &Program) -> Result<Verification, InputError
 
 /// The folder may be a stranger's, and a seal can be forged.
 fn is_well_formed(Record { plan, files, .. }: &Record) -> bool {
-    let is_within = |path: &Path| path.components().all(|part| matches!(part, Component::Normal(_)));
     let (rivals, contenders) = (plan.rival_count(), plan.contenders.len());
     let mut grid: Vec<(usize, usize)> = plan.runs.iter().map(|run| (run.case, run.contender)).collect();
     grid.dedup();
@@ -85,6 +84,9 @@ impl Verification {
             match digest_of_file(&root.join(path)) {
                 Ok(now) if now == *stored => {}
                 Ok(_) => self.fault(path, "was changed after the report was made"),
+                Err(error) if root.join(path).exists() => {
+                    self.fault(path, format!("is not readable: {error}"))
+                }
                 Err(_) => self.fault(path, "is missing"),
             }
         }
@@ -97,8 +99,9 @@ impl Verification {
     fn check_runs(&mut self, plan: &Study, store: &Store) {
         for runs in plan.runs.chunk_by(|a, b| a.case == b.case) {
             let case = &plan.cases[runs[0].case];
+            let copy = Some(store.root.join(&case.file)).filter(|path| path.is_file());
             let Some(instance) =
-                Instance::read(&store.root.join(&case.file)).ok().filter(|copy| case.is(copy))
+                copy.and_then(|path| Instance::read(&path).ok()).filter(|copy| case.is(copy))
             else {
                 self.fault(&case.file, "is missing, or is not the instance that was solved");
                 continue;
@@ -133,7 +136,8 @@ impl Verification {
             .iter()
             .filter(|document| is_same_build || record.files.contains_key(&portable(&document.path)))
         {
-            let stored = std::fs::read_to_string(store.root.join(&document.path)).unwrap_or_default();
+            let stored = read_regular(&store.root.join(&document.path)).unwrap_or_default();
+            let stored = String::from_utf8_lossy(&stored);
             if stored == document.text {
                 recomputed += 1;
             } else if let Some(place) = difference(&document.path, &stored, &document.text) {

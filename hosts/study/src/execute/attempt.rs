@@ -1,24 +1,27 @@
 //! One run: a process of its own, whose solutions are then evaluated here.
 
 use std::fs::File;
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use bittp_bridge::host::program_named;
-use bittp_core::files::retry_while_held;
 use bittp_core::problem::Instance;
 use bittp_core::run::{ComponentRecord, RunRecord};
-use bittp_runner::{ProcessTree, describe_machine};
+use bittp_report::{StagedFile, without_paths};
+use bittp_runner::{ALLOWANCE_VARIABLE, ProcessTree, STUDY_FOLDER_VARIABLE, describe_machine};
 
+use super::aside::{free_place, move_to};
+use super::charges::charged_secs;
 use super::damage::{digests, evaluate};
 use super::modules::Recorder;
-use super::outcome::{ComponentShare, FORMAT_VERSION, OUTCOME_FILE, Outcome};
+use super::outcome::{ComponentShare, FORMAT_VERSION, LOG_FILE, OUTCOME_FILE, Outcome};
 use super::process::{Process, pause};
-use crate::files::{cannot, read_json, write_sealed};
-use crate::plan::{OUT, Task};
+use super::slurm::{PATHS_VARIABLE, SECRETS_VARIABLE};
+use crate::files::{cannot, digest_of_file, open_regular, read_json, write_sealed};
+use crate::plan::{InputKind, OUT, Stamp, Task, stamp};
 
 /// An outside command is killed at its limit times this, plus [`OVERRUN`].
 const OVERRUN_FACTOR: f64 = 1.1;
@@ -50,28 +53,74 @@ pub fn perform(
         ..Outcome::default()
     };
     let recorder = Recorder::in_folder(attempt.path())?;
+    let stamps: Vec<Stamp> = task.inputs.iter().map(|input| stamp(&input.file.path)).collect();
     let ran = unchanged(task).and_then(|()| run(task, out, &recorder, cancel, &mut outcome));
+    outcome.charged_secs = charged_secs(out);
     if ran.is_err() && cancel.load(Ordering::Relaxed) {
+        if outcome.charged_secs > 0.0 {
+            move_to(out, &free_place(root, &task.key))?;
+        }
         return Ok(None);
     }
-    outcome.failure =
-        ran.and_then(|()| unchanged(task)).and_then(|()| collect(task, out, &recorder, &mut outcome)).err();
     let home = task.folder_in(root);
-    outcome.failure =
-        outcome.failure.map(|cause| cause.replace(&*out.to_string_lossy(), &home.to_string_lossy()));
+    let failure = check_not_cut_short(task, out)
+        .and(ran)
+        .and_then(|()| unchanged(task))
+        .and_then(|()| note_inputs(task, &stamps, &mut outcome))
+        .and_then(|()| collect(task, out, &recorder, &mut outcome));
+    outcome.failure = failure.err().map(|cause| {
+        let cause = cause.replace(&*out.to_string_lossy(), &home.to_string_lossy());
+        without_paths(&task.secrets.hidden_in(&cause), &[&task.folder, root])
+    });
     outcome.files = digests(out);
     write_sealed(&out.join(OUTCOME_FILE), &outcome)?;
-
     match Outcome::in_folder(&home)? {
         Some(earlier) if earlier.failure.is_none() => return Ok(Some(earlier)),
-        _ if home.exists() => std::fs::remove_dir_all(&home).map_err(cannot("replace", &home))?,
+        _ if home.exists() => move_to(&home, &free_place(root, &task.key))?,
         _ => {}
     }
     // An outside command will not have waited for the disk.
-    let _ = File::open(out.join("front.x")).and_then(|front| front.sync_all());
-    let moved = std::fs::create_dir_all(home.parent().unwrap_or(root))
-        .and_then(|()| retry_while_held(|| std::fs::rename(out, &home)));
-    moved.map(|()| Some(outcome)).map_err(cannot("write", &home))
+    let _ = open_regular(&out.join("front.x")).and_then(|front| front.sync_all());
+    move_to(out, &home).map(|()| Some(outcome))
+}
+
+/// A run that has had less than its own cap would be compared with a handicap.
+fn check_not_cut_short(task: &Task, out: &Path) -> Result<(), String> {
+    let is_at_cap =
+        || read_json(&out.join("run.json")).is_ok_and(|record: RunRecord| record.has_reached_its_cap);
+    match task.allowance_secs.filter(|_| task.is_rationed && is_at_cap()) {
+        Some(secs) => Err(format!(
+            "it needs more than the {secs:.3} s of charges that the study's cap left it; raise `max_charge_secs`"
+        )),
+        None => Ok(()),
+    }
+}
+
+/// `stamps` are those from before the run.
+fn note_inputs(task: &Task, stamps: &[Stamp], outcome: &mut Outcome) -> Result<(), String> {
+    for (input, &before) in task.inputs.iter().zip(stamps) {
+        let (name, file) = (input.name.clone(), &input.file);
+        match input.kind {
+            // A cluster's node may have another copy than the machine that will look for a change.
+            InputKind::Installed => outcome.programs.push((name, file.digest.clone())),
+            InputKind::Program if !file.is_unchanged() => return Err(changed(&file.path)),
+            // It is something that the run writes, such as a log.
+            InputKind::Data if stamp(&file.path) != before => {}
+            _ if file.is_unchanged() => outcome.inputs.push((name, file.digest.clone())),
+            _ => outcome.inputs.extend(digest_of_file(&file.path).ok().map(|digest| (name, digest))),
+        }
+    }
+    Ok(())
+}
+
+/// A program may print what it was given.
+fn hide_secrets_in(log: &Path, task: &Task) -> io::Result<()> {
+    let rewritten = StagedFile::new(log, |out| {
+        BufReader::new(open_regular(log)?).split(b'\n').try_for_each(|line| {
+            writeln!(out, "{}", task.secrets.hidden_in(&String::from_utf8_lossy(&line?)))
+        })
+    });
+    rewritten?.commit()
 }
 
 /// Otherwise the result of one version would be filed under another.
@@ -90,7 +139,7 @@ fn run(
     cancel: &AtomicBool,
     outcome: &mut Outcome,
 ) -> Result<(), String> {
-    let (log_path, is_ours) = (out.join("log.txt"), task.build.is_some());
+    let (log_path, is_ours) = (out.join(LOG_FILE), task.build.is_some());
     let (log, same_log) = File::create(&log_path)
         .and_then(|log| Ok((log.try_clone()?, log)))
         .map_err(cannot("write", &log_path))?;
@@ -99,6 +148,8 @@ fn run(
     command.current_dir(&task.folder).stdin(Stdio::null()).stdout(log).stderr(same_log);
     command.envs(THREAD_VARIABLES.map(|name| (name, task.threads.to_string())));
     command.envs(recorder.search_path().map(|path| ("PYTHONPATH", path)));
+    command.env(STUDY_FOLDER_VARIABLE, &task.folder).env_remove(PATHS_VARIABLE).env_remove(SECRETS_VARIABLE);
+    command.envs(task.allowance_secs.map(|secs| (ALLOWANCE_VARIABLE, secs.to_string())));
     let began = Instant::now();
     let mut process = Process::start(command, is_ours)
         .map_err(|error| format!("cannot start `{}`: {error}", task.command[0]))?;
@@ -110,6 +161,9 @@ fn run(
     let unused = (f64::from(task.threads) * seconds - used).max(0.0);
     outcome.lost_seconds = process.tree.waited().map(|waited| waited.as_secs_f64().min(unused));
     drop(process);
+    if log_path.exists() {
+        hide_secrets_in(&log_path, task).map_err(cannot("write", &log_path))?;
+    }
     // Slurm signals a task's processes one by one, and a run that it reaches first has not failed.
     if status.is_some_and(|status| matches!(status.code(), None | Some(130 | 143))) {
         pause(SIGNAL_DELAY, cancel);
@@ -144,7 +198,11 @@ fn last_words(log: &Path) -> String {
 }
 
 fn collect(task: &Task, out: &Path, recorder: &Recorder, outcome: &mut Outcome) -> Result<(), String> {
-    outcome.loaded = recorder.loaded(&task.folder).map_err(|file| changed(&file))?;
+    let whereabouts = recorder.loaded(&task.folder).map_err(|file| changed(&file))?;
+    outcome.loaded = whereabouts.by_name();
+    if outcome.loaded.whereabouts.is_some() {
+        whereabouts.append_to(&out.join(LOG_FILE)).map_err(cannot("write", &out.join(LOG_FILE)))?;
+    }
     let instance = Instance::read(&task.instance).map_err(|error| error.to_string())?;
     outcome.points = evaluate(&instance, out)?;
     if task.build.is_some() {

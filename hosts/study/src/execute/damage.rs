@@ -23,6 +23,7 @@ pub fn digests(folder: &Path) -> BTreeMap<String, String> {
 /// What is wrong with the run in `folder`, in words that begin with a file's name.
 pub fn damage(task: &Task, folder: &Path, outcome: &Outcome) -> Option<String> {
     match (outcome.seal, &outcome.identity) {
+        _ if outcome.is_damaged => outcome.failure.clone(),
         (Seal::Absent, None) if outcome.failure.is_some() => None,
         // An earlier release kept no digests.
         (Seal::Absent, None) => reevaluate(&Instance::read(&task.instance).ok()?, folder, outcome),
@@ -44,6 +45,11 @@ pub fn damage(task: &Task, folder: &Path, outcome: &Outcome) -> Option<String> {
 
 /// Time and profit of each solution in `folder`, whose other files must agree with them.
 pub fn evaluate(instance: &Instance, folder: &Path) -> Result<Vec<(f64, u64)>, String> {
+    if let Some(name) =
+        CHECKED_FILES.into_iter().find(|name| folder.join(name).metadata().is_ok_and(|file| !file.is_file()))
+    {
+        return Err(format!("{name} is no ordinary file"));
+    }
     let verified = || -> Result<Vec<Evaluated>, InputError> {
         let stated = Some(folder.join("front.f")).filter(|path| path.exists());
         let solutions = verify_front(instance, &folder.join("front.x"), stated.as_deref())??;

@@ -1,10 +1,14 @@
 //! Runs on this machine, some at a time.
 
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
+use super::aside::{free_place, move_to};
 use super::attempt::perform;
+use super::charges::{Account, SharedAccount, charged_secs};
+use super::modules::SCRIPT;
 use super::{Event, Store};
 use crate::files::cannot;
 use crate::plan::{Study, Task};
@@ -18,35 +22,42 @@ pub fn run_locally(
     tell: &mut dyn FnMut(Event),
 ) -> Result<(), String> {
     let (tasks, scratch) = (store.due(study)?, store.root.join("unfinished"));
-    // What a killed call has left. Its runs may still be writing there, so this can fail, and no harm is done.
-    let _ = std::fs::remove_dir_all(&scratch);
+    clear(&scratch, &store.root);
+    let account = SharedAccount::new(Account::of(study, &store.root), jobs.min(tasks.len()));
+    let attempt = |task: &Task| {
+        account.draw(task, |allowance| {
+            let outcome = perform(&task.with_allowance(allowance), &scratch, &store.root, cancel);
+            let charged = outcome.iter().flatten().map(|outcome| outcome.charged_secs).sum();
+            (outcome, charged)
+        })
+    };
     std::fs::create_dir_all(&scratch).map_err(cannot("make", &scratch))?;
 
     let (next, (finished, outcomes)) = (AtomicUsize::new(0), channel());
-    let mut forecast = Forecast::new(&tasks, jobs);
+    let (mut forecast, mut unpaid) = (Forecast::new(&tasks, jobs), 0);
     let result = std::thread::scope(|scope| {
         for _ in 0..jobs.min(tasks.len()) {
-            let (finished, next, tasks, scratch) = (finished.clone(), &next, &tasks, &scratch);
+            let (finished, next, tasks, attempt) = (finished.clone(), &next, &tasks, &attempt);
             scope.spawn(move || {
                 while let Some(&task) = tasks.get(next.fetch_add(1, Ordering::Relaxed))
                     && !cancel.load(Ordering::Relaxed)
-                    && finished.send((task, perform(task, scratch, &store.root, cancel))).is_ok()
-                {
-                }
+                    && finished.send((task, attempt(task))).is_ok()
+                {}
             });
         }
         drop(finished);
         loop {
             tell(forecast.progress());
             match outcomes.recv_timeout(Duration::from_millis(200)) {
-                Ok((task, Ok(Some(outcome)))) => {
+                Ok((task, Some(Ok(Some(outcome))))) => {
                     forecast.finish(task, outcome.seconds);
                     if let Some(cause) = outcome.failure {
                         tell(Event::Notice(format!("{} failed: {cause}", task.title)));
                     }
                 }
-                Ok((_, Ok(None))) | Err(RecvTimeoutError::Timeout) => {}
-                Ok((_, Err(error))) => {
+                Ok((_, None)) => unpaid += 1,
+                Ok((_, Some(Ok(None)))) | Err(RecvTimeoutError::Timeout) => {}
+                Ok((_, Some(Err(error)))) => {
                     next.store(tasks.len(), Ordering::Relaxed);
                     return Err(error);
                 }
@@ -55,7 +66,26 @@ pub fn run_locally(
         }
     });
     let _ = std::fs::remove_dir(&scratch);
+    if unpaid > 0 {
+        log::warn!(
+            "{unpaid} runs were not begun, since the study's cap of {} s is used up; raise `max_charge_secs`",
+            study.charge_cap_secs
+        );
+    }
     result
+}
+
+/// Removes the attempts that a killed call has left, but keeps any that was paid for. They may still be written to, so this can
+/// fail, and no harm is done.
+fn clear(scratch: &Path, root: &Path) {
+    let attempts = scratch.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
+    for attempt in attempts.filter(|attempt| attempt.join(SCRIPT).exists()) {
+        let out = attempt.join("out");
+        if charged_secs(&out) == 0.0 || move_to(&out, &free_place(root, Path::new("killed/runs/run"))).is_ok()
+        {
+            let _ = std::fs::remove_dir_all(attempt);
+        }
+    }
 }
 
 /// The time left: runs with a limit are taken to use it, and the others to take as long as those before them.

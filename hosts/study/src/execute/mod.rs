@@ -1,6 +1,9 @@
 //! Performing the runs that a study lacks, here or on a cluster.
 
+mod aside;
 mod attempt;
+mod call;
+mod charges;
 mod damage;
 mod event;
 mod local;
@@ -8,17 +11,22 @@ mod modules;
 mod outcome;
 mod process;
 mod slurm;
+mod staleness;
 mod store;
+mod whereabouts;
 
 use std::num::NonZero;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+pub(crate) use aside::{free_place, move_to};
+pub use call::{Call, Purpose};
+pub(crate) use charges::{check_forecast, describe_forecast};
 pub(crate) use damage::reevaluate;
 pub use event::Event;
-pub(crate) use modules::Loaded;
 pub(crate) use outcome::{ComponentShare, OUTCOME_FILE, Outcome};
 pub use slurm::perform_task_file;
 pub use store::Store;
+pub(crate) use whereabouts::Loaded;
 
 use crate::plan::Study;
 
@@ -47,7 +55,12 @@ impl Executor {
         let queued = self.perform_due(study, store, cancel, tell)?;
         // The controls of a QUBO solver may have waited to see how many reads it makes.
         match study.plan_again().map_err(|error| error.to_string())? {
-            true => Ok(queued + self.perform_due(study, store, cancel, tell)?),
+            true => {
+                if store.call.any_build {
+                    study.take_stored_controls(true);
+                }
+                Ok(queued + self.perform_due(study, store, cancel, tell)?)
+            }
             false => Ok(queued),
         }
     }

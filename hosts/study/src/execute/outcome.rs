@@ -5,12 +5,13 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::modules::Loaded;
+use super::whereabouts::{Loaded, Whereabouts};
 use crate::files::{Seal, read_sealed};
 use crate::plan::Task;
 
-pub const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 2;
 pub const OUTCOME_FILE: &str = "result.json";
+pub const LOG_FILE: &str = "log.txt";
 /// A run is starved if it has lost this share of its time, and more than a scheduler's hiccup, for want of a core.
 const STARVED_SHARE: f64 = 0.25;
 const LEAST_STARVED_SECS: f64 = 0.05;
@@ -46,6 +47,18 @@ pub struct Outcome {
     pub version: Option<String>,
     #[serde(default)]
     pub loaded: Loaded,
+    /// The name and digest of each of the task's inputs that is a file of the user's, and that the run left as it was.
+    #[serde(default)]
+    pub inputs: Vec<(String, String)>,
+    /// The same for installed programs.
+    #[serde(default)]
+    pub programs: Vec<(String, String)>,
+    /// By remote solvers.
+    #[serde(default)]
+    pub charged_secs: f64,
+    /// In version 1, the result itself held them.
+    #[serde(skip)]
+    pub whereabouts: Option<Whereabouts>,
     #[serde(skip)]
     pub seal: Seal,
     /// Whether its failure is that its files have changed since the run.
@@ -62,20 +75,33 @@ pub struct ComponentShare {
 }
 
 impl Outcome {
+    /// One that cannot be read is damaged. An error is one of a later release.
     pub fn in_folder(folder: &Path) -> Result<Option<Self>, String> {
         let path = folder.join(OUTCOME_FILE);
         if !path.exists() {
             return Ok(None);
         }
-        let with_fix =
-            |error: String| format!("{error}\n  fix: remove its folder, and the run is done again");
-        let (value, seal) = read_sealed(&path).map_err(with_fix)?;
-        let outcome: Self = serde_json::from_value(value)
-            .map_err(|error| with_fix(format!("cannot read {}: {error}", path.display())))?;
-        match outcome.format_version {
-            FORMAT_VERSION => Ok(Some(Self { seal, ..outcome })),
-            later => Err(format!("{} has format version {later}\n  fix: upgrade bittp", path.display())),
-        }
+        let (mut value, seal) = read_sealed(&path).unwrap_or_default();
+        let whereabouts = match value["format_version"].as_u64() {
+            Some(later) if later > FORMAT_VERSION.into() && seal != Seal::Broken => {
+                return Err(format!("{} has format version {later}\n  fix: upgrade bittp", path.display()));
+            }
+            Some(1) => value
+                .as_object_mut()
+                .and_then(|fields| Whereabouts::deserialize(fields.remove("loaded")?).ok()),
+            _ => None,
+        };
+        Ok(Some(match Self::deserialize(value) {
+            Ok(mut outcome) => {
+                outcome.loaded = whereabouts.as_ref().map_or(outcome.loaded, Whereabouts::by_name);
+                Self { seal, whereabouts, ..outcome }
+            }
+            Err(_) => Self {
+                failure: Some(format!("{OUTCOME_FILE} is not readable")),
+                is_damaged: true,
+                ..Self::default()
+            },
+        }))
     }
 
     /// Whether waiting for a core can have cost it quality. It cannot in a run that ended long before its time limit, or that had

@@ -1,6 +1,6 @@
 //! A study's folder. Each run's own folder appears under `runs` whole, by a rename, or not at all.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeSet, HashSet};
 use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -8,25 +8,21 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use bittp_core::files::InputError;
 use bittp_core::problem::Instance;
 use bittp_report::write_file;
+use bittp_runner::{FolderLock, Tenant};
 
+use super::aside::{free_place, move_to};
+use super::call::{Call, Purpose};
 use super::damage::damage;
-use super::modules::{Module, Package};
 use super::outcome::{OUTCOME_FILE, Outcome};
-use crate::files::{cannot, digest_of_file};
+use super::staleness::Inspector;
+use crate::files::cannot;
 use crate::plan::{Study, Task};
-
-const LOCK_FILE: &str = "study.lock";
-/// For results that a new run replaces.
-const SET_ASIDE: &str = "set-aside";
 
 pub struct Store {
     pub(crate) root: PathBuf,
-    /// Whether a starved run is to be done again.
-    pub repeats_starved: bool,
-    /// Whether a result counts even if another build of the program made it.
-    any_build: bool,
-    /// None for a finished study that is only read. The user's code is then not looked at.
-    lock: Option<File>,
+    pub(crate) call: Call,
+    /// The first keeps out every command on this machine, and the second works on network file systems too.
+    locks: (FolderLock, Option<File>),
     /// What has been checked once in this call.
     checked: Mutex<Checked>,
 }
@@ -34,49 +30,73 @@ pub struct Store {
 #[derive(Default)]
 struct Checked {
     whole_runs: HashSet<PathBuf>,
-    module_digests: HashMap<PathBuf, Option<String>>,
+    /// None for a finished study that is only read. The user's code is then not looked at.
+    inspector: Option<Inspector>,
 }
 
 impl Drop for Store {
     /// Closing the file would leave the lock with any process that was forked meanwhile.
     fn drop(&mut self) {
-        let _ = self.lock.as_ref().map(File::unlock);
+        let _ = self.locks.1.as_ref().map(File::unlock);
     }
 }
 
+fn unwritable(folder: &Path) -> impl Fn(std::io::Error) -> InputError {
+    move |error| {
+        InputError::new(
+            folder.display(),
+            format!("cannot be written to: {error}"),
+            "name another folder with --out",
+        )
+    }
+}
+
+fn in_use(folder: &Path) -> InputError {
+    InputError::new(
+        folder.display(),
+        "is in use by another command",
+        "wait for it, or name another folder with --out",
+    )
+}
+
 impl Store {
-    pub fn open(given: &Path, any_build: bool) -> Result<Self, InputError> {
-        let refuse =
-            |cause: String| InputError::new(given.display(), cause, "name another folder with --out");
-        let holds = |name: &str| given.join(name).exists();
-        if !holds(LOCK_FILE) && ["run.json", "report.html", "results.csv"].into_iter().any(holds) {
-            return Err(refuse("holds results that no study wrote".into()));
+    /// Puts nothing into the folder yet.
+    pub(crate) fn claim(given: &Path, call: Call) -> Result<Self, InputError> {
+        let mut lock = FolderLock::default();
+        if call.purpose != Purpose::DryRun {
+            std::fs::create_dir_all(given).map_err(unwritable(given))?;
+            lock = FolderLock::take(given).ok_or_else(|| in_use(given))?;
         }
-        let open = || -> std::io::Result<_> {
-            std::fs::create_dir_all(given.join("runs"))?;
-            Ok((std::path::absolute(given)?, File::create(given.join(LOCK_FILE))?))
-        };
-        let (root, lock) = open().map_err(|error| refuse(format!("cannot be written to: {error}")))?;
+        Tenant::Study.check_alone_in(given)?;
+        let checked = Checked { inspector: Some(Inspector::new(call.any_build)), ..Checked::default() };
+        Ok(Self {
+            root: std::path::absolute(given).map_err(unwritable(given))?,
+            call,
+            locks: (lock, None),
+            checked: checked.into(),
+        })
+    }
+
+    /// Makes the folder a study's.
+    pub(crate) fn mark(&mut self, given: &Path) -> Result<(), InputError> {
+        std::fs::create_dir_all(given.join("runs")).map_err(unwritable(given))?;
+        let lock = File::options()
+            .append(true)
+            .create(true)
+            .open(given.join(Tenant::STUDY_LOCK))
+            .map_err(unwritable(given))?;
         // Some cluster file systems have no locks, and a study must work there too.
         if let Err(TryLockError::WouldBlock) = lock.try_lock() {
-            return Err(InputError::new(
-                given.display(),
-                "is in use by another `bittp compare`",
-                "wait for it, or stop it",
-            ));
+            return Err(in_use(given));
         }
-        Ok(Self { root, repeats_starved: false, any_build, lock: Some(lock), checked: Mutex::default() })
+        self.locks.1 = Some(lock);
+        Ok(())
     }
 
     /// To read a finished study, wherever it lies now.
     pub(crate) fn finished(root: &Path) -> Self {
-        Self {
-            root: root.to_owned(),
-            repeats_starved: false,
-            any_build: false,
-            lock: None,
-            checked: Mutex::default(),
-        }
+        let call = Call { purpose: Purpose::DryRun, any_build: false, repeats_starved: false };
+        Self { root: root.to_owned(), call, locks: Default::default(), checked: Mutex::default() }
     }
 
     fn checked(&self) -> MutexGuard<'_, Checked> {
@@ -94,26 +114,19 @@ impl Store {
                 self.checked().whole_runs.insert(folder.to_owned());
             }
         }
-        Ok(self.changed_module(&outcome, task).is_none().then_some(outcome))
+        Ok(self.change(task, folder, &outcome).is_none().then_some(outcome))
     }
 
-    fn changed_module(&self, outcome: &Outcome, task: &Task) -> Option<PathBuf> {
-        let has_changed = |module: &&Module| {
-            let (path, mut checked) = (module.path(&task.folder), self.checked());
-            let now = checked.module_digests.entry(path).or_insert_with_key(|path| digest_of_file(path).ok());
-            now.as_ref() != Some(&module.digest)
-        };
-        self.lock
-            .as_ref()
-            .and_then(|_| outcome.loaded.modules.iter().find(has_changed))
-            .map(|module| module.relative.clone())
+    /// What makes a run that has succeeded stale, if anything.
+    fn change(&self, task: &Task, folder: &Path, outcome: &Outcome) -> Option<String> {
+        self.checked().inspector.as_mut().filter(|_| outcome.failure.is_none())?.change(task, folder, outcome)
     }
 
     /// The run's folder and outcome: this build's if it succeeded or no other's counts, or else the newest that succeeded.
     pub(crate) fn find(&self, task: &Task) -> Result<Option<(PathBuf, Outcome)>, String> {
         let own = task.folder_in(&self.root);
         let mut found = self.outcome_in(&own, task)?.map(|outcome| (own, outcome));
-        if !self.any_build || found.as_ref().is_some_and(|(_, outcome)| outcome.failure.is_none()) {
+        if !self.call.any_build || found.as_ref().is_some_and(|(_, outcome)| outcome.failure.is_none()) {
             return Ok(found);
         }
         let mut others = task.folders_of_any_build(&self.root);
@@ -131,12 +144,12 @@ impl Store {
     }
 
     /// The tasks that are to be done. The first seeds come first, so that a study that is cut short is balanced.
-    fn missing<'a>(&self, study: &'a Study) -> Result<Vec<&'a Task>, String> {
+    pub(super) fn missing<'a>(&self, study: &'a Study) -> Result<Vec<&'a Task>, String> {
         let mut missing = Vec::new();
         for run in &study.runs {
             if let Some(task) = run.task()
                 && self.find(task)?.is_none_or(|(_, outcome)| {
-                    outcome.failure.is_some() || self.repeats_starved && outcome.is_starved(task)
+                    outcome.failure.is_some() || self.call.repeats_starved && outcome.is_starved(task)
                 })
             {
                 missing.push((run.seed, task));
@@ -158,20 +171,16 @@ impl Store {
             let folder =
                 found.as_ref().map_or_else(|| task.folder_in(&self.root), |(folder, _)| folder.clone());
             let is_worth_keeping = match found {
-                Some((_, outcome)) => outcome.is_damaged || self.repeats_starved && outcome.is_starved(task),
-                None => Outcome::in_folder(&folder)?
-                    .is_some_and(|outcome| self.changed_module(&outcome, task).is_some()),
+                Some((_, outcome)) => {
+                    outcome.is_damaged || self.call.repeats_starved && outcome.is_starved(task)
+                }
+                None => folder.exists(),
             };
             if is_worth_keeping {
-                let stem = self.root.join(SET_ASIDE).join(&task.key);
-                let aside = (1..)
-                    .map(|number| stem.with_extension(number.to_string()))
-                    .find(|path| !path.exists())
-                    .unwrap_or(stem);
-                std::fs::create_dir_all(aside.parent().unwrap_or(&self.root))
-                    .and_then(|()| std::fs::rename(&folder, &aside))
-                    .map_err(cannot("move", &folder))?;
-                self.checked().whole_runs.remove(&folder);
+                move_to(&folder, &free_place(&self.root, &task.key))?;
+                let mut checked = self.checked();
+                checked.whole_runs.remove(&folder);
+                checked.inspector.iter_mut().for_each(|inspector| inspector.forget(&folder));
             }
         }
         Ok(())
@@ -194,20 +203,20 @@ impl Store {
                 "\n{older} of them have a result from another build of this program; --any-build accepts those"
             );
         }
-        let (mut modules, mut damaged) = (BTreeSet::new(), 0);
+        let (mut changes, mut damaged) = (BTreeSet::new(), 0);
         for task in missing {
-            let stored = Outcome::in_folder(&task.folder_in(&self.root))?;
-            modules.extend(
-                stored
-                    .and_then(|outcome| self.changed_module(&outcome, task))
-                    .map(|path| path.display().to_string()),
-            );
-            damaged += usize::from(self.find(task)?.is_some_and(|(_, outcome)| outcome.is_damaged));
+            let folder = task.folder_in(&self.root);
+            match self.find(task)? {
+                Some((_, outcome)) => damaged += usize::from(outcome.is_damaged),
+                None => changes.extend(
+                    Outcome::in_folder(&folder)?.and_then(|outcome| self.change(task, &folder, &outcome)),
+                ),
+            }
         }
-        if !modules.is_empty() {
+        if !changes.is_empty() {
             text += &format!(
-                "\nSome had loaded code that has changed since: {}",
-                Vec::from_iter(modules).join(", ")
+                "\nSome have a result, but this has changed since: {}",
+                Vec::from_iter(changes).join("; ")
             );
         }
         if damaged > 0 {
@@ -216,27 +225,17 @@ impl Store {
         Ok(text)
     }
 
-    /// A sentence for each package that runs have loaded, and of which another version is installed now.
-    pub(crate) fn replaced_packages(&self, study: &Study) -> Result<Vec<String>, String> {
-        let mut packages = BTreeSet::new();
-        for task in study.tasks() {
-            packages.extend(self.find(task)?.into_iter().flat_map(|(_, outcome)| outcome.loaded.packages));
-        }
-        let describe = |package: Package| {
-            let (now, Package { name, version, .. }) = (package.replacement()?, package);
-            Some(format!(
-                "Runs were made with {name} {version}, and {now} is installed now. To repeat them, name another folder with --out."
-            ))
-        };
-        Ok(packages.into_iter().filter_map(describe).collect())
-    }
-
     /// Writes the study's own copy of each instance, unless it has a true one.
     pub(crate) fn keep_instances(&self, study: &Study) -> Result<(), String> {
         for (case, listed) in study.cases.iter().zip(&study.listed) {
             let path = self.root.join(&case.file);
-            if Instance::read(&path).is_ok_and(|copy| case.is(&copy)) {
+            if path.is_file() && Instance::read(&path).is_ok_and(|copy| case.is(&copy)) {
                 continue;
+            } else if path.exists() {
+                move_to(
+                    &path,
+                    &free_place(&self.root, Path::new("instance")).join(path.file_name().unwrap_or_default()),
+                )?;
             }
             let instance = listed.read().map_err(|error| error.to_string())?;
             if !case.is(&instance) {
@@ -247,20 +246,5 @@ impl Store {
                 .map_err(cannot("write", &path))?;
         }
         Ok(())
-    }
-
-    pub fn save(&self, documents: &[bittp_report::Document]) -> Result<(), String> {
-        // Those of instances and contenders that have left the study would pass for current.
-        for (folder, prefix, ending) in [("figures", "", ".svg"), ("tables", "attainment-", ".csv")] {
-            let is_ours = |name: &str| name.starts_with(prefix) && name.ends_with(ending);
-            let entries = self.root.join(folder).read_dir().into_iter().flatten().flatten();
-            for stale in entries
-                .filter(|entry| is_ours(&entry.file_name().to_string_lossy()))
-                .map(|entry| entry.path())
-            {
-                std::fs::remove_file(&stale).map_err(cannot("remove", &stale))?;
-            }
-        }
-        documents.iter().try_for_each(|document| document.save(&self.root))
     }
 }

@@ -45,8 +45,10 @@ pub fn controls<'a>(variant: &Variant<'a>, of: usize) -> Result<Vec<(Variant<'a>
     let config =
         Setup::new(variant, Vec::from_iter(variant.budget.and_then(budget_setting)))?.layers.build(None)?;
     let unwritable = |error: toml::ser::Error| variant.place.error(error.to_string(), "remove `ablate`");
+    let mut listing_all = config.clone();
+    listing_all.refiners = config.all_refiners();
     let mut ablation =
-        Ablation { of, config: &Value::try_from(&config).map_err(unwritable)?, removals: Vec::new() };
+        Ablation { of, config: &Value::try_from(&listing_all).map_err(unwritable)?, removals: Vec::new() };
     let mut components = config.components();
     if config.scalarizer.typetag_name() == "once" {
         // In its one call a control finds one point, and any algorithm would seem to add the whole front.
@@ -56,7 +58,18 @@ pub fn controls<'a>(variant: &Variant<'a>, of: usize) -> Result<Vec<(Variant<'a>
             .for_each(|one| one.removal = plugin::Removal::Never);
     }
     ablation.reach(&[], &components);
-    let removals = ablation.removals;
+    let mut removals = ablation.removals;
+    // The scalarizer would bring the only refiner that fills the front back.
+    let fillers: Vec<usize> =
+        (0..listing_all.refiners.len()).filter(|&index| listing_all.refiners[index].fills_front()).collect();
+    if let (&[only], Some(filling)) = (&fillers[..], config.scalarizer.filling())
+        && let Some(removal) =
+            removals.iter_mut().find(|removal| removal.control.key == format!("refiners.{only}"))
+    {
+        for (key, value) in filling.options_without {
+            removal.settings.push((format!("scalarizer.{key}"), Value::try_from(value).map_err(unwritable)?));
+        }
+    }
 
     let name = |index: usize| {
         let Removal { control: Control { component, kind, key, .. }, suffix, .. } = &removals[index];
@@ -78,7 +91,11 @@ pub fn controls<'a>(variant: &Variant<'a>, of: usize) -> Result<Vec<(Variant<'a>
     };
     let control = |(index, Removal { control, settings, .. }): (usize, &Removal)| {
         let settings = [&variant.settings[..], settings].concat();
-        (Variant { name: name(index), settings, is_ablated: false, ..variant.clone() }, control.clone())
+        let full_name = name(index).replacen(&variant.name, &variant.full_name, 1);
+        (
+            Variant { name: name(index), full_name, settings, is_ablated: false, ..variant.clone() },
+            control.clone(),
+        )
     };
     Ok(removals.iter().enumerate().map(control).collect())
 }

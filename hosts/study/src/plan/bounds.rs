@@ -52,7 +52,7 @@ pub struct Rules<'a> {
 impl<'a> Rules<'a> {
     pub fn of(file: &StudyFile, listed: &[Listed], source: &'a Source) -> Result<Self, InputError> {
         let given = file.bounds.as_ref().map(|entry| (entry.get_ref(), source.at(entry.span())));
-        let is_published = |entry: &BoundsEntry| matches!(entry, BoundsEntry::Named(name) if name == "published" && !source.folder.join(name).is_file());
+        let is_published = |entry: &BoundsEntry| matches!(entry, BoundsEntry::Named(name) if name == "published" && !source.path(name).is_file());
         let demand = given.filter(|(entry, _)| is_published(entry)).map(|(_, place)| place);
         let stated = match given.filter(|_| demand.is_none()) {
             Some((entry, place)) => {
@@ -106,9 +106,7 @@ fn resolve(
         BoundsEntry::ByInstance(table) => {
             table.iter().map(|(name, &bounds)| (name.clone(), (bounds, None))).collect()
         }
-        BoundsEntry::Named(path) if place.source.folder.join(path).is_file() => {
-            read_csv(&place.source.folder.join(path))?
-        }
+        BoundsEntry::Named(path) if place.source.path(path).is_file() => read_csv(&place.source.path(path))?,
         BoundsEntry::Named(other) => {
             let fix = "use \"non-dominated\", \"all-points\", \"published\", or the path of a CSV file";
             return Err(place.error(format!("bounds: `{other}` is neither a rule nor a file"), fix));

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use bittp_core::files::InputError;
+use bittp_core::run::parse_toml;
 use bittp_report::Measure;
 use toml::Spanned;
 
@@ -12,6 +13,8 @@ use super::contender::{self, Variant};
 use super::file::{self, Seeds, StudyFile, Target};
 use super::source::Source;
 
+const MOST_RUNS: usize = 1_000_000;
+
 pub fn parse(source: &Source) -> Result<StudyFile, InputError> {
     let malformed = |error: toml::de::Error| {
         source
@@ -19,12 +22,7 @@ pub fn parse(source: &Source) -> Result<StudyFile, InputError> {
             .error(error.message(), "correct it; `bittp compare --help` shows a study")
     };
     // A later version's keys are unknown here, and the version is then the cause.
-    let version = source
-        .text
-        .parse::<toml::Table>()
-        .map_err(malformed)?
-        .get("version")
-        .and_then(toml::Value::as_integer);
+    let version = parse_toml(&source.name, &source.text)?.get("version").and_then(toml::Value::as_integer);
     if let Some(version) = version.filter(|&version| version != i64::from(file::VERSION)) {
         let cause = format!("this program reads version {} of studies, not {version}", file::VERSION);
         return Err(InputError::new(&source.name, cause, "upgrade bittp"));
@@ -41,6 +39,9 @@ pub fn parse(source: &Source) -> Result<StudyFile, InputError> {
         return Err(source
             .at(tolerance.span())
             .error("tolerance: out of range", "use 0 or more, and for a hypervolume less than 1"));
+    } else if let Some(cap) = file.max_charge_secs.as_ref().filter(|cap| !(0.0..=1e9).contains(cap.get_ref()))
+    {
+        return Err(source.at(cap.span()).error("max_charge_secs: out of range", "use 0 to 1e9"));
     } else if file.instances.is_empty() && file.suite.is_none() || file.contenders.is_empty() {
         return Err(InputError::new(
             &source.name,
@@ -69,6 +70,17 @@ pub fn measure(file: &StudyFile, source: &Source) -> Result<Measure, InputError>
     }
 }
 
+pub fn check_run_count<'a>(
+    variants: impl Iterator<Item = &'a Variant<'a>>,
+    instances: usize,
+    source: &Source,
+) -> Result<(), InputError> {
+    match variants.map(|variant| variant.seeds.len() * instances).sum::<usize>() > MOST_RUNS {
+        true => Err(InputError::new(&source.name, format!("has more than {MOST_RUNS} runs"), "split it")),
+        false => Ok(()),
+    }
+}
+
 pub fn variants<'a>(
     file: &StudyFile,
     source: &'a Source,
@@ -85,6 +97,7 @@ pub fn variants<'a>(
     for entry in &file.contenders {
         let rivals = contender::variants(entry.get_ref(), budget, &seeds, source.at(entry.span()))?;
         all.extend(rivals.into_iter().map(|rival| (rival, None)));
+        check_run_count(all.iter().map(|(variant, _)| variant), 1, source)?;
     }
     for rival in 0..all.len() {
         if all[rival].0.is_ablated {

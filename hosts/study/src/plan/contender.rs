@@ -1,9 +1,11 @@
 //! A contender's entry, with its sweep multiplied out.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use bittp_core::files::InputError;
 use bittp_core::run::BudgetConfig;
+use bittp_report::{Secrets, without_paths};
 use toml::{Table, Value};
 
 use super::file::{ContenderEntry, Seeds};
@@ -26,17 +28,19 @@ pub enum Method {
 #[derive(Clone)]
 pub struct Variant<'a> {
     pub name: String,
+    /// With the swept values that the name must not show.
+    pub full_name: String,
     pub method: Method,
     /// Keys of the config, or placeholders of the command.
     pub settings: Vec<(String, Value)>,
     pub budget: Option<BudgetConfig>,
-    pub seeds: Vec<u32>,
-    pub depends_on: Vec<PathBuf>,
+    pub seeds: Arc<[u32]>,
+    pub depends_on: Arc<[PathBuf]>,
     pub is_ablated: bool,
     pub place: Place<'a>,
 }
 
-pub fn seed_list(seeds: &Seeds, place: Place) -> Result<Vec<u32>, InputError> {
+pub fn seed_list(seeds: &Seeds, place: Place) -> Result<Arc<[u32]>, InputError> {
     let mut list = match seeds {
         Seeds::Count(count) => (1..=(*count).min(MOST_SEEDS + 1)).collect(),
         Seeds::Listed(list) => list.clone(),
@@ -50,7 +54,7 @@ pub fn seed_list(seeds: &Seeds, place: Place) -> Result<Vec<u32>, InputError> {
             "seeds: there are none, too many, or one twice",
             format!("give 1 to {MOST_SEEDS} different seeds"),
         )),
-        false => Ok(list),
+        false => Ok(list.into()),
     }
 }
 
@@ -70,7 +74,7 @@ pub fn check_budget(budget: BudgetConfig, place: Place) -> Result<BudgetConfig, 
 pub fn variants<'a>(
     entry: &ContenderEntry,
     budget: Option<BudgetConfig>,
-    seeds: &[u32],
+    seeds: &Arc<[u32]>,
     place: Place<'a>,
 ) -> Result<Vec<Variant<'a>>, InputError> {
     let name = &entry.name;
@@ -102,11 +106,7 @@ pub fn variants<'a>(
                 ));
             }
             let conditions = entry.conditions.iter().map(|(column, value)| (column.as_str(), plain(value)));
-            Method::Scores(ScoreTable::new(
-                place.source.folder.join(path),
-                entry.column.as_deref(),
-                conditions,
-            ))
+            Method::Scores(ScoreTable::new(place.source.path(path), entry.column.as_deref(), conditions))
         }
         _ if entry.scores.is_some() || entry.column.is_some() || !entry.conditions.is_empty() => {
             return Err(wrong(
@@ -115,7 +115,7 @@ pub fn variants<'a>(
             ));
         }
         (preset, None, None, None) => Method::Preset(preset.clone().unwrap_or("default".into())),
-        (None, Some(path), None, None) => Method::Config(place.source.folder.join(path)),
+        (None, Some(path), None, None) => Method::Config(place.source.path(path)),
         (None, None, Some(words), None) if words.iter().any(|word| word.contains("{out}")) => {
             Method::Command(words.clone())
         }
@@ -145,10 +145,11 @@ pub fn variants<'a>(
         }
         _ => {}
     }
-    let seeds = entry.seeds.as_ref().map_or(Ok(seeds.to_vec()), |own| seed_list(own, place))?;
+    let seeds = entry.seeds.as_ref().map_or(Ok(seeds.clone()), |own| seed_list(own, place))?;
     let depends_on: Vec<Vec<PathBuf>> =
         entry.depends_on.iter().map(|pattern| place.files(pattern)).collect::<Result<_, _>>()?;
 
+    let depends_on: Arc<[PathBuf]> = depends_on.concat().into();
     let (swept, mut combinations) = (leaves(&entry.sweep), vec![Vec::new()]);
     for (key, values) in &swept {
         let values = values
@@ -169,7 +170,15 @@ pub fn variants<'a>(
         combinations = combinations.iter().flat_map(extend).collect();
     }
     let variant = |chosen: Vec<(String, Value)>| {
-        let name = if chosen.is_empty() { name.clone() } else { format!("{name} ({})", describe(&chosen)) };
+        let named = |values: &[(String, Value)]| {
+            if values.is_empty() { name.clone() } else { format!("{name} ({})", describe(values)) }
+        };
+        let shown: Vec<_> = chosen
+            .iter()
+            .zip(&swept)
+            .map(|((key, value), (_, all))| (key.clone(), fit_to_publish(key, value, all, place)))
+            .collect();
+        let (name, full_name) = (named(&shown), named(&chosen));
         let mut settings = [leaves(&entry.set), chosen].concat();
         if settings.iter().any(|(key, _)| key == "seed") {
             return Err(wrong("sets `seed`", "use `seeds`"));
@@ -178,16 +187,29 @@ pub fn variants<'a>(
         settings.sort_by_key(|(key, _)| key.split('.').count() * 2 - usize::from(key.ends_with(".type")));
         Ok(Variant {
             name,
+            full_name,
             method: method.clone(),
             settings,
             budget,
             seeds: seeds.clone(),
-            depends_on: depends_on.concat(),
+            depends_on: depends_on.clone(),
             is_ablated: entry.ablate,
             place,
         })
     };
     combinations.into_iter().map(variant).collect()
+}
+
+/// A secret, or a path that would lose its folder, goes by its place among `all` the values.
+fn fit_to_publish(key: &str, value: &Value, all: &Value, place: Place) -> Value {
+    let is_private = !Secrets::of(&serde_json::json!({ key: value })).values().is_empty();
+    let short = without_paths(&plain(value), &[&place.source.folder]);
+    match all.as_array().and_then(|all| all.iter().position(|other| other == value)) {
+        Some(index) if is_private || short.contains('…') && short != plain(value) => {
+            format!("#{}", index + 1).into()
+        }
+        _ => short.into(),
+    }
 }
 
 /// TOML reads `a.b = 1` as a table within a table, and `"a.b" = 1` as one key. Both mean the same here.

@@ -27,6 +27,7 @@ pub struct StudyFile {
     pub threads: Option<Spanned<u32>>,
     pub max_points: Option<Spanned<usize>>,
     pub budget: Option<Spanned<BudgetConfig>>,
+    pub max_charge_secs: Option<Spanned<f64>>,
     pub bounds: Option<Spanned<BoundsEntry>>,
     pub reference: Option<Spanned<String>>,
     pub target: Option<Spanned<Target>>,

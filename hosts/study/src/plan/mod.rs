@@ -14,14 +14,17 @@ mod recipe;
 mod runs;
 mod scores;
 mod source;
+mod stored;
 mod task;
 mod watched;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use bittp_core::files::InputError;
-use bittp_report::Measure;
+use bittp_core::files::{InputError, noting_reads};
+use bittp_core::plugin::Charges;
+use bittp_report::{Measure, Secrets, without_paths};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use ablation::Control;
@@ -35,13 +38,13 @@ use reads::Reads;
 pub(crate) use recipe::OUT;
 use recipe::Terms;
 use source::Source;
-pub(crate) use task::Task;
+pub(crate) use task::{NO_RESULT, Task};
 use watched::Watcher;
+pub(crate) use watched::{InputKind, Stamp, stamp};
 
 use crate::program::Program;
 use crate::truth::Truth;
 
-const MOST_RUNS: usize = 1_000_000;
 /// Published fronts round their times, which moves a hypervolume by less than this.
 const USUAL_TOLERANCE: f64 = 1e-6;
 /// What scores that are published as whole numbers may be off by.
@@ -77,12 +80,26 @@ pub struct Study {
     pub(crate) uses_upper_bounds: bool,
     #[serde(skip)]
     pub(crate) slurm: Slurm,
+    /// On the charges of all its runs together.
+    #[serde(skip)]
+    pub(crate) charge_cap_secs: f64,
+    /// Those of its file, of its configs and of the environment.
+    #[serde(skip)]
+    pub(crate) secrets: Secrets,
+    /// The files that a `depends_on` names.
+    #[serde(skip)]
+    pub(crate) depended_on: HashSet<PathBuf>,
+    /// The files that it was read from, by their paths without links.
+    #[serde(skip)]
+    inputs: HashMap<PathBuf, PathBuf>,
 }
 
 impl Study {
     /// `out` is the study's folder, which is not touched yet.
     pub fn read(path: &Path, out: &Path, program: &Program) -> Result<Self, InputError> {
-        Self::of(Source::read(path)?, out, program)
+        let mut study = Self::of(Source::read(path)?, out, program)?;
+        study.note_inputs([path.to_owned()]);
+        Ok(study)
     }
 
     /// From TOML that a host has made. Its paths start from `folder`.
@@ -96,15 +113,35 @@ impl Study {
     }
 
     fn of(source: Source, out: &Path, program: &Program) -> Result<Self, InputError> {
+        let (study, read) = noting_reads(|| Self::planned(source, out, program));
+        let mut study = study?;
+        let watched: HashSet<PathBuf> =
+            study.tasks().flat_map(|task| &task.watched).map(|file| file.path.clone()).collect();
+        study.note_inputs(read.into_iter().chain(watched).collect::<HashSet<_>>());
+        let first_runs =
+            study.runs.chunk_by(|a, b| a.contender == b.contender).filter_map(|runs| runs[0].task());
+        let secrets: Secrets = first_runs.flat_map(|task| (*task.secrets).clone()).collect();
+        study.secrets.extend(secrets.into_iter().chain(Secrets::of_environment()));
+        Ok(study)
+    }
+
+    fn note_inputs(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
+        self.inputs.extend(paths.into_iter().filter_map(|path| Some((path.canonicalize().ok()?, path))));
+    }
+
+    /// The input that is the same file as `path`, if any is.
+    pub(crate) fn input_at(&self, path: &Path) -> Option<&PathBuf> {
+        self.inputs.get(&path.canonicalize().ok()?)
+    }
+
+    fn planned(source: Source, out: &Path, program: &Program) -> Result<Self, InputError> {
         let file = checks::parse(&source)?;
         let (variants, controls): (Vec<Variant>, Vec<_>) =
             checks::variants(&file, &source)?.into_iter().unzip();
         let baseline =
             checks::baseline(&file, &source, &variants[..controls.partition_point(Option::is_none)])?;
         let listed = cases::listed(&file, &source)?;
-        if variants.iter().map(|variant| variant.seeds.len() * listed.len()).sum::<usize>() > MOST_RUNS {
-            return Err(InputError::new(&source.name, format!("has more than {MOST_RUNS} runs"), "split it"));
-        }
+        checks::check_run_count(variants.iter(), listed.len(), &source)?;
         let rules = bounds::Rules::of(&file, &listed, &source)?;
 
         let contender = |(variant, control): (&Variant, _)| Contender {
@@ -130,6 +167,13 @@ impl Study {
             statistic: file.table.statistic,
             uses_upper_bounds: true,
             slurm: file.slurm.clone(),
+            charge_cap_secs: 0.0,
+            secrets: Secrets::default(),
+            depended_on: variants
+                .chunk_by(|a, b| Arc::ptr_eq(&a.depends_on, &b.depends_on))
+                .flat_map(|same| same[0].depends_on.to_vec())
+                .collect(),
+            inputs: HashMap::new(),
         };
         let (threads, mut watcher) =
             (file.threads.as_ref().map_or(1, |threads| *threads.get_ref()), Watcher::default());
@@ -145,11 +189,22 @@ impl Study {
             let reference = file
                 .reference
                 .as_ref()
-                .map(|pattern| source.folder.join(pattern.get_ref().replace("{instance}", name)));
-            let (truth, upper_bound) = reference
+                .map(|pattern| source.path(pattern.get_ref().replace("{instance}", name)));
+            let (mut truth, mut upper_bound) = reference
                 .map(|folder| Truth::read(&folder, instance, renting_ratio))
                 .transpose()?
                 .unwrap_or_default();
+            for folder in truth
+                .iter_mut()
+                .map(|truth| &mut truth.folder)
+                .chain(upper_bound.iter_mut().map(|bound| &mut bound.folder))
+            {
+                // The last part is kept, also of a folder that lies elsewhere.
+                let parent =
+                    without_paths(&folder.parent().unwrap_or(folder).to_string_lossy(), &[&source.folder]);
+                *folder = Path::new(if parent == "." { "" } else { &parent })
+                    .join(folder.file_name().unwrap_or_default());
+            }
             let values = &cases::values_of(instance, &fingerprint);
             let file = cases::own_copy(name, values);
             let case = Case {
@@ -175,6 +230,7 @@ impl Study {
                 threads,
                 max_points,
                 bounds: bounds.fixed(),
+                root: &root,
             };
             for (contender, variant) in variants.iter().enumerate() {
                 let works = match &variant.method {
@@ -187,12 +243,23 @@ impl Study {
                     case: index,
                     contender,
                     seed,
-                    work,
+                    work: match work {
+                        Work::Absent(cause) => Work::Absent(without_paths(&cause, &[&source.folder])),
+                        other => other,
+                    },
                 }));
             }
             study.cases.push(case);
         }
         study.check_results_exist(&variants)?;
+        // A cap that nobody has chosen, of a contender that costs nothing, says nothing of the study's.
+        let usual = Charges::DEFAULT_CAP_SECS;
+        let caps = study
+            .tasks()
+            .map(|task| task.charges)
+            .filter(|own| own.may_charge || own.cap_secs.is_finite() && own.cap_secs != usual);
+        let given = file.max_charge_secs.as_ref().map(|cap| *cap.get_ref());
+        study.charge_cap_secs = given.or(caps.map(|own| own.cap_secs).reduce(f64::max)).unwrap_or(usual);
         let is_rounded = |run: &Run| matches!(run.work, Work::PublishedValue(score) if score.fract() == 0.0);
         if file.tolerance.is_none() && study.runs.iter().any(is_rounded) {
             study.tolerance = ROUNDING_TOLERANCE;
@@ -244,7 +311,8 @@ impl Study {
         }
         let tried: HashSet<PathBuf> =
             self.tasks().filter(|task| !task.is_deferred).map(|task| task.key.clone()).collect();
-        *self = Self::of(self.source.clone(), &self.root, &self.program)?;
+        let inputs = std::mem::take(&mut self.inputs);
+        *self = Self { inputs, ..Self::of(self.source.clone(), &self.root, &self.program)? };
         for run in &mut self.runs {
             if let Work::Task(task) = &mut run.work {
                 task.is_deferred |= tried.contains(&task.key);

@@ -21,7 +21,7 @@ pub fn fronts(pattern: &str, variant: &Variant, instance: &str) -> Result<Works,
             instance,
             &[("seed", seed.map(|seed| seed.to_string()))],
         )?;
-        let path = variant.place.source.folder.join(&filled[0]);
+        let path = variant.place.source.path(&filled[0]);
         if !path.exists() {
             return Ok(vec![(seed, Work::Absent(format!("there is no front {}", path.display())))]);
         }

@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 use bittp_core::files::{InputError, read_text};
 use bittp_core::problem::Instance;
 use bittp_core::quality::Bounds;
-use bittp_core::run::{BudgetConfig, ConfigLayers, Limits};
-use bittp_runner::Preset;
+use bittp_core::run::{BudgetConfig, Config, ConfigLayers, Forecast, Limits};
+use bittp_runner::{Preset, expand_home, free_forecast};
 use serde_json::{Value, json};
 
 use super::contender::{Method, Variant, plain};
+use super::task::Charges;
 use super::watched::code_among;
 use crate::program::Program;
 
@@ -25,6 +26,8 @@ pub struct Terms<'a> {
     pub threads: u32,
     pub max_points: Option<usize>,
     pub bounds: Option<Bounds>,
+    /// The study's folder.
+    pub root: &'a Path,
 }
 
 /// Stand for the seed and the run's folder in a command. No argument of a real one can hold a NUL.
@@ -37,6 +40,12 @@ pub struct Recipe {
     /// later release finds its runs.
     pub identity: Value,
     pub code: Vec<PathBuf>,
+    /// With its defaults. Null for an outside command.
+    pub config: Value,
+    /// Where the paths in the config or the command start.
+    pub folder: PathBuf,
+    pub bounds: Option<Bounds>,
+    pub charges: Charges,
     pub budget: BudgetConfig,
     pub threads: u32,
     /// The budget and threads, in words.
@@ -75,9 +84,10 @@ impl Setup {
         };
         let (layers, flag, written, folder) = match &variant.method {
             Method::Config(path) => {
+                let (layers, flag) =
+                    (Preset::DEFAULT.layers()?.file(path)?, format!("--config={}", path.display()));
                 let written: Option<Value> = toml::from_str(&read_text(path)?).ok();
-                let flag = format!("--config={}", path.display());
-                (Preset::DEFAULT.layers()?.file(path)?, flag, json!(written), path.parent().unwrap_or(path))
+                (layers, flag, json!(written), path.parent().unwrap_or(path))
             }
             Method::Preset(name) => {
                 let folder = place.source.folder.as_path();
@@ -109,21 +119,26 @@ pub fn for_solver(variant: &Variant, terms: &Terms, program: &Program) -> Result
     let Setup { layers, flag, written, settings, folder } = Setup::new(variant, common)?;
     let config = layers.build(Some(terms.instance))?;
     let mut code = if let Method::Config(path) = &variant.method { vec![path.clone()] } else { Vec::new() };
-    code.extend(code_among(strings_in(&json!(config)), &folder));
+    let resolved = json!(config);
+    code.extend(code_among(strings_in(&resolved), &folder));
 
     let limits = Limits::new(&config, terms.instance);
     let mut budget = config.budget;
     budget.time_limit_secs = limits.time_limit.map(|limit| limit.as_secs_f64());
     let fixed = ["solve", &terms.path.to_string_lossy(), &flag, "--history", "--seed", SEED, "--out", OUT]
         .map(str::to_owned);
-    // Under a cap, a run should spend its points where they count. That changes no search, so it is no part of the identity.
+    // Under a cap, a run should spend its points where they count.
     let bounds = terms.bounds.filter(|_| terms.max_points.is_some() && config.front.bounds.is_none());
-    let bounds = bounds.map(|bounds| format!("front.bounds={:?}", <[f64; 3]>::from(bounds)));
-    let changes = settings.iter().chain(&bounds).map(|setting| format!("--set={setting}"));
+    let setting = bounds.map(|bounds| format!("front.bounds={:?}", <[f64; 3]>::from(bounds)));
+    let changes = settings.iter().chain(&setting).map(|setting| format!("--set={setting}"));
     Ok(Recipe {
         command: program.command.iter().cloned().chain(fixed).chain(changes).collect(),
         identity: json!([written, settings]),
         code,
+        config: resolved,
+        folder,
+        bounds: bounds.or(config.front.bounds),
+        charges: charges_of(&config, terms.instance),
         budget,
         threads: limits.threads as u32,
         resources: resources(budget, limits.threads as u32),
@@ -131,7 +146,24 @@ pub fn for_solver(variant: &Variant, terms: &Terms, program: &Program) -> Result
     })
 }
 
-fn strings_in(value: &Value) -> Vec<&str> {
+fn charges_of(config: &Config, instance: &Instance) -> Charges {
+    let cap_secs = config.charge_cap_secs();
+    // One that goes on until its budget ends has no other limit than its cap.
+    let range = |forecast: Forecast| {
+        let least = forecast.least.solver_secs;
+        [
+            least,
+            if forecast.is_complete { forecast.most.solver_secs.min(cap_secs) } else { cap_secs }.max(least),
+        ]
+    };
+    Charges {
+        may_charge: config.may_charge(),
+        cap_secs,
+        forecast_secs: free_forecast(instance, config).map(range),
+    }
+}
+
+pub fn strings_in(value: &Value) -> Vec<&str> {
     match value {
         Value::Array(values) => values.iter().flat_map(strings_in).collect(),
         Value::Object(table) => table.values().flat_map(strings_in).collect(),
@@ -152,6 +184,9 @@ pub fn for_command(words: &[String], variant: &Variant, terms: &Terms) -> Result
         ("max_points", terms.max_points.map(|points| points.to_string())),
     ];
     let mut command = fill_all(words, variant, terms.name, &builtin)?;
+    for word in command.iter_mut().filter(|word| word.starts_with("~/")) {
+        *word = expand_home(Path::new(word)).display().to_string();
+    }
     let code = code_among(command.iter().map(String::as_str), folder);
     if Path::new(&command[0]).components().count() > 1 {
         command[0] = folder.join(&command[0]).display().to_string();
@@ -159,7 +194,19 @@ pub fn for_command(words: &[String], variant: &Variant, terms: &Terms) -> Result
     let settings: Vec<_> = variant.settings.iter().map(|(key, value)| format!("{key}={value}")).collect();
     let resources = resources(budget, terms.threads);
     let identity = json!([words, settings, resources, terms.max_points]);
-    Ok(Recipe { command, identity, code, budget, threads: terms.threads, resources, is_for_the_score: false })
+    Ok(Recipe {
+        command,
+        identity,
+        code,
+        config: Value::Null,
+        folder: folder.clone(),
+        bounds: None,
+        charges: Charges::default(),
+        budget,
+        threads: terms.threads,
+        resources,
+        is_for_the_score: false,
+    })
 }
 
 /// Replaces `{instance}`, the variant's own keys and `builtin` ones. Other braces stay, and what is put in is not read again.

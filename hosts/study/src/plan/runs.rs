@@ -1,15 +1,17 @@
 //! The runs of contenders that are run.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use bittp_core::files::InputError;
-use serde_json::json;
+use bittp_report::{Secrets, without_paths};
+use serde_json::{Value, json};
 
 use super::contender::{Method, Variant};
 use super::grid::{Contender, Work, Works};
-use super::recipe::{self, SEED, Terms};
+use super::recipe::{self, SEED, Terms, strings_in};
 use super::task::Task;
-use super::watched::{Watched, Watcher};
+use super::watched::{Input, Watched, Watcher};
 use crate::files::{digest, lone_slug};
 use crate::program::Program;
 
@@ -24,11 +26,12 @@ pub fn tasks(
         Method::Command(words) => (recipe::for_command(words, variant, terms)?, None),
         _ => (recipe::for_solver(variant, terms, program)?, Some(watcher.watch(&program.build)?)),
     };
-    (contender.resources, contender.is_for_the_score) = (Some(recipe.resources), recipe.is_for_the_score);
+    (contender.resources, contender.is_for_the_score) =
+        (Some(recipe.resources.clone()), recipe.is_for_the_score);
     let mut watched: Vec<Watched> = recipe
         .code
         .iter()
-        .chain(&variant.depends_on)
+        .chain(variant.depends_on.iter())
         .map(|path| watcher.watch(path))
         .collect::<Result<_, _>>()?;
     // A config counts by what it says, so that a new comment repeats no run.
@@ -40,23 +43,78 @@ pub fn tasks(
     let instance = (!terms.is_own_copy).then(|| watcher.watch(terms.path)).transpose()?;
     watched.extend(instance.into_iter().chain(program.clone()));
 
-    let task = |&seed: &u32| {
+    let settings: Value = variant.settings.iter().map(|(key, value)| (key.clone(), json!(value))).collect();
+    let secrets = Secrets::of(&json!([recipe.config, settings, recipe.command]));
+    let secrets: Arc<Secrets> = Arc::new(secrets.into_iter().chain(Secrets::of_environment()).collect());
+    let mut inputs_for = |command: &[String]| {
+        let mut inputs = Vec::new();
+        if program.is_none() {
+            inputs = watcher.inputs_among(
+                &Vec::from_iter(command.iter().map(String::as_str)),
+                &recipe.folder,
+                true,
+            );
+        } else {
+            inputs.extend(watcher.inputs_among(&strings_in(&recipe.config), &recipe.folder, false));
+            for command in commands_in(&recipe.config) {
+                let installed = watcher.inputs_among(&command, &recipe.folder, true);
+                inputs.retain(|known: &Input| installed.iter().all(|new| new.file.path != known.file.path));
+                inputs.extend(installed);
+            }
+        }
+        // An instance counts by its values.
+        inputs.retain(|input| {
+            input.file.path != terms.path && watched.iter().all(|known| known.path != input.file.path)
+        });
+        for input in &mut inputs {
+            input.name = without_paths(&secrets.hidden_in(&input.name), &[&variant.place.source.folder]);
+        }
+        inputs
+    };
+    let (instance, names) =
+        (lone_slug(terms.name), [&variant.full_name, &variant.name].map(|name| lone_slug(name)));
+    // Stored runs may lie under the name that shows each swept value.
+    let name = &names[usize::from(!terms.root.join("runs").join(&instance).join(&names[0]).is_dir())];
+    let (mut inputs, mut works) = (None, Vec::new());
+    for &seed in variant.seeds.iter() {
+        let command: Vec<String> =
+            recipe.command.iter().map(|word| word.replace(SEED, &seed.to_string())).collect();
+        // Only a word with more in it than the seed can name another file for each.
+        inputs.take_if(|_| recipe.command.iter().any(|word| word != SEED && word.contains(SEED)));
         let task = Task {
             title: format!("`{}` on {}, seed {seed}", variant.name, terms.name),
-            key: Path::new(&lone_slug(terms.name))
-                .join(lone_slug(&variant.name))
-                .join(format!("{seed}-{identity}")),
+            key: Path::new(&instance).join(name).join(format!("{seed}-{identity}")),
             build: program.as_ref().map(|program| program.digest.clone()),
-            command: recipe.command.iter().map(|word| word.replace(SEED, &seed.to_string())).collect(),
+            inputs: inputs.get_or_insert_with(|| inputs_for(&command)).clone(),
+            command,
             folder: variant.place.source.folder.clone(),
             instance: terms.path.to_owned(),
             time_limit_secs: recipe.budget.time_limit_secs,
             cpu_limit_secs: recipe.budget.cpu_limit_secs,
             threads: recipe.threads,
             watched: watched.clone(),
+            bounds: recipe.bounds,
+            charges: recipe.charges,
+            allowance_secs: None,
+            is_rationed: false,
+            secrets: secrets.clone(),
             is_deferred: false,
         };
-        (Some(seed), Work::Task(Box::new(task)))
-    };
-    Ok(variant.seeds.iter().map(task).collect())
+        works.push((Some(seed), Work::Task(Box::new(task))));
+    }
+    Ok(works)
+}
+
+/// Those of the plugins in a config. One without words starts Python.
+fn commands_in(config: &Value) -> Vec<Vec<&str>> {
+    let own = config
+        .get("command")
+        .map(strings_in)
+        .map(|words| if words.is_empty() { vec!["python3"] } else { words });
+    let inner = config
+        .as_array()
+        .into_iter()
+        .flatten()
+        .chain(config.as_object().into_iter().flat_map(|table| table.values()));
+    own.into_iter().chain(inner.flat_map(commands_in)).collect()
 }

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use bittp_core::files::InputError;
+use bittp_runner::expand_home;
 
 #[derive(Clone, Default)]
 pub struct Source {
@@ -31,6 +32,11 @@ impl Source {
         Ok(Self { name: path.display().to_string(), text, folder, is_a_file: true })
     }
 
+    /// Where a path in the study leads.
+    pub fn path(&self, written: impl AsRef<Path>) -> PathBuf {
+        self.folder.join(expand_home(written.as_ref()))
+    }
+
     pub fn at(&self, span: std::ops::Range<usize>) -> Place<'_> {
         Place { source: self, offset: span.start }
     }
@@ -55,11 +61,11 @@ impl Place<'_> {
 
     /// The files that a path or a pattern names, in order. There is at least one.
     pub fn files(self, pattern: &str) -> Result<Vec<PathBuf>, InputError> {
-        let folder = &self.source.folder;
-        if folder.join(pattern).is_file() {
-            return Ok(vec![folder.join(pattern)]);
+        if self.source.path(pattern).is_file() {
+            return Ok(vec![self.source.path(pattern)]);
         }
-        let whole = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(pattern);
+        let (start, rest) = pattern.strip_prefix("~/").map_or(("", pattern), |rest| ("~", rest));
+        let whole = Path::new(&glob::Pattern::escape(&self.source.path(start).to_string_lossy())).join(rest);
         let matches = glob::glob(&whole.to_string_lossy()).map_err(|error| {
             self.error(
                 format!("`{pattern}` is no pattern: {}", error.msg),

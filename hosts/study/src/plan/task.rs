@@ -1,11 +1,17 @@
 //! One run of a contender that is run.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use bittp_core::quality::Bounds;
+use bittp_report::Secrets;
 use serde::{Deserialize, Serialize};
 
-use super::watched::Watched;
+use super::watched::{Input, Watched};
 use crate::files::device_behind;
+
+/// The key of a task that has no result, and cannot be performed.
+pub(crate) const NO_RESULT: &str = "none";
 
 /// All that it takes to perform one run, on any machine that sees the same files.
 #[derive(Clone, Serialize, Deserialize)]
@@ -23,13 +29,50 @@ pub(crate) struct Task {
     #[serde(default)]
     pub cpu_limit_secs: Option<f64>,
     pub threads: u32,
+    /// The code that its key covers, the instance and the program.
     pub watched: Vec<Watched>,
+    /// The other files that its command or config names. Its result has their digests, since only the run shows which it writes to.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub inputs: Vec<Input>,
+    /// Those that its config ends up with.
+    #[serde(skip)]
+    pub bounds: Option<Bounds>,
+    #[serde(skip)]
+    pub charges: Charges,
+    /// Whether its allowance is less than its own cap.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_rationed: bool,
+    /// The most that it may be charged under the study's cap and its own. It is set just before the run.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub allowance_secs: Option<f64>,
+    #[serde(skip)]
+    pub secrets: Arc<Secrets>,
     /// Whether it is not to be done yet, since its config depends on another run.
     #[serde(skip)]
     pub is_deferred: bool,
 }
 
+/// What a run's config says of its charges.
+#[derive(Clone, Copy)]
+pub(crate) struct Charges {
+    pub may_charge: bool,
+    pub cap_secs: f64,
+    /// The least and the most.
+    pub forecast_secs: Option<[f64; 2]>,
+}
+
+impl Default for Charges {
+    /// Those of an outside command.
+    fn default() -> Self {
+        Self { may_charge: false, cap_secs: f64::INFINITY, forecast_secs: None }
+    }
+}
+
 impl Task {
+    pub fn with_allowance(&self, secs: f64) -> Self {
+        Self { allowance_secs: Some(secs), is_rationed: secs < self.charges.cap_secs, ..self.clone() }
+    }
+
     /// The wall time that its limit comes to on a quiet machine.
     pub fn expected_secs(&self) -> Option<f64> {
         self.time_limit_secs.or(self.cpu_limit_secs.map(|seconds| seconds / f64::from(self.threads)))

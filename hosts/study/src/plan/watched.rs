@@ -1,16 +1,17 @@
 //! The files that a run's result depends on.
 
-use std::collections::HashMap;
-use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
+use std::collections::{BTreeSet, HashMap};
+use std::env::consts::{DLL_PREFIX, DLL_SUFFIX, EXE_EXTENSION};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use bittp_bridge::host::program_named;
 use bittp_core::files::InputError;
 use serde::{Deserialize, Serialize};
 
-use crate::files::digest;
+use crate::files::{digest, digest_of_file};
 
-/// A file of another kind may be one that the run writes, which must not make every run look changed.
+/// Such a file is surely none that the run writes, so it can be a part of the run's key, and the study keeps a copy of it.
 const CODE_EXTENSIONS: [&str; 13] =
     ["py", "sh", "jl", "r", "m", "js", "pl", "jar", "toml", "so", "dylib", "dll", "exe"];
 
@@ -19,17 +20,37 @@ pub struct Watched {
     pub path: PathBuf,
     pub digest: String,
     /// Its size and time, which save reading it again.
-    stamp: Option<(u64, SystemTime)>,
+    stamp: Stamp,
 }
 
-fn stamp(path: &Path) -> Option<(u64, SystemTime)> {
+pub type Stamp = Option<(u64, SystemTime)>;
+
+/// A file that a command or a config names.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Input {
+    /// Without a path of the machine.
+    pub name: String,
+    pub kind: InputKind,
+    pub file: Watched,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum InputKind {
+    /// A program that is found on the `PATH`.
+    Installed,
+    Program,
+    Data,
+}
+
+pub fn stamp(path: &Path) -> Stamp {
     path.metadata().and_then(|metadata| Ok((metadata.len(), metadata.modified()?))).ok()
 }
 
 impl Watched {
     pub fn is_unchanged(&self) -> bool {
         stamp(&self.path) == self.stamp
-            || std::fs::read(&self.path).is_ok_and(|bytes| digest(bytes) == self.digest)
+            || digest_of_file(&self.path).is_ok_and(|digest| digest == self.digest)
     }
 }
 
@@ -46,13 +67,54 @@ impl Watcher {
         let unreadable = |error| {
             InputError::new(path.display(), format!("cannot be read: {error}"), "check its permissions")
         };
-        let watched = Watched {
-            path: path.to_owned(),
-            digest: digest(std::fs::read(path).map_err(unreadable)?),
-            stamp,
-        };
+        let watched =
+            Watched { path: path.to_owned(), digest: digest_of_file(path).map_err(unreadable)?, stamp };
         Ok(self.0.entry(path.to_owned()).or_insert(watched).clone())
     }
+
+    /// The files that `words` name, whole or in a part such as that after `--data=`. With `is_a_command`, also the programs.
+    pub fn inputs_among(&mut self, words: &[&str], folder: &Path, is_a_command: bool) -> Vec<Input> {
+        let is_a_gap = |sign: char| sign.is_whitespace() || "=,;:@'\"<>|&()".contains(sign);
+        let parts: BTreeSet<&str> = words
+            .iter()
+            .flat_map(|&word| word.split(is_a_gap).chain([word, word.split_once('=').unwrap_or_default().1]))
+            .collect();
+        let mut inputs = Vec::new();
+        for name in parts.into_iter().filter(|name| !name.is_empty()) {
+            let (own, is_a_name) = (folder.join(name), Path::new(name).components().count() == 1);
+            let kind = if is_executable(&own) && words.first() == Some(&name) {
+                InputKind::Program
+            } else {
+                InputKind::Data
+            };
+            let own = [own.clone(), own.with_extension(EXE_EXTENSION)]
+                .into_iter()
+                .take(if cfg!(windows) { 2 } else { 1 })
+                .find(|path| path.is_file());
+            let installed = (is_a_command && is_a_name).then(|| installed_program(name, folder)).flatten();
+            for (path, kind) in
+                own.zip(Some(kind)).into_iter().chain(installed.zip(Some(InputKind::Installed)))
+            {
+                // What cannot be read is no input.
+                let Ok(mut file) = self.watch(&path) else { continue };
+                if kind == InputKind::Installed {
+                    // Two virtual environments share one Python, and differ in their packages.
+                    file.digest = digest(format!("{} {}", file.digest, path.display()));
+                }
+                inputs.push(Input { name: name.to_owned(), kind, file });
+            }
+        }
+        inputs
+    }
+}
+
+/// Where a command that starts in `folder` finds it.
+fn installed_program(name: &str, folder: &Path) -> Option<PathBuf> {
+    let (program, folders) = (program_named(name), std::env::var_os("PATH")?);
+    let places = std::env::split_paths(&folders).map(|place| folder.join(place).join(&program));
+    places
+        .flat_map(|path| [path.clone(), path.with_added_extension(EXE_EXTENSION)])
+        .find(|path| path.is_file() && is_executable(path))
 }
 
 /// The programs, scripts and libraries that `words` name.

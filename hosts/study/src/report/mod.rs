@@ -8,6 +8,6 @@ mod tables;
 mod terminal;
 mod verdicts;
 
-pub use study::study_report;
+pub use study::{names_of_documents, study_report};
 pub use tables::result_rows;
 pub use terminal::terminal_summary;

@@ -9,7 +9,7 @@ use super::main_table::main_table;
 use super::{curves, tables, verdicts};
 use crate::analysis::{Analysis, CaseResult, Contribution, Finding};
 use crate::files::slug;
-use crate::plan::Target;
+use crate::plan::{Study, Target};
 
 /// Instances past this many bytes of the page are left to the files beside it.
 const PAGE_BYTES: usize = 7_000_000;
@@ -17,6 +17,36 @@ const MOST_ROWS: usize = 200;
 const MOST_GAIN_FIGURES: usize = 24;
 /// A diagram of more would be too tall to read.
 const MOST_RANKS_DRAWN: usize = 30;
+
+const TABLES: [&str; 12] = [
+    "main",
+    "ablation",
+    "environment",
+    "ranks",
+    "pairs",
+    "contributions",
+    "summary",
+    "gaps",
+    "tests",
+    "friedman",
+    "bounds",
+    "components",
+];
+const FIGURES_OF_AN_INSTANCE: [&str; 5] = ["fronts", "shortfall", "attainment", "progress", "boxes"];
+
+/// Most of those that the report will have, whatever the results are.
+pub fn names_of_documents(study: &Study) -> Vec<String> {
+    let mut names =
+        ["results.csv", "answer.json", "report.html", "tables/progress.csv"].map(str::to_owned).to_vec();
+    names.extend(
+        TABLES.iter().flat_map(|name| ["csv", "md", "tex"].map(|ending| format!("tables/{name}.{ending}"))),
+    );
+    for stem in study.cases.iter().map(|case| slug(&case.name)) {
+        names.push(format!("tables/attainment-{stem}.csv"));
+        names.extend(FIGURES_OF_AN_INSTANCE.map(|name| format!("figures/{stem}-{name}.svg")));
+    }
+    names
+}
 
 pub fn study_report(analysis: &Analysis) -> Result<Vec<Document>, String> {
     let measure = analysis.study.measure;
@@ -29,18 +59,21 @@ pub fn study_report(analysis: &Analysis) -> Result<Vec<Document>, String> {
         Document::new("tables/progress.csv", tables::progress(analysis).csv()),
         verdicts::answer(analysis),
     ];
-    documents.extend(main.documents("main"));
-    documents.extend(ablation.documents("ablation"));
-    documents.extend(environment.documents("environment"));
-    documents.extend(verdicts::ranks(analysis).documents("ranks"));
-    documents.extend(pairs.documents("pairs"));
-    documents.extend(contributions.documents("contributions"));
-    documents.extend(tables::summary(analysis, &analysis.cases).documents("summary"));
-    documents.extend(gaps(analysis, &analysis.cases).documents("gaps"));
-    documents.extend(verdicts::tests(analysis, &analysis.cases).documents("tests"));
-    documents.extend(verdicts::friedman(analysis).documents("friedman"));
-    documents.extend(tables::bounds(analysis).documents("bounds"));
-    documents.extend(tables::components(analysis, &totals).documents("components"));
+    let saved: [&Table; TABLES.len()] = [
+        &main,
+        &ablation,
+        &environment,
+        &verdicts::ranks(analysis),
+        &pairs,
+        &contributions,
+        &tables::summary(analysis, &analysis.cases),
+        &gaps(analysis, &analysis.cases),
+        &verdicts::tests(analysis, &analysis.cases),
+        &verdicts::friedman(analysis),
+        &tables::bounds(analysis),
+        &tables::components(analysis, &totals),
+    ];
+    documents.extend(saved.into_iter().zip(TABLES).flat_map(|(table, name)| table.documents(name)));
     let (diagram, gains) = (critical_difference(analysis), gains(analysis));
     documents.extend(diagram.iter().map(|figure| figure.document("")));
     documents.extend(gains.iter().map(|(name, figure)| figure.document(&prefix(name))));

@@ -182,8 +182,8 @@ impl Contestant {
         let is_alike = |other: &&Window| {
             size_class(other) == size_class(&windows[0]) && other.qubo.variable_count() <= most
         };
-        let mut qubos: Vec<Qubo> =
-            windows.iter().take(self.bundle).take_while(is_alike).map(|window| window.qubo.clone()).collect();
+        let alike = windows.iter().take(self.bundle).take_while(is_alike);
+        let mut qubos: Vec<Qubo> = alike.map(|window| window.qubo.load()).collect::<Result<_, _>>()?;
         if let Some(size) = qubos.iter().map(Qubo::variable_count).max().filter(|_| qubos.len() > 1) {
             qubos.truncate(self.solver.bundle_size(size.max(1), self.bundle, context)?.max(1));
         }

@@ -2,25 +2,29 @@
 
 use std::env;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant, SystemTime};
 
+use bittp_report::Secrets;
 use serde::{Deserialize, Serialize};
 
+use super::private::Private;
 use crate::execute::attempt::perform;
-use crate::execute::outcome::{FORMAT_VERSION, Outcome};
+use crate::execute::outcome::Outcome;
 use crate::execute::process::pause;
 use crate::files::{cannot, digest, read_json, write_json};
 use crate::plan::Task;
 
 /// NFS can take this long to show one machine what another has written.
 pub const FILE_DELAY: Duration = Duration::from_secs(60);
+const TASK_VERSION: u32 = 2;
+const PLACE_VERSION: u32 = 1;
 const FOLDER: &str = "slurm";
 const PREFIX: &str = "bittp-";
 const PLACE_FILE: &str = "cluster.json";
 /// It holds no name or path, so there is nothing to quote.
-const SCRIPT: &str =
-    "#!/bin/sh\nfolder=$1\nshift\nexec \"$@\" compare-task \"$folder/$SLURM_ARRAY_TASK_ID.json\"\n";
+const SCRIPT: &str = "#!/bin/sh\nfolder=$1\nexport BITTP_PATHS=\"$2\"\nshift 2\nexec \"$@\" compare-task \"$folder/$SLURM_ARRAY_TASK_ID.json\"\n";
 
 #[derive(Serialize, Deserialize)]
 struct TaskFile {
@@ -42,7 +46,11 @@ pub fn perform_task_file(path: &Path, cancel: &AtomicBool) -> Result<(), String>
     while is_on_a_node && !path.exists() && began.elapsed() < FILE_DELAY {
         pause(Duration::from_millis(250), cancel).then_some(()).ok_or("cancelled")?;
     }
-    let TaskFile { root, task, .. } = read_json(path)?;
+    let (mut file, private) = (read_json(path)?, Private::of_environment());
+    private.put_into(&mut file)?;
+    let TaskFile { root, mut task, .. } =
+        TaskFile::deserialize(file).map_err(|error| cannot("read", path)(error.into()))?;
+    task.secrets = Arc::new(Secrets::of_environment().into_iter().chain(private.secrets).collect());
     // Slurm may requeue a task that has finished, and a result may have been too late to be seen.
     if Outcome::in_folder(&task.folder_in(&root))?.is_some_and(|earlier| earlier.failure.is_none()) {
         return Ok(());
@@ -79,19 +87,26 @@ impl Array {
     }
 
     /// A new array of `tasks`, which is about to be sent to one of `clusters`.
-    pub fn write(root: &Path, tasks: &[&Task], clusters: Option<&str>) -> Result<Self, String> {
+    pub fn write(root: &Path, tasks: &[&Task], clusters: Option<&str>) -> Result<(Self, Private), String> {
         let array =
             Self::named(root, format!("{PREFIX}{}", digest(format!("{root:?} {:?}", SystemTime::now()))));
         let script = array.script();
         std::fs::create_dir_all(&array.folder)
             .and_then(|()| std::fs::write(&script, SCRIPT))
             .map_err(cannot("write", &script))?;
+        let mut private = Private::default();
         for (index, &task) in tasks.iter().enumerate() {
-            let file = TaskFile { format_version: FORMAT_VERSION, root: root.to_owned(), task: task.clone() };
-            write_json(&array.task_file(&index.to_string()), &file)?;
+            let (path, file) = (
+                array.task_file(&index.to_string()),
+                TaskFile { format_version: TASK_VERSION, root: root.to_owned(), task: task.clone() },
+            );
+            let mut file =
+                serde_json::to_value(file).map_err(|error| cannot("write", &path)(error.into()))?;
+            private.take_from(&mut file, &task.secrets);
+            write_json(&path, &file)?;
         }
         array.set_clusters(clusters)?;
-        Ok(array)
+        Ok((array, private))
     }
 
     pub fn script(&self) -> PathBuf {
@@ -106,12 +121,13 @@ impl Array {
         self.folder.join(format!("{index}.json"))
     }
 
+    /// With marks for its paths and secrets.
     pub fn task(&self, index: &str) -> Result<Task, String> {
         read_json(&self.task_file(index)).map(|file: TaskFile| file.task)
     }
 
     pub fn set_clusters(&self, clusters: Option<&str>) -> Result<(), String> {
-        let file = PlaceFile { format_version: FORMAT_VERSION, clusters: clusters.map(str::to_owned) };
+        let file = PlaceFile { format_version: PLACE_VERSION, clusters: clusters.map(str::to_owned) };
         write_json(&self.folder.join(PLACE_FILE), &file)
     }
 

@@ -22,8 +22,8 @@ pub fn wanted_clusters(options: &[String]) -> Option<String> {
 }
 
 /// Other `SBATCH_` variables stay, since sites set accounts and partitions with them. Our options overrule those that matter.
-pub fn sbatch(arguments: &[String]) -> Result<Output, String> {
-    output_of(Command::new("sbatch").args(arguments).env_remove("SBATCH_WAIT"))
+pub fn sbatch(arguments: &[String], variable: Option<(&str, String)>) -> Result<Output, String> {
+    output_of(Command::new("sbatch").args(arguments).envs(variable).env_remove("SBATCH_WAIT"))
 }
 
 /// What `squeue` or `scontrol` prints about `clusters`, with none of the user's filters, and with times in seconds.

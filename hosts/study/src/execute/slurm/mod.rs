@@ -3,6 +3,7 @@
 
 mod array;
 mod commands;
+mod private;
 mod queue;
 mod replies;
 mod run;
@@ -12,12 +13,14 @@ use std::collections::BTreeSet;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
+use super::charges::Account;
 use super::event::Event;
 use super::local::Forecast;
 use super::process::pause;
 use super::store::Store;
 use crate::plan::{Study, Task};
 pub use array::perform_task_file;
+pub use private::{PATHS_VARIABLE, SECRETS_VARIABLE};
 use queue::{Queue, State};
 use replies::Job;
 use run::{Run, Verdict};
@@ -65,7 +68,10 @@ pub fn run_on_slurm(
         let mut held = 0;
         if !due.is_empty() {
             let tasks: Vec<&Task> = due.iter().map(|run| run.task).collect();
-            let batch = submitter.submit(&tasks, &queue)?;
+            let allowances = Account::of(study, &store.root).divide(&tasks, queue.reserved_secs());
+            let tasks: Vec<Task> =
+                tasks.iter().zip(allowances).map(|(task, secs)| task.with_allowance(secs)).collect();
+            let batch = submitter.submit(&Vec::from_iter(&tasks), &queue)?;
             held = due.len() - batch.runs;
             due[..batch.runs].iter_mut().for_each(Run::set_submitted);
             open.append(&mut due);

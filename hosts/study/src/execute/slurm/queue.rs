@@ -80,8 +80,8 @@ pub struct Queue<'a> {
     wanted_clusters: Option<&'a str>,
     /// By the folder that a run fills: its task that is queued, or else its last.
     runs: HashMap<PathBuf, Listed>,
-    /// The run that each array's index stands for.
-    known: HashMap<(String, String), PathBuf>,
+    /// The run that each array's index stands for, and the most that it may be charged.
+    known: HashMap<(String, String), (PathBuf, f64)>,
 }
 
 impl<'a> Queue<'a> {
@@ -147,13 +147,21 @@ impl<'a> Queue<'a> {
         let key = (name.clone(), index.clone());
         if !self.known.contains_key(&key) {
             let task = Array::named(self.root, name.clone()).task(index)?;
-            self.known.insert(key.clone(), task.folder_in(self.root));
+            self.known.insert(key.clone(), (task.folder_in(self.root), task.allowance_secs.unwrap_or(0.0)));
         }
-        Ok(self.known[&key].clone())
+        Ok(self.known[&key].0.clone())
     }
 
     pub fn find(&self, task: &Task) -> Option<&Listed> {
         self.runs.get(&task.folder_in(self.root))
+    }
+
+    /// The charges that the queued tasks may yet come to.
+    pub fn reserved_secs(&self) -> f64 {
+        self.queued()
+            .filter_map(|task| self.known.get(&(task.name.clone(), task.index.clone())))
+            .map(|(_, secs)| secs)
+            .sum()
     }
 
     pub fn queued(&self) -> impl Iterator<Item = &Listed> {

@@ -50,11 +50,11 @@ impl<'a> Run<'a> {
             .and_then(|task| task.end?.elapsed().ok())
             .unwrap_or(self.ended.get_or_insert_with(Instant::now).elapsed());
         let may_be_late = age < FILE_DELAY && state.map_or(self.was_queued, |state| state != State::Killed);
-        let outcome = match store.find(self.task) {
-            // A file's name can arrive before its content.
-            Err(_) if may_be_late => None,
-            found => found?.map(|(_, outcome)| outcome),
-        };
+        // A file's name can arrive before its content.
+        let outcome = store
+            .find(self.task)?
+            .map(|(_, outcome)| outcome)
+            .filter(|outcome| !(outcome.is_damaged && may_be_late));
         let failure = match outcome {
             Some(outcome) if outcome.failure.is_none() => {
                 return Ok(Verdict::Done { seconds: outcome.seconds });

@@ -3,8 +3,11 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use serde_json::json;
+
 use super::array::Array;
 use super::commands::{longest_array, sbatch};
+use super::private::SECRETS_VARIABLE;
 use super::queue::{Queue, list};
 use super::replies::{Job, Refusal, jobs_in};
 use crate::files::cannot;
@@ -98,9 +101,12 @@ impl<'a> Submitter<'a> {
         previous: Option<&Job>,
     ) -> Result<Result<Job, (Refusal, String)>, String> {
         let clusters = previous.map_or(self.clusters, |job| job.cluster.as_deref());
-        let array = Array::write(self.root, tasks, clusters)?;
+        let (array, private) = Array::write(self.root, tasks, clusters)?;
         let discard = || std::fs::remove_dir_all(&array.folder).map_err(cannot("remove", &array.folder));
-        let output = sbatch(&self.arguments(&array, tasks, previous)).inspect_err(|_| _ = discard())?;
+        let secrets =
+            (!private.secrets.is_empty()).then(|| (SECRETS_VARIABLE, json!(private.secrets).to_string()));
+        let output = sbatch(&self.arguments(&array, &private.paths, tasks, previous), secrets)
+            .inspect_err(|_| _ = discard())?;
         let (printed, complaint) =
             (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
         let mut named = if output.status.success() { jobs_in(&printed) } else { Vec::new() };
@@ -132,7 +138,13 @@ impl<'a> Submitter<'a> {
         }))
     }
 
-    fn arguments(&self, array: &Array, tasks: &[&Task], previous: Option<&Job>) -> Vec<String> {
+    fn arguments(
+        &self,
+        array: &Array,
+        paths: &[String],
+        tasks: &[&Task],
+        previous: Option<&Job>,
+    ) -> Vec<String> {
         let settings = &self.study.slurm;
         let throttle = settings.throttle.map(|tasks| format!("%{tasks}")).unwrap_or_default();
         let options = [
@@ -151,6 +163,7 @@ impl<'a> Submitter<'a> {
             .extend(options.into_iter().filter_map(|(option, value)| Some(format!("--{option}={}", value?))));
         arguments.push("--parsable".into());
         arguments.extend([&array.script(), &array.folder].map(|path| path.display().to_string()));
+        arguments.push(json!(paths).to_string());
         arguments.extend_from_slice(&self.study.program.command);
         arguments
     }

@@ -1,0 +1,58 @@
+//! Which files in a folder are those of an earlier run. No other is deleted or replaced.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use bittp_core::files::read_history;
+use bittp_core::run::{Ending, RunRecord};
+
+/// In a run for the score.
+pub const BEST_FILE: &str = "best-solution.txt";
+pub const HISTORY_FILE: &str = "history.f";
+/// Enough to tell a front from an instance or a text.
+const FIRST_BYTES: u64 = 4096;
+
+pub struct EarlierRun<'a> {
+    folder: &'a Path,
+    record: Option<RunRecord>,
+}
+
+impl<'a> EarlierRun<'a> {
+    pub fn in_folder(folder: &'a Path) -> Self {
+        let bytes = Some(folder.join("run.json"))
+            .filter(|path| path.is_file())
+            .and_then(|path| std::fs::read(path).ok());
+        Self { folder, record: bytes.and_then(|bytes| serde_json::from_slice(&bytes).ok()) }
+    }
+
+    /// Without one, the front may be what a killed run has left, or another program's.
+    pub fn has_a_record(&self) -> bool {
+        self.record.is_some()
+    }
+
+    /// The record is written before all files but the front's, and removed after them, so it tells which a run has.
+    pub fn has_written(&self, name: &str) -> bool {
+        let path = self.folder.join(name);
+        let holds_only = |signs: &[u8]| {
+            let mut start = Vec::new();
+            let read = File::open(&path).and_then(|file| file.take(FIRST_BYTES).read_to_end(&mut start));
+            read.is_ok() && start.iter().all(|byte| byte.is_ascii_digit() || signs.contains(byte))
+        };
+        match (name, &self.record) {
+            _ if !path.is_file() => false,
+            ("front.x", _) => holds_only(b" \r\n"),
+            ("front.f", _) => self.folder.join("front.x").exists() && holds_only(b" .\r\n"),
+            (_, None) => false,
+            ("run.json", _) => true,
+            (BEST_FILE, Some(record)) => record.score.is_some(),
+            (HISTORY_FILE, Some(record)) => {
+                let last = read_history(&path).ok().and_then(|history| Some(history.last()?.0));
+                last.map_or(record.front.points == 0 && holds_only(b""), |seconds| {
+                    (seconds - record.seconds).abs() < 1e-5
+                })
+            }
+            (_, Some(record)) => record.ending != Ending::Running,
+        }
+    }
+}
