@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import hashlib
 import html
@@ -14,6 +15,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, Literal
+
+import numpy as np
+import numpy.typing as npt
 
 from . import _native, _toml
 from .__main__ import program
@@ -31,17 +35,31 @@ from ._warnings import passing_on_warnings
 WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
+def as_pairs(rows: list[list[float]]) -> npt.NDArray[np.float64]:
+    return np.array(rows, dtype=float).reshape(-1, 2)
+
+
 class Comparison(list[dict[str, Any]]):
     """What `compare` returns: a list with a dict for each run, as in results.csv. `pandas.DataFrame` takes it."""
 
-    def __init__(self, rows: list[dict[str, Any]], summary: str, folder: Path) -> None:
+    def __init__(
+        self, rows: list[dict[str, Any]], arrays: dict[str, Any] | None, summary: str, folder: Path
+    ) -> None:
         super().__init__(rows)
         #: What the command prints.
         self.summary = summary
         #: The study's folder, with the report, the tables, the figures and the runs.
         self.folder = folder
-        #: What answer.json holds: the `leader`, the `winners` and the components' `contributions`.
-        self.answer: dict[str, Any] = json.loads((folder / "answer.json").read_text(encoding="utf-8"))
+        #: What answer.json holds: the `leader`, the `winners`, the `effects` and the components' `contributions`.
+        self.answer: dict[str, Any] = json.loads((folder / "answer.json").read_bytes()) if arrays else {}
+        arrays = arrays or {"fronts": [], "curves": [], "bounds": {}}
+        runs = [(row["contender"], row["instance"], row["seed"]) for row in rows]
+        #: By contender, instance and seed: the front that was measured, with a row (time, profit) for each point.
+        self.fronts = {run: as_pairs(front) for run, front in zip(runs, arrays["fronts"], strict=True)}
+        #: By the same keys: a row (seconds, value) for each moment. Under a budget in CPU seconds, it counts those.
+        self.curves = {run: as_pairs(curve) for run, curve in zip(runs, arrays["curves"], strict=True)}
+        #: By instance: the box of the hypervolumes, as (time_min, time_max, profit_max).
+        self.bounds = {name: np.array(bounds, dtype=float) for name, bounds in arrays["bounds"].items()}
 
     def __str__(self) -> str:
         return self.summary
@@ -60,6 +78,7 @@ def compare(
     any_build: bool = False,
     repeat_starved: bool = False,
     report_only: bool = False,
+    dry_run: bool = False,
     progress: bool | None = None,
 ) -> Comparison:
     """Runs a study as `bittp compare` does. The same call with the same `out` does only the runs that are missing.
@@ -68,8 +87,9 @@ def compare(
     the `scalarizer`, `sampler`, `refiners`, `archive` and `algorithm` that `solve` takes. Each run is a process of its
     own, so a function must be importable: defined at the top level of a .py file. If that is the main script, this call
     must stand under `if __name__ == "__main__":`.
-    Without `out`, the study gets a new folder under runs/. `repeat_starved` also repeats the runs that had to wait for
-    a core.
+    Without `out`, the study gets a new folder under runs/. A starved run is done once more, and
+    `repeat_starved` does it yet again. With `dry_run`, nothing is run or kept, and the result has only a `summary` of what
+    is left to do.
 
     If runs fail, it raises `RunError` with the comparison of the others as its attribute `result`.
     """
@@ -80,20 +100,22 @@ def compare(
         keys = {**study, "contenders": [with_components(entry, is_for_score) for entry in study.get("contenders", [])]}
         # Refuses a function before anything is written.
         _toml.inline(keys["contenders"], stand_in)
-    if out is None:
-        os.makedirs("runs", exist_ok=True)
-    folder = Path(tempfile.mkdtemp(prefix="study-", dir="runs") if out is None else out).expanduser()
-    path, text, place = study, None, Folder(folder)
-    if isinstance(study, Mapping):
-        keys["instances"] = as_files(study.get("instances", []), folder)
-        path, text = Path.cwd(), "\n".join(_toml.assignments(keys, stand_in))
-    request = SimpleNamespace(path=path, text=text, out=place.absolute, jobs=jobs, waits=wait, any_build=any_build)
-    request.executor, request.repeats_starved = None if report_only else executor, repeat_starved
-    with passing_on_warnings(), Meter(progress) as meter:
-        summary, rows, (queued, failed, missing) = _native.compare(request, program(), meter.show)
-    comparison = Comparison(json.loads(rows), summary, place.shown(place.absolute))
-    if starved := comparison.answer["starved_runs"]:
-        warnings.warn(f"{starved} runs were starved of CPU time; `repeat_starved=True` repeats them", stacklevel=2)
+    with contextlib.ExitStack() as stack:
+        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory())) if dry_run else None
+        if out is None and not dry_run:
+            os.makedirs("runs", exist_ok=True)
+        folder = Path((scratch or tempfile.mkdtemp(prefix="study-", dir="runs")) if out is None else out).expanduser()
+        path, text, place = study, None, Folder(folder)
+        if isinstance(study, Mapping):
+            keys["instances"] = as_files(study.get("instances", []), scratch or folder)
+            path, text = Path.cwd(), "\n".join(_toml.assignments(keys, stand_in))
+        request = SimpleNamespace(path=path, text=text, out=place.absolute, jobs=jobs, waits=wait, any_build=any_build)
+        request.executor, request.repeats_starved = None if report_only else executor, repeat_starved
+        request.is_a_dry_run = dry_run
+        with passing_on_warnings(), Meter(progress) as meter:
+            summary, results, (queued, failed, missing) = _native.compare(request, program(), meter.show)
+    rows, arrays = json.loads(results)
+    comparison = Comparison(rows, arrays, summary, place.shown(place.absolute))
     if queued:
         warnings.warn(f"{queued} runs are in the queue; the same call collects them", stacklevel=2)
     elif failed or missing:

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::channel;
 
-use bittp_study::{Call, Event, Executor, Program, Purpose, Study, conclude, open};
+use bittp_study::{Call, Event, Executor, Program, Purpose, Study, conclude, open, preview};
 use pyo3::prelude::*;
 
 use crate::calls::call;
@@ -25,6 +25,7 @@ pub struct Request {
     waits: bool,
     any_build: bool,
     repeats_starved: bool,
+    is_a_dry_run: bool,
 }
 
 /// The words that start the command, and the file that changes with its build.
@@ -37,7 +38,7 @@ impl From<Launch> for Program {
     }
 }
 
-/// Returns the summary, the rows as JSON, and the numbers of runs that are queued, failed and missing.
+/// Returns the summary, the rows and the arrays as JSON, and the numbers of runs that are queued, failed and missing.
 #[pyfunction]
 pub fn compare(
     py: Python,
@@ -45,7 +46,7 @@ pub fn compare(
     program: Launch,
     show: Py<PyAny>,
 ) -> PyResult<(String, String, [usize; 3])> {
-    let (Request { path, text, out, executor, jobs, waits, any_build, repeats_starved }, program) =
+    let (Request { path, text, out, executor, jobs, waits, any_build, repeats_starved, is_a_dry_run }, program) =
         (request, program.into());
     let executor = match executor.as_deref() {
         Some("local") => Some(Executor::Local { jobs }),
@@ -60,15 +61,22 @@ pub fn compare(
             |text| Study::generated(text, path.clone(), &out, &program),
         );
         let mut study = study.map_err(bad_input)?;
-        let purpose = if executor.is_some() { Purpose::Run } else { Purpose::Report };
+        let purpose = match executor {
+ _ if is_a_dry_run => Purpose::DryRun,
+ Some(_) => Purpose::Run,
+ None => Purpose::Report,
+};
         let store = open(&mut study, &out, Call { purpose, any_build, repeats_starved })
             .map_err(|error| bad_input(in_python_terms(error)))?;
+        if is_a_dry_run {
+            return Ok((preview(&study, &store).map_err(failure)?, "[[], null]".to_owned(), [0; 3]));
+        }
         let queued = executor.map_or(Ok(0), |executor| {
             executor.execute(&mut study, &store, &cancel, &mut |event| _ = sender.send(event))
         });
-        let (queued, conclusion) = (queued.map_err(failure)?, conclude(&study, &store).map_err(failure)?);
+        let (queued, conclusion) = (queued.map_err(failure)?, conclude(&study, &store, true).map_err(failure)?);
         conclusion.refusal.map_or(Ok(()), |refusal| Err(bad_input(refusal)))?;
-        Ok((conclusion.summary, conclusion.rows.to_string(), [queued, conclusion.failed, conclusion.missing]))
+        Ok((conclusion.summary, serde_json::json!([conclusion.rows, conclusion.arrays]).to_string(), [queued, conclusion.failed, conclusion.missing]))
     };
     let tick = move |py: Python| {
         events.try_iter().try_for_each(|event| match event {

@@ -4,16 +4,18 @@ use bittp_core::files::InputError;
 
 use crate::analysis::{analyse, shortfalls_of_design};
 use crate::artifact::write_report;
-use crate::execute::{Store, describe_forecast};
+use crate::execute::{Store, describe_disk, describe_forecast};
 use crate::plan::Study;
-use crate::report::{result_rows, study_report, terminal_summary};
+use crate::report::{arrays, result_rows, study_report, terminal_summary};
 
 #[non_exhaustive]
 pub struct Conclusion {
-    /// The study in a screenful.
+    /// The answer in a dozen lines.
     pub summary: String,
     /// Those of `results.csv`, as objects.
     pub rows: serde_json::Value,
+    /// The fronts, the curves and the bounds, if they were asked for.
+    pub arrays: serde_json::Value,
     pub failed: usize,
     pub missing: usize,
     /// A `reference` that has turned out false. Everything is written without it.
@@ -24,22 +26,24 @@ pub struct Conclusion {
 pub fn preview(study: &Study, store: &Store) -> Result<String, String> {
     let lines = [
         vec![store.describe_missing(study)?],
-        Vec::from_iter(describe_forecast(study, store)?),
-        shortfalls_of_design(study),
+        Vec::from_iter(describe_forecast(study, store)?.into_iter().chain(describe_disk(study, store)?)),
+        shortfalls_of_design(&study.parts().main),
     ];
     Ok(lines.concat().join("\n"))
 }
 
 /// Writes the report, the answer, the tables, the figures, and what it takes to verify them.
-pub fn conclude(study: &Study, store: &Store) -> Result<Conclusion, String> {
+pub fn conclude(study: &Study, store: &Store, wants_arrays: bool) -> Result<Conclusion, String> {
     store.keep_instances(study)?;
-    let analysis = analyse(study, store, Vec::new())?;
+    let parts = study.parts();
+    let analysis = analyse(&parts, store)?;
     write_report(&analysis, store, &study_report(&analysis)?)?;
     let (failed, missing) = analysis.failed_and_missing();
     let refusal = analysis.refutations().find_map(|refutation| refutation.refusal());
     Ok(Conclusion {
         summary: terminal_summary(&analysis),
         rows: result_rows(&analysis),
+        arrays: if wants_arrays { arrays(&analysis) } else { serde_json::Value::Null },
         failed,
         missing,
         refusal,

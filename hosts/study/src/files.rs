@@ -32,6 +32,11 @@ pub(crate) fn read_regular(path: &Path) -> io::Result<Vec<u8>> {
     contents(path)?.read_to_end(&mut bytes).map(|_| bytes)
 }
 
+/// Whether a run has the file, which may be packed.
+pub(crate) fn is_there(path: &Path) -> bool {
+    path.exists() || path.with_added_extension("zst").exists()
+}
+
 /// Whether a path that starts from a folder stays in it.
 pub(crate) fn is_within(path: &Path) -> bool {
     path.components().all(|part| matches!(part, Component::Normal(_)))

@@ -15,7 +15,11 @@ pub const EXAMPLE: &str = r#"Example: bittp compare examples/studies/first.toml 
 A study:
   instances = ["instances/*.ttp"]    # or suite = "gecco2019", perhaps with only = ["a280_*"]
   seeds = 10
+  against = "default"                # the control that the others are tested against
   budget = { time_limit_secs = 10 }
+
+  [[contenders]]
+  name = "default"
 
   [[contenders]]
   name = "paper"
@@ -42,13 +46,13 @@ pub struct Compare {
     /// Accept results that another build of this program made, or another version of an installed program or package
     #[arg(long)]
     any_build: bool,
-    /// Also repeat the runs that had to wait for a core for much of their time
+    /// Repeat the runs that were starved of CPU time, even those that have been repeated already
     #[arg(long, conflicts_with = "report_only")]
     repeat_starved: bool,
     /// Run nothing, and report on the results that are there, whichever build made them
     #[arg(long, conflicts_with_all = ["jobs", "executor", "no_wait"])]
     report_only: bool,
-    /// Check the study, and say what is left to do, what it may cost, and whether it has enough seeds and instances
+    /// Check the study, and say what is left to do, what it may cost in charges and on disk, and whether it has enough seeds and instances
     #[arg(long, conflicts_with = "report_only")]
     dry_run: bool,
 }
@@ -83,7 +87,7 @@ impl Compare {
         let queued = if self.report_only { 0 } else { self.execute(&mut study, &store)? };
 
         let Conclusion { summary, failed, missing, refusal, .. } =
-            conclude(&study, &store).map_err(Failure::Run)?;
+            conclude(&study, &store, false).map_err(Failure::Run)?;
         let files = "report.html, answer.json, results.csv, tables, figures, runs, provenance";
         writeln!(out, "{summary}\nFiles: {} ({files})", folder.display())?;
         match (failed, missing) {

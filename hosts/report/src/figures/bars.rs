@@ -48,31 +48,30 @@ pub fn shares(components: &[(String, f64)]) -> Figure {
     Figure { name: "components", caption, svg: svg(caption, TOP + pitch * components.len() as f64, &body) }
 }
 
+/// In percent.
 pub struct Gain {
-    pub component: String,
+    pub name: String,
     pub estimate: f64,
     pub interval: Option<[f64; 2]>,
+    pub is_significant: bool,
 }
 
-pub fn gains(components: &[Gain], measure: Measure) -> Option<Figure> {
+/// A forest plot.
+pub fn effects(rows: &[Gain], measure: Measure) -> Option<Figure> {
     let ends = |gain: &Gain| gain.interval.unwrap_or([gain.estimate; 2]);
-    let scale = Scale::new(components.iter().flat_map(ends).chain([0.0]), f64::INFINITY, (MARGIN, RIGHT))?;
-    let (pitch, caption) = (2.0 * ROW, "What each component adds, with its 95% interval.");
-    let (bottom, zero) = (TOP + pitch * components.len() as f64 + 4.0, scale.place(0.0));
-    let mut body = bottom_axis(&scale, measure.choose("gain in hypervolume", "gain in score"), bottom, 5)
-        + &rule((zero, TOP), (zero, bottom), "#999");
-    for (row, one) in components.iter().enumerate() {
-        let (y, colour) = (TOP + pitch * row as f64 + 20.0, COLOURS[0]);
-        let ([low, high], gain) = (ends(one).map(|end| scale.place(end)), scale.place(one.estimate));
-        body += &name_label(
-            (zero + 6.0).min(WIDTH - EM * ems(&one.component) - 1.0).max(4.0),
-            y - 6.0,
-            &one.component,
-        );
-        body += &bar(low, high, y, &format!(r#"fill="{colour}" fill-opacity=".35" stroke="{colour}""#));
-        body += &bar(gain - 1.5, gain + 1.5, y, &format!(r#"fill="{colour}""#));
+    let scale = Scale::new(rows.iter().flat_map(ends).chain(rows.first().map(|_| 0.0)), f64::INFINITY, (MARGIN, RIGHT))?;
+    let (pitch, caption) = (2.0 * ROW, "Each effect on these instances, with its 95% interval. A filled dot is significant.");
+    let (bottom, zero) = (TOP + pitch * rows.len() as f64 + 4.0, scale.place(0.0));
+    let mut body = bottom_axis(&scale, measure.choose("hypervolume, % higher", "score, % higher"), bottom, 5) + &rule((zero, TOP), (zero, bottom), "#777");
+    for (row, one) in rows.iter().enumerate() {
+        let (y, colour) = (TOP + pitch * row as f64 + 26.0, COLOURS[0]);
+        let ([low, high], x) = (ends(one).map(|end| scale.place(end)), scale.place(one.estimate));
+        let fill = if one.is_significant { colour } else { "#fff" };
+        body += &format!(r##"<g stroke="#fff" stroke-width="4" paint-order="stroke">{}</g>"##, name_label(4.0, y - 11.0, &one.name));
+        body += &format!(r#"<path d="M{low} {}v8m0-4H{high}m0-4v8" fill="none" stroke="{colour}" stroke-width="1.5"/>"#, y - 4.0);
+        body += &format!(r#"<circle cx="{x}" cy="{y}" r="4" fill="{fill}" stroke="{colour}" stroke-width="1.5"/>"#);
     }
-    Some(Figure { name: "gains", caption, svg: svg(caption, bottom + 46.0, &body) })
+    Some(Figure { name: "effects", caption, svg: svg(caption, bottom + 46.0, &body) })
 }
 
 /// Demšar's diagram, with the groups taken from the tests of pairs. `ranked` are names and their rising mean ranks.

@@ -6,7 +6,7 @@ mod figure;
 mod lines;
 mod one_run;
 
-pub use bars::{Gain, boxes, critical_difference, gains, shares};
+pub use bars::{Gain, boxes, critical_difference, effects, shares};
 pub use chart::{Series, Spot};
 pub use figure::Figure;
 pub use lines::{MOST_SERIES, Quartiles, attainment, fronts, progress, shortfall, spots};

@@ -3,6 +3,8 @@
 #[derive(Clone)]
 pub enum Cell {
     Text(String),
+    /// Text, and the page that it leads to in HTML.
+    Link(String, String),
     /// The value, and how it is shown outside CSV.
     Number(f64, String),
     Summary(Summary),
@@ -14,9 +16,13 @@ pub enum Cell {
 pub struct Summary {
     pub value: String,
     pub spread: Option<String>,
-    /// How a test against another contender came out: `+`, `=` or `−`.
+    /// How many of them are sound, if not all are.
+    pub count: Option<String>,
+    /// How a test against another contender came out: `+`, `=` or `−`, or `?` if there was none.
     pub mark: Option<char>,
     pub is_best: bool,
+    /// The page that it leads to in HTML.
+    pub link: Option<String>,
 }
 
 impl Summary {
@@ -26,6 +32,7 @@ impl Summary {
         let parts = [
             Some(value),
             self.spread.as_ref().map(|spread| format!("({spread})")),
+            self.count.clone(),
             self.mark.map(String::from),
         ];
         parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
@@ -67,10 +74,17 @@ pub fn probability(p: f64) -> Cell {
 impl Cell {
     pub(super) fn shown(&self, escape: fn(&str) -> String, bold: [&str; 2]) -> String {
         match self {
-            Self::Text(text) => escape(&text.replace(char::is_control, " ")),
+            Self::Text(text) | Self::Link(text, _) => escape(&text.replace(char::is_control, " ")),
             Self::Number(_, shown) => shown.clone(),
             Self::Summary(summary) => summary.shown(bold),
             Self::Empty => String::new(),
+        }
+    }
+
+    pub(super) fn link(&self) -> Option<&str> {
+        match self {
+            Self::Link(_, link) | Self::Summary(Summary { link: Some(link), .. }) => Some(link),
+            _ => None,
         }
     }
 
@@ -81,8 +95,8 @@ impl Cell {
     pub(super) fn csv_field(&self) -> String {
         match self {
             // A spreadsheet would take these for the start of a formula.
-            Self::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => format!("'{text}"),
-            Self::Text(text) => text.clone(),
+            Self::Text(text) | Self::Link(text, _) if text.trim_start().starts_with(['=', '+', '-', '@']) => format!("'{text}"),
+            Self::Text(text) | Self::Link(text, _) => text.clone(),
             Self::Number(value, _) => value.to_string(),
             Self::Summary(summary) => summary.shown(["", ""]).replace('−', "-"),
             Self::Empty => String::new(),

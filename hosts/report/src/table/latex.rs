@@ -1,7 +1,10 @@
-//! A table as LaTeX that needs no package, and fits the width of a page.
+//! A table as LaTeX that needs no package, and fits a page.
 //!
 //! A table that is too wide gives way step by step: its headings wrap, its instances become subheadings, each spread goes below its
-//! value, long text wraps, and at last it is cut into parts that repeat its first columns.
+//! value, long text wraps, and at last it is cut into parts that repeat its first columns. One that is too long
+//! gets closer lines, and then goes on on further pages.
+
+use std::ops::Range;
 
 use super::cell::{Cell, Summary};
 use super::tex_text::{escaped, printable};
@@ -16,7 +19,14 @@ const BOLD_WIDENING: f64 = 1.16;
 const MARK: f64 = 9.0;
 /// Text is not wrapped to less than this.
 const NARROWEST_TEXT: f64 = 64.0;
-const SET_UP: &str = r"\fontsize{8}{9.5}\selectfont\setlength{\tabcolsep}{3.5pt}";
+/// That page is 550 high, and a caption needs some of it.
+const PAGE_HEIGHT: f64 = 505.0;
+/// From one line to the next: usually, and where that saves a page.
+const LEADINGS: [f64; 2] = [9.5, 8.0];
+/// What a subheading's strut adds to its line.
+const SUBHEADING_SPACE: f64 = 4.5;
+/// Each of these headings stays in one part with the column before it.
+const CONTINUATIONS: [&str; 4] = ["low", "high", "lower quartile", "upper quartile"];
 
 pub struct Grid {
     pub headings: Vec<Cell>,
@@ -37,7 +47,8 @@ struct Layout {
     widest_text: f64,
 }
 
-pub fn fitted(grid: Grid) -> String {
+/// A text for each page.
+pub fn fitted(grid: Grid) -> Vec<String> {
     let instances = grid
         .instance_column
         .map(|column| grid.rows.chunk_by(|a, b| plain(&a[column]) == plain(&b[column])).count());
@@ -57,13 +68,18 @@ pub fn fitted(grid: Grid) -> String {
         let layout = Layout { widest_text: 120.0, ..stacked };
         (layout, in_parts(layout.columns(&grid), &grid))
     });
-    match &Vec::from_iter(parts.iter().map(|columns| layout.tabular(&grid, columns)))[..] {
-        [only] => format!("{{{SET_UP}{only}}}%\n"),
-        several => format!(
-            "{{{SET_UP}\\begin{{tabular}}{{@{{}}l@{{}}}}\n{}\n\\end{{tabular}}}}%\n",
-            several.join("\\\\\n\\\\\n")
-        ),
-    }
+    let pages_at = |leading: f64| (leading, layout.pages(&grid, &parts, leading));
+    let (leading, pages) = LEADINGS.map(pages_at).into_iter().find(|(_, pages)| pages.len() == 1).unwrap_or_else(|| pages_at(LEADINGS[0]));
+    let set_up = format!(r"\fontsize{{{FONT_SIZE}}}{{{leading}}}\selectfont\setlength{{\tabcolsep}}{{3.5pt}}");
+    let page = |(number, rows): (usize, &Range<usize>)| {
+        let mut tabulars = Vec::from_iter(parts.iter().map(|columns| layout.tabular(&grid, columns, rows.clone())));
+        tabulars.extend((pages.len() > 1).then(|| format!("\\slshape Part {number} of {}", pages.len())));
+        match &tabulars[..] {
+            [only] => format!("{{{set_up}{only}}}%\n"),
+            several => format!("{{{set_up}\\begin{{tabular}}{{@{{}}l@{{}}}}\n{}\n\\end{{tabular}}}}%\n", several.join("\\\\\n\\\\\n")),
+        }
+    };
+    (1..).zip(&pages).map(page).collect()
 }
 
 /// Its place in the grid, and its width.
@@ -79,13 +95,18 @@ fn in_parts(mut columns: Vec<Column>, grid: &Grid) -> Vec<Vec<Column>> {
     let others = columns
         .split_off(columns.iter().take(most_names).take_while(|(index, _)| !grid.numeric[*index]).count());
     let mut parts: Vec<Vec<Column>> = Vec::new();
-    for column in others {
-        match parts.last_mut().filter(|part| width_of(part) + COLUMN_GAP + column.1 <= PAGE) {
-            Some(part) => part.push(column),
-            None => parts.push([&columns[..], &[column]].concat()),
+    for group in others.chunk_by(|_, (next, _)| CONTINUATIONS.contains(&plain(&grid.headings[*next]).as_str())) {
+        match parts.last_mut().filter(|part| width_of(part) + COLUMN_GAP + width_of(group) <= PAGE) {
+            Some(part) => part.extend(group),
+            None => parts.push([&columns[..], group].concat()),
         }
     }
     parts
+}
+
+/// What follows a value, or stands below it.
+fn below(Summary { spread, count, .. }: &Summary) -> Option<String> {
+    spread.iter().map(|spread| format!("({spread})")).chain(count.clone()).reduce(|spread, count| format!("{spread} {count}"))
 }
 
 fn plain(cell: &Cell) -> String {
@@ -126,8 +147,8 @@ impl Layout {
 
     fn cell_width(self, cell: &Cell) -> f64 {
         match cell {
-            Cell::Summary(Summary { value, spread, .. }) => {
-                let spread = spread.as_ref().map_or(0.0, |spread| points(&format!(" ({spread})")));
+            Cell::Summary(summary @ Summary { value, .. }) => {
+                let spread = below(summary).map_or(0.0, |spread| points(&format!(" {spread}")));
                 let value = BOLD_WIDENING * points(&value.replace('-', "+"));
                 MARK + if self.stacks_spreads { value.max(spread) } else { value + spread }
             }
@@ -140,7 +161,7 @@ impl Layout {
         let signed =
             |number: &str| number.strip_prefix('-').map_or(number.to_owned(), |size| format!("$-${size}"));
         match cell {
-            Cell::Summary(Summary { value, spread, mark, is_best }) => {
+            Cell::Summary(summary @ Summary { value, mark, is_best, .. }) => {
                 let value = if *is_best { format!("\\textbf{{{}}}", signed(value)) } else { signed(value) };
                 let mark = mark
                     .map(|mark| format!("${}$", if mark == '−' { '-' } else { mark }))
@@ -148,13 +169,13 @@ impl Layout {
                 // A mark has a box of its own, so that values line up whichever they have.
                 let [marked, unmarked] =
                     [mark.as_str(), ""].map(|mark| format!("\\makebox[{MARK}pt][r]{{{mark}}}"));
-                match spread {
+                match below(summary) {
                     Some(spread) if self.stacks_spreads => {
                         format!(
-                            "\\vtop{{\\hbox to {width}pt{{\\hss {value}{marked}}}\\hbox to {width}pt{{\\hss\\strut({spread}){unmarked}}}}}"
+                            "\\vtop{{\\hbox to {width}pt{{\\hss {value}{marked}}}\\hbox to {width}pt{{\\hss\\strut{spread}{unmarked}}}}}"
                         )
                     }
-                    Some(spread) => format!("{value} ({spread}){marked}"),
+                    Some(spread) => format!("{value} {spread}{marked}"),
                     None => value + &marked,
                 }
             }
@@ -163,7 +184,40 @@ impl Layout {
         }
     }
 
-    fn tabular(self, grid: &Grid, columns: &[Column]) -> String {
+    /// The rows of each page.
+    fn pages(self, grid: &Grid, parts: &[Vec<Column>], leading: f64) -> Vec<Range<usize>> {
+        let lines_of = |cell: &Cell, width: f64| match cell {
+            Cell::Summary(summary) => 1 + usize::from(self.stacks_spreads && below(summary).is_some()),
+            _ if points(&plain(cell)) <= width => 1,
+            // LaTeX may break the lines less well.
+            _ => wrapped(&plain(cell), 0.9 * width / FONT_SIZE).len(),
+        };
+        let height = |row: &[Cell]| {
+            let lines = parts.iter().map(|columns| columns.iter().map(|&(index, width)| lines_of(&row[index], width)).max().unwrap_or(1));
+            leading * lines.sum::<usize>() as f64
+        };
+        // Each part has its rules and a gap, which one that stands alone does without.
+        let frame = height(&grid.headings) + 2.0 * parts.len() as f64 + leading * (parts.len() - 1) as f64;
+        let instance = |row: usize| grid.instance_column.filter(|_| self.has_subheadings).map(|column| plain(&grid.rows[row][column]));
+        let split = |room: f64| {
+            let (mut pages, mut start, mut used) = (Vec::new(), 0, frame);
+            for row in 0..grid.rows.len() {
+                let subheading = if instance(row).is_some() { (leading + SUBHEADING_SPACE) * parts.len() as f64 } else { 0.0 };
+                let own = height(&grid.rows[row]);
+                used += own + if row == 0 || instance(row) != instance(row - 1) { subheading } else { 0.0 };
+                if used > room && row > start {
+                    pages.push(start..row);
+                    (start, used) = (row, frame + own + subheading);
+                }
+            }
+            pages.push(start..grid.rows.len());
+            pages
+        };
+        // Each of several pages ends with its number.
+        Some(split(PAGE_HEIGHT)).filter(|pages| pages.len() == 1).unwrap_or_else(|| split(PAGE_HEIGHT - 2.0 * leading))
+    }
+
+    fn tabular(self, grid: &Grid, columns: &[Column], rows: Range<usize>) -> String {
         let line = |cell: &dyn Fn(usize, f64) -> String| {
             Vec::from_iter(columns.iter().map(|&(index, width)| cell(index, width))).join(" & ") + " \\\\\n"
         };
@@ -175,7 +229,7 @@ impl Layout {
         });
         text += "\\hline\n";
         let mut subheading = None;
-        for (number, row) in (1..).zip(&grid.rows) {
+        for (number, row) in (rows.start + 1..).zip(&grid.rows[rows]) {
             let instance =
                 grid.instance_column.filter(|_| self.has_subheadings).map(|column| plain(&row[column]));
             if let Some(name) = instance.as_ref().filter(|_| instance != subheading) {

@@ -59,15 +59,18 @@ impl Table {
         Self { columns, rows, is_by_contender: self.is_by_contender, legend: self.legend.clone() }
     }
 
-    pub fn documents(&self, name: &str) -> [Document; 3] {
-        let forms = [("csv", self.csv()), ("md", self.markdown()), ("tex", self.latex())];
-        forms.map(|(ending, text)| Document::new(format!("tables/{name}.{ending}"), text))
+    /// A table that is too long for a page goes on in `NAME-2.tex`, and so on.
+    pub fn documents(&self, name: &str) -> Vec<Document> {
+        let stem = |page: usize| if page == 1 { name.to_owned() } else { format!("{name}-{page}") };
+        let pages = (1..).zip(self.latex()).map(|(page, text)| (format!("{}.tex", stem(page)), text));
+        let forms = [(format!("{name}.csv"), self.csv()), (format!("{name}.md"), self.markdown())];
+        forms.into_iter().chain(pages).map(|(file, text)| Document::new(format!("tables/{file}"), text)).collect()
     }
 
     /// An object for each row.
     pub fn records(&self) -> serde_json::Value {
         let value = |cell: &Cell| match cell {
-            Cell::Text(text) => serde_json::json!(text),
+            Cell::Text(text) | Cell::Link(text, _) => serde_json::json!(text),
             Cell::Number(value, shown) if shown.parse::<i64>().is_ok() => serde_json::json!(*value as i64),
             Cell::Number(value, _) => serde_json::json!(value),
             Cell::Summary(_) => serde_json::json!(cell.csv_field()),
@@ -136,7 +139,8 @@ impl Table {
         lines.iter().map(|cells| format!("| {} |\n", cells.join(" | "))).collect()
     }
 
-    fn latex(&self) -> String {
+    /// A text for each page.
+    fn latex(&self) -> Vec<String> {
         let is_kept = |&column: &usize| self.is_by_contender || self.rows.is_empty() || self.is_used(column);
         let kept = self.with_columns(&Vec::from_iter((0..self.columns.len()).filter(is_kept)));
         let grid = Grid {
@@ -151,7 +155,7 @@ impl Table {
             rows: kept.rows,
         };
         let legend = self.legend.as_ref().map(|legend| format!("% {}\n", tex_text::escaped(legend)));
-        latex::fitted(grid) + &legend.unwrap_or_default()
+        latex::fitted(grid).into_iter().map(|page| page + legend.as_deref().unwrap_or_default()).collect()
     }
 
     /// With links that save it as files called `name`.
@@ -159,15 +163,17 @@ impl Table {
         let numeric = self.numeric();
         let row = |(index, cells): (usize, Vec<String>)| {
             let tag = if index == 0 { "th" } else { "td" };
-            let cell = |(cell, &is_number): (String, &bool)| {
-                format!("<{tag}{}>{cell}", if is_number { " class=number" } else { "" })
+            let cell = |(column, cell): (usize, String)| {
+                let link = index.checked_sub(1).and_then(|row| self.rows[row][column].link());
+                let cell = link.map(|link| format!("<a href=\"{}\">{cell}</a>", escaped(link))).unwrap_or(cell);
+                format!("<{tag}{}>{cell}", if numeric[column] { " class=number" } else { "" })
             };
-            format!("<tr>{}\n", cells.into_iter().zip(&numeric).map(cell).collect::<String>())
+            format!("<tr>{}\n", cells.into_iter().enumerate().map(cell).collect::<String>())
         };
         let rows: String =
             self.lines(escaped, ["<strong>", "</strong>"]).into_iter().enumerate().map(row).collect();
         let csv = download("CSV", &format!("{name}.csv"), "text/csv", &self.csv());
-        let latex = download("LaTeX", &format!("{name}.tex"), "application/x-tex", &self.latex());
+        let latex = download("LaTeX", &format!("{name}.tex"), "application/x-tex", &self.latex().join("\n"));
         let legend = self.legend.as_deref().map(escaped).unwrap_or_default();
         minijinja::Value::from_safe_string(format!(
             "<div class=scroll><table>\n{rows}</table></div><p class=quiet>{legend} Save as {csv} or {latex}.</p>"

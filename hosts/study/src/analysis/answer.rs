@@ -1,261 +1,227 @@
-//! Who leads and how surely, in words.
+//! The answer and its margin, in the few sentences of a first screen.
+
+use bittp_runner::summary::counted;
 
 use super::ranking::Record;
-use super::{Analysis, CaseResult, Comparison, Finding};
-use crate::statistics::{SIGNIFICANCE, Shift};
+use super::{Analysis, Effect, Finding};
 
+/// With the headline, the state of the runs and the folder's name, they make a dozen lines.
+const MOST_GROUNDS: usize = 8;
 const MOST_NAMED: usize = 3;
 
-#[derive(Default)]
 pub(crate) struct Answer {
     pub headline: String,
-    /// What the headline rests on, and then what else holds, in words.
     pub grounds: Vec<String>,
-    /// The same in figures.
-    pub details: Vec<String>,
 }
 
-impl Analysis<'_> {
+impl<'a> Analysis<'a> {
+    /// The part whose verdict comes first: that of the fronts, unless it has nothing to compare.
+    pub(crate) fn foremost(&self) -> &Self {
+        let has_a_question = self.lineup.field.len() > 1 || !self.components.is_empty();
+        self.scores.as_deref().filter(|_| !has_a_question).unwrap_or(self)
+    }
+
     pub(crate) fn answer(&self) -> Answer {
-        let ranking = &self.ranking;
-        let placed: Vec<usize> =
-            ranking.order.iter().copied().filter(|&one| ranking.places[one].is_some()).collect();
-        let bare = |headline| Answer { headline, ..Answer::default() };
-        match (ranking.leader, &placed[..]) {
-            (_, []) => bare(format!("There are no {}s to compare.", self.study.measure.name())),
-            (_, &[only]) if ranking.order.len() == 1 => {
-                bare(format!("{} is the only contender.", self.name(only)))
-            }
-            (_, &[only]) => bare(format!("Only {} has results.", self.name(only))),
-            (Some(leader), _) => self.with_a_leader(leader),
-            (None, _) => self.without_a_leader(&placed),
+        let first = self.foremost();
+        let (headline, told) = first.verdict();
+        let mut grounds = Vec::from_iter(told.and_then(|effect| first.describe_power(effect)));
+        let others = self.parts().filter(|&part| !std::ptr::eq(part, first) && (part.lineup.field.len() > 1 || !part.components.is_empty()));
+        grounds.extend(others.map(|part| format!("Among those that search for the score: {}", part.verdict().0)));
+        let is_told = |effect: &&Effect| told.is_some_and(|told| std::ptr::eq(told, *effect));
+        let rest = || first.all_effects().filter(|effect| !is_told(effect));
+        let mut last = Vec::from_iter(told.and_then(|effect| first.describe_instances(effect)));
+        last.extend(first.describe_references());
+        let of_field = |effect: &&Effect| ![effect.comparison.first, effect.comparison.second].iter().any(|one| first.lineup.references.contains(one));
+        let mut rows: Vec<String> = rest().filter(of_field).map(|effect| first.describe(effect)).collect();
+        let room = MOST_GROUNDS - grounds.len() - last.len();
+        if rows.len() > room {
+            let more = rows.split_off(room - 1).len();
+            rows.push(format!("The table `effects` has {more} more."));
         }
+        Answer { headline, grounds: [grounds, rows, last].concat() }
     }
 
-    fn headline_for(&self, leader: usize) -> String {
-        let (name, has, all) = (self.name(leader), self.instances_of(leader), self.instance_count());
-        let finding = |other| self.deciding(leader, other).map(|comparison| comparison.finding);
-        let doubt = self.ranking.opponents(leader).find(|&other| finding(other) != Some(Finding::Better));
-        let draws = if all == 1 { "seeds" } else { "instances" };
-        match doubt.map(|other| (self.name(other), finding(other))) {
-            _ if has < all => format!("{name} leads, but has results on only {has} of the {all} instances."),
-            None if all == 1 => format!("{name} wins."),
-            _ if self.instances_won_by(leader) == all => format!("{name} wins on every instance."),
-            None => format!("{name} wins across the {all} instances."),
-            Some((_, None)) => format!("{name} leads."),
-            Some((_, Some(Finding::TooFew))) if self.ranking.opponents(leader).count() == 1 || all == 1 => {
-                format!("{name} leads, but there are too few {draws} to tell.")
-            }
-            Some((other, Some(Finding::TooFew))) => {
-                format!("{name} leads, but too few instances tell it from {other}.")
-            }
-            Some((other, _)) => format!("{name} leads, but there is no significant difference from {other}."),
-        }
-    }
-
-    fn with_a_leader(&self, leader: usize) -> Answer {
-        let opponents = self.ranking.opponents(leader).take(MOST_NAMED);
-        let mut details: Vec<String> = opponents.map(|other| self.describe_pair(leader, other)).collect();
-        let mut grounds = match self.instance_count() {
-            1 => std::mem::take(&mut details),
-            all if self.instances_won_by(leader) == all => {
-                vec![self.one_at_a_time(leader), self.across_instances(leader)]
-            }
-            _ => vec![self.across_instances(leader), self.one_at_a_time(leader)],
+    /// A sentence, and the effect that it gives.
+    pub(crate) fn verdict(&self) -> (String, Option<&Effect>) {
+        let field = &self.lineup.field;
+        let (placed, unplaced): (Vec<usize>, Vec<usize>) = field.iter().partition(|&&one| self.instances_of(one) > 0);
+        let troubles = listed(unplaced.iter().filter_map(|&one| self.describe_trouble(one)));
+        let runs_alone = field.iter().filter(|&&one| self.study.contenders[one].resources.is_some()).count() == 1;
+        let (sentence, effect) = match (&placed[..], self.rival_rounds) {
+            ([] | [_], _) if let Some(troubles) = &troubles => return (format!("There is no verdict: {troubles}."), None),
+            ([], _) => return (format!("There are no {}s to compare.", self.study.measure.name()), None),
+            _ if runs_alone && self.lineup.control.is_none() && !self.components.is_empty() => self.verdict_on_components(),
+            (&[only], _) => (format!("{} is the only contender{}.", self.name(only), self.describe_level(only)), None),
+            (_, Some([one, other])) => (
+                format!("There is no leader, since a round of {} is not a round of {}: give them a limit in seconds.", self.name(one), self.name(other)),
+                None,
+            ),
+            _ if self.lineup.control.is_some() && let Some(best) = self.most_telling(|a, b| a > b) => (self.describe(best), Some(best)),
+            _ => self.verdict_on_the_field(),
         };
-        grounds.extend(self.describe_too_few_seeds(leader));
-        details.extend(self.describe_too_few_instances(leader).into_iter().chain(self.describe_friedman()));
-        Answer { headline: self.headline_for(leader), grounds, details }
+        (sentence + &troubles.map(|troubles| format!(" But {troubles}.")).unwrap_or_default(), effect)
     }
 
-    /// The instances on which a test of `leader` against another has this finding.
-    fn instances_where(&self, leader: usize, finding: Finding) -> impl Iterator<Item = &CaseResult<'_>> {
-        let finds = move |case: &CaseResult, other| {
-            case.tests.get(leader, other).is_some_and(|one| one.finding == finding)
-        };
-        self.cases.iter().filter(move |case| self.ranking.opponents(leader).any(|other| finds(case, other)))
+    /// Of the effects within the field, that whose estimate `outdoes` all others.
+    fn most_telling(&self, outdoes: fn(f64, f64) -> bool) -> Option<&Effect> {
+        let is_within = |effect: &&Effect| [effect.comparison.first, effect.comparison.second].iter().all(|one| self.lineup.field.contains(one));
+        let key = |effect: &Effect| (f64::from(u8::from(effect.comparison.finding == Finding::Better)), effect.comparison.test.shift.estimate);
+        self.effects.iter().filter(is_within).reduce(|best, next| {
+            let (ours, theirs) = (key(next), key(best));
+            if outdoes(ours.0, theirs.0) || ours.0 == theirs.0 && outdoes(ours.1, theirs.1) { next } else { best }
+        })
     }
 
-    fn one_at_a_time(&self, leader: usize) -> String {
-        let share = |count| match self.instances_of(leader) {
-            _ if count == 0 => "none".to_owned(),
-            has if count == has => format!("each of the {has}"),
-            has => format!("{count} of the {has}"),
-        };
-        let lost = match self.instances_where(leader, Finding::Worse).count() {
-            0 => "and it is never significantly worse than another".to_owned(),
-            lost => format!("and significantly worse than another on {}", share(lost)),
-        };
-        format!(
-            "Taking the instances one at a time, {} is significantly better than all the others on {}, {lost}.",
-            self.name(leader),
-            share(self.instances_won_by(leader))
-        )
+    fn verdict_on_components(&self) -> (String, Option<&Effect>) {
+        let key = |effect: &&Effect| (effect.comparison.is_significant(), effect.comparison.test.shift.estimate.abs());
+        let largest = self.components.iter().max_by(|a, b| key(a).0.cmp(&key(b).0).then(key(a).1.total_cmp(&key(b).1)));
+        (largest.map(|effect| self.describe(effect)).unwrap_or_default(), largest)
     }
 
-    fn across_instances(&self, leader: usize) -> String {
-        let those = |finding| {
-            let has_it = |&other: &usize| {
-                self.ranking.tests.get(leader, other).is_some_and(|one| one.finding == finding)
+    fn verdict_on_the_field(&self) -> (String, Option<&Effect>) {
+        let (ranking, all) = (&self.ranking, self.instance_count());
+        let (first, closest) = (ranking.order[0], self.most_telling(|a, b| a < b));
+        let Some(leader) = self.leader() else {
+            let Some(second) = ranking.opponents(first).find(|&other| ranking.margin(first, other) <= 0) else {
+                return ("No contender leads: the best have no instance in common.".into(), None);
             };
-            listed(&Vec::from_iter(
-                self.ranking.opponents(leader).filter(has_it).map(|other| self.name(other)),
-            ))
-        };
-        let enough = self.ranking.tests.enough_instances();
-        let verdicts = [
-            those(Finding::Better).map(|names| format!("it is significantly better than {names}")),
-            those(Finding::NoDifference).map(|names| format!("its lead over {names} is not significant")),
-            those(Finding::TooFew).map(|names| {
-                format!("its lead over {names} cannot be significant, since that takes {enough} instances")
-            }),
-        ];
-        format!(
-            "Across the instances, which is the test of whether {} would also lead on others like them, {}.",
-            self.name(leader),
-            verdicts.into_iter().flatten().collect::<Vec<_>>().join("; ")
-        )
-    }
-
-    fn describe_too_few_seeds(&self, leader: usize) -> Option<String> {
-        let short = || self.instances_where(leader, Finding::TooFew);
-        let enough = short().map(|case| case.tests.enough_seeds(&case.sizes())).max()?;
-        let on = match self.instance_count() {
-            1 => "There".to_owned(),
-            _ => format!("On {} there", counted(short().count(), "instance")),
-        };
-        Some(format!(
-            "{on} are too few seeds for some of its tests to pass, whatever the results; {enough} seeds each would be enough."
-        ))
-    }
-
-    fn describe_too_few_instances(&self, leader: usize) -> Option<String> {
-        let mut across =
-            self.ranking.opponents(leader).filter_map(|other| self.ranking.tests.get(leader, other));
-        let short = across.find(|one| one.finding == Finding::TooFew && self.instance_count() > 1)?;
-        Some(format!(
-            "No test of a pair across {} can go below p = {} before the correction; with {} instances, each pair could pass.",
-            counted(self.ranking.record(leader, short.second).shared(), "instance"),
-            probability(short.test.least_p),
-            self.ranking.tests.enough_instances()
-        ))
-    }
-
-    fn without_a_leader(&self, placed: &[usize]) -> Answer {
-        let ranking = &self.ranking;
-        let first = placed[0];
-        let Some(second) = ranking.opponents(first).find(|&other| ranking.margin(first, other) <= 0) else {
-            return Answer {
-                headline: "No contender leads: the best have no instance in common.".into(),
-                ..Answer::default()
+            let effect = self.effects.iter().find(|effect| effect.comparison.second == second);
+            return match ranking.opponents(first).all(|other| ranking.margin(first, other) >= 0) {
+                true => (format!("{} and {} are level{}.", self.name(first), self.name(second), self.margin_after_colon(effect)), effect),
+                false => ("No contender is ahead of all the others.".into(), None),
             };
         };
-        let is_unbeaten = |one: usize| ranking.opponents(one).all(|other| ranking.margin(one, other) >= 0);
-        let mut sentences = Vec::new();
-        let headline = if is_unbeaten(first) {
-            sentences.push(self.describe_pair(first, second));
-            format!("{} and {} are level.", self.name(first), self.name(second))
-        } else {
-            for &one in placed.iter().take(MOST_NAMED) {
-                let stronger = ranking.opponents(one).find(|&other| ranking.margin(one, other) < 0);
-                sentences.extend(stronger.map(|other| self.describe_pair(other, one)));
-            }
-            "No contender is ahead of all the others.".into()
+        // Two published values have no seeds, and can differ only across the instances.
+        let finding = |other: usize| {
+            let effect = self.effects.iter().find(|effect| effect.comparison.second == other);
+            effect.map(|effect| (effect.comparison, "seeds")).or(ranking.tests.get(leader, other).zip(Some("instances")))
         };
-        Answer { headline, grounds: sentences, details: Vec::from_iter(self.describe_friedman()) }
+        let doubt = ranking.opponents(leader).map(finding).find(|found| found.is_none_or(|(one, _)| one.finding != Finding::Better));
+        let claim = match doubt {
+            _ if self.instances_of(leader) < all => format!("leads, but can be compared on only {} of the {all} instances", self.instances_of(leader)),
+            None => "wins".to_owned(),
+            Some(None) => "leads".to_owned(),
+            Some(Some((one, draws))) if one.finding == Finding::TooFew => format!("leads, but there are {}", one.words(draws)),
+            Some(Some((one, _))) if one.excludes_zero() => format!("leads, but that is {}", one.words("")),
+            Some(Some(_)) => "leads, but not significantly".to_owned(),
+        };
+        let margin = match (closest, ranking.opponents(leader).next()) {
+            (None, Some(other)) if all > 1 => format!(": it is {}", self.describe_record(leader, other)),
+            _ => self.margin_after_colon(closest),
+        };
+        (format!("{} {claim}{margin}.", self.name(leader)), closest)
     }
 
-    /// The test across instances, or that within the only one.
-    fn deciding(&self, first: usize, second: usize) -> Option<Comparison> {
-        match self.instance_count() {
-            1 => self.cases.iter().find_map(|case| case.tests.get(first, second)),
-            _ => self.ranking.tests.get(first, second),
-        }
+    fn margin_after_colon(&self, effect: Option<&Effect>) -> String {
+        let margin = |effect: &Effect| {
+            let [first, second] = [effect.comparison.first, effect.comparison.second].map(|one| self.name(one));
+            let whose = if self.leader().is_some() { "its".to_owned() } else { format!("{first}'s") };
+            format!(": {whose} {} is {}", self.study.measure.name(), size(effect, &format!("that of {second}")))
+        };
+        effect.map(margin).unwrap_or_default()
     }
 
-    fn describe_pair(&self, first: usize, second: usize) -> String {
-        let (one, other, record @ Record { ahead, level, behind }) =
-            (self.name(first), self.name(second), self.ranking.record(first, second));
-        let measure = self.study.measure.name();
-        let standing = match (ahead, behind, record.shared()) {
-            (1, _, 1) if self.instance_count() == 1 => {
-                format!("{one} has a higher median {measure} than {other}")
-            }
-            (0, 0, _) => format!(
-                "The median {measure}s of {one} and {other} differ by at most {:e}",
-                self.study.tolerance
-            ),
-            (1, _, 1) => format!("{one} is ahead of {other} on the one instance that both have"),
-            (_, 0, shared) if level == 0 => {
-                format!("{one} is ahead of {other} on all {shared} instances that both have")
-            }
-            (_, 0, shared) => format!(
-                "{one} is ahead of {other} on {ahead} of the {shared} instances that both have, and level on the rest"
-            ),
-            (_, _, shared) => format!(
-                "{one} is ahead of {other} on {ahead} of the {shared} instances that both have, and behind on {behind}"
-            ),
-        };
-        let is_relative = self.study.measure.choose(false, self.instance_count() > 1);
-        let (kind, decimals) =
-            if is_relative { ("relative ", 6) } else { ("", self.study.measure.decimals()) };
-        match self.deciding(first, second).filter(|_| self.instance_count() == 1 || record.shared() > 1) {
-            Some(Comparison { test, corrected_p, finding, .. }) => {
-                let verdict = if matches!(finding, Finding::Better | Finding::Worse) {
-                    "significant"
-                } else {
-                    "not significant"
+    /// An effect as a sentence of its own.
+    fn describe(&self, effect: &Effect) -> String {
+        let (one, measure) = (effect.comparison, self.study.measure.name());
+        let (first, second, words) = (self.name(one.first), self.name(one.second), one.words("seeds"));
+        match &self.study.contenders[one.second].control {
+            Some(control) => {
+                let name = self.component_name(one.second);
+                let claim = match one.finding {
+                    Finding::Better => format!("{name} helps {first}"),
+                    Finding::Worse => format!("{name} harms {first}"),
+                    _ => format!("{name} in {first}, {words}"),
                 };
-                format!(
-                    "{standing}: a {kind}difference of {}, which is {verdict} (corrected p = {}).",
-                    describe_shift(test.shift, decimals),
-                    probability(corrected_p)
-                )
+                let other = if control.stand_in == "nothing" { "that without it".to_owned() } else { format!("that with {}", control.stand_in) };
+                format!("{claim}: with it the {measure} is {}.", size(effect, &other))
             }
-            None => format!("{standing}."),
+            None if one.is_significant() => format!("{first} is {words} than {second}: its {measure} is {}.", size(effect, "")),
+            None => format!("{first} against {second}, {words}: its {measure} is {}.", size(effect, "")),
         }
     }
 
-    fn describe_friedman(&self) -> Option<String> {
-        let friedman = self.ranking.friedman.as_ref()?;
-        let (test, contenders) = (friedman.test?, friedman.mean_ranks.len());
-        let exact_p = friedman.exact_p();
-        let p = exact_p.unwrap_or(test.p);
-        Some(format!(
-            "Friedman's test of {contenders} contenders on {} instances {} ({} p = {}).",
-            friedman.blocks,
-            if p <= SIGNIFICANCE { "says that some of them differ" } else { "shows no difference" },
-            if exact_p.is_some() { "exact" } else { "approximate" },
-            probability(p)
-        ))
+    /// What could have been found, where nothing was.
+    fn describe_power(&self, effect: &Effect) -> Option<String> {
+        let Effect { comparison, seeds, instances, .. } = *effect;
+        match (comparison.finding, effect.detectable_percent) {
+            (Finding::Better | Finding::Worse, _) => None,
+            (Finding::NoDifference, Some(least)) => Some(format!(
+                "With {} the study would have found {} four times in five; about {} seeds would find {}.",
+                counted(seeds as u64, "seed"),
+                percent(least),
+                4 * seeds,
+                percent(least / 2.0)
+            )),
+            (Finding::NoDifference, None) => None,
+            (Finding::TooFew, _) => Some(format!(
+                "No result could be significant with {}; {} seeds each would be enough.",
+                counted(seeds as u64, "seed"),
+                comparison.enough_seeds_on(instances, self.has_a_given_value(&comparison))
+            )),
+        }
+    }
+
+    /// Whether the verdict holds on each instance, and beyond them.
+    fn describe_instances(&self, Effect { comparison, across, instances, .. }: &Effect) -> Option<String> {
+        let (first, second) = (comparison.first, comparison.second);
+        let Some(across) = across else {
+            let case = self.cases.iter().find(|case| case.groups[first].is_whole() && case.groups[second].is_whole())?;
+            let [ours, theirs] = [first, second].map(|one| format!("{:.1$}", case.groups[one].median().unwrap_or(0.0), self.study.measure.decimals()));
+            return Some(format!("The medians on {} are {ours} for {} and {theirs} for {}.", case.case.name, self.name(first), self.name(second)));
+        };
+        let beyond = match across.finding {
+            Finding::Better | Finding::Worse => format!("significantly {}", across.words("")),
+            _ => across.words("instances"),
+        };
+        Some(format!("That is on these {instances} instances, where {} is {}. For other instances like them: {beyond}.", self.name(first), self.describe_record(first, second)))
+    }
+
+    fn describe_record(&self, first: usize, second: usize) -> String {
+        let record @ Record { ahead, behind, .. } = self.record(first, second);
+        let behind = if behind == 0 { String::new() } else { format!(" and behind on {behind}") };
+        format!("ahead of {} on {ahead} of {}{behind}", self.name(second), counted(record.shared() as u64, "instance"))
+    }
+
+    /// Of the contender that the verdict is about.
+    fn describe_references(&self) -> Option<String> {
+        let is_published = |one: &usize| self.study.contenders[*one].resources.is_none();
+        let outside = if self.components.is_empty() { Vec::new() } else { self.lineup.field.iter().copied().filter(is_published).collect() };
+        let best = *self.ranking.order.iter().find(|one| !outside.contains(one))?;
+        let shared = self.lineup.references.iter().chain(&outside).filter(|&&one| self.record(best, one).shared() > 0);
+        Some(format!("Beside the published values, {} is {}.", self.name(best), listed(shared.map(|&one| self.describe_record(best, one)))?))
+    }
+
+    /// Its value, where one figure gives it.
+    fn describe_level(&self, contender: usize) -> String {
+        let median = self.cases[0].groups[contender].median().filter(|_| self.cases.len() == 1);
+        median.map(|median| format!(", with a median {} of {median:.1$}", self.study.measure.name(), self.study.measure.decimals())).unwrap_or_default()
     }
 }
 
-/// None if there are no names.
-fn listed(names: &[&str]) -> Option<String> {
-    Some(match names.split_last()? {
-        (only, []) => (*only).to_owned(),
-        (last, others) if others.len() <= MOST_NAMED => format!("{} and {last}", others.join(", ")),
-        _ => format!("{} and {} others", names[..MOST_NAMED].join(", "), names.len() - MOST_NAMED),
-    })
+/// As in "1.2% above that of B (95% interval 0.8% to 1.5%)", or with no `other`, "1.2% higher (…)".
+fn size(effect: &Effect, other: &str) -> String {
+    let shift = effect.comparison.test.shift;
+    let shown = if shift.estimate < 0.0 { shift.reversed() } else { shift };
+    let side = match (shift.estimate < 0.0, other.is_empty()) {
+        (false, true) => "higher".to_owned(),
+        (true, true) => "lower".to_owned(),
+        (false, false) => format!("above {other}"),
+        (true, false) => format!("below {other}"),
+    };
+    let interval = shown.interval.map(|[low, high]| format!(" (95% interval {} to {})", percent(low), percent(high)));
+    format!("{} {side}{}", percent(shown.estimate), interval.unwrap_or_default())
 }
 
-fn describe_shift(Shift { estimate, interval }: Shift, decimals: usize) -> String {
-    let interval =
-        interval.map(|[low, high]| format!(" (95% interval {low:+.decimals$} to {high:+.decimals$})"));
-    format!("{estimate:+.decimals$}{}", interval.unwrap_or_default())
+/// With two digits that count, or more.
+fn percent(value: f64) -> String {
+    let decimals = if value == 0.0 { 0.0 } else { (1.0 - value.abs().log10().floor()).max(1.0) };
+    format!("{value:.0$}%", decimals as usize)
 }
 
-/// To three digits, or two if it is tiny.
-fn probability(p: f64) -> String {
-    let decimals = (2.0 - p.log10().floor()) as usize;
-    if p < 1e-3 {
-        format!("{p:.1e}")
-    } else {
-        format!("{p:.decimals$}").trim_end_matches('0').trim_end_matches('.').to_owned()
-    }
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+/// None if there are no parts.
+fn listed(parts: impl Iterator<Item = String>) -> Option<String> {
+    let parts = Vec::from_iter(parts);
+    let more = if parts.len() > MOST_NAMED { format!("; and {} more", parts.len() - MOST_NAMED) } else { String::new() };
+    (!parts.is_empty()).then(|| parts[..parts.len().min(MOST_NAMED)].join("; ") + &more)
 }

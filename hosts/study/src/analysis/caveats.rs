@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Analysis, RunResult, Status};
-use crate::plan::{Contender, Task, Work};
+use super::{Analysis, RunResult};
+use crate::plan::{Contender, Work};
 
 const MOST_NAMED: usize = 10;
 
@@ -16,12 +16,8 @@ impl Analysis<'_> {
     /// What may have made the verdict wrong.
     pub(crate) fn alerts(&self) -> Vec<String> {
         // The first of an instance stands for the others.
-        let refuted = self.cases.iter().filter_map(|case| case.refuted.first());
+        let refuted = self.parts().flat_map(|part| &part.cases).filter_map(|case| case.refuted.first());
         let mut alerts: Vec<String> = refuted.map(|refutation| refutation.caveat()).collect();
-        let (failed, missing) = self.failed_and_missing();
-        if failed + missing > 0 {
-            alerts.push(format!("Failed runs: {failed}. Missing runs: {missing}. They are left out of every figure, which can flatter a contender."));
-        }
         let damaged = || self.runs().filter(|result| result.is_damaged);
         if let Some(RunResult { folder: Some(folder), message, .. }) = damaged().next() {
             alerts.push(format!(
@@ -30,19 +26,12 @@ impl Analysis<'_> {
                 folder.display()
             ));
         }
-        if let Some(names) = self.named(&|result| result.is_starved == Some(true)) {
-            alerts.push(format!(
-                "Starved runs: {}, of {names}. They had to wait for a core for over a quarter of their time, so their results may be too poor \
-                and the verdict wrong. On a quiet machine, --repeat-starved does just those again.",
-                self.starved_count()
-            ));
+        let resources: BTreeSet<&str> = self.study.contenders.iter().filter_map(|contender| contender.resources.as_deref()).collect();
+        if resources.len() > 1 {
+            alerts.push(format!("The budgets are not equal: {}.", Vec::from_iter(resources).join("; ")));
         }
-        alerts.extend(self.remarks.iter().cloned().chain(self.mixed_packages()));
+        alerts.extend(self.mixed_packages());
         alerts
-    }
-
-    pub(crate) fn starved_count(&self) -> usize {
-        self.runs().filter(|result| result.is_starved == Some(true)).count()
     }
 
     /// The contenders that have such a run.
@@ -80,50 +69,13 @@ impl Analysis<'_> {
     pub(crate) fn notes(&self) -> Vec<String> {
         let (contenders, mut caveats) = (&self.study.contenders, self.notes_of_runs());
         let named = |is_meant: &dyn Fn(&RunResult) -> bool| self.named(is_meant);
-        let resources: BTreeSet<&str> =
-            contenders.iter().filter_map(|contender| contender.resources.as_deref()).collect();
-        if resources.len() > 1 {
-            caveats.push(format!("The budgets are not equal: {}.", Vec::from_iter(resources).join("; ")));
-        }
-        let overran = |result: &RunResult, took: Option<f64>, limit: fn(&Task) -> Option<f64>| {
-            let limit = result.run.task().and_then(limit).filter(|_| result.status == Status::Ok);
-            took.zip(limit).is_some_and(|(took, limit)| took > 1.1 * limit + 0.1)
-        };
         let lists = [
-            (
-                "More than a tenth over the time limit",
-                named(&|result| overran(result, result.seconds, |task| task.time_limit_secs)),
-            ),
-            (
-                "More than a tenth over the limit on CPU time",
-                named(&|result| overran(result, result.cpu_seconds, |task| task.cpu_limit_secs)),
-            ),
-            (
-                "Published fronts, taken as stated and made with other budgets",
-                named(&|result| matches!(result.run.work, Work::Published(_))),
-            ),
-            (
-                self.study.measure.choose(
-                    "Published hypervolumes, taken as stated and made with other budgets",
-                    "Published scores, taken as stated and made with other budgets",
-                ),
-                named(&|result| matches!(result.run.work, Work::PublishedValue(_))),
-            ),
             (
                 self.study.measure.choose(
                     "No published front for some instances",
                     "No published result for some instances",
                 ),
                 named(&|result| matches!(result.run.work, Work::Absent(_))),
-            ),
-            (
-                "These search for the score and not for a front, so judge them by the column of best scores",
-                named(&|result| self.mixes_aims() && contenders[result.run.contender].is_for_the_score),
-            ),
-            ("Thinned to the cap on points", named(&|result| result.is_thinned)),
-            (
-                "Final solutions verified, but progress over time taken as stated",
-                named(&|result| contenders[result.run.contender].is_command && result.progress.len() > 1),
             ),
             (
                 "The sampler names no `start`, so its control has the tuned one",

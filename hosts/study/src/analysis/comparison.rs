@@ -1,7 +1,5 @@
 //! Pairs of contenders, tested together under Holm's correction.
 
-use std::collections::BTreeSet;
-
 use crate::statistics::{SIGNIFICANCE, Test, Tester, holm, least_p_of_orders, least_p_of_signs};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -13,18 +11,6 @@ pub enum Finding {
     TooFew,
 }
 
-impl Finding {
-    /// `draws` is what there may be too few of.
-    pub fn words(self, draws: &str) -> String {
-        match self {
-            Self::Better => "better".into(),
-            Self::Worse => "worse".into(),
-            Self::NoDifference => "no significant difference".into(),
-            Self::TooFew => format!("too few {draws} to tell"),
-        }
-    }
-}
-
 /// How the first fares against the second.
 #[derive(Clone, Copy)]
 pub struct Comparison {
@@ -32,10 +18,40 @@ pub struct Comparison {
     pub second: usize,
     pub test: Test,
     pub corrected_p: f64,
+    /// The number of comparisons that are corrected together.
+    pub family_size: usize,
     pub finding: Finding,
 }
 
 impl Comparison {
+    pub fn is_significant(&self) -> bool {
+        matches!(self.finding, Finding::Better | Finding::Worse)
+    }
+
+    pub fn excludes_zero(&self) -> bool {
+        self.test.shift.interval.is_some_and(|[low, high]| low > 0.0 || high < 0.0)
+    }
+
+    /// `draws` is what there may be too few of. An interval stands alone, so where it excludes 0 they say why that is not enough.
+    pub fn words(&self, draws: &str) -> String {
+        let (size, needs_a_reason) = (self.family_size, self.excludes_zero());
+        match self.finding {
+            Finding::Better => "better".into(),
+            Finding::Worse => "worse".into(),
+            Finding::NoDifference if needs_a_reason && size > 1 => format!("not significant after correction for {size} comparisons"),
+            Finding::NoDifference if needs_a_reason => "not significant once ties and all controls are allowed for".into(),
+            Finding::NoDifference => "no significant difference".into(),
+            Finding::TooFew if needs_a_reason => format!("too few {draws} to tell after correction for {size} comparisons"),
+            Finding::TooFew => format!("too few {draws} to tell"),
+        }
+    }
+
+    /// The fewest seeds with which a test over so many `instances` could pass.
+    pub fn enough_seeds_on(&self, instances: usize, has_a_given_value: bool) -> usize {
+        let one_side = |seeds| least_p((seeds, false), (seeds, has_a_given_value), 0) / 2.0;
+        fewest(|seeds| vec![2.0 * one_side(seeds).powi(instances as i32); self.family_size])
+    }
+
     fn reversed(self) -> Self {
         let finding = match self.finding {
             Finding::Better => Finding::Worse,
@@ -46,7 +62,7 @@ impl Comparison {
     }
 }
 
-/// Comparisons that are corrected together, ordered by the first and then the second.
+/// Comparisons that are corrected together, or several such families, ordered by the first and then the second.
 #[derive(Default)]
 pub struct Family(Vec<Comparison>);
 
@@ -73,53 +89,19 @@ impl Family {
                 true => Finding::Worse,
                 false => Finding::NoDifference,
             };
-            Comparison { first, second, test, corrected_p: found[index], finding }
+            Comparison { first, second, test, corrected_p: found[index], family_size: tests.len(), finding }
         };
         Self(tests.iter().enumerate().map(judge).collect())
     }
 
-    /// Two published fronts are not tested, nor is a contender without results.
-    pub fn of_samples(
-        samples: &[Sample],
-        pairs: impl Iterator<Item = (usize, usize)>,
-        tester: &mut Tester,
-    ) -> Self {
-        let test = |(first, second): (usize, usize)| {
-            let test = match (samples[first], samples[second]) {
-                (([], _), _) | (_, ([], _)) | ((_, true), (_, true)) => return None,
-                ((values, _), (fixed, true)) => tester.sign(values, fixed[0]),
-                ((fixed, true), (values, _)) => tester.sign(values, fixed[0]).reversed(),
-                ((ours, _), (theirs, _)) => tester.rank_sum(ours, theirs),
-            };
-            Some((first, second, test))
+    /// A family for each list of pairs, without those that have no test.
+    pub fn of_pairs(families: &[Vec<(usize, usize)>], mut test_of: impl FnMut(usize, usize) -> Option<Test>) -> Self {
+        let mut family = |pairs: &Vec<(usize, usize)>| {
+            Self::new(pairs.iter().filter_map(|&(first, second)| Some((first, second, test_of(first, second)?))).collect()).0
         };
-        Self::new(pairs.filter_map(test).collect())
-    }
-
-    /// Each of some contenders against the best of its `controls`, which is the one that it leads by least.
-    pub fn against_the_best(
-        samples: &[Sample],
-        ablations: &[(usize, Vec<usize>)],
-        tester: &mut Tester,
-    ) -> Self {
-        let test = |(whole, controls): &(usize, Vec<usize>)| {
-            let each = Self::of_samples(samples, controls.iter().map(|&control| (*whole, control)), tester).0;
-            let &Comparison { second, mut test, .. } =
-                each.iter().min_by(|a, b| a.test.shift.estimate.total_cmp(&b.test.shift.estimate))?;
-            // A lead must be significant over every control. A loss is the worst of several, which Bonferroni's correction allows for.
-            test.p = match test.effect > 0.5 {
-                true => each
-                    .iter()
-                    .map(|one| if one.test.effect > 0.5 { one.test.p } else { 1.0 })
-                    .fold(0.0, f64::max),
-                false => (test.p * each.len() as f64).min(1.0),
-            };
-            if let Some([low, _]) = &mut test.shift.interval {
-                *low = each.iter().filter_map(|one| Some(one.test.shift.interval?[0])).fold(*low, f64::min);
-            }
-            Some((*whole, second, test))
-        };
-        Self::new(ablations.iter().filter_map(test).collect())
+        let mut all: Vec<Comparison> = families.iter().flat_map(&mut family).collect();
+        all.sort_by_key(|one| (one.first, one.second));
+        Self(all)
     }
 
     pub fn all(&self) -> &[Comparison] {
@@ -132,25 +114,39 @@ impl Family {
         Some(if found.first == first { found } else { found.reversed() })
     }
 
-    /// The contender that is significantly better than every other that was tested.
-    pub fn winner(&self) -> Option<usize> {
-        let tested: BTreeSet<usize> = self.0.iter().flat_map(|one| [one.first, one.second]).collect();
-        let beats = |one, other| {
-            one == other || self.get(one, other).is_some_and(|test| test.finding == Finding::Better)
+    /// The one of the `field` that is significantly better than all the others.
+    pub fn winner(&self, field: &[usize]) -> Option<usize> {
+        let beats = |one, other| one == other || self.get(one, other).is_some_and(|test| test.finding == Finding::Better);
+        field.iter().copied().find(|&one| field.len() > 1 && field.iter().all(|&other| beats(one, other)))
+    }
+}
+
+/// Two published fronts are not tested, nor is a contender without results.
+pub fn test_of(first: Sample, second: Sample, tester: &mut Tester) -> Option<Test> {
+    Some(match (first, second) {
+        (([], _), _) | (_, ([], _)) | ((_, true), (_, true)) => return None,
+        ((values, _), (fixed, true)) => tester.sign(values, fixed[0]),
+        ((fixed, true), (values, _)) => tester.sign(values, fixed[0]).reversed(),
+        ((ours, _), (theirs, _)) => tester.rank_sum(ours, theirs),
+    })
+}
+
+/// Each of some contenders against the best of its controls, which is the one that it leads by least. All must have been tested.
+pub fn against_the_best(ablations: &[(usize, Vec<usize>)], mut test_of: impl FnMut(usize, usize) -> Option<Test>) -> Family {
+    let test = |(whole, controls): &(usize, Vec<usize>)| {
+        let each: Vec<(usize, Test)> = controls.iter().map(|&control| Some((control, test_of(*whole, control)?))).collect::<Option<_>>()?;
+        let &(best, mut test) = each.iter().min_by(|a, b| a.1.shift.estimate.total_cmp(&b.1.shift.estimate))?;
+        // A lead must be significant over every control. A loss is the worst of several, which Bonferroni's correction allows for.
+        test.p = match test.effect > 0.5 {
+            true => each.iter().map(|(_, one)| if one.effect > 0.5 { one.p } else { 1.0 }).fold(0.0, f64::max),
+            false => (test.p * each.len() as f64).min(1.0),
         };
-        tested.iter().copied().find(|&one| tested.iter().all(|&other| beats(one, other)))
-    }
-
-    /// The fewest seeds with which every pair could be told apart, if those that have fewer got that many.
-    pub fn enough_seeds(&self, sizes: &[Size]) -> usize {
-        fewest(|seeds| self.0.iter().map(|one| least_p(sizes[one.first], sizes[one.second], seeds)).collect())
-    }
-
-    pub fn enough_instances(&self) -> usize {
-        fewest(|instances| {
-            self.0.iter().map(|one| one.test.least_p.min(least_p_of_signs(instances))).collect()
-        })
-    }
+        if let Some([low, _]) = &mut test.shift.interval {
+            *low = each.iter().filter_map(|(_, one)| Some(one.shift.interval?[0])).fold(*low, f64::min);
+        }
+        Some((*whole, best, test))
+    };
+    Family::new(ablations.iter().filter_map(test).collect())
 }
 
 /// The least p that two contenders can get on an instance, if each has at least so many `seeds`.

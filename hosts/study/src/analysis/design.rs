@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use bittp_runner::summary::counted;
 
-use super::comparison::{Size, fewest, least_p, pairs};
+use super::comparison::{Size, fewest, least_p};
+use super::lineup::Lineup;
 use crate::plan::{Run, Study, Work};
 use crate::statistics::{SIGNIFICANCE, holm, least_p_of_signs};
 
@@ -12,7 +13,7 @@ use crate::statistics::{SIGNIFICANCE, holm, least_p_of_signs};
 pub fn shortfalls_of_design(study: &Study) -> Vec<String> {
     let sizes: Vec<Vec<Size>> = study.runs.chunk_by(|a, b| a.case == b.case).map(sizes_of).collect();
     let families = [
-        ("difference between contenders", pairs(study.rival_count()).collect::<Vec<_>>()),
+        ("difference between contenders", Lineup::of(study).families().swap_remove(0)),
         (
             "component's gain",
             study.ablations().iter().map(|(whole, controls)| (*whole, controls[0])).collect(),
@@ -46,7 +47,7 @@ fn of_seeds(what: &str, pairs: &[(usize, usize)], sizes: &[Vec<Size>]) -> Option
     }
     let reach = reach(&can_pass)?;
     Some(format!(
-        "Too few seeds: {reach} {what} can be significant on an instance, whatever the results; {enough} seeds each would be enough."
+        "Too few seeds: {reach} {what} can be significant on an instance by itself, whatever the results; {enough} seeds each would be enough."
     ))
 }
 
@@ -60,7 +61,7 @@ fn of_instances(what: &str, pairs: &[(usize, usize)], sizes: &[Vec<Size>]) -> Op
     };
     let reach = reach(&Vec::from_iter(holm(&least_ps(0)).into_iter().map(|p| p <= SIGNIFICANCE)))?;
     Some(format!(
-        "Too few instances: {reach} {what} can be significant across {}, whatever the results; {} instances would be enough.",
+        "Too few instances: the answer is for these, and {reach} {what} can be shown for others like them from {}; {} instances would be enough.",
         counted(sizes.len() as u64, "instance"),
         fewest(least_ps)
     ))

@@ -37,7 +37,8 @@ impl Optimum {
     /// The share of the true front's points that a run has, up to the rounding of published times.
     pub fn share_found(&self, run: &RunResult) -> Option<f64> {
         let is_found = |point: &&Objectives| {
-            let richer = run.front.get(run.front.partition_point(|own| own.profit < point.profit));
+            let front = run.unthinned.as_ref().unwrap_or(&run.front);
+            let richer = front.get(front.partition_point(|own| own.profit < point.profit));
             richer.is_some_and(|own| Objectives { profit: point.profit, ..*own }.agree_with(**point))
         };
         self.front.as_ref().map(|front| front.iter().filter(is_found).count() as f64 / front.len() as f64)

@@ -5,40 +5,58 @@ mod answer;
 mod caveats;
 mod comparison;
 mod design;
+mod effects;
 mod frame;
 mod gaps;
+mod health;
+mod lineup;
 mod ranking;
 mod refutation;
 mod run_result;
 #[cfg(test)]
 mod simulation;
 
+use std::path::PathBuf;
+
 use bittp_core::problem::Objectives;
 use bittp_core::quality::Front;
-use bittp_report::Measure;
 
-pub(crate) use ablation::{Contribution, OverallContribution};
+pub(crate) use ablation::Contribution;
 pub(crate) use comparison::{Comparison, Finding};
-use comparison::{Family, Sample, Size, pairs};
+use comparison::{Family, Sample, against_the_best, test_of};
 pub(crate) use design::shortfalls_of_design;
+pub(crate) use effects::Effect;
+use effects::Pair;
 use frame::Frame;
 use gaps::{Optimum, lowest_bound};
-use ranking::Ranking;
+use lineup::Lineup;
+use ranking::{Ranking, Record};
 use refutation::{Refutation, sound_bounds, sound_truth};
-pub(crate) use run_result::{RunResult, Status};
+pub(crate) use run_result::{RunResult, Status, Trouble};
 use run_result::{load, measure};
 
 use crate::execute::Store;
-use crate::plan::{Case, Run, Study, Target, Work};
+use crate::plan::{Case, Contender, Control, Parts, Run, Study, Target, Work};
 use crate::statistics::{Tester, median, quantile, sorted};
 
+/// Of one part of a study.
 pub struct Analysis<'a> {
     pub(crate) study: &'a Study,
+    /// The study's folder.
+    pub(crate) root: PathBuf,
     pub(crate) cases: Vec<CaseResult<'a>>,
-    /// Of the contenders that are not controls.
+    pub(crate) lineup: Lineup,
+    /// By instance, and then by contender. A cell that is not whole has none.
+    medians: Vec<Vec<Option<f64>>>,
     pub(crate) ranking: Ranking,
-    /// Warnings from outside the results.
-    pub(crate) remarks: Vec<String>,
+    /// Of each other contender against the study's control, or else of the best against each other.
+    pub(crate) effects: Vec<Effect>,
+    /// Of each component that is taken away.
+    pub(crate) components: Vec<Effect>,
+    /// Two contenders whose budget is in rounds that cannot be compared.
+    rival_rounds: Option<[usize; 2]>,
+    /// The part for those that search for the score, in a study of fronts.
+    pub(crate) scores: Option<Box<Self>>,
 }
 
 pub(crate) struct CaseResult<'a> {
@@ -55,7 +73,7 @@ pub(crate) struct CaseResult<'a> {
     pub groups: Vec<Group<'a>>,
     /// The merged non-dominated set of all runs.
     pub merged: Front<Objectives>,
-    /// Every pair of contenders that are not controls.
+    /// The pairs of the lineup.
     pub tests: Family,
     /// For each component, the contender against the best of its controls.
     pub ablations: Family,
@@ -69,33 +87,42 @@ pub(crate) struct Group<'a> {
     pub values: Vec<f64>,
 }
 
-pub fn analyse<'a>(study: &'a Study, store: &Store, remarks: Vec<String>) -> Result<Analysis<'a>, String> {
-    let (by_case, mut tester) = (study.runs.chunk_by(|a, b| a.case == b.case), Tester::new(study.tolerance));
-    let cases: Vec<CaseResult> =
-        by_case.map(|runs| analyse_case(study, runs, store, &mut tester)).collect::<Result<_, _>>()?;
-    let medians: Vec<Vec<Option<f64>>> = cases
-        .iter()
-        .map(|case| case.groups[..study.rival_count()].iter().map(Group::median).collect())
-        .collect();
-    // The tolerance is in points of score, and the ranking has applied it before it tests shares.
-    let mut tester = study.measure.choose(tester, Tester::new(0.0));
-    Ok(Analysis {
-        study,
-        ranking: Ranking::new(&medians, study.measure, study.tolerance, &mut tester),
-        cases,
-        remarks,
-    })
+pub(crate) fn analyse<'a>(Parts { main, scores }: &'a Parts, store: &Store) -> Result<Analysis<'a>, String> {
+    let scores = scores.as_ref().map(|scores| analyse_part(scores, store)).transpose()?.map(Box::new);
+    Ok(Analysis { scores, ..analyse_part(main, store)? })
+}
+
+fn analyse_part<'a>(study: &'a Study, store: &Store) -> Result<Analysis<'a>, String> {
+    let (lineup, mut tester) = (Lineup::of(study), Tester::new(study.tolerance));
+    let by_case = study.runs.chunk_by(|a, b| a.case == b.case);
+    let cases: Vec<CaseResult> = by_case.map(|runs| analyse_case(study, runs, &lineup, store, &mut tester)).collect::<Result<_, _>>()?;
+    let samples: Vec<Vec<Sample>> = cases.iter().map(|case| samples_of(study, &case.groups)).collect();
+    let medians: Vec<Vec<_>> = samples.iter().map(|row| row.iter().map(|(values, _)| quantile(values, 0.5)).collect()).collect();
+    let pair = |first, second| Pair::of(&samples, first, second, study.tolerance);
+    let tests = Family::of_pairs(&lineup.families(), |first, second| pair(first, second).test(&mut tester));
+    let ranking = Ranking::new(&medians, &lineup, &tests, study.measure, study.tolerance);
+    let effect = |&other: &usize| {
+        let (first, second) = lineup.control.map_or((ranking.leader.unwrap_or(ranking.order[0]), other), |control| (other, control));
+        let (mut comparison, pair) = (tests.get(first, second)?, pair(first, second));
+        comparison.test.shift = pair.test_with_shift(&mut tester)?.shift;
+        Some(pair.effect(comparison, ranking.tests.get(first, second), &mut tester))
+    };
+    let effects = ranking.order.iter().chain(&lineup.references).filter_map(effect).collect();
+    let components = effects::of_components(study, &samples, &mut tester);
+    let rival_rounds = study.rival_rounds(&lineup.field);
+    Ok(Analysis { study, root: store.root.clone(), cases, lineup, medians, ranking, effects, components, rival_rounds, scores: None })
 }
 
 fn analyse_case<'a>(
     study: &'a Study,
     runs: &'a [Run],
+    lineup: &Lineup,
     store: &Store,
     tester: &mut Tester,
 ) -> Result<CaseResult<'a>, String> {
     let case = &study.cases[runs[0].case];
     let mut results: Vec<RunResult> =
-        runs.iter().map(|run| load(run, case, store)).collect::<Result<_, _>>()?;
+        runs.iter().map(|run| load(run, study, store)).collect::<Result<_, _>>()?;
     let (truth, mut refuted) = sound_truth(study, case, &results);
     let upper_bounds = sound_bounds(study, case, &results, &mut refuted);
     results.iter_mut().for_each(|result| result.thin(case));
@@ -125,9 +152,10 @@ fn analyse_case<'a>(
         group.values = sorted(group.runs.iter().filter_map(|run| run.value));
     }
     let target = match &study.target {
-        Target::ShareOfBest(share) => groups[..study.rival_count()]
-            .iter()
-            .filter_map(Group::median)
+        Target::ShareOfBest(share) => lineup
+            .members()
+            .into_iter()
+            .filter_map(|one| groups[one].median())
             .reduce(f64::max)
             .map(|best| if best < 0.0 { (2.0 - share) * best } else { share * best }),
         Target::MedianOf(name) => study
@@ -137,19 +165,39 @@ fn analyse_case<'a>(
             .find(|(one, _)| one.name == *name)
             .and_then(|(_, group)| group.median()),
     };
-    let samples = samples_of(&groups);
-    let tests = Family::of_samples(&samples, pairs(study.rival_count()), tester);
-    let ablations = Family::against_the_best(&samples, &study.ablations(), tester);
+    let samples = samples_of(study, &groups);
+    let tests = Family::of_pairs(&lineup.families(), |first, second| test_of(samples[first], samples[second], tester));
+    let ablations = against_the_best(&study.ablations(), |first, second| test_of(samples[first], samples[second], tester));
     let optimum = truth.and_then(|truth| Optimum::new(truth, case, frame));
     let upper_bound = lowest_bound(&upper_bounds, frame).filter(|_| optimum.is_none());
     Ok(CaseResult { case, frame, target, optimum, upper_bound, refuted, merged, tests, ablations, groups })
 }
 
-fn samples_of<'a>(groups: &'a [Group]) -> Vec<Sample<'a>> {
-    groups.iter().map(|group| (&group.values[..], group.runs[0].run.seed.is_none())).collect()
+/// The runs that are lost may be the poor ones, so the others are tested only where none is.
+fn samples_of<'a>(study: &Study, groups: &'a [Group]) -> Vec<Sample<'a>> {
+    let sample = |(group, contender): (&'a Group, &Contender)| {
+        (if group.is_whole() && !contender.stands_aside { &group.values[..] } else { &[] }, group.runs[0].run.seed.is_none())
+    };
+    groups.iter().zip(&study.contenders).map(sample).collect()
 }
 
 impl Group<'_> {
+    /// Its runs that have failed, are missing or were starved.
+    pub fn lost_count(&self) -> usize {
+        self.runs.iter().filter(|result| result.trouble().is_some()).count()
+    }
+
+    /// Whether it has values, and has lost none.
+    pub fn is_whole(&self) -> bool {
+        !self.values.is_empty() && self.lost_count() == 0
+    }
+
+    /// Of an even number, the lower of the two in the middle.
+    pub fn median_run(&self) -> Option<&RunResult<'_>> {
+        let value = *self.values.get(self.values.len().checked_sub(1)? / 2)?;
+        self.runs.iter().find(|run| run.value == Some(value))
+    }
+
     pub fn succeeded(&self) -> impl Iterator<Item = &RunResult<'_>> {
         self.runs.iter().filter(|run| run.status == Status::Ok)
     }
@@ -190,10 +238,6 @@ impl Group<'_> {
 }
 
 impl CaseResult<'_> {
-    fn sizes(&self) -> Vec<Size> {
-        samples_of(&self.groups).into_iter().map(|(values, is_given)| (values.len(), is_given)).collect()
-    }
-
     pub fn describe_bounds(&self) -> String {
         match self.frame {
             _ if let Some(ratio) = self.case.renting_ratio => format!("the score is profit − {ratio} × time"),
@@ -209,7 +253,7 @@ impl Analysis<'_> {
     }
 
     pub(crate) fn refutations(&self) -> impl Iterator<Item = &Refutation> {
-        self.cases.iter().flat_map(|case| &case.refuted)
+        self.parts().flat_map(|part| &part.cases).flat_map(|case| &case.refuted)
     }
 
     /// The runs that failed, and those that have not been done. A published front that does not exist is neither.
@@ -222,10 +266,39 @@ impl Analysis<'_> {
         (count(Status::Failed), count(Status::Missing))
     }
 
-    /// Whether a study of fronts has contenders that search for the score, so that their scores need showing too.
-    pub(crate) fn mixes_aims(&self) -> bool {
-        self.study.measure == Measure::Hypervolume
-            && self.study.contenders.iter().any(|contender| contender.is_for_the_score)
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Self> {
+        [self].into_iter().chain(self.scores.as_deref())
+    }
+
+    pub(crate) fn all_effects(&self) -> impl Iterator<Item = &Effect> {
+        self.effects.iter().chain(&self.components)
+    }
+
+    pub(crate) fn leader(&self) -> Option<usize> {
+        self.ranking.leader.filter(|_| self.rival_rounds.is_none())
+    }
+
+    /// A contender that has nothing published for the instance is not in the way. One that has lost runs there is.
+    pub(crate) fn winner_on(&self, case: &CaseResult) -> Option<usize> {
+        let takes_part = |&one: &usize| case.groups[one].is_whole() || case.groups[one].lost_count() > 0;
+        case.tests.winner(&Vec::from_iter(self.lineup.field.iter().copied().filter(takes_part))).filter(|_| self.rival_rounds.is_none())
+    }
+
+    pub(crate) fn record(&self, first: usize, second: usize) -> Record {
+        Record::of(&self.medians, first, second, self.study.tolerance)
+    }
+
+    fn has_a_given_value(&self, pair: &Comparison) -> bool {
+        [pair.first, pair.second].iter().any(|&one| self.cases.iter().all(|case| case.groups[one].runs[0].run.seed.is_none()))
+    }
+
+    /// Of the component that this control does without. It tells namesakes apart.
+    pub(crate) fn component_name(&self, control: usize) -> String {
+        let (contenders, own) = (&self.study.contenders, self.study.contenders[control].control.as_ref());
+        let Some(Control { of, key, component, .. }) = own else { return String::new() };
+        let mut controls = contenders.iter().filter_map(|one| one.control.as_ref());
+        let has_a_namesake = controls.any(|other| (&other.of, &other.component) == (of, component) && other.key != *key);
+        if has_a_namesake { format!("{component} ({key})") } else { component.clone() }
     }
 
     pub(crate) fn name(&self, contender: usize) -> &str {
@@ -240,29 +313,25 @@ impl Analysis<'_> {
             };
             (self.study.rival_count()..self.study.contenders.len()).filter(is_its)
         };
-        self.ranking.order.iter().flat_map(|&rival| [rival].into_iter().chain(controls(rival))).collect()
+        self.ranking.order.iter().chain(&self.lineup.references).flat_map(|&rival| [rival].into_iter().chain(controls(rival))).collect()
     }
 
-    /// Those with the highest median on an instance, up to the tolerance, in the order of their standings.
+    /// Those of the field with the highest median of a whole cell on an instance, up to the tolerance, in the order of their standings.
     pub(crate) fn best_on(&self, case: &CaseResult) -> Vec<usize> {
         let (rivals, median) =
-            (self.ranking.order.iter().copied(), |rival: usize| case.groups[rival].median());
+            (self.ranking.order.iter().copied(), |rival: usize| case.groups[rival].median().filter(|_| case.groups[rival].is_whole()));
         let highest = rivals.clone().filter_map(median).fold(f64::MIN, f64::max);
         rivals
             .filter(|&rival| median(rival).is_some_and(|median| highest - median <= self.study.tolerance))
             .collect()
     }
 
-    /// Those on which any contender has a result.
+    /// Those on which any of the field has a whole cell.
     pub(crate) fn instance_count(&self) -> usize {
         self.cases.iter().filter(|case| !self.best_on(case).is_empty()).count()
     }
 
     pub(crate) fn instances_of(&self, contender: usize) -> usize {
-        self.cases.iter().filter(|case| case.groups[contender].median().is_some()).count()
-    }
-
-    pub(crate) fn instances_won_by(&self, contender: usize) -> usize {
-        self.cases.iter().filter(|case| case.tests.winner() == Some(contender)).count()
+        self.medians.iter().filter(|row| row[contender].is_some()).count()
     }
 }

@@ -4,8 +4,9 @@ use std::cmp::Reverse;
 
 use bittp_report::Measure;
 
-use super::comparison::{Family, Finding, pairs};
-use crate::statistics::{Friedman, Tester, friedman, snapped};
+use super::comparison::{Comparison, Family, Finding};
+use super::lineup::Lineup;
+use crate::statistics::{Tester, doubled_ranks, snapped};
 
 /// The instances on which one contender's median is above, equal to and below another's.
 #[derive(Clone, Copy, Default)]
@@ -16,26 +17,32 @@ pub struct Record {
 }
 
 impl Record {
+    /// `medians` are by instance, and then by contender.
+    pub fn of(medians: &[Vec<Option<f64>>], first: usize, second: usize, tolerance: f64) -> Self {
+        let differences = || medians.iter().filter_map(|row| Some(snapped(row[first]? - row[second]?, tolerance)));
+        let [ahead, behind] = [1.0, -1.0].map(|sign| differences().filter(|difference| sign * difference > 0.0).count());
+        Self { ahead, level: differences().count() - ahead - behind, behind }
+    }
+
     pub fn shared(self) -> usize {
         self.ahead + self.level + self.behind
     }
 }
 
+/// Of the field.
 pub struct Ranking {
-    /// By first contender, and then by second.
-    records: Vec<Vec<Record>>,
+    /// By first contender, and then by second. None unless both are of the field, and share an instance.
+    margins: Vec<Vec<Option<i32>>>,
     /// Wilcoxon's tests of the medians.
     pub tests: Family,
-    /// The contenders, the best first.
+    /// The best first.
     pub order: Vec<usize>,
     /// For each contender, one more than the number that stand above it. None if it has no result.
     pub places: Vec<Option<usize>>,
     /// The one that is ahead of every other that it shares an instance with.
     pub leader: Option<usize>,
-    /// The contenders that have a result wherever any has. Mean ranks with gaps in them would mislead.
-    pub complete: Vec<usize>,
-    /// Of those, if there are two or more.
-    pub friedman: Option<Friedman>,
+    /// Of the contenders that have a result wherever any has, if there are two or more. Ranks with gaps in them would mislead.
+    pub mean_ranks: Vec<Option<f64>>,
 }
 
 /// How far one median is above another. Scores differ by orders of magnitude between instances, so their differences count as shares
@@ -45,89 +52,52 @@ pub fn lead(one: f64, other: f64, measure: Measure, tolerance: f64) -> f64 {
 }
 
 impl Ranking {
-    /// `medians` are by instance, and then by contender.
-    pub fn new(medians: &[Vec<Option<f64>>], measure: Measure, tolerance: f64, tester: &mut Tester) -> Self {
-        let count = medians.first().map_or(0, Vec::len);
-        let (mut records, mut tests) = (vec![vec![Record::default(); count]; count], Vec::new());
-        for (first, second) in pairs(count) {
-            let differences: Vec<f64> = medians
-                .iter()
-                .filter_map(|row| Some(lead(row[first]?, row[second]?, measure, tolerance)))
-                .collect();
-            let [ahead, behind] =
-                [1.0, -1.0].map(|sign| differences.iter().filter(|&&lead| sign * lead > 0.0).count());
-            let level = differences.len() - ahead - behind;
-            records[first][second] = Record { ahead, level, behind };
-            records[second][first] = Record { ahead: behind, level, behind: ahead };
-            if !differences.is_empty() && medians.len() > 1 {
-                tests.push((first, second, tester.signed_rank(&differences)));
-            }
+    /// `medians` are by instance, and then by contender. `effects` are the stratified tests.
+    pub fn new(medians: &[Vec<Option<f64>>], lineup: &Lineup, effects: &Family, measure: Measure, tolerance: f64) -> Self {
+        let (field, count) = (&lineup.field, lineup.members().last().map_or(0, |last| last + 1));
+        // The tolerance is in points of score, and `lead` has applied it before shares are tested.
+        let mut tester = Tester::new(measure.choose(tolerance, 0.0));
+        let tests = Family::of_pairs(&lineup.families(), |first, second| {
+            let leads: Vec<f64> = medians.iter().filter_map(|row| Some(lead(row[first]?, row[second]?, measure, tolerance))).collect();
+            (!leads.is_empty() && medians.len() > 1).then(|| tester.signed_rank(&leads))
+        });
+        let mut margins = vec![vec![None; count]; count];
+        for (&first, &second) in field.iter().flat_map(|first| field.iter().map(move |second| (first, second))) {
+            let record = Record::of(medians, first, second, tolerance);
+            margins[first][second] = (first != second && record.shared() > 0).then(|| margin(record, effects.get(first, second), tests.get(first, second)));
         }
-        let solved: Vec<&Vec<Option<f64>>> =
-            medians.iter().filter(|row| row.iter().any(Option::is_some)).collect();
-        let coverage = |contender: usize| solved.iter().filter(|row| row[contender].is_some()).count();
-        let complete: Vec<usize> =
-            (0..count).filter(|&contender| coverage(contender) == solved.len()).collect();
-        let blocks: Vec<Vec<f64>> =
-            solved.iter().map(|row| complete.iter().filter_map(|&one| row[one]).collect()).collect();
-        let friedman = friedman(&blocks, tolerance).filter(|_| complete.len() > 1);
-        let mut ranking = Self {
-            records,
-            tests: Family::new(tests),
-            order: (0..count).collect(),
-            places: Vec::new(),
-            leader: None,
-            complete,
-            friedman,
-        };
-
+        let mean_ranks = mean_ranks(medians, field, count, tolerance);
+        let mut ranking = Self { margins, tests, order: field.clone(), places: vec![None; count], leader: None, mean_ranks };
         let paths = &ranking.strongest_paths();
-        let above = |one: usize| (0..count).filter(|&other| paths[other][one] > paths[one][other]).count();
-        ranking.places = (0..count).map(|one| (coverage(one) > 0).then(|| 1 + above(one))).collect();
-        let margins: Vec<i64> =
-            (0..count).map(|one| (0..count).map(|other| ranking.margin(one, other)).sum()).collect();
-        ranking
-            .order
-            .sort_by_cached_key(|&one| (ranking.places[one].unwrap_or(usize::MAX), Reverse(margins[one])));
+        for &one in field.iter().filter(|&&one| medians.iter().any(|row| row[one].is_some())) {
+            ranking.places[one] = Some(1 + field.iter().filter(|&&other| paths[other][one] > paths[one][other]).count());
+        }
+        let sums: Vec<i32> = ranking.margins.iter().map(|row| row.iter().flatten().sum()).collect();
+        ranking.order.sort_by_cached_key(|&one| (ranking.places[one].unwrap_or(usize::MAX), Reverse(sums[one])));
         let leads = |&one: &usize| {
             let mut met = ranking.opponents(one).peekable();
             met.peek().is_some() && met.all(|other| ranking.margin(one, other) > 0)
         };
-        if let [only] = (0..count).filter(leads).collect::<Vec<_>>()[..] {
+        if let [only] = field.iter().copied().filter(leads).collect::<Vec<_>>()[..] {
             ranking.leader = Some(only);
         }
         ranking
     }
 
-    pub fn record(&self, first: usize, second: usize) -> Record {
-        self.records[first][second]
-    }
-
     /// Those that share an instance with `contender`, the best first.
     pub fn opponents(&self, contender: usize) -> impl Iterator<Item = usize> {
-        self.order.iter().copied().filter(move |&other| self.records[contender][other].shared() > 0)
+        self.order.iter().copied().filter(move |&other| self.margins[contender][other].is_some())
     }
 
-    pub fn mean_rank(&self, contender: usize) -> Option<f64> {
-        Some(self.friedman.as_ref()?.mean_ranks[self.complete.binary_search(&contender).ok()?])
-    }
-
-    /// Positive if the first is ahead on more instances than behind. A significant test, which also weighs how far, overrules that.
-    pub fn margin(&self, first: usize, second: usize) -> i64 {
-        let Record { ahead, behind, .. } = self.records[first][second];
-        let margin = ahead as i64 - behind as i64;
-        match self.tests.get(first, second).map(|comparison| comparison.finding) {
-            Some(Finding::Better) => margin.max(1),
-            Some(Finding::Worse) => margin.min(-1),
-            _ => margin,
-        }
+    pub fn margin(&self, first: usize, second: usize) -> i32 {
+        self.margins[first][second].unwrap_or(0)
     }
 
     /// For each pair, the weakest margin on the best chain from the first to the second. Where pairs form a circle, the
     /// weakest link then gives way (Schulze's method).
     fn strongest_paths(&self) -> Vec<Vec<i32>> {
-        let all = 0..self.records.len();
-        let row = |first| all.clone().map(|second| self.margin(first, second).max(0) as i32).collect();
+        let all = 0..self.margins.len();
+        let row = |first| all.clone().map(|second| self.margin(first, second).max(0)).collect();
         let mut paths: Vec<Vec<i32>> = all.clone().map(row).collect();
         for via in all {
             let onward = paths[via].clone();
@@ -138,4 +108,28 @@ impl Ranking {
         }
         paths
     }
+}
+
+/// Positive if the first is ahead on more instances than behind. A significant test, which also weighs how far, overrules that. If
+/// the runs lean the other way than the medians, the two are level.
+fn margin(Record { ahead, behind, .. }: Record, effect: Option<Comparison>, across: Option<Comparison>) -> i32 {
+    let margin = ahead as i32 - behind as i32;
+    match [effect, across].into_iter().flatten().find(Comparison::is_significant) {
+        Some(test) if test.finding == Finding::Better => margin.max(1),
+        Some(_) => margin.min(-1),
+        None if effect.is_some_and(|effect| (effect.test.effect - 0.5) * f64::from(margin) < -1e-9) => 0,
+        None => margin,
+    }
+}
+
+/// For each of `count` contenders; 1 is best.
+fn mean_ranks(medians: &[Vec<Option<f64>>], field: &[usize], count: usize, tolerance: f64) -> Vec<Option<f64>> {
+    let solved: Vec<_> = medians.iter().filter(|row| field.iter().any(|&one| row[one].is_some())).collect();
+    let complete: Vec<usize> = field.iter().copied().filter(|&one| solved.iter().all(|row| row[one].is_some())).collect();
+    let mut means = vec![None; count];
+    for row in solved.iter().filter(|_| complete.len() > 1) {
+        let ranks = doubled_ranks(&Vec::from_iter(complete.iter().filter_map(|&one| Some(-row[one]?))), tolerance);
+        complete.iter().zip(ranks).for_each(|(&one, rank)| *means[one].get_or_insert(0.0) += rank as f64);
+    }
+    means.into_iter().map(|sum| Some(sum? / (2 * solved.len()) as f64)).collect()
 }

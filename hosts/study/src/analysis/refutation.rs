@@ -76,7 +76,7 @@ pub(super) fn sound_bounds(
     let mut sound = Vec::new();
     let of_runs = results.iter().filter_map(|result| Some((result.upper_bound.as_ref()?, false)));
     let all = case.upper_bound.iter().map(|bound| (bound, true)).chain(of_runs);
-    for (bound, is_reference) in all.filter(|_| study.uses_upper_bounds) {
+    for (bound, is_reference) in all {
         let ceiling = Some(&bound.ceiling).filter(|ceiling| !ceiling.is_empty());
         let Some((evidence, is_as_stated)) =
             beaten(Claim { ceiling, score: bound.score }, study, case, results)
@@ -116,6 +116,8 @@ fn beaten(claim: Claim, study: &Study, case: &Case, results: &[RunResult]) -> Op
 fn feat(result: &RunResult, claim: Claim, case: &Case, tolerance: f64) -> Option<String> {
     let best = case.renting_ratio.zip(claim.score);
     if let Work::PublishedValue(value) = result.run.work {
+        // A score that stands in a study of fronts has no value there.
+        result.value?;
         let (measure, most) = match best {
             Some((_, best)) => ("score", best),
             None => ("hypervolume", hypervolume(claim.ceiling?, case.bounds.fixed()?)),

@@ -9,15 +9,27 @@ use bittp_core::run::RunRecord;
 
 use super::frame::Frame;
 use crate::execute::{ComponentShare, Loaded, Outcome, Store};
-use crate::files::{portable, read_json};
-use crate::plan::{BoundsRule, Case, Run, Work};
+use crate::files::{is_there, portable, read_json};
+use crate::plan::{BoundsRule, Case, Run, Study, Work};
 use crate::truth::{Bound, Truth};
+
+/// The seconds in a history have six decimals.
+const HISTORY_ROUNDING: f64 = 1e-6;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Status {
     Ok,
     Failed,
     Missing,
+}
+
+/// How a run of the study's own is lost to its tests.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Trouble {
+    Late,
+    Failed,
+    Missing,
+    Starved,
 }
 
 pub(crate) struct RunResult<'a> {
@@ -28,6 +40,12 @@ pub(crate) struct RunResult<'a> {
     pub folder: Option<PathBuf>,
     pub seconds: Option<f64>,
     pub cpu_seconds: Option<f64>,
+    /// Outside its clock.
+    pub startup_seconds: Option<f64>,
+    is_late: bool,
+    /// The seconds of moments in its history, each with the CPU seconds by then.
+    cpu_clock: Vec<(f64, f64)>,
+    counts_cpu_time: bool,
     /// None where that is not known.
     pub is_starved: Option<bool>,
     /// Whether it has failed in that its files have changed since.
@@ -37,7 +55,8 @@ pub(crate) struct RunResult<'a> {
     pub machine: Option<String>,
     pub loaded: Loaded,
     pub front: Front<Objectives>,
-    pub is_thinned: bool,
+    /// Its front before the cap on points, if that has thinned it.
+    pub unthinned: Option<Front<Objectives>>,
     /// Its points before any thinning, if it has proven them.
     pub truth: Option<Truth>,
     /// What it has shown instead, if it has no proof.
@@ -50,7 +69,7 @@ pub(crate) struct RunResult<'a> {
     pub value: Option<f64>,
     /// At the instance's own renting ratio, before any thinning.
     pub best_score: Option<f64>,
-    /// Seconds and values, ending with the run's.
+    /// Seconds, on the clock of the study's budget, and values, ending with the run's.
     pub progress: Vec<(f64, f64)>,
 }
 
@@ -60,7 +79,8 @@ pub(crate) struct Indicators {
     pub epsilon: f64,
 }
 
-pub(super) fn load<'a>(run: &'a Run, case: &Case, store: &Store) -> Result<RunResult<'a>, String> {
+pub(super) fn load<'a>(run: &'a Run, study: &Study, store: &Store) -> Result<RunResult<'a>, String> {
+    let case = &study.cases[run.case];
     let mut result = RunResult {
         run,
         status: Status::Missing,
@@ -68,13 +88,17 @@ pub(super) fn load<'a>(run: &'a Run, case: &Case, store: &Store) -> Result<RunRe
         folder: None,
         seconds: None,
         cpu_seconds: None,
+        startup_seconds: None,
+        is_late: false,
+        cpu_clock: Vec::new(),
+        counts_cpu_time: study.counts_cpu_time,
         is_starved: None,
         is_damaged: false,
         version: None,
         machine: None,
         loaded: Loaded::default(),
         front: Front::default(),
-        is_thinned: false,
+        unthinned: None,
         truth: None,
         upper_bound: None,
         lies_outside: false,
@@ -88,6 +112,10 @@ pub(super) fn load<'a>(run: &'a Run, case: &Case, store: &Store) -> Result<RunRe
         Work::Published(points) => {
             (result.status, result.front) = (Status::Ok, points.iter().copied().collect())
         }
+        Work::PublishedValue(score) if case.renting_ratio.is_none() && study.contenders[run.contender].is_for_the_score => {
+            (result.status, result.best_score) = (Status::Ok, Some(*score));
+            return Ok(result);
+        }
         Work::PublishedValue(value) => (result.status, result.value) = (Status::Ok, Some(*value)),
         Work::Absent(cause) => result.message = cause.clone(),
         Work::Task(task) => {
@@ -100,6 +128,7 @@ pub(super) fn load<'a>(run: &'a Run, case: &Case, store: &Store) -> Result<RunRe
                 return Ok(result);
             }
             result.is_starved = outcome.lost_seconds.map(|_| outcome.is_starved(task));
+            (result.is_late, result.startup_seconds) = (outcome.is_late, outcome.startup_seconds);
             let Outcome {
                 failure,
                 seconds,
@@ -128,6 +157,8 @@ pub(super) fn load<'a>(run: &'a Run, case: &Case, store: &Store) -> Result<RunRe
                 .as_ref()
                 .filter(|_| result.truth.is_none())
                 .and_then(|record| Bound::of(place, record, &result.front, case.renting_ratio));
+            let moments = record.iter().flat_map(|record| &record.progress);
+            result.cpu_clock = moments.filter_map(|entry| Some((entry.seconds, entry.cpu_seconds?))).collect();
             result.message = failure.unwrap_or(record.map_or(notes, |record| record.caveats()).join("; "));
             (result.seconds, result.components) = (Some(seconds), components);
         }
@@ -183,10 +214,31 @@ pub(super) fn measure(
 impl RunResult<'_> {
     /// Applies the cap on points, where the study measures fronts.
     pub(super) fn thin(&mut self, case: &Case) {
-        if case.renting_ratio.is_none() {
-            self.is_thinned = case.max_points.is_some_and(|cap| self.front.len() > cap);
-            self.front = capped(&self.front, case);
+        if case.renting_ratio.is_none() && case.max_points.is_some_and(|cap| self.front.len() > cap) {
+            let thinned = capped(&self.front, case);
+            self.unthinned = Some(std::mem::replace(&mut self.front, thinned));
         }
+    }
+
+    pub fn trouble(&self) -> Option<Trouble> {
+        self.run.task()?;
+        match self.status {
+            Status::Failed => Some(if self.is_late { Trouble::Late } else { Trouble::Failed }),
+            Status::Missing => Some(Trouble::Missing),
+            Status::Ok => (self.is_starved == Some(true)).then_some(Trouble::Starved),
+        }
+    }
+
+    /// How long it took, on the clock of the study's budget.
+    fn duration(&self) -> Option<f64> {
+        self.cpu_seconds.filter(|_| self.counts_cpu_time).or(self.seconds)
+    }
+
+    /// A moment of its history, on that clock. A run that has not recorded its CPU time is taken to have used it evenly.
+    fn on_the_clock(&self, seconds: f64) -> f64 {
+        let recorded = self.cpu_clock.iter().find(|(wall, _)| (wall - seconds).abs() < HISTORY_ROUNDING).filter(|_| self.counts_cpu_time);
+        let pace = self.duration().zip(self.seconds).map_or(1.0, |(own, wall)| own / wall.max(f64::MIN_POSITIVE));
+        recorded.map_or(seconds * pace, |&(_, cpu)| cpu)
     }
 
     /// Takes its final `value`, and measures its history in the same way.
@@ -200,17 +252,14 @@ impl RunResult<'_> {
             .folder
             .as_ref()
             .map(|folder| store.root.join(folder).join("history.f"))
-            .filter(|path| path.exists());
+            .filter(|path| is_there(path));
         let snapshots =
             history.map(|path| read_history(&path)).transpose().map_err(|error| error.to_string())?;
-        self.progress = snapshots
-            .into_iter()
-            .flatten()
-            .filter_map(|(seconds, points)| Some((seconds, measure(&points)?)))
-            .collect();
         // Whatever a history claims for later, the verified front is the last word.
-        self.progress.retain(|&(seconds, _)| Some(seconds) < self.seconds);
-        self.progress.extend(self.seconds.map(|seconds| (seconds, value)));
+        let in_time = snapshots.into_iter().flatten().filter(|&(seconds, _)| Some(seconds - HISTORY_ROUNDING) < self.seconds);
+        let end = self.duration().unwrap_or(f64::INFINITY);
+        self.progress = in_time.filter_map(|(seconds, points)| Some((self.on_the_clock(seconds).min(end), measure(&points)?))).collect();
+        self.progress.extend(self.duration().map(|seconds| (seconds, value)));
         self.value = Some(value);
         Ok(())
     }
@@ -223,7 +272,7 @@ impl RunResult<'_> {
     /// Whether it has a time limit and recorded its front only at the end. Its time to any target is then just that limit.
     pub fn shows_only_its_limit(&self) -> bool {
         matches!(&self.run.work, Work::Task(task) if task.expected_secs().is_some())
-            && self.progress.first().zip(self.seconds).is_some_and(|(first, seconds)| first.0 > 0.8 * seconds)
+            && self.progress.first().zip(self.duration()).is_some_and(|(first, seconds)| first.0 > 0.8 * seconds)
     }
 
     pub fn seconds_to(&self, target: Option<f64>) -> Option<f64> {

@@ -7,7 +7,10 @@ use serde_json::Value;
 
 use crate::truth::ROUNDING;
 
-const WORDING: [&str; 3] = ["message", "headline", "caveats"];
+const WORDING: [&str; 4] = ["message", "headline", "grounds", "caveats"];
+/// The columns of results.csv that no rule for conclusions bears on.
+const FIGURES_OF_A_RUN: [&str; 12] =
+    ["contender", "instance", "seed", "status", "hypervolume", "score", "seconds", "cpu_seconds", "igd_plus", "epsilon", "points", "folder"];
 
 /// Where the two first differ. None if they agree, or are of a kind that holds nothing of its own.
 pub fn difference(path: &Path, stored: &str, recomputed: &str) -> Option<String> {
@@ -17,6 +20,15 @@ pub fn difference(path: &Path, stored: &str, recomputed: &str) -> Option<String>
         _ => return None,
     };
     differs(&read(stored), &read(recomputed))
+}
+
+/// The same for the figures of the runs in two texts of results.csv.
+pub fn difference_in_runs(stored: &str, recomputed: &str) -> Option<String> {
+    let mut stored = rows(stored);
+    for row in stored.as_array_mut()?.iter_mut().filter_map(Value::as_object_mut) {
+        row.retain(|column, _| FIGURES_OF_A_RUN.contains(&column.as_str()));
+    }
+    differs(&stored, &rows(recomputed))
 }
 
 /// An object for each.

@@ -53,7 +53,7 @@ impl<'a> Ownership<'a> {
             Some(recorded) => name == RECORD_FILE || recorded.contains_key(name),
             // A report without a record names none of its files, but it never has a table in LaTeX or Markdown alone.
             None => {
-                let is_a_table = name.starts_with("tables/");
+                let is_a_table = name.starts_with("tables/") && !name.contains('-');
                 self.has_a_report && (!is_a_table || self.root.join(name).with_extension("csv").exists())
             }
         }

@@ -13,18 +13,17 @@ use crate::execute::{OUTCOME_FILE, Store};
 use crate::files::{RECORD_FILE, Seal, cannot, digest, digest_of_file, portable, read_sealed, write_sealed};
 use crate::plan::{NO_RESULT, Study, Work};
 
-const FORMAT_VERSION: u32 = 1;
+/// A report of an earlier version has drawn its conclusions by other rules.
+pub const FORMAT_VERSION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 pub struct Record {
-    format_version: u32,
+    pub format_version: u32,
     /// Of the program that made the report.
     pub version: String,
     pub build: String,
     /// Why some of the user's files are not kept.
     pub withheld: Vec<String>,
-    /// Warnings in the report that no other machine could work out again. Only stored records have any.
-    pub remarks: Vec<String>,
     /// Digests, by the path within the folder.
     pub files: BTreeMap<String, String>,
     pub plan: Study,
@@ -67,7 +66,6 @@ pub fn write_report(analysis: &Analysis, store: &Store, documents: &[Document]) 
         version: env!("CARGO_PKG_VERSION").to_owned(),
         build: digest_of_file(&study.program.build).unwrap_or_default(),
         withheld: sources.withheld.iter().cloned().collect(),
-        remarks: Vec::new(),
         files,
         plan: settled(analysis),
     };

@@ -5,15 +5,16 @@ use std::path::Path;
 
 use bittp_core::files::InputError;
 use bittp_core::problem::Instance;
+use serde_json::Value;
 
-use super::agreement::difference;
-use super::record::Record;
+use super::agreement::{difference, difference_in_runs};
+use super::record::{FORMAT_VERSION, Record};
 use crate::analysis::analyse;
 use crate::execute::{OUTCOME_FILE, Store, reevaluate};
-use crate::files::{RECORD_FILE, Seal, digest_of_file, is_within, portable, read_regular};
+use crate::files::{RECORD_FILE, Seal, digest_of_file, is_within, portable, read_json, read_regular};
 use crate::plan::{NO_RESULT, Study, Work};
 use crate::program::Program;
-use crate::report::study_report;
+use crate::report::{answer_file, results_file, study_report};
 
 #[derive(Default)]
 pub struct Verification {
@@ -55,7 +56,8 @@ fn is_well_formed(Record { plan, files, .. }: &Record) -> bool {
     grid.dedup();
     grid.into_iter()
         .eq((0..plan.cases.len()).flat_map(|case| (0..contenders).map(move |contender| (case, contender))))
-        && plan.baseline < rivals
+        && rivals > 0
+        && plan.against.is_none_or(|control| control < rivals)
         && !plan.cases.is_empty()
         && plan.contenders[rivals..]
             .iter()
@@ -77,7 +79,8 @@ impl Verification {
                 task.instance = root.join(&task.instance);
             }
         }
-        let store = Store::finished(root);
+        let mut store = Store::finished(root);
+        store.judges_lateness = false;
         self.check_runs(&record.plan, &store);
         let runs_are_sound = self.faults.is_empty();
         for (path, stored) in &record.files {
@@ -129,41 +132,53 @@ impl Verification {
     }
 
     fn check_report(&mut self, record: &Record, store: &Store, program: &Program) -> Result<(), String> {
-        let analysis = analyse(&record.plan, store, record.remarks.clone())?;
-        let is_same_build = digest_of_file(&program.build).is_ok_and(|build| build == record.build);
-        let (mut recomputed, documents) = (0, study_report(&analysis)?);
-        for document in documents
-            .iter()
-            .filter(|document| is_same_build || record.files.contains_key(&portable(&document.path)))
-        {
-            let stored = read_regular(&store.root.join(&document.path)).unwrap_or_default();
-            let stored = String::from_utf8_lossy(&stored);
-            if stored == document.text {
-                recomputed += 1;
-            } else if let Some(place) = difference(&document.path, &stored, &document.text) {
-                self.faults
-                    .insert(portable(&document.path), format!("does not follow from the runs: {place}"));
-            } else if is_same_build {
-                self.fault(&document.path, "does not follow from the runs");
+        let parts = record.plan.parts();
+        let mut analysis = analyse(&parts, store)?;
+        let stored_text = |path: &Path| String::from_utf8_lossy(&read_regular(&store.root.join(path)).unwrap_or_default()).into_owned();
+        let (checked, mut lines) = if record.format_version < FORMAT_VERSION {
+            let results = results_file(&analysis);
+            if let Some(place) = difference_in_runs(&stored_text(&results.path), &results.text) {
+                self.faults.insert(portable(&results.path), format!("does not follow from the runs: {place}"));
             }
-        }
+            analysis = analyse(&parts, &Store::finished(&store.root))?;
+            ("each run's figures", vec![describe_old_rules(&read_json(&store.root.join("answer.json"))?, &answer_file(&analysis))])
+        } else {
+            let is_same_build = digest_of_file(&program.build).is_ok_and(|build| build == record.build);
+            let is_stored = |path: &Path| is_same_build || record.files.contains_key(&portable(path));
+            for document in study_report(&analysis)?.iter().filter(|document| is_stored(&document.path)) {
+                let stored = stored_text(&document.path);
+                if stored == document.text {
+                    continue;
+                } else if let Some(place) = difference(&document.path, &stored, &document.text) {
+                    self.faults.insert(portable(&document.path), format!("does not follow from the runs: {place}"));
+                } else if is_same_build {
+                    self.fault(&document.path, "does not follow from the runs");
+                }
+            }
+            let by_value = format!(
+                "Another build of bittp {} made this report, so the CSV tables and answer.json were compared by value, and the rest by digest.",
+                record.version
+            );
+            ("every number and verdict", Vec::from_iter((!is_same_build).then_some(by_value)))
+        };
         self.summary = format!(
-            "valid: {} solutions of {} runs evaluated again, every number and verdict recomputed, {} files unchanged",
+            "valid: {} solutions of {} runs evaluated again, {checked} recomputed, {} files unchanged",
             self.solutions,
             self.runs,
             record.files.len()
         );
-        if recomputed < documents.len() {
-            self.summary += &format!(
-                "\nAnother build of bittp {} made this report, so the CSV tables and answer.json were compared by value, and the rest by digest.",
-                record.version
-            );
-        }
-        let withheld = record.withheld.iter().map(|reason| format!("Not kept: {reason}."));
-        let notes = analysis.caveats().into_iter().map(|caveat| format!("Note: {caveat}"));
-        for line in [analysis.answer().headline].into_iter().chain(notes).chain(withheld) {
-            self.summary += &format!("\n{}", line.replace(char::is_control, " "));
-        }
+        lines.extend([analysis.answer().headline, analysis.health()]);
+        lines.extend(analysis.caveats().into_iter().map(|caveat| format!("Note: {caveat}")));
+        lines.extend(record.withheld.iter().map(|reason| format!("Not kept: {reason}.")));
+        lines.iter().for_each(|line| self.summary += &format!("\n{}", line.replace(char::is_control, " ")));
         Ok(())
     }
+}
+
+/// Both are what answer.json holds.
+fn describe_old_rules(stored: &Value, today: &Value) -> String {
+    let said = stored["headline"].as_str().unwrap_or_default();
+    let agree = ["measure", "leader", "winners"].iter().all(|&key| stored[key] == today[key]);
+    let outcome = if agree { "name the same leader and winners" } else { "conclude otherwise, which is no damage" };
+    format!("This report was made by an earlier release, and says \"{said}\" Today's rules {outcome}:")
 }

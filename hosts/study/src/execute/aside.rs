@@ -8,10 +8,14 @@ use crate::files::cannot;
 
 pub const SET_ASIDE: &str = "set-aside";
 
-/// A path for `name` in that folder of the study at `root`, with a number that is not taken yet.
-pub fn free_place(root: &Path, name: &Path) -> PathBuf {
+/// The numbered paths for `name` in that folder of the study at `root`.
+pub fn places(root: &Path, name: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     let stem = root.join(SET_ASIDE).join(name);
-    (1..).map(|number| stem.with_extension(number.to_string())).find(|path| !path.exists()).unwrap_or(stem)
+    (1..).map(move |number| stem.with_extension(number.to_string()))
+}
+
+pub fn free_place(root: &Path, name: &Path) -> PathBuf {
+    places(root, name).find(|path| !path.exists()).unwrap_or_default()
 }
 
 pub fn move_to(from: &Path, to: &Path) -> Result<(), String> {

@@ -8,8 +8,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use bittp_bridge::host::program_named;
+use bittp_core::files::pack;
 use bittp_core::problem::Instance;
-use bittp_core::run::{ComponentRecord, RunRecord};
+use bittp_core::run::{ComponentRecord, Ending, RunRecord};
 use bittp_report::{StagedFile, without_paths};
 use bittp_runner::{ALLOWANCE_VARIABLE, ProcessTree, STUDY_FOLDER_VARIABLE, describe_machine};
 
@@ -28,6 +29,7 @@ const OVERRUN_FACTOR: f64 = 1.1;
 const OVERRUN: Duration = Duration::from_secs(5);
 /// Under a limit on CPU time, one that only waits is killed after this many times as much wall time.
 const SLOWEST_PACE: u32 = 100;
+const LARGEST_PLAIN_BYTES: u64 = 1_000_000;
 const SIGNAL_DELAY: Duration = Duration::from_secs(2);
 const THREAD_VARIABLES: [&str; 4] =
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS"];
@@ -72,6 +74,12 @@ pub fn perform(
         let cause = cause.replace(&*out.to_string_lossy(), &home.to_string_lossy());
         without_paths(&task.secrets.hidden_in(&cause), &[&task.folder, root])
     });
+    outcome.check_lateness(task);
+    for path in ["front.x", "history.f"].map(|name| out.join(name)) {
+        if path.metadata().is_ok_and(|file| file.is_file() && file.len() > LARGEST_PLAIN_BYTES) {
+            pack(&path).map_err(cannot("pack", &path))?;
+        }
+    }
     outcome.files = digests(out);
     write_sealed(&out.join(OUTCOME_FILE), &outcome)?;
     match Outcome::in_folder(&home)? {
@@ -168,10 +176,11 @@ fn run(
     if status.is_some_and(|status| matches!(status.code(), None | Some(130 | 143))) {
         pause(SIGNAL_DELAY, cancel);
     }
+    outcome.is_late = status.is_none();
     match status {
         Some(status) if status.success() => Ok(()),
         Some(status) => Err(format!("{status}: {}", last_words(&log_path))),
-        None => Err(format!("killed after {:.1} s, far past its time limit", outcome.seconds)),
+        None => Err(format!("it was late, and was killed after {:.1} s, far past its time limit", outcome.seconds)),
     }
 }
 
@@ -215,11 +224,21 @@ fn collect(task: &Task, out: &Path, recorder: &Recorder, outcome: &mut Outcome) 
         };
         outcome.components = record.components.iter().map(share).collect();
         outcome.notes = record.caveats();
+        outcome.has_finished = matches!(record.ending, Ending::Finished | Ending::Rounds);
+        set_clock(outcome, record.seconds, record.cpu_seconds);
         // Where the system does not tell of waiting, a run with nothing else to wait for should have kept one core busy.
         if outcome.lost_seconds.is_none() && record.components.iter().all(|one| one.cost.jobs == 0) {
-            outcome.cpu_seconds = outcome.cpu_seconds.into_iter().chain(record.cpu_seconds).reduce(f64::max);
             outcome.lost_seconds = record.cpu_seconds.map(|used| (record.seconds - used).max(0.0));
         }
+    } else if let Some([wall, cpu]) = recorder.startup_secs() {
+        set_clock(outcome, (outcome.seconds - wall).max(0.0), outcome.cpu_seconds.map(|used| (used - cpu).max(0.0)));
     }
     Ok(())
+}
+
+/// Takes the start of its process off a run's clock.
+fn set_clock(outcome: &mut Outcome, seconds: f64, cpu_seconds: Option<f64>) {
+    let share = (seconds / outcome.seconds).min(1.0);
+    outcome.startup_seconds = Some((outcome.seconds - seconds).max(0.0));
+    (outcome.seconds, outcome.cpu_seconds, outcome.lost_seconds) = (seconds, cpu_seconds, outcome.lost_seconds.map(|lost| lost * share));
 }

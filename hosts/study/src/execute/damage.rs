@@ -8,12 +8,12 @@ use bittp_core::problem::{Evaluated, Instance};
 use bittp_runner::BEST_FILE;
 
 use super::outcome::{OUTCOME_FILE, Outcome};
-use crate::files::{Seal, digest_of_file};
+use crate::files::{Seal, digest_of_file, is_there};
 use crate::plan::Task;
 use crate::truth::ROUNDING;
 
 /// Logs and pages may be deleted to save room.
-const CHECKED_FILES: [&str; 5] = ["front.x", "front.f", "history.f", "run.json", BEST_FILE];
+const CHECKED_FILES: [&str; 7] = ["front.x", "front.x.zst", "front.f", "history.f", "history.f.zst", "run.json", BEST_FILE];
 
 pub fn digests(folder: &Path) -> BTreeMap<String, String> {
     let entry = |name: &str| Some((name.to_owned(), digest_of_file(&folder.join(name)).ok()?));
@@ -53,7 +53,7 @@ pub fn evaluate(instance: &Instance, folder: &Path) -> Result<Vec<(f64, u64)>, S
     let verified = || -> Result<Vec<Evaluated>, InputError> {
         let stated = Some(folder.join("front.f")).filter(|path| path.exists());
         let solutions = verify_front(instance, &folder.join("front.x"), stated.as_deref())??;
-        if folder.join("history.f").exists() {
+        if is_there(&folder.join("history.f")) {
             read_history(&folder.join("history.f"))?;
         }
         Ok(solutions)

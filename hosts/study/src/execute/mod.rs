@@ -5,6 +5,7 @@ mod attempt;
 mod call;
 mod charges;
 mod damage;
+mod disk;
 mod event;
 mod local;
 mod modules;
@@ -22,13 +23,14 @@ pub(crate) use aside::{free_place, move_to};
 pub use call::{Call, Purpose};
 pub(crate) use charges::{check_forecast, describe_forecast};
 pub(crate) use damage::reevaluate;
+pub(crate) use disk::{check_disk, describe_disk};
 pub use event::Event;
 pub(crate) use outcome::{ComponentShare, OUTCOME_FILE, Outcome};
 pub use slurm::perform_task_file;
 pub use store::Store;
 pub(crate) use whereabouts::Loaded;
 
-use crate::plan::Study;
+use crate::plan::{Study, Work};
 
 #[derive(Clone, Copy)]
 pub enum Executor {
@@ -52,17 +54,31 @@ impl Executor {
     ) -> Result<usize, String> {
         store.keep_instances(study)?;
         tell(Event::Notice(store.describe_missing(study)?));
-        let queued = self.perform_due(study, store, cancel, tell)?;
+        let mut queued = self.perform_due(study, store, cancel, tell)?;
         // The controls of a QUBO solver may have waited to see how many reads it makes.
-        match study.plan_again().map_err(|error| error.to_string())? {
-            true => {
-                if store.call.any_build {
-                    study.take_stored_controls(true);
-                }
-                Ok(queued + self.perform_due(study, store, cancel, tell)?)
+        if study.plan_again().map_err(|error| error.to_string())? {
+            if store.call.any_build {
+                study.take_stored_controls(true);
             }
-            false => Ok(queued),
+            queued += self.perform_due(study, store, cancel, tell)?;
         }
+        if store.call.repeats_starved {
+            return Ok(queued);
+        }
+        let mut starved = 0;
+        for run in &mut study.runs {
+            if let Work::Task(task) = &mut run.work {
+                task.is_deferred = task.command.is_empty() || !store.find(task)?.is_some_and(|(_, outcome)| store.repeats(task, &outcome));
+                starved += usize::from(!task.is_deferred);
+            }
+        }
+        if starved > 0 {
+            tell(Event::Notice(format!("{starved} runs were starved of CPU time, and are done once more")));
+            // Too many runs at once may have been the cause.
+            let executor = if let Self::Local { jobs } = self { Self::Local { jobs: jobs.filter(|jobs| jobs.get() == 1) } } else { self };
+            queued += executor.perform_due(study, store, cancel, tell)?;
+        }
+        Ok(queued)
     }
 
     fn perform_due(

@@ -11,6 +11,9 @@ use crate::files::{cannot, digest_of_file};
 /// Each attempt's folder has it.
 pub const SCRIPT: &str = "sitecustomize.py";
 
+/// A module may do its work while it is imported, which must not be free.
+const LONGEST_STARTUP_SECS: f64 = 5.0;
+
 /// A folder with the script that makes each Python of a run list what it loads.
 pub struct Recorder(PathBuf);
 
@@ -28,6 +31,13 @@ impl Recorder {
             [self.0.clone()].into_iter().chain(theirs.iter().flat_map(std::env::split_paths)),
         )
         .ok()
+    }
+
+    /// The wall and CPU seconds that the run's first Python took to start, and for the imports at the head of its program.
+    pub fn startup_secs(&self) -> Option<[f64; 2]> {
+        let text = std::fs::read_to_string(self.0.join("startup.txt")).ok()?;
+        let (wall, cpu) = text.split_once(' ')?;
+        Some([wall.parse().ok()?, cpu.parse().ok()?].map(|secs: f64| secs.min(LONGEST_STARTUP_SECS)))
     }
 
     /// After the run of a study whose file is in `folder`. An error is a file that has changed since it was loaded.

@@ -1,11 +1,13 @@
-"""The `sitecustomize` of a study's runs. It lists each file of code that Python loads, for modules.rs to read."""
+"""The `sitecustomize` of a study's runs. For modules.rs, it lists the code that Python loads, and times its start."""
 
 import contextlib
 import importlib.machinery
 import importlib.util
 import os
 import sys
+import time
 
+LONGEST_GAP_SECS = 0.05
 HERE = os.path.dirname(__file__)
 STANDARD_FOLDERS = (os.path.join(os.path.dirname(os.__file__), ""), os.path.join(sys.base_prefix, "DLLs", ""))
 
@@ -36,6 +38,36 @@ def note_calls(loader: type, method: str) -> None:
     setattr(loader, method, noting)
 
 
+class ImportClock:
+    """Counts the interpreter's start, and each import until the program does something else."""
+
+    def __init__(self) -> None:
+        self.bootstrap = vars(sys.modules["_frozen_importlib"])
+        self.original, self.depth = self.bootstrap["_find_and_load"], 0
+        self.seconds = self.last_cpu = time.process_time()
+        # It fails in all but the first Python of a run.
+        self.save("x")
+        self.bootstrap["_find_and_load"] = self.load
+
+    def save(self, mode: str) -> None:
+        with open(os.path.join(HERE, "startup.txt"), mode, encoding="utf-8") as file:
+            file.write(f"{self.seconds} {self.last_cpu}")
+
+    def load(self, *arguments: object) -> object:
+        if self.depth == 0 and time.process_time() - self.last_cpu > LONGEST_GAP_SECS:
+            self.bootstrap["_find_and_load"] = self.original
+            return self.original(*arguments)
+        began, self.depth = time.monotonic(), self.depth + 1
+        try:
+            return self.original(*arguments)
+        finally:
+            self.depth -= 1
+            if self.depth == 0:
+                self.seconds, self.last_cpu = self.seconds + time.monotonic() - began, time.process_time()
+                with contextlib.suppress(OSError):
+                    self.save("w")
+
+
 # This file hides any other of its name, which must still run.
 sys.path[:] = [folder for folder in sys.path if folder != HERE]
 hidden = importlib.machinery.PathFinder.find_spec("sitecustomize")
@@ -48,3 +80,5 @@ if os.path.isfile(script := getattr(sys, "argv", [""])[0]):
     note("__main__", script)
 note_calls(importlib.machinery.SourceFileLoader, "get_code")
 note_calls(importlib.machinery.ExtensionFileLoader, "create_module")
+with contextlib.suppress(OSError, KeyError):
+    ImportClock()

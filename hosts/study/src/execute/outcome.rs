@@ -14,7 +14,10 @@ pub const OUTCOME_FILE: &str = "result.json";
 pub const LOG_FILE: &str = "log.txt";
 /// A run is starved if it has lost this share of its time, and more than a scheduler's hiccup, for want of a core.
 const STARVED_SHARE: f64 = 0.25;
-const LEAST_STARVED_SECS: f64 = 0.05;
+const LEAST_STARVED_SECS: f64 = 0.06;
+/// A run is late if it takes more than its limit times this, and the grace.
+const LATE_FACTOR: f64 = 1.1;
+const GRACE_SECS: f64 = 0.3;
 
 /// The fields with a default are those that earlier releases did not write.
 #[derive(Default, Serialize, Deserialize)]
@@ -22,7 +25,16 @@ pub struct Outcome {
     pub format_version: u32,
     /// None if the run succeeded.
     pub failure: Option<String>,
+    /// Whether its failure is that it was late.
+    #[serde(default)]
+    pub is_late: bool,
     pub seconds: f64,
+    /// What its process took outside that clock, to start Python and import, and for `bittp` itself to save.
+    #[serde(default)]
+    pub startup_seconds: Option<f64>,
+    /// Whether it ended because its work was done, and not at its limit.
+    #[serde(default)]
+    pub has_finished: bool,
     /// Of the process and all that it started.
     #[serde(default)]
     pub cpu_seconds: Option<f64>,
@@ -104,7 +116,18 @@ impl Outcome {
         }))
     }
 
-    /// Whether waiting for a core can have cost it quality. It cannot in a run that ended long before its time limit, or that had
+    /// Fails it if it has had more time than the others.
+    pub fn check_lateness(&mut self, task: &Task) {
+        let (took, limit, unit) = match task.cpu_limit_secs {
+            Some(limit) => (self.cpu_seconds.unwrap_or(0.0), limit, "CPU s"),
+            None => (self.seconds, task.time_limit_secs.unwrap_or(f64::INFINITY), "s"),
+        };
+        if self.failure.is_none() && took > LATE_FACTOR * limit + GRACE_SECS {
+            (self.failure, self.is_late) = (Some(format!("it was late: it took {took:.2} {unit} of {limit}")), true);
+        }
+    }
+
+    /// Whether waiting for a core can have cost it quality. It cannot in a run that finished its work, ended long before its limit, or had
     /// all its CPU time.
     pub fn is_starved(&self, task: &Task) -> bool {
         let Some((used, lost)) = self.cpu_seconds.zip(self.lost_seconds) else { return false };
@@ -113,6 +136,7 @@ impl Outcome {
             None => true,
         };
         self.failure.is_none()
+            && !self.has_finished
             && was_cut_short
             && task.expected_secs().is_some_and(|expected| self.seconds > expected / 2.0)
             && lost > (STARVED_SHARE * self.seconds.max(used + lost)).max(LEAST_STARVED_SECS)

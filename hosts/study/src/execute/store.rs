@@ -10,7 +10,7 @@ use bittp_core::problem::Instance;
 use bittp_report::write_file;
 use bittp_runner::{FolderLock, Tenant};
 
-use super::aside::{free_place, move_to};
+use super::aside::{free_place, move_to, places};
 use super::call::{Call, Purpose};
 use super::damage::damage;
 use super::outcome::{OUTCOME_FILE, Outcome};
@@ -21,6 +21,8 @@ use crate::plan::{Study, Task};
 pub struct Store {
     pub(crate) root: PathBuf,
     pub(crate) call: Call,
+    /// Otherwise a stored result that does not say that it was late is taken as it is.
+    pub(crate) judges_lateness: bool,
     /// The first keeps out every command on this machine, and the second works on network file systems too.
     locks: (FolderLock, Option<File>),
     /// What has been checked once in this call.
@@ -72,6 +74,7 @@ impl Store {
         Ok(Self {
             root: std::path::absolute(given).map_err(unwritable(given))?,
             call,
+            judges_lateness: true,
             locks: (lock, None),
             checked: checked.into(),
         })
@@ -96,7 +99,7 @@ impl Store {
     /// To read a finished study, wherever it lies now.
     pub(crate) fn finished(root: &Path) -> Self {
         let call = Call { purpose: Purpose::DryRun, any_build: false, repeats_starved: false };
-        Self { root: root.to_owned(), call, locks: Default::default(), checked: Mutex::default() }
+        Self { root: root.to_owned(), call, judges_lateness: true, locks: Default::default(), checked: Mutex::default() }
     }
 
     fn checked(&self) -> MutexGuard<'_, Checked> {
@@ -113,6 +116,9 @@ impl Store {
             } else if outcome.failure.is_none() {
                 self.checked().whole_runs.insert(folder.to_owned());
             }
+        }
+        if self.judges_lateness {
+            outcome.check_lateness(task);
         }
         Ok(self.change(task, folder, &outcome).is_none().then_some(outcome))
     }
@@ -143,13 +149,19 @@ impl Store {
         Ok(found)
     }
 
+    /// Whether a run was starved and is to be done again. Unless the user asks, that happens once, and not to one that was paid for.
+    pub(super) fn repeats(&self, task: &Task, outcome: &Outcome) -> bool {
+        let mut earlier = places(&self.root, &task.key).take_while(|place| place.exists()).filter_map(|place| Outcome::in_folder(&place).ok()?);
+        outcome.is_starved(task) && (self.call.repeats_starved || outcome.charged_secs == 0.0 && !earlier.any(|earlier| earlier.is_starved(task)))
+    }
+
     /// The tasks that are to be done. The first seeds come first, so that a study that is cut short is balanced.
     pub(super) fn missing<'a>(&self, study: &'a Study) -> Result<Vec<&'a Task>, String> {
         let mut missing = Vec::new();
         for run in &study.runs {
             if let Some(task) = run.task()
                 && self.find(task)?.is_none_or(|(_, outcome)| {
-                    outcome.failure.is_some() || self.call.repeats_starved && outcome.is_starved(task)
+                    outcome.failure.is_some() || self.repeats(task, &outcome)
                 })
             {
                 missing.push((run.seed, task));
@@ -172,7 +184,7 @@ impl Store {
                 found.as_ref().map_or_else(|| task.folder_in(&self.root), |(folder, _)| folder.clone());
             let is_worth_keeping = match found {
                 Some((_, outcome)) => {
-                    outcome.is_damaged || self.call.repeats_starved && outcome.is_starved(task)
+                    outcome.is_damaged || outcome.is_late || self.repeats(task, &outcome)
                 }
                 None => folder.exists(),
             };

@@ -1,5 +1,9 @@
 //! A contender's controls: the same runs, each with one component taken away.
 
+use std::collections::BTreeSet;
+use std::ffi::OsStr;
+use std::path::Path;
+
 use bittp_core::files::InputError;
 use bittp_core::plugin::{self, Child, Kind};
 use serde::{Deserialize, Serialize};
@@ -35,6 +39,8 @@ pub struct Control {
 /// A component, and the keys of the config that take it away.
 struct Removal {
     control: Control,
+    /// What `ablate` may call it.
+    names: Vec<String>,
     /// Tells it from the component's other controls, in a contender's name.
     suffix: &'static str,
     settings: Vec<(String, Value)>,
@@ -93,11 +99,18 @@ pub fn controls<'a>(variant: &Variant<'a>, of: usize) -> Result<Vec<(Variant<'a>
         let settings = [&variant.settings[..], settings].concat();
         let full_name = name(index).replacen(&variant.name, &variant.full_name, 1);
         (
-            Variant { name: name(index), full_name, settings, is_ablated: false, ..variant.clone() },
+            Variant { name: name(index), full_name, settings, ablated: None, ..variant.clone() },
             control.clone(),
         )
     };
-    Ok(removals.iter().enumerate().map(control).collect())
+    let wanted = variant.ablated.as_deref().unwrap_or_default();
+    if let Some(unknown) = wanted.iter().find(|name| !removals.iter().any(|removal| removal.names.contains(name))) {
+        let known = BTreeSet::from_iter(removals.iter().map(|removal| format!("`{}`", removal.control.component)));
+        let fix = format!("name some of {}", Vec::from_iter(known).join(", "));
+        return Err(variant.place.error(format!("ablate: `{}` has no component `{unknown}` to take away", variant.name), fix));
+    }
+    let is_wanted = |(_, removal): &(usize, &Removal)| wanted.is_empty() || wanted.iter().any(|name| removal.names.contains(name));
+    Ok(removals.iter().enumerate().filter(is_wanted).map(control).collect())
 }
 
 struct Ablation<'a> {
@@ -166,7 +179,10 @@ impl Ablation<'_> {
             has_assumed_start,
             has_measured_reads,
         };
-        Some(Removal { control, suffix, settings })
+        // A loaded plugin also goes by its script, library or function, with or without an ending.
+        let words = child.label.split(' ').flat_map(|word| [Some(word), Path::new(word).file_stem().and_then(OsStr::to_str)]);
+        let names = words.flatten().chain([&*control.component, &control.key]).map(str::to_owned).collect();
+        Some(Removal { control, names, suffix, settings })
     }
 }
 

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use bittp_core::files::{Column, InputError, read_table};
+use bittp_core::problem::Instance;
 use bittp_core::quality::Bounds;
 use bittp_report::Measure;
-use bittp_suites::Row;
+use bittp_suites::{Row, own_box};
 use serde::{Deserialize, Serialize};
 
 use super::cases::Listed;
@@ -19,6 +20,8 @@ use super::source::{Place, Source};
 pub enum BoundsRule {
     Fixed(Bounds),
     Published(Bounds),
+    /// That in which each run is measured by itself.
+    Instance(Bounds),
     NonDominated,
     AllPoints,
 }
@@ -28,14 +31,26 @@ impl BoundsRule {
         match self {
             Self::Fixed(_) => "fixed by the study",
             Self::Published(_) => "from the suite",
+            Self::Instance(_) => "of the instance itself",
             Self::NonDominated => "from the merged non-dominated set",
             Self::AllPoints => "from all points",
         }
     }
 
+    /// For a reader who has not seen the study's file.
+    pub fn describe_box(self) -> &'static str {
+        match self {
+            Self::Fixed(_) => "fixed by the study",
+            Self::Published(_) => "the published one of its suite",
+            Self::Instance(_) => "the instance's own, which no result bears on",
+            Self::NonDominated => "that of the merged non-dominated set of all runs, as in the GECCO 2019 competition",
+            Self::AllPoints => "that of all points of all runs",
+        }
+    }
+
     /// None if they depend on the results.
     pub fn fixed(self) -> Option<Bounds> {
-        if let Self::Fixed(bounds) | Self::Published(bounds) = self { Some(bounds) } else { None }
+        if let Self::Fixed(bounds) | Self::Published(bounds) | Self::Instance(bounds) = self { Some(bounds) } else { None }
     }
 }
 
@@ -44,6 +59,8 @@ pub struct Rules<'a> {
     stated: Vec<(BoundsRule, Option<usize>)>,
     /// Whether a suite's come before those, for an instance that has any.
     prefers_published: bool,
+    /// Whether each instance has its own.
+    are_own: bool,
     /// Where the study demands them for every instance.
     demand: Option<Place<'a>>,
     cap: Option<usize>,
@@ -52,9 +69,10 @@ pub struct Rules<'a> {
 impl<'a> Rules<'a> {
     pub fn of(file: &StudyFile, listed: &[Listed], source: &'a Source) -> Result<Self, InputError> {
         let given = file.bounds.as_ref().map(|entry| (entry.get_ref(), source.at(entry.span())));
-        let is_published = |entry: &BoundsEntry| matches!(entry, BoundsEntry::Named(name) if name == "published" && !source.path(name).is_file());
-        let demand = given.filter(|(entry, _)| is_published(entry)).map(|(_, place)| place);
-        let stated = match given.filter(|_| demand.is_none()) {
+        let is = |entry: &BoundsEntry, rule: &str| matches!(entry, BoundsEntry::Named(name) if name == rule && !source.path(name).is_file());
+        let demand = given.filter(|(entry, _)| is(entry, "published")).map(|(_, place)| place);
+        let are_own = given.is_some_and(|(entry, _)| is(entry, "instance"));
+        let stated = match given.filter(|_| demand.is_none() && !are_own) {
             Some((entry, place)) => {
                 resolve(entry, &Vec::from_iter(listed.iter().map(|one| one.name.clone())), place)?
             }
@@ -62,7 +80,7 @@ impl<'a> Rules<'a> {
         };
         let needs_them = file.suite.is_some() || file.contenders.iter().any(|entry| entry.get_ref().record);
         let cap = file.max_points.as_ref().map(|points| *points.get_ref());
-        Ok(Self { stated, prefers_published: demand.is_some() || given.is_none() && needs_them, demand, cap })
+        Ok(Self { stated, are_own, prefers_published: demand.is_some() || given.is_none() && needs_them, demand, cap })
     }
 
     /// The rule and the cap on points of instance number `index`.
@@ -70,6 +88,7 @@ impl<'a> Rules<'a> {
         &self,
         index: usize,
         name: &str,
+        instance: &Instance,
         fingerprint: &str,
         measure: Measure,
     ) -> Result<(BoundsRule, Option<usize>), InputError> {
@@ -86,6 +105,7 @@ impl<'a> Rules<'a> {
                     "use another rule, or leave the instance out",
                 ));
             }
+            (None, None) if self.are_own => (BoundsRule::Instance(own_box(instance)), None),
             (None, None) => self.stated[index],
         };
         Ok((rule, self.cap.or(own_cap)))
@@ -108,7 +128,7 @@ fn resolve(
         }
         BoundsEntry::Named(path) if place.source.path(path).is_file() => read_csv(&place.source.path(path))?,
         BoundsEntry::Named(other) => {
-            let fix = "use \"non-dominated\", \"all-points\", \"published\", or the path of a CSV file";
+            let fix = "use \"non-dominated\", \"all-points\", \"published\", \"instance\", or the path of a CSV file";
             return Err(place.error(format!("bounds: `{other}` is neither a rule nor a file"), fix));
         }
     };

@@ -3,14 +3,17 @@
 use std::collections::HashSet;
 
 use bittp_core::files::InputError;
+use bittp_core::problem::Instance;
 use bittp_core::run::parse_toml;
 use bittp_report::Measure;
+use bittp_suites::Row;
 use toml::Spanned;
 
 use super::ablation::{self, Control};
 use super::cases::suite_of;
-use super::contender::{self, Variant};
+use super::contender::{self, Method, Variant};
 use super::file::{self, Seeds, StudyFile, Target};
+use super::recipe::{Setup, budget_setting};
 use super::source::Source;
 
 const MOST_RUNS: usize = 1_000_000;
@@ -100,7 +103,7 @@ pub fn variants<'a>(
         check_run_count(all.iter().map(|(variant, _)| variant), 1, source)?;
     }
     for rival in 0..all.len() {
-        if all[rival].0.is_ablated {
+        if all[rival].0.ablated.is_some() {
             let controls = ablation::controls(&all[rival].0, rival)?;
             all.extend(controls.into_iter().map(|(variant, control)| (variant, Some(control))));
         }
@@ -121,11 +124,33 @@ pub fn variants<'a>(
     }
 }
 
-/// The contender that the main table sets the others against.
-pub fn baseline(file: &StudyFile, source: &Source, rivals: &[Variant]) -> Result<usize, InputError> {
-    let Some(name) = &file.table.against else { return Ok(0) };
-    rivals.iter().position(|rival| rival.name == *name.get_ref()).ok_or_else(|| {
+/// The contender that the others are tested against.
+pub fn against(file: &StudyFile, source: &Source, rivals: &[Variant]) -> Result<Option<usize>, InputError> {
+    let Some(name) = file.against.as_ref().or(file.table.against.as_ref()) else { return Ok(None) };
+    rivals.iter().position(|rival| rival.name == *name.get_ref()).map(Some).ok_or_else(|| {
         let fix = format!("give a contender's whole name, such as \"{}\"", rivals[0].name);
-        source.at(name.span()).error(format!("table.against: there is no contender `{name}`"), fix)
+        source.at(name.span()).error(format!("against: there is no contender `{name}`"), fix)
     })
+}
+
+/// Whether some of the `rivals` search for the score on `instance`, and none for a front. An outside command may do either.
+pub fn are_for_the_score(rivals: &[Variant], instance: &Instance) -> Result<bool, InputError> {
+    let (mut any, fingerprint) = (false, instance.fingerprint());
+    for rival in rivals {
+        let is_for_the_score = match rival.method {
+            Method::Command(_) => continue,
+            Method::Record if instance.renting_ratio().and_then(|ratio| Row::for_the_score(&fingerprint, ratio)).is_some() => continue,
+            Method::Record | Method::Published(_) => false,
+            Method::Scores(_) => true,
+            Method::Preset(_) | Method::Config(_) => {
+                let setup = Setup::new(rival, Vec::from_iter(rival.budget.and_then(budget_setting)))?;
+                setup.layers.build(Some(instance))?.scalarizer.score_ratio(instance).is_some()
+            }
+        };
+        if !is_for_the_score {
+            return Ok(false);
+        }
+        any = true;
+    }
+    Ok(any)
 }

@@ -36,7 +36,8 @@ pub struct Variant<'a> {
     pub budget: Option<BudgetConfig>,
     pub seeds: Arc<[u32]>,
     pub depends_on: Arc<[PathBuf]>,
-    pub is_ablated: bool,
+    /// The components to take away; all if it is empty.
+    pub ablated: Option<Vec<String>>,
     pub place: Place<'a>,
 }
 
@@ -127,7 +128,7 @@ pub fn variants<'a>(
     };
     let budget = entry.budget.map(|own| check_budget(own, place)).transpose()?.or(budget);
     match method {
-        Method::Command(_) | Method::Published(_) | Method::Scores(..) | Method::Record if entry.ablate => {
+        Method::Command(_) | Method::Published(_) | Method::Scores(..) | Method::Record if entry.ablate.names().is_some() => {
             return Err(wrong(
                 "has no components to take away",
                 "remove `ablate`; it is for a preset or a config",
@@ -193,7 +194,7 @@ pub fn variants<'a>(
             budget,
             seeds: seeds.clone(),
             depends_on: depends_on.clone(),
-            is_ablated: entry.ablate,
+            ablated: entry.ablate.names(),
             place,
         })
     };

@@ -23,6 +23,7 @@ pub struct StudyFile {
     #[serde(default)]
     pub renting_ratios: BTreeMap<String, Spanned<f64>>,
     pub measure: Option<Spanned<String>>,
+    pub against: Option<Spanned<String>>,
     pub seeds: Option<Spanned<Seeds>>,
     pub threads: Option<Spanned<u32>>,
     pub max_points: Option<Spanned<usize>>,
@@ -49,7 +50,7 @@ pub enum Seeds {
 #[derive(Deserialize)]
 #[serde(
     untagged,
-    expecting = "`bounds` is \"non-dominated\", \"all-points\", \"published\", the path of a CSV file, \
+    expecting = "`bounds` is \"non-dominated\", \"all-points\", \"published\", \"instance\", the path of a CSV file, \
     [TIME_MIN, TIME_MAX, PROFIT_MAX] with TIME_MIN < TIME_MAX and PROFIT_MAX > 0, or a table of such lists by instance"
 )]
 pub enum BoundsEntry {
@@ -70,6 +71,7 @@ pub enum Target {
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct TableEntry {
+    /// Where stored studies have the key `against`.
     pub against: Option<Spanned<String>>,
     pub statistic: Statistic,
 }
@@ -118,5 +120,28 @@ pub struct ContenderEntry {
     #[serde(default)]
     pub depends_on: Vec<String>,
     #[serde(default)]
-    pub ablate: bool,
+    pub ablate: Ablate,
+}
+
+#[derive(Clone, Deserialize)]
+#[serde(untagged, expecting = "`ablate` is true, false, or a list of the names of components")]
+pub enum Ablate {
+    All(bool),
+    Named(Vec<String>),
+}
+
+impl Default for Ablate {
+    fn default() -> Self {
+        Self::All(false)
+    }
+}
+
+impl Ablate {
+    /// None if nothing is taken away, and empty if everything is.
+    pub fn names(&self) -> Option<Vec<String>> {
+        match self {
+            Self::All(all) => all.then(Vec::new),
+            Self::Named(names) => (!names.is_empty()).then(|| names.clone()),
+        }
+    }
 }

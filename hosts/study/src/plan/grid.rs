@@ -34,7 +34,17 @@ pub(crate) struct Contender {
     pub name: String,
     /// Its budget and threads in words; none for published fronts.
     pub resources: Option<String>,
-    pub is_command: bool,
+    /// The algorithm whose rounds its budget would count; none for published results.
+    #[serde(default)]
+    pub algorithm: Option<String>,
+    #[serde(default)]
+    pub has_rounds: bool,
+    /// The components that are taken away, if not all are.
+    #[serde(default)]
+    pub ablated: Vec<String>,
+    /// Whether another part of the study judges it.
+    #[serde(skip)]
+    pub stands_aside: bool,
     /// Whether it searches for the best score, and not for a front.
     pub is_for_the_score: bool,
     /// A control shows what a component adds, and does not compete.

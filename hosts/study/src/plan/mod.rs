@@ -8,6 +8,7 @@ mod columns;
 mod contender;
 mod file;
 mod grid;
+mod parts;
 mod published;
 mod reads;
 mod recipe;
@@ -24,7 +25,9 @@ use std::sync::Arc;
 
 use bittp_core::files::{InputError, noting_reads};
 use bittp_core::plugin::Charges;
+use bittp_core::run::Limits;
 use bittp_report::{Measure, Secrets, without_paths};
+use bittp_runner::Preset;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use ablation::Control;
@@ -34,6 +37,7 @@ use contender::{Method, Variant};
 pub(crate) use file::{Slurm, Statistic, Target};
 use grid::Works;
 pub(crate) use grid::{Case, Contender, Run, Work};
+pub(crate) use parts::Parts;
 use reads::Reads;
 pub(crate) use recipe::OUT;
 use recipe::Terms;
@@ -44,11 +48,6 @@ pub(crate) use watched::{InputKind, Stamp, stamp};
 
 use crate::program::Program;
 use crate::truth::Truth;
-
-/// Published fronts round their times, which moves a hypervolume by less than this.
-const USUAL_TOLERANCE: f64 = 1e-6;
-/// What scores that are published as whole numbers may be off by.
-const ROUNDING_TOLERANCE: f64 = 0.5;
 
 /// What it serialises is stored in a study's folder, as part of the format of `provenance/record.json`.
 #[derive(Clone, Serialize, Deserialize)]
@@ -72,12 +71,16 @@ pub struct Study {
     pub(crate) measure: Measure,
     pub(crate) target: Target,
     pub(crate) tolerance: f64,
-    /// The contender that the main table sets the others against.
-    pub(crate) baseline: usize,
-    pub(crate) statistic: Statistic,
-    /// Whether gaps are measured against a bound where there is no proof. An earlier release's tables were made without.
+    /// Whether the study asks for its measure by name, so that it holds for all contenders.
     #[serde(default)]
-    pub(crate) uses_upper_bounds: bool,
+    is_measure_stated: bool,
+    /// The contender that all others are tested against.
+    #[serde(default)]
+    pub(crate) against: Option<usize>,
+    /// Whether every budget is in CPU seconds.
+    #[serde(default)]
+    pub(crate) counts_cpu_time: bool,
+    pub(crate) statistic: Statistic,
     #[serde(skip)]
     pub(crate) slurm: Slurm,
     /// On the charges of all its runs together.
@@ -138,8 +141,8 @@ impl Study {
         let file = checks::parse(&source)?;
         let (variants, controls): (Vec<Variant>, Vec<_>) =
             checks::variants(&file, &source)?.into_iter().unzip();
-        let baseline =
-            checks::baseline(&file, &source, &variants[..controls.partition_point(Option::is_none)])?;
+        let rivals = &variants[..controls.partition_point(Option::is_none)];
+        let against = checks::against(&file, &source, rivals)?;
         let listed = cases::listed(&file, &source)?;
         checks::check_run_count(variants.iter(), listed.len(), &source)?;
         let rules = bounds::Rules::of(&file, &listed, &source)?;
@@ -147,10 +150,15 @@ impl Study {
         let contender = |(variant, control): (&Variant, _)| Contender {
             name: variant.name.clone(),
             resources: None,
-            is_command: matches!(variant.method, Method::Command(_)),
-            is_for_the_score: false,
+            algorithm: None,
+            has_rounds: false,
+            ablated: variant.ablated.clone().unwrap_or_default(),
+            stands_aside: false,
+            is_for_the_score: matches!(variant.method, Method::Scores(_)),
             control,
         };
+        // Runs are the same whichever measure their contenders turn out to call for.
+        let stated_measure = checks::measure(&file, &source)?;
         let mut study = Self {
             name: Path::new(&source.name).file_name().unwrap_or_default().display().to_string(),
             source: source.clone(),
@@ -160,12 +168,13 @@ impl Study {
             listed: listed.clone(),
             contenders: variants.iter().zip(controls).map(contender).collect(),
             runs: Vec::new(),
-            measure: checks::measure(&file, &source)?,
+            measure: stated_measure,
+            is_measure_stated: file.measure.is_some(),
             target: file.target.as_ref().map_or(Target::ShareOfBest(0.99), |target| target.get_ref().clone()),
-            tolerance: file.tolerance.as_ref().map_or(USUAL_TOLERANCE, |tolerance| *tolerance.get_ref()),
-            baseline,
+            tolerance: 0.0,
+            against,
+            counts_cpu_time: false,
             statistic: file.table.statistic,
-            uses_upper_bounds: true,
             slurm: file.slurm.clone(),
             charge_cap_secs: 0.0,
             secrets: Secrets::default(),
@@ -177,15 +186,18 @@ impl Study {
         };
         let (threads, mut watcher) =
             (file.threads.as_ref().map_or(1, |threads| *threads.get_ref()), Watcher::default());
-        let root = study.root.clone();
+        let (root, usual_config) = (study.root.clone(), Preset::DEFAULT.layers()?.build(None)?);
         for (index, one) in listed.iter().enumerate() {
             let (instance, name) = (&one.read()?, &one.name);
             let (fingerprint, own_ratio) = (instance.fingerprint(), instance.renting_ratio());
+            if index == 0 && file.measure.is_none() && file.bounds.is_none() && own_ratio.is_some() && checks::are_for_the_score(rivals, instance)? {
+                study.measure = Measure::Score;
+            }
             let renting_ratio = match study.measure {
                 Measure::Score => Some(own_ratio.ok_or_else(|| one.without_a_ratio())?),
                 Measure::Hypervolume => None,
             };
-            let (bounds, max_points) = rules.for_instance(index, name, &fingerprint, study.measure)?;
+            let (bounds, max_points) = rules.for_instance(index, name, instance, &fingerprint, stated_measure)?;
             let reference = file
                 .reference
                 .as_ref()
@@ -207,7 +219,7 @@ impl Study {
             }
             let values = &cases::values_of(instance, &fingerprint);
             let file = cases::own_copy(name, values);
-            let case = Case {
+            let mut case = Case {
                 name: name.clone(),
                 fingerprint,
                 file,
@@ -229,6 +241,7 @@ impl Study {
                 values,
                 threads,
                 max_points,
+                usual_max_points: Limits::new(&usual_config, instance).max_points,
                 bounds: bounds.fixed(),
                 root: &root,
             };
@@ -249,6 +262,9 @@ impl Study {
                     },
                 }));
             }
+            let for_fronts = |run: &&Run| run.contender < rivals.len() && !study.contenders[run.contender].is_for_the_score;
+            let runs = study.runs.iter().rev().take_while(|run| run.case == index).filter(for_fronts);
+            case.max_points = max_points.or(runs.filter_map(|run| Some(run.task()?.max_points)).min().filter(|_| renting_ratio.is_none()));
             study.cases.push(case);
         }
         study.check_results_exist(&variants)?;
@@ -260,10 +276,8 @@ impl Study {
             .filter(|own| own.may_charge || own.cap_secs.is_finite() && own.cap_secs != usual);
         let given = file.max_charge_secs.as_ref().map(|cap| *cap.get_ref());
         study.charge_cap_secs = given.or(caps.map(|own| own.cap_secs).reduce(f64::max)).unwrap_or(usual);
-        let is_rounded = |run: &Run| matches!(run.work, Work::PublishedValue(score) if score.fract() == 0.0);
-        if file.tolerance.is_none() && study.runs.iter().any(is_rounded) {
-            study.tolerance = ROUNDING_TOLERANCE;
-        }
+        study.tolerance = file.tolerance.as_ref().map_or(study.usual_tolerance(), |tolerance| *tolerance.get_ref());
+        study.counts_cpu_time = study.tasks().next().is_some() && study.tasks().all(|task| task.cpu_limit_secs.is_some());
         Ok(study)
     }
 
@@ -342,6 +356,13 @@ impl Study {
                 "correct `front`; {instance} stands for the instance file's name without its ending",
             ),
         })
+    }
+
+    /// Two of the `field` that run different algorithms, if one of them has a budget in rounds.
+    pub(crate) fn rival_rounds(&self, field: &[usize]) -> Option<[usize; 2]> {
+        let counted = *field.iter().find(|&&one| self.contenders[one].has_rounds)?;
+        let differs = |&&one: &&usize| self.contenders[one].algorithm.as_ref().is_some_and(|own| Some(own) != self.contenders[counted].algorithm.as_ref());
+        Some([counted, *field.iter().find(differs)?])
     }
 
     /// The number of contenders that are not controls.

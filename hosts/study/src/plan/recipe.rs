@@ -24,7 +24,10 @@ pub struct Terms<'a> {
     /// All of the instance that decides a result, in short.
     pub values: &'a str,
     pub threads: u32,
+    /// The study's own.
     pub max_points: Option<usize>,
+    /// That of a run with the default config.
+    pub usual_max_points: usize,
     pub bounds: Option<Bounds>,
     /// The study's folder.
     pub root: &'a Path,
@@ -51,6 +54,9 @@ pub struct Recipe {
     /// The budget and threads, in words.
     pub resources: String,
     pub is_for_the_score: bool,
+    /// What makes its rounds.
+    pub algorithm: String,
+    pub max_points: usize,
 }
 
 fn resources(budget: BudgetConfig, threads: u32) -> String {
@@ -142,6 +148,9 @@ pub fn for_solver(variant: &Variant, terms: &Terms, program: &Program) -> Result
         budget,
         threads: limits.threads as u32,
         resources: resources(budget, limits.threads as u32),
+        max_points: limits.max_points,
+        // Under `once`, the sampler is the whole algorithm.
+        algorithm: if config.scalarizer.typetag_name() == "once" { config.sampler.label() } else { config.scalarizer.label() },
         is_for_the_score: config.scalarizer.score_ratio(terms.instance).is_some(),
     })
 }
@@ -173,6 +182,7 @@ pub fn strings_in(value: &Value) -> Vec<&str> {
 
 pub fn for_command(words: &[String], variant: &Variant, terms: &Terms) -> Result<Recipe, InputError> {
     let (budget, folder) = (variant.budget.unwrap_or_default(), &variant.place.source.folder);
+    let max_points = terms.max_points.unwrap_or(terms.usual_max_points);
     let builtin = [
         ("instance_path", Some(terms.path.display().to_string())),
         ("seed", Some(SEED.to_owned())),
@@ -181,7 +191,7 @@ pub fn for_command(words: &[String], variant: &Variant, terms: &Terms) -> Result
         ("cpu_limit", budget.cpu_limit_secs.map(|seconds| seconds.to_string())),
         ("rounds", budget.rounds.map(|rounds| rounds.to_string())),
         ("threads", Some(terms.threads.to_string())),
-        ("max_points", terms.max_points.map(|points| points.to_string())),
+        ("max_points", Some(max_points.to_string())),
     ];
     let mut command = fill_all(words, variant, terms.name, &builtin)?;
     for word in command.iter_mut().filter(|word| word.starts_with("~/")) {
@@ -206,6 +216,8 @@ pub fn for_command(words: &[String], variant: &Variant, terms: &Terms) -> Result
         threads: terms.threads,
         resources,
         is_for_the_score: false,
+        algorithm: words.join(" "),
+        max_points,
     })
 }
 

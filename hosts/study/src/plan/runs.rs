@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use bittp_core::files::InputError;
+use bittp_core::files::{InputError, packed_bytes};
+use bittp_core::problem::Instance;
 use bittp_report::{Secrets, without_paths};
 use serde_json::{Value, json};
 
@@ -14,6 +15,18 @@ use super::task::Task;
 use super::watched::{Input, Watched, Watcher};
 use crate::files::{digest, lone_slug};
 use crate::program::Program;
+
+/// A run's records and log.
+const RECORD_BYTES: u64 = 150_000;
+/// Of each point, in front.f, result.json and the moments of history.f.
+const BYTES_PER_POINT: u64 = 600;
+/// A front has about this many points for each item at most, however high the cap is.
+const POINTS_PER_ITEM: usize = 50;
+
+fn disk_bytes(instance: &Instance, max_points: usize) -> u64 {
+    let points = max_points.min(1 + POINTS_PER_ITEM * instance.items().len());
+    RECORD_BYTES + BYTES_PER_POINT * points as u64 + packed_bytes(instance, points)
+}
 
 pub fn tasks(
     variant: &Variant,
@@ -28,6 +41,9 @@ pub fn tasks(
     };
     (contender.resources, contender.is_for_the_score) =
         (Some(recipe.resources.clone()), recipe.is_for_the_score);
+    // A digest, since a command may hold a secret or a path.
+    (contender.algorithm, contender.has_rounds) = (Some(digest(&recipe.algorithm)), recipe.budget.rounds.is_some());
+    let disk_bytes = disk_bytes(terms.instance, recipe.max_points);
     let mut watched: Vec<Watched> = recipe
         .code
         .iter()
@@ -94,6 +110,8 @@ pub fn tasks(
             threads: recipe.threads,
             watched: watched.clone(),
             bounds: recipe.bounds,
+            max_points: recipe.max_points,
+            disk_bytes,
             charges: recipe.charges,
             allowance_secs: None,
             is_rationed: false,

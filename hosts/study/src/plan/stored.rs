@@ -13,6 +13,8 @@ use crate::files::{RECORD_FILE, is_within, read_json, read_regular};
 struct Stored {
     /// Each with its own name, and that of its contender.
     controls: Vec<(String, String, Control)>,
+    /// By contender: the components that the study named, if not all.
+    ablated: HashMap<String, Vec<String>>,
     /// Of the runs that had a result: by contender, instance and seed.
     keys: HashMap<(String, String, u32), PathBuf>,
 }
@@ -31,6 +33,7 @@ impl Stored {
         };
         Some(Self {
             controls: plan.contenders.iter().filter_map(control).collect(),
+            ablated: plan.contenders.iter().map(|one| (one.name.clone(), one.ablated.clone())).collect(),
             keys: plan.runs.iter().filter_map(key).collect(),
         })
     }
@@ -113,9 +116,10 @@ impl Study {
                     .filter_map(Run::task)
                     .all(|task| task.key != Path::new(NO_RESULT)),
             );
+            let is_as_asked = all[rival].0.ablated == stored.ablated.get(&all[rival].0.name).cloned().unwrap_or_default();
             let are_others = !found.is_subset(&keys) || theirs.len() != own.len();
             let takes_them =
-                !own.is_empty() && !found.is_empty() && are_others && (is_whole || !must_be_whole);
+                is_as_asked && !own.is_empty() && !found.is_empty() && are_others && (is_whole || !must_be_whole);
             all.extend(if takes_them { theirs } else { own });
         }
         for (index, (contender, runs)) in all.into_iter().enumerate() {
@@ -140,6 +144,7 @@ impl Study {
                     && key_of(&rival.name).is_some_and(|its| its.file_name() == task.key.file_name())
             });
             task.key = key.cloned().unwrap_or(NO_RESULT.into());
+            task.command.clear();
             (task.title, task.is_deferred) = (format!("`{name}` on {case}, seed {seed}"), true);
             Some(Run { work: Work::Task(Box::new(task)), ..*run })
         };

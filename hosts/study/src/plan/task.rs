@@ -38,6 +38,11 @@ pub(crate) struct Task {
     #[serde(skip)]
     pub bounds: Option<Bounds>,
     #[serde(skip)]
+    pub max_points: usize,
+    /// About what its folder will take.
+    #[serde(skip)]
+    pub disk_bytes: u64,
+    #[serde(skip)]
     pub charges: Charges,
     /// Whether its allowance is less than its own cap.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]

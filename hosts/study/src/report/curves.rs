@@ -12,7 +12,7 @@ use crate::statistics::{quantile, sorted};
 const SHORTFALL_STRETCHES: f64 = 60.0;
 
 /// `shown` are the contenders and their names, each in the style of its place in the list.
-pub fn figures_of(case: &CaseResult, shown: &[(usize, &str)], measure: Measure) -> Vec<Figure> {
+pub fn figures_of(case: &CaseResult, shown: &[(usize, &str)], measure: Measure, counts_cpu_time: bool) -> Vec<Figure> {
     let mut drawn = Vec::new();
     let has_values = |&(contender, _): &(usize, &str)| case.groups[contender].succeeded().next().is_some();
     if measure == Measure::Hypervolume {
@@ -32,6 +32,7 @@ pub fn figures_of(case: &CaseResult, shown: &[(usize, &str)], measure: Measure) 
             &series(case, shown, has_values, |group| (progress_quartiles(group), group.median())),
             case.target,
             measure,
+            counts_cpu_time,
         ),
         figures::boxes(
             &series(case, shown, has_values, |group| {
@@ -56,9 +57,7 @@ fn series<'a, T>(
 }
 
 fn median_front(group: &Group) -> Vec<Spot> {
-    let mut runs: Vec<_> = group.succeeded().map(|run| (run.value.unwrap_or(0.0), &run.front)).collect();
-    runs.sort_by(|a, b| a.0.total_cmp(&b.0));
-    spots(runs[(runs.len() - 1) / 2].1)
+    group.median_run().or(group.succeeded().next()).map(|run| spots(&run.front)).unwrap_or_default()
 }
 
 /// Good fronts lie on top of one another, and differ only by this.

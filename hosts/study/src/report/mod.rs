@@ -3,11 +3,13 @@
 mod curves;
 mod gaps;
 mod main_table;
+mod pages;
 mod study;
 mod tables;
 mod terminal;
 mod verdicts;
 
 pub use study::{names_of_documents, study_report};
-pub use tables::result_rows;
+pub use tables::{arrays, result_rows, results_file};
 pub use terminal::terminal_summary;
+pub use verdicts::answer_file;

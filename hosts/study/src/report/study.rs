@@ -6,38 +6,24 @@ use bittp_report::{Document, Measure, Value, context, study_page};
 
 use super::gaps::gaps;
 use super::main_table::main_table;
-use super::{curves, tables, verdicts};
-use crate::analysis::{Analysis, CaseResult, Contribution, Finding};
+use super::{curves, pages, tables, verdicts};
+use crate::analysis::{Analysis, CaseResult, Comparison, Effect};
 use crate::files::slug;
 use crate::plan::{Study, Target};
 
 /// Instances past this many bytes of the page are left to the files beside it.
 const PAGE_BYTES: usize = 7_000_000;
 const MOST_ROWS: usize = 200;
-const MOST_GAIN_FIGURES: usize = 24;
-/// A diagram of more would be too tall to read.
-const MOST_RANKS_DRAWN: usize = 30;
+/// A figure of more would be too tall to read.
+const MOST_ROWS_DRAWN: usize = 30;
 
-const TABLES: [&str; 12] = [
-    "main",
-    "ablation",
-    "environment",
-    "ranks",
-    "pairs",
-    "contributions",
-    "summary",
-    "gaps",
-    "tests",
-    "friedman",
-    "bounds",
-    "components",
-];
+const TABLES: [&str; 11] = ["main", "effects", "environment", "ranks", "pairs", "contributions", "summary", "gaps", "tests", "bounds", "components"];
 const FIGURES_OF_AN_INSTANCE: [&str; 5] = ["fronts", "shortfall", "attainment", "progress", "boxes"];
 
 /// Most of those that the report will have, whatever the results are.
 pub fn names_of_documents(study: &Study) -> Vec<String> {
     let mut names =
-        ["results.csv", "answer.json", "report.html", "tables/progress.csv"].map(str::to_owned).to_vec();
+        ["results.csv", "answer.json", "report.html", "tables/progress.csv", "figures/effects.svg"].map(str::to_owned).to_vec();
     names.extend(
         TABLES.iter().flat_map(|name| ["csv", "md", "tex"].map(|ending| format!("tables/{name}.{ending}"))),
     );
@@ -48,20 +34,21 @@ pub fn names_of_documents(study: &Study) -> Vec<String> {
     names
 }
 
-pub fn study_report(analysis: &Analysis) -> Result<Vec<Document>, String> {
+pub fn study_report(whole: &Analysis) -> Result<Vec<Document>, String> {
+    // Where all search for the score, that part is all there is to show.
+    let scores = whole.scores.as_deref();
+    let (analysis, scores) = if whole.lineup.field.is_empty() { (scores.unwrap_or(whole), None) } else { (whole, scores) };
     let measure = analysis.study.measure;
-    let (results, totals) = (tables::results(analysis), tables::component_totals(analysis));
-    let (pairs, contributions) = (verdicts::pairs(analysis), verdicts::contributions(analysis));
-    let (main, ablation, environment) =
-        (main_table(analysis), verdicts::ablation(analysis), tables::environment(analysis));
+    let (totals, pairs, contributions) = (tables::component_totals(analysis), verdicts::pairs(analysis), verdicts::contributions(whole));
+    let (main, effects, environment) = (main_table(analysis), verdicts::effects(whole), tables::environment(analysis));
     let mut documents = vec![
-        Document::new("results.csv", results.csv()),
+        tables::results_file(whole),
         Document::new("tables/progress.csv", tables::progress(analysis).csv()),
-        verdicts::answer(analysis),
+        Document::new("answer.json", format!("{:#}\n", verdicts::answer_file(whole))),
     ];
     let saved: [&Table; TABLES.len()] = [
         &main,
-        &ablation,
+        &effects,
         &environment,
         &verdicts::ranks(analysis),
         &pairs,
@@ -69,22 +56,24 @@ pub fn study_report(analysis: &Analysis) -> Result<Vec<Document>, String> {
         &tables::summary(analysis, &analysis.cases),
         &gaps(analysis, &analysis.cases),
         &verdicts::tests(analysis, &analysis.cases),
-        &verdicts::friedman(analysis),
         &tables::bounds(analysis),
         &tables::components(analysis, &totals),
     ];
     documents.extend(saved.into_iter().zip(TABLES).flat_map(|(table, name)| table.documents(name)));
-    let (diagram, gains) = (critical_difference(analysis), gains(analysis));
-    documents.extend(diagram.iter().map(|figure| figure.document("")));
-    documents.extend(gains.iter().map(|(name, figure)| figure.document(&prefix(name))));
+    let of_scores = scores.map(main_table);
+    documents.extend(of_scores.iter().flat_map(|table| table.documents("scores")));
+    documents.extend(pages::pages(whole)?);
+
+    let (diagram, forest) = (critical_difference(analysis), forest(whole.foremost()));
+    documents.extend(diagram.iter().chain(&forest).map(|figure| figure.document("")));
 
     // There are only so many colours that can be told apart.
-    let best = analysis.ranking.order.iter().take(figures::MOST_SERIES);
+    let best = analysis.ranking.order.iter().chain(&analysis.lineup.references).take(figures::MOST_SERIES);
     let shown: Vec<(usize, &str)> = best.map(|&contender| (contender, analysis.name(contender))).collect();
 
     let (mut sections, mut bytes) = (Vec::new(), 0);
     for case in &analysis.cases {
-        let drawn = curves::figures_of(case, &shown, measure);
+        let drawn = curves::figures_of(case, &shown, measure, analysis.study.counts_cpu_time);
         let section = section(analysis, case, &drawn);
         bytes += section.to_string().len();
         sections.extend((bytes <= PAGE_BYTES).then_some(section));
@@ -106,34 +95,35 @@ pub fn study_report(analysis: &Analysis) -> Result<Vec<Document>, String> {
         components.push((name, figure.inline(&prefix(name))));
     }
 
-    let mut failures = results;
+    let mut failures = tables::results(whole);
     failures.rows.retain(|row| matches!(&row[3], Cell::Text(status) if status == "failed"));
     failures.rows.truncate(MOST_ROWS);
-    let answer = analysis.answer();
+    let answer = whole.answer();
     let values = context! {
         title => analysis.study.name,
         version => env!("CARGO_PKG_VERSION"),
         measure => measure.name(),
         headline => answer.headline,
         grounds => answer.grounds,
-        details => answer.details,
-        alerts => analysis.alerts(),
-        notes => analysis.notes(),
+        health => whole.health(),
+        is_healthy => whole.runs().all(|result| result.trouble().is_none()),
+        alerts => whole.alerts(),
+        notes => whole.notes(),
+        forest => forest.as_ref().map(|figure| figure.inline("")),
+        effects => shown_if_any(effects, "effects"),
         ranks => shortened(verdicts::ranks_to_read(analysis)).html("ranks"),
         main => shortened(main).html("main"),
+        scores => of_scores.map(|table| shortened(table).html("scores")),
         pairs => shown_if_any(pairs, "pairs"),
-        ablation => shown_if_any(ablation, "ablation").filter(|_| analysis.cases.len() > 1),
         environment => shown_if_any(environment, "environment"),
         diagram => diagram.as_ref().map(|figure| figure.inline("")),
-        ranked_count => analysis.ranking.complete.len(),
-        solved_count => analysis.instance_count(),
         contributions => shown_if_any(contributions, "contributions"),
-        gains => gains.iter().take(MOST_GAIN_FIGURES).map(|(name, figure)| (name, figure.inline(&prefix(name)))).collect::<Vec<_>>(),
+        clock => if analysis.study.counts_cpu_time { "CPU seconds" } else { "seconds" },
         tolerance => format!("{:e}", analysis.study.tolerance),
         run_count => analysis.study.runs.len(),
         instance_count => analysis.cases.len(),
         contender_count => analysis.study.rival_count(),
-        shown_count => shown.len(),
+        shown_count => (shown.len() < analysis.lineup.members().len()).then_some(shown.len()),
         target => match &analysis.study.target {
             Target::ShareOfBest(share) => format!("{share} of the best median {}", measure.name()),
             Target::MedianOf(name) => format!("the median {} of {name}", measure.name()),
@@ -149,34 +139,27 @@ pub fn study_report(analysis: &Analysis) -> Result<Vec<Document>, String> {
 fn critical_difference(analysis: &Analysis) -> Option<Figure> {
     let ranking = &analysis.ranking;
     let mut ranked: Vec<(usize, f64)> =
-        ranking.order.iter().filter_map(|&one| Some((one, ranking.mean_rank(one)?))).collect();
+        ranking.order.iter().filter_map(|&one| Some((one, ranking.mean_ranks[one]?))).collect();
     ranked.sort_by(|a, b| a.1.total_cmp(&b.1));
-    ranked.truncate(MOST_RANKS_DRAWN);
-    let differ = |a: usize, b: usize| {
-        ranking
-            .tests
-            .get(ranked[a].0, ranked[b].0)
-            .is_some_and(|one| matches!(one.finding, Finding::Better | Finding::Worse))
-    };
+    ranked.truncate(MOST_ROWS_DRAWN);
+    let differ = |a: usize, b: usize| ranking.tests.get(ranked[a].0, ranked[b].0).as_ref().is_some_and(Comparison::is_significant);
     let rows: Vec<(&str, f64)> = ranked.iter().map(|&(one, rank)| (analysis.name(one), rank)).collect();
-    let instances = ranking.friedman.as_ref().map(|friedman| friedman.blocks).filter(|&blocks| blocks > 1)?;
+    // Against a control, the other pairs have no test.
+    let instances = Some(analysis.instance_count()).filter(|&count| count > 1 && analysis.lineup.control.is_none())?;
     figures::critical_difference(&rows, differ, instances)
 }
 
-/// A figure for each ablated contender and instance.
-fn gains(analysis: &Analysis) -> Vec<(String, Figure)> {
-    let contributions = analysis.contributions();
-    let groups = contributions.chunk_by(|a, b| a.control.of == b.control.of && a.case.name == b.case.name);
-    let draw = |group: &[Contribution]| {
-        let row = |Contribution { control, comparison, .. }: &Contribution| Gain {
-            component: format!("{} {}", control.kind, control.component),
-            estimate: comparison.test.shift.estimate,
-            interval: comparison.test.shift.interval,
-        };
-        let name = format!("{} on {}", analysis.name(group[0].control.of), group[0].case.name);
-        Some((name, figures::gains(&group.iter().map(row).collect::<Vec<_>>(), analysis.study.measure)?))
+fn forest(analysis: &Analysis) -> Option<Figure> {
+    let row = |Effect { comparison: one, .. }: &Effect| Gain {
+        name: match analysis.study.contenders[one.second].control {
+            Some(_) => format!("{} in {}", analysis.component_name(one.second), analysis.name(one.first)),
+            None => format!("{} against {}", analysis.name(one.first), analysis.name(one.second)),
+        },
+        estimate: one.test.shift.estimate,
+        interval: one.test.shift.interval,
+        is_significant: one.is_significant(),
     };
-    groups.filter_map(draw).collect()
+    figures::effects(&Vec::from_iter(analysis.all_effects().take(MOST_ROWS_DRAWN).map(row)), analysis.study.measure)
 }
 
 /// For the files of an instance or a contender.

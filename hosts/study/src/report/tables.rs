@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 
 use bittp_core::problem::Objectives;
 use bittp_core::quality::{Front, attainment};
-use bittp_report::Measure;
+use bittp_report::{Document, Measure};
 use bittp_report::table::{Cell, Table, count, exact, number, text};
+use serde_json::{Value, json};
 
+use super::pages::link;
 use crate::analysis::{Analysis, CaseResult, Group, RunResult, Status};
 use crate::execute::ComponentShare;
 
@@ -44,6 +46,7 @@ pub fn results(analysis: &Analysis) -> Table {
             number(measure.choose(result.best_score, result.value), 2),
             number(result.cpu_seconds, 2),
             result.is_starved.map_or(Cell::Empty, |is_starved| text(if is_starved { "yes" } else { "no" })),
+            number(result.startup_seconds, 2),
         ]
     };
     let columns = [
@@ -62,9 +65,15 @@ pub fn results(analysis: &Analysis) -> Table {
         "score",
         "cpu_seconds",
         "starved",
+        "startup_seconds",
     ];
     let table = Table::new(columns, runs(analysis).map(row));
-    if measure == Measure::Score || analysis.mixes_aims() { table } else { table.without("score") }
+    let has_scores = measure == Measure::Score || analysis.study.contenders.iter().any(|one| one.is_for_the_score);
+    if has_scores { table } else { table.without("score") }
+}
+
+pub fn results_file(analysis: &Analysis) -> Document {
+    Document::new("results.csv", results(analysis).csv())
 }
 
 /// The machines and versions that runs have recorded.
@@ -93,8 +102,9 @@ pub fn summary(analysis: &Analysis, cases: &[CaseResult]) -> Table {
         let best = analysis.best_on(case);
         let finding = match best.first().and_then(|&best| case.tests.get(contender, best)) {
             _ if analysis.study.contenders[contender].control.is_some() => Some("a control".into()),
+            _ if group.lost_count() > 0 => Some("not tested".into()),
             _ if best.contains(&contender) => Some("best".into()),
-            comparison => comparison.map(|comparison| comparison.finding.words("seeds")),
+            comparison => comparison.map(|comparison| comparison.words("seeds")),
         };
         let (succeeded, failed) =
             (group.succeeded().count(), group.runs.iter().filter(|run| run.status == Status::Failed).count());
@@ -102,7 +112,7 @@ pub fn summary(analysis: &Analysis, cases: &[CaseResult]) -> Table {
         let seconds = group.median_of(|run| run.seconds);
         [
             text(&case.case.name),
-            name(analysis, contender),
+            link(analysis, case, contender).map_or(name(analysis, contender), |href| Cell::Link(analysis.name(contender).into(), href)),
             count(succeeded),
             number((failed > 0).then_some(failed as f64), 0),
             number(group.median(), decimals),
@@ -114,7 +124,6 @@ pub fn summary(analysis: &Analysis, cases: &[CaseResult]) -> Table {
             number(seconds.map(|_| reached as f64), 0),
             number(group.median_seconds_to(case.target), 2),
             finding.map_or(Cell::Empty, text),
-            number(group.median_of(|run| run.best_score).filter(|_| analysis.mixes_aims()), 2),
         ]
     };
     let columns = [
@@ -131,7 +140,6 @@ pub fn summary(analysis: &Analysis, cases: &[CaseResult]) -> Table {
         "reached_target",
         "seconds_to_target",
         "against_the_best",
-        "best_score",
     ];
     let standings = &analysis.standings();
     let groups =
@@ -197,6 +205,7 @@ pub fn components(analysis: &Analysis, totals: &[Vec<ComponentShare>]) -> Table 
         })
     });
     Table::new(["contender", "component", "seconds", "front_points", "qpu_seconds"], rows)
+        .with_legend("Sums over all runs. A component's seconds leave out those of the components within it.")
 }
 
 /// What at least `percent` of the runs attain.
@@ -234,12 +243,27 @@ pub fn progress(analysis: &Analysis) -> Table {
                 seed,
                 number(seconds, 3),
                 number(volume, 6),
+                text(if analysis.study.counts_cpu_time { "CPU" } else { "wall" }),
             ]
         })
     });
-    Table::new(["contender", "instance", "seed", "seconds", analysis.study.measure.name()], rows)
+    Table::new(["contender", "instance", "seed", "seconds", analysis.study.measure.name(), "clock"], rows)
 }
 
-pub fn result_rows(analysis: &Analysis) -> serde_json::Value {
+pub fn result_rows(analysis: &Analysis) -> Value {
     results(analysis).records()
+}
+
+/// The front and the curve of each row of the results, and each instance's bounds.
+pub fn arrays(analysis: &Analysis) -> Value {
+    let front = |result: &RunResult| Value::from_iter(result.front.iter().map(|point| json!([point.time, point.profit])));
+    let bounds = |case: &CaseResult| {
+        let frame = case.frame?;
+        Some((case.case.name.clone(), json!([frame.bounds.time_min, frame.bounds.time_max, frame.profit_max()])))
+    };
+    json!({
+        "fronts": Value::from_iter(analysis.runs().map(front)),
+        "curves": Value::from_iter(analysis.runs().map(|result| json!(result.progress))),
+        "bounds": serde_json::Map::from_iter(analysis.cases.iter().filter_map(bounds)),
+    })
 }

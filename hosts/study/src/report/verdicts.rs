@@ -4,11 +4,10 @@ use bittp_report::table::{Cell, Table, count, number, probability, text};
 use serde_json::{Map, Value, json};
 
 use super::tables::name;
-use crate::analysis::{Analysis, CaseResult, Contribution, Finding, OverallContribution};
+use crate::analysis::{Analysis, CaseResult, Contribution, Effect, Trouble};
 use crate::statistics::Shift;
-use bittp_report::Document;
 
-const ANSWER_VERSION: u32 = 1;
+const ANSWER_VERSION: u32 = 2;
 
 fn shift_cells(Shift { estimate, interval }: Shift, decimals: usize) -> [Cell; 3] {
     [Some(estimate), interval.map(|ends| ends[0]), interval.map(|ends| ends[1])]
@@ -28,7 +27,7 @@ pub fn tests(analysis: &Analysis, cases: &[CaseResult]) -> Table {
                 probability(one.test.p),
                 probability(one.corrected_p),
                 number(one.test.effect, 2),
-                text(one.finding.words("seeds")),
+                text(one.words("seeds")),
                 difference,
                 low,
                 high,
@@ -55,14 +54,14 @@ pub fn tests(analysis: &Analysis, cases: &[CaseResult]) -> Table {
 
 /// Each pair across the instances that both have, the better placed first.
 pub fn pairs(analysis: &Analysis) -> Table {
-    let (ranking, order) = (&analysis.ranking, &analysis.ranking.order);
+    let (ranking, order) = (&analysis.ranking, &[&analysis.ranking.order[..], &analysis.lineup.references].concat());
     let in_order = order
         .iter()
         .enumerate()
         .flat_map(|(place, &first)| order[place + 1..].iter().map(move |&second| (first, second)));
     let rows = in_order.filter_map(|(first, second)| ranking.tests.get(first, second)).map(|one| {
         let (record, [difference, low, high]) =
-            (ranking.record(one.first, one.second), shift_cells(one.test.shift, 6));
+            (analysis.record(one.first, one.second), shift_cells(one.test.shift, 6));
         [
             name(analysis, one.first),
             name(analysis, one.second),
@@ -74,7 +73,7 @@ pub fn pairs(analysis: &Analysis) -> Table {
             high,
             probability(one.test.p),
             probability(one.corrected_p),
-            text(one.finding.words("instances")),
+            text(one.words("instances")),
         ]
     });
     let columns = [
@@ -102,7 +101,7 @@ pub fn ranks(analysis: &Analysis) -> Table {
     let row = |&contender: &usize| {
         [
             name(analysis, contender),
-            number(ranking.mean_rank(contender), 2),
+            number(ranking.mean_ranks[contender], 2),
             count(best.iter().filter(|&&one| one == contender).count()),
             text(analysis.study.contenders[contender].resources.as_deref().unwrap_or("published")),
             ranking.places[contender].map_or(Cell::Empty, count),
@@ -120,23 +119,9 @@ pub fn ranks_to_read(analysis: &Analysis) -> Table {
     ranks(analysis).narrowed(&["contender", "place", "instances", "instances_led", "mean_rank", "budget"])
 }
 
-pub fn friedman(analysis: &Analysis) -> Table {
-    let row = analysis.ranking.friedman.as_ref().and_then(|friedman| {
-        let test = friedman.test?;
-        Some([
-            count(friedman.blocks),
-            count(friedman.mean_ranks.len()),
-            number(test.chi_squared, 3),
-            probability(test.p),
-            friedman.exact_p().map_or(Cell::Empty, probability),
-        ])
-    });
-    Table::new(["instances", "contenders", "chi_squared", "p", "exact_p"], row)
-}
-
 pub fn contributions(analysis: &Analysis) -> Table {
-    let decimals = analysis.study.measure.decimals();
-    let row = |Contribution { case, control, medians: [with, without], comparison }: Contribution| {
+    let row = |Contribution { part, case, control, medians: [with, without], comparison }: Contribution| {
+        let decimals = part.study.measure.decimals();
         let [gain, low, high] = shift_cells(comparison.test.shift, decimals);
         [
             name(analysis, control.of),
@@ -150,7 +135,7 @@ pub fn contributions(analysis: &Analysis) -> Table {
             low,
             high,
             probability(comparison.corrected_p),
-            text(comparison.finding.words("seeds")),
+            text(comparison.words("seeds")),
         ]
     };
     let columns = [
@@ -167,60 +152,77 @@ pub fn contributions(analysis: &Analysis) -> Table {
         "corrected_p",
         "with_it",
     ];
-    let legend = format!(
-        "With and without are the median {}s, on the same seeds and budget. The gain is Hodges and Lehmann's estimate: the median of \
+    let legend = "With and without are the medians, on the same seeds and budget. The gain is Hodges and Lehmann's estimate: the median of \
         the differences between each run with the component and each run without it. Where runs vary much, that is not the difference \
-        of the two medians, and can even have the other sign. Low and high are the ends of its 95% interval, which takes 4 seeds.",
-        analysis.study.measure.name()
-    );
-    Table::new(columns, analysis.contributions().into_iter().map(row)).with_legend(&legend)
+        of the two medians, and can even have the other sign. Low and high are the ends of its 95% interval, which takes 4 seeds.";
+    Table::new(columns, analysis.contributions().into_iter().map(row)).with_legend(legend)
 }
 
-/// Each component across the instances.
-pub fn ablation(analysis: &Analysis) -> Table {
-    let row = |OverallContribution { instances, comparison }: OverallContribution| {
-        let instances_where =
-            |finding| count(instances.iter().filter(|one| one.comparison.finding == finding).count());
-        let (control, [gain, low, high]) = (instances[0].control, shift_cells(comparison.test.shift, 6));
+/// Of each contender and each component, in all parts of the study.
+pub fn effects(analysis: &Analysis) -> Table {
+    let row = |(part, effect): (&Analysis, &Effect)| {
+        let (one, control) = (effect.comparison, part.study.contenders[effect.comparison.second].control.as_ref());
+        let [percent, low, high] = shift_cells(one.test.shift, percent_decimals(one.test.shift));
         [
-            name(analysis, control.of),
-            text(&control.component),
-            text(&control.kind),
-            count(instances.len()),
-            instances_where(Finding::Better),
-            instances_where(Finding::Worse),
-            gain,
+            name(part, one.first),
+            control.map_or(Cell::Empty, |_| text(part.component_name(one.second))),
+            control.map_or(name(part, one.second), |control| text(&control.stand_in)),
+            analysis.scores.as_ref().map_or(Cell::Empty, |_| text(part.study.measure.name())),
+            count(effect.instances),
+            percent,
             low,
             high,
-            probability(comparison.test.p),
-            probability(comparison.corrected_p),
-            text(comparison.finding.words("instances")),
+            probability(one.corrected_p),
+            text(one.words("seeds")),
+            number(effect.detectable_percent.filter(|_| !one.is_significant()), percent_decimals(one.test.shift)),
+            effect.across.map_or(Cell::Empty, |across| text(across.words("instances"))),
         ]
     };
-    let gain = analysis.study.measure.choose("gain", "relative_gain");
     let columns = [
-        "contender",
-        "component",
-        "kind",
-        "instances",
-        "helps",
-        "harms",
-        gain,
-        "low",
-        "high",
-        "p",
-        "corrected_p",
-        "with_it",
+        "contender", "component", "against", "measure", "instances", "percent", "low", "high", "corrected_p", "on_these_instances", "detectable_percent",
+        "on_others_like_them",
     ];
-    let legend = "Helps and harms count the instances on which the component makes a significant difference. The rest is Wilcoxon's \
-        signed-rank test of the medians with it and without it, with Hodges and Lehmann's estimate of their difference and its 95% \
-        interval, which takes 6 instances.";
-    Table::new(columns, analysis.overall_contributions().into_iter().map(row)).with_legend(legend)
+    let legend = "By how many percent the contender's runs are better than those that it is set against, with the 95% interval from low \
+        to high. The test on these instances is van Elteren's, and that for others like them is Wilcoxon's. The study would have found \
+        the detectable effect four times in five.";
+    let of_part = |part| Analysis::all_effects(part).map(move |effect| (part, effect));
+    Table::new(columns, analysis.parts().flat_map(of_part).map(row)).with_legend(legend)
 }
 
-pub fn answer(analysis: &Analysis) -> Document {
-    let named = |contender: Option<usize>| json!(contender.map(|contender| analysis.name(contender)));
-    let winner = |case: &CaseResult| (case.case.name.clone(), named(case.tests.winner()));
+/// Enough for two digits of the end or estimate that is nearest to 0.
+fn percent_decimals(Shift { estimate, interval }: Shift) -> usize {
+    let sizes = interval.into_iter().flatten().chain([estimate]).filter(|&value| value != 0.0);
+    sizes.map(|value| (1.0 - value.abs().log10().floor()).clamp(2.0, 7.0) as usize).max().unwrap_or(2)
+}
+
+fn effect_row(part: &Analysis, effect: &Effect) -> Value {
+    let (one, Shift { estimate, interval }) = (effect.comparison, effect.comparison.test.shift);
+    json!({
+        "contender": part.name(one.first),
+        "component": part.study.contenders[one.second].control.as_ref().map(|control| &control.component),
+        "against": part.name(one.second),
+        "percent": estimate,
+        "low": interval.map(|ends| ends[0]),
+        "high": interval.map(|ends| ends[1]),
+        "significant": one.is_significant(),
+        "detectable_percent": effect.detectable_percent,
+        "p": one.test.p,
+        "corrected_p": one.corrected_p,
+    })
+}
+
+fn verdicts_of(part: &Analysis) -> Value {
+    let named = |contender: Option<usize>| json!(contender.map(|contender| part.name(contender)));
+    let winner = |case: &CaseResult| (case.case.name.clone(), named(part.winner_on(case)));
+    json!({
+        "measure": part.study.measure.name(),
+        "leader": named(part.leader()),
+        "winners": part.cases.iter().map(winner).collect::<Map<_, _>>(),
+        "effects": part.effects.iter().map(|effect| effect_row(part, effect)).collect::<Value>(),
+    })
+}
+
+pub fn answer_file(analysis: &Analysis) -> Value {
     let contribution = |Contribution { case, control, comparison, .. }: &Contribution| {
         let Shift { estimate, interval } = comparison.test.shift;
         json!({
@@ -234,16 +236,18 @@ pub fn answer(analysis: &Analysis) -> Document {
             "high": interval.map(|ends| ends[1]),
         })
     };
-    let answer = json!({
-        "format_version": ANSWER_VERSION,
-        "measure": analysis.study.measure.name(),
-        "leader": named(analysis.ranking.leader),
-        "winners": analysis.cases.iter().map(winner).collect::<Map<_, _>>(),
-        "contributions": analysis.contributions().iter().map(contribution).collect::<Value>(),
-        "overall_contributions": ablation(analysis).records(),
-        "starved_runs": analysis.starved_count(),
-        "headline": analysis.answer().headline,
-        "caveats": analysis.caveats(),
-    });
-    Document::new("answer.json", format!("{answer:#}\n"))
+    let components = analysis.parts().flat_map(|part| part.components.iter().map(move |effect| effect_row(part, effect)));
+    let (mut answer, told) = (verdicts_of(analysis.foremost()), analysis.answer());
+    let rest = [
+        ("format_version", json!(ANSWER_VERSION)),
+        ("by_score", json!(analysis.scores.as_deref().map(verdicts_of))),
+        ("contributions", analysis.contributions().iter().map(contribution).collect()),
+        ("overall_contributions", components.collect()),
+        ("starved_runs", json!(analysis.count_of(Trouble::Starved))),
+        ("headline", json!(told.headline)),
+        ("grounds", json!(told.grounds)),
+        ("caveats", json!(analysis.caveats())),
+    ];
+    rest.into_iter().for_each(|(key, value)| answer[key] = value);
+    answer
 }

@@ -12,8 +12,8 @@ pub struct Shift {
 impl Shift {
     /// The median of all differences between a value of `first` and one of `second`, which both rise.
     pub(super) fn between(first: &[f64], second: &[f64], beyond: usize) -> Self {
-        let at_most = |limit: f64| second.iter().map(|b| first.partition_point(|a| a - b <= limit)).sum();
-        Self::of_order(first.len() * second.len(), beyond, |index| select(index, at_most))
+        let at_most = |limit: f64| second.iter().map(|b| first.partition_point(|a| a - b <= limit)).sum::<usize>();
+        Self::of_order(first.len() * second.len(), beyond, |index| select(|limit| at_most(limit) > index))
     }
 
     /// The median of the means of any two of `differences`, which rise.
@@ -22,8 +22,8 @@ impl Shift {
         let with_later = |at: usize, limit: f64| {
             differences[at..].partition_point(|b| (differences[at] + b) / 2.0 <= limit)
         };
-        let at_most = |limit: f64| (0..count).map(|at| with_later(at, limit)).sum();
-        Self::of_order(count * (count + 1) / 2, beyond, |index| select(index, at_most))
+        let at_most = |limit: f64| (0..count).map(|at| with_later(at, limit)).sum::<usize>();
+        Self::of_order(count * (count + 1) / 2, beyond, |index| select(|limit| at_most(limit) > index))
     }
 
     pub(super) fn of_median(rising: &[f64], beyond: usize) -> Self {
@@ -41,7 +41,7 @@ impl Shift {
         Self { estimate: snap(self.estimate), interval: self.interval.map(|ends| ends.map(snap)) }
     }
 
-    pub(super) fn reversed(self) -> Self {
+    pub fn reversed(self) -> Self {
         // Negation would give −0.
         Self {
             estimate: 0.0 - self.estimate,
@@ -50,14 +50,14 @@ impl Shift {
     }
 }
 
-/// Number `index` of some rising values, given only how many are `at_most` a limit. There can be too many to list.
-fn select(index: usize, at_most: impl Fn(f64) -> usize) -> f64 {
+/// The least limit that `is_high_enough`. That selects among values of which there are too many to list.
+pub(super) fn select(is_high_enough: impl Fn(f64) -> bool) -> f64 {
     // These whole numbers have the order of the floats that they stand for.
     let float = |key: i64| f64::from_bits(key.unsigned_abs()).copysign(key as f64);
     let (mut low, mut high) = (-(f64::MAX.to_bits() as i64), f64::MAX.to_bits() as i64);
     while low < high {
         let middle = (low >> 1) + (high >> 1) + (low & high & 1);
-        if at_most(float(middle)) > index { high = middle } else { low = middle + 1 }
+        if is_high_enough(float(middle)) { high = middle } else { low = middle + 1 }
     }
     float(low)
 }

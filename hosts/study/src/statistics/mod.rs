@@ -1,12 +1,12 @@
 //! Order statistics, rank tests and their intervals. They agree with NumPy's and SciPy's.
 
-mod friedman;
 mod interval;
 mod rank_tests;
+mod stratified;
 
-pub use friedman::{Friedman, friedman};
 pub use interval::Shift;
 pub use rank_tests::{Test, Tester, least_p_of_orders, least_p_of_signs};
+pub use stratified::Stratum;
 
 pub const SIGNIFICANCE: f64 = 0.05;
 

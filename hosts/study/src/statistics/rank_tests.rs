@@ -114,6 +114,12 @@ impl Tester {
         Test { name: "signed-rank", p, least_p: least_p_of_signs(count), effect, shift }
     }
 
+    /// If any `count` of these doubled `ranks` are as likely as any others: the chance that they lead the rest in 0, ½, 1, … pairs.
+    pub(super) fn chances_of_half_pairs(&mut self, count: usize, ranks: &[usize]) -> Vec<f64> {
+        let (least, at_most) = (count * (count + 1), self.chance_of_at_most(Draw::Subset(count), ranks.to_vec()));
+        (least..=least + 2 * count * (ranks.len() - count)).map(|sum| at_most(sum) - at_most(sum - 1)).collect()
+    }
+
     /// Twice the smaller tail.
     fn two_sided(&mut self, draw: Draw, ranks: Vec<usize>, sum: usize) -> f64 {
         // The upper tail is the lower one of the ranks turned round. Taken from 1, it would lose its digits.

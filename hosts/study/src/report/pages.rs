@@ -1,0 +1,50 @@
+//! A page for each contender's median run on each instance.
+
+use bittp_core::files::read_evaluated;
+use bittp_core::problem::Instance;
+use bittp_report::Document;
+use bittp_runner::{PlaceInStudy, page_in_study};
+
+use crate::analysis::{Analysis, CaseResult, RunResult};
+use crate::files::{lone_slug, read_json};
+
+/// Its path within the study's folder. None unless it is a run of `bittp` itself.
+pub fn link(analysis: &Analysis, case: &CaseResult, contender: usize) -> Option<String> {
+    median_run(analysis, case, contender)?;
+    Some(format!("pages/{}/{}.html", lone_slug(&case.case.name), lone_slug(analysis.name(contender))))
+}
+
+fn median_run<'a>(analysis: &Analysis, case: &'a CaseResult, contender: usize) -> Option<&'a RunResult<'a>> {
+    let is_shown = !analysis.study.contenders[contender].stands_aside;
+    case.groups[contender].median_run().filter(|run| is_shown && run.run.task().is_some_and(|task| task.build.is_some()))
+}
+
+pub fn pages(analysis: &Analysis) -> Result<Vec<Document>, String> {
+    let mut documents = Vec::new();
+    for (index, case) in analysis.cases.iter().enumerate() {
+        let mut instance = None;
+        for contender in 0..case.groups.len() {
+            let shown = |part: &'_ Analysis| link(part, &part.cases[index], contender);
+            let Some((part, path)) = analysis.parts().find_map(|part| Some((part, shown(part)?))) else { continue };
+            let (case, measure) = (&part.cases[index], part.study.measure);
+            let Some(run) = median_run(part, case, contender) else { continue };
+            let (Some(folder), Some(value), Some(seed)) = (&run.folder, run.value, run.run.seed) else { continue };
+            let instance = match &mut instance {
+                Some(instance) => instance,
+                unread => unread.insert(Instance::read(&analysis.root.join(&case.case.file)).map_err(|error| error.to_string())?),
+            };
+            let folder = analysis.root.join(folder);
+            let place = PlaceInStudy {
+                study_href: "../../report.html".into(),
+                title: format!("{} on {}, seed {seed}", analysis.name(contender), case.case.name),
+                figure: (
+                    measure.choose("Hypervolume in the study", "Score in the study").into(),
+                    format!("{value:.0$}, the median run of {1} ({2})", measure.decimals(), case.groups[contender].values.len(), case.describe_bounds()),
+                ),
+            };
+            let front = read_evaluated(&folder.join("front.x"), instance).map_err(|error| error.to_string())?;
+            documents.push(Document::new(path, page_in_study(&read_json(&folder.join("run.json"))?, front, instance, &place)?));
+        }
+    }
+    Ok(documents)
+}
