@@ -18,10 +18,6 @@ space = [parameter for parameter in search_space() if parameter.key.startswith(a
 training = [bittp.generate(80, 3, seed=seed) for seed in range(3)]
 held_out = [bittp.generate(80, 3, seed=seed) for seed in range(3, 9)]
 
-# Hypervolumes can be compared only within one box, so each instance's is fixed first.
-fronts = [bittp.solve(instance, rounds=3).objectives for instance in training]
-boxes = [(0.95 * front[0, 0], 1.05 * front[-1, 0], front[-1, 1]) for front in fronts]
-
 
 def suggest(trial: optuna.Trial, parameter: Parameter) -> Any:
     if parameter.range is None:
@@ -35,7 +31,7 @@ def suggest(trial: optuna.Trial, parameter: Parameter) -> Any:
 def mean_hypervolume(trial: optuna.Trial) -> float:
     changes = {parameter.key: suggest(trial, parameter) for parameter in space}
     results = [bittp.solve(instance, set=changes, time_limit=arguments.seconds, threads=1) for instance in training]
-    return statistics.mean(map(bittp.hypervolume, results, boxes))
+    return statistics.mean(result.hypervolume for result in results)
 
 
 search = optuna.create_study(direction="maximize", sampler=optuna.samplers.TPESampler(seed=1))

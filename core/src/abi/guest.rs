@@ -101,6 +101,7 @@ unsafe fn planned(
         keeps_tour,
         fills_front,
         is_a_check,
+        head_start: None,
         instance: instance.as_ref(),
         uses_bands: plan.uses_bands,
         rounds: Some(plan.rounds).filter(|&rounds| rounds > 0),

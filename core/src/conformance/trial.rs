@@ -109,6 +109,7 @@ impl Trial {
             keeps_tour,
             fills_front,
             is_a_check: true,
+            head_start: None,
             config_folder: config_folder.as_deref(),
         };
         // Some components need bands, and others cannot have them.

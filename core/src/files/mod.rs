@@ -9,6 +9,7 @@ mod misstatement;
 mod names;
 mod numbers;
 mod objectives;
+mod packed;
 mod reads;
 mod runs;
 mod solutions;
@@ -30,9 +31,10 @@ pub use {
     held::{is_held, retry_while_held},
     history::{read_history, write_history},
     names::{Column, spelling},
+    packed::pack,
     reads::noting_reads,
     runs::read_runs,
-    solutions::write_bracketed_solutions,
+    solutions::{packed_bytes, write_bracketed_solutions},
     table::{Row, read_table},
     temporary::{Temporary, remove_temporaries},
     text::{read_text, read_text_as_it_is},

@@ -21,7 +21,7 @@ const SUBJECT: Column = &["instance", "problem", "algorithm", "algo", "method", 
 /// Reads a `.f` file that may hold several runs. A column tells them apart, or else empty lines or comments do, as moocore has it.
 /// Of a `history.f`, it gives the last front.
 pub fn read_runs(path: &Path) -> Result<Vec<Vec<Objectives>>, InputError> {
-    if path.ends_with("history.f")
+    if (path.ends_with("history.f") || path.ends_with("history.f.zst"))
         && let Some((_, last)) = read_history(path)?.pop()
     {
         return Ok(vec![last.iter().copied().collect()]);

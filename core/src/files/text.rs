@@ -6,6 +6,7 @@ use std::path::Path;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
+use super::packed::{Unpacked, ZSTD, as_stored};
 use crate::files::InputError;
 use crate::files::input_error::excerpt;
 
@@ -16,9 +17,9 @@ const GZIP: &[u8] = b"\x1f\x8b";
 /// What is often saved in the place of a text file: how it starts, the cause and the fix.
 const OTHER_FILES: [(&[&[u8]], &str, &str); 3] = [
     (
-        &[b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf"],
+        &[b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"BZh91AY", b"\xfd7zXZ", b"7z\xbc\xaf"],
         "is an archive or a spreadsheet",
-        "unpack it, or save it as text; of packed files only gzip is read",
+        "unpack it, or save it as text; of packed files only gzip and Zstandard are read",
     ),
     (
         &[b"<!doctype html", b"<html", b"<head", b"<!--", b"404: Not Found"],
@@ -69,7 +70,8 @@ pub fn read_text_as_it_is(path: &Path) -> Result<String, InputError> {
 pub struct Text<'a> {
     source_name: String,
     reader: BufReader<Bytes<'a>>,
-    bytes_left: u64,
+    most_bytes: u64,
+    bytes_read: u64,
     line: String,
     number: usize,
     /// The byte that ended the line, if one did.
@@ -90,34 +92,45 @@ pub struct Line<'a> {
 
 impl<'a> Text<'a> {
     pub fn open(path: &Path) -> Result<Self, InputError> {
-        Self::open_within(path, MOST_BYTES)
+        Self::open_within(path, [MOST_BYTES; 2])
     }
 
-    /// For what the program may itself have written, at any size. A packed file still has the limit.
-    pub fn open_any_size(path: &Path) -> Result<Self, InputError> {
-        Self::open_within(path, u64::MAX)
+    /// For what the program may itself have written, at any size. A packed file still has the limit, or `most_unpacked`
+    /// if that is more.
+    pub fn open_any_size(path: &Path, most_unpacked: u64) -> Result<Self, InputError> {
+        Self::open_within(path, [u64::MAX, most_unpacked.next_multiple_of(MOST_BYTES)])
     }
 
     pub fn new(source_name: &str, bytes: impl Read + 'a) -> Result<Self, InputError> {
-        Self::decode(source_name.to_owned(), Box::new(bytes), MOST_BYTES)
+        Self::decode(source_name.to_owned(), Box::new(bytes), [MOST_BYTES; 2])
     }
 
-    fn open_within(path: &Path, most_bytes: u64) -> Result<Self, InputError> {
+    /// The `limits` are on the text of a plain file and of a packed one.
+    fn open_within(path: &Path, limits: [u64; 2]) -> Result<Self, InputError> {
+        let path = &as_stored(path);
         let source_name = path.display().to_string();
         let file = File::open(path).map_err(|error| unreadable(&source_name, &error))?;
         super::reads::note(path);
-        if file.metadata().is_ok_and(|metadata| metadata.len() > most_bytes) {
-            return Err(too_large(&source_name));
+        if file.metadata().is_ok_and(|metadata| metadata.len() > limits[0]) {
+            return Err(too_large(&source_name, limits[0]));
         }
-        Self::decode(source_name, Box::new(file), most_bytes)
+        Self::decode(source_name, Box::new(file), limits)
     }
 
-    fn decode(source_name: String, bytes: Bytes<'a>, mut bytes_left: u64) -> Result<Self, InputError> {
+    fn decode(
+        source_name: String,
+        bytes: Bytes<'a>,
+        [mut most_bytes, most_unpacked]: [u64; 2],
+    ) -> Result<Self, InputError> {
         let unreadable = |error| unreadable(&source_name, &error);
         let (mut start, mut bytes) = peek(bytes).map_err(unreadable)?;
         if start.starts_with(GZIP) {
             (start, bytes) = peek(Box::new(flate2::read::MultiGzDecoder::new(bytes))).map_err(unreadable)?;
-            bytes_left = bytes_left.min(MOST_BYTES);
+            most_bytes = most_unpacked;
+        } else if start.starts_with(ZSTD) {
+            (start, bytes) =
+                Unpacked::new(bytes).and_then(|text| peek(Box::new(text))).map_err(unreadable)?;
+            most_bytes = most_unpacked;
         }
         let start = start.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&start).trim_ascii_start();
         let starts_with =
@@ -130,7 +143,8 @@ impl<'a> Text<'a> {
         Ok(Self {
             source_name,
             reader,
-            bytes_left,
+            most_bytes,
+            bytes_read: 0,
             line: String::new(),
             number: 0,
             line_end: None,
@@ -224,8 +238,10 @@ impl<'a> Text<'a> {
                 memchr::memchr3(b'\n', b'\r', 0, &chunk[start..]).map_or(chunk.len(), |end| start + end);
             self.line_end = chunk.get(end).copied();
             let used = end + usize::from(self.line_end.is_some());
-            self.bytes_left =
-                self.bytes_left.checked_sub(used as u64).ok_or_else(|| too_large(&self.source_name))?;
+            self.bytes_read += used as u64;
+            if self.bytes_read > self.most_bytes {
+                return Err(too_large(&self.source_name, self.most_bytes));
+            }
             let refuse =
                 |cause, fix| Err(InputError::new(&self.source_name, cause, fix).at_line(self.number));
             if self.line_end == Some(0) {
@@ -298,10 +314,10 @@ fn unreadable(source_name: &str, error: &io::Error) -> InputError {
     }
 }
 
-fn too_large(source_name: &str) -> InputError {
+fn too_large(source_name: &str, most_bytes: u64) -> InputError {
     InputError::new(
         source_name,
-        "holds more than 1 GiB of text",
+        format!("holds more than {} GiB of text", most_bytes >> 30),
         "check that it is the right file, or make it smaller",
     )
 }

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 use std::path::Path;
+use std::sync::atomic::AtomicBool;
 
 use serde::{Deserialize, Serialize};
 
@@ -31,6 +32,10 @@ pub struct Plan<'a> {
     /// Whether this is a conformance check, whose runs are far shorter than real ones.
     #[doc(hidden)]
     pub is_a_check: bool,
+    /// Set if the run's clocks wait for this preparation, so that slow starts are best made now: the most calls that will run at
+    /// once, and a flag that ends the wait.
+    #[doc(hidden)]
+    pub head_start: Option<(usize, &'a AtomicBool)>,
     /// The folder of the config file, if there is one. Paths among the options are relative to it.
     pub config_folder: Option<&'a Path>,
 }

@@ -33,6 +33,18 @@ impl CpuClock {
         process_time().saturating_sub(self.before) + children
     }
 
+    /// What the process had used when the clock was made.
+    pub fn used_before(&self) -> Duration {
+        self.before
+    }
+
+    /// Does `work`, and does not count what this process uses meanwhile.
+    pub fn leaving_out<T>(&mut self, work: impl FnOnce() -> T) -> T {
+        let (began, result) = (process_time(), work());
+        self.before += process_time().saturating_sub(began);
+        result
+    }
+
     /// Says how much the processes that this one has started have used in all.
     pub fn set_children(&self, used: Duration) {
         self.children_nanos.fetch_max(used.as_nanos() as u64, Ordering::Relaxed);

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use super::clock::Clock;
 use super::output::Selection;
 use super::record::course::Course;
+use super::record::readings::Readings;
 use super::{ComponentRecord, LiveBound, RunOutput, RunRecord};
 use crate::plugin::Charges;
 use crate::problem::{Evaluated, Instance, Objectives};
@@ -29,10 +30,29 @@ struct Live {
     /// What the only call of a round has offered so far.
     offers: Front<Evaluated>,
     course: Course,
+    readings: Readings,
+    /// In a run for the score: the best point so far, and the seconds and the rounds done when it was first found.
+    best: Option<(Objectives, f64, u64)>,
     /// Each call under way: the row of the innermost component at work, and when the call began.
     calls: Vec<(Arc<AtomicU32>, Instant)>,
     failure: Option<String>,
     charges: Arc<Charges>,
+}
+
+impl Live {
+    /// Notes the moment at which the run has `solutions`, and gives its seconds.
+    fn mark(&mut self, solutions: &[Evaluated]) -> Option<f64> {
+        let (record, clock) = self.begun.as_ref()?;
+        let seconds = clock.started.elapsed().as_secs_f64();
+        self.readings.take(seconds, || clock.cpu.elapsed().as_secs_f64());
+        if let Some((ratio, index)) = self.selection.score_ratio.zip(self.selection.best_scoring(solutions))
+            && let point = solutions[index].objectives()
+            && self.best.is_none_or(|(best, ..)| point.score(ratio) > best.score(ratio))
+        {
+            self.best = Some((point, seconds, record.rounds));
+        }
+        Some(seconds)
+    }
 }
 
 fn points_of(held: &[Evaluated], offers: &[Evaluated]) -> Front<Objectives> {
@@ -59,7 +79,7 @@ impl Monitor {
     pub fn bound(&self) -> Option<LiveBound> {
         let Live { selection, held, found, offers, .. } = &*self.live();
         let all = selection.starts.iter().chain(held).chain(found).chain(offers.iter());
-        selection.evidence.live_bound(|| all.map(Evaluated::objectives).collect(), selection.bounds)
+        selection.evidence.live_bound(|| all.map(Evaluated::objectives).collect(), selection.measured_in)
     }
 
     /// The share of the limit on time or CPU time that is spent, which can pass 1. None if there is no limit, or before the run begins.
@@ -116,8 +136,10 @@ impl Monitor {
     }
 
     pub(super) fn add_offer(&self, offer: &Evaluated) {
-        let Live { begun: Some((_, clock)), held, offers, course, .. } = &mut *self.live() else { return };
-        course.before_offer(clock.started.elapsed().as_secs_f64(), || points_of(held, offers));
+        let mut live = self.live();
+        let Some(seconds) = live.mark(std::slice::from_ref(offer)) else { return };
+        let Live { held, offers, course, .. } = &mut *live;
+        course.before_offer(seconds, || points_of(held, offers));
         offers.insert(offer.clone());
     }
 
@@ -128,7 +150,18 @@ impl Monitor {
     }
 
     pub(super) fn add_found(&self, solutions: &[Evaluated]) {
-        self.live().found.extend_from_slice(solutions);
+        let mut live = self.live();
+        live.mark(solutions);
+        live.found.extend_from_slice(solutions);
+    }
+
+    pub(super) fn readings(&self) -> Readings {
+        self.live().readings.clone()
+    }
+
+    /// In a run for the score: the best point, and the seconds and the rounds done when it was first found.
+    pub(super) fn best(&self) -> Option<(Objectives, f64, u64)> {
+        self.live().best
     }
 
     pub(super) fn set_front(&self, front: &[Evaluated], rounds: u64, accounts: &[ComponentRecord]) {
@@ -137,6 +170,7 @@ impl Monitor {
         if let Some((record, _)) = &mut live.begun {
             (record.rounds, record.components) = (rounds, accounts.to_vec());
         }
+        live.mark(front);
     }
 
     fn live(&self) -> MutexGuard<'_, Live> {

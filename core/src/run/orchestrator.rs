@@ -18,6 +18,7 @@ use crate::problem::{Evaluated, Instance, Objectives};
 use crate::quadratic::Qubo;
 use crate::quality::{Bounds, Front};
 use crate::run::{Workbench, check_round, stack_bytes};
+use crate::search::plain_box;
 
 /// What the host adds to a config.
 #[derive(Clone, Debug)]
@@ -42,6 +43,12 @@ pub struct RunOptions {
     /// What a wider cap, such as a study's, leaves for the charges of this run.
     #[doc(hidden)]
     pub allowance_secs: f64,
+    /// The instance's own box, if the host knows it. It only serves to measure.
+    #[doc(hidden)]
+    pub own_box: Option<Bounds>,
+    /// What the host has left out of both clocks, for the record.
+    #[doc(hidden)]
+    pub startup: Option<Duration>,
 }
 
 impl Default for RunOptions {
@@ -55,6 +62,8 @@ impl Default for RunOptions {
             monitor: Monitor::default(),
             qubo_listener: None,
             allowance_secs: f64::INFINITY,
+            own_box: None,
+            startup: None,
         }
     }
 }
@@ -78,7 +87,7 @@ pub fn run(
     options: RunOptions,
     observe: &mut (dyn FnMut(Progress) + Send),
 ) -> Result<RunOutput, PluginError> {
-    let config = &config.prepared(Some(instance))?;
+    let config = &if config.is_started { config.clone() } else { config.prepared(Some(instance))? };
     let limits = Limits::new(config, instance);
     let resolved_config = serde_json::to_value(limits.apply_to(config))?;
     let pool =
@@ -124,12 +133,14 @@ pub fn run(
             starts: Vec::new(),
             max_points: limits.max_points,
             bounds: config.front.bounds,
+            measured_in: config.front.bounds.or(options.own_box).or_else(|| Some(plain_box(instance))),
             score_ratio,
             evidence,
         },
     };
     Ok(pool.install(|| {
-        let record = RunRecord::begun(instance, resolved_config, run.ledger.accounts.clone());
+        let mut record = RunRecord::begun(instance, resolved_config, run.ledger.accounts.clone());
+        record.startup_seconds = options.startup.map(|startup| startup.as_secs_f64());
         let ending = run.begin(&options.starts, record.clone()).and_then(|()| run.all_rounds(observe));
         run.conclude(ending, record)
     }))
@@ -327,8 +338,14 @@ impl Run<'_> {
             log::warn!("{outside}");
             record.notes.push(outside);
         }
+        if let Some(best) =
+            self.monitor.best().filter(|best| record.score.is_some_and(|score| score.best == best.0))
+        {
+            let capped = |points: &Front<Objectives>| self.selection.points(points, self.instance);
+            self.history.add_best(best, capped, &self.selection.evidence.descent());
+        }
         record.seconds = self.clock.started.elapsed().as_secs_f64();
         record.cpu_seconds = Some(self.clock.cpu.elapsed().as_secs_f64());
-        self.history.write_into(output)
+        self.history.write_into(output, &self.monitor.readings())
     }
 }

@@ -31,7 +31,10 @@ pub(super) struct Selection {
     /// Held apart from the archive, so that no archive can make a run end worse than it began.
     pub starts: Vec<Evaluated>,
     pub max_points: usize,
+    /// The config's, which the choice of points heeds.
     pub bounds: Option<Bounds>,
+    /// Those of every reported hypervolume. No choice depends on them.
+    pub measured_in: Option<Bounds>,
     /// Set in a run for the single-objective score.
     pub score_ratio: Option<f64>,
     pub evidence: Evidence,
@@ -45,7 +48,7 @@ impl Selection {
         for finder in front.iter().filter_map(|entry| entry.finder) {
             record.components[finder as usize].front_points += 1;
         }
-        record.front = FrontRecord::of(&front, all.len(), self.bounds.or(Bounds::of(&front)), instance);
+        record.front = FrontRecord::of(&front, all.len(), self.measured_in, instance);
         if let Some((renting_ratio, best)) =
             self.score_ratio.zip(self.best_scoring(&front).map(|best| front[best].objectives()))
         {

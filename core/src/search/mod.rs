@@ -15,6 +15,7 @@ mod margin;
 mod moves;
 pub mod neighbourhood;
 mod packer;
+mod plain_box;
 mod pricing;
 mod proposer;
 mod space;
@@ -29,6 +30,8 @@ pub use knapsack::{KnapsackOptimum, knapsack_optimum};
 pub use loaded_tour::LoadedTour;
 pub use moves::Move;
 pub use packer::{Packer, Relaxation};
+#[doc(hidden)]
+pub use plain_box::plain_box;
 pub use proposer::{MixedProposer, MoveMix, Proposer};
 pub use space::SearchSpace;
 pub use stop::Random;

@@ -5,6 +5,7 @@
 """
 
 import importlib
+import os
 from typing import TYPE_CHECKING
 
 from . import _engine, _plugin
@@ -140,3 +141,7 @@ else:
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]
+
+
+if "BITTP_PLUGIN" in os.environ:
+    _engine.import_ahead()

@@ -45,6 +45,11 @@ class Front:
         """The solutions as objects, each with its tour and the numbers of its items."""
         return self._compiled.objects()  # type: ignore[no-any-return]
 
+    @property
+    def hypervolume(self) -> float:
+        """The share of the instance's own box that it dominates."""
+        return float(self._compiled.hypervolume())
+
     def save(self, folder: FilePath, *, overwrite: bool = False) -> Path:
         """Writes every solution to front.x and front.f, by rising time, and returns their folder."""
         place = Folder(folder)

@@ -20,6 +20,7 @@ from types import ModuleType
 from typing import Any
 
 from . import _native
+from ._engine import import_ahead
 from ._instances import instance_of
 from ._numbers import whole
 from ._plugin import Context, Instance, Plan, Point, Round, Samples, Solution, Subproblem
@@ -179,6 +180,7 @@ def run_algorithm(algorithm: Callable[..., Any], subproblem: Subproblem, context
 def caller_of(kind: str, keys: str, folder: Path, problem: _native.Problem | None, session: Session | None) -> Caller:
     """The command has no `session`, and gives a `problem` once it has read one."""
     match_stack_to_pythons()
+    import_ahead()
     table = json.loads(keys)
     name, options = table["function"], table["options"]
     known = session.functions if session else {}

@@ -18,8 +18,11 @@ Points: TypeAlias = "Front | ArrayLike"
 def hypervolume(front: Points, bounds: Sequence[float] | None = None) -> float:
     """The share of the box `(time_min, time_max, profit_max)` that the front dominates.
 
-    Without `bounds` the box is the front's own, and the value cannot be compared with any other.
+    Without `bounds`, a `Front` or a result gives its own `hypervolume`. Bare rows have no instance, so their box is
+    then their extremes.
     """
+    if bounds is None and isinstance(front, Front):
+        return front.hypervolume
     with passing_on_warnings():
         return _native.indicator("hypervolume", rows_of(front), rows_of(front), bounds)
 

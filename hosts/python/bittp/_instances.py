@@ -56,7 +56,7 @@ def as_instance(given: Instance | FilePath) -> Instance:
 
 def file_stem(path: FilePath) -> str:
     """What a study calls the instance in this file."""
-    return Path(Path(path).name.removesuffix(".gz")).stem
+    return Path(Path(path).name.removesuffix(".gz").removesuffix(".zst")).stem
 
 
 def known_name(instance: Instance) -> str | None:

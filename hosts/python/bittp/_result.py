@@ -39,6 +39,12 @@ class Result(Front):
         return json.loads(self._record)  # type: ignore[no-any-return]
 
     @property
+    def hypervolume(self) -> float:
+        """As in the run's summary: in the box `front.bounds`, or else in the instance's own."""
+        is_configured = self.record["config"]["front"]["bounds"] is not None
+        return float(self.record["front"]["hypervolume"]) if is_configured else super().hypervolume
+
+    @property
     def score(self) -> float | None:
         """The largest profit − renting ratio × time among the solutions; None without a ratio."""
         return self.record["front"]["best_score"]  # type: ignore[no-any-return]

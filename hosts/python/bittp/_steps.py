@@ -33,7 +33,8 @@ def step(
     """A step: a `sampler` or a `refiner`, as a function, a built-in's name or what `bittp.sampler` and its like return.
 
     A call of the search takes it with that `probability`, and gives it a `share` of the time left: by default, one over
-    the number of steps left. With `accept_worse`, the later steps go on from its result even if that is worse.
+    the number of steps left, or more if the later steps do not use theirs. With `accept_worse`, the later steps go on
+    from its result even if that is worse.
     """
     if (sampler is None) == (refiner is None):
         raise InputError("step: it needs exactly one component\n  fix: give either `sampler` or `refiner`")

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use bittp_core::abi::Shelf;
 use bittp_core::files::{read_evaluated, read_starts};
 use bittp_core::problem::{Evaluated, Instance, Objectives};
+use bittp_core::quality::{Front, hypervolume};
 use bittp_core::run::{RunOutput, RunRecord};
 use bittp_runner::{RunFolder, summary};
 use numpy::ndarray::Array2;
@@ -77,6 +78,13 @@ impl Solutions {
 
     fn objects<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
         values::list(py, &self.entries, |entry| values::solution(py, entry.solution()))
+    }
+
+    /// In the instance's own box.
+    fn hypervolume(&self, py: Python) -> PyResult<f64> {
+        let (instance, points) =
+            (self.instance.clone(), Front::from_iter(self.entries.iter().map(Evaluated::objectives)));
+        abandonable(py, move |_| hypervolume(&points, bittp_suites::own_box(&instance)))
     }
 
     /// As HTML.

@@ -104,9 +104,9 @@ impl Job {
         let session = bridge.watcher.getattr(py, "session")?;
         let finished = py.detach(|| {
             let build = || {
-                self.layers
-                    .check_ready()
-                    .and_then(|()| Runner::new(instance.clone(), &self.layers, self.started.clone()))
+                let mut started = self.started.clone();
+                started.starting_up(|| self.layers.check_ready())?;
+                Runner::new(instance.clone(), &self.layers, started)
             };
             let mut runner = in_session(session, build).map_err(bad_input)?;
             runner

@@ -1,7 +1,7 @@
 //! The page and figures that `solve` writes.
 
-use bittp_core::problem::{Evaluated, Instance};
-use bittp_core::run::{RunOutput, RunRecord};
+use bittp_core::problem::{Evaluated, Instance, Objectives};
+use bittp_core::run::{ProgressRecord, RunOutput, RunRecord};
 use minijinja::{Value, context};
 
 use crate::document::Document;
@@ -27,26 +27,45 @@ pub fn run_report(
     instance: &Instance,
     summary: &[(&str, String)],
 ) -> Result<Vec<Document>, String> {
+    let (page, parts) = draw(record, front, instance, summary, None)?;
+    Ok(parts.into_iter().chain([page]).collect())
+}
+
+/// The page alone, for a `study` with an `href`, a `title`, and the `label` and the `figure` of its measure.
+pub fn run_page(
+    record: &RunRecord,
+    front: &[Evaluated],
+    instance: &Instance,
+    summary: &[(&str, String)],
+    study: Value,
+) -> Result<String, String> {
+    Ok(draw(record, front, instance, summary, Some(study))?.0.text)
+}
+
+/// The page, and its figures and tables as files.
+fn draw(
+    record: &RunRecord,
+    front: &[Evaluated],
+    instance: &Instance,
+    summary: &[(&str, String)],
+    study: Option<Value>,
+) -> Result<(Document, Vec<Document>), String> {
+    let name = run_name(record, study.as_ref());
     let shares: Vec<(String, f64)> =
         record.components.iter().map(|one| (one.caption(), one.own_seconds(&record.components))).collect();
-    let rows = record.components.iter().map(|component| {
+    let rows = record.components.iter().zip(&shares).map(|(component, (caption, seconds))| {
         let [calls, steps, entries, points] =
             [component.calls, component.steps, component.archive_entries, component.front_points]
                 .map(|total| count(total as usize));
         let gains = component.gains.map_or(Cell::Empty, |gains| count(gains as usize));
-        [text(component.caption()), calls, number(component.seconds, 2), steps, entries, points, gains]
+        [text(caption), calls, number(*seconds, 2), steps, entries, points, gains, text(&name)]
     });
-    let columns = ["component", "calls", "seconds", "moves", "archive_entries", "front_points", "gains"];
+    let columns =
+        ["component", "calls", "seconds", "moves", "archive_entries", "front_points", "gains", "run"];
     let table = Table::new(columns, rows);
-    let measure = if record.score.is_some() { Measure::Score } else { Measure::Hypervolume };
-    let progress: Vec<(f64, f64)> = record
-        .progress
-        .iter()
-        .filter(|entry| entry.points > 0)
-        .filter_map(|entry| Some((entry.seconds, measure.choose(entry.hypervolume, entry.score)?)))
-        .collect();
-    let bounds: Vec<(f64, f64)> =
-        record.progress.iter().filter_map(|entry| Some((entry.seconds, entry.upper_bound?))).collect();
+    let lines = summary.iter().map(|(label, value)| [text(label), text(value)]);
+    let summary = Table::new(["what", "value"], lines.chain([[text("Run"), text(&name)]]));
+
     let given_tour = record.proof.is_some_and(|proof| proof.given_tour);
     let proven = front.iter().map(Evaluated::objectives).filter(|&point| record.ceiling_proves(point));
     let ceiling = figures::Ceiling {
@@ -54,32 +73,91 @@ pub fn run_report(
         proven: figures::spots(&Vec::from_iter(proven)),
         given_tour,
     };
+    let best = best_scoring(record, front, instance);
     let drawn = [
-        figures::front_under(front, &ceiling),
-        figures::one_progress(&progress, &bounds, given_tour, measure),
+        figures::front_under(front, &ceiling, best),
+        progress_figure(record, given_tour),
         Some(figures::shares(&shares)),
     ];
 
+    let prefix = format!("{name}-");
     let [front_figure, progress_figure, shares_figure] =
-        drawn.each_ref().map(|figure| figure.as_ref().map(|figure| figure.inline("")));
+        drawn.each_ref().map(|figure| figure.as_ref().map(|figure| figure.inline(&prefix)));
+    let remark = |index: usize| remark_on(front[index].objectives(), best == Some(index), record);
     let values = context! {
-        title => title(record),
+        title => study.as_ref().and_then(study_title).unwrap_or_else(|| title(record).to_owned()),
+        study,
+        prefix,
         proof => proof_in_short(record),
         version => record.program_version,
         record,
-        summary => Table::new(["what", "value"], summary.iter().map(|(label, value)| [text(label), text(value)])).html("summary"),
+        summary => summary.html(&format!("{prefix}summary")),
         front_figure,
         progress_figure,
         shares_figure,
-        components => table.html("components"),
-        // It holds only numbers and base 64.
-        tours => tours::encode(front, instance).map(|data| Value::from_safe_string(data.to_string())),
+        components => table.html(&format!("{prefix}components")),
+        // It holds only numbers, base 64 and our own words.
+        tours => tours::encode(front, instance, best, remark).map(|data| Value::from_safe_string(data.to_string())),
     };
     let figures = drawn.iter().flatten().map(|figure| figure.document(""));
-    Ok(figures
-        .chain(table.documents("components"))
-        .chain([page(include_str!("templates/run.html"), values)?])
-        .collect())
+    Ok((
+        page(include_str!("templates/run.html"), values)?,
+        figures.chain(table.documents("components")).collect(),
+    ))
+}
+
+fn progress_figure(record: &RunRecord, given_tour: bool) -> Option<figures::Figure> {
+    let (measure, by_cpu) = (
+        if record.score.is_some() { Measure::Score } else { Measure::Hypervolume },
+        record.is_timed_by_cpu(),
+    );
+    let when = |entry: &ProgressRecord| entry.cpu_seconds.filter(|_| by_cpu).unwrap_or(entry.seconds);
+    let progress: Vec<(f64, f64)> = record
+        .progress
+        .iter()
+        .filter(|entry| entry.points > 0)
+        .filter_map(|entry| Some((when(entry), measure.choose(entry.hypervolume, entry.score)?)))
+        .collect();
+    let bounds: Vec<(f64, f64)> =
+        record.progress.iter().filter_map(|entry| Some((when(entry), entry.upper_bound?))).collect();
+    figures::one_progress(&progress, &bounds, given_tour, measure, by_cpu)
+}
+
+/// The place of the point that has the record's best score.
+fn best_scoring(record: &RunRecord, front: &[Evaluated], instance: &Instance) -> Option<usize> {
+    let ratio = record.score.map(|score| score.renting_ratio).or(instance.renting_ratio())?;
+    front.iter().position(|entry| Some(entry.objectives().score(ratio)) == record.front.best_score)
+}
+
+/// What the readout says of a point after its figures.
+fn remark_on(point: Objectives, is_best: bool, record: &RunRecord) -> String {
+    let best = record
+        .front
+        .best_score
+        .filter(|_| is_best)
+        .map(|score| format!(" It has the best score, {score:.3}."));
+    let proof = record.proof.filter(|_| is_best || record.score.is_none()).map(|proof| {
+        let not = if proof.proven || record.ceiling_proves(point) { "" } else { "not " };
+        let claim = if record.score.is_some() { "optimal" } else { "to be on the true front" };
+        format!(" It is {not}proven {claim}{}.", if proof.given_tour { " for the given tour" } else { "" })
+    });
+    best.into_iter().chain(proof).collect()
+}
+
+fn study_title(study: &Value) -> Option<String> {
+    Some(study.get_attr("title").ok()?.to_string())
+}
+
+/// What saved tables and figures go by. It suits a file's name on any system.
+fn run_name(record: &RunRecord, study: Option<&Value>) -> String {
+    let name = study.and_then(study_title).unwrap_or_else(|| {
+        let config =
+            record.source.as_ref().map_or("", |source| source.config.as_ref().unwrap_or(&source.preset));
+        let (instance, config) = (title(record).trim_end_matches(".ttp"), config.trim_end_matches(".toml"));
+        format!("{instance} {config} seed {}", record.config["seed"])
+    });
+    let words = name.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
+    Vec::from_iter(words.filter(|word| !word.is_empty())).join("-")
 }
 
 /// The benchmark's files do not differ in the names in their headers.

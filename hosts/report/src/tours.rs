@@ -1,6 +1,6 @@
 //! A run's solutions, packed small enough for its page. `templates/tour.js` unpacks them.
 
-use std::collections::BinaryHeap;
+use std::collections::{BTreeSet, BinaryHeap};
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
@@ -14,22 +14,40 @@ const MOST_BYTES: usize = 4_000_000;
 /// Places are rounded to a grid of this many steps.
 const GRID: f64 = 8000.0;
 
-/// None if not even both ends fit.
-pub fn encode(front: &[Evaluated], instance: &Instance) -> Option<Value> {
+/// None if not even both ends fit. The solution `best` is always among them, and each has its `remark`.
+pub fn encode(
+    front: &[Evaluated],
+    instance: &Instance,
+    best: Option<usize>,
+    remark: impl Fn(usize) -> String,
+) -> Option<Value> {
     let solution = |index: usize| {
         let (solution, loads) = (front[index].solution(), instance.loads(front[index].solution()).ok()?);
         let picked = loads.iter().scan(0, |before, &load| Some(load - std::mem::replace(before, load)));
-        Some((index, packed(solution.tour.cities().iter().map(|&city| city.into())), packed(picked)))
+        Some((
+            index,
+            packed(solution.tour.cities().iter().map(|&city| city.into())),
+            packed(picked),
+            *loads.last()?,
+        ))
     };
     let (last, places) = (front.len().checked_sub(1)?, instance.coordinates().map(on_grid));
-    let (_, tour, weights) = solution(last)?;
-    let room =
-        MOST_BYTES.saturating_sub(places.as_ref().map_or(0, String::len)) / (tour.len() + weights.len() + 60);
+    let (_, tour, weights, _) = solution(last)?;
+    let room = MOST_BYTES.saturating_sub(places.as_ref().map_or(0, String::len))
+        / (tour.len() + weights.len() + 150);
     let count = Some(room.min(front.len())).filter(|&count| count >= front.len().min(2))?;
-    let chosen = spread_along(&front_places(front), count).into_iter().filter_map(solution);
-    let entry = |(index, tour, weights): (usize, String, String)| {
+    let chosen = BTreeSet::from_iter(spread_along(&front_places(front), count).into_iter().chain(best));
+    let entry = |(index, tour, weights, load): (usize, String, String, u64)| {
         let point = front[index].objectives();
-        json!({ "index": index, "time": point.time, "profit": point.profit, "tour": tour, "weights": weights })
+        json!({
+            "index": index,
+            "time": point.time,
+            "profit": point.profit,
+            "load": load,
+            "remark": remark(index),
+            "tour": tour,
+            "weights": weights,
+        })
     };
     let thief = instance.thief();
     Some(json!({
@@ -39,11 +57,11 @@ pub fn encode(front: &[Evaluated], instance: &Instance) -> Option<Value> {
         "maxSpeed": thief.max_speed,
         "slowdown": thief.slowdown(),
         "points": front.len(),
-        "solutions": chosen.map(entry).collect::<Vec<_>>(),
+        "solutions": chosen.into_iter().filter_map(solution).map(entry).collect::<Vec<_>>(),
     }))
 }
 
-/// The rising indices of `count` places, both ends among them. The longest stretch of the curve without one is halved in turn.
+/// The indices of `count` places, both ends among them. The longest stretch of the curve without one is halved in turn.
 fn spread_along(places: &[Spot], count: usize) -> Vec<usize> {
     if count >= places.len() {
         return (0..places.len()).collect();
@@ -63,7 +81,6 @@ fn spread_along(places: &[Spot], count: usize) -> Vec<usize> {
         chosen.push(middle);
         stretches.extend(stretch(from, middle).into_iter().chain(stretch(middle, to)));
     }
-    chosen.sort_unstable();
     chosen
 }
 

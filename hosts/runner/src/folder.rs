@@ -16,6 +16,7 @@ use bittp_report::{RUN_REPORT_FILES, STAGED_PREFIX, StagedFile, discard_file, ru
 
 use crate::earlier::{BEST_FILE, EarlierRun, HISTORY_FILE};
 use crate::lock::FolderLock;
+use crate::started::is_in_study;
 use crate::summary;
 use crate::tenant::Tenant;
 
@@ -134,9 +135,12 @@ impl RunFolder {
             let saved = Self::unclaimed(beside).save(output, instance, with_history)?;
             return Ok(Saved { earlier: Some(self.path().to_owned()), ..saved });
         }
-        // The report is drawn while the disk takes the front.
+        // The report is drawn while the disk takes the front. A study makes the pages that it links to.
         let (saved, report) = std::thread::scope(|scope| {
-            let drawing = scope.spawn(|| run_report(output, instance, &summary::rows(&output.record)));
+            let drawing = scope.spawn(|| match is_in_study() {
+                true => Ok(Vec::new()),
+                false => run_report(output, instance, &summary::rows(&output.record)),
+            });
             (self.save_front(output), drawing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         });
         saved.map_err(|failure| match Self::save_elsewhere(output) {
@@ -269,9 +273,9 @@ fn new_folder(parent: &Path, stem: &str) -> io::Result<PathBuf> {
     }
 }
 
-/// The file's name without its ending, and without `.gz`.
+/// The file's name without its ending, and without `.gz` or `.zst`.
 pub fn instance_name(path: &Path) -> String {
-    let is_packed = path.extension().is_some_and(|ending| ending == "gz");
+    let is_packed = path.extension().is_some_and(|ending| ending == "gz" || ending == "zst");
     let unpacked = if is_packed { path.with_extension("") } else { path.to_owned() };
     unpacked.file_stem().unwrap_or_default().display().to_string()
 }

@@ -4,21 +4,22 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, channel, sync_channel};
 use std::thread::JoinHandle;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use bittp_core::files::InputError;
 use bittp_core::plugin::PluginError;
 use bittp_core::problem::{Evaluated, Instance};
 use bittp_core::quality::Front;
 use bittp_core::run::{
-    Budget, Config, ConfigLayers, CpuClock, Ending, Forecast, Limits, LiveBound, Monitor, Progress,
-    RunOptions, RunOutput, SourceRecord, forecast, run,
+    Budget, Config, ConfigLayers, Ending, Forecast, Limits, LiveBound, Monitor, Progress, RunOptions,
+    RunOutput, SourceRecord, forecast, run,
 };
 
 use crate::folder::{RunFolder, Saved};
 use crate::keeper::Keeper;
 use crate::processes::ProcessTree;
 use crate::redaction::redact;
+use crate::started::Started;
 use crate::summary::{check_cap, describe_live_bound};
 
 /// What is set aside from a time limit for choosing the points and writing them.
@@ -40,19 +41,6 @@ pub fn free_forecast(instance: &Instance, config: &Config) -> Option<Forecast> {
     }
     // Whatever fails the forecast fails the run, which says so better.
     forecast(instance, config).ok().flatten()
-}
-
-/// The moment from which a run's time and CPU time count.
-#[derive(Clone)]
-pub struct Started {
-    wall: Instant,
-    cpu: CpuClock,
-}
-
-impl Started {
-    pub fn now() -> Self {
-        Self { wall: Instant::now(), cpu: CpuClock::default() }
-    }
 }
 
 /// How far a run is.
@@ -152,16 +140,21 @@ impl Runner {
         cancel: &Arc<AtomicBool>,
         observer: &mut dyn Observer,
     ) -> Result<Finished, String> {
-        let options = self.options(cancel);
+        let mut started = self.started.clone();
+        let (config, own_box) = started.starting_up(|| {
+            let own_box = self.config.front.bounds.is_none().then(|| bittp_suites::own_box(&self.instance));
+            self.start_plugins(cancel, observer).map(|config| (config, own_box))
+        })?;
+        let mut options = self.options(&started, cancel);
+        options.own_box = own_box;
         let (monitor, mut keeper) =
             (options.monitor.clone(), Keeper::new(&self.instance, folder, &self.config, &options));
         let mut family = ProcessTree::of(std::process::id());
         family.look();
         let of_earlier_children = family.descendants_cpu();
-        let count_children = |family: &ProcessTree| {
-            self.started.cpu.set_children(family.descendants_cpu() - of_earlier_children)
-        };
-        let (events, worker) = self.launch(options, observer.holds_rounds())?;
+        let count_children =
+            |family: &ProcessTree| started.cpu.set_children(family.descendants_cpu() - of_earlier_children);
+        let (events, worker) = self.launch(config, options, observer.holds_rounds())?;
         let mut status = Status {
             done: 0.0,
             seconds: 0.0,
@@ -194,7 +187,7 @@ impl Runner {
             }
             count_children(&family);
             (status.seconds, status.done) =
-                (self.started.wall.elapsed().as_secs_f64(), self.share_done(status.rounds, &monitor));
+                (started.wall.elapsed().as_secs_f64(), self.share_done(status.rounds, &monitor));
             (status.has_failed, status.bound) = (monitor.failure().is_some(), monitor.bound());
             observer.show(&status);
             drop(held_round);
@@ -222,7 +215,10 @@ impl Runner {
         family.look();
         count_children(&family);
         (record.cpu_seconds, record.source) =
-            (Some(self.started.cpu.elapsed().as_secs_f64()), self.source.clone());
+            (Some(started.cpu.elapsed().as_secs_f64()), self.source.clone());
+        if let Some(last) = record.progress.last_mut() {
+            last.cpu_seconds = record.cpu_seconds;
+        }
         let ratio = record.score.map(|score| score.renting_ratio).or(self.instance.renting_ratio());
         record.standing =
             bittp_suites::standing(&record.instance.sha256, &points, ratio, record.score.is_some());
@@ -237,9 +233,29 @@ impl Runner {
         Ok((self.limits.apply_to(&self.config), forecast(&self.instance, &self.config)?))
     }
 
-    fn options(&self, cancel: &Arc<AtomicBool>) -> RunOptions {
+    /// The config to run. Outside a study, its plugins start when they are first called.
+    fn start_plugins(&self, cancel: &Arc<AtomicBool>, observer: &dyn Observer) -> Result<Config, String> {
+        let config = self.config.clone();
+        if self.started.startup.is_none() {
+            return Ok(config);
+        }
+        let (instance, threads, cancel) = (self.instance.clone(), self.limits.threads, cancel.clone());
+        let (sender, answer) = channel();
+        spawn(move || _ = sender.send(config.started(&instance, threads, &cancel)))?;
+        loop {
+            match (answer.recv_timeout(TICK), observer.crash()) {
+                (Ok(config), _) => return config.map_err(|refusal| refusal.to_string()),
+                (_, Some(deed)) => return Err(format!("a plugin {deed}")),
+                (Err(RecvTimeoutError::Disconnected), _) => return Err("the run's thread panicked".into()),
+                (Err(RecvTimeoutError::Timeout), None) => {}
+            }
+        }
+    }
+
+    fn options(&self, started: &Started, cancel: &Arc<AtomicBool>) -> RunOptions {
         let mut options = RunOptions::default();
-        (options.started, options.cpu) = (self.started.wall, self.started.cpu.clone());
+        (options.started, options.cpu, options.startup) =
+            (started.wall, started.cpu.clone(), started.startup);
         (options.cancel, options.starts) = (cancel.clone(), self.starts.clone());
         let allowance = std::env::var(ALLOWANCE_VARIABLE).ok().and_then(|secs| secs.parse().ok());
         options.allowance_secs = allowance.unwrap_or(f64::INFINITY);
@@ -255,10 +271,11 @@ impl Runner {
     /// The run has a thread of its own, so that a plugin that never returns cannot take the front with it.
     fn launch(
         &self,
+        config: Config,
         options: RunOptions,
         holds_rounds: bool,
     ) -> Result<(Receiver<Event>, JoinHandle<()>), String> {
-        let ((sender, events), instance, config) = (channel(), self.instance.clone(), self.config.clone());
+        let ((sender, events), instance) = (channel(), self.instance.clone());
         let work = move || {
             let observe = &mut |Progress { rounds, front, .. }: Progress| {
                 let (hold, released) = sync_channel(0);
@@ -269,10 +286,7 @@ impl Runner {
             let output = run(&instance, &config, options, observe);
             let _ = sender.send(Event::End(Box::new(output)));
         };
-        let worker = std::thread::Builder::new()
-            .spawn(work)
-            .map_err(|error| format!("cannot start a thread: {error}"))?;
-        Ok((events, worker))
+        Ok((events, spawn(work)?))
     }
 
     fn share_done(&self, rounds_done: u64, monitor: &Monitor) -> f64 {
@@ -282,6 +296,10 @@ impl Runner {
             _ => of_time,
         }
     }
+}
+
+fn spawn(work: impl FnOnce() + Send + 'static) -> Result<JoinHandle<()>, String> {
+    std::thread::Builder::new().spawn(work).map_err(|error| format!("cannot start a thread: {error}"))
 }
 
 impl Status {

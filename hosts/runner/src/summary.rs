@@ -3,8 +3,10 @@
 use bittp_core::files::InputError;
 use bittp_core::plugin::Cost;
 use bittp_core::problem::Objectives;
+use bittp_core::quality::Bounds;
 use bittp_core::run::{
-    ComponentRecord, Config, Ending, Forecast, LiveBound, ProofRecord, RunRecord, ScoreRecord, StandingRecord,
+    ComponentRecord, Config, Ending, Forecast, FrontRecord, LiveBound, ProofRecord, RunRecord, ScoreRecord,
+    StandingRecord,
 };
 use bittp_report::Secrets;
 use bittp_report::table::rounded_up;
@@ -30,18 +32,20 @@ pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
     )];
 
     rows.extend(record.cpu_seconds.map(|seconds| ("CPU time", format!("{seconds:.1} s"))));
+    rows.extend(
+        record.startup_seconds.map(|seconds| ("Start-up", format!("{seconds:.2} s, outside the budget"))),
+    );
 
     match record.score {
         Some(score) => _ = rows.splice(..0, score_rows(score, record)),
         None => rows.extend(front_rows(record)),
     }
 
-    rows.extend(record.standing.as_ref().map(|standing| ("Record", describe_standing(standing))));
+    rows.extend(
+        record.standing.as_ref().map(|standing| ("Record", describe_standing(standing, Some(&record.front)))),
+    );
     rows.extend(record.proof.map(|proof| ("Proof", describe_proof(proof, record))));
 
-    if record.components.iter().all(|component| component.cost == Cost::default()) {
-        rows.push(("QPU time", "none".into()));
-    }
     for component in &record.components {
         let cost = component.cost;
         if cost != Cost::default() {
@@ -77,26 +81,32 @@ fn describe(point: Objectives) -> String {
     format!("time {:.3}, profit {}", point.time, point.profit)
 }
 
-pub fn describe_standing(standing: &StandingRecord) -> String {
+/// `shown` is the front whose hypervolume the reader has just been told. Another figure is given only with its reason.
+pub fn describe_standing(standing: &StandingRecord, shown: Option<&FrontRecord>) -> String {
     let StandingRecord { instance, value, record, record_holder, .. } = standing;
-    let (measured, lead, rounding) = match standing.bounds {
-        Some(bounds) => {
-            let points = standing.max_points.map_or("any number of".into(), |cap| format!("at most {cap}"));
-            let measured = format!("hypervolume {value:.6} with {points} points in the bounds {bounds}");
-            (measured, format!("{:.6}", (value - record).abs()), 5e-7)
-        }
-        None => {
-            (format!("score {value:.3}"), format!("{:.3}%", 100.0 * ((value - record) / record).abs()), 0.5)
-        }
+    let (lead, rounding, figure) = match standing.bounds {
+        Some(_) => (format!("{:.6}", (value - record).abs()), 5e-7, format!("{record:.6}")),
+        None => (format!("{:.3}%", 100.0 * ((value - record) / record).abs()), 0.5, record.to_string()),
     };
     let side = match value - record {
         difference if difference.abs() <= rounding => "level with".to_owned(),
         difference => format!("{lead} {}", if difference > 0.0 { "above" } else { "below" }),
     };
-    let record = if standing.bounds.is_some() { format!("{record:.6}") } else { record.to_string() };
-    match standing.is_published {
-        true => format!("{side} the record of {instance}, {record} by {record_holder}: {measured}"),
-        false => format!("none is published for {instance}; {side} {record} by {record_holder}: {measured}"),
+    let verdict = match standing.is_published {
+        true => format!("{side} the record of {instance}, {figure} by {record_holder}"),
+        false => format!("none is published for {instance}; {side} {figure} by {record_holder}"),
+    };
+    let Some(bounds) = standing.bounds else { return format!("{verdict}: score {value:.3}") };
+    match (shown.filter(|front| front.bounds == Some(bounds)), standing.max_points) {
+        (Some(front), Some(cap)) if front.points > cap => format!(
+            "{verdict}, which allows {cap} points: the best {cap} of these {} give {value:.6}",
+            front.points
+        ),
+        (Some(_), _) => verdict,
+        (None, cap) => {
+            let points = cap.map_or("any number of".into(), |cap| format!("at most {cap}"));
+            format!("{verdict}: hypervolume {value:.6} with {points} points in the record's box, {bounds}")
+        }
     }
 }
 
@@ -161,14 +171,22 @@ fn score_rows(
         ("Score", format!("{:.3} (profit − {renting_ratio} × time)", best.score(renting_ratio))),
         ("Solution", describe(best)),
     ];
-    // The score that it had by each of these shares of the run.
+    // The score that it had by each of these shares of the run, and when it first had it.
     let mut course: Vec<String> = [0.125, 0.25, 0.5, 1.0]
         .into_iter()
-        .filter_map(|share| record.progress.iter().rfind(|entry| entry.seconds <= share * record.seconds))
-        .filter_map(|entry| Some(format!("{:.1} at {:.2} s", entry.score?, entry.seconds)))
+        .filter_map(|share| {
+            record.progress.iter().rfind(|entry| entry.seconds <= share * record.seconds)?.score
+        })
+        .filter_map(|score| {
+            let first = record.progress.iter().find(|entry| entry.score == Some(score))?;
+            Some(match first.cpu_seconds.filter(|_| record.is_timed_by_cpu()) {
+                Some(seconds) => format!("{score:.1} at {seconds:.2} s of CPU time"),
+                None => format!("{score:.1} at {:.2} s", first.seconds),
+            })
+        })
         .collect();
     course.dedup();
-    rows.extend((course.len() > 1).then(|| ("Course", course.join(", "))));
+    rows.extend((!course.is_empty()).then(|| ("Course", course.join(", "))));
     rows
 }
 
@@ -182,18 +200,22 @@ fn front_rows(record: &RunRecord) -> Vec<(&'static str, String)> {
     };
     rows.push(("Points", format!("{}{chosen} (at most {cap})", front.points)));
 
-    let bounds_source =
-        if record.config["front"]["bounds"].is_null() { "this front's own" } else { "as configured" };
-    rows.push((
-        "Hypervolume",
-        match front.hypervolume.zip(front.bounds) {
-            Some((volume, bounds)) => format!(
-                "{volume:.6} for time {:.3} to {:.3} and profit up to {} ({bounds_source})",
-                bounds.time_min, bounds.time_max, bounds.profit_max
+    rows.extend(front.hypervolume.zip(front.bounds).map(|(volume, bounds)| {
+        let extremes = front.fastest.into_iter().chain(front.richest).collect();
+        let whose = match Bounds::of(&extremes) {
+            _ if !record.config["front"]["bounds"].is_null() => "as configured",
+            // As in the records of earlier releases.
+            Some(extremes) if extremes == bounds => "this front's extremes",
+            _ => "the instance's own box",
+        };
+        let Bounds { time_min, time_max, profit_max, .. } = bounds;
+        (
+            "Hypervolume",
+            format!(
+                "{volume:.6} for time {time_min:.3} to {time_max:.3} and profit up to {profit_max} ({whose})"
             ),
-            None => "none: it takes two points, or `front.bounds`".into(),
-        },
-    ));
+        )
+    }));
     rows.extend(front.fastest.map(|point| ("Fastest", describe(point))));
     rows.extend(front.richest.map(|point| ("Richest", describe(point))));
     rows.extend(

@@ -8,6 +8,7 @@ mod download;
 mod fetch;
 mod name;
 mod origin;
+mod own_box;
 mod standing;
 mod suite;
 
@@ -15,5 +16,6 @@ pub use cache::Cache;
 pub use fetch::{FetchError, Fetched, fetch};
 pub use name::BenchmarkName;
 pub use origin::Origin;
+pub use own_box::own_box;
 pub use standing::standing;
 pub use suite::{Row, Suite};

@@ -20,7 +20,7 @@ use header::Key;
 use sections::Sections;
 
 impl Instance {
-    /// Reads a `.ttp` file, which may be packed with gzip.
+    /// Reads a `.ttp` file, which may be packed with gzip or Zstandard.
     pub fn read(path: &Path) -> Result<Self, InputError> {
         Self::of_text(Text::open(path)?)
     }

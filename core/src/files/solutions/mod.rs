@@ -14,11 +14,14 @@ use std::path::Path;
 
 pub(super) use entry::Entry;
 pub(crate) use write::solution_text_bytes;
-pub use write::{write_bracketed_solutions, write_solutions};
+pub use write::{packed_bytes, write_bracketed_solutions, write_solutions};
 
 use super::text::Text;
 use crate::files::InputError;
 use crate::problem::{Instance, InvalidSolution, Solution};
+
+/// A packed file may hold the text of this many, or 1 GiB if that is more.
+const MOST_PACKED_SOLUTIONS: u64 = 100_000;
 
 /// Reads a `.x` file of either form, a table, JSON or labelled text with tours and packings, or a TSP solver's tour. Cities may count
 /// from 0 or from 1, and a tour may end with its first city.
@@ -39,7 +42,7 @@ pub fn read_solutions(
 
 /// There is at least one.
 pub(super) fn read_entries(path: &Path, instance: &Instance) -> Result<Vec<Entry>, InputError> {
-    let mut text = Text::open_any_size(path)?;
+    let mut text = Text::open_any_size(path, MOST_PACKED_SOLUTIONS * solution_text_bytes(instance) as u64)?;
     let entries = match text.peek_line()?.map_or("", |line| line.text) {
         first if json::is_json(first) => json::read(&mut text, instance)?,
         first if labels::is_words_or_a_rule(first) => labelled::read(&mut text, instance)?,

@@ -68,6 +68,18 @@ pub fn write_bracketed_solutions<'a>(
     })
 }
 
+/// About how many bytes a study needs for the `front.x` of a default run with so many `points`. It packs one of more than 1 MB.
+pub fn packed_bytes(instance: &Instance, points: usize) -> u64 {
+    let (each, points) = (solution_text_bytes(instance) as f64, points as f64);
+    if each * points <= 1e6 {
+        return (each * points) as u64;
+    }
+    // The first tour is stored whole, and most items enter the knapsack once along the front. What else sets a solution apart from
+    // its neighbours is fitted to runs on 280 to 33,810 cities.
+    let once = 2.0 * (instance.city_count() + instance.items().len()) as f64;
+    (once + points * (6.0 + 5e-5 * each.powf(1.4))).min(each * points / 2.0) as u64
+}
+
 /// About how many bytes [`write_solutions`] needs for one solution.
 pub(crate) fn solution_text_bytes(instance: &Instance) -> usize {
     let cities = instance.city_count();

@@ -5,6 +5,7 @@ mod layers;
 mod toml_text;
 
 use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
 
 use serde::{Deserialize, Serialize};
 
@@ -59,6 +60,9 @@ pub struct Config {
     /// In a prepared copy: [all the refiners](Self::all_refiners). Those above stay as they were listed, for the record.
     #[serde(skip)]
     pub(super) prepared_refiners: Vec<Box<dyn Refiner>>,
+    /// Whether it is [`Self::started`]'s copy, which a run takes as it is.
+    #[serde(skip)]
+    pub(super) is_started: bool,
 }
 
 fn one<T: From<u8>>() -> T {
@@ -106,7 +110,7 @@ pub struct FrontConfig {
     pub max_points: Option<usize>,
     /// Which solutions the archive is offered.
     pub keep: Keep,
-    /// The bounds of the reported hypervolume; the front's own extremes if unset.
+    /// The bounds of the reported hypervolume; the instance's own box if unset.
     pub bounds: Option<Bounds>,
 }
 
@@ -189,7 +193,19 @@ impl Config {
     /// A checked copy for one run, with its components prepared.
     pub(super) fn prepared(&self, instance: Option<&Instance>) -> Result<Self, Refusal> {
         self.check(instance)?;
-        let (mut config, plan) = (self.clone(), self.plan(instance));
+        self.prepared_for(self.plan(instance))
+    }
+
+    /// A prepared copy for one run on so many `threads`, whose plugins' processes are ready, unless `cancel` was set meanwhile.
+    #[doc(hidden)]
+    pub fn started(&self, instance: &Instance, threads: usize, cancel: &AtomicBool) -> Result<Self, Refusal> {
+        self.check(Some(instance))?;
+        let head_start = Some((self.sampler.calls_in_flight().unwrap_or(threads), cancel));
+        Ok(Self { is_started: true, ..self.prepared_for(Plan { head_start, ..self.plan(Some(instance)) })? })
+    }
+
+    fn prepared_for(&self, plan: Plan) -> Result<Self, Refusal> {
+        let mut config = self.clone();
         config.scalarizer.prepare(&plan).map_err(|refusal| refusal.within("scalarizer"))?;
         config.sampler.prepare(&plan).map_err(|refusal| refusal.within("sampler"))?;
         config.prepared_refiners = self.all_refiners();
@@ -249,6 +265,7 @@ impl Config {
             keeps_tour: self.sampler.keeps_tour(),
             fills_front: self.all_refiners().iter().any(|refiner| refiner.fills_front()),
             is_a_check: false,
+            head_start: None,
             config_folder: self.folder.as_deref(),
         }
     }

@@ -7,7 +7,7 @@ use super::course::is_due;
 use crate::plugin::Limit;
 use crate::quality::{Bounds, hypervolume};
 
-/// The moments at which the bound fell. A ceiling's hypervolume has to wait for the final bounds, so the ceilings are kept.
+/// The moments at which the bound fell.
 #[derive(Clone, Debug, Default)]
 pub(in crate::run) struct Descent(Vec<(f64, Arc<Limit>)>);
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::course::is_due;
 use super::descent::{Descent, upper_bound};
+use super::readings::Readings;
 use super::{ProgressRecord, SubproblemRecord, SubproblemStatus};
 use crate::plugin::Limit;
 use crate::problem::{Evaluated, Objectives, Subproblem};
@@ -20,7 +21,6 @@ pub(in crate::run) struct History {
     snapshots: Vec<Snapshot>,
 }
 
-/// Hypervolumes have to wait for the final bounds.
 struct Snapshot {
     seconds: f64,
     rounds: u64,
@@ -85,12 +85,37 @@ impl History {
         }
     }
 
+    /// A snapshot of the moment at which `best` was found, unless one has it by then. `capped` applies the cap on points.
+    pub fn add_best(
+        &mut self,
+        (best, seconds, rounds): (Objectives, f64, u64),
+        capped: impl FnOnce(&Front<Objectives>) -> Front<Objectives>,
+        descent: &Descent,
+    ) {
+        let place = self.snapshots.partition_point(|one| one.seconds <= seconds);
+        let mut points = self.snapshots[..place].last().map(|last| last.points.clone()).unwrap_or_default();
+        if !points.contains(&best) {
+            points.insert(best);
+            self.snapshots.insert(
+                place,
+                Snapshot { seconds, rounds, points: capped(&points), limit: descent.at(seconds) },
+            );
+        }
+    }
+
     /// Its front is the last snapshot.
-    pub fn write_into(mut self, RunOutput { front, mut record, .. }: RunOutput) -> RunOutput {
+    pub fn write_into(
+        mut self,
+        RunOutput { front, mut record, .. }: RunOutput,
+        readings: &Readings,
+    ) -> RunOutput {
         let points = front.iter().map(Evaluated::objectives).collect();
         self.snapshots.push(Snapshot { seconds: record.seconds, rounds: record.rounds, points, limit: None });
         let progress = |Snapshot { seconds, rounds, points, limit }: &Snapshot| ProgressRecord {
             seconds: *seconds,
+            cpu_seconds: record
+                .cpu_seconds
+                .map(|all| readings.cpu_seconds_at(*seconds, (record.seconds, all))),
             rounds: *rounds,
             points: points.len(),
             hypervolume: record.front.bounds.map(|bounds| hypervolume(points, bounds)),

@@ -7,6 +7,7 @@ pub(super) mod course;
 pub(super) mod descent;
 pub(super) mod history;
 pub(super) mod proof;
+pub(super) mod readings;
 
 use serde::{Deserialize, Serialize};
 
@@ -37,11 +38,14 @@ pub struct RunRecord {
     /// Whether it was stopped by the cap on charges.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub has_reached_its_cap: bool,
-    /// Wall time from the start of the command to the final front.
+    /// Wall time from the start of the command to the final front, less [`Self::startup_seconds`].
     pub seconds: f64,
     /// The CPU time of all threads and subprocesses in that span. Earlier releases did not record it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cpu_seconds: Option<f64>,
+    /// In a study: the wall time that it took to start the plugins and import their modules. No other time of the record includes it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub startup_seconds: Option<f64>,
     /// The number of rounds begun.
     pub rounds: u64,
     /// The final front in figures.
@@ -61,7 +65,7 @@ pub struct RunRecord {
     pub notes: Vec<String>,
     /// The scalarizer, the sampler, the refiners and the archive, in that order, and then the components within them.
     pub components: Vec<ComponentRecord>,
-    /// The front after rounds that lie ever further apart, when the bound fell, and at the end.
+    /// The front after rounds that lie ever further apart, when the bound fell, when the best score was reached, and at the end.
     pub progress: Vec<ProgressRecord>,
     /// The subproblems of the first rounds: whole rounds, until there are 200 or more.
     pub subproblems: Vec<SubproblemRecord>,
@@ -90,6 +94,7 @@ impl RunRecord {
             has_reached_its_cap: false,
             seconds: 0.0,
             cpu_seconds: None,
+            startup_seconds: None,
             rounds: 0,
             front: FrontRecord::of(&Front::default(), 0, None, instance),
             score: None,
@@ -103,6 +108,13 @@ impl RunRecord {
             subproblems_omitted: 0,
             ceiling: Vec::new(),
         }
+    }
+
+    /// Whether its budget and its progress are in CPU seconds.
+    #[doc(hidden)]
+    pub fn is_timed_by_cpu(&self) -> bool {
+        self.config["budget"]["cpu_limit_secs"].is_number()
+            && self.progress.iter().all(|entry| entry.cpu_seconds.is_some())
     }
 }
 
@@ -177,7 +189,8 @@ pub struct FrontRecord {
     pub points: usize,
     /// The number that the archive held before the cap on points was applied.
     pub points_before_cap: usize,
-    /// The bounds of every hypervolume in this record; none if the front has no extent and the config gives none.
+    /// The bounds of every hypervolume in this record: the config's, or else the instance's own box. In place of that,
+    /// earlier releases have the front's extremes, if it has two.
     pub bounds: Option<Bounds>,
     /// The hypervolume within those bounds.
     pub hypervolume: Option<f64>,
@@ -279,6 +292,9 @@ pub struct KnapsackRecord {
 pub struct ProgressRecord {
     /// Wall time since the start of the command.
     pub seconds: f64,
+    /// The CPU time of all threads and subprocesses by then. Earlier releases did not record it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cpu_seconds: Option<f64>,
     /// The number of rounds done.
     pub rounds: u64,
     /// The number of points.

@@ -101,17 +101,16 @@ impl Evidence {
         *strongest = Some(Arc::new(finding));
     }
 
-    /// `points` is only called if there is a bound. Without `bounds`, a hypervolume is within the points' own.
+    /// `points` is only called if there is a bound.
     pub fn live_bound(
         &self,
         points: impl FnOnce() -> Front<Objectives>,
         bounds: Option<Bounds>,
     ) -> Option<LiveBound> {
         let (finding, points) = (self.strongest()?, points());
-        let bounds = bounds.or(Bounds::of(&points));
         let own = match self.score_ratio {
             Some(ratio) => points.iter().map(|point| point.score(ratio)).reduce(f64::max)?,
-            None => hypervolume(&points, bounds?),
+            None => hypervolume(&points, bounds.filter(|_| !points.is_empty())?),
         };
         let (most, given_tour) = (upper_bound(&finding.limit, bounds)?, self.tour.is_some());
         // A refiner that leaves the given tour can pass its bound, which then says nothing of the run. Otherwise `judge` fails the run.

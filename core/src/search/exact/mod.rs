@@ -17,6 +17,7 @@ mod optimum;
 mod pass;
 mod plain_bounds;
 mod prover;
+mod spanning_tree;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -29,3 +30,4 @@ pub(crate) use optimum::prove_optimum;
 pub(crate) use pass::Halt;
 pub(crate) use plain_bounds::least_time;
 pub(crate) use prover::Prover;
+pub(crate) use spanning_tree::spanning_tree_length;

@@ -1,8 +1,8 @@
-//! Each city's two shortest legs, by a k-d tree. The search's neighbour lists will not do for a bound, since they may miss a near city.
+//! A k-d tree of the cities, and each city's two shortest legs. The search's neighbour lists will not do for a bound, since they may miss a near city.
 
 use std::array::from_fn;
 
-use crate::problem::Instance;
+use crate::problem::{Instance, Metric};
 
 type Spot = [f64; 3];
 
@@ -16,9 +16,7 @@ pub(super) fn two_shortest_legs(instance: &Instance) -> Vec<[f64; 2]> {
         };
         return cities.clone().map(row).collect();
     };
-    let node = |&point| Node { spot: metric.spot(point), corners: Default::default() };
-    let mut tree: Vec<Node> = points.iter().map(node).collect();
-    arrange(&mut tree);
+    let tree = tree_of(metric, points);
     let largest = points.as_flattened().iter().fold(0.0, |largest, x| x.abs().max(largest));
     let legs = |node: &Node| {
         let squares = nearest(&tree, node, [f64::INFINITY; 2]);
@@ -32,10 +30,31 @@ fn two_least([least, next]: [f64; 2], new: f64) -> [f64; 2] {
 }
 
 /// A tree is a slice with its root in the middle, and a subtree on each side.
-struct Node {
-    spot: Spot,
+pub(super) struct Node {
+    pub city: usize,
+    pub spot: Spot,
     /// Of the box around the tree that it is the root of.
     corners: [Spot; 2],
+}
+
+impl Node {
+    pub fn square_to(&self, to: Spot) -> f64 {
+        (0..3).map(|axis| self.spot[axis] - to[axis]).map(|gap| gap * gap).sum()
+    }
+
+    /// Rounding keeps the order of numbers, so no spot in `tree` comes out nearer than this. It is infinite if there is none.
+    pub fn square_to_box(&self, tree: &[Self]) -> f64 {
+        tree.get(tree.len() / 2).map_or(f64::INFINITY, |&Self { corners: [low, high], .. }| {
+            self.square_to(from_fn(|axis| self.spot[axis].clamp(low[axis], high[axis])))
+        })
+    }
+}
+
+pub(super) fn tree_of(metric: Metric, points: &[[f64; 2]]) -> Vec<Node> {
+    let node = |(city, &point)| Node { city, spot: metric.spot(point), corners: Default::default() };
+    let mut tree: Vec<Node> = points.iter().enumerate().map(node).collect();
+    arrange(&mut tree);
+    tree
 }
 
 fn arrange(tree: &mut [Node]) {
@@ -56,18 +75,11 @@ fn arrange(tree: &mut [Node]) {
 
 /// The two least of `found` and of the squared distances from `from` to the others in `tree`, which is not empty.
 fn nearest(tree: &[Node], from: &Node, mut found: [f64; 2]) -> [f64; 2] {
-    let square = |to: Spot| (0..3).map(|axis| from.spot[axis] - to[axis]).map(|gap| gap * gap).sum::<f64>();
     let middle = tree.len() / 2;
     if !std::ptr::eq(&tree[middle], from) {
-        found = two_least(found, square(tree[middle].spot));
+        found = two_least(found, from.square_to(tree[middle].spot));
     }
-    // Rounding keeps the order of numbers, so no spot in a box comes out nearer than the box.
-    let mut sides = [&tree[..middle], &tree[middle + 1..]].map(|side| {
-        let to_box = |&Node { corners: [low, high], .. }: &Node| {
-            square(from_fn(|axis| from.spot[axis].clamp(low[axis], high[axis])))
-        };
-        (side.get(side.len() / 2).map_or(f64::INFINITY, to_box), side)
-    });
+    let mut sides = [&tree[..middle], &tree[middle + 1..]].map(|side| (from.square_to_box(side), side));
     if sides[1].0 < sides[0].0 {
         sides.reverse();
     }

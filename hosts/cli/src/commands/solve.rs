@@ -5,7 +5,7 @@ use bittp_core::files::read_starts;
 use bittp_core::run::{Budget, RunRecord};
 use bittp_report::Secrets;
 use bittp_runner::{
-    BEST_FILE, Observer, RunFolder, Runner, Saved, Settings, Started, Status, as_toml, summary,
+    BEST_FILE, Observer, RunFolder, Runner, Saved, Settings, Started, Status, as_toml, is_in_study, summary,
 };
 use serde_json::json;
 
@@ -81,6 +81,7 @@ impl Observer for Terminal<'_> {
 
 impl Solve {
     pub fn run(self, out: &mut impl Write, started: Started) -> Result<(), Failure> {
+        let mut started = started.of_a_command();
         let [rounds, threads, max_points] =
             [self.rounds, self.threads, self.max_points].map(|count| count.map(i64::from));
         let settings = Settings {
@@ -99,7 +100,7 @@ impl Solve {
         // A mistake in the config should not have to wait for a large instance to be read.
         layers.build(None)?;
         if !self.dry_run {
-            layers.check_ready()?;
+            started.starting_up(|| layers.check_ready())?;
         }
         let instance = self.instance.read()?;
         let ratio = self.renting_ratio.or(instance.renting_ratio());
@@ -157,7 +158,8 @@ impl Solve {
             return writeln!(out, "{object:#}");
         }
         let best = record.score.map(|_| format!("{BEST_FILE}, ")).unwrap_or_default();
-        let mut files = format!("{} ({best}front.f, front.x, run.json, report.html)", saved.folder.display());
+        let page = if is_in_study() { "" } else { ", report.html" };
+        let mut files = format!("{} ({best}front.f, front.x, run.json{page})", saved.folder.display());
         files.extend(saved.earlier.iter().map(|path| format!("; the earlier run is in {}", path.display())));
         let mut rows = summary::rows(record).into_iter().chain([("Files", files)]);
         rows.try_for_each(|(label, text)| writeln!(out, "{label:<12} {text}"))

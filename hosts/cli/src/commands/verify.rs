@@ -58,7 +58,7 @@ impl Verify {
         if let Some(standing) =
             standing(&instance.fingerprint(), &points, instance.renting_ratio(), points.len() == 1)
         {
-            writeln!(out, "record: {}", describe_standing(&standing))?;
+            writeln!(out, "record: {}", describe_standing(&standing, None))?;
         }
         Ok(())
     }

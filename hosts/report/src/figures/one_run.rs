@@ -2,7 +2,7 @@
 
 use bittp_core::problem::Objectives;
 
-use super::chart::{COLOURS, Chart, Key, Spot};
+use super::chart::{COLOURS, Chart, Key, RIGHT, Spot, label};
 use super::figure::Figure;
 use super::lines::{PROFIT, SECONDS, TIME, spots};
 use crate::measure::Measure;
@@ -12,6 +12,8 @@ use crate::table::rounded_up;
 const FOUND: usize = 0;
 const BOUND: usize = 1;
 const PROVEN: usize = 2;
+/// Under a point that lies lower, a label would meet the axis.
+const LOWEST_LABELLED: f64 = 245.0;
 
 /// What is known of the true front. It is empty where the run has no ceiling.
 #[derive(Default)]
@@ -32,11 +34,15 @@ pub fn front_places(front: &[impl AsRef<Objectives>]) -> Vec<Spot> {
 
 /// A run's front, with a circle per point for its page to make choosable.
 pub fn front(front: &[impl AsRef<Objectives>]) -> Option<Figure> {
-    front_under(front, &Ceiling::default())
+    front_under(front, &Ceiling::default(), None)
 }
 
-/// The page's script takes every circle for a point, so nothing else may be one.
-pub fn front_under(front: &[impl AsRef<Objectives>], ceiling: &Ceiling) -> Option<Figure> {
+/// The page's script takes every circle for a point, so nothing else may be one. The point `best` has the best score.
+pub fn front_under(
+    front: &[impl AsRef<Objectives>],
+    ceiling: &Ceiling,
+    best: Option<usize>,
+) -> Option<Figure> {
     let points = spots(front);
     let slowest = points.last()?.0;
     let steps = &ceiling.steps[..ceiling.steps.partition_point(|step| step.0 <= slowest)];
@@ -50,6 +56,7 @@ pub fn front_under(front: &[impl AsRef<Objectives>], ceiling: &Ceiling) -> Optio
         .map(|(index, (x, y))| format!(r#"<circle data-index="{index}" cx="{x}" cy="{y}" r="2.5"/>"#))
         .collect();
     chart.body += &format!(r#"<g fill="{}">{circles}</g>"#, COLOURS[FOUND]);
+    chart.body += &best.map(|best| best_mark(chart.place(points[best]))).unwrap_or_default();
     let Some(&(least_time, _)) = steps.first() else { return Some(Figure::of("front", "The front.", chart)) };
 
     // No solution is faster than the first step, so the line rises to it from the axis.
@@ -69,16 +76,31 @@ pub fn front_under(front: &[impl AsRef<Objectives>], ceiling: &Ceiling) -> Optio
     Some(Figure::of("front", caption, chart))
 }
 
+/// A front leaves room below it and to the right.
+fn best_mark((x, y): Spot) -> String {
+    let words = label(
+        (x + 12.0).min(RIGHT - 62.0),
+        y + if y > LOWEST_LABELLED { -14.0 } else { 22.0 },
+        "start",
+        "best score",
+    );
+    format!(
+        r##"<g class="best"><path d="M{x} {y}m0-8l8 8-8 8-8-8z" fill="none" stroke="#000" stroke-width="1.5"/>{words}</g>"##
+    )
+}
+
 /// `bounds` never rise, and may be empty.
 pub fn one_progress(
     progress: &[Spot],
     bounds: &[Spot],
     given_tour: bool,
     measure: Measure,
+    by_cpu: bool,
 ) -> Option<Figure> {
     let (too_low, progress) = progress.split_at(count_too_low(progress, bounds));
     let (too_high, shown) = bounds.split_at(count_too_high(progress, bounds));
-    let mut chart = Chart::around(&[progress, shown].concat(), SECONDS, (measure.name(), f64::INFINITY))?;
+    let clock = if by_cpu { ("CPU seconds", SECONDS.1) } else { SECONDS };
+    let mut chart = Chart::around(&[progress, shown].concat(), clock, (measure.name(), f64::INFINITY))?;
     let end = progress.last()?.0;
     chart.steps(&entering(progress, too_low, f64::MIN), end, FOUND);
     chart.dots(progress, FOUND);

@@ -2,6 +2,7 @@
 // Draws the chosen solution. `tours.rs` packs the data.
 const data = JSON.parse(document.getElementById("tours").textContent);
 const slider = document.getElementById("choice");
+const readout = document.getElementById("chosen");
 const front = document.querySelector(".front svg");
 // Steps of viridis, light to dark, which can be told apart by lightness alone.
 const SHADES = ["#7ad151", "#44bf70", "#22a884", "#21918c", "#2a788e", "#355f8d", "#414487", "#440154"];
@@ -68,10 +69,12 @@ function drawTour(tour, weights, loads) {
   const width = Math.min(1.8, 90 / Math.sqrt(tour.length));
   const lines = paths.map((path, shade) => `<polyline points="${path.join(" ")}" stroke="${SHADES[shade]}"/>`);
   const stops = tour.filter((_, position) => weights[position] > 0);
+  const hasDots = stops.length > 0 && stops.length <= MOST_DOTS;
+  const dotKey = `<path d="M345 303h0" stroke="#d55e00" stroke-width="6" stroke-linecap="round"/>${label(352, 308, "start", "items picked")}`;
   const dot = (city) => `<circle cx="${places[city][0]}" cy="${places[city][1]}" r="${1.3 * width}"/>`;
   const key = SHADES.map((shade, step) => `<rect x="${166 + 16 * step}" y="298" width="16" height="10" fill="${shade}"/>`);
   show("map", 318, `<g class="tour" fill="none" stroke-width="${width}" stroke-linejoin="round">${lines.join("")}</g>
-    <g fill="#d55e00">${stops.length <= MOST_DOTS ? stops.map(dot).join("") : ""}</g>${drawArrows(tour)}
+    <g fill="#d55e00">${hasDots ? stops.map(dot).join("") + dotKey : ""}</g>${drawArrows(tour)}
     <rect x="${places[0][0] - 4}" y="${places[0][1] - 4}" width="8" height="8" fill="#fff" stroke="#000" stroke-width="2"/>
     ${key.join("")}${label(160, 308, "end", "empty")}${label(300, 308, "start", "full")}`);
 }
@@ -89,6 +92,11 @@ function drawProfile(id, values, most) {
     ${label(252, bottom + 35, "middle", "position in the tour")}<g transform="rotate(-90)">${label(-82, 12, "middle", id)}</g>`);
 }
 
+function describe({ index, time, profit, load, remark }) {
+  const some = data.solutions.length < data.points ? ` This page holds the tours of the ${data.solutions.length} large points.` : "";
+  return `Point ${index + 1} of ${data.points}: time ${time.toFixed(3)}, profit ${profit}, load ${load}.${remark}${some}`;
+}
+
 function choose(choice) {
   const solution = data.solutions[choice];
   const weights = unpack(solution.weights);
@@ -97,13 +105,12 @@ function choose(choice) {
   if (places) drawTour(unpack(solution.tour), weights, loads);
   drawProfile("load", loads, data.capacity);
   drawProfile("speed", loads.map((carried) => data.maxSpeed - data.slowdown * carried), data.maxSpeed);
-
-  const some = data.solutions.length < data.points ? ` This page holds the tours of the ${data.solutions.length} large points.` : "";
-  document.getElementById("chosen").textContent =
-    `Point ${solution.index + 1} of ${data.points}: time ${solution.time.toFixed(3)}, profit ${solution.profit}, load ${load}.${some}`;
+  readout.textContent = describe(solution);
 }
 
 function offerChoice() {
+  const shapes = new Set(data.solutions.map((solution) => describe(solution).replace(/\d/g, "0")));
+  for (const textContent of shapes) readout.after(Object.assign(document.createElement("span"), { textContent }));
   // A very dense front has no circle for a point on the same spot as the one before.
   const drawn = [...front.querySelectorAll("circle")];
   let cursor = 0;

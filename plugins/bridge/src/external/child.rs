@@ -31,6 +31,8 @@ pub struct Child {
     process: process::Child,
     input: Option<Sender<Arc<str>>>,
     output: Mutex<Receiver<Vec<u8>>>,
+    /// What [`Self::has_spoken`] has heard.
+    unread: Option<Heard>,
     /// Whether it has answered the greeting.
     pub is_ready: bool,
     pub max_variables: Option<usize>,
@@ -40,6 +42,7 @@ pub struct Child {
     pub is_busy: bool,
 }
 
+#[derive(Debug)]
 pub enum Heard {
     Line(Vec<u8>),
     Nothing,
@@ -69,6 +72,7 @@ impl Child {
             process,
             input: Some(input),
             output: output.into(),
+            unread: None,
             is_ready: false,
             max_variables: None,
             is_revised: false,
@@ -81,7 +85,16 @@ impl Child {
         let _ = self.input.as_ref().map(|input| input.send(line.into()));
     }
 
+    /// Whether it has written a line or ended, which [`Self::listen`] will still tell.
+    pub fn has_spoken(&mut self, wait: Duration) -> bool {
+        self.unread = Some(self.listen(wait)).filter(|heard| !matches!(heard, Heard::Nothing));
+        self.unread.is_some()
+    }
+
     pub fn listen(&mut self, wait: Duration) -> Heard {
+        if let Some(heard) = self.unread.take() {
+            return heard;
+        }
         // Asked first, so that what it wrote before it exited is still heard.
         let status = self.process.try_wait().ok().flatten();
         let heard = locked(&self.output).recv_timeout(if status.is_some() { FAREWELL } else { wait });

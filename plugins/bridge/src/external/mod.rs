@@ -208,7 +208,11 @@ impl Link for External {
                 "set TMPDIR (on Windows, TMP)",
             )
         };
-        self.pool = Some(Arc::new(Pool::new(launch).map_err(unwritable)?));
+        let pool = Pool::new(launch).map_err(unwritable)?;
+        if let Some((calls, cancel)) = plan.head_start {
+            pool.start_ahead(if pool.launch.keeps_state { 1 } else { calls }, cancel);
+        }
+        self.pool = Some(Arc::new(pool));
         Ok(())
     }
 

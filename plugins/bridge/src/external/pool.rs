@@ -3,8 +3,9 @@
 use std::io;
 use std::path::PathBuf;
 use std::process::Command;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use bittp_core::files::Temporary;
 use tempfile::TempDir;
@@ -15,6 +16,10 @@ use super::child::{Child, locked};
 pub const PYTHON_MODULE: &str = include_str!("../../python/bittp.py");
 
 const PYTHON_START_UP: &str = include_str!("../../python/start_up.py");
+
+/// What a start takes beyond this is on the run's clock.
+const LONGEST_HEAD_START: Duration = Duration::from_secs(60);
+const POLL: Duration = Duration::from_millis(20);
 
 #[derive(Debug)]
 pub struct Launch {
@@ -66,6 +71,15 @@ impl Pool {
         let child = Child::start(command)?;
         child.send(self.launch.greeting.clone());
         Ok(child)
+    }
+
+    /// Starts `count` processes, and waits for their answers to the greeting. The call that gets one reports any fault.
+    pub fn start_ahead(&self, count: usize, cancel: &AtomicBool) {
+        let end = Instant::now() + self.launch.timeout.min(LONGEST_HEAD_START);
+        for mut child in Vec::from_iter((0..count).map_while(|_| self.take().ok())) {
+            while !child.has_spoken(POLL) && Instant::now() < end && !cancel.load(Ordering::Relaxed) {}
+            self.give_back(child);
+        }
     }
 
     pub fn give_back(&self, child: Child) {

@@ -1,3 +1,4 @@
+mod need;
 mod shortest;
 mod step;
 
@@ -77,18 +78,24 @@ impl Sampler for Memetic {
             return Ok(shortest::sample(self.population, subproblem, context));
         }
         let Some(mut current) = self.start.point(subproblem, context) else { return Ok(Samples::default()) };
-        let (mut posed, count) = (subproblem.clone(), self.steps.len());
+        let (mut posed, whole) = (subproblem.clone(), secs_left(context));
         // What was left behind for a perturbation, which may lead nowhere.
         let (mut ends, mut alternatives) = (Vec::new(), Vec::new());
-        for (index, step) in self.steps.iter_mut().enumerate() {
-            if context.run_is_ending() || !context.rng().random_bool(step.probability) {
+        for index in 0..self.steps.len() {
+            if context.run_is_ending() || !context.rng().random_bool(self.steps[index].probability) {
                 continue;
             }
             posed.starts = vec![current.solution().clone()];
-            let (key, share) = (step.key(index), step.share.unwrap_or(1.0 / (count - index) as f64));
+            let (share, step) = (self.share_of(index, context), &mut self.steps[index]);
+            let key = step.key(index);
             let (result, others) = context
                 .with_share(share, |context| {
-                    context.call_child(&key, |context| step.take(&posed, &current, context))
+                    let given = secs_left(context);
+                    let taken = context.call_child(&key, |context| step.take(&posed, &current, context));
+                    if let (Some(whole), Some(given), Some(left)) = (whole, given, secs_left(context)) {
+                        step.need.learn((given - left) / share, left == 0.0, whole);
+                    }
+                    taken
                 })
                 .map_err(|error| {
                     format!(
@@ -150,7 +157,20 @@ impl Sampler for Memetic {
     }
 }
 
+fn secs_left(context: &Context) -> Option<f64> {
+    context.time_left().map(|left| left.as_secs_f64())
+}
+
 impl Memetic {
+    fn share_of(&self, index: usize, context: &Context) -> f64 {
+        self.steps[index].share.unwrap_or_else(|| {
+            let later = self.steps[index + 1..].iter().filter(|step| step.probability > 0.0);
+            let needed: f64 = later.map(|step| step.need.secs()).sum();
+            let spare = secs_left(context).map_or(0.0, |left| 1.0 - needed / left);
+            spare.max(1.0 / (self.steps.len() - index) as f64)
+        })
+    }
+
     /// Those of the steps that can be taken.
     fn samplers(&self) -> impl Iterator<Item = &dyn Sampler> {
         self.steps.iter().filter(|step| step.probability > 0.0).filter_map(|step| step.sampler.as_deref())

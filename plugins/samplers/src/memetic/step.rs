@@ -5,12 +5,14 @@ use bittp_core::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::need::Need;
+
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, expecting = "a table with a `sampler` or a `refiner`")]
 pub struct Step {
     /// The chance that a call takes this step.
     pub probability: f64,
-    /// Its part of the time that the call has left. If unset, one over the number of steps left.
+    /// Its part of the time that the call has left. If unset, one over the number of steps left, or more if the later steps do not use theirs.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub share: Option<f64>,
     /// Whether the later steps go on from its result even if that is worse, as suits a perturbation.
@@ -19,11 +21,20 @@ pub struct Step {
     pub sampler: Option<Box<dyn Sampler>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub refiner: Option<Box<dyn Refiner>>,
+    #[serde(skip)]
+    pub need: Need,
 }
 
 impl Default for Step {
     fn default() -> Self {
-        Self { probability: 1.0, share: None, accept_worse: false, sampler: None, refiner: None }
+        Self {
+            probability: 1.0,
+            share: None,
+            accept_worse: false,
+            sampler: None,
+            refiner: None,
+            need: Need::default(),
+        }
     }
 }
 
@@ -66,6 +77,7 @@ impl Step {
     }
 
     pub fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
+        self.need = Need::default();
         match (&mut self.sampler, &mut self.refiner) {
             (Some(sampler), _) => sampler.prepare(plan).map_err(|refusal| refusal.within("sampler")),
             (_, Some(refiner)) => refiner.prepare(plan).map_err(|refusal| refusal.within("refiner")),
