@@ -3,6 +3,7 @@
 mod command {
     mod cli;
     mod config;
+    mod page;
 }
 
 mod files {
@@ -12,6 +13,7 @@ mod files {
     mod fronts;
     mod instances;
     mod named_solutions;
+    mod packed;
     mod tables;
 }
 

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
-from program import published, tool
+from program import tool
 from studies import contender, table, write_front, write_study
 
 AWKWARD = ["<script>alert(1)</script>", "=1+1", "a_b & c%", "x; rm y", '[*] ../"$(z)" \\ |']
@@ -39,81 +39,6 @@ def opened(browser, path, width=1200):
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     page.close()
     assert events == [address]
-
-
-@pytest.mark.parametrize("width", [1200, 360])
-def test_choosing_a_point_draws_its_tour_load_and_speed(bittp, browser, width):
-    bittp.solve("--rounds 3 --max-points 5")
-    lines = [line.split() for line in Path("made.ttp").read_text().splitlines()]
-    places, items = np.array(lines[10:40], dtype=float)[:, 1:], np.array(lines[41:], dtype=int)
-    solutions = [block.splitlines() for block in Path("out/front.x").read_text().strip().split("\n\n")]
-    with opened(browser, "out/report.html", width) as page:
-        for index in [4, 0, 3]:
-            page.locator(f'circle[data-index="{index}"]').click(force=True)
-            tour, picked = (np.array(line.split(), dtype=int) for line in solutions[index])
-            loads = np.bincount(items[:, 3], items[:, 2] * picked, 31)[tour].cumsum()
-            assert f"Point {index + 1} of 5" in page.inner_text("#chosen")
-            assert f"profit {items[:, 1] @ picked}, load {loads[-1]:.0f}." in page.inner_text("#chosen")
-
-            stretches = [line.get_attribute("points") for line in page.locator("#map polyline").all()]
-            legs = [np.array(re.split("[ ,]", text), dtype=float).reshape(-1, 2)[:-1] for text in stretches if text]
-            assert np.corrcoef(np.vstack(legs)[:, 0], places[tour - 1, 0])[0, 1] > 0.9999
-            assert np.corrcoef(np.vstack(legs)[:, 1], places[tour - 1, 1])[0, 1] < -0.9999
-            fullness = loads[-1] / int(lines[4][-1])
-            for name, share in [("load", fullness), ("speed", 1 - 0.9 * fullness)]:
-                last_level = float(re.findall(r"V([\d.]+)", page.get_attribute(f"#{name} .profile", "d"))[-1])
-                assert (152 - last_level) / 140 == pytest.approx(share, abs=0.001)
-        page.locator("#choice").press("Home")
-        assert "Point 1 of 5" in page.inner_text("#chosen")
-
-
-@pytest.mark.parametrize(("cities", "items"), [(1, 0), (2, 1)])
-def test_the_smallest_runs_have_a_page(bittp, browser, cities, items):
-    bittp.generate(cities, items)
-    bittp.solve("--rounds 2")
-    with opened(browser, "out/report.html") as page:
-        assert page.locator("input").count() == 0
-        assert "Point 1 of 1" in page.inner_text("#chosen") and "NaN" not in page.inner_html(".figures")
-
-
-def test_a_runs_page_names_its_file_and_preset_and_has_its_proof_in_the_headline(bittp, browser):
-    bittp.generate(6)
-    bittp.solve("--preset exact-score --set sampler.memory_mb=99")
-    with opened(browser, "out/report.html") as page:
-        assert re.fullmatch(r"made\.ttp: score [-\d.]+, proven optimal", page.inner_text("h1"))
-        assert "preset exact-score, with changes to sampler.memory_mb" in page.inner_text(".quiet")
-        assert page.locator("input").count() == 0 and page.locator("#map .arrows path").count() == 6
-
-
-def drawn_line(figure, dashes):
-    points = figure.locator(f'polyline[stroke-dasharray="{dashes}"]').get_attribute("points")
-    return np.array(re.split("[ ,]", points.strip()), dtype=float).reshape(-1, 2)
-
-
-def test_the_ceiling_and_the_proven_points_are_drawn_and_points_can_still_be_chosen(bittp, browser):
-    bittp.generate(9, 3)
-    bittp.solve("--preset exact --rounds 3 --max-points 4")
-    with opened(browser, "out/report.html") as page:
-        figure = page.locator("figure.front")
-        assert "ceiling" in figure.inner_text() and "proven to be on the true front (4)" in figure.inner_text()
-        ceiling = drawn_line(figure, "7 3")
-        for index in [3, 0, 2]:
-            circle = page.locator(f'circle[data-index="{index}"]')
-            x, y = circle.get_attribute("cx"), circle.get_attribute("cy")
-            assert np.abs(ceiling - [float(x), float(y)]).max(axis=1).min() <= 1
-            assert figure.locator(f'path[transform^="translate({x} {y})"]').count() == 1
-            circle.click(force=True)
-            assert f"Point {index + 1} of 4" in page.inner_text("#chosen")
-
-
-def test_a_weak_first_bound_is_named_but_left_out_of_the_progress_figure(bittp, browser):
-    bittp.generate(9, 3)
-    first = bittp.solve("--preset exact-score --rounds 3")["progress"][0]["upper_bound"]
-    with opened(browser, "out/report.html") as page:
-        figure = page.locator("figure.progress")
-        assert f"upper bound, at first {np.ceil(first):.0f}" in figure.inner_text()
-        bound, found = drawn_line(figure, "7 3"), drawn_line(figure, "none")
-        assert bound[0, 1] == 12 and bound[-1] == pytest.approx(found[-1], abs=0.2)
 
 
 def awkward_study(bittp):
@@ -191,27 +116,6 @@ def test_names_stay_text_in_files(bittp):
     assert "<" not in markdown and all(len(re.findall(r"(?<!\\)\|", line)) == 7 for line in markdown.splitlines())
     texts = [[element.text for element in ElementTree.parse(path).iter()] for path in Path("out/figures").iterdir()]
     assert sum(set(AWKWARD) <= set(one) for one in texts) == 10
-
-
-def test_the_page_of_33810_cities_stays_under_10_mb(bittp, browser):
-    shutil.copy(published() / "instances" / "pla33810_n33809_bounded-strongly-corr_01.ttp", "made.ttp")
-    # Random tours pack worst. One of them with the items of more and more last cities gives a long front at once.
-    tour = [1, *(np.random.default_rng(1).permutation(33809) + 2).tolist()]
-    bracketed = (f"{tour}\n{[city - 1 for city in tour[len(tour) - count :]]}\n" for count in range(100))
-    Path("start.x").write_text("".join(bracketed))
-    Path("idle.py").write_text("import bittp\nbittp.serve_scalarizer(lambda state, context: [])")
-    Path("run.toml").write_text("scalarizer = { type = 'external', command = ['python3', 'idle.py'] }")
-    record = bittp.solve("--config run.toml --start start.x --rounds 1")
-    assert record["front"]["points"] > 60 and Path("out/report.html").stat().st_size < 10e6
-    with opened(browser, "out/report.html") as page:
-        page.locator("#choice").press("End")
-        assert f"profit {record['front']['richest']['profit']}" in page.inner_text("#chosen")
-        script = "all => all.map(one => [one.cx.baseVal.value, one.cy.baseVal.value])"
-        every, choosable = (
-            np.array(page.eval_on_selector_all(which, script)) for which in ["[data-index]", ".choosable"]
-        )
-        farthest = np.linalg.norm(every[:, None] - choosable, axis=2).min(axis=1).max()
-        assert 10 < len(choosable) < len(every) and farthest < 650 / len(choosable)
 
 
 @pytest.mark.parametrize(("instances", "contenders", "seeds"), [(10, 10, 30), (250, 6, 2)])
