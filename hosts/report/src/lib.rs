@@ -19,6 +19,6 @@ pub use measure::Measure;
 pub use minijinja::{Value, context};
 pub use page::study_page;
 pub use paths::without_paths;
-pub use run::{RUN_REPORT_FILES, run_report};
+pub use run::{RUN_REPORT_FILES, run_page, run_report};
 pub use secrets::{Secrets, WITHHELD, is_secret};
 pub use staged::{STAGED_PREFIX, StagedFile, discard_file, sync_folder, write_file};
