@@ -77,7 +77,7 @@ fn mistakes_in_a_file_name_the_line_the_key_and_the_fix() {
 fn mistakes_in_flags_name_the_flag() {
     let cases: &[(&str, &[&str])] = &[
         ("--set sampler.typ=tabu", &["--set sampler.typ=tabu: sampler.typ: unknown key"]),
-        ("--set sampler", &["KEY=VALUE"]),
+        ("--set sampler", &["sampler.type=tabu"]),
         ("--set refiners.5.type=lea", &["a number from 0 to 2"]),
         ("--preset exact --set scalarizer.ratio=2", &["scalarizer.ratio", "a front has none"]),
         ("--preset paper --set scalarizer.type=weighted-sum", &["preset paper:", "has no bands"]),

@@ -29,6 +29,8 @@ def test_every_method_of_a_trait_crosses(trait):
         source("plugins/bridge/src/link.rs"),
     )
     assert len(wanted) > 4
+    # It names a refiner of the host, which a loaded plugin cannot know of.
+    wanted -= {"filling"}
     assert wanted == methods(body(link, f"impl {trait} for") + body(link, "macro_rules! common_methods"))
     in_library = source("core/src/abi/guest.rs") + source("core/src/abi/declare.rs")
     receiver = {"ParetoArchive": "archive", "QuboSolver": "solver"}.get(trait, trait.lower())

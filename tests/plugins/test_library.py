@@ -86,7 +86,7 @@ def test_every_kind_gives_the_same_bytes_compiled_in_and_loaded(bittp, name):
 
 def test_a_librarys_children_are_ablated_inside_it_and_not_checked_as_built_ins(bittp):
     loaded = f"type = 'dynamic', library = '{BUILT_INS}', component = 'memetic', options.moves_per_city = 10"
-    config(f"sampler = {{ {loaded} }}\nrefiners = []")
+    config(f"sampler = {{ {loaded} }}\nrefiners = []\nscalarizer.filling_share = 0")
     Path("study.toml").write_text(
         "instances = ['made.ttp']\nseeds = 1\nbudget.rounds = 1\n"
         "contenders = [{ name = 'mine', config = 'run.toml', ablate = true }]"

@@ -115,7 +115,7 @@ def test_an_ablation_names_functions_of_the_main_script_and_of_a_module(with_pac
     Program(sys.executable).run("my-idea.py")
     rows = json.loads(Path("out/answer.json").read_text())["contributions"]
     gains = {row["component"]: row["gain"] for row in rows}
-    assert set(gains) == {"memetic", "improve", "rest"} and gains["improve"] > abs(gains["rest"])
+    assert set(gains) == {"memetic", "improve", "rest", "fill-front"} and gains["improve"] > abs(gains["rest"])
 
 
 @pytest.mark.parametrize(

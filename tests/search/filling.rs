@@ -51,7 +51,7 @@ fn every_sampler_gets_its_front_filled_and_none_fills_it_alone() {
 fn no_list_of_refiners_takes_the_filling_away() {
     let desk = Desk::new();
     let run = |flags: &str| {
-        let record = desk.solve("example.ttp", &format!("--rounds 2 --set scalarizer.batch=4 {flags}"));
+        let record = desk.solve("example.ttp", &format!("--rounds 1 {flags}"));
         let rows = record["components"].as_array().unwrap().iter().filter(|row| row["name"] == "fill-front");
         (rows.filter(|row| row["calls"] != 0).count(), record["front"].clone())
     };

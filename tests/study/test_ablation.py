@@ -59,7 +59,7 @@ def test_each_solver_and_each_refiner_is_taken_away_by_itself(bittp):
     whole, *controls = configs.values()
     assert [row["component"] for row in answer["contributions"]] == [
         *["portfolio", "tabu", "qubo", "tabu"],
-        *["repack", "two-opt", "repack"],
+        *["repack", "two-opt", "repack", "fill-front"],
     ]
     assert all(row["low"] is None for row in answer["contributions"])
     assert controls[0] == whole | {"sampler": {"type": "none", "start": "plain"}}
@@ -68,9 +68,10 @@ def test_each_solver_and_each_refiner_is_taken_away_by_itself(bittp):
     descents = [random | {"type": "descent", "start": start} for start in ["random", "present"]]
     solvers = [[tabu, qubo | {"solver": solver}] for solver in [random, random | {"type": "blind"}, *descents]]
     assert [control["sampler"]["members"] for control in controls[1:7]] == [[qubo], [tabu], *solvers]
-    assert len(controls) == 10
-    for index, control in enumerate(controls[7:]):
-        assert control == whole | {"refiners": whole["refiners"][:index] + whole["refiners"][index + 1 :]}
+    assert len(controls) == 11 and controls[10]["scalarizer"]["filling_share"] == 0
+    for index, control in enumerate(controls[7:10]):
+        assert control["refiners"][:2] == whole["refiners"][:index] + whole["refiners"][index + 1 :]
+        assert control | {"refiners": []} == whole | {"refiners": []}
 
 
 def test_each_step_of_the_default_search_is_taken_away_in_turn(bittp):
@@ -107,7 +108,8 @@ def test_a_sampler_without_a_start_is_set_against_the_best_one(bittp):
 
 
 def test_a_processor_is_replaced_by_random_bits(bittp):
-    write_study(contender("chip", ablate=True, set='{ sampler.type = "qpu-direct", refiners = [] }'), head=HEAD)
+    bare = '{ sampler.type = "qpu-direct", refiners = [], scalarizer.filling_share = 0 }'
+    write_study(contender("chip", ablate=True, set=bare), head=HEAD)
     bittp.run("compare study.toml --out out", status=1)
     statuses = {row["contender"]: row["status"] for row in table("out/results.csv")}
     assert statuses.pop("chip") == "failed" and list(statuses.values()) == ["ok"] * 5 and "chip without qpu" in statuses

@@ -217,12 +217,11 @@ def test_a_task_waits_for_its_file_and_does_not_repeat_a_finished_run(bittp, sit
     write_study(contender("one", command=command), head="seeds = 1\nbudget.rounds = 1")
     bittp.run(LEAVING)
     [file] = Path("out/slurm").glob("*/0.json")
-    late = bittp.start(
-        f"compare-task {file.with_name('1.json').resolve()}", env=os.environ | {"SLURM_ARRAY_TASK_ID": "1"}
-    )
+    [task] = site.tasks()
+    late = subprocess.Popen(["sh", *task["command"]], env=os.environ | {"SLURM_ARRAY_TASK_ID": "1"})
     site.perform()
     file.rename(file.with_name("1.json"))
-    bittp.finish(late)
+    assert late.wait(timeout=120) == 0
     assert Path("started").read_text() == "\n"
 
 

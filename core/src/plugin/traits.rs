@@ -34,7 +34,8 @@ pub trait Scalarizer: DynClone + Debug + Send + Sync {
         false
     }
 
-    /// How it has the front filled if none of the run's refiners [does that](Refiner::fills_front).
+    /// How it has the front filled if none of the run's refiners [does that](Refiner::fills_front). It names a
+    /// refiner of the host, so a loaded scalarizer is not asked: that one reads [`Plan::fills_front`].
     fn filling(&self) -> Option<Filling> {
         None
     }
