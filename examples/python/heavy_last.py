@@ -42,13 +42,10 @@ def main() -> None:
         "instances": [instance],
         "seeds": arguments.seeds,
         "budget": {"time_limit_secs": arguments.seconds},
-        "contenders": [{"name": "heavy last", "sampler": search, "ablate": True}],
+        "contenders": [{"name": "heavy last", "sampler": search, "ablate": ["heavy_last"]}],
     }
     comparison = bittp.compare(study, out="runs/heavy-last")
     print(comparison)
-    for row in comparison.answer["contributions"]:
-        if row["component"] == "heavy_last":
-            print(f"heavy_last adds {row['gain']}, between {row['low']} and {row['high']}")
 
 
 # Each run of the study imports this file to find `heavy_last`, and must not start the study again.

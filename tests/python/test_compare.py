@@ -124,3 +124,16 @@ def test_the_folder_of_a_function_has_no_path_of_the_machine(instance, mine):
     for path in Path("out").rglob("*"):
         if path.is_file() and path.name != "log.txt":
             assert os.getcwd() not in path.read_text() and sys.prefix not in path.read_text(), path
+
+
+def test_a_dry_run_keeps_nothing_and_a_result_has_its_arrays():
+    instance = bittp.generate(20, 2)
+    study = {"instances": [instance], "seeds": 2, "budget": {"rounds": 2}, "contenders": [{"name": "default"}]}
+    before = set(Path().iterdir())
+    assert bittp.compare(study, dry_run=True).summary.startswith("2 of 2") and set(Path().iterdir()) == before
+    comparison = bittp.compare(study, "out")
+    for row in comparison:
+        run = ("default", row["instance"], row["seed"])
+        front, bounds = comparison.fronts[run], comparison.bounds[row["instance"]]
+        assert bittp.hypervolume(front, bounds) == pytest.approx(row["hypervolume"])
+        assert comparison.curves[run][-1].tolist() == pytest.approx([row["seconds"], row["hypervolume"]])

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from studies import contender, finished, table, write_study
+from studies import contender, copying, finished, read_answer, table, write_study
 
 COMPARE = "compare study.toml --out out --jobs 1"
 BURN = "import time\nwhile time.process_time() < {}: pass\n"
@@ -31,13 +31,7 @@ def crowded():
             process.wait()
 
 
-def copying(bittp, script):
-    """An outside command that runs `script`, and then gives a finished front."""
-    bittp.run("solve made.ttp --rounds 1 --out given --overwrite")
-    return ["sh", "-c", f'{script}; cp given/front.x "$0"', "{out}"]
-
-
-def test_a_starved_run_is_flagged_and_repeated_and_one_that_sleeps_is_not(bittp):
+def test_a_starved_run_is_done_once_more_and_named_and_one_that_sleeps_is_not(bittp):
     entries = [contender("busy"), contender("waits", command=copying(bittp, "sleep 1"))]
     entries.append(contender("rounds", budget="{ rounds = 1 }"))
     write_study(*entries, head="seeds = 1\nbudget.time_limit_secs = 1")
@@ -46,9 +40,11 @@ def test_a_starved_run_is_flagged_and_repeated_and_one_that_sleeps_is_not(bittp)
     rows = table("out/results.csv")
     assert [(row["status"], row["starved"]) for row in rows] == [("ok", "yes"), ("ok", "no"), ("ok", "no")]
     assert float(rows[0]["cpu_seconds"]) < 0.5 * float(rows[0]["seconds"])
-    answer = json.loads(Path("out/answer.json").read_text())
-    assert printed[printed.index(answer["headline"]) + 1].startswith("Note: Starved runs: 1, of busy.")
-    assert answer["starved_runs"] == 1 and '</h1><ul class="caveats"><li>Starved' in Path("out/report.html").read_text()
+    answer = read_answer()
+    assert answer["starved_runs"] == 1 and "busy was starved" in answer["headline"] and answer["leader"] != "busy"
+    assert any(line.startswith("Starved of CPU time: 1 run (busy on made, seed 1).") for line in printed)
+    assert table("out/tables/main.csv")[0]["busy"].endswith("[0/1]")
+    assert len(list(Path("out/set-aside").rglob("result.json"))) == 1
 
     before = finished("out")
     assert bittp.run(COMPARE).startswith("0 of 3") and bittp.run(f"{COMPARE} --repeat-starved").startswith("1 of 3")
@@ -62,6 +58,28 @@ def test_a_budget_in_cpu_seconds_is_spent_on_a_crowded_core_too(bittp):
     [row] = table("out/results.csv")
     record = json.loads(Path("out", row["folder"], "run.json").read_text())
     assert 0.45 < record["cpu_seconds"] < 0.9 < record["seconds"] and row["starved"] == "no"
+    curve = table("out/tables/progress.csv")
+    assert {moment["clock"] for moment in curve} == {"CPU"} and float(row["seconds_to_target"]) < 0.9
+    assert float(curve[-1]["seconds"]) == pytest.approx(record["cpu_seconds"])
+
+
+def test_a_method_that_has_finished_is_not_starved(bittp):
+    write_study(contender("paper", preset="paper"), head="seeds = 1\nbudget.cpu_limit_secs = 20")
+    with crowded():
+        bittp.run(COMPARE)
+    assert table("out/results.csv")[0]["starved"] == "no" and not Path("out/set-aside").exists()
+
+
+def test_importing_is_outside_the_clock_of_a_command_and_working_is_not(bittp):
+    Path("heavy.py").write_text("import time\ntime.sleep(1.5)")
+    entries = [
+        contender("imports", command=copying(bittp, "python3 -c 'import heavy'")),
+        contender("works", command=copying(bittp, "python3 -c 'import time; time.sleep(1.5)'")),
+    ]
+    write_study(*entries, head="seeds = 1\nbudget.time_limit_secs = 1")
+    bittp.run(COMPARE, status=1)
+    imports, works = table("out/results.csv")
+    assert imports["status"] == "ok" and float(imports["startup_seconds"]) >= 1.5 and "late" in works["message"]
 
 
 def test_cpu_seconds_include_those_of_children(bittp):

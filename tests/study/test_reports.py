@@ -1,44 +1,19 @@
 """The pages in headless Chromium, and users' text in every format."""
 
-import contextlib
 import re
 import shutil
 from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
+import pages
 import pytest
-from playwright.sync_api import sync_playwright
-from program import tool
+from pages import opened
 from studies import contender, table, write_front, write_study
 
 AWKWARD = ["<script>alert(1)</script>", "=1+1", "a_b & c%", "x; rm y", '[*] ../"$(z)" \\ |']
-OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = tool("chromium", "chromium-browser", "google-chrome")
-    with sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=chromium, args=[*OFFLINE, "--host-resolver-rules=MAP * ~NOTFOUND"])
-
-
-@contextlib.contextmanager
-def opened(browser, path, width=1200):
-    """The page must raise no error, open no dialog, fetch nothing and fit the window."""
-    page, events, address = (
-        browser.new_page(viewport={"width": width, "height": 900}),
-        [],
-        Path(path).resolve().as_uri(),
-    )
-    for event in ["console", "pageerror", "dialog"]:
-        page.on(event, lambda what: events.append(str(what)))
-    page.on("request", lambda request: events.append(request.url))
-    page.goto(address)
-    yield page
-    assert page.evaluate("document.documentElement.scrollWidth") <= width
-    page.close()
-    assert events == [address]
+browser = pages.browser
 
 
 def awkward_study(bittp):
@@ -133,3 +108,24 @@ def test_the_page_of_3000_runs_stays_under_10_mb(bittp, browser, instances, cont
     assert len(list(Path("out/figures").glob("*-fronts.svg"))) == instances
     with opened(browser, "out/report.html") as page:
         assert ("shows the first" in page.inner_text("body")) == (instances == 250)
+
+
+@pytest.mark.parametrize("width", [1280, 380])
+def test_the_main_table_leads_to_each_median_run_and_back(bittp, browser, width):
+    write_study(contender("a b"), contender("paper", preset="paper"), head="seeds = 3\nbudget.rounds = 1")
+    bittp.run("compare study.toml --out out")
+    assert not list(Path("out/runs").rglob("*.html"))
+    page = browser.new_page(viewport={"width": width, "height": 900})
+    page.goto(Path("out/report.html").resolve().as_uri())
+    for index, name in enumerate(["a b", "paper"]):
+        rows = [row for row in table("out/results.csv") if row["contender"] == name]
+        median = sorted(rows, key=lambda row: float(row["hypervolume"]))[1]
+        page.locator("table").first.locator("a").nth(index).click()
+        assert f"{name} on made, seed" in page.inner_text("body")
+        assert f"{float(median['hypervolume']):.6f}, the median run of 3" in page.inner_text("body")
+        page.click("a[href$='report.html']")
+    label = page.locator("table:has-text('corrected p')").first.locator("td").first
+    before = label.bounding_box()["x"]
+    label.evaluate("cell => cell.closest('table').parentElement.scrollBy(200, 0)")
+    assert label.bounding_box()["x"] == pytest.approx(before, abs=1)
+    page.close()

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import shutil
+from pathlib import Path
 
 import moocore
 import numpy as np
@@ -29,7 +30,8 @@ def random_study(bittp, bounds, grid):
     write_study(
         *entries, contender("fixed", front="{instance}/fixed1.f"), head=f"bounds = {bounds}", instances=["i*.ttp"]
     )
-    return points, bittp.run("compare study.toml --out out")
+    bittp.run("compare study.toml --out out")
+    return points
 
 
 def exact_rank_sum_p(first, second):
@@ -47,6 +49,10 @@ def subsets(count, size):
     return np.array(list(itertools.combinations(range(count), size)), dtype=np.int8)
 
 
+def family_of(test):
+    return test["instance"], test["second"] == "fixed"
+
+
 def hypervolumes():
     found = {}
     for row in table("out/results.csv"):
@@ -57,7 +63,8 @@ def hypervolumes():
 @pytest.mark.parametrize("grid", [5, 1000])
 @pytest.mark.parametrize("bounds", ["'non-dominated'", "'all-points'", "[3, 700, 900]"])
 def test_indicators_and_attainment_agree_with_moocore(bittp, bounds, grid):
-    points, printed = random_study(bittp, bounds, grid)
+    points = random_study(bittp, bounds, grid)
+    page = Path("out/report.html").read_text()
     for row in table("out/results.csv"):
         everything = np.vstack([front for key, front in points.items() if key[0] == row["instance"]])
         merged = moocore.filter_dominated(everything)
@@ -75,7 +82,7 @@ def test_indicators_and_attainment_agree_with_moocore(bittp, bounds, grid):
             moocore.epsilon_additive(front, reference),
         ]
         assert [float(row[key]) for key in ["hypervolume", "igd_plus", "epsilon"]] == pytest.approx(expected, abs=1e-12)
-        assert f"time {ideal[0]:.0f} to {worst[0]:.0f}, profit {abs(worst[1]):.0f} to {-ideal[1]:.0f}" in printed
+        assert f"time {ideal[0]:.0f} to {worst[0]:.0f}, profit {abs(worst[1]):.0f} to {-ideal[1]:.0f}" in page
 
     for name in "abcd":
         runs = [front for key, front in points.items() if key[:2] == ("i3", name)]
@@ -108,7 +115,7 @@ def test_statistics_agree_with_scipy(bittp, grid):
             expected = stats.binomtest(int((first > second).sum()), tosses).pvalue if tosses else 1
         assert float(row["p"]) == pytest.approx(expected, rel=1e-8)
         assert float(row["A12"]) == pytest.approx(test.statistic / len(first) / len(second))
-        family = sorted(float(other["p"]) for other in tests if other["instance"] == row["instance"])
+        family = sorted(float(other["p"]) for other in tests if family_of(other) == family_of(row))
         steps = [(len(family) - step) * p for step, p in enumerate(family) if p <= float(row["p"])]
         assert float(row["corrected_p"]) == pytest.approx(min(1, max(steps)))
         assert (row["first_is"] in ["better", "worse"]) == (float(row["corrected_p"]) <= 0.05)
@@ -119,13 +126,9 @@ def test_statistics_agree_with_scipy(bittp, grid):
         expected = stats.wilcoxon(leads, method=stats.PermutationMethod()).pvalue if any(leads) else 1
         assert (float(row["p"]), row["instances"]) == (pytest.approx(expected), "6")
 
-    medians = np.array([[np.median(values[f"i{block}", name]) for name in SEEDS] for block in range(6)])
-    [friedman], expected = table("out/tables/friedman.csv"), stats.friedmanchisquare(*medians.T)
-    assert [float(friedman["chi_squared"]), float(friedman["p"])] == pytest.approx(
-        [expected.statistic, expected.pvalue]
-    )
+    medians = np.array([[np.median(values[f"i{block}", name]) for name in "abcd"] for block in range(6)])
     ranks = {row["contender"]: float(row["mean_rank"]) for row in table("out/tables/ranks.csv")}
-    assert [ranks[name] for name in SEEDS] == pytest.approx(stats.rankdata(-medians, axis=1).mean(axis=0))
+    assert [ranks[name] for name in "abcd"] == pytest.approx(stats.rankdata(-medians, axis=1).mean(axis=0))
 
 
 def test_the_published_fronts_score_their_published_values(bittp):
@@ -135,7 +138,7 @@ def test_the_published_fronts_score_their_published_values(bittp):
     entries = [contender(name, front=f"{data}/fronts/{{instance}}/{file}.f") for name, file in names.items()]
     instances = [f"{data}/instances/{row['instance']}.ttp" for row in records]
     write_study(*entries, head=f"bounds = '{data}/reference.csv'", instances=instances)
-    assert "0.898433" in bittp.run("compare study.toml --out out")
+    bittp.run("compare study.toml --out out")
     values = hypervolumes()
     for row in records:
         assert f"{values[row['instance'], row['record_holder']][0]:.6f}" == row["record_hv"]

@@ -19,7 +19,7 @@ NAMES = [
     "[*] $x^2$",
 ]
 INSTANCES = [f"pla33810_n{169045 + index}_uncorr-similar-weights_05" for index in range(9)]
-MARKS = {"better": "+", "worse": "-", "no significant difference": "="}
+MARKS = {"better": "+", "worse": "-"}
 
 
 def compare(bittp, names=NAMES, head="", unit=1):
@@ -43,9 +43,9 @@ def compare(bittp, names=NAMES, head="", unit=1):
 
 
 def widths(folder):
-    """Of each table, as a share of a two-column article's page. No line within one may be overfull."""
+    """Of each table, as a share of a two-column article's page. No line within one may be overfull, and no page."""
     names = sorted(path.stem for path in Path(folder).glob("*.tex"))
-    measure = r"\sbox0{\input{%s/%s}}\typeout{WIDTH %s \the\wd0\space OF \the\textwidth}\usebox0\clearpage"
+    measure = r"\sbox0{\input{%s/%s}}\typeout{WIDTH %s \the\wd0\space OF \the\textwidth}\noindent\usebox0\clearpage"
     body = "\n".join(measure % (folder, name, name) for name in names)
     Path("paper.tex").write_text(
         rf"\documentclass[twocolumn]{{article}}\begin{{document}}\onecolumn\parindent0pt {body}\end{{document}}"
@@ -54,7 +54,7 @@ def widths(folder):
         [tool("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", "paper.tex"], capture_output=True
     )
     log = done.stdout.decode(errors="replace")
-    assert done.returncode == 0 and "Overfull \\hbox" not in log, log
+    assert done.returncode == 0 and "Overfull" not in log, log
     found = {
         name: float(width) / float(page)
         for name, width, page in re.findall(r"WIDTH (\S+) ([\d.]+)pt ?OF ([\d.]+)pt", log)
@@ -63,7 +63,7 @@ def widths(folder):
     return found
 
 
-@pytest.mark.parametrize(("head", "against"), [("", 0), ("table = { against = 'record', statistic = 'mean' }", 3)])
+@pytest.mark.parametrize(("head", "against"), [("", 0), ("against = 'record'\ntable.statistic = 'mean'", 3)])
 def test_the_main_table_agrees_with_numpy_and_with_the_tests(bittp, head, against):
     volumes = compare(bittp, head=f"bounds = [10, 20, 1000]\n{head}") / 1000
     *rows, counts = table("out/tables/main.csv")
@@ -72,7 +72,7 @@ def test_the_main_table_agrees_with_numpy_and_with_the_tests(bittp, head, agains
     spreads = volumes.std(axis=2, ddof=1) if head else stats.iqr(volumes, axis=2)
     expected = {}
     for row in table("out/tables/tests.csv"):
-        mark = MARKS[row["first_is"]]
+        mark = MARKS.get(row["first_is"], "=")
         expected[row["instance"], row["first"], row["second"]] = mark
         expected[row["instance"], row["second"], row["first"]] = mark.translate(str.maketrans("+-", "-+"))
     markdown = Path("out/tables/main.md").read_text().splitlines()[2:]
@@ -106,7 +106,9 @@ def test_many_contenders_with_very_long_names_come_in_parts(bittp):
         ],
     )
     assert max(widths("out/tables").values()) <= 1
-    assert Path("out/tables/main.tex").read_text().count("pla33810") > 9
+    assert sum(path.read_text().count("pla33810") for path in Path("out/tables").glob("main*.tex")) > 9
+    for part in "".join(path.read_text() for path in Path("out/tables").glob("tests*.tex")).split("begin{tabular}"):
+        assert ("low" in part.split("%")[0]) == ("high" in part.split("%")[0])
 
 
 def test_an_ablation_is_tested_across_instances_and_its_tables_fit(bittp):
@@ -114,15 +116,12 @@ def test_an_ablation_is_tested_across_instances_and_its_tables_fit(bittp):
         bittp.generate(12, seed=seed, out=f"{INSTANCES[seed]}.ttp")
     mine = contender("mine", preset="paper", set='{ sampler.start = "random" }', ablate=True)
     write_study(mine, head="seeds = 2\nbudget.rounds = 1\nbounds = 'all-points'", instances=["pla*.ttp"])
-    assert "What each component adds across instances" in bittp.run("compare study.toml --out out")
-    overall, each = table("out/tables/ablation.csv"), table("out/tables/contributions.csv")
+    bittp.run("compare study.toml --out out")
+    overall = table("out/tables/effects.csv")
     assert [(row["component"], row["instances"]) for row in overall] == [("annealing", "7"), ("lea", "7")]
-    gains = [float(row["with"]) - float(row["without"]) for row in each if row["component"] == "annealing"]
-    assert float(overall[0]["p"]) == pytest.approx(stats.wilcoxon(gains).pvalue) and overall[0]["with_it"] == "better"
-    assert (
-        max(widths("out/tables").values()) <= 1
-        and max(widths(next(Path("out").glob("runs/*/mine/1*/tables"))).values()) <= 1
-    )
+    assert overall[0]["on_these_instances"] == overall[0]["on_others_like_them"] == "better"
+    bittp.run("solve made.ttp --rounds 1 --out one")
+    assert max(widths("out/tables").values()) <= 1 and max(widths("one/tables").values()) <= 1
 
 
 @pytest.mark.parametrize(
@@ -130,7 +129,7 @@ def test_an_ablation_is_tested_across_instances_and_its_tables_fit(bittp):
     [
         (2, 3, 6, ["Too few seeds: no difference", "4 seeds each"]),
         (5, 5, 9, ["Too few seeds: no difference", "6 seeds each"]),
-        (3, 5, 6, ["Too few instances: no difference", "7 instances would"]),
+        (3, 5, 6, ["Too few instances:", "7 instances would"]),
         (5, 6, 9, []),
         (1, 1, 1, []),
     ],
@@ -141,4 +140,4 @@ def test_a_dry_run_says_what_could_not_be_significant(bittp, contenders, seeds, 
     entries = [contender(f"c{index}") for index in range(contenders)]
     write_study(*entries, head=f"seeds = {seeds}\nbudget.rounds = 1", instances=["i*.ttp"])
     lines = bittp.run("compare study.toml --out out --dry-run").splitlines()
-    assert len(lines) == 1 + bool(said) and all(words in lines[-1] for words in said)
+    assert len(lines) == 2 + bool(said) and lines[1].startswith("Disk:") and all(words in lines[-1] for words in said)

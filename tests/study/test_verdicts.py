@@ -1,4 +1,4 @@
-"""Studies whose right verdicts are known. Each front is one point, so that its hypervolume is its profit / 1000."""
+"""Studies whose right verdicts are known."""
 
 import itertools
 import json
@@ -11,30 +11,7 @@ import numpy as np
 import pytest
 from program import published
 from scipy import stats
-from studies import contender, table, write_front, write_study
-
-
-def judge(bittp, profits, head="", times=None):
-    """`profits` has for each contender and instance a list of runs, one published value, or None."""
-    entries = []
-    for name, by_instance in profits.items():
-        seeds = max(len(runs) if isinstance(runs, list) else 0 for runs in by_instance)
-        for instance, runs in enumerate(by_instance):
-            shutil.copy("made.ttp", f"i{instance}.ttp")
-            for seed, profit in enumerate(runs, 1) if isinstance(runs, list) else [("", runs)] * (runs is not None):
-                write_front(f"i{instance}/{name}{seed}.f", [((times or {}).get(name, 10), profit)])
-        keys = {"front": f"{{instance}}/{name}{{seed}}.f", "seeds": seeds} if seeds else {}
-        entries.append(contender(name, **keys or {"front": f"{{instance}}/{name}.f"}))
-    write_study(*entries, head=f"bounds = [10, 20, 1000]\n{head}", instances=["i*.ttp"])
-    printed = bittp.run("compare study.toml --out out")
-    answer = json.loads(Path("out/answer.json").read_text())
-    assert answer["headline"] in printed.splitlines()
-    assert f"<h1>{answer['headline']}</h1>" in Path("out/report.html").read_text()
-    return answer, printed
-
-
-def around(profit, seeds=8, step=1):
-    return list(range(profit, profit + seeds * step, step))
+from studies import around, contender, judge, table, write_front, write_study
 
 
 def order():
@@ -106,18 +83,6 @@ def test_few_instances_get_the_exact_p(bittp, instances, headline):
     assert (answer["headline"], float(pair["p"])) == (headline, 2 / 2**instances) and "Friedman" not in printed
     assert ("with 6 instances" in printed) == (instances < 6)
     assert ('class="group"' in Path("out/figures/critical-difference.svg").read_text()) == (instances < 6)
-
-
-def test_the_exact_friedman_test_agrees_with_scipy(bittp):
-    profits = np.array([[3, 2, 1], [3, 3, 1], [2, 3, 1], [3, 1, 2]])
-    judge(bittp, dict(zip("abc", profits.T.tolist(), strict=True)))
-    expected = stats.permutation_test(
-        profits.T,
-        lambda *columns: stats.friedmanchisquare(*columns).statistic,
-        permutation_type="samples",
-        alternative="greater",
-    )
-    assert float(table("out/tables/friedman.csv")[0]["exact_p"]) == pytest.approx(expected.pvalue)
 
 
 def test_tied_rank_sums_agree_with_scipys_permutation_test(bittp):

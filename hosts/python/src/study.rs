@@ -46,8 +46,10 @@ pub fn compare(
     program: Launch,
     show: Py<PyAny>,
 ) -> PyResult<(String, String, [usize; 3])> {
-    let (Request { path, text, out, executor, jobs, waits, any_build, repeats_starved, is_a_dry_run }, program) =
-        (request, program.into());
+    let (
+        Request { path, text, out, executor, jobs, waits, any_build, repeats_starved, is_a_dry_run },
+        program,
+    ) = (request, program.into());
     let executor = match executor.as_deref() {
         Some("local") => Some(Executor::Local { jobs }),
         Some("slurm") => Some(Executor::Slurm { waits }),
@@ -62,10 +64,10 @@ pub fn compare(
         );
         let mut study = study.map_err(bad_input)?;
         let purpose = match executor {
- _ if is_a_dry_run => Purpose::DryRun,
- Some(_) => Purpose::Run,
- None => Purpose::Report,
-};
+            _ if is_a_dry_run => Purpose::DryRun,
+            Some(_) => Purpose::Run,
+            None => Purpose::Report,
+        };
         let store = open(&mut study, &out, Call { purpose, any_build, repeats_starved })
             .map_err(|error| bad_input(in_python_terms(error)))?;
         if is_a_dry_run {
@@ -74,9 +76,14 @@ pub fn compare(
         let queued = executor.map_or(Ok(0), |executor| {
             executor.execute(&mut study, &store, &cancel, &mut |event| _ = sender.send(event))
         });
-        let (queued, conclusion) = (queued.map_err(failure)?, conclude(&study, &store, true).map_err(failure)?);
+        let (queued, conclusion) =
+            (queued.map_err(failure)?, conclude(&study, &store, true).map_err(failure)?);
         conclusion.refusal.map_or(Ok(()), |refusal| Err(bad_input(refusal)))?;
-        Ok((conclusion.summary, serde_json::json!([conclusion.rows, conclusion.arrays]).to_string(), [queued, conclusion.failed, conclusion.missing]))
+        Ok((
+            conclusion.summary,
+            serde_json::json!([conclusion.rows, conclusion.arrays]).to_string(),
+            [queued, conclusion.failed, conclusion.missing],
+        ))
     };
     let tick = move |py: Python| {
         events.try_iter().try_for_each(|event| match event {

@@ -79,8 +79,9 @@ impl ConfigLayers {
     /// Adds `KEY=VALUE`, such as `refiners.0.type=lea`. The value is TOML, or else plain text. Errors call it
     /// `source_name`.
     pub fn set(mut self, source_name: &str, assignment: &str) -> Result<Self, InputError> {
-        let wrong =
-            |cause: String| InputError::new(source_name, cause, "write a key, `=` and a value, as in `sampler.type=tabu`");
+        let wrong = |cause: String| {
+            InputError::new(source_name, cause, "write a key, `=` and a value, as in `sampler.type=tabu`")
+        };
         let (key, text) = assignment.split_once('=').ok_or_else(|| wrong("there is no `=`".into()))?;
         let (key, text) = (dotted(key.trim()), text.trim());
         let path: Vec<&str> = key.split('.').collect();

@@ -59,17 +59,31 @@ pub struct Gain {
 /// A forest plot.
 pub fn effects(rows: &[Gain], measure: Measure) -> Option<Figure> {
     let ends = |gain: &Gain| gain.interval.unwrap_or([gain.estimate; 2]);
-    let scale = Scale::new(rows.iter().flat_map(ends).chain(rows.first().map(|_| 0.0)), f64::INFINITY, (MARGIN, RIGHT))?;
-    let (pitch, caption) = (2.0 * ROW, "Each effect on these instances, with its 95% interval. A filled dot is significant.");
+    let scale = Scale::new(
+        rows.iter().flat_map(ends).chain(rows.first().map(|_| 0.0)),
+        f64::INFINITY,
+        (MARGIN, RIGHT),
+    )?;
+    let (pitch, caption) =
+        (2.0 * ROW, "Each effect on these instances, with its 95% interval. A filled dot is significant.");
     let (bottom, zero) = (TOP + pitch * rows.len() as f64 + 4.0, scale.place(0.0));
-    let mut body = bottom_axis(&scale, measure.choose("hypervolume, % higher", "score, % higher"), bottom, 5) + &rule((zero, TOP), (zero, bottom), "#777");
+    let mut body = bottom_axis(&scale, measure.choose("hypervolume, % higher", "score, % higher"), bottom, 5)
+        + &rule((zero, TOP), (zero, bottom), "#777");
     for (row, one) in rows.iter().enumerate() {
         let (y, colour) = (TOP + pitch * row as f64 + 26.0, COLOURS[0]);
         let ([low, high], x) = (ends(one).map(|end| scale.place(end)), scale.place(one.estimate));
         let fill = if one.is_significant { colour } else { "#fff" };
-        body += &format!(r##"<g stroke="#fff" stroke-width="4" paint-order="stroke">{}</g>"##, name_label(4.0, y - 11.0, &one.name));
-        body += &format!(r#"<path d="M{low} {}v8m0-4H{high}m0-4v8" fill="none" stroke="{colour}" stroke-width="1.5"/>"#, y - 4.0);
-        body += &format!(r#"<circle cx="{x}" cy="{y}" r="4" fill="{fill}" stroke="{colour}" stroke-width="1.5"/>"#);
+        body += &format!(
+            r##"<g stroke="#fff" stroke-width="4" paint-order="stroke">{}</g>"##,
+            name_label(4.0, y - 11.0, &one.name)
+        );
+        body += &format!(
+            r#"<path d="M{low} {}v8m0-4H{high}m0-4v8" fill="none" stroke="{colour}" stroke-width="1.5"/>"#,
+            y - 4.0
+        );
+        body += &format!(
+            r#"<circle cx="{x}" cy="{y}" r="4" fill="{fill}" stroke="{colour}" stroke-width="1.5"/>"#
+        );
     }
     Some(Figure { name: "effects", caption, svg: svg(caption, bottom + 46.0, &body) })
 }

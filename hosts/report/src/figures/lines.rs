@@ -81,7 +81,11 @@ pub fn progress(
     let mut points: Vec<Spot> = series.iter().flat_map(|one| one.data.0.concat()).collect();
     let first = points.first()?.0;
     points.extend(series.iter().filter_map(|one| one.data.1).chain(target).map(|volume| (first, volume)));
-    let mut chart = Chart::around(&points, if counts_cpu_time { ("CPU seconds", SECONDS.1) } else { SECONDS }, (measure.name(), f64::INFINITY))?;
+    let mut chart = Chart::around(
+        &points,
+        if counts_cpu_time { ("CPU seconds", SECONDS.1) } else { SECONDS },
+        (measure.name(), f64::INFINITY),
+    )?;
     if let Some(y) = target.map(|target| chart.y.place(target)) {
         chart.body += &(rule((LEFT, y), (RIGHT, y), "#aaa") + &label(RIGHT - 3.0, y + 14.0, "end", "target"));
     }

@@ -95,7 +95,9 @@ impl Cell {
     pub(super) fn csv_field(&self) -> String {
         match self {
             // A spreadsheet would take these for the start of a formula.
-            Self::Text(text) | Self::Link(text, _) if text.trim_start().starts_with(['=', '+', '-', '@']) => format!("'{text}"),
+            Self::Text(text) | Self::Link(text, _) if text.trim_start().starts_with(['=', '+', '-', '@']) => {
+                format!("'{text}")
+            }
             Self::Text(text) | Self::Link(text, _) => text.clone(),
             Self::Number(value, _) => value.to_string(),
             Self::Summary(summary) => summary.shown(["", ""]).replace('−', "-"),

@@ -69,14 +69,23 @@ pub fn fitted(grid: Grid) -> Vec<String> {
         (layout, in_parts(layout.columns(&grid), &grid))
     });
     let pages_at = |leading: f64| (leading, layout.pages(&grid, &parts, leading));
-    let (leading, pages) = LEADINGS.map(pages_at).into_iter().find(|(_, pages)| pages.len() == 1).unwrap_or_else(|| pages_at(LEADINGS[0]));
-    let set_up = format!(r"\fontsize{{{FONT_SIZE}}}{{{leading}}}\selectfont\setlength{{\tabcolsep}}{{3.5pt}}");
+    let (leading, pages) = LEADINGS
+        .map(pages_at)
+        .into_iter()
+        .find(|(_, pages)| pages.len() == 1)
+        .unwrap_or_else(|| pages_at(LEADINGS[0]));
+    let set_up =
+        format!(r"\fontsize{{{FONT_SIZE}}}{{{leading}}}\selectfont\setlength{{\tabcolsep}}{{3.5pt}}");
     let page = |(number, rows): (usize, &Range<usize>)| {
-        let mut tabulars = Vec::from_iter(parts.iter().map(|columns| layout.tabular(&grid, columns, rows.clone())));
+        let mut tabulars =
+            Vec::from_iter(parts.iter().map(|columns| layout.tabular(&grid, columns, rows.clone())));
         tabulars.extend((pages.len() > 1).then(|| format!("\\slshape Part {number} of {}", pages.len())));
         match &tabulars[..] {
             [only] => format!("{{{set_up}{only}}}%\n"),
-            several => format!("{{{set_up}\\begin{{tabular}}{{@{{}}l@{{}}}}\n{}\n\\end{{tabular}}}}%\n", several.join("\\\\\n\\\\\n")),
+            several => format!(
+                "{{{set_up}\\begin{{tabular}}{{@{{}}l@{{}}}}\n{}\n\\end{{tabular}}}}%\n",
+                several.join("\\\\\n\\\\\n")
+            ),
         }
     };
     (1..).zip(&pages).map(page).collect()
@@ -95,7 +104,9 @@ fn in_parts(mut columns: Vec<Column>, grid: &Grid) -> Vec<Vec<Column>> {
     let others = columns
         .split_off(columns.iter().take(most_names).take_while(|(index, _)| !grid.numeric[*index]).count());
     let mut parts: Vec<Vec<Column>> = Vec::new();
-    for group in others.chunk_by(|_, (next, _)| CONTINUATIONS.contains(&plain(&grid.headings[*next]).as_str())) {
+    for group in
+        others.chunk_by(|_, (next, _)| CONTINUATIONS.contains(&plain(&grid.headings[*next]).as_str()))
+    {
         match parts.last_mut().filter(|part| width_of(part) + COLUMN_GAP + width_of(group) <= PAGE) {
             Some(part) => part.extend(group),
             None => parts.push([&columns[..], group].concat()),
@@ -106,7 +117,11 @@ fn in_parts(mut columns: Vec<Column>, grid: &Grid) -> Vec<Vec<Column>> {
 
 /// What follows a value, or stands below it.
 fn below(Summary { spread, count, .. }: &Summary) -> Option<String> {
-    spread.iter().map(|spread| format!("({spread})")).chain(count.clone()).reduce(|spread, count| format!("{spread} {count}"))
+    spread
+        .iter()
+        .map(|spread| format!("({spread})"))
+        .chain(count.clone())
+        .reduce(|spread, count| format!("{spread} {count}"))
 }
 
 fn plain(cell: &Cell) -> String {
@@ -193,16 +208,24 @@ impl Layout {
             _ => wrapped(&plain(cell), 0.9 * width / FONT_SIZE).len(),
         };
         let height = |row: &[Cell]| {
-            let lines = parts.iter().map(|columns| columns.iter().map(|&(index, width)| lines_of(&row[index], width)).max().unwrap_or(1));
+            let lines = parts.iter().map(|columns| {
+                columns.iter().map(|&(index, width)| lines_of(&row[index], width)).max().unwrap_or(1)
+            });
             leading * lines.sum::<usize>() as f64
         };
         // Each part has its rules and a gap, which one that stands alone does without.
         let frame = height(&grid.headings) + 2.0 * parts.len() as f64 + leading * (parts.len() - 1) as f64;
-        let instance = |row: usize| grid.instance_column.filter(|_| self.has_subheadings).map(|column| plain(&grid.rows[row][column]));
+        let instance = |row: usize| {
+            grid.instance_column.filter(|_| self.has_subheadings).map(|column| plain(&grid.rows[row][column]))
+        };
         let split = |room: f64| {
             let (mut pages, mut start, mut used) = (Vec::new(), 0, frame);
             for row in 0..grid.rows.len() {
-                let subheading = if instance(row).is_some() { (leading + SUBHEADING_SPACE) * parts.len() as f64 } else { 0.0 };
+                let subheading = if instance(row).is_some() {
+                    (leading + SUBHEADING_SPACE) * parts.len() as f64
+                } else {
+                    0.0
+                };
                 let own = height(&grid.rows[row]);
                 used += own + if row == 0 || instance(row) != instance(row - 1) { subheading } else { 0.0 };
                 if used > room && row > start {
@@ -214,7 +237,9 @@ impl Layout {
             pages
         };
         // Each of several pages ends with its number.
-        Some(split(PAGE_HEIGHT)).filter(|pages| pages.len() == 1).unwrap_or_else(|| split(PAGE_HEIGHT - 2.0 * leading))
+        Some(split(PAGE_HEIGHT))
+            .filter(|pages| pages.len() == 1)
+            .unwrap_or_else(|| split(PAGE_HEIGHT - 2.0 * leading))
     }
 
     fn tabular(self, grid: &Grid, columns: &[Column], rows: Range<usize>) -> String {

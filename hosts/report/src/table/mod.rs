@@ -64,7 +64,11 @@ impl Table {
         let stem = |page: usize| if page == 1 { name.to_owned() } else { format!("{name}-{page}") };
         let pages = (1..).zip(self.latex()).map(|(page, text)| (format!("{}.tex", stem(page)), text));
         let forms = [(format!("{name}.csv"), self.csv()), (format!("{name}.md"), self.markdown())];
-        forms.into_iter().chain(pages).map(|(file, text)| Document::new(format!("tables/{file}"), text)).collect()
+        forms
+            .into_iter()
+            .chain(pages)
+            .map(|(file, text)| Document::new(format!("tables/{file}"), text))
+            .collect()
     }
 
     /// An object for each row.
@@ -165,7 +169,8 @@ impl Table {
             let tag = if index == 0 { "th" } else { "td" };
             let cell = |(column, cell): (usize, String)| {
                 let link = index.checked_sub(1).and_then(|row| self.rows[row][column].link());
-                let cell = link.map(|link| format!("<a href=\"{}\">{cell}</a>", escaped(link))).unwrap_or(cell);
+                let cell =
+                    link.map(|link| format!("<a href=\"{}\">{cell}</a>", escaped(link))).unwrap_or(cell);
                 format!("<{tag}{}>{cell}", if numeric[column] { " class=number" } else { "" })
             };
             format!("<tr>{}\n", cells.into_iter().enumerate().map(cell).collect::<String>())

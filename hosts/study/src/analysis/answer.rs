@@ -25,13 +25,21 @@ impl<'a> Analysis<'a> {
         let first = self.foremost();
         let (headline, told) = first.verdict();
         let mut grounds = Vec::from_iter(told.and_then(|effect| first.describe_power(effect)));
-        let others = self.parts().filter(|&part| !std::ptr::eq(part, first) && (part.lineup.field.len() > 1 || !part.components.is_empty()));
-        grounds.extend(others.map(|part| format!("Among those that search for the score: {}", part.verdict().0)));
+        let others = self.parts().filter(|&part| {
+            !std::ptr::eq(part, first) && (part.lineup.field.len() > 1 || !part.components.is_empty())
+        });
+        grounds.extend(
+            others.map(|part| format!("Among those that search for the score: {}", part.verdict().0)),
+        );
         let is_told = |effect: &&Effect| told.is_some_and(|told| std::ptr::eq(told, *effect));
         let rest = || first.all_effects().filter(|effect| !is_told(effect));
         let mut last = Vec::from_iter(told.and_then(|effect| first.describe_instances(effect)));
         last.extend(first.describe_references());
-        let of_field = |effect: &&Effect| ![effect.comparison.first, effect.comparison.second].iter().any(|one| first.lineup.references.contains(one));
+        let of_field = |effect: &&Effect| {
+            ![effect.comparison.first, effect.comparison.second]
+                .iter()
+                .any(|one| first.lineup.references.contains(one))
+        };
         let mut rows: Vec<String> = rest().filter(of_field).map(|effect| first.describe(effect)).collect();
         let room = MOST_GROUNDS - grounds.len() - last.len();
         if rows.len() > room {
@@ -44,19 +52,35 @@ impl<'a> Analysis<'a> {
     /// A sentence, and the effect that it gives.
     pub(crate) fn verdict(&self) -> (String, Option<&Effect>) {
         let field = &self.lineup.field;
-        let (placed, unplaced): (Vec<usize>, Vec<usize>) = field.iter().partition(|&&one| self.instances_of(one) > 0);
+        let (placed, unplaced): (Vec<usize>, Vec<usize>) =
+            field.iter().partition(|&&one| self.instances_of(one) > 0);
         let troubles = listed(unplaced.iter().filter_map(|&one| self.describe_trouble(one)));
-        let runs_alone = field.iter().filter(|&&one| self.study.contenders[one].resources.is_some()).count() == 1;
+        let runs_alone =
+            field.iter().filter(|&&one| self.study.contenders[one].resources.is_some()).count() == 1;
         let (sentence, effect) = match (&placed[..], self.rival_rounds) {
-            ([] | [_], _) if let Some(troubles) = &troubles => return (format!("There is no verdict: {troubles}."), None),
+            ([] | [_], _) if let Some(troubles) = &troubles => {
+                return (format!("There is no verdict: {troubles}."), None);
+            }
             ([], _) => return (format!("There are no {}s to compare.", self.study.measure.name()), None),
-            _ if runs_alone && self.lineup.control.is_none() && !self.components.is_empty() => self.verdict_on_components(),
-            (&[only], _) => (format!("{} is the only contender{}.", self.name(only), self.describe_level(only)), None),
+            _ if runs_alone && self.lineup.control.is_none() && !self.components.is_empty() => {
+                self.verdict_on_components()
+            }
+            (&[only], _) => {
+                (format!("{} is the only contender{}.", self.name(only), self.describe_level(only)), None)
+            }
             (_, Some([one, other])) => (
-                format!("There is no leader, since a round of {} is not a round of {}: give them a limit in seconds.", self.name(one), self.name(other)),
+                format!(
+                    "There is no leader, since a round of {} is not a round of {}: give them a limit in seconds.",
+                    self.name(one),
+                    self.name(other)
+                ),
                 None,
             ),
-            _ if self.lineup.control.is_some() && let Some(best) = self.most_telling(|a, b| a > b) => (self.describe(best), Some(best)),
+            _ if self.lineup.control.is_some()
+                && let Some(best) = self.most_telling(|a, b| a > b) =>
+            {
+                (self.describe(best), Some(best))
+            }
             _ => self.verdict_on_the_field(),
         };
         (sentence + &troubles.map(|troubles| format!(" But {troubles}.")).unwrap_or_default(), effect)
@@ -64,17 +88,33 @@ impl<'a> Analysis<'a> {
 
     /// Of the effects within the field, that whose estimate `outdoes` all others.
     fn most_telling(&self, outdoes: fn(f64, f64) -> bool) -> Option<&Effect> {
-        let is_within = |effect: &&Effect| [effect.comparison.first, effect.comparison.second].iter().all(|one| self.lineup.field.contains(one));
-        let key = |effect: &Effect| (f64::from(u8::from(effect.comparison.finding == Finding::Better)), effect.comparison.test.shift.estimate);
+        let is_within = |effect: &&Effect| {
+            [effect.comparison.first, effect.comparison.second]
+                .iter()
+                .all(|one| self.lineup.field.contains(one))
+        };
+        let key = |effect: &Effect| {
+            (
+                f64::from(u8::from(effect.comparison.finding == Finding::Better)),
+                effect.comparison.test.shift.estimate,
+            )
+        };
         self.effects.iter().filter(is_within).reduce(|best, next| {
             let (ours, theirs) = (key(next), key(best));
-            if outdoes(ours.0, theirs.0) || ours.0 == theirs.0 && outdoes(ours.1, theirs.1) { next } else { best }
+            if outdoes(ours.0, theirs.0) || ours.0 == theirs.0 && outdoes(ours.1, theirs.1) {
+                next
+            } else {
+                best
+            }
         })
     }
 
     fn verdict_on_components(&self) -> (String, Option<&Effect>) {
-        let key = |effect: &&Effect| (effect.comparison.is_significant(), effect.comparison.test.shift.estimate.abs());
-        let largest = self.components.iter().max_by(|a, b| key(a).0.cmp(&key(b).0).then(key(a).1.total_cmp(&key(b).1)));
+        let key = |effect: &&Effect| {
+            (effect.comparison.is_significant(), effect.comparison.test.shift.estimate.abs())
+        };
+        let largest =
+            self.components.iter().max_by(|a, b| key(a).0.cmp(&key(b).0).then(key(a).1.total_cmp(&key(b).1)));
         (largest.map(|effect| self.describe(effect)).unwrap_or_default(), largest)
     }
 
@@ -82,26 +122,45 @@ impl<'a> Analysis<'a> {
         let (ranking, all) = (&self.ranking, self.instance_count());
         let (first, closest) = (ranking.order[0], self.most_telling(|a, b| a < b));
         let Some(leader) = self.leader() else {
-            let Some(second) = ranking.opponents(first).find(|&other| ranking.margin(first, other) <= 0) else {
+            let Some(second) = ranking.opponents(first).find(|&other| ranking.margin(first, other) <= 0)
+            else {
                 return ("No contender leads: the best have no instance in common.".into(), None);
             };
             let effect = self.effects.iter().find(|effect| effect.comparison.second == second);
             return match ranking.opponents(first).all(|other| ranking.margin(first, other) >= 0) {
-                true => (format!("{} and {} are level{}.", self.name(first), self.name(second), self.margin_after_colon(effect)), effect),
+                true => (
+                    format!(
+                        "{} and {} are level{}.",
+                        self.name(first),
+                        self.name(second),
+                        self.margin_after_colon(effect)
+                    ),
+                    effect,
+                ),
                 false => ("No contender is ahead of all the others.".into(), None),
             };
         };
         // Two published values have no seeds, and can differ only across the instances.
         let finding = |other: usize| {
             let effect = self.effects.iter().find(|effect| effect.comparison.second == other);
-            effect.map(|effect| (effect.comparison, "seeds")).or(ranking.tests.get(leader, other).zip(Some("instances")))
+            effect
+                .map(|effect| (effect.comparison, "seeds"))
+                .or(ranking.tests.get(leader, other).zip(Some("instances")))
         };
-        let doubt = ranking.opponents(leader).map(finding).find(|found| found.is_none_or(|(one, _)| one.finding != Finding::Better));
+        let doubt = ranking
+            .opponents(leader)
+            .map(finding)
+            .find(|found| found.is_none_or(|(one, _)| one.finding != Finding::Better));
         let claim = match doubt {
-            _ if self.instances_of(leader) < all => format!("leads, but can be compared on only {} of the {all} instances", self.instances_of(leader)),
+            _ if self.instances_of(leader) < all => format!(
+                "leads, but can be compared on only {} of the {all} instances",
+                self.instances_of(leader)
+            ),
             None => "wins".to_owned(),
             Some(None) => "leads".to_owned(),
-            Some(Some((one, draws))) if one.finding == Finding::TooFew => format!("leads, but there are {}", one.words(draws)),
+            Some(Some((one, draws))) if one.finding == Finding::TooFew => {
+                format!("leads, but there are {}", one.words(draws))
+            }
             Some(Some((one, _))) if one.excludes_zero() => format!("leads, but that is {}", one.words("")),
             Some(Some(_)) => "leads, but not significantly".to_owned(),
         };
@@ -114,9 +173,14 @@ impl<'a> Analysis<'a> {
 
     fn margin_after_colon(&self, effect: Option<&Effect>) -> String {
         let margin = |effect: &Effect| {
-            let [first, second] = [effect.comparison.first, effect.comparison.second].map(|one| self.name(one));
+            let [first, second] =
+                [effect.comparison.first, effect.comparison.second].map(|one| self.name(one));
             let whose = if self.leader().is_some() { "its".to_owned() } else { format!("{first}'s") };
-            format!(": {whose} {} is {}", self.study.measure.name(), size(effect, &format!("that of {second}")))
+            format!(
+                ": {whose} {} is {}",
+                self.study.measure.name(),
+                size(effect, &format!("that of {second}"))
+            )
         };
         effect.map(margin).unwrap_or_default()
     }
@@ -133,10 +197,16 @@ impl<'a> Analysis<'a> {
                     Finding::Worse => format!("{name} harms {first}"),
                     _ => format!("{name} in {first}, {words}"),
                 };
-                let other = if control.stand_in == "nothing" { "that without it".to_owned() } else { format!("that with {}", control.stand_in) };
+                let other = if control.stand_in == "nothing" {
+                    "that without it".to_owned()
+                } else {
+                    format!("that with {}", control.stand_in)
+                };
                 format!("{claim}: with it the {measure} is {}.", size(effect, &other))
             }
-            None if one.is_significant() => format!("{first} is {words} than {second}: its {measure} is {}.", size(effect, "")),
+            None if one.is_significant() => {
+                format!("{first} is {words} than {second}: its {measure} is {}.", size(effect, ""))
+            }
             None => format!("{first} against {second}, {words}: its {measure} is {}.", size(effect, "")),
         }
     }
@@ -166,36 +236,71 @@ impl<'a> Analysis<'a> {
     fn describe_instances(&self, Effect { comparison, across, instances, .. }: &Effect) -> Option<String> {
         let (first, second) = (comparison.first, comparison.second);
         let Some(across) = across else {
-            let case = self.cases.iter().find(|case| case.groups[first].is_whole() && case.groups[second].is_whole())?;
-            let [ours, theirs] = [first, second].map(|one| format!("{:.1$}", case.groups[one].median().unwrap_or(0.0), self.study.measure.decimals()));
-            return Some(format!("The medians on {} are {ours} for {} and {theirs} for {}.", case.case.name, self.name(first), self.name(second)));
+            let case = self
+                .cases
+                .iter()
+                .find(|case| case.groups[first].is_whole() && case.groups[second].is_whole())?;
+            let [ours, theirs] = [first, second].map(|one| {
+                format!("{:.1$}", case.groups[one].median().unwrap_or(0.0), self.study.measure.decimals())
+            });
+            return Some(format!(
+                "The medians on {} are {ours} for {} and {theirs} for {}.",
+                case.case.name,
+                self.name(first),
+                self.name(second)
+            ));
         };
         let beyond = match across.finding {
             Finding::Better | Finding::Worse => format!("significantly {}", across.words("")),
             _ => across.words("instances"),
         };
-        Some(format!("That is on these {instances} instances, where {} is {}. For other instances like them: {beyond}.", self.name(first), self.describe_record(first, second)))
+        Some(format!(
+            "That is on these {instances} instances, where {} is {}. For other instances like them: {beyond}.",
+            self.name(first),
+            self.describe_record(first, second)
+        ))
     }
 
     fn describe_record(&self, first: usize, second: usize) -> String {
         let record @ Record { ahead, behind, .. } = self.record(first, second);
         let behind = if behind == 0 { String::new() } else { format!(" and behind on {behind}") };
-        format!("ahead of {} on {ahead} of {}{behind}", self.name(second), counted(record.shared() as u64, "instance"))
+        format!(
+            "ahead of {} on {ahead} of {}{behind}",
+            self.name(second),
+            counted(record.shared() as u64, "instance")
+        )
     }
 
     /// Of the contender that the verdict is about.
     fn describe_references(&self) -> Option<String> {
         let is_published = |one: &usize| self.study.contenders[*one].resources.is_none();
-        let outside = if self.components.is_empty() { Vec::new() } else { self.lineup.field.iter().copied().filter(is_published).collect() };
+        let outside = if self.components.is_empty() {
+            Vec::new()
+        } else {
+            self.lineup.field.iter().copied().filter(is_published).collect()
+        };
         let best = *self.ranking.order.iter().find(|one| !outside.contains(one))?;
-        let shared = self.lineup.references.iter().chain(&outside).filter(|&&one| self.record(best, one).shared() > 0);
-        Some(format!("Beside the published values, {} is {}.", self.name(best), listed(shared.map(|&one| self.describe_record(best, one)))?))
+        let shared =
+            self.lineup.references.iter().chain(&outside).filter(|&&one| self.record(best, one).shared() > 0);
+        Some(format!(
+            "Beside the published values, {} is {}.",
+            self.name(best),
+            listed(shared.map(|&one| self.describe_record(best, one)))?
+        ))
     }
 
     /// Its value, where one figure gives it.
     fn describe_level(&self, contender: usize) -> String {
         let median = self.cases[0].groups[contender].median().filter(|_| self.cases.len() == 1);
-        median.map(|median| format!(", with a median {} of {median:.1$}", self.study.measure.name(), self.study.measure.decimals())).unwrap_or_default()
+        median
+            .map(|median| {
+                format!(
+                    ", with a median {} of {median:.1$}",
+                    self.study.measure.name(),
+                    self.study.measure.decimals()
+                )
+            })
+            .unwrap_or_default()
     }
 }
 
@@ -209,7 +314,8 @@ fn size(effect: &Effect, other: &str) -> String {
         (false, false) => format!("above {other}"),
         (true, false) => format!("below {other}"),
     };
-    let interval = shown.interval.map(|[low, high]| format!(" (95% interval {} to {})", percent(low), percent(high)));
+    let interval =
+        shown.interval.map(|[low, high]| format!(" (95% interval {} to {})", percent(low), percent(high)));
     format!("{} {side}{}", percent(shown.estimate), interval.unwrap_or_default())
 }
 
@@ -222,6 +328,10 @@ fn percent(value: f64) -> String {
 /// None if there are no parts.
 fn listed(parts: impl Iterator<Item = String>) -> Option<String> {
     let parts = Vec::from_iter(parts);
-    let more = if parts.len() > MOST_NAMED { format!("; and {} more", parts.len() - MOST_NAMED) } else { String::new() };
+    let more = if parts.len() > MOST_NAMED {
+        format!("; and {} more", parts.len() - MOST_NAMED)
+    } else {
+        String::new()
+    };
     (!parts.is_empty()).then(|| parts[..parts.len().min(MOST_NAMED)].join("; ") + &more)
 }

@@ -26,7 +26,8 @@ impl Analysis<'_> {
                 folder.display()
             ));
         }
-        let resources: BTreeSet<&str> = self.study.contenders.iter().filter_map(|contender| contender.resources.as_deref()).collect();
+        let resources: BTreeSet<&str> =
+            self.study.contenders.iter().filter_map(|contender| contender.resources.as_deref()).collect();
         if resources.len() > 1 {
             alerts.push(format!("The budgets are not equal: {}.", Vec::from_iter(resources).join("; ")));
         }

@@ -38,10 +38,16 @@ impl Comparison {
         match self.finding {
             Finding::Better => "better".into(),
             Finding::Worse => "worse".into(),
-            Finding::NoDifference if needs_a_reason && size > 1 => format!("not significant after correction for {size} comparisons"),
-            Finding::NoDifference if needs_a_reason => "not significant once ties and all controls are allowed for".into(),
+            Finding::NoDifference if needs_a_reason && size > 1 => {
+                format!("not significant after correction for {size} comparisons")
+            }
+            Finding::NoDifference if needs_a_reason => {
+                "not significant once ties and all controls are allowed for".into()
+            }
             Finding::NoDifference => "no significant difference".into(),
-            Finding::TooFew if needs_a_reason => format!("too few {draws} to tell after correction for {size} comparisons"),
+            Finding::TooFew if needs_a_reason => {
+                format!("too few {draws} to tell after correction for {size} comparisons")
+            }
             Finding::TooFew => format!("too few {draws} to tell"),
         }
     }
@@ -95,9 +101,18 @@ impl Family {
     }
 
     /// A family for each list of pairs, without those that have no test.
-    pub fn of_pairs(families: &[Vec<(usize, usize)>], mut test_of: impl FnMut(usize, usize) -> Option<Test>) -> Self {
+    pub fn of_pairs(
+        families: &[Vec<(usize, usize)>],
+        mut test_of: impl FnMut(usize, usize) -> Option<Test>,
+    ) -> Self {
         let mut family = |pairs: &Vec<(usize, usize)>| {
-            Self::new(pairs.iter().filter_map(|&(first, second)| Some((first, second, test_of(first, second)?))).collect()).0
+            Self::new(
+                pairs
+                    .iter()
+                    .filter_map(|&(first, second)| Some((first, second, test_of(first, second)?)))
+                    .collect(),
+            )
+            .0
         };
         let mut all: Vec<Comparison> = families.iter().flat_map(&mut family).collect();
         all.sort_by_key(|one| (one.first, one.second));
@@ -116,7 +131,9 @@ impl Family {
 
     /// The one of the `field` that is significantly better than all the others.
     pub fn winner(&self, field: &[usize]) -> Option<usize> {
-        let beats = |one, other| one == other || self.get(one, other).is_some_and(|test| test.finding == Finding::Better);
+        let beats = |one, other| {
+            one == other || self.get(one, other).is_some_and(|test| test.finding == Finding::Better)
+        };
         field.iter().copied().find(|&one| field.len() > 1 && field.iter().all(|&other| beats(one, other)))
     }
 }
@@ -132,13 +149,22 @@ pub fn test_of(first: Sample, second: Sample, tester: &mut Tester) -> Option<Tes
 }
 
 /// Each of some contenders against the best of its controls, which is the one that it leads by least. All must have been tested.
-pub fn against_the_best(ablations: &[(usize, Vec<usize>)], mut test_of: impl FnMut(usize, usize) -> Option<Test>) -> Family {
+pub fn against_the_best(
+    ablations: &[(usize, Vec<usize>)],
+    mut test_of: impl FnMut(usize, usize) -> Option<Test>,
+) -> Family {
     let test = |(whole, controls): &(usize, Vec<usize>)| {
-        let each: Vec<(usize, Test)> = controls.iter().map(|&control| Some((control, test_of(*whole, control)?))).collect::<Option<_>>()?;
-        let &(best, mut test) = each.iter().min_by(|a, b| a.1.shift.estimate.total_cmp(&b.1.shift.estimate))?;
+        let each: Vec<(usize, Test)> = controls
+            .iter()
+            .map(|&control| Some((control, test_of(*whole, control)?)))
+            .collect::<Option<_>>()?;
+        let &(best, mut test) =
+            each.iter().min_by(|a, b| a.1.shift.estimate.total_cmp(&b.1.shift.estimate))?;
         // A lead must be significant over every control. A loss is the worst of several, which Bonferroni's correction allows for.
         test.p = match test.effect > 0.5 {
-            true => each.iter().map(|(_, one)| if one.effect > 0.5 { one.p } else { 1.0 }).fold(0.0, f64::max),
+            true => {
+                each.iter().map(|(_, one)| if one.effect > 0.5 { one.p } else { 1.0 }).fold(0.0, f64::max)
+            }
             false => (test.p * each.len() as f64).min(1.0),
         };
         if let Some([low, _]) = &mut test.shift.interval {

@@ -30,7 +30,12 @@ pub struct Pair {
 
 impl Pair {
     pub fn of(samples: &Samples, first: usize, second: usize, tolerance: f64) -> Self {
-        let shared = || samples.iter().map(|row| [row[first], row[second]]).filter(|both| both.iter().all(|(values, _)| !values.is_empty()));
+        let shared = || {
+            samples
+                .iter()
+                .map(|row| [row[first], row[second]])
+                .filter(|both| both.iter().all(|(values, _)| !values.is_empty()))
+        };
         let stratum = |[(ours, _), (theirs, _)]: [Sample; 2]| {
             // Where the second has nothing to take a share of, the first has.
             let medians = [theirs, ours].into_iter().filter_map(|values| quantile(values, 0.5));
@@ -38,7 +43,10 @@ impl Pair {
             let scaled = |values: &[f64]| values.iter().map(|value| value / percent).collect();
             Stratum { first: scaled(ours), second: scaled(theirs), tolerance: tolerance / percent }
         };
-        Self { strata: shared().map(stratum).collect(), are_given: [0, 1].map(|side| shared().all(|both| both[side].1)) }
+        Self {
+            strata: shared().map(stratum).collect(),
+            are_given: [0, 1].map(|side| shared().all(|both| both[side].1)),
+        }
     }
 
     /// None without a shared instance, and between two given values. A test between draws has no shift yet.
@@ -55,12 +63,17 @@ impl Pair {
 
     pub fn test_with_shift(&self, tester: &mut Tester) -> Option<Test> {
         let test = self.test(tester)?;
-        Some(if self.are_given.contains(&true) { test } else { Test { shift: tester.stratified_shift(&self.strata), ..test } })
+        Some(if self.are_given.contains(&true) {
+            test
+        } else {
+            Test { shift: tester.stratified_shift(&self.strata), ..test }
+        })
     }
 
     /// `comparison` has its shift.
     pub fn effect(&self, comparison: Comparison, across: Option<Comparison>, tester: &mut Tester) -> Effect {
-        let (estimate, level) = (comparison.test.shift.estimate, SIGNIFICANCE / comparison.family_size as f64);
+        let (estimate, level) =
+            (comparison.test.shift.estimate, SIGNIFICANCE / comparison.family_size as f64);
         let are_drawn = !self.are_given.contains(&true);
         let runs = |stratum: &Stratum| match are_drawn {
             true => stratum.first.len().min(stratum.second.len()),
@@ -68,7 +81,9 @@ impl Pair {
         };
         Effect {
             comparison,
-            detectable_percent: are_drawn.then(|| tester.detectable_shift(&self.strata, estimate, level)).flatten(),
+            detectable_percent: are_drawn
+                .then(|| tester.detectable_shift(&self.strata, estimate, level))
+                .flatten(),
             instances: self.strata.len(),
             seeds: self.strata.iter().map(runs).min().unwrap_or(0),
             across,
@@ -79,16 +94,23 @@ impl Pair {
 /// For each component that is taken away: its contender, against the best of its controls.
 pub fn of_components(study: &Study, samples: &Samples, tester: &mut Tester) -> Vec<Effect> {
     let pair = |whole, control| Pair::of(samples, whole, control, study.tolerance);
-    let family = against_the_best(&study.ablations(), |whole, control| pair(whole, control).test_with_shift(tester));
+    let family =
+        against_the_best(&study.ablations(), |whole, control| pair(whole, control).test_with_shift(tester));
     let mut of_medians = Tester::new(study.measure.choose(study.tolerance, 0.0));
     let across = |&Comparison { first, second, .. }: &Comparison| {
         let median = |row: &Vec<Sample>, one: usize| quantile(row[one].0, 0.5);
-        let leads = samples.iter().filter_map(|row| Some(lead(median(row, first)?, median(row, second)?, study.measure, study.tolerance)));
+        let leads = samples.iter().filter_map(|row| {
+            Some(lead(median(row, first)?, median(row, second)?, study.measure, study.tolerance))
+        });
         (first, second, of_medians.signed_rank(&Vec::from_iter(leads)))
     };
     let across = Family::new(family.all().iter().map(across).collect());
     let effect = |(&comparison, &across): (&Comparison, &Comparison)| {
-        pair(comparison.first, comparison.second).effect(comparison, (samples.len() > 1).then_some(across), tester)
+        pair(comparison.first, comparison.second).effect(
+            comparison,
+            (samples.len() > 1).then_some(across),
+            tester,
+        )
     };
     family.all().iter().zip(across.all()).map(effect).collect()
 }

@@ -17,7 +17,9 @@ impl Frame {
     /// None if the points span no area.
     pub fn new(rule: BoundsRule, merged: &Front<Objectives>, all: &[Objectives]) -> Option<Self> {
         match rule {
-            BoundsRule::Fixed(bounds) | BoundsRule::Published(bounds) | BoundsRule::Instance(bounds) => Some(Self { bounds, profit_min: 0 }),
+            BoundsRule::Fixed(bounds) | BoundsRule::Published(bounds) | BoundsRule::Instance(bounds) => {
+                Some(Self { bounds, profit_min: 0 })
+            }
             BoundsRule::NonDominated => Some(Self { bounds: Bounds::of(merged)?, profit_min: 0 }),
             BoundsRule::AllPoints => {
                 let profit_min = all.iter().map(|point| point.profit).min()?;

@@ -6,8 +6,12 @@ use super::{Analysis, RunResult, Trouble};
 
 /// Starved runs are all named, since nothing else shows them. Of the others, only so many cells.
 const MOST_CELLS_NAMED: usize = 3;
-const TROUBLES: [(Trouble, &str); 4] =
-    [(Trouble::Late, "Late"), (Trouble::Failed, "Failed"), (Trouble::Missing, "Missing"), (Trouble::Starved, "Starved of CPU time")];
+const TROUBLES: [(Trouble, &str); 4] = [
+    (Trouble::Late, "Late"),
+    (Trouble::Failed, "Failed"),
+    (Trouble::Missing, "Missing"),
+    (Trouble::Starved, "Starved of CPU time"),
+];
 
 impl Analysis<'_> {
     pub(crate) fn count_of(&self, trouble: Trouble) -> usize {
@@ -17,22 +21,38 @@ impl Analysis<'_> {
     /// In a line.
     pub(crate) fn health(&self) -> String {
         let describe = |&(trouble, title): &(Trouble, &str)| {
-            let lost: Vec<&RunResult> = self.runs().filter(|result| result.trouble() == Some(trouble)).collect();
+            let lost: Vec<&RunResult> =
+                self.runs().filter(|result| result.trouble() == Some(trouble)).collect();
             let name = |cell: &[&RunResult]| {
-                let seeds = Vec::from_iter(cell.iter().filter_map(|result| Some(result.run.seed?.to_string())));
-                let seeds = if trouble == Trouble::Starved || seeds.len() == 1 { format!(", seed {}", seeds.join(", ")) } else { String::new() };
-                format!("{} on {}{seeds}", self.name(cell[0].run.contender), self.cases[cell[0].run.case].case.name)
+                let seeds =
+                    Vec::from_iter(cell.iter().filter_map(|result| Some(result.run.seed?.to_string())));
+                let seeds = if trouble == Trouble::Starved || seeds.len() == 1 {
+                    format!(", seed {}", seeds.join(", "))
+                } else {
+                    String::new()
+                };
+                format!(
+                    "{} on {}{seeds}",
+                    self.name(cell[0].run.contender),
+                    self.cases[cell[0].run.case].case.name
+                )
             };
-            let mut cells: Vec<String> = lost.chunk_by(|a, b| (a.run.case, a.run.contender) == (b.run.case, b.run.contender)).map(name).collect();
+            let mut cells: Vec<String> = lost
+                .chunk_by(|a, b| (a.run.case, a.run.contender) == (b.run.case, b.run.contender))
+                .map(name)
+                .collect();
             if trouble != Trouble::Starved && cells.len() > MOST_CELLS_NAMED {
                 cells.splice(MOST_CELLS_NAMED.., ["…".into()]);
             }
-            (!lost.is_empty()).then(|| format!("{title}: {} ({}). ", counted(lost.len() as u64, "run"), cells.join("; ")))
+            (!lost.is_empty())
+                .then(|| format!("{title}: {} ({}). ", counted(lost.len() as u64, "run"), cells.join("; ")))
         };
         match (TROUBLES.iter().filter_map(describe).collect::<String>(), self.study.tasks().count()) {
             (_, 0) => "Nothing was run: all figures are published ones, and are taken as stated.".into(),
             (lost, count) if lost.is_empty() => format!("No run failed, and none was starved, of {count}."),
-            (lost, _) if self.count_of(Trouble::Failed) + self.count_of(Trouble::Late) == 0 => lost + "None failed. A contender is not tested where it has lost a run.",
+            (lost, _) if self.count_of(Trouble::Failed) + self.count_of(Trouble::Late) == 0 => {
+                lost + "None failed. A contender is not tested where it has lost a run."
+            }
             (lost, _) => lost + "A contender is not tested where it has lost a run.",
         }
     }
@@ -40,14 +60,20 @@ impl Analysis<'_> {
     /// The commonest way in which a contender has lost runs, as a clause.
     pub(super) fn describe_trouble(&self, contender: usize) -> Option<String> {
         let own = || self.cases.iter().flat_map(|case| &case.groups[contender].runs);
-        let counts = TROUBLES.map(|(trouble, _)| (own().filter(|result| result.trouble() == Some(trouble)).count(), trouble));
-        let (count, trouble) = counts.into_iter().filter(|&(count, _)| count > 0).max_by_key(|&(count, _)| count)?;
+        let counts = TROUBLES
+            .map(|(trouble, _)| (own().filter(|result| result.trouble() == Some(trouble)).count(), trouble));
+        let (count, trouble) =
+            counts.into_iter().filter(|&(count, _)| count > 0).max_by_key(|&(count, _)| count)?;
         let deed = match trouble {
             Trouble::Late => "was late in",
             Trouble::Failed => "failed in",
             Trouble::Missing => "still lacks",
             Trouble::Starved => "was starved of CPU time in",
         };
-        Some(format!("{} {deed} {count} of its {}", self.name(contender), counted(own().count() as u64, "run")))
+        Some(format!(
+            "{} {deed} {count} of its {}",
+            self.name(contender),
+            counted(own().count() as u64, "run")
+        ))
     }
 }

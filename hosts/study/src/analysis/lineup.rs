@@ -28,8 +28,11 @@ impl Lineup {
     /// The pairs of each family of tests, in order: that of the field, and then one for each reference.
     pub fn families(&self) -> Vec<Vec<(usize, usize)>> {
         let within = pairs(self.field.len()).map(|(first, second)| (self.field[first], self.field[second]));
-        let within = within.filter(|&(first, second)| self.control.is_none_or(|control| [first, second].contains(&control)));
-        let with = |&reference: &usize| self.field.iter().map(|&one| (one.min(reference), one.max(reference))).collect();
+        let within = within
+            .filter(|&(first, second)| self.control.is_none_or(|control| [first, second].contains(&control)));
+        let with = |&reference: &usize| {
+            self.field.iter().map(|&one| (one.min(reference), one.max(reference))).collect()
+        };
         [within.collect()].into_iter().chain(self.references.iter().map(with)).collect()
     }
 

@@ -95,14 +95,19 @@ pub(crate) fn analyse<'a>(Parts { main, scores }: &'a Parts, store: &Store) -> R
 fn analyse_part<'a>(study: &'a Study, store: &Store) -> Result<Analysis<'a>, String> {
     let (lineup, mut tester) = (Lineup::of(study), Tester::new(study.tolerance));
     let by_case = study.runs.chunk_by(|a, b| a.case == b.case);
-    let cases: Vec<CaseResult> = by_case.map(|runs| analyse_case(study, runs, &lineup, store, &mut tester)).collect::<Result<_, _>>()?;
+    let cases: Vec<CaseResult> = by_case
+        .map(|runs| analyse_case(study, runs, &lineup, store, &mut tester))
+        .collect::<Result<_, _>>()?;
     let samples: Vec<Vec<Sample>> = cases.iter().map(|case| samples_of(study, &case.groups)).collect();
-    let medians: Vec<Vec<_>> = samples.iter().map(|row| row.iter().map(|(values, _)| quantile(values, 0.5)).collect()).collect();
+    let medians: Vec<Vec<_>> =
+        samples.iter().map(|row| row.iter().map(|(values, _)| quantile(values, 0.5)).collect()).collect();
     let pair = |first, second| Pair::of(&samples, first, second, study.tolerance);
     let tests = Family::of_pairs(&lineup.families(), |first, second| pair(first, second).test(&mut tester));
     let ranking = Ranking::new(&medians, &lineup, &tests, study.measure, study.tolerance);
     let effect = |&other: &usize| {
-        let (first, second) = lineup.control.map_or((ranking.leader.unwrap_or(ranking.order[0]), other), |control| (other, control));
+        let (first, second) = lineup
+            .control
+            .map_or((ranking.leader.unwrap_or(ranking.order[0]), other), |control| (other, control));
         let (mut comparison, pair) = (tests.get(first, second)?, pair(first, second));
         comparison.test.shift = pair.test_with_shift(&mut tester)?.shift;
         Some(pair.effect(comparison, ranking.tests.get(first, second), &mut tester))
@@ -110,7 +115,18 @@ fn analyse_part<'a>(study: &'a Study, store: &Store) -> Result<Analysis<'a>, Str
     let effects = ranking.order.iter().chain(&lineup.references).filter_map(effect).collect();
     let components = effects::of_components(study, &samples, &mut tester);
     let rival_rounds = study.rival_rounds(&lineup.field);
-    Ok(Analysis { study, root: store.root.clone(), cases, lineup, medians, ranking, effects, components, rival_rounds, scores: None })
+    Ok(Analysis {
+        study,
+        root: store.root.clone(),
+        cases,
+        lineup,
+        medians,
+        ranking,
+        effects,
+        components,
+        rival_rounds,
+        scores: None,
+    })
 }
 
 fn analyse_case<'a>(
@@ -166,8 +182,12 @@ fn analyse_case<'a>(
             .and_then(|(_, group)| group.median()),
     };
     let samples = samples_of(study, &groups);
-    let tests = Family::of_pairs(&lineup.families(), |first, second| test_of(samples[first], samples[second], tester));
-    let ablations = against_the_best(&study.ablations(), |first, second| test_of(samples[first], samples[second], tester));
+    let tests = Family::of_pairs(&lineup.families(), |first, second| {
+        test_of(samples[first], samples[second], tester)
+    });
+    let ablations = against_the_best(&study.ablations(), |first, second| {
+        test_of(samples[first], samples[second], tester)
+    });
     let optimum = truth.and_then(|truth| Optimum::new(truth, case, frame));
     let upper_bound = lowest_bound(&upper_bounds, frame).filter(|_| optimum.is_none());
     Ok(CaseResult { case, frame, target, optimum, upper_bound, refuted, merged, tests, ablations, groups })
@@ -176,7 +196,10 @@ fn analyse_case<'a>(
 /// The runs that are lost may be the poor ones, so the others are tested only where none is.
 fn samples_of<'a>(study: &Study, groups: &'a [Group]) -> Vec<Sample<'a>> {
     let sample = |(group, contender): (&'a Group, &Contender)| {
-        (if group.is_whole() && !contender.stands_aside { &group.values[..] } else { &[] }, group.runs[0].run.seed.is_none())
+        (
+            if group.is_whole() && !contender.stands_aside { &group.values[..] } else { &[] },
+            group.runs[0].run.seed.is_none(),
+        )
     };
     groups.iter().zip(&study.contenders).map(sample).collect()
 }
@@ -281,7 +304,9 @@ impl Analysis<'_> {
     /// A contender that has nothing published for the instance is not in the way. One that has lost runs there is.
     pub(crate) fn winner_on(&self, case: &CaseResult) -> Option<usize> {
         let takes_part = |&one: &usize| case.groups[one].is_whole() || case.groups[one].lost_count() > 0;
-        case.tests.winner(&Vec::from_iter(self.lineup.field.iter().copied().filter(takes_part))).filter(|_| self.rival_rounds.is_none())
+        case.tests
+            .winner(&Vec::from_iter(self.lineup.field.iter().copied().filter(takes_part)))
+            .filter(|_| self.rival_rounds.is_none())
     }
 
     pub(crate) fn record(&self, first: usize, second: usize) -> Record {
@@ -289,7 +314,9 @@ impl Analysis<'_> {
     }
 
     fn has_a_given_value(&self, pair: &Comparison) -> bool {
-        [pair.first, pair.second].iter().any(|&one| self.cases.iter().all(|case| case.groups[one].runs[0].run.seed.is_none()))
+        [pair.first, pair.second]
+            .iter()
+            .any(|&one| self.cases.iter().all(|case| case.groups[one].runs[0].run.seed.is_none()))
     }
 
     /// Of the component that this control does without. It tells namesakes apart.
@@ -297,7 +324,8 @@ impl Analysis<'_> {
         let (contenders, own) = (&self.study.contenders, self.study.contenders[control].control.as_ref());
         let Some(Control { of, key, component, .. }) = own else { return String::new() };
         let mut controls = contenders.iter().filter_map(|one| one.control.as_ref());
-        let has_a_namesake = controls.any(|other| (&other.of, &other.component) == (of, component) && other.key != *key);
+        let has_a_namesake =
+            controls.any(|other| (&other.of, &other.component) == (of, component) && other.key != *key);
         if has_a_namesake { format!("{component} ({key})") } else { component.clone() }
     }
 
@@ -313,13 +341,19 @@ impl Analysis<'_> {
             };
             (self.study.rival_count()..self.study.contenders.len()).filter(is_its)
         };
-        self.ranking.order.iter().chain(&self.lineup.references).flat_map(|&rival| [rival].into_iter().chain(controls(rival))).collect()
+        self.ranking
+            .order
+            .iter()
+            .chain(&self.lineup.references)
+            .flat_map(|&rival| [rival].into_iter().chain(controls(rival)))
+            .collect()
     }
 
     /// Those of the field with the highest median of a whole cell on an instance, up to the tolerance, in the order of their standings.
     pub(crate) fn best_on(&self, case: &CaseResult) -> Vec<usize> {
-        let (rivals, median) =
-            (self.ranking.order.iter().copied(), |rival: usize| case.groups[rival].median().filter(|_| case.groups[rival].is_whole()));
+        let (rivals, median) = (self.ranking.order.iter().copied(), |rival: usize| {
+            case.groups[rival].median().filter(|_| case.groups[rival].is_whole())
+        });
         let highest = rivals.clone().filter_map(median).fold(f64::MIN, f64::max);
         rivals
             .filter(|&rival| median(rival).is_some_and(|median| highest - median <= self.study.tolerance))

@@ -19,8 +19,10 @@ pub struct Record {
 impl Record {
     /// `medians` are by instance, and then by contender.
     pub fn of(medians: &[Vec<Option<f64>>], first: usize, second: usize, tolerance: f64) -> Self {
-        let differences = || medians.iter().filter_map(|row| Some(snapped(row[first]? - row[second]?, tolerance)));
-        let [ahead, behind] = [1.0, -1.0].map(|sign| differences().filter(|difference| sign * difference > 0.0).count());
+        let differences =
+            || medians.iter().filter_map(|row| Some(snapped(row[first]? - row[second]?, tolerance)));
+        let [ahead, behind] =
+            [1.0, -1.0].map(|sign| differences().filter(|difference| sign * difference > 0.0).count());
         Self { ahead, level: differences().count() - ahead - behind, behind }
     }
 
@@ -53,27 +55,49 @@ pub fn lead(one: f64, other: f64, measure: Measure, tolerance: f64) -> f64 {
 
 impl Ranking {
     /// `medians` are by instance, and then by contender. `effects` are the stratified tests.
-    pub fn new(medians: &[Vec<Option<f64>>], lineup: &Lineup, effects: &Family, measure: Measure, tolerance: f64) -> Self {
+    pub fn new(
+        medians: &[Vec<Option<f64>>],
+        lineup: &Lineup,
+        effects: &Family,
+        measure: Measure,
+        tolerance: f64,
+    ) -> Self {
         let (field, count) = (&lineup.field, lineup.members().last().map_or(0, |last| last + 1));
         // The tolerance is in points of score, and `lead` has applied it before shares are tested.
         let mut tester = Tester::new(measure.choose(tolerance, 0.0));
         let tests = Family::of_pairs(&lineup.families(), |first, second| {
-            let leads: Vec<f64> = medians.iter().filter_map(|row| Some(lead(row[first]?, row[second]?, measure, tolerance))).collect();
+            let leads: Vec<f64> = medians
+                .iter()
+                .filter_map(|row| Some(lead(row[first]?, row[second]?, measure, tolerance)))
+                .collect();
             (!leads.is_empty() && medians.len() > 1).then(|| tester.signed_rank(&leads))
         });
         let mut margins = vec![vec![None; count]; count];
-        for (&first, &second) in field.iter().flat_map(|first| field.iter().map(move |second| (first, second))) {
+        for (&first, &second) in
+            field.iter().flat_map(|first| field.iter().map(move |second| (first, second)))
+        {
             let record = Record::of(medians, first, second, tolerance);
-            margins[first][second] = (first != second && record.shared() > 0).then(|| margin(record, effects.get(first, second), tests.get(first, second)));
+            margins[first][second] = (first != second && record.shared() > 0)
+                .then(|| margin(record, effects.get(first, second), tests.get(first, second)));
         }
         let mean_ranks = mean_ranks(medians, field, count, tolerance);
-        let mut ranking = Self { margins, tests, order: field.clone(), places: vec![None; count], leader: None, mean_ranks };
+        let mut ranking = Self {
+            margins,
+            tests,
+            order: field.clone(),
+            places: vec![None; count],
+            leader: None,
+            mean_ranks,
+        };
         let paths = &ranking.strongest_paths();
         for &one in field.iter().filter(|&&one| medians.iter().any(|row| row[one].is_some())) {
-            ranking.places[one] = Some(1 + field.iter().filter(|&&other| paths[other][one] > paths[one][other]).count());
+            ranking.places[one] =
+                Some(1 + field.iter().filter(|&&other| paths[other][one] > paths[one][other]).count());
         }
         let sums: Vec<i32> = ranking.margins.iter().map(|row| row.iter().flatten().sum()).collect();
-        ranking.order.sort_by_cached_key(|&one| (ranking.places[one].unwrap_or(usize::MAX), Reverse(sums[one])));
+        ranking
+            .order
+            .sort_by_cached_key(|&one| (ranking.places[one].unwrap_or(usize::MAX), Reverse(sums[one])));
         let leads = |&one: &usize| {
             let mut met = ranking.opponents(one).peekable();
             met.peek().is_some() && met.all(|other| ranking.margin(one, other) > 0)
@@ -112,7 +136,11 @@ impl Ranking {
 
 /// Positive if the first is ahead on more instances than behind. A significant test, which also weighs how far, overrules that. If
 /// the runs lean the other way than the medians, the two are level.
-fn margin(Record { ahead, behind, .. }: Record, effect: Option<Comparison>, across: Option<Comparison>) -> i32 {
+fn margin(
+    Record { ahead, behind, .. }: Record,
+    effect: Option<Comparison>,
+    across: Option<Comparison>,
+) -> i32 {
     let margin = ahead as i32 - behind as i32;
     match [effect, across].into_iter().flatten().find(Comparison::is_significant) {
         Some(test) if test.finding == Finding::Better => margin.max(1),
@@ -123,12 +151,19 @@ fn margin(Record { ahead, behind, .. }: Record, effect: Option<Comparison>, acro
 }
 
 /// For each of `count` contenders; 1 is best.
-fn mean_ranks(medians: &[Vec<Option<f64>>], field: &[usize], count: usize, tolerance: f64) -> Vec<Option<f64>> {
+fn mean_ranks(
+    medians: &[Vec<Option<f64>>],
+    field: &[usize],
+    count: usize,
+    tolerance: f64,
+) -> Vec<Option<f64>> {
     let solved: Vec<_> = medians.iter().filter(|row| field.iter().any(|&one| row[one].is_some())).collect();
-    let complete: Vec<usize> = field.iter().copied().filter(|&one| solved.iter().all(|row| row[one].is_some())).collect();
+    let complete: Vec<usize> =
+        field.iter().copied().filter(|&one| solved.iter().all(|row| row[one].is_some())).collect();
     let mut means = vec![None; count];
     for row in solved.iter().filter(|_| complete.len() > 1) {
-        let ranks = doubled_ranks(&Vec::from_iter(complete.iter().filter_map(|&one| Some(-row[one]?))), tolerance);
+        let ranks =
+            doubled_ranks(&Vec::from_iter(complete.iter().filter_map(|&one| Some(-row[one]?))), tolerance);
         complete.iter().zip(ranks).for_each(|(&one, rank)| *means[one].get_or_insert(0.0) += rank as f64);
     }
     means.into_iter().map(|sum| Some(sum? / (2 * solved.len()) as f64)).collect()

@@ -112,7 +112,9 @@ pub(super) fn load<'a>(run: &'a Run, study: &Study, store: &Store) -> Result<Run
         Work::Published(points) => {
             (result.status, result.front) = (Status::Ok, points.iter().copied().collect())
         }
-        Work::PublishedValue(score) if case.renting_ratio.is_none() && study.contenders[run.contender].is_for_the_score => {
+        Work::PublishedValue(score)
+            if case.renting_ratio.is_none() && study.contenders[run.contender].is_for_the_score =>
+        {
             (result.status, result.best_score) = (Status::Ok, Some(*score));
             return Ok(result);
         }
@@ -158,7 +160,8 @@ pub(super) fn load<'a>(run: &'a Run, study: &Study, store: &Store) -> Result<Run
                 .filter(|_| result.truth.is_none())
                 .and_then(|record| Bound::of(place, record, &result.front, case.renting_ratio));
             let moments = record.iter().flat_map(|record| &record.progress);
-            result.cpu_clock = moments.filter_map(|entry| Some((entry.seconds, entry.cpu_seconds?))).collect();
+            result.cpu_clock =
+                moments.filter_map(|entry| Some((entry.seconds, entry.cpu_seconds?))).collect();
             result.message = failure.unwrap_or(record.map_or(notes, |record| record.caveats()).join("; "));
             (result.seconds, result.components) = (Some(seconds), components);
         }
@@ -236,8 +239,13 @@ impl RunResult<'_> {
 
     /// A moment of its history, on that clock. A run that has not recorded its CPU time is taken to have used it evenly.
     fn on_the_clock(&self, seconds: f64) -> f64 {
-        let recorded = self.cpu_clock.iter().find(|(wall, _)| (wall - seconds).abs() < HISTORY_ROUNDING).filter(|_| self.counts_cpu_time);
-        let pace = self.duration().zip(self.seconds).map_or(1.0, |(own, wall)| own / wall.max(f64::MIN_POSITIVE));
+        let recorded = self
+            .cpu_clock
+            .iter()
+            .find(|(wall, _)| (wall - seconds).abs() < HISTORY_ROUNDING)
+            .filter(|_| self.counts_cpu_time);
+        let pace =
+            self.duration().zip(self.seconds).map_or(1.0, |(own, wall)| own / wall.max(f64::MIN_POSITIVE));
         recorded.map_or(seconds * pace, |&(_, cpu)| cpu)
     }
 
@@ -256,9 +264,14 @@ impl RunResult<'_> {
         let snapshots =
             history.map(|path| read_history(&path)).transpose().map_err(|error| error.to_string())?;
         // Whatever a history claims for later, the verified front is the last word.
-        let in_time = snapshots.into_iter().flatten().filter(|&(seconds, _)| Some(seconds - HISTORY_ROUNDING) < self.seconds);
+        let in_time = snapshots
+            .into_iter()
+            .flatten()
+            .filter(|&(seconds, _)| Some(seconds - HISTORY_ROUNDING) < self.seconds);
         let end = self.duration().unwrap_or(f64::INFINITY);
-        self.progress = in_time.filter_map(|(seconds, points)| Some((self.on_the_clock(seconds).min(end), measure(&points)?))).collect();
+        self.progress = in_time
+            .filter_map(|(seconds, points)| Some((self.on_the_clock(seconds).min(end), measure(&points)?)))
+            .collect();
         self.progress.extend(self.duration().map(|seconds| (seconds, value)));
         self.value = Some(value);
         Ok(())
@@ -272,7 +285,11 @@ impl RunResult<'_> {
     /// Whether it has a time limit and recorded its front only at the end. Its time to any target is then just that limit.
     pub fn shows_only_its_limit(&self) -> bool {
         matches!(&self.run.work, Work::Task(task) if task.expected_secs().is_some())
-            && self.progress.first().zip(self.duration()).is_some_and(|(first, seconds)| first.0 > 0.8 * seconds)
+            && self
+                .progress
+                .first()
+                .zip(self.duration())
+                .is_some_and(|(first, seconds)| first.0 > 0.8 * seconds)
     }
 
     pub fn seconds_to(&self, target: Option<f64>) -> Option<f64> {

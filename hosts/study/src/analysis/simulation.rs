@@ -47,8 +47,11 @@ fn simulate(design: Design) -> Claims {
             .map(|_| (0..design.contenders).map(|one| runs(design, one, &mut rng)).collect())
             .collect();
         let samples: Vec<_> = cases[0].iter().map(|values| (&values[..], false)).collect();
-        let lineup = Lineup { field: (0..design.contenders).collect(), references: Vec::new(), control: None };
-        let family = Family::of_pairs(&lineup.families(), |first, second| test_of(samples[first], samples[second], &mut tester));
+        let lineup =
+            Lineup { field: (0..design.contenders).collect(), references: Vec::new(), control: None };
+        let family = Family::of_pairs(&lineup.families(), |first, second| {
+            test_of(samples[first], samples[second], &mut tester)
+        });
         let present = Vec::from_iter((0..design.contenders).filter(|&one| !cases[0][one].is_empty()));
         let medians: Vec<Vec<_>> =
             cases.iter().map(|case| case.iter().map(|values| median(values.clone())).collect()).collect();
@@ -56,7 +59,14 @@ fn simulate(design: Design) -> Claims {
         claims.winner_on_an_instance += usize::from(family.winner(&present).is_some());
         claims.any_difference_on_an_instance += usize::from(has_difference(&family));
         claims.any_difference_across += usize::from(has_difference(
-            &Ranking::new(&medians, &lineup, &Family::default(), bittp_report::Measure::Hypervolume, TOLERANCE).tests,
+            &Ranking::new(
+                &medians,
+                &lineup,
+                &Family::default(),
+                bittp_report::Measure::Hypervolume,
+                TOLERANCE,
+            )
+            .tests,
         ));
         claims.interval_that_misses +=
             usize::from(interval.is_some_and(|[low, high]| !(low..=high).contains(&design.edge)));
@@ -106,14 +116,22 @@ fn a_better_contender_mostly_wins_and_its_edge_lies_in_the_interval() {
 }
 
 /// Of five instances and eight seeds. Values have a long tail to the poor side, wider on some instances, and with a `grid` many ties.
-fn effect_in_a_study(percent: f64, grid: Option<f64>, wants_power: bool, rng: &mut Xoshiro256PlusPlus, tester: &mut Tester) -> Effect {
+fn effect_in_a_study(
+    percent: f64,
+    grid: Option<f64>,
+    wants_power: bool,
+    rng: &mut Xoshiro256PlusPlus,
+    tester: &mut Tester,
+) -> Effect {
     let mut runs = |instance: i32, factor: f64| {
         let mut shortfall = || 0.001 * 1.5_f64.powi(instance) * -(1.0 - rng.random::<f64>()).ln();
         let on_the_grid = |shortfall: f64| grid.map_or(shortfall, |step| (shortfall / step).round() * step);
         sorted((0..8).map(|_| factor * (0.5 + 0.1 * f64::from(instance)) * (1.0 - on_the_grid(shortfall()))))
     };
-    let values: Vec<[Vec<f64>; 2]> = (0..5).map(|instance| [runs(instance, 1.0 + percent / 100.0), runs(instance, 1.0)]).collect();
-    let samples: Vec<Vec<Sample>> = values.iter().map(|both| both.iter().map(|values| (&values[..], false)).collect()).collect();
+    let values: Vec<[Vec<f64>; 2]> =
+        (0..5).map(|instance| [runs(instance, 1.0 + percent / 100.0), runs(instance, 1.0)]).collect();
+    let samples: Vec<Vec<Sample>> =
+        values.iter().map(|both| both.iter().map(|values| (&values[..], false)).collect()).collect();
     let pair = Pair::of(&samples, 0, 1, TOLERANCE);
     let comparison = Family::new(vec![(0, 1, pair.test_with_shift(tester).unwrap())]).all()[0];
     match wants_power {
@@ -126,13 +144,22 @@ fn effect_in_a_study(percent: f64, grid: Option<f64>, wants_power: bool, rng: &m
 fn an_effect_has_its_stated_level_coverage_and_power() {
     let (mut rng, mut tester) = (Xoshiro256PlusPlus::seed_from_u64(1), Tester::new(TOLERANCE));
     for grid in [None, Some(0.0003)] {
-        let mut study = |percent, wants_power| effect_in_a_study(percent, grid, wants_power, &mut rng, &mut tester);
+        let mut study =
+            |percent, wants_power| effect_in_a_study(percent, grid, wants_power, &mut rng, &mut tester);
         let placebos = (0..STUDIES).filter(|_| study(0.0, false).comparison.is_significant()).count();
-        let covers = |effect: Effect| effect.comparison.test.shift.interval.is_some_and(|[low, high]| (low..=high).contains(&0.1));
+        let covers = |effect: Effect| {
+            effect.comparison.test.shift.interval.is_some_and(|[low, high]| (low..=high).contains(&0.1))
+        };
         let covered = (0..500).filter(|_| covers(study(0.1, false))).count();
         let stated: Vec<f64> = (0..50).filter_map(|_| study(0.0, true).detectable_percent).collect();
-        let found = stated.repeat(10).into_iter().filter(|&percent| study(percent, false).comparison.finding == Finding::Better).count();
-        println!("grid {grid:?}: {placebos} placebos of {STUDIES}; of 500, {covered} covered and {found} found");
+        let found = stated
+            .repeat(10)
+            .into_iter()
+            .filter(|&percent| study(percent, false).comparison.finding == Finding::Better)
+            .count();
+        println!(
+            "grid {grid:?}: {placebos} placebos of {STUDIES}; of 500, {covered} covered and {found} found"
+        );
         assert!(placebos <= STUDIES / 20 && (465..=490).contains(&covered) && (350..=450).contains(&found));
     }
 }

@@ -9,8 +9,20 @@ use crate::truth::ROUNDING;
 
 const WORDING: [&str; 4] = ["message", "headline", "grounds", "caveats"];
 /// The columns of results.csv that no rule for conclusions bears on.
-const FIGURES_OF_A_RUN: [&str; 12] =
-    ["contender", "instance", "seed", "status", "hypervolume", "score", "seconds", "cpu_seconds", "igd_plus", "epsilon", "points", "folder"];
+const FIGURES_OF_A_RUN: [&str; 12] = [
+    "contender",
+    "instance",
+    "seed",
+    "status",
+    "hypervolume",
+    "score",
+    "seconds",
+    "cpu_seconds",
+    "igd_plus",
+    "epsilon",
+    "points",
+    "folder",
+];
 
 /// Where the two first differ. None if they agree, or are of a kind that holds nothing of its own.
 pub fn difference(path: &Path, stored: &str, recomputed: &str) -> Option<String> {

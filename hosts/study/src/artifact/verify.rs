@@ -134,14 +134,23 @@ impl Verification {
     fn check_report(&mut self, record: &Record, store: &Store, program: &Program) -> Result<(), String> {
         let parts = record.plan.parts();
         let mut analysis = analyse(&parts, store)?;
-        let stored_text = |path: &Path| String::from_utf8_lossy(&read_regular(&store.root.join(path)).unwrap_or_default()).into_owned();
+        let stored_text = |path: &Path| {
+            String::from_utf8_lossy(&read_regular(&store.root.join(path)).unwrap_or_default()).into_owned()
+        };
         let (checked, mut lines) = if record.format_version < FORMAT_VERSION {
             let results = results_file(&analysis);
             if let Some(place) = difference_in_runs(&stored_text(&results.path), &results.text) {
-                self.faults.insert(portable(&results.path), format!("does not follow from the runs: {place}"));
+                self.faults
+                    .insert(portable(&results.path), format!("does not follow from the runs: {place}"));
             }
             analysis = analyse(&parts, &Store::finished(&store.root))?;
-            ("each run's figures", vec![describe_old_rules(&read_json(&store.root.join("answer.json"))?, &answer_file(&analysis))])
+            (
+                "each run's figures",
+                vec![describe_old_rules(
+                    &read_json(&store.root.join("answer.json"))?,
+                    &answer_file(&analysis),
+                )],
+            )
         } else {
             let is_same_build = digest_of_file(&program.build).is_ok_and(|build| build == record.build);
             let is_stored = |path: &Path| is_same_build || record.files.contains_key(&portable(path));
@@ -150,7 +159,8 @@ impl Verification {
                 if stored == document.text {
                     continue;
                 } else if let Some(place) = difference(&document.path, &stored, &document.text) {
-                    self.faults.insert(portable(&document.path), format!("does not follow from the runs: {place}"));
+                    self.faults
+                        .insert(portable(&document.path), format!("does not follow from the runs: {place}"));
                 } else if is_same_build {
                     self.fault(&document.path, "does not follow from the runs");
                 }
@@ -179,6 +189,7 @@ impl Verification {
 fn describe_old_rules(stored: &Value, today: &Value) -> String {
     let said = stored["headline"].as_str().unwrap_or_default();
     let agree = ["measure", "leader", "winners"].iter().all(|&key| stored[key] == today[key]);
-    let outcome = if agree { "name the same leader and winners" } else { "conclude otherwise, which is no damage" };
+    let outcome =
+        if agree { "name the same leader and winners" } else { "conclude otherwise, which is no damage" };
     format!("This report was made by an earlier release, and says \"{said}\" Today's rules {outcome}:")
 }

@@ -180,7 +180,10 @@ fn run(
     match status {
         Some(status) if status.success() => Ok(()),
         Some(status) => Err(format!("{status}: {}", last_words(&log_path))),
-        None => Err(format!("it was late, and was killed after {:.1} s, far past its time limit", outcome.seconds)),
+        None => Err(format!(
+            "it was late, and was killed after {:.1} s, far past its time limit",
+            outcome.seconds
+        )),
     }
 }
 
@@ -231,7 +234,11 @@ fn collect(task: &Task, out: &Path, recorder: &Recorder, outcome: &mut Outcome) 
             outcome.lost_seconds = record.cpu_seconds.map(|used| (record.seconds - used).max(0.0));
         }
     } else if let Some([wall, cpu]) = recorder.startup_secs() {
-        set_clock(outcome, (outcome.seconds - wall).max(0.0), outcome.cpu_seconds.map(|used| (used - cpu).max(0.0)));
+        set_clock(
+            outcome,
+            (outcome.seconds - wall).max(0.0),
+            outcome.cpu_seconds.map(|used| (used - cpu).max(0.0)),
+        );
     }
     Ok(())
 }
@@ -240,5 +247,6 @@ fn collect(task: &Task, out: &Path, recorder: &Recorder, outcome: &mut Outcome) 
 fn set_clock(outcome: &mut Outcome, seconds: f64, cpu_seconds: Option<f64>) {
     let share = (seconds / outcome.seconds).min(1.0);
     outcome.startup_seconds = Some((outcome.seconds - seconds).max(0.0));
-    (outcome.seconds, outcome.cpu_seconds, outcome.lost_seconds) = (seconds, cpu_seconds, outcome.lost_seconds.map(|lost| lost * share));
+    (outcome.seconds, outcome.cpu_seconds, outcome.lost_seconds) =
+        (seconds, cpu_seconds, outcome.lost_seconds.map(|lost| lost * share));
 }

@@ -13,7 +13,8 @@ use crate::plan::Task;
 use crate::truth::ROUNDING;
 
 /// Logs and pages may be deleted to save room.
-const CHECKED_FILES: [&str; 7] = ["front.x", "front.x.zst", "front.f", "history.f", "history.f.zst", "run.json", BEST_FILE];
+const CHECKED_FILES: [&str; 7] =
+    ["front.x", "front.x.zst", "front.f", "history.f", "history.f.zst", "run.json", BEST_FILE];
 
 pub fn digests(folder: &Path) -> BTreeMap<String, String> {
     let entry = |name: &str| Some((name.to_owned(), digest_of_file(&folder.join(name)).ok()?));

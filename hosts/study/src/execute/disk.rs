@@ -12,12 +12,18 @@ const MOST_ERROR: u64 = 2;
 
 /// What the runs that are left will take, and what is free.
 fn needed_and_free(study: &Study, store: &Store) -> Result<(u64, Option<u64>), String> {
-    Ok((store.missing(study)?.iter().map(|task| task.disk_bytes).sum(), store.root.ancestors().find_map(free_bytes)))
+    Ok((
+        store.missing(study)?.iter().map(|task| task.disk_bytes).sum(),
+        store.root.ancestors().find_map(free_bytes),
+    ))
 }
 
 #[cfg(unix)]
 fn free_bytes(folder: &Path) -> Option<u64> {
-    rustix::fs::statvfs(folder).ok().filter(|disk| disk.f_blocks > 0).map(|disk| disk.f_bavail.saturating_mul(disk.f_frsize))
+    rustix::fs::statvfs(folder)
+        .ok()
+        .filter(|disk| disk.f_blocks > 0)
+        .map(|disk| disk.f_bavail.saturating_mul(disk.f_frsize))
 }
 
 #[cfg(not(unix))]
@@ -37,7 +43,8 @@ fn shown(bytes: u64) -> String {
 pub fn describe_disk(study: &Study, store: &Store) -> Result<Option<String>, String> {
     let (needed, free) = needed_and_free(study, store)?;
     let refusal = |free: u64| if needed / MOST_ERROR > free { ", so the study would be refused" } else { "" };
-    let free = free.map(|free| format!(", and {} are free{}", shown(free), refusal(free))).unwrap_or_default();
+    let free =
+        free.map(|free| format!(", and {} are free{}", shown(free), refusal(free))).unwrap_or_default();
     Ok((needed > 0).then(|| format!("Disk: they will take about {}{free}", shown(needed))))
 }
 

@@ -68,14 +68,19 @@ impl Executor {
         let mut starved = 0;
         for run in &mut study.runs {
             if let Work::Task(task) = &mut run.work {
-                task.is_deferred = task.command.is_empty() || !store.find(task)?.is_some_and(|(_, outcome)| store.repeats(task, &outcome));
+                task.is_deferred = task.command.is_empty()
+                    || !store.find(task)?.is_some_and(|(_, outcome)| store.repeats(task, &outcome));
                 starved += usize::from(!task.is_deferred);
             }
         }
         if starved > 0 {
             tell(Event::Notice(format!("{starved} runs were starved of CPU time, and are done once more")));
             // Too many runs at once may have been the cause.
-            let executor = if let Self::Local { jobs } = self { Self::Local { jobs: jobs.filter(|jobs| jobs.get() == 1) } } else { self };
+            let executor = if let Self::Local { jobs } = self {
+                Self::Local { jobs: jobs.filter(|jobs| jobs.get() == 1) }
+            } else {
+                self
+            };
             queued += executor.perform_due(study, store, cancel, tell)?;
         }
         Ok(queued)

@@ -123,7 +123,8 @@ impl Outcome {
             None => (self.seconds, task.time_limit_secs.unwrap_or(f64::INFINITY), "s"),
         };
         if self.failure.is_none() && took > LATE_FACTOR * limit + GRACE_SECS {
-            (self.failure, self.is_late) = (Some(format!("it was late: it took {took:.2} {unit} of {limit}")), true);
+            (self.failure, self.is_late) =
+                (Some(format!("it was late: it took {took:.2} {unit} of {limit}")), true);
         }
     }
 

@@ -99,7 +99,13 @@ impl Store {
     /// To read a finished study, wherever it lies now.
     pub(crate) fn finished(root: &Path) -> Self {
         let call = Call { purpose: Purpose::DryRun, any_build: false, repeats_starved: false };
-        Self { root: root.to_owned(), call, judges_lateness: true, locks: Default::default(), checked: Mutex::default() }
+        Self {
+            root: root.to_owned(),
+            call,
+            judges_lateness: true,
+            locks: Default::default(),
+            checked: Mutex::default(),
+        }
     }
 
     fn checked(&self) -> MutexGuard<'_, Checked> {
@@ -151,8 +157,12 @@ impl Store {
 
     /// Whether a run was starved and is to be done again. Unless the user asks, that happens once, and not to one that was paid for.
     pub(super) fn repeats(&self, task: &Task, outcome: &Outcome) -> bool {
-        let mut earlier = places(&self.root, &task.key).take_while(|place| place.exists()).filter_map(|place| Outcome::in_folder(&place).ok()?);
-        outcome.is_starved(task) && (self.call.repeats_starved || outcome.charged_secs == 0.0 && !earlier.any(|earlier| earlier.is_starved(task)))
+        let mut earlier = places(&self.root, &task.key)
+            .take_while(|place| place.exists())
+            .filter_map(|place| Outcome::in_folder(&place).ok()?);
+        outcome.is_starved(task)
+            && (self.call.repeats_starved
+                || outcome.charged_secs == 0.0 && !earlier.any(|earlier| earlier.is_starved(task)))
     }
 
     /// The tasks that are to be done. The first seeds come first, so that a study that is cut short is balanced.
@@ -160,9 +170,9 @@ impl Store {
         let mut missing = Vec::new();
         for run in &study.runs {
             if let Some(task) = run.task()
-                && self.find(task)?.is_none_or(|(_, outcome)| {
-                    outcome.failure.is_some() || self.repeats(task, &outcome)
-                })
+                && self
+                    .find(task)?
+                    .is_none_or(|(_, outcome)| outcome.failure.is_some() || self.repeats(task, &outcome))
             {
                 missing.push((run.seed, task));
             }
@@ -183,9 +193,7 @@ impl Store {
             let folder =
                 found.as_ref().map_or_else(|| task.folder_in(&self.root), |(folder, _)| folder.clone());
             let is_worth_keeping = match found {
-                Some((_, outcome)) => {
-                    outcome.is_damaged || outcome.is_late || self.repeats(task, &outcome)
-                }
+                Some((_, outcome)) => outcome.is_damaged || outcome.is_late || self.repeats(task, &outcome),
                 None => folder.exists(),
             };
             if is_worth_keeping {

@@ -104,12 +104,19 @@ pub fn controls<'a>(variant: &Variant<'a>, of: usize) -> Result<Vec<(Variant<'a>
         )
     };
     let wanted = variant.ablated.as_deref().unwrap_or_default();
-    if let Some(unknown) = wanted.iter().find(|name| !removals.iter().any(|removal| removal.names.contains(name))) {
-        let known = BTreeSet::from_iter(removals.iter().map(|removal| format!("`{}`", removal.control.component)));
+    if let Some(unknown) =
+        wanted.iter().find(|name| !removals.iter().any(|removal| removal.names.contains(name)))
+    {
+        let known =
+            BTreeSet::from_iter(removals.iter().map(|removal| format!("`{}`", removal.control.component)));
         let fix = format!("name some of {}", Vec::from_iter(known).join(", "));
-        return Err(variant.place.error(format!("ablate: `{}` has no component `{unknown}` to take away", variant.name), fix));
+        return Err(variant
+            .place
+            .error(format!("ablate: `{}` has no component `{unknown}` to take away", variant.name), fix));
     }
-    let is_wanted = |(_, removal): &(usize, &Removal)| wanted.is_empty() || wanted.iter().any(|name| removal.names.contains(name));
+    let is_wanted = |(_, removal): &(usize, &Removal)| {
+        wanted.is_empty() || wanted.iter().any(|name| removal.names.contains(name))
+    };
     Ok(removals.iter().enumerate().filter(is_wanted).map(control).collect())
 }
 
@@ -180,7 +187,10 @@ impl Ablation<'_> {
             has_measured_reads,
         };
         // A loaded plugin also goes by its script, library or function, with or without an ending.
-        let words = child.label.split(' ').flat_map(|word| [Some(word), Path::new(word).file_stem().and_then(OsStr::to_str)]);
+        let words = child
+            .label
+            .split(' ')
+            .flat_map(|word| [Some(word), Path::new(word).file_stem().and_then(OsStr::to_str)]);
         let names = words.flatten().chain([&*control.component, &control.key]).map(str::to_owned).collect();
         Some(Removal { control, names, suffix, settings })
     }

@@ -43,14 +43,20 @@ impl BoundsRule {
             Self::Fixed(_) => "fixed by the study",
             Self::Published(_) => "the published one of its suite",
             Self::Instance(_) => "the instance's own, which no result bears on",
-            Self::NonDominated => "that of the merged non-dominated set of all runs, as in the GECCO 2019 competition",
+            Self::NonDominated => {
+                "that of the merged non-dominated set of all runs, as in the GECCO 2019 competition"
+            }
             Self::AllPoints => "that of all points of all runs",
         }
     }
 
     /// None if they depend on the results.
     pub fn fixed(self) -> Option<Bounds> {
-        if let Self::Fixed(bounds) | Self::Published(bounds) | Self::Instance(bounds) = self { Some(bounds) } else { None }
+        if let Self::Fixed(bounds) | Self::Published(bounds) | Self::Instance(bounds) = self {
+            Some(bounds)
+        } else {
+            None
+        }
     }
 }
 
@@ -80,7 +86,13 @@ impl<'a> Rules<'a> {
         };
         let needs_them = file.suite.is_some() || file.contenders.iter().any(|entry| entry.get_ref().record);
         let cap = file.max_points.as_ref().map(|points| *points.get_ref());
-        Ok(Self { stated, are_own, prefers_published: demand.is_some() || given.is_none() && needs_them, demand, cap })
+        Ok(Self {
+            stated,
+            are_own,
+            prefers_published: demand.is_some() || given.is_none() && needs_them,
+            demand,
+            cap,
+        })
     }
 
     /// The rule and the cap on points of instance number `index`.

@@ -139,7 +139,14 @@ pub fn are_for_the_score(rivals: &[Variant], instance: &Instance) -> Result<bool
     for rival in rivals {
         let is_for_the_score = match rival.method {
             Method::Command(_) => continue,
-            Method::Record if instance.renting_ratio().and_then(|ratio| Row::for_the_score(&fingerprint, ratio)).is_some() => continue,
+            Method::Record
+                if instance
+                    .renting_ratio()
+                    .and_then(|ratio| Row::for_the_score(&fingerprint, ratio))
+                    .is_some() =>
+            {
+                continue;
+            }
             Method::Record | Method::Published(_) => false,
             Method::Scores(_) => true,
             Method::Preset(_) | Method::Config(_) => {

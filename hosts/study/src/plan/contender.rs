@@ -128,7 +128,9 @@ pub fn variants<'a>(
     };
     let budget = entry.budget.map(|own| check_budget(own, place)).transpose()?.or(budget);
     match method {
-        Method::Command(_) | Method::Published(_) | Method::Scores(..) | Method::Record if entry.ablate.names().is_some() => {
+        Method::Command(_) | Method::Published(_) | Method::Scores(..) | Method::Record
+            if entry.ablate.names().is_some() =>
+        {
             return Err(wrong(
                 "has no components to take away",
                 "remove `ablate`; it is for a preset or a config",

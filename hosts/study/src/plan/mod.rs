@@ -190,14 +190,20 @@ impl Study {
         for (index, one) in listed.iter().enumerate() {
             let (instance, name) = (&one.read()?, &one.name);
             let (fingerprint, own_ratio) = (instance.fingerprint(), instance.renting_ratio());
-            if index == 0 && file.measure.is_none() && file.bounds.is_none() && own_ratio.is_some() && checks::are_for_the_score(rivals, instance)? {
+            if index == 0
+                && file.measure.is_none()
+                && file.bounds.is_none()
+                && own_ratio.is_some()
+                && checks::are_for_the_score(rivals, instance)?
+            {
                 study.measure = Measure::Score;
             }
             let renting_ratio = match study.measure {
                 Measure::Score => Some(own_ratio.ok_or_else(|| one.without_a_ratio())?),
                 Measure::Hypervolume => None,
             };
-            let (bounds, max_points) = rules.for_instance(index, name, instance, &fingerprint, stated_measure)?;
+            let (bounds, max_points) =
+                rules.for_instance(index, name, instance, &fingerprint, stated_measure)?;
             let reference = file
                 .reference
                 .as_ref()
@@ -262,9 +268,14 @@ impl Study {
                     },
                 }));
             }
-            let for_fronts = |run: &&Run| run.contender < rivals.len() && !study.contenders[run.contender].is_for_the_score;
+            let for_fronts = |run: &&Run| {
+                run.contender < rivals.len() && !study.contenders[run.contender].is_for_the_score
+            };
             let runs = study.runs.iter().rev().take_while(|run| run.case == index).filter(for_fronts);
-            case.max_points = max_points.or(runs.filter_map(|run| Some(run.task()?.max_points)).min().filter(|_| renting_ratio.is_none()));
+            case.max_points = max_points.or(runs
+                .filter_map(|run| Some(run.task()?.max_points))
+                .min()
+                .filter(|_| renting_ratio.is_none()));
             study.cases.push(case);
         }
         study.check_results_exist(&variants)?;
@@ -276,8 +287,10 @@ impl Study {
             .filter(|own| own.may_charge || own.cap_secs.is_finite() && own.cap_secs != usual);
         let given = file.max_charge_secs.as_ref().map(|cap| *cap.get_ref());
         study.charge_cap_secs = given.or(caps.map(|own| own.cap_secs).reduce(f64::max)).unwrap_or(usual);
-        study.tolerance = file.tolerance.as_ref().map_or(study.usual_tolerance(), |tolerance| *tolerance.get_ref());
-        study.counts_cpu_time = study.tasks().next().is_some() && study.tasks().all(|task| task.cpu_limit_secs.is_some());
+        study.tolerance =
+            file.tolerance.as_ref().map_or(study.usual_tolerance(), |tolerance| *tolerance.get_ref());
+        study.counts_cpu_time =
+            study.tasks().next().is_some() && study.tasks().all(|task| task.cpu_limit_secs.is_some());
         Ok(study)
     }
 
@@ -361,7 +374,12 @@ impl Study {
     /// Two of the `field` that run different algorithms, if one of them has a budget in rounds.
     pub(crate) fn rival_rounds(&self, field: &[usize]) -> Option<[usize; 2]> {
         let counted = *field.iter().find(|&&one| self.contenders[one].has_rounds)?;
-        let differs = |&&one: &&usize| self.contenders[one].algorithm.as_ref().is_some_and(|own| Some(own) != self.contenders[counted].algorithm.as_ref());
+        let differs = |&&one: &&usize| {
+            self.contenders[one]
+                .algorithm
+                .as_ref()
+                .is_some_and(|own| Some(own) != self.contenders[counted].algorithm.as_ref())
+        };
         Some([counted, *field.iter().find(differs)?])
     }
 

@@ -19,7 +19,11 @@ pub(crate) struct Parts {
 impl Study {
     pub(super) fn usual_tolerance(&self) -> f64 {
         let is_rounded = |work: &Work| matches!(work, Work::PublishedValue(score) if score.fract() == 0.0);
-        let has_rounded = self.measure == Measure::Score && self.runs.iter().any(|run| is_rounded(&run.work) && !self.contenders[run.contender].stands_aside);
+        let has_rounded = self.measure == Measure::Score
+            && self
+                .runs
+                .iter()
+                .any(|run| is_rounded(&run.work) && !self.contenders[run.contender].stands_aside);
         if has_rounded { ROUNDING_TOLERANCE } else { USUAL_TOLERANCE }
     }
 
@@ -34,7 +38,9 @@ impl Study {
         for case in &mut scores.cases {
             (case.renting_ratio, case.upper_bound) = (case.own_ratio, None);
         }
-        for (index, (of_main, of_scores)) in main.contenders.iter_mut().zip(&mut scores.contenders).enumerate() {
+        for (index, (of_main, of_scores)) in
+            main.contenders.iter_mut().zip(&mut scores.contenders).enumerate()
+        {
             // One alone would have nothing to be compared with, and every front has a best score.
             let is_a_guest = for_the_score == 1 && index < rivals.len() && of_main.resources.is_some();
             of_main.stands_aside = of_main.is_for_the_score;

@@ -44,7 +44,10 @@ pub fn fronts(pattern: &str, variant: &Variant, instance: &str) -> Result<Works,
 
 pub fn scores(table: &ScoreTable, variant: &Variant, case: &Case) -> Result<Works, InputError> {
     let without_a_ratio = || {
-        variant.place.error(format!("contender `{}` has scores, and {} has no renting ratio", variant.name, case.name), "give it one in `renting_ratios`")
+        variant.place.error(
+            format!("contender `{}` has scores, and {} has no renting ratio", variant.name, case.name),
+            "give it one in `renting_ratios`",
+        )
     };
     Ok(match table.read(&case.name, case.own_ratio.ok_or_else(without_a_ratio)?)?[..] {
         [] => vec![(None, Work::Absent(format!("{} has no score for it", table.path.display())))],

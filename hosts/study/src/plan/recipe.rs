@@ -150,7 +150,11 @@ pub fn for_solver(variant: &Variant, terms: &Terms, program: &Program) -> Result
         resources: resources(budget, limits.threads as u32),
         max_points: limits.max_points,
         // Under `once`, the sampler is the whole algorithm.
-        algorithm: if config.scalarizer.typetag_name() == "once" { config.sampler.label() } else { config.scalarizer.label() },
+        algorithm: if config.scalarizer.typetag_name() == "once" {
+            config.sampler.label()
+        } else {
+            config.scalarizer.label()
+        },
         is_for_the_score: config.scalarizer.score_ratio(terms.instance).is_some(),
     })
 }

@@ -42,7 +42,8 @@ pub fn tasks(
     (contender.resources, contender.is_for_the_score) =
         (Some(recipe.resources.clone()), recipe.is_for_the_score);
     // A digest, since a command may hold a secret or a path.
-    (contender.algorithm, contender.has_rounds) = (Some(digest(&recipe.algorithm)), recipe.budget.rounds.is_some());
+    (contender.algorithm, contender.has_rounds) =
+        (Some(digest(&recipe.algorithm)), recipe.budget.rounds.is_some());
     let disk_bytes = disk_bytes(terms.instance, recipe.max_points);
     let mut watched: Vec<Watched> = recipe
         .code

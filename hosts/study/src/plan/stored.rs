@@ -116,10 +116,14 @@ impl Study {
                     .filter_map(Run::task)
                     .all(|task| task.key != Path::new(NO_RESULT)),
             );
-            let is_as_asked = all[rival].0.ablated == stored.ablated.get(&all[rival].0.name).cloned().unwrap_or_default();
+            let is_as_asked =
+                all[rival].0.ablated == stored.ablated.get(&all[rival].0.name).cloned().unwrap_or_default();
             let are_others = !found.is_subset(&keys) || theirs.len() != own.len();
-            let takes_them =
-                is_as_asked && !own.is_empty() && !found.is_empty() && are_others && (is_whole || !must_be_whole);
+            let takes_them = is_as_asked
+                && !own.is_empty()
+                && !found.is_empty()
+                && are_others
+                && (is_whole || !must_be_whole);
             all.extend(if takes_them { theirs } else { own });
         }
         for (index, (contender, runs)) in all.into_iter().enumerate() {

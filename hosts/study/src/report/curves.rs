@@ -12,7 +12,12 @@ use crate::statistics::{quantile, sorted};
 const SHORTFALL_STRETCHES: f64 = 60.0;
 
 /// `shown` are the contenders and their names, each in the style of its place in the list.
-pub fn figures_of(case: &CaseResult, shown: &[(usize, &str)], measure: Measure, counts_cpu_time: bool) -> Vec<Figure> {
+pub fn figures_of(
+    case: &CaseResult,
+    shown: &[(usize, &str)],
+    measure: Measure,
+    counts_cpu_time: bool,
+) -> Vec<Figure> {
     let mut drawn = Vec::new();
     let has_values = |&(contender, _): &(usize, &str)| case.groups[contender].succeeded().next().is_some();
     if measure == Measure::Hypervolume {

@@ -16,7 +16,9 @@ pub fn link(analysis: &Analysis, case: &CaseResult, contender: usize) -> Option<
 
 fn median_run<'a>(analysis: &Analysis, case: &'a CaseResult, contender: usize) -> Option<&'a RunResult<'a>> {
     let is_shown = !analysis.study.contenders[contender].stands_aside;
-    case.groups[contender].median_run().filter(|run| is_shown && run.run.task().is_some_and(|task| task.build.is_some()))
+    case.groups[contender]
+        .median_run()
+        .filter(|run| is_shown && run.run.task().is_some_and(|task| task.build.is_some()))
 }
 
 pub fn pages(analysis: &Analysis) -> Result<Vec<Document>, String> {
@@ -25,13 +27,20 @@ pub fn pages(analysis: &Analysis) -> Result<Vec<Document>, String> {
         let mut instance = None;
         for contender in 0..case.groups.len() {
             let shown = |part: &'_ Analysis| link(part, &part.cases[index], contender);
-            let Some((part, path)) = analysis.parts().find_map(|part| Some((part, shown(part)?))) else { continue };
+            let Some((part, path)) = analysis.parts().find_map(|part| Some((part, shown(part)?))) else {
+                continue;
+            };
             let (case, measure) = (&part.cases[index], part.study.measure);
             let Some(run) = median_run(part, case, contender) else { continue };
-            let (Some(folder), Some(value), Some(seed)) = (&run.folder, run.value, run.run.seed) else { continue };
+            let (Some(folder), Some(value), Some(seed)) = (&run.folder, run.value, run.run.seed) else {
+                continue;
+            };
             let instance = match &mut instance {
                 Some(instance) => instance,
-                unread => unread.insert(Instance::read(&analysis.root.join(&case.case.file)).map_err(|error| error.to_string())?),
+                unread => unread.insert(
+                    Instance::read(&analysis.root.join(&case.case.file))
+                        .map_err(|error| error.to_string())?,
+                ),
             };
             let folder = analysis.root.join(folder);
             let place = PlaceInStudy {
@@ -39,11 +48,20 @@ pub fn pages(analysis: &Analysis) -> Result<Vec<Document>, String> {
                 title: format!("{} on {}, seed {seed}", analysis.name(contender), case.case.name),
                 figure: (
                     measure.choose("Hypervolume in the study", "Score in the study").into(),
-                    format!("{value:.0$}, the median run of {1} ({2})", measure.decimals(), case.groups[contender].values.len(), case.describe_bounds()),
+                    format!(
+                        "{value:.0$}, the median run of {1} ({2})",
+                        measure.decimals(),
+                        case.groups[contender].values.len(),
+                        case.describe_bounds()
+                    ),
                 ),
             };
-            let front = read_evaluated(&folder.join("front.x"), instance).map_err(|error| error.to_string())?;
-            documents.push(Document::new(path, page_in_study(&read_json(&folder.join("run.json"))?, front, instance, &place)?));
+            let front =
+                read_evaluated(&folder.join("front.x"), instance).map_err(|error| error.to_string())?;
+            documents.push(Document::new(
+                path,
+                page_in_study(&read_json(&folder.join("run.json"))?, front, instance, &place)?,
+            ));
         }
     }
     Ok(documents)

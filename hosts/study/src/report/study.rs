@@ -17,13 +17,27 @@ const MOST_ROWS: usize = 200;
 /// A figure of more would be too tall to read.
 const MOST_ROWS_DRAWN: usize = 30;
 
-const TABLES: [&str; 11] = ["main", "effects", "environment", "ranks", "pairs", "contributions", "summary", "gaps", "tests", "bounds", "components"];
+const TABLES: [&str; 11] = [
+    "main",
+    "effects",
+    "environment",
+    "ranks",
+    "pairs",
+    "contributions",
+    "summary",
+    "gaps",
+    "tests",
+    "bounds",
+    "components",
+];
 const FIGURES_OF_AN_INSTANCE: [&str; 5] = ["fronts", "shortfall", "attainment", "progress", "boxes"];
 
 /// Most of those that the report will have, whatever the results are.
 pub fn names_of_documents(study: &Study) -> Vec<String> {
     let mut names =
-        ["results.csv", "answer.json", "report.html", "tables/progress.csv", "figures/effects.svg"].map(str::to_owned).to_vec();
+        ["results.csv", "answer.json", "report.html", "tables/progress.csv", "figures/effects.svg"]
+            .map(str::to_owned)
+            .to_vec();
     names.extend(
         TABLES.iter().flat_map(|name| ["csv", "md", "tex"].map(|ending| format!("tables/{name}.{ending}"))),
     );
@@ -37,10 +51,13 @@ pub fn names_of_documents(study: &Study) -> Vec<String> {
 pub fn study_report(whole: &Analysis) -> Result<Vec<Document>, String> {
     // Where all search for the score, that part is all there is to show.
     let scores = whole.scores.as_deref();
-    let (analysis, scores) = if whole.lineup.field.is_empty() { (scores.unwrap_or(whole), None) } else { (whole, scores) };
+    let (analysis, scores) =
+        if whole.lineup.field.is_empty() { (scores.unwrap_or(whole), None) } else { (whole, scores) };
     let measure = analysis.study.measure;
-    let (totals, pairs, contributions) = (tables::component_totals(analysis), verdicts::pairs(analysis), verdicts::contributions(whole));
-    let (main, effects, environment) = (main_table(analysis), verdicts::effects(whole), tables::environment(analysis));
+    let (totals, pairs, contributions) =
+        (tables::component_totals(analysis), verdicts::pairs(analysis), verdicts::contributions(whole));
+    let (main, effects, environment) =
+        (main_table(analysis), verdicts::effects(whole), tables::environment(analysis));
     let mut documents = vec![
         tables::results_file(whole),
         Document::new("tables/progress.csv", tables::progress(analysis).csv()),
@@ -142,10 +159,13 @@ fn critical_difference(analysis: &Analysis) -> Option<Figure> {
         ranking.order.iter().filter_map(|&one| Some((one, ranking.mean_ranks[one]?))).collect();
     ranked.sort_by(|a, b| a.1.total_cmp(&b.1));
     ranked.truncate(MOST_ROWS_DRAWN);
-    let differ = |a: usize, b: usize| ranking.tests.get(ranked[a].0, ranked[b].0).as_ref().is_some_and(Comparison::is_significant);
+    let differ = |a: usize, b: usize| {
+        ranking.tests.get(ranked[a].0, ranked[b].0).as_ref().is_some_and(Comparison::is_significant)
+    };
     let rows: Vec<(&str, f64)> = ranked.iter().map(|&(one, rank)| (analysis.name(one), rank)).collect();
     // Against a control, the other pairs have no test.
-    let instances = Some(analysis.instance_count()).filter(|&count| count > 1 && analysis.lineup.control.is_none())?;
+    let instances =
+        Some(analysis.instance_count()).filter(|&count| count > 1 && analysis.lineup.control.is_none())?;
     figures::critical_difference(&rows, differ, instances)
 }
 
@@ -159,7 +179,10 @@ fn forest(analysis: &Analysis) -> Option<Figure> {
         interval: one.test.shift.interval,
         is_significant: one.is_significant(),
     };
-    figures::effects(&Vec::from_iter(analysis.all_effects().take(MOST_ROWS_DRAWN).map(row)), analysis.study.measure)
+    figures::effects(
+        &Vec::from_iter(analysis.all_effects().take(MOST_ROWS_DRAWN).map(row)),
+        analysis.study.measure,
+    )
 }
 
 /// For the files of an instance or a contender.

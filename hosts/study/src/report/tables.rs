@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use bittp_core::problem::Objectives;
 use bittp_core::quality::{Front, attainment};
-use bittp_report::{Document, Measure};
 use bittp_report::table::{Cell, Table, count, exact, number, text};
+use bittp_report::{Document, Measure};
 use serde_json::{Value, json};
 
 use super::pages::link;
@@ -68,7 +68,8 @@ pub fn results(analysis: &Analysis) -> Table {
         "startup_seconds",
     ];
     let table = Table::new(columns, runs(analysis).map(row));
-    let has_scores = measure == Measure::Score || analysis.study.contenders.iter().any(|one| one.is_for_the_score);
+    let has_scores =
+        measure == Measure::Score || analysis.study.contenders.iter().any(|one| one.is_for_the_score);
     if has_scores { table } else { table.without("score") }
 }
 
@@ -112,7 +113,8 @@ pub fn summary(analysis: &Analysis, cases: &[CaseResult]) -> Table {
         let seconds = group.median_of(|run| run.seconds);
         [
             text(&case.case.name),
-            link(analysis, case, contender).map_or(name(analysis, contender), |href| Cell::Link(analysis.name(contender).into(), href)),
+            link(analysis, case, contender)
+                .map_or(name(analysis, contender), |href| Cell::Link(analysis.name(contender).into(), href)),
             count(succeeded),
             number((failed > 0).then_some(failed as f64), 0),
             number(group.median(), decimals),
@@ -256,10 +258,15 @@ pub fn result_rows(analysis: &Analysis) -> Value {
 
 /// The front and the curve of each row of the results, and each instance's bounds.
 pub fn arrays(analysis: &Analysis) -> Value {
-    let front = |result: &RunResult| Value::from_iter(result.front.iter().map(|point| json!([point.time, point.profit])));
+    let front = |result: &RunResult| {
+        Value::from_iter(result.front.iter().map(|point| json!([point.time, point.profit])))
+    };
     let bounds = |case: &CaseResult| {
         let frame = case.frame?;
-        Some((case.case.name.clone(), json!([frame.bounds.time_min, frame.bounds.time_max, frame.profit_max()])))
+        Some((
+            case.case.name.clone(),
+            json!([frame.bounds.time_min, frame.bounds.time_max, frame.profit_max()]),
+        ))
     };
     json!({
         "fronts": Value::from_iter(analysis.runs().map(front)),

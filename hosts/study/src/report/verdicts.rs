@@ -54,7 +54,8 @@ pub fn tests(analysis: &Analysis, cases: &[CaseResult]) -> Table {
 
 /// Each pair across the instances that both have, the better placed first.
 pub fn pairs(analysis: &Analysis) -> Table {
-    let (ranking, order) = (&analysis.ranking, &[&analysis.ranking.order[..], &analysis.lineup.references].concat());
+    let (ranking, order) =
+        (&analysis.ranking, &[&analysis.ranking.order[..], &analysis.lineup.references].concat());
     let in_order = order
         .iter()
         .enumerate()
@@ -161,7 +162,8 @@ pub fn contributions(analysis: &Analysis) -> Table {
 /// Of each contender and each component, in all parts of the study.
 pub fn effects(analysis: &Analysis) -> Table {
     let row = |(part, effect): (&Analysis, &Effect)| {
-        let (one, control) = (effect.comparison, part.study.contenders[effect.comparison.second].control.as_ref());
+        let (one, control) =
+            (effect.comparison, part.study.contenders[effect.comparison.second].control.as_ref());
         let [percent, low, high] = shift_cells(one.test.shift, percent_decimals(one.test.shift));
         [
             name(part, one.first),
@@ -174,12 +176,25 @@ pub fn effects(analysis: &Analysis) -> Table {
             high,
             probability(one.corrected_p),
             text(one.words("seeds")),
-            number(effect.detectable_percent.filter(|_| !one.is_significant()), percent_decimals(one.test.shift)),
+            number(
+                effect.detectable_percent.filter(|_| !one.is_significant()),
+                percent_decimals(one.test.shift),
+            ),
             effect.across.map_or(Cell::Empty, |across| text(across.words("instances"))),
         ]
     };
     let columns = [
-        "contender", "component", "against", "measure", "instances", "percent", "low", "high", "corrected_p", "on_these_instances", "detectable_percent",
+        "contender",
+        "component",
+        "against",
+        "measure",
+        "instances",
+        "percent",
+        "low",
+        "high",
+        "corrected_p",
+        "on_these_instances",
+        "detectable_percent",
         "on_others_like_them",
     ];
     let legend = "By how many percent the contender's runs are better than those that it is set against, with the 95% interval from low \
@@ -236,7 +251,8 @@ pub fn answer_file(analysis: &Analysis) -> Value {
             "high": interval.map(|ends| ends[1]),
         })
     };
-    let components = analysis.parts().flat_map(|part| part.components.iter().map(move |effect| effect_row(part, effect)));
+    let components =
+        analysis.parts().flat_map(|part| part.components.iter().map(move |effect| effect_row(part, effect)));
     let (mut answer, told) = (verdicts_of(analysis.foremost()), analysis.answer());
     let rest = [
         ("format_version", json!(ANSWER_VERSION)),

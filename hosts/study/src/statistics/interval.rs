@@ -12,7 +12,8 @@ pub struct Shift {
 impl Shift {
     /// The median of all differences between a value of `first` and one of `second`, which both rise.
     pub(super) fn between(first: &[f64], second: &[f64], beyond: usize) -> Self {
-        let at_most = |limit: f64| second.iter().map(|b| first.partition_point(|a| a - b <= limit)).sum::<usize>();
+        let at_most =
+            |limit: f64| second.iter().map(|b| first.partition_point(|a| a - b <= limit)).sum::<usize>();
         Self::of_order(first.len() * second.len(), beyond, |index| select(|limit| at_most(limit) > index))
     }
 

@@ -116,8 +116,11 @@ impl Tester {
 
     /// If any `count` of these doubled `ranks` are as likely as any others: the chance that they lead the rest in 0, ½, 1, … pairs.
     pub(super) fn chances_of_half_pairs(&mut self, count: usize, ranks: &[usize]) -> Vec<f64> {
-        let (least, at_most) = (count * (count + 1), self.chance_of_at_most(Draw::Subset(count), ranks.to_vec()));
-        (least..=least + 2 * count * (ranks.len() - count)).map(|sum| at_most(sum) - at_most(sum - 1)).collect()
+        let (least, at_most) =
+            (count * (count + 1), self.chance_of_at_most(Draw::Subset(count), ranks.to_vec()));
+        (least..=least + 2 * count * (ranks.len() - count))
+            .map(|sum| at_most(sum) - at_most(sum - 1))
+            .collect()
     }
 
     /// Twice the smaller tail.

@@ -45,7 +45,9 @@ impl Null {
     fn at_most(&self, pairs: f64) -> f64 {
         match &self.exact {
             Some(chances) => chances.iter().take((2.0 * pairs + 1.001) as usize).sum(),
-            None if self.variance > 0.0 => Normal::standard().cdf((pairs + 0.5 - self.mean) / self.variance.sqrt()),
+            None if self.variance > 0.0 => {
+                Normal::standard().cdf((pairs + 0.5 - self.mean) / self.variance.sqrt())
+            }
             None => 1.0,
         }
     }
@@ -81,7 +83,8 @@ fn difference_above(strata: &[Stratum], pairs: f64) -> f64 {
         let at_most = |Stratum { first, second, .. }: &Stratum| {
             second.iter().map(|b| first.partition_point(|a| a - b <= limit)).sum::<usize>()
         };
-        strata.iter().zip(&weights).map(|(stratum, weight)| weight * at_most(stratum) as f64).sum::<f64>() > pairs + 1e-9
+        strata.iter().zip(&weights).map(|(stratum, weight)| weight * at_most(stratum) as f64).sum::<f64>()
+            > pairs + 1e-9
     })
 }
 
@@ -109,19 +112,26 @@ impl Tester {
     }
 
     fn untied_null(&mut self, strata: &[Stratum]) -> Null {
-        self.null(strata, &Vec::from_iter(strata.iter().map(|stratum| (1..=stratum.size()).map(|rank| 2 * rank).collect())))
+        self.null(
+            strata,
+            &Vec::from_iter(strata.iter().map(|stratum| (1..=stratum.size()).map(|rank| 2 * rank).collect())),
+        )
     }
 
     /// Without its shift, which takes far longer. There is at least one stratum.
     pub fn stratified(&mut self, strata: &[Stratum]) -> Test {
-        let ranks_of = |stratum: &Stratum| doubled_ranks(&[&stratum.first[..], &stratum.second].concat(), stratum.tolerance);
+        let ranks_of = |stratum: &Stratum| {
+            doubled_ranks(&[&stratum.first[..], &stratum.second].concat(), stratum.tolerance)
+        };
         let ranks: Vec<Vec<usize>> = strata.iter().map(ranks_of).collect();
         let ahead = |((stratum, ranks), weight): ((&Stratum, &Vec<usize>), f64)| {
             let count = stratum.first.len();
             weight * (ranks[..count].iter().sum::<usize>() as f64 - (count * (count + 1)) as f64) / 2.0
         };
-        let (pairs, null): (f64, _) = (strata.iter().zip(&ranks).zip(weights(strata)).map(ahead).sum(), self.null(strata, &ranks));
-        let least_of_one_side = |stratum: &Stratum| least_p_of_orders(stratum.first.len(), stratum.second.len()) / 2.0;
+        let (pairs, null): (f64, _) =
+            (strata.iter().zip(&ranks).zip(weights(strata)).map(ahead).sum(), self.null(strata, &ranks));
+        let least_of_one_side =
+            |stratum: &Stratum| least_p_of_orders(stratum.first.len(), stratum.second.len()) / 2.0;
         let least_p = 2.0 * strata.iter().map(least_of_one_side).product::<f64>();
         Test {
             name: "stratified rank-sum",
@@ -135,10 +145,12 @@ impl Tester {
     /// The weighted median of the differences within the strata, and the shifts that the test does not reject.
     pub fn stratified_shift(&mut self, strata: &[Stratum]) -> Shift {
         let null = self.untied_null(strata);
-        let ends = |pairs: f64| [pairs, 2.0 * null.mean - pairs - 0.5].map(|pairs| difference_above(strata, pairs));
+        let ends =
+            |pairs: f64| [pairs, 2.0 * null.mean - pairs - 0.5].map(|pairs| difference_above(strata, pairs));
         let estimate = [null.mean - 0.25, null.mean].map(|pairs| difference_above(strata, pairs));
         let tolerance = strata.iter().map(|stratum| stratum.tolerance).fold(f64::INFINITY, f64::min);
-        Shift { estimate: (estimate[0] + estimate[1]) / 2.0, interval: null.critical(SIGNIFICANCE).map(ends) }.snapped(tolerance)
+        Shift { estimate: (estimate[0] + estimate[1]) / 2.0, interval: null.critical(SIGNIFICANCE).map(ends) }
+            .snapped(tolerance)
     }
 
     /// The shift that the test finds four times in five at this `level`, if values scatter as these do about their `estimate`. None
@@ -147,14 +159,17 @@ impl Tester {
     /// The values of each stratum are dealt out again at random. A shift would be found in such a study if it lifted the lower end of
     /// the interval above 0.
     pub fn detectable_shift(&mut self, strata: &[Stratum], estimate: f64, level: f64) -> Option<f64> {
-        let (critical, mut rng) = (self.untied_null(strata).critical(level)?, Xoshiro256PlusPlus::seed_from_u64(1));
+        let (critical, mut rng) =
+            (self.untied_null(strata).critical(level)?, Xoshiro256PlusPlus::seed_from_u64(1));
         let mut dealt = |Stratum { first, second, tolerance }: &Stratum| {
-            let mut values: Vec<f64> = first.iter().map(|value| value - estimate).chain(second.iter().copied()).collect();
+            let mut values: Vec<f64> =
+                first.iter().map(|value| value - estimate).chain(second.iter().copied()).collect();
             values.shuffle(&mut rng);
             let second = sorted(values.split_off(first.len()));
             Stratum { first: sorted(values), second, tolerance: *tolerance }
         };
-        let needed = (0..RESAMPLES).map(|_| -difference_above(&Vec::from_iter(strata.iter().map(&mut dealt)), critical));
+        let needed = (0..RESAMPLES)
+            .map(|_| -difference_above(&Vec::from_iter(strata.iter().map(&mut dealt)), critical));
         let tolerance = strata.iter().map(|stratum| stratum.tolerance).fold(0.0, f64::max);
         Some(quantile(&sorted(needed), POWER)?.max(0.0) + 2.0 * tolerance)
     }
