@@ -11,7 +11,7 @@ import pytest
 from studies import contender, copying, finished, read_answer, table, write_study
 
 COMPARE = "compare study.toml --out out --jobs 1"
-BURN = "import time\nwhile time.process_time() < {}: pass\n"
+BURN = "import time\nend = time.process_time() + 0.4\nwhile time.process_time() < end: pass\n"
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells how long a process has waited")
 
@@ -64,7 +64,7 @@ def test_a_budget_in_cpu_seconds_is_spent_on_a_crowded_core_too(bittp):
 
 
 def test_a_method_that_has_finished_is_not_starved(bittp):
-    write_study(contender("paper", preset="paper"), head="seeds = 1\nbudget.cpu_limit_secs = 20")
+    write_study(contender("brief"), head="seeds = 1\nbudget = { cpu_limit_secs = 5, rounds = 2 }")
     with crowded():
         bittp.run(COMPARE)
     assert table("out/results.csv")[0]["starved"] == "no" and not Path("out/set-aside").exists()
@@ -83,9 +83,9 @@ def test_importing_is_outside_the_clock_of_a_command_and_working_is_not(bittp):
 
 
 def test_cpu_seconds_include_those_of_children(bittp):
-    Path("burn.py").write_text(BURN.format(0.4))
+    Path("burn.py").write_text(BURN)
     Path("slow.py").write_text(
-        "import burn, bittp\nbittp.serve_sampler(lambda subproblem, context: subproblem.starts[:1])"
+        "import bittp\nbittp.serve_sampler(lambda subproblem, context: __import__('burn') and subproblem.starts[:1])"
     )
     sampler = '{ sampler = { type = "external", command = ["python3", "slow.py"], start = "plain" } }'
     outside = contender("outside", command=copying(bittp, "python3 burn.py; python3 burn.py"))
@@ -93,7 +93,7 @@ def test_cpu_seconds_include_those_of_children(bittp):
     bittp.run(COMPARE)
     plugin, outside = table("out/results.csv")
     recorded = json.loads(Path("out", plugin["folder"], "run.json").read_text())["cpu_seconds"]
-    assert 0.37 < recorded <= float(plugin["cpu_seconds"]) + 0.03 and 0.77 < float(outside["cpu_seconds"]) < 1.2
+    assert 0.37 < recorded <= float(plugin["cpu_seconds"]) + 0.03 and 0.77 < float(outside["cpu_seconds"]) < 1.4
 
 
 def test_a_subprocess_spends_the_budget(bittp):

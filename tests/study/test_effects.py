@@ -18,7 +18,10 @@ def exact_p(first, second):
         parts = ranks[: len(ours)], ranks[len(ours) :]
         orders = stats.permutation_test(parts, lambda a, b, axis: a.sum(axis), n_resamples=np.inf, vectorized=True)
         sums = orders.null_distribution.astype(int)
-        chances, observed = signal.convolve(chances, np.bincount(sums) / len(sums), method="direct"), observed + sum(parts[0])
+        chances, observed = (
+            signal.convolve(chances, np.bincount(sums) / len(sums), method="direct"),
+            observed + sum(parts[0]),
+        )
     return min(1, 2 * min(chances[: observed + 1].sum(), chances[observed:].sum()))
 
 
@@ -39,7 +42,9 @@ def test_the_stratified_test_agrees_with_scipy(bittp, levels):
 
 def test_many_runs_of_unequal_numbers_agree_with_the_textbook_formula(bittp):
     random = np.random.default_rng(1)
-    first, second = ([random.integers(100, 130, size=count) for count in counts] for counts in [(30, 9, 20), (25, 30, 7)])
+    first, second = (
+        [random.integers(100, 130, size=count) for count in counts] for counts in [(30, 9, 20), (25, 30, 7)]
+    )
     answer, _ = judge(bittp, {"a": [runs.tolist() for runs in first], "b": [runs.tolist() for runs in second]})
     excess = variance = 0
     for ours, theirs in zip(first, second, strict=True):
@@ -53,7 +58,7 @@ def test_many_runs_of_unequal_numbers_agree_with_the_textbook_formula(bittp):
 def test_few_instances_and_enough_runs_give_an_answer_for_those_instances(bittp):
     answer, printed = judge(bittp, {"old": [around(500, 5)] * 3, "new": [around(510, 5)] * 3}, "against = 'old'")
     assert answer["headline"] == "new is better than old: its hypervolume is 2.0% higher (95% interval 1.8% to 2.2%)."
-    assert "For other instances like them: too few instances to tell." in printed and len(printed.splitlines()) <= 12
+    assert "for other instances like them: too few instances to tell." in printed and len(printed.splitlines()) <= 12
     assert "new against old" in Path("out/figures/effects.svg").read_text()
 
 
@@ -81,21 +86,27 @@ def test_where_nothing_is_found_the_study_says_what_it_would_have_found(bittp):
     first, second = np.random.default_rng(1).integers(500, 540, size=(2, 5, 8))
     answer, printed = judge(bittp, {"a": first.tolist(), "b": second.tolist()}, "against = 'b'")
     stated = float(re.search(r"would have found ([\d.]+)% four times in five; about 32 seeds", printed)[1])
-    # By the normal distribution: 2.8 standard errors.
-    assert stated == pytest.approx(2.8 * 100 * first.std() / 520 * (2 / 40) ** 0.5, rel=0.2)
+    # The t-test needs 2.8 standard errors, and a rank test of such values a little more.
+    assert 2.8 < stated / (100 * np.std([first, second], ddof=1) / 520 * (2 / 40) ** 0.5) < 3.6
     assert "no significant difference" in answer["headline"] and not answer["effects"][0]["significant"]
 
 
 def test_an_interval_that_excludes_zero_comes_with_the_reason(bittp):
-    profits = {"control": [around(500, 8, 2)], "near": [around(507, 8, 2)]} | {name: [around(500, 8, 2)] for name in "xyz"}
+    profits = {"control": [around(500, 8, 2)], "near": [around(507, 8, 2)]} | {
+        name: [around(500, 8, 2)] for name in "xyz"
+    }
     answer, _ = judge(bittp, profits, "against = 'control'")
-    assert answer["effects"][0]["low"] > 0 and "not significant after correction for 4 comparisons" in answer["headline"]
+    assert (
+        answer["effects"][0]["low"] > 0 and "not significant after correction for 4 comparisons" in answer["headline"]
+    )
 
 
 def test_only_the_named_components_are_taken_away(bittp):
     shutil.copy("made.ttp", "twin.ttp")
     mine = {"preset": "paper", "set": '{ sampler.start = "random" }'}
-    write_study(contender("mine", ablate=["annealing"], **mine), head="seeds = 3\nbudget.rounds = 1", instances=["*.ttp"])
+    write_study(
+        contender("mine", ablate=["annealing"], **mine), head="seeds = 3\nbudget.rounds = 1", instances=["*.ttp"]
+    )
     bittp.run("compare study.toml --out out")
     assert {row["contender"] for row in table("out/results.csv")} == {"mine", "mine without annealing"}
     assert read_answer()["headline"].startswith("annealing helps mine: with it the hypervolume is")

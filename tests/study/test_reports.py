@@ -28,7 +28,7 @@ def test_a_study_page_has_its_figures_and_shows_names_as_text(bittp, browser, wi
     awkward_study(bittp)
     with opened(browser, "out/report.html", width) as page:
         assert page.locator("script, b").count() == 0 and AWKWARD[0] in page.inner_text("h1")
-        assert page.locator("table").first.locator("td:first-child").all_inner_texts() == AWKWARD
+        assert page.locator("table").first.locator("th").all_inner_texts()[1:] == AWKWARD
         counts = dict.fromkeys(["fronts", "shortfall", "attainment", "progress", "boxes"], 2)
         for figure, count in (counts | {"components": 5, "critical-difference": 1}).items():
             assert page.locator(f"figure.{figure} svg").count() == count
@@ -46,7 +46,7 @@ def test_a_page_alone_saves_its_tables_and_figures_and_leads_to_its_parts(bittp,
                 page.click(f"a[download='{Path(name).name}']")
             assert saving.value.path().read_bytes() == Path("out", name).read_bytes()
         targets = [link.get_attribute("href") for link in page.locator("nav a").all()]
-        assert targets == [f"#{heading.get_attribute('id')}" for heading in page.locator("h2[id]").all()]
+        assert targets == [f"#{heading.get_attribute('id')}" for heading in page.locator("nav ~ h2[id]").all()]
 
 
 def test_figures_hold_long_names_and_reach_the_rich_end(bittp, browser):

@@ -102,7 +102,8 @@ def test_what_a_run_left_undone_reaches_the_study(bittp):
     write_study(bands, weights, head="seeds = 1\nbudget = { time_limit_secs = 0.2, rounds = 1 }")
     printed = bittp.run(COMPARE)
     for row, note in zip(table("out/results.csv"), ["10000 bands were not", "9999 subproblems were not"], strict=True):
-        assert all(note in text for text in [row["message"], printed, Path("out/report.html").read_text()])
+        assert all(note in text for text in [row["message"], Path("out/report.html").read_text()])
+    assert "10000 bands were not" in printed and "The report has 1 more" in printed
 
 
 def test_an_instance_that_is_removed_leaves_no_tables(bittp):
@@ -210,7 +211,7 @@ def test_all_get_the_same_threads_and_cap_or_the_report_says_otherwise(bittp):
         ("budget.rounds = 1", "command = ['true']", "has no `{out}`"),
         ("budget.rounds = 1", "command = ['true', '{out}', '{time_limit}']", "which this study does not set"),
         ("budget.rounds = 1\ntolerance = -1", "", "study.toml:3: tolerance"),
-        ("budget.rounds = 1\ntable.against = 'two'", "", "study.toml:3: table.against: there is no contender `two`"),
+        ("budget.rounds = 1\ntable.against = 'two'", "", "study.toml:3: against: there is no contender `two`"),
         ("budget = { time_limit_secs = 1, cpu_limit_secs = 1 }", "", "study.toml:2: budget: it limits both"),
         ("", "front = 'a.f'\nablate = true", "has no components to take away"),
         ("budget.rounds = 1", "[[contenders]]\nname = 'one'", "two contenders are named `one`"),

@@ -123,7 +123,7 @@ def test_a_study_compares_scores_with_published_ones(bittp):
         contender("high", scores="known.csv", column="Theirs"),
     ]
     write_study(*entries, head=SCORES)
-    assert "median score" in bittp.run("compare study.toml --out out")
+    assert "score wins: its score is" in bittp.run("compare study.toml --out out")
     rows = table("out/results.csv")
     for row in filter(lambda row: row["folder"], rows):
         written = map(json.loads, Path("out", row["folder"], "best-solution.txt").read_text().splitlines())
@@ -137,7 +137,7 @@ def test_a_study_compares_scores_with_published_ones(bittp):
     assert min(ours) > max(weak) and tests["score", "weak"] == pytest.approx(2 / math.comb(12, 6))
     assert tests["score", "low"] == pytest.approx(stats.binomtest(6, 6).pvalue)
     answer = json.loads(Path("out/answer.json").read_text())
-    assert answer["leader"] == "high" and len(answer["contributions"]) == 5
+    assert answer["leader"] == "score" and len(answer["contributions"]) == 5
     assert "ypervolume" not in Path("out/report.html").read_text().replace("archive hypervolume", "")
 
 
@@ -164,5 +164,5 @@ def test_a_rounded_score_is_level_with_what_rounds_to_it(bittp):
     assert float(table("out/results.csv")[0]["score"]) == pytest.approx(59.6)
     Path("known.csv").write_text("instance,renting_ratio,score\nmade,3,60\n")
     assert "known.csv:2: this score is for another renting ratio" in bittp.run("compare study.toml --out out", status=2)
-    write_study(contender("known", scores="known.csv"))
+    write_study(contender("known", scores="known.csv"), head="measure = 'hypervolume'")
     assert 'measure = "score"' in bittp.run("compare study.toml --out out", status=2)

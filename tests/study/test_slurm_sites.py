@@ -179,7 +179,7 @@ def test_a_late_result_is_awaited_even_behind_an_earlier_failure(bittp, site, st
     site.end(state)
     site.wait_for_a_verdict(child)
     subprocess.run(["sh", *queued[0]["command"]], env=os.environ | {"SLURM_ARRAY_TASK_ID": "0"}, check=True)
-    assert "failed" not in bittp.finish(child) and len(site.tasks()) == 1
+    assert "No run failed" in bittp.finish(child) and len(site.tasks()) == 1
 
 
 @pytest.mark.parametrize("state, ago, arrays", [("CD", -3600, [2]), ("CD", 61, [2, 2]), ("TO", 0, [2, 2])])

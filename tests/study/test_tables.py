@@ -108,7 +108,7 @@ def test_many_contenders_with_very_long_names_come_in_parts(bittp):
     assert max(widths("out/tables").values()) <= 1
     assert sum(path.read_text().count("pla33810") for path in Path("out/tables").glob("main*.tex")) > 9
     for part in "".join(path.read_text() for path in Path("out/tables").glob("tests*.tex")).split("begin{tabular}"):
-        assert ("low" in part.split("%")[0]) == ("high" in part.split("%")[0])
+        assert len(re.findall(r"\b(?:low|high)\b", part.split("%")[0])) in [0, 2]
 
 
 def test_an_ablation_is_tested_across_instances_and_its_tables_fit(bittp):

@@ -21,32 +21,32 @@ def order():
 @pytest.mark.parametrize(
     ("poor", "good", "headline", "leader", "winner"),
     [
-        (around(10, 4), around(30, 4), "good wins.", "good", "good"),
-        ([10] * 3, [30] * 3, "good leads, but there are too few seeds to tell.", "good", None),
+        (around(10, 4), around(30, 4), "good wins: its hypervolume is 173.9% above that of poor (95%", "good", "good"),
+        ([10] * 3, [30] * 3, "good leads, but there are too few seeds to tell:", "good", None),
         (
             around(10, 8, 2),
             around(11, 8, 2),
-            "good leads, but there is no significant difference from poor.",
+            "good leads, but not significantly:",
             "good",
             None,
         ),
-        (around(10), around(10), "poor and good are level.", None, None),
+        (around(10), around(10), "poor and good are level: poor's hypervolume is the same as", None, None),
     ],
 )
 def test_the_answer_says_how_sure_it_is(bittp, poor, good, headline, leader, winner):
     answer, _ = judge(bittp, {"poor": [poor], "good": [good]})
-    assert (answer["headline"], answer["leader"], answer["winners"]) == (headline, leader, {"i0": winner})
+    assert answer["headline"].startswith(headline) and (answer["leader"], answer["winners"]) == (leader, {"i0": winner})
 
 
-@pytest.mark.parametrize(("third", "leader"), [(50, "wide"), (300, None)])
-def test_a_front_on_one_instance_does_not_turn_the_ranking_round(bittp, third, leader):
+@pytest.mark.parametrize("third", [50, 300])
+def test_a_front_on_one_instance_does_not_turn_the_ranking_round(bittp, third):
     wide = [around(200), *[around(700)] * 4]
     answer, printed = judge(bittp, {"narrow": [around(400)] * 5, "paper": [third, *[None] * 4], "wide": wide})
-    assert answer["leader"] == leader and order().index("wide") < order().index("narrow")
+    assert answer["leader"] == "wide" and order() == ["wide", "narrow"]
     assert answer["winners"] == {"i0": "narrow"} | {f"i{instance}": "wide" for instance in range(1, 5)}
     ranks = {row["contender"]: (row["mean_rank"], row["instances"]) for row in table("out/tables/ranks.csv")}
-    assert ranks == {"wide": ("1.2", "5"), "narrow": ("1.8", "5"), "paper": ("", "1")}
-    assert "wide is ahead of narrow on 4 of the 5 instances that both have" in printed
+    assert ranks == {"wide": ("1.2", "5"), "narrow": ("1.8", "5")}
+    assert "wide is ahead of narrow on 4 of 5 instances and behind on 1" in printed
 
 
 def test_a_contender_that_lacks_the_instances_of_another_pair_does_not_decide_it(bittp):
@@ -73,15 +73,11 @@ def test_too_few_seeds_is_said_only_if_no_result_could_pass(bittp):
     assert answer["winners"] == {"i0": "b"}
 
 
-@pytest.mark.parametrize(
-    ("instances", "headline"),
-    [(4, "b leads, but there are too few instances to tell."), (6, "b wins across the 6 instances.")],
-)
-def test_few_instances_get_the_exact_p(bittp, instances, headline):
-    answer, printed = judge(bittp, {"a": [[100]] * instances, "b": [[200]] * instances})
+@pytest.mark.parametrize(("instances", "verdict"), [(4, "too few instances to tell"), (6, "significantly better")])
+def test_few_instances_get_the_exact_p(bittp, instances, verdict):
+    _, printed = judge(bittp, {"a": [[100]] * instances, "b": [[200]] * instances})
     [pair] = table("out/tables/pairs.csv")
-    assert (answer["headline"], float(pair["p"])) == (headline, 2 / 2**instances) and "Friedman" not in printed
-    assert ("with 6 instances" in printed) == (instances < 6)
+    assert float(pair["p"]) == 2 / 2**instances and f"for other instances like them: {verdict}." in printed
     assert ('class="group"' in Path("out/figures/critical-difference.svg").read_text()) == (instances < 6)
 
 
@@ -130,7 +126,7 @@ def test_the_runs_of_one_file_count_as_seeds(bittp):
     write_study(
         contender("several", front="several.f"), contender("one", front="one.f"), head="bounds = [10, 20, 1000]"
     )
-    assert "several wins." in bittp.run("compare study.toml --out out")
+    assert "several wins:" in bittp.run("compare study.toml --out out")
     assert [row["seed"] for row in table("out/results.csv")] == [*"123456", ""]
 
 
@@ -143,11 +139,11 @@ def test_points_outside_the_bounds_are_pointed_out(bittp):
 def test_the_studies_that_once_went_wrong(bittp):
     subprocess.run([sys.executable, published() / "faults" / "studies.py", "all"], check=True)
     for name, leader, winners, said, unsaid in [
-        ("partial", "A", ["B", *"AAAAA"], "A leads", "B leads"),
-        ("ties", "C", [None], "corrected p = 0.0857", "wins"),
+        ("partial", "A", ["B", *"AAAAA"], "A wins", "B leads"),
+        ("ties", "C", [None], "too few seeds", "wins"),
         ("rounding", None, [None], "are level", "wins"),
-        ("too-few", "B", [None], "no significant difference", "too few"),
-        ("five-instances", "A", [None] * 5, "can go below p = 0.0625", "0.025"),
+        ("too-few", "B", [None], "not significantly", "too few"),
+        ("five-instances", "A", [None] * 5, "too few instances", "wins"),
     ]:
         printed = bittp.run(f"compare all/{name}/study.toml --out {name}")
         answer = json.loads(Path(name, "answer.json").read_text())
@@ -155,8 +151,7 @@ def test_the_studies_that_once_went_wrong(bittp):
         assert said in printed and unsaid not in printed
 
 
-def test_the_headline_is_followed_by_its_own_ground_and_then_by_a_verdict_across_instances(bittp):
-    answer, printed = judge(bittp, {"a": [around(700)] * 6, "b": [around(500)] * 6, "c": [around(300)] * 6})
-    first, second = printed.split(answer["headline"])[1].splitlines()[1:3]
-    assert answer["headline"] == "a wins on every instance." and "better than all the others on each of the 6" in first
-    assert "its lead over b and c cannot be significant, since that takes 7 instances" in second
+def test_the_headline_has_the_narrowest_lead_and_the_others_follow(bittp):
+    answer, _ = judge(bittp, {"a": [around(700)] * 6, "b": [around(500)] * 6, "c": [around(300)] * 6})
+    assert answer["headline"].startswith("a wins: its hypervolume is 39.7% above that of b")
+    assert answer["grounds"][0].startswith("a is better than c: its hypervolume is 131.8% higher")

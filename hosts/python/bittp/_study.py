@@ -42,9 +42,7 @@ def as_pairs(rows: list[list[float]]) -> npt.NDArray[np.float64]:
 class Comparison(list[dict[str, Any]]):
     """What `compare` returns: a list with a dict for each run, as in results.csv. `pandas.DataFrame` takes it."""
 
-    def __init__(
-        self, rows: list[dict[str, Any]], arrays: dict[str, Any] | None, summary: str, folder: Path
-    ) -> None:
+    def __init__(self, rows: list[dict[str, Any]], arrays: dict[str, Any] | None, summary: str, folder: Path) -> None:
         super().__init__(rows)
         #: What the command prints.
         self.summary = summary

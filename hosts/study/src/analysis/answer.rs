@@ -233,7 +233,7 @@ impl<'a> Analysis<'a> {
     }
 
     /// Whether the verdict holds on each instance, and beyond them.
-    fn describe_instances(&self, Effect { comparison, across, instances, .. }: &Effect) -> Option<String> {
+    fn describe_instances(&self, Effect { comparison, across, .. }: &Effect) -> Option<String> {
         let (first, second) = (comparison.first, comparison.second);
         let Some(across) = across else {
             let case = self
@@ -255,7 +255,7 @@ impl<'a> Analysis<'a> {
             _ => across.words("instances"),
         };
         Some(format!(
-            "That is on these {instances} instances, where {} is {}. For other instances like them: {beyond}.",
+            "{} is {}. The answer is for these; for other instances like them: {beyond}.",
             self.name(first),
             self.describe_record(first, second)
         ))
@@ -316,7 +316,12 @@ fn size(effect: &Effect, other: &str) -> String {
     };
     let interval =
         shown.interval.map(|[low, high]| format!(" (95% interval {} to {})", percent(low), percent(high)));
-    format!("{} {side}{}", percent(shown.estimate), interval.unwrap_or_default())
+    let amount = match (shift.estimate == 0.0, other.is_empty()) {
+        (true, true) => "the same".to_owned(),
+        (true, false) => format!("the same as {other}"),
+        (false, _) => format!("{} {side}", percent(shown.estimate)),
+    };
+    amount + &interval.unwrap_or_default()
 }
 
 /// With two digits that count, or more.
