@@ -37,7 +37,7 @@ def test_an_earlier_run_is_replaced_only_when_asked_for_and_then_whole(bittp):
 
     bittp.run("solve made.ttp --rounds 1 --max-points 1 --out out --overwrite")
     assert bittp.record()["front"]["points"] == 1
-    assert set(earlier) - set(contents("out")) == {Path("out/history.f"), Path("out/figures/progress.svg")}
+    assert set(earlier) - set(contents("out")) == {Path("out/history.f")}
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,8 @@
 """The default search as a list of steps."""
 
+import copy
 import json
+import pickle
 import sys
 from pathlib import Path
 
@@ -126,3 +128,23 @@ def test_a_main_script_that_cannot_be_imported_is_refused(with_package, ending):
     Path("script.py").write_text(SCRIPT + ending)
     assert "__main__:improve cannot be a contender" in Program(sys.executable).run("script.py", status=1)
     assert not Path("out").exists()
+
+
+def test_a_solution_that_a_step_is_given_is_like_any_other_whether_or_not_it_is_read(instance):
+    kept = []
+
+    def run(*added):
+        return bittp.solve(instance, sampler=bittp.sampler("memetic", steps=[*bittp.steps(), *added]), rounds=2)
+
+    def idle(subproblem, start, context):
+        kept.append(start)
+        return start
+
+    assert run(bittp.step(refiner=idle)).solutions == run().solutions
+    rich = [one for one in kept if bittp.Front(instance, [one]).objectives[0, 1] > 0]
+    pickled, copied, emptied, replaced = rich[:4]
+    assert pickle.loads(pickle.dumps(pickled)) == bittp.Solution(pickled.tour, pickled.picked) == pickled
+    assert copy.copy(copied).tour is copied.tour and sorted(copied.tour) == list(range(30))
+    emptied.picked.clear()
+    replaced.picked = []
+    assert instance.evaluate(emptied).profit == instance.evaluate(replaced).profit == 0

@@ -138,7 +138,9 @@ fn windows_improve_both_the_tour_and_the_packing_of_a_poor_start() {
 #[test]
 fn the_preset_owes_its_front_to_the_solver() {
     let desk = Desk::new();
-    let bounds = &desk.solve("example.ttp", "--rounds 6")["front"]["bounds"];
+    let good = &desk.solve("example.ttp", "--rounds 6")["front"];
+    let bounds =
+        format!("[{},{},{}]", good["fastest"]["time"], good["richest"]["time"], good["richest"]["profit"]);
     let volume = |solver: &str| {
         let flags = format!(
             "--preset qubo --rounds 6 --set sampler.windows=150 --set front.bounds={bounds} {solver}"

@@ -142,7 +142,9 @@ fn the_record_accounts_for_the_front() {
     );
     assert_eq!(components[1]["calls"], 1 + 3 * 16);
 
-    let scored: Value = serde_json::from_str(&desk.run("score out/front.f --json").succeeds()).unwrap();
+    let bounds = record["front"]["bounds"].to_string().replace(['[', ']'], "");
+    let scored = desk.run(&format!("score out/front.f --json --bounds {bounds}")).succeeds();
+    let scored: Value = serde_json::from_str(&scored).unwrap();
     assert_eq!(
         (&scored["fronts"][0]["hypervolume"], &scored["bounds"]),
         (&record["front"]["hypervolume"], &record["front"]["bounds"])

@@ -19,7 +19,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from . import _native
+from . import _native, _unread  # noqa: F401 (so that no call has to import it)
 from ._engine import import_ahead
 from ._instances import instance_of
 from ._numbers import whole

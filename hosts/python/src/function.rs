@@ -19,6 +19,7 @@ use serde_json::{Map, Value, json};
 use crate::calls::call_method;
 use crate::context::Lent;
 use crate::instance::Problem;
+use crate::unread;
 use crate::values::{self, Object};
 
 /// Calls a Python function in this process, and so runs its code. Only the Python package has it.
@@ -211,7 +212,7 @@ impl Function {
             }
             Request::Refine(posed, start) => {
                 let refined =
-                    call(&[values::subproblem(py, posed)?, values::solution(py, start.solution())?])?;
+                    call(&[values::subproblem(py, posed)?, unread::solution(py, start.solution())?])?;
                 answer.solutions = vec![values::read_evaluated(&refined, shelf, instance)?];
             }
             Request::Offer(point) => {

@@ -19,6 +19,7 @@ mod solve;
 mod starts;
 mod study;
 mod suites;
+mod unread;
 mod values;
 mod waiting;
 
@@ -45,6 +46,7 @@ mod _native {
         starts::starts_among,
         study::{compare, main},
         suites::{fetch, suites},
+        unread::Source,
     };
 
     #[pymodule_export]

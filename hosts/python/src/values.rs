@@ -10,6 +10,7 @@ use pyo3::types::{PyList, PyTuple, PyType};
 
 use crate::calls::call;
 use crate::errors::bad_input;
+use crate::unread;
 
 pub type Object<'py> = Bound<'py, PyAny>;
 
@@ -55,8 +56,9 @@ pub fn subproblem<'py>(py: Python<'py>, posed: &Subproblem) -> PyResult<Object<'
         Some(frozen) => Some(call(class!(py, "FrozenSpeeds"), (frozen.speeds(), frozen.ceilings()))?),
         None => None,
     };
-    let (band, starts) = (posed.band.map(|band| (band.min, band.max)), solutions(py, &posed.starts)?);
-    let (demand, donors) = (demand_name(posed.demand), solutions(py, &posed.donors)?);
+    let given = |all: &[Solution]| list(py, all, |one| unread::solution(py, one));
+    let (band, starts) = (posed.band.map(|band| (band.min, band.max)), given(&posed.starts)?);
+    let (demand, donors) = (demand_name(posed.demand), given(&posed.donors)?);
     call(
         class!(py, "Subproblem"),
         (
@@ -156,6 +158,11 @@ pub fn describe_bad_tour<T: Copy + Into<i64>>(cities: &[T], count: usize) -> Str
 
 /// It fits the instance, but may weigh too much.
 pub fn read_solution(given: &Object, instance: &Instance) -> PyResult<Solution> {
+    let sizes = (instance.city_count(), instance.items().len());
+    let fits = |found: &Solution| (found.tour.cities().len(), found.packing.item_count()) == sizes;
+    if let Some(solution) = unread::source_of(given).filter(fits) {
+        return Ok(solution);
+    }
     let packing = read_packing(given, instance)?;
     Ok(Solution { tour: read_tour(&given.getattr(intern!(given.py(), "tour"))?, instance)?, packing })
 }

@@ -88,6 +88,7 @@ fn draw(
         title => study.as_ref().and_then(study_title).unwrap_or_else(|| title(record).to_owned()),
         study,
         prefix,
+        hypervolume => record.front.hypervolume.map(|volume| format!("{volume:.6}")),
         proof => proof_in_short(record),
         version => record.program_version,
         record,

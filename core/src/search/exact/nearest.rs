@@ -33,6 +33,8 @@ fn two_least([least, next]: [f64; 2], new: f64) -> [f64; 2] {
 pub(super) struct Node {
     pub city: usize,
     pub spot: Spot,
+    /// Along which it parts its two sides.
+    pub axis: usize,
     /// Of the box around the tree that it is the root of.
     corners: [Spot; 2],
 }
@@ -51,7 +53,7 @@ impl Node {
 }
 
 pub(super) fn tree_of(metric: Metric, points: &[[f64; 2]]) -> Vec<Node> {
-    let node = |(city, &point)| Node { city, spot: metric.spot(point), corners: Default::default() };
+    let node = |(city, &point)| Node { city, spot: metric.spot(point), axis: 0, corners: Default::default() };
     let mut tree: Vec<Node> = points.iter().enumerate().map(node).collect();
     arrange(&mut tree);
     tree
@@ -68,7 +70,7 @@ fn arrange(tree: &mut [Node]) {
     let axis = (1..3).fold(0, |widest, axis| if extent(axis) > extent(widest) { axis } else { widest });
     let (before, root, after) =
         tree.select_nth_unstable_by(tree.len() / 2, |a, b| a.spot[axis].total_cmp(&b.spot[axis]));
-    root.corners = [low, high];
+    (root.axis, root.corners) = (axis, [low, high]);
     arrange(before);
     arrange(after);
 }

@@ -28,18 +28,24 @@ fn by_prim(instance: &Instance) -> f64 {
 fn by_boruvka(instance: &Instance, nodes: &[Node]) -> f64 {
     let count = nodes.len();
     let mut forest = Forest { nodes, parts: Vec::from_iter(0..count), sole_parts: vec![None; count] };
-    // By node: no node of another part is nearer than the root of this.
-    let mut least_squares = vec![0.0; count];
+    // By node: a squared length that no leg to another part undercuts, and where that leg led, or else the node itself.
+    let mut known = Vec::from_iter((0..count).map(|node| (0.0, node)));
     let (mut parts_left, mut length) = (count, 0.0);
     while parts_left > 1 {
         (0..count).for_each(|node| forest.parts[node] = forest.part_of(node));
         forest.mark(0..count);
         let mut legs = vec![(f64::INFINITY, [0; 2]); count];
-        for (node, least) in least_squares.iter_mut().enumerate() {
+        for (node, &(square, other)) in known.iter().enumerate() {
+            let part = forest.parts[node];
+            if forest.parts[other] != part && square < legs[part].0 {
+                legs[part] = (square, [node, other]);
+            }
+        }
+        for (node, known) in known.iter_mut().enumerate() {
             let leg = &mut legs[forest.parts[node]];
-            if *least < leg.0 {
+            if known.0 < leg.0 {
                 forest.shorten(leg, node, 0..count);
-                *least = leg.0;
+                *known = (leg.0, if leg.1[0] == node { leg.1[1] } else { node });
             }
         }
         for (_, ends) in legs.into_iter().filter(|leg| leg.0.is_finite()) {
@@ -88,7 +94,7 @@ impl Forest<'_> {
 
     /// `leg` is a squared length and two ends. It becomes the shortest from `from` to another part in `tree`, if that is shorter.
     fn shorten(&self, leg: &mut (f64, [usize; 2]), from: usize, tree: Range<usize>) {
-        let ((root, sides), node, part) = (split(tree), &self.nodes[from], self.parts[from]);
+        let ((root, [before, after]), node, part) = (split(tree), &self.nodes[from], self.parts[from]);
         if self.sole_parts[root] == Some(part) {
             return;
         }
@@ -96,14 +102,14 @@ impl Forest<'_> {
         if self.parts[root] != part && square < leg.0 {
             *leg = (square, [from, root]);
         }
-        let mut sides = sides.map(|side| (node.square_to_box(&self.nodes[side.clone()]), side));
-        if sides[1].0 < sides[0].0 {
-            sides.reverse();
+        let axis = self.nodes[root].axis;
+        let gap = node.spot[axis] - self.nodes[root].spot[axis];
+        let (near, far) = if gap < 0.0 { (before, after) } else { (after, before) };
+        if !near.is_empty() {
+            self.shorten(leg, from, near);
         }
-        for (least, side) in sides {
-            if least < leg.0 {
-                self.shorten(leg, from, side);
-            }
+        if gap * gap < leg.0 && node.square_to_box(&self.nodes[far.clone()]) < leg.0 {
+            self.shorten(leg, from, far);
         }
     }
 }
