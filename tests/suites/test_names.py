@@ -110,7 +110,8 @@ def test_a_name_outside_the_suites_has_no_ratio_unless_given(fetched):
     Path("study.toml").write_text(study)
     assert "renting_ratios = { eil51_n50_uncorr_05" in fetched.run("compare study.toml", status=2)
     Path("study.toml").write_text(study + "renting_ratios = { eil51_n50_uncorr_05 = 19.6 }")
-    assert "profit − 19.6 × time" in fetched.run("compare study.toml")
+    fetched.run("compare study.toml")
+    assert "profit − 19.6 × time" in Path("runs/study/report.html").read_text()
 
 
 def test_a_name_may_end_as_its_file_does_and_a_slip_in_its_case_is_corrected(fetched):
@@ -127,7 +128,8 @@ def write_study(head, preset):
 
 def test_a_suite_brings_its_bounds_caps_and_records(fetched):
     write_study('suite = "paper"\nonly = ["*_bounded-*"]', "default")
-    assert "bounds from the suite" in fetched.run("compare study.toml")
+    fetched.run("compare study.toml")
+    assert "the published one of its suite" in Path("runs/study/tables/main.tex").read_text()
     rows = {(row["contender"], row["instance"][:4]): row for row in rows_of("runs/study/results.csv")}
     assert rows["record", "a280"]["hypervolume"] == "0.898433" and rows["record", "ch15"]["status"] == "missing"
     record = json.loads(Path("runs/study", rows["ours", "a280"]["folder"], "run.json").read_text())
@@ -165,7 +167,8 @@ def test_the_study_of_the_field_runs(fetched):
         .replace("a280_*", "a280_n279_*")
     )
     Path("field.toml").write_text(quick)
-    assert "judge them by the column of best scores: bittp score, S5, CoCo" in fetched.run("compare field.toml")
+    assert "Among those that search for the score" in fetched.run("compare field.toml")
+    assert list(rows_of("runs/field/tables/scores.csv")[0]) == ["instance", "bittp score", "S5", "CoCo"]
     rows = rows_of("runs/field/results.csv")
     assert len(rows) == 8 and all(
         row["status"] == "ok" and bool(row["score"]) != (row["contender"] == "record") for row in rows

@@ -3,7 +3,7 @@
 use bittp_runner::summary::counted;
 
 use super::ranking::Record;
-use super::{Analysis, Effect, Finding};
+use super::{Analysis, CaseResult, Effect, Finding};
 
 /// With the headline, the state of the runs and the folder's name, they make a dozen lines.
 const MOST_GROUNDS: usize = 8;
@@ -34,7 +34,7 @@ impl<'a> Analysis<'a> {
         let is_told = |effect: &&Effect| told.is_some_and(|told| std::ptr::eq(told, *effect));
         let rest = || first.all_effects().filter(|effect| !is_told(effect));
         let mut last = Vec::from_iter(told.and_then(|effect| first.describe_instances(effect)));
-        last.extend(first.describe_references());
+        last.extend(first.describe_references().into_iter().chain(first.describe_gap()));
         let of_field = |effect: &&Effect| {
             ![effect.comparison.first, effect.comparison.second]
                 .iter()
@@ -166,6 +166,7 @@ impl<'a> Analysis<'a> {
         };
         let margin = match (closest, ranking.opponents(leader).next()) {
             (None, Some(other)) if all > 1 => format!(": it is {}", self.describe_record(leader, other)),
+            (None, Some(other)) => format!(": {}", self.describe_medians(leader, other).unwrap_or_default()),
             _ => self.margin_after_colon(closest),
         };
         (format!("{} {claim}{margin}.", self.name(leader)), closest)
@@ -236,19 +237,7 @@ impl<'a> Analysis<'a> {
     fn describe_instances(&self, Effect { comparison, across, .. }: &Effect) -> Option<String> {
         let (first, second) = (comparison.first, comparison.second);
         let Some(across) = across else {
-            let case = self
-                .cases
-                .iter()
-                .find(|case| case.groups[first].is_whole() && case.groups[second].is_whole())?;
-            let [ours, theirs] = [first, second].map(|one| {
-                format!("{:.1$}", case.groups[one].median().unwrap_or(0.0), self.study.measure.decimals())
-            });
-            return Some(format!(
-                "The medians on {} are {ours} for {} and {theirs} for {}.",
-                case.case.name,
-                self.name(first),
-                self.name(second)
-            ));
+            return Some(format!("On this instance {}.", self.describe_medians(first, second)?));
         };
         let beyond = match across.finding {
             Finding::Better | Finding::Worse => format!("significantly {}", across.words("")),
@@ -258,6 +247,35 @@ impl<'a> Analysis<'a> {
             "{} is {}. The answer is for these; for other instances like them: {beyond}.",
             self.name(first),
             self.describe_record(first, second)
+        ))
+    }
+
+    /// On the first instance that both have.
+    fn describe_medians(&self, first: usize, second: usize) -> Option<String> {
+        let [ours, theirs] = self.medians.iter().find_map(|row| Some([row[first]?, row[second]?]))?;
+        let (measure, [first, second]) = (self.study.measure, [first, second].map(|one| self.name(one)));
+        Some(format!(
+            "the median {} is {ours:.1$} for {first} and {theirs:.1$} for {second}",
+            measure.name(),
+            measure.decimals()
+        ))
+    }
+
+    /// How far the best contender is from the proofs, or if there are none, from the bounds.
+    fn describe_gap(&self) -> Option<String> {
+        let (best, is_proven) =
+            (*self.ranking.order.first()?, self.cases.iter().any(|case| case.optimum.is_some()));
+        let gap = |(case, row): (&CaseResult, &Vec<Option<f64>>)| {
+            case.gap_percent(row[best]?).filter(|_| case.optimum.is_some() == is_proven)
+        };
+        let gaps: Vec<f64> = self.cases.iter().zip(&self.medians).filter_map(gap).collect();
+        // Rounded up, as in the table.
+        let largest = (1e4 * gaps.iter().copied().reduce(f64::max)? - 1e-6).ceil().max(0.0) / 1e4;
+        Some(format!(
+            "Against {} on {}, the median of {} falls short by at most {largest:.4}%.",
+            if is_proven { "the proven optimum" } else { "an upper bound" },
+            counted(gaps.len() as u64, "instance"),
+            self.name(best)
         ))
     }
 

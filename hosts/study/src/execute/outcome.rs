@@ -116,13 +116,14 @@ impl Outcome {
         }))
     }
 
-    /// Fails it if it has had more time than the others.
+    /// Fails it if it has had more time than the others. Time in which it waited for a core is none that it has had.
     pub fn check_lateness(&mut self, task: &Task) {
         let (took, limit, unit) = match task.cpu_limit_secs {
             Some(limit) => (self.cpu_seconds.unwrap_or(0.0), limit, "CPU s"),
             None => (self.seconds, task.time_limit_secs.unwrap_or(f64::INFINITY), "s"),
         };
-        if self.failure.is_none() && took > LATE_FACTOR * limit + GRACE_SECS {
+        let lost = self.lost_seconds.filter(|_| task.cpu_limit_secs.is_none()).unwrap_or(0.0);
+        if self.failure.is_none() && took - lost > LATE_FACTOR * limit + GRACE_SECS {
             (self.failure, self.is_late) =
                 (Some(format!("it was late: it took {took:.2} {unit} of {limit}")), true);
         }

@@ -41,11 +41,7 @@ fn row(analysis: &Analysis, case: &CaseResult, contender: usize, group: &Group) 
         Some(_) => number(value, decimals),
         None => at_most(value, decimals),
     };
-    let percent = |value: Option<f64>| {
-        // Between a negative score and a positive bound the optimum may be zero, so no share of it is certain.
-        let value = value.filter(|&value| optimum.is_some() || value >= 0.0 || most < 0.0);
-        shown(value.map(|value| 100.0 * (most - value) / most.abs()).filter(|share| share.is_finite()), 4)
-    };
+    let percent = |value: Option<f64>| shown(value.and_then(|value| case.gap_percent(value)), 4);
     let reached = optimum
         .map(|optimum| group.succeeded().filter(|run| optimum.is_reached(run, study.tolerance)).count());
     Some([
