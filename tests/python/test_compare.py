@@ -76,7 +76,7 @@ def test_what_cannot_be_imported_is_refused(instance, mine):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        ("heavy_last.py --cities 12 --seconds 0.5 --seeds 1", "heavy_last in heavy last"),
+        ("heavy_last.py --cities 12 --seconds 0.5 --seeds 1", "heavy last"),
         ("nsga2.py --cities 12 --seconds 0.5 --seeds 1", "NSGA-II"),
         ("tune.py --trials 2 --seconds 0.02", "untuned"),
     ],

@@ -62,6 +62,12 @@ def test_few_instances_and_enough_runs_give_an_answer_for_those_instances(bittp)
     assert "new against old" in Path("out/figures/effects.svg").read_text()
 
 
+def test_nothing_is_a_share_of_zero(bittp):
+    answer, _ = judge(bittp, {"good": [around(500)] * 2, "none": [[0] * 8, [250] * 8]})
+    assert "above that of none by 7" in answer["headline"] and "% of its own value" in answer["headline"]
+    assert answer["effects"][0]["percent_of"] == "good"
+
+
 def test_only_the_comparisons_with_the_control_are_corrected_for(bittp):
     profits = {name: [around(100 * index, 5)] for index, name in enumerate("abcde", 1)}
     assert {row["first_is"] for row in judge(bittp, profits) and table("out/tables/tests.csv")} == {

@@ -26,7 +26,7 @@ def test_those_that_search_for_the_score_are_compared_by_it(bittp):
 def test_a_mixed_study_has_a_table_for_each_measure(bittp):
     fronts = contender("front"), contender("bare", set='{ sampler = { type = "none", start = "random" } }')
     write_study(*fronts, *searching_for_the_score(), head=ONE_ROUND)
-    assert "Among those that search for the score: good wins" in bittp.run(COMPARE)
+    assert "Those that search for the score are compared by it. good wins" in bittp.run(COMPARE)
     assert (read_answer()["leader"], read_answer()["by_score"]["leader"]) == ("front", "good")
     columns = [list(table(f"out/tables/{name}.csv")[0]) for name in ["main", "scores"]]
     assert columns == [["instance", "front", "bare"], ["instance", "good", "poor"]]
@@ -64,7 +64,7 @@ def test_rounds_name_no_leader_between_different_algorithms(bittp):
     bittp.run(COMPARE)
     answer = read_answer()
     assert (answer["leader"], answer["winners"]) == (None, {"made": None})
-    assert "a round of default is not a round of paper" in answer["headline"]
+    assert "a round of default is not a round of paper" in answer["headline"] and not answer["effects"]
 
 
 def test_a_study_can_measure_in_the_box_of_a_single_run(bittp):

@@ -119,10 +119,11 @@ def test_the_main_table_leads_to_each_median_run_and_back(bittp, browser, width)
     page.goto(Path("out/report.html").resolve().as_uri())
     for index, name in enumerate(["a b", "paper"]):
         rows = [row for row in table("out/results.csv") if row["contender"] == name]
-        median = sorted(rows, key=lambda row: float(row["hypervolume"]))[1]
+        middle = sorted((row["hypervolume"] for row in rows), key=float)[1]
+        median = next(row for row in rows if row["hypervolume"] == middle)
         page.locator("table").first.locator("a").nth(index).click()
-        assert f"{name} on made, seed" in page.inner_text("body")
-        assert f"{float(median['hypervolume']):.6f}, the median run of 3" in page.inner_text("body")
+        assert page.inner_text("h1").startswith(f"{name} on made, seed {median['seed']}, the median run of 3")
+        assert page.inner_text("h1").endswith(f"{float(median['hypervolume']):.6f}")
         page.click("a[href$='report.html']")
     label = page.locator("table:has-text('corrected p')").first.locator("td").first
     before = label.bounding_box()["x"]

@@ -154,4 +154,4 @@ def test_the_studies_that_once_went_wrong(bittp):
 def test_the_headline_has_the_narrowest_lead_and_the_others_follow(bittp):
     answer, _ = judge(bittp, {"a": [around(700)] * 6, "b": [around(500)] * 6, "c": [around(300)] * 6})
     assert answer["headline"].startswith("a wins: its hypervolume is 39.7% above that of b")
-    assert answer["grounds"][0].startswith("a is better than c: its hypervolume is 131.8% higher")
+    assert answer["grounds"][1].startswith("a is better than c: its hypervolume is 131.8% higher")

@@ -167,7 +167,7 @@ def test_the_study_of_the_field_runs(fetched):
         .replace("a280_*", "a280_n279_*")
     )
     Path("field.toml").write_text(quick)
-    assert "Among those that search for the score" in fetched.run("compare field.toml")
+    assert "Those that search for the score are compared by it" in fetched.run("compare field.toml")
     assert list(rows_of("runs/field/tables/scores.csv")[0]) == ["instance", "bittp score", "S5", "CoCo"]
     rows = rows_of("runs/field/results.csv")
     assert len(rows) == 8 and all(

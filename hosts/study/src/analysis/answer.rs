@@ -25,16 +25,18 @@ impl<'a> Analysis<'a> {
         let first = self.foremost();
         let (headline, told) = first.verdict();
         let mut grounds = Vec::from_iter(told.and_then(|effect| first.describe_power(effect)));
+        grounds.extend(told.and_then(|effect| first.describe_instances(effect)));
         let others = self.parts().filter(|&part| {
             !std::ptr::eq(part, first) && (part.lineup.field.len() > 1 || !part.components.is_empty())
         });
-        grounds.extend(
-            others.map(|part| format!("Among those that search for the score: {}", part.verdict().0)),
-        );
         let is_told = |effect: &&Effect| told.is_some_and(|told| std::ptr::eq(told, *effect));
         let rest = || first.all_effects().filter(|effect| !is_told(effect));
-        let mut last = Vec::from_iter(told.and_then(|effect| first.describe_instances(effect)));
-        last.extend(first.describe_references().into_iter().chain(first.describe_gap()));
+        let mut last = Vec::from_iter(first.describe_references().into_iter().chain(first.describe_gap()));
+        last.extend(
+            others.map(|part| {
+                format!("Those that search for the score are compared by it. {}", part.verdict().0)
+            }),
+        );
         let of_field = |effect: &&Effect| {
             ![effect.comparison.first, effect.comparison.second]
                 .iter()
@@ -337,6 +339,9 @@ fn size(effect: &Effect, other: &str) -> String {
     let amount = match (shift.estimate == 0.0, other.is_empty()) {
         (true, true) => "the same".to_owned(),
         (true, false) => format!("the same as {other}"),
+        (false, _) if effect.is_share_of_first => {
+            format!("{side} by {} of its own value", percent(shown.estimate))
+        }
         (false, _) => format!("{} {side}", percent(shown.estimate)),
     };
     amount + &interval.unwrap_or_default()

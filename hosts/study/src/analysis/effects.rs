@@ -12,6 +12,8 @@ pub type Samples<'a> = [Vec<Sample<'a>>];
 pub struct Effect {
     /// Its shift is in percent of the second's median on each instance.
     pub comparison: Comparison,
+    /// Whether that is the first's median instead, since the second's is 0 somewhere.
+    pub is_share_of_first: bool,
     /// The least effect that the study would have found four times in five.
     pub detectable_percent: Option<f64>,
     pub instances: usize,
@@ -26,6 +28,7 @@ pub struct Pair {
     strata: Vec<Stratum>,
     /// Whether the first's, and the second's, are given and not drawn.
     are_given: [bool; 2],
+    is_share_of_first: bool,
 }
 
 impl Pair {
@@ -36,16 +39,19 @@ impl Pair {
                 .map(|row| [row[first], row[second]])
                 .filter(|both| both.iter().all(|(values, _)| !values.is_empty()))
         };
-        let stratum = |[(ours, _), (theirs, _)]: [Sample; 2]| {
-            // Where the second has nothing to take a share of, the first has.
-            let medians = [theirs, ours].into_iter().filter_map(|values| quantile(values, 0.5));
-            let percent = medians.map(f64::abs).find(|&median| median > tolerance).unwrap_or(1.0) / 100.0;
+        let size =
+            |(values, _): Sample| quantile(values, 0.5).map(f64::abs).filter(|&median| median > tolerance);
+        let is_share_of_first = shared().any(|[ours, theirs]| size(theirs).is_none() && size(ours).is_some());
+        let stratum = |both @ [(ours, _), (theirs, _)]: [Sample; 2]| {
+            let [base, other] = if is_share_of_first { both } else { [both[1], both[0]] };
+            let percent = size(base).or(size(other)).unwrap_or(1.0) / 100.0;
             let scaled = |values: &[f64]| values.iter().map(|value| value / percent).collect();
             Stratum { first: scaled(ours), second: scaled(theirs), tolerance: tolerance / percent }
         };
         Self {
             strata: shared().map(stratum).collect(),
             are_given: [0, 1].map(|side| shared().all(|both| both[side].1)),
+            is_share_of_first,
         }
     }
 
@@ -81,6 +87,7 @@ impl Pair {
         };
         Effect {
             comparison,
+            is_share_of_first: self.is_share_of_first,
             detectable_percent: are_drawn
                 .then(|| tester.detectable_shift(&self.strata, estimate, level))
                 .flatten(),

@@ -108,7 +108,8 @@ fn analyse_part<'a>(study: &'a Study, store: &Store) -> Result<Analysis<'a>, Str
         let (first, second) = lineup
             .control
             .map_or((ranking.leader.unwrap_or(ranking.order[0]), other), |control| (other, control));
-        let (mut comparison, pair) = (tests.get(first, second)?, pair(first, second));
+        let comparable = tests.get(first, second).filter(|_| study.rival_rounds(&[first, second]).is_none());
+        let (mut comparison, pair) = (comparable?, pair(first, second));
         comparison.test.shift = pair.test_with_shift(&mut tester)?.shift;
         Some(pair.effect(comparison, ranking.tests.get(first, second), &mut tester))
     };

@@ -136,7 +136,14 @@ fn effect_in_a_study(
     let comparison = Family::new(vec![(0, 1, pair.test_with_shift(tester).unwrap())]).all()[0];
     match wants_power {
         true => pair.effect(comparison, None, tester),
-        false => Effect { comparison, detectable_percent: None, instances: 5, seeds: 8, across: None },
+        false => Effect {
+            comparison,
+            is_share_of_first: false,
+            detectable_percent: None,
+            instances: 5,
+            seeds: 8,
+            across: None,
+        },
     }
 }
 

@@ -179,7 +179,7 @@ fn run(
     outcome.is_late = status.is_none();
     match status {
         Some(status) if status.success() => Ok(()),
-        Some(status) => Err(format!("{status}: {}", last_words(&log_path))),
+        Some(status) => Err(format!("{status}: {}", last_words(&log_path)).trim_end_matches(": ").into()),
         None => Err(format!(
             "it was late, and was killed after {:.1} s, far past its time limit",
             outcome.seconds

@@ -62,6 +62,12 @@ pub fn measure(file: &StudyFile, source: &Source) -> Result<Measure, InputError>
         return Ok(if is_for_the_score { Measure::Score } else { Measure::Hypervolume });
     };
     match (given.get_ref().as_str(), &file.bounds) {
+        ("hypervolume", _) if file.contenders.iter().any(|entry| entry.get_ref().scores.is_some()) => {
+            Err(source.at(given.span()).error(
+                "measure: published scores have no hypervolume",
+                "remove this key, or write `measure = \"score\"`",
+            ))
+        }
         ("hypervolume", _) => Ok(Measure::Hypervolume),
         ("score", None) => Ok(Measure::Score),
         ("score", Some(bounds)) => {

@@ -114,7 +114,9 @@ fn legend(analysis: &Analysis, marks: &BTreeSet<char>) -> String {
         ));
     }
     sentences.extend(
-        marks.contains(&'?').then(|| "? marks one that could not be tested, for want of runs.".into()),
+        marks
+            .contains(&'?')
+            .then(|| "? marks one that has too few runs for a test on that instance alone.".into()),
     );
     if !lineup.references.is_empty() {
         let names = Vec::from_iter(lineup.references.iter().map(|&one| analysis.name(one))).join(", ");

@@ -43,17 +43,13 @@ pub fn pages(analysis: &Analysis) -> Result<Vec<Document>, String> {
                 ),
             };
             let folder = analysis.root.join(folder);
+            let (name, runs) = (analysis.name(contender), case.groups[contender].values.len());
             let place = PlaceInStudy {
                 study_href: "../../report.html".into(),
-                title: format!("{} on {}, seed {seed}", analysis.name(contender), case.case.name),
+                title: format!("{name} on {}, seed {seed}, the median run of {runs}", case.case.name),
                 figure: (
                     measure.choose("Hypervolume in the study", "Score in the study").into(),
-                    format!(
-                        "{value:.0$}, the median run of {1} ({2})",
-                        measure.decimals(),
-                        case.groups[contender].values.len(),
-                        case.describe_bounds()
-                    ),
+                    format!("{value:.0$}", measure.decimals()),
                 ),
             };
             let front =

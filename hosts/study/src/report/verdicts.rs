@@ -174,12 +174,12 @@ pub fn effects(analysis: &Analysis) -> Table {
             percent,
             low,
             high,
+            if effect.is_share_of_first { text("its own value") } else { Cell::Empty },
             probability(one.corrected_p),
             text(one.words("seeds")),
-            number(
-                effect.detectable_percent.filter(|_| !one.is_significant()),
-                percent_decimals(one.test.shift),
-            ),
+            effect.detectable_percent.filter(|_| !one.is_significant()).map_or(Cell::Empty, |estimate| {
+                number(estimate, percent_decimals(Shift { estimate, interval: None }))
+            }),
             effect.across.map_or(Cell::Empty, |across| text(across.words("instances"))),
         ]
     };
@@ -192,6 +192,7 @@ pub fn effects(analysis: &Analysis) -> Table {
         "percent",
         "low",
         "high",
+        "percent_of",
         "corrected_p",
         "on_these_instances",
         "detectable_percent",
@@ -217,6 +218,7 @@ fn effect_row(part: &Analysis, effect: &Effect) -> Value {
         "component": part.study.contenders[one.second].control.as_ref().map(|control| &control.component),
         "against": part.name(one.second),
         "percent": estimate,
+        "percent_of": part.name(if effect.is_share_of_first { one.first } else { one.second }),
         "low": interval.map(|ends| ends[0]),
         "high": interval.map(|ends| ends[1]),
         "significant": one.is_significant(),
