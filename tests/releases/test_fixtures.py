@@ -1,6 +1,8 @@
 """What was stored or built for a release keeps working. formats.rs has the configs and run folders."""
 
 import csv
+import json
+import os
 import shutil
 import subprocess
 from pathlib import Path
@@ -36,8 +38,23 @@ def test_a_study_of_version_1_is_checked_by_its_solutions_and_can_be_made_verifi
     assert "result.json does not have the times and profits" in printed
 
 
-def test_a_provenance_of_version_1_verifies(bittp):
-    assert "of 2 runs evaluated again" in bittp.run(f"verify {FIXTURES / 'provenance-1'}")
+def test_a_provenance_of_version_1_verifies_whatever_todays_rules_conclude(bittp):
+    printed = bittp.run(f"verify {FIXTURES / 'provenance-1'}")
+    assert "of 2 runs evaluated again, each run's figures recomputed" in printed and "Today's rules" in printed
+
+
+def test_a_study_with_results_provenance_and_answer_of_version_2_opens_whole(bittp):
+    shutil.copytree(FIXTURES / "study-2", "study")
+    assert "of 4 runs evaluated again, every number and verdict recomputed" in bittp.run("verify study/out")
+    assert "0 of 4 runs to do" in bittp.run("compare study/study.toml --out study/out --any-build")
+
+
+def test_a_slurm_task_of_version_2_is_performed(bittp):
+    shutil.copytree(FIXTURES / "study-2", "project")
+    paths = json.dumps([str(Path("project").resolve()), str(Path.cwd())])
+    bittp.run(f"compare-task {FIXTURES / 'slurm-task-2' / '0.json'}", env=os.environ | {"BITTP_PATHS": paths})
+    [result] = Path("project/q/runs").glob("*/outside/*/result.json")
+    assert len(json.loads(result.read_text())["points"]) > 0
 
 
 def test_a_slurm_task_of_version_1_is_performed(bittp):
