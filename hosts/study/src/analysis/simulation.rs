@@ -4,10 +4,10 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use super::comparison::{Family, Finding, Sample, test_of};
-use super::effects::{Effect, Pair};
+use super::effects::Pair;
 use super::lineup::Lineup;
 use super::ranking::Ranking;
-use crate::statistics::{Tester, median, sorted};
+use crate::statistics::{Test, Tester, median, sorted};
 
 const STUDIES: usize = 2000;
 const TOLERANCE: f64 = 1e-6;
@@ -116,13 +116,7 @@ fn a_better_contender_mostly_wins_and_its_edge_lies_in_the_interval() {
 }
 
 /// Of five instances and eight seeds. Values have a long tail to the poor side, wider on some instances, and with a `grid` many ties.
-fn effect_in_a_study(
-    percent: f64,
-    grid: Option<f64>,
-    wants_power: bool,
-    rng: &mut Xoshiro256PlusPlus,
-    tester: &mut Tester,
-) -> Effect {
+fn pair_with_an_effect(percent: f64, grid: Option<f64>, rng: &mut Xoshiro256PlusPlus) -> Pair {
     let mut runs = |instance: i32, factor: f64| {
         let mut shortfall = || 0.001 * 1.5_f64.powi(instance) * -(1.0 - rng.random::<f64>()).ln();
         let on_the_grid = |shortfall: f64| grid.map_or(shortfall, |step| (shortfall / step).round() * step);
@@ -132,41 +126,28 @@ fn effect_in_a_study(
         (0..5).map(|instance| [runs(instance, 1.0 + percent / 100.0), runs(instance, 1.0)]).collect();
     let samples: Vec<Vec<Sample>> =
         values.iter().map(|both| both.iter().map(|values| (&values[..], false)).collect()).collect();
-    let pair = Pair::of(&samples, 0, 1, TOLERANCE);
-    let comparison = Family::new(vec![(0, 1, pair.test_with_shift(tester).unwrap())]).all()[0];
-    match wants_power {
-        true => pair.effect(comparison, None, tester),
-        false => Effect {
-            comparison,
-            is_share_of_first: false,
-            detectable_percent: None,
-            instances: 5,
-            seeds: 8,
-            across: None,
-        },
-    }
+    Pair::of(&samples, 0, 1, TOLERANCE)
 }
 
 #[test]
 fn an_effect_has_its_stated_level_coverage_and_power() {
     let (mut rng, mut tester) = (Xoshiro256PlusPlus::seed_from_u64(1), Tester::new(TOLERANCE));
+    let alone = |test: Option<Test>| Family::new(vec![(0, 1, test.unwrap())]).all()[0];
     for grid in [None, Some(0.0003)] {
-        let mut study =
-            |percent, wants_power| effect_in_a_study(percent, grid, wants_power, &mut rng, &mut tester);
-        let placebos = (0..STUDIES).filter(|_| study(0.0, false).comparison.is_significant()).count();
-        let covers = |effect: Effect| {
-            effect.comparison.test.shift.interval.is_some_and(|[low, high]| (low..=high).contains(&0.1))
+        let mut study = |percent| pair_with_an_effect(percent, grid, &mut rng);
+        let placebos = (0..10_000).filter(|_| alone(study(0.0).test(&mut tester)).is_significant()).count();
+        let intervals = (0..1000).filter_map(|_| study(0.1).test_with_shift(&mut tester)?.shift.interval);
+        let covered = intervals.filter(|&[low, high]| (low..=high).contains(&0.1)).count();
+        let detectable = |pair: Pair| {
+            pair.effect(alone(pair.test_with_shift(&mut tester)), None, &mut tester).detectable_percent
         };
-        let covered = (0..500).filter(|_| covers(study(0.1, false))).count();
-        let stated: Vec<f64> = (0..50).filter_map(|_| study(0.0, true).detectable_percent).collect();
-        let found = stated
-            .repeat(10)
-            .into_iter()
-            .filter(|&percent| study(percent, false).comparison.finding == Finding::Better)
-            .count();
+        let stated: Vec<f64> = (0..50).map(|_| study(0.0)).filter_map(detectable).collect();
+        let is_found = |&percent: &f64| alone(study(percent).test(&mut tester)).finding == Finding::Better;
+        let found = stated.repeat(20).into_iter().filter(is_found).count();
         println!(
-            "grid {grid:?}: {placebos} placebos of {STUDIES}; of 500, {covered} covered and {found} found"
+            "grid {grid:?}: {placebos} placebos of 10,000; of 1,000, {covered} covered and {found} found"
         );
-        assert!(placebos <= STUDIES / 20 && (465..=490).contains(&covered) && (350..=450).contains(&found));
+        // The first bound is 5% and two standard errors.
+        assert!(placebos <= 544 && (930..=980).contains(&covered) && (700..=900).contains(&found));
     }
 }
