@@ -85,9 +85,8 @@ def compare(
     the `scalarizer`, `sampler`, `refiners`, `archive` and `algorithm` that `solve` takes. Each run is a process of its
     own, so a function must be importable: defined at the top level of a .py file. If that is the main script, this call
     must stand under `if __name__ == "__main__":`.
-    Without `out`, the study gets a new folder under runs/. A starved run is done once more, and
-    `repeat_starved` does it yet again. With `dry_run`, nothing is run or kept, and the result has only a `summary` of what
-    is left to do.
+    Without `out`, the study gets a new folder under runs/. A starved run is done once more, and `repeat_starved` does
+    it yet again. With `dry_run`, nothing is run or kept, and the result has only a `summary` of what is left to do.
 
     If runs fail, it raises `RunError` with the comparison of the others as its attribute `result`.
     """
