@@ -60,7 +60,7 @@ def all_tours(optima: Path, scratch: Path) -> str:
             sys.exit(f"{path}: {score['front']['best_score']} is not the published optimum")
         whole, whole_cost = prove(path, out, "--preset=exact")
         truth, gaps, found = points(out), [], []
-        flags = [f"--time-limit={SEARCH_SECS}", "--max-points=5000", f"--set=front.bounds={whole['front']['bounds']}"]
+        flags = [f"--time-limit={SEARCH_SECS}", "--max-points=5000"]
         for seed in SEEDS:
             volume = solve(path, out, *flags, f"--seed={seed}")[0]["front"]["hypervolume"]
             gaps.append(1 - volume / whole["proof"]["upper_bound"])

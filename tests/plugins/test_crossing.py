@@ -45,6 +45,8 @@ def test_every_field_of_a_message_crosses(struct):
     rust = source("core/src/plugin/messages.rs") + source("core/src/problem/subproblem.rs")
     fields = set(re.findall(r"pub (\w+):", body(rust, f"pub struct {struct}")))
     assert len(fields) > 1
+    # It tells the bridge when to start a plugin's processes.
+    fields -= {"head_start"}
     in_c = {"band": "has_band", "frozen": "frozen_speeds", "subproblems": "put_subproblem", "time_share": "next_round"}
     in_c["auxiliary"] = "mark_auxiliary"
     header = re.sub(r"/\*.*?\*/", "", source("core/include/bittp.h"), flags=re.S)

@@ -41,8 +41,8 @@ def test_the_c_library(bittp):
     )
     entries = {row["name"]: row["archive_entries"] for row in run_example(bittp, "c/config.toml")["components"]}
     assert entries["bit_flip"] > 0
-    printed = bittp.run("solve made.ttp --config c/config.toml --set refiners.0.options.passes=many", status=2)
-    assert 'refiners.0.options.passes: "many" is not a number' in printed
+    printed = bittp.run("solve made.ttp --config c/config.toml --set refiners.1.options.passes=many", status=2)
+    assert 'refiners.1.options.passes: "many" is not a number' in printed
 
 
 def test_the_python_sampler(bittp):

@@ -3,7 +3,6 @@
 use bittp_core::problem::Objectives;
 use bittp_core::quality::{Front, hypervolume};
 
-use super::CaseResult;
 use super::frame::Frame;
 use super::run_result::RunResult;
 use crate::plan::{Case, Work};
@@ -15,16 +14,6 @@ pub(super) fn lowest_bound(bounds: &[Bound], frame: Option<Frame>) -> Option<f64
         bound.score.or_else(|| frame.map(|frame| hypervolume(&frame.shifted(&bound.ceiling), frame.bounds)))
     };
     bounds.iter().filter_map(value).reduce(f64::min)
-}
-
-impl CaseResult<'_> {
-    /// How far `value` falls short of the optimum, or else of the bound.
-    pub fn gap_percent(&self, value: f64) -> Option<f64> {
-        let most = self.optimum.as_ref().map(|optimum| optimum.value).or(self.upper_bound)?;
-        // Between a negative score and a positive bound the optimum may be zero, so no share of it is certain.
-        let is_certain = self.optimum.is_some() || value >= 0.0 || most < 0.0;
-        Some(100.0 * (most - value) / most.abs()).filter(|share| is_certain && share.is_finite())
-    }
 }
 
 pub(crate) struct Optimum {

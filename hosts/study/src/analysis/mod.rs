@@ -262,6 +262,14 @@ impl Group<'_> {
 }
 
 impl CaseResult<'_> {
+    /// How far `value` falls short of the optimum, or else of the bound.
+    pub fn gap_percent(&self, value: f64) -> Option<f64> {
+        let most = self.optimum.as_ref().map(|optimum| optimum.value).or(self.upper_bound)?;
+        // Between a negative score and a positive bound the optimum may be zero, so no share of it is certain.
+        let is_certain = self.optimum.is_some() || value >= 0.0 || most < 0.0;
+        Some(100.0 * (most - value) / most.abs()).filter(|share| is_certain && share.is_finite())
+    }
+
     pub fn describe_bounds(&self) -> String {
         match self.frame {
             _ if let Some(ratio) = self.case.renting_ratio => format!("the score is profit − {ratio} × time"),
