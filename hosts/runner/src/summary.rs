@@ -256,7 +256,7 @@ pub fn forecast_rows(
     let range = |low: String, high: String| if low == high { low } else { format!("{low} to {high}") };
     let megabytes = |bytes: u64| format!("{:.2} MB", bytes as f64 / 1e6);
     let seconds = |secs: f64| format!("{secs:.1} s");
-    let reach = if check_cap(least.solver_secs, least.charge_cap_secs).is_err() {
+    let reach = if exceeds(least.solver_secs, least.charge_cap_secs) {
         "which is too low, so the run would be refused"
     } else if most.solver_secs > most.charge_cap_secs {
         "which can stop the run early"
@@ -287,10 +287,14 @@ pub fn forecast_rows(
     rows
 }
 
+/// A sum of equal jobs that just meets a cap may be rounded up.
+pub fn exceeds(secs: f64, cap_secs: f64) -> bool {
+    secs > cap_secs * (1.0 + 1e-9)
+}
+
 /// Refuses work that would be charged `least_secs` or more, if that is above the cap.
 pub fn check_cap(least_secs: f64, cap_secs: f64) -> Result<(), InputError> {
-    // A sum of equal jobs that just meets the cap may be rounded up.
-    if least_secs <= cap_secs * (1.0 + 1e-9) {
+    if !exceeds(least_secs, cap_secs) {
         return Ok(());
     }
     let least = rounded_up(least_secs, if least_secs < 10.0 { 3 } else { 1 });

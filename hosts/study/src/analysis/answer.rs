@@ -1,5 +1,6 @@
 //! The answer and its margin, in the few sentences of a first screen.
 
+use bittp_report::table::rounded_up;
 use bittp_runner::summary::counted;
 
 use super::ranking::Record;
@@ -271,10 +272,9 @@ impl<'a> Analysis<'a> {
             case.gap_percent(row[best]?).filter(|_| case.optimum.is_some() == is_proven)
         };
         let gaps: Vec<f64> = self.cases.iter().zip(&self.medians).filter_map(gap).collect();
-        // Rounded up, as in the table.
-        let largest = (1e4 * gaps.iter().copied().reduce(f64::max)? - 1e-6).ceil().max(0.0) / 1e4;
+        let largest = rounded_up(gaps.iter().copied().reduce(f64::max)?.max(0.0), 4);
         Some(format!(
-            "Against {} on {}, the median of {} falls short by at most {largest:.4}%.",
+            "Against {} on {}, the median of {} falls short by at most {largest}%.",
             if is_proven { "the proven optimum" } else { "an upper bound" },
             counted(gaps.len() as u64, "instance"),
             self.name(best)

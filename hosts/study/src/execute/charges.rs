@@ -7,6 +7,7 @@ use std::sync::{Condvar, Mutex, PoisonError};
 use bittp_core::files::InputError;
 use bittp_core::plugin::Cost;
 use bittp_report::table::rounded_up;
+use bittp_runner::summary::exceeds;
 use serde::Deserialize;
 
 use super::Store;
@@ -134,11 +135,6 @@ impl SharedAccount {
         self.released.notify_all();
         Some(result)
     }
-}
-
-/// A sum of equal parts that just meets a cap may be rounded up.
-fn exceeds(secs: f64, cap_secs: f64) -> bool {
-    secs > cap_secs * (1.0 + 1e-9)
 }
 
 /// The forecast for the runs that are to do, and whether the cap refuses them. None if nothing is known to cost money.
