@@ -75,10 +75,13 @@ def test_importing_is_outside_the_clock_of_a_command_and_working_is_not(bittp):
     entries = [
         contender("imports", command=copying(bittp, "python3 -c 'import heavy'")),
         contender("works", command=copying(bittp, "python3 -c 'import time; time.sleep(1.5)'")),
+        contender("hides", command=["python3", "-c", "import solver", "{out}"]),
     ]
+    Path("solver.py").write_text("import heavy, shutil, sys\nshutil.copy('given/front.x', sys.argv[1])")
     write_study(*entries, head="seeds = 1\nbudget.time_limit_secs = 1")
     bittp.run(COMPARE, status=1)
-    imports, works = table("out/results.csv")
+    imports, works, hides = table("out/results.csv")
+    assert "late" in hides["message"]
     assert imports["status"] == "ok" and float(imports["startup_seconds"]) >= 1.5 and "late" in works["message"]
 
 
