@@ -32,7 +32,6 @@ mod proofs {
 
 mod releases {
     mod formats;
-    mod released;
 }
 
 mod search {

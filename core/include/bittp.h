@@ -9,8 +9,8 @@
  *         at once; any other of the host's functions must be the only one running for its call.
  * Errors  Call `fail` and return. No exception or longjmp may leave a function.
  * Numbers Cities and items count from 0. Text is UTF-8.
- * Ages    No struct here ever changes, so a library runs in an older or a newer bittp. What came after the first release
- *         is in bittp_additions and bittp_additions_2. */
+ * Ages    No struct here ever changes, and bittp loads a library of its own version or an earlier one. Later functions
+ *         of the host are in bittp_additions and bittp_additions_2. */
 #ifndef BITTP_H
 #define BITTP_H
 
@@ -18,7 +18,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define BITTP_ABI_VERSION 1
+#define BITTP_ABI_VERSION 2
 
 typedef struct {
     uint64_t profit, weight, city;
@@ -228,7 +228,7 @@ typedef struct {
     uint64_t gains; /* the calls that improved on their start */
 } bittp_usage;
 
-/* The host's functions of revision 1. bittp_additions_of gives them. */
+/* More of the host's functions. bittp_additions_of gives them. */
 typedef struct {
     /* In `check` and `open`. A declaration in `open` replaces that of `check`, but no longer changes the others' plan. */
     bittp_plan_details (*plan_details)(const bittp_call *);
@@ -248,12 +248,11 @@ typedef struct {
     void (*count_child)(const bittp_call *, const char *key, const bittp_usage *);
 } bittp_additions;
 
-/* NULL in a bittp that is older than revision 1. It calls `number`, so the rule on threads is that function's. */
 static inline const bittp_additions *bittp_additions_of(const bittp_call *call) {
-    return call->host->number(call, "bittp:revision", 0) >= 1 ? (const bittp_additions *)(call->host + 1) : NULL;
+    return (const bittp_additions *)(call->host + 1);
 }
 
-/* The host's functions of revision 2. bittp_additions_2_of gives them. */
+/* The rest of them. bittp_additions_2_of gives them. */
 typedef struct {
     /* Scalarizer: the subproblem that was put last only serves it, so front.keep = "results" leaves its result out. */
     void (*mark_auxiliary)(const bittp_call *);
@@ -263,10 +262,8 @@ typedef struct {
     bool (*reserve)(const bittp_call *, double secs);
 } bittp_additions_2;
 
-/* NULL in a bittp that is older than revision 2. It calls `number` too. */
 static inline const bittp_additions_2 *bittp_additions_2_of(const bittp_call *call) {
-    const bittp_additions *first = (const bittp_additions *)(call->host + 1);
-    return call->host->number(call, "bittp:revision", 0) >= 2 ? (const bittp_additions_2 *)(first + 1) : NULL;
+    return (const bittp_additions_2 *)(bittp_additions_of(call) + 1);
 }
 
 /* The call's next 64 random bits, by Blackman and Vigna's xoshiro256++. Use no other source, and a seed repeats the run. */

@@ -41,7 +41,7 @@ def solvers(case: Case, scratch: Path) -> str:
 
     def ours(name: str, key: str, work: int) -> tuple[float, float]:
         solver_file.write_text(f"type = '{name}'\nreads = {READS}\n{key} = {work}")
-        result = json.loads(subprocess.check_output([PROBE, "solve", solver_file, qubo_file]))
+        result = json.loads(subprocess.check_output([PROBE, "sample", solver_file, qubo_file]))
         return mean(result["energies"]), result["seconds"]
 
     def row(label: str, name: str, key: str, rival: dimod.Sampler) -> list[object]:

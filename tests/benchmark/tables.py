@@ -117,7 +117,7 @@ def library(case: Case, scratch: Path) -> str:
         return [f"`{refiner}`", *cells, "yes" if len(fronts) == 1 else "no"]
 
     rows = [
-        row(release / "bittp-with-exchange", "exchange", "bittp_exchange"),
+        row(release / "probe", "exchange", "bittp_exchange"),
         row(PROGRAM, "repack", "bittp_test_library"),
     ]
     return table(["Refiner", "The run, compiled in and loaded", "Its calls alone", "Same bytes"], rows)

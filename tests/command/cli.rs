@@ -1,6 +1,7 @@
 //! The commands other than the search itself.
 
 use bittp_core::prelude::*;
+use bittp_files::read_instance;
 use serde_json::Value;
 
 use crate::support::*;
@@ -52,7 +53,7 @@ fn generate_makes_the_three_kinds_of_knapsack() {
             "generate --cities 50 --items-per-city 4 --kind {kind} --capacity-category 3 --out made.ttp"
         ))
         .succeeds();
-        let instance = Instance::read(&desk.path("made.ttp")).unwrap();
+        let instance = read_instance(&desk.path("made.ttp")).unwrap();
         let items = instance.items();
         assert!((0..50).all(
             |city| items.iter().filter(|item| item.city == city).count() == if city == 0 { 0 } else { 4 }
@@ -99,7 +100,7 @@ fn generate_takes_the_cities_of_a_tsplib_file_which_solve_points_to() {
     desk.write("three.tsp", "NAME : three\nTYPE : TSP\nDIMENSION : 3\nEDGE_WEIGHT_TYPE : EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3.2 0\n3 0 4\nEOF\n");
     desk.run("solve three.tsp").fails(2, &["bittp generate --tsplib"]);
     desk.run("generate --tsplib three.tsp --items-per-city 2 --out made.ttp").succeeds();
-    let instance = Instance::read(&desk.path("made.ttp")).unwrap();
+    let instance = read_instance(&desk.path("made.ttp")).unwrap();
     assert_eq!((instance.name(), instance.distance(0, 1), instance.items().len()), ("three-TTP", 4.0, 4));
 }
 

@@ -1,7 +1,6 @@
 //! The page that a study makes for one of its runs.
 
-use bittp_core::files::read_evaluated;
-use bittp_core::problem::Instance;
+use bittp_files::{read_evaluated, read_instance};
 use bittp_runner::{PlaceInStudy, page_in_study};
 
 use crate::support::Desk;
@@ -10,7 +9,7 @@ use crate::support::Desk;
 fn it_leads_back_and_puts_the_studys_figure_first() {
     let desk = Desk::new();
     desk.solve("example.ttp", "--rounds 2");
-    let instance = Instance::read(&desk.path("example.ttp")).unwrap();
+    let instance = read_instance(&desk.path("example.ttp")).unwrap();
     let place = PlaceInStudy {
         study_href: "study.html".into(),
         title: "<mine> on example, seed 1".into(),

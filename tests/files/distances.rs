@@ -2,6 +2,7 @@
 
 use bittp_core::prelude::*;
 use bittp_core::problem::Metric;
+use bittp_files::read_instance;
 
 use crate::support::*;
 
@@ -21,7 +22,7 @@ fn tsplib(metric: &str, places: &str) -> String {
 
 fn without_items(cities: &str) -> Result<Instance, String> {
     let thief = "NUMBER OF ITEMS: 0\nCAPACITY OF KNAPSACK: 0\nMIN SPEED: 1\nMAX SPEED: 1";
-    Instance::parse("file", &format!("{cities}\n{thief}")).map_err(|error| error.to_string())
+    parse_instance("file", &format!("{cities}\n{thief}")).map_err(|error| error.to_string())
 }
 
 fn matrix(format: &str, values: &str) -> String {
@@ -61,7 +62,7 @@ fn the_published_optimum_is_found_on_the_globe_and_in_its_matrix() {
     for (text, metric) in [(globe, Metric::Geo), (text_of(&listed), Metric::Explicit)] {
         desk.write("burma.tsp", text);
         desk.run("generate --tsplib burma.tsp --items-per-city 2 --out burma.ttp").succeeds();
-        assert_eq!(Instance::read(&desk.path("burma.ttp")).unwrap().metric(), metric);
+        assert_eq!(read_instance(&desk.path("burma.ttp")).unwrap().metric(), metric);
         desk.solve("burma.ttp", "--rounds 3");
         assert_eq!(desk.front()[0].time, 3323.0);
     }
@@ -90,7 +91,8 @@ fn every_matrix_format_gives_the_same_distances() {
         );
         assert!(instance.coordinates().is_none());
     }
-    let fingerprint = |values| without_items(&matrix("UPPER_ROW", values)).unwrap().fingerprint();
+    let fingerprint =
+        |values| bittp_files::fingerprint(&without_items(&matrix("UPPER_ROW", values)).unwrap());
     assert_ne!(fingerprint("1 2 3 4 5 6"), fingerprint("1 2 3 4 5 7"));
 }
 

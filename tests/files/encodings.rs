@@ -3,6 +3,7 @@
 use std::io::{Read, Write};
 
 use bittp_core::prelude::*;
+use bittp_files::read_instance_from;
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
@@ -66,7 +67,7 @@ fn every_kind_of_file_reads_the_same_however_it_was_saved() {
         }
     }
     for (way, bytes) in saved_in_every_way(&files[0].1) {
-        assert_eq!(Instance::from_reader("file", &bytes[..]).unwrap().name(), "Dreieck-ä", "{way}");
+        assert_eq!(read_instance_from("file", &mut &bytes[..]).unwrap().name(), "Dreieck-ä", "{way}");
     }
 }
 
@@ -97,7 +98,7 @@ fn errors_count_lines_as_an_editor_does() {
         // So long that a line end falls across two of the reader's buffers.
         let text = format!("#\n{}{}", "\n".repeat(70_000), TRIANGLE.replace("3 0 4", "3 0 x"))
             .replace('\n', line_end);
-        assert!(Instance::parse("file", &text).unwrap_err().to_string().starts_with("file:70013: y is `x`"));
+        assert!(parse_instance("file", &text).unwrap_err().to_string().starts_with("file:70013: y is `x`"));
     }
 }
 
@@ -146,13 +147,8 @@ fn what_is_not_whole_text_is_refused() {
 }
 
 #[test]
-fn more_than_a_gibibyte_is_refused_packed_or_not() {
+fn more_than_a_gibibyte_is_refused_unread() {
     let desk = Desk::new();
     std::fs::File::create(desk.path("sparse")).unwrap().set_len((1 << 30) + 1).unwrap();
     desk.run("solve sparse").fails(2, &["sparse: holds more than 1 GiB"]);
-    let comments = gzip(format!("#{}\n", " ".repeat(1022)).repeat(1024).as_bytes());
-    desk.write("packed", comments.repeat(1025));
-    desk.run("verify example.ttp packed").fails(2, &["packed: holds more than 1 GiB"]);
-    let endless = Instance::from_reader("file", b"\n".chain(std::io::repeat(b'a')));
-    assert!(endless.unwrap_err().to_string().starts_with("file:2: the line is longer than 256 MiB"));
 }

@@ -1,8 +1,9 @@
 //! Reading and writing solutions and objectives.
 
 use bittp_core::prelude::*;
-use bittp_core::problem::{
-    read_evaluated, read_objectives, write_bracketed_solutions, write_objectives, write_solutions,
+use bittp_files::{
+    read_evaluated, read_instance, read_objectives, write_bracketed_solutions, write_objectives,
+    write_solutions,
 };
 use proptest::prelude::*;
 
@@ -166,7 +167,7 @@ fn the_published_files_of_unusual_shape_verify() {
     desk.run("convert t.ttp x --format brackets --out got").succeeds();
     assert_eq!(desk.read("got"), desk.read("x"));
     let with_an_empty_value =
-        Instance::read(&folder.join("data/odd/small_10_Uncorrelated_n14_m39_c1.ttp")).unwrap();
+        read_instance(&folder.join("data/odd/small_10_Uncorrelated_n14_m39_c1.ttp")).unwrap();
     assert_eq!((with_an_empty_value.city_count(), with_an_empty_value.items().len()), (14, 39));
 }
 

@@ -4,6 +4,7 @@ use std::io::Read;
 
 use bittp_core::prelude::*;
 use bittp_core::problem::{Item, Thief};
+use bittp_files::{fingerprint, read_instance_from};
 use proptest::prelude::*;
 
 use crate::support::*;
@@ -16,7 +17,7 @@ fn edited(edits: &[(&str, &str)]) -> String {
 }
 
 fn parsed(edits: &[(&str, &str)]) -> Instance {
-    Instance::parse("file", &edited(edits)).unwrap()
+    parse_instance("file", &edited(edits)).unwrap()
 }
 
 #[test]
@@ -68,7 +69,7 @@ fn ordinary_forms_read_as_the_clean_file() {
         ]),
     ];
     for text in forms {
-        let read = Instance::parse("file", &text).unwrap_or_else(|error| panic!("{text}\n{error}"));
+        let read = parse_instance("file", &text).unwrap_or_else(|error| panic!("{text}\n{error}"));
         assert_eq!(text_of(&read), text_of(&parsed(&[])), "{text}");
     }
 }
@@ -182,11 +183,11 @@ fn a_file_that_is_cut_off_anywhere_is_refused() {
     let whole = text_of(&generated(13, 2));
     let last = whole.len() - 1;
     for length in 0..last {
-        assert!(Instance::parse("file", &whole[..length]).is_err(), "{}", &whole[..length]);
+        assert!(parse_instance("file", &whole[..length]).is_err(), "{}", &whole[..length]);
     }
-    let message = Instance::parse("file", &whole[..last - 1]).unwrap_err().to_string();
+    let message = parse_instance("file", &whole[..last - 1]).unwrap_err().to_string();
     assert!(message.contains("looks cut off in its last number: city 13 lacks an item"), "{message}");
-    assert_eq!(text_of(&Instance::parse("file", &whole[..last]).unwrap()), whole);
+    assert_eq!(text_of(&parse_instance("file", &whole[..last]).unwrap()), whole);
 }
 
 #[test]
@@ -203,14 +204,12 @@ fn a_header_above_the_limits_is_refused_before_more_is_read() {
     for (header, expected) in cases {
         let mut rest = std::io::repeat(b'\n').take(1 << 29);
         let message =
-            Instance::from_reader("file", header.as_bytes().chain(&mut rest)).unwrap_err().to_string();
+            read_instance_from("file", &mut header.as_bytes().chain(&mut rest)).unwrap_err().to_string();
         assert!(message.starts_with(expected), "{message}");
         assert!(rest.limit() > (1 << 29) - (1 << 20));
     }
     let at_the_limits = edited(&[("DIMENSION: 3", "DIMENSION: 1000000"), ("ITEMS: 2", "ITEMS: 10000000")]);
-    assert!(
-        Instance::parse("file", &at_the_limits).unwrap_err().to_string().contains("but the file lists 3")
-    );
+    assert!(parse_instance("file", &at_the_limits).unwrap_err().to_string().contains("but the file lists 3"));
 }
 
 proptest! {
@@ -219,16 +218,16 @@ proptest! {
     #[test]
     fn what_is_written_reads_back_exactly(seed: u64, cities in 1..30usize, items in 0..80usize) {
         let instance = random_instance(&mut rng(seed), cities, items);
-        let reread = Instance::parse("file", &text_of(&instance)).unwrap();
+        let reread = parse_instance("file", &text_of(&instance)).unwrap();
         prop_assert_eq!((reread.items(), reread.thief()), (instance.items(), instance.thief()));
         prop_assert!((0..cities).all(|a| (0..cities).all(|b| reread.distance(a, b) == instance.distance(a, b))));
-        prop_assert_eq!(reread.fingerprint(), instance.fingerprint());
+        prop_assert_eq!(fingerprint(&reread), fingerprint(&instance));
     }
 
     #[test]
     fn damaged_text_gives_an_error_or_a_sound_instance(at in 0..TRIANGLE.len(), cut in 0..6usize, noise in "[-0-9e.,;:# \né]{0,4}") {
         let text = [&TRIANGLE[..at], &noise, &TRIANGLE[TRIANGLE.len().min(at + cut)..]].concat();
-        match Instance::parse("file", &text) {
+        match parse_instance("file", &text) {
             Ok(instance) => prop_assert!(random_solution(&mut rng(1), &instance).objectives().time.is_finite()),
             Err(error) => prop_assert!(error.to_string().starts_with("file:")),
         }

@@ -1,7 +1,6 @@
 //! Solutions with labels, in sections or nested in JSON, and what they say of themselves.
 
-use bittp_core::files::{read_evaluated, verify_front};
-use bittp_core::prelude::*;
+use bittp_files::{read_evaluated, read_instance, verify_front};
 
 use crate::support::*;
 
@@ -21,7 +20,7 @@ fn desk() -> Desk {
 /// The exit status that `verify` has for `text`, and its message.
 fn verdict(desk: &Desk, text: &str) -> (i32, String) {
     desk.write("x", text);
-    match verify_front(&Instance::read(&desk.path("t.ttp")).unwrap(), &desk.path("x"), None) {
+    match verify_front(&read_instance(&desk.path("t.ttp")).unwrap(), &desk.path("x"), None) {
         Ok(Ok(_)) => (0, String::new()),
         Ok(Err(invalid)) => (1, invalid.to_string()),
         Err(unreadable) => (2, unreadable.to_string()),
@@ -58,7 +57,7 @@ fn every_layout_gives_its_solutions() {
                       {"score": -20, "solution": {"tour": [1,2,3,4], "picked": []}}]}"#,
     ];
     let desk = desk();
-    let instance = Instance::read(&desk.path("t.ttp")).unwrap();
+    let instance = read_instance(&desk.path("t.ttp")).unwrap();
     for (texts, packings) in [(&one[..], vec![vec![1, 2]]), (&two[..], vec![vec![1, 2], vec![]])] {
         for text in texts {
             desk.write("x", text);

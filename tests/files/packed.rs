@@ -1,7 +1,6 @@
 //! Files that a study has packed.
 
-use bittp_core::files::{pack, packed_bytes};
-use bittp_core::problem::Instance;
+use bittp_files::{pack, packed_bytes, read_instance};
 
 use crate::support::Desk;
 
@@ -57,7 +56,7 @@ fn the_window_spans_solutions_of_megabytes() {
 fn the_forecast_is_near_the_size_on_disk() {
     let desk = Desk::new();
     desk.run("generate --cities 200 --items-per-city 5 --out made.ttp").succeeds();
-    let instance = Instance::read(&desk.path("made.ttp")).unwrap();
+    let instance = read_instance(&desk.path("made.ttp")).unwrap();
     desk.solve("made.ttp", "--rounds 6");
     let (path, points) = (desk.path("out/front.x"), desk.read("out/front.f").lines().count());
     let plain = path.metadata().unwrap().len();

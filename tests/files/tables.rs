@@ -1,7 +1,7 @@
 //! Tables of points and of solutions: what is read, and what could mean two things.
 
-use bittp_core::files::{read_history, read_objectives, read_runs, verify_front};
 use bittp_core::prelude::*;
+use bittp_files::{read_history, read_objectives, read_runs, verify_front};
 use proptest::prelude::*;
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
@@ -125,7 +125,7 @@ fn a_history_is_scored_by_its_last_front() {
 /// With its second item, the tour 1 2 3 of the triangle takes 10 + 4/0.9 = 14.4444…, for a profit of 7.
 #[test]
 fn verify_checks_every_figure_or_says_why_it_cannot() {
-    let (desk, instance) = (Desk::new(), Instance::parse("t", TRIANGLE).unwrap());
+    let (desk, instance) = (Desk::new(), parse_instance("t", TRIANGLE).unwrap());
     for (text, status, said) in [
         ("tour,packing,Travel time (s),Total profit ($)\n1 2 3,0 1,14.44444,7\n", 0, ""),
         ("tour,packing,Travel time (s),Total profit ($)\n1 2 3,0 1,14.44444,8\n", 1, "profit 8"),

@@ -4,12 +4,12 @@
 use std::path::Path;
 use std::sync::LazyLock;
 
-use bittp_core::files::{Column, read_runs, read_table};
 use bittp_core::problem::*;
+use bittp_files::{fingerprint, read_instance_from, write_instance, Column, read_evaluated, read_objectives, write_objectives, write_solutions, read_runs, read_table};
 
 static PARSER: LazyLock<String> = LazyLock::new(|| std::env::var("BITTP_FUZZ").expect("start it with `run`"));
 static SQUARE: LazyLock<Instance> =
-    LazyLock::new(|| Instance::parse("square", include_str!("seeds/instance/square.ttp")).unwrap());
+    LazyLock::new(|| parse_instance("square", include_str!("seeds/instance/square.ttp")).unwrap());
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match PARSER.as_str() {
     "instance" => instance(bytes),
@@ -22,13 +22,13 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match PARSER.as_str() {
 });
 
 fn instance(bytes: &[u8]) {
-    let Ok(instance) = Instance::from_reader("input", bytes) else { return };
+    let Ok(instance) = read_instance_from("input", &mut &*bytes) else { return };
     let objectives = greedy(&instance).objectives();
     assert!(objectives.time.is_finite() && objectives.time >= 0.0);
     assert!(instance.score(objectives).is_none_or(f64::is_finite));
-    let text = written(|out| instance.write(out));
-    let again = Instance::from_reader("written", &text[..]).unwrap();
-    assert_eq!((again.fingerprint(), again.name()), (instance.fingerprint(), instance.name()));
+    let text = written(|out| write_instance(&instance, out));
+    let again = read_instance_from("written", &mut &text[..]).unwrap();
+    assert_eq!((fingerprint(&again), again.name()), (fingerprint(&instance), instance.name()));
 }
 
 fn solutions(bytes: &[u8]) {

@@ -45,7 +45,7 @@ def solve_clique(bittp, size, reads, seed=1):
     pairs = [(i, j, rng.uniform(-9, 9)) for i, j in itertools.combinations(range(size), 2)]
     Path("qubo.json").write_text(json.dumps([linear, pairs]))
     Path("qpu.toml").write_text(f"type = 'qpu'\nreads = {reads}\njournal = 'journal{size}'")
-    samples = bittp.probe("solve", "qpu.toml", "qubo.json")["samples"]
+    samples = bittp.probe("sample", "qpu.toml", "qubo.json")["samples"]
     [entry] = Path(f"journal{size}").iterdir()
     bqm = dimod.BQM(dict(enumerate(linear)), {(i, j): value for i, j, value in pairs}, 0, "BINARY")
     return bqm, samples, dict(enumerate(json.loads(entry.read_text())["legend"]))

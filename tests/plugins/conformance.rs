@@ -1,6 +1,6 @@
 //! The built-in components pass the conformance checks. tests/plugins shows that each check can fail.
 
-use bittp_core::plugin::conformance::{Suite, Verdict};
+use bittp_core::conformance::{Suite, Verdict};
 use bittp_core::plugin::{Kind, Plan, catalogue};
 
 use crate::support::*;

@@ -32,7 +32,7 @@ def test_a_refiner_gives_the_same_bytes_compiled_in_and_loaded(bittp):
     flags = " --rounds 4 --set sampler.type=annealing --set sampler.start=plain --set sampler.moves_per_city=20"
     loaded = bittp.solve(config(f'refiners = [{{ type = "dynamic", library = "{EXCHANGE}" }}]') + flags)
     loaded_bytes = front_bytes()
-    compiled = Program(BINARIES / "bittp-with-exchange").solve(config("refiners = [{ type = 'exchange' }]") + flags)
+    compiled = Program(BINARIES / "probe").solve(config("refiners = [{ type = 'exchange' }]") + flags)
     assert front_bytes() == loaded_bytes
     for key in ["calls", "steps", "archive_entries", "front_points"]:
         assert loaded["components"][2][key] == compiled["components"][2][key]
@@ -128,7 +128,7 @@ def test_a_qubo_crosses_whole(bittp, every_kind, solver):
     pairs = [(a, b, draw.uniform(-1, 1)) for a, b in itertools.combinations(range(9), 2) if draw.random() < 0.7]
     Path("qubo.json").write_text(json.dumps([linear, pairs]))
     Path("solver.toml").write_text(solver.replace(", ", "\n"))
-    found = json.loads(subprocess.check_output([BINARIES / "probe", "solve", "solver.toml", "qubo.json"]))
+    found = json.loads(subprocess.check_output([BINARIES / "probe", "sample", "solver.toml", "qubo.json"]))
 
     def energy(bits):
         return sum(map(operator.mul, bits, linear)) + sum(bits[a] * bits[b] * value for a, b, value in pairs)

@@ -6,7 +6,8 @@ use bittp_core::plugin::Workbench;
 use bittp_core::prelude::*;
 use bittp_core::problem::{Item, Metric, Thief};
 use bittp_core::quality::{Bounds, Front, hypervolume};
-use bittp_core::run::{Config, ConfigLayers, Ending, RunOptions, RunOutput, run};
+use bittp_files::read_instance;
+use bittp_run::{Config, ConfigLayers, Ending, RunOptions, RunOutput, run};
 use rand::RngExt;
 
 use crate::support::oracle;
@@ -303,7 +304,7 @@ fn a_run_claims_only_what_it_reports() {
 fn a_part_that_fills_its_cap_is_nowhere_called_the_whole() {
     let desk = Desk::new();
     desk.run("generate --cities 6 --items-per-city 1 --out six.ttp").succeeds();
-    let count = everything(&Instance::read(&desk.path("six.ttp")).unwrap(), None)
+    let count = everything(&read_instance(&desk.path("six.ttp")).unwrap(), None)
         .into_iter()
         .collect::<Front<_>>()
         .len();

@@ -1,6 +1,6 @@
 //! What users have stored keeps opening. A fixture is never edited; a new format version adds one.
 
-use bittp_core::run::RunRecord;
+use bittp_run::RunRecord;
 use serde_json::Value;
 
 use crate::support::*;

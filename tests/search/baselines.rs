@@ -1,9 +1,9 @@
 //! The literature's methods, against plain transcriptions of their definitions and against brute force.
 
-use bittp_core::generator::{Cities, Generator};
 use bittp_core::plugin::Workbench;
 use bittp_core::prelude::*;
 use bittp_core::problem::Item;
+use bittp_suites::{Cities, Generator};
 use proptest::prelude::*;
 
 use super::refiners::refine;

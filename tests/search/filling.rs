@@ -2,7 +2,7 @@
 
 use bittp_core::prelude::*;
 use bittp_core::problem::Demand;
-use bittp_core::run::Errand;
+use bittp_run::DetachedCall;
 use serde_json::Value;
 
 use crate::support::*;
@@ -15,13 +15,14 @@ fn refiners(record: &Value) -> Vec<&str> {
 fn a_filled_front_misses_no_packing_that_is_one_item_away() {
     let instance = generated(20, 2);
     for ratio in [0.01, 0.1, 1.0] {
-        let errand = Errand::new(&instance, Default::default(), None, 2000);
+        let mut call = DetachedCall::new(&instance, None);
+        call.bench.max_points = 2000;
         let posed = Subproblem::weighted(ratio, 1.0);
-        let (centre, account) = errand.run(1, |context| {
+        let (centre, _) = call.run(1, |context| {
             let centre = bittp_core::toolkit::starting_point(&posed, context).unwrap();
             component::<Box<dyn Refiner>>("fill-front", "").refine(&posed, &centre, context).unwrap()
         });
-        let mut known: Vec<Objectives> = account.offers.iter().map(Evaluated::objectives).collect();
+        let mut known: Vec<Objectives> = call.take_offers().iter().map(Evaluated::objectives).collect();
         known.push(instance.evaluate(centre.clone()).unwrap().objectives());
         let neighbours = (0..instance.items().len()).filter_map(|item| {
             let mut neighbour = centre.clone();
@@ -104,15 +105,15 @@ impl Scalarizer for OnlyFill {
 #[test]
 fn the_demand_to_fill_reaches_only_the_refiners_that_fill() {
     let instance = generated(30, 2);
-    let layers = bittp_core::run::ConfigLayers::default().text(
+    let layers = bittp_run::ConfigLayers::default().text(
         "test",
         "budget.rounds = 1\nscalarizer.type = 'OnlyFill'\nsampler.type = 'tabu'\narchive.type = 'unbounded'\n\
          refiners = [{ type = 'two-opt' }, { type = 'fill-front' }]",
     );
-    let mut options = bittp_core::run::RunOptions::default();
+    let mut options = bittp_run::RunOptions::default();
     options.starts = vec![random_solution(&mut rng(1), &instance)];
     let config = layers.unwrap().build(Some(&instance)).unwrap();
-    let output = bittp_core::run::run(&instance, &config, options, &mut |_| ()).unwrap();
+    let output = bittp_run::run(&instance, &config, options, &mut |_| ()).unwrap();
     let calls: Vec<u64> = output.record.components[1..4].iter().map(|component| component.calls).collect();
     assert_eq!(calls, [0, 0, 1]);
     assert!(output.front.len() > 5);

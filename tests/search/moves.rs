@@ -1,8 +1,8 @@
 //! Evaluation, the loaded tour and its windows.
 
-use bittp_core::plugin::{Random, Workbench};
+use bittp_core::plugin::Workbench;
 use bittp_core::prelude::*;
-use bittp_core::search::{LoadedTour, Move, SearchSpace, Window};
+use bittp_core::search::{LoadedTour, Move, Random, SearchSpace, Window};
 use bittp_core::toolkit::starting_point;
 use proptest::prelude::*;
 use rand::RngExt;

@@ -2,9 +2,9 @@
 
 use bittp_core::plugin::Workbench;
 use bittp_core::prelude::*;
-use bittp_core::problem::{Cities, Generator, KnapsackKind};
 use bittp_core::search::{LoadedTour, Packer, SearchSpace, knapsack_optimum};
 use bittp_core::toolkit::starting_point;
+use bittp_suites::{Cities, Generator, KnapsackKind};
 use proptest::prelude::*;
 
 use crate::support::oracle;

@@ -6,8 +6,8 @@ use std::process::Command;
 
 use bittp_core::plugin::Workbench;
 use bittp_core::prelude::*;
-use bittp_core::problem::read_objectives;
-use bittp_core::search::{knapsack_optimum, tsp};
+use bittp_core::search::knapsack_optimum;
+use bittp_files::{read_instance, read_objectives};
 use serde_json::Value;
 
 use crate::support::oracle;
@@ -51,7 +51,7 @@ fn the_published_optima_of_small_instances_are_reached_and_proven() {
         let score = desk.solve("small.ttp", "--rounds 15")["front"]["best_score"].as_f64().unwrap();
         assert!((score - row["best_ttp_score"].parse::<f64>().unwrap()).abs() < 1e-5, "{row:?}: {score}");
         // Each city doubles the time, so the larger ones are left to the benchmark.
-        if Instance::read(&desk.path("small.ttp")).unwrap().city_count() > 17 {
+        if read_instance(&desk.path("small.ttp")).unwrap().city_count() > 17 {
             continue;
         }
         let record = desk.solve("small.ttp", "--preset exact-score --rounds 1");
@@ -67,11 +67,12 @@ fn the_published_optima_of_small_instances_are_reached_and_proven() {
 fn both_ends_match_the_published_optima() {
     let Some(folder) = published().map(|folder| folder.join("data")) else { return };
     for row in rows(&folder.join("reference.csv")) {
-        let instance = Instance::read(&folder.join(format!("instances/{}.ttp", row["instance"]))).unwrap();
+        let instance = read_instance(&folder.join(format!("instances/{}.ttp", row["instance"]))).unwrap();
         let optimum = knapsack_optimum(&instance, &|| false);
         assert!(optimum.is_proven() && optimum.profit.to_string() == row["profit_max"], "{row:?}");
         if instance.city_count() < 1000 {
-            let tour = tsp::shortest_tours(&mut Workbench::new(&instance).context(1), 100).remove(0);
+            let tour =
+                bittp_core::toolkit::shortest_tours(&mut Workbench::new(&instance).context(1), 100).remove(0);
             let solution =
                 instance.evaluate(Solution { tour: tour.clone(), packing: optimum.packing }).unwrap();
             assert_eq!(solution.objectives().profit, optimum.profit);

@@ -2,8 +2,8 @@
 
 use bittp_core::plugin::Workbench;
 use bittp_core::prelude::*;
-use bittp_core::quadratic::QuboModel;
-use bittp_core::toolkit::decode_samples;
+use bittp_quadratic::{QuboModel, decode_samples, read_bqm, write_bqm};
+use bittp_windows::least_energy;
 use proptest::prelude::*;
 use rand::RngExt;
 
@@ -209,17 +209,17 @@ fn branch_and_bound_finds_the_least_energy_and_claims_no_proof_when_cut_short() 
         let energies = (0..1 << count)
             .map(|state| qubo.energy(&Vec::from_iter((0..count).map(|bit| state >> bit & 1 == 1))));
         let least = energies.fold(f64::INFINITY, f64::min);
-        assert_eq!(qubo.least_energy(f64::INFINITY, u64::MAX), (least, true));
-        let (found, is_proven) = qubo.least_energy(offset, rng.random_range(0..20));
+        assert_eq!(least_energy(&qubo, f64::INFINITY, u64::MAX), (least, true));
+        let (found, is_proven) = least_energy(&qubo, offset, rng.random_range(0..20));
         assert!(found == least || found > least && !is_proven);
 
         let mut file = Vec::new();
-        qubo.write(&mut file).unwrap();
-        assert_eq!(Qubo::read(&file).as_ref(), Ok(&qubo));
-        assert!(Qubo::read(&file[..rng.random_range(0..file.len())]).is_err());
+        write_bqm(&qubo, &mut file).unwrap();
+        assert_eq!(read_bqm(&file).as_ref(), Ok(&qubo));
+        assert!(read_bqm(&file[..rng.random_range(0..file.len())]).is_err());
         let spoilt = rng.random_range(0..file.len());
         file[spoilt] = rng.random();
-        assert!(Qubo::read(&file).iter().all(|read| read.linear().iter().all(|term| term.is_finite())));
+        assert!(read_bqm(&file).iter().all(|read| read.linear().iter().all(|term| term.is_finite())));
     }
 }
 

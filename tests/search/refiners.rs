@@ -59,7 +59,7 @@ proptest! {
 fn tour_refiners_know_the_load() {
     let text = "DIMENSION: 3\nNUMBER OF ITEMS: 1\nCAPACITY OF KNAPSACK: 9\nMIN SPEED: 0.1\nMAX SPEED: 1\nEDGE_WEIGHT_TYPE: CEIL_2D\n\
                 NODE_COORD_SECTION\n1 0 0\n2 3 0\n3 0 4\nITEMS SECTION\n1 5 9 2\n";
-    let instance = Instance::parse("triangle", text).unwrap();
+    let instance = parse_instance("triangle", text).unwrap();
     let start = instance
         .evaluate(Solution { tour: Tour::new(&[0, 1, 2]).unwrap(), packing: [true].into_iter().collect() })
         .unwrap();

@@ -1,6 +1,7 @@
 //! Whole runs: every combination, repeatability, interruption, and going on from a front.
 
 use bittp_core::prelude::*;
+use bittp_files::write_instance;
 use serde_json::Value;
 
 use crate::support::oracle;
@@ -8,7 +9,7 @@ use crate::support::*;
 
 fn desk_with(instance: &Instance) -> Desk {
     let (desk, mut text) = (Desk::new(), Vec::new());
-    instance.write(&mut text).unwrap();
+    write_instance(&instance, &mut text).unwrap();
     desk.write("made.ttp", text);
     desk
 }

@@ -2,9 +2,9 @@
 
 use bittp_core::plugin::{Child, Workbench};
 use bittp_core::prelude::*;
-use bittp_core::run::{ComponentRecord, ConfigLayers, Ending, RunOptions, RunOutput, run};
 use bittp_core::search::{LoadedTour, MixedProposer, Move, MoveMix, Proposer};
 use bittp_core::toolkit::{Annealer, Temperatures, starting_point};
+use bittp_run::{ComponentRecord, ConfigLayers, Ending, RunOptions, RunOutput, run};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 

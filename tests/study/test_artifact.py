@@ -102,7 +102,7 @@ def test_a_moved_study_verifies_and_holds_what_it_was_made_from(bittp, moved):
     assert "of 8 runs evaluated again" in printed and "Another build" not in printed
     assert json.loads((moved / "answer.json").read_text())["headline"] in printed
     assert before == {path: path.stat().st_mtime_ns for path in moved.rglob("*")}
-    assert "valid: " in Program(BINARIES / "bittp-with-exchange").run("verify elsewhere")
+    assert "valid: " in Program(BINARIES / "probe").run("verify elsewhere")
     assert {path.name for path in moved.glob("provenance/code/*")} == {"helpers.py", "idea.py", "idea.toml"}
     assert "ablate = true" in (moved / "provenance/study.toml").read_text()
     assert [row["what"] for row in table(moved / "tables/environment.csv")] == ["machine", "bittp", "Python", "tool"]
@@ -143,7 +143,7 @@ def forge(path, old, new):
     path.write_text(f'{body},"seal":"{digest(body + "}")}"}}')
 
 
-@pytest.mark.parametrize("program", ["bittp-under-test", "bittp-with-exchange"])
+@pytest.mark.parametrize("program", ["bittp-under-test", "probe"])
 def test_an_edit_with_all_its_digests_made_anew_is_still_found(moved, program):
     bittp, record, results = Program(BINARIES / program), moved / "provenance/record.json", moved / "results.csv"
     whole = results.read_text()

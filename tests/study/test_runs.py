@@ -137,7 +137,7 @@ def test_only_what_has_changed_is_run_again(bittp):
     Path("mine.toml").write_text("sampler.type = 'tabu'")
     assert to_do() == 0
 
-    another_build = Program(BINARIES / "bittp-with-exchange")
+    another_build = Program(BINARIES / "probe")
     assert "12 of them have a result from another build" in another_build.run(f"{COMPARE} --dry-run")
     assert another_build.run(f"{COMPARE} --any-build").startswith("0 of 16")
     bittp.generate(30, 2, seed=2)

@@ -8,9 +8,11 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::LazyLock;
 
-use bittp_core::plugin::Random;
 use bittp_core::prelude::*;
-use bittp_core::problem::{Cities, Generator, Item, Metric, Thief, read_objectives};
+use bittp_core::problem::{Item, Metric, Thief};
+use bittp_core::search::Random;
+use bittp_files::{InputError, read_instance_from, read_objectives, write_instance};
+use bittp_suites::{Cities, Generator};
 use proptest::test_runner::{Config, RngSeed};
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
@@ -36,9 +38,13 @@ ITEMS SECTION (INDEX, PROFIT, WEIGHT, ASSIGNED NODE NUMBER):
 2 7 1 3
 ";
 
+pub fn parse_instance(source_name: &str, text: &str) -> Result<Instance, InputError> {
+    read_instance_from(source_name, &mut text.as_bytes())
+}
+
 pub fn text_of(instance: &Instance) -> String {
     let mut text = Vec::new();
-    instance.write(&mut text).unwrap();
+    write_instance(&instance, &mut text).unwrap();
     String::from_utf8(text).unwrap()
 }
 

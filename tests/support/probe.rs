@@ -1,41 +1,46 @@
 //! Shows the Python tests and benchmarks what the command line does not. Each command prints JSON.
 //!
 //! - `values INSTANCE FRONT.x [FREEZE.x]`: each solution's linearised time, loads and ceilings.
-//! - `solve SOLVER.toml QUBO.json`: a QUBO solver's samples. The QUBO is `[linear, [[i, j, coupling], …]]`.
+//! - `sample SOLVER.toml QUBO.json`: a QUBO solver's samples. The QUBO is `[linear, [[i, j, coupling], …]]`.
 //! - `largest SOLVER.toml`: the most variables that the solver takes.
 //! - `windows INSTANCE`: the first QUBOs that the `qubo` sampler would pose.
+//!
+//! With other arguments it is the command line, with the example library's refiner compiled in.
 
 use std::path::Path;
+use std::process::ExitCode;
 use std::time::Instant;
 
-use bittp as _;
 use bittp_core::plugin::Workbench;
 use bittp_core::prelude::*;
-use bittp_core::problem::{Cities, Generator, read_solutions};
-use bittp_core::toolkit::{Start, WindowSearch};
+use bittp_core::toolkit::Start;
+use bittp_exchange as _;
+use bittp_files::{read_instance, read_solutions};
+use bittp_quadratic::WindowSearch;
+use bittp_suites::{Cities, Generator};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 type Terms = (Vec<f64>, Vec<(usize, usize, f64)>);
 
-fn main() -> Result<(), PluginError> {
+fn main() -> Result<ExitCode, PluginError> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let output = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["values", instance, front] => values(instance, front, None)?,
         ["values", instance, front, freeze] => values(instance, front, Some(freeze))?,
-        ["solve", solver, qubo] => with_solver(solver, |solver, context| solve(solver, qubo, context))?,
+        ["sample", solver, qubo] => with_solver(solver, |solver, context| solve(solver, qubo, context))?,
         ["largest", solver] => {
             with_solver(solver, |solver, context| Ok(solver.max_variables(context)?.into()))?
         }
         ["windows", instance] => windows(instance)?,
-        _ => return Err("unknown command".into()),
+        _ => return Ok(bittp::main()),
     };
     println!("{output}");
-    Ok(())
+    Ok(ExitCode::SUCCESS)
 }
 
 fn values(instance: &str, front: &str, freeze: Option<&str>) -> Result<Value, PluginError> {
-    let instance = Instance::read(Path::new(instance))?;
+    let instance = read_instance(Path::new(instance))?;
     let read = |path: &str| -> Result<Vec<Solution>, PluginError> {
         Ok(read_solutions(Path::new(path), &instance)?
             .into_iter()
@@ -110,7 +115,7 @@ impl QuboSolver for Recorder {
 }
 
 fn windows(instance: &str) -> Result<Value, PluginError> {
-    let (instance, mut recorder) = (Instance::read(Path::new(instance))?, Recorder::default());
+    let (instance, mut recorder) = (read_instance(Path::new(instance))?, Recorder::default());
     let subproblem = Subproblem::weighted(instance.renting_ratio().unwrap_or(1.0), 1.0);
     WindowSearch::new(100, Some(400), Start::Plain).sample(
         &mut recorder,

@@ -1,4 +1,4 @@
-//! Rust's values as the header's structs, and back.
+//! Instances, solutions, QUBOs and generators as the header's structs, and back.
 
 use std::ffi::{CStr, CString, c_char};
 use std::ptr::null;
@@ -6,12 +6,10 @@ use std::ptr::null;
 use rand::SeedableRng;
 
 use super::layout as c;
-use crate::plugin::{Estimate, Kind, PluginError};
+use crate::plugin::{Kind, PluginError};
 use crate::problem::{
-    Evaluated, FrozenSpeeds, Instance, InvalidSolution, Item, Metric, Objectives, ProfitBand, Solution,
-    Subproblem, Thief, Tour,
+    Evaluated, Instance, InvalidSolution, Item, Metric, Objectives, Qubo, Solution, Thief, Tour,
 };
-use crate::quadratic::Qubo;
 use crate::search::Random;
 
 /// C passes a null pointer for an empty array, which a slice must not hold.
@@ -42,22 +40,6 @@ impl From<Objectives> for c::Objectives {
 impl From<c::Objectives> for Objectives {
     fn from(c::Objectives { time, profit }: c::Objectives) -> Self {
         Self { time, profit }
-    }
-}
-
-impl From<Estimate> for c::Estimate {
-    fn from(
-        Estimate { variables, terms, jobs, upload_bytes, solver_secs, charge_cap_secs, .. }: Estimate,
-    ) -> Self {
-        Self { variables, terms, jobs, upload_bytes, solver_secs, charge_cap_secs }
-    }
-}
-
-impl From<c::Estimate> for Estimate {
-    fn from(
-        c::Estimate { variables, terms, jobs, upload_bytes, solver_secs, charge_cap_secs }: c::Estimate,
-    ) -> Self {
-        Self { variables, terms, jobs, upload_bytes, solver_secs, charge_cap_secs, spread_secs: 0.0 }
     }
 }
 
@@ -155,59 +137,6 @@ impl c::Solution {
         let solution =
             Solution { tour: Tour::new(tour)?, packing: packing.iter().map(|&byte| byte != 0).collect() };
         instance.check_lengths(&solution).map(|()| solution)
-    }
-}
-
-impl c::Subproblem {
-    /// Calls `work` with a view of `subproblem`.
-    pub fn with<T>(
-        subproblem: &Subproblem,
-        instance: &Instance,
-        work: impl FnOnce(&Self) -> T,
-    ) -> Result<T, PluginError> {
-        let starts: Vec<FlatSolution> = subproblem
-            .starts
-            .iter()
-            .map(|start| FlatSolution::new(start, instance))
-            .collect::<Result<_, _>>()?;
-        let views: Vec<c::Solution> = starts.iter().map(FlatSolution::view).collect();
-        let (band, frozen) = (subproblem.allowed_profits(), subproblem.frozen.as_ref());
-        if frozen.is_some_and(|frozen| frozen.speeds().len() != instance.city_count()) {
-            return Err("the frozen speeds are those of another instance".into());
-        }
-        Ok(work(&Self {
-            time_weight: subproblem.time_weight,
-            profit_weight: subproblem.profit_weight,
-            effort: subproblem.effort,
-            has_band: subproblem.band.is_some(),
-            profit_min: band.min,
-            profit_max: band.max,
-            frozen_speeds: frozen.map_or(null(), |frozen| frozen.speeds().as_ptr()),
-            load_ceilings: frozen.map_or(null(), |frozen| frozen.ceilings().as_ptr()),
-            starts: views.as_ptr(),
-            start_count: views.len(),
-        }))
-    }
-
-    pub unsafe fn read(&self, instance: &Instance) -> Result<Subproblem, PluginError> {
-        let cities = instance.city_count();
-        // SAFETY: by the header, each array is null or of the length given here.
-        let (speeds, ceilings, starts) = unsafe {
-            let starts = slice(self.starts, self.start_count).iter().map(|start| start.read(instance));
-            (
-                slice(self.frozen_speeds, cities),
-                slice(self.load_ceilings, cities),
-                starts.collect::<Result<Vec<_>, _>>()?,
-            )
-        };
-        let frozen = FrozenSpeeds::new(speeds, ceilings)
-            .ok_or("frozen speeds must be above 0, and come with ceilings")?;
-        let mut subproblem = Subproblem::weighted(self.time_weight, self.profit_weight)
-            .with_effort(self.effort)
-            .with_starts(starts);
-        subproblem.band = self.has_band.then_some(ProfitBand { min: self.profit_min, max: self.profit_max });
-        subproblem.frozen = (!speeds.is_empty()).then_some(frozen);
-        Ok(subproblem)
     }
 }
 

@@ -8,13 +8,13 @@ use std::path::PathBuf;
 use std::sync::OnceLock;
 use std::time::Instant;
 
-use super::declare::{declare, needs};
+use super::declare::declare;
 use super::layout::{Call, Component};
 use super::relay::{Relay, after};
-use super::{PlanDetails, Shelf, c_text, layout as c, read_text, slice};
-use crate::plugin::{Context, Kind, Plan, PluginError, Refusal, RunState, Samples, Tables, catalogue};
+use super::{SolutionIds, c_text, layout as c, read_text, slice};
+use crate::plugin::host::{AnyComponent, Tables, catching};
+use crate::plugin::{Context, Kind, Plan, PluginError, Refusal, Round, RunState, Samples, catalogue};
 use crate::problem::{Evaluated, Instance};
-use crate::run::{AnyComponent, catching};
 
 pub fn component_at(index: usize) -> *const Component {
     static ALL: OnceLock<Vec<Component>> = OnceLock::new();
@@ -52,7 +52,7 @@ struct Shared {
 
 struct Own {
     component: AnyComponent,
-    shelf: Shelf,
+    ids: SolutionIds,
 }
 
 unsafe extern "C" fn free<T>(boxed: *mut c_void) {
@@ -91,32 +91,25 @@ unsafe fn planned(
     plan: *const c::Plan,
     relay: &Relay,
     work: impl FnOnce(&mut AnyComponent, &Plan) -> Result<(), Refusal>,
-) -> Result<(AnyComponent, Option<Instance>), PluginError> {
+) -> Result<(AnyComponent, Option<Instance>, c::Needs), PluginError> {
     let (call, plan) = unsafe { (&*call, &*plan) };
     let (mut component, instance) = unsafe { configured(call) }?;
     let folder =
         (!plan.config_folder.is_null()).then(|| PathBuf::from(unsafe { read_text(plan.config_folder) }));
-    let PlanDetails { keeps_tour, fills_front, is_a_check } = relay.plan_details();
     let plan = Plan {
-        keeps_tour,
-        fills_front,
-        is_a_check,
-        head_start: None,
         instance: instance.as_ref(),
-        uses_bands: plan.uses_bands,
-        rounds: Some(plan.rounds).filter(|&rounds| rounds > 0),
-        linearize: plan.linearize,
         config_folder: folder.as_deref(),
+        ..plan.read(relay.plan_details())
     };
     work(&mut component, &plan)?;
-    declare(&component, instance.as_ref(), relay)?;
-    Ok((component, instance))
+    let needs = declare(&component, instance.as_ref(), relay)?;
+    Ok((component, instance, needs))
 }
 
 unsafe extern "C" fn check(call: *mut Call, plan: *const c::Plan, out: *mut c::Needs) {
     let work = |relay: &Relay| {
-        let (component, _) = unsafe { planned(call, plan, relay, |component, plan| component.check(plan)) }?;
-        unsafe { out.write(needs(&component)) };
+        let (.., needs) = unsafe { planned(call, plan, relay, |component, plan| component.check(plan)) }?;
+        unsafe { out.write(needs) };
         Ok(())
     };
     unsafe { guarded(call, work) }
@@ -124,7 +117,8 @@ unsafe extern "C" fn check(call: *mut Call, plan: *const c::Plan, out: *mut c::N
 
 unsafe extern "C" fn open(call: *mut Call, plan: *const c::Plan) {
     let work = |relay: &Relay| {
-        let (prototype, instance) = unsafe { planned(call, plan, relay, AnyComponent::check_and_prepare) }?;
+        let (prototype, instance, _) =
+            unsafe { planned(call, plan, relay, AnyComponent::check_and_prepare) }?;
         let instance = instance.ok_or("it was opened without an instance")?;
         let shared = Shared { prototype, instance, tables: Tables::default() };
         unsafe { (*call).shared = Box::into_raw(Box::new(shared)).cast() };
@@ -144,7 +138,7 @@ unsafe fn serve<T: Default>(
         static POOL: std::sync::Once = std::sync::Once::new();
         POOL.call_once(|| _ = rayon::ThreadPoolBuilder::new().num_threads(given.threads).build_global());
         if given.own.is_null() {
-            let own = Own { component: shared.prototype.clone(), shelf: Shelf::default() };
+            let own = Own { component: shared.prototype.clone(), ids: SolutionIds::default() };
             unsafe { (*call).own = Box::into_raw(Box::new(own)).cast() };
         }
         let mut context = Context::new(&shared.instance, &shared.tables, relay, given.rng());
@@ -182,20 +176,25 @@ pub unsafe fn estimate(
 
 const WRONG_KIND: &str = "it was called as another kind of component";
 
-fn fetch(shelf: &mut Shelf, id: u64, relay: &Relay, instance: &Instance) -> Result<Evaluated, PluginError> {
-    if let Some(known) = shelf.get(id) {
+fn fetch(
+    ids: &mut SolutionIds,
+    id: u64,
+    relay: &Relay,
+    instance: &Instance,
+) -> Result<Evaluated, PluginError> {
+    if let Some(known) = ids.get(id) {
         return Ok(known.clone());
     }
-    relay.load(id, instance).inspect(|loaded| shelf.insert(id, loaded.clone()))
+    relay.load(id, instance).inspect(|loaded| ids.insert(id, loaded.clone()))
 }
 
 unsafe extern "C" fn next_round(call: *mut Call, state: *const c::State) -> f64 {
-    let work = |Own { component, shelf }: &mut Own, relay: &Relay, context: &mut Context| {
+    let work = |Own { component, ids }: &mut Own, relay: &Relay, context: &mut Context| {
         let AnyComponent::Scalarizer(scalarizer) = component else { return Err(WRONG_KIND.into()) };
         let (state, instance) = (unsafe { &*state }, context.instance());
         let mut fetch_all = |list: &c::Points| -> Result<Vec<Evaluated>, PluginError> {
             let points = unsafe { slice(list.points, list.count) };
-            points.iter().map(|point| fetch(shelf, point.id, relay, instance)).collect()
+            points.iter().map(|point| fetch(ids, point.id, relay, instance)).collect()
         };
         let front = &fetch_all(&state.front)?.into_iter().collect();
         let results = unsafe { slice(state.results, state.result_count) };
@@ -203,11 +202,19 @@ unsafe extern "C" fn next_round(call: *mut Call, state: *const c::State) -> f64 
         let alternatives = (0..results.len()).map(|index| fetch_all(&relay.alternatives(index)));
         let alternatives = &alternatives.collect::<Result<Vec<_>, _>>()?;
         let c::State { round, progress, parallelism, .. } = *state;
-        let state = RunState { round, progress, parallelism, front, results, alternatives };
-        shelf.keep_only(state.front.iter().chain(results.iter().flatten()));
-        let round = scalarizer.next_round(&state, context)?;
-        round.subproblems.iter().try_for_each(|subproblem| relay.put_subproblem(subproblem, instance))?;
-        Ok(round.time_share)
+        let state = RunState {
+            round,
+            progress,
+            parallelism,
+            front,
+            results,
+            alternatives,
+            proof_is_out_of_reach: false,
+        };
+        ids.keep_only(state.front.iter().chain(results.iter().flatten()));
+        let Round { subproblems, time_share } = scalarizer.next_round(&state, context)?;
+        subproblems.iter().try_for_each(|subproblem| relay.put_subproblem(subproblem, instance))?;
+        Ok(time_share)
     };
     unsafe { serve(call, work) }
 }
@@ -236,24 +243,24 @@ unsafe extern "C" fn refine(call: *mut Call, subproblem: *const c::Subproblem, s
 }
 
 unsafe extern "C" fn offer(call: *mut Call, point: *const c::Point) -> bool {
-    let work = |Own { component, shelf }: &mut Own, relay: &Relay, context: &mut Context| {
+    let work = |Own { component, ids }: &mut Own, relay: &Relay, context: &mut Context| {
         let AnyComponent::Archive(archive) = component else { return Err(WRONG_KIND.into()) };
-        archive.offer(fetch(shelf, unsafe { (*point).id }, relay, context.instance())?, context)
+        archive.offer(fetch(ids, unsafe { (*point).id }, relay, context.instance())?, context)
     };
     unsafe { serve(call, work) }
 }
 
 unsafe extern "C" fn solutions(call: *mut Call, is_final: bool) {
-    let work = |Own { component, shelf }: &mut Own, relay: &Relay, context: &mut Context| {
+    let work = |Own { component, ids }: &mut Own, relay: &Relay, context: &mut Context| {
         let AnyComponent::Archive(archive) = component else { return Err(WRONG_KIND.into()) };
         let held = if is_final { archive.finish(context) } else { archive.solutions(context) }?;
         for entry in &held {
-            match shelf.id_of(entry) {
+            match ids.id_of(entry) {
                 Some(id) => relay.put_point(id),
                 None => relay.put_solution(entry.solution(), context.instance())?,
             }
         }
-        shelf.keep_only(&held);
+        ids.keep_only(&held);
         Ok(())
     };
     unsafe { serve(call, work) }

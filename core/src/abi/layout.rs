@@ -2,7 +2,7 @@
 
 use std::ffi::{c_char, c_void};
 
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
@@ -62,6 +62,15 @@ pub struct Subproblem {
 }
 
 #[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub struct Details {
+    pub demand: u32,
+    pub perturbed: bool,
+    pub donors: *const Solution,
+    pub donor_count: usize,
+}
+
+#[repr(C)]
 pub struct Points {
     pub points: *const Point,
     pub count: usize,
@@ -103,9 +112,40 @@ pub struct Plan {
 
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default)]
+pub struct PlanDetails {
+    pub keeps_tour: bool,
+    pub fills_front: bool,
+    pub is_a_check: bool,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Needs {
     pub uses_bands: bool,
     pub calls_in_flight: usize,
+}
+
+#[repr(C)]
+#[derive(Debug, Default)]
+pub struct Declaration {
+    pub has_score_ratio: bool,
+    pub score_ratio: f64,
+    pub asks_for_proof: bool,
+    pub keeps_tour: bool,
+    pub trades_time_for_profit: bool,
+    pub fills_front: bool,
+    pub children: *const c_char,
+    pub options: *const c_char,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub struct Usage {
+    pub calls: u64,
+    pub steps: u64,
+    pub seconds: f64,
+    pub counts_gains: bool,
+    pub gains: u64,
 }
 
 #[repr(C)]
@@ -143,6 +183,37 @@ pub struct Host {
     pub spend: unsafe extern "C" fn(*const Call, u64, f64, f64, f64),
     pub note: unsafe extern "C" fn(*const Call, *const c_char),
     pub stop_run: unsafe extern "C" fn(*const Call, *const c_char),
+}
+
+#[repr(C)]
+#[derive(Debug)]
+pub struct Additions {
+    pub plan_details: unsafe extern "C" fn(*const Call) -> PlanDetails,
+    pub declare: unsafe extern "C" fn(*const Call, *const Declaration),
+    pub details: unsafe extern "C" fn(*const Call) -> Details,
+    pub put_details: unsafe extern "C" fn(*const Call, *const Details),
+    pub put_alternative: unsafe extern "C" fn(*const Call, *const Solution),
+    pub alternatives: unsafe extern "C" fn(*const Call, usize) -> Points,
+    pub given_tour: unsafe extern "C" fn(*const Call, *mut u32) -> bool,
+    pub offer_of_child: unsafe extern "C" fn(*const Call, *const c_char, *const Solution),
+    pub count_child: unsafe extern "C" fn(*const Call, *const c_char, *const Usage),
+}
+
+#[repr(C)]
+#[derive(Debug)]
+pub struct Additions2 {
+    pub mark_auxiliary: unsafe extern "C" fn(*const Call),
+    pub declare_charges: unsafe extern "C" fn(*const Call),
+    pub reserve: unsafe extern "C" fn(*const Call, f64) -> bool,
+}
+
+/// What a call's `host` points to.
+#[repr(C)]
+#[derive(Debug)]
+pub struct WholeHost {
+    pub host: Host,
+    pub additions: Additions,
+    pub additions_2: Additions2,
 }
 
 #[repr(C)]

@@ -3,21 +3,21 @@
 
 #![expect(unsafe_code, reason = "this is the shared-library boundary")]
 
-mod additions;
 mod convert;
 mod declare;
+mod declared_child;
 mod guest;
-mod held;
 mod layout;
 mod relay;
-mod shelf;
+mod solution_ids;
+mod subproblem;
 
-pub use additions::*;
 pub use convert::{FlatInstance, FlatSolution, c_text, read_text, slice};
+pub use declared_child::DeclaredChild;
 pub use guest::{component_at, estimate};
-pub use held::Held;
 pub use layout::*;
-pub use shelf::Shelf;
+pub use solution_ids::SolutionIds;
+pub use subproblem::{demand_name, demand_named};
 
 /// Makes this crate a plugin library: `export!();`, once, in a crate whose `crate-type` is `cdylib`.
 ///

@@ -8,19 +8,17 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::layout::{self, Call, Host};
-use super::{
-    Additions, Additions2, Declaration, Details, FlatSolution, PlanDetails, REVISION_KEY, RevisedHost, c_text,
-};
-use crate::plugin::{Account, Context, Cost, HostCharges, OwningRun, PluginError, Refusal};
+use super::{Additions, Additions2, Declaration, FlatSolution, PlanDetails, WholeHost, c_text};
+use crate::plugin::host::{Account, HostCharges, OwningRun, StopReason};
+use crate::plugin::{Context, Cost, PluginError, Refusal};
 use crate::problem::{Evaluated, Instance, Objectives, Solution, Subproblem, Tour};
 
 #[derive(Debug)]
 pub(super) struct Relay {
     call: *const Call,
     host: &'static Host,
-    /// A host of the first release has none.
-    additions: Option<&'static Additions>,
-    additions_2: Option<&'static Additions2>,
+    additions: &'static Additions,
+    additions_2: &'static Additions2,
     max_points: usize,
     deadline: Option<Instant>,
     /// The keys of the children that have been called. Inside a library, a child's row is its place here.
@@ -40,12 +38,12 @@ impl Relay {
     /// The relay must be dropped before `call` returns to the host.
     pub(super) unsafe fn new(call: *const Call) -> Self {
         let Call { host, max_points, run_seconds_left, .. } = unsafe { call.read() };
-        let revision = unsafe { ((*host).number)(call, REVISION_KEY.as_ptr(), 0.0) };
+        let WholeHost { host, additions, additions_2 } = unsafe { &*host.cast() };
         Self {
             call,
-            host: unsafe { &*host },
-            additions: (revision >= 1.0).then(|| unsafe { &(*host.cast::<RevisedHost>()).additions }),
-            additions_2: (revision >= 2.0).then(|| unsafe { &(*host.cast::<RevisedHost>()).additions_2 }),
+            host,
+            additions,
+            additions_2,
             max_points,
             deadline: after(run_seconds_left),
             children: Mutex::default(),
@@ -53,32 +51,29 @@ impl Relay {
     }
 
     pub(super) fn plan_details(&self) -> PlanDetails {
-        self.additions.map(|more| unsafe { (more.plan_details)(self.call) }).unwrap_or_default()
+        unsafe { (self.additions.plan_details)(self.call) }
     }
 
-    pub(super) fn declare(&self, declaration: &Declaration) {
-        self.additions.inspect(|more| unsafe { (more.declare)(self.call, declaration) });
+    pub(super) fn declare(&self, declaration: &Declaration, may_charge: bool) {
+        unsafe { (self.additions.declare)(self.call, declaration) };
+        if may_charge {
+            unsafe { (self.additions_2.declare_charges)(self.call) }
+        }
     }
 
-    pub(super) fn declare_charges(&self) {
-        self.additions_2.inspect(|more| unsafe { (more.declare_charges)(self.call) });
-    }
-
-    /// The call's subproblem, of which `view` is the part that the first release had.
+    /// The call's subproblem: `view` with its details.
     pub(super) unsafe fn subproblem(
         &self,
         view: *const layout::Subproblem,
         instance: &Instance,
     ) -> Result<Subproblem, PluginError> {
         let mut subproblem = unsafe { (*view).read(instance) }?;
-        let details = self.additions.map_or(Details::NONE, |more| unsafe { (more.details)(self.call) });
-        unsafe { details.read_into(&mut subproblem, instance) }?;
+        unsafe { (self.additions.details)(self.call).read_into(&mut subproblem, instance) }?;
         Ok(subproblem)
     }
 
     pub(super) fn alternatives(&self, subproblem: usize) -> layout::Points {
-        let none = layout::Points { points: null(), count: 0 };
-        self.additions.map_or(none, |more| unsafe { (more.alternatives)(self.call, subproblem) })
+        unsafe { (self.additions.alternatives)(self.call, subproblem) }
     }
 
     pub(super) fn fail(&self, cause: &str) {
@@ -111,7 +106,7 @@ impl Relay {
         instance: &Instance,
     ) -> Result<(), PluginError> {
         let flat = returned(solution, instance)?;
-        self.additions.inspect(|more| unsafe { (more.put_alternative)(self.call, &flat.view()) });
+        unsafe { (self.additions.put_alternative)(self.call, &flat.view()) };
         Ok(())
     }
 
@@ -124,14 +119,12 @@ impl Relay {
         subproblem: &Subproblem,
         instance: &Instance,
     ) -> Result<(), PluginError> {
-        layout::Subproblem::with(subproblem, instance, |view| unsafe {
-            (self.host.put_subproblem)(self.call, view)
-        })?;
-        if subproblem.auxiliary {
-            self.additions_2.inspect(|more| unsafe { (more.mark_auxiliary)(self.call) });
-        }
-        Details::with(subproblem, instance, |details| {
-            self.additions.inspect(|more| unsafe { (more.put_details)(self.call, &details) });
+        layout::Subproblem::with(subproblem, instance, |view, details, is_auxiliary| unsafe {
+            (self.host.put_subproblem)(self.call, view);
+            (self.additions.put_details)(self.call, &details);
+            if is_auxiliary {
+                (self.additions_2.mark_auxiliary)(self.call);
+            }
         })
     }
 
@@ -149,14 +142,12 @@ impl Relay {
         if let Some(invalid) = &context.bad_offer {
             self.fail(&format!("it offered a false solution: {invalid}"));
         }
-        unsafe { (self.host.count_steps)(self.call, context.steps) };
-        for (what, tally) in &context.tallies {
+        unsafe { (self.host.count_steps)(self.call, context.counts.steps) };
+        for (what, tally) in &context.counts.tallies {
             unsafe { (self.host.tally)(self.call, c_text(what).as_ptr(), tally.count, tally.of) };
         }
-        for (key, &usage) in &context.usages {
-            self.additions.inspect(|more| unsafe {
-                (more.count_child)(self.call, c_text(key).as_ptr(), &usage.into())
-            });
+        for (key, &usage) in &context.counts.usages {
+            unsafe { (self.additions.count_child)(self.call, c_text(key).as_ptr(), &usage.into()) };
         }
     }
 
@@ -172,7 +163,7 @@ fn returned<'a>(solution: &'a Solution, instance: &Instance) -> Result<FlatSolut
 
 impl HostCharges for Relay {
     fn reserve(&self, secs: f64) -> bool {
-        self.additions_2.is_none_or(|more| unsafe { (more.reserve)(self.call, secs) })
+        unsafe { (self.additions_2.reserve)(self.call, secs) }
     }
 
     /// The host's `should_stop` says when the cap is reached.
@@ -211,13 +202,13 @@ impl OwningRun for Relay {
         unsafe { (self.host.note)(self.call, c_text(&text).as_ptr()) }
     }
 
-    fn stop(&self, reason: String) {
-        unsafe { (self.host.stop_run)(self.call, c_text(&reason).as_ptr()) }
+    fn stop(&self, reason: StopReason) {
+        unsafe { (self.host.stop_run)(self.call, c_text(&reason.message).as_ptr()) }
     }
 
     fn given_tour(&self) -> Option<Tour> {
         let mut cities = vec![0; unsafe { (*self.call).instance.as_ref() }?.city_count];
-        let is_given = unsafe { (self.additions?.given_tour)(self.call, cities.as_mut_ptr()) };
+        let is_given = unsafe { (self.additions.given_tour)(self.call, cities.as_mut_ptr()) };
         is_given.then(|| Tour::new(&cities).ok())?
     }
 
@@ -233,8 +224,8 @@ impl OwningRun for Relay {
     fn witness(&self, offer: &Evaluated) {
         let flat = FlatSolution::of(offer);
         let child = offer.finder.and_then(|row| self.children().get(row as usize).map(|key| c_text(key)));
-        match self.additions.zip(child) {
-            Some((more, key)) => unsafe { (more.offer_of_child)(self.call, key.as_ptr(), &flat.view()) },
+        match child {
+            Some(key) => unsafe { (self.additions.offer_of_child)(self.call, key.as_ptr(), &flat.view()) },
             None => unsafe { (self.host.offer)(self.call, &flat.view()) },
         }
     }

@@ -1,17 +1,29 @@
 //! The instances and solutions that components are tried on.
 
-use rand::RngExt;
 use rand::seq::SliceRandom;
+use rand::{RngExt, SeedableRng};
 
-use crate::generator::{Cities, Generator};
 use crate::problem::{Evaluated, Instance, Item, Metric, Solution, Thief, Tour};
 use crate::search::Random;
 
 /// An instance, and what to call it after "on an instance with".
 pub(super) type Case = (&'static str, Instance);
 
+/// Cities about 100 apart, and a renting ratio at which about a third of the items pay for a short tour.
 pub(super) fn generated(cities: usize, items_per_city: usize) -> Instance {
-    Generator::new(Cities::random(cities), items_per_city).generate().expect("the size is allowed")
+    let (mut rng, side) = (Random::seed_from_u64(1), 100.0 * (cities as f64).sqrt());
+    let points = (0..cities).map(|_| [(); 2].map(|()| rng.random_range(0.0..side).round())).collect();
+    let item = |index: usize| Item {
+        profit: rng.random_range(1..=1000),
+        weight: rng.random_range(1..=1000),
+        city: 1 + index % (cities - 1),
+    };
+    let items: Vec<Item> = (0..(cities - 1) * items_per_city).map(item).collect();
+    let thief = Thief { capacity: 230 * items.len() as u64, min_speed: 0.1, max_speed: 1.0 };
+    let instance = Instance::new(Metric::Ceil2d, points, items, thief);
+    instance
+        .and_then(|instance| instance.with_renting_ratio(Some(1.5 * items_per_city as f64)))
+        .expect("the case is valid")
 }
 
 /// By rising size, and within quick reach of an exact method.

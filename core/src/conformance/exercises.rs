@@ -5,13 +5,14 @@ use std::fmt::{Debug, Write};
 use rand::{RngExt, SeedableRng};
 
 use super::cases::random_solution;
+use crate::plugin::host::{AnyComponent, OwningRun, check_refinement, check_round, shielded};
 use crate::plugin::{
-    Context, OwningRun, ParetoArchive, PluginError, QuboSolver, Refiner, RunState, Sampler, Scalarizer,
+    Context, ParetoArchive, PluginError, QuboSolver, Refiner, RunState, Sampler, Scalarizer, Workbench,
 };
-use crate::problem::{Demand, Evaluated, FrozenSpeeds, Instance, Packing, ProfitBand, Solution, Subproblem};
-use crate::quadratic::Qubo;
+use crate::problem::{
+    Demand, Evaluated, FrozenSpeeds, Instance, Packing, ProfitBand, Qubo, Solution, Subproblem,
+};
 use crate::quality::Front;
-use crate::run::{AnyComponent, Workbench, check_refinement, check_round, shielded};
 use crate::search::Random;
 use crate::toolkit::starting_point;
 
@@ -156,8 +157,7 @@ impl<'a> Exercise<'a> {
         for round in 0..Self::ROUNDS {
             let progress = round as f64 / Self::ROUNDS as f64;
             let alternatives = &vec![Vec::new(); results.len()];
-            let state =
-                RunState { round, progress, parallelism: 1, front: &front, results: &results, alternatives };
+            let state = RunState { progress, ..RunState::new(round, &front, &results, alternatives) };
             let posed = self.call(|context| scalarizer.next_round(&state, context))?;
             check_round(&posed, self.instance)?;
             if posed.subproblems.is_empty() && round == 0 {

@@ -18,18 +18,18 @@
 
 mod cases;
 mod exercises;
-mod of_config;
+mod probe;
 mod report;
-mod trial;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use report::{Check, Report, Verdict};
 
-use crate::plugin::{Charges, Kind, ParetoArchive, Plan, QuboSolver, Refiner, Sampler, Scalarizer};
-use crate::run::AnyComponent;
-use trial::{Ending, Subject, Trial};
+use crate::plugin::host::AnyComponent;
+use crate::plugin::host::Charges;
+use crate::plugin::{Kind, ParetoArchive, Plan, QuboSolver, Refiner, Sampler, Scalarizer};
+use probe::{Interruption, Probe, Subject};
 
 /// The checks of one component.
 #[derive(Clone, Debug)]
@@ -61,26 +61,32 @@ impl Suite {
         Self::new(AnyComponent::QuboSolver(component))
     }
 
-    fn new(component: AnyComponent) -> Self {
+    #[doc(hidden)]
+    pub fn new(component: AnyComponent) -> Self {
         Self(Subject {
             is_remote: component.as_child().may_charge,
+            component,
+            plan: Plan { uses_bands: true, fills_front: true, ..Plan::default() },
+            config_folder: None,
             charges: Arc::default(),
             stop_at_cap: Arc::default(),
-            component,
-            uses_bands: true,
-            linearize: false,
-            keeps_tour: false,
-            fills_front: true,
-            config_folder: None,
         })
     }
 
     /// Takes the config's folder from `plan`, and whether there are bands, frozen speeds, a kept tour and a refiner that fills
     /// the front. Without it, the component is told that there are bands and such a refiner, and neither of the others.
     pub fn with_plan(self, plan: &Plan) -> Self {
-        let config_folder = plan.config_folder.map(PathBuf::from);
-        let &Plan { uses_bands, linearize, keeps_tour, fills_front, .. } = plan;
-        Self(Subject { uses_bands, linearize, keeps_tour, fills_front, config_folder, ..self.0 })
+        Self(Subject {
+            plan: plan.unborrowed(),
+            config_folder: plan.config_folder.map(PathBuf::from),
+            ..self.0
+        })
+    }
+
+    /// Sets [`Self::is_remote`], for a component that says nothing of itself until it has been checked.
+    #[doc(hidden)]
+    pub fn with_remote(self, is_remote: bool) -> Self {
+        Self(Subject { is_remote, ..self.0 })
     }
 
     /// The component, as errors name it.
@@ -93,10 +99,10 @@ impl Suite {
         self.0.is_remote
     }
 
-    /// Ends the checks at the first charge, for a component that has not said that it costs money.
+    /// Counts its charges against this cap. With a cap of 0, the checks end at the first charge.
     #[doc(hidden)]
-    pub fn free_of_charge(self) -> Self {
-        Self(Subject { charges: Charges::new(0.0).into(), ..self.0 })
+    pub fn with_charges(self, charges: Arc<Charges>) -> Self {
+        Self(Subject { charges, ..self.0 })
     }
 
     /// Whether [`Self::run`] has left out checks because of the cap on charges.
@@ -117,8 +123,8 @@ impl Suite {
         };
         // These two come first, because they show soonest that a component hangs.
         let mut checks = vec![
-            Check { name: "stops when its time is spent", verdict: self.stops(Ending::TimeLimit) },
-            Check { name: "stops when cancelled", verdict: self.stops(Ending::Cancel) },
+            Check { name: "stops when its time is spent", verdict: self.stops(Interruption::TimeLimit) },
+            Check { name: "stops when cancelled", verdict: self.stops(Interruption::Cancel) },
         ];
         let stops = !checks.iter().any(Check::failed);
         let mut add = |name, check: &dyn Fn() -> Verdict| {
@@ -136,25 +142,25 @@ impl Suite {
     }
 
     /// Tries the largest instance that the component takes.
-    fn stops(&self, ending: Ending) -> Verdict {
+    fn stops(&self, interruption: Interruption) -> Verdict {
         let mut cases = cases::ordinary();
         // A remote solver would charge minutes for it.
         cases.extend((!self.is_remote()).then(|| ("500 cities", cases::generated(500, 2))));
         let verdicts = cases
             .into_iter()
             .rev()
-            .map(|case| Trial { subject: self.0.clone(), case, ending, repeats: 1 }.run());
+            .map(|case| Probe { subject: self.0.clone(), case, interruption, repeats: 1 }.run());
         first_or_skipped(verdicts, |_| true)
     }
 
     fn on_each(&self, cases: Vec<cases::Case>, repeats: usize) -> Verdict {
-        let trials = cases.into_iter().map(|case| Trial {
+        let probes = cases.into_iter().map(|case| Probe {
             subject: self.0.clone(),
             case,
-            ending: Ending::None,
+            interruption: Interruption::None,
             repeats,
         });
-        first_or_skipped(trials.map(Trial::run), |verdict| *verdict != Verdict::Passed)
+        first_or_skipped(probes.map(Probe::run), |verdict| *verdict != Verdict::Passed)
     }
 }
 

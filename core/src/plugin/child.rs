@@ -9,7 +9,7 @@ use super::Kind;
 ///
 /// Make one with `as_child`, as in `self.inner.as_child("inner")`, and call it through
 /// [`Context::call_child`](super::Context::call_child) with the same key.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Child {
     /// Where its table lies among the parent's options, such as `solver` or `members.0`.
@@ -20,20 +20,21 @@ pub struct Child {
     pub name: String,
     /// What errors and the run record call it.
     pub label: String,
+    /// What an ablation calls it.
+    pub short_name: String,
     /// How an ablation takes it away.
     pub removal: Removal,
-    /// Those that it holds in turn.
+    /// The components that it holds in turn.
     pub children: Vec<Child>,
     /// Whether it lies inside a loaded plugin. Its name is then that plugin's own, whatever built-in has the same.
-    #[serde(default)]
     pub is_private: bool,
+    /// For a QUBO solver: its [`reads`](super::QuboSolver::reads).
+    pub reads: Option<u64>,
     /// Whether it, or one that it holds, says that its calls may cost money.
     #[doc(hidden)]
-    #[serde(skip)]
     pub may_charge: bool,
     /// The least cap on charges that it, or one that it holds, asks for.
     #[doc(hidden)]
-    #[serde(skip)]
     pub charge_cap_secs: Option<f64>,
 }
 
@@ -42,8 +43,8 @@ pub struct Child {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Removal {
-    /// The control of its kind takes its place: `none` for a sampler or refiner, and `random` for a QUBO solver. The control takes
-    /// over the options `start`, `reads` and `max_variables`, where the child has them. Other kinds have no control, and stay.
+    /// The [control](Kind::control) of its kind takes its place, and takes
+    /// over the options `start`, `reads` and `max_variables`, where the child has them. A kind without a control stays.
     Control,
     /// This key of the parent's options is deleted, such as the list entry `steps.2`.
     Delete(String),
@@ -64,32 +65,6 @@ impl Child {
     pub fn with_removal(mut self, removal: Removal) -> Self {
         self.removal = removal;
         self
-    }
-}
-
-/// What the calls of a child came to.
-#[doc(hidden)]
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub struct Usage {
-    pub calls: u64,
-    pub seconds: f64,
-    pub steps: u64,
-    pub gains: Option<u64>,
-    /// For a QUBO solver: what it was given, and what it returned.
-    #[serde(default)]
-    pub qubos: u64,
-    #[serde(default)]
-    pub samples: u64,
-}
-
-impl std::ops::AddAssign for Usage {
-    fn add_assign(&mut self, other: Self) {
-        self.calls += other.calls;
-        self.seconds += other.seconds;
-        self.steps += other.steps;
-        self.qubos += other.qubos;
-        self.samples += other.samples;
-        self.gains = [self.gains, other.gains].into_iter().flatten().reduce(|a, b| a + b);
     }
 }
 

@@ -1,71 +1,20 @@
 //! What a component is handed on every call.
 
-use std::collections::BTreeMap;
-use std::fmt::Debug;
-use std::panic::RefUnwindSafe;
+use std::any::Any;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 
 use rand::SeedableRng;
 
-use super::charges::{Account, Spending};
-use super::tables::Tables;
-use super::{Cost, Finding, PluginError, Tally, Usage};
+use super::PluginError;
+use super::host::{Counts, OwningRun, Spending, StopReason, Tables, Usage};
 use crate::problem::{Evaluated, Instance, InvalidSolution, Objectives, Solution, Tour};
-use crate::quadratic::Qubo;
 use crate::quality::Front;
 use crate::search::{self, KnapsackOptimum, Random, SearchSpace, Stop};
 
 /// The most of the time left that goes to proving the knapsack optimum.
 const KNAPSACK_TIME_SHARE: f64 = 0.1;
-
-/// The run that a call belongs to. It is the orchestrator's, or inside a shared library it lies across the C ABI.
-pub(crate) trait OwningRun: Debug + Sync + RefUnwindSafe {
-    fn max_points(&self) -> usize;
-    /// None under a budget in rounds, where components see no clock.
-    fn deadline(&self) -> Option<Instant>;
-    /// Whether it is out of time or cancelled.
-    fn is_ending(&self) -> bool;
-    /// Whether a call should return now, whatever is left of its share.
-    fn recalls(&self) -> bool;
-    /// Whether a solution at `point` would add to what it has.
-    fn wants(&self, point: Objectives) -> bool;
-    fn note(&self, text: String);
-    fn stop(&self, reason: String);
-    fn account(&self) -> Account<'_>;
-
-    /// The time on the clock that the budget is counted on.
-    fn now(&self) -> Instant {
-        Instant::now()
-    }
-
-    /// The tour that the run is to keep.
-    fn given_tour(&self) -> Option<Tour> {
-        None
-    }
-
-    /// The row in the run record of the component at this key of the config.
-    fn row_of(&self, _key: &str) -> Option<u32> {
-        None
-    }
-
-    /// Hears of an offer that adds to the front, while the call goes on.
-    fn witness(&self, _offer: &Evaluated) {}
-
-    /// Hears of each QUBO that goes to a solver.
-    fn witness_qubo(&self, _qubo: &Qubo) {}
-
-    /// Proofs do not cross the C ABI.
-    fn establish(&self, _finding: Finding) {}
-
-    /// Hears that the proof that the run is to end with is out of reach, and why.
-    fn forgo_proof(&self, _reason: String) {}
-
-    fn has_forgone_proof(&self) -> bool {
-        false
-    }
-}
 
 /// A component's access to the instance, randomness, its share of the budget, and the front.
 #[derive(Debug)]
@@ -82,14 +31,10 @@ pub struct Context<'a> {
     pub(crate) running: Arc<AtomicU32>,
     /// That component's key in the config.
     pub(crate) key: String,
-    /// By the key in the config.
-    pub(crate) usages: BTreeMap<String, Usage>,
     pub(crate) offers: Front<Evaluated>,
     pub(crate) bad_offer: Option<InvalidSolution>,
-    pub(crate) steps: u64,
-    pub(crate) cost: Cost,
+    pub(crate) counts: Counts,
     pub(super) spending: Spending,
-    pub(crate) tallies: BTreeMap<String, Tally>,
 }
 
 impl<'a> Context<'a> {
@@ -109,13 +54,10 @@ impl<'a> Context<'a> {
             finder: None,
             running: Arc::default(),
             key: String::new(),
-            usages: BTreeMap::new(),
             offers: Front::default(),
             bad_offer: None,
-            steps: 0,
-            cost: Cost::default(),
+            counts: Counts::default(),
             spending: Spending::default(),
-            tallies: BTreeMap::new(),
         }
     }
 
@@ -193,17 +135,27 @@ impl<'a> Context<'a> {
         self.run.is_ending()
     }
 
+    /// A test like [`Self::run_is_ending`] that is true a `margin` sooner, or once the run has failed. It does not borrow the context.
+    pub fn stop_signal(&self, margin: Duration) -> impl Fn() -> bool + Sync + use<'a> {
+        let (run, end) = (self.run, self.run.deadline().map(|end| end - margin));
+        move || run.is_ending() || run.recalls() || end.is_some_and(|end| run.now() > end)
+    }
+
     /// Runs `work` on a `fraction` of the time that this call has left.
     pub fn with_share<T>(&mut self, fraction: f64, work: impl FnOnce(&mut Self) -> T) -> T {
-        let whole = self.share;
+        let (whole, result) = (self.narrow_share(fraction), work(self));
+        self.share = whole;
+        result
+    }
+
+    /// Gives the share as it was.
+    pub(super) fn narrow_share(&mut self, fraction: f64) -> Option<(Instant, Instant)> {
         let fraction = if fraction > 0.0 { fraction.min(1.0) } else { 0.0 };
-        self.share = whole.map(|(_, end)| {
+        let narrow = self.share.map(|(_, end)| {
             let now = self.run.now();
             (now, now + (end - now).mul_f64(fraction))
         });
-        let result = work(self);
-        self.share = whole;
-        result
+        std::mem::replace(&mut self.share, narrow)
     }
 
     /// Runs `work`, a call of the [`Child`](super::Child) under `key`, so that the child's row in the run record gets the call, its
@@ -213,16 +165,16 @@ impl<'a> Context<'a> {
         key: &str,
         work: impl FnOnce(&mut Self) -> Result<T, PluginError>,
     ) -> Result<T, PluginError> {
-        let (inner_key, began, steps) = (self.key_within(key), Instant::now(), self.steps);
+        let (inner_key, began, steps) = (self.key_within(key), Instant::now(), self.counts.steps);
         let (outer_finder, outer_key) = (self.finder, std::mem::replace(&mut self.key, inner_key));
         self.set_finder(self.run.row_of(&self.key).or(outer_finder));
         let result = work(self);
         self.set_finder(outer_finder);
         let inner_key = std::mem::replace(&mut self.key, outer_key);
-        *self.usages.entry(inner_key).or_default() += Usage {
+        *self.counts.usages.entry(inner_key).or_default() += Usage {
             calls: 1,
             seconds: began.elapsed().as_secs_f64(),
-            steps: self.steps - steps,
+            steps: self.counts.steps - steps,
             ..Usage::default()
         };
         // The mark stays, so that the run fails even if the parent goes on.
@@ -240,7 +192,7 @@ impl<'a> Context<'a> {
     /// For a child that was called beyond this context, as inside a shared library.
     #[doc(hidden)]
     pub fn add_usage(&mut self, key: &str, usage: Usage) {
-        *self.usages.entry(self.key_within(key)).or_default() += usage;
+        *self.counts.usages.entry(self.key_within(key)).or_default() += usage;
     }
 
     /// Credits such a child with what `work` offers.
@@ -256,19 +208,18 @@ impl<'a> Context<'a> {
     /// The steps that this call has counted so far.
     #[doc(hidden)]
     pub fn steps_counted(&self) -> u64 {
-        self.steps
+        self.counts.steps
     }
 
-    /// The tour that the run is to keep, for a sampler beyond this context.
-    #[doc(hidden)]
+    /// The tour that the run is to keep, if its sampler [keeps one](super::Sampler::keeps_tour).
     pub fn given_tour(&self) -> Option<Tour> {
         self.run.given_tour()
     }
 
-    /// Whether the exact search has said that it could not even begin its proof.
+    /// Tells the run what is proven. It heeds only a `bittp_exact::Finding`, which nothing but the exact search can make.
     #[doc(hidden)]
-    pub fn proof_is_out_of_reach(&self) -> bool {
-        self.run.has_forgone_proof()
+    pub fn report_finding(&self, finding: &dyn Any) {
+        self.run.receive_finding(finding);
     }
 
     fn key_within(&self, key: &str) -> String {
@@ -307,17 +258,17 @@ impl<'a> Context<'a> {
 
     /// Adds to the number of moves tried, which the run record shows per component.
     pub fn count_steps(&mut self, steps: u64) {
-        self.steps += steps;
+        self.counts.steps += steps;
     }
 
     /// Records that `what` happened `count` times out of `of`.
     pub fn tally(&mut self, what: &str, count: u64, of: u64) {
-        self.tallies.entry(what.to_owned()).or_default().add(count, of);
+        self.counts.tallies.entry(what.to_owned()).or_default().add(count, of);
     }
 
     /// Makes this round the last, for instance because a quota is used up. Other calls are left to finish.
     pub fn stop_run(&self, reason: impl Into<String>) {
-        self.run.stop(reason.into());
+        self.run.stop(StopReason { message: reason.into(), is_the_cap: false });
     }
 
     /// Tells the user something that qualifies the result. It appears once, in the summary and the run record.

@@ -15,7 +15,7 @@ pub type PluginError = Box<dyn std::error::Error + Send + Sync>;
 
 /// What a component may know about a run before it starts.
 #[derive(Clone, Copy, Debug, Default)]
-#[non_exhaustive]
+#[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
 pub struct Plan<'a> {
     /// The instance, unless a config is checked on its own.
     pub instance: Option<&'a Instance>,
@@ -40,24 +40,47 @@ pub struct Plan<'a> {
     pub config_folder: Option<&'a Path>,
 }
 
+impl Plan<'_> {
+    /// The plan without what it borrows.
+    #[doc(hidden)]
+    pub fn unborrowed(&self) -> Plan<'static> {
+        let &Self { uses_bands, rounds, linearize, keeps_tour, fills_front, is_a_check, .. } = self;
+        let (instance, head_start, config_folder) = Default::default();
+        Plan {
+            instance,
+            uses_bands,
+            rounds,
+            linearize,
+            keeps_tour,
+            fills_front,
+            is_a_check,
+            head_start,
+            config_folder,
+        }
+    }
+}
+
 /// Why a component will not run as configured.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{key}: {cause}; {fix}")]
+#[non_exhaustive]
 pub struct Refusal {
-    pub(crate) key: String,
-    pub(crate) cause: String,
-    pub(crate) fix: String,
-    /// The values that would do, if the option is a number outside them.
-    pub(crate) range: Option<[f64; 2]>,
+    /// The option that is to blame.
+    pub key: String,
+    /// What is wrong with it.
+    pub cause: String,
+    /// What to do about that.
+    pub fix: String,
 }
 
 impl Refusal {
     /// Blames the option `key`. Use `"type"` to blame the choice of the component itself.
     pub fn new(key: &str, cause: impl Into<String>, fix: impl Into<String>) -> Self {
-        Self { key: key.to_owned(), cause: cause.into(), fix: fix.into(), range: None }
+        Self { key: key.to_owned(), cause: cause.into(), fix: fix.into() }
     }
 
-    /// Refuses the option `key` unless its value is in `range`. The catalogue learns the option's range from this.
+    /// Refuses the option `key` unless its value is in `range`. A fixed range is better declared on the option's field, as in
+    /// `#[schemars(range(min = 1, max = 9))]`, where the catalogue can read it.
     pub fn unless_within<T>(key: &str, value: T, range: RangeInclusive<T>) -> Result<(), Self>
     where
         T: PartialOrd + std::fmt::Display,
@@ -65,10 +88,8 @@ impl Refusal {
         if range.contains(&value) {
             return Ok(());
         }
-        let [least, most] = [range.start(), range.end()].map(T::to_string);
-        let refusal =
-            Self::new(key, format!("{value} is out of range"), format!("use a value from {least} to {most}"));
-        Err(Self { range: least.parse().ok().zip(most.parse().ok()).map(<[f64; 2]>::from), ..refusal })
+        let fix = format!("use a value from {} to {}", range.start(), range.end());
+        Err(Self::new(key, format!("{value} is out of range"), fix))
     }
 
     /// Says that the refusal comes from the nested component at `key`, such as `members.0`.
@@ -80,7 +101,7 @@ impl Refusal {
 
 /// What a scalarizer sees of the run so far.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
+#[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
 pub struct RunState<'a> {
     /// The number of rounds done.
     pub round: u64,
@@ -95,11 +116,34 @@ pub struct RunState<'a> {
     pub results: &'a [Vec<Evaluated>],
     /// For each subproblem of the last round: those of its `results` that the sampler gave as [alternatives](Samples::alternatives).
     pub alternatives: &'a [Vec<Evaluated>],
+    /// Whether the sampler has named an [obstacle](super::Sampler::proof_obstacle) to the proof, so that a search may as well have the
+    /// time. A loaded scalarizer is not told.
+    pub proof_is_out_of_reach: bool,
+}
+
+impl<'a> RunState<'a> {
+    /// The state after so many rounds on one thread, with none of the budget spent.
+    pub fn new(
+        round: u64,
+        front: &'a Front<Evaluated>,
+        results: &'a [Vec<Evaluated>],
+        alternatives: &'a [Vec<Evaluated>],
+    ) -> Self {
+        Self {
+            round,
+            progress: 0.0,
+            parallelism: 1,
+            front,
+            results,
+            alternatives,
+            proof_is_out_of_reach: false,
+        }
+    }
 }
 
 /// Subproblems to solve in parallel.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
+#[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
 pub struct Round {
     /// The subproblems. None ends the run.
     pub subproblems: Vec<Subproblem>,
@@ -128,7 +172,7 @@ impl Round {
 /// What a remote solver reports having spent. The orchestrator measures wall time itself.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
+#[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
 pub struct Cost {
     /// The jobs answered.
     pub jobs: u64,
@@ -162,7 +206,8 @@ pub struct Tally {
 }
 
 impl Tally {
-    pub(crate) fn add(&mut self, count: u64, of: u64) {
+    /// Counts more of the same.
+    pub fn add(&mut self, count: u64, of: u64) {
         (self.count, self.of) = (self.count + count, self.of + of);
         self.share = self.count as f64 / self.of.max(1) as f64;
     }
@@ -170,7 +215,7 @@ impl Tally {
 
 /// What a component would send to a remote solver, worked out offline.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
-#[non_exhaustive]
+#[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
 pub struct Estimate {
     /// The variables of the largest model.
     pub variables: u64,
@@ -185,8 +230,9 @@ pub struct Estimate {
     /// The most seconds that the run may be charged, unless the user sets another cap.
     pub charge_cap_secs: f64,
     /// How many seconds more they may take.
+    #[doc(hidden)]
     #[serde(skip)]
-    pub(crate) spread_secs: f64,
+    pub spread_secs: f64,
 }
 
 impl Estimate {
@@ -231,7 +277,7 @@ impl Estimate {
 
 /// A sampler's answer. Collect it from any iterator of solutions.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
+#[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
 pub struct Samples {
     /// The solutions, in any order.
     pub solutions: Vec<Solution>,

@@ -1,6 +1,7 @@
 //! What a plugin implements, what it is handed, and how it joins the catalogue.
 //!
-//! A component is one struct: its fields are its options, and their doc comments are its reference page.
+//! A component is one struct: its fields are its options, their doc comments are its reference page, and `#[schemars(range(min = 1, max = 9))]`
+//! on a number is its range.
 //!
 //! ```
 //! use bittp_core::prelude::*;
@@ -26,38 +27,20 @@
 //! # assert!(bittp_core::plugin::catalogue().unwrap().iter().any(|entry| entry.name == "turn"));
 //! ```
 
-mod charges;
 mod child;
 mod context;
-mod finding;
+#[doc(hidden)]
+pub mod host;
 mod messages;
+mod ranges;
 mod registry;
 mod spending;
-mod tables;
 mod traits;
+mod workbench;
 
-pub(crate) use charges::Account;
-#[doc(hidden)]
-pub use charges::{Charges, HostCharges, Price};
-#[doc(hidden)]
-pub use child::Usage;
 pub use child::{Child, Filling, Removal};
 pub use context::Context;
-pub(crate) use context::OwningRun;
-pub(crate) use finding::{Finding, Limit};
 pub use messages::{Cost, Estimate, Plan, PluginError, Refusal, Round, RunState, Samples, Tally};
 pub use registry::{ComponentInfo, DuplicateName, Kind, OptionInfo, Registration, catalogue};
 pub use traits::{ParetoArchive, QuboSolver, Refiner, Sampler, Scalarizer};
-#[doc(hidden)]
-pub use {registry::check_names, tables::Tables};
-
-// Released paths of what lies in other layers.
-#[doc(hidden)]
-pub use crate::abi;
-#[doc(hidden)]
-pub use crate::{
-    conformance,
-    problem::{FrozenSpeeds, ProfitBand, Subproblem},
-    run::Workbench,
-    search::Random,
-};
+pub use workbench::Workbench;

@@ -2,9 +2,15 @@
 
 use std::fmt;
 
-use schemars::JsonSchema;
+use schemars::generate::SchemaSettings;
+use schemars::{JsonSchema, SchemaGenerator};
 use serde::Serialize;
 use serde_json::Value;
+
+use super::ranges::range_of;
+
+/// In the schema of an option that is a component: its kind.
+pub(super) const KIND_KEY: &str = "x-kind";
 
 /// Lists a component in the catalogue: `register!(Sampler, MySampler);`.
 ///
@@ -41,6 +47,15 @@ pub enum Kind {
 impl Kind {
     pub(crate) const ALL: [Self; 5] =
         [Self::Scalarizer, Self::Sampler, Self::Refiner, Self::ParetoArchive, Self::QuboSolver];
+
+    /// The `type` of the component of this kind that does no work, and so takes another's place in an ablation.
+    pub fn control(self) -> Option<&'static str> {
+        match self {
+            Self::Sampler | Self::Refiner => Some("none"),
+            Self::QuboSolver => Some("random"),
+            Self::Scalarizer | Self::ParetoArchive => None,
+        }
+    }
 }
 
 impl fmt::Display for Kind {
@@ -54,21 +69,30 @@ impl fmt::Display for Kind {
 pub struct Registration {
     kind: Kind,
     name: fn() -> &'static str,
-    schema: fn() -> Value,
+    schema: fn(SchemaGenerator) -> Value,
 }
 
 impl Registration {
     pub const fn new<T: JsonSchema>(kind: Kind, name: fn() -> &'static str) -> Self {
         Self { kind, name, schema: schema_of::<T> }
     }
+
+    fn schema(&self) -> Value {
+        (self.schema)(
+            SchemaSettings::default().with(|settings| settings.inline_subschemas = true).into_generator(),
+        )
+    }
 }
 
 inventory::collect!(Registration);
 
-fn schema_of<T: JsonSchema>() -> Value {
-    let settings =
-        schemars::generate::SchemaSettings::default().with(|settings| settings.inline_subschemas = true);
-    settings.into_generator().into_root_schema_for::<T>().to_value()
+fn schema_of<T: JsonSchema>(generator: SchemaGenerator) -> Value {
+    generator.into_root_schema_for::<T>().to_value()
+}
+
+pub(super) fn schema_named(kind: Kind, name: &str) -> Option<Value> {
+    let mut entries = inventory::iter::<Registration>.into_iter();
+    entries.find(|entry| entry.kind == kind && (entry.name)() == name).map(Registration::schema)
 }
 
 /// A component, as `bittp list` shows it.
@@ -98,17 +122,12 @@ pub struct OptionInfo {
     pub default: Value,
     /// The first paragraph of its doc comment.
     pub meaning: String,
-    /// The least and the largest number that it takes, or that each of a list of numbers may be. Only
-    /// `catalogue_with_ranges` fills it in.
-    #[doc(hidden)]
+    /// The least and the largest number that it takes, or that each of a list of numbers may be.
     pub range: Option<[Value; 2]>,
     /// The values that it takes, if they are few.
     pub choices: Vec<Value>,
     /// The options within it, if it is a table or a list of tables, and not a component.
     pub options: Vec<OptionInfo>,
-    /// For a list, the type of its entries.
-    #[serde(skip)]
-    pub(crate) entry_type: Option<String>,
 }
 
 /// Two components of one kind and name, which a config could not tell apart.
@@ -140,7 +159,7 @@ fn registrations() -> Result<Vec<&'static Registration>, DuplicateName> {
 }
 
 fn describe(registration: &Registration) -> ComponentInfo {
-    let schema = (registration.schema)();
+    let schema = registration.schema();
     ComponentInfo {
         kind: registration.kind,
         name: (registration.name)(),
@@ -156,10 +175,9 @@ fn options_of(schema: &Value) -> Vec<OptionInfo> {
             name: name.clone(),
             default: field["default"].clone(),
             meaning: first_paragraph(field),
-            range: None,
+            range: range_of(field).map(|ends| ends.map(Value::clone)),
             choices: if type_name == "boolean" { vec![false.into(), true.into()] } else { choices(field) },
             options: options_of(field.get("items").unwrap_or(field)),
-            entry_type: field.get("items").map(self::type_name),
             type_name,
         }
     };

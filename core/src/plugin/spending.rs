@@ -1,6 +1,6 @@
 //! How a call is held to the run's cap on charges.
 
-use super::charges::{Account, Denial, Price, Spending};
+use super::host::{Account, Denial, Price, Spending};
 use super::{Context, Cost};
 
 impl Context<'_> {
@@ -30,12 +30,12 @@ impl Context<'_> {
             Account::Here(charges) => charges,
             Account::Host(host) => return self.spending.is_at_cap |= !host.spend(cost),
         };
-        self.cost += cost;
+        self.counts.cost += cost;
         charges.add(&self.key, cost);
         if std::mem::take(&mut self.spending.has_asked) {
             self.spending.reservation = None;
             if charges.left_secs() < 0.0 {
-                self.stop_run(charges.stop_reason());
+                self.run.stop(charges.stop_reason());
             }
         } else if cost.charge_secs > 0.0 {
             self.spending.unasked_secs += cost.charge_secs;

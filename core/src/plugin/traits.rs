@@ -1,14 +1,52 @@
 //! The extension points.
 
 use std::fmt::Debug;
+use std::time::Duration;
 
 use dyn_clone::DynClone;
 
+use super::registry::KIND_KEY;
 use super::{
     Child, Context, Estimate, Filling, Kind, Plan, PluginError, Refusal, Removal, Round, RunState, Samples,
 };
-use crate::problem::{Evaluated, Instance, Item, Metric, Solution, Subproblem, Thief};
-use crate::quadratic::Qubo;
+use crate::problem::{Evaluated, Instance, Item, Metric, Qubo, Solution, Subproblem, Thief};
+
+/// The methods that all five traits have.
+macro_rules! common_methods {
+    () => {
+        /// Refuses options or a run that make no sense, before any work starts. The ranges that fields declare hold by then.
+        fn check(&self, _plan: &Plan) -> Result<(), Refusal> {
+            Ok(())
+        }
+
+        /// Sets up what all copies of one run share, such as credentials. It must be quick and change nothing outside, since
+        /// a host may call it on a spare copy to fail early.
+        fn prepare(&mut self, _plan: &Plan) -> Result<(), Refusal> {
+            Ok(())
+        }
+
+        /// Whether its calls may cost money although it has no estimate. `bittp check` then leaves it out.
+        fn may_charge(&self) -> bool {
+            false
+        }
+
+        /// The components among its options. It passes [`Self::check`] and [`Self::prepare`] on to them itself. It is asked after
+        /// [`Self::check`].
+        fn children(&self) -> Vec<Child> {
+            Vec::new()
+        }
+
+        /// What errors and the run record call it.
+        fn label(&self) -> String {
+            self.typetag_name().to_owned()
+        }
+
+        /// What an ablation calls it.
+        fn short_name(&self) -> String {
+            self.typetag_name().to_owned()
+        }
+    };
+}
 
 /// Names the subproblems of each round. One copy lives through the whole run, so it may keep state.
 #[typetag::serde(tag = "type")]
@@ -40,30 +78,12 @@ pub trait Scalarizer: DynClone + Debug + Send + Sync {
         None
     }
 
-    /// Refuses bad options or a run that makes no sense, before any work starts.
-    fn check(&self, _plan: &Plan) -> Result<(), Refusal> {
-        Ok(())
-    }
-
-    /// As [`Sampler::prepare`].
-    fn prepare(&mut self, _plan: &Plan) -> Result<(), Refusal> {
-        Ok(())
-    }
-
-    /// As [`Sampler::may_charge`].
-    fn may_charge(&self) -> bool {
+    /// Whether the whole run is one call of the sampler. The sampler is then the run's algorithm, and no ablation takes it away.
+    fn is_one_call(&self) -> bool {
         false
     }
 
-    /// As [`Sampler::children`].
-    fn children(&self) -> Vec<Child> {
-        Vec::new()
-    }
-
-    /// What errors and the run record call it.
-    fn label(&self) -> String {
-        self.typetag_name().to_owned()
-    }
+    common_methods!();
 }
 
 /// Solves subproblems. Each subproblem gets a fresh copy, so results cannot depend on the number of threads.
@@ -71,17 +91,6 @@ pub trait Scalarizer: DynClone + Debug + Send + Sync {
 pub trait Sampler: DynClone + Debug + Send + Sync {
     /// Solutions that meet the subproblem's constraints, or none if it finds none. The best goes on to the refiners.
     fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError>;
-
-    /// Refuses bad options or a run that makes no sense, before any work starts.
-    fn check(&self, _plan: &Plan) -> Result<(), Refusal> {
-        Ok(())
-    }
-
-    /// Sets up what all copies of one run share, such as credentials. It must be quick and change nothing outside, since
-    /// a host may call it on a spare copy to fail early.
-    fn prepare(&mut self, _plan: &Plan) -> Result<(), Refusal> {
-        Ok(())
-    }
 
     /// Whether it only packs the tour that the run starts from. The run then needs starts that share one tour.
     fn keeps_tour(&self) -> bool {
@@ -98,21 +107,13 @@ pub trait Sampler: DynClone + Debug + Send + Sync {
         None
     }
 
-    /// Whether its calls may cost money although it has no estimate. `bittp check` then leaves it out.
-    fn may_charge(&self) -> bool {
-        false
+    /// Why it could not even begin a proof over all tours in the run's `time_left`, in words for the user. A run that
+    /// [asks for a proof](Scalarizer::asks_for_proof) asks this with each round of search.
+    fn proof_obstacle(&self, _instance: &Instance, _time_left: Option<Duration>) -> Option<String> {
+        None
     }
 
-    /// The components among its options. It passes [`Self::check`] and [`Self::prepare`] on to them itself. It is asked after
-    /// [`Self::check`].
-    fn children(&self) -> Vec<Child> {
-        Vec::new()
-    }
-
-    /// What errors and the run record call it.
-    fn label(&self) -> String {
-        self.typetag_name().to_owned()
-    }
+    common_methods!();
 }
 
 /// Finds low-energy states of a QUBO, knowing nothing of tours. The `qubo` sampler makes a [`Sampler`] of it.
@@ -152,16 +153,6 @@ pub trait QuboSolver: DynClone + Debug + Send + Sync {
         Ok(usize::MAX)
     }
 
-    /// Refuses bad options or a run that makes no sense, before any work starts.
-    fn check(&self, _plan: &Plan) -> Result<(), Refusal> {
-        Ok(())
-    }
-
-    /// As [`Sampler::prepare`].
-    fn prepare(&mut self, _plan: &Plan) -> Result<(), Refusal> {
-        Ok(())
-    }
-
     /// As [`Sampler::calls_in_flight`].
     fn calls_in_flight(&self) -> Option<usize> {
         None
@@ -172,20 +163,12 @@ pub trait QuboSolver: DynClone + Debug + Send + Sync {
         None
     }
 
-    /// As [`Sampler::may_charge`].
-    fn may_charge(&self) -> bool {
-        false
+    /// How many states it gives for each QUBO, unless its option `reads` says that. The controls of an ablation make as many.
+    fn reads(&self) -> Option<u64> {
+        None
     }
 
-    /// As [`Sampler::children`].
-    fn children(&self) -> Vec<Child> {
-        Vec::new()
-    }
-
-    /// What errors and the run record call it.
-    fn label(&self) -> String {
-        self.typetag_name().to_owned()
-    }
+    common_methods!();
 }
 
 /// Improves a solution. Each subproblem gets a fresh copy.
@@ -210,30 +193,7 @@ pub trait Refiner: DynClone + Debug + Send + Sync {
         false
     }
 
-    /// Refuses bad options or a run that makes no sense, before any work starts.
-    fn check(&self, _plan: &Plan) -> Result<(), Refusal> {
-        Ok(())
-    }
-
-    /// As [`Sampler::prepare`].
-    fn prepare(&mut self, _plan: &Plan) -> Result<(), Refusal> {
-        Ok(())
-    }
-
-    /// As [`Sampler::may_charge`].
-    fn may_charge(&self) -> bool {
-        false
-    }
-
-    /// As [`Sampler::children`].
-    fn children(&self) -> Vec<Child> {
-        Vec::new()
-    }
-
-    /// What errors and the run record call it.
-    fn label(&self) -> String {
-        self.typetag_name().to_owned()
-    }
+    common_methods!();
 }
 
 /// Keeps non-dominated solutions. One copy lives through the whole run.
@@ -250,30 +210,7 @@ pub trait ParetoArchive: DynClone + Debug + Send + Sync {
         self.solutions(context)
     }
 
-    /// Refuses bad options or a run that makes no sense, before any work starts.
-    fn check(&self, _plan: &Plan) -> Result<(), Refusal> {
-        Ok(())
-    }
-
-    /// As [`Sampler::prepare`].
-    fn prepare(&mut self, _plan: &Plan) -> Result<(), Refusal> {
-        Ok(())
-    }
-
-    /// As [`Sampler::may_charge`].
-    fn may_charge(&self) -> bool {
-        false
-    }
-
-    /// As [`Sampler::children`].
-    fn children(&self) -> Vec<Child> {
-        Vec::new()
-    }
-
-    /// What errors and the run record call it.
-    fn label(&self) -> String {
-        self.typetag_name().to_owned()
-    }
+    common_methods!();
 }
 
 dyn_clone::clone_trait_object!(Scalarizer);
@@ -285,14 +222,14 @@ dyn_clone::clone_trait_object!(QuboSolver);
 /// Lets a component hold others among its options.
 macro_rules! nestable {
     ($kind:ident) => {
-        nestable!($kind, |_| (None, None));
+        nestable!($kind, |_| (None, None, None));
     };
-    ($kind:ident, $remote:expr) => {
+    ($kind:ident, $facts:expr) => {
         impl dyn $kind {
             /// This component, as the child that another holds under `key`.
             pub fn as_child(&self, key: impl Into<String>) -> Child {
-                let remote: fn(&Self) -> (Option<Estimate>, Option<usize>) = $remote;
-                let ((estimate, calls_in_flight), children) = (remote(self), self.children());
+                let facts: fn(&Self) -> (Option<Estimate>, Option<usize>, Option<u64>) = $facts;
+                let ((estimate, calls_in_flight, reads), children) = (facts(self), self.children());
                 let caps = children.iter().filter_map(|child| child.charge_cap_secs);
                 Child {
                     // One that mostly waits is taken to wait for a service.
@@ -305,6 +242,8 @@ macro_rules! nestable {
                     kind: Kind::$kind,
                     name: self.typetag_name().to_owned(),
                     label: self.label(),
+                    short_name: self.short_name(),
+                    reads,
                     removal: Removal::Control,
                     children,
                     is_private: false,
@@ -318,7 +257,7 @@ macro_rules! nestable {
             }
 
             fn json_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
-                schemars::json_schema!({ "type": "object", "required": ["type"] })
+                schemars::json_schema!({ "type": "object", "required": ["type"], KIND_KEY: Kind::$kind })
             }
         }
     };
@@ -326,11 +265,11 @@ macro_rules! nestable {
 
 nestable!(Scalarizer);
 nestable!(Sampler, |sampler| {
-    (sampler.estimate(&four_cities(), &Subproblem::weighted(1.0, 1.0)), sampler.calls_in_flight())
+    (sampler.estimate(&four_cities(), &Subproblem::weighted(1.0, 1.0)), sampler.calls_in_flight(), None)
 });
 nestable!(Refiner);
 nestable!(ParetoArchive);
-nestable!(QuboSolver, |solver| (solver.estimate(4), solver.calls_in_flight()));
+nestable!(QuboSolver, |solver| (solver.estimate(4), solver.calls_in_flight(), solver.reads()));
 
 /// A sampler states its cap only in an estimate, which needs an instance.
 fn four_cities() -> Instance {

@@ -24,7 +24,8 @@ pub enum Metric {
 }
 
 impl Metric {
-    pub(crate) const ALL: [Self; 5] = [Self::Ceil2d, Self::Euc2d, Self::Att, Self::Geo, Self::Explicit];
+    #[doc(hidden)]
+    pub const ALL: [Self; 5] = [Self::Ceil2d, Self::Euc2d, Self::Att, Self::Geo, Self::Explicit];
 
     /// The one whose `EDGE_WEIGHT_TYPE` is `name`, in any letter case.
     #[doc(hidden)]
@@ -68,7 +69,9 @@ impl Metric {
     }
 
     /// A city's place in a space where the nearer of two cities by a straight line is no further by this metric.
-    pub(crate) fn spot(self, point: [f64; 2]) -> [f64; 3] {
+    #[doc(hidden)]
+    #[inline]
+    pub fn spot(self, point: [f64; 2]) -> [f64; 3] {
         if self != Self::Geo {
             return [point[0], point[1], 0.0];
         }
@@ -78,7 +81,9 @@ impl Metric {
 
     /// No leg is shorter between two cities whose [spots](Self::spot) have this `square` of a distance or more, if no coordinate's
     /// size is above `largest`.
-    pub(crate) fn least_length(self, square: f64, largest: f64) -> f64 {
+    #[doc(hidden)]
+    #[inline]
+    pub fn least_length(self, square: f64, largest: f64) -> f64 {
         self.length(square, || kilometres(1.0 - square / 2.0 + COSINE_ROUNDING * (1.0 + radians(largest))))
     }
 }

@@ -2,20 +2,17 @@
 
 use std::sync::Arc;
 
+use super::limits::{check_city_count, check_matrix_side, check_place};
 use super::{Distances, InvalidInstance, Metric};
 
-const MOST_CITIES: usize = 1_000_000;
-/// Their distances take 800 MB.
-const MOST_CITIES_IN_A_MATRIX: usize = 10_000;
-/// Keeps the length of any tour exact as an `f64`.
-const LARGEST_COORDINATE: f64 = 1e9;
-
 #[derive(Clone, Debug)]
-pub(crate) struct Geography {
+#[doc(hidden)]
+#[non_exhaustive]
+pub struct Geography {
     pub metric: Metric,
     pub city_count: usize,
     pub points: Option<Arc<[[f64; 2]]>>,
-    pub distances: Distances,
+    pub(crate) distances: Distances,
 }
 
 impl Geography {
@@ -47,30 +44,4 @@ impl Geography {
             distances: Distances::table(city_count, cell),
         })
     }
-}
-
-pub(crate) fn check_city_count(cities: usize) -> Result<(), InvalidInstance> {
-    if !(1..=MOST_CITIES).contains(&cities) {
-        return Err(InvalidInstance::new(
-            format!("there are {cities} cities"),
-            format!("use 1 to {MOST_CITIES} cities"),
-        ));
-    }
-    Ok(())
-}
-
-pub(crate) fn check_matrix_side(cities: usize) -> Result<(), InvalidInstance> {
-    if cities > MOST_CITIES_IN_A_MATRIX {
-        let fix = format!("use at most {MOST_CITIES_IN_A_MATRIX} cities in a matrix, or give coordinates");
-        return Err(InvalidInstance::new(format!("there are {cities} cities"), fix));
-    }
-    check_city_count(cities)
-}
-
-pub(crate) fn check_place(city: usize, point: [f64; 2]) -> Result<(), InvalidInstance> {
-    if !point.iter().all(|x| x.abs() <= LARGEST_COORDINATE) {
-        let cause = format!("city {} has a coordinate outside ±1e9", city + 1);
-        return Err(InvalidInstance::new(cause, "scale the coordinates down"));
-    }
-    Ok(())
 }

@@ -1,14 +1,9 @@
 //! An instance of the problem, and the one evaluation that every reported number comes from.
 
-use sha2::{Digest, Sha256};
-
-use super::geography::Geography;
-use super::{Distances, Evaluated, InvalidInstance, InvalidSolution, Metric, Objectives, Solution};
-
-/// Sums up to here are exact as `f64`.
-pub(crate) const LARGEST_SUM: u64 = 1 << 53;
-pub(crate) const LARGEST_RENTING_RATIO: f64 = 1e15;
-const MOST_ITEMS: usize = 10_000_000;
+use super::limits::{LARGEST_RENTING_RATIO, LARGEST_SUM, check_item_count, sums_too_large};
+use super::{
+    Distances, Evaluated, Geography, InvalidInstance, InvalidSolution, Metric, Objectives, Solution,
+};
 
 /// Something to steal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,7 +38,8 @@ impl Thief {
         self.max_speed - self.slowdown() * load as f64
     }
 
-    pub(crate) fn check(&self) -> Result<(), InvalidInstance> {
+    #[doc(hidden)]
+    pub fn check(&self) -> Result<(), InvalidInstance> {
         // A smaller ratio would let rounding bring the speed at full load to zero.
         let (slow, fast) = (self.min_speed, self.max_speed);
         if !(slow >= 1e-9 && slow <= fast && fast <= 1e9 && slow >= fast * 1e-9) {
@@ -59,31 +55,20 @@ impl Thief {
     }
 }
 
-pub(crate) fn check_item_count(items: usize) -> Result<(), InvalidInstance> {
-    if items > MOST_ITEMS {
-        return Err(InvalidInstance::new(
-            format!("there are {items} items"),
-            format!("use at most {MOST_ITEMS} items"),
-        ));
-    }
-    Ok(())
-}
-
-pub(crate) fn sums_too_large() -> InvalidInstance {
-    InvalidInstance::new("the profits or weights add up to more than 2^53", "scale them down")
-}
-
 /// Cities, items and a thief.
 #[derive(Clone, Debug)]
 pub struct Instance {
-    pub(crate) name: String,
-    pub(crate) knapsack_kind: String,
-    pub(crate) geography: Geography,
+    name: String,
+    geography: Geography,
     items: Vec<Item>,
     thief: Thief,
-    pub(crate) renting_ratio: Option<f64>,
-    /// Whether the file's own item numbers are 1, 2, 3 and so on.
-    pub(crate) numbers_items_in_order: bool,
+    renting_ratio: Option<f64>,
+    /// Its file's KNAPSACK DATA TYPE.
+    #[doc(hidden)]
+    pub knapsack_kind: String,
+    /// Whether its file's INDEX column counts 1, 2, 3. Otherwise a list of item numbers could mean two things.
+    #[doc(hidden)]
+    pub numbers_items_in_order: bool,
 }
 
 impl Instance {
@@ -108,7 +93,8 @@ impl Instance {
         Self::on(Geography::of_matrix(city_count, distance)?, items, thief)
     }
 
-    pub(crate) fn on(geography: Geography, items: Vec<Item>, thief: Thief) -> Result<Self, InvalidInstance> {
+    #[doc(hidden)]
+    pub fn on(geography: Geography, items: Vec<Item>, thief: Thief) -> Result<Self, InvalidInstance> {
         check_item_count(items.len())?;
         thief.check()?;
         if let Some(item) = items.iter().position(|item| item.city >= geography.city_count) {
@@ -218,7 +204,8 @@ impl Instance {
         Ok(Evaluated::new(solution, Objectives { time, profit }))
     }
 
-    pub(crate) fn check_lengths(&self, solution: &Solution) -> Result<(), InvalidSolution> {
+    /// Whether `solution` has as many cities and items as the instance.
+    pub fn check_lengths(&self, solution: &Solution) -> Result<(), InvalidSolution> {
         let (cities, items) = (solution.tour.cities().len(), solution.packing.item_count());
         if cities != self.city_count() {
             return Err(InvalidSolution::TourLength { found: cities, expected: self.city_count() });
@@ -250,26 +237,5 @@ impl Instance {
     /// The single-objective score, profit − renting ratio × time.
     pub fn score(&self, objectives: Objectives) -> Option<f64> {
         self.renting_ratio.map(|ratio| objectives.score(ratio))
-    }
-
-    /// SHA-256 of all that decides the objectives, so that it survives a change of name or layout.
-    pub fn fingerprint(&self) -> String {
-        let Thief { capacity, min_speed, max_speed } = self.thief;
-        let head = [
-            self.city_count() as u64,
-            self.items.len() as u64,
-            capacity,
-            min_speed.to_bits(),
-            max_speed.to_bits(),
-        ];
-        let places = match (self.coordinates(), self.distances()) {
-            (None, Distances::Table { cells, .. }) => cells,
-            (points, _) => points.unwrap_or_default().as_flattened(),
-        };
-        let coordinates = places.iter().map(|x| x.to_bits());
-        let items = self.items.iter().flat_map(|item| [item.profit, item.weight, item.city as u64]);
-        let mut hash = Sha256::new_with_prefix(self.metric().tsplib_name());
-        head.into_iter().chain(coordinates).chain(items).for_each(|word| hash.update(word.to_le_bytes()));
-        hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
     }
 }

@@ -3,13 +3,17 @@
 /// Why some data is not an instance.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{cause}; {fix}")]
+#[non_exhaustive]
 pub struct InvalidInstance {
-    pub(crate) cause: String,
-    pub(crate) fix: String,
+    /// What is wrong.
+    pub cause: String,
+    /// What to do about it.
+    pub fix: String,
 }
 
 impl InvalidInstance {
-    pub(crate) fn new(cause: impl Into<String>, fix: impl Into<String>) -> Self {
+    #[doc(hidden)]
+    pub fn new(cause: impl Into<String>, fix: impl Into<String>) -> Self {
         Self { cause: cause.into(), fix: fix.into() }
     }
 }

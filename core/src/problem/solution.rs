@@ -64,7 +64,8 @@ impl Tour {
     }
 
     /// The tour along a cycle that the search code keeps whole, wherever that cycle starts.
-    pub(crate) fn from_cycle(cycle: &[u32]) -> Self {
+    #[doc(hidden)]
+    pub fn from_cycle(cycle: &[u32]) -> Self {
         let (before, after) = cycle.split_at(cycle.iter().position(|&city| city == 0).unwrap_or(0));
         Self::new(&[after, before].concat()).expect("moves keep a tour a permutation")
     }
@@ -126,7 +127,9 @@ impl Packing {
     }
 
     /// A bit for each item, the lowest first.
-    pub(crate) fn words(&self) -> &[u64] {
+    #[doc(hidden)]
+    #[inline]
+    pub fn words(&self) -> &[u64] {
         &self.words
     }
 
@@ -195,7 +198,6 @@ impl AsRef<Objectives> for Objectives {
 pub struct Evaluated {
     solution: Arc<Solution>,
     objectives: Objectives,
-    /// The index of the component that found it, for the run record.
     pub(crate) finder: Option<u32>,
 }
 
@@ -212,6 +214,12 @@ impl Evaluated {
     /// The travel time and profit.
     pub fn objectives(&self) -> Objectives {
         self.objectives
+    }
+
+    /// The row in the run record of the component that found it.
+    #[doc(hidden)]
+    pub fn finder(&self) -> Option<u32> {
+        self.finder
     }
 }
 

@@ -86,7 +86,7 @@ pub enum Demand {
 
 /// Minimise `time_weight × time − profit_weight × profit`, perhaps within a band or at frozen speeds.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
+#[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
 pub struct Subproblem {
     /// The weight on time, 0 or more.
     pub time_weight: f64,

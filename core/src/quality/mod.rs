@@ -12,7 +12,6 @@ pub use distance::{additive_epsilon, igd_plus};
 pub use front::Front;
 pub use hypervolume::{Bounds, InvalidBounds, hypervolume};
 pub use ranks::{crowding_distances, non_dominated_ranks};
-#[doc(hidden)]
-pub use subset::best_subset_within;
-pub(crate) use subset::select_points_within;
 pub use subset::{best_subset, select_points};
+#[doc(hidden)]
+pub use subset::{best_subset_within, select_points_within};

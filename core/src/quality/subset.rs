@@ -21,7 +21,8 @@ pub fn select_points<T: AsRef<Objectives> + Clone>(
     select_points_within(front, count, instance, None)
 }
 
-pub(crate) fn select_points_within<T: AsRef<Objectives> + Clone>(
+/// [`select_points`] for a hypervolume within `bounds`, if there are any.
+pub fn select_points_within<T: AsRef<Objectives> + Clone>(
     front: &Front<T>,
     count: usize,
     instance: &Instance,

@@ -8,9 +8,9 @@ const RATIO_BISECTIONS: usize = 14;
 /// The most partial packings that the exhaustive search for a narrow band may look at.
 const MOST_EXHAUSTIVE_STEPS: usize = 4_000_000;
 
-/// What packing for a subproblem stands on.
+/// What it takes to pack a tour for a subproblem.
 #[derive(Clone, Copy)]
-pub(crate) struct Ground<'a> {
+pub(crate) struct PackingTools<'a> {
     pub instance: &'a Instance,
     pub space: &'a SearchSpace,
     /// It takes a while, and only rich bands need it.
@@ -23,8 +23,8 @@ fn profit_of(space: &SearchSpace, packing: &Packing) -> u64 {
 }
 
 /// A good packing for `tour` under the subproblem's weights and band, load ceilings aside.
-pub(super) fn pack_in_band(subproblem: &Subproblem, tour: &Tour, ground: Ground) -> Option<Packing> {
-    let (Ground { space, richest, stop, .. }, band) = (ground, subproblem.allowed_profits());
+pub(super) fn pack_in_band(subproblem: &Subproblem, tour: &Tour, tools: PackingTools) -> Option<Packing> {
+    let (PackingTools { space, richest, stop, .. }, band) = (tools, subproblem.allowed_profits());
     let packer = Packer::new(space, tour);
     let mut packing = packer.pack(subproblem.time_weight / subproblem.profit_weight);
     let profit = profit_of(space, &packing);

@@ -4,12 +4,12 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::Random;
-use super::band::{Ground, move_into_band, search_exhaustively};
+use super::band::{PackingTools, move_into_band, search_exhaustively};
 use super::fit::shed_to_ceilings;
 use crate::problem::{Instance, Packing, Solution, Subproblem, Tour};
 
 /// Any order of the cities, and any items up to a load that is drawn too.
-pub(crate) fn random_solution(instance: &Instance, rng: &mut Random) -> Solution {
+pub fn random_solution(instance: &Instance, rng: &mut Random) -> Solution {
     let mut cities: Vec<u32> = (0..instance.city_count() as u32).collect();
     cities[1..].shuffle(rng);
     let (items, mut room) = (instance.items(), rng.random_range(0..=instance.thief().capacity));
@@ -28,10 +28,10 @@ pub(crate) fn random_solution(instance: &Instance, rng: &mut Random) -> Solution
 pub(crate) fn fit(
     subproblem: &Subproblem,
     start: Solution,
-    ground: Ground,
+    tools: PackingTools,
     rng: &mut Random,
 ) -> Option<Solution> {
-    let (Ground { space, richest, .. }, band) = (ground, subproblem.allowed_profits());
+    let (PackingTools { space, richest, .. }, band) = (tools, subproblem.allowed_profits());
     let order = shuffled(0..space.items().len(), rng);
     let steer = |packing| move_into_band(space, packing, band, order.iter().copied());
     let mut packing = steer(start.packing).or_else(|| steer(richest().packing.clone())).or_else(|| {

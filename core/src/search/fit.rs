@@ -1,11 +1,12 @@
 //! Making a packing meet a subproblem's constraints.
 
 use super::SearchSpace;
-use super::band::{Ground, pack_in_band, steer};
+use super::band::{PackingTools, pack_in_band, steer};
 use super::space::density;
 use crate::problem::{Evaluated, FrozenSpeeds, Instance, Packing, Solution, Subproblem, Tour};
 
-pub(crate) fn best_of(
+/// Of those that meet the constraints: the one of least value, and among equals that of least true cost.
+pub fn best_of(
     subproblem: &Subproblem,
     candidates: impl Iterator<Item = Evaluated>,
     instance: &Instance,
@@ -20,16 +21,16 @@ pub(crate) fn best_of(
 }
 
 /// `tour` with a packing made for the subproblem.
-pub(crate) fn pack(subproblem: &Subproblem, tour: Tour, ground: Ground) -> Option<Evaluated> {
-    let mut packing = pack_in_band(subproblem, &tour, ground)?;
+pub(crate) fn pack(subproblem: &Subproblem, tour: Tour, tools: PackingTools) -> Option<Evaluated> {
+    let mut packing = pack_in_band(subproblem, &tour, tools)?;
     if let Some(frozen) = &subproblem.frozen {
-        shed_to_ceilings(&tour, &mut packing, frozen, ground.space);
+        shed_to_ceilings(&tour, &mut packing, frozen, tools.space);
     }
-    ground.instance.evaluate(Solution { tour, packing }).ok()
+    tools.instance.evaluate(Solution { tour, packing }).ok()
 }
 
 /// A packing close to `packing` that is within the capacity and the ceilings, and if greedy steps can manage it, the band.
-pub(crate) fn repair_packing(
+pub fn repair_packing(
     subproblem: &Subproblem,
     tour: &Tour,
     mut packing: Packing,

@@ -142,17 +142,19 @@ impl<'a> LoadedTour<'a> {
 
     /// The weight picked at `position`.
     #[inline(always)]
-    pub(crate) fn weight_at(&self, position: usize) -> u64 {
+    pub fn weight_at(&self, position: usize) -> u64 {
         self.weight_in[self.city_at(position)] as u64
     }
 
     /// The length of the leg that leaves `position`.
     #[inline(always)]
-    pub(crate) fn leg_length(&self, position: usize) -> f64 {
+    pub fn leg_length(&self, position: usize) -> f64 {
         self.lengths[position]
     }
 
-    pub(crate) fn order(&self) -> &[u32] {
+    /// The cities in the order of the tour.
+    #[inline]
+    pub fn order(&self) -> &[u32] {
         &self.cities[..self.city_count()]
     }
 

@@ -5,7 +5,6 @@
 
 mod band;
 pub(crate) mod blind;
-pub(crate) mod exact;
 pub(crate) mod fit;
 mod graph;
 mod kernel;
@@ -15,7 +14,6 @@ mod margin;
 mod moves;
 pub mod neighbourhood;
 mod packer;
-mod plain_box;
 mod pricing;
 mod proposer;
 mod space;
@@ -23,21 +21,20 @@ mod stop;
 pub mod tsp;
 mod window;
 
-pub(crate) use band::Ground;
+pub(crate) use band::PackingTools;
 #[doc(hidden)]
 pub use kernel::{travel_time, travel_time_scalar};
 pub use knapsack::{KnapsackOptimum, knapsack_optimum};
 pub use loaded_tour::LoadedTour;
 pub use moves::Move;
 pub use packer::{Packer, Relaxation};
-#[doc(hidden)]
-pub use plain_box::plain_box;
 pub use proposer::{MixedProposer, MoveMix, Proposer};
 pub use space::SearchSpace;
 pub use stop::Random;
 pub(crate) use stop::Stop;
 pub use window::Window;
-
-// Released paths of what lies in the toolkit.
 #[doc(hidden)]
-pub use crate::toolkit::{ExactSearch, Start, fit_to, starting_point};
+pub use {
+    blind::random_solution,
+    fit::{best_of, repair_packing},
+};

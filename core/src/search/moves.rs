@@ -45,18 +45,21 @@ pub enum Move {
 
 impl Move {
     /// The first and last position that a valid `Reverse` or `Shift` reorders.
-    pub(crate) fn stretch(self) -> (usize, usize) {
+    #[inline]
+    pub fn stretch(self) -> (usize, usize) {
         self.pieces()
             .fold((usize::MAX, 0), |(first, last), piece| (first.min(piece.first), last.max(piece.last)))
     }
 
     /// Those positions, in the order that it gives them.
-    pub(crate) fn new_order(self) -> impl DoubleEndedIterator<Item = usize> {
+    #[inline]
+    pub fn new_order(self) -> impl DoubleEndedIterator<Item = usize> {
         self.pieces().flat_map(|Piece { first, last, reversed, .. }| {
             (first..last + 1).map(move |position| if reversed { first + last - position } else { position })
         })
     }
 
+    #[inline]
     fn pieces(self) -> impl DoubleEndedIterator<Item = Piece> {
         let pieces = match self {
             Self::Reverse { first, last } => Some([Some(Piece::new(first, last, true)), None]),

@@ -17,7 +17,7 @@ pub struct SearchSpace {
     pub(super) items: Vec<Item>,
     items_by_city: Lists<u32>,
     /// The same lists, with what packing reads of each item.
-    pub(super) wares: Lists<Ware>,
+    pub(super) packing_items: Lists<PackingItem>,
     pub(super) lightest: f64,
     /// All profit over all weight.
     pub(super) usual_density: f64,
@@ -27,7 +27,7 @@ pub struct SearchSpace {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Ware {
+pub(super) struct PackingItem {
     pub weight: f64,
     pub density: f32,
     pub item: u32,
@@ -52,14 +52,24 @@ impl SearchSpace {
             list.sort_by(|&a, &b| density(&items[b as usize]).total_cmp(&density(&items[a as usize])));
         }
         let items_by_city: Lists<u32> = by_city.into_iter().collect();
-        let wares = items_by_city.map(|_, &item| {
+        let packing_items = items_by_city.map(|_, &item| {
             let found = &items[item as usize];
-            Ware { density: density(found) as f32, weight: found.weight as f64, item }
+            PackingItem { density: density(found) as f32, weight: found.weight as f64, item }
         });
         let lightest = items.iter().map(|item| item.weight).min().unwrap_or(1).max(1) as f64;
         let total = |of: fn(&Item) -> u64| items.iter().map(of).sum::<u64>().max(1) as f64;
         let usual_density = total(|item| item.profit) / total(|item| item.weight);
-        Self { graph, sites: None, items, items_by_city, wares, lightest, usual_density, ballast, thief }
+        Self {
+            graph,
+            sites: None,
+            items,
+            items_by_city,
+            packing_items,
+            lightest,
+            usual_density,
+            ballast,
+            thief,
+        }
     }
 
     /// The number of cities.

@@ -84,7 +84,7 @@ impl<P: Proposer> Annealer<P> {
     ) -> Solution {
         let (tour, chain) = (
             LoadedTour::new(context.space(), subproblem, start),
-            Chain { subproblem, temperatures, moves, is_whole: true },
+            Cooling { subproblem, temperatures, moves, is_whole: true },
         );
         chain.run(&mut self.proposer, tour, context).unwrap_or_else(|| start.clone())
     }
@@ -99,7 +99,7 @@ impl<P: Proposer> Annealer<P> {
         context: &mut Context,
     ) {
         let Some(window) = Window::new(tour, cities) else { return };
-        let chain = Chain { subproblem: window.subproblem(), temperatures, moves, is_whole: false };
+        let chain = Cooling { subproblem: window.subproblem(), temperatures, moves, is_whole: false };
         let start = LoadedTour::new(window.space(), window.subproblem(), window.solution());
         if chain.run(&mut self.proposer, start, context).is_some_and(|part| window.write_back(&part, tour)) {
             offer_state(tour, context);
@@ -108,7 +108,7 @@ impl<P: Proposer> Annealer<P> {
 }
 
 /// One cooling run.
-struct Chain<'a> {
+struct Cooling<'a> {
     subproblem: &'a Subproblem,
     temperatures: Temperatures,
     moves: u64,
@@ -117,7 +117,7 @@ struct Chain<'a> {
     is_whole: bool,
 }
 
-impl Chain<'_> {
+impl Cooling<'_> {
     /// The best state met, if any beat the start.
     fn run(
         &self,

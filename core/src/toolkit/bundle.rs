@@ -1,7 +1,7 @@
 //! Several QUBOs in one call of a solver.
 
 use crate::plugin::{Context, PluginError, QuboSolver};
-use crate::quadratic::Qubo;
+use crate::problem::Qubo;
 
 /// Solves independent `qubos` as one, in which each is scaled by itself and none is coupled to another. It gives the states of each.
 pub fn solve_as_one(

@@ -7,7 +7,7 @@ use super::tours::{short_tour, shortest_tours};
 use crate::plugin::Context;
 use crate::problem::{Evaluated, Packing, Solution, Subproblem, Tour};
 use crate::search::fit::{best_of, pack};
-use crate::search::{Ground, blind, tsp};
+use crate::search::{PackingTools, blind, tsp};
 
 /// The most of the call's time that a fresh tour may take.
 const FRESH_TIME_SHARE: f64 = 0.4;
@@ -50,7 +50,7 @@ impl Start {
         };
         admitted(start.clone()).or_else(|| match self {
             Self::Random => {
-                admitted(on_ground(context, |ground| blind::fit(subproblem, start, ground, &mut rng))?)
+                admitted(with_tools(context, |tools| blind::fit(subproblem, start, tools, &mut rng))?)
             }
             _ => fit_to(subproblem, &start, context),
         })
@@ -90,11 +90,11 @@ fn fresh_tour(effort: f64, context: &mut Context) -> Tour {
 }
 
 fn packed(subproblem: &Subproblem, tour: Tour, context: &Context) -> Option<Evaluated> {
-    on_ground(context, |ground| pack(subproblem, tour, ground))
+    with_tools(context, |tools| pack(subproblem, tour, tools))
 }
 
-fn on_ground<T>(context: &Context, work: impl FnOnce(Ground) -> T) -> T {
-    work(Ground {
+fn with_tools<T>(context: &Context, work: impl FnOnce(PackingTools) -> T) -> T {
+    work(PackingTools {
         instance: context.instance(),
         space: context.space(),
         richest: &|| context.knapsack_optimum(),

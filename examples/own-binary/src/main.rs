@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 #[serde(default, deny_unknown_fields)]
 struct Dichotomic {
     /// The most gaps to search per round, the widest first.
+    #[schemars(range(min = 1, max = 1000))]
     gaps: usize,
 }
 
@@ -37,10 +38,6 @@ impl Scalarizer for Dichotomic {
         subproblems.sort_by(|a, b| area(b).total_cmp(&area(a)));
         subproblems.truncate(self.gaps);
         Ok(Round::new(subproblems).with_time_share(0.05))
-    }
-
-    fn check(&self, _: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("gaps", self.gaps, 1..=1000)
     }
 }
 

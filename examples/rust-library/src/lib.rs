@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 #[serde(default, deny_unknown_fields)]
 struct Exchange {
     /// The others to try for each picked item.
+    #[schemars(range(min = 1, max = 100_000))]
     tries: usize,
 }
 
@@ -47,9 +48,5 @@ impl Refiner for Exchange {
             }
         }
         Ok(tour.solution())
-    }
-
-    fn check(&self, _: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("tries", self.tries, 1..=100_000)
     }
 }

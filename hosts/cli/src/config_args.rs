@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use bittp_core::files::InputError;
-use bittp_core::run::{ConfigLayers, SourceRecord};
+use bittp_files::InputError;
+use bittp_run::{ConfigLayers, SourceRecord};
 use bittp_runner::{Preset, source_of};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 

@@ -1,7 +1,7 @@
 //! The ways a command can end other than well, and their exit statuses.
 
-use bittp_core::files::InputError;
-use bittp_core::run::Ending;
+use bittp_files::InputError;
+use bittp_run::Ending;
 use bittp_runner::Finished;
 
 #[derive(Debug, thiserror::Error)]

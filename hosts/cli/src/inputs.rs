@@ -3,8 +3,8 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-use bittp_core::files::InputError;
-use bittp_report::{RUN_REPORT_FILES, STAGED_PREFIX};
+use bittp_files::{InputError, STAGED_PREFIX};
+use bittp_report::RUN_REPORT_FILES;
 use bittp_runner::BEST_FILE;
 
 use crate::identity::Identity;

@@ -4,8 +4,8 @@ use std::ffi::OsString;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use bittp_core::files::InputError;
 use bittp_core::problem::Instance;
+use bittp_files::{InputError, read_instance_from};
 use bittp_suites::Origin;
 
 use crate::identity::Identity;
@@ -20,7 +20,7 @@ impl InstanceArg {
     pub fn read(&self) -> Result<Instance, InputError> {
         match &self.0 {
             Some(word) => Origin::of(word)?.read(),
-            None => Instance::from_reader(&self.to_string(), std::io::stdin().lock()),
+            None => read_instance_from(&self.to_string(), &mut std::io::stdin().lock()),
         }
     }
 

@@ -21,6 +21,7 @@ use std::process::ExitCode;
 use bittp_runner::{Started, expand_home};
 use bittp_study::Program;
 use clap::Parser;
+
 use commands::Arguments;
 use failure::Failure;
 
@@ -36,7 +37,7 @@ pub fn main_as(arguments: Vec<OsString>, program: Option<Program>) -> u8 {
     let Arguments { command, quiet } = Arguments::parse_from(arguments.into_iter().map(with_home));
     messages::begin(quiet);
     let run = || {
-        bittp_core::plugin::check_names().map_err(Failure::run)?;
+        bittp_core::plugin::host::check_names().map_err(Failure::run)?;
         command.run(started, &program.map_or_else(Program::this_executable, Ok).map_err(Failure::Run)?)
     };
     run().inspect_err(|failure| messages::tell(failure)).map_or_else(|failure| failure.exit_status(), |()| 0)

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, ErrorKind, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use bittp_core::files::InputError;
+use bittp_files::InputError;
 
 use crate::failure::Failure;
 use crate::identity::Identity;
@@ -44,7 +44,7 @@ impl OutFile {
                 content(&mut out)?;
                 out.flush()
             }),
-            None => bittp_report::write_file(&self.path.canonicalize().unwrap_or(self.path.clone()), content),
+            None => bittp_files::write_file(&self.path.canonicalize().unwrap_or(self.path.clone()), content),
         };
         match written {
             // Whoever closes a pipe wants no more of it.

@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
-use bittp_bridge::host::Traps;
-use bittp_core::files::remove_temporaries;
+use bittp_bridge::host::SignalTraps;
+use bittp_files::remove_temporaries;
 
 use crate::failure::Failure;
 
@@ -56,12 +56,12 @@ use ctrlc::set_handler as handle_signals;
 
 pub struct Watch {
     pub cancel: Arc<AtomicBool>,
-    pub traps: Traps,
+    pub traps: SignalTraps,
 }
 
 impl Watch {
     pub fn begin() -> Result<Self, Failure> {
-        Ok(Self { cancel: cancel_on_signal()?, traps: Traps::arm() })
+        Ok(Self { cancel: cancel_on_signal()?, traps: SignalTraps::arm() })
     }
 
     /// Does `work`, while another thread calls `tick` again and again.

@@ -85,12 +85,7 @@ class Front:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        problem, packed = self.instance._problem, vars(self).pop("_packed", None)
-        # A pickle of an earlier release holds the solutions as objects.
-        is_old = packed is None
-        self._compiled = (
-            _native.Solutions(problem, self._compiled) if is_old else _native.Solutions.unpacked(problem, packed)
-        )
+        self._compiled = _native.Solutions.unpacked(self.instance._problem, vars(self).pop("_packed"))
 
 
 def read_solutions(path: FilePath, instance: Instance | FilePath) -> Front:

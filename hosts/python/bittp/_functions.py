@@ -52,7 +52,7 @@ class Session:
 class RunContext(Context):
     """Its parts are made when they are used, since most calls need few of them."""
 
-    def __init__(self, instance: Instance, lent: _native.Lent, prepared: dict[Any, Any], plan: Plan) -> None:
+    def __init__(self, instance: Instance, lent: _native.BorrowedContext, prepared: dict[Any, Any], plan: Plan) -> None:
         self.instance, self.plan, self.steps, self._lent, self._prepared = instance, plan, 0, lent, prepared
 
     @functools.cached_property
@@ -106,7 +106,7 @@ class Caller:
         self.plan = plan
         self.prepared: dict[Any, Any] = {}
 
-    def call(self, lent: _native.Lent, inputs: list[Any]) -> Any:
+    def call(self, lent: _native.BorrowedContext, inputs: list[Any]) -> Any:
         assert self.session.instance
         context = RunContext(self.session.instance, lent, self.prepared, self.plan)
         try:

@@ -105,7 +105,7 @@ def compare(
         path, text, place = study, None, Folder(folder)
         if isinstance(study, Mapping):
             keys["instances"] = as_files(study.get("instances", []), scratch or folder)
-            path, text = Path.cwd(), "\n".join(_toml.assignments(keys, stand_in))
+            path, text = Path.cwd(), _toml.document(keys, stand_in)
         request = SimpleNamespace(path=path, text=text, out=place.absolute, jobs=jobs, waits=wait, any_build=any_build)
         request.executor, request.repeats_starved = None if report_only else executor, repeat_starved
         request.is_a_dry_run = dry_run

@@ -1,6 +1,5 @@
-"""Python's values as TOML on one line, which is how configs and studies reach the compiled code."""
+"""Python's values as TOML, which is how configs and studies reach the compiled code."""
 
-import json
 import math
 import numbers
 import os
@@ -8,32 +7,38 @@ import sys
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from . import _native
 from ._numbers import LARGEST, whole
 
 
 def inline(value: Any, stand_in: Callable[[Any], Any]) -> str:
     """`stand_in` gives plain data for any other object. A key whose value is None is left out."""
+    return _native.inline_toml(plain(value, stand_in))
+
+
+def plain(value: Any, stand_in: Callable[[Any], Any]) -> Any:
     if hasattr(value, "tolist"):
         value = value.tolist()
     match value:
         case bool():
-            return str(value).lower()
+            return value
         case numbers.Integral():
-            return str(whole("a number in a config", int(value), -LARGEST - 1))
+            return whole("a number in a config", int(value), -LARGEST - 1)
         case numbers.Real():
-            return repr(float(value))
+            return float(value)
         case str() | os.PathLike():
-            return json.dumps(os.fspath(value), ensure_ascii=False).replace("\x7f", "\\u007f")
+            return os.fspath(value)
         case Mapping():
-            return "{" + ", ".join(assignments(value, stand_in)) + "}"
+            return {str(key): plain(inner, stand_in) for key, inner in value.items() if inner is not None}
         case Sequence():
-            return "[" + ", ".join(inline(element, stand_in) for element in value) + "]"
-    return inline(stand_in(value), stand_in)
+            return [plain(element, stand_in) for element in value]
+    return plain(stand_in(value), stand_in)
 
 
-def assignments(table: Mapping[str, Any], stand_in: Callable[[Any], Any]) -> list[str]:
-    given = ((str(key), value) for key, value in table.items() if value is not None)
-    return [f"{inline(key, stand_in)} = {inline(value, stand_in)}" for key, value in given]
+def document(table: Mapping[str, Any], stand_in: Callable[[Any], Any]) -> str:
+    """A line for each key."""
+    entries = plain(table, stand_in).items()
+    return "\n".join(f"{_native.inline_toml(key)} = {_native.inline_toml(value)}" for key, value in entries)
 
 
 def is_plain(value: Any) -> bool:
@@ -49,11 +54,11 @@ def is_plain(value: Any) -> bool:
 
 def without_numpy(value: Any) -> Any:
     """With Python's own numbers and text for NumPy's scalars, if that makes all of it plain."""
-    numpy, plain = sys.modules.get("numpy"), value
+    numpy, simple = sys.modules.get("numpy"), value
     if type(value) is dict:
-        plain = {without_numpy(key): without_numpy(element) for key, element in value.items()}
+        simple = {without_numpy(key): without_numpy(element) for key, element in value.items()}
     elif type(value) is list:
-        plain = list(map(without_numpy, value))
+        simple = list(map(without_numpy, value))
     elif numpy and isinstance(value, numpy.generic) and value.dtype.kind in "biufU":
-        plain = float(value) if value.dtype.kind == "f" else value.item()
-    return plain if is_plain(plain) else value
+        simple = float(value) if value.dtype.kind == "f" else value.item()
+    return simple if is_plain(simple) else value

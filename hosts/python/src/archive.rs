@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use bittp_core::abi::Shelf;
-use bittp_core::plugin::Kind;
+use bittp_core::abi::SolutionIds;
+use bittp_core::plugin::host::AnyComponent;
+use bittp_core::plugin::{Kind, Workbench};
 use bittp_core::prelude::*;
-use bittp_core::run::{AnyComponent, Errand};
 use pyo3::prelude::*;
 
 use crate::errors::{bad_input, failure};
@@ -28,7 +28,7 @@ impl OwnArchive {
     fn new(problem: &Problem, table: &str) -> PyResult<Self> {
         let mut plan = Plan::default();
         plan.instance = Some(&*problem.instance);
-        let built = AnyComponent::from_toml(Kind::ParetoArchive, table)
+        let built = bittp_run::component_from_toml(Kind::ParetoArchive, table)
             .and_then(|mut component| component.check_and_prepare(&plan).map(|()| component));
         match built.map_err(|refusal| bad_input(refusal.within("archive")))? {
             AnyComponent::Archive(archive) => Ok(Self { archive, instance: problem.instance.clone() }),
@@ -37,7 +37,7 @@ impl OwnArchive {
     }
 
     fn offer(&mut self, solution: &Object) -> PyResult<bool> {
-        let candidate = values::read_evaluated(solution, &Shelf::default(), &self.instance)?;
+        let candidate = values::read_evaluated(solution, &SolutionIds::default(), &self.instance)?;
         self.call(|archive, context| archive.offer(candidate, context))
     }
 
@@ -55,7 +55,8 @@ impl OwnArchive {
         work: impl FnOnce(&mut dyn ParetoArchive, &mut Context) -> Result<T, PluginError>,
     ) -> PyResult<T> {
         let Self { archive, instance } = self;
-        let errand = Errand::new(instance, Arc::default(), None, MOST_POINTS);
-        errand.run(0, |context| work(archive.as_mut(), context)).0.map_err(failure)
+        let mut bench = Workbench::new(instance);
+        bench.max_points = MOST_POINTS;
+        work(archive.as_mut(), &mut bench.context(0)).map_err(failure)
     }
 }

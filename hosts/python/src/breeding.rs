@@ -1,6 +1,6 @@
 //! The parts of an evolutionary algorithm: crossover, repair, and the measures that it selects by.
 
-use bittp_core::abi::Shelf;
+use bittp_core::abi::SolutionIds;
 use bittp_core::prelude::*;
 use bittp_core::search::tsp::Crossover;
 use bittp_core::{quality, toolkit};
@@ -23,7 +23,7 @@ pub fn crossover<'py>(
     let problem = problem_of(context)?;
     let instance = &problem.get().instance;
     let (parent, donor) = (
-        values::read_evaluated(parent, &Shelf::default(), instance)?,
+        values::read_evaluated(parent, &SolutionIds::default(), instance)?,
         values::read_solution(donor, instance)?,
     );
     let Solution { tour, packing } = parent.solution();

@@ -1,10 +1,9 @@
 //! Compiled components and building blocks, called from Python.
 
-use bittp_core::abi::Shelf;
+use bittp_core::abi::SolutionIds;
 use bittp_core::plugin::Kind;
+use bittp_core::plugin::host::AnyComponent;
 use bittp_core::prelude::*;
-use bittp_core::run::AnyComponent;
-use bittp_core::search::tsp;
 use bittp_core::toolkit::fit_to;
 use pyo3::prelude::*;
 
@@ -35,9 +34,7 @@ impl BuiltIn {
     ) -> PyResult<Self> {
         let kind: Kind = serde_json::from_value(kind.into()).map_err(bad_input)?;
         let mut plan = Plan::default();
-        // Its caller decides what it is asked, so no shape of subproblem is ruled out.
-        (plan.instance, plan.uses_bands, plan.linearize) =
-            (problem.map(|problem| &*problem.instance), true, true);
+        plan.instance = problem.map(|problem| &*problem.instance);
         if let Some(run) = run {
             // A remote solver names its endpoint, even where no `solve` has begun.
             begin_logging();
@@ -45,15 +42,9 @@ impl BuiltIn {
                 (run.getattr("keeps_tour")?.is_truthy()?, run.getattr("fills_front")?.is_truthy()?);
         }
         let built = py.detach(|| {
-            let mut component = in_session(session, || AnyComponent::from_toml(kind, table))?;
-            let refuses = |plan: &Plan, words: &str| {
-                component.check(plan).is_err_and(|refusal| refusal.to_string().contains(words))
-            };
-            // The baselines take no bands. Some samplers need frozen speeds, and some refuse them.
-            plan.uses_bands = !refuses(&plan, "cannot aim at a profit band");
-            plan.linearize = !refuses(&plan, "linearize");
-            if problem.is_some() { component.check_and_prepare(&plan) } else { component.check(&plan) }
-                .map(|()| component)
+            let mut component = in_session(session, || bittp_run::component_from_toml(kind, table))?;
+            let plan = widest_plan(&component, plan)?;
+            problem.map_or(Ok(()), |_| component.check_and_prepare(&plan)).map(|()| component)
         });
         let component = built.map_err(|refusal: Refusal| bad_input(refusal.within(&kind.to_string())))?;
         let cap = OwnCap::new(component.as_child().charge_cap_secs);
@@ -70,7 +61,7 @@ impl BuiltIn {
         let AnyComponent::Sampler(mut sampler) = self.0.clone() else { return Err(failure(WRONG_KIND)) };
         let (py, problem) = (context.py(), problem_of(context)?);
         let instance = &problem.get().instance;
-        let posed = values::read_subproblem(subproblem, &Shelf::default(), instance)?;
+        let posed = values::read_subproblem(subproblem, &SolutionIds::default(), instance)?;
         let samples =
             within_capped(context, instance, share, &self.1, |context| sampler.sample(&posed, context))?;
         values::samples(py, &samples)
@@ -84,11 +75,11 @@ impl BuiltIn {
         share: f64,
     ) -> PyResult<Object<'py>> {
         let AnyComponent::Refiner(mut refiner) = self.0.clone() else { return Err(failure(WRONG_KIND)) };
-        let (problem, shelf) = (problem_of(context)?, Shelf::default());
+        let (problem, ids) = (problem_of(context)?, SolutionIds::default());
         let instance = &problem.get().instance;
         let (mut posed, start) = (
-            values::read_subproblem(subproblem, &shelf, instance)?,
-            values::read_evaluated(start, &shelf, instance)?,
+            values::read_subproblem(subproblem, &ids, instance)?,
+            values::read_evaluated(start, &ids, instance)?,
         );
         posed.frozen = None;
         if posed.value(instance, &start).is_none() {
@@ -115,16 +106,30 @@ impl BuiltIn {
     }
 }
 
+/// Its caller decides what it is asked. So it is told of bands and of frozen speeds, unless it refuses them.
+fn widest_plan<'a>(component: &AnyComponent, plan: Plan<'a>) -> Result<Plan<'a>, Refusal> {
+    let mut refusals = Vec::new();
+    for (uses_bands, linearize) in [(true, true), (true, false), (false, true), (false, false)] {
+        let plan = Plan { uses_bands, linearize, ..plan };
+        match component.check(&plan) {
+            Ok(()) => return Ok(plan),
+            Err(refusal) => refusals.push(refusal),
+        }
+    }
+    // One that blames a `type` may be about the plan, and one that blames an option is not.
+    Err(refusals.swap_remove(refusals.iter().position(|refusal| !refusal.key.ends_with("type")).unwrap_or(0)))
+}
+
 /// As `bittp list --json` prints it.
 #[pyfunction]
 pub fn catalogue() -> PyResult<String> {
-    Ok(serde_json::json!(bittp_core::run::catalogue_with_ranges().map_err(failure)?).to_string())
+    Ok(serde_json::json!(bittp_core::plugin::catalogue().map_err(failure)?).to_string())
 }
 
 #[pyfunction]
 pub fn short_tour(context: &Object, kicks: usize, share: f64) -> PyResult<Vec<u32>> {
     within(context, &problem_of(context)?.get().instance, share, |context| {
-        Ok(tsp::short_tour(context, kicks).cities().to_vec())
+        Ok(bittp_core::toolkit::short_tour(context, kicks).cities().to_vec())
     })
 }
 
@@ -137,7 +142,7 @@ pub fn fitted<'py>(
 ) -> PyResult<Option<Object<'py>>> {
     let problem = problem_of(context)?;
     let instance = &problem.get().instance;
-    let posed = values::read_subproblem(subproblem, &Shelf::default(), instance)?;
+    let posed = values::read_subproblem(subproblem, &SolutionIds::default(), instance)?;
     let unloaded = Solution {
         tour: values::read_tour(tour, instance)?,
         packing: Packing::empty(instance.items().len()),

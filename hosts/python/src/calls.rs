@@ -62,5 +62,5 @@ pub fn interrupt_thread(thread: u64, exception: &Bound<PyAny>) {
 /// For the threads that call functions from now on.
 #[pyfunction]
 pub fn set_stack_bytes(bytes: usize) {
-    bittp_core::run::set_stack_bytes(bytes);
+    bittp_core::plugin::host::set_stack_bytes(bytes);
 }

@@ -4,14 +4,16 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::NonNull;
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, TryLockError};
 use std::time::{Duration, Instant};
 
 use bittp_bridge::host::{count_child, crediting};
-use bittp_core::abi::Shelf;
-use bittp_core::plugin::{Charges, Cost, HostCharges, Usage};
+use bittp_core::abi::SolutionIds;
+use bittp_core::plugin::Cost;
+use bittp_core::plugin::host::{Charges, HostCharges, Usage};
 use bittp_core::prelude::*;
-use bittp_core::run::Errand;
+use bittp_run::DetachedCall;
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
@@ -23,40 +25,40 @@ use crate::instance::Problem;
 use crate::values::{self, Object};
 use crate::waiting::heeding_signals;
 
-/// The context and the shelf of a call that is under way.
-struct Loan(NonNull<Context<'static>>, NonNull<Shelf>);
+/// The context and the ids of a call that is under way.
+struct Borrow(NonNull<Context<'static>>, NonNull<SolutionIds>);
 
-// SAFETY: both may be sent, and the mutex in `Lent` lets one thread at a time use them.
-unsafe impl Send for Loan {}
+// SAFETY: both may be sent, and the mutex in `BorrowedContext` lets one thread at a time use them.
+unsafe impl Send for Borrow {}
 
 /// It is empty once its call has returned, however long Python keeps it.
 #[pyclass(frozen, module = "bittp._native")]
-pub struct Lent(Mutex<Option<Loan>>);
+pub struct BorrowedContext(Mutex<Option<Borrow>>);
 
-impl Lent {
-    /// Lends `context` and `shelf` to Python for as long as `work` takes.
+impl BorrowedContext {
+    /// Lends `context` and `ids` to Python for as long as `work` takes.
     pub fn during<'py, T>(
         py: Python<'py>,
         context: &mut Context,
-        shelf: &Shelf,
+        ids: &SolutionIds,
         work: impl FnOnce(&Bound<'py, Self>) -> PyResult<T>,
     ) -> PyResult<T> {
-        struct Recall<'py>(Bound<'py, Lent>);
+        struct Recall<'py>(Bound<'py, BorrowedContext>);
         impl Drop for Recall<'_> {
             fn drop(&mut self) {
-                let Lent(loan) = self.0.get();
+                let BorrowedContext(loan) = self.0.get();
                 if loan.try_lock().map(|mut loan| *loan = None).is_err() {
                     // A thread of the function's own is still using it, and may need the GIL to finish.
                     self.0.py().detach(|| *loan.lock().unwrap_or_else(PoisonError::into_inner) = None);
                 }
             }
         }
-        let loan = Loan(NonNull::from(context).cast(), NonNull::from(shelf));
+        let loan = Borrow(NonNull::from(context).cast(), NonNull::from(ids));
         let recall = Recall(Bound::new(py, Self(Mutex::new(Some(loan))))?);
         work(&recall.0)
     }
 
-    fn with<T>(&self, work: impl FnOnce(&mut Context, &Shelf) -> PyResult<T>) -> PyResult<T> {
+    fn with<T>(&self, work: impl FnOnce(&mut Context, &SolutionIds) -> PyResult<T>) -> PyResult<T> {
         let mut loan = match self.0.try_lock() {
             Ok(loan) => loan,
             Err(TryLockError::Poisoned(poisoned)) => poisoned.into_inner(),
@@ -64,16 +66,16 @@ impl Lent {
                 return Err(failure("the context is in use by a built-in that has not returned"));
             }
         };
-        let Loan(context, shelf) =
+        let Borrow(context, ids) =
             loan.as_mut().ok_or_else(|| failure("the call that this context was given to has returned"))?;
         // SAFETY: `during` holds both borrows, and does not return until it has emptied the loan under this lock. `work` takes
         // any lifetime, so nothing that it keeps can outlive them.
-        unsafe { work(context.as_mut(), shelf.as_ref()) }
+        unsafe { work(context.as_mut(), ids.as_ref()) }
     }
 }
 
 #[pymethods]
-impl Lent {
+impl BorrowedContext {
     /// As a subprocess gets it.
     fn draw_seed(&self) -> PyResult<u32> {
         self.with(|context, _| Ok(context.rng().random::<u32>() >> 1))
@@ -115,8 +117,8 @@ impl Lent {
     }
 
     fn offer(&self, solution: &Object, child: Option<String>) -> PyResult<()> {
-        self.with(|context, shelf| {
-            let found = values::read_evaluated(solution, shelf, context.instance())?;
+        self.with(|context, ids| {
+            let found = values::read_evaluated(solution, ids, context.instance())?;
             if context.wants(found.objectives()) {
                 crediting(child.as_deref(), context, |context| context.offer(found.solution().clone()));
             }
@@ -125,8 +127,8 @@ impl Lent {
     }
 
     fn load<'py>(&self, py: Python<'py>, id: u64) -> PyResult<Object<'py>> {
-        self.with(|_, shelf| {
-            values::solution(py, bittp_bridge::host::shelved(shelf, id).map_err(bad_input)?.solution())
+        self.with(|_, ids| {
+            values::solution(py, bittp_bridge::host::solution_with_id(ids, id).map_err(bad_input)?.solution())
         })
     }
 
@@ -146,8 +148,7 @@ impl Lent {
 
     /// False if the call is to be cut off.
     fn spend(&self, run_secs: f64, charge_secs: f64, qpu_secs: f64) -> PyResult<bool> {
-        let mut cost = Cost::default();
-        (cost.jobs, cost.run_secs, cost.charge_secs, cost.qpu_secs) = (1, run_secs, charge_secs, qpu_secs);
+        let cost = Cost { jobs: 1, run_secs, charge_secs, qpu_secs };
         self.with(|context, _| Ok(context.spend_in_good_faith(cost)))
     }
 }
@@ -169,7 +170,7 @@ impl HostCharges for ServedContext {
         self.ask("_reserve", secs)
     }
 
-    fn spend(&self, Cost { jobs, run_secs, charge_secs, qpu_secs, .. }: Cost) -> bool {
+    fn spend(&self, Cost { jobs, run_secs, charge_secs, qpu_secs }: Cost) -> bool {
         self.ask("_spend", (jobs, run_secs, charge_secs, qpu_secs))
     }
 }
@@ -228,11 +229,11 @@ pub fn within_capped<T: Send>(
     };
     match context.getattr_opt(intern!(py, "_lent"))? {
         Some(lent) => {
-            let lent = lent.cast::<Lent>()?.get();
+            let lent = lent.cast::<BorrowedContext>()?.get();
             let child: Option<String> = context.getattr(intern!(py, "_child"))?.extract()?;
             py.detach(|| lent.with(|context, _| crediting(child.as_deref(), context, work)))
         }
-        None => as_an_errand(context, cap, work),
+        None => detached_from_a_run(context, cap, work),
     }
 }
 
@@ -241,7 +242,7 @@ fn this_thread(py: Python) -> PyResult<u64> {
 }
 
 /// For the context of a subprocess, or one made by hand.
-fn as_an_errand<T: Send>(
+fn detached_from_a_run<T: Send>(
     context: &Object,
     cap: &OwnCap,
     work: impl FnOnce(&mut Context) -> PyResult<T> + Send,
@@ -259,34 +260,34 @@ fn as_an_errand<T: Send>(
         .map_err(|_| bad_input(format!("max_points: {max_points} is out of range; use 1 to {}", usize::MAX)))?
         .max(1);
     let served = ServedContext(AssertUnwindSafe(context.clone().unbind()));
-    let mut errand =
-        Errand::new(instance, tables.clone(), time_left.filter(|left| left.as_secs() < 1 << 32), max_points)
-            .with_charges(cap.charges.clone());
-    if context.getattr("_has_revision_2")?.is_truthy()? {
+    let mut detached = DetachedCall::new(instance, time_left.filter(|left| left.as_secs() < 1 << 32));
+    let bench = &mut detached.bench;
+    (bench.tables, bench.charges, bench.max_points) = (tables.clone(), cap.charges.clone(), max_points);
+    if context.getattr("_is_served")?.is_truthy()? {
         cap.secs.map(|secs| call_method(context, "_lower_cap", (secs,))).transpose()?;
-        errand = errand.with_host_charges(&served);
+        bench.host_charges = Some(&served);
     }
     let should_stop = context.getattr("should_stop")?.unbind();
     // A subprocess passes offers on as they come. Elsewhere no run waits for them, and which are passed must not depend on the clock.
     let (is_served, offer) =
         (!py.import("bittp._plugin")?.getattr("_host")?.is_none(), context.getattr("offer")?.unbind());
     let tick = |py: Python| {
-        for found in if is_served { errand.take_offers() } else { Vec::new() } {
+        for found in if is_served { detached.take_offers() } else { Vec::new() } {
             call(offer.bind(py), (values::solution(py, found.solution())?,))?;
         }
         call(should_stop.bind(py), PyTuple::empty(py))?
             .is_truthy()
-            .map(|is_due| is_due.then(|| errand.recall()))
+            .map(|is_due| is_due.then(|| detached.bench.recall.store(true, Ordering::Relaxed)))
             .map(drop)
     };
-    // The built-in may hold a function, which then runs on the errand's thread.
+    // The built-in may hold a function, which then runs on that call's thread.
     let (thread, mut cancelled) = (OnceLock::new(), None);
     let run = || {
         Python::try_attach(|py| this_thread(py).map(|ident| thread.set(ident)).is_ok());
-        errand.run(seed, work)
+        detached.run(seed, work)
     };
     let cancel = || {
-        errand.cancel();
+        detached.bench.cancel.store(true, Ordering::Relaxed);
         if let Some(&thread) =
             thread.get().filter(|_| cancelled.get_or_insert_with(Instant::now).elapsed() > NOTICE)
         {
@@ -296,18 +297,18 @@ fn as_an_errand<T: Send>(
             });
         }
     };
-    let (result, account) = heeding_signals(py, run, tick, cancel)?;
+    let (result, counts) = heeding_signals(py, run, tick, cancel)?;
 
     // Outside a run, nothing else would say why the answer is empty or cut short.
-    if let Some(reason) = errand.stop_at_cap() {
+    if let Some(reason) = detached.bench.stop_at_cap() {
         call_method(py.import("warnings")?.as_any(), "warn", (reason,))?;
     }
-    let offers = values::list(py, &account.offers, |offer| values::solution(py, offer.solution()))?;
-    let Cost { jobs, run_secs, charge_secs, qpu_secs, .. } = account.cost;
+    let offers = values::list(py, &detached.take_offers(), |offer| values::solution(py, offer.solution()))?;
+    let Cost { jobs, run_secs, charge_secs, qpu_secs } = counts.cost;
     call_method(
         context,
         "_settle",
-        (offers, account.steps, (jobs, run_secs, charge_secs, qpu_secs), account.notes),
+        (offers, counts.steps, (jobs, run_secs, charge_secs, qpu_secs), detached.bench.notes()),
     )?;
     result
 }

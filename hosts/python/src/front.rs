@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use bittp_core::abi::Shelf;
-use bittp_core::files::{read_evaluated, read_starts};
+use bittp_core::abi::SolutionIds;
 use bittp_core::problem::{Evaluated, Instance, Objectives};
 use bittp_core::quality::{Front, hypervolume};
-use bittp_core::run::{RunOutput, RunRecord};
+use bittp_files::{read_evaluated, read_starts};
+use bittp_run::{RunOutput, RunRecord};
 use bittp_runner::{RunFolder, summary};
 use numpy::ndarray::Array2;
 use numpy::{IntoPyArray, PyArray2};
@@ -40,7 +40,7 @@ impl Solutions {
     #[new]
     fn new(problem: &Problem, solutions: &Object) -> PyResult<Self> {
         let entries = values::read_all(solutions, |given| {
-            values::read_evaluated(given, &Shelf::default(), &problem.instance)
+            values::read_evaluated(given, &SolutionIds::default(), &problem.instance)
         })?;
         Ok(Self { instance: problem.instance.clone(), entries })
     }
@@ -119,8 +119,8 @@ impl Solutions {
 }
 
 fn parse_record(text: &str) -> PyResult<RunRecord> {
-    let mut record = serde_json::from_str(text).map_err(bad_input)?;
-    // It may come from a pickle that still has its secrets.
+    let mut record = RunRecord::from_json(text.as_bytes()).map_err(bad_input)?;
+    // It may come from a run that was stored with its secrets.
     bittp_runner::redact(&mut record);
     Ok(record)
 }

@@ -3,9 +3,8 @@
 use std::io;
 use std::path::Path;
 
-use bittp_core::files::{write_objectives, write_solutions};
 use bittp_core::problem::Evaluated;
-use bittp_report::{StagedFile, discard_file, sync_folder};
+use bittp_files::{StagedFile, discard_file, sync_folder, write_objectives, write_solutions};
 use bittp_runner::RunFolder;
 use pyo3::prelude::*;
 

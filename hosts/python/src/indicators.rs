@@ -71,6 +71,6 @@ pub fn attainment<'py>(
 
 #[pyfunction]
 pub fn read_runs(py: Python<'_>, path: PathBuf) -> PyResult<Vec<Bound<'_, PyArray2<f64>>>> {
-    let runs = abandonable(py, move |_| bittp_core::files::read_runs(&path))?.map_err(bad_input)?;
+    let runs = abandonable(py, move |_| bittp_files::read_runs(&path))?.map_err(bad_input)?;
     Ok(runs.iter().map(|run| objective_rows(py, run)).collect())
 }

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use bittp_core::generator::{Cities, Generator, benchmark_instance};
-use bittp_core::plugin::Tables;
+use bittp_core::plugin::host::Tables;
 use bittp_core::problem::{Instance, Item, Metric, Thief};
-use bittp_suites::Origin;
+use bittp_files::write_instance;
+use bittp_suites::{Cities, Generator, Origin, benchmark_instance};
 use numpy::{IntoPyArray, PyArray2};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
@@ -140,7 +140,7 @@ impl Problem {
 
     fn fingerprint(&self, py: Python) -> PyResult<String> {
         let instance = self.instance.clone();
-        abandonable(py, move |_| instance.fingerprint())
+        abandonable(py, move |_| bittp_files::fingerprint(&instance))
     }
 
     fn distance_matrix<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray2<f64>>> {
@@ -150,7 +150,11 @@ impl Problem {
 
     fn write(&self, py: Python, path: PathBuf) -> PyResult<()> {
         let cancel = AtomicBool::new(false);
-        let write = || bittp_report::write_file(&path, |out| self.instance.write(Cancellable(out, &cancel)));
+        let write = || {
+            bittp_files::write_file(&path, |out| {
+                write_instance(&self.instance, &mut Cancellable(out, &cancel))
+            })
+        };
         let written = heeding_signals(py, write, |_| Ok(()), || cancel.store(true, Ordering::Relaxed))?;
         written.map_err(|error| bad_input(format!("{}: cannot be written: {error}", path.display())))
     }

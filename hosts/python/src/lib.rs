@@ -36,7 +36,7 @@ mod _native {
         breeding::{crossover, crowding_distances, non_dominated_ranks, repair},
         built_in::{BuiltIn, catalogue, fitted, short_tour},
         calls::{interrupt_thread, set_stack_bytes},
-        context::Lent,
+        context::BorrowedContext,
         errors::{InputError, RunError, take_warnings},
         front::{Solutions, read_solutions},
         indicators::{attainment, indicator, read_runs},
@@ -47,6 +47,7 @@ mod _native {
         study::{compare, main},
         suites::{fetch, suites},
         unread::Source,
+        values::inline_toml,
     };
 
     #[pymodule_export]

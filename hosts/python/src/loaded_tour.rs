@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use bittp_core::abi::Shelf;
-use bittp_core::plugin::Tables;
+use bittp_core::abi::SolutionIds;
+use bittp_core::plugin::host::Tables;
 use bittp_core::problem::{Instance, Solution, Subproblem};
 use bittp_core::search::{LoadedTour, Move};
 use numpy::ndarray::ArrayView1;
@@ -40,10 +40,10 @@ impl Moves {
 impl Moves {
     #[new]
     fn new(py: Python, problem: &Problem, subproblem: &Object, solution: &Object) -> PyResult<Self> {
-        let (Problem { instance, tables, .. }, shelf) = (problem, Shelf::default());
+        let (Problem { instance, tables, .. }, ids) = (problem, SolutionIds::default());
         let (posed, start) = (
-            values::read_subproblem(subproblem, &shelf, instance)?,
-            values::read_evaluated(solution, &shelf, instance)?,
+            values::read_subproblem(subproblem, &ids, instance)?,
+            values::read_evaluated(solution, &ids, instance)?,
         );
         if posed.value(instance, &start).is_none() {
             return Err(bad_input("the solution must meet the subproblem's band and load ceilings"));

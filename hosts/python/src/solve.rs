@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use bittp_core::problem::Instance;
-use bittp_core::run::{ConfigLayers, Ending, SourceRecord};
+use bittp_run::{ConfigLayers, Ending, SourceRecord};
 use bittp_runner::{Observer, Preset, RunFolder, Runner, Settings, Started, Status, source_of};
 use pyo3::prelude::*;
 

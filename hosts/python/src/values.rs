@@ -1,6 +1,7 @@
 //! The types of `bittp.py` as core's, and back. Whatever comes from Python is checked here.
 
-use bittp_core::abi::{Point, Shelf, demand_name, demand_named};
+use bittp_bridge::host::SeenState;
+use bittp_core::abi::{Point, SolutionIds, demand_name, demand_named};
 use bittp_core::prelude::*;
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::intern;
@@ -35,12 +36,21 @@ pub fn list<'py, T>(
     )
 }
 
+/// Plain data as a value of TOML.
+#[pyfunction]
+pub fn inline_toml(value: &Object) -> PyResult<String> {
+    Ok(pythonize::depythonize::<toml::Value>(value)?.to_string())
+}
+
 pub fn solution<'py>(py: Python<'py>, Solution { tour, packing }: &Solution) -> PyResult<Object<'py>> {
     call(class!(py, "Solution"), (tour.cities(), packing.picked().collect::<Vec<_>>()))
 }
 
-pub fn samples<'py>(py: Python<'py>, samples: &Samples) -> PyResult<Object<'py>> {
-    call(class!(py, "Samples"), (solutions(py, &samples.solutions)?, solutions(py, &samples.alternatives)?))
+pub fn samples<'py>(
+    py: Python<'py>,
+    Samples { solutions: found, alternatives }: &Samples,
+) -> PyResult<Object<'py>> {
+    call(class!(py, "Samples"), (solutions(py, found)?, solutions(py, alternatives)?))
 }
 
 fn solutions<'py>(py: Python<'py>, all: &[Solution]) -> PyResult<Bound<'py, PyList>> {
@@ -52,41 +62,46 @@ pub fn point<'py>(py: Python<'py>, Point { id, objectives }: &Point) -> PyResult
 }
 
 pub fn subproblem<'py>(py: Python<'py>, posed: &Subproblem) -> PyResult<Object<'py>> {
-    let frozen = match &posed.frozen {
-        Some(frozen) => Some(call(class!(py, "FrozenSpeeds"), (frozen.speeds(), frozen.ceilings()))?),
-        None => None,
-    };
+    let Subproblem {
+        time_weight,
+        profit_weight,
+        band,
+        frozen,
+        starts,
+        donors,
+        perturbed,
+        effort,
+        demand,
+        auxiliary,
+    } = posed;
+    let frozen = frozen
+        .as_ref()
+        .map(|frozen| call(class!(py, "FrozenSpeeds"), (frozen.speeds(), frozen.ceilings())))
+        .transpose()?;
     let given = |all: &[Solution]| list(py, all, |one| unread::solution(py, one));
-    let (band, starts) = (posed.band.map(|band| (band.min, band.max)), given(&posed.starts)?);
-    let (demand, donors) = (demand_name(posed.demand), given(&posed.donors)?);
-    call(
-        class!(py, "Subproblem"),
-        (
-            posed.time_weight,
-            posed.profit_weight,
-            band,
-            starts,
-            posed.effort,
-            frozen,
-            demand,
-            donors,
-            posed.perturbed,
-        ),
-    )
+    let (band, starts, donors) = (band.map(|band| (band.min, band.max)), given(starts)?, given(donors)?);
+    let fields = (
+        time_weight,
+        profit_weight,
+        band,
+        starts,
+        effort,
+        frozen,
+        demand_name(*demand),
+        donors,
+        perturbed,
+        auxiliary,
+    );
+    call(class!(py, "Subproblem"), fields)
 }
 
-pub fn run_state<'py>(
-    py: Python<'py>,
-    state: &RunState,
-    front: &[Point],
-    results: &[Vec<Point>],
-    alternatives: &[Vec<Point>],
-) -> PyResult<Object<'py>> {
+pub fn run_state<'py>(py: Python<'py>, state: &SeenState) -> PyResult<Object<'py>> {
+    let SeenState { round, progress, parallelism, front, results, alternatives } = state;
     let points = |points: &[Point]| list(py, points, |one| point(py, one));
     let rows = |rows: &[Vec<Point>]| list(py, rows, |row| Ok(points(row)?.into_any()));
     call(
         class!(py, "RunState"),
-        (state.round, state.progress, state.parallelism, points(front)?, rows(results)?, rows(alternatives)?),
+        (round, progress, parallelism, points(front)?, rows(results)?, rows(alternatives)?),
     )
 }
 
@@ -167,7 +182,7 @@ pub fn read_solution(given: &Object, instance: &Instance) -> PyResult<Solution> 
     Ok(Solution { tour: read_tour(&given.getattr(intern!(given.py(), "tour"))?, instance)?, packing })
 }
 
-/// That of a `bittp.Solution`.
+/// The packing of a `bittp.Solution`.
 pub fn read_packing(given: &Object, instance: &Instance) -> PyResult<Packing> {
     let py = given.py();
     if !given.is_instance(class!(py, "Solution"))? {
@@ -191,11 +206,11 @@ pub fn read_packing(given: &Object, instance: &Instance) -> PyResult<Packing> {
     Ok(packing)
 }
 
-/// A feasible solution whose stated objectives are true, or a point of `shelf`.
-pub fn read_evaluated(given: &Object, shelf: &Shelf, instance: &Instance) -> PyResult<Evaluated> {
+/// A feasible solution whose stated objectives are true, or a point of `ids`.
+pub fn read_evaluated(given: &Object, ids: &SolutionIds, instance: &Instance) -> PyResult<Evaluated> {
     let py = given.py();
     if given.is_instance(class!(py, "Point"))? {
-        return bittp_bridge::host::shelved(shelf, given.getattr(intern!(py, "id"))?.extract()?)
+        return bittp_bridge::host::solution_with_id(ids, given.getattr(intern!(py, "id"))?.extract()?)
             .cloned()
             .map_err(bad_input);
     }
@@ -208,7 +223,7 @@ pub fn read_evaluated(given: &Object, shelf: &Shelf, instance: &Instance) -> PyR
         .map_err(bad_input)
 }
 
-pub fn read_subproblem(given: &Object, shelf: &Shelf, instance: &Instance) -> PyResult<Subproblem> {
+pub fn read_subproblem(given: &Object, ids: &SolutionIds, instance: &Instance) -> PyResult<Subproblem> {
     let py = given.py();
     if !given.is_instance(class!(py, "Subproblem"))? {
         return Err(PyTypeError::new_err(format!(
@@ -229,28 +244,31 @@ pub fn read_subproblem(given: &Object, shelf: &Shelf, instance: &Instance) -> Py
         ));
     }
     let read_solutions = |name| {
-        read_all(&given.getattr(name)?, |one| Ok(read_evaluated(one, shelf, instance)?.solution().clone()))
+        read_all(&given.getattr(name)?, |one| Ok(read_evaluated(one, ids, instance)?.solution().clone()))
     };
-    let mut posed = Subproblem::weighted(time_weight, profit_weight).with_effort(effort);
-    (posed.starts, posed.donors) =
-        (read_solutions(intern!(py, "starts"))?, read_solutions(intern!(py, "donors"))?);
-    posed.demand =
-        demand_named(&given.getattr(intern!(py, "demand"))?.str()?.to_string()).map_err(bad_input)?;
-    posed.perturbed = given.getattr(intern!(py, "perturbed"))?.is_truthy()?;
-    posed.auxiliary = given.getattr(intern!(py, "auxiliary"))?.is_truthy()?;
-    posed.band =
-        given.getattr(intern!(py, "band"))?.extract::<Option<[f64; 2]>>()?.map(read_band).transpose()?;
-    if let Some((speeds, ceilings)) = given
-        .getattr(intern!(py, "frozen"))?
-        .extract::<Option<(Vec<f64>, Vec<u64>)>>()
-        .map_err(|error| out_of_range(py, error, "frozen"))?
-    {
+    let read_frozen = |(speeds, ceilings): (Vec<f64>, Vec<u64>)| {
         let frozen = FrozenSpeeds::new(&speeds, &ceilings).filter(|_| speeds.len() == instance.city_count());
-        posed.frozen = Some(frozen.ok_or_else(|| {
+        frozen.ok_or_else(|| {
             bad_input("frozen speeds must be above 0, one for each city, and as many ceilings")
-        })?);
-    }
-    Ok(posed)
+        })
+    };
+    let frozen = given.getattr(intern!(py, "frozen"))?.extract::<Option<_>>();
+    Ok(Subproblem {
+        time_weight,
+        profit_weight,
+        effort,
+        starts: read_solutions(intern!(py, "starts"))?,
+        donors: read_solutions(intern!(py, "donors"))?,
+        demand: demand_named(&given.getattr(intern!(py, "demand"))?.str()?.to_string()).map_err(bad_input)?,
+        perturbed: given.getattr(intern!(py, "perturbed"))?.is_truthy()?,
+        auxiliary: given.getattr(intern!(py, "auxiliary"))?.is_truthy()?,
+        band: given
+            .getattr(intern!(py, "band"))?
+            .extract::<Option<[f64; 2]>>()?
+            .map(read_band)
+            .transpose()?,
+        frozen: frozen.map_err(|error| out_of_range(py, error, "frozen"))?.map(read_frozen).transpose()?,
+    })
 }
 
 /// Profits are at most 2^53, so no end that matters is rounded.

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use crate::staged::StagedFile;
+use bittp_files::StagedFile;
 
 /// A file to write, by its path within the output folder.
 pub struct Document {

@@ -1,7 +1,7 @@
 //! The page and figures that `solve` writes.
 
 use bittp_core::problem::{Evaluated, Instance, Objectives};
-use bittp_core::run::{ProgressRecord, RunOutput, RunRecord};
+use bittp_run::{ProgressRecord, RunOutput, RunRecord};
 use minijinja::{Value, context};
 
 use crate::document::Document;

@@ -98,7 +98,7 @@ fn visit_leaves(value: &mut Value, is_within: bool, visit: &mut dyn FnMut(&mut V
 pub struct Secrets(BTreeSet<String>);
 
 impl Secrets {
-    /// Those in variables of this process's environment.
+    /// The secrets in this process's environment.
     pub fn of_environment() -> Self {
         let variables = std::env::vars_os()
             .filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)));

@@ -4,8 +4,8 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use bittp_core::files::read_history;
-use bittp_core::run::{Ending, RunRecord};
+use bittp_files::read_history;
+use bittp_run::{Ending, RunRecord};
 
 /// In a run for the score.
 pub const BEST_FILE: &str = "best-solution.txt";
@@ -23,7 +23,7 @@ impl<'a> EarlierRun<'a> {
         let bytes = Some(folder.join("run.json"))
             .filter(|path| path.is_file())
             .and_then(|path| std::fs::read(path).ok());
-        Self { folder, record: bytes.and_then(|bytes| serde_json::from_slice(&bytes).ok()) }
+        Self { folder, record: bytes.and_then(|bytes| RunRecord::from_json(&bytes).ok()) }
     }
 
     /// Without one, the front may be what a killed run has left, or another program's.

@@ -7,18 +7,19 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use bittp_core::files::{
-    InputError, write_bracketed_solutions, write_history, write_objectives, write_solutions,
-};
 use bittp_core::problem::{Evaluated, Instance};
-use bittp_core::run::{Ending, RunOutput};
-use bittp_report::{RUN_REPORT_FILES, STAGED_PREFIX, StagedFile, discard_file, run_report, sync_folder};
+use bittp_files::{
+    InputError, STAGED_PREFIX, StagedFile, discard_file, sync_folder, write_bracketed_solutions,
+    write_history, write_objectives, write_solutions,
+};
+use bittp_report::{RUN_REPORT_FILES, run_report};
+use bittp_run::{Ending, RunOutput};
 
 use crate::earlier::{BEST_FILE, EarlierRun, HISTORY_FILE};
 use crate::lock::FolderLock;
+use crate::output_kind::OutputKind;
 use crate::started::is_in_study;
 use crate::summary;
-use crate::tenant::Tenant;
 
 const FRONT_FILES: [&str; 3] = ["front.x", "front.f", "run.json"];
 
@@ -70,7 +71,7 @@ impl RunFolder {
         let lock = FolderLock::take(&path).ok_or_else(|| {
             refuse("is in use by another run".into(), "wait for it, or name another folder with --out")
         })?;
-        Tenant::Run.check_alone_in(&path)?;
+        OutputKind::Run.check_alone_in(&path)?;
         let (earlier_run, owned) = (
             EarlierRun::in_folder(&path),
             BTreeSet::from_iter(all_files().filter(|name| path.join(name).symlink_metadata().is_ok())),

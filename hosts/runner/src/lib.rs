@@ -3,21 +3,21 @@
 
 #![doc(hidden)]
 
+mod autosave;
 mod earlier;
 mod folder;
 mod home;
-mod keeper;
 mod lock;
+mod output_kind;
 mod page;
 mod presets;
 mod processes;
 mod redaction;
 mod runner;
 mod settings;
+mod solver_controls;
 mod started;
 pub mod summary;
-mod tenant;
-mod upgrade;
 
 // A plugin crate that nothing refers to would be dropped at link time.
 use {
@@ -29,11 +29,12 @@ pub use earlier::BEST_FILE;
 pub use folder::{RunFolder, Saved, instance_name};
 pub use home::expand_home;
 pub use lock::FolderLock;
+pub use output_kind::OutputKind;
 pub use page::{PlaceInStudy, page_in_study};
 pub use presets::Preset;
 pub use processes::{ProcessTree, describe_machine};
 pub use redaction::{STUDY_FOLDER_VARIABLE, as_toml, redact};
 pub use runner::{ALLOWANCE_VARIABLE, Finished, Observer, Runner, Status, free_forecast};
 pub use settings::{Settings, source_of};
+pub use solver_controls::{MOST_READS, SOLVER_CONTROLS, SolverControl};
 pub use started::{Started, is_in_study};
-pub use tenant::Tenant;

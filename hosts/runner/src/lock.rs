@@ -26,7 +26,7 @@ impl FolderLock {
         let (path, mut options) = (folder.join(".bittp.lock"), File::options());
         options.write(true).create(true).share_mode(0).custom_flags(DELETE_ON_CLOSE);
         match options.open(&path) {
-            Err(error) if bittp_core::files::is_held(&error) && path.exists() => None,
+            Err(error) if bittp_files::is_in_use(&error) && path.exists() => None,
             opened => Some(Self(opened.ok())),
         }
     }

@@ -2,8 +2,8 @@
 
 use bittp_core::problem::{Evaluated, Instance};
 use bittp_core::quality::Front;
-use bittp_core::run::RunRecord;
 use bittp_report::{context, run_page};
+use bittp_run::RunRecord;
 
 use crate::summary;
 

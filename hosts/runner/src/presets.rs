@@ -1,9 +1,7 @@
 //! The configs that are built into the program.
 
-use bittp_core::files::InputError;
-use bittp_core::run::ConfigLayers;
-
-use crate::upgrade::{RENAMED, upgrade};
+use bittp_files::InputError;
+use bittp_run::ConfigLayers;
 
 #[derive(Clone, Copy)]
 pub struct Preset {
@@ -110,9 +108,7 @@ impl Preset {
     }
 
     pub fn layers(self) -> Result<ConfigLayers, InputError> {
-        let base = self
-            .base
-            .map_or(Ok(ConfigLayers::default().upgraded_by(upgrade, &RENAMED)), |base| base.layers())?;
+        let base = self.base.map_or(Ok(ConfigLayers::default()), |base| base.layers())?;
         base.text(&format!("preset {}", self.name), self.text)
     }
 }

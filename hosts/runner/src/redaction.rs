@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use bittp_core::run::{Ending, RunRecord};
 use bittp_report::{Secrets, without_paths};
+use bittp_run::{Ending, RunRecord};
 use serde_json::Value;
 
 /// A study sets this variable to its file's folder. Paths in the record then start from there, or are cut to their last part.

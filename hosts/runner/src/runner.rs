@@ -6,17 +6,17 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, channel, sync_chan
 use std::thread::JoinHandle;
 use std::time::Duration;
 
-use bittp_core::files::InputError;
 use bittp_core::plugin::PluginError;
 use bittp_core::problem::{Evaluated, Instance};
 use bittp_core::quality::Front;
-use bittp_core::run::{
+use bittp_files::InputError;
+use bittp_run::{
     Budget, Config, ConfigLayers, Ending, Forecast, Limits, LiveBound, Monitor, Progress, RunOptions,
     RunOutput, SourceRecord, forecast, run,
 };
 
+use crate::autosave::Autosave;
 use crate::folder::{RunFolder, Saved};
-use crate::keeper::Keeper;
 use crate::processes::ProcessTree;
 use crate::redaction::redact;
 use crate::started::Started;
@@ -147,8 +147,8 @@ impl Runner {
         })?;
         let mut options = self.options(&started, cancel);
         options.own_box = own_box;
-        let (monitor, mut keeper) =
-            (options.monitor.clone(), Keeper::new(&self.instance, folder, &self.config, &options));
+        let (monitor, mut autosave) =
+            (options.monitor.clone(), Autosave::new(&self.instance, folder, &self.config, &options));
         let mut family = ProcessTree::of(std::process::id());
         family.look();
         let of_earlier_children = family.descendants_cpu();
@@ -193,8 +193,8 @@ impl Runner {
             drop(held_round);
             let was_cancelled = cancel.load(Ordering::Relaxed);
             if let Some(deed) = observer.crash() {
-                break (Err(failed(keeper.blame(&deed))), false);
-            } else if let Some(hang) = keeper.tick() {
+                break (Err(failed(autosave.blame(&deed))), false);
+            } else if let Some(hang) = autosave.tick() {
                 break (Err(failed(hang)), was_cancelled);
             } else if observer.gives_up() {
                 break (Err(monitor.failure().map_or(Ending::Interrupted, failed)), was_cancelled);

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use bittp_core::files::InputError;
-use bittp_core::run::{ConfigLayers, SourceRecord};
+use bittp_files::InputError;
+use bittp_run::{ConfigLayers, SourceRecord};
 
 #[derive(Clone, Copy, Default)]
 pub struct Settings {

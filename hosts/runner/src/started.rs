@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use bittp_core::run::CpuClock;
+use bittp_run::CpuClock;
 
 use crate::redaction::STUDY_FOLDER_VARIABLE;
 

@@ -1,15 +1,15 @@
 //! A run in a few labelled lines, for the terminal and the report.
 
-use bittp_core::files::InputError;
 use bittp_core::plugin::Cost;
 use bittp_core::problem::Objectives;
 use bittp_core::quality::Bounds;
-use bittp_core::run::{
+use bittp_files::InputError;
+use bittp_report::Secrets;
+use bittp_report::table::rounded_up;
+use bittp_run::{
     ComponentRecord, Config, Ending, Forecast, FrontRecord, LiveBound, ProofRecord, RunRecord, ScoreRecord,
     StandingRecord,
 };
-use bittp_report::Secrets;
-use bittp_report::table::rounded_up;
 use serde_json::{Value, json};
 
 pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
@@ -201,12 +201,10 @@ fn front_rows(record: &RunRecord) -> Vec<(&'static str, String)> {
     rows.push(("Points", format!("{}{chosen} (at most {cap})", front.points)));
 
     rows.extend(front.hypervolume.zip(front.bounds).map(|(volume, bounds)| {
-        let extremes = front.fastest.into_iter().chain(front.richest).collect();
-        let whose = match Bounds::of(&extremes) {
+        let whose = match front.bounds_are_extremes {
             _ if !record.config["front"]["bounds"].is_null() => "as configured",
-            // As in the records of earlier releases.
-            Some(extremes) if extremes == bounds => "this front's extremes",
-            _ => "the instance's own box",
+            true => "this front's extremes",
+            false => "the instance's own box",
         };
         let Bounds { time_min, time_max, profit_max, .. } = bounds;
         (
@@ -225,7 +223,7 @@ fn front_rows(record: &RunRecord) -> Vec<(&'static str, String)> {
     rows
 }
 
-/// The same for a script.
+/// The summary as JSON, for a script.
 pub fn object(record: &RunRecord) -> Value {
     let (front, mut remote) = (&record.front, Cost::default());
     record.components.iter().for_each(|component| remote += component.cost);

@@ -1,6 +1,6 @@
 //! From the runs in a study's folder to its report.
 
-use bittp_core::files::InputError;
+use bittp_files::InputError;
 
 use crate::analysis::{analyse, shortfalls_of_design};
 use crate::artifact::write_report;
@@ -12,7 +12,7 @@ use crate::report::{arrays, result_rows, study_report, terminal_summary};
 pub struct Conclusion {
     /// The answer in a dozen lines.
     pub summary: String,
-    /// Those of `results.csv`, as objects.
+    /// The rows of `results.csv`, as objects.
     pub rows: serde_json::Value,
     /// The fronts, the curves and the bounds, if they were asked for.
     pub arrays: serde_json::Value,

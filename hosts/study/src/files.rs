@@ -4,7 +4,8 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Component, Path};
 
-use bittp_report::write_file;
+use bittp_files::{cannot, write_file};
+use bittp_run::RunRecord;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -32,11 +33,6 @@ pub(crate) fn read_regular(path: &Path) -> io::Result<Vec<u8>> {
     contents(path)?.read_to_end(&mut bytes).map(|_| bytes)
 }
 
-/// Whether a run has the file, which may be packed.
-pub(crate) fn is_there(path: &Path) -> bool {
-    path.exists() || path.with_added_extension("zst").exists()
-}
-
 /// Whether a path that starts from a folder stays in it.
 pub(crate) fn is_within(path: &Path) -> bool {
     path.components().all(|part| matches!(part, Component::Normal(_)))
@@ -50,10 +46,14 @@ pub(crate) fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T, String> {
     read_regular(path).and_then(|bytes| Ok(serde_json::from_slice(&bytes)?)).map_err(cannot("read", path))
 }
 
+pub(crate) fn read_record(folder: &Path) -> Result<RunRecord, String> {
+    let path = folder.join("run.json");
+    read_regular(&path).and_then(|bytes| Ok(RunRecord::from_json(&bytes)?)).map_err(cannot("read", &path))
+}
+
 /// Whether a file is as it was written. It shows accidents and edits, but anyone who knows the method can forge it.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) enum Seal {
-    /// As in the files of earlier releases.
     #[default]
     Absent,
     Intact,
@@ -75,10 +75,6 @@ pub(crate) fn read_sealed(path: &Path) -> Result<(Value, Seal), String> {
         None => Seal::Absent,
     };
     Ok((value, seal))
-}
-
-pub(crate) fn cannot<'a>(verb: &'a str, path: &'a Path) -> impl Fn(io::Error) -> String + 'a {
-    move |error| format!("cannot {verb} {}: {error}", path.display())
 }
 
 /// Twelve hexadecimal digits of SHA-256.

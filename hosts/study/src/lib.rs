@@ -9,13 +9,10 @@ mod conclusion;
 mod execute;
 mod files;
 mod opening;
+mod optimum;
 mod plan;
 mod program;
 mod report;
-mod solver_controls;
-mod statistics;
-mod truth;
-pub mod windows;
 
 pub use artifact::{Verification, verify};
 pub use conclusion::{Conclusion, conclude, preview};

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use bittp_core::files::InputError;
+use bittp_files::InputError;
 
 use crate::artifact::Ownership;
 use crate::execute::{Call, Purpose, Store, check_disk, check_forecast};

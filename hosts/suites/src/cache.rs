@@ -3,11 +3,11 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use bittp_core::files::{InputError, Temporary, read_text_as_it_is};
-use bittp_core::generator::benchmark_instance;
 use bittp_core::problem::Instance;
+use bittp_files::{InputError, Temporary, read_text_as_it_is};
 use sha2::{Digest, Sha256};
 
+use crate::benchmark_instance;
 use crate::name::BenchmarkName;
 use crate::suite::Suite;
 

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use bittp_core::files::InputError;
+use bittp_files::InputError;
 use reqwest::Url;
 
 use crate::cache::{Cache, Rejection};

@@ -1,4 +1,4 @@
-//! The benchmark by name: its published figures, and the cache of cities that its instances are built on. Only `fetch` uses the
+//! The benchmark by name: its published figures, the cache of cities that its instances are built on, and new instances like them. Only `fetch` uses the
 //! network. This crate serves bittp's own hosts alone, and its items may change.
 
 #![doc(hidden)]
@@ -6,6 +6,7 @@
 mod cache;
 mod download;
 mod fetch;
+mod generator;
 mod name;
 mod origin;
 mod own_box;
@@ -14,6 +15,7 @@ mod suite;
 
 pub use cache::Cache;
 pub use fetch::{FetchError, Fetched, fetch};
+pub use generator::{Cities, Generator, KnapsackKind, benchmark_instance};
 pub use name::BenchmarkName;
 pub use origin::Origin;
 pub use own_box::own_box;

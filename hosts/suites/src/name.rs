@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use bittp_core::files::InputError;
-use bittp_core::generator::KnapsackKind;
+use bittp_files::InputError;
+
+use crate::KnapsackKind;
 
 const ITEMS_PER_CITY: [usize; 4] = [1, 3, 5, 10];
 const HASHES: &str = include_str!("../tables/cities.csv");
@@ -33,7 +34,7 @@ impl BenchmarkName {
         let fitting = ITEMS_PER_CITY.map(|each| Some(each * (city_count(cities)? - 1)));
         let fitting: Vec<usize> = fitting.into_iter().collect::<Option<_>>()?;
         Some(if let Err(invalid) = kind.parse::<KnapsackKind>() {
-            Err(invalid.in_source(word))
+            Err(InputError::invalid(word, invalid))
         } else if !fitting.contains(&items) {
             Err(InputError::new(
                 word,

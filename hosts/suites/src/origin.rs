@@ -3,8 +3,8 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use bittp_core::files::InputError;
 use bittp_core::problem::Instance;
+use bittp_files::{InputError, read_instance};
 
 use crate::cache::Cache;
 use crate::name::{BenchmarkName, usual_case};
@@ -36,7 +36,7 @@ impl Origin {
     /// An instance of the benchmark has a renting ratio only if a suite gives it.
     pub fn read(&self) -> Result<Instance, InputError> {
         match self {
-            Self::File(path) => Instance::read(path),
+            Self::File(path) => read_instance(path),
             Self::Benchmark(name) => {
                 let text = name.to_string();
                 let ratio = Row::all()
@@ -45,7 +45,7 @@ impl Origin {
                 Cache::open()?
                     .instance(name)?
                     .with_renting_ratio(ratio)
-                    .map_err(|invalid| invalid.in_source(&text))
+                    .map_err(|invalid| InputError::invalid(&text, invalid))
             }
         }
     }

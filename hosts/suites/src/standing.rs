@@ -2,7 +2,7 @@
 
 use bittp_core::problem::Objectives;
 use bittp_core::quality::{Front, best_subset_within, hypervolume};
-use bittp_core::run::StandingRecord;
+use bittp_run::StandingRecord;
 
 use crate::suite::Row;
 

@@ -14,10 +14,13 @@ const LEAST_RESERVE: usize = 2000;
 #[serde(default, deny_unknown_fields)]
 struct Hypervolume {
     /// How many points to report. If unset, the run's cap on points.
+    #[schemars(range(min = 1, max = 10_000_000))]
     points: Option<usize>,
     /// How many times as many to hold during the run; at least 2,000 are.
+    #[schemars(range(min = 2, max = 1000))]
     reserve: usize,
     /// Fewer are held where they could need more memory than this.
+    #[schemars(range(min = 1, max = 1_000_000))]
     memory_mb: usize,
     #[serde(skip)]
     front: Front<Evaluated>,
@@ -62,11 +65,5 @@ impl ParetoArchive for Hypervolume {
         // The run applies its own cap in the same way, and knows the bounds that the front is measured in.
         let own_cap = self.points.filter(|&points| points < context.max_points());
         Ok(select_points(&self.front, own_cap.unwrap_or(usize::MAX), context.instance()).to_vec())
-    }
-
-    fn check(&self, _: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("points", self.points.unwrap_or(1), 1..=10_000_000)?;
-        Refusal::unless_within("reserve", self.reserve, 2..=1000)?;
-        Refusal::unless_within("memory_mb", self.memory_mb, 1..=1_000_000)
     }
 }

@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 #[serde(default, deny_unknown_fields)]
 struct Bitflip {
     /// The most passes over the items. They end sooner when one gains nothing, which is when the paper's S2 stops.
+    #[schemars(range(min = 1, max = 1_000_000))]
     max_passes: u32,
 }
 
@@ -54,9 +55,5 @@ impl Refiner for Bitflip {
             }
         }
         Ok(tour.solution())
-    }
-
-    fn check(&self, _: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("max_passes", self.max_passes, 1..=1_000_000)
     }
 }

@@ -13,11 +13,11 @@ use rand::RngExt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::fixed_tour::{FixedTour, Knapsack, ranked};
+use crate::incumbent::{Incumbent, refuse_bands, within_seconds};
 use crate::mbfs::flip_marginal_items;
 use crate::pack_iterative::{PackIterative, Program};
 use crate::pgch::Pgch;
-use crate::route::{Route, Sack, ranked};
-use crate::trial::{Trial, refuse_bands, within_seconds};
 
 /// The program draws the number of kicks uniformly. Our search then ends in too few different tours, so the draw is raised to this power.
 const FEW_KICKS_BIAS: i32 = 4;
@@ -27,8 +27,10 @@ const FEW_KICKS_BIAS: i32 = 4;
 #[serde(default, deny_unknown_fields)]
 struct CoCo {
     /// Each chained Lin-Kernighan search gets a random number of kicks, up to this many per city.
+    #[schemars(range(min = 0.0, max = 1000.0))]
     kicks_per_city: f64,
     /// It also gets a random cap on its time, from half of this to all of it.
+    #[schemars(range(min = 0.001, max = 1e6))]
     tour_secs: f64,
     /// The options of `pack-iterative`.
     packing: PackIterative,
@@ -52,23 +54,21 @@ register!(Sampler, CoCo);
 #[typetag::serde(name = "coco")]
 impl Sampler for CoCo {
     fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
-        let mut trial = Trial::new(subproblem);
+        let mut incumbent = Incumbent::new(subproblem);
         // The searches work on the true time and the weights alone.
         let weights = &Subproblem::weighted(subproblem.time_weight, subproblem.profit_weight);
-        while trial.goes_on(context) {
+        while incumbent.goes_on(context) {
             let mut tour = LoadedTour::new(context.space(), weights, &self.fresh_solution(weights, context));
             self.tour_search.search(&mut tour, weights, context)?;
             while flip_marginal_items(&mut tour, context)
                 && self.tour_search.search(&mut tour, weights, context)?
             {}
-            trial.meet(tour.solution(), context)?;
+            incumbent.meet(tour.solution(), context)?;
         }
-        Ok(trial.result())
+        Ok(incumbent.result())
     }
 
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("kicks_per_city", self.kicks_per_city, 0.0..=1000.0)?;
-        Refusal::unless_within("tour_secs", self.tour_secs, 0.001..=1e6)?;
         refuse_bands(plan)?;
         self.packing.check(plan).map_err(|refusal| refusal.within("packing"))?;
         self.tour_search.check(plan).map_err(|refusal| refusal.within("tour_search"))
@@ -80,7 +80,7 @@ impl CoCo {
         let most_kicks = self.kicks_per_city * context.instance().city_count() as f64;
         let kicks = (most_kicks * context.rng().random::<f64>().powi(FEW_KICKS_BIAS)) as usize;
         let seconds = self.tour_secs * context.rng().random_range(0.5..=1.0);
-        let route = Route::new(
+        let route = FixedTour::new(
             context.instance(),
             within_seconds(seconds, context, |context| short_tour(context, kicks)),
         );
@@ -91,7 +91,7 @@ impl CoCo {
 }
 
 /// Takes the items by their gain per weight in an empty knapsack, each if it is estimated to pay at the present load.
-fn greedy<'a>(route: &'a Route, subproblem: &Subproblem) -> Sack<'a> {
+fn greedy<'a>(route: &'a FixedTour, subproblem: &Subproblem) -> Knapsack<'a> {
     let (items, thief, length) = (route.instance.items(), route.instance.thief(), route.length());
     let gain = |item: &Item, delay: f64| -subproblem.cost(Objectives { time: delay, profit: item.profit });
     let speeds = |item: &Item, load: u64| [thief.speed(load + item.weight), thief.speed(load)];
@@ -107,7 +107,7 @@ fn greedy<'a>(route: &'a Route, subproblem: &Subproblem) -> Sack<'a> {
         ((whole + with) * (before + without) / ((before + with) * (whole + without))).ln() / slope
     };
 
-    let mut sack = Sack::empty(route);
+    let mut sack = Knapsack::empty(route);
     for index in ranked(items.iter().map(|item| gain(item, worst_delay(item, 0)) / item.weight.max(1) as f64))
     {
         let (item, load) = (&items[index as usize], sack.load());

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 #[serde(default, deny_unknown_fields)]
 struct Insertion {
     /// The most passes over the cities. They end sooner when one gains nothing, which is when the paper's S4 stops.
+    #[schemars(range(min = 1, max = 1_000_000))]
     max_passes: u32,
 }
 
@@ -57,9 +58,5 @@ impl Refiner for Insertion {
             }
         }
         Ok(tour.solution())
-    }
-
-    fn check(&self, _: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("max_passes", self.max_passes, 1..=1_000_000)
     }
 }

@@ -15,7 +15,7 @@ mod s5;
 mod wsm;
 
 // What several of them share.
+mod fixed_tour;
+mod incumbent;
 mod population;
-mod route;
 mod thresholds;
-mod trial;

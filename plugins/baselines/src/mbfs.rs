@@ -46,7 +46,7 @@ pub fn flip_marginal_items(tour: &mut LoadedTour, context: &mut Context) -> bool
     has_gained
 }
 
-/// Those at which a threshold steps.
+/// The items at which a threshold steps.
 fn marginal_items(Thresholds { lowest_picked, highest_left, low, high }: &Thresholds) -> Vec<usize> {
     let mut items = Vec::new();
     for (position, (picked, left)) in lowest_picked.iter().zip(highest_left).enumerate() {

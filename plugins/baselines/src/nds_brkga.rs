@@ -18,9 +18,9 @@ use rand::seq::IndexedRandom;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::fixed_tour::{ranked, ratio};
+use crate::incumbent::{Incumbent, refuse_bands, within_seconds};
 use crate::population::{mix, random_stretch, sort, weight_of};
-use crate::route::{ranked, ratio};
-use crate::trial::{Trial, refuse_bands, within_seconds};
 
 /// The tours from which the shortest is bred.
 const TOUR_POPULATION: usize = 30;
@@ -33,20 +33,28 @@ const TRIES: usize = 100;
 #[serde(default, deny_unknown_fields)]
 struct NdsBrkga {
     /// The size of the population, N.
+    #[schemars(range(min = 4, max = 100_000))]
     population: usize,
     /// The share of it that survives a generation, Ne / N.
+    #[schemars(range(min = 0.01, max = 0.99))]
     elite: f64,
     /// The share of it that is drawn at random in each generation, Nm / N.
+    #[schemars(range(min = 0.0, max = 0.99))]
     mutants: f64,
     /// The chance that a child takes a key from its elite parent, ρe.
+    #[schemars(range(min = 0.0, max = 1.0))]
     inheritance: f64,
     /// The share of the first population that is made from the tour and the knapsack, α.
+    #[schemars(range(min = 0.0, max = 1.0))]
     seeded: f64,
     /// The generations between local searches, ω.
+    #[schemars(range(min = 1, max = 1_000_000_000))]
     search_interval: u64,
     /// The most time for the tour, t. It never gets more than half of the call's.
+    #[schemars(range(min = 0.001, max = 1e6))]
     tour_secs: f64,
     /// The part of the capacity that is filled exactly, and not greedily, δ.
+    #[schemars(range(min = 0, max = 1_000_000_000))]
     exact_capacity: u64,
 }
 
@@ -78,46 +86,38 @@ struct Member {
 #[typetag::serde(name = "nds-brkga")]
 impl Sampler for NdsBrkga {
     fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
-        let (mut trial, mut generation) = (Trial::new(subproblem), 0);
-        let mut members = self.seeded_members(&mut trial, context)?;
+        let (mut incumbent, mut generation) = (Incumbent::new(subproblem), 0);
+        let mut members = self.seeded_members(&mut incumbent, context)?;
         while members.len() < self.population && !context.should_stop() {
-            members.push(random_member(&mut trial, context)?);
+            members.push(random_member(&mut incumbent, context)?);
         }
         let (elite_count, mutant_count) = (self.count(self.elite).max(1), self.count(self.mutants));
-        while trial.goes_on(context) {
+        while incumbent.goes_on(context) {
             members = sort(members, |member| member.decoded.objectives());
             let mut next = members[..elite_count.min(members.len())].to_vec();
             generation += 1;
             if generation % self.search_interval == 0 {
-                next.extend(local_search(&next, &mut trial, context)?);
+                next.extend(local_search(&next, &mut incumbent, context)?);
                 next = sort(next, |member| member.decoded.objectives());
                 next.truncate(elite_count);
             }
             let elite = next.len();
             while next.len() < self.population && !context.should_stop() {
                 let child = if next.len() < elite + mutant_count {
-                    random_member(&mut trial, context)?
+                    random_member(&mut incumbent, context)?
                 } else {
                     let parents = [&next[..elite], &members]
                         .map(|pool| &pool[context.rng().random_range(0..pool.len())]);
-                    self.child(parents, &mut trial, context)?
+                    self.child(parents, &mut incumbent, context)?
                 };
                 next.push(child);
             }
             members = next;
         }
-        Ok(trial.result())
+        Ok(incumbent.result())
     }
 
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("population", self.population, 4..=100_000)?;
-        Refusal::unless_within("elite", self.elite, 0.01..=0.99)?;
-        Refusal::unless_within("mutants", self.mutants, 0.0..=0.99)?;
-        Refusal::unless_within("inheritance", self.inheritance, 0.0..=1.0)?;
-        Refusal::unless_within("seeded", self.seeded, 0.0..=1.0)?;
-        Refusal::unless_within("search_interval", self.search_interval, 1..=1_000_000_000)?;
-        Refusal::unless_within("tour_secs", self.tour_secs, 0.001..=1e6)?;
-        Refusal::unless_within("exact_capacity", self.exact_capacity, 0..=1_000_000_000)?;
         if self.elite + self.mutants > 1.0 {
             return Err(Refusal::new(
                 "mutants",
@@ -136,7 +136,11 @@ impl NdsBrkga {
 
     /// Prefixes of the knapsack's plan, each on the faster direction of the tour. The empty plan has both, and the full one is
     /// always among them.
-    fn seeded_members(&self, trial: &mut Trial, context: &mut Context) -> Result<Vec<Member>, PluginError> {
+    fn seeded_members(
+        &self,
+        incumbent: &mut Incumbent,
+        context: &mut Context,
+    ) -> Result<Vec<Member>, PluginError> {
         let seconds = context.time_left().map_or(0.0, |left| self.tour_secs.min(left.as_secs_f64() / 2.0));
         let tour = within_seconds(seconds, context, |context| shortest_tours(context, TOUR_POPULATION))
             .swap_remove(0);
@@ -154,7 +158,7 @@ impl NdsBrkga {
             for (keys, tour) in directions.clone() {
                 both.push(Member {
                     keys,
-                    decoded: trial.meet(Solution { tour, packing: packing.clone() }, context)?,
+                    decoded: incumbent.meet(Solution { tour, packing: packing.clone() }, context)?,
                 });
             }
             both.sort_by(|a, b| a.decoded.objectives().time.total_cmp(&b.decoded.objectives().time));
@@ -185,7 +189,7 @@ impl NdsBrkga {
     fn child(
         &self,
         [elite, other]: [&Member; 2],
-        trial: &mut Trial,
+        incumbent: &mut Incumbent,
         context: &mut Context,
     ) -> Result<Member, PluginError> {
         let (Solution { tour, packing }, rng) = (elite.decoded.solution(), context.rng());
@@ -200,16 +204,16 @@ impl NdsBrkga {
         } else {
             (keys[..].into(), tour_of(&keys)?)
         };
-        Ok(Member { keys, decoded: trial.meet(repaired(Solution { tour, packing }, context), context)? })
+        Ok(Member { keys, decoded: incumbent.meet(repaired(Solution { tour, packing }, context), context)? })
     }
 }
 
-fn random_member(trial: &mut Trial, context: &mut Context) -> Result<Member, PluginError> {
+fn random_member(incumbent: &mut Incumbent, context: &mut Context) -> Result<Member, PluginError> {
     let (instance, rng) = (context.instance(), context.rng());
     let keys: Vec<f32> = (1..instance.city_count()).map(|_| rng.random()).collect();
     let solution =
         Solution { tour: tour_of(&keys)?, packing: instance.items().iter().map(|_| rng.random()).collect() };
-    Ok(Member { keys: keys.into(), decoded: trial.meet(repaired(solution, context), context)? })
+    Ok(Member { keys: keys.into(), decoded: incumbent.meet(repaired(solution, context), context)? })
 }
 
 fn tour_of(keys: &[f32]) -> Result<Tour, PluginError> {
@@ -244,7 +248,7 @@ fn repaired(mut solution: Solution, context: &mut Context) -> Solution {
 /// For some of the elite: random 2-opt moves that are no slower, and from there single flips.
 fn local_search(
     elite: &[Member],
-    trial: &mut Trial,
+    incumbent: &mut Incumbent,
     context: &mut Context,
 ) -> Result<Vec<Member>, PluginError> {
     let (instance, least_time, mut found) = (context.instance(), Subproblem::weighted(1.0, 0.0), Vec::new());
@@ -264,7 +268,7 @@ fn local_search(
                 tour.apply(Move::Reverse { first, last });
             }
         }
-        let base = Member { keys: keys.into(), decoded: trial.meet(tour.solution(), context)? };
+        let base = Member { keys: keys.into(), decoded: incumbent.meet(tour.solution(), context)? };
         let (room, mut neighbours) =
             (instance.thief().capacity - tour.load_at(tour.city_count() - 1), vec![base.decoded.clone()]);
         for _ in 0..TRIES.min(instance.items().len()) {
@@ -272,7 +276,7 @@ fn local_search(
                 (context.rng().random_range(0..instance.items().len()), base.decoded.solution().clone());
             if flipped.packing.contains(item) || instance.items()[item].weight <= room {
                 flipped.packing.set(item, !flipped.packing.contains(item));
-                neighbours.push(trial.meet(flipped, context)?);
+                neighbours.push(incumbent.meet(flipped, context)?);
             }
         }
         let non_dominated: Front<Evaluated> = neighbours.into_iter().collect();

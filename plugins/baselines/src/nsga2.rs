@@ -11,19 +11,22 @@ use rand::seq::SliceRandom;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::fixed_tour::{ranked, ratio};
+use crate::incumbent::{Incumbent, refuse_bands};
 use crate::population::{mix, random_stretch, sort, weight_of};
-use crate::route::{ranked, ratio};
-use crate::trial::{Trial, refuse_bands};
 
 /// Evolves random tours and packings by non-dominated sorting and crowding distance: NSGA-II, as the paper by Viet and others sets it.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 struct Nsga2 {
     /// The size of the population.
+    #[schemars(range(min = 2, max = 100_000))]
     population: usize,
     /// The chance that a child comes from order crossover of the tours and uniform crossover of the packings.
+    #[schemars(range(min = 0.0, max = 1.0))]
     crossover_probability: f64,
     /// The chance that a stretch of a child's tour is reversed, and likewise that one of its items is flipped.
+    #[schemars(range(min = 0.0, max = 1.0))]
     mutation_probability: f64,
 }
 
@@ -38,15 +41,16 @@ register!(Sampler, Nsga2);
 #[typetag::serde(name = "nsga2")]
 impl Sampler for Nsga2 {
     fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
-        let (instance, mut trial, rng) =
-            (context.instance(), Trial::new(subproblem), &mut context.fork_rng());
+        let (instance, mut incumbent, rng) =
+            (context.instance(), Incumbent::new(subproblem), &mut context.fork_rng());
         let by_ratio = ranked(instance.items().iter().map(ratio));
         let mut members = Vec::new();
         while members.is_empty() || members.len() < self.population && !context.should_stop() {
-            members
-                .push(trial.meet(repaired(random_solution(instance, rng)?, &by_ratio, instance), context)?);
+            members.push(
+                incumbent.meet(repaired(random_solution(instance, rng)?, &by_ratio, instance), context)?,
+            );
         }
-        while trial.goes_on(context) {
+        while incumbent.goes_on(context) {
             members = sort(members, Evaluated::objectives);
             members.truncate(self.population);
             let parents = members.len();
@@ -55,16 +59,13 @@ impl Sampler for Nsga2 {
                 let mut winner =
                     || members[rng.random_range(0..parents).min(rng.random_range(0..parents))].solution();
                 let child = self.child([winner(), winner()], rng)?;
-                members.push(trial.meet(repaired(child, &by_ratio, instance), context)?);
+                members.push(incumbent.meet(repaired(child, &by_ratio, instance), context)?);
             }
         }
-        Ok(trial.result())
+        Ok(incumbent.result())
     }
 
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("population", self.population, 2..=100_000)?;
-        Refusal::unless_within("crossover_probability", self.crossover_probability, 0.0..=1.0)?;
-        Refusal::unless_within("mutation_probability", self.mutation_probability, 0.0..=1.0)?;
         refuse_bands(plan)
     }
 }

@@ -8,8 +8,8 @@ use bittp_core::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::route::{Route, Sack, logarithm, ranked, ratio};
-use crate::trial::refuse_bands;
+use crate::fixed_tour::{FixedTour, Knapsack, logarithm, ranked, ratio};
+use crate::incumbent::refuse_bands;
 
 /// Packs the tour anew with PackIterative (Faulkner and others, 2015): greedily by (profit / weight)^exponent / distance, with a
 /// search for the best exponent.
@@ -17,14 +17,19 @@ use crate::trial::refuse_bands;
 #[serde(default, deny_unknown_fields)]
 pub struct PackIterative {
     /// The first exponent, c.
+    #[schemars(range(min = 0.0, max = 100.0))]
     exponent: f64,
     /// How far to either side of it the search begins, δ. It halves each round.
+    #[schemars(range(min = 0.0, max = 100.0))]
     spread: f64,
     /// The most rounds, q.
+    #[schemars(range(min = 0, max = 1000))]
     max_rounds: u32,
     /// The search ends when both sides score within this of the middle.
+    #[schemars(range(min = 0.0, max = 1e9))]
     tolerance: f64,
     /// The score is at first checked this many times on the way through the items, τ.
+    #[schemars(range(min = 1, max = 1_000_000))]
     checks: usize,
 }
 
@@ -51,7 +56,7 @@ impl Refiner for PackIterative {
         start: &Evaluated,
         context: &mut Context,
     ) -> Result<Solution, PluginError> {
-        let route = Route::new(context.instance(), start.solution().tour.clone());
+        let route = FixedTour::new(context.instance(), start.solution().tour.clone());
         let packed =
             context.instance().evaluate(self.search(&route, Program::S5, subproblem, context).solution())?;
         let gains = subproblem.allowed_profits().contains(packed.objectives().profit)
@@ -60,11 +65,6 @@ impl Refiner for PackIterative {
     }
 
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("exponent", self.exponent, 0.0..=100.0)?;
-        Refusal::unless_within("spread", self.spread, 0.0..=100.0)?;
-        Refusal::unless_within("max_rounds", self.max_rounds, 0..=1000)?;
-        Refusal::unless_within("tolerance", self.tolerance, 0.0..=1e9)?;
-        Refusal::unless_within("checks", self.checks, 1..=1_000_000)?;
         refuse_bands(plan)
     }
 }
@@ -72,11 +72,11 @@ impl Refiner for PackIterative {
 impl PackIterative {
     pub fn search<'a>(
         &self,
-        route: &'a Route,
+        route: &'a FixedTour,
         program: Program,
         subproblem: &Subproblem,
         context: &Context,
-    ) -> Sack<'a> {
+    ) -> Knapsack<'a> {
         let distance = |item| match program {
             Program::S5 => route.distance_to_last_city(item),
             Program::CoCo => route.distance_home(item),
@@ -111,12 +111,12 @@ impl PackIterative {
     /// Goes down `order` and adds what fits. Whenever a check finds the score lower, it goes back, and checks twice as often.
     fn pack<'a>(
         &self,
-        route: &'a Route,
+        route: &'a FixedTour,
         order: &[u32],
         program: Program,
         subproblem: &Subproblem,
-    ) -> Sack<'a> {
-        let (mut sack, mut interval) = (Sack::empty(route), (order.len() / self.checks).max(1));
+    ) -> Knapsack<'a> {
+        let (mut sack, mut interval) = (Knapsack::empty(route), (order.len() / self.checks).max(1));
         let (is_s5, skips_what_hurts) = (program == Program::S5, program == Program::S5 && interval == 1);
         let mut best = if is_s5 && interval > 1 { f64::NEG_INFINITY } else { sack.score(subproblem) };
         let (mut rank, mut checkpoint) = (0, (0, 0));
@@ -150,5 +150,5 @@ impl PackIterative {
 struct Attempt<'a> {
     exponent: f64,
     score: f64,
-    sack: Sack<'a>,
+    sack: Knapsack<'a>,
 }

@@ -8,7 +8,7 @@ use bittp_core::search::LoadedTour;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::route::ratio;
+use crate::fixed_tour::ratio;
 use crate::thresholds::Thresholds;
 
 /// Reverses stretches of the tour and mends the packing in the same move: CoCo's tour search with the profit-guided coordination
@@ -17,8 +17,10 @@ use crate::thresholds::Thresholds;
 #[serde(default, deny_unknown_fields)]
 pub struct Pgch {
     /// A move must beat the best one so far by more than this much score.
+    #[schemars(range(min = 0.0, max = 1e9))]
     least_gain: f64,
     /// The search ends after a move that gains less than this share of the score.
+    #[schemars(range(min = 0.0, max = 1.0))]
     least_gain_share: f64,
 }
 
@@ -41,11 +43,6 @@ impl Refiner for Pgch {
         let mut tour = LoadedTour::new(context.space(), subproblem, start.solution());
         self.search(&mut tour, subproblem, context)?;
         Ok(tour.solution())
-    }
-
-    fn check(&self, _: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("least_gain", self.least_gain, 0.0..=1e9)?;
-        Refusal::unless_within("least_gain_share", self.least_gain_share, 0.0..=1.0)
     }
 }
 

@@ -9,15 +9,16 @@ use bittp_core::toolkit::short_tour;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::fixed_tour::FixedTour;
+use crate::incumbent::{Incumbent, refuse_bands};
 use crate::pack_iterative::{PackIterative, Program};
-use crate::route::Route;
-use crate::trial::{Trial, refuse_bands};
 
 /// Packs one fresh short tour after another with PackIterative, and keeps the best: S5 (Faulkner and others, 2015).
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 struct S5 {
     /// The kicks of the chained Lin-Kernighan search, per city.
+    #[schemars(range(min = 0.0, max = 1000.0))]
     kicks_per_city: f64,
     /// The options of `pack-iterative`.
     packing: PackIterative,
@@ -34,18 +35,17 @@ register!(Sampler, S5);
 #[typetag::serde(name = "s5")]
 impl Sampler for S5 {
     fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
-        let (instance, mut trial) = (context.instance(), Trial::new(subproblem));
+        let (instance, mut incumbent) = (context.instance(), Incumbent::new(subproblem));
         let kicks = (self.kicks_per_city * instance.city_count() as f64) as usize;
-        while trial.goes_on(context) {
-            let route = Route::new(instance, short_tour(context, kicks));
+        while incumbent.goes_on(context) {
+            let route = FixedTour::new(instance, short_tour(context, kicks));
             let packed = self.packing.search(&route, Program::S5, subproblem, context);
-            trial.meet(packed.solution(), context)?;
+            incumbent.meet(packed.solution(), context)?;
         }
-        Ok(trial.result())
+        Ok(incumbent.result())
     }
 
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("kicks_per_city", self.kicks_per_city, 0.0..=1000.0)?;
         refuse_bands(plan)?;
         self.packing.check(plan).map_err(|refusal| refusal.within("packing"))
     }

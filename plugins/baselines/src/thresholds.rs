@@ -2,7 +2,7 @@
 
 use bittp_core::search::LoadedTour;
 
-use crate::route::ratio;
+use crate::fixed_tour::ratio;
 
 #[derive(Clone, Copy)]
 pub struct Rated {

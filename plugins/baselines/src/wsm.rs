@@ -13,8 +13,8 @@ use rand::RngExt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::route::{Route, Sack, logarithm, ranked};
-use crate::trial::{Trial, refuse_bands};
+use crate::fixed_tour::{FixedTour, Knapsack, logarithm, ranked};
+use crate::incumbent::{Incumbent, refuse_bands};
 
 /// On a larger instance, the mean distance is that from about so many of its cities.
 const CITIES_AVERAGED: usize = 2000;
@@ -25,18 +25,25 @@ const CITIES_AVERAGED: usize = 2000;
 #[serde(default, deny_unknown_fields)]
 struct Wsm {
     /// The weights that each tour is packed for, η.
+    #[schemars(range(min = 1, max = 100_000))]
     weights_per_tour: u32,
     /// The randomised packings for each weight, ρ.
+    #[schemars(range(min = 1, max = 100_000))]
     attempts: u32,
     /// A packing is at first checked about this many times over α on the way through the items, γ.
+    #[schemars(range(min = 1, max = 100_000))]
     checks: u32,
     /// A 2-opt move may lengthen the tour by this share of the mean distance, β.
+    #[schemars(range(min = 0.0, max = 1000.0))]
     detour: f64,
     /// The chance that each item is flipped, λ.
+    #[schemars(range(min = 0.0, max = 1.0))]
     flip_probability: f64,
     /// The kicks of the chained Lin-Kernighan search, per city.
+    #[schemars(range(min = 0.0, max = 1000.0))]
     kicks_per_city: f64,
     /// The price of a unit of time, R. If unset, the instance's renting ratio.
+    #[schemars(range(min = 0.0, max = 1e15))]
     ratio: Option<f64>,
 }
 
@@ -59,14 +66,14 @@ register!(Sampler, Wsm);
 #[typetag::serde(name = "wsm")]
 impl Sampler for Wsm {
     fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
-        let (instance, mut trial, mut archive) =
-            (context.instance(), Trial::new(subproblem), Front::default());
+        let (instance, mut incumbent, mut archive) =
+            (context.instance(), Incumbent::new(subproblem), Front::default());
         let ratio = self.ratio.or(instance.renting_ratio()).ok_or("the instance has no renting ratio")?;
         let weights_for = |alpha: f64| Subproblem::weighted((1.0 - alpha) * ratio, alpha);
         let kicks = (self.kicks_per_city * instance.city_count() as f64) as usize;
         let longest_detour = self.detour * mean_distance(instance);
-        while trial.goes_on(context) {
-            let route = Route::new(instance, short_tour(context, kicks));
+        while incumbent.goes_on(context) {
+            let route = FixedTour::new(instance, short_tour(context, kicks));
             let logarithms: Vec<[f64; 3]> = (instance.items().iter())
                 .map(|item| {
                     [item.profit as f64, item.weight as f64, route.distance_to_last_city(item)].map(logarithm)
@@ -74,9 +81,9 @@ impl Sampler for Wsm {
                 .collect();
             for _ in 0..self.weights_per_tour {
                 let weights = weights_for(context.rng().random());
-                archive.insert(trial.meet(self.pack(&route, &logarithms, &weights, context), context)?);
+                archive.insert(incumbent.meet(self.pack(&route, &logarithms, &weights, context), context)?);
                 if context.should_stop() {
-                    return Ok(trial.result());
+                    return Ok(incumbent.result());
                 }
             }
 
@@ -85,7 +92,7 @@ impl Sampler for Wsm {
             let Some(pivot) = archive.iter().min_by(|a, b| cost(a).total_cmp(&cost(b))) else { continue };
             let pivot = LoadedTour::new(context.space(), &weights, pivot.solution());
             if let Some(reversed) = best_reversal(&pivot, longest_detour, context) {
-                archive.insert(trial.meet(reversed, context)?);
+                archive.insert(incumbent.meet(reversed, context)?);
             }
             let unflipped = pivot.solution();
             for item in 0..instance.items().len() {
@@ -96,20 +103,13 @@ impl Sampler for Wsm {
                 }
                 let mut flipped = unflipped.clone();
                 flipped.packing.set(item, !unflipped.packing.contains(item));
-                archive.insert(trial.meet(flipped, context)?);
+                archive.insert(incumbent.meet(flipped, context)?);
             }
         }
-        Ok(trial.result())
+        Ok(incumbent.result())
     }
 
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("weights_per_tour", self.weights_per_tour, 1..=100_000)?;
-        Refusal::unless_within("attempts", self.attempts, 1..=100_000)?;
-        Refusal::unless_within("checks", self.checks, 1..=100_000)?;
-        Refusal::unless_within("detour", self.detour, 0.0..=1000.0)?;
-        Refusal::unless_within("flip_probability", self.flip_probability, 0.0..=1.0)?;
-        Refusal::unless_within("kicks_per_city", self.kicks_per_city, 0.0..=1000.0)?;
-        Refusal::unless_within("ratio", self.ratio.unwrap_or(0.0), 0.0..=1e15)?;
         if plan.instance.is_some_and(|instance| self.ratio.or(instance.renting_ratio()).is_none()) {
             let fix =
                 "give the instance one with --renting-ratio or a RENTING RATIO line, or set `sampler.ratio`";
@@ -123,12 +123,12 @@ impl Wsm {
     /// The best of the empty plan and some greedy ones, each by profit^a / (weight^b × distance^c) with random exponents.
     fn pack(
         &self,
-        route: &Route,
+        route: &FixedTour,
         logarithms: &[[f64; 3]],
         weights: &Subproblem,
         context: &mut Context,
     ) -> Solution {
-        let mut best = Sack::empty(route);
+        let mut best = Knapsack::empty(route);
         let mut best_score = best.score(weights);
         for _ in 0..self.attempts {
             // The paper divides them by their sum, which changes no order.
@@ -148,10 +148,15 @@ impl Wsm {
     }
 
     /// Adds what fits. Whenever a check finds no gain, it goes back, and checks twice as often. Ranks count from 1.
-    fn pack_in_order<'a>(&self, route: &'a Route, order: &[u32], weights: &Subproblem) -> (Sack<'a>, f64) {
+    fn pack_in_order<'a>(
+        &self,
+        route: &'a FixedTour,
+        order: &[u32],
+        weights: &Subproblem,
+    ) -> (Knapsack<'a>, f64) {
         let alpha = weights.profit_weight;
         let mut interval = (alpha * order.len() as f64 / f64::from(self.checks) + 0.00001).ceil() as usize;
-        let mut sack = Sack::empty(route);
+        let mut sack = Knapsack::empty(route);
         let (mut best, mut rank, mut saved_rank, mut saved_items) = (sack.score(weights), 1, 1, 0);
         while rank <= order.len() && interval > 0 {
             sack.add(order[rank - 1]);

@@ -376,8 +376,8 @@ class Context:
     given_tour: list[int] | None = None
     #: The key of the child at work.
     _child: str | None = None
-    #: Whether the call is served to a bittp that takes the messages of revision 2, and so counts each charge at once.
-    _has_revision_2 = False
+    #: Whether bittp has made the call, and so counts each charge at once.
+    _is_served = False
     _is_at_cap = False
 
     def __init__(self, instance: Instance, seed: int, seconds_left: float | None = None, max_points: int = 1000):
@@ -392,7 +392,6 @@ class Context:
         #: Add the number of moves that you have tried. It goes into the run record.
         self.steps = 0
         self._end = math.inf if seconds_left is None else time.monotonic() + seconds_left
-        self._cost = {"jobs": 0, "run_secs": 0.0, "charge_secs": 0.0, "qpu_secs": 0.0}
         self._children: dict[str, dict[str, float]] = {}
 
     def seconds_left(self) -> float:
@@ -405,7 +404,7 @@ class Context:
 
     def offer(self, solution: Solution) -> None:
         """Puts forward a feasible solution met on the way. It need not suit the subproblem."""
-        _send(type="offer", solution=_encode(solution), **_revised(child=self._child))
+        _send(type="offer", solution=_encode(solution), child=self._child)
 
     def load(self, point: Point) -> Solution:
         """The solution that a `Point` stands for."""
@@ -421,10 +420,8 @@ class Context:
 
     def _spend(self, cost: tuple[float, ...]) -> bool:
         """Whether the call may pay for more."""
-        amounts = dict(zip(self._cost, cost, strict=True))
-        if not self._has_revision_2:
-            self._cost = {key: self._cost[key] + amount for key, amount in amounts.items()}
-        elif any(cost) and not _ask(type="spend", cost=amounts)["value"]:
+        amounts = dict(zip(("jobs", "run_secs", "charge_secs", "qpu_secs"), cost, strict=True))
+        if self._is_served and any(cost) and not _ask(type="spend", cost=amounts)["value"]:
             self._is_at_cap = True
         return not self._is_at_cap
 
@@ -477,7 +474,7 @@ def serve_scalarizer(next_round: Callable[..., Round | Iterable[Subproblem]]) ->
 
     def answer(request: Message, call: Callable[..., Any]) -> Message:
         front, *results = _decode_points([request["front"], *request["results"]])
-        others = _decode_points(request.get("alternatives", [[]] * len(results)))
+        others = _decode_points(request["alternatives"])
         posed = call(RunState(request["round"], request["progress"], request["parallelism"], front, results, others))
         posed = posed if isinstance(posed, Round) else Round(list(posed))
         return {"subproblems": [_encode_subproblem(one) for one in posed.subproblems], "time_share": posed.time_share}
@@ -491,7 +488,7 @@ def serve_sampler(sample: Callable[..., Iterable[Solution]]) -> None:
     def answer(request: Message, call: Callable[..., Any]) -> Message:
         found = call(_decode_subproblem(request["subproblem"]))
         others = [_encode(solution) for solution in found.alternatives] if isinstance(found, Samples) else []
-        return {"solutions": [_encode(solution) for solution in found], **_revised(alternatives=others)}
+        return {"solutions": [_encode(solution) for solution in found], "alternatives": others}
 
     _serve("sampler", sample, 1, answer)
 
@@ -554,17 +551,14 @@ def _serve(
         options, described = start["options"], _known(Instance, start["instance"])
         inspect.signature(function).bind(*[None] * (inputs + 1), **options)
         instance = Instance(**{**described, "items": [Item(*item) for item in described["items"]]})
-        _send(type="ready", protocol=PROTOCOL, max_variables=max_variables, **_revised(revision=1))
+        _send(type="ready", protocol=PROTOCOL, max_variables=max_variables, revision=1)
         while True:
             request = host.receive()
             context = Context(instance, **_known(Context, request["context"]))
-            context.plan = Plan(**_known(Plan, request["context"].get("plan", {})))
-            context.given_tour = request["context"].get("given_tour")
-            context._has_revision_2 = host.has_revision_2 = request["context"].get("revision", 0) >= 2
+            context.plan = Plan(**_known(Plan, request["context"]["plan"]))
+            context.given_tour, context._is_served = request["context"]["given_tour"], True
             reply = answer(request, lambda *given, context=context: function(*given, context, **options))
-            _send(
-                type="answer", steps=context.steps, cost=context._cost, **reply, **_revised(children=context._children)
-            )
+            _send(type="answer", steps=context.steps, children=context._children, **reply)
 
 
 _fields: dict[type, set[str]] = {}
@@ -575,11 +569,6 @@ def _known(kind: type, fields: Message) -> Message:
     if kind not in _fields:
         _fields[kind] = set(inspect.signature(kind).parameters)
     return {name: value for name, value in fields.items() if name in _fields[kind]}
-
-
-def _revised(**keys: Any) -> Message:
-    """Those that are set, unless bittp is of the first release, which refuses keys that it does not know."""
-    return {key: value for key, value in keys.items() if value} if _host is not None and _host.is_revised else {}
 
 
 def _decode_points(rows: list[list[Message]]) -> list[list[Point]]:
@@ -604,10 +593,10 @@ def _encode_subproblem(posed: Subproblem) -> Message:
         "band": posed.band and [math.ceil(posed.band[0]), math.floor(posed.band[1])],
         "starts": [_encode(start) for start in posed.starts],
         "effort": float(posed.effort),
-        # A bittp that knows no demands must refuse this one, and not just search.
-        **({} if posed.demand == "search" else {"demand": posed.demand}),
-        **_revised(donors=[_encode(donor) for donor in posed.donors], perturbed=bool(posed.perturbed)),
-        **({"auxiliary": True} if posed.auxiliary and _host is not None and _host.has_revision_2 else {}),
+        "demand": posed.demand,
+        "donors": [_encode(donor) for donor in posed.donors],
+        "perturbed": bool(posed.perturbed),
+        "auxiliary": bool(posed.auxiliary),
     }
 
 
@@ -633,8 +622,6 @@ class _Host:
             # A handler, since subprocesses would inherit a signal that is ignored.
             signal.signal(signal.SIGHUP, lambda *_: None)
         atexit.register(_end_subprocesses)
-        self.is_revised = os.environ.pop("BITTP_PROTOCOL_REVISION", "0") != "0"
-        self.has_revision_2 = False
         self.asking = threading.Lock()
         self.stop = threading.Event()
         self.inbox: queue.SimpleQueue[Message | None] = queue.SimpleQueue()

@@ -38,11 +38,8 @@ def solve(sampler: Any, qubo: bittp.Qubo, context: bittp.Context, /, **options: 
         context.note(f"{type(sampler).__name__} takes no seed, so the run does not repeat if it draws random numbers")
     elif options.get("seed") is None:
         options["seed"] = seed
-    # Not `to_dimod`, which a copy of bittp.py from an earlier release lacks.
-    quadratic = {(first, second): value for first, second, value in qubo.couplings}
-    model = dimod.BinaryQuadraticModel(dict(enumerate(qubo.linear)), quadratic, qubo.offset, dimod.BINARY)
     with apart_from_other_calls(sampler, seed):
-        samples = sampler.sample(model, **options)
+        samples = sampler.sample(qubo.to_dimod(), **options)
     record_cost(samples.info, context)
     return reads_of(samples, len(qubo.linear))
 

@@ -1,23 +1,94 @@
-//! What a plugin says about itself. A library says it when it is checked, and for a subprocess or a function the config does.
+//! What a config says about a subprocess or a Python function. A library says the same itself, when it is checked.
 
-use bittp_core::plugin::{Estimate, Kind};
+use bittp_core::plugin::Estimate;
 use bittp_core::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// Each field is the answer of the trait method of its name.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Claims {
-    pub uses_bands: bool,
-    pub score_ratio: Option<ScoreRatio>,
-    pub asks_for_proof: bool,
-    pub keeps_tour: bool,
-    pub calls_in_flight: Option<usize>,
-    pub estimate: Option<RemoteEstimate>,
-    pub may_charge: bool,
-    pub max_variables: Option<usize>,
-    pub trades_time_for_profit: bool,
-    pub fills_front: bool,
+/// Declares the struct of such a component. Between its own two groups of fields come the keys that all of them have. A macro,
+/// because serde cannot both flatten a struct and refuse unknown keys.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! with_claims {
+    ($(#[$about:meta])* struct $name:ident { $($before:tt)* } and { $($after:tt)* }) => {
+        $(#[$about])*
+        struct $name {
+            $($before)*
+            /// For a QUBO solver: the most variables that it takes. If unset, what the plugin says.
+            #[schemars(range(min = 4, max = 1_000_000_000))]
+            max_variables: Option<usize>,
+            /// For a scalarizer: whether it poses subproblems of the form "least time within a profit band".
+            uses_bands: bool,
+            /// For a sampler or QUBO solver that mostly waits: the calls to run at once. If unset, one per thread.
+            #[schemars(range(min = 1, max = 1024))]
+            calls_in_flight: Option<usize>,
+            $($after)*
+            /// For a scalarizer that spends the run on the score: the renting ratio, or "instance" for the instance's.
+            #[serde(skip_serializing_if = "Option::is_none")]
+            #[schemars(with = "Option<f64>", range(min = 0.0, max = 1e15))]
+            score_ratio: Option<ScoreRatio>,
+            /// For a scalarizer: whether it poses a subproblem that demands a proof.
+            #[serde(skip_serializing_if = "std::ops::Not::not")]
+            #[schemars(extend("default" = false))]
+            asks_for_proof: bool,
+            /// For a sampler: whether it only packs the tour that the run starts from.
+            #[serde(skip_serializing_if = "std::ops::Not::not")]
+            #[schemars(extend("default" = false))]
+            keeps_tour: bool,
+            /// For a refiner: whether its result may cost more than its start, if it has more profit within the band.
+            #[serde(skip_serializing_if = "std::ops::Not::not")]
+            #[schemars(extend("default" = false))]
+            trades_time_for_profit: bool,
+            /// For a refiner: whether its work is to offer solutions around its start.
+            #[serde(skip_serializing_if = "std::ops::Not::not")]
+            #[schemars(extend("default" = false))]
+            fills_front: bool,
+            /// For a sampler or QUBO solver that is charged for: the `solver_secs` of a call, and the `charge_cap_secs` of a run unless the user sets a cap.
+            #[serde(skip_serializing_if = "Option::is_none")]
+            remote_estimate: Option<$crate::host::RemoteEstimate>,
+            /// Whether its calls may cost money although it has no `remote_estimate`.
+            #[serde(skip_serializing_if = "std::ops::Not::not")]
+            #[schemars(extend("default" = false))]
+            may_charge: bool,
+            /// Its parts that get a row in the run record, each with a `key`, a `kind`, a `name` and perhaps a `removal`.
+            #[serde(skip_serializing_if = "Vec::is_empty")]
+            #[schemars(with = "Vec<Map<String, Value>>")]
+            child_components: Vec<bittp_core::abi::DeclaredChild>,
+        }
+
+        impl $name {
+            fn configured_claims(&self, instance: Option<&Instance>) -> Claims {
+                let &Self { uses_bands, asks_for_proof, keeps_tour, calls_in_flight, may_charge, trades_time_for_profit, fills_front, .. } = self;
+                let score_ratio = self.score_ratio.and_then(|ratio| ratio.on(instance));
+                Claims { uses_bands, score_ratio, asks_for_proof, keeps_tour, calls_in_flight, may_charge, trades_time_for_profit, fills_front }
+            }
+
+            fn configured_children(&self) -> Vec<Child> {
+                self.child_components.iter().map(|child| child.among_options()).collect()
+            }
+
+            fn check_claims(&self, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
+                let may_wait = matches!(kind, Kind::Sampler | Kind::QuboSolver);
+                $crate::host::refuse_misplaced([
+                    ("max_variables", self.max_variables.is_some() && kind != Kind::QuboSolver, "a QUBO solver"),
+                    ("uses_bands", self.uses_bands && kind != Kind::Scalarizer, "a scalarizer"),
+                    ("score_ratio", self.score_ratio.is_some() && kind != Kind::Scalarizer, "a scalarizer"),
+                    ("asks_for_proof", self.asks_for_proof && kind != Kind::Scalarizer, "a scalarizer"),
+                    ("keeps_tour", self.keeps_tour && kind != Kind::Sampler, "a sampler"),
+                    ("trades_time_for_profit", self.trades_time_for_profit && kind != Kind::Refiner, "a refiner"),
+                    ("fills_front", self.fills_front && kind != Kind::Refiner, "a refiner"),
+                    ("calls_in_flight", self.calls_in_flight.is_some() && !may_wait, "a sampler or QUBO solver"),
+                    ("remote_estimate", self.remote_estimate.is_some() && !may_wait, "a sampler or QUBO solver"),
+                ])?;
+                match self.score_ratio {
+                    Some(ratio) if plan.instance.is_some() && ratio.on(plan.instance).is_none() => {
+                        Err(Refusal::new("score_ratio", "the instance has no renting ratio", "give a number"))
+                    }
+                    _ => Ok(()),
+                }
+            }
+        }
+    };
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -34,10 +105,10 @@ pub enum RatioSource {
 }
 
 impl ScoreRatio {
-    pub fn on(self, instance: &Instance) -> Option<f64> {
+    pub fn on(self, instance: Option<&Instance>) -> Option<f64> {
         match self {
             Self::Given(ratio) => Some(ratio),
-            Self::Of(RatioSource::Instance) => instance.renting_ratio(),
+            Self::Of(RatioSource::Instance) => instance?.renting_ratio(),
         }
     }
 }
@@ -47,8 +118,10 @@ impl ScoreRatio {
 #[serde(deny_unknown_fields, expecting = "a table with `solver_secs` and `charge_cap_secs`")]
 pub struct RemoteEstimate {
     /// The solver's seconds for one call.
+    #[schemars(range(min = 0.0, max = 1e9))]
     solver_secs: f64,
     /// The run's cap on charges, unless the user sets one.
+    #[schemars(range(min = 0.0, max = 1e9))]
     charge_cap_secs: f64,
 }
 
@@ -56,42 +129,6 @@ impl RemoteEstimate {
     pub fn of(self, variables: usize) -> Estimate {
         Estimate::job(variables as u64, 0, 0, self.solver_secs, self.charge_cap_secs)
     }
-}
-
-impl Claims {
-    /// Judges those that a config makes.
-    pub fn check(&self, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
-        let may_wait = matches!(kind, Kind::Sampler | Kind::QuboSolver);
-        refuse_misplaced([
-            ("max_variables", self.max_variables.is_some() && kind != Kind::QuboSolver, "a QUBO solver"),
-            ("uses_bands", self.uses_bands && kind != Kind::Scalarizer, "a scalarizer"),
-            ("score_ratio", self.score_ratio.is_some() && kind != Kind::Scalarizer, "a scalarizer"),
-            ("asks_for_proof", self.asks_for_proof && kind != Kind::Scalarizer, "a scalarizer"),
-            ("keeps_tour", self.keeps_tour && kind != Kind::Sampler, "a sampler"),
-            ("trades_time_for_profit", self.trades_time_for_profit && kind != Kind::Refiner, "a refiner"),
-            ("fills_front", self.fills_front && kind != Kind::Refiner, "a refiner"),
-            ("calls_in_flight", self.calls_in_flight.is_some() && !may_wait, "a sampler or QUBO solver"),
-            ("remote_estimate", self.estimate.is_some() && !may_wait, "a sampler or QUBO solver"),
-        ])?;
-        Refusal::unless_within("max_variables", self.max_variables.unwrap_or(4), 4..=1_000_000_000)?;
-        Refusal::unless_within("calls_in_flight", self.calls_in_flight.unwrap_or(1), 1..=1024)?;
-        if let Some(RemoteEstimate { solver_secs, charge_cap_secs }) = self.estimate {
-            Refusal::unless_within("remote_estimate.solver_secs", solver_secs, 0.0..=1e9)?;
-            Refusal::unless_within("remote_estimate.charge_cap_secs", charge_cap_secs, 0.0..=1e9)?;
-        }
-        match (self.score_ratio, plan.instance) {
-            (Some(ScoreRatio::Given(ratio)), _) => Refusal::unless_within("score_ratio", ratio, 0.0..=1e15),
-            (Some(ratio), Some(instance)) if ratio.on(instance).is_none() => {
-                Err(Refusal::new("score_ratio", "the instance has no renting ratio", "give a number"))
-            }
-            _ => Ok(()),
-        }
-    }
-}
-
-/// A claim that is not made is not written out, so that a stored study still knows its runs by their configs.
-pub fn is_false(flag: &bool) -> bool {
-    !flag
 }
 
 /// Each is a key, whether it is misplaced, and where it belongs.

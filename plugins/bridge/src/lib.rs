@@ -6,6 +6,7 @@ mod claims;
 mod dynamic;
 mod external;
 mod group;
+mod kinds;
 #[doc(hidden)]
 mod link;
 mod programs;
@@ -21,6 +22,6 @@ pub mod host {
     pub use crate::external::{PYTHON_MODULE, end_children, is_classical};
     pub use crate::group::ProcessGroup;
     pub use crate::link::*;
-    pub use crate::programs::{OWN_PYTHON, program_named};
-    pub use crate::traps::{Traps, quit};
+    pub use crate::programs::{OWN_PYTHON, find_program, program_named};
+    pub use crate::traps::{SignalTraps, quit};
 }

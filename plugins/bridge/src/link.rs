@@ -2,26 +2,31 @@
 
 use std::path::{Path, PathBuf};
 
-use bittp_core::abi::{Held, Point, Shelf};
-use bittp_core::plugin::{Child, Estimate, Kind, Price, Usage};
+use bittp_core::abi::{DeclaredChild, Point, SolutionIds};
+use bittp_core::plugin::host::{Claims, Price, Usage};
+use bittp_core::plugin::{Child, Estimate, Kind};
 use bittp_core::prelude::*;
 use bittp_core::toolkit::Start;
+use serde_json::{Map, Value};
 
-use crate::claims::{Claims, refuse_misplaced};
+use crate::claims::refuse_misplaced;
+
+/// A [`RunState`] with points in place of its solutions.
+pub struct SeenState {
+    pub round: u64,
+    pub progress: f64,
+    pub parallelism: usize,
+    pub front: Vec<Point>,
+    pub results: Vec<Vec<Point>>,
+    pub alternatives: Vec<Vec<Point>>,
+}
 
 pub enum Request<'a> {
-    NextRound {
-        state: &'a RunState<'a>,
-        front: Vec<Point>,
-        results: Vec<Vec<Point>>,
-        alternatives: Vec<Vec<Point>>,
-    },
+    NextRound(SeenState),
     Sample(&'a Subproblem),
     Refine(&'a Subproblem, &'a Evaluated),
     Offer(Point),
-    Solutions {
-        is_final: bool,
-    },
+    Solutions { is_final: bool },
     Solve(&'a Qubo),
     MaxVariables,
 }
@@ -42,24 +47,28 @@ pub struct Answer {
 pub trait Link {
     fn call(&mut self, request: Request, context: &mut Context) -> Result<Answer, PluginError>;
     /// The solutions that the plugin knows by their ids.
-    fn shelf(&mut self) -> &mut Shelf;
+    fn ids(&mut self) -> &mut SolutionIds;
     fn check_as(&self, kind: Kind, plan: &Plan) -> Result<(), Refusal>;
     fn prepare_as(&mut self, kind: Kind, plan: &Plan) -> Result<(), Refusal>;
-    fn claims(&self) -> Claims;
+    /// Only the `score_ratio` needs the instance.
+    fn claims(&self, instance: Option<&Instance>) -> Claims;
     /// Its children, whose keys lie under `options`.
-    fn holds(&self) -> Vec<Child>;
+    fn declared_children(&self) -> Vec<Child>;
+    fn options(&self) -> &Map<String, Value>;
     fn name(&self) -> String;
     /// The start that the host makes for a sampler.
     fn start(&self) -> Option<Start>;
-
     /// What a sampler would send for a subproblem, or a QUBO solver for so many variables.
-    fn remote_work(&self, _posed: Option<(&Instance, &Subproblem)>, variables: usize) -> Option<Estimate> {
-        self.claims().estimate.map(|estimate| estimate.of(variables))
+    fn remote_work(&self, posed: Option<(&Instance, &Subproblem)>, variables: usize) -> Option<Estimate>;
+
+    /// Whether it is worth asking for its [`Self::remote_work`] before each call.
+    fn may_be_priced(&self) -> bool {
+        true
     }
 
-    /// The ratio of the score that a scalarizer spends the run on.
-    fn ratio_on(&self, instance: &Instance) -> Option<f64> {
-        self.claims().score_ratio?.on(instance)
+    /// What an ablation calls it, if not its `type`.
+    fn own_short_name(&self) -> Option<String> {
+        None
     }
 }
 
@@ -69,17 +78,15 @@ pub fn call_within_cap(
     request: Request,
     context: &mut Context,
 ) -> Result<Answer, PluginError> {
-    let Claims { may_charge, estimate, .. } = link.claims();
     let work = match request {
-        // A library is slow to say that it sends nothing.
-        _ if !may_charge && estimate.is_none() => None,
+        _ if !link.may_be_priced() => None,
         Request::Sample(posed) => link.remote_work(Some((context.instance(), posed)), 0),
         Request::Solve(qubo) => link.remote_work(None, qubo.variable_count()),
         _ => None,
     };
     let price = match work {
         Some(work) => Price::Secs(work.solver_secs / work.jobs.max(1) as f64),
-        None if may_charge => Price::Unknown,
+        None if link.claims(None).may_charge => Price::Unknown,
         None => Price::Secs(0.0),
     };
     context.within_cap(price, |context| link.call(request, context)).unwrap_or(Ok(Answer::default()))
@@ -92,8 +99,19 @@ pub fn config_folder(plan: &Plan) -> PathBuf {
 }
 
 /// The plan as a subprocess or a function gets it.
-pub fn plan_fields(plan: &Plan) -> serde_json::Value {
-    let Plan { uses_bands, rounds, linearize, keeps_tour, fills_front, is_a_check, .. } = plan;
+pub fn plan_fields(plan: &Plan) -> Value {
+    // It is given the instance apart, and runs in the config's folder.
+    let Plan {
+        instance: _,
+        config_folder: _,
+        head_start: _,
+        uses_bands,
+        rounds,
+        linearize,
+        keeps_tour,
+        fills_front,
+        is_a_check,
+    } = plan;
     serde_json::json!({
         "uses_bands": uses_bands,
         "rounds": rounds,
@@ -126,9 +144,8 @@ pub fn judge(
     }
 }
 
-pub fn shelved(shelf: &Shelf, id: u64) -> Result<&Evaluated, PluginError> {
-    shelf
-        .get(id)
+pub fn solution_with_id(ids: &SolutionIds, id: u64) -> Result<&Evaluated, PluginError> {
+    ids.get(id)
         .ok_or_else(|| format!("it named point {id}, which it was never given or has let go of").into())
 }
 
@@ -137,17 +154,20 @@ pub fn next_round(
     state: &RunState,
     context: &mut Context,
 ) -> Result<Round, PluginError> {
-    let shelf = link.shelf();
-    shelf.keep_only(state.front.iter().chain(state.results.iter().flatten()));
-    let mut points =
-        |solutions: &[Evaluated]| solutions.iter().map(|solution| shelf.point(solution)).collect();
-    let front = points(state.front);
-    let results = state.results.iter().map(|solutions| points(solutions)).collect();
-    let alternatives = state.alternatives.iter().map(|solutions| points(solutions)).collect();
-    let answer = link.call(Request::NextRound { state, front, results, alternatives }, context)?;
+    // Only the host's own exact search can prove anything.
+    let RunState { round, progress, parallelism, front, results, alternatives, proof_is_out_of_reach: _ } =
+        *state;
+    let ids = link.ids();
+    ids.keep_only(front.iter().chain(results.iter().flatten()));
+    let mut points = |solutions: &[Evaluated]| solutions.iter().map(|solution| ids.point(solution)).collect();
+    let front = points(front);
+    let [results, alternatives] =
+        [results, alternatives].map(|lists| lists.iter().map(|list| points(list)).collect());
+    let seen = SeenState { round, progress, parallelism, front, results, alternatives };
+    let answer = link.call(Request::NextRound(seen), context)?;
     // The share of a round that ends the run means nothing.
     let share = answer.time_share.filter(|_| !answer.subproblems.is_empty());
-    Ok(Round::new(answer.subproblems).with_time_share(share.unwrap_or(1.0)))
+    Ok(Round { subproblems: answer.subproblems, time_share: share.unwrap_or(1.0) })
 }
 
 pub fn sample(
@@ -163,9 +183,9 @@ pub fn sample(
         posed
     });
     let answer = call_within_cap(link, Request::Sample(started.as_ref().unwrap_or(subproblem)), context)?;
-    let plain = |sample: &Evaluated| sample.solution().clone();
-    Ok(Samples::from_iter(answer.solutions.iter().map(plain))
-        .with_alternatives(answer.alternatives.iter().map(plain)))
+    let [solutions, alternatives] = [answer.solutions, answer.alternatives]
+        .map(|all| all.iter().map(|one| one.solution().clone()).collect());
+    Ok(Samples { solutions, alternatives })
 }
 
 pub fn check(link: &impl Link, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
@@ -178,14 +198,14 @@ pub fn count_child(key: &str, usage: Usage, context: &mut Context) -> Result<(),
     if !(0.0..f64::INFINITY).contains(&usage.seconds) {
         return Err(format!("it counted {} seconds for its child `{key}`", usage.seconds).into());
     }
-    context.add_usage(&Held::key_among_options(key), usage);
+    context.add_usage(&DeclaredChild::key_among_options(key), usage);
     Ok(())
 }
 
 /// Does `work` so that its offers count as those of the plugin's `child`, if one is named.
 pub fn crediting<T>(child: Option<&str>, context: &mut Context, work: impl FnOnce(&mut Context) -> T) -> T {
     match child {
-        Some(key) => context.credit_child(&Held::key_among_options(key), work),
+        Some(key) => context.credit_child(&DeclaredChild::key_among_options(key), work),
         None => work(context),
     }
 }
@@ -203,188 +223,12 @@ pub fn refine(
     }
 }
 
-pub fn held(
+pub fn archived(
     link: &mut impl Link,
     is_final: bool,
     context: &mut Context,
 ) -> Result<Vec<Evaluated>, PluginError> {
-    let held = link.call(Request::Solutions { is_final }, context)?.solutions;
-    link.shelf().keep_only(&held);
-    Ok(held)
-}
-
-/// The methods that all five traits have.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! common_methods {
-    ($kind:ident) => {
-        fn check(&self, plan: &Plan) -> Result<(), Refusal> {
-            $crate::host::check(self, Kind::$kind, plan)
-        }
-
-        fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
-            self.prepare_as(Kind::$kind, plan)
-        }
-
-        fn may_charge(&self) -> bool {
-            self.claims().may_charge
-        }
-
-        fn children(&self) -> Vec<bittp_core::plugin::Child> {
-            self.holds()
-        }
-
-        fn label(&self) -> String {
-            self.name()
-        }
-    };
-}
-
-/// Makes a [`Link`] a component of every kind.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! every_kind {
-    ($link:ident, $name:literal) => {
-        register!(Scalarizer, $link);
-        register!(Sampler, $link);
-        register!(Refiner, $link);
-        register!(ParetoArchive, $link);
-        register!(QuboSolver, $link);
-
-        #[typetag::serde(name = $name)]
-        impl Scalarizer for $link {
-            fn next_round(&mut self, state: &RunState, context: &mut Context) -> Result<Round, PluginError> {
-                $crate::host::next_round(self, state, context)
-            }
-
-            fn uses_bands(&self) -> bool {
-                self.claims().uses_bands
-            }
-
-            fn score_ratio(&self, instance: &Instance) -> Option<f64> {
-                self.ratio_on(instance)
-            }
-
-            fn asks_for_proof(&self) -> bool {
-                self.claims().asks_for_proof
-            }
-
-            $crate::common_methods!(Scalarizer);
-        }
-
-        #[typetag::serde(name = $name)]
-        impl Sampler for $link {
-            fn sample(
-                &mut self,
-                subproblem: &Subproblem,
-                context: &mut Context,
-            ) -> Result<Samples, PluginError> {
-                $crate::host::sample(self, subproblem, context)
-            }
-
-            fn calls_in_flight(&self) -> Option<usize> {
-                self.claims().calls_in_flight
-            }
-
-            fn estimate(
-                &self,
-                instance: &Instance,
-                posed: &Subproblem,
-            ) -> Option<bittp_core::plugin::Estimate> {
-                self.remote_work(Some((instance, posed)), 0)
-            }
-
-            fn keeps_tour(&self) -> bool {
-                self.claims().keeps_tour
-            }
-
-            $crate::common_methods!(Sampler);
-        }
-
-        #[typetag::serde(name = $name)]
-        impl Refiner for $link {
-            fn refine(
-                &mut self,
-                subproblem: &Subproblem,
-                start: &Evaluated,
-                context: &mut Context,
-            ) -> Result<Solution, PluginError> {
-                $crate::host::refine(self, subproblem, start, context)
-            }
-
-            fn trades_time_for_profit(&self) -> bool {
-                self.claims().trades_time_for_profit
-            }
-
-            fn fills_front(&self) -> bool {
-                self.claims().fills_front
-            }
-
-            $crate::common_methods!(Refiner);
-        }
-
-        #[typetag::serde(name = $name)]
-        impl ParetoArchive for $link {
-            fn offer(&mut self, candidate: Evaluated, context: &mut Context) -> Result<bool, PluginError> {
-                let point = self.shelf().point(&candidate);
-                Ok(self.call(Request::Offer(point), context)?.is_taken)
-            }
-
-            fn solutions(&mut self, context: &mut Context) -> Result<Vec<Evaluated>, PluginError> {
-                $crate::host::held(self, false, context)
-            }
-
-            fn finish(&mut self, context: &mut Context) -> Result<Vec<Evaluated>, PluginError> {
-                $crate::host::held(self, true, context)
-            }
-
-            $crate::common_methods!(ParetoArchive);
-        }
-
-        #[typetag::serde(name = $name)]
-        impl QuboSolver for $link {
-            fn solve(&mut self, qubo: &Qubo, context: &mut Context) -> Result<Vec<Vec<bool>>, PluginError> {
-                Ok($crate::host::call_within_cap(self, Request::Solve(qubo), context)?.states)
-            }
-
-            fn solve_bundle(
-                &mut self,
-                qubos: &[Qubo],
-                context: &mut Context,
-            ) -> Result<Vec<Vec<Vec<bool>>>, PluginError> {
-                bittp_core::toolkit::solve_as_one(self, qubos, context)
-            }
-
-            fn bundle_size(
-                &mut self,
-                variables: usize,
-                wanted: usize,
-                context: &mut Context,
-            ) -> Result<usize, PluginError> {
-                Ok(wanted.min(QuboSolver::max_variables(self, context)? / variables))
-            }
-
-            fn estimate_bundle(
-                &self,
-                variables: usize,
-                qubos: usize,
-            ) -> Option<bittp_core::plugin::Estimate> {
-                self.remote_work(None, variables * qubos)
-            }
-
-            fn max_variables(&mut self, context: &mut Context) -> Result<usize, PluginError> {
-                Ok(self.call(Request::MaxVariables, context)?.max_variables.unwrap_or(usize::MAX))
-            }
-
-            fn calls_in_flight(&self) -> Option<usize> {
-                self.claims().calls_in_flight
-            }
-
-            fn estimate(&self, variables: usize) -> Option<bittp_core::plugin::Estimate> {
-                self.remote_work(None, variables)
-            }
-
-            $crate::common_methods!(QuboSolver);
-        }
-    };
+    let kept = link.call(Request::Solutions { is_final }, context)?.solutions;
+    link.ids().keep_only(&kept);
+    Ok(kept)
 }

@@ -1,6 +1,5 @@
 //! Finding the program that a command names. Python has another name on each system.
 
-use std::env::consts::EXE_EXTENSION;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
@@ -24,22 +23,13 @@ pub fn program_named(word: &str) -> PathBuf {
 fn installed_python(name: &str) -> Option<PathBuf> {
     // Windows has stand-ins under both names, which open its shop unless Python came from there.
     let is_stand_in = |path: &Path| path.parent().is_some_and(|folder| folder.ends_with("WindowsApps"));
-    let found = on_the_path(Path::new(name)).into_iter().find(|path| !is_stand_in(path))?;
+    let found = which::which_all(name).ok()?.find(|path| !is_stand_in(path))?;
     Some(if cfg!(windows) { found } else { name.into() })
 }
 
-pub fn can_start(program: &Path) -> bool {
-    if program.is_absolute() {
-        return exists(program);
-    }
-    std::env::var_os("PATH").is_none() || !on_the_path(program).is_empty()
-}
-
-fn on_the_path(program: &Path) -> Vec<PathBuf> {
-    let folders = std::env::var_os("PATH").unwrap_or_default();
-    std::env::split_paths(&folders).map(|folder| folder.join(program)).filter(|path| exists(path)).collect()
-}
-
-fn exists(program: &Path) -> bool {
-    program.is_file() || program.with_extension(EXE_EXTENSION).is_file()
+/// The file that a command which starts in `folder` runs for this name.
+pub fn find_program(name: &Path, folder: &Path) -> Option<PathBuf> {
+    let places = std::env::var_os("PATH").unwrap_or("/bin:/usr/bin".into());
+    let places = std::env::join_paths(std::env::split_paths(&places).map(|place| folder.join(place))).ok();
+    which::which_in(name, places, folder).ok()
 }

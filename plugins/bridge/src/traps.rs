@@ -13,9 +13,9 @@ static CAUGHT: AtomicI32 = AtomicI32::new(0);
 const EXITED: i32 = -1;
 
 /// While this lives, its owner must poll [`Self::sprung`], and then [`quit`]. It does nothing on Windows.
-pub struct Traps(());
+pub struct SignalTraps(());
 
-impl Traps {
+impl SignalTraps {
     /// Installs the handlers.
     pub fn arm() -> Self {
         #[cfg(unix)]
@@ -34,7 +34,7 @@ impl Traps {
     }
 }
 
-impl Drop for Traps {
+impl Drop for SignalTraps {
     fn drop(&mut self) {
         IS_ARMED.store(false, Ordering::SeqCst);
     }

@@ -12,10 +12,6 @@ pub fn rounded_up(least_secs: f64) -> f64 {
     (least_secs * 100.0).ceil() / 100.0
 }
 
-pub fn check_time_limit(wanted: Option<f64>) -> Result<(), Refusal> {
-    Refusal::unless_within("time_limit_secs", wanted.unwrap_or(1.0), 1e-6..=1e6)
-}
-
 /// The time limit to ask for: `wanted` if the solver allows it, and its least if none is wanted.
 pub fn time_limit(wanted: Option<f64>, least_secs: f64, solver: &Solver) -> Result<f64, String> {
     let most_secs =

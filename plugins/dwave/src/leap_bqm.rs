@@ -16,6 +16,7 @@ leap_component! {
     /// Sends each QUBO to D-Wave's hybrid solver for binary quadratic models. It is charged for.
     struct LeapBqm {
         /// The solver's time for each job. If unset, the least that it accepts for the model.
+        #[schemars(range(min = 1e-6, max = 1e6))]
         time_limit_secs: Option<f64> = None,
     }
     max_charge_secs = 600.0, in_flight = 16
@@ -39,7 +40,7 @@ impl QuboSolver for LeapBqm {
         .map_err(|error| session.before_a_change(error))?;
 
         let mut file = Vec::new();
-        qubo.write(&mut file)?;
+        bittp_quadratic::write_bqm(qubo, &mut file)?;
         let order = Order {
             description: &[&file, json!(self.time_limit_secs).to_string().as_bytes()].concat(),
             payload: Payload::File(&|out| out.write_all(&file)),
@@ -59,11 +60,6 @@ impl QuboSolver for LeapBqm {
         context: &mut Context,
     ) -> Result<Vec<Vec<Vec<bool>>>, PluginError> {
         solve_as_one(self, qubos, context)
-    }
-
-    fn check(&self, _: &Plan) -> Result<(), Refusal> {
-        hybrid::check_time_limit(self.time_limit_secs)?;
-        self.access().check()
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {

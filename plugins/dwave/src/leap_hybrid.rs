@@ -1,7 +1,7 @@
 use bittp_core::plugin::Estimate;
 use bittp_core::prelude::*;
-use bittp_core::quadratic::{Cqm, ModelSize};
-use bittp_core::toolkit::decode_samples;
+use bittp_files::fingerprint;
+use bittp_quadratic::{Cqm, ModelSize, decode_samples};
 use serde_json::{Value, json};
 
 use crate::hybrid;
@@ -20,6 +20,7 @@ leap_component! {
     /// Sends each subproblem, as the paper's constrained quadratic model, to D-Wave's hybrid solver. It is charged for.
     struct LeapHybrid {
         /// The solver's time for each job. If unset, the least that it accepts for the model.
+        #[schemars(range(min = 1e-6, max = 1e6))]
         time_limit_secs: Option<f64> = None,
     }
     max_charge_secs = 600.0, in_flight = 16
@@ -42,7 +43,7 @@ impl Sampler for LeapHybrid {
         let ceilings = subproblem.frozen.as_ref().map(FrozenSpeeds::ceilings);
         let weights = [subproblem.time_weight, subproblem.profit_weight];
         let description =
-            json!([instance.fingerprint(), weights, [band.min, band.max], ceilings, self.time_limit_secs])
+            json!([fingerprint(&instance), weights, [band.min, band.max], ceilings, self.time_limit_secs])
                 .to_string();
         let order = Order {
             description: description.as_bytes(),
@@ -60,8 +61,6 @@ impl Sampler for LeapHybrid {
     }
 
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
-        hybrid::check_time_limit(self.time_limit_secs)?;
-        self.access().check()?;
         if !plan.linearize {
             let cause = "`leap-hybrid` takes only quadratic models, and the exact travel time is not one";
             return Err(Refusal::new(

@@ -1,7 +1,8 @@
 use bittp_core::plugin::Estimate;
 use bittp_core::prelude::*;
-use bittp_core::quadratic::{ModelSize, NonlinearModel};
-use bittp_core::toolkit::{Start, decode_states};
+use bittp_core::toolkit::Start;
+use bittp_files::fingerprint;
+use bittp_quadratic::{ModelSize, NonlinearModel, decode_states};
 use serde_json::{Value, json};
 
 use crate::hybrid;
@@ -23,6 +24,7 @@ leap_component! {
     /// Sends each subproblem, at the true travel time, to D-Wave's hybrid solver for nonlinear models. It is charged for.
     struct LeapNonlinear {
         /// The solver's time for each job. If unset, its own estimate for the model, which a shorter job may be charged too.
+        #[schemars(range(min = 1e-6, max = 1e6))]
         time_limit_secs: Option<f64> = None,
         /// What goes along as the initial state. If unset, nothing does. `"tuned"` leaves little for the solver to find.
         start: Option<Start> = None,
@@ -53,7 +55,7 @@ impl Sampler for LeapNonlinear {
             .map_err(|error| session.before_a_change(error))?;
         let weights = [subproblem.time_weight, subproblem.profit_weight];
         let description =
-            json!([instance.fingerprint(), weights, [band.min, band.max], self.start, self.time_limit_secs])
+            json!([fingerprint(&instance), weights, [band.min, band.max], self.start, self.time_limit_secs])
                 .to_string();
         let order = Order {
             description: description.as_bytes(),
@@ -91,8 +93,7 @@ impl Sampler for LeapNonlinear {
                 "set `iteration.linearize = false` and `iteration.max = 1`",
             ));
         }
-        hybrid::check_time_limit(self.time_limit_secs)?;
-        self.access().check()
+        Ok(())
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {

@@ -1,6 +1,7 @@
 use bittp_core::plugin::{Child, Estimate, Removal};
 use bittp_core::prelude::*;
-use bittp_core::toolkit::{Start, WindowSearch};
+use bittp_core::toolkit::Start;
+use bittp_quadratic::WindowSearch;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -11,12 +12,16 @@ use crate::qpu::Qpu;
 #[serde(default, deny_unknown_fields)]
 struct QpuDirect {
     /// The most variables in a window, if the processor holds that many. More need longer chains, which break more often.
+    #[schemars(range(min = WindowSearch::FEWEST_VARIABLES, max = 10_000))]
     max_variables: usize,
     /// The windows per call. They go in jobs of `bundle` each.
+    #[schemars(range(min = 1, max = 1_000_000_000))]
     windows: u32,
     /// If set, the windows of a call that has no start and asks only for the shortest tour, on which later calls build.
+    #[schemars(range(min = 1, max = 1_000_000_000))]
     tour_windows: Option<u32>,
     /// The independent windows in a job, each on qubits of its own, or as many as the processor holds.
+    #[schemars(range(min = 1, max = 1000))]
     bundle: usize,
     /// Whether to take only each window's sample of least energy. Otherwise the exact objective chooses among all.
     least_energy_only: bool,
@@ -59,7 +64,6 @@ impl Sampler for QpuDirect {
     }
 
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
-        self.search().check()?;
         self.qpu.check(plan).map_err(|refusal| refusal.within("qpu"))
     }
 

@@ -27,8 +27,10 @@ static TOLERANCES: LazyLock<Vec<f64>> = LazyLock::new(|| {
 #[serde(default, deny_unknown_fields)]
 pub struct Annealing {
     /// The independent runs, each giving a sample.
+    #[schemars(range(min = 1, max = 10_000))]
     reads: usize,
     /// How often each run tries every variable.
+    #[schemars(range(min = 1, max = 100_000_000))]
     sweeps: u32,
 }
 
@@ -60,11 +62,6 @@ impl QuboSolver for Annealing {
         samples.truncate(self.reads);
         context.count_steps(samples.len() as u64 * u64::from(self.sweeps) * qubo.variable_count() as u64);
         Ok(samples)
-    }
-
-    fn check(&self, _: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("reads", self.reads, 1..=10_000)?;
-        Refusal::unless_within("sweeps", self.sweeps, 1..=100_000_000)
     }
 }
 

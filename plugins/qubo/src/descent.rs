@@ -12,10 +12,12 @@ use crate::state::{Couplings, State};
 #[serde(default, deny_unknown_fields)]
 struct Descent {
     /// The independent runs, each giving a sample.
+    #[schemars(range(min = 1, max = 10_000))]
     reads: usize,
     /// Where each run begins: at random bits, or at all zeros, which a window reads as the present solution.
     start: Origin,
     /// The most variables that it takes, so that it can get the same windows as another solver.
+    #[schemars(range(min = 4, max = 1_000_000_000))]
     max_variables: Option<usize>,
 }
 
@@ -51,11 +53,6 @@ impl QuboSolver for Descent {
 
     fn max_variables(&mut self, _: &mut Context) -> Result<usize, PluginError> {
         Ok(self.max_variables.unwrap_or(usize::MAX))
-    }
-
-    fn check(&self, _: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("max_variables", self.max_variables.unwrap_or(4), 4..=1_000_000_000)?;
-        Refusal::unless_within("reads", self.reads, 1..=10_000)
     }
 }
 

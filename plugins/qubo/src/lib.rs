@@ -8,3 +8,5 @@ mod random;
 mod sampler;
 mod state;
 mod tabu;
+
+pub use sampler::QuboSampler;

@@ -11,6 +11,7 @@ use crate::annealing::Annealing;
 #[serde(default, deny_unknown_fields)]
 struct Noisy {
     /// The noise's standard deviation, as a share.
+    #[schemars(range(min = 0.0, max = 100.0))]
     share: f64,
     /// Whether that is a share of each term itself, or of the largest. An analogue machine scales all terms into one range, and so has the second kind.
     of: Measure,
@@ -54,7 +55,6 @@ impl QuboSolver for Noisy {
     }
 
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("share", self.share, 0.0..=100.0)?;
         self.solver.check(plan).map_err(|refusal| refusal.within("solver"))
     }
 

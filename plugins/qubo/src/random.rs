@@ -8,8 +8,10 @@ use serde::{Deserialize, Serialize};
 #[serde(default, deny_unknown_fields)]
 struct CoinTosses {
     /// The samples for each QUBO.
+    #[schemars(range(min = 1, max = 10_000))]
     reads: usize,
     /// The most variables that it takes, so that it can get the same windows as another solver.
+    #[schemars(range(min = 4, max = 1_000_000_000))]
     max_variables: Option<usize>,
 }
 
@@ -33,10 +35,5 @@ impl QuboSolver for CoinTosses {
 
     fn max_variables(&mut self, _: &mut Context) -> Result<usize, PluginError> {
         Ok(self.max_variables.unwrap_or(usize::MAX))
-    }
-
-    fn check(&self, _: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("max_variables", self.max_variables.unwrap_or(4), 4..=1_000_000_000)?;
-        Refusal::unless_within("reads", self.reads, 1..=10_000)
     }
 }

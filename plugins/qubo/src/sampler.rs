@@ -1,6 +1,7 @@
 use bittp_core::plugin::{Child, Estimate};
 use bittp_core::prelude::*;
-use bittp_core::toolkit::{Start, WindowSearch};
+use bittp_core::toolkit::Start;
+use bittp_quadratic::WindowSearch;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -9,23 +10,28 @@ use crate::annealing::Annealing;
 /// Samples with any QUBO solver: a tiny instance whole, and any other through windows of the tour and the items.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-struct QuboSampler {
+pub struct QuboSampler {
     /// The most variables in a QUBO, if the solver takes that many.
+    #[schemars(range(min = WindowSearch::FEWEST_VARIABLES, max = 10_000))]
     max_variables: usize,
     /// The QUBOs per call. If unset, enough to cover tour and items a few times, and under a time limit more for a first tour.
+    #[schemars(range(min = 1, max = 1_000_000_000))]
     windows: Option<u32>,
     /// If set, the windows of a call that has no start and asks only for the shortest tour, on which later calls build.
+    #[schemars(range(min = 1, max = 1_000_000_000))]
     tour_windows: Option<u32>,
     /// The independent windows that share each call of the solver, for one with a high cost per call.
+    #[schemars(range(min = 1, max = 1000))]
     bundle: usize,
     /// The most pieces of the tour that a window puts in another order. It takes twice their square in variables.
+    #[schemars(range(min = 1, max = 100))]
     max_pieces: usize,
     /// Whether to take only each QUBO's sample of least energy. Otherwise the exact objective chooses among all, which is a search in itself.
     least_energy_only: bool,
     /// What the search starts from. `"tuned"` leaves little for the solver to find.
     start: Start,
     /// The QUBO solver: a table with its `type` and options.
-    solver: Box<dyn QuboSolver>,
+    pub solver: Box<dyn QuboSolver>,
 }
 
 impl Default for QuboSampler {
@@ -62,7 +68,6 @@ impl Sampler for QuboSampler {
     }
 
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
-        self.search().check()?;
         self.solver.check(plan).map_err(|refusal| refusal.within("solver"))
     }
 

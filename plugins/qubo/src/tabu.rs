@@ -16,8 +16,10 @@ const PATIENCE: u64 = 4;
 #[serde(default, deny_unknown_fields)]
 struct Tabu {
     /// The independent runs, each giving a sample.
+    #[schemars(range(min = 1, max = 10_000))]
     reads: usize,
     /// The flips that each run makes, per variable.
+    #[schemars(range(min = 1, max = 100_000_000))]
     steps_per_variable: u32,
 }
 
@@ -38,11 +40,6 @@ impl QuboSolver for Tabu {
         let samples: Vec<Vec<bool>> = in_time.map(|_| search(&couplings, steps, &mut rng, context)).collect();
         context.count_steps(steps * samples.len() as u64);
         Ok(samples)
-    }
-
-    fn check(&self, _: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("reads", self.reads, 1..=10_000)?;
-        Refusal::unless_within("steps_per_variable", self.steps_per_variable, 1..=100_000_000)
     }
 }
 

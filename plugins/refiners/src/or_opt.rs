@@ -10,6 +10,7 @@ use crate::descent::{descend, legs_at};
 #[serde(default, deny_unknown_fields)]
 struct OrOpt {
     /// The most cities in a stretch.
+    #[schemars(range(min = 1, max = 100))]
     max_cities: usize,
 }
 
@@ -51,9 +52,5 @@ impl Refiner for OrOpt {
             }
         });
         Ok(tour.solution())
-    }
-
-    fn check(&self, _: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("max_cities", self.max_cities, 1..=100)
     }
 }

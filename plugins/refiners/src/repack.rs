@@ -14,8 +14,10 @@ const SET_UP_SECS: f64 = 4e-7;
 #[serde(default, deny_unknown_fields)]
 struct Repack {
     /// Without a band, the packing is exact if (cities + items) × capacity is at most this.
+    #[schemars(range(min = 0, max = 100_000_000))]
     exact_cells: u64,
     /// How many items nearest the margin are flipped and swapped with one another.
+    #[schemars(range(min = 0, max = 10_000))]
     marginal_items: usize,
 }
 
@@ -54,11 +56,6 @@ impl Refiner for Repack {
             moves.extend(marginal.iter().map(|&pick| Move::Swap { drop: marginal[index], pick }));
         });
         Ok(tour.solution())
-    }
-
-    fn check(&self, _: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("exact_cells", self.exact_cells, 0..=100_000_000)?;
-        Refusal::unless_within("marginal_items", self.marginal_items, 0..=10_000)
     }
 }
 

@@ -1,7 +1,9 @@
+use std::time::Duration;
+
 use bittp_core::plugin::{Child, Estimate};
 use bittp_core::prelude::*;
 use bittp_core::problem::Demand;
-use bittp_core::toolkit::ExactSearch;
+use bittp_exact::ExactSearch;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -15,6 +17,7 @@ struct Exact {
     /// Whether to choose only the items, for the tour of `--start` in its direction.
     keep_tour: bool,
     /// The most memory for the tables of one call. With less, the bounds are weaker and a proof takes longer.
+    #[schemars(range(min = 1, max = 10_000_000))]
     memory_mb: usize,
     /// The sampler for subproblems that demand no proof, unless the tour is kept. If unset, these are solved exactly too.
     search: Option<Box<dyn Sampler>>,
@@ -31,13 +34,11 @@ register!(Sampler, Exact);
 #[typetag::serde(name = "exact")]
 impl Sampler for Exact {
     fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
-        let exact = ExactSearch::new(self.keep_tour, self.memory_mb);
         match &mut self.search {
             Some(search) if subproblem.demand == Demand::Search && !self.keep_tour => {
-                exact.look_ahead(context);
                 context.call_child("search", |context| search.sample(subproblem, context))
             }
-            _ => Ok(exact.sample(subproblem, context)),
+            _ => Ok(ExactSearch::new(self.keep_tour, self.memory_mb).sample(subproblem, context)),
         }
     }
 
@@ -49,8 +50,14 @@ impl Sampler for Exact {
         self.keep_tour
     }
 
+    fn proof_obstacle(&self, instance: &Instance, time_left: Option<Duration>) -> Option<String> {
+        let is_searching = self.search.is_some() && !self.keep_tour;
+        ExactSearch::new(self.keep_tour, self.memory_mb)
+            .obstacle(instance, time_left)
+            .filter(|_| is_searching)
+    }
+
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("memory_mb", self.memory_mb, 1..=10_000_000)?;
         self.search
             .iter()
             .try_for_each(|search| search.check(plan).map_err(|refusal| refusal.within("search")))

@@ -1,3 +1,5 @@
+use std::time::Duration;
+
 use bittp_core::plugin::{Child, Estimate, Removal};
 use bittp_core::prelude::*;
 use bittp_core::toolkit::Start;
@@ -25,7 +27,7 @@ struct Portfolio {
 #[serde(rename_all = "kebab-case")]
 enum Mode {
     All,
-    Chain,
+    MarkovChain,
     Random,
 }
 
@@ -52,7 +54,7 @@ impl Sampler for Portfolio {
         for index in 0..count {
             let samples = context
                 .with_share(1.0 / (count - index) as f64, |context| self.call(index, &posed, context))?;
-            if self.mode == Mode::Chain && !samples.solutions.is_empty() {
+            if self.mode == Mode::MarkovChain && !samples.solutions.is_empty() {
                 posed.starts.clone_from(&samples.solutions);
             }
             all.solutions.extend(samples.solutions);
@@ -93,6 +95,10 @@ impl Sampler for Portfolio {
             self.members[index].as_child(key).with_removal(removal)
         };
         (0..self.members.len()).map(child).collect()
+    }
+
+    fn proof_obstacle(&self, instance: &Instance, time_left: Option<Duration>) -> Option<String> {
+        self.members.iter().find_map(|member| member.proof_obstacle(instance, time_left))
     }
 
     fn calls_in_flight(&self) -> Option<usize> {

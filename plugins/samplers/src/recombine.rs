@@ -18,6 +18,7 @@ const REACH: f64 = 10.0;
 #[serde(default, deny_unknown_fields)]
 pub struct Recombine {
     /// The children that are tried for every four legs that a donor lacks. More make a gain likelier, and take longer.
+    #[schemars(range(min = 1, max = 10_000))]
     pub children: usize,
     /// What the search starts from.
     pub start: Start,
@@ -62,9 +63,5 @@ impl Sampler for Recombine {
         let value = |found: &Evaluated| subproblem.value(context.instance(), found);
         let best = child.filter(|child| value(child) < value(&start)).unwrap_or(start);
         Ok(Samples::from_iter([best.solution().clone()]))
-    }
-
-    fn check(&self, _: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("children", self.children, 1..=10_000)
     }
 }

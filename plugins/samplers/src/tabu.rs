@@ -19,13 +19,17 @@ const LONGEST_WALK: u64 = 50;
 #[serde(default, deny_unknown_fields)]
 pub struct Tabu {
     /// The cities whose moves are all priced at each step.
+    #[schemars(range(min = 2, max = 10_000))]
     focus: usize,
     /// The steps for which a moved city or flipped item stays put, unless moving it gives a new best. Each time it is
     /// drawn from this to twice this.
+    #[schemars(range(min = 1, max = 10_000))]
     tenure: u64,
     /// The steps without a new best that end a walk.
+    #[schemars(range(min = 1, max = 1_000_000))]
     patience: u64,
     /// How often the walks cover the map, at the usual effort.
+    #[schemars(range(min = 1, max = 1_000_000))]
     passes: u32,
     /// What the search starts from.
     start: Start,
@@ -55,13 +59,6 @@ impl Sampler for Tabu {
             }
         }
         Ok([incumbent.solution()].into_iter().collect())
-    }
-
-    fn check(&self, _: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("focus", self.focus, 2..=10_000)?;
-        Refusal::unless_within("tenure", self.tenure, 1..=10_000)?;
-        Refusal::unless_within("patience", self.patience, 1..=1_000_000)?;
-        Refusal::unless_within("passes", self.passes, 1..=1_000_000)
     }
 }
 

@@ -10,6 +10,7 @@ use crate::single_round::prepare;
 #[serde(default, deny_unknown_fields)]
 struct EpsilonConstraint {
     /// The number of bands.
+    #[schemars(range(min = 1, max = 10_000))]
     segments: u32,
     /// Whether the bands are equally wide, or cut at sorted random levels. `"random-with-ends"` also draws the lowest and
     /// the highest level, as the paper's Fig. 5 does.
@@ -75,7 +76,7 @@ impl Scalarizer for EpsilonConstraint {
             let cause = "the sampler's bound takes the only round, and none is left for the bands";
             return Err(Refusal::new("profit_bound", cause, "allow 2 rounds"));
         }
-        Refusal::unless_within("segments", self.segments, 1..=10_000)
+        Ok(())
     }
 }
 

@@ -20,7 +20,6 @@ impl Goal {
 
     /// Checks the option `ratio`.
     pub fn check(self, ratio: Option<f64>, plan: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("ratio", ratio.unwrap_or(0.0), 0.0..=1e15)?;
         if self == Self::Front && ratio.is_some() {
             return Err(Refusal::new("ratio", "a front has none", "remove it, or set `goal` to \"score\""));
         } else if self == Self::Score

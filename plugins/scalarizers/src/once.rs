@@ -17,6 +17,7 @@ struct Once {
     /// What the run reports: the front, or the best score.
     goal: Goal,
     /// For the score: the price of a unit of time. If unset, the instance's.
+    #[schemars(range(min = 0.0, max = 1e15))]
     ratio: Option<f64>,
     #[serde(skip)]
     rounds: Option<u64>,
@@ -42,6 +43,10 @@ impl Scalarizer for Once {
 
     fn score_ratio(&self, instance: &Instance) -> Option<f64> {
         self.goal.score_ratio(self.ratio, instance)
+    }
+
+    fn is_one_call(&self) -> bool {
+        true
     }
 
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {

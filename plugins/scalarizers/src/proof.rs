@@ -28,8 +28,10 @@ struct Proof {
     /// What to prove: the whole front, or the best score.
     goal: Goal,
     /// For the score: the price of a unit of time. If unset, the instance's.
+    #[schemars(range(min = 0.0, max = 1e15))]
     ratio: Option<f64>,
     /// The most rounds of search on up to 24 cities, where they get up to a quarter of a time limit. On more it gets up to a tenth.
+    #[schemars(range(min = 0, max = 1_000_000_000))]
     search_rounds: u64,
     /// The scalarizer of that search. If unset, `adaptive` for the front and `renting-ratio` for the score.
     search: Option<Box<dyn Scalarizer>>,
@@ -56,7 +58,7 @@ impl Proof {
         let secs = per_pair * (context.instance().city_count() as f64).powi(2);
         match context.run_time_left() {
             _ if is_small(context.instance()) => SMALL_SHARE,
-            Some(left) if !context.proof_is_out_of_reach() => {
+            Some(left) if !state.proof_is_out_of_reach => {
                 LARGER_SHARE.min(secs * (1.0 - state.progress) / left.as_secs_f64())
             }
             _ => SHARE_OUT_OF_REACH,
@@ -131,7 +133,6 @@ impl Scalarizer for Proof {
 
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
         self.goal.check(self.ratio, plan)?;
-        Refusal::unless_within("search_rounds", self.search_rounds, 0..=1_000_000_000)?;
         let Some(search) = &self.search else { return Ok(()) };
         search.check(plan).map_err(|refusal| refusal.within("search"))?;
         match plan.instance.and_then(|instance| search.score_ratio(instance).zip(self.score_ratio(instance)))

@@ -16,10 +16,11 @@ use crate::race::{Lineage, Race, best_at, reversed};
 #[serde(default, deny_unknown_fields)]
 pub struct RentingRatio {
     /// The price of a unit of time. If unset, the instance's.
+    #[schemars(range(min = 0.0, max = 1e15))]
     ratio: Option<f64>,
     /// The lineages that race at first. Under a time limit that is for each thread, with 3 ms for each city; it grows with the square
-    /// root of that time. It can also be written `lines`.
-    #[serde(alias = "lines")]
+    /// root of that time.
+    #[schemars(range(min = 1, max = 1000))]
     lineages: usize,
     #[serde(skip)]
     race: Race,
@@ -108,8 +109,7 @@ impl Scalarizer for RentingRatio {
     }
 
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
-        Goal::Score.check(self.ratio, plan)?;
-        Refusal::unless_within("lineages", self.lineages, 1..=1000)
+        Goal::Score.check(self.ratio, plan)
     }
 }
 

@@ -10,6 +10,7 @@ use crate::single_round::prepare;
 #[serde(default, deny_unknown_fields)]
 struct WeightedSum {
     /// The number of values of α.
+    #[schemars(range(min = 2, max = 10_000))]
     weights: u32,
     /// Whether each objective is first divided by its range. The paper's comparison does not scale.
     scaled: bool,
@@ -35,10 +36,6 @@ impl Scalarizer for WeightedSum {
             prepare(Subproblem::weighted(alpha / time_range, (1.0 - alpha) / profit_range), state, context)
         };
         Ok(Round::new((0..self.weights).map(subproblem).collect()))
-    }
-
-    fn check(&self, _: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("weights", self.weights, 2..=10_000)
     }
 }
 

@@ -4,9 +4,9 @@ use std::hint::black_box;
 
 use bittp_core::plugin::Workbench;
 use bittp_core::prelude::*;
-use bittp_core::problem::{Cities, Generator};
 use bittp_core::search::{LoadedTour, Move, Window, travel_time, travel_time_scalar};
 use bittp_core::toolkit::starting_point;
+use bittp_suites::{Cities, Generator};
 use criterion::{BenchmarkId, Criterion};
 
 fn exact_loop(criterion: &mut Criterion) {

@@ -49,7 +49,7 @@ impl<'a> Packer<'a> {
         let stop = |&city: &u32| {
             let city = city as usize;
             let length = space.distance(city, std::mem::replace(&mut next, city));
-            Stop { length, ballast: space.ballast[city], wares: space.wares.of(city) }
+            Stop { length, ballast: space.ballast[city], packing_items: space.packing_items.of(city) }
         };
         let stops: Vec<Stop> = tour.cities().iter().rev().map(stop).collect();
         let stand_in = |group: &[Stop<'a>]| Stop {
@@ -73,7 +73,7 @@ impl<'a> Packer<'a> {
         let left_over = self.shoot(&self.stops, &mut choices, ratio, aims[1], |_| ());
         let mut packing = Packing::empty(self.space.items.len());
         for (stop, choice) in self.stops.iter().zip(&choices) {
-            stop.wares[..choice.count].iter().for_each(|ware| packing.set(ware.item as usize, true));
+            stop.packing_items[..choice.count].iter().for_each(|ware| packing.set(ware.item as usize, true));
         }
         if left_over > NOTICEABLE_LEFT_OVER * self.space.thief.capacity as f64 && aims[0] < aims[1] {
             let Relaxation { loads, prices } = self.blend(ratio, aims, &mut choices.clone());
@@ -139,12 +139,12 @@ impl<'a> Packer<'a> {
         let (slowdown, scale) = (thief.slowdown(), self.stops.len() as f64 / stops.len() as f64);
         let drag = ratio.min(1e100) * slowdown;
         let (mut load, mut price) = (thief.capacity as f64 * aim.min(1.0), self.final_price(aim));
-        for (&Stop { length, ballast, wares }, choice) in stops.iter().zip(choices) {
+        for (&Stop { length, ballast, packing_items }, choice) in stops.iter().zip(choices) {
             watch(load);
             let speed = thief.max_speed - slowdown * load;
             price += drag * length / (speed * speed);
             if price < f64::from(choice.low) || price >= f64::from(choice.high) {
-                *choice = Choice::at(price, wares);
+                *choice = Choice::at(price, packing_items);
             }
             load -= scale * choice.weight + ballast;
         }

@@ -83,7 +83,7 @@ fn core(stops: &[Stop], choices: &[Choice], prices: &[f64]) -> Vec<Flip> {
     let mut flips = Vec::with_capacity(2 * choices.len());
     for (position, (stop, choice)) in stops.iter().zip(choices).rev().enumerate() {
         for (rank, sign) in [(choice.count.wrapping_sub(1), -1.0), (choice.count, 1.0)] {
-            flips.extend(stop.wares.get(rank).map(|ware| {
+            flips.extend(stop.packing_items.get(rank).map(|ware| {
                 let weight = sign * ware.weight;
                 let reduced_cost = weight * (prices[position] - f64::from(ware.density));
                 Flip { position, item: ware.item as usize, weight, reduced_cost }

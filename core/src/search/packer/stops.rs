@@ -1,13 +1,13 @@
 //! A tour's cities as a shot sees them.
 
-use crate::search::space::Ware;
+use crate::search::space::PackingItem;
 
 /// A city and the leg that leaves it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stop<'a> {
     pub length: f64,
     pub ballast: f64,
-    pub wares: &'a [Ware],
+    pub packing_items: &'a [PackingItem],
 }
 
 /// What a shot picked at a stop. The next one mostly picks the same, and need not look at the wares.
@@ -23,12 +23,12 @@ pub(super) struct Choice {
 pub(super) const NO_CHOICE: Choice = Choice { low: f32::INFINITY, high: 0.0, count: 0, weight: 0.0 };
 
 impl Choice {
-    pub fn at(price: f64, wares: &[Ware]) -> Self {
+    pub fn at(price: f64, packing_items: &[PackingItem]) -> Self {
         let (mut count, mut weight) = (0, 0.0);
-        while let Some(ware) = wares.get(count).filter(|ware| f64::from(ware.density) > price) {
+        while let Some(ware) = packing_items.get(count).filter(|ware| f64::from(ware.density) > price) {
             (count, weight) = (count + 1, weight + ware.weight);
         }
-        let density = |rank: usize| wares.get(rank).map(|ware| ware.density);
+        let density = |rank: usize| packing_items.get(rank).map(|ware| ware.density);
         Self {
             low: density(count).unwrap_or(0.0),
             high: density(count.wrapping_sub(1)).unwrap_or(f32::INFINITY),

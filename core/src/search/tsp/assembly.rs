@@ -156,7 +156,7 @@ impl Cut {
 }
 
 /// The children of two parents, one alternating walk after another.
-pub(super) struct Brood<'a> {
+pub(super) struct Offspring<'a> {
     graph: &'a Graph,
     parent: &'a Parent,
     /// The cities where the parents differ, in rising order.
@@ -172,7 +172,7 @@ pub(super) struct Brood<'a> {
     links: Vec<[u32; 2]>,
 }
 
-impl<'a> Brood<'a> {
+impl<'a> Offspring<'a> {
     pub fn new(graph: &'a Graph, parent: &'a Parent, donor: &Parent) -> Self {
         let (mut differing, mut indices, mut unused) = (Vec::new(), vec![0; parent.links.len()], Vec::new());
         for ((ours, theirs), city) in parent.links.iter().zip(&donor.links).zip(0..) {

@@ -1,6 +1,6 @@
 //! Edge assembly crossover for plugins, which judge the children by their own objective.
 
-use super::assembly::{Brood, Parent};
+use super::assembly::{Offspring, Parent};
 use crate::problem::Tour;
 use crate::search::{Random, SearchSpace};
 
@@ -21,11 +21,11 @@ impl<'a> Crossover<'a> {
     /// alternate between the two tours, so equal tours have none.
     pub fn children(&self, tour: &Tour, count: usize, rng: &mut Random) -> Vec<Tour> {
         let parent = Parent::new(&self.space.graph, tour.cities().to_vec());
-        let mut brood = Brood::new(&self.space.graph, &parent, &self.donor);
+        let mut offspring = Offspring::new(&self.space.graph, &parent, &self.donor);
         let mut children = Vec::new();
-        while let Some(walk) = brood.next_walk(rng).filter(|_| children.len() < count) {
+        while let Some(walk) = offspring.next_walk(rng).filter(|_| children.len() < count) {
             children.extend(
-                brood
+                offspring
                     .complete(walk, f64::NEG_INFINITY)
                     .map(|child| Tour::from_cycle(&parent.order_of(&child))),
             );

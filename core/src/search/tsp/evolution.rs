@@ -7,7 +7,7 @@ use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
-use super::assembly::{Brood, Child, Edge, Parent};
+use super::assembly::{Child, Edge, Offspring, Parent};
 use super::greedy::greedy_cycle;
 use super::lin_kernighan::{Candidates, LinKernighan};
 use super::teamwork;
@@ -30,10 +30,10 @@ pub(super) fn evolve(graph: &Graph, most: usize, rng: &mut Random, stop: &dyn St
     let parts = if population.len() < most { rayon::current_num_threads() } else { 1 };
     let mut kicks = 100 * graph.len();
     if population.len() >= SMALLEST_POPULATION {
-        let mut census = Census::of(&population);
+        let mut edge_counts = EdgeCounts::of(&population);
         let (mut shortest, mut found_in, mut generation) = (f64::INFINITY, 0, 0);
         while generation < found_in + PATIENCE + found_in / 3 && !stop.is_due() {
-            breed(graph, &mut population, &mut census, rng);
+            breed(graph, &mut population, &mut edge_counts, rng);
             generation += 1;
             for length in population.iter().map(|parent| parent.length) {
                 if length < shortest {
@@ -66,24 +66,25 @@ fn found(candidates: &Candidates, most: usize, rng: &mut Random, stop: &dyn Stop
 }
 
 /// One generation: each cycle is crossed with the next in a random ring.
-fn breed(graph: &Graph, population: &mut [Parent], census: &mut Census, rng: &mut Random) {
+fn breed(graph: &Graph, population: &mut [Parent], edge_counts: &mut EdgeCounts, rng: &mut Random) {
     population.shuffle(rng);
     let best_child = |(index, seed): (usize, u64)| {
-        let mut brood = Brood::new(graph, &population[index], &population[(index + 1) % population.len()]);
+        let mut offspring =
+            Offspring::new(graph, &population[index], &population[(index + 1) % population.len()]);
         let mut rng = Random::seed_from_u64(seed);
         let walks: Vec<Child> =
-            std::iter::from_fn(|| brood.next_walk(&mut rng)).take(WALKS_PER_PAIR).collect();
+            std::iter::from_fn(|| offspring.next_walk(&mut rng)).take(WALKS_PER_PAIR).collect();
         // Joining loops seldom shortens, so a walk that gains nothing is not worth completing.
         let children =
-            walks.into_iter().filter(|walk| walk.gain > 0.0).filter_map(|walk| brood.complete(walk, 0.0));
+            walks.into_iter().filter(|walk| walk.gain > 0.0).filter_map(|walk| offspring.complete(walk, 0.0));
         children
-            .map(|child| (census.merit(&child), child))
+            .map(|child| (edge_counts.merit(&child), child))
             .max_by(|a, b| a.0.total_cmp(&b.0))
             .map(|(_, child)| child)
     };
     let children: Vec<Option<Child>> =
         seeds(population.len(), rng).into_par_iter().enumerate().map(best_child).collect();
-    children.iter().flatten().for_each(|child| census.record(child));
+    children.iter().flatten().for_each(|child| edge_counts.record(child));
     population
         .par_iter_mut()
         .zip(children)
@@ -96,27 +97,27 @@ fn seeds(count: usize, rng: &mut Random) -> Vec<u64> {
 }
 
 /// How many cycles hold each edge.
-struct Census {
+struct EdgeCounts {
     /// By an edge's lower city: the higher one, and the count.
     counts: Vec<Vec<(u32, u32)>>,
     /// The entropy of an edge by its count.
     entropy: Vec<f64>,
 }
 
-impl Census {
+impl EdgeCounts {
     fn of(population: &[Parent]) -> Self {
         let entropy_at = |count: usize| {
             let share = count as f64 / population.len() as f64;
             if count == 0 { 0.0 } else { -share * share.ln() }
         };
-        let mut census = Self {
+        let mut edge_counts = Self {
             counts: vec![Vec::new(); population[0].order.len()],
             entropy: (0..=population.len() + 1).map(entropy_at).collect(),
         };
         for (links, city) in population.iter().flat_map(|parent| parent.links.iter().zip(0..)) {
-            links.iter().filter(|&&other| city < other).for_each(|&other| census.add((city, other), 1));
+            links.iter().filter(|&&other| city < other).for_each(|&other| edge_counts.add((city, other), 1));
         }
-        census
+        edge_counts
     }
 
     fn count(&self, (low, high): Edge) -> usize {

@@ -38,7 +38,7 @@ enum Shape {
 }
 
 #[derive(Clone, Copy)]
-struct Step {
+struct OpenMove {
     shape: Shape,
     t: [u32; 6],
     /// Removed less added length, before closing.
@@ -166,7 +166,7 @@ impl<'a> LinKernighan<'a> {
     }
 
     /// The first step that gains when closed, or else the one with the largest open gain.
-    fn best_step(&self, t1: u32, t2: u32, open_gain: f64) -> Option<Step> {
+    fn best_step(&self, t1: u32, t2: u32, open_gain: f64) -> Option<OpenMove> {
         let (graph, cycle) = (self.graph, &self.cycle);
         let forward = cycle.step(t1, true) == t2;
         let was_added = |a: u32, b: u32| {
@@ -174,7 +174,7 @@ impl<'a> LinKernighan<'a> {
                 && self.on_added[b as usize]
                 && self.added.iter().any(|&edge| edge == (a, b) || edge == (b, a))
         };
-        let mut best: Option<Step> = None;
+        let mut best: Option<OpenMove> = None;
         let after_t2 = cycle.step(t2, forward);
         for &(t3, length) in self.near.of(t2 as usize) {
             let g1 = open_gain - length;
@@ -187,7 +187,11 @@ impl<'a> LinKernighan<'a> {
                 let t4 = cycle.step(t3, forward != closes);
                 let g2 = g1 + graph.distance(t3, t4);
                 if closes && g2 > graph.distance(t4, t1) {
-                    return Some(Step { shape: Shape::TwoOpt, t: [t1, t2, t3, t4, t3, t4], open_gain: g2 });
+                    return Some(OpenMove {
+                        shape: Shape::TwoOpt,
+                        t: [t1, t2, t3, t4, t3, t4],
+                        open_gain: g2,
+                    });
                 } else if was_added(t3, t4) {
                     continue;
                 }
@@ -209,7 +213,7 @@ impl<'a> LinKernighan<'a> {
                     };
                     for &(shape, onward) in shapes {
                         let t6 = cycle.step(t5, forward == onward);
-                        let step = Step {
+                        let step = OpenMove {
                             shape,
                             t: [t1, t2, t3, t4, t5, t6],
                             open_gain: g3 + graph.distance(t5, t6),
@@ -228,7 +232,7 @@ impl<'a> LinKernighan<'a> {
         best
     }
 
-    fn take(&mut self, Step { shape, t: [t1, t2, t3, t4, t5, t6], .. }: Step) {
+    fn take(&mut self, OpenMove { shape, t: [t1, t2, t3, t4, t5, t6], .. }: OpenMove) {
         let exchanges: &[[u32; 4]] = match shape {
             Shape::TwoOpt => &[[t1, t2, t4, t3]],
             Shape::TwoTwoOpts => &[[t1, t2, t4, t3], [t1, t4, t6, t5]],

@@ -13,20 +13,12 @@ mod teamwork;
 pub use crossover::Crossover;
 pub(super) use sites::Sites;
 
-// Released paths of what lies in the toolkit.
-#[doc(hidden)]
-pub use crate::toolkit::{short_tour, shortest_tours};
-
 use super::{Random, SearchSpace, Stop};
 use crate::problem::Tour;
 use lin_kernighan::{Candidates, LinKernighan};
 
-pub(crate) fn short_tour_in(
-    space: &SearchSpace,
-    rng: &mut Random,
-    kicks: usize,
-    stop: &dyn Fn() -> bool,
-) -> Tour {
+/// [`short_tour`](crate::toolkit::short_tour) for code that has no context.
+pub fn short_tour_in(space: &SearchSpace, rng: &mut Random, kicks: usize, stop: &dyn Fn() -> bool) -> Tour {
     let sites = sites_of(space);
     let start = greedy::greedy_cycle(&sites.graph, 1.0, rng);
     sites.tour(&LinKernighan::improve(&Candidates::new(&sites.graph), start, kicks, rng, stop))

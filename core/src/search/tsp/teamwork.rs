@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
-use super::assembly::{Brood, Child, Edge, Parent};
+use super::assembly::{Child, Edge, Offspring, Parent};
 use super::lin_kernighan::{Candidates, DEEP, LinKernighan};
 use crate::search::graph::Graph;
 use crate::search::{Random, Stop};
@@ -46,7 +46,7 @@ pub(super) fn improve(
 /// Gives `ours` those of the changes from `base` to `theirs` that do not clash with its own. It is no longer than either.
 fn merge(graph: &Graph, mut ours: Parent, base: &Parent, theirs: Parent, rng: &mut Random) -> Parent {
     let has = |&(a, b): &Edge| ours.links[a as usize].contains(&b);
-    let (mut changes, mut all) = (Brood::new(graph, base, &theirs), Child::default());
+    let (mut changes, mut all) = (Offspring::new(graph, base, &theirs), Child::default());
     while let Some(walk) = changes.next_walk(rng) {
         if walk.removed.iter().all(has) && !walk.added.iter().any(has) {
             all.removed.extend(walk.removed);
@@ -55,7 +55,7 @@ fn merge(graph: &Graph, mut ours: Parent, base: &Parent, theirs: Parent, rng: &m
         }
     }
     if !all.added.is_empty()
-        && let Some(child) = Brood::new(graph, &ours, &ours).complete(all, 0.0)
+        && let Some(child) = Offspring::new(graph, &ours, &ours).complete(all, 0.0)
     {
         ours.adopt(&child);
     }

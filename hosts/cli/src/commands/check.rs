@@ -2,6 +2,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use bittp_core::conformance::{Report, Suite};
+use bittp_core::plugin::host::Charges;
 use bittp_report::Secrets;
 use bittp_runner::Preset;
 
@@ -47,7 +48,7 @@ impl Check {
                 )?;
                 continue;
             }
-            let suite = if self.remote { suite } else { suite.free_of_charge() };
+            let suite = if self.remote { suite } else { suite.with_charges(Charges::new(0.0).into()) };
             let report: Report = watch.during(|| suite.run(), || watch.abandon_if_broken(&suite.subject()));
             if suite.has_stopped_at_cap() && !self.remote {
                 let advice = "it reported a charge; declare `may_charge`, and add --remote";
@@ -59,7 +60,7 @@ impl Check {
         }
         // A check that hung has left its thread, and perhaps a process with its folder.
         bittp_bridge::host::end_children();
-        bittp_core::files::remove_temporaries();
+        bittp_files::remove_temporaries();
         match failed.is_empty() {
             true => Ok(()),
             false => Err(Failure::run(format!("the checks were not passed by {}", failed.join(", ")))),

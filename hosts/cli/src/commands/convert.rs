@@ -1,10 +1,8 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use bittp_core::files::{
-    InputError, read_evaluated, write_bracketed_solutions, write_objectives, write_solutions,
-};
 use bittp_core::problem::Evaluated;
+use bittp_files::{InputError, read_evaluated, write_bracketed_solutions, write_objectives, write_solutions};
 use bittp_runner::summary::counted;
 
 use crate::failure::Failure;
@@ -43,7 +41,7 @@ impl Convert {
     pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
         let target = OutFile::new(&self.out, &self.instance.as_input().and([&self.solutions]))?;
         let instance = self.instance.read()?;
-        if matches!(self.format, Format::Brackets) && !instance.numbers_items_in_order() {
+        if matches!(self.format, Format::Brackets) && !instance.numbers_items_in_order {
             let cause =
                 "its INDEX column does not count 1, 2, 3, so a list of picked items could mean two things";
             return Err(InputError::new(

@@ -1,9 +1,9 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use bittp_core::files::{InputError, read_evaluated};
 use bittp_core::problem::{FrozenSpeeds, ProfitBand, Subproblem};
-use bittp_core::quadratic::{Cqm, ModelSize, NonlinearModel, QuboModel};
+use bittp_files::{InputError, read_evaluated};
+use bittp_quadratic::{Cqm, ModelSize, NonlinearModel, QuboModel};
 
 use super::export_windows::WindowArgs;
 use crate::failure::Failure;

@@ -3,16 +3,16 @@
 use std::io::Write;
 use std::path::Path;
 
-use bittp_core::files::InputError;
 use bittp_core::problem::Instance;
+use bittp_files::InputError;
 use bittp_runner::FolderLock;
-use bittp_study::windows::{INDEX_FILE, export};
+use bittp_windows::{INDEX_FILE, export};
 
 use crate::failure::Failure;
 use crate::watch::quit_on_signal;
 
 const USUAL_COUNT: u32 = 300;
-/// That of the preset `qubo`.
+/// The `max_variables` of the preset `qubo`.
 const USUAL_VARIABLES: usize = 49;
 /// Where folders cannot be locked, this file stands for the lock.
 const LOCK_FILE: &str = ".bittp.lock";

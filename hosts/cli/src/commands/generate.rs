@@ -1,10 +1,9 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use bittp_core::files::InputError;
-use bittp_core::generator::{Cities, Generator, KnapsackKind, benchmark_instance};
 use bittp_core::problem::Instance;
-use bittp_suites::Origin;
+use bittp_files::{InputError, write_instance};
+use bittp_suites::{Cities, Generator, KnapsackKind, Origin, benchmark_instance};
 
 use crate::failure::Failure;
 use crate::inputs::Inputs;
@@ -65,9 +64,10 @@ impl Generate {
             (None, _) => self.new_instance()?,
         };
         let ratio = self.renting_ratio.or(instance.renting_ratio());
-        let instance =
-            instance.with_renting_ratio(ratio).map_err(|invalid| invalid.in_source("--renting-ratio"))?;
-        target.write(|file| instance.write(file))?;
+        let instance = instance
+            .with_renting_ratio(ratio)
+            .map_err(|invalid| InputError::invalid("--renting-ratio", invalid))?;
+        target.write(|file| write_instance(&instance, file))?;
         target.sum_up(out, format!("{} cities, {} items", instance.city_count(), instance.items().len()))
     }
 
@@ -87,8 +87,8 @@ impl Generate {
             Kind::BoundedStronglyCorr => KnapsackKind::BoundedStronglyCorrelated,
         };
         // The two limit each other.
-        generator
-            .generate()
-            .map_err(|invalid| invalid.in_source(&format!("{flag} with --items-per-city {items_per_city}")))
+        generator.generate().map_err(|invalid| {
+            InputError::invalid(&format!("{flag} with --items-per-city {items_per_city}"), invalid)
+        })
     }
 }

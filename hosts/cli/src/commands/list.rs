@@ -1,7 +1,6 @@
 use std::io::Write;
 
-use bittp_core::plugin::Kind;
-use bittp_core::run::catalogue_with_ranges;
+use bittp_core::plugin::{Kind, catalogue};
 
 use crate::failure::Failure;
 
@@ -14,7 +13,7 @@ pub struct List {
 
 impl List {
     pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
-        let components = catalogue_with_ranges().map_err(Failure::run)?;
+        let components = catalogue().map_err(Failure::run)?;
         if self.json {
             return Ok(writeln!(out, "{:#}", serde_json::json!(components))?);
         }

@@ -2,7 +2,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use bittp_bridge::host::{OWN_PYTHON, PYTHON_MODULE};
-use bittp_core::files::InputError;
+use bittp_files::InputError;
 use bittp_study::Program;
 use serde_json::json;
 
@@ -30,9 +30,7 @@ enum Kind {
     Scalarizer,
     Sampler,
     Refiner,
-    #[value(alias = "pareto-archive")]
     Archive,
-    #[value(aliases = ["qubo", "qubo_solver"])]
     QuboSolver,
 }
 

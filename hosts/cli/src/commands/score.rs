@@ -2,9 +2,9 @@ use std::fmt;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use bittp_core::files::{InputError, read_runs};
 use bittp_core::problem::Objectives;
 use bittp_core::quality::{Bounds, Front, hypervolume};
+use bittp_files::{InputError, read_runs};
 use serde_json::json;
 
 use crate::failure::Failure;

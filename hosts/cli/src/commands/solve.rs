@@ -1,9 +1,9 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use bittp_core::files::read_starts;
-use bittp_core::run::{Budget, RunRecord};
+use bittp_files::{InputError, read_starts};
 use bittp_report::Secrets;
+use bittp_run::{Budget, RunRecord};
 use bittp_runner::{
     BEST_FILE, Observer, RunFolder, Runner, Saved, Settings, Started, Status, as_toml, is_in_study, summary,
 };
@@ -51,7 +51,7 @@ pub struct Solve {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Replace an earlier run in that folder
-    #[arg(long, visible_alias = "force", requires = "out")]
+    #[arg(long, requires = "out")]
     overwrite: bool,
     /// Also write history.f, with the front's points from time to time
     #[arg(long)]
@@ -104,8 +104,9 @@ impl Solve {
         }
         let instance = self.instance.read()?;
         let ratio = self.renting_ratio.or(instance.renting_ratio());
-        let instance =
-            instance.with_renting_ratio(ratio).map_err(|invalid| invalid.in_source("--renting-ratio"))?;
+        let instance = instance
+            .with_renting_ratio(ratio)
+            .map_err(|invalid| InputError::invalid("--renting-ratio", invalid))?;
         let mut runner = Runner::new(instance.into(), &layers, started)?;
         (runner.saves_history, runner.source) =
             (self.history, Some(self.config.source(self.instance.path())));

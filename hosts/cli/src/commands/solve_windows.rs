@@ -2,12 +2,12 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 
-use bittp_core::files::InputError;
 use bittp_core::plugin::Cost;
-use bittp_core::run::ConfigLayers;
+use bittp_files::InputError;
+use bittp_run::ConfigLayers;
 use bittp_runner::Preset;
 use bittp_runner::summary::{check_cap, counted};
-use bittp_study::windows::{Contestant, Trial, false_proof, read_folder, rows, table};
+use bittp_windows::{PreparedSolver, SolverResults, false_proof, read_folder, rows, table};
 
 use crate::failure::Failure;
 use crate::messages;
@@ -36,13 +36,13 @@ impl SolveWindows {
         let (config, windows) = (layers.build(None)?, read_folder(&self.folder)?);
         layers.check_ready()?;
         let source = file.map_or("--set".to_owned(), |path| path.display().to_string());
-        let solver = Contestant::of(&config, &source, file.and_then(Path::parent))?;
+        let solver = PreparedSolver::of(&config, &source, file.and_then(Path::parent))?;
         check_cap(solver.least_charge_secs(&windows), config.charge_cap_secs())?;
 
         let (cancel, mut meter) = (cancel_on_signal()?, Meter::new());
-        let mut attempt = |contestant: Contestant| {
-            let name = contestant.name.clone();
-            contestant.attempt(&windows, &cancel, &mut |done| {
+        let mut attempt = |prepared: PreparedSolver| {
+            let name = prepared.name.clone();
+            prepared.attempt(&windows, &cancel, &mut |done| {
                 meter.show(
                     done as f64 / windows.len() as f64,
                     &format!("{name}: {done} of {} windows", windows.len()),
@@ -50,8 +50,8 @@ impl SolveWindows {
             })
         };
         let trial = attempt(solver);
-        let controls = Contestant::controls(trial.reads(), config.seed).map_err(Failure::run)?;
-        let controls: Vec<Trial> = controls.into_iter().map(attempt).collect();
+        let controls = PreparedSolver::controls(trial.reads(), config.seed).map_err(Failure::run)?;
+        let controls: Vec<SolverResults> = controls.into_iter().map(attempt).collect();
         drop(meter);
 
         let rows = rows(&windows, &trial, &controls);
@@ -87,8 +87,8 @@ impl SolveWindows {
     }
 }
 
-fn report_on(trial: &Trial, windows: usize) {
-    let Trial { cost, notes, .. } = trial;
+fn report_on(trial: &SolverResults, windows: usize) {
+    let SolverResults { cost, notes, .. } = trial;
     if *cost != Cost::default() {
         messages::inform(format!(
             "{}: {:.3} s charged, {:.3} s on a QPU",

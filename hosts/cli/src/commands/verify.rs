@@ -1,9 +1,9 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use bittp_core::files::{InputError, verify_front};
 use bittp_core::problem::Evaluated;
 use bittp_core::quality::Front;
+use bittp_files::{InputError, fingerprint, verify_front};
 use bittp_runner::summary::{counted, describe_standing};
 use bittp_study::{Program, Verification};
 use bittp_suites::standing;
@@ -56,7 +56,7 @@ impl Verify {
             writeln!(out, "time {}, profit {}{score}", point.time, point.profit)?;
         }
         if let Some(standing) =
-            standing(&instance.fingerprint(), &points, instance.renting_ratio(), points.len() == 1)
+            standing(&fingerprint(&instance), &points, instance.renting_ratio(), points.len() == 1)
         {
             writeln!(out, "record: {}", describe_standing(&standing, None))?;
         }

@@ -8,9 +8,8 @@ mod system;
 
 use std::time::{Duration, Instant};
 
-use system::Reader;
-
 use crate::summary::counted;
+use system::Reader;
 
 /// The pause between looks is one part in this many of the time so far, so that a long run is hardly disturbed.
 const LOOKS_PER_SPAN: u32 = 50;

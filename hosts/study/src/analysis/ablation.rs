@@ -6,7 +6,7 @@ use crate::plan::{Case, Control};
 
 /// The contender against its control, on one instance.
 pub(crate) struct Contribution<'a> {
-    /// That of the measure which judges the contender.
+    /// The analysis by the measure that judges the contender.
     pub part: &'a Analysis<'a>,
     pub case: &'a Case,
     pub control: &'a Control,

@@ -291,7 +291,7 @@ impl<'a> Analysis<'a> {
         )
     }
 
-    /// Of the contender that the verdict is about.
+    /// How the contender that the verdict is about stands against the references.
     fn describe_references(&self) -> Option<String> {
         let is_published = |one: &usize| self.study.contenders[*one].resources.is_none();
         let outside = if self.components.is_empty() {

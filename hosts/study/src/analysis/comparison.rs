@@ -1,6 +1,6 @@
 //! Pairs of contenders, tested together under Holm's correction.
 
-use crate::statistics::{SIGNIFICANCE, Test, Tester, holm, least_p_of_orders, least_p_of_signs};
+use bittp_statistics::{SIGNIFICANCE, Test, Tester, holm, least_p_of_orders, least_p_of_signs};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Finding {
@@ -75,7 +75,7 @@ pub struct Family(Vec<Comparison>);
 /// A contender's rising values on an instance, and whether its one value is a given rather than a draw.
 pub type Sample<'a> = (&'a [f64], bool);
 
-/// The same, with only the number of values.
+/// A sample with only the number of its values.
 pub type Size = (usize, bool);
 
 pub fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {

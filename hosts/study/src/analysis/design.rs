@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 
 use bittp_runner::summary::counted;
+use bittp_statistics::{SIGNIFICANCE, holm, least_p_of_signs};
 
 use super::comparison::{Size, fewest, least_p};
 use super::lineup::Lineup;
 use crate::plan::{Run, Study, Work};
-use crate::statistics::{SIGNIFICANCE, holm, least_p_of_signs};
 
 /// In sentences, each with the count that would do.
 pub fn shortfalls_of_design(study: &Study) -> Vec<String> {

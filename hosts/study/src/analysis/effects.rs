@@ -1,9 +1,10 @@
 //! One effect over all instances and seeds: how a contender's values stand to another's on these instances, in percent.
 
+use bittp_statistics::{SIGNIFICANCE, Stratum, Test, Tester, quantile, snapped};
+
 use super::comparison::{Comparison, Family, Sample, against_the_best};
 use super::ranking::lead;
 use crate::plan::Study;
-use crate::statistics::{SIGNIFICANCE, Stratum, Test, Tester, quantile, snapped};
 
 /// By instance, and then by contender.
 pub type Samples<'a> = [Vec<Sample<'a>>];

@@ -5,8 +5,8 @@ use bittp_core::quality::{Front, hypervolume};
 
 use super::frame::Frame;
 use super::run_result::RunResult;
+use crate::optimum::{Bound, ProvenOptimum, ROUNDING};
 use crate::plan::{Case, Work};
-use crate::truth::{Bound, ROUNDING, Truth};
 
 /// On the score, or else on the hypervolume in `frame`, which no ceiling has a part in.
 pub(super) fn lowest_bound(bounds: &[Bound], frame: Option<Frame>) -> Option<f64> {
@@ -24,7 +24,7 @@ pub(crate) struct Optimum {
 }
 
 impl Optimum {
-    pub(super) fn new(truth: Truth, case: &Case, frame: Option<Frame>) -> Option<Self> {
+    pub(super) fn new(truth: ProvenOptimum, case: &Case, frame: Option<Frame>) -> Option<Self> {
         Some(match case.renting_ratio {
             Some(ratio) => Self { value: truth.best_score(ratio)?, front: None },
             None => Self {

@@ -2,31 +2,31 @@
 
 use bittp_runner::summary::counted;
 
-use super::{Analysis, RunResult, Trouble};
+use super::{Analysis, Exclusion, RunResult};
 
 /// Starved runs are all named, since nothing else shows them. Of the others, only so many cells.
 const MOST_CELLS_NAMED: usize = 3;
-const TROUBLES: [(Trouble, &str); 4] = [
-    (Trouble::Late, "Late"),
-    (Trouble::Failed, "Failed"),
-    (Trouble::Missing, "Missing"),
-    (Trouble::Starved, "Starved of CPU time"),
+const TROUBLES: [(Exclusion, &str); 4] = [
+    (Exclusion::Late, "Late"),
+    (Exclusion::Failed, "Failed"),
+    (Exclusion::Missing, "Missing"),
+    (Exclusion::Starved, "Starved of CPU time"),
 ];
 
 impl Analysis<'_> {
-    pub(crate) fn count_of(&self, trouble: Trouble) -> usize {
+    pub(crate) fn count_of(&self, trouble: Exclusion) -> usize {
         self.runs().filter(|result| result.trouble() == Some(trouble)).count()
     }
 
     /// In a line.
     pub(crate) fn health(&self) -> String {
-        let describe = |&(trouble, title): &(Trouble, &str)| {
+        let describe = |&(trouble, title): &(Exclusion, &str)| {
             let lost: Vec<&RunResult> =
                 self.runs().filter(|result| result.trouble() == Some(trouble)).collect();
             let name = |cell: &[&RunResult]| {
                 let seeds =
                     Vec::from_iter(cell.iter().filter_map(|result| Some(result.run.seed?.to_string())));
-                let seeds = if trouble == Trouble::Starved || seeds.len() == 1 {
+                let seeds = if trouble == Exclusion::Starved || seeds.len() == 1 {
                     format!(", seed {}", seeds.join(", "))
                 } else {
                     String::new()
@@ -41,7 +41,7 @@ impl Analysis<'_> {
                 .chunk_by(|a, b| (a.run.case, a.run.contender) == (b.run.case, b.run.contender))
                 .map(name)
                 .collect();
-            if trouble != Trouble::Starved && cells.len() > MOST_CELLS_NAMED {
+            if trouble != Exclusion::Starved && cells.len() > MOST_CELLS_NAMED {
                 cells.splice(MOST_CELLS_NAMED.., ["…".into()]);
             }
             (!lost.is_empty())
@@ -50,7 +50,7 @@ impl Analysis<'_> {
         match (TROUBLES.iter().filter_map(describe).collect::<String>(), self.study.tasks().count()) {
             (_, 0) => "Nothing was run: all figures are published ones, and are taken as stated.".into(),
             (lost, count) if lost.is_empty() => format!("No run failed, and none was starved, of {count}."),
-            (lost, _) if self.count_of(Trouble::Failed) + self.count_of(Trouble::Late) == 0 => {
+            (lost, _) if self.count_of(Exclusion::Failed) + self.count_of(Exclusion::Late) == 0 => {
                 lost + "None failed. A contender is not tested where it has lost a run."
             }
             (lost, _) => lost + "A contender is not tested where it has lost a run.",
@@ -65,10 +65,10 @@ impl Analysis<'_> {
         let (count, trouble) =
             counts.into_iter().filter(|&(count, _)| count > 0).max_by_key(|&(count, _)| count)?;
         let deed = match trouble {
-            Trouble::Late => "was late in",
-            Trouble::Failed => "failed in",
-            Trouble::Missing => "still lacks",
-            Trouble::Starved => "was starved of CPU time in",
+            Exclusion::Late => "was late in",
+            Exclusion::Failed => "failed in",
+            Exclusion::Missing => "still lacks",
+            Exclusion::Starved => "was starved of CPU time in",
         };
         Some(format!(
             "{} {deed} {count} of its {}",

@@ -5,7 +5,7 @@ use crate::plan::Study;
 
 /// Contenders by their rising numbers. Controls, and those that another measure judges, are in neither list.
 pub struct Lineup {
-    /// Those among which a leader and winners are named.
+    /// The contenders among which a leader and winners are named.
     pub field: Vec<usize>,
     /// Single published values. They join the field only where it would otherwise have nothing to compare.
     pub references: Vec<usize>,

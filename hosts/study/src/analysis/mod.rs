@@ -32,12 +32,12 @@ use gaps::{Optimum, lowest_bound};
 use lineup::Lineup;
 use ranking::{Ranking, Record};
 use refutation::{Refutation, sound_bounds, sound_truth};
-pub(crate) use run_result::{RunResult, Status, Trouble};
+pub(crate) use run_result::{Exclusion, RunResult, Status};
 use run_result::{load, measure};
 
 use crate::execute::Store;
 use crate::plan::{Case, Contender, Control, Parts, Run, Study, Target, Work};
-use crate::statistics::{Tester, median, quantile, sorted};
+use bittp_statistics::{Tester, median, quantile, sorted};
 
 /// Of one part of a study.
 pub struct Analysis<'a> {
@@ -51,7 +51,7 @@ pub struct Analysis<'a> {
     pub(crate) ranking: Ranking,
     /// Of each other contender against the study's control, or else of the best against each other.
     pub(crate) effects: Vec<Effect>,
-    /// Of each component that is taken away.
+    /// The effect of each component that is taken away.
     pub(crate) components: Vec<Effect>,
     /// Two contenders whose budget is in rounds that cannot be compared.
     rival_rounds: Option<[usize; 2]>,
@@ -369,7 +369,7 @@ impl Analysis<'_> {
             .collect()
     }
 
-    /// Those on which any of the field has a whole cell.
+    /// The number of instances on which some contender of the field has all its runs.
     pub(crate) fn instance_count(&self) -> usize {
         self.cases.iter().filter(|case| !self.best_on(case).is_empty()).count()
     }

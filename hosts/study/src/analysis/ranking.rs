@@ -3,10 +3,10 @@
 use std::cmp::Reverse;
 
 use bittp_report::Measure;
+use bittp_statistics::{Tester, doubled_ranks, snapped};
 
 use super::comparison::{Comparison, Family, Finding};
 use super::lineup::Lineup;
-use crate::statistics::{Tester, doubled_ranks, snapped};
 
 /// The instances on which one contender's median is above, equal to and below another's.
 #[derive(Clone, Copy, Default)]
@@ -31,7 +31,7 @@ impl Record {
     }
 }
 
-/// Of the field.
+/// The mean ranks of the contenders in the field, and their tests.
 pub struct Ranking {
     /// By first contender, and then by second. None unless both are of the field, and share an instance.
     margins: Vec<Vec<Option<i32>>>,

@@ -1,12 +1,12 @@
 //! Holding what is said to be proven or bounded against every result of a study, before anything is measured by it.
 
-use bittp_core::files::InputError;
 use bittp_core::problem::Objectives;
 use bittp_core::quality::{Front, hypervolume};
+use bittp_files::InputError;
 
 use super::run_result::RunResult;
+use crate::optimum::{Bound, ProvenOptimum, ROUNDING};
 use crate::plan::{Case, Study, Work};
-use crate::truth::{Bound, ROUNDING, Truth};
 
 /// A reference, or a contender's proof or bound, that has turned out false.
 pub(crate) struct Refutation {
@@ -43,7 +43,7 @@ pub(super) fn sound_truth(
     study: &Study,
     case: &Case,
     results: &[RunResult],
-) -> (Option<Truth>, Vec<Refutation>) {
+) -> (Option<ProvenOptimum>, Vec<Refutation>) {
     let mut refuted = Vec::new();
     let of_runs = results.iter().filter_map(|result| Some((result.truth.as_ref()?, false)));
     for (truth, is_reference) in case.truth.iter().map(|truth| (truth, true)).chain(of_runs) {

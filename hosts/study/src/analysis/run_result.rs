@@ -2,16 +2,15 @@
 
 use std::path::PathBuf;
 
-use bittp_core::files::read_history;
 use bittp_core::problem::Objectives;
 use bittp_core::quality::{Front, additive_epsilon, best_subset_within, hypervolume, igd_plus};
-use bittp_core::run::RunRecord;
+use bittp_files::{as_stored, read_history};
 
 use super::frame::Frame;
 use crate::execute::{ComponentShare, Loaded, Outcome, Store};
-use crate::files::{is_there, portable, read_json};
+use crate::files::{portable, read_record};
+use crate::optimum::{Bound, ProvenOptimum};
 use crate::plan::{BoundsRule, Case, Run, Study, Work};
-use crate::truth::{Bound, Truth};
 
 /// The seconds in a history have six decimals.
 const HISTORY_ROUNDING: f64 = 1e-6;
@@ -25,7 +24,7 @@ pub(crate) enum Status {
 
 /// How a run of the study's own is lost to its tests.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Trouble {
+pub(crate) enum Exclusion {
     Late,
     Failed,
     Missing,
@@ -58,7 +57,7 @@ pub(crate) struct RunResult<'a> {
     /// Its front before the cap on points, if that has thinned it.
     pub unthinned: Option<Front<Objectives>>,
     /// Its points before any thinning, if it has proven them.
-    pub truth: Option<Truth>,
+    pub truth: Option<ProvenOptimum>,
     /// What it has shown instead, if it has no proof.
     pub upper_bound: Option<Bound>,
     /// Whether its message tells of points outside the bounds.
@@ -149,12 +148,10 @@ pub(super) fn load<'a>(run: &'a Run, study: &Study, store: &Store) -> Result<Run
             if failure.is_none() {
                 result.front = points.into_iter().map(|(time, profit)| Objectives { time, profit }).collect();
             }
-            // An earlier release stored fewer of a run's caveats than its record shows.
-            let record =
-                task.build.as_ref().and_then(|_| read_json::<RunRecord>(&folder.join("run.json")).ok());
+            let record = task.build.as_ref().and_then(|_| read_record(&folder).ok());
             result.truth = record
                 .as_ref()
-                .and_then(|record| Truth::of(place, record, &result.front, case.renting_ratio));
+                .and_then(|record| ProvenOptimum::of(place, record, &result.front, case.renting_ratio));
             result.upper_bound = record
                 .as_ref()
                 .filter(|_| result.truth.is_none())
@@ -223,12 +220,12 @@ impl RunResult<'_> {
         }
     }
 
-    pub fn trouble(&self) -> Option<Trouble> {
+    pub fn trouble(&self) -> Option<Exclusion> {
         self.run.task()?;
         match self.status {
-            Status::Failed => Some(if self.is_late { Trouble::Late } else { Trouble::Failed }),
-            Status::Missing => Some(Trouble::Missing),
-            Status::Ok => (self.is_starved == Some(true)).then_some(Trouble::Starved),
+            Status::Failed => Some(if self.is_late { Exclusion::Late } else { Exclusion::Failed }),
+            Status::Missing => Some(Exclusion::Missing),
+            Status::Ok => (self.is_starved == Some(true)).then_some(Exclusion::Starved),
         }
     }
 
@@ -260,7 +257,7 @@ impl RunResult<'_> {
             .folder
             .as_ref()
             .map(|folder| store.root.join(folder).join("history.f"))
-            .filter(|path| is_there(path));
+            .filter(|path| as_stored(path).exists());
         let snapshots =
             history.map(|path| read_history(&path)).transpose().map_err(|error| error.to_string())?;
         // Whatever a history claims for later, the verified front is the last word.

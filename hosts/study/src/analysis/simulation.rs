@@ -1,5 +1,6 @@
 //! Studies of contenders that are known to be equal, or known to differ.
 
+use bittp_statistics::{Test, Tester, median, sorted};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
@@ -7,7 +8,6 @@ use super::comparison::{Family, Finding, Sample, test_of};
 use super::effects::Pair;
 use super::lineup::Lineup;
 use super::ranking::Ranking;
-use crate::statistics::{Test, Tester, median, sorted};
 
 const STUDIES: usize = 2000;
 const TOLERANCE: f64 = 1e-6;

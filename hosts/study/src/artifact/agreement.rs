@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::truth::ROUNDING;
+use crate::optimum::ROUNDING;
 
 const WORDING: [&str; 4] = ["message", "headline", "grounds", "caveats"];
 /// The columns of results.csv that no rule for conclusions bears on.

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use bittp_core::files::InputError;
+use bittp_files::{InputError, cannot};
 use serde::Deserialize;
 
 use crate::execute::{free_place, move_to};
-use crate::files::{RECORD_FILE, cannot, digest_of_file, is_within, open_regular, read_json};
+use crate::files::{RECORD_FILE, digest_of_file, is_within, open_regular, read_json};
 use crate::plan::Study;
 use crate::report::names_of_documents;
 

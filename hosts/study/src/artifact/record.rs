@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use bittp_files::cannot;
 use bittp_report::{Document, save_within};
 use serde::{Deserialize, Serialize};
 
@@ -10,7 +11,7 @@ use super::ownership::Ownership;
 use super::sources::Sources;
 use crate::analysis::Analysis;
 use crate::execute::{OUTCOME_FILE, Store};
-use crate::files::{RECORD_FILE, Seal, cannot, digest, digest_of_file, portable, read_sealed, write_sealed};
+use crate::files::{RECORD_FILE, Seal, digest, digest_of_file, portable, read_sealed, write_sealed};
 use crate::plan::{NO_RESULT, Study, Work};
 
 /// A report of an earlier version has drawn its conclusions by other rules.
@@ -19,7 +20,7 @@ pub const FORMAT_VERSION: u32 = 2;
 #[derive(Serialize, Deserialize)]
 pub struct Record {
     pub format_version: u32,
-    /// Of the program that made the report.
+    /// The version of the program that made the report.
     pub version: String,
     pub build: String,
     /// Why some of the user's files are not kept.

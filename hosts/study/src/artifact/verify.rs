@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use bittp_core::files::InputError;
-use bittp_core::problem::Instance;
+use bittp_files::{InputError, read_instance};
 use serde_json::Value;
 
 use super::agreement::{difference, difference_in_runs};
@@ -103,8 +102,7 @@ impl Verification {
         for runs in plan.runs.chunk_by(|a, b| a.case == b.case) {
             let case = &plan.cases[runs[0].case];
             let copy = Some(store.root.join(&case.file)).filter(|path| path.is_file());
-            let Some(instance) =
-                copy.and_then(|path| Instance::read(&path).ok()).filter(|copy| case.is(copy))
+            let Some(instance) = copy.and_then(|path| read_instance(&path).ok()).filter(|copy| case.is(copy))
             else {
                 self.fault(&case.file, "is missing, or is not the instance that was solved");
                 continue;

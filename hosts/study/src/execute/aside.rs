@@ -2,9 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use bittp_core::files::retry_while_held;
-
-use crate::files::cannot;
+use bittp_files::{cannot, retry_while_in_use};
 
 pub const SET_ASIDE: &str = "set-aside";
 
@@ -20,6 +18,6 @@ pub fn free_place(root: &Path, name: &Path) -> PathBuf {
 
 pub fn move_to(from: &Path, to: &Path) -> Result<(), String> {
     std::fs::create_dir_all(to.parent().unwrap_or(to))
-        .and_then(|()| retry_while_held(|| std::fs::rename(from, to)))
+        .and_then(|()| retry_while_in_use(|| std::fs::rename(from, to)))
         .map_err(cannot("move", from))
 }

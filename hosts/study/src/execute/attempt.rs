@@ -8,10 +8,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use bittp_bridge::host::program_named;
-use bittp_core::files::pack;
-use bittp_core::problem::Instance;
-use bittp_core::run::{ComponentRecord, Ending, RunRecord};
-use bittp_report::{StagedFile, without_paths};
+use bittp_files::{LARGEST_PLAIN_BYTES, StagedFile, cannot, pack, read_instance};
+use bittp_report::without_paths;
+use bittp_run::{ComponentRecord, Ending, RunRecord};
 use bittp_runner::{ALLOWANCE_VARIABLE, ProcessTree, STUDY_FOLDER_VARIABLE, describe_machine};
 
 use super::aside::{free_place, move_to};
@@ -21,7 +20,7 @@ use super::modules::Recorder;
 use super::outcome::{ComponentShare, FORMAT_VERSION, LOG_FILE, OUTCOME_FILE, Outcome};
 use super::process::{Process, pause};
 use super::slurm::{PATHS_VARIABLE, SECRETS_VARIABLE};
-use crate::files::{cannot, digest_of_file, open_regular, read_json, write_sealed};
+use crate::files::{digest_of_file, open_regular, read_record, write_sealed};
 use crate::plan::{InputKind, OUT, Stamp, Task, stamp};
 
 /// An outside command is killed at its limit times this, plus [`OVERRUN`].
@@ -29,7 +28,6 @@ const OVERRUN_FACTOR: f64 = 1.1;
 const OVERRUN: Duration = Duration::from_secs(5);
 /// Under a limit on CPU time, one that only waits is killed after this many times as much wall time.
 const SLOWEST_PACE: u32 = 100;
-const LARGEST_PLAIN_BYTES: u64 = 1_000_000;
 const SIGNAL_DELAY: Duration = Duration::from_secs(2);
 const THREAD_VARIABLES: [&str; 4] =
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS"];
@@ -94,8 +92,7 @@ pub fn perform(
 
 /// A run that has had less than its own cap would be compared with a handicap.
 fn check_not_cut_short(task: &Task, out: &Path) -> Result<(), String> {
-    let is_at_cap =
-        || read_json(&out.join("run.json")).is_ok_and(|record: RunRecord| record.has_reached_its_cap);
+    let is_at_cap = || read_record(&out).is_ok_and(|record: RunRecord| record.has_reached_its_cap);
     match task.allowance_secs.filter(|_| task.is_rationed && is_at_cap()) {
         Some(secs) => Err(format!(
             "it needs more than the {secs:.3} s of charges that the study's cap left it; raise `max_charge_secs`"
@@ -215,10 +212,10 @@ fn collect(task: &Task, out: &Path, recorder: &Recorder, outcome: &mut Outcome) 
     if outcome.loaded.whereabouts.is_some() {
         whereabouts.append_to(&out.join(LOG_FILE)).map_err(cannot("write", &out.join(LOG_FILE)))?;
     }
-    let instance = Instance::read(&task.instance).map_err(|error| error.to_string())?;
+    let instance = read_instance(&task.instance).map_err(|error| error.to_string())?;
     outcome.points = evaluate(&instance, out)?;
     if task.build.is_some() {
-        let record: RunRecord = read_json(&out.join("run.json"))?;
+        let record: RunRecord = read_record(&out)?;
         let share = |one: &ComponentRecord| ComponentShare {
             label: one.caption(),
             seconds: one.own_seconds(&record.components),

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Condvar, Mutex, PoisonError};
 
-use bittp_core::files::InputError;
 use bittp_core::plugin::Cost;
+use bittp_files::InputError;
 use bittp_report::table::rounded_up;
 use bittp_runner::summary::exceeds;
 use serde::Deserialize;
@@ -16,7 +16,7 @@ use super::outcome::OUTCOME_FILE;
 use crate::files::read_json;
 use crate::plan::{Study, Task};
 
-/// By the run in `folder`, however it ended.
+/// What the run in `folder` was charged, however it ended.
 pub fn charged_secs(folder: &Path) -> f64 {
     #[derive(Deserialize)]
     struct Outcome {

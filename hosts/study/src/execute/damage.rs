@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use bittp_core::files::{InputError, read_history, verify_front};
 use bittp_core::problem::{Evaluated, Instance};
+use bittp_files::{InputError, as_stored, read_history, read_instance, verify_front};
 use bittp_runner::BEST_FILE;
 
 use super::outcome::{OUTCOME_FILE, Outcome};
-use crate::files::{Seal, digest_of_file, is_there};
+use crate::files::{Seal, digest_of_file};
+use crate::optimum::ROUNDING;
 use crate::plan::Task;
-use crate::truth::ROUNDING;
 
 /// Logs and pages may be deleted to save room.
 const CHECKED_FILES: [&str; 7] =
@@ -27,7 +27,7 @@ pub fn damage(task: &Task, folder: &Path, outcome: &Outcome) -> Option<String> {
         _ if outcome.is_damaged => outcome.failure.clone(),
         (Seal::Absent, None) if outcome.failure.is_some() => None,
         // An earlier release kept no digests.
-        (Seal::Absent, None) => reevaluate(&Instance::read(&task.instance).ok()?, folder, outcome),
+        (Seal::Absent, None) => reevaluate(&read_instance(&task.instance).ok()?, folder, outcome),
         (Seal::Absent | Seal::Broken, _) => Some(format!("{OUTCOME_FILE} was changed after the run")),
         (Seal::Intact, identity) if *identity != Some(task.identity()) => {
             Some(format!("{OUTCOME_FILE} is that of another run"))
@@ -54,7 +54,7 @@ pub fn evaluate(instance: &Instance, folder: &Path) -> Result<Vec<(f64, u64)>, S
     let verified = || -> Result<Vec<Evaluated>, InputError> {
         let stated = Some(folder.join("front.f")).filter(|path| path.exists());
         let solutions = verify_front(instance, &folder.join("front.x"), stated.as_deref())??;
-        if is_there(&folder.join("history.f")) {
+        if as_stored(&folder.join("history.f")).exists() {
             read_history(&folder.join("history.f"))?;
         }
         Ok(solutions)

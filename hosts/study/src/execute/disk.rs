@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use bittp_core::files::InputError;
+use bittp_files::InputError;
 
 use super::Store;
 use crate::plan::Study;

@@ -5,12 +5,13 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
+use bittp_files::cannot;
+
 use super::aside::{free_place, move_to};
 use super::attempt::perform;
 use super::charges::{Account, SharedAccount, charged_secs};
 use super::modules::SCRIPT;
 use super::{Event, Store};
-use crate::files::cannot;
 use crate::plan::{Study, Task};
 
 /// A run that fails is stored as failed. An error means that results cannot be stored, and stops the others.

@@ -8,13 +8,13 @@ mod damage;
 mod disk;
 mod event;
 mod local;
+mod locations;
 mod modules;
 mod outcome;
 mod process;
 mod slurm;
 mod staleness;
 mod store;
-mod whereabouts;
 
 use std::num::NonZero;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -25,10 +25,10 @@ pub(crate) use charges::{check_forecast, describe_forecast};
 pub(crate) use damage::reevaluate;
 pub(crate) use disk::{check_disk, describe_disk};
 pub use event::Event;
+pub(crate) use locations::Loaded;
 pub(crate) use outcome::{ComponentShare, OUTCOME_FILE, Outcome};
 pub use slurm::perform_task_file;
 pub use store::Store;
-pub(crate) use whereabouts::Loaded;
 
 use crate::plan::{Study, Work};
 

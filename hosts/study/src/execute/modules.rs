@@ -5,8 +5,10 @@ use std::ffi::OsString;
 use std::path::{Component, Path, PathBuf};
 use std::time::UNIX_EPOCH;
 
-use super::whereabouts::{Module, Package, Whereabouts};
-use crate::files::{cannot, digest_of_file};
+use bittp_files::cannot;
+
+use super::locations::{CodeLocations, Module, Package};
+use crate::files::digest_of_file;
 
 /// Each attempt's folder has it.
 pub const SCRIPT: &str = "sitecustomize.py";
@@ -41,9 +43,9 @@ impl Recorder {
     }
 
     /// After the run of a study whose file is in `folder`. An error is a file that has changed since it was loaded.
-    pub fn loaded(&self, folder: &Path) -> Result<Whereabouts, PathBuf> {
+    pub fn loaded(&self, folder: &Path) -> Result<CodeLocations, PathBuf> {
         let log = std::fs::read_to_string(self.0.join("loaded.txt")).unwrap_or_default();
-        let (mut loaded, mut files) = (Whereabouts::default(), BTreeSet::new());
+        let (mut loaded, mut files) = (CodeLocations::default(), BTreeSet::new());
         for (first, rest) in log.lines().filter_map(|line| line.split_once(' ')) {
             let file = PathBuf::from(rest);
             match first.parse::<u128>() {

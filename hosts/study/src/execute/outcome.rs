@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::whereabouts::{Loaded, Whereabouts};
+use super::locations::{CodeLocations, Loaded};
 use crate::files::{Seal, read_sealed};
 use crate::plan::Task;
 
@@ -35,7 +35,7 @@ pub struct Outcome {
     /// Whether it ended because its work was done, and not at its limit.
     #[serde(default)]
     pub has_finished: bool,
-    /// Of the process and all that it started.
+    /// The CPU time of the process and all that it started.
     #[serde(default)]
     pub cpu_seconds: Option<f64>,
     /// The CPU time that it would have had as well if a core had always been free. None if that is not known.
@@ -54,7 +54,7 @@ pub struct Outcome {
     pub files: BTreeMap<String, String>,
     #[serde(default)]
     pub machine: Option<String>,
-    /// Of the `bittp` that performed it.
+    /// The version of the `bittp` that performed it.
     #[serde(default)]
     pub version: Option<String>,
     #[serde(default)]
@@ -70,7 +70,7 @@ pub struct Outcome {
     pub charged_secs: f64,
     /// In version 1, the result itself held them.
     #[serde(skip)]
-    pub whereabouts: Option<Whereabouts>,
+    pub whereabouts: Option<CodeLocations>,
     #[serde(skip)]
     pub seal: Seal,
     /// Whether its failure is that its files have changed since the run.
@@ -100,12 +100,12 @@ impl Outcome {
             }
             Some(1) => value
                 .as_object_mut()
-                .and_then(|fields| Whereabouts::deserialize(fields.remove("loaded")?).ok()),
+                .and_then(|fields| CodeLocations::deserialize(fields.remove("loaded")?).ok()),
             _ => None,
         };
         Ok(Some(match Self::deserialize(value) {
             Ok(mut outcome) => {
-                outcome.loaded = whereabouts.as_ref().map_or(outcome.loaded, Whereabouts::by_name);
+                outcome.loaded = whereabouts.as_ref().map_or(outcome.loaded, CodeLocations::by_name);
                 Self { seal, whereabouts, ..outcome }
             }
             Err(_) => Self {

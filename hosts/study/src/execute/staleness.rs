@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
+use super::locations::{CodeLocations, Package};
 use super::modules::installed_in;
 use super::outcome::{LOG_FILE, Outcome};
-use super::whereabouts::{Package, Whereabouts};
 use crate::files::{Seal, digest_of_file, read_json};
 use crate::plan::Task;
 
@@ -56,8 +56,9 @@ impl Inspector {
         if let Some(known) = self.outside.get(&key) {
             return known.clone();
         }
-        let found = outcome.whereabouts.clone().or_else(|| Whereabouts::find(&key.0, &folder.join(LOG_FILE)));
-        let Some(Whereabouts { modules, mut packages, .. }) = found else {
+        let found =
+            outcome.whereabouts.clone().or_else(|| CodeLocations::find(&key.0, &folder.join(LOG_FILE)));
+        let Some(CodeLocations { modules, mut packages, .. }) = found else {
             return (!self.any_build).then(|| {
                 "perhaps the code from outside the study's folder, which only the deleted logs can find"
                     .into()

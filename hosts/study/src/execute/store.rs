@@ -5,17 +5,14 @@ use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use bittp_core::files::InputError;
-use bittp_core::problem::Instance;
-use bittp_report::write_file;
-use bittp_runner::{FolderLock, Tenant};
+use bittp_files::{InputError, cannot, read_instance, write_file, write_instance};
+use bittp_runner::{FolderLock, OutputKind};
 
 use super::aside::{free_place, move_to, places};
 use super::call::{Call, Purpose};
 use super::damage::damage;
 use super::outcome::{OUTCOME_FILE, Outcome};
 use super::staleness::Inspector;
-use crate::files::cannot;
 use crate::plan::{Study, Task};
 
 pub struct Store {
@@ -69,7 +66,7 @@ impl Store {
             std::fs::create_dir_all(given).map_err(unwritable(given))?;
             lock = FolderLock::take(given).ok_or_else(|| in_use(given))?;
         }
-        Tenant::Study.check_alone_in(given)?;
+        OutputKind::Study.check_alone_in(given)?;
         let checked = Checked { inspector: Some(Inspector::new(call.any_build)), ..Checked::default() };
         Ok(Self {
             root: std::path::absolute(given).map_err(unwritable(given))?,
@@ -86,7 +83,7 @@ impl Store {
         let lock = File::options()
             .append(true)
             .create(true)
-            .open(given.join(Tenant::STUDY_LOCK))
+            .open(given.join(OutputKind::STUDY_LOCK))
             .map_err(unwritable(given))?;
         // Some cluster file systems have no locks, and a study must work there too.
         if let Err(TryLockError::WouldBlock) = lock.try_lock() {
@@ -181,7 +178,7 @@ impl Store {
         Ok(missing.into_iter().map(|(_, task)| task).collect())
     }
 
-    /// Those of them that can be done now.
+    /// The missing tasks that can be done now.
     pub(crate) fn due<'a>(&self, study: &'a Study) -> Result<Vec<&'a Task>, String> {
         Ok(self.missing(study)?.into_iter().filter(|task| !task.is_deferred).collect())
     }
@@ -249,7 +246,7 @@ impl Store {
     pub(crate) fn keep_instances(&self, study: &Study) -> Result<(), String> {
         for (case, listed) in study.cases.iter().zip(&study.listed) {
             let path = self.root.join(&case.file);
-            if path.is_file() && Instance::read(&path).is_ok_and(|copy| case.is(&copy)) {
+            if path.is_file() && read_instance(&path).is_ok_and(|copy| case.is(&copy)) {
                 continue;
             } else if path.exists() {
                 move_to(
@@ -262,7 +259,7 @@ impl Store {
                 return Err(format!("{} changed while the study ran; repeat the command", case.name));
             }
             std::fs::create_dir_all(path.parent().unwrap_or(&self.root))
-                .and_then(|()| write_file(&path, |out| instance.write(out)))
+                .and_then(|()| write_file(&path, |out| write_instance(&instance, out)))
                 .map_err(cannot("write", &path))?;
         }
         Ok(())

@@ -4,14 +4,14 @@ use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::path::Path;
 
-use bittp_core::files::InputError;
-use bittp_core::plugin::{self, Child, Kind};
+use bittp_core::plugin::{Child, Kind, Removal};
+use bittp_files::InputError;
+use bittp_runner::{MOST_READS, SOLVER_CONTROLS, SolverControl};
 use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
 use super::contender::Variant;
 use super::recipe::{Setup, budget_setting};
-use crate::solver_controls::{MOST_READS, SOLVER_CONTROLS, SolverControl};
 
 /// From the least work done to the most.
 const STARTS: [&str; 3] = ["random", "plain", "tuned"];
@@ -37,7 +37,7 @@ pub struct Control {
 }
 
 /// A component, and the keys of the config that take it away.
-struct Removal {
+struct Omission {
     control: Control,
     /// What `ablate` may call it.
     names: Vec<String>,
@@ -54,32 +54,34 @@ pub fn controls<'a>(variant: &Variant<'a>, of: usize) -> Result<Vec<(Variant<'a>
     let mut listing_all = config.clone();
     listing_all.refiners = config.all_refiners();
     let mut ablation =
-        Ablation { of, config: &Value::try_from(&listing_all).map_err(unwritable)?, removals: Vec::new() };
+        Ablation { of, config: &Value::try_from(&listing_all).map_err(unwritable)?, omissions: Vec::new() };
     let mut components = config.components();
-    if config.scalarizer.typetag_name() == "once" {
+    if config.scalarizer.is_one_call() {
         // In its one call a control finds one point, and any algorithm would seem to add the whole front.
         components
             .iter_mut()
             .filter(|one| one.kind == Kind::Sampler)
-            .for_each(|one| one.removal = plugin::Removal::Never);
+            .for_each(|one| one.removal = Removal::Never);
     }
     ablation.reach(&[], &components);
-    let mut removals = ablation.removals;
+    let mut omissions = ablation.omissions;
     // The scalarizer would bring the only refiner that fills the front back.
     let fillers: Vec<usize> =
         (0..listing_all.refiners.len()).filter(|&index| listing_all.refiners[index].fills_front()).collect();
     if let (&[only], Some(filling)) = (&fillers[..], config.scalarizer.filling())
-        && let Some(removal) =
-            removals.iter_mut().find(|removal| removal.control.key == format!("refiners.{only}"))
+        && let Some(omission) =
+            omissions.iter_mut().find(|omission| omission.control.key == format!("refiners.{only}"))
     {
         for (key, value) in filling.options_without {
-            removal.settings.push((format!("scalarizer.{key}"), Value::try_from(value).map_err(unwritable)?));
+            omission
+                .settings
+                .push((format!("scalarizer.{key}"), Value::try_from(value).map_err(unwritable)?));
         }
     }
 
     let name = |index: usize| {
-        let Removal { control: Control { component, kind, key, .. }, suffix, .. } = &removals[index];
-        let mut namesakes: Vec<&String> = removals
+        let Omission { control: Control { component, kind, key, .. }, suffix, .. } = &omissions[index];
+        let mut namesakes: Vec<&String> = omissions
             .iter()
             .filter(|other| other.control.component == *component)
             .map(|other| &other.control.key)
@@ -95,7 +97,7 @@ pub fn controls<'a>(variant: &Variant<'a>, of: usize) -> Result<Vec<(Variant<'a>
             None => format!("{} without {component}{suffix}", variant.name),
         }
     };
-    let control = |(index, Removal { control, settings, .. }): (usize, &Removal)| {
+    let control = |(index, Omission { control, settings, .. }): (usize, &Omission)| {
         let settings = [&variant.settings[..], settings].concat();
         let full_name = name(index).replacen(&variant.name, &variant.full_name, 1);
         (
@@ -105,50 +107,50 @@ pub fn controls<'a>(variant: &Variant<'a>, of: usize) -> Result<Vec<(Variant<'a>
     };
     let wanted = variant.ablated.as_deref().unwrap_or_default();
     if let Some(unknown) =
-        wanted.iter().find(|name| !removals.iter().any(|removal| removal.names.contains(name)))
+        wanted.iter().find(|name| !omissions.iter().any(|omission| omission.names.contains(name)))
     {
         let known =
-            BTreeSet::from_iter(removals.iter().map(|removal| format!("`{}`", removal.control.component)));
+            BTreeSet::from_iter(omissions.iter().map(|omission| format!("`{}`", omission.control.component)));
         let fix = format!("name some of {}", Vec::from_iter(known).join(", "));
         return Err(variant
             .place
             .error(format!("ablate: `{}` has no component `{unknown}` to take away", variant.name), fix));
     }
-    let is_wanted = |(_, removal): &(usize, &Removal)| {
-        wanted.is_empty() || wanted.iter().any(|name| removal.names.contains(name))
+    let is_wanted = |(_, omission): &(usize, &Omission)| {
+        wanted.is_empty() || wanted.iter().any(|name| omission.names.contains(name))
     };
-    Ok(removals.iter().enumerate().filter(is_wanted).map(control).collect())
+    Ok(omissions.iter().enumerate().filter(is_wanted).map(control).collect())
 }
 
 struct Ablation<'a> {
     of: usize,
     config: &'a Value,
-    removals: Vec<Removal>,
+    omissions: Vec<Omission>,
 }
 
 impl Ablation<'_> {
-    /// Adds the removals of `children`, whose parent lies at `parent` in the config, and of all that they hold.
+    /// Adds the omissions of `children`, whose parent lies at `parent` in the config, and of all that they hold.
     fn reach(&mut self, parent: &[&str], children: &[Child]) {
         for child in children {
             let path = extended(parent, &child.key);
             let stand_ins =
                 value_at(self.config, &path).map(|table| stand_ins(child, table)).unwrap_or_default();
-            let removals: Vec<Removal> = stand_ins
+            let omissions: Vec<Omission> = stand_ins
                 .into_iter()
-                .filter_map(|stand_in| self.removal(child, parent, &path, stand_in))
+                .filter_map(|stand_in| self.omission(child, parent, &path, stand_in))
                 .collect();
-            self.removals.extend(removals);
+            self.omissions.extend(omissions);
             self.reach(&path, &child.children);
         }
     }
 
-    fn removal(&self, child: &Child, parent: &[&str], path: &[&str], stand_in: StandIn) -> Option<Removal> {
+    fn omission(&self, child: &Child, parent: &[&str], path: &[&str], stand_in: StandIn) -> Option<Omission> {
         let (table, mut changed) = (value_at(self.config, path)?, self.config.clone());
         let (mut has_assumed_start, mut settings, outermost) = (false, Vec::new(), path[0].to_owned());
         let StandIn { table: control, words, suffix } = stand_in;
         let has_measured_reads =
             child.kind == Kind::QuboSolver && !control.is_empty() && !control.contains_key("reads");
-        if let plugin::Removal::Delete(key) = &child.removal {
+        if let Removal::Delete(key) = &child.removal {
             let deleted = extended(parent, key);
             let (last, holder) = deleted.split_last()?;
             match value_at_mut(&mut changed, holder)? {
@@ -161,7 +163,7 @@ impl Ablation<'_> {
             }
         } else {
             has_assumed_start = child.kind == Kind::Sampler && start_of(child, table).is_none();
-            if let plugin::Removal::Recast { table, key } = &child.removal {
+            if let Removal::Recast { table, key } = &child.removal {
                 let (mut recast, place) = (Value::try_from(table).ok()?, extended(&[], key));
                 let (last, holder) = place.split_last()?;
                 value_at_mut(&mut recast, holder)?.as_table_mut()?.insert((*last).to_owned(), control.into());
@@ -180,7 +182,7 @@ impl Ablation<'_> {
         let control = Control {
             of: self.of,
             key: path.join("."),
-            component: name_of(child),
+            component: child.short_name.clone(),
             kind: kind.into(),
             stand_in: words,
             has_assumed_start,
@@ -192,7 +194,7 @@ impl Ablation<'_> {
             .split(' ')
             .flat_map(|word| [Some(word), Path::new(word).file_stem().and_then(OsStr::to_str)]);
         let names = words.flatten().chain([&*control.component, &control.key]).map(str::to_owned).collect();
-        Some(Removal { control, names, suffix, settings })
+        Some(Omission { control, names, suffix, settings })
     }
 }
 
@@ -207,27 +209,32 @@ struct StandIn {
 /// There are none for a sampler or refiner that is a control itself, or for a kind that has none.
 fn stand_ins(child: &Child, table: &Value) -> Vec<StandIn> {
     let only = |table: Table, words: &str| vec![StandIn { table, words: words.to_owned(), suffix: "" }];
-    match (&child.removal, child.kind, child.name.as_str()) {
-        (plugin::Removal::Never, ..) => Vec::new(),
-        (plugin::Removal::Delete(_), ..) => only(Table::new(), "nothing"),
-        (_, Kind::Sampler | Kind::Refiner, "none") => Vec::new(),
-        (_, Kind::Sampler, _) => {
+    let control = child.kind.control().unwrap_or_default();
+    match (&child.removal, child.kind) {
+        (Removal::Never, _) => Vec::new(),
+        (Removal::Delete(_), _) => only(Table::new(), "nothing"),
+        (_, Kind::Sampler | Kind::Refiner) if child.name == control => Vec::new(),
+        (_, Kind::Sampler) => {
             // Where the start is not known, the best one is assumed, so that no sampler is flattered.
             let start = start_of(child, table).unwrap_or("tuned");
-            only(toml::toml! { type = "none" start = start }, &format!("its {start} start"))
+            only(toml::toml! { type = control start = start }, &format!("its {start} start"))
         }
-        (_, Kind::Refiner, _) => only(toml::toml! { type = "none" }, "nothing"),
-        (_, Kind::QuboSolver, _) => {
+        (_, Kind::Refiner) => only(toml::toml! { type = control }, "nothing"),
+        (_, Kind::QuboSolver) => {
             // Each gets the same windows, and as many samples of each.
-            let count = |key: &str| count_of(key, child, table);
-            let jobs = count("spin_reversal_transforms").unwrap_or(1).max(1);
-            let reads = count("reads")
-                .or(count("num_reads"))
-                .map(|reads| reads.saturating_mul(jobs).clamp(1, MOST_READS));
+            let option = |key: &str, table: &Value| option_of(table, key)?.as_integer();
+            let reads_of = |solver: &Child, table: &Value| {
+                solver
+                    .reads
+                    .map(|reads| reads.min(MOST_READS as u64) as i64)
+                    .or_else(|| option("reads", table))
+            };
+            let reads = own_or_inner(child, table, &reads_of).map(|reads| reads.clamp(1, MOST_READS));
+            let max_variables = own_or_inner(child, table, &|_, table| option("max_variables", table));
             let control = |SolverControl { solver, start, words, suffix, .. }| {
                 let options = [
                     ("reads", reads.map(Value::from)),
-                    ("max_variables", count("max_variables").map(Value::from)),
+                    ("max_variables", max_variables.map(Value::from)),
                     ("start", start.map(Value::from)),
                 ];
                 let mut table = toml::toml! { type = solver };
@@ -238,12 +245,6 @@ fn stand_ins(child: &Child, table: &Value) -> Vec<StandIn> {
         }
         _ => Vec::new(),
     }
-}
-
-/// Its `type`, which for a Python function says nothing. Its label is `module:name`.
-fn name_of(child: &Child) -> String {
-    let function = child.label.rsplit([':', '.']).next().filter(|_| child.name == "python");
-    function.unwrap_or(&child.name).to_owned()
 }
 
 /// A sampler's own, or else the best of those of the samplers that it holds.
@@ -258,10 +259,10 @@ fn start_of(sampler: &Child, table: &Value) -> Option<&'static str> {
     })
 }
 
-/// A QUBO solver's own, or else that of a solver that it holds.
-fn count_of(key: &str, solver: &Child, table: &Value) -> Option<i64> {
-    let held = |child: &Child| count_of(key, child, value_at(table, &extended(&[], &child.key))?);
-    option_of(table, key).and_then(Value::as_integer).or_else(|| solver.children.iter().find_map(held))
+/// A `count` of a QUBO solver, or else of a solver that it holds.
+fn own_or_inner(solver: &Child, table: &Value, count: &dyn Fn(&Child, &Value) -> Option<i64>) -> Option<i64> {
+    let inner = |child: &Child| own_or_inner(child, value_at(table, &extended(&[], &child.key))?, count);
+    count(solver, table).or_else(|| solver.children.iter().find_map(inner))
 }
 
 /// An option of a component, also where it stands for a loaded plugin and has that one's options in a table.

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use bittp_core::files::{Column, InputError, read_table};
 use bittp_core::problem::Instance;
 use bittp_core::quality::Bounds;
+use bittp_files::{Column, InputError, read_table};
 use bittp_report::Measure;
 use bittp_suites::{Row, own_box};
 use serde::{Deserialize, Serialize};
@@ -20,7 +20,7 @@ use super::source::{Place, Source};
 pub enum BoundsRule {
     Fixed(Bounds),
     Published(Bounds),
-    /// That in which each run is measured by itself.
+    /// The instance's own box, in which a single run is measured too.
     Instance(Bounds),
     NonDominated,
     AllPoints,

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use bittp_core::files::InputError;
 use bittp_core::problem::Instance;
+use bittp_files::InputError;
 use bittp_runner::instance_name;
 use bittp_suites::{Origin, Suite};
 use glob::Pattern;
@@ -28,7 +28,7 @@ impl Listed {
         let ratio = self.renting_ratio.or(instance.renting_ratio());
         instance
             .with_renting_ratio(ratio)
-            .map_err(|invalid| invalid.in_source(&format!("renting_ratios of {}", self.name)))
+            .map_err(|invalid| InputError::invalid(&format!("renting_ratios of {}", self.name), invalid))
     }
 
     /// The user's file, if runs can read the instance from there.
@@ -109,7 +109,7 @@ pub fn listed(file: &StudyFile, source: &Source) -> Result<Vec<Listed>, InputErr
     picked(found, file, source)
 }
 
-/// Those that `only` leaves.
+/// The instances that the key `only` leaves.
 fn picked(mut all: Vec<Listed>, file: &StudyFile, source: &Source) -> Result<Vec<Listed>, InputError> {
     let pattern_of = |given: &toml::Spanned<String>| {
         let pattern = Pattern::new(given.get_ref())

@@ -2,10 +2,10 @@
 
 use std::collections::HashSet;
 
-use bittp_core::files::InputError;
 use bittp_core::problem::Instance;
-use bittp_core::run::parse_toml;
+use bittp_files::{InputError, fingerprint};
 use bittp_report::Measure;
+use bittp_run::parse_toml;
 use bittp_suites::Row;
 use toml::Spanned;
 
@@ -141,7 +141,7 @@ pub fn against(file: &StudyFile, source: &Source, rivals: &[Variant]) -> Result<
 
 /// Whether some of the `rivals` search for the score on `instance`, and none for a front. An outside command may do either.
 pub fn are_for_the_score(rivals: &[Variant], instance: &Instance) -> Result<bool, InputError> {
-    let (mut any, fingerprint) = (false, instance.fingerprint());
+    let (mut any, fingerprint) = (false, fingerprint(&instance));
     for rival in rivals {
         let is_for_the_score = match rival.method {
             Method::Command(_) => continue,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use bittp_core::files::{Column, Row, spelling};
+use bittp_files::{Column, Row, spelling};
 
 /// Where none is named so, a data frame has the instances in a first column without a name.
 pub const INSTANCE: Column = &["instance", ""];

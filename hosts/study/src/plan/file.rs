@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use bittp_core::quality::Bounds;
-use bittp_core::run::BudgetConfig;
+use bittp_run::BudgetConfig;
 use serde::{Deserialize, Serialize};
 use toml::{Spanned, Table};
 

@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use bittp_core::problem::{Instance, Objectives};
+use bittp_files::fingerprint;
 use serde::{Deserialize, Serialize};
 
 use super::ablation::Control;
 use super::bounds::BoundsRule;
 use super::task::Task;
-use crate::truth::{Bound, Truth};
+use crate::optimum::{Bound, ProvenOptimum};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Case {
@@ -23,7 +24,7 @@ pub(crate) struct Case {
     pub own_ratio: Option<f64>,
     pub max_points: Option<usize>,
     /// From the study's `reference`.
-    pub truth: Option<Truth>,
+    pub truth: Option<ProvenOptimum>,
     /// From the study's `reference`, if that has no proof.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub upper_bound: Option<Bound>,
@@ -73,7 +74,7 @@ pub(crate) enum Work {
 
 impl Case {
     pub fn is(&self, instance: &Instance) -> bool {
-        instance.fingerprint() == self.fingerprint && instance.renting_ratio() == self.own_ratio
+        fingerprint(&instance) == self.fingerprint && instance.renting_ratio() == self.own_ratio
     }
 }
 

@@ -23,10 +23,10 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use bittp_core::files::{InputError, noting_reads};
-use bittp_core::plugin::Charges;
-use bittp_core::run::Limits;
+use bittp_core::plugin::host::Charges;
+use bittp_files::{InputError, fingerprint, noting_reads};
 use bittp_report::{Measure, Secrets, without_paths};
+use bittp_run::Limits;
 use bittp_runner::Preset;
 use serde::{Deserialize, Serialize};
 
@@ -46,8 +46,8 @@ pub(crate) use task::{NO_RESULT, Task};
 use watched::Watcher;
 pub(crate) use watched::{InputKind, Stamp, stamp};
 
+use crate::optimum::ProvenOptimum;
 use crate::program::Program;
-use crate::truth::Truth;
 
 /// What it serialises is stored in a study's folder, as part of the format of `provenance/record.json`.
 #[derive(Clone, Serialize, Deserialize)]
@@ -189,7 +189,7 @@ impl Study {
         let (root, usual_config) = (study.root.clone(), Preset::DEFAULT.layers()?.build(None)?);
         for (index, one) in listed.iter().enumerate() {
             let (instance, name) = (&one.read()?, &one.name);
-            let (fingerprint, own_ratio) = (instance.fingerprint(), instance.renting_ratio());
+            let (fingerprint, own_ratio) = (fingerprint(&instance), instance.renting_ratio());
             if index == 0
                 && file.measure.is_none()
                 && file.bounds.is_none()
@@ -209,7 +209,7 @@ impl Study {
                 .as_ref()
                 .map(|pattern| source.path(pattern.get_ref().replace("{instance}", name)));
             let (mut truth, mut upper_bound) = reference
-                .map(|folder| Truth::read(&folder, instance, renting_ratio))
+                .map(|folder| ProvenOptimum::read(&folder, instance, renting_ratio))
                 .transpose()?
                 .unwrap_or_default();
             for folder in truth

@@ -1,6 +1,6 @@
 //! The results of contenders that are not run: fronts and scores in the user's files, and the suites' records.
 
-use bittp_core::files::{InputError, read_runs};
+use bittp_files::{InputError, read_runs};
 use bittp_suites::Row;
 
 use super::contender::Variant;

@@ -2,11 +2,10 @@
 
 use std::path::Path;
 
-use bittp_core::run::RunRecord;
+use bittp_runner::MOST_READS;
 
 use super::task::Task;
-use crate::files::read_json;
-use crate::solver_controls::MOST_READS;
+use crate::files::read_record;
 
 pub enum Reads {
     /// No run has shown them yet.
@@ -20,7 +19,7 @@ pub enum Reads {
 pub fn measured<'a>(tasks: impl Iterator<Item = &'a Task>, key: &str, root: &Path) -> Reads {
     let folders =
         tasks.flat_map(|task| [task.folder_in(root)].into_iter().chain(task.folders_of_any_build(root)));
-    let mut records = folders.filter_map(|folder| read_json::<RunRecord>(&folder.join("run.json")).ok());
+    let mut records = folders.filter_map(|folder| read_record(&folder).ok());
     let Some(record) = records.find(|record| record.front.points > 0) else { return Reads::Awaited };
     // The search counts for the solver that it calls, which may hold the one that is meant.
     let counted = record

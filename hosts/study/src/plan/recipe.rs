@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use bittp_core::files::{InputError, read_text};
 use bittp_core::problem::Instance;
 use bittp_core::quality::Bounds;
-use bittp_core::run::{BudgetConfig, Config, ConfigLayers, Forecast, Limits};
+use bittp_files::{InputError, read_text};
+use bittp_run::{BudgetConfig, Config, ConfigLayers, Forecast, Limits};
 use bittp_runner::{Preset, expand_home, free_forecast};
 use serde_json::{Value, json};
 
@@ -26,7 +26,7 @@ pub struct Terms<'a> {
     pub threads: u32,
     /// The study's own.
     pub max_points: Option<usize>,
-    /// That of a run with the default config.
+    /// The cap on points of a run with the default config.
     pub usual_max_points: usize,
     pub bounds: Option<Bounds>,
     /// The study's folder.
@@ -149,8 +149,7 @@ pub fn for_solver(variant: &Variant, terms: &Terms, program: &Program) -> Result
         threads: limits.threads as u32,
         resources: resources(budget, limits.threads as u32),
         max_points: limits.max_points,
-        // Under `once`, the sampler is the whole algorithm.
-        algorithm: if config.scalarizer.typetag_name() == "once" {
+        algorithm: if config.scalarizer.is_one_call() {
             config.sampler.label()
         } else {
             config.scalarizer.label()

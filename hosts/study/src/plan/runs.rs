@@ -3,8 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use bittp_core::files::{InputError, packed_bytes};
 use bittp_core::problem::Instance;
+use bittp_files::{InputError, packed_bytes};
 use bittp_report::{Secrets, without_paths};
 use serde_json::{Value, json};
 

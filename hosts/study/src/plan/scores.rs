@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-use bittp_core::files::{Column, InputError, Row, read_table, spelling};
+use bittp_files::{Column, InputError, Row, read_table, spelling};
 use toml::Value;
 
 use super::columns::{INSTANCE, number_in, telling_column};
@@ -23,7 +23,7 @@ pub struct ScoreTable {
     rows: Arc<OnceLock<Result<OwnRows, InputError>>>,
 }
 
-/// By the [`likeness`] of their instance's name.
+/// The rows, by the [`likeness`] of their instance's name.
 type OwnRows = HashMap<String, Vec<OwnRow>>;
 
 /// A fault in a row counts only if the study has its instance.
@@ -33,7 +33,7 @@ struct OwnRow {
     /// The score and the renting ratio, where it has them.
     figures: Result<(Option<f64>, Option<f64>), InputError>,
     score_column: String,
-    /// Those that could tell methods apart.
+    /// The cells that could tell methods apart.
     cells: Vec<(String, String)>,
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use bittp_core::files::InputError;
+use bittp_files::InputError;
 use bittp_runner::expand_home;
 
 #[derive(Clone, Default)]
@@ -11,7 +11,7 @@ pub struct Source {
     pub text: String,
     /// Absolute, since runs start in other folders and on other machines.
     pub folder: PathBuf,
-    /// Otherwise the user has never seen its lines.
+    /// False for a study that was given in Python, whose lines the user has never seen.
     pub is_a_file: bool,
 }
 
@@ -24,7 +24,7 @@ pub struct Place<'a> {
 
 impl Source {
     pub fn read(path: &Path) -> Result<Self, InputError> {
-        let text = bittp_core::files::read_text(path)?;
+        let text = bittp_files::read_text(path)?;
         let folder = std::path::absolute(path)
             .ok()
             .and_then(|path| Some(path.parent()?.to_owned()))

@@ -11,7 +11,7 @@ use crate::files::{RECORD_FILE, is_within, read_json, read_regular};
 /// What the last report was made of.
 #[derive(Default)]
 struct Stored {
-    /// Each with its own name, and that of its contender.
+    /// Each control, after its own name and that of its contender.
     controls: Vec<(String, String, Control)>,
     /// By contender: the components that the study named, if not all.
     ablated: HashMap<String, Vec<String>>,

@@ -34,7 +34,7 @@ pub(crate) struct Task {
     /// The other files that its command or config names. Its result has their digests, since only the run shows which it writes to.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub inputs: Vec<Input>,
-    /// Those that its config ends up with.
+    /// The bounds that its config ends up with.
     #[serde(skip)]
     pub bounds: Option<Bounds>,
     #[serde(skip)]
@@ -67,7 +67,7 @@ pub(crate) struct Charges {
 }
 
 impl Default for Charges {
-    /// Those of an outside command.
+    /// An outside command is not charged.
     fn default() -> Self {
         Self { may_charge: false, cap_secs: f64::INFINITY, forecast_secs: None }
     }
@@ -96,7 +96,7 @@ impl Task {
         })
     }
 
-    /// Those that exist.
+    /// The folders that this run has, whichever build made them.
     pub fn folders_of_any_build(&self, root: &Path) -> Vec<PathBuf> {
         let stem = self.stem_in(root);
         let siblings =

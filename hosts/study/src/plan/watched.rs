@@ -5,8 +5,8 @@ use std::env::consts::{DLL_PREFIX, DLL_SUFFIX, EXE_EXTENSION};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use bittp_bridge::host::program_named;
-use bittp_core::files::InputError;
+use bittp_bridge::host::{find_program, program_named};
+use bittp_files::InputError;
 use serde::{Deserialize, Serialize};
 
 use crate::files::{digest, digest_of_file};
@@ -91,7 +91,8 @@ impl Watcher {
                 .into_iter()
                 .take(if cfg!(windows) { 2 } else { 1 })
                 .find(|path| path.is_file());
-            let installed = (is_a_command && is_a_name).then(|| installed_program(name, folder)).flatten();
+            let installed =
+                (is_a_command && is_a_name).then(|| find_program(&program_named(name), folder)).flatten();
             for (path, kind) in
                 own.zip(Some(kind)).into_iter().chain(installed.zip(Some(InputKind::Installed)))
             {
@@ -106,15 +107,6 @@ impl Watcher {
         }
         inputs
     }
-}
-
-/// Where a command that starts in `folder` finds it.
-fn installed_program(name: &str, folder: &Path) -> Option<PathBuf> {
-    let (program, folders) = (program_named(name), std::env::var_os("PATH")?);
-    let places = std::env::split_paths(&folders).map(|place| folder.join(place).join(&program));
-    places
-        .flat_map(|path| [path.clone(), path.with_added_extension(EXE_EXTENSION)])
-        .find(|path| path.is_file() && is_executable(path))
 }
 
 /// The programs, scripts and libraries that `words` name.

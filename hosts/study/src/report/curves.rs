@@ -3,10 +3,10 @@
 use bittp_core::problem::Objectives;
 use bittp_report::Measure;
 use bittp_report::figures::{self, Figure, Quartiles, Series, Spot, spots};
+use bittp_statistics::{quantile, sorted};
 
 use super::tables::{ATTAINED_PERCENTS, attained};
 use crate::analysis::{CaseResult, Group, RunResult};
-use crate::statistics::{quantile, sorted};
 
 /// A shortfall is averaged over so many stretches of time, each longer than the last by one factor. It saws up and down from point to point.
 const SHORTFALL_STRETCHES: f64 = 60.0;

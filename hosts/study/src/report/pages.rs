@@ -1,7 +1,6 @@
 //! A page for each contender's median run on each instance.
 
-use bittp_core::files::read_evaluated;
-use bittp_core::problem::Instance;
+use bittp_files::{read_evaluated, read_instance};
 use bittp_report::Document;
 use bittp_runner::{PlaceInStudy, page_in_study};
 
@@ -38,8 +37,7 @@ pub fn pages(analysis: &Analysis) -> Result<Vec<Document>, String> {
             let instance = match &mut instance {
                 Some(instance) => instance,
                 unread => unread.insert(
-                    Instance::read(&analysis.root.join(&case.case.file))
-                        .map_err(|error| error.to_string())?,
+                    read_instance(&analysis.root.join(&case.case.file)).map_err(|error| error.to_string())?,
                 ),
             };
             let folder = analysis.root.join(folder);

@@ -1,11 +1,11 @@
 //! The tables of a study's conclusions, and `answer.json`.
 
 use bittp_report::table::{Cell, Table, count, number, probability, text};
+use bittp_statistics::Shift;
 use serde_json::{Map, Value, json};
 
 use super::tables::name;
-use crate::analysis::{Analysis, CaseResult, Contribution, Effect, Trouble};
-use crate::statistics::Shift;
+use crate::analysis::{Analysis, CaseResult, Contribution, Effect, Exclusion};
 
 const ANSWER_VERSION: u32 = 2;
 
@@ -261,7 +261,7 @@ pub fn answer_file(analysis: &Analysis) -> Value {
         ("by_score", json!(analysis.scores.as_deref().map(verdicts_of))),
         ("contributions", analysis.contributions().iter().map(contribution).collect()),
         ("overall_contributions", components.collect()),
-        ("starved_runs", json!(analysis.count_of(Trouble::Starved))),
+        ("starved_runs", json!(analysis.count_of(Exclusion::Starved))),
         ("headline", json!(told.headline)),
         ("grounds", json!(told.grounds)),
         ("caveats", json!(analysis.caveats())),

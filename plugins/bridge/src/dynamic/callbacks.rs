@@ -6,17 +6,17 @@
 use std::ffi::c_char;
 
 use bittp_core::abi::{
-    self, Additions, Additions2, Call, Details, Host, PlanDetails, Point, REVISION, REVISION_KEY,
-    RevisedHost, Shelf, read_text, slice,
+    self, Additions, Additions2, Call, Details, Host, PlanDetails, Point, SolutionIds, WholeHost, read_text,
+    slice,
 };
 use bittp_core::plugin::Cost;
 use bittp_core::prelude::*;
 use serde_json::{Map, Value};
 
 use super::declared::Declared;
-use crate::link::{self, Answer, crediting, false_solution, judge, shelved};
+use crate::link::{self, Answer, crediting, false_solution, judge, solution_with_id};
 
-pub static HOST: RevisedHost = RevisedHost {
+pub static HOST: WholeHost = WholeHost {
     host: Host {
         distance,
         evaluate,
@@ -56,14 +56,14 @@ pub static HOST: RevisedHost = RevisedHost {
 pub struct Exchange<'a, 'run> {
     options: &'a Map<String, Value>,
     instance: Option<&'a Instance>,
-    shelf: &'a Shelf,
+    ids: &'a SolutionIds,
     /// None before the run begins.
     pub context: Option<&'a mut Context<'run>>,
-    /// Of the QUBO being solved.
+    /// The size of the QUBO being solved.
     pub variables: usize,
-    /// Of the call's subproblem.
+    /// The details of the call's subproblem.
     pub details: Details,
-    /// Of each subproblem of the last round.
+    /// The alternatives of each subproblem of the last round.
     pub alternatives: &'a [Vec<Point>],
     pub plan: PlanDetails,
     pub declared: Option<Declared>,
@@ -73,11 +73,15 @@ pub struct Exchange<'a, 'run> {
 }
 
 impl<'a> Exchange<'a, '_> {
-    pub fn new(options: &'a Map<String, Value>, instance: Option<&'a Instance>, shelf: &'a Shelf) -> Self {
+    pub fn new(
+        options: &'a Map<String, Value>,
+        instance: Option<&'a Instance>,
+        ids: &'a SolutionIds,
+    ) -> Self {
         Self {
             options,
             instance,
-            shelf,
+            ids,
             context: None,
             variables: 0,
             details: Details::NONE,
@@ -146,8 +150,9 @@ unsafe extern "C" fn evaluate(
 
 unsafe extern "C" fn number(call: *const Call, key: *const c_char, fallback: f64) -> f64 {
     let (key, mut number) = (unsafe { read_text(key) }, fallback);
-    if key.as_bytes() == REVISION_KEY.to_bytes() {
-        number = REVISION.into();
+    // A library of version 1 asks in this way which of the host's additions there are.
+    if key == "bittp:revision" {
+        number = 2.0;
     }
     let look_up = |exchange: &mut Exchange| {
         if let Some(value) = exchange.options.get(&key) {
@@ -193,7 +198,7 @@ unsafe extern "C" fn offer_of_child(call: *const Call, key: *const c_char, view:
 }
 
 unsafe extern "C" fn load(call: *const Call, id: u64, tour: *mut u32, packing: *mut u8) -> bool {
-    let Some(solution) = unsafe { shared(call) }.shelf.get(id).map(Evaluated::solution) else { return false };
+    let Some(solution) = unsafe { shared(call) }.ids.get(id).map(Evaluated::solution) else { return false };
     let (cities, items) = (solution.tour.cities(), solution.packing.item_count());
     unsafe { tour.copy_from_nonoverlapping(cities.as_ptr(), cities.len()) };
     (0..items).for_each(|item| unsafe { packing.add(item).write(solution.packing.contains(item).into()) });
@@ -219,7 +224,7 @@ unsafe extern "C" fn put_solution(
 
 unsafe extern "C" fn put_point(call: *const Call, id: u64) {
     let work = |exchange: &mut Exchange| {
-        exchange.answer.solutions.push(shelved(exchange.shelf, id)?.clone());
+        exchange.answer.solutions.push(solution_with_id(exchange.ids, id)?.clone());
         Ok(())
     };
     unsafe { alone(call, work) }
@@ -266,8 +271,7 @@ unsafe extern "C" fn tally(call: *const Call, what: *const c_char, count: u64, o
 }
 
 unsafe extern "C" fn spend(call: *const Call, jobs: u64, run_secs: f64, charge_secs: f64, qpu_secs: f64) {
-    let mut cost = Cost::default();
-    (cost.jobs, cost.run_secs, cost.charge_secs, cost.qpu_secs) = (jobs, run_secs, charge_secs, qpu_secs);
+    let cost = Cost { jobs, run_secs, charge_secs, qpu_secs };
     unsafe { with_context(call, |context| context.spend(cost)) }
 }
 

@@ -1,16 +1,15 @@
 //! What a library's component has said about itself.
 
-use bittp_core::abi::{Declaration, Held, read_text};
+use bittp_core::abi::{Declaration, DeclaredChild, read_text};
+use bittp_core::plugin::host::Claims;
 use bittp_core::prelude::*;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
-use crate::claims::{Claims, ScoreRatio};
-
 #[derive(Clone, Debug, Default)]
 pub struct Declared {
     pub claims: Claims,
-    pub children: Vec<Held>,
+    pub children: Vec<DeclaredChild>,
     /// With their defaults written out.
     pub options: Option<Map<String, Value>>,
 }
@@ -18,16 +17,7 @@ pub struct Declared {
 impl Declared {
     /// Its texts must be null or C strings.
     pub unsafe fn read(given: &Declaration) -> Result<Self, PluginError> {
-        let &Declaration {
-            has_score_ratio,
-            score_ratio,
-            asks_for_proof,
-            keeps_tour,
-            trades_time_for_profit,
-            fills_front,
-            children,
-            options,
-        } = given;
+        let &Declaration { has_score_ratio, score_ratio, children, options, .. } = given;
         if has_score_ratio && !(0.0..f64::INFINITY).contains(&score_ratio) {
             return Err(format!(
                 "it declared the score ratio {score_ratio}, which must be finite and 0 or more"
@@ -38,18 +28,7 @@ impl Declared {
         let (children, options) = unsafe { (read_text(children), read_text(options)) };
         let mut options: Option<Map<String, Value>> = parse(&options, "options")?;
         options.iter_mut().for_each(drop_nulls);
-        Ok(Self {
-            claims: Claims {
-                score_ratio: has_score_ratio.then_some(ScoreRatio::Given(score_ratio)),
-                asks_for_proof,
-                keeps_tour,
-                trades_time_for_profit,
-                fills_front,
-                ..Claims::default()
-            },
-            children: parse(&children, "children")?,
-            options,
-        })
+        Ok(Self { claims: given.claims(), children: parse(&children, "children")?, options })
     }
 }
 

@@ -73,8 +73,8 @@ fn components(given: &Path) -> Result<(Vec<&'static Component>, Option<EstimateF
     // SAFETY: every version of the header gives this symbol this signature.
     let version =
         unsafe { library.get::<unsafe extern "C" fn() -> u32>("bittp_abi_version").map_err(unexported)?() };
-    if version != VERSION {
-        let cause = format!("has ABI version {version}, and this program speaks {VERSION}");
+    if !(1..=VERSION).contains(&version) {
+        let cause = format!("has ABI version {version}, and this program speaks 1 to {VERSION}");
         return Err(refuse(cause, "upgrade bittp, or build the library against this one"));
     }
     // SAFETY: the version vouches for the signatures, and for components that live as long as the library.

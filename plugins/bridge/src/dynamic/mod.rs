@@ -10,7 +10,8 @@ mod session;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-use bittp_core::abi::{Held, Shelf};
+use bittp_core::abi::{DeclaredChild, SolutionIds};
+use bittp_core::plugin::host::Claims;
 use bittp_core::plugin::{Child, Estimate, Kind, Removal};
 use bittp_core::prelude::*;
 use bittp_core::toolkit::Start;
@@ -18,11 +19,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::{Map, Value, json};
 
-use crate::claims::Claims;
 use crate::link::{Answer, Link, Request, config_folder};
 use declared::{Declared, drop_nulls};
 use library::Loaded;
-use session::{Seat, Session};
+use session::{ComponentCopy, Session};
 
 /// Loads a plugin from a shared library, and so runs that library's code.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -45,9 +45,9 @@ struct Dynamic {
     #[serde(skip)]
     loaded: OnceLock<Loaded>,
     #[serde(skip)]
-    seat: Option<Seat>,
+    copy: Option<ComponentCopy>,
     #[serde(skip)]
-    shelf: Shelf,
+    ids: SolutionIds,
 }
 
 /// The library always gets those that were given. A config that is written out shows those that it has declared, if any.
@@ -104,11 +104,11 @@ impl Dynamic {
 
 impl Link for Dynamic {
     fn call(&mut self, request: Request, context: &mut Context) -> Result<Answer, PluginError> {
-        self.seat.as_mut().ok_or("it was not prepared for an instance")?.call(request, &self.shelf, context)
+        self.copy.as_mut().ok_or("it was not prepared for an instance")?.call(request, &self.ids, context)
     }
 
-    fn shelf(&mut self) -> &mut Shelf {
-        &mut self.shelf
+    fn ids(&mut self) -> &mut SolutionIds {
+        &mut self.ids
     }
 
     fn check_as(&self, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
@@ -116,12 +116,9 @@ impl Link for Dynamic {
         if let Some(options) = &declared.options {
             self.options.declared.get_or_init(|| options.clone());
         }
-        let mut kept = Plan::default();
-        (kept.uses_bands, kept.rounds, kept.linearize) = (plan.uses_bands, plan.rounds, plan.linearize);
-        (kept.keeps_tour, kept.fills_front) = (plan.keeps_tour, plan.fills_front);
         self.checked.get_or_init(|| Checked {
             declared,
-            plan: kept,
+            plan: plan.unborrowed(),
             config_folder: plan.config_folder.map(PathBuf::from),
         });
         Ok(())
@@ -145,34 +142,41 @@ impl Link for Dynamic {
         if let Some(options) = declared.options.take() {
             self.options.declared = options.into();
         }
-        (self.opened, self.seat) = (Some(declared.into()), Some(Seat::new(session.into())));
+        (self.opened, self.copy) = (Some(declared.into()), Some(ComponentCopy::new(session.into())));
         Ok(())
     }
 
-    fn claims(&self) -> Claims {
-        self.declared().map(|declared| declared.claims).unwrap_or_default()
+    fn claims(&self, instance: Option<&Instance>) -> Claims {
+        // It may have been checked with another instance, or with none. If it refuses this one, there will be no run.
+        let ask_anew = |checked: &Checked| {
+            let plan = Plan { instance, config_folder: checked.config_folder.as_deref(), ..checked.plan };
+            self.session(Kind::Scalarizer, &plan).ok()?.check(&plan).ok()?.claims.score_ratio
+        };
+        let mut claims = self.declared().map(|declared| declared.claims).unwrap_or_default();
+        if instance.is_some() && self.opened.is_none() {
+            claims.score_ratio = self.checked.get().and_then(ask_anew);
+        }
+        claims
     }
 
-    fn holds(&self) -> Vec<Child> {
-        let held = self.declared().into_iter().flat_map(|declared| &declared.children);
-        let mut children: Vec<Child> = held.map(Held::among_options).collect();
+    /// A library is slow to say that it sends nothing.
+    fn may_be_priced(&self) -> bool {
+        self.claims(None).may_charge
+    }
+
+    fn options(&self) -> &Map<String, Value> {
+        self.options.declared.get().unwrap_or(&self.options.given)
+    }
+
+    fn declared_children(&self) -> Vec<Child> {
+        let declared = self.declared().into_iter().flat_map(|declared| &declared.children);
+        let mut children: Vec<Child> = declared.map(DeclaredChild::among_options).collect();
         for child in &mut children {
             if let Removal::Recast { table, key } = &mut child.removal {
-                (*table, *key) = (self.stand_in(table), Held::key_among_options(key));
+                (*table, *key) = (self.stand_in(table), DeclaredChild::key_among_options(key));
             }
         }
         children
-    }
-
-    fn ratio_on(&self, instance: &Instance) -> Option<f64> {
-        if let Some(opened) = &self.opened {
-            return opened.claims.score_ratio?.on(instance);
-        }
-        // It may have been checked with another instance, or with none. If it refuses this one, there will be no run.
-        let checked = self.checked.get()?;
-        let mut plan = checked.plan;
-        (plan.instance, plan.config_folder) = (Some(instance), checked.config_folder.as_deref());
-        self.session(Kind::Scalarizer, &plan).ok()?.check(&plan).ok()?.claims.score_ratio?.on(instance)
     }
 
     fn remote_work(&self, posed: Option<(&Instance, &Subproblem)>, variables: usize) -> Option<Estimate> {

@@ -9,7 +9,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use bittp_core::abi::{
-    self, Call, Component, Details, EstimateFunction, FlatInstance, FlatSolution, Needs, Point, Shelf, c_text,
+    self, Call, Component, Details, EstimateFunction, FlatInstance, FlatSolution, Needs, Point, SolutionIds,
+    c_text,
 };
 use bittp_core::plugin::Estimate;
 use bittp_core::prelude::*;
@@ -17,7 +18,7 @@ use serde_json::{Map, Value};
 
 use super::callbacks::{Exchange, HOST};
 use super::declared::Declared;
-use crate::link::{Answer, Request};
+use crate::link::{Answer, Request, SeenState};
 
 /// What all copies of a component share during one run.
 #[derive(Debug)]
@@ -51,8 +52,9 @@ impl Session {
         let mut needs = Needs::default();
         let (_, declared) = self.with_plan(plan, |call, plan| unsafe { check(call, plan, &mut needs) })?;
         let mut declared = declared.unwrap_or_default();
-        declared.claims.uses_bands = needs.uses_bands;
-        declared.claims.calls_in_flight = Some(needs.calls_in_flight).filter(|&calls| calls > 0);
+        let Needs { uses_bands, calls_in_flight } = needs;
+        declared.claims.uses_bands = uses_bands;
+        declared.claims.calls_in_flight = Some(calls_in_flight).filter(|&calls| calls > 0);
         Ok(declared)
     }
 
@@ -72,17 +74,15 @@ impl Session {
         posed: Option<(&Instance, &Subproblem)>,
         variables: usize,
     ) -> Option<Estimate> {
-        let (shelf, mut work) = (Shelf::default(), abi::Estimate::default());
-        let mut exchange = Exchange::new(&self.options, posed.map(|(instance, _)| instance), &shelf);
+        let (ids, mut work) = (SolutionIds::default(), abi::Estimate::default());
+        let mut exchange = Exchange::new(&self.options, posed.map(|(instance, _)| instance), &ids);
         let mut ask = |view: *const abi::Subproblem, details| {
             exchange.details = details;
             unsafe { function(&mut self.blank_call(&mut exchange), view, variables, &mut work) }
         };
         let is_remote = match posed {
             Some((instance, subproblem)) => {
-                let with_details =
-                    |details| abi::Subproblem::with(subproblem, instance, |view| ask(view, details));
-                Details::with(subproblem, instance, with_details).flatten().ok()?
+                abi::Subproblem::with(subproblem, instance, |view, details, _| ask(view, details)).ok()?
             }
             None => ask(null(), Details::NONE),
         };
@@ -96,15 +96,10 @@ impl Session {
         work: impl FnOnce(*mut Call, &abi::Plan),
     ) -> Result<(*mut c_void, Option<Declared>), Refusal> {
         let folder = plan.config_folder.map(|folder| c_text(&folder.to_string_lossy()));
-        let view = abi::Plan {
-            uses_bands: plan.uses_bands,
-            linearize: plan.linearize,
-            rounds: plan.rounds.unwrap_or(0),
-            config_folder: folder.as_ref().map_or(null(), |folder| folder.as_ptr()),
-        };
-        let shelf = Shelf::default();
-        let mut exchange = Exchange::new(&self.options, plan.instance, &shelf);
-        exchange.plan = plan.into();
+        let (view, details) = abi::Plan::of(plan, folder.as_ref().map_or(null(), |folder| folder.as_ptr()));
+        let ids = SolutionIds::default();
+        let mut exchange = Exchange::new(&self.options, plan.instance, &ids);
+        exchange.plan = details;
         let mut call = self.blank_call(&mut exchange);
         work(&mut call, &view);
         let mut declared = exchange.declared.take();
@@ -149,19 +144,19 @@ impl Drop for Session {
     }
 }
 
-/// One copy's place in a session, with what the library keeps for it. A clone starts afresh.
+/// One copy of a component in a session, with what the library keeps for it. A clone starts afresh.
 #[derive(Debug)]
-pub struct Seat {
+pub struct ComponentCopy {
     session: Arc<Session>,
     own: *mut c_void,
 }
 
 // SAFETY: `own` is handed to the library only through `&mut self`, and the header ties it to no thread.
-unsafe impl Send for Seat {}
+unsafe impl Send for ComponentCopy {}
 // SAFETY: as above.
-unsafe impl Sync for Seat {}
+unsafe impl Sync for ComponentCopy {}
 
-impl Seat {
+impl ComponentCopy {
     pub fn new(session: Arc<Session>) -> Self {
         Self { session, own: null_mut() }
     }
@@ -169,7 +164,7 @@ impl Seat {
     pub fn call(
         &mut self,
         request: Request,
-        shelf: &Shelf,
+        ids: &SolutionIds,
         context: &mut Context,
     ) -> Result<Answer, PluginError> {
         let (session, instance) = (&self.session, context.instance());
@@ -183,23 +178,23 @@ impl Seat {
             ..session.blank_call(null_mut())
         };
         call.set_rng(context.rng());
-        let mut exchange = Exchange::new(&session.options, Some(instance), shelf);
+        let mut exchange = Exchange::new(&session.options, Some(instance), ids);
         exchange.context = Some(context);
         match &request {
             Request::Solve(qubo) => exchange.variables = qubo.variable_count(),
-            Request::NextRound { alternatives, .. } => exchange.alternatives = alternatives,
+            Request::NextRound(state) => exchange.alternatives = &state.alternatives,
             _ => {}
         }
-        let mut send = |details| {
+        let mut send = |subproblem, details| {
             exchange.details = details;
             call.host_data = (&raw mut exchange).cast();
-            dispatch(session.component, &mut call, &request, instance)
+            dispatch(session.component, &mut call, &request, subproblem, instance)
         };
         let returned = match request {
             Request::Sample(posed) | Request::Refine(posed, _) => {
-                Details::with(posed, instance, send).flatten()
+                abi::Subproblem::with(posed, instance, |view, details, _| send(view, details)).flatten()
             }
-            _ => send(Details::NONE),
+            _ => send(null(), Details::NONE),
         };
         self.own = call.own;
         let (Answer { solutions, alternatives, subproblems, states, .. }, returned) =
@@ -214,31 +209,35 @@ fn dispatch(
     component: &Component,
     call: *mut Call,
     request: &Request,
+    subproblem: *const abi::Subproblem,
     instance: &Instance,
 ) -> Result<Answer, PluginError> {
     let (mut answer, missing) = (Answer::default(), "it was called as another kind of component");
     match *request {
-        Request::NextRound { state, ref front, ref results, .. } => {
+        Request::NextRound(SeenState {
+            round,
+            progress,
+            parallelism,
+            ref front,
+            ref results,
+            alternatives: _,
+        }) => {
             let list = |points: &Vec<Point>| abi::Points { points: points.as_ptr(), count: points.len() };
             let lists: Vec<abi::Points> = results.iter().map(list).collect();
             let view = abi::State {
-                round: state.round,
-                progress: state.progress,
-                parallelism: state.parallelism,
+                round,
+                progress,
+                parallelism,
                 front: list(front),
                 results: lists.as_ptr(),
                 result_count: lists.len(),
             };
             answer.time_share = Some(unsafe { component.next_round.ok_or(missing)?(call, &view) });
         }
-        Request::Sample(subproblem) => {
-            let sample = component.sample.ok_or(missing)?;
-            abi::Subproblem::with(subproblem, instance, |view| unsafe { sample(call, view) })?;
-        }
-        Request::Refine(subproblem, start) => {
-            let (refine, start) =
-                (component.refine.ok_or(missing)?, FlatSolution::new(start.solution(), instance)?);
-            abi::Subproblem::with(subproblem, instance, |view| unsafe { refine(call, view, &start.view()) })?;
+        Request::Sample(_) => unsafe { component.sample.ok_or(missing)?(call, subproblem) },
+        Request::Refine(_, start) => {
+            let start = FlatSolution::new(start.solution(), instance)?;
+            unsafe { component.refine.ok_or(missing)?(call, subproblem, &start.view()) }
         }
         Request::Offer(point) => answer.is_taken = unsafe { component.offer.ok_or(missing)?(call, &point) },
         Request::Solutions { is_final } => unsafe { component.solutions.ok_or(missing)?(call, is_final) },
@@ -261,13 +260,13 @@ fn dispatch(
     Ok(answer)
 }
 
-impl Clone for Seat {
+impl Clone for ComponentCopy {
     fn clone(&self) -> Self {
         Self::new(self.session.clone())
     }
 }
 
-impl Drop for Seat {
+impl Drop for ComponentCopy {
     fn drop(&mut self) {
         if let Some(release) = self.session.component.release.filter(|_| !self.own.is_null()) {
             unsafe { release(self.own) }

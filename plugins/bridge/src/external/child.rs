@@ -14,7 +14,7 @@ const LONGEST_LINE_BYTES: u64 = 1 << 30;
 /// How long a child gets to leave by itself once its input is closed.
 const FAREWELL: Duration = Duration::from_millis(500);
 
-/// By the number of their first process.
+/// The plugins' process groups, by the number of their first process.
 static LIVING: Mutex<BTreeMap<u32, ProcessGroup>> = Mutex::new(BTreeMap::new());
 
 pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

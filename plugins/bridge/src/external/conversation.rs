@@ -2,13 +2,13 @@
 
 use std::time::{Duration, Instant};
 
-use bittp_core::abi::Shelf;
+use bittp_core::abi::SolutionIds;
 use bittp_core::prelude::*;
 
 use super::child::{Child, Heard};
 use super::pool::Pool;
 use super::protocol::{self, Message};
-use crate::link::{Answer, Request, count_child, crediting, shelved};
+use crate::link::{Answer, Request, count_child, crediting, solution_with_id};
 
 const POLL: Duration = Duration::from_millis(5);
 /// How long a child may take to answer once the run has ended.
@@ -16,9 +16,9 @@ const GRACE: Duration = Duration::from_secs(1);
 
 /// The child that a scalarizer or an archive keeps between calls. A clone starts afresh.
 #[derive(Debug, Default)]
-pub struct Seat(Option<Child>);
+pub struct KeptChild(Option<Child>);
 
-impl Clone for Seat {
+impl Clone for KeptChild {
     fn clone(&self) -> Self {
         Self(None)
     }
@@ -27,13 +27,13 @@ impl Clone for Seat {
 /// The child had not answered when the run ended, or it went on paying past the cap on charges.
 struct Overdue;
 
-impl Seat {
+impl KeptChild {
     /// A child that fails is dropped, which ends it.
     pub fn call(
         &mut self,
         pool: &Pool,
         request: Request,
-        shelf: &Shelf,
+        ids: &SolutionIds,
         context: &mut Context,
     ) -> Result<Answer, PluginError> {
         let child = self.0.take().map_or_else(|| pool.take(), Ok);
@@ -50,7 +50,7 @@ impl Seat {
             ended: None,
             has_asked_to_stop: false,
         };
-        let Ok(answer) = wait.converse(request, shelf, context)? else {
+        let Ok(answer) = wait.converse(request, ids, context)? else {
             if !context.run_is_ending() || context.is_at_cap() {
                 // The cap, or the failure of another call, is the cause to show.
                 return Ok(Answer::default());
@@ -95,7 +95,7 @@ impl Wait<'_> {
     fn converse(
         &mut self,
         request: Request,
-        shelf: &Shelf,
+        ids: &SolutionIds,
         context: &mut Context,
     ) -> Result<Result<Answer, Overdue>, PluginError> {
         if !self.child.is_ready {
@@ -115,10 +115,10 @@ impl Wait<'_> {
             let instance = context.instance();
             match message {
                 Message::Offer { solution, child } => {
-                    let offered = solution.read(shelf, instance)?.solution().clone();
+                    let offered = solution.read(ids, instance)?.solution().clone();
                     crediting(child.as_deref(), context, |context| context.offer(offered));
                 }
-                Message::Load { id } => self.child.send(protocol::loaded(shelved(shelf, id)?)),
+                Message::Load { id } => self.child.send(protocol::loaded(solution_with_id(ids, id)?)),
                 Message::Note { text } => context.note(text),
                 Message::Cap { secs } => context.lower_cap(secs.max(0.0)),
                 Message::Reserve { secs } => {
@@ -138,7 +138,7 @@ impl Wait<'_> {
                     for (key, counted) in &reply.children {
                         count_child(key, counted.usage(), context)?;
                     }
-                    return reply.read(&request, shelf, instance).map(Ok);
+                    return reply.read(&request, ids, instance).map(Ok);
                 }
                 Message::Error { message } => return Err(message.into()),
                 Message::Ready { .. } => return Err("it said `ready` twice".into()),

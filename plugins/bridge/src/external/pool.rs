@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use bittp_core::files::Temporary;
+use bittp_files::Temporary;
 use tempfile::TempDir;
 
 use super::child::{Child, locked};
@@ -65,7 +65,7 @@ impl Pool {
             [self.modules.path().to_owned()].into_iter().chain(theirs.iter().flat_map(std::env::split_paths));
         let mut command = Command::new(&self.launch.program);
         command.args(&self.launch.arguments).current_dir(&self.launch.folder).env("BITTP_PLUGIN", "1");
-        // Not in the greeting, which a plugin of the first release may read strictly. Later revisions are offered in the requests.
+        // Not in the greeting, which a plugin may read strictly. Later revisions are offered in the requests.
         command.env("BITTP_PROTOCOL_REVISION", "1");
         command.env("PYTHONPATH", std::env::join_paths(search_path).map_err(io::Error::other)?);
         let child = Child::start(command)?;

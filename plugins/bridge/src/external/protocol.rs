@@ -2,16 +2,18 @@
 
 use std::collections::BTreeMap;
 
-use bittp_core::abi::{Point, REVISION, Shelf, demand_name, demand_named};
-use bittp_core::plugin::{Cost, Kind, Usage};
+use bittp_core::abi::{Point, SolutionIds, demand_name, demand_named};
+use bittp_core::plugin::host::Usage;
+use bittp_core::plugin::{Cost, Kind};
 use bittp_core::prelude::*;
 use rand::RngExt;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
-use crate::link::{Answer, Request, false_solution, judge, shelved};
+use crate::link::{Answer, Request, SeenState, false_solution, judge, solution_with_id};
 
 const VERSION: u32 = 1;
+const REVISION: u32 = 2;
 pub const STOP: &str = "{\"type\":\"stop\"}\n";
 
 pub fn greeting(kind: Kind, options: &Map<String, Value>, instance: &Instance) -> String {
@@ -50,18 +52,26 @@ pub fn greeting(kind: Kind, options: &Map<String, Value>, instance: &Instance) -
 /// None for what the child has said when it started. `plan` is given if the child has asked for the keys of revision 1.
 pub fn request(request: &Request, plan: Option<&Value>, context: &mut Context) -> Option<String> {
     let points = |points: &Vec<Point>| points.iter().map(point).collect::<Value>();
+    let (lists, is_revised) =
+        (|lists: &[Vec<Point>]| lists.iter().map(points).collect::<Value>(), plan.is_some());
     let mut message = match request {
-        Request::NextRound { state, front, results, .. } => json!({
-            "type": "next_round",
-            "round": state.round,
-            "progress": state.progress,
-            "parallelism": state.parallelism,
-            "front": points(front),
-            "results": results.iter().map(points).collect::<Value>(),
-        }),
-        Request::Sample(posed) => json!({ "type": "sample", "subproblem": subproblem(posed) }),
+        Request::NextRound(SeenState { round, progress, parallelism, front, results, alternatives }) => {
+            let mut message = json!({
+                "type": "next_round",
+                "round": round,
+                "progress": progress,
+                "parallelism": parallelism,
+                "front": points(front),
+                "results": lists(results),
+            });
+            if is_revised {
+                message["alternatives"] = lists(alternatives);
+            }
+            message
+        }
+        Request::Sample(posed) => json!({ "type": "sample", "subproblem": subproblem(posed, is_revised) }),
         Request::Refine(posed, start) => {
-            json!({ "type": "refine", "subproblem": subproblem(posed), "start": solution(start.solution()) })
+            json!({ "type": "refine", "subproblem": subproblem(posed, is_revised), "start": solution(start.solution()) })
         }
         Request::Offer(offered) => json!({ "type": "offer", "point": point(offered) }),
         Request::Solutions { is_final } => json!({ "type": "solutions", "is_final": is_final }),
@@ -81,25 +91,15 @@ pub fn request(request: &Request, plan: Option<&Value>, context: &mut Context) -
         message["context"]["revision"] = REVISION.into();
         message["context"]["plan"] = plan.clone();
         message["context"]["given_tour"] = json!(context.given_tour().as_ref().map(Tour::cities));
-        match request {
-            Request::NextRound { alternatives, .. } => {
-                message["alternatives"] = alternatives.iter().map(points).collect()
-            }
-            Request::Sample(posed) | Request::Refine(posed, _) => {
-                let fields = &mut message["subproblem"];
-                fields["demand"] = demand_name(posed.demand).into();
-                fields["donors"] = posed.donors.iter().map(solution).collect();
-                fields["perturbed"] = posed.perturbed.into();
-            }
-            Request::Solve(qubo) => message["qubo"]["kind"] = json!(qubo.kind().map(|kind| kind.name())),
-            _ => {}
+        if let Request::Solve(qubo) = request {
+            message["qubo"]["kind"] = json!(qubo.kind().map(|kind| kind.name()));
         }
     }
     Some(format!("{message}\n"))
 }
 
-pub fn loaded(shelved: &Evaluated) -> String {
-    format!("{}\n", json!({ "type": "loaded", "solution": solution(shelved.solution()) }))
+pub fn loaded(solution_with_id: &Evaluated) -> String {
+    format!("{}\n", json!({ "type": "loaded", "solution": solution(solution_with_id.solution()) }))
 }
 
 /// The reply to `reserve` and `spend`.
@@ -115,15 +115,34 @@ fn solution(Solution { tour, packing }: &Solution) -> Value {
     json!({ "tour": tour.cities(), "picked": packing.picked().collect::<Vec<_>>() })
 }
 
-fn subproblem(posed: &Subproblem) -> Value {
-    json!({
-        "time_weight": posed.time_weight,
-        "profit_weight": posed.profit_weight,
-        "band": posed.band.map(|band| [band.min, band.max]),
-        "frozen": posed.frozen.as_ref().map(|frozen| json!({ "speeds": frozen.speeds(), "ceilings": frozen.ceilings() })),
-        "starts": posed.starts.iter().map(solution).collect::<Value>(),
-        "effort": posed.effort,
-    })
+fn subproblem(posed: &Subproblem, is_revised: bool) -> Value {
+    // Whether it is auxiliary concerns only the scalarizer.
+    let Subproblem {
+        time_weight,
+        profit_weight,
+        band,
+        frozen,
+        starts,
+        donors,
+        perturbed,
+        effort,
+        demand,
+        auxiliary: _,
+    } = posed;
+    let mut fields = json!({
+        "time_weight": time_weight,
+        "profit_weight": profit_weight,
+        "band": band.map(|band| [band.min, band.max]),
+        "frozen": frozen.as_ref().map(|frozen| json!({ "speeds": frozen.speeds(), "ceilings": frozen.ceilings() })),
+        "starts": starts.iter().map(solution).collect::<Value>(),
+        "effort": effort,
+    });
+    if is_revised {
+        fields["demand"] = demand_name(*demand).into();
+        fields["donors"] = donors.iter().map(solution).collect();
+        fields["perturbed"] = (*perturbed).into();
+    }
+    fields
 }
 
 #[derive(Deserialize)]
@@ -186,7 +205,7 @@ pub struct Given {
 }
 
 impl Given {
-    pub fn read(self, shelf: &Shelf, instance: &Instance) -> Result<Evaluated, PluginError> {
+    pub fn read(self, ids: &SolutionIds, instance: &Instance) -> Result<Evaluated, PluginError> {
         let stated = match (self.time, self.profit) {
             (Some(time), Some(profit)) => Some(Objectives { time, profit }),
             (None, None) => None,
@@ -194,7 +213,7 @@ impl Given {
         };
         match (self.id, self.tour, self.picked) {
             (Some(id), None, None) => {
-                let known = shelved(shelf, id)?;
+                let known = solution_with_id(ids, id)?;
                 stated.map(|_| judge(known.solution().clone(), stated, instance)).transpose()?;
                 Ok(known.clone())
             }
@@ -216,8 +235,12 @@ impl Given {
     }
 }
 
-fn read_all(given: Vec<Given>, shelf: &Shelf, instance: &Instance) -> Result<Vec<Evaluated>, PluginError> {
-    given.into_iter().map(|one| one.read(shelf, instance)).collect()
+fn read_all(
+    given: Vec<Given>,
+    ids: &SolutionIds,
+    instance: &Instance,
+) -> Result<Vec<Evaluated>, PluginError> {
+    given.into_iter().map(|one| one.read(ids, instance)).collect()
 }
 
 #[derive(Deserialize)]
@@ -239,15 +262,24 @@ struct Posed {
 }
 
 impl Posed {
-    fn read(self, shelf: &Shelf, instance: &Instance) -> Result<Subproblem, PluginError> {
-        let mut subproblem = Subproblem::weighted(self.time_weight, self.profit_weight);
-        subproblem.band = self.band.map(|[min, max]| ProfitBand { min, max });
-        subproblem.demand = self.demand.as_deref().map(demand_named).transpose()?.unwrap_or_default();
-        (subproblem.perturbed, subproblem.auxiliary) = (self.perturbed, self.auxiliary);
-        let (starts, donors) =
-            (read_all(self.starts, shelf, instance)?, read_all(self.donors, shelf, instance)?);
-        let [starts, donors] = [&starts, &donors].map(|all| all.iter().map(|one| one.solution().clone()));
-        Ok(subproblem.with_effort(self.effort.unwrap_or(1.0)).with_starts(starts).with_donors(donors))
+    fn read(self, ids: &SolutionIds, instance: &Instance) -> Result<Subproblem, PluginError> {
+        let Self { time_weight, profit_weight, band, starts, effort, demand, donors, perturbed, auxiliary } =
+            self;
+        let solutions = |given| -> Result<_, PluginError> {
+            Ok(read_all(given, ids, instance)?.iter().map(|one| one.solution().clone()).collect())
+        };
+        Ok(Subproblem {
+            time_weight,
+            profit_weight,
+            band: band.map(|[min, max]| ProfitBand { min, max }),
+            frozen: None,
+            demand: demand.as_deref().map(demand_named).transpose()?.unwrap_or_default(),
+            starts: solutions(starts)?,
+            donors: solutions(donors)?,
+            perturbed,
+            effort: effort.unwrap_or(1.0),
+            auxiliary,
+        })
     }
 }
 
@@ -288,14 +320,19 @@ pub struct Reply {
 }
 
 impl Reply {
-    pub fn read(self, request: &Request, shelf: &Shelf, instance: &Instance) -> Result<Answer, PluginError> {
+    pub fn read(
+        self,
+        request: &Request,
+        ids: &SolutionIds,
+        instance: &Instance,
+    ) -> Result<Answer, PluginError> {
         let lacks = |key: &str| format!("its answer has no `{key}`");
-        let alternatives = read_all(self.alternatives, shelf, instance)?;
+        let alternatives = read_all(self.alternatives, ids, instance)?;
         let mut answer = Answer { time_share: self.time_share, alternatives, ..Answer::default() };
         match request {
-            Request::NextRound { .. } => {
+            Request::NextRound(_) => {
                 let posed = self.subproblems.ok_or(lacks("subproblems"))?.into_iter();
-                answer.subproblems = posed.map(|one| one.read(shelf, instance)).collect::<Result<_, _>>()?;
+                answer.subproblems = posed.map(|one| one.read(ids, instance)).collect::<Result<_, _>>()?;
             }
             Request::Offer(_) => answer.is_taken = self.taken.ok_or(lacks("taken"))?,
             Request::Solve(_) => {
@@ -306,7 +343,7 @@ impl Reply {
                 answer.states =
                     states.iter().map(|bits| bits.iter().map(|&bit| bit == 1).collect()).collect();
             }
-            _ => answer.solutions = read_all(self.solutions.ok_or(lacks("solutions"))?, shelf, instance)?,
+            _ => answer.solutions = read_all(self.solutions.ok_or(lacks("solutions"))?, ids, instance)?,
         }
         Ok(answer)
     }
@@ -315,16 +352,16 @@ impl Reply {
 /// For `tests/fuzz`: reads a child's line as the answer to each kind of request, with `known` as point 1.
 #[cfg(any(test, fuzzing))]
 pub fn fuzz(line: &[u8], instance: &Instance, known: &Evaluated) {
-    let (mut shelf, qubo) = (Shelf::default(), Qubo::new(0.0, vec![1.0; 3], []));
-    let point = shelf.point(known);
+    let (mut ids, qubo) = (SolutionIds::default(), Qubo::new(0.0, vec![1.0; 3], []));
+    let point = ids.point(known);
     for request in [Request::Offer(point), Request::Solve(&qubo), Request::Solutions { is_final: true }] {
         match Message::parse(line) {
             Ok(Message::Answer(mut reply)) => {
                 let posed = reply.subproblems.take().into_iter().flatten();
-                posed.for_each(|posed| _ = posed.read(&shelf, instance));
-                _ = reply.read(&request, &shelf, instance);
+                posed.for_each(|posed| _ = posed.read(&ids, instance));
+                _ = reply.read(&request, &ids, instance);
             }
-            Ok(Message::Offer { solution, .. }) => _ = solution.read(&shelf, instance),
+            Ok(Message::Offer { solution, .. }) => _ = solution.read(&ids, instance),
             other => _ = other.and_then(Message::into_ready),
         }
     }

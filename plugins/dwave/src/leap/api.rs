@@ -121,8 +121,8 @@ impl Api {
         let mut request =
             request.build().map_err(|error| Fault::NoConnection(self.clean(&Loss::from(error).cause)))?;
         let [connecting, reading] = self.account.timeouts;
-        let is_held = request.url().query_pairs().any(|(key, _)| key == "timeout");
-        let patience = if is_held { reading + LONG_POLL } else { reading };
+        let is_a_long_poll = request.url().query_pairs().any(|(key, _)| key == "timeout");
+        let patience = if is_a_long_poll { reading + LONG_POLL } else { reading };
         let mut redirects_left = if redirects == Redirects::Nowhere { 0 } else { MOST_REDIRECTS };
         loop {
             let (url, again) = (request.url().clone(), request.try_clone().filter(|_| redirects_left > 0));

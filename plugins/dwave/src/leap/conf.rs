@@ -5,6 +5,7 @@ use std::env;
 use std::path::PathBuf;
 
 use bittp_core::prelude::Refusal;
+use configparser::ini::{Ini, IniDefault};
 use regex_lite::{Captures, Regex};
 
 /// Keys in lower case, with no empty values.
@@ -27,7 +28,7 @@ const LOCAL_FILE: &str = "dwave.conf";
 /// The settings that decide where the token goes, and who can read it on the way.
 const ROUTE: [&str; 6] =
     ["endpoint", "leap_api_endpoint", "metadata_api_endpoint", "proxy", "permissive_ssl", "headers"];
-/// Those besides the token that say who the user is.
+/// The settings besides the token that say who the user is.
 const CREDENTIALS: [&str; 3] = ["headers", "client_cert", "client_cert_key"];
 
 /// As in Python's `configparser`.
@@ -83,10 +84,8 @@ pub fn load(profile: Option<&str>) -> Result<Settings, String> {
 fn read(paths: impl IntoIterator<Item = PathBuf>) -> Result<Sections, String> {
     let mut sections = Sections::new();
     for path in paths {
-        let text = bittp_core::files::read_text(&path).map_err(|error| error.to_string())?;
-        parse(&text, &mut sections).map_err(|line| {
-            format!("{}:{line} is not a `[profile]` or a `key = value` under one", path.display())
-        })?;
+        let text = bittp_files::read_text(&path).map_err(|error| error.to_string())?;
+        parse(&text, &mut sections).map_err(|fault| format!("{}:{fault}", path.display()))?;
     }
     Ok(sections)
 }
@@ -116,15 +115,8 @@ fn under_environment(mut settings: Settings) -> Settings {
 
 /// With a leading `~`, `$NAME` and `${NAME}` filled in. An unknown name stays.
 fn expanded(path: &str) -> PathBuf {
-    let names = Regex::new(r"\$(?:(\w+)|\{([^}]*)\})").expect("the pattern is valid");
-    let value = |found: &Captures| {
-        found.get(1).or(found.get(2)).and_then(|name| variable(name.as_str())).unwrap_or(found[0].to_owned())
-    };
-    let path = PathBuf::from(&*names.replace_all(path, value));
-    match (path.strip_prefix("~"), env::home_dir()) {
-        (Ok(rest), Some(home)) => home.join(rest),
-        _ => path,
-    }
+    let home = || env::home_dir()?.into_os_string().into_string().ok();
+    shellexpand::full_with_context_no_errors(path, home, variable).into_owned().into()
 }
 
 /// `%%` is `%`, and `%(key)s` another setting. Any other `%`, which Ocean refuses, stays.
@@ -157,28 +149,22 @@ fn usual_files() -> Vec<PathBuf> {
     files.filter(|path| path.exists()).collect()
 }
 
-/// Merges one file into `sections`, by the rules of Python's `configparser`. The error is a line number.
-fn parse(text: &str, sections: &mut Sections) -> Result<(), usize> {
-    let (mut section, mut open_key): (Option<usize>, Option<(String, usize)>) = (None, None);
-    for (line, number) in text.lines().zip(1usize..) {
-        let (content, indent) = (line.trim(), line.len() - line.trim_start().len());
-        if content.is_empty() || content.starts_with(['#', ';']) {
-            continue;
-        }
-        if let Some(((key, _), section)) =
-            open_key.as_ref().filter(|(_, key_indent)| indent > *key_indent).zip(section)
-        {
-            sections[section].1.entry(key.clone()).or_default().push_str(&format!("\n{content}"));
-        } else if let Some((name, _)) = content.strip_prefix('[').and_then(|rest| rest.rsplit_once(']')) {
-            if !sections.iter().any(|known| known.0 == name) {
-                sections.push((name.to_owned(), Settings::new()));
-            }
-            (section, open_key) = (sections.iter().position(|known| known.0 == name), None);
-        } else {
-            let ((key, value), section) = content.split_once(['=', ':']).zip(section).ok_or(number)?;
-            let key = key.trim().to_lowercase();
-            sections[section].1.insert(key.clone(), value.trim().to_owned());
-            open_key = Some((key, indent));
+/// Merges one file into `sections`, by the rules of Python's `configparser`. The error begins with a line's number.
+fn parse(text: &str, sections: &mut Sections) -> Result<(), String> {
+    let mut rules = IniDefault::default();
+    (rules.case_sensitive, rules.multiline, rules.enable_inline_comments) = (true, true, false);
+    rules.default_section.clear();
+    let misplaced = |key: &str| {
+        let number = 1 + text.lines().position(|line| line.trim_start().starts_with(key)).unwrap_or(0);
+        format!("{number} is not a `[profile]` or a `key = value` under one")
+    };
+    let read = Ini::new_from_defaults(rules).read(text.to_owned());
+    for (name, entries) in read.map_err(|error| error.trim_start_matches("line ").to_owned())? {
+        let place = sections.iter().position(|known| known.0 == name).unwrap_or(sections.len());
+        sections.extend((place == sections.len()).then(|| (name.clone(), Settings::new())));
+        for (key, value) in entries {
+            let value = value.filter(|_| !name.is_empty()).ok_or_else(|| misplaced(&key))?;
+            sections[place].1.insert(key.to_lowercase(), value);
         }
     }
     Ok(())

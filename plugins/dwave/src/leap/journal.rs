@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use bittp_core::files::retry_while_held;
+use bittp_files::retry_while_in_use;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use serde_json::value::RawValue;
@@ -90,7 +90,7 @@ impl Page {
     }
 
     pub fn update(&self, entry: &Entry) -> Result<(), String> {
-        self.store(entry, |written| retry_while_held(|| std::fs::rename(&written, &self.0)))
+        self.store(entry, |written| retry_while_in_use(|| std::fs::rename(&written, &self.0)))
     }
 
     /// For a job that was never accepted, or ended with no answer.

@@ -17,16 +17,9 @@ pub struct Access<'a> {
     pub profile: Option<&'a str>,
     pub solver_name: Option<&'a str>,
     pub journal: Option<&'a Path>,
-    pub max_charge_secs: f64,
-    pub in_flight: usize,
 }
 
 impl Access<'_> {
-    pub fn check(&self) -> Result<(), Refusal> {
-        Refusal::unless_within("max_charge_secs", self.max_charge_secs, 0.0..=1e9)?;
-        Refusal::unless_within("in_flight", self.in_flight, 1..=100)
-    }
-
     /// Reads the credentials. Nothing is sent yet.
     pub fn link(&self, kind: Kind, plan: &Plan) -> Result<Link, Refusal> {
         let account = Account::load(self.profile)?;

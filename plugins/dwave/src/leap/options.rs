@@ -16,8 +16,10 @@ macro_rules! leap_component {
         $visibility struct $name {
             $($(#[$field_about])* $field: $kind,)*
             /// The cap on the charges of the whole run, which stops before a job that could pass it.
+            #[schemars(range(min = 0.0, max = 1e9))]
             max_charge_secs: f64,
             /// How many jobs are in flight at once.
+            #[schemars(range(min = 1, max = 100))]
             in_flight: usize,
             /// The solver to use. If unset, the one that dwave.conf names, or else the best that is online.
             solver_name: Option<String>,
@@ -42,8 +44,6 @@ macro_rules! leap_component {
                     profile: self.profile.as_deref(),
                     solver_name: self.solver_name.as_deref(),
                     journal: self.journal.as_deref(),
-                    max_charge_secs: self.max_charge_secs,
-                    in_flight: self.in_flight,
                 }
             }
         }

@@ -96,7 +96,7 @@ impl<'a> Arms<'a> {
 type State = [[usize; 2]; 2];
 
 /// Taking a column, a row, or both; with both, chains are placed where they meet.
-struct Step {
+struct Placement {
     next: State,
     corner: Option<[usize; 2]>,
 }
@@ -116,7 +116,7 @@ impl Square<'_> {
 
         // The most chains that can still be placed from each state.
         let mut future = vec![0u16; range_count * range_count];
-        let worth = |state: State, step: &Step, future: &[u16]| {
+        let worth = |state: State, step: &Placement, future: &[u16]| {
             let placed = self
                 .lanes(state, step)
                 .map_or(0, |[vertical, horizontal]| vertical.count_ones().min(horizontal.count_ones()));
@@ -149,33 +149,37 @@ impl Square<'_> {
 
     /// Dropping a column comes first and a bare row last, which keeps arms short among equally good sequences.
     #[inline(always)]
-    fn steps(&self, [columns @ [left, right], rows @ [top, bottom]]: State, mut visit: impl FnMut(Step)) {
+    fn steps(
+        &self,
+        [columns @ [left, right], rows @ [top, bottom]]: State,
+        mut visit: impl FnMut(Placement),
+    ) {
         let narrower = [(left, [left + 1, right]), (right - 1, [left, right - 1])];
         let taller = [
             (top > 0).then(|| (top - 1, [top - 1, bottom])),
             (bottom < self.side).then_some((bottom, [top, bottom + 1])),
         ];
         for (_, fewer) in narrower {
-            visit(Step { next: [fewer, rows], corner: None });
+            visit(Placement { next: [fewer, rows], corner: None });
         }
         for (row, more) in taller.into_iter().flatten() {
             for (column, fewer) in narrower {
-                visit(Step { next: [fewer, more], corner: Some([column, row]) });
+                visit(Placement { next: [fewer, more], corner: Some([column, row]) });
             }
-            visit(Step { next: [columns, more], corner: None });
+            visit(Placement { next: [columns, more], corner: None });
         }
     }
 
     /// The bundle and the cells on the chip of a step's vertical arm, and of its horizontal one.
     #[inline(always)]
-    fn extents(&self, state: State, step: &Step) -> Option<[(usize, Range<usize>); 2]> {
+    fn extents(&self, state: State, step: &Placement) -> Option<[(usize, Range<usize>); 2]> {
         let ([column, row], [x, y], [left, right], [top, bottom]) =
             (step.corner?, self.corner, state[0], step.next[1]);
         Some([(x + column, y + top..y + bottom), (y + row, x + left..x + right)])
     }
 
     #[inline(always)]
-    fn lanes(&self, state: State, step: &Step) -> Option<[u16; 2]> {
+    fn lanes(&self, state: State, step: &Placement) -> Option<[u16; 2]> {
         let (side, extents) = (self.arms.chip.side(), self.extents(state, step)?);
         Some([0, 1].map(|direction| {
             let (bundle, cells) = &extents[direction];
@@ -184,7 +188,7 @@ impl Square<'_> {
     }
 
     /// Pairs the step's whole vertical arms with horizontal ones that they are coupled to.
-    fn place(&self, state: State, step: &Step) -> Vec<Chain> {
+    fn place(&self, state: State, step: &Placement) -> Vec<Chain> {
         let (chip, Some((extents, lanes))) =
             (self.arms.chip, self.extents(state, step).zip(self.lanes(state, step)))
         else {

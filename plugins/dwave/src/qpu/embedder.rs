@@ -13,7 +13,7 @@ pub type Cliques = Arc<Vec<Vec<Chain>>>;
 #[derive(Debug, Default)]
 pub struct Embedder {
     chip: OnceLock<Result<Chip, String>>,
-    /// By the size and the number wanted.
+    /// The embeddings found so far, by the size and the number wanted.
     found: Mutex<HashMap<(usize, usize), Cliques>>,
 }
 

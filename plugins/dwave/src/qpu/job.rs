@@ -53,7 +53,7 @@ impl Job<'_> {
             .map_err(|error| session.before_a_change(error))?;
         let mut params = self.anneal.params();
         let mut description = json!([params, self.chain_strength]).to_string().into_bytes();
-        self.qubos.iter().try_for_each(|qubo| qubo.write(&mut description))?;
+        self.qubos.iter().try_for_each(|qubo| bittp_quadratic::write_bqm(qubo, &mut description))?;
 
         let mut reversed = BTreeSet::new();
         if self.reverses_spins {

@@ -26,15 +26,19 @@ leap_component! {
     /// Sends each QUBO to a D-Wave quantum processor, embedded as a clique on Pegasus or Zephyr. It is charged for.
     pub struct Qpu {
         /// The anneals per job, each giving a sample.
+        #[schemars(range(min = 1, max = 10_000))]
         reads: u32 = 100,
         /// The microseconds of each anneal. If unset, the processor's default.
+        #[schemars(range(min = 0.001, max = 1e6))]
         annealing_time_us: Option<f64> = None,
         /// Pairs of microseconds and the anneal fraction, in place of `annealing_time_us`. One that begins at the fraction 1 anneals in reverse,
         /// from the present solution.
         anneal_schedule: Vec<[f64; 2]> = Vec::new(),
         /// Makes so many jobs of each, with the spins of other random chains turned round, which evens out the processor's biases. Each has all the reads.
+        #[schemars(range(min = 0, max = 100))]
         spin_reversal_transforms: u32 = 0,
         /// The chain strength, as a multiple of the couplings' root mean square times the root of the mean degree.
+        #[schemars(range(min = 0.001, max = 1000.0))]
         chain_strength: f64 = 1.414,
         #[serde(skip)]
         embedder: Arc<Embedder> = Arc::default(),
@@ -117,13 +121,12 @@ impl QuboSolver for Qpu {
         Ok(self.embedder.cliques(solver, usize::MAX, 1)?[0].len())
     }
 
+    fn reads(&self) -> Option<u64> {
+        Some(u64::from(self.reads) * u64::from(self.spin_reversal_transforms).max(1))
+    }
+
     fn check(&self, _: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("reads", self.reads, 1..=10_000)?;
-        Refusal::unless_within("annealing_time_us", self.annealing_time_us.unwrap_or(20.0), 0.001..=1e6)?;
-        Refusal::unless_within("chain_strength", self.chain_strength, 0.001..=1000.0)?;
-        Refusal::unless_within("spin_reversal_transforms", self.spin_reversal_transforms, 0..=100)?;
-        self.anneal().check()?;
-        self.access().check()
+        self.anneal().check()
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {

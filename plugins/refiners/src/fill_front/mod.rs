@@ -22,10 +22,13 @@ const MOST_CITIES_ALWAYS_FILLED: usize = 400;
 #[serde(default, deny_unknown_fields)]
 struct FillFront {
     /// A new tour is packed at renting ratios that lie this factor apart. Closer gives a denser front, and takes longer.
+    #[schemars(range(min = 1.001, max = 100.0))]
     ratio_factor: f64,
     /// The most such ratios on either side of the subproblem's. It stops at the first that adds nothing.
+    #[schemars(range(min = 0, max = 100))]
     ratios: u16,
     /// How far items are added and dropped, as a share of the largest profit. Further fills gaps, with worse points.
+    #[schemars(range(min = 0.0, max = 1.0))]
     reach: f64,
     #[serde(skip)]
     keeps_tour: bool,
@@ -69,12 +72,6 @@ impl Refiner for FillFront {
 
     fn fills_front(&self) -> bool {
         true
-    }
-
-    fn check(&self, _: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("ratio_factor", self.ratio_factor, 1.001..=100.0)?;
-        Refusal::unless_within("ratios", self.ratios, 0..=100)?;
-        Refusal::unless_within("reach", self.reach, 0.0..=1.0)
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {

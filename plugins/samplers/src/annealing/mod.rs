@@ -19,14 +19,19 @@ const ANNEALING_TIME_SHARE: f64 = 0.97;
 #[serde(default, deny_unknown_fields)]
 pub struct Annealing {
     /// The moves to try per city, at the usual effort.
+    #[schemars(range(min = 1, max = 1_000_000_000))]
     pub moves_per_city: u64,
     /// The temperature to start at.
+    #[schemars(range(min = 1e-6, max = 100.0))]
     pub hot: f64,
     /// The temperature to end at.
+    #[schemars(range(min = 1e-6, max = 100.0))]
     pub cold: f64,
     /// The share of the temperature at which items are flipped and swapped.
+    #[schemars(range(min = 1e-6, max = 100.0))]
     pub item_heat: f64,
     /// The cities in a window. Instances of up to twice as many are annealed whole.
+    #[schemars(range(min = 10, max = 2000))]
     pub window: usize,
     /// What the search starts from. With `"tuned"`, the result is also repacked by the true time.
     pub start: Start,
@@ -88,15 +93,10 @@ impl Sampler for Annealing {
     }
 
     fn check(&self, _: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("moves_per_city", self.moves_per_city, 1..=1_000_000_000)?;
-        Refusal::unless_within("hot", self.hot, 1e-6..=100.0)?;
-        Refusal::unless_within("cold", self.cold, 1e-6..=100.0)?;
         if self.ranges.is_none() && self.cold > self.hot {
             let cause = format!("{} is above `hot`, which is {}", self.cold, self.hot);
             return Err(Refusal::new("cold", cause, "lower `cold`, or raise `hot`"));
         }
-        Refusal::unless_within("item_heat", self.item_heat, 1e-6..=100.0)?;
-        Refusal::unless_within("window", self.window, 10..=2000)?;
         if self.moves.is_empty() {
             return Err(Refusal::new("moves", "every kind of move has 0", "give one of them 1 or more"));
         }

@@ -16,18 +16,22 @@ const WINDOW_MOVES_DIVISOR: f64 = 2.0;
 /// The power that draws windows to the slow end of the tour, where most time can be saved, and away from its start.
 const LATE_WINDOW_BIAS: i32 = 3;
 
-/// Each is the least and the largest value.
+/// The ranges that each call draws its settings from, each as the least and the largest value.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, expecting = "a table")]
 pub struct Ranges {
     /// The cities in a window. A large one can change more, and needs many more moves to settle. A tour of up to twice the largest
     /// can be annealed whole without undoing more than is gained.
+    #[schemars(inner(range(min = 10.0, max = 2000.0)))]
     window: [f64; 2],
     /// For the smallest window. Hotter escapes further, and more often ends worse.
+    #[schemars(inner(range(min = 1e-6, max = 100.0)))]
     hot: [f64; 2],
     /// For a whole tour of the largest window's size.
+    #[schemars(inner(range(min = 1e-6, max = 100.0)))]
     whole_hot: [f64; 2],
     /// Hotter lets the packing follow a new tour, and blurs the price of its moves.
+    #[schemars(inner(range(min = 1e-6, max = 100.0)))]
     item_heat: [f64; 2],
 }
 
@@ -40,14 +44,12 @@ impl Default for Ranges {
 impl Ranges {
     pub fn check(&self, cold: f64) -> Result<(), Refusal> {
         let all = [
-            ("window", self.window, 10.0..=2000.0),
-            ("hot", self.hot, 1e-6..=100.0),
-            ("whole_hot", self.whole_hot, 1e-6..=100.0),
-            ("item_heat", self.item_heat, 1e-6..=100.0),
+            ("window", self.window),
+            ("hot", self.hot),
+            ("whole_hot", self.whole_hot),
+            ("item_heat", self.item_heat),
         ];
-        for (key, [low, high], allowed) in all {
-            Refusal::unless_within(key, low, allowed.clone())?;
-            Refusal::unless_within(key, high, allowed)?;
+        for (key, [low, high]) in all {
             if low > high {
                 return Err(Refusal::new(key, format!("{low} is above {high}"), "write the lower end first"));
             } else if key.ends_with("hot") && low < cold {

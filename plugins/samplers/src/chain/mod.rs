@@ -20,7 +20,7 @@ use rand::seq::IndexedRandom;
 
 use exchange::Exchange;
 use network::Network;
-use route::Route;
+use route::PiecewiseTour;
 use worth::{Packed, Worths};
 
 /// The temperature is set, and the clock read, once per batch.
@@ -90,8 +90,8 @@ pub fn anneal(
         (Packed::Fixed(&start.packing), 1.0)
     };
     let network = &Network::new(space, &start.tour, &schedule.is_free);
-    let mut chain = Chain {
-        route: Route::new(network, Worths::new(network, &start.tour, packed, schedule.emphasis)),
+    let mut chain = MarkovChain {
+        route: PiecewiseTour::new(network, Worths::new(network, &start.tour, packed, schedule.emphasis)),
         donors: schedule.donors.iter().map(|donor| network.links_in(donor)).collect(),
         schedule,
         mean_leg,
@@ -133,8 +133,8 @@ pub fn anneal(
     }
 }
 
-struct Chain<'a> {
-    route: Route<'a>,
+struct MarkovChain<'a> {
+    route: PiecewiseTour<'a>,
     /// By donor and node: the two nodes next to it.
     donors: Vec<Vec<[u32; 2]>>,
     schedule: &'a Schedule<'a>,
@@ -147,7 +147,7 @@ struct Chain<'a> {
     rng: Random,
 }
 
-impl Chain<'_> {
+impl MarkovChain<'_> {
     /// Goes on to this share of the schedule, and gives the best order on the way.
     fn run_until(&mut self, end: f64, context: &mut Context) -> Vec<u32> {
         let (mut least, mut best) = (self.route.cost(), self.route.nodes());

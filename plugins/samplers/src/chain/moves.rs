@@ -6,7 +6,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::exchange::{Exchange, MOST_CUTS};
-use super::route::{Link, Route};
+use super::route::{Link, PiecewiseTour};
 
 /// The second new link of a descent's move goes to one of so many neighbours. More find more, and take longer.
 const SECOND_NEIGHBOURS: usize = 7;
@@ -18,7 +18,7 @@ const THREE_LINKS_PROBABILITY: f64 = 0.3;
 const TRIES_TO_JOIN: usize = 8;
 
 /// The first 2-opt or 3-opt move that cuts the link from `t1` to `t2` and lowers the cost by `least_gain`, with its price.
-pub fn improvement(route: &Route, [t1, t2]: [u32; 2], least_gain: f64) -> Option<(Exchange, f64)> {
+pub fn improvement(route: &PiecewiseTour, [t1, t2]: [u32; 2], least_gain: f64) -> Option<(Exchange, f64)> {
     let gain = route.links[t1 as usize].iter().find(|link| link.to == t2)?.saving;
     let if_better = |links: &[[u32; 2]]| {
         let exchange = route.exchange(links, links.len());
@@ -55,18 +55,18 @@ pub fn improvement(route: &Route, [t1, t2]: [u32; 2], least_gain: f64) -> Option
 
 /// The gain after tying two nodes that are `length` apart, unless none is left or they are tied already.
 #[inline(always)]
-fn tie(route: &Route, one: u32, other: u32, length: f32, gain: f32) -> Option<f32> {
+fn tie(route: &PiecewiseTour, one: u32, other: u32, length: f32, gain: f32) -> Option<f32> {
     let (gain, [before, after]) = (gain - length * route.pace(one, other), &route.links[one as usize]);
     (gain > 0.0 && one != other && before.to != other && after.to != other).then_some(gain)
 }
 
 #[inline(always)]
-fn closed(route: &Route, t1: u32, loose: u32, gain: f32) -> Option<f32> {
+fn closed(route: &PiecewiseTour, t1: u32, loose: u32, gain: f32) -> Option<f32> {
     tie(route, t1, loose, route.network.distance(t1, loose), gain)
 }
 
 /// A random 2-opt move, 3-opt move or double bridge, unless its new links cost `slack` more than the old. Long links are cut more often.
-pub fn kick(route: &Route, slack: f32, rng: &mut Random) -> Option<Exchange> {
+pub fn kick(route: &PiecewiseTour, slack: f32, rng: &mut Random) -> Option<Exchange> {
     let count = route.links.len() as u32;
     let free_link = |node: u32, rng: &mut Random| {
         let (links, side) = (&route.links[node as usize], usize::from(rng.random::<bool>()));
@@ -96,7 +96,7 @@ pub fn kick(route: &Route, slack: f32, rng: &mut Random) -> Option<Exchange> {
 
 /// An AB-cycle through a random node: a closed walk that takes turns between links that only the route has, and links that only the
 /// `donor` has.
-pub fn ab_cycle(route: &Route, donor: &[[u32; 2]], slack: f32, rng: &mut Random) -> Option<Exchange> {
+pub fn ab_cycle(route: &PiecewiseTour, donor: &[[u32; 2]], slack: f32, rng: &mut Random) -> Option<Exchange> {
     let (mut node, bits) = (rng.random_range(0..donor.len() as u32), rng.random::<u32>() as usize);
     let (mut links, mut gain) = ([[0; 2]; MOST_CUTS], slack);
     for cut in 0..MOST_CUTS - 2 {
@@ -126,7 +126,7 @@ fn is_among(links: &[[u32; 2]], [one, other]: [u32; 2]) -> bool {
 }
 
 /// The exchange of a closed walk's `links`. If that leaves two loops, a 2-opt move between those joins them again.
-fn complete(route: &Route, links: &[[u32; 2]], gain: f32, rng: &mut Random) -> Option<Exchange> {
+fn complete(route: &PiecewiseTour, links: &[[u32; 2]], gain: f32, rng: &mut Random) -> Option<Exchange> {
     let (walk, count) = (route.exchange(links, links.len()), route.links.len() as u32);
     if walk.is_tour() {
         return Some(walk);

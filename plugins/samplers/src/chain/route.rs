@@ -23,7 +23,7 @@ struct Piece {
     low: u32,
     high: u32,
     is_reversed: bool,
-    /// That of its first node in the route.
+    /// The position of its first node in the route.
     position: u32,
     /// Where milepost 0 of the base would lie on the route.
     origin: f64,
@@ -42,7 +42,7 @@ struct Layout {
     cost: f64,
 }
 
-pub struct Route<'a> {
+pub struct PiecewiseTour<'a> {
     pub network: &'a Network<'a>,
     worths: Worths,
     /// By node.
@@ -61,7 +61,7 @@ pub struct Route<'a> {
     old_links: Vec<(u32, [Link; 2])>,
 }
 
-impl<'a> Route<'a> {
+impl<'a> PiecewiseTour<'a> {
     /// The nodes in their own order.
     pub fn new(network: &'a Network, worths: Worths) -> Self {
         let count = network.len();

@@ -7,7 +7,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::moves::{ab_cycle, improvement, kick};
 use super::network::Network;
-use super::route::Route;
+use super::route::PiecewiseTour;
 use super::worth::{Packed, Worths};
 
 /// Cities in a ring, so that the order of their numbers is a fair tour.
@@ -53,7 +53,7 @@ fn an_exchange_changes_the_cost_as_foretold_and_can_be_undone() {
         let network =
             &Network::new(space, &tour, &Vec::from_iter((0..count).map(|_| rng.random_bool(free_share))));
         let worths = || Worths::new(network, &tour, Packed::AtRatio(0.02 * count as f64), 1.0);
-        let (mut route, worths) = (Route::new(network, worths()), worths());
+        let (mut route, worths) = (PiecewiseTour::new(network, worths()), worths());
         let (mut kept, donor) = (route.nodes(), network.links_in(&tour));
         for _ in 0..1000 {
             let node = rng.random_range(0..network.len());
@@ -108,7 +108,7 @@ fn a_move_is_priced_about_as_repacking_does() {
         };
         let network =
             &Network::new(space, &tour, &Vec::from_iter((0..count).map(|_| rng.random_bool(free_share))));
-        let mut route = Route::new(network, Worths::new(network, &tour, packed, 1.0));
+        let mut route = PiecewiseTour::new(network, Worths::new(network, &tour, packed, 1.0));
         let (mut made, mut changes, mut errors, mut before) = (0, 0.0, 0.0, cost(tour.clone()));
         while made < 60 {
             let Some(exchange) = kick(&route, 300.0, rng) else { continue };

@@ -2,6 +2,8 @@ mod need;
 mod shortest;
 mod step;
 
+use std::time::Duration;
+
 use bittp_core::plugin::{Child, Estimate};
 use bittp_core::prelude::*;
 use bittp_core::toolkit::Start;
@@ -10,7 +12,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::annealing::{Annealing, Ranges};
-use crate::nested::{set_option, total};
+use crate::nested::total;
 use crate::recombine::Recombine;
 use crate::reroute::Reroute;
 use step::{Step, is_better};
@@ -22,17 +24,10 @@ use step::{Step, is_better};
 #[serde(default, deny_unknown_fields)]
 struct Memetic {
     /// The most tours in the search for the shortest; fewer when time is short.
+    #[schemars(range(min = 1, max = 10_000))]
     population: usize,
     /// What the search starts from. Only with `"tuned"` does it evolve tours of its own for the shortest.
     start: Start,
-    /// If `false`, the steps `recombine` are never taken.
-    recombine: Option<bool>,
-    /// If set, the `probability` of the steps `reroute`.
-    reroute_probability: Option<f64>,
-    /// If set, that option of the steps `annealing`. The steps `reroute` mend with half as many.
-    moves_per_city: Option<u64>,
-    /// If set, adds the refiner `fill-front` to the run, or takes it away. Listing that refiner is the plainer way.
-    fill_front: Option<bool>,
     /// The steps, in order. Each has a `sampler` or a `refiner`, and may have a `probability` of being taken, a `share` of the time
     /// left, and `accept_worse`, with which later steps go on from its result even if that is worse.
     steps: Vec<Step>,
@@ -52,10 +47,6 @@ impl Default for Memetic {
         Self {
             population: 150,
             start: Start::Tuned,
-            recombine: None,
-            reroute_probability: None,
-            moves_per_city: None,
-            fill_front: None,
             steps: vec![
                 Step { share: Some(0.18), ..Step::of(Recombine { start, ..Recombine::default() }) },
                 Step {
@@ -124,9 +115,6 @@ impl Sampler for Memetic {
     }
 
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("population", self.population, 1..=10_000)?;
-        Refusal::unless_within("reroute_probability", self.reroute_probability.unwrap_or(0.0), 0.0..=1.0)?;
-        Refusal::unless_within("moves_per_city", self.moves_per_city.unwrap_or(10), 10..=1_000_000_000)?;
         let mut steps = self.steps.iter().enumerate();
         steps.try_for_each(|(index, step)| {
             step.check(plan).map_err(|refusal| refusal.within(&format!("steps.{index}")))
@@ -134,7 +122,6 @@ impl Sampler for Memetic {
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
-        self.apply_shorthands()?;
         let mut steps = self.steps.iter_mut().enumerate();
         steps.try_for_each(|(index, step)| {
             step.prepare(plan).map_err(|refusal| refusal.within(&format!("steps.{index}")))
@@ -143,6 +130,10 @@ impl Sampler for Memetic {
 
     fn children(&self) -> Vec<Child> {
         self.steps.iter().enumerate().filter_map(|(index, step)| step.child(index)).collect()
+    }
+
+    fn proof_obstacle(&self, instance: &Instance, time_left: Option<Duration>) -> Option<String> {
+        self.samplers().find_map(|sampler| sampler.proof_obstacle(instance, time_left))
     }
 
     fn calls_in_flight(&self) -> Option<usize> {
@@ -171,27 +162,8 @@ impl Memetic {
         })
     }
 
-    /// Those of the steps that can be taken.
+    /// The samplers of the steps that can be taken.
     fn samplers(&self) -> impl Iterator<Item = &dyn Sampler> {
         self.steps.iter().filter(|step| step.probability > 0.0).filter_map(|step| step.sampler.as_deref())
-    }
-
-    /// Writes the options that stand for those of steps into the steps, so that the run record shows what ran.
-    fn apply_shorthands(&mut self) -> Result<(), Refusal> {
-        let (recombine, probability, moves) =
-            (self.recombine.take(), self.reroute_probability.take(), self.moves_per_city.take());
-        for step in &mut self.steps {
-            let Some(sampler) = &mut step.sampler else { continue };
-            match sampler.typetag_name() {
-                "recombine" if recombine == Some(false) => step.probability = 0.0,
-                "reroute" => {
-                    step.probability = probability.unwrap_or(step.probability);
-                    moves.map_or(Ok(()), |moves| set_option(sampler, "mending_moves_per_city", moves / 2))?;
-                }
-                "annealing" => moves.map_or(Ok(()), |moves| set_option(sampler, "moves_per_city", moves))?,
-                _ => {}
-            }
-        }
-        Ok(())
     }
 }

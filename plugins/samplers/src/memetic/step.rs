@@ -11,9 +11,11 @@ use super::need::Need;
 #[serde(default, deny_unknown_fields, expecting = "a table with a `sampler` or a `refiner`")]
 pub struct Step {
     /// The chance that a call takes this step.
+    #[schemars(range(min = 0.0, max = 1.0))]
     pub probability: f64,
     /// Its part of the time that the call has left. If unset, one over the number of steps left, or more if the later steps do not use theirs.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 0.001, max = 1.0))]
     pub share: Option<f64>,
     /// Whether the later steps go on from its result even if that is worse, as suits a perturbation.
     pub accept_worse: bool,
@@ -55,8 +57,6 @@ impl Step {
     }
 
     pub fn check(&self, plan: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("probability", self.probability, 0.0..=1.0)?;
-        Refusal::unless_within("share", self.share.unwrap_or(1.0), 0.001..=1.0)?;
         match (&self.sampler, &self.refiner) {
             (Some(sampler), None) if sampler.keeps_tour() => Err(Refusal::new(
                 "sampler",

@@ -21,8 +21,10 @@ use tuning::*;
 #[serde(default, deny_unknown_fields)]
 pub struct Reroute {
     /// The share of calls that begin by reordering the regions. If unset, 0.9.
+    #[schemars(range(min = 0.0, max = 1.0))]
     pub kick_probability: Option<f64>,
     /// The work on single cities after that, in annealing moves per city. A kick with its descent counts as 50.
+    #[schemars(range(min = 0, max = 1_000_000_000))]
     pub mending_moves_per_city: u64,
     /// What the search starts from.
     pub start: Start,
@@ -62,11 +64,6 @@ impl Sampler for Reroute {
             current = start;
         }
         Ok(Samples::from_iter([current.solution().clone()]))
-    }
-
-    fn check(&self, _: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("kick_probability", self.kick_probability.unwrap_or(0.0), 0.0..=1.0)?;
-        Refusal::unless_within("mending_moves_per_city", self.mending_moves_per_city, 0..=1_000_000_000)
     }
 }
 

@@ -23,13 +23,16 @@ use tuning::*;
 #[serde(default, deny_unknown_fields)]
 pub struct Adaptive {
     /// The subproblems in a round. Under a time limit it is rounded up to a multiple of the threads, and is less if time is short.
+    #[schemars(range(min = 4, max = 10_000))]
     batch: usize,
-    /// The share of them that are lineages at first, on instances of up to 400 cities. It can also be written `scout_share`.
-    #[serde(alias = "scout_share")]
+    /// The share of them that are lineages at first, on instances of up to 400 cities.
+    #[schemars(range(min = 0.0, max = 0.75))]
     lineage_share: f64,
     /// The share of aims that also hold the profit up, and so reach the hollows that weights alone miss.
+    #[schemars(range(min = 0.0, max = 1.0))]
     band_share: f64,
     /// The most of a time limit that the last rounds take, which only fill the front. Unless it is 0, `fill-front` runs even if the refiners leave it out.
+    #[schemars(range(min = 0.0, max = 0.9))]
     filling_share: f64,
     #[serde(skip)]
     race: Race,
@@ -90,13 +93,6 @@ impl Scalarizer for Adaptive {
     fn filling(&self) -> Option<Filling> {
         let options_without = vec![("filling_share".to_owned(), 0.0.into())];
         (self.filling_share > 0.0).then_some(Filling { refiner: "fill-front", options_without })
-    }
-
-    fn check(&self, _: &Plan) -> Result<(), Refusal> {
-        Refusal::unless_within("batch", self.batch, 4..=10_000)?;
-        Refusal::unless_within("lineage_share", self.lineage_share, 0.0..=0.75)?;
-        Refusal::unless_within("band_share", self.band_share, 0.0..=1.0)?;
-        Refusal::unless_within("filling_share", self.filling_share, 0.0..=0.9)
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {

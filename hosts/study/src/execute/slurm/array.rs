@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant, SystemTime};
 
+use bittp_files::cannot;
 use bittp_report::Secrets;
 use serde::{Deserialize, Serialize};
 
@@ -13,7 +14,7 @@ use super::private::Private;
 use crate::execute::attempt::perform;
 use crate::execute::outcome::Outcome;
 use crate::execute::process::pause;
-use crate::files::{cannot, digest, read_json, write_json};
+use crate::files::{digest, read_json, write_json};
 use crate::plan::Task;
 
 /// NFS can take this long to show one machine what another has written.

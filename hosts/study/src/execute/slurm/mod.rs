@@ -23,7 +23,7 @@ pub use array::perform_task_file;
 pub use private::{PATHS_VARIABLE, SECRETS_VARIABLE};
 use queue::{Queue, State};
 use replies::Job;
-use run::{Run, Verdict};
+use run::{Run, RunStatus};
 use submit::Submitter;
 
 /// The pause between looks at the queue grows with the wait, up to this.
@@ -56,10 +56,10 @@ pub fn run_on_slurm(
         let mut due = Vec::new();
         for mut run in std::mem::take(&mut open) {
             match run.judge(queue.find(run.task), store)? {
-                Verdict::Awaited => open.push(run),
-                Verdict::Due => due.push(run),
-                Verdict::Done { seconds } => forecast.finish(run.task, seconds),
-                Verdict::Failed(cause) => {
+                RunStatus::Awaited => open.push(run),
+                RunStatus::Due => due.push(run),
+                RunStatus::Done { seconds } => forecast.finish(run.task, seconds),
+                RunStatus::Failed(cause) => {
                     tell(Event::Notice(format!("{} failed: {cause}", run.task.title)));
                     forecast.finish(run.task, 0.0);
                 }

@@ -8,7 +8,7 @@ use crate::execute::Store;
 use crate::execute::outcome::OUTCOME_FILE;
 use crate::plan::Task;
 
-pub enum Verdict {
+pub enum RunStatus {
     /// It is in the queue, or its result may still be on its way here.
     Awaited,
     /// It is to be submitted.
@@ -40,11 +40,11 @@ impl<'a> Run<'a> {
     }
 
     /// `listed` must be from before this call: a run that ends between the two looks must not seem to be in neither place.
-    pub fn judge(&mut self, listed: Option<&Listed>, store: &Store) -> Result<Verdict, String> {
+    pub fn judge(&mut self, listed: Option<&Listed>, store: &Store) -> Result<RunStatus, String> {
         let state = listed.map(|task| task.state);
         if state.is_some_and(State::is_queued) {
             (self.was_queued, self.ended) = (true, None);
-            return Ok(Verdict::Awaited);
+            return Ok(RunStatus::Awaited);
         }
         let age = listed
             .and_then(|task| task.end?.elapsed().ok())
@@ -57,7 +57,7 @@ impl<'a> Run<'a> {
             .filter(|outcome| !(outcome.is_damaged && may_be_late));
         let failure = match outcome {
             Some(outcome) if outcome.failure.is_none() => {
-                return Ok(Verdict::Done { seconds: outcome.seconds });
+                return Ok(RunStatus::Done { seconds: outcome.seconds });
             }
             outcome => outcome.and_then(|outcome| outcome.failure),
         };
@@ -67,9 +67,9 @@ impl<'a> Run<'a> {
             state == Some(State::Succeeded) || self.is_submitted && written == self.earlier_failure;
         let failure = failure.filter(|_| !is_earlier);
         Ok(if failure.is_none() && may_be_late {
-            Verdict::Awaited
+            RunStatus::Awaited
         } else if self.is_submitted {
-            Verdict::Failed(failure.unwrap_or_else(|| {
+            RunStatus::Failed(failure.unwrap_or_else(|| {
                 format!(
                     "it left the queue with no result; the logs are in {}",
                     arrays_folder(&store.root).display()
@@ -77,7 +77,7 @@ impl<'a> Run<'a> {
             }))
         } else {
             self.earlier_failure = written;
-            Verdict::Due
+            RunStatus::Due
         })
     }
 }

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use bittp_files::cannot;
 use serde_json::json;
 
 use super::array::Array;
@@ -10,7 +11,6 @@ use super::commands::{longest_array, sbatch};
 use super::private::SECRETS_VARIABLE;
 use super::queue::{Queue, list};
 use super::replies::{Job, Refusal, jobs_in};
-use crate::files::cannot;
 use crate::plan::{Study, Task};
 
 /// Room can also come from jobs that are not this study's.

@@ -1,0 +1,88 @@
+//! The benchmark's own instances, made again from their names.
+
+use std::path::Path;
+
+use bittp_core::problem::{Geography, Instance, InvalidInstance, Metric};
+use bittp_files::{InputError, read_tsplib};
+
+use super::goods::{KnapsackKind, assemble, bundle};
+
+const ITEMS_PER_CITY: [usize; 4] = [1, 3, 5, 10];
+
+/// The published instance `name`, such as `a280_n1395_uncorr-similar-weights_05`, on the cities of a TSPLIB file.
+///
+/// It has no renting ratio, since that does not follow from the name.
+pub fn benchmark_instance(name: &str, tsplib: &Path) -> Result<Instance, InputError> {
+    let (file_name, geography) = read_tsplib(tsplib)?;
+    let source = format!("{name} on {}", tsplib.display());
+    rebuild(name.trim_end_matches(".ttp"), &file_name, &geography)
+        .map_err(|invalid| InputError::invalid(&source, invalid))
+}
+
+fn rebuild(name: &str, file_name: &str, geography: &Geography) -> Result<Instance, InvalidInstance> {
+    let malformed = || {
+        InvalidInstance::new(
+            "that is no name of the benchmark",
+            "write it as in a280_n1395_uncorr-similar-weights_05",
+        )
+    };
+    let [base, items, kind, category] = name.split('_').collect::<Vec<_>>()[..] else {
+        return Err(malformed());
+    };
+    let item_count: usize =
+        items.strip_prefix('n').and_then(|count| count.parse().ok()).ok_or_else(malformed)?;
+    let category: u8 =
+        category.parse().ok().filter(|category| (1..=10).contains(category)).ok_or_else(malformed)?;
+
+    let (count, theirs) = (geography.city_count, file_name.split(['.', '-']).next().unwrap_or_default());
+    // Sets of one size differ only by name, as kroA100 and kroB100 do.
+    let is_another = cities_in(theirs) == Some(count) && !theirs.eq_ignore_ascii_case(base);
+    let fitting = ITEMS_PER_CITY.map(|each| each * (count - 1));
+    if cities_in(base) != Some(count) || is_another {
+        return Err(InvalidInstance::new(
+            format!("the file has the {count} cities of `{file_name}`"),
+            format!("give TSPLIB's {base}.tsp"),
+        ));
+    } else if !fitting.contains(&item_count) {
+        return Err(InvalidInstance::new(
+            format!("{item_count} items do not fit {count} cities"),
+            format!("use one of {fitting:?}"),
+        ));
+    }
+    let points = geography
+        .points
+        .as_ref()
+        .ok_or_else(|| InvalidInstance::new("the file has no coordinates", "give one that has"))?;
+    let kind = kind.parse()?;
+    assemble(
+        base,
+        Geography::of_points(Metric::Ceil2d, points.to_vec())?,
+        goods(kind, item_count),
+        kind,
+        category,
+    )
+}
+
+/// TSPLIB's names end in their number of cities.
+fn cities_in(name: &str) -> Option<usize> {
+    name.trim_start_matches(char::is_alphabetic).parse().ok()
+}
+
+/// Every instance of a kind begins the same list, drawn with POSIX `lrand48` from the state 0.
+fn goods(kind: KnapsackKind, count: usize) -> Vec<(u64, u64)> {
+    let (mut state, mut goods) = (0_u64, Vec::with_capacity(count));
+    let mut draw = || {
+        state = state.wrapping_mul(0x5_DEEC_E66D).wrapping_add(11) % (1 << 48);
+        state >> 17
+    };
+    while goods.len() < count {
+        let (size, second) = (draw() % 1000 + 1, draw());
+        match kind {
+            KnapsackKind::Uncorrelated => goods.push((second % 1000 + 1, size)),
+            KnapsackKind::SimilarWeights => goods.push((size, 1000 + second % 10)),
+            KnapsackKind::BoundedStronglyCorrelated => bundle(size, second % 10 + 1, &mut goods),
+        }
+    }
+    goods.truncate(count);
+    goods
+}
