@@ -1,6 +1,5 @@
 //! The commands other than the search itself.
 
-use bittp_core::prelude::*;
 use bittp_files::read_instance;
 use serde_json::Value;
 

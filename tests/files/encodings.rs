@@ -1,8 +1,7 @@
 //! However a text file was saved, it reads the same. That holds for instances, fronts, configs and studies.
 
-use std::io::{Read, Write};
+use std::io::Write;
 
-use bittp_core::prelude::*;
 use bittp_files::read_instance_from;
 use flate2::Compression;
 use flate2::write::GzEncoder;

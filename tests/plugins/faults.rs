@@ -1,7 +1,8 @@
 //! Components that break their contracts are named, and cannot spoil the front.
 
+use bittp_config::ConfigLayers;
 use bittp_core::prelude::*;
-use bittp_run::{ConfigLayers, Ending, RunOptions, run};
+use bittp_run::{Ending, RunOptions, run};
 use serde::{Deserialize, Serialize};
 
 use crate::support::*;

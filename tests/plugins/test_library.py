@@ -55,10 +55,10 @@ def test_a_librarys_estimate_prices_a_dry_run_and_spares_it_the_checks(bittp, ev
 
 PIPELINES = {
     "default": (
-        "scalarizer = { <adaptive> }\nsampler = { <memetic>, options.moves_per_city = 50 }\n"
+        "scalarizer = { <adaptive> }\nsampler = { <memetic>, options.population = 10 }\n"
         "refiners = [{ <repack> }, { <fill-front> }]\narchive = { <hypervolume> }"
     ),
-    "score": "scalarizer = { <renting-ratio> }\nsampler = { <memetic>, options.moves_per_city = 50 }",
+    "score": "scalarizer = { <renting-ratio> }\nsampler = { <memetic>, options.population = 10 }",
     "step": "sampler = { type = 'memetic', steps = [{ sampler = { <recombine> } }, { refiner = { <or-opt> } }] }",
     "proof": "scalarizer = { <proof> }\nsampler = { <none> }\nrefiners = [{ <fill-front> }]",
     "paper": (
@@ -85,7 +85,7 @@ def test_every_kind_gives_the_same_bytes_compiled_in_and_loaded(bittp, name):
 
 
 def test_a_librarys_children_are_ablated_inside_it_and_not_checked_as_built_ins(bittp):
-    loaded = f"type = 'dynamic', library = '{BUILT_INS}', component = 'memetic', options.moves_per_city = 10"
+    loaded = f"type = 'dynamic', library = '{BUILT_INS}', component = 'memetic', options.population = 10"
     config(f"sampler = {{ {loaded} }}\nrefiners = []\nscalarizer.filling_share = 0")
     Path("study.toml").write_text(
         "instances = ['made.ttp']\nseeds = 1\nbudget.rounds = 1\n"

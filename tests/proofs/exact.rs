@@ -2,12 +2,13 @@
 
 use std::sync::atomic::Ordering;
 
+use bittp_config::{Config, ConfigLayers};
 use bittp_core::plugin::Workbench;
 use bittp_core::prelude::*;
 use bittp_core::problem::{Item, Metric, Thief};
 use bittp_core::quality::{Bounds, Front, hypervolume};
 use bittp_files::read_instance;
-use bittp_run::{Config, ConfigLayers, Ending, RunOptions, RunOutput, run};
+use bittp_run::{Ending, RunOptions, RunOutput, run};
 use rand::RngExt;
 
 use crate::support::oracle;

@@ -105,7 +105,7 @@ impl Scalarizer for OnlyFill {
 #[test]
 fn the_demand_to_fill_reaches_only_the_refiners_that_fill() {
     let instance = generated(30, 2);
-    let layers = bittp_run::ConfigLayers::default().text(
+    let layers = bittp_config::ConfigLayers::default().text(
         "test",
         "budget.rounds = 1\nscalarizer.type = 'OnlyFill'\nsampler.type = 'tabu'\narchive.type = 'unbounded'\n\
          refiners = [{ type = 'two-opt' }, { type = 'fill-front' }]",

@@ -2,8 +2,8 @@
 
 use bittp_core::plugin::Workbench;
 use bittp_core::prelude::*;
+use bittp_quadratic::least_energy;
 use bittp_quadratic::{QuboModel, decode_samples, read_bqm, write_bqm};
-use bittp_windows::least_energy;
 use proptest::prelude::*;
 use rand::RngExt;
 

@@ -1,7 +1,11 @@
 //! Whole runs: every combination, repeatability, interruption, and going on from a front.
 
+use bittp_config::Config;
+use bittp_core::plugin::{Kind, catalogue};
 use bittp_core::prelude::*;
 use bittp_files::write_instance;
+use bittp_run::{Ending, RunOptions, run};
+use bittp_runner::Preset;
 use serde_json::Value;
 
 use crate::support::oracle;
@@ -16,28 +20,38 @@ fn desk_with(instance: &Instance) -> Desk {
 
 const BASELINES: [&str; 10] =
     ["s5", "coco", "wsm", "nds-brkga", "nsga2", "pack-iterative", "bitflip", "insertion", "pgch", "mbfs"];
+const REMOTE: [&str; 3] = ["leap-hybrid", "leap-nonlinear", "qpu-direct"];
 const NEED_WEIGHTS: &[&str] = BASELINES.split_at(6).0;
+
+/// The front of a run, which must hold only feasible solutions with their true objectives.
+fn front_of(instance: &Instance, config: &Config) -> Vec<Objectives> {
+    let output = run(instance, config, RunOptions::default(), &mut |_| {}).unwrap();
+    assert!(!matches!(output.record.ending, Ending::Failed { .. }), "{:?}", output.record.ending);
+    for found in output.front.iter() {
+        let time = oracle::value(instance, &Subproblem::weighted(1.0, 0.0), found.solution()).unwrap();
+        let profit = oracle::value(instance, &Subproblem::weighted(0.0, 1.0), found.solution()).unwrap();
+        assert!(close(time, found.objectives().time) && -profit == found.objectives().profit as f64);
+    }
+    let front = Vec::from_iter(output.front.iter().map(Evaluated::objectives));
+    assert!(front.windows(2).all(|pair| pair[0].time < pair[1].time && pair[0].profit < pair[1].profit));
+    front
+}
 
 #[test]
 fn every_combination_runs_from_a_config_or_is_refused_with_its_reason() {
-    let desk = desk_with(&generated(7, 1));
-    let listed: Vec<Value> = serde_json::from_str(&desk.run("list --json").succeeds()).unwrap();
-    let names = |kind: &str| -> Vec<&str> {
-        listed
-            .iter()
-            .filter(|entry| entry["kind"] == kind)
-            .map(|entry| entry["name"].as_str().unwrap())
-            // tests/plugins runs these with something to load.
-            .filter(|name| !["dynamic", "external"].contains(name))
-            .collect()
+    let (instance, listed) = (generated(7, 1), catalogue().unwrap());
+    let names = |kind: Kind| -> Vec<&str> {
+        // tests/plugins runs these with something to load.
+        let all = listed.iter().filter(|entry| entry.kind == kind).map(|entry| entry.name);
+        all.filter(|name| !["dynamic", "external"].contains(name)).collect()
     };
-    let (mut solved, mut turn) = (0, 0);
-    for scalarizer in names("scalarizer") {
-        for sampler in names("sampler") {
-            // The literature's refiners, and all refiners behind its samplers, take turns. All pairs would take minutes.
+    let (default, mut solved, mut turn) = (Preset::DEFAULT.layers().unwrap(), 0, 0);
+    for scalarizer in names(Kind::Scalarizer) {
+        for sampler in names(Kind::Sampler) {
+            // The literature's refiners, and all refiners behind its samplers, take turns.
             turn += 1;
             let (ours, theirs): (Vec<_>, Vec<_>) =
-                names("refiner").into_iter().partition(|name| !BASELINES.contains(name));
+                names(Kind::Refiner).into_iter().partition(|name| !BASELINES.contains(name));
             let refiners = match BASELINES.contains(&sampler) {
                 true => vec![ours[turn % ours.len()]],
                 false => ours,
@@ -45,48 +59,72 @@ fn every_combination_runs_from_a_config_or_is_refused_with_its_reason() {
             for refiner in refiners.into_iter().chain([theirs[turn % theirs.len()]]) {
                 // The archives take turns, since none depends on who found a solution.
                 turn += 1;
-                let archives = names("archive").into_iter().cycle().skip(turn);
+                let archives = names(Kind::ParetoArchive).into_iter().cycle().skip(turn);
                 for (archive, linearize) in archives.zip([false, true]) {
-                    desk.write("run.toml", format!(
-                        "scalarizer.type = '{scalarizer}'\nsampler.type = '{sampler}'\nrefiners = [{{ type = '{refiner}' }}]\n\
-                         archive.type = '{archive}'\niteration = {{ linearize = {linearize}, max = 2 }}"
-                    ));
-                    let lacks_bands = refiner == "lea" && scalarizer != "epsilon-constraint";
+                    let quicker = match sampler {
+                        "qubo" => ", solver = { type = 'annealing', sweeps = 20 }",
+                        "nds-brkga" | "nsga2" => ", population = 20",
+                        "wsm" => ", weights_per_tour = 5",
+                        _ => "",
+                    };
+                    let text = format!(
+                        "scalarizer.type = '{scalarizer}'\nsampler = {{ type = '{sampler}'{quicker} }}\nrefiners = [{{ type = '{refiner}' }}]\n\
+                         archive.type = '{archive}'\niteration = {{ linearize = {linearize}, max = 2 }}\nbudget.rounds = 3\nthreads = 1"
+                    );
+                    let built = default.clone().text("run.toml", &text).unwrap().build(Some(&instance));
                     let has_no_weights =
                         |name| scalarizer == "epsilon-constraint" && NEED_WEIGHTS.contains(&name);
-                    if has_no_weights(sampler) || has_no_weights(refiner) && !sampler.starts_with("leap-") {
-                        desk.run("solve made.ttp --config run.toml")
-                            .fails(2, &["cannot aim at a profit band"]);
-                    } else if lacks_bands && !sampler.starts_with("leap-") {
-                        desk.run("solve made.ttp --config run.toml")
-                            .fails(2, &["run.toml:3", "has no bands"]);
-                    } else if ["leap-hybrid", "leap-nonlinear", "qpu-direct"].contains(&sampler) {
-                        // tests/leap runs these against a server.
-                        let reason = match (sampler, linearize) {
-                            ("leap-hybrid", false) => "only quadratic",
-                            ("leap-nonlinear", true) => "no use for frozen speeds",
-                            _ if lacks_bands => "has no bands",
-                            _ if has_no_weights(refiner) => "cannot aim at a profit band",
-                            _ => "no API token",
-                        };
-                        desk.run("solve made.ttp --config run.toml").fails(2, &[reason]);
-                    } else {
-                        let quicker = match sampler {
-                            "qubo" => "--set sampler.solver.type=annealing --set sampler.solver.sweeps=20",
-                            "nds-brkga" | "nsga2" => "--set sampler.population=20",
-                            "wsm" => "--set sampler.weights_per_tour=5",
-                            _ => "",
-                        };
-                        desk.solve("made.ttp", &format!("--config run.toml --rounds 3 {quicker}"));
-                        let least = if scalarizer == "once" { 1 } else { 2 };
-                        assert!(desk.front().len() >= least, "{}", desk.read("run.toml"));
-                        solved += 1;
+                    let reasons: &[&str] = match (sampler, linearize) {
+                        _ if has_no_weights(sampler) => &["cannot aim at a profit band"],
+                        ("leap-hybrid", false) => &["only quadratic"],
+                        ("leap-nonlinear", true) => &["no use for frozen speeds"],
+                        _ if has_no_weights(refiner) => &["cannot aim at a profit band"],
+                        _ if refiner == "lea" && scalarizer != "epsilon-constraint" => {
+                            &["run.toml:3", "has no bands"]
+                        }
+                        _ => &[],
+                    };
+                    match built {
+                        Err(error) => assert!(
+                            !reasons.is_empty()
+                                && reasons.iter().all(|reason| error.to_string().contains(reason)),
+                            "{text}\n{error}"
+                        ),
+                        Ok(config) => {
+                            assert!(reasons.is_empty(), "{text}");
+                            // tests/leap runs these against a server, and without a token.
+                            assert_eq!(config.may_charge(), REMOTE.contains(&sampler), "{text}");
+                            if !config.may_charge() {
+                                let least = if scalarizer == "once" { 1 } else { 2 };
+                                assert!(front_of(&instance, &config).len() >= least, "{text}");
+                                solved += 1;
+                            }
+                        }
                     }
                 }
             }
         }
     }
     assert!(solved >= 200);
+}
+
+#[test]
+fn every_sampler_gives_a_folder_that_verifies_or_asks_for_a_token() {
+    let desk = desk_with(&generated(7, 1));
+    let listed: Vec<Value> = serde_json::from_str(&desk.run("list --json").succeeds()).unwrap();
+    for sampler in
+        listed.iter().filter(|entry| entry["kind"] == "sampler").map(|entry| entry["name"].as_str().unwrap())
+    {
+        let flags = format!(
+            "--rounds 1 --set sampler.type={sampler} --set iteration.linearize={}",
+            sampler == "leap-hybrid"
+        );
+        if REMOTE.contains(&sampler) {
+            desk.run(&format!("solve made.ttp {flags}")).fails(2, &["no API token"]);
+        } else if !["dynamic", "external"].contains(&sampler) {
+            desk.solve("made.ttp", &flags);
+        }
+    }
 }
 
 #[test]
@@ -117,9 +155,8 @@ fn the_default_finds_the_whole_front_of_tiny_and_awkward_instances() {
         let all: Vec<Objectives> = oracle::all_solutions(&instance)
             .filter_map(|any| Some(instance.evaluate(any).ok()?.objectives()))
             .collect();
-        let desk = desk_with(&instance);
-        desk.solve("made.ttp", "--rounds 12");
-        let found = desk.front();
+        let layers = Preset::DEFAULT.layers().unwrap().set("rounds", "budget.rounds=12").unwrap();
+        let found = front_of(&instance, &layers.build(Some(&instance)).unwrap());
         let is_matched = |best: &Objectives| {
             found.iter().any(|point| point.profit >= best.profit && point.time <= best.time + 1e-9)
         };

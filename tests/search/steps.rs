@@ -1,10 +1,11 @@
 //! The default search as a list of steps, and components that hold others.
 
+use bittp_config::ConfigLayers;
 use bittp_core::plugin::{Child, Workbench};
 use bittp_core::prelude::*;
 use bittp_core::search::{LoadedTour, MixedProposer, Move, MoveMix, Proposer};
 use bittp_core::toolkit::{Annealer, Temperatures, starting_point};
-use bittp_run::{ComponentRecord, ConfigLayers, Ending, RunOptions, RunOutput, run};
+use bittp_run::{ComponentRecord, Ending, RunOptions, RunOutput, run};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 

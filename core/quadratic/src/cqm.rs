@@ -1,6 +1,6 @@
 //! A subproblem as the paper's constrained quadratic model (27).
 
-use std::io::{self, Seek, Write};
+use std::io::{self, Write};
 
 use bittp_core::problem::{Instance, Item, Subproblem};
 use zip::ZipWriter;
@@ -9,6 +9,7 @@ use zip::write::SimpleFileOptions;
 use super::ModelSize;
 use super::dimod::{TermSink, write_expression, write_header, write_section};
 use super::tour_block::TourBlock;
+use crate::SeekingWriter;
 
 /// About what an expression takes in the file beside its terms, with the archive's entries for it.
 const EXPRESSION_OVERHEAD: u64 = 800;
@@ -90,7 +91,7 @@ impl<'a> Cqm<'a> {
 
     /// Writes dimod's file format for constrained quadratic models. Constraints are labelled `position_P`, `city_C` and
     /// `load_P`, with positions and cities from 1, and `capacity`, `profit_min` and `profit_max`.
-    pub fn write(&self, mut out: impl Write + Seek) -> io::Result<()> {
+    pub fn write(&self, mut out: &mut dyn SeekingWriter) -> io::Result<()> {
         let ModelSize { variables, constraints, terms, quadratic_variables, bytes, .. } = self.size();
         let json = format!(
             r#"{{"num_biases": {terms}, "num_constraints": {constraints}, "num_linear_biases_real": 0, "num_quadratic_variables": {quadratic_variables}, "num_quadratic_variables_real": 0, "num_variables": {variables}, "num_weighted_constraints": 0}}"#

@@ -7,6 +7,9 @@
 mod cqm;
 mod decode;
 mod dimod;
+#[doc(hidden)]
+pub mod embedding;
+mod ground_state;
 mod nonlinear;
 mod qubo_model;
 mod rows;
@@ -14,10 +17,18 @@ mod size;
 mod tour_block;
 mod windows;
 
+use std::io::{Seek, Write};
+
 pub use cqm::Cqm;
 pub use decode::{decode_samples, decode_states};
 pub use dimod::{read_bqm, write_bqm};
+pub use ground_state::{least_energy, resolution};
 pub use nonlinear::NonlinearModel;
 pub use qubo_model::QuboModel;
 pub use size::ModelSize;
 pub use windows::WindowSearch;
+
+/// Where a model is written that is an archive, whose sizes are filled in afterwards.
+pub trait SeekingWriter: Write + Seek {}
+
+impl<T: Write + Seek> SeekingWriter for T {}

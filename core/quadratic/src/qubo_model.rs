@@ -105,8 +105,8 @@ impl<'a> QuboModel<'a> {
     }
 
     /// Writes dimod's file format for binary quadratic models, one variable's terms at a time.
-    pub fn write(&self, mut out: impl Write) -> io::Result<()> {
-        dimod::write_rows(&mut out, &self.penalised())
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        dimod::write_rows(out, &self.penalised())
     }
 
     fn penalised(&self) -> Penalised<'_> {

@@ -3,12 +3,12 @@
 use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
 
+use bittp_config::Config;
 use bittp_core::plugin::{Estimate, PluginError, RunState, Workbench};
 use bittp_core::problem::{Demand, Evaluated, FrozenSpeeds, Instance, Packing, Solution, Subproblem, Tour};
 use bittp_core::quality::Front;
 use bittp_core::toolkit::starting_point;
 
-use super::Config;
 use super::schedule::{SCALARIZER_STREAM, derive_seed};
 
 /// A budget in rounds is played out as far as this many cities and items, summed over the rounds, allow.

@@ -2,13 +2,14 @@
 
 use std::time::{Duration, Instant};
 
+use bittp_config::{Config, Keep};
 use bittp_core::plugin::host::{OwnedContext, Price, check_refinement};
 use bittp_core::plugin::{Refiner, Sampler, Samples};
 use bittp_core::problem::{Demand, Evaluated, FrozenSpeeds, Solution, Subproblem};
 use bittp_core::quality::Front;
 
+use super::IterationRecord;
 use super::ledger::{FIRST_REFINER, Failure, Ledger, SAMPLER};
-use super::{Config, IterationRecord, Keep};
 
 /// The sampler's part of an iteration's time when refiners follow it.
 const SAMPLER_TIME_SHARE: f64 = 0.95;

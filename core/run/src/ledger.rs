@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 use std::sync::atomic::Ordering;
 use std::time::Instant;
 
+use bittp_config::Config;
 use bittp_core::plugin::host::{Counts, OwnedContext, Usage, shielded};
 use bittp_core::plugin::{Child, Context, Cost, PluginError, Tally};
 
-use super::{ComponentRecord, Config, Monitor};
+use super::{ComponentRecord, Monitor};
 
 pub(super) const SCALARIZER: usize = 0;
 pub(super) const SAMPLER: usize = 1;

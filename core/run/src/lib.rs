@@ -1,8 +1,7 @@
-//! From a config to a front: the orchestrator, its budget and its record. A program that runs plugins builds a [`Config`] with
-//! [`ConfigLayers`], and calls [`run`].
+//! From a config to a front: the orchestrator, its budget and its record. A program that runs plugins builds a config with
+//! [`bittp_config::ConfigLayers`], and calls [`run`].
 
 mod clock;
-mod config;
 #[doc(hidden)]
 mod detached;
 mod forecast;
@@ -16,7 +15,6 @@ mod record;
 mod schedule;
 mod shared;
 
-pub use config::{BudgetConfig, Config, ConfigLayers, FrontConfig, IterationConfig, Keep, parse_toml};
 pub use forecast::{Forecast, forecast};
 pub use limits::{Budget, Limits};
 pub use monitor::Monitor;
@@ -28,4 +26,4 @@ pub use record::{
 };
 // These serve bittp's own hosts, and may change.
 #[doc(hidden)]
-pub use {clock::CpuClock, config::component_from_toml, detached::DetachedCall, record::proof::LiveBound};
+pub use {clock::CpuClock, detached::DetachedCall, record::proof::LiveBound};

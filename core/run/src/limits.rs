@@ -3,11 +3,9 @@
 use std::num::NonZero;
 use std::time::Duration;
 
+use bittp_config::{Config, MOST_POINTS};
 use bittp_core::problem::Instance;
 use bittp_files::solution_text_bytes;
-
-use super::Config;
-use super::config::MOST_POINTS;
 
 const USUAL_MAX_POINTS: usize = 1000;
 const USUAL_OUTPUT_BYTES: usize = 200_000_000;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
+use bittp_config::{Config, Keep};
 use bittp_core::plugin::host::{Charges, OwningRun, check_round, stack_bytes};
 use bittp_core::plugin::{ParetoArchive, PluginError, Round, RunState, Scalarizer, Workbench};
 use bittp_core::problem::{Demand, Evaluated, Instance, Objectives};
@@ -17,7 +18,7 @@ use super::output::Selection;
 use super::record::history::History;
 use super::record::proof::Evidence;
 use super::schedule::{ARCHIVE_STREAM, SCALARIZER_STREAM, derive_seed, solve_round};
-use super::{Budget, Config, Ending, Keep, KnapsackRecord, Limits, Monitor, RunOutput, RunRecord};
+use super::{Budget, Ending, KnapsackRecord, Limits, Monitor, RunOutput, RunRecord};
 use crate::shared::Shared;
 
 /// What the host adds to a config.
@@ -83,9 +84,9 @@ pub fn run(
     options: RunOptions,
     observe: &mut (dyn FnMut(Progress) + Send),
 ) -> Result<RunOutput, PluginError> {
-    let config = &if config.is_started { config.clone() } else { config.prepared(Some(instance))? };
+    let config = &config.prepared(Some(instance))?;
     let limits = Limits::new(config, instance);
-    let resolved_config = serde_json::to_value(limits.apply_to(config))?;
+    let resolved_config = limits.apply_to(config).to_json()?;
     let pool =
         rayon::ThreadPoolBuilder::new().num_threads(limits.threads).stack_size(stack_bytes()).build()?;
 

@@ -4,10 +4,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
+use bittp_config::Config;
 use bittp_core::plugin::host::{OwningRun, stack_bytes};
 use bittp_core::problem::Subproblem;
 
-use super::Config;
 use super::job::{self, Outcome};
 use super::ledger::Ledger;
 use crate::shared::Shared;

@@ -71,9 +71,15 @@ pub fn best_subset<T: AsRef<Objectives>>(
     if count >= front.len() {
         return (0..front.len()).collect();
     }
-    let (origin, last) = (front[0].as_ref().time, front.len() - 1);
-    let points: Vec<[f64; 2]> =
-        front.iter().map(T::as_ref).map(|p| [p.time - origin, p.profit as f64]).collect();
+    let origin = front[0].as_ref().time;
+    let points =
+        Vec::from_iter(front.iter().map(T::as_ref).map(|point| [point.time - origin, point.profit as f64]));
+    best_path(&points, count, pinned)
+}
+
+/// Each of `points` is a time since the first one's, and a profit. There are more than `count`.
+fn best_path(points: &[[f64; 2]], count: usize, pinned: Option<usize>) -> Vec<usize> {
+    let last = points.len() - 1;
     if count < 2 {
         let area = |&index: &usize| (points[last][0] - points[index][0]) * points[index][1];
         return (0..=last).max_by(|a, b| area(a).total_cmp(&area(b))).into_iter().take(count).collect();
@@ -88,7 +94,7 @@ pub fn best_subset<T: AsRef<Objectives>>(
     while few.len() < count {
         // At this price the two paths tie. Either one between them does better, or all between them tie too.
         let price = (area(&many) - area(&few)) / (many.len() - few.len()) as f64;
-        let path = best_priced_path(&points, price, pinned);
+        let path = best_priced_path(points, price, pinned);
         if path.len() <= few.len() || path.len() >= many.len() {
             return splice(&few, &many, count);
         }

@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use bittp_config::ConfigLayers;
 use bittp_files::InputError;
-use bittp_run::{ConfigLayers, SourceRecord};
+use bittp_run::SourceRecord;
 use bittp_runner::{Preset, source_of};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 

@@ -28,7 +28,7 @@ impl OwnArchive {
     fn new(problem: &Problem, table: &str) -> PyResult<Self> {
         let mut plan = Plan::default();
         plan.instance = Some(&*problem.instance);
-        let built = bittp_run::component_from_toml(Kind::ParetoArchive, table)
+        let built = bittp_config::component_from_toml(Kind::ParetoArchive, table)
             .and_then(|mut component| component.check_and_prepare(&plan).map(|()| component));
         match built.map_err(|refusal| bad_input(refusal.within("archive")))? {
             AnyComponent::Archive(archive) => Ok(Self { archive, instance: problem.instance.clone() }),

@@ -42,7 +42,7 @@ impl BuiltIn {
                 (run.getattr("keeps_tour")?.is_truthy()?, run.getattr("fills_front")?.is_truthy()?);
         }
         let built = py.detach(|| {
-            let mut component = in_session(session, || bittp_run::component_from_toml(kind, table))?;
+            let mut component = in_session(session, || bittp_config::component_from_toml(kind, table))?;
             let plan = widest_plan(&component, plan)?;
             problem.map_or(Ok(()), |_| component.check_and_prepare(&plan)).map(|()| component)
         });

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use bittp_config::ConfigLayers;
 use bittp_core::problem::Instance;
-use bittp_run::{ConfigLayers, Ending, SourceRecord};
+use bittp_run::{Ending, SourceRecord};
 use bittp_runner::{Observer, Preset, RunFolder, Runner, Settings, Started, Status, source_of};
 use pyo3::prelude::*;
 

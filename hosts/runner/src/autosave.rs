@@ -4,8 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use bittp_config::Config;
 use bittp_core::problem::Instance;
-use bittp_run::{Config, Limits, Monitor, RunOptions, RunOutput};
+use bittp_run::{Limits, Monitor, RunOptions, RunOutput};
 
 use crate::folder::RunFolder;
 use crate::redaction::redact;

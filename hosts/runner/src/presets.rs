@@ -1,7 +1,7 @@
 //! The configs that are built into the program.
 
+use bittp_config::ConfigLayers;
 use bittp_files::InputError;
-use bittp_run::ConfigLayers;
 
 #[derive(Clone, Copy)]
 pub struct Preset {

@@ -6,13 +6,14 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, channel, sync_chan
 use std::thread::JoinHandle;
 use std::time::Duration;
 
+use bittp_config::{Config, ConfigLayers};
 use bittp_core::plugin::PluginError;
 use bittp_core::problem::{Evaluated, Instance};
 use bittp_core::quality::Front;
 use bittp_files::InputError;
 use bittp_run::{
-    Budget, Config, ConfigLayers, Ending, Forecast, Limits, LiveBound, Monitor, Progress, RunOptions,
-    RunOutput, SourceRecord, forecast, run,
+    Budget, Ending, Forecast, Limits, LiveBound, Monitor, Progress, RunOptions, RunOutput, SourceRecord,
+    forecast, run,
 };
 
 use crate::autosave::Autosave;

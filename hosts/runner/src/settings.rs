@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use bittp_config::ConfigLayers;
 use bittp_files::InputError;
-use bittp_run::{ConfigLayers, SourceRecord};
+use bittp_run::SourceRecord;
 
 #[derive(Clone, Copy, Default)]
 pub struct Settings {

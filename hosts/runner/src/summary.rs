@@ -1,5 +1,6 @@
 //! A run in a few labelled lines, for the terminal and the report.
 
+use bittp_config::Config;
 use bittp_core::plugin::Cost;
 use bittp_core::problem::Objectives;
 use bittp_core::quality::Bounds;
@@ -7,7 +8,7 @@ use bittp_files::InputError;
 use bittp_report::Secrets;
 use bittp_report::table::rounded_up;
 use bittp_run::{
-    ComponentRecord, Config, Ending, Forecast, FrontRecord, LiveBound, ProofRecord, RunRecord, ScoreRecord,
+    ComponentRecord, Ending, Forecast, FrontRecord, LiveBound, ProofRecord, RunRecord, ScoreRecord,
     StandingRecord,
 };
 use serde_json::{Value, json};

@@ -60,6 +60,13 @@ pub(crate) enum Seal {
     Broken,
 }
 
+impl Seal {
+    /// For a file that was written with one.
+    pub fn required(self) -> Self {
+        if self == Self::Absent { Self::Broken } else { self }
+    }
+}
+
 /// Writes an object with the key `seal`, which is the digest of the rest.
 pub(crate) fn write_sealed(path: &Path, object: &impl Serialize) -> Result<(), String> {
     let mut value = serde_json::to_value(object).map_err(io::Error::from).map_err(cannot("write", path))?;

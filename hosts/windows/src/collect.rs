@@ -17,7 +17,6 @@ use rand::{RngExt, SeedableRng};
 use serde_json::json;
 
 use super::folder::{FolderWriter, Window};
-use super::ground_state;
 use super::recorder::Recorder;
 
 /// A proof is given up after this many nodes, divided by the variables.
@@ -183,5 +182,5 @@ fn least_energy(qubo: &Qubo, instance: &Instance) -> Result<(f64, bool), PluginE
             serde_json::from_value::<Box<dyn QuboSolver>>(table)?.solve(qubo, &mut bench.context(0))?;
         least = states.iter().map(|bits| qubo.energy(bits)).fold(least, f64::min);
     }
-    Ok(ground_state::least_energy(qubo, least, PROOF_WORK / qubo.variable_count().max(1) as u64))
+    Ok(bittp_quadratic::least_energy(qubo, least, PROOF_WORK / qubo.variable_count().max(1) as u64))
 }

@@ -11,7 +11,7 @@ use bittp_quadratic::{read_bqm, write_bqm};
 use bittp_report::table::{Cell, Table, count, exact, text};
 use tempfile::TempDir;
 
-use crate::ground_state::resolution;
+use bittp_quadratic::resolution;
 
 pub const INDEX_FILE: &str = "windows.csv";
 const ENDINGS: [&str; 3] = ["bqm", "qs", "mqlib"];

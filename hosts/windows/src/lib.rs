@@ -4,13 +4,11 @@
 
 mod collect;
 mod folder;
-mod ground_state;
 mod recorder;
 mod scores;
 mod solver;
 
 pub use collect::export;
 pub use folder::{INDEX_FILE, Window, read_folder};
-pub use ground_state::least_energy;
 pub use scores::{Row, false_proof, rows, table};
 pub use solver::{PreparedSolver, SolverResults};

@@ -6,11 +6,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
+use bittp_config::Config;
 use bittp_core::plugin::host::{AnyComponent, Charges, Price};
 use bittp_core::plugin::{Context, Cost, Kind, Plan, PluginError, QuboSolver, Refusal};
 use bittp_core::problem::{Instance, Qubo, Thief};
 use bittp_files::InputError;
-use bittp_run::{Config, DetachedCall};
+use bittp_run::DetachedCall;
 use bittp_runner::{MOST_READS, SOLVER_CONTROLS, SolverControl};
 use serde_json::{Value, json};
 

@@ -27,7 +27,7 @@ struct Portfolio {
 #[serde(rename_all = "kebab-case")]
 enum Mode {
     All,
-    MarkovChain,
+    Chain,
     Random,
 }
 
@@ -54,7 +54,7 @@ impl Sampler for Portfolio {
         for index in 0..count {
             let samples = context
                 .with_share(1.0 / (count - index) as f64, |context| self.call(index, &posed, context))?;
-            if self.mode == Mode::MarkovChain && !samples.solutions.is_empty() {
+            if self.mode == Mode::Chain && !samples.solutions.is_empty() {
                 posed.starts.clone_from(&samples.solutions);
             }
             all.solutions.extend(samples.solutions);

@@ -1,12 +1,13 @@
 //! An expression graph in dwave-optimization's file format, version 1.0.
 
-use std::io::{self, Seek, Write};
+use std::io::{self, Write};
 
 use serde_json::json;
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
 use super::npy;
+use crate::SeekingWriter;
 
 const ALIGNMENT: usize = 64;
 /// About what the archive takes for a member beside its content.
@@ -162,7 +163,7 @@ impl<'a> Graph<'a> {
         GRAPH_OVERHEAD + members.map(|(_, content)| MEMBER_OVERHEAD + content.bytes()).sum::<u64>()
     }
 
-    pub fn write(&self, mut out: impl Write + Seek) -> io::Result<()> {
+    pub fn write(&self, out: &mut dyn SeekingWriter) -> io::Result<()> {
         let info = json!({
             "decision_state_size": 8 * self.decision_count(),
             "num_nodes": self.node_count(),

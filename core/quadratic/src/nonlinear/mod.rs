@@ -4,12 +4,13 @@ mod graph;
 mod npy;
 mod states;
 
-use std::io::{self, Seek, Write};
+use std::io::{self};
 
 use bittp_core::problem::{Instance, Metric, Solution, Subproblem};
 use serde_json::json;
 
 use super::ModelSize;
+use crate::SeekingWriter;
 use graph::{Content, Graph, Id};
 pub(crate) use states::read_states;
 
@@ -102,7 +103,7 @@ impl<'a> NonlinearModel<'a> {
     }
 
     /// Writes the file that `dwave.optimization.Model.from_file` reads.
-    pub fn write(&self, out: impl Write + Seek) -> io::Result<()> {
+    pub fn write(&self, out: &mut dyn SeekingWriter) -> io::Result<()> {
         self.graph.write(out)
     }
 }

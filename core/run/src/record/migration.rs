@@ -8,14 +8,15 @@ use super::{FORMAT_VERSION, RunRecord};
 impl RunRecord {
     /// Reads the text of a `run.json`, and brings it to today's version.
     pub fn from_json(bytes: &[u8]) -> serde_json::Result<Self> {
-        #[derive(serde::Deserialize)]
-        struct Versioned {
-            format_version: u32,
-        }
-        match serde_json::from_slice::<Versioned>(bytes)?.format_version {
-            1 => serde_json::from_slice(bytes).map(from_version_1),
-            FORMAT_VERSION => serde_json::from_slice(bytes),
-            other => Err(Error::custom(format!("it has format version {other}; upgrade bittp"))),
+        let record = serde_json::from_slice::<Self>(bytes);
+        // A later version may have another layout.
+        let stated = || serde_json::from_slice::<serde_json::Value>(bytes).ok()?["format_version"].as_u64();
+        match record.as_ref().map_or_else(|_| stated(), |record| Some(record.format_version.into())) {
+            Some(1) => record.map(from_version_1),
+            Some(later) if later > FORMAT_VERSION.into() => {
+                Err(Error::custom(format!("it has format version {later}; upgrade bittp")))
+            }
+            _ => record,
         }
     }
 }

@@ -2,9 +2,9 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 
+use bittp_config::ConfigLayers;
 use bittp_core::plugin::Cost;
 use bittp_files::InputError;
-use bittp_run::ConfigLayers;
 use bittp_runner::Preset;
 use bittp_runner::summary::{check_cap, counted};
 use bittp_windows::{PreparedSolver, SolverResults, false_proof, read_folder, rows, table};

@@ -25,10 +25,10 @@ pub fn digests(folder: &Path) -> BTreeMap<String, String> {
 pub fn damage(task: &Task, folder: &Path, outcome: &Outcome) -> Option<String> {
     match (outcome.seal, &outcome.identity) {
         _ if outcome.is_damaged => outcome.failure.clone(),
-        (Seal::Absent, None) if outcome.failure.is_some() => None,
-        // An earlier release kept no digests.
-        (Seal::Absent, None) => reevaluate(&read_instance(&task.instance).ok()?, folder, outcome),
-        (Seal::Absent | Seal::Broken, _) => Some(format!("{OUTCOME_FILE} was changed after the run")),
+        (Seal::Absent, _) if outcome.failure.is_some() => None,
+        // Without a seal there are no digests either.
+        (Seal::Absent, _) => reevaluate(&read_instance(&task.instance).ok()?, folder, outcome),
+        (Seal::Broken, _) => Some(format!("{OUTCOME_FILE} was changed after the run")),
         (Seal::Intact, identity) if *identity != Some(task.identity()) => {
             Some(format!("{OUTCOME_FILE} is that of another run"))
         }

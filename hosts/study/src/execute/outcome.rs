@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 
 use super::locations::{CodeLocations, Loaded};
 use crate::files::{Seal, read_sealed};
@@ -19,27 +20,21 @@ const LEAST_STARVED_SECS: f64 = 0.06;
 const LATE_FACTOR: f64 = 1.1;
 const GRACE_SECS: f64 = 0.3;
 
-/// The fields with a default are those that earlier releases did not write.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Outcome {
     pub format_version: u32,
     /// None if the run succeeded.
     pub failure: Option<String>,
     /// Whether its failure is that it was late.
-    #[serde(default)]
     pub is_late: bool,
     pub seconds: f64,
     /// What its process took outside that clock, to start Python and import, and for `bittp` itself to save.
-    #[serde(default)]
     pub startup_seconds: Option<f64>,
     /// Whether it ended because its work was done, and not at its limit.
-    #[serde(default)]
     pub has_finished: bool,
     /// The CPU time of the process and all that it started.
-    #[serde(default)]
     pub cpu_seconds: Option<f64>,
     /// The CPU time that it would have had as well if a core had always been free. None if that is not known.
-    #[serde(default)]
     pub lost_seconds: Option<f64>,
     /// Time and profit of each solution, by our own evaluation.
     pub points: Vec<(f64, u64)>,
@@ -47,28 +42,20 @@ pub struct Outcome {
     /// What qualifies the result.
     pub notes: Vec<String>,
     /// That of the task, so that one run's folder cannot pass for another's.
-    #[serde(default)]
     pub identity: Option<String>,
     /// The digests of the files beside it that a study reads.
-    #[serde(default)]
     pub files: BTreeMap<String, String>,
-    #[serde(default)]
     pub machine: Option<String>,
     /// The version of the `bittp` that performed it.
-    #[serde(default)]
     pub version: Option<String>,
-    #[serde(default)]
     pub loaded: Loaded,
     /// The name and digest of each of the task's inputs that is a file of the user's, and that the run left as it was.
-    #[serde(default)]
     pub inputs: Vec<(String, String)>,
     /// The same for installed programs.
-    #[serde(default)]
     pub programs: Vec<(String, String)>,
     /// By remote solvers.
-    #[serde(default)]
     pub charged_secs: f64,
-    /// In version 1, the result itself held them.
+    /// Where its code lay, if the result itself says so. Otherwise the log does.
     #[serde(skip)]
     pub whereabouts: Option<CodeLocations>,
     #[serde(skip)]
@@ -93,27 +80,36 @@ impl Outcome {
         if !path.exists() {
             return Ok(None);
         }
-        let (mut value, seal) = read_sealed(&path).unwrap_or_default();
-        let whereabouts = match value["format_version"].as_u64() {
+        let (value, seal) = read_sealed(&path).unwrap_or_default();
+        let outcome = match value["format_version"].as_u64() {
             Some(later) if later > FORMAT_VERSION.into() && seal != Seal::Broken => {
                 return Err(format!("{} has format version {later}\n  fix: upgrade bittp", path.display()));
             }
-            Some(1) => value
-                .as_object_mut()
-                .and_then(|fields| CodeLocations::deserialize(fields.remove("loaded")?).ok()),
-            _ => None,
+            Some(1) => Self::from_version_1(value, seal),
+            _ => Self::deserialize(value).ok().map(|outcome| Self { seal: seal.required(), ..outcome }),
         };
-        Ok(Some(match Self::deserialize(value) {
-            Ok(mut outcome) => {
-                outcome.loaded = whereabouts.as_ref().map_or(outcome.loaded, CodeLocations::by_name);
-                Self { seal, whereabouts, ..outcome }
-            }
-            Err(_) => Self {
-                failure: Some(format!("{OUTCOME_FILE} is not readable")),
-                is_damaged: true,
-                ..Self::default()
-            },
-        }))
+        Ok(Some(outcome.unwrap_or_else(|| Self {
+            failure: Some(format!("{OUTCOME_FILE} is not readable")),
+            is_damaged: true,
+            ..Self::default()
+        })))
+    }
+
+    /// It may lack all but its first few fields. Its `loaded` has the paths of the code, and it has a seal only if it has an identity.
+    fn from_version_1(stored: Value, seal: Seal) -> Option<Self> {
+        let (Value::Object(mut stored), Value::Object(mut fields)) = (stored, json!(Self::default())) else {
+            return None;
+        };
+        let locations = stored.remove("loaded").and_then(|loaded| CodeLocations::deserialize(loaded).ok());
+        fields.retain(|key, _| !["seconds", "points", "components", "notes"].contains(&key.as_str()));
+        fields.extend(stored);
+        let outcome = Self::deserialize(fields).ok()?;
+        Some(Self {
+            seal: if outcome.identity.is_some() { seal.required() } else { seal },
+            loaded: locations.as_ref().map(CodeLocations::by_name).unwrap_or_default(),
+            whereabouts: locations,
+            ..outcome
+        })
     }
 
     /// Fails it if it has had more time than the others. Time in which it waited for a core is none that it has had.

@@ -2,10 +2,10 @@
 
 use std::collections::HashSet;
 
+use bittp_config::parse_toml;
 use bittp_core::problem::Instance;
 use bittp_files::{InputError, fingerprint};
 use bittp_report::Measure;
-use bittp_run::parse_toml;
 use bittp_suites::Row;
 use toml::Spanned;
 
@@ -30,7 +30,8 @@ pub fn parse(source: &Source) -> Result<StudyFile, InputError> {
         let cause = format!("this program reads version {} of studies, not {version}", file::VERSION);
         return Err(InputError::new(&source.name, cause, "upgrade bittp"));
     }
-    let file: StudyFile = toml::from_str(&source.text).map_err(malformed)?;
+    let mut file: StudyFile = toml::from_str(&source.text).map_err(malformed)?;
+    file.against = file.against.or(file.table.against.take());
     let most_tolerance = measure(&file, source)?.choose(1.0, f64::INFINITY);
     if let Some(threads) = file.threads.as_ref().filter(|threads| !(1..=1024).contains(threads.get_ref())) {
         return Err(source.at(threads.span()).error("threads: out of range", "use 1 to 1024"));
@@ -132,7 +133,7 @@ pub fn variants<'a>(
 
 /// The contender that the others are tested against.
 pub fn against(file: &StudyFile, source: &Source, rivals: &[Variant]) -> Result<Option<usize>, InputError> {
-    let Some(name) = file.against.as_ref().or(file.table.against.as_ref()) else { return Ok(None) };
+    let Some(name) = file.against.as_ref() else { return Ok(None) };
     rivals.iter().position(|rival| rival.name == *name.get_ref()).map(Some).ok_or_else(|| {
         let fix = format!("give a contender's whole name, such as \"{}\"", rivals[0].name);
         source.at(name.span()).error(format!("against: there is no contender `{name}`"), fix)

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use bittp_config::BudgetConfig;
 use bittp_files::InputError;
 use bittp_report::{Secrets, without_paths};
-use bittp_run::BudgetConfig;
 use toml::{Table, Value};
 
 use super::file::{ContenderEntry, Seeds};

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use bittp_config::BudgetConfig;
 use bittp_core::quality::Bounds;
-use bittp_run::BudgetConfig;
 use serde::{Deserialize, Serialize};
 use toml::{Spanned, Table};
 

@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use bittp_config::{BudgetConfig, Config, ConfigLayers};
 use bittp_core::problem::Instance;
 use bittp_core::quality::Bounds;
 use bittp_files::{InputError, read_text};
-use bittp_run::{BudgetConfig, Config, ConfigLayers, Forecast, Limits};
+use bittp_run::{Forecast, Limits};
 use bittp_runner::{Preset, expand_home, free_forecast};
 use serde_json::{Value, json};
 

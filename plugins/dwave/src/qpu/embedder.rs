@@ -3,9 +3,8 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use super::chains::Chain;
-use super::chip::Chip;
-use super::clique;
+use bittp_quadratic::embedding::{self, Chain, Chip, Lattice};
+
 use crate::leap::Solver;
 
 pub type Cliques = Arc<Vec<Vec<Chain>>>;
@@ -19,7 +18,7 @@ pub struct Embedder {
 
 impl Embedder {
     pub fn chip(&self, solver: &Solver) -> Result<&Chip, String> {
-        self.chip.get_or_init(|| Chip::of(solver)).as_ref().map_err(String::clone)
+        self.chip.get_or_init(|| chip_of(solver)).as_ref().map_err(String::clone)
     }
 
     /// Up to `count` cliques of `size` variables, with no qubit in common. Where not even one fits, there is the largest that does.
@@ -28,10 +27,24 @@ impl Embedder {
             (self.chip(solver)?, self.found.lock().unwrap_or_else(PoisonError::into_inner));
         let find = || {
             let several = (count > 1)
-                .then(|| clique::find_disjoint(chip, size, count))
+                .then(|| embedding::find_disjoint(chip, size, count))
                 .filter(|cliques| cliques.len() > 1);
-            Arc::new(several.unwrap_or_else(|| vec![clique::find(chip, size)]))
+            Arc::new(several.unwrap_or_else(|| vec![embedding::find(chip, size)]))
         };
         Ok(found.entry((size, count)).or_insert_with(find).clone())
     }
+}
+
+fn chip_of(solver: &Solver) -> Result<Chip, String> {
+    let topology = &solver.properties["topology"];
+    let size = |index: usize| topology["shape"][index].as_u64().map(|size| size as usize);
+    let lattice =
+        topology["type"].as_str().and_then(|name| Lattice::named(name, size(0)?, size(1).unwrap_or(4)));
+    let lattice = lattice.ok_or_else(|| {
+        format!(
+            "{} has a topology that is not supported; choose a Pegasus or Zephyr one with `solver_name`",
+            solver.name()
+        )
+    })?;
+    Ok(Chip::new(lattice, solver.property("qubits")?, solver.property("couplers")?))
 }

@@ -5,11 +5,10 @@ use std::collections::{BTreeSet, HashMap};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use bittp_core::plugin::Cost;
 use bittp_core::prelude::*;
+use bittp_quadratic::embedding::{Chain, Chip, owners_of};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::chains::{Chain, owners_of};
-use super::chip::Chip;
 use crate::leap::Solver;
 
 /// Rounding must not take a value past its limit.

@@ -3,13 +3,12 @@
 use std::collections::BTreeSet;
 
 use bittp_core::prelude::*;
+use bittp_quadratic::embedding::{Chain, Chip};
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::anneal::Anneal;
-use super::chains::Chain;
-use super::chip::Chip;
 use super::ising::{self, Ising};
 use super::timing;
 use crate::leap::{Order, Payload, Session, Solver};

@@ -1,7 +1,4 @@
 mod anneal;
-mod chains;
-mod chip;
-mod clique;
 mod embedder;
 pub mod ising;
 mod job;

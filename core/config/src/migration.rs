@@ -11,10 +11,10 @@ const RENAMED: [(&str, &str, &str); 2] =
 const FILLER: &str = "fill-front";
 
 /// Each key that was rewritten, with one that has taken its value.
-pub(super) type Moves = Vec<(String, String)>;
+pub(crate) type Moves = Vec<(String, String)>;
 
 /// For a whole config, or for a table that holds a component.
-pub(super) fn migrate(config: &mut Table) -> Moves {
+pub(crate) fn migrate(config: &mut Table) -> Moves {
     config.retain(|key, value| key != "version" || value.as_integer() != Some(1));
     let mut migration = Migration::default();
     migration.table(config, "");

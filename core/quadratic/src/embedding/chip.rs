@@ -5,15 +5,13 @@
 
 use std::collections::HashMap;
 
-use crate::leap::Solver;
-
 /// Lanes are kept as bits of a `u16`.
 const MOST_LANES: usize = 16;
 /// The search for cliques takes the fourth power of this in bytes.
 const LARGEST_SIDE: usize = 150;
 
 #[derive(Clone, Copy, Debug)]
-enum Lattice {
+pub enum Lattice {
     Pegasus { m: usize },
     Zephyr { m: usize, t: usize },
 }
@@ -27,31 +25,28 @@ pub struct Chip {
     adjacent: HashMap<u32, Vec<u32>>,
 }
 
+impl Lattice {
+    /// From the `type` and the `shape` of a solver's topology. None if it is not supported.
+    pub fn named(name: &str, m: usize, t: usize) -> Option<Self> {
+        match name {
+            "pegasus" if (2..=LARGEST_SIDE / 6).contains(&m) => Some(Self::Pegasus { m }),
+            "zephyr" if (1..LARGEST_SIDE / 2).contains(&m) && t <= MOST_LANES / 2 => {
+                Some(Self::Zephyr { m, t })
+            }
+            _ => None,
+        }
+    }
+}
+
 impl Chip {
-    pub fn of(solver: &Solver) -> Result<Self, String> {
-        let topology = &solver.properties["topology"];
-        let size = |index: usize| topology["shape"][index].as_u64().map(|size| size as usize);
-        let lattice = match (topology["type"].as_str(), size(0), size(1).unwrap_or(4)) {
-            (Some("pegasus"), Some(m), _) if (2..=LARGEST_SIDE / 6).contains(&m) => Lattice::Pegasus { m },
-            (Some("zephyr"), Some(m), t) if (1..LARGEST_SIDE / 2).contains(&m) && t <= MOST_LANES / 2 => {
-                Lattice::Zephyr { m, t }
-            }
-            _ => {
-                return Err(format!(
-                    "{} has a topology that is not supported; choose a Pegasus or Zephyr one with `solver_name`",
-                    solver.name()
-                ));
-            }
-        };
-        let (qubits, mut couplers): (Vec<u32>, Vec<[u32; 2]>) =
-            (solver.property("qubits")?, solver.property("couplers")?);
+    pub fn new(lattice: Lattice, qubits: Vec<u32>, mut couplers: Vec<[u32; 2]>) -> Self {
         let mut adjacent: HashMap<u32, Vec<u32>> = qubits.iter().map(|&qubit| (qubit, Vec::new())).collect();
         couplers.retain(|ends| ends.iter().all(|end| adjacent.contains_key(end)));
         for &[a, b] in &couplers {
             adjacent.entry(a).or_default().push(b);
             adjacent.entry(b).or_default().push(a);
         }
-        Ok(Self { lattice, qubits, couplers, adjacent })
+        Self { lattice, qubits, couplers, adjacent }
     }
 
     /// Makes these qubits count as missing for any further embedding.

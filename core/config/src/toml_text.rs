@@ -17,7 +17,7 @@ pub fn parse_toml(source_name: &str, text: &str) -> Result<Table, InputError> {
     text.parse().map_err(|error| malformed(source_name, text, &error))
 }
 
-pub(super) fn parse_with_spans<'a>(source_name: &str, text: &'a str) -> Result<DeTable<'a>, InputError> {
+pub(crate) fn parse_with_spans<'a>(source_name: &str, text: &'a str) -> Result<DeTable<'a>, InputError> {
     let table = DeTable::parse(text).map_err(|error| malformed(source_name, text, &error))?.into_inner();
     match table.values().find_map(|value| first_fault(source_name, text, value, 1)) {
         Some((error, offset)) => Err(error.at_line(line_at(text, offset))),
@@ -26,7 +26,7 @@ pub(super) fn parse_with_spans<'a>(source_name: &str, text: &'a str) -> Result<D
 }
 
 /// The value of a key of so many `levels`. It is TOML, or else plain text.
-pub(super) fn parse_value(source_name: &str, text: &str, levels: usize) -> Result<Value, InputError> {
+pub(crate) fn parse_value(source_name: &str, text: &str, levels: usize) -> Result<Value, InputError> {
     match DeValue::parse(text) {
         _ if levels > MOST_LEVELS => return Err(too_deep(source_name)),
         Ok(value) => {
@@ -42,7 +42,7 @@ pub(super) fn parse_value(source_name: &str, text: &str, levels: usize) -> Resul
 }
 
 /// A number that JSON cannot hold becomes text.
-pub(super) fn as_json(value: Value) -> serde_json::Value {
+pub(crate) fn as_json(value: Value) -> serde_json::Value {
     match value {
         Value::Float(number) if !number.is_finite() => number.to_string().into(),
         Value::Array(entries) => entries.into_iter().map(as_json).collect(),

@@ -3,12 +3,12 @@
 use bittp_core::plugin::catalogue;
 use toml::{Table, Value};
 
-pub(super) const KEY: &str = "max_charge_secs";
+pub(crate) const KEY: &str = "max_charge_secs";
 /// Their keys belong to a loaded plugin.
-pub(super) const FOREIGN_TABLES: [&str; 2] = ["options", "dimod_arguments"];
+pub(crate) const FOREIGN_TABLES: [&str; 2] = ["options", "dimod_arguments"];
 
 /// The cap that one layer sets: that at its top, or else the least in its components.
-pub(super) fn named_in(layer: &Table) -> Option<&Value> {
+pub(crate) fn named_in(layer: &Table) -> Option<&Value> {
     // Whatever is no number comes first, to be refused.
     let secs =
         |value: &Value| value.as_float().or(value.as_integer().map(|secs| secs as f64)).unwrap_or(f64::MIN);
@@ -20,7 +20,7 @@ pub(super) fn named_in(layer: &Table) -> Option<&Value> {
 }
 
 /// Takes the key out of the components that have no such option.
-pub(super) fn remove_from_others(value: &mut Value) {
+pub(crate) fn remove_from_others(value: &mut Value) {
     match value {
         Value::Array(array) => array.iter_mut().for_each(remove_from_others),
         Value::Table(table) => {

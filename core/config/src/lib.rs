@@ -1,4 +1,4 @@
-//! The typed config of a run.
+//! The config of a run, and reading it from presets, files and settings.
 
 mod cap;
 mod layers;
@@ -24,7 +24,8 @@ use bittp_core::problem::{Evaluated, Instance, Tour};
 use bittp_core::quality::Bounds;
 
 const CONFIG_VERSION: u32 = 2;
-pub(super) const MOST_POINTS: usize = 10_000_000;
+/// The largest cap on points.
+pub const MOST_POINTS: usize = 10_000_000;
 
 /// The components of a run and its settings. [`ConfigLayers`] reads one.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -63,10 +64,11 @@ pub struct Config {
     folder: Option<PathBuf>,
     /// In a prepared copy: [all the refiners](Self::all_refiners). Those above stay as they were listed, for the record.
     #[serde(skip)]
-    pub(super) prepared_refiners: Vec<Box<dyn Refiner>>,
+    #[doc(hidden)]
+    pub prepared_refiners: Vec<Box<dyn Refiner>>,
     /// Whether it is [`Self::started`]'s copy, which a run takes as it is.
     #[serde(skip)]
-    pub(super) is_started: bool,
+    is_started: bool,
 }
 
 fn todays_version() -> u32 {
@@ -114,7 +116,7 @@ impl Default for IterationConfig {
 #[serde(default, deny_unknown_fields, expecting = "a table")]
 #[non_exhaustive]
 pub struct FrontConfig {
-    /// The most points to report; see [`Limits`](super::Limits) if unset.
+    /// The most points to report; if unset, the run chooses it by the size of the instance.
     pub max_points: Option<usize>,
     /// Which solutions the archive is offered.
     pub keep: Keep,
@@ -125,7 +127,6 @@ pub struct FrontConfig {
 /// Which solutions the archive is offered.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
 pub enum Keep {
     /// Every feasible solution that a component returns or offers.
     #[default]
@@ -215,7 +216,11 @@ impl Config {
     }
 
     /// A checked copy for one run, with its components prepared.
-    pub(super) fn prepared(&self, instance: Option<&Instance>) -> Result<Self, Refusal> {
+    #[doc(hidden)]
+    pub fn prepared(&self, instance: Option<&Instance>) -> Result<Self, Refusal> {
+        if self.is_started {
+            return Ok(self.clone());
+        }
         self.check(instance)?;
         self.prepared_for(self.plan(instance))
     }
@@ -281,7 +286,8 @@ impl Config {
         self.components().into_iter().map(|component| (component.kind, component.label)).collect()
     }
 
-    pub(crate) fn plan<'a>(&'a self, instance: Option<&'a Instance>) -> Plan<'a> {
+    /// What the components are told of a run on `instance`.
+    pub fn plan<'a>(&'a self, instance: Option<&'a Instance>) -> Plan<'a> {
         let mut plan = Plan::default();
         (plan.instance, plan.config_folder) = (instance, self.folder.as_deref());
         (plan.rounds, plan.linearize) = (self.budget.rounds, self.iteration.linearize);
@@ -290,8 +296,13 @@ impl Config {
         plan
     }
 
+    /// The config as JSON, with every default written out.
+    pub fn to_json(&self) -> serde_json::Result<serde_json::Value> {
+        serde_json::to_value(self)
+    }
+
     /// The config as TOML, with every default written out.
-    pub fn to_toml(&self) -> Result<String, impl std::error::Error + use<>> {
+    pub fn to_toml(&self) -> Result<String, toml::ser::Error> {
         toml::to_string(self)
     }
 }
