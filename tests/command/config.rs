@@ -61,7 +61,25 @@ fn mistakes_in_a_file_name_the_line_the_key_and_the_fix() {
             &["sampler.solver.type:", "takes the Python package"],
         ),
         ("[sampler]\ntype = 'repack'", &["run.toml:2: sampler.type:", "it is of the kind refiner"]),
-        ("version = 2", &["run.toml:1: version:", "upgrade"]),
+        ("version = 3", &["run.toml:1: version:", "upgrade"]),
+        ("version = 2\nscalarizer.scout_share = 0.1", &["run.toml:2", "unknown key `scout_share`"]),
+        (
+            "seed = 1\nsampler.reroute_probability = 2",
+            &["run.toml:2: sampler.steps.1.probability: 2 is out of range"],
+        ),
+        ("sampler.recombine = 'no'", &["run.toml:1", "unknown key `recombine`"]),
+        (
+            "sampler = { type = 'reroute', kick_probability = nan }",
+            &["sampler.kick_probability: NaN is out of range"],
+        ),
+        (
+            "sampler = { type = 'annealing', ranges.hot = [1, inf] }",
+            &["sampler.ranges.hot: inf is out of range"],
+        ),
+        (
+            "sampler = { type = 'exact', search = { type = 'qubo', solver.type = 'tabu', solver.reads = 0 } }",
+            &["sampler.search.solver.reads: 0 is out"],
+        ),
         ("seed = 1\n[sampler\n", &["run.toml:2:", "valid TOML"]),
     ];
     let desk = Desk::new();

@@ -15,6 +15,7 @@ browser = pages.browser
 
 
 @pytest.mark.parametrize("width", [1200, 360])
+@pytest.mark.full
 def test_choosing_a_point_draws_its_tour_load_and_speed(bittp, browser, width):
     bittp.solve("--rounds 3 --max-points 5")
     lines = [line.split() for line in Path("made.ttp").read_text().splitlines()]
@@ -41,6 +42,7 @@ def test_choosing_a_point_draws_its_tour_load_and_speed(bittp, browser, width):
 
 
 @pytest.mark.parametrize(("cities", "items"), [(1, 0), (2, 1)])
+@pytest.mark.full
 def test_the_smallest_runs_have_a_page(bittp, browser, cities, items):
     bittp.generate(cities, items)
     bittp.solve("--rounds 2")
@@ -49,6 +51,7 @@ def test_the_smallest_runs_have_a_page(bittp, browser, cities, items):
         assert "Point 1 of 1" in page.inner_text("#chosen") and "NaN" not in page.inner_html(".figures")
 
 
+@pytest.mark.full
 def test_a_runs_page_names_its_file_and_preset_and_has_its_proof_in_the_headline(bittp, browser):
     bittp.generate(6)
     bittp.solve("--preset exact-score --set sampler.memory_mb=99")
@@ -63,6 +66,7 @@ def drawn_line(figure, dashes):
     return np.array(re.split("[ ,]", points.strip()), dtype=float).reshape(-1, 2)
 
 
+@pytest.mark.full
 def test_the_ceiling_and_the_proven_points_are_drawn_and_points_can_still_be_chosen(bittp, browser):
     bittp.generate(9, 3)
     bittp.solve("--preset exact --rounds 3 --max-points 4")
@@ -79,6 +83,7 @@ def test_the_ceiling_and_the_proven_points_are_drawn_and_points_can_still_be_cho
             assert f"Point {index + 1} of 4" in page.inner_text("#chosen")
 
 
+@pytest.mark.full
 def test_a_weak_first_bound_is_named_but_left_out_of_the_progress_figure(bittp, browser):
     bittp.generate(9, 3)
     first = bittp.solve("--preset exact-score --rounds 3")["progress"][0]["upper_bound"]
@@ -89,6 +94,7 @@ def test_a_weak_first_bound_is_named_but_left_out_of_the_progress_figure(bittp, 
         assert bound[0, 1] == 12 and bound[-1] == pytest.approx(found[-1], abs=0.2)
 
 
+@pytest.mark.full
 def test_the_page_of_33810_cities_stays_under_10_mb(bittp, browser):
     shutil.copy(published() / "instances" / "pla33810_n33809_bounded-strongly-corr_01.ttp", "made.ttp")
     # Random tours pack worst. One of them with the items of more and more last cities gives a long front at once.
@@ -111,6 +117,7 @@ def test_the_page_of_33810_cities_stays_under_10_mb(bittp, browser):
         assert page.locator("#map circle").count() == 99 and "items picked" in page.inner_text("#map")
 
 
+@pytest.mark.full
 def test_the_best_score_is_marked_and_the_dots_have_a_key_only_where_they_are_drawn(bittp, browser):
     bittp.solve("--rounds 3 --max-points 200 --renting-ratio 2")
     times, profits = np.loadtxt("out/front.f").T
@@ -129,6 +136,7 @@ def test_the_best_score_is_marked_and_the_dots_have_a_key_only_where_they_are_dr
 
 
 @pytest.mark.parametrize(("cities", "says"), [(7, "It is proven to be on"), (30, "It is not proven to be on")])
+@pytest.mark.full
 def test_the_readout_says_what_is_proven_and_never_moves_the_figure(bittp, browser, cities, says):
     bittp.generate(cities, 2)
     bittp.solve("--preset exact --rounds 3 --max-points 101 --set sampler.memory_mb=1")
@@ -142,6 +150,7 @@ def test_the_readout_says_what_is_proven_and_never_moves_the_figure(bittp, brows
         assert len(set(tops)) == 1 and len(texts) > 5 and says in texts[len(texts) // 2]
 
 
+@pytest.mark.full
 def test_the_slider_agrees_with_the_readout_after_back(bittp, browser):
     bittp.solve("--rounds 3 --max-points 9")
     page = browser.new_page()
@@ -154,6 +163,7 @@ def test_the_slider_agrees_with_the_readout_after_back(bittp, browser):
     page.close()
 
 
+@pytest.mark.full
 def test_saved_tables_name_their_run_and_count_each_second_once(bittp, browser):
     record = bittp.solve("--rounds 3 --seed 7")
     with opened(browser, "out/report.html") as page:
@@ -167,6 +177,7 @@ def test_saved_tables_name_their_run_and_count_each_second_once(bittp, browser):
     assert sum(float(row["seconds"]) for row in rows) == pytest.approx(outermost)
 
 
+@pytest.mark.full
 def test_the_best_score_is_dated_when_it_was_first_reached_and_in_the_budgets_clock(bittp, browser):
     bittp.generate(6)
     record = bittp.solve("--preset score --cpu-limit 0.3")

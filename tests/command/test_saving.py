@@ -75,6 +75,7 @@ def test_an_unwritable_folder_is_found_before_solving(bittp):
         assert f"{out}: cannot be written to" in bittp.run(f"solve made.ttp --time-limit 100000 --out {out}", status=2)
 
 
+@pytest.mark.full
 def test_after_a_kill_the_front_verifies_and_a_run_goes_on_from_it(bittp):
     child = bittp.start(f"{ENDLESS} --max-points 200")
     wait_until(Path("out/run.json").exists)
@@ -98,6 +99,7 @@ def test_no_archive_can_lose_the_starting_points(bittp):
     assert_no_worse(points("out"), points("first"))
 
 
+@pytest.mark.full
 def test_a_kill_at_any_step_of_saving_leaves_files_that_agree(bittp):
     strace, sizes = tool("strace"), set()
     for call in ["write", "unlink", "rename"]:

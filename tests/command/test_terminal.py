@@ -76,6 +76,7 @@ def test_a_run_needs_no_standard_error(bittp):
         bittp.run("solve absent.ttp", status=2, stderr=errors)
 
 
+@pytest.mark.full
 def test_quiet_leaves_the_results_and_the_errors(bittp):
     Path("study.toml").write_text(
         "instances = ['made.ttp']\nseeds = 2\nbudget.rounds = 1\ncontenders = [{ name = 'a', preset = 'default' }]"
@@ -100,6 +101,7 @@ def test_the_version_is_the_packages(bittp):
     assert bittp.run("--version") == f"bittp {version}\n"
 
 
+@pytest.mark.full
 def test_each_commands_help_has_an_example_that_works(bittp):
     shutil.copytree(REPOSITORY / "examples", "examples", ignore=shutil.ignore_patterns("instances"))
     assert len(commands(bittp)) >= 12

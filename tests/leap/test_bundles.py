@@ -50,6 +50,7 @@ def solve_windows(bittp, solver, bundle, status=0):
 
 
 @pytest.mark.parametrize("chip", [("pegasus", 16, 0.03, 0.002), ("zephyr", 12, 0.03, 0.002)], ids=str)
+@pytest.mark.full
 def test_each_window_of_a_job_has_its_own_qubits_and_its_own_scale(bittp, leap, chip):
     leap.solvers, leap.with_junk = [solver := solvers.qpu(*chip)], True
     models, graph = write_windows(12, 32), working_graph(solver)

@@ -36,6 +36,7 @@ def plugin(bittp, with_package):
 
 @pytest.mark.parametrize("way", WAYS)
 @pytest.mark.parametrize(("runs", "own"), [(10, 600), (600, 10)])
+@pytest.mark.full
 def test_all_calls_of_a_run_share_the_lower_cap(leap, way, runs, own):
     sampler = f"sampler = {{ {WAYS[way]}, options.max_charge_secs = {own} }}"
     Path("run.toml").write_text(f"max_charge_secs = {runs}\nscalarizer.type = 'weighted-sum'\n{sampler}")

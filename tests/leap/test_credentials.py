@@ -117,6 +117,7 @@ def test_every_timeout_that_ocean_takes_is_taken(bittp, leap, timeout):
     assert bittp.solve(ONE_JOB)["front"]["points"] == 1
 
 
+@pytest.mark.full
 def test_solver_filters_choose_what_ocean_chooses(bittp, leap):
     leap.solvers = [solver for solver in leap.solvers if solver["identity"]["name"].startswith("cqm")]
     for solver, load, hours, tags in zip(

@@ -28,6 +28,7 @@ def wait_for_ids(count):
 
 @pytest.mark.parametrize("action", [429, 500, 503, "drop-after", "cut"])
 @pytest.mark.parametrize("request_", ["GET /sapi/solvers", "POST /sapi/bqm/multipart$", "PUT", "combine", POLL, LOAD])
+@pytest.mark.full
 def test_a_passing_fault_in_a_free_call_is_retried(bittp, leap, request_, action):
     leap.fail(request_, action, times=2)
     bittp.run(ONE_JOB)

@@ -125,6 +125,7 @@ def test_a_journal_of_version_1_is_collected(bittp, leap):
     ["type = 'leap-hybrid'", "type = 'qpu-direct', windows = 2"]
     + [f"type = 'qubo', windows = 2, max_variables = 9, solver.type = '{name}'" for name in ["qpu", "leap-bqm"]],
 )
+@pytest.mark.full
 def test_remote_components_pass_the_conformance_checks(bittp, sampler):
     Path("run.toml").write_text(f"iteration.linearize = true\nsampler = {{ {sampler} }}")
     printed = bittp.run("check run.toml --remote")

@@ -81,6 +81,7 @@ def test_it_may_choose_the_solver_and_a_run_first_names_its_endpoint(bittp, leap
     [("[own]\nendpoint = @/sapi/", ""), ("", "endpoint = '@/sapi/'")],
     ids=["the folder's file", "the config"],
 )
+@pytest.mark.full
 def test_nor_can_either_through_oceans_own_client(bittp, other, monkeypatch, text, arguments):
     monkeypatch.setenv("DWAVE_API_TOKEN", TOKEN)
     Path("dwave.conf").write_text(text.replace("@", other.url))

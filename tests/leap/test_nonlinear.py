@@ -69,6 +69,7 @@ def test_the_band_and_the_capacity_hold_to_their_exact_ends(bittp, low, high):
 @pytest.mark.parametrize(
     "name", ["a280_n279_bounded-strongly-corr_01", "a280_n2790_uncorr_10", "fnl4461_n44600_uncorr_10"]
 )
+@pytest.mark.full
 def test_an_independent_checker_accepts_the_published_instances(bittp, name):
     instance = published() / "instances" / f"{name}.ttp"
     bittp.run(f"export {instance} --format nl --profit-min 9000 --profit-max 30000 --out model")
@@ -173,6 +174,7 @@ def test_limits_are_checked_before_any_upload(bittp, leap):
     assert not leap.uploads
 
 
+@pytest.mark.full
 def test_it_passes_the_conformance_checks(bittp):
     Path("run.toml").write_text("sampler = { type = 'leap-nonlinear', start = 'plain' }")
     assert "ok       feasible results" in bittp.run("check run.toml --remote")

@@ -52,6 +52,7 @@ def solve_clique(bittp, size, reads, seed=1):
 
 
 @pytest.mark.parametrize("chip, minorminers", FULL_SIZE, ids=str)
+@pytest.mark.full
 def test_cliques_on_full_size_graphs_are_valid_and_large(bittp, leap, chip, minorminers):
     leap.solvers, leap.with_junk = [solvers.qpu(*chip)], True
     graph = working_graph(leap.solvers[0])

@@ -30,8 +30,7 @@ fn every_built_in_passes_every_check() {
         if suite.is_remote() {
             continue;
         }
-        let mut frozen = Plan::default();
-        frozen.linearize = true;
+        let frozen = Plan { linearize: true, ..Plan::default() };
         let with_frozen_speeds = (entry.kind == Kind::Sampler).then(|| suite.clone().with_plan(&frozen));
         for report in [suite].iter().chain(&with_frozen_speeds).map(Suite::run) {
             assert!(report.checks.iter().all(|check| check.verdict == Verdict::Passed), "{report}");

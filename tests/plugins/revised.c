@@ -24,11 +24,7 @@ static bittp_solution with_item(bittp_call *call, bittp_solution solution, size_
 }
 
 static void declare(bittp_call *call, bittp_declaration said) {
-    const bittp_additions *more = bittp_additions_of(call);
-    if (more)
-        more->declare(call, &said);
-    else
-        call->host->fail(call, "this bittp is too old");
+    bittp_additions_of(call)->declare(call, &said);
 }
 
 static void check_scalarizer(bittp_call *call, const bittp_plan *plan, bittp_needs *needs) {

@@ -49,6 +49,7 @@ PLAIN = "Solution(list(range(context.instance.city_count)), [])"
         ("qubo_solver", "lambda qubo, context: [[0]]", "stops when cancelled", "gave 1 bits for 100 variables"),
     ],
 )
+@pytest.mark.full
 def test_a_broken_promise_is_found(bittp, kind, function, check, cause):
     Path("plugin.py").write_text(f"import random, time\nfrom bittp import *\nserve_{kind}({function})")
     Path("run.toml").write_text(f"{TABLES[kind]}\ntype = 'external'\ncommand = ['python3', 'plugin.py']")

@@ -2,13 +2,12 @@
 
 import json
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 from libraries import BUILT_INS, compile_c, front_bytes
-from program import REPOSITORY, Program, package, wait_until
+from program import Program, package, wait_until
 
 WAYS = ["C", "subprocess", "function"]
 # What a library declares for itself.
@@ -154,32 +153,6 @@ for request in map(json.loads, sys.stdin):
     assert row(record, "sampler")["calls"] == 1
 
 
-def test_todays_bittp_py_says_nothing_new_to_a_bittp_of_the_first_release():
-    instance = {
-        "items": [[1, 1, 1]] * 3,
-        "capacity": 9,
-        "min_speed": 0.1,
-        "max_speed": 1,
-        "distances": [[0, 1], [1, 0]],
-    }
-    posed = {"band": None, "frozen": None, "starts": [{"tour": [0, 1], "picked": []}]}
-    requests = [
-        {"type": "start", "protocol": 1, "kind": "sampler", "options": {}, "instance": instance},
-        {"type": "sample", "subproblem": posed, "context": {"seed": 1}},
-    ]
-    printed = subprocess.check_output(
-        [sys.executable, "revised.py", "sample"],
-        input="".join(f"{json.dumps(request)}\n" for request in requests).encode(),
-        env={"BITTP_PLUGIN": "1", "PYTHONPATH": REPOSITORY / "plugins" / "bridge" / "python"},
-    )
-    assert [list(json.loads(line))[1:] for line in printed.splitlines()] == [
-        ["protocol", "max_variables"],
-        ["text"],
-        ["solution"],
-        ["steps", "cost", "solutions"],
-    ]
-
-
 def test_a_subprocess_that_is_charged_for_is_priced_and_spared_the_checks(bittp):
     sampler = table("subprocess", "sample", "remote_estimate = { solver_secs = 1.5, charge_cap_secs = 50 }")
     flags = config(
@@ -198,9 +171,8 @@ def test_a_subprocess_that_is_charged_for_is_priced_and_spared_the_checks(bittp)
         ("scalarizer", "{ type = 'external', command = ['x'], score_ratio = 'x' }", 2, 'a number or "instance"'),
         ("scalarizer", table("C", "next_round", "options.demand = 9"), 1, "there is no demand 9"),
         ("scalarizer", table("subprocess", "next_round", "options.demand = 'all'"), 1, 'there is no demand "all"'),
-        ("scalarizer", table("C", "next_round", "options.'bittp:revision' = 0"), 2, "this bittp is too old"),
     ],
-    ids=range(6),
+    ids=range(5),
 )
 def test_a_false_claim_or_demand_is_named(bittp, place, value, status, message):
     assert message in bittp.run(f"solve made.ttp {config(f'{place} = {value}')} --rounds 1 --out out", status=status)

@@ -4,6 +4,7 @@ import shutil
 import sys
 from pathlib import Path
 
+import pytest
 from libraries import EXCHANGE, compile_c, front_bytes
 from program import BINARIES, REPOSITORY, Program
 
@@ -15,6 +16,7 @@ def run_example(program, config):
     return program.solve(f"--config {config} --rounds 3")
 
 
+@pytest.mark.full
 def test_the_own_binary(bittp):
     program = Program(BINARIES / "bittp-dichotomic")
     assert "scalarizer dichotomic" in program.run("list") and "dichotomic" not in bittp.run("list")
@@ -30,6 +32,7 @@ def test_the_rust_library(bittp):
     assert run_example(bittp, "config.toml")["components"][2]["archive_entries"] > 0
 
 
+@pytest.mark.full
 def test_the_c_library(bittp):
     shutil.copytree(EXAMPLES / "c-library", "c")
     compile_c(
@@ -45,10 +48,12 @@ def test_the_c_library(bittp):
     assert 'refiners.1.options.passes: "many" is not a number' in printed
 
 
+@pytest.mark.full
 def test_the_python_sampler(bittp):
     assert run_example(bittp, EXAMPLES / "python" / "config.toml")["components"][1]["archive_entries"] > 0
 
 
+@pytest.mark.full
 def test_dwaves_tabu_sampler_drives_the_qubo_sampler_from_a_config_alone(bittp):
     flags = f"--config {EXAMPLES / 'python' / 'dimod.toml'} --set sampler.windows=8"
     bounds = "--set front.bounds=[0,10000,30000]"

@@ -70,6 +70,7 @@ PIPELINES = {
 
 
 @pytest.mark.parametrize("name", PIPELINES)
+@pytest.mark.full
 def test_every_kind_gives_the_same_bytes_compiled_in_and_loaded(bittp, name):
     def outcome(text):
         record = bittp.solve(config(text.replace(">", "'")) + " --rounds 4")
@@ -122,6 +123,7 @@ def test_c_sees_the_instance_once_and_reaches_the_record(bittp, every_kind):
 
 
 @pytest.mark.parametrize("solver", [IN_C, IN_DIMOD], ids=["C", "dimod"])
+@pytest.mark.full
 def test_a_qubo_crosses_whole(bittp, every_kind, solver):
     draw = random.Random(1)
     linear = [draw.uniform(-1, 1) for _ in range(9)]
@@ -157,6 +159,7 @@ def test_a_qubo_crosses_whole(bittp, every_kind, solver):
     ],
     ids=lambda value: Path(value).name[:18],
 )
+@pytest.mark.full
 def test_a_faulty_library_is_named_and_the_front_is_saved(bittp, every_kind, library, fault, cause):
     refiner = f"type = 'dynamic', library = '{library}', component = 'faulty', options.fault = '{fault}'"
     budget = "--time-limit 2" if fault == "hang" else "--rounds 5"
@@ -175,6 +178,7 @@ def test_an_interrupt_gets_past_a_hung_library(bittp, every_kind):
     bittp.record()
 
 
+@pytest.mark.full
 def test_check_names_a_library_that_crashes(bittp, every_kind):
     config(f"refiners = [{{ {IN_C}, options.fault = 'crash' }}]")
     assert "error: refiner `every_kind.so` crashed" in bittp.run("check run.toml", status=1)
@@ -219,6 +223,7 @@ def test_the_header_serves_cpp_too(bittp):
 
 
 @pytest.mark.parametrize("metric", ["ATT", "GEO", "EXPLICIT"])
+@pytest.mark.full
 def test_every_kind_of_distance_reaches_libraries_and_subprocesses(bittp, metric):
     draw = random.Random(1)
     places = [f"{city + 1} {draw.uniform(-80, 80):.2f} {draw.uniform(-179, 179):.2f}" for city in range(30)]

@@ -27,6 +27,7 @@ def build_and_test(folder):
 
 @pytest.mark.parametrize("language", ["rust", "python"])
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.full
 def test_a_new_plugin_passes_its_test_and_gives_a_front(bittp, kind, language):
     folder = Path(f"My {kind}")
     bittp.run(f"new-plugin --kind {kind} --lang {language} '{folder}'")

@@ -67,6 +67,7 @@ def assert_all_end():
         ("return None", "TypeError: expected a bittp.Solution, not NoneType"),
     ],
 )
+@pytest.mark.full
 def test_a_faulty_plugin_is_named_and_leaves_a_true_front_and_no_process(bittp, fault, cause):
     budget = "--time-limit 3" if "had not answered" in cause else "--rounds 9"
     printed = bittp.run(f"solve made.ttp {plugin(FAULTY_REFINER.replace('FAULT', fault))} {budget} --out out", status=1)

@@ -42,6 +42,7 @@ def run_command(line):
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/first-steps.md"])
+@pytest.mark.full
 def test_every_command_of_a_page_runs(with_package, page):
     """In order, and with shorter limits. A block of TOML is a file, whose name is in its first line."""
     shutil.copytree(REPOSITORY / "examples", "examples", ignore=shutil.ignore_patterns("target"))

@@ -1,5 +1,6 @@
 """The scripts and the workflow, as far as they can be tried without the systems that they are for."""
 
+import json
 import os
 import re
 import subprocess
@@ -47,3 +48,14 @@ def test_the_python_module_asks_for_the_gil():
     """Only a free-threaded Python could show it, and PyO3's default is the claim to need none."""
     modules = re.findall(r"#\[pymodule\b(.*)\]", (REPOSITORY / "hosts/python/src/lib.rs").read_text())
     assert modules == ["(gil_used = true)"]
+
+
+def test_no_test_in_rust_lies_where_cargo_would_pass_over_it():
+    listed = subprocess.check_output(["cargo", "metadata", "--no-deps", "--format-version=1"], cwd=REPOSITORY)
+    targets = [target for package in json.loads(listed)["packages"] for target in package["targets"]]
+    untested = [target for target in targets if not target["test"]]
+    for target in untested:
+        root = Path(target["src_path"])
+        for file in root.parent.rglob("*.rs") if root.name == "lib.rs" else [root]:
+            assert "#[test]" not in file.read_text(), f"{file} is not built for tests; move its test under tests/"
+    assert [target["name"] for target in untested if target["src_path"].endswith("lib.rs")] == ["_native"]

@@ -38,6 +38,7 @@ fn points(front: &[Evaluated]) -> Vec<Objectives> {
 }
 
 #[test]
+#[ignore = "`tests/run --full` runs it"]
 fn proven_fronts_and_scores_are_those_of_brute_force() {
     for seed in 0..2000 {
         let rng = &mut rng(seed);
@@ -78,6 +79,7 @@ fn proven_fronts_and_scores_are_those_of_brute_force() {
 }
 
 #[test]
+#[ignore = "`tests/run --full` runs it"]
 fn a_front_is_called_whole_exactly_when_it_is_that_of_brute_force() {
     let mut verdicts = [0; 3];
     for seed in 0..800 {
@@ -363,6 +365,7 @@ fn an_instance_beyond_reach_says_so_at_once_and_gets_a_bound_however_short_the_r
 }
 
 #[test]
+#[ignore = "`tests/run --full` runs it"]
 fn beyond_the_table_the_score_is_proven_from_any_start_and_alike_on_any_threads() {
     let (instance, keys) = (generated(30, 3), "scalarizer.goal = 'score'\n");
     let [alone, together] =

@@ -51,6 +51,7 @@ def test_a_contender_that_proves_the_score_is_the_reference(bittp, truth):
 
 
 @pytest.mark.parametrize("flags", ["--max-points 4", "--max-points 1 --rounds 1 --set front.keep=results"])
+@pytest.mark.full
 def test_a_part_of_the_true_front_is_a_bound_and_no_optimum(bittp, truth, flags):
     bittp.run(f"solve made.ttp --preset exact {flags} --out truth/made --overwrite")
     write_study(contender("default"), head="reference = 'truth/{instance}'\nseeds = 1\nbudget.rounds = 2")
@@ -59,6 +60,7 @@ def test_a_part_of_the_true_front_is_a_bound_and_no_optimum(bittp, truth, flags)
 
 
 @pytest.mark.parametrize("flags", ["--preset exact-score", "--rounds 3"])
+@pytest.mark.full
 def test_what_says_nothing_of_the_front_is_no_reference(bittp, truth, flags):
     bittp.run(f"solve made.ttp {flags} --out truth/made --overwrite")
     write_study(contender("default"), head="reference = 'truth/{instance}'\nseeds = 1\nbudget.rounds = 2")

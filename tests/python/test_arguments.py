@@ -196,12 +196,6 @@ def test_a_result_is_pickled_and_started_from_without_an_object_for_each_city():
     assert peak < 4 * arrays and result.objectives.tolist() == front.objectives.tolist()
 
 
-def test_the_state_of_an_earlier_releases_pickle_is_taken(instance):
-    solutions, front = [bittp.Solution(list(range(30)), [2])], bittp.Front.__new__(bittp.Front)
-    front.__setstate__({"instance": instance, "_compiled": solutions})
-    assert front.solutions == solutions
-
-
 @pytest.mark.parametrize(
     ("change", "cause"),
     [

@@ -67,6 +67,7 @@ def test_a_good_and_a_poor_run_are_told_apart_by_the_one_figure(instance):
     assert given.hypervolume == bittp.hypervolume(given, [0, 1e5, 1e5])
 
 
+@pytest.mark.full
 def test_a_suites_instance_has_the_records_box_and_a_second_figure_only_with_its_reason():
     file = published() / "instances" / "a280_n279_bounded-strongly-corr_01.ttp"
     few, many = (bittp.solve(file, rounds=3, max_points=cap) for cap in [100, 1000])

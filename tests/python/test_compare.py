@@ -8,8 +8,6 @@ import sys
 from pathlib import Path
 
 import bittp
-import nbclient
-import nbformat
 import pandas
 import pytest
 from program import REPOSITORY, Program
@@ -37,6 +35,7 @@ def study_of(instance, *contenders):
     return {"instances": [instance], "seeds": 2, "budget": {"rounds": 2}, "contenders": contenders}
 
 
+@pytest.mark.full
 def test_a_function_is_a_contender_until_its_file_changes(instance, mine):
     study = study_of(instance, {"name": "mine", "sampler": mine}, {"name": "tabu", "sampler": "tabu"})
     rows = bittp.compare(study, "out")
@@ -81,11 +80,16 @@ def test_what_cannot_be_imported_is_refused(instance, mine):
         ("tune.py --trials 2 --seconds 0.02", "untuned"),
     ],
 )
+@pytest.mark.full
 def test_the_example_runs(with_package, arguments, words):
     assert words in Program(sys.executable).run(f"{EXAMPLES}/{arguments}")
 
 
+@pytest.mark.full
 def test_the_notebook_runs_and_shows_progress_and_a_figure(with_package):
+    import nbclient
+    import nbformat
+
     notebook = nbformat.read(EXAMPLES / "first_steps.ipynb", 4)
     nbclient.NotebookClient(notebook, timeout=120).execute()
     progress, result = notebook.cells[1].outputs
@@ -118,6 +122,7 @@ def test_an_instance_object_does_not_replace_the_file_that_it_came_from():
     assert Path("instances/mine.ttp").read_bytes() == source
 
 
+@pytest.mark.full
 def test_the_folder_of_a_function_has_no_path_of_the_machine(instance, mine):
     sampler = {"type": "python", "function": "lab.mine:sample", "file": os.path.abspath("code/lab/mine.py")}
     bittp.compare(study_of(instance, {"name": "mine", "sampler": mine}, {"name": "same", "sampler": sampler}), "out")

@@ -28,6 +28,7 @@ SHORT = {"num_reads": 2, "num_sweeps": 3}
     ],
     ids=lambda value: type(value).__name__,
 )
+@pytest.mark.full
 def test_a_sampler_takes_its_own_options_and_equal_runs_are_equal(instance, sampler, options):
     search = bittp.sampler("qubo", solver=bittp.qubo_solver(sampler, **SHORT, **options), max_variables=16, windows=2)
     one, two = (bittp.solve(instance, rounds=2, threads=threads, sampler=search, refiners=[]) for threads in (1, 2))
@@ -67,9 +68,10 @@ class Scripted:
     ],
 )
 def test_every_read_is_kept_as_bits_and_the_cost_is_recorded(instance, info, cost):
-    context = bittp.Context(instance, 1)
+    context, costs = bittp.Context(instance, 1), [(0, 0, 0, 0)]
+    context._spend = costs.append
     assert bittp.qubo_solver(Scripted(info))(QUBO, context) == [[1, 1, 0]] * 3 + [[0, 0, 1]] * 2
-    assert list(context._cost.values()) == cost
+    assert np.sum(costs, axis=0).tolist() == cost
 
 
 def test_external_uses_the_python_that_bittp_runs_in(command, monkeypatch):

@@ -43,6 +43,7 @@ def script(text):
 
 
 @pytest.mark.parametrize(("stack_bytes", "depth"), [(0, 9000), (256 << 20, 100_000)])
+@pytest.mark.full
 def test_a_function_recurses_as_deep_as_in_a_thread(command, with_package, stack_bytes, depth):
     python = script(f"""
         import functools, sys, threading
@@ -94,6 +95,7 @@ def spin(caught):
         raise
 
 
+@pytest.mark.full
 def test_a_function_that_ignores_the_time_limit_gets_an_exception(instance):
     caught = []
     with pytest.raises(bittp.RunError, match="poll `should_stop`") as raised:

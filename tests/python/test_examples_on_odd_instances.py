@@ -49,6 +49,7 @@ def test_the_algorithm_the_sampler_and_the_refiner_find_the_true_front(truth):
 
 
 @pytest.mark.parametrize(("name", "start"), [("nsga2", "random"), ("unsga3", "good-tours"), ("moead", "random")])
+@pytest.mark.full
 def test_the_pymoo_baselines_find_the_true_front(truth, monkeypatch, name, start):
     flags = ["--population=24", "--generations=3", f"--start={start}"]
     monkeypatch.syspath_prepend(EXAMPLES / "pymoo")

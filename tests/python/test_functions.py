@@ -23,8 +23,9 @@ FUNCTIONS = {
 
 
 @pytest.mark.parametrize("kind", FUNCTIONS)
+@pytest.mark.full
 def test_a_function_gives_the_same_front_here_as_in_a_subprocess(command, instance, kind):
-    command.run(f"new-plugin --kind {kind} --lang python mine")
+    command.run(f"new-plugin --kind {kind.replace('_', '-')} --lang python mine")
     command.solve("--config mine/config.toml --rounds 2")
     function = runpy.run_path("mine/plugin.py")[FUNCTIONS[kind]]
     arguments = {
@@ -37,6 +38,7 @@ def test_a_function_gives_the_same_front_here_as_in_a_subprocess(command, instan
 
 
 @pytest.mark.parametrize(("preset", "name"), [("default", "memetic"), ("paper", "annealing")])
+@pytest.mark.full
 def test_a_function_that_only_calls_a_built_in_loses_nothing(instance, preset, name):
     search, repack = bittp.sampler(name), bittp.refiner("repack")
     direct = bittp.solve(instance, preset=preset, rounds=4, sampler=search, refiners=[repack])
@@ -148,8 +150,8 @@ if __name__ == "__main__":
 """
 
 
-@pytest.mark.parametrize("copy", [None, "plugins/bridge/python/bittp.py", "tests/fixtures/plugins-1/bittp.py"])
-def test_a_subprocess_gets_the_package_past_any_copy_of_bittp_py(command, with_package, copy):
+@pytest.mark.parametrize("copy", [None, "plugins/bridge/python/bittp.py"])
+def test_a_subprocess_gets_the_package_past_an_unchanged_copy_of_bittp_py(command, with_package, copy):
     Path("plugin.py").write_text(FAST_PLUGIN)
     Path("config.toml").write_text('sampler = { type = "external", command = ["python3", "plugin.py"] }')
     if copy:
@@ -158,6 +160,7 @@ def test_a_subprocess_gets_the_package_past_any_copy_of_bittp_py(command, with_p
     assert record["components"][1]["steps"] > 10_000
 
 
+@pytest.mark.full
 def test_the_packages_command_runs_and_checks_a_function_from_a_config(command):
     Path("mine.py").write_text(FAST_PLUGIN)
     Path("config.toml").write_text('sampler = { type = "python", function = "mine:sample" }')

@@ -16,6 +16,7 @@ import pytest
 from program import REPOSITORY, wait_until
 
 
+@pytest.mark.full
 def test_the_contracts_script_runs(command, with_package):
     subprocess.run([sys.executable, Path(__file__).with_name("contract.py")], check=True)
     command.run("verify made.ttp runs/mine/front.x runs/mine/front.f")
@@ -37,6 +38,7 @@ PORTFOLIO = REPOSITORY / "examples" / "configs" / "portfolio.toml"
         ),
     ],
 )
+@pytest.mark.full
 def test_it_saves_the_same_bytes_as_the_command(command, flags, arguments):
     record = command.solve(f"--rounds 4 --seed 3 {flags}")
     result = bittp.solve("made.ttp", rounds=4, seed=3, out="direct", history=True, **arguments)
@@ -110,6 +112,7 @@ def objectives_of(instance, seed):
 
 @pytest.mark.filterwarnings("ignore:.*fork")
 @pytest.mark.parametrize("method", ["fork", "spawn"])
+@pytest.mark.full
 def test_it_works_in_workers_after_a_run_in_their_parent(instance, method):
     here = [objectives_of(instance, seed).solutions for seed in (1, 2)]
     with multiprocessing.get_context(method).Pool(2) as pool:

@@ -50,6 +50,7 @@ def test_the_scenario_has_no_key_that_irace_4_has_removed():
     }
 
 
+@pytest.mark.full
 def test_irace_runs_the_scenario(monkeypatch):
     shutil.copytree(REPOSITORY / "examples" / "irace", "irace")
     names = Path("irace/instances.txt").read_text().split()

@@ -39,6 +39,7 @@ def solve(folder, flags):
     return json.loads(Program().run(f"solve-windows {folder} {flags} --json --quiet"))
 
 
+@pytest.mark.full
 def test_each_proven_energy_is_the_least_and_the_three_formats_agree(folder):
     windows = windows_in(folder)
     assert [row["kind"] for row, _ in windows] == ["moves"] * 10 + ["items"] * 10 + ["pieces"] * 10
@@ -57,6 +58,7 @@ def test_each_proven_energy_is_the_least_and_the_three_formats_agree(folder):
             assert sign * (bits @ matrix @ bits + float(comment.split()[-1])) == pytest.approx(model.energy(bits))
 
 
+@pytest.mark.full
 def test_windows_come_in_large_sizes_too():
     Program().generate(150, 2)
     Program().run("export made.ttp --format windows --count 3 --max-variables 130 --out large")
@@ -64,6 +66,7 @@ def test_windows_come_in_large_sizes_too():
     assert sizes["items"] == 130 and sizes["pieces"] > 90 and "moves" in sizes
 
 
+@pytest.mark.full
 def test_no_window_is_written_twice(command):
     export = "export made.ttp --format windows --count 12 --max-variables"
     for caps in ["8", "8,8"]:

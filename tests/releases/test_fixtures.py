@@ -76,6 +76,21 @@ def assert_runs(bittp, config):
     assert record["front"]["points"] > 1 and all(part["calls"] for part in record["components"])
 
 
+def test_a_library_of_version_2_runs(bittp):
+    shutil.copytree(FIXTURES / "plugins-1", "old")
+    shutil.copy(FIXTURES / "plugins-2" / "bittp.h", "old")
+    subprocess.run(["cc", "-O1", "-shared", "-fPIC", "old/every_kind.c", "-o", "old/every_kind.so"], check=True)
+    assert_runs(bittp, "old/library.toml")
+
+
+def test_a_study_whose_config_has_keys_of_version_1_does_not_run_again(bittp):
+    shutil.copytree(FIXTURES / "old-keys-1", "study")
+    stored = rows("study/out/results.csv")
+    assert f"0 of {len(stored)} runs to do" in bittp.run("compare study/study.toml --out study/out --any-build")
+    for old, new in zip(stored, rows("study/out/results.csv"), strict=True):
+        assert all(old[key] == new[key] for key in ["contender", "seed", "status", "folder"])
+
+
 def test_a_library_of_version_1_runs(bittp):
     shutil.copytree(FIXTURES / "plugins-1", "old")
     subprocess.run(["cc", "-O1", "-shared", "-fPIC", "old/every_kind.c", "-o", "old/every_kind.so"], check=True)
@@ -83,13 +98,11 @@ def test_a_library_of_version_1_runs(bittp):
 
 
 @pytest.mark.parametrize("module", ["its own", "today's"])
+@pytest.mark.full
 def test_a_python_plugin_of_version_1_runs(bittp, module):
     shutil.copytree(FIXTURES / "plugins-1", "old")
     if module == "today's":
         Path("old/bittp.py").unlink()
-    else:
-        # An untouched copy is replaced by today's.
-        Path("old/bittp.py").write_text(Path("old/bittp.py").read_text() + "# edited\n")
     assert_runs(bittp, "old/subprocess.toml")
 
 

@@ -63,6 +63,7 @@ proptest! {
 }
 
 #[test]
+#[ignore = "`tests/run --full` runs it"]
 fn the_knapsack_optimum_is_exact_on_each_benchmark_kind() {
     for kind in
         [KnapsackKind::Uncorrelated, KnapsackKind::SimilarWeights, KnapsackKind::BoundedStronglyCorrelated]

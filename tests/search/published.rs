@@ -43,6 +43,7 @@ fn the_four_city_example_gives_exactly_its_published_front() {
 }
 
 #[test]
+#[ignore = "`tests/run --full` runs it"]
 fn the_published_optima_of_small_instances_are_reached_and_proven() {
     let Some(folder) = published().map(|folder| folder.join("data/small")) else { return };
     let desk = Desk::new();
@@ -64,6 +65,7 @@ fn the_published_optima_of_small_instances_are_reached_and_proven() {
 }
 
 #[test]
+#[ignore = "`tests/run --full` runs it"]
 fn both_ends_match_the_published_optima() {
     let Some(folder) = published().map(|folder| folder.join("data")) else { return };
     for row in rows(&folder.join("reference.csv")) {

@@ -136,6 +136,7 @@ fn windows_improve_both_the_tour_and_the_packing_of_a_poor_start() {
 }
 
 #[test]
+#[ignore = "`tests/run --full` runs it"]
 fn the_preset_owes_its_front_to_the_solver() {
     let desk = Desk::new();
     let good = &desk.solve("example.ttp", "--rounds 6")["front"];

@@ -87,6 +87,7 @@ proptest! {
     }
 
     #[test]
+    #[ignore = "`tests/run --full` runs it"]
     fn large_subsets_match_the_plain_dynamic_programme(steps in prop::collection::vec((1..900u16, 1..900u16), 80..150), count in 2..80usize) {
         let front = staircase(&steps);
         let mut best: Vec<f64> = (0..front.len()).map(|index| if index == 0 { 0.0 } else { f64::MIN }).collect();

@@ -13,7 +13,7 @@ use crate::support::*;
 
 fn desk_with(instance: &Instance) -> Desk {
     let (desk, mut text) = (Desk::new(), Vec::new());
-    write_instance(&instance, &mut text).unwrap();
+    write_instance(instance, &mut text).unwrap();
     desk.write("made.ttp", text);
     desk
 }
@@ -38,6 +38,7 @@ fn front_of(instance: &Instance, config: &Config) -> Vec<Objectives> {
 }
 
 #[test]
+#[ignore = "`tests/run --full` runs it"]
 fn every_combination_runs_from_a_config_or_is_refused_with_its_reason() {
     let (instance, listed) = (generated(7, 1), catalogue().unwrap());
     let names = |kind: Kind| -> Vec<&str> {
@@ -128,6 +129,7 @@ fn every_sampler_gives_a_folder_that_verifies_or_asks_for_a_token() {
 }
 
 #[test]
+#[ignore = "`tests/run --full` runs it"]
 fn a_seed_gives_the_same_bytes_on_any_number_of_threads() {
     let (small, large) = (desk_with(&generated(60, 2)), desk_with(&generated(450, 1)));
     let runs = [

@@ -64,6 +64,7 @@ fn the_random_solver_ignores_the_model() {
 }
 
 #[test]
+#[ignore = "`tests/run --full` runs it"]
 fn both_readings_of_the_paper_can_be_run() {
     let (desk, paper) = (Desk::new(), "--preset paper --rounds 1 --set sampler.moves_per_city=100");
     let places = |flags: &str| -> Vec<f64> {

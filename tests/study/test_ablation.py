@@ -19,6 +19,7 @@ def ablate(bittp, head=HEAD, **keys):
     return json.loads(Path("out/answer.json").read_text()), configs
 
 
+@pytest.mark.full
 def test_a_gain_is_the_shift_from_the_run_that_solve_gives_without_the_component(bittp):
     answer, _ = ablate(bittp, preset="paper", set='{ sampler.start = "random" }')
     rows = table("out/results.csv")
@@ -38,6 +39,7 @@ def test_a_gain_is_the_shift_from_the_run_that_solve_gives_without_the_component
     assert "What each component adds" in Path("out/report.html").read_text()
 
 
+@pytest.mark.full
 def test_a_sampler_that_does_nothing_gets_no_credit_for_its_start(bittp):
     Path("idle.py").write_text("import bittp\nbittp.serve_sampler(lambda subproblem, context: subproblem.starts[:1])")
     sampler = (
@@ -48,6 +50,7 @@ def test_a_sampler_that_does_nothing_gets_no_credit_for_its_start(bittp):
     assert (sampled["component"], sampled["gain"]) == ("external", 0) and not answer["caveats"]
 
 
+@pytest.mark.full
 def test_each_solver_and_each_refiner_is_taken_away_by_itself(bittp):
     Path("mine.toml").write_text("""
         refiners = [{ type = "repack" }, { type = "two-opt" }, { type = "repack", exact_cells = 0 }]
@@ -127,6 +130,7 @@ bittp.serve_qubo_solver(solve)
     ("solver", "reads"),
     [("{ type = 'blind', reads = 100 }", 100), ("{ type = 'external', command = ['python3', 'ignorant.py'] }", 37)],
 )
+@pytest.mark.full
 def test_a_solver_that_ignores_the_qubo_is_credited_with_nothing(bittp, solver, reads):
     Path("ignorant.py").write_text(IGNORANT)
     bittp.generate(60)
@@ -143,6 +147,7 @@ def test_a_solver_that_ignores_the_qubo_is_credited_with_nothing(bittp, solver, 
 
 @pytest.mark.parametrize("preset", ["default", "exact"])
 @pytest.mark.parametrize("refiners", ["[]", "[{ type = 'fill-front' }]"])
+@pytest.mark.full
 def test_the_filling_is_taken_away_although_the_scalarizer_brings_it(bittp, preset, refiners):
     bittp.generate(7)
     entry = contender("one", preset=preset, ablate=True, set=f"{{ refiners = {refiners} }}")

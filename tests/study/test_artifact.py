@@ -35,6 +35,7 @@ def with_an_idea(kind="plugin"):
 
 
 @pytest.mark.parametrize("kind", ["plugin", "command"])
+@pytest.mark.full
 def test_a_changed_module_makes_its_runs_stale(bittp, kind):
     write_study(with_an_idea(kind), contender("plain"), head="seeds = 2\nbudget.rounds = 1")
     bittp.run(COMPARE)
@@ -52,6 +53,7 @@ def test_a_changed_module_makes_its_runs_stale(bittp, kind):
 
 
 @pytest.mark.parametrize("change", ["file", "version"])
+@pytest.mark.full
 def test_a_changed_package_makes_its_runs_stale_even_without_the_logs(bittp, change):
     write_study(with_an_idea(), contender("plain"), head="seeds = 1\nbudget.rounds = 1")
     bittp.run(COMPARE)
@@ -96,6 +98,7 @@ def moved(bittp):
     return Path("elsewhere")
 
 
+@pytest.mark.full
 def test_a_moved_study_verifies_and_holds_what_it_was_made_from(bittp, moved):
     before = {path: path.stat().st_mtime_ns for path in moved.rglob("*")}
     printed = bittp.run("verify elsewhere")
@@ -112,6 +115,7 @@ def test_a_moved_study_verifies_and_holds_what_it_was_made_from(bittp, moved):
     assert Path("again/front.x").read_bytes() == next(moved.glob("runs/made/paper/1-*/front.x")).read_bytes()
 
 
+@pytest.mark.full
 def test_any_edit_or_loss_is_found_and_named(bittp, moved):
     run = next(moved.glob("runs/made/paper/1-*"))
     files = [run / name for name in ["front.x", "front.f", "history.f", "run.json", "result.json"]]
@@ -144,6 +148,7 @@ def forge(path, old, new):
 
 
 @pytest.mark.parametrize("program", ["bittp-under-test", "probe"])
+@pytest.mark.full
 def test_an_edit_with_all_its_digests_made_anew_is_still_found(moved, program):
     bittp, record, results = Program(BINARIES / program), moved / "provenance/record.json", moved / "results.csv"
     whole = results.read_text()
@@ -158,6 +163,7 @@ def test_an_edit_with_all_its_digests_made_anew_is_still_found(moved, program):
     assert "result.json does not have the times and profits" in bittp.run("verify elsewhere", status=1)
 
 
+@pytest.mark.full
 def test_a_report_takes_no_damaged_run_and_the_next_call_repeats_it(bittp):
     write_study(contender("good"), contender("poor", set="{ sampler.type = 'none' }"))
     bittp.run(COMPARE)

@@ -48,6 +48,7 @@ def test_the_cap_of_one_run_holds_for_the_study_and_is_checked_first(bittp):
 
 
 @pytest.mark.parametrize("cap", [70, 90])
+@pytest.mark.full
 def test_a_plugin_without_a_forecast_is_held_to_the_cap_and_no_shortened_run_counts(bittp, cap):
     write(8, f"max_charge_secs = {cap}", states_its_price=False)
     for _ in range(2):

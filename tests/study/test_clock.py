@@ -31,6 +31,7 @@ def crowded():
             process.wait()
 
 
+@pytest.mark.full
 def test_a_starved_run_is_done_once_more_and_named_and_one_that_sleeps_is_not(bittp):
     entries = [contender("busy"), contender("waits", command=copying(bittp, "sleep 1"))]
     entries.append(contender("rounds", budget="{ rounds = 1 }"))
@@ -51,6 +52,7 @@ def test_a_starved_run_is_done_once_more_and_named_and_one_that_sleeps_is_not(bi
     assert [path.parts[3] for path, _ in finished("out").items() - before.items()] == ["busy"]
 
 
+@pytest.mark.full
 def test_a_budget_in_cpu_seconds_is_spent_on_a_crowded_core_too(bittp):
     write_study(contender("busy"), head="seeds = 1\nbudget.cpu_limit_secs = 0.6")
     with crowded():
@@ -85,6 +87,7 @@ def test_importing_is_outside_the_clock_of_a_command_and_working_is_not(bittp):
     assert imports["status"] == "ok" and float(imports["startup_seconds"]) >= 1.5 and "late" in works["message"]
 
 
+@pytest.mark.full
 def test_cpu_seconds_include_those_of_children(bittp):
     Path("burn.py").write_text(BURN)
     Path("slow.py").write_text(

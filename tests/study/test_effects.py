@@ -107,6 +107,7 @@ def test_an_interval_that_excludes_zero_comes_with_the_reason(bittp):
     )
 
 
+@pytest.mark.full
 def test_only_the_named_components_are_taken_away(bittp):
     shutil.copy("made.ttp", "twin.ttp")
     mine = {"preset": "paper", "set": '{ sampler.start = "random" }'}

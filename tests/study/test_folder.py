@@ -62,6 +62,7 @@ def test_an_edited_file_of_the_report_is_set_aside(bittp, has_record):
 
 
 @pytest.mark.parametrize("text", ["", "{", "[]", '{"format_version": 2}'])
+@pytest.mark.full
 def test_a_result_that_cannot_be_read_is_done_again(bittp, text):
     bittp.run(COMPARE)
     next(iter(finished("out"))).write_text(text)

@@ -4,6 +4,7 @@ import json
 import re
 from pathlib import Path
 
+import pytest
 from program import only_on_linux
 from studies import contender, copying, read_answer, table, write_study
 
@@ -59,6 +60,7 @@ def test_a_contender_does_not_win_on_the_runs_that_are_left(bittp):
     assert table("out/tables/main.csv")[0]["shaky"].endswith(") [8/9]")
 
 
+@pytest.mark.full
 def test_rounds_name_no_leader_between_different_algorithms(bittp):
     write_study(contender("default"), contender("paper", preset="paper"), head=ONE_ROUND)
     bittp.run(COMPARE)
@@ -75,6 +77,7 @@ def test_a_study_can_measure_in_the_box_of_a_single_run(bittp):
     assert "the instance's own" in Path("out/tables/main.tex").read_text()
 
 
+@pytest.mark.full
 def test_large_files_of_solutions_are_packed_and_still_verify(bittp):
     bittp.generate(400, 5)
     write_study(contender("default"), head="seeds = 1\nbudget.rounds = 2\nmax_points = 400")
@@ -87,6 +90,7 @@ def test_large_files_of_solutions_are_packed_and_still_verify(bittp):
 
 
 @only_on_linux
+@pytest.mark.full
 def test_a_study_that_cannot_fit_on_the_disk_is_refused(bittp):
     bittp.generate(20_000, 10)
     write_study(contender("default"), head="seeds = 10000\nbudget.rounds = 1\nmax_points = 1000000")

@@ -46,6 +46,7 @@ def talker(keys="", words=()):
         ("", [f"--api-key={SECRET}"]),
     ],
 )
+@pytest.mark.full
 def test_a_run_keeps_no_secret(bittp, keys, words):
     Path("run.toml").write_text(talker(keys, words))
     printed = bittp.run("solve made.ttp --config run.toml --rounds 1 --out out", stderr=None)
@@ -64,6 +65,7 @@ def test_an_error_in_a_flag_does_not_repeat_its_secret(bittp):
     assert SECRET not in bittp.run(f"solve made.ttp --set sampler.token={SECRET}", status=2)
 
 
+@pytest.mark.full
 def test_a_study_with_secrets_and_paths_verifies_and_goes_on(bittp):
     Path("mine.toml").write_text(f"# token = '{SECRET}-old'\n" + talker(f"token = '{SECRET}'"))
     write_front("elsewhere/other.f", [(4000, 0), (4200, 9000)])

@@ -24,6 +24,7 @@ def awkward_study(bittp):
 
 
 @pytest.mark.parametrize("width", [1200, 360])
+@pytest.mark.full
 def test_a_study_page_has_its_figures_and_shows_names_as_text(bittp, browser, width):
     awkward_study(bittp)
     with opened(browser, "out/report.html", width) as page:
@@ -34,6 +35,7 @@ def test_a_study_page_has_its_figures_and_shows_names_as_text(bittp, browser, wi
             assert page.locator(f"figure.{figure} svg").count() == count
 
 
+@pytest.mark.full
 def test_a_page_alone_saves_its_tables_and_figures_and_leads_to_its_parts(bittp, browser):
     awkward_study(bittp)
     shutil.copy("out/report.html", "alone.html")
@@ -49,6 +51,7 @@ def test_a_page_alone_saves_its_tables_and_figures_and_leads_to_its_parts(bittp,
         assert targets == [f"#{heading.get_attribute('id')}" for heading in page.locator("nav ~ h2[id]").all()]
 
 
+@pytest.mark.full
 def test_figures_hold_long_names_and_reach_the_rich_end(bittp, browser):
     names = [
         f"{word} (a very long name that a sweep makes, with segments=10 and levels=random-with-ends)" for word in "ABC"
@@ -70,6 +73,7 @@ def test_figures_hold_long_names_and_reach_the_rich_end(bittp, browser):
         assert "4000" in page.locator(".shortfall").first.locator("text").all_text_contents()
 
 
+@pytest.mark.full
 def test_names_stay_text_in_files(bittp):
     awkward_study(bittp)
     assert Path("y").exists() and not Path("z").exists()
@@ -94,6 +98,7 @@ def test_names_stay_text_in_files(bittp):
 
 
 @pytest.mark.parametrize(("instances", "contenders", "seeds"), [(10, 10, 30), (250, 6, 2)])
+@pytest.mark.full
 def test_the_page_of_3000_runs_stays_under_10_mb(bittp, browser, instances, contenders, seeds):
     random = np.random.default_rng(1)
     for name in range(contenders):
@@ -111,6 +116,7 @@ def test_the_page_of_3000_runs_stays_under_10_mb(bittp, browser, instances, cont
 
 
 @pytest.mark.parametrize("width", [1280, 380])
+@pytest.mark.full
 def test_the_main_table_leads_to_each_median_run_and_back(bittp, browser, width):
     write_study(contender("a b"), contender("paper", preset="paper"), head="seeds = 3\nbudget.rounds = 1")
     bittp.run("compare study.toml --out out")

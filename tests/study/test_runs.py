@@ -24,6 +24,7 @@ def solver(bittp):
     return f'{bittp.binary} solve "$1" --seed "$2" --rounds 2 --out "$3"'
 
 
+@pytest.mark.full
 def test_each_run_is_the_run_that_solve_gives(bittp):
     Path("configs").mkdir()
     Path("configs/mine.toml").write_text("seed = 9\nbudget.rounds = 7\nsampler.type = 'tabu'")
@@ -63,6 +64,7 @@ def test_progress_and_time_to_target_follow_the_runs_own_record(bittp):
 
 
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT, signal.SIGTERM])
+@pytest.mark.full
 def test_a_study_that_is_stopped_and_repeated_equals_one_left_alone(bittp, how):
     # The third seed waits at a gate, so the study is always stopped half-way.
     gate = (
@@ -96,6 +98,7 @@ def test_nothing_outlives_a_study_that_is_killed(bittp):
     wait_until(lambda: not any(map(is_running, [*started, int(Path("sleeper").read_text())])))
 
 
+@pytest.mark.full
 def test_what_a_run_left_undone_reaches_the_study(bittp):
     bands = contender("bands", preset="paper", set="{ scalarizer.segments = 10000 }")
     weights = contender("weights", set="{ scalarizer = { type = 'weighted-sum', weights = 9999 } }")
@@ -115,6 +118,7 @@ def test_an_instance_that_is_removed_leaves_no_tables(bittp):
         assert any("gone" in path.name + path.read_text() for path in files) == ("gone.ttp" in instances)
 
 
+@pytest.mark.full
 def test_only_what_has_changed_is_run_again(bittp):
     def to_do(flags=""):
         printed = bittp.run(f"{COMPARE} {flags}")
@@ -243,6 +247,7 @@ def test_the_example_studies_are_valid(bittp):
     assert counts == [105, 18, 72, 60, 180, 120, 72, 25]
 
 
+@pytest.mark.full
 def test_the_pymoo_baselines_verify_and_improve(bittp, with_package):
     script = str(REPOSITORY / "examples" / "pymoo" / "baselines.py")
     flags = ["--population=30", "--generations={generations}", "--start={start}"]

@@ -71,6 +71,7 @@ def test_the_score_comes_first_and_needs_a_ratio(bittp):
     assert "scalarizer.ratio" in bittp.run("solve made.ttp --preset score", status=2)
 
 
+@pytest.mark.full
 def test_it_reaches_the_proven_optima(bittp):
     for row in csv.reader((published() / "small" / "optima.csv").read_text().splitlines()[1:]):
         instance = published() / "small" / f"{row[0].removesuffix('.ttp')}.ttp"
@@ -114,6 +115,7 @@ def test_a_name_that_does_not_fit_is_refused(bittp, name, cause):
 SCORES = "measure = 'score'\nseeds = 6\nbudget.rounds = 3"
 
 
+@pytest.mark.full
 def test_a_study_compares_scores_with_published_ones(bittp):
     Path("known.csv").write_text("Instance;Best known;Theirs\nother;1;1\nmade;-99999;99999,5\n")
     entries = [

@@ -81,6 +81,7 @@ def test_a_mark_for_no_result_is_an_empty_cell(mark):
         (",instance,score\nA,p,1\nB,p,7", {"where": '{ "" = "B" }'}, [7]),
     ],
 )
+@pytest.mark.full
 def test_a_table_is_read(text, keys, expected):
     compare(text, keys)
     assert scores("p") == expected

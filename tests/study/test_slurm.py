@@ -11,6 +11,7 @@ import pytest
 from program import Program, published, skip_or_fail, tool, wait_until
 from studies import contender, finished, fronts, table, write_study
 
+pytestmark = pytest.mark.full
 ON_SLURM = "compare study.toml --out 'out $x' --executor slurm"
 
 

@@ -11,6 +11,7 @@ import pytest
 from program import wait_until
 from studies import contender, finished, write_study
 
+pytestmark = pytest.mark.full
 WAITING = "compare study.toml --out out --executor slurm"
 LEAVING = f"{WAITING} --no-wait"
 

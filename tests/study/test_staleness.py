@@ -29,6 +29,7 @@ def write_program(bittp, path, comment=""):
         (["sh", "-c", './solver.v2 "$@"', "sh"], "solver.v2"),
     ],
 )
+@pytest.mark.full
 def test_a_program_that_is_replaced(bittp, monkeypatch, words, path):
     monkeypatch.setenv("PATH", f"{Path('bin').absolute()}{os.pathsep}{os.environ['PATH']}")
     write_program(bittp, path)
@@ -42,6 +43,7 @@ def test_a_program_that_is_replaced(bittp, monkeypatch, words, path):
     ("word", "path", "stale"),
     [("my weights.dat", "my weights.dat", 2), ("--data=w.npy", "w.npy", 2), ("{instance}-{seed}.x", "made-2.x", 1)],
 )
+@pytest.mark.full
 def test_an_argument_that_is_a_file(bittp, word, path, stale):
     write_program(bittp, "a.out")
     Path(path).write_text("1")
@@ -62,6 +64,7 @@ def test_a_file_among_a_plugins_options(bittp):
     assert "changed since: table.json" in bittp.run(f"{COMPARE} --dry-run")
 
 
+@pytest.mark.full
 def test_bounds_that_steer_the_thinning(bittp):
     for cap, stale in [("", 0), ("max_points = 5", 2)]:
         write_study(contender("one"), head=f"{HEAD}\n{cap}\nbounds = [0, 9000, 30000]")

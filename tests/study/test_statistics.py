@@ -62,6 +62,7 @@ def hypervolumes():
 
 @pytest.mark.parametrize("grid", [5, 1000])
 @pytest.mark.parametrize("bounds", ["'non-dominated'", "'all-points'", "[3, 700, 900]"])
+@pytest.mark.full
 def test_indicators_and_attainment_agree_with_moocore(bittp, bounds, grid):
     points = random_study(bittp, bounds, grid)
     page = Path("out/report.html").read_text()
@@ -131,6 +132,7 @@ def test_statistics_agree_with_scipy(bittp, grid):
     assert [ranks[name] for name in "abcd"] == pytest.approx(stats.rankdata(-medians, axis=1).mean(axis=0))
 
 
+@pytest.mark.full
 def test_the_published_fronts_score_their_published_values(bittp):
     data = published()
     records = [row for row in table(data / "reference.csv") if row["source"] == "competition"]

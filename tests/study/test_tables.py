@@ -90,12 +90,14 @@ def test_the_main_table_agrees_with_numpy_and_with_the_tests(bittp, head, agains
 
 
 @pytest.mark.parametrize(("head", "unit"), [("", 1), ("measure = 'score'", 100_000)])
+@pytest.mark.full
 def test_five_contenders_on_nine_instances_fit_a_page_in_one_part(bittp, head, unit):
     compare(bittp, head=head, unit=unit)
     assert max(widths("out/tables").values()) <= 1
     assert Path("out/tables/main.tex").read_text().count("begin{tabular}") == 1
 
 
+@pytest.mark.full
 def test_many_contenders_with_very_long_names_come_in_parts(bittp):
     compare(
         bittp,
@@ -111,6 +113,7 @@ def test_many_contenders_with_very_long_names_come_in_parts(bittp):
         assert len(re.findall(r"\b(?:low|high)\b", part.split("%")[0])) in [0, 2]
 
 
+@pytest.mark.full
 def test_an_ablation_is_tested_across_instances_and_its_tables_fit(bittp):
     for seed in range(7):
         bittp.generate(12, seed=seed, out=f"{INSTANCES[seed]}.ttp")

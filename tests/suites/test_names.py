@@ -42,6 +42,7 @@ def test_the_suites_have_the_published_figures():
     assert Program().run("suites").count("not published") == 3
 
 
+@pytest.mark.full
 def test_every_instance_is_built_and_recognised_and_equals_its_published_file(with_package):
     script = f"""
 import bittp
@@ -63,6 +64,7 @@ assert compared == 14 and bittp.read_instance("{NAME}").renting_ratio == 5.61
     assert all(built[row["instance"]].startswith(row["fingerprint"]) for row in listed if "instance" in row)
 
 
+@pytest.mark.full
 def test_a_front_is_set_against_the_record_as_the_competition_would(fetched):
     printed = fetched.run(f"solve {NAME} --rounds 4 --out out")
     standing = json.loads(Path("out/run.json").read_text())["standing"]
@@ -126,6 +128,7 @@ def write_study(head, preset):
     Path("study.toml").write_text(f"{head}\nseeds = 1\nbudget.rounds = 2\n{contenders}")
 
 
+@pytest.mark.full
 def test_a_suite_brings_its_bounds_caps_and_records(fetched):
     write_study('suite = "paper"\nonly = ["*_bounded-*"]', "default")
     fetched.run("compare study.toml")

@@ -44,7 +44,7 @@ pub fn parse_instance(source_name: &str, text: &str) -> Result<Instance, InputEr
 
 pub fn text_of(instance: &Instance) -> String {
     let mut text = Vec::new();
-    write_instance(&instance, &mut text).unwrap();
+    write_instance(instance, &mut text).unwrap();
     String::from_utf8(text).unwrap()
 }
 

@@ -4,7 +4,6 @@ import contextlib
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
 from program import tool
 
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -12,6 +11,8 @@ OFFLINE = ["--disable-background-networking", "--disable-component-update", "--d
 
 @pytest.fixture(scope="module")
 def browser():
+    from playwright.sync_api import sync_playwright
+
     chromium = tool("chromium", "chromium-browser", "google-chrome")
     with sync_playwright() as driver:
         yield driver.chromium.launch(executable_path=chromium, args=[*OFFLINE, "--host-resolver-rules=MAP * ~NOTFOUND"])

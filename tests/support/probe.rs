@@ -78,8 +78,7 @@ fn with_solver(
     let mut solver: Box<dyn QuboSolver> = toml::from_str(&std::fs::read_to_string(config)?)?;
     // A context needs an instance, though a QUBO solver never looks at it.
     let instance = Generator::new(Cities::random(1), 0).generate()?;
-    let mut plan = Plan::default();
-    plan.instance = Some(&instance);
+    let plan = Plan { instance: Some(&instance), ..Plan::default() };
     solver.prepare(&plan)?;
     work(solver.as_mut(), &mut Workbench::new(&instance).context(1))
 }

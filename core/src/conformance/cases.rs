@@ -4,26 +4,27 @@ use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 
 use crate::problem::{Evaluated, Instance, Item, Metric, Solution, Thief, Tour};
-use crate::search::Random;
+use crate::search::{Random, break_even_ratio};
 
 /// An instance, and what to call it after "on an instance with".
 pub(super) type Case = (&'static str, Instance);
 
-/// Cities about 100 apart, and a renting ratio at which about a third of the items pay for a short tour.
+/// Like the benchmark's uncorrelated instances, with the renting ratio at which a rich packing on a short tour scores zero.
 pub(super) fn generated(cities: usize, items_per_city: usize) -> Instance {
-    let (mut rng, side) = (Random::seed_from_u64(1), 100.0 * (cities as f64).sqrt());
-    let points = (0..cities).map(|_| [(); 2].map(|()| rng.random_range(0.0..side).round())).collect();
+    let (rng, side) = (&mut Random::seed_from_u64(1), (100.0 * (cities as f64).sqrt()) as u32);
+    let points = (0..cities).map(|_| [(); 2].map(|()| f64::from(rng.random_range(0..=side)))).collect();
     let item = |index: usize| Item {
         profit: rng.random_range(1..=1000),
         weight: rng.random_range(1..=1000),
         city: 1 + index % (cities - 1),
     };
     let items: Vec<Item> = (0..(cities - 1) * items_per_city).map(item).collect();
-    let thief = Thief { capacity: 230 * items.len() as u64, min_speed: 0.1, max_speed: 1.0 };
-    let instance = Instance::new(Metric::Ceil2d, points, items, thief);
-    instance
-        .and_then(|instance| instance.with_renting_ratio(Some(1.5 * items_per_city as f64)))
-        .expect("the case is valid")
+    let capacity = items.iter().map(|item| item.weight).sum::<u64>() * 5 / 11;
+    let instance =
+        Instance::new(Metric::Ceil2d, points, items, Thief { capacity, min_speed: 0.1, max_speed: 1.0 });
+    let instance = instance.expect("the case is valid");
+    let ratio = break_even_ratio(&instance, rng, &|| false);
+    instance.with_renting_ratio(ratio).expect("the ratio is in range")
 }
 
 /// By rising size, and within quick reach of an exact method.

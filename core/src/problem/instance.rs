@@ -204,8 +204,7 @@ impl Instance {
         Ok(Evaluated::new(solution, Objectives { time, profit }))
     }
 
-    /// Whether `solution` has as many cities and items as the instance.
-    pub fn check_lengths(&self, solution: &Solution) -> Result<(), InvalidSolution> {
+    pub(crate) fn check_lengths(&self, solution: &Solution) -> Result<(), InvalidSolution> {
         let (cities, items) = (solution.tour.cities().len(), solution.packing.item_count());
         if cities != self.city_count() {
             return Err(InvalidSolution::TourLength { found: cities, expected: self.city_count() });

@@ -5,6 +5,7 @@
 
 mod band;
 pub(crate) mod blind;
+mod break_even;
 pub(crate) mod fit;
 mod graph;
 mod kernel;
@@ -36,5 +37,6 @@ pub use window::Window;
 #[doc(hidden)]
 pub use {
     blind::random_solution,
+    break_even::break_even_ratio,
     fit::{best_of, repair_packing},
 };

@@ -26,8 +26,7 @@ pub struct OwnArchive {
 impl OwnArchive {
     #[new]
     fn new(problem: &Problem, table: &str) -> PyResult<Self> {
-        let mut plan = Plan::default();
-        plan.instance = Some(&*problem.instance);
+        let plan = Plan { instance: Some(&*problem.instance), ..Plan::default() };
         let built = bittp_config::component_from_toml(Kind::ParetoArchive, table)
             .and_then(|mut component| component.check_and_prepare(&plan).map(|()| component));
         match built.map_err(|refusal| bad_input(refusal.within("archive")))? {

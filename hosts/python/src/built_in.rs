@@ -33,8 +33,7 @@ impl BuiltIn {
         run: Option<&Object>,
     ) -> PyResult<Self> {
         let kind: Kind = serde_json::from_value(kind.into()).map_err(bad_input)?;
-        let mut plan = Plan::default();
-        plan.instance = problem.map(|problem| &*problem.instance);
+        let mut plan = Plan { instance: problem.map(|problem| &*problem.instance), ..Plan::default() };
         if let Some(run) = run {
             // A remote solver names its endpoint, even where no `solve` has begun.
             begin_logging();

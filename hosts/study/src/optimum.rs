@@ -82,8 +82,8 @@ impl ProvenOptimum {
                 "make it with `bittp solve INSTANCE --preset exact --out FOLDER`",
             )
         };
-        let record: RunRecord = read_record(&folder).map_err(wrong)?;
-        if record.instance.sha256 != fingerprint(&instance) {
+        let record: RunRecord = read_record(folder).map_err(wrong)?;
+        if record.instance.sha256 != fingerprint(instance) {
             return Err(wrong("holds a run on another instance".into()));
         }
         let solutions = read_evaluated(&folder.join("front.x"), instance)?;

@@ -16,7 +16,6 @@ mod suite;
 pub use cache::Cache;
 pub use fetch::{FetchError, Fetched, fetch};
 pub use generator::{Cities, Generator, KnapsackKind, benchmark_instance};
-pub use name::BenchmarkName;
 pub use origin::Origin;
 pub use own_box::own_box;
 pub use standing::standing;

@@ -9,5 +9,5 @@ use crate::suite::Row;
 
 /// The box that every run on `instance` is measured in, unless its config gives one: its suite's, or else the formula's.
 pub fn own_box(instance: &Instance) -> Bounds {
-    Row::for_the_front(&fingerprint(&instance)).and_then(Row::bounds).unwrap_or_else(|| plain_box(instance))
+    Row::for_the_front(&fingerprint(instance)).and_then(Row::bounds).unwrap_or_else(|| plain_box(instance))
 }

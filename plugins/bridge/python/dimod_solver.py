@@ -27,7 +27,6 @@ LOCAL_FILE = "dwave.conf"
 
 
 def solve(sampler: Any, qubo: bittp.Qubo, context: bittp.Context, /, **options: Any) -> list[list[int]]:
-    import dimod
 
     # dimod only warns of a parameter that it does not know.
     known, seed = options_of(sampler), context.seed % 2**31

@@ -43,7 +43,7 @@ impl Sampler for LeapHybrid {
         let ceilings = subproblem.frozen.as_ref().map(FrozenSpeeds::ceilings);
         let weights = [subproblem.time_weight, subproblem.profit_weight];
         let description =
-            json!([fingerprint(&instance), weights, [band.min, band.max], ceilings, self.time_limit_secs])
+            json!([fingerprint(instance), weights, [band.min, band.max], ceilings, self.time_limit_secs])
                 .to_string();
         let order = Order {
             description: description.as_bytes(),

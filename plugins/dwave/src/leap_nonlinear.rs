@@ -55,7 +55,7 @@ impl Sampler for LeapNonlinear {
             .map_err(|error| session.before_a_change(error))?;
         let weights = [subproblem.time_weight, subproblem.profit_weight];
         let description =
-            json!([fingerprint(&instance), weights, [band.min, band.max], self.start, self.time_limit_secs])
+            json!([fingerprint(instance), weights, [band.min, band.max], self.start, self.time_limit_secs])
                 .to_string();
         let order = Order {
             description: description.as_bytes(),

@@ -121,6 +121,7 @@ fn any_flips_are_brought_within_the_capacity_and_the_band() {
 }
 
 #[test]
+#[ignore = "`tests/run --full` runs it"]
 fn pieces_are_exact_at_one_speed_and_of_first_order_inside_a_piece() {
     for (seed, loading) in (0..12).zip([0.0, 1e-3].into_iter().cycle()) {
         let mut case = Case::new(seed, loading);

@@ -17,8 +17,12 @@ use super::{Random, SearchSpace, Stop};
 use crate::problem::Tour;
 use lin_kernighan::{Candidates, LinKernighan};
 
-/// [`short_tour`](crate::toolkit::short_tour) for code that has no context.
-pub fn short_tour_in(space: &SearchSpace, rng: &mut Random, kicks: usize, stop: &dyn Fn() -> bool) -> Tour {
+pub(crate) fn short_tour_in(
+    space: &SearchSpace,
+    rng: &mut Random,
+    kicks: usize,
+    stop: &dyn Fn() -> bool,
+) -> Tour {
     let sites = sites_of(space);
     let start = greedy::greedy_cycle(&sites.graph, 1.0, rng);
     sites.tour(&LinKernighan::improve(&Candidates::new(&sites.graph), start, kicks, rng, stop))

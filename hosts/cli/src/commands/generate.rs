@@ -88,7 +88,7 @@ impl Generate {
         };
         // The two limit each other.
         generator.generate().map_err(|invalid| {
-            InputError::invalid(&format!("{flag} with --items-per-city {items_per_city}"), invalid)
+            InputError::invalid(format!("{flag} with --items-per-city {items_per_city}"), invalid)
         })
     }
 }

@@ -86,6 +86,7 @@ fn runs(design: Design, contender: usize, rng: &mut Xoshiro256PlusPlus) -> Vec<f
 }
 
 #[test]
+#[ignore = "`tests/run --full` runs it"]
 fn equal_contenders_have_a_winner_in_at_most_one_study_of_twenty() {
     for (contenders, seeds, instances) in [(2, 4, 6), (2, 10, 12), (3, 4, 1), (4, 8, 9)] {
         for (levels, gaps) in [(None, 0.0), (Some(2), 0.0), (None, 0.15), (Some(3), 0.15)] {
@@ -130,6 +131,7 @@ fn pair_with_an_effect(percent: f64, grid: Option<f64>, rng: &mut Xoshiro256Plus
 }
 
 #[test]
+#[ignore = "`tests/run --full` runs it"]
 fn an_effect_has_its_stated_level_coverage_and_power() {
     let (mut rng, mut tester) = (Xoshiro256PlusPlus::seed_from_u64(1), Tester::new(TOLERANCE));
     let alone = |test: Option<Test>| Family::new(vec![(0, 1, test.unwrap())]).all()[0];

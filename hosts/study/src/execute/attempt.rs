@@ -92,7 +92,7 @@ pub fn perform(
 
 /// A run that has had less than its own cap would be compared with a handicap.
 fn check_not_cut_short(task: &Task, out: &Path) -> Result<(), String> {
-    let is_at_cap = || read_record(&out).is_ok_and(|record: RunRecord| record.has_reached_its_cap);
+    let is_at_cap = || read_record(out).is_ok_and(|record: RunRecord| record.has_reached_its_cap);
     match task.allowance_secs.filter(|_| task.is_rationed && is_at_cap()) {
         Some(secs) => Err(format!(
             "it needs more than the {secs:.3} s of charges that the study's cap left it; raise `max_charge_secs`"
@@ -215,7 +215,7 @@ fn collect(task: &Task, out: &Path, recorder: &Recorder, outcome: &mut Outcome) 
     let instance = read_instance(&task.instance).map_err(|error| error.to_string())?;
     outcome.points = evaluate(&instance, out)?;
     if task.build.is_some() {
-        let record: RunRecord = read_record(&out)?;
+        let record: RunRecord = read_record(out)?;
         let share = |one: &ComponentRecord| ComponentShare {
             label: one.caption(),
             seconds: one.own_seconds(&record.components),

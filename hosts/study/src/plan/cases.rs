@@ -28,7 +28,7 @@ impl Listed {
         let ratio = self.renting_ratio.or(instance.renting_ratio());
         instance
             .with_renting_ratio(ratio)
-            .map_err(|invalid| InputError::invalid(&format!("renting_ratios of {}", self.name), invalid))
+            .map_err(|invalid| InputError::invalid(format!("renting_ratios of {}", self.name), invalid))
     }
 
     /// The user's file, if runs can read the instance from there.

@@ -142,7 +142,7 @@ pub fn against(file: &StudyFile, source: &Source, rivals: &[Variant]) -> Result<
 
 /// Whether some of the `rivals` search for the score on `instance`, and none for a front. An outside command may do either.
 pub fn are_for_the_score(rivals: &[Variant], instance: &Instance) -> Result<bool, InputError> {
-    let (mut any, fingerprint) = (false, fingerprint(&instance));
+    let (mut any, fingerprint) = (false, fingerprint(instance));
     for rival in rivals {
         let is_for_the_score = match rival.method {
             Method::Command(_) => continue,

@@ -74,7 +74,7 @@ pub(crate) enum Work {
 
 impl Case {
     pub fn is(&self, instance: &Instance) -> bool {
-        fingerprint(&instance) == self.fingerprint && instance.renting_ratio() == self.own_ratio
+        fingerprint(instance) == self.fingerprint && instance.renting_ratio() == self.own_ratio
     }
 }
 

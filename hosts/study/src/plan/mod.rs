@@ -189,7 +189,7 @@ impl Study {
         let (root, usual_config) = (study.root.clone(), Preset::DEFAULT.layers()?.build(None)?);
         for (index, one) in listed.iter().enumerate() {
             let (instance, name) = (&one.read()?, &one.name);
-            let (fingerprint, own_ratio) = (fingerprint(&instance), instance.renting_ratio());
+            let (fingerprint, own_ratio) = (fingerprint(instance), instance.renting_ratio());
             if index == 0
                 && file.measure.is_none()
                 && file.bounds.is_none()

@@ -15,9 +15,8 @@ use goods::{assemble, bundle};
 use bittp_core::problem::Geography;
 use bittp_core::problem::limits::check_city_count;
 use bittp_core::problem::limits::check_item_count;
-use bittp_core::problem::{Instance, InvalidInstance, Metric, Solution};
-use bittp_core::search;
-use bittp_core::search::{Random, SearchSpace};
+use bittp_core::problem::{Instance, InvalidInstance, Metric};
+use bittp_core::search::{Random, break_even_ratio};
 use bittp_files::{InputError, read_tsplib};
 
 /// Where the cities come from.
@@ -109,13 +108,4 @@ impl Generator {
             KnapsackKind::BoundedStronglyCorrelated => bundle(drawn, rng.random_range(1..=10), goods),
         }
     }
-}
-
-/// The renting ratio, to four digits, at which a rich packing on a short tour scores zero.
-fn break_even_ratio(instance: &Instance, rng: &mut Random, stop: &dyn Fn() -> bool) -> Option<f64> {
-    let space = (!stop()).then(|| SearchSpace::new(instance))?;
-    let tour = (!stop()).then(|| search::tsp::short_tour_in(&space, rng, 0, stop)).filter(|_| !stop())?;
-    let packing = search::knapsack_optimum(instance, &|| true).packing;
-    let point = instance.evaluate(Solution { tour, packing }).ok()?.objectives();
-    format!("{:.3e}", point.profit as f64 / point.time).parse().ok().filter(|ratio: &f64| ratio.is_finite())
 }

@@ -44,6 +44,7 @@ fn tolerance(value: f64) -> f64 {
 }
 
 #[test]
+#[ignore = "`tests/run --full` runs it"]
 fn from_any_multipliers_a_tree_keeps_above_the_optimum_and_ends_at_it() {
     let mut deep_trees = 0;
     each_case(2000, |setting @ Setting { instance, space, weights, .. }, rng| {
@@ -71,6 +72,7 @@ fn from_any_multipliers_a_tree_keeps_above_the_optimum_and_ends_at_it() {
 }
 
 #[test]
+#[ignore = "`tests/run --full` runs it"]
 fn a_score_that_is_cut_short_at_any_moment_has_a_true_bound_that_only_fell() {
     let mut endings = [0; 4];
     each_case(2000, |Setting { instance, space, weights, .. }, rng| {
@@ -96,6 +98,7 @@ fn a_score_that_is_cut_short_at_any_moment_has_a_true_bound_that_only_fell() {
 }
 
 #[test]
+#[ignore = "`tests/run --full` runs it"]
 fn a_region_holds_the_true_front_at_every_step_and_ends_as_that_front() {
     let (mut whole, mut marks) = (0, 0);
     each_case(700, |Setting { instance, space, .. }, rng| {
