@@ -91,7 +91,7 @@ impl Piece {
     /// `self` and the stretch that it jumps over to follow `after`, in their new order. `None` if that is no move
     /// in a tour of `count` cities.
     #[inline(always)]
-    pub fn moved_after(self, after: usize, count: usize) -> Option<[Self; 2]> {
+    pub(crate) fn moved_after(self, after: usize, count: usize) -> Option<[Self; 2]> {
         if self.first == 0 || self.first > self.last || self.last >= count || after >= count {
             None
         } else if after > self.last {

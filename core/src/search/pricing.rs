@@ -40,7 +40,7 @@ impl LoadedTour<'_> {
     /// As [`change_below`](Self::change_below) for a `Flip` or `Swap`, but priced by the true time even when speeds
     /// are frozen. At frozen speeds weight is free, so this is the guide among packings of equal value.
     #[inline(always)]
-    pub fn true_change_below(&self, change: Move, threshold: f64) -> Option<f64> {
+    pub(crate) fn true_change_below(&self, change: Move, threshold: f64) -> Option<f64> {
         self.repack(change, threshold, true)
     }
 
