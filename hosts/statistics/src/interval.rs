@@ -12,9 +12,8 @@ pub struct Shift {
 impl Shift {
     /// The median of all differences between a value of `first` and one of `second`, which both rise.
     pub(super) fn between(first: &[f64], second: &[f64], beyond: usize) -> Self {
-        let at_most =
-            |limit: f64| second.iter().map(|b| first.partition_point(|a| a - b <= limit)).sum::<usize>();
-        Self::of_order(first.len() * second.len(), beyond, |index| select(|limit| at_most(limit) > index))
+        let at = |index| select(|limit| differences_at_most(first, second, limit) > index);
+        Self::of_order(first.len() * second.len(), beyond, at)
     }
 
     /// The median of the means of any two of `differences`, which rise.
@@ -49,6 +48,21 @@ impl Shift {
             interval: self.interval.map(|[low, high]| [0.0 - high, 0.0 - low]),
         }
     }
+}
+
+/// Of all those between a value of `first`, which rises, and one of `second`.
+pub(super) fn differences_at_most(first: &[f64], second: &[f64], limit: f64) -> usize {
+    second.iter().map(|b| first.partition_point(|a| a - b <= limit)).sum()
+}
+
+/// How many of the numbers below `end` are rejected, if those come first.
+pub(super) fn count_rejected(end: usize, is_rejected: impl Fn(usize) -> bool) -> usize {
+    let (mut low, mut high) = (0, end);
+    while low < high {
+        let middle = (low + high) / 2;
+        if is_rejected(middle) { low = middle + 1 } else { high = middle }
+    }
+    low
 }
 
 /// The least limit that `is_high_enough`. That selects among values of which there are too many to list.

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use statrs::distribution::{Binomial, ContinuousCDF, DiscreteCDF, Normal};
 
-use super::interval::Shift;
+use super::interval::{Shift, count_rejected};
 use super::{SIGNIFICANCE, doubled_ranks, snapped, sorted};
 
 /// The rank-sum test is exact up to this product of the smaller sample and both together: 100 seeds each.
@@ -140,12 +140,7 @@ impl Tester {
     /// How many of the statistic's values, from its `least` on, the test rejects. It takes `steps` steps of 2.
     fn rejected_at_each_end(&mut self, draw: Draw, ranks: Vec<usize>, least: usize, steps: usize) -> usize {
         let chance = self.chance_of_at_most(draw, ranks);
-        let (mut low, mut high) = (0, steps);
-        while low < high {
-            let middle = (low + high) / 2;
-            if 2.0 * chance(least + 2 * middle) <= SIGNIFICANCE { low = middle + 1 } else { high = middle }
-        }
-        low
+        count_rejected(steps, |step| 2.0 * chance(least + 2 * step) <= SIGNIFICANCE)
     }
 
     fn chance_of_at_most(&mut self, draw: Draw, mut ranks: Vec<usize>) -> Box<dyn Fn(usize) -> f64 + '_> {

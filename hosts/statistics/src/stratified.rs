@@ -5,7 +5,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::SliceRandom;
 use statrs::distribution::{ContinuousCDF, Normal};
 
-use super::interval::{Shift, select};
+use super::interval::{Shift, count_rejected, differences_at_most, select};
 use super::rank_tests::{Test, Tester, least_p_of_orders};
 use super::{SIGNIFICANCE, doubled_ranks, quantile, sorted};
 
@@ -61,12 +61,9 @@ impl Null {
 
     /// The most pairs at which the test rejects at this `level`. None if it never does.
     fn critical(&self, level: f64) -> Option<f64> {
-        let (mut low, mut high) = (0, self.mean as usize + 1);
-        while low < high {
-            let middle = (low + high) / 2;
-            if 2.0 * self.at_most(middle as f64) <= level { low = middle + 1 } else { high = middle }
-        }
-        low.checked_sub(1).map(|pairs| pairs as f64)
+        let rejected =
+            count_rejected(self.mean as usize + 1, |pairs| 2.0 * self.at_most(pairs as f64) <= level);
+        rejected.checked_sub(1).map(|pairs| pairs as f64)
     }
 }
 
@@ -80,9 +77,7 @@ fn weights(strata: &[Stratum]) -> Vec<f64> {
 fn difference_above(strata: &[Stratum], pairs: f64) -> f64 {
     let weights = weights(strata);
     select(|limit| {
-        let at_most = |Stratum { first, second, .. }: &Stratum| {
-            second.iter().map(|b| first.partition_point(|a| a - b <= limit)).sum::<usize>()
-        };
+        let at_most = |stratum: &Stratum| differences_at_most(&stratum.first, &stratum.second, limit);
         strata.iter().zip(&weights).map(|(stratum, weight)| weight * at_most(stratum) as f64).sum::<f64>()
             > pairs + 1e-9
     })
