@@ -7,47 +7,30 @@ use std::path::{Path, PathBuf};
 
 use bittp_core::problem::Qubo;
 use bittp_files::{Column, InputError, STAGED_PREFIX, Temporary, cannot, read_table};
-use bittp_quadratic::{read_bqm, write_bqm};
+use bittp_quadratic::{read_bqm, resolution, write_bqm};
 use bittp_report::table::{Cell, Table, count, exact, text};
 use tempfile::TempDir;
-
-use bittp_quadratic::resolution;
 
 pub const INDEX_FILE: &str = "windows.csv";
 const ENDINGS: [&str; 3] = ["bqm", "qs", "mqlib"];
 const FIX: &str = "write the folder with `bittp export INSTANCE --format windows`";
 
+/// Its QUBO stays in its file, since those of a folder together can outgrow the memory.
 pub struct Window {
     /// In dimod's format.
     pub file: String,
     pub kind: String,
-    pub qubo: StoredQubo,
     pub best_energy: f64,
     pub is_proven: bool,
+    pub(super) path: PathBuf,
+    pub(super) variables: usize,
+    pub(super) resolution: f64,
 }
 
-/// A QUBO that stays in its file, since those of a folder together can outgrow the memory.
-pub struct StoredQubo {
-    path: PathBuf,
-    variables: usize,
-    resolution: f64,
-}
-
-impl StoredQubo {
-    fn of(qubo: &Qubo, path: PathBuf) -> Self {
-        Self { path, variables: qubo.variable_count(), resolution: resolution(qubo) }
-    }
-
-    pub fn variable_count(&self) -> usize {
-        self.variables
-    }
-
-    pub fn resolution(&self) -> f64 {
-        self.resolution
-    }
-
-    pub fn load(&self) -> Result<Qubo, InputError> {
-        read_qubo(&self.path)
+impl Window {
+    fn new(folder: &Path, file: String, kind: String, qubo: &Qubo, least: (f64, bool)) -> Self {
+        let (path, variables, (best_energy, is_proven)) = (folder.join(&file), qubo.variable_count(), least);
+        Self { file, kind, best_energy, is_proven, path, variables, resolution: resolution(qubo) }
     }
 }
 
@@ -90,9 +73,8 @@ impl<'a> FolderWriter<'a> {
             count(qubo.pair_count()),
             exact(Some(qubo.offset())),
         ];
-        let qubo = StoredQubo::of(qubo, self.folder.join(&file));
-        self.windows
-            .insert(number, (Window { file, kind: kind.to_owned(), qubo, best_energy, is_proven }, row));
+        let window = Window::new(self.folder, file, kind.to_owned(), qubo, (best_energy, is_proven));
+        self.windows.insert(number, (window, row));
         Ok(())
     }
 
@@ -144,7 +126,7 @@ fn write_lines(out: &mut impl Write, qubo: &Qubo, sign: f64) -> io::Result<()> {
     entries.into_iter().try_for_each(|(a, b, term)| writeln!(out, "{} {} {}", a + 1, b + 1, sign * term))
 }
 
-fn read_qubo(path: &Path) -> Result<Qubo, InputError> {
+pub fn read_qubo(path: &Path) -> Result<Qubo, InputError> {
     let wrong = |cause: String| InputError::new(path.display(), cause, FIX);
     let bytes = std::fs::read(path).map_err(|error| wrong(format!("cannot be read: {error}")))?;
     read_bqm(&bytes).map_err(|cause| wrong(cause.into()))
@@ -163,9 +145,9 @@ pub fn read_folder(folder: &Path) -> Result<Vec<Window>, InputError> {
         if !path.is_file() {
             return Err(row.error(format!("`{file}` is no file"), FIX));
         }
-        let qubo = StoredQubo::of(&read_qubo(&path)?, path);
+        let qubo = read_qubo(&path)?;
         let is_proven = row.text(&["proven"]).is_some_and(|word| word.eq_ignore_ascii_case("true"));
-        windows.push(Window { file, kind, qubo, best_energy: row.number(best_energy)?, is_proven });
+        windows.push(Window::new(folder, file, kind, &qubo, (row.number(best_energy)?, is_proven)));
         Ok(())
     })?;
     if windows.is_empty() {

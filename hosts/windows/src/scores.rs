@@ -60,7 +60,7 @@ pub fn rows(windows: &[Window], solver: &SolverResults, controls: &[SolverResult
                 members.iter().map(|&index| Some((&windows[index], trial.attempts[index].as_ref()?)));
             Some(Scores::of(&attempts.collect::<Option<Vec<_>>>()?))
         };
-        let sizes = || members.iter().map(|&index| windows[index].qubo.variable_count());
+        let sizes = || members.iter().map(|&index| windows[index].variables);
         Some(Row {
             kind: kind.to_owned(),
             min_variables: sizes().min()?,
@@ -109,7 +109,7 @@ fn is_beaten(windows: &[Window], index: usize, solver: &SolverResults, controls:
 
 fn gap(window: &Window, attempt: &Attempt) -> f64 {
     let gap = attempt.energies.iter().copied().fold(f64::INFINITY, f64::min) - window.best_energy;
-    if gap.abs() <= window.qubo.resolution() { 0.0 } else { gap }
+    if gap.abs() <= window.resolution { 0.0 } else { gap }
 }
 
 fn mean(values: &[f64]) -> f64 {
@@ -127,7 +127,7 @@ impl Scores {
             Vec::from_iter(attempts.iter().map(|(window, attempt)| value(window, attempt)))
         };
         let chance = |window: &Window, attempt: &Attempt| {
-            let best = window.best_energy + window.qubo.resolution();
+            let best = window.best_energy + window.resolution;
             attempt.energies.iter().filter(|&&energy| energy <= best).count() as f64
                 / attempt.energies.len() as f64
         };
@@ -176,39 +176,28 @@ pub fn table(rows: &[Row]) -> Table {
     let time = |seconds: f64| if seconds.is_finite() { format!("{seconds:.1e}") } else { "never".to_owned() };
     let mut lines = Vec::new();
     for row in rows {
-        let mut group = [
-            text(&row.kind),
-            text(format!("{}–{}", row.min_variables, row.max_variables)),
-            count(row.windows),
-            count(row.proven),
-        ];
+        let variables = format!("{}–{}", row.min_variables, row.max_variables);
+        let mut group = [text(&row.kind), text(variables), count(row.windows), count(row.proven)];
         let controls = row.controls.iter().map(|(name, scores)| (format!("control: {name}"), scores));
         for (name, scores) in [(row.solver.clone(), &row.scores)].into_iter().chain(controls) {
             let [kind, variables, windows, proven] =
                 std::mem::replace(&mut group, [const { Cell::Empty }; 4]);
-            lines.push([
-                kind,
-                variables,
-                windows,
-                proven,
-                text(name),
-                with(scores.success_rate, scores.success_interval, |rate| format!("{:.0}%", 100.0 * rate)),
-                with(scores.gap, scores.gap_interval, |gap| format!("{gap:.2}")),
-                with(scores.time_to_solution, scores.time_to_solution_interval, time),
-            ]);
+            let success =
+                with(scores.success_rate, scores.success_interval, |rate| format!("{:.0}%", 100.0 * rate));
+            let gap = with(scores.gap, scores.gap_interval, |gap| format!("{gap:.2}"));
+            let seconds = with(scores.time_to_solution, scores.time_to_solution_interval, time);
+            lines.push([kind, variables, windows, proven, text(name), success, gap, seconds]);
         }
     }
-    Table::new(
-        [
-            "kind",
-            "variables",
-            "windows",
-            "proven",
-            "solver",
-            "success",
-            "gap_in_energy",
-            "seconds_to_solution",
-        ],
-        lines,
-    )
+    let columns = [
+        "kind",
+        "variables",
+        "windows",
+        "proven",
+        "solver",
+        "success",
+        "gap_in_energy",
+        "seconds_to_solution",
+    ];
+    Table::new(columns, lines)
 }

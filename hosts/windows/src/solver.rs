@@ -15,7 +15,7 @@ use bittp_run::DetachedCall;
 use bittp_runner::{MOST_READS, SOLVER_CONTROLS, SolverControl};
 use serde_json::{Value, json};
 
-use super::folder::Window;
+use super::folder::{Window, read_qubo};
 
 /// A prepared solver.
 pub struct PreparedSolver {
@@ -51,26 +51,20 @@ pub struct SolverResults {
 impl PreparedSolver {
     /// The solver of the config's sampler. `source` names the config, and its paths start from `folder`.
     pub fn of(config: &Config, source: &str, folder: Option<&Path>) -> Result<Self, InputError> {
+        let wrong = |cause: &str, fix: &str| InputError::new(source, cause, fix);
         let sampler = json!(config.sampler);
         let child = config.sampler.children().into_iter().find(|child| child.kind == Kind::QuboSolver);
         let Some((table, child)) =
             child.and_then(|child| Some((sampler[&child.key].as_object()?.clone(), child)))
         else {
-            return Err(InputError::new(
-                source,
-                "its sampler has no QUBO solver",
-                "use the sampler `qubo`, with yours as `sampler.solver`",
-            ));
+            let fix = "use the sampler `qubo`, with yours as `sampler.solver`";
+            return Err(wrong("its sampler has no QUBO solver", fix));
         };
         let bundle = sampler["bundle"].as_u64().unwrap_or(1) as usize;
         let charges = Charges::new(config.charge_cap_secs()).into();
         let prepared = Self::new(child.label, &child.name, table.into(), bundle, config.seed, folder);
         prepared.map(|prepared| Self { charges, ..prepared }).map_err(|error| {
-            InputError::new(
-                source,
-                format!("sampler.{}.{error}", child.key),
-                "correct that, and repeat the command",
-            )
+            wrong(&format!("sampler.{}.{error}", child.key), "correct that, and repeat the command")
         })
     }
 
@@ -92,15 +86,9 @@ impl PreparedSolver {
         seed: u64,
         folder: Option<&Path>,
     ) -> Result<Self, PluginError> {
-        let (instance, mut options) = (
-            Instance::with_distances(
-                1,
-                |_, _| 0,
-                Vec::new(),
-                Thief { capacity: 0, min_speed: 1.0, max_speed: 1.0 },
-            )?,
-            options.as_object().cloned().unwrap_or_default(),
-        );
+        let thief = Thief { capacity: 0, min_speed: 1.0, max_speed: 1.0 };
+        let instance = Instance::with_distances(1, |_, _| 0, Vec::new(), thief)?;
+        let mut options = options.as_object().cloned().unwrap_or_default();
         options.shift_remove("type");
         let (mut component, mut plan) =
             (AnyComponent::configured(Kind::QuboSolver, kind, options)?, Plan::default());
@@ -116,8 +104,7 @@ impl PreparedSolver {
     pub fn least_charge_secs(&self, windows: &[Window]) -> f64 {
         let alike = windows.chunk_by(|a, b| size_class(a) == size_class(b));
         let jobs = alike.flat_map(|alike| alike.chunks(self.bundle)).filter_map(|job| {
-            self.solver
-                .estimate_bundle(job.iter().map(|window| window.qubo.variable_count()).min()?, job.len())
+            self.solver.estimate_bundle(job.iter().map(|window| window.variables).min()?, job.len())
         });
         jobs.map(|job| job.solver_secs).sum()
     }
@@ -155,17 +142,15 @@ impl PreparedSolver {
                 trial.cost += counts.cost;
                 trial.notes = bench.notes();
                 match answer {
-                    Ok(mut attempts) => {
-                        let count = attempts.len() as f64;
-                        attempts
-                            .iter_mut()
-                            .flatten()
-                            .filter(|_| counts.cost.run_secs > 0.0)
-                            .for_each(|one| one.seconds = counts.cost.run_secs / count);
-                        goes_on = attempts.iter().flatten().all(|one| !one.energies.is_empty());
-                        trial.attempts.extend(
-                            attempts.into_iter().map(|one| one.filter(|one| !one.energies.is_empty())),
-                        );
+                    Ok(attempts) => {
+                        let share = counts.cost.run_secs / attempts.len() as f64;
+                        for mut attempt in attempts {
+                            goes_on &= attempt.take_if(|one| one.energies.is_empty()).is_none();
+                            if let Some(one) = attempt.as_mut().filter(|_| counts.cost.run_secs > 0.0) {
+                                one.seconds = share;
+                            }
+                            trial.attempts.push(attempt);
+                        }
                     }
                     Err(error) => {
                         (goes_on, trial.failure) =
@@ -187,15 +172,14 @@ impl PreparedSolver {
         context: &mut Context,
     ) -> Result<Vec<Option<Attempt>>, PluginError> {
         let most = self.solver.max_variables(context)?;
-        if windows[0].qubo.variable_count() > most {
+        if windows[0].variables > most {
             context.note(format!("the solver takes {most} variables, so larger windows are left out"));
             return Ok(vec![None]);
         }
-        let is_alike = |other: &&Window| {
-            size_class(other) == size_class(&windows[0]) && other.qubo.variable_count() <= most
-        };
+        let is_alike =
+            |other: &&Window| size_class(other) == size_class(&windows[0]) && other.variables <= most;
         let alike = windows.iter().take(self.bundle).take_while(is_alike);
-        let mut qubos: Vec<Qubo> = alike.map(|window| window.qubo.load()).collect::<Result<_, _>>()?;
+        let mut qubos: Vec<Qubo> = alike.map(|window| read_qubo(&window.path)).collect::<Result<_, _>>()?;
         if let Some(size) = qubos.iter().map(Qubo::variable_count).max().filter(|_| qubos.len() > 1) {
             qubos.truncate(self.solver.bundle_size(size.max(1), self.bundle, context)?.max(1));
         }
@@ -225,16 +209,12 @@ impl SolverResults {
 
     /// For each window that it has answered, on average.
     pub fn reads(&self) -> usize {
-        self.attempts
-            .iter()
-            .flatten()
-            .map(|one| one.energies.len())
-            .sum::<usize>()
-            .div_ceil(self.answered().max(1))
+        let reads: usize = self.attempts.iter().flatten().map(|one| one.energies.len()).sum();
+        reads.div_ceil(self.answered().max(1))
     }
 }
 
 /// The least of 16, 32, 64 and so on that holds its variables.
 pub fn size_class(window: &Window) -> usize {
-    window.qubo.variable_count().next_power_of_two().max(16)
+    window.variables.next_power_of_two().max(16)
 }
