@@ -6,7 +6,7 @@ use crate::analysis::{analyse, shortfalls_of_design};
 use crate::artifact::write_report;
 use crate::execute::{Store, describe_disk, describe_forecast};
 use crate::plan::Study;
-use crate::report::{arrays, result_rows, study_report, terminal_summary};
+use crate::report::{arrays, results, study_report, terminal_summary};
 
 #[non_exhaustive]
 pub struct Conclusion {
@@ -42,7 +42,7 @@ pub fn conclude(study: &Study, store: &Store, wants_arrays: bool) -> Result<Conc
     let refusal = analysis.refutations().find_map(|refutation| refutation.refusal());
     Ok(Conclusion {
         summary: terminal_summary(&analysis),
-        rows: result_rows(&analysis),
+        rows: results(&analysis).records(),
         arrays: if wants_arrays { arrays(&analysis) } else { serde_json::Value::Null },
         failed,
         missing,

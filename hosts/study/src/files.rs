@@ -1,8 +1,8 @@
 //! Reading and writing a study's files, and names that are safe for files.
 
 use std::fs::File;
-use std::io::{self, Read};
-use std::path::{Component, Path};
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::{Component, Path, PathBuf};
 
 use bittp_files::{cannot, write_file};
 use bittp_run::RunRecord;
@@ -31,6 +31,18 @@ fn contents(path: &Path) -> io::Result<impl Read> {
 pub(crate) fn read_regular(path: &Path) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     contents(path)?.read_to_end(&mut bytes).map(|_| bytes)
+}
+
+/// The last bytes of a log, up to `most` of them.
+pub(crate) fn read_tail(path: &Path, most: u64) -> io::Result<String> {
+    let (mut file, mut tail) = (open_regular(path)?, Vec::new());
+    file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(most)))?;
+    file.take(most).read_to_end(&mut tail).map(|_| String::from_utf8_lossy(&tail).into_owned())
+}
+
+/// What a folder holds, as far as it can be read.
+pub(crate) fn entries(folder: PathBuf) -> impl Iterator<Item = PathBuf> {
+    folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path())
 }
 
 /// Whether a path that starts from a folder stays in it.

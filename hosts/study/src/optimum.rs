@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use bittp_core::problem::{Evaluated, Instance, Objectives, Packing, Solution};
 use bittp_core::quality::Front;
 use bittp_files::{InputError, fingerprint, read_evaluated};
+use bittp_report::without_paths;
 use bittp_run::RunRecord;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -70,26 +71,27 @@ impl ProvenOptimum {
     }
 
     /// What a folder that `solve` wrote proves, or else the bound that it has. It warns if there is neither.
+    /// The folder goes by its path from `base`.
     pub fn read(
         folder: &Path,
+        base: &Path,
         instance: &Instance,
         ratio: Option<f64>,
     ) -> Result<(Option<Self>, Option<Bound>), InputError> {
-        let wrong = |cause: String| {
-            InputError::new(
-                folder.display(),
-                cause,
-                "make it with `bittp solve INSTANCE --preset exact --out FOLDER`",
-            )
-        };
+        let fix = "make it with `bittp solve INSTANCE --preset exact --out FOLDER`";
+        let wrong = |cause: String| InputError::new(folder.display(), cause, fix);
         let record: RunRecord = read_record(folder).map_err(wrong)?;
         if record.instance.sha256 != fingerprint(instance) {
             return Err(wrong("holds a run on another instance".into()));
         }
         let solutions = read_evaluated(&folder.join("front.x"), instance)?;
         let points = solutions.iter().map(Evaluated::objectives).collect();
-        let Some(mut truth) = Self::of(folder, &record, &points, ratio) else {
-            let bound = Bound::of(folder, &record, &points, ratio);
+        // The last part is kept, also of a folder that lies elsewhere.
+        let parent = without_paths(&folder.parent().unwrap_or(folder).to_string_lossy(), &[base]);
+        let name =
+            Path::new(if parent == "." { "" } else { &parent }).join(folder.file_name().unwrap_or_default());
+        let Some(mut truth) = Self::of(&name, &record, &points, ratio) else {
+            let bound = Bound::of(&name, &record, &points, ratio);
             if bound.is_none() {
                 let wanted = if ratio.is_some() { "best score" } else { "whole front" };
                 log::warn!(
@@ -109,10 +111,10 @@ impl ProvenOptimum {
         }
         Ok((Some(truth), None))
     }
+}
 
-    pub fn best_score(&self, ratio: f64) -> Option<f64> {
-        self.points.iter().map(|point| point.score(ratio)).reduce(f64::max)
-    }
+pub fn best_score(points: &[Objectives], ratio: f64) -> Option<f64> {
+    points.iter().map(|point| point.score(ratio)).reduce(f64::max)
 }
 
 /// What a run without a proof has shown that no solution passes, over all tours. A study checks it against its other results before it uses it.
@@ -139,7 +141,7 @@ impl Bound {
             Some(own) if Some(own.renting_ratio) == ratio => (Some(proof.upper_bound?), Front::default()),
             // The record's own figure is within the run's bounds, and says nothing in the study's.
             None if !record.ceiling.is_empty() => {
-                let best = |ratio| record.ceiling.iter().map(|point| point.score(ratio)).reduce(f64::max);
+                let best = |ratio| best_score(&record.ceiling, ratio);
                 (ratio.and_then(best), record.ceiling.iter().copied().collect())
             }
             _ => return None,

@@ -1,13 +1,15 @@
 //! What each component adds on each instance.
 
+use bittp_report::Measure;
+
 use super::comparison::Comparison;
 use super::{Analysis, CaseResult};
 use crate::plan::{Case, Control};
 
 /// The contender against its control, on one instance.
 pub(crate) struct Contribution<'a> {
-    /// The analysis by the measure that judges the contender.
-    pub part: &'a Analysis<'a>,
+    /// The one that judges the contender.
+    pub measure: Measure,
     pub case: &'a Case,
     pub control: &'a Control,
     /// The medians with the component and without it.
@@ -18,17 +20,17 @@ pub(crate) struct Contribution<'a> {
 impl<'a> Analysis<'a> {
     /// By contender, instance and component.
     pub(crate) fn contributions(&'a self) -> Vec<Contribution<'a>> {
-        let of_part = |part: &'a Self| part.cases.iter().flat_map(move |case| part.contributions_on(case));
-        let mut found: Vec<Contribution> = self.parts().flat_map(of_part).collect();
+        let mut found = Vec::new();
+        for part in self.parts() {
+            for CaseResult { case, groups, ablations, .. } in &part.cases {
+                found.extend(ablations.all().iter().filter_map(|&comparison| {
+                    let control = part.control(comparison.second)?;
+                    let medians = comparison.pair().map(|one| groups[one].median());
+                    Some(Contribution { measure: part.study.measure, case, control, medians, comparison })
+                }));
+            }
+        }
         found.sort_by_key(|contribution| contribution.control.of);
         found
-    }
-
-    fn contributions_on(&'a self, case: &'a CaseResult) -> impl Iterator<Item = Contribution<'a>> {
-        case.ablations.all().iter().filter_map(move |&comparison| {
-            let control = self.study.contenders[comparison.second].control.as_ref()?;
-            let medians = [comparison.first, comparison.second].map(|one| case.groups[one].median());
-            Some(Contribution { part: self, case: case.case, control, medians, comparison })
-        })
     }
 }

@@ -1,5 +1,7 @@
 //! The answer and its margin, in the few sentences of a first screen.
 
+use std::cmp::Ordering;
+
 use bittp_report::table::rounded_up;
 use bittp_runner::summary::counted;
 
@@ -18,8 +20,11 @@ pub(crate) struct Answer {
 impl<'a> Analysis<'a> {
     /// The part whose verdict comes first: that of the fronts, unless it has nothing to compare.
     pub(crate) fn foremost(&self) -> &Self {
-        let has_a_question = self.lineup.field.len() > 1 || !self.components.is_empty();
-        self.scores.as_deref().filter(|_| !has_a_question).unwrap_or(self)
+        self.scores.as_deref().filter(|_| !self.has_a_question()).unwrap_or(self)
+    }
+
+    fn has_a_question(&self) -> bool {
+        self.lineup.field.len() > 1 || !self.components.is_empty()
     }
 
     pub(crate) fn answer(&self) -> Answer {
@@ -27,23 +32,15 @@ impl<'a> Analysis<'a> {
         let (headline, told) = first.verdict();
         let mut grounds = Vec::from_iter(told.and_then(|effect| first.describe_power(effect)));
         grounds.extend(told.and_then(|effect| first.describe_instances(effect)));
-        let others = self.parts().filter(|&part| {
-            !std::ptr::eq(part, first) && (part.lineup.field.len() > 1 || !part.components.is_empty())
-        });
-        let is_told = |effect: &&Effect| told.is_some_and(|told| std::ptr::eq(told, *effect));
-        let rest = || first.all_effects().filter(|effect| !is_told(effect));
         let mut last = Vec::from_iter(first.describe_references().into_iter().chain(first.describe_gap()));
-        last.extend(
-            others.map(|part| {
-                format!("Those that search for the score are compared by it. {}", part.verdict().0)
-            }),
-        );
-        let of_field = |effect: &&Effect| {
-            ![effect.comparison.first, effect.comparison.second]
-                .iter()
-                .any(|one| first.lineup.references.contains(one))
+        for part in self.parts().filter(|&part| !std::ptr::eq(part, first) && part.has_a_question()) {
+            last.push(format!("Those that search for the score are compared by it. {}", part.verdict().0));
+        }
+        let is_left = |effect: &&Effect| {
+            told.is_none_or(|told| !std::ptr::eq(told, *effect))
+                && !effect.comparison.pair().iter().any(|one| first.lineup.references.contains(one))
         };
-        let mut rows: Vec<String> = rest().filter(of_field).map(|effect| first.describe(effect)).collect();
+        let mut rows = Vec::from_iter(first.all_effects().filter(is_left).map(|one| first.describe(one)));
         let room = MOST_GROUNDS - grounds.len() - last.len();
         if rows.len() > room {
             let more = rows.split_off(room - 1).len();
@@ -60,7 +57,7 @@ impl<'a> Analysis<'a> {
         let troubles = listed(unplaced.iter().filter_map(|&one| self.describe_trouble(one)));
         let runs_alone =
             field.iter().filter(|&&one| self.study.contenders[one].resources.is_some()).count() == 1;
-        let (sentence, effect) = match (&placed[..], self.rival_rounds) {
+        let (sentence, effect) = match (&placed[..], self.rival_rounds()) {
             ([] | [_], _) if let Some(troubles) = &troubles => {
                 return (format!("There is no verdict: {troubles}."), None);
             }
@@ -71,16 +68,13 @@ impl<'a> Analysis<'a> {
             (&[only], _) => {
                 (format!("{} is the only contender{}.", self.name(only), self.describe_level(only)), None)
             }
-            (_, Some([one, other])) => (
-                format!(
-                    "There is no leader, since a round of {} is not a round of {}: give them a limit in seconds.",
-                    self.name(one),
-                    self.name(other)
-                ),
-                None,
-            ),
+            (_, Some(pair)) => {
+                let [one, other] = pair.map(|one| self.name(one));
+                let cause = format!("a round of {one} is not a round of {other}");
+                (format!("There is no leader, since {cause}: give them a limit in seconds."), None)
+            }
             _ if self.lineup.control.is_some()
-                && let Some(best) = self.most_telling(|a, b| a > b) =>
+                && let Some(best) = self.most_telling(Ordering::Greater) =>
             {
                 (self.describe(best), Some(best))
             }
@@ -89,33 +83,20 @@ impl<'a> Analysis<'a> {
         (sentence + &troubles.map(|troubles| format!(" But {troubles}.")).unwrap_or_default(), effect)
     }
 
-    /// Of the effects within the field, that whose estimate `outdoes` all others.
-    fn most_telling(&self, outdoes: fn(f64, f64) -> bool) -> Option<&Effect> {
-        let is_within = |effect: &&Effect| {
-            [effect.comparison.first, effect.comparison.second]
-                .iter()
-                .all(|one| self.lineup.field.contains(one))
+    /// Of the effects within the field, the greatest or the least. A significant lead counts before an estimate.
+    fn most_telling(&self, end: Ordering) -> Option<&Effect> {
+        let is_within =
+            |one: &&Effect| one.comparison.pair().iter().all(|one| self.lineup.field.contains(one));
+        let key = |Effect { comparison: one, .. }: &Effect| {
+            (one.finding == Finding::Better, one.test.shift.estimate)
         };
-        let key = |effect: &Effect| {
-            (
-                f64::from(u8::from(effect.comparison.finding == Finding::Better)),
-                effect.comparison.test.shift.estimate,
-            )
-        };
-        self.effects.iter().filter(is_within).reduce(|best, next| {
-            let (ours, theirs) = (key(next), key(best));
-            if outdoes(ours.0, theirs.0) || ours.0 == theirs.0 && outdoes(ours.1, theirs.1) {
-                next
-            } else {
-                best
-            }
-        })
+        let keep = |best, next| if key(next).partial_cmp(&key(best)) == Some(end) { next } else { best };
+        self.effects.iter().filter(is_within).reduce(keep)
     }
 
     fn verdict_on_components(&self) -> (String, Option<&Effect>) {
-        let key = |effect: &&Effect| {
-            (effect.comparison.is_significant(), effect.comparison.test.shift.estimate.abs())
-        };
+        let key =
+            |Effect { comparison: one, .. }: &Effect| (one.is_significant(), one.test.shift.estimate.abs());
         let largest =
             self.components.iter().max_by(|a, b| key(a).0.cmp(&key(b).0).then(key(a).1.total_cmp(&key(b).1)));
         (largest.map(|effect| self.describe(effect)).unwrap_or_default(), largest)
@@ -123,30 +104,22 @@ impl<'a> Analysis<'a> {
 
     fn verdict_on_the_field(&self) -> (String, Option<&Effect>) {
         let (ranking, all) = (&self.ranking, self.instance_count());
-        let (first, closest) = (ranking.order[0], self.most_telling(|a, b| a < b));
+        let (first, closest) = (ranking.order[0], self.most_telling(Ordering::Less));
+        let effect_on = |other: usize| self.effects.iter().find(|effect| effect.comparison.second == other);
         let Some(leader) = self.leader() else {
             let Some(second) = ranking.opponents(first).find(|&other| ranking.margin(first, other) <= 0)
             else {
                 return ("No contender leads: the best have no instance in common.".into(), None);
             };
-            let effect = self.effects.iter().find(|effect| effect.comparison.second == second);
-            return match ranking.opponents(first).all(|other| ranking.margin(first, other) >= 0) {
-                true => (
-                    format!(
-                        "{} and {} are level{}.",
-                        self.name(first),
-                        self.name(second),
-                        self.margin_after_colon(effect)
-                    ),
-                    effect,
-                ),
-                false => ("No contender is ahead of all the others.".into(), None),
-            };
+            if ranking.opponents(first).any(|other| ranking.margin(first, other) < 0) {
+                return ("No contender is ahead of all the others.".into(), None);
+            }
+            let (effect, margin) = (effect_on(second), self.margin_after_colon(effect_on(second)));
+            return (format!("{} and {} are level{margin}.", self.name(first), self.name(second)), effect);
         };
         // Two published values have no seeds, and can differ only across the instances.
         let finding = |other: usize| {
-            let effect = self.effects.iter().find(|effect| effect.comparison.second == other);
-            effect
+            effect_on(other)
                 .map(|effect| (effect.comparison, "seeds"))
                 .or(ranking.tests.get(leader, other).zip(Some("instances")))
         };
@@ -176,24 +149,17 @@ impl<'a> Analysis<'a> {
     }
 
     fn margin_after_colon(&self, effect: Option<&Effect>) -> String {
-        let margin = |effect: &Effect| {
-            let [first, second] =
-                [effect.comparison.first, effect.comparison.second].map(|one| self.name(one));
-            let whose = if self.leader().is_some() { "its".to_owned() } else { format!("{first}'s") };
-            format!(
-                ": {whose} {} is {}",
-                self.study.measure.name(),
-                size(effect, &format!("that of {second}"))
-            )
-        };
-        effect.map(margin).unwrap_or_default()
+        let Some(effect) = effect else { return String::new() };
+        let [first, second] = effect.comparison.pair().map(|one| self.name(one));
+        let whose = if self.leader().is_some() { "its".to_owned() } else { format!("{first}'s") };
+        format!(": {whose} {} is {}", self.study.measure.name(), size(effect, &format!("that of {second}")))
     }
 
     /// An effect as a sentence of its own.
     fn describe(&self, effect: &Effect) -> String {
         let (one, measure) = (effect.comparison, self.study.measure.name());
         let (first, second, words) = (self.name(one.first), self.name(one.second), one.words("seeds"));
-        match &self.study.contenders[one.second].control {
+        match self.control(one.second) {
             Some(control) => {
                 let name = self.component_name(one.second);
                 let claim = match one.finding {
@@ -201,10 +167,9 @@ impl<'a> Analysis<'a> {
                     Finding::Worse => format!("{name} harms {first}"),
                     _ => format!("{name} in {first}, {words}"),
                 };
-                let other = if control.stand_in == "nothing" {
-                    "that without it".to_owned()
-                } else {
-                    format!("that with {}", control.stand_in)
+                let other = match control.stand_in.as_str() {
+                    "nothing" => "that without it".to_owned(),
+                    stand_in => format!("that with {stand_in}"),
                 };
                 format!("{claim}: with it the {measure} is {}.", size(effect, &other))
             }
@@ -219,7 +184,7 @@ impl<'a> Analysis<'a> {
     fn describe_power(&self, effect: &Effect) -> Option<String> {
         let Effect { comparison, seeds, instances, .. } = *effect;
         match (comparison.finding, effect.detectable_percent) {
-            (Finding::Better | Finding::Worse, _) => None,
+            (Finding::Better | Finding::Worse, _) | (Finding::NoDifference, None) => None,
             (Finding::NoDifference, Some(least)) => Some(format!(
                 "With {} the study would have found {} four times in five; about {} seeds would find {}.",
                 counted(seeds as u64, "seed"),
@@ -227,7 +192,6 @@ impl<'a> Analysis<'a> {
                 4 * seeds,
                 percent(least / 2.0)
             )),
-            (Finding::NoDifference, None) => None,
             (Finding::TooFew, _) => Some(format!(
                 "No result could be significant with {}; {} seeds each would be enough.",
                 counted(seeds as u64, "seed"),
@@ -282,26 +246,19 @@ impl<'a> Analysis<'a> {
     }
 
     fn describe_record(&self, first: usize, second: usize) -> String {
-        let record @ Record { ahead, behind, .. } = self.record(first, second);
+        let Record { ahead, behind, shared } = self.record(first, second);
         let behind = if behind == 0 { String::new() } else { format!(" and behind on {behind}") };
-        format!(
-            "ahead of {} on {ahead} of {}{behind}",
-            self.name(second),
-            counted(record.shared() as u64, "instance")
-        )
+        format!("ahead of {} on {ahead} of {}{behind}", self.name(second), counted(shared as u64, "instance"))
     }
 
     /// How the contender that the verdict is about stands against the references.
     fn describe_references(&self) -> Option<String> {
         let is_published = |one: &usize| self.study.contenders[*one].resources.is_none();
-        let outside = if self.components.is_empty() {
-            Vec::new()
-        } else {
-            self.lineup.field.iter().copied().filter(is_published).collect()
-        };
+        let mut outside = self.lineup.field.clone();
+        outside.retain(|one| !self.components.is_empty() && is_published(one));
         let best = *self.ranking.order.iter().find(|one| !outside.contains(one))?;
         let shared =
-            self.lineup.references.iter().chain(&outside).filter(|&&one| self.record(best, one).shared() > 0);
+            self.lineup.references.iter().chain(&outside).filter(|&&one| self.record(best, one).shared > 0);
         Some(format!(
             "Beside the published values, {} is {}.",
             self.name(best),
@@ -311,16 +268,9 @@ impl<'a> Analysis<'a> {
 
     /// Its value, where one figure gives it.
     fn describe_level(&self, contender: usize) -> String {
+        let (name, decimals) = (self.study.measure.name(), self.study.measure.decimals());
         let median = self.cases[0].groups[contender].median().filter(|_| self.cases.len() == 1);
-        median
-            .map(|median| {
-                format!(
-                    ", with a median {} of {median:.1$}",
-                    self.study.measure.name(),
-                    self.study.measure.decimals()
-                )
-            })
-            .unwrap_or_default()
+        median.map(|median| format!(", with a median {name} of {median:.decimals$}")).unwrap_or_default()
     }
 }
 
@@ -355,11 +305,10 @@ fn percent(value: f64) -> String {
 
 /// None if there are no parts.
 fn listed(parts: impl Iterator<Item = String>) -> Option<String> {
-    let parts = Vec::from_iter(parts);
-    let more = if parts.len() > MOST_NAMED {
-        format!("; and {} more", parts.len() - MOST_NAMED)
-    } else {
-        String::new()
-    };
-    (!parts.is_empty()).then(|| parts[..parts.len().min(MOST_NAMED)].join("; ") + &more)
+    let mut parts = Vec::from_iter(parts);
+    if parts.len() > MOST_NAMED {
+        let more = parts.split_off(MOST_NAMED).len();
+        parts.push(format!("and {more} more"));
+    }
+    (!parts.is_empty()).then(|| parts.join("; "))
 }

@@ -18,7 +18,7 @@ impl Analysis<'_> {
         // The first of an instance stands for the others.
         let refuted = self.parts().flat_map(|part| &part.cases).filter_map(|case| case.refuted.first());
         let mut alerts: Vec<String> = refuted.map(|refutation| refutation.caveat()).collect();
-        let damaged = || self.runs().filter(|result| result.is_damaged);
+        let damaged = || self.runs().filter(|result| result.outcome.is_damaged);
         if let Some(RunResult { folder: Some(folder), message, .. }) = damaged().next() {
             alerts.push(format!(
                 "Runs with a file that is missing or was changed count as failed, and there are {}. In {}, {message}.",
@@ -26,87 +26,60 @@ impl Analysis<'_> {
                 folder.display()
             ));
         }
-        let resources: BTreeSet<&str> =
-            self.study.contenders.iter().filter_map(|contender| contender.resources.as_deref()).collect();
-        if resources.len() > 1 {
-            alerts.push(format!("The budgets are not equal: {}.", Vec::from_iter(resources).join("; ")));
-        }
+        let resources = self.study.contenders.iter().filter_map(|contender| contender.resources.as_deref());
+        alerts.extend(differing(resources, "; ").map(|all| format!("The budgets are not equal: {all}.")));
         alerts.extend(self.mixed_packages());
         alerts
     }
 
-    /// The contenders that have such a run.
-    fn named(&self, is_meant: &dyn Fn(&RunResult) -> bool) -> Option<String> {
+    /// A sentence with the contenders that have such a run.
+    fn naming(&self, what: &str, is_meant: impl Fn(&RunResult) -> bool) -> Option<String> {
         let meant: BTreeSet<usize> =
             self.runs().filter(|result| is_meant(result)).map(|result| result.run.contender).collect();
         let names: Vec<&str> = meant.iter().take(MOST_NAMED).map(|&contender| self.name(contender)).collect();
-        (!names.is_empty()).then(|| names.join(", ") + if meant.len() > names.len() { ", …" } else { "" })
+        let more = if meant.len() > names.len() { ", …" } else { "" };
+        (!names.is_empty()).then(|| format!("{what}: {}{more}.", names.join(", ")))
     }
 
     /// Where one contender's runs have loaded several versions of a package.
     fn mixed_packages(&self) -> Vec<String> {
-        let mut versions: BTreeMap<(usize, &str), BTreeSet<&str>> = BTreeMap::new();
+        let mut versions: BTreeMap<(usize, &str), Vec<&str>> = BTreeMap::new();
         for result in self.runs() {
-            for (name, version) in result.loaded.versions() {
-                versions.entry((result.run.contender, name)).or_default().insert(version);
+            for (name, version) in result.outcome.loaded.versions() {
+                versions.entry((result.run.contender, name)).or_default().push(version);
             }
         }
-        let describe = |((contender, name), versions): ((usize, &str), BTreeSet<&str>)| {
-            format!(
-                "The runs of {} have used different versions of {name}: {}.",
-                self.name(contender),
-                Vec::from_iter(versions).join(", ")
-            )
+        let describe = |((contender, name), versions)| {
+            let (user, all) = (self.name(contender), differing(versions, ", ")?);
+            Some(format!("The runs of {user} have used different versions of {name}: {all}."))
         };
-        versions
-            .into_iter()
-            .filter(|(_, versions)| versions.len() > 1)
-            .take(MOST_NAMED)
-            .map(describe)
-            .collect()
+        versions.into_iter().filter_map(describe).take(MOST_NAMED).collect()
     }
 
     /// What qualifies the figures.
     pub(crate) fn notes(&self) -> Vec<String> {
-        let (contenders, mut caveats) = (&self.study.contenders, self.notes_of_runs());
-        let named = |is_meant: &dyn Fn(&RunResult) -> bool| self.named(is_meant);
-        let lists = [
-            (
-                self.study.measure.choose(
-                    "No published front for some instances",
-                    "No published result for some instances",
-                ),
-                named(&|result| matches!(result.run.work, Work::Absent(_))),
-            ),
-            (
-                "The sampler names no `start`, so its control has the tuned one",
-                named(&|result| {
-                    contenders[result.run.contender]
-                        .control
-                        .as_ref()
-                        .is_some_and(|control| control.has_assumed_start)
-                }),
-            ),
-            (
-                "Used time on a quantum processor",
-                named(&|result| result.components.iter().any(|component| component.qpu_secs > 0.0)),
-            ),
-        ];
-        caveats.extend(lists.into_iter().filter_map(|(what, names)| Some(format!("{what}: {}.", names?))));
+        let mut caveats = self.notes_of_runs();
+        let thing = self.study.measure.choose("front", "result");
+        caveats.extend(self.naming(&format!("No published {thing} for some instances"), |result| {
+            matches!(result.run.work, Work::Absent(_))
+        }));
+        caveats.extend(
+            self.naming("The sampler names no `start`, so its control has the tuned one", |result| {
+                self.control(result.run.contender).is_some_and(|control| control.has_assumed_start)
+            }),
+        );
+        caveats.extend(self.naming("Used time on a quantum processor", |result| {
+            result.outcome.components.iter().any(|component| component.qpu_secs > 0.0)
+        }));
         let builds: BTreeSet<_> =
             self.runs().filter_map(|result| result.folder.as_ref()?.extension()).collect();
         if builds.len() > 1 {
             caveats.push(format!("The runs were made by {} different builds of the program.", builds.len()));
         }
-        let timed =
-            self.runs().filter(|result| result.run.task().is_some_and(|task| task.expected_secs().is_some()));
-        let processors: BTreeSet<&str> =
-            timed.filter_map(|result| result.machine.as_deref()?.split(", ").next()).collect();
-        if processors.len() > 1 {
-            caveats.push(format!(
-                "Runs with a limit on time were made on different processors: {}.",
-                Vec::from_iter(processors).join("; ")
-            ));
+        let timed = self.runs().filter(|result| result.run.is_timed());
+        let processors = timed.filter_map(|result| result.outcome.machine.as_deref()?.split(", ").next());
+        if let Some(all) = differing(processors, "; ") {
+            caveats.push(format!("Runs with a limit on time were made on different processors: {all}."));
         }
         caveats
     }
@@ -137,4 +110,10 @@ impl Analysis<'_> {
         }
         notes
     }
+}
+
+/// Each of the `values` once, if they are not all the same.
+fn differing<'a>(values: impl IntoIterator<Item = &'a str>, separator: &str) -> Option<String> {
+    let values = Vec::from_iter(BTreeSet::from_iter(values));
+    (values.len() > 1).then(|| values.join(separator))
 }

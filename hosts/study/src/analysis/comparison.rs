@@ -24,6 +24,10 @@ pub struct Comparison {
 }
 
 impl Comparison {
+    pub fn pair(&self) -> [usize; 2] {
+        [self.first, self.second]
+    }
+
     pub fn is_significant(&self) -> bool {
         matches!(self.finding, Finding::Better | Finding::Worse)
     }
@@ -78,8 +82,8 @@ pub type Sample<'a> = (&'a [f64], bool);
 /// A sample with only the number of its values.
 pub type Size = (usize, bool);
 
-pub fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..count).flat_map(move |first| (first + 1..count).map(move |second| (first, second)))
+pub fn pairs_of(all: &[usize]) -> impl Iterator<Item = (usize, usize)> {
+    (0..all.len()).flat_map(move |first| all[first + 1..].iter().map(move |&second| (all[first], second)))
 }
 
 impl Family {
@@ -105,16 +109,11 @@ impl Family {
         families: &[Vec<(usize, usize)>],
         mut test_of: impl FnMut(usize, usize) -> Option<Test>,
     ) -> Self {
-        let mut family = |pairs: &Vec<(usize, usize)>| {
-            Self::new(
-                pairs
-                    .iter()
-                    .filter_map(|&(first, second)| Some((first, second, test_of(first, second)?)))
-                    .collect(),
-            )
-            .0
-        };
-        let mut all: Vec<Comparison> = families.iter().flat_map(&mut family).collect();
+        let mut test = |&(first, second): &(usize, usize)| Some((first, second, test_of(first, second)?));
+        let mut all = Vec::new();
+        for pairs in families {
+            all.extend(Self::new(pairs.iter().filter_map(&mut test).collect()).0);
+        }
         all.sort_by_key(|one| (one.first, one.second));
         Self(all)
     }

@@ -3,7 +3,7 @@
 use bittp_statistics::{SIGNIFICANCE, Stratum, Test, Tester, quantile, snapped};
 
 use super::comparison::{Comparison, Family, Sample, against_the_best};
-use super::ranking::lead;
+use super::ranking::leads;
 use crate::plan::Study;
 
 /// By instance, and then by contender.
@@ -34,12 +34,8 @@ pub struct Pair {
 
 impl Pair {
     pub fn of(samples: &Samples, first: usize, second: usize, tolerance: f64) -> Self {
-        let shared = || {
-            samples
-                .iter()
-                .map(|row| [row[first], row[second]])
-                .filter(|both| both.iter().all(|(values, _)| !values.is_empty()))
-        };
+        let pairs = samples.iter().map(|row| [row[first], row[second]]);
+        let shared = || pairs.clone().filter(|both| both.iter().all(|(values, _)| !values.is_empty()));
         let size =
             |(values, _): Sample| quantile(values, 0.5).map(f64::abs).filter(|&median| median > tolerance);
         let is_share_of_first = shared().any(|[ours, theirs]| size(theirs).is_none() && size(ours).is_some());
@@ -69,12 +65,11 @@ impl Pair {
     }
 
     pub fn test_with_shift(&self, tester: &mut Tester) -> Option<Test> {
-        let test = self.test(tester)?;
-        Some(if self.are_given.contains(&true) {
-            test
-        } else {
-            Test { shift: tester.stratified_shift(&self.strata), ..test }
-        })
+        let mut test = self.test(tester)?;
+        if !self.are_given.contains(&true) {
+            test.shift = tester.stratified_shift(&self.strata);
+        }
+        Some(test)
     }
 
     /// `comparison` has its shift.
@@ -100,25 +95,23 @@ impl Pair {
 }
 
 /// For each component that is taken away: its contender, against the best of its controls.
-pub fn of_components(study: &Study, samples: &Samples, tester: &mut Tester) -> Vec<Effect> {
+pub fn of_components(
+    study: &Study,
+    samples: &Samples,
+    medians: &[Vec<Option<f64>>],
+    tester: &mut Tester,
+) -> Vec<Effect> {
     let pair = |whole, control| Pair::of(samples, whole, control, study.tolerance);
     let family =
         against_the_best(&study.ablations(), |whole, control| pair(whole, control).test_with_shift(tester));
     let mut of_medians = Tester::new(study.measure.choose(study.tolerance, 0.0));
-    let across = |&Comparison { first, second, .. }: &Comparison| {
-        let median = |row: &Vec<Sample>, one: usize| quantile(row[one].0, 0.5);
-        let leads = samples.iter().filter_map(|row| {
-            Some(lead(median(row, first)?, median(row, second)?, study.measure, study.tolerance))
-        });
-        (first, second, of_medians.signed_rank(&Vec::from_iter(leads)))
+    let across = |one: &Comparison| {
+        let leads = leads(medians, one.pair(), study.measure, study.tolerance);
+        (one.first, one.second, of_medians.signed_rank(&leads))
     };
     let across = Family::new(family.all().iter().map(across).collect());
-    let effect = |(&comparison, &across): (&Comparison, &Comparison)| {
-        pair(comparison.first, comparison.second).effect(
-            comparison,
-            (samples.len() > 1).then_some(across),
-            tester,
-        )
+    let effect = |(&one, &across): (&Comparison, &Comparison)| {
+        pair(one.first, one.second).effect(one, (samples.len() > 1).then_some(across), tester)
     };
     family.all().iter().zip(across.all()).map(effect).collect()
 }

@@ -1,7 +1,7 @@
 //! The box that an instance's indicators are measured in.
 
 use bittp_core::problem::Objectives;
-use bittp_core::quality::{Bounds, Front};
+use bittp_core::quality::{Bounds, Front, hypervolume};
 
 use crate::plan::BoundsRule;
 
@@ -17,9 +17,6 @@ impl Frame {
     /// None if the points span no area.
     pub fn new(rule: BoundsRule, merged: &Front<Objectives>, all: &[Objectives]) -> Option<Self> {
         match rule {
-            BoundsRule::Fixed(bounds) | BoundsRule::Published(bounds) | BoundsRule::Instance(bounds) => {
-                Some(Self { bounds, profit_min: 0 })
-            }
             BoundsRule::NonDominated => Some(Self { bounds: Bounds::of(merged)?, profit_min: 0 }),
             BoundsRule::AllPoints => {
                 let profit_min = all.iter().map(|point| point.profit).min()?;
@@ -29,6 +26,7 @@ impl Frame {
                     .ok()?;
                 Some(Self { bounds, profit_min })
             }
+            _ => Some(Self { bounds: rule.fixed()?, profit_min: 0 }),
         }
     }
 
@@ -37,6 +35,10 @@ impl Frame {
             .iter()
             .map(|point| Objectives { profit: point.profit.saturating_sub(self.profit_min), ..*point })
             .collect()
+    }
+
+    pub fn hypervolume(&self, front: &[Objectives]) -> f64 {
+        hypervolume(&self.shifted(front), self.bounds)
     }
 
     pub fn profit_max(&self) -> f64 {

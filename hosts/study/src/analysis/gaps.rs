@@ -1,18 +1,16 @@
 //! How far runs are from a proven front or score, or from a bound on it.
 
 use bittp_core::problem::Objectives;
-use bittp_core::quality::{Front, hypervolume};
+use bittp_core::quality::Front;
 
 use super::frame::Frame;
 use super::run_result::RunResult;
-use crate::optimum::{Bound, ProvenOptimum, ROUNDING};
+use crate::optimum::{Bound, ProvenOptimum, ROUNDING, best_score};
 use crate::plan::{Case, Work};
 
 /// On the score, or else on the hypervolume in `frame`, which no ceiling has a part in.
 pub(super) fn lowest_bound(bounds: &[Bound], frame: Option<Frame>) -> Option<f64> {
-    let value = |bound: &Bound| {
-        bound.score.or_else(|| frame.map(|frame| hypervolume(&frame.shifted(&bound.ceiling), frame.bounds)))
-    };
+    let value = |bound: &Bound| bound.score.or_else(|| Some(frame?.hypervolume(&bound.ceiling)));
     bounds.iter().filter_map(value).reduce(f64::min)
 }
 
@@ -26,11 +24,8 @@ pub(crate) struct Optimum {
 impl Optimum {
     pub(super) fn new(truth: ProvenOptimum, case: &Case, frame: Option<Frame>) -> Option<Self> {
         Some(match case.renting_ratio {
-            Some(ratio) => Self { value: truth.best_score(ratio)?, front: None },
-            None => Self {
-                value: hypervolume(&frame?.shifted(&truth.points), frame?.bounds),
-                front: Some(truth.points),
-            },
+            Some(ratio) => Self { value: best_score(&truth.points, ratio)?, front: None },
+            None => Self { value: frame?.hypervolume(&truth.points), front: Some(truth.points) },
         })
     }
 

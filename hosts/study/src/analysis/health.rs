@@ -3,6 +3,7 @@
 use bittp_runner::summary::counted;
 
 use super::{Analysis, Exclusion, RunResult};
+use crate::plan::Run;
 
 /// Starved runs are all named, since nothing else shows them. Of the others, only so many cells.
 const MOST_CELLS_NAMED: usize = 3;
@@ -24,18 +25,11 @@ impl Analysis<'_> {
             let lost: Vec<&RunResult> =
                 self.runs().filter(|result| result.trouble() == Some(trouble)).collect();
             let name = |cell: &[&RunResult]| {
-                let seeds =
-                    Vec::from_iter(cell.iter().filter_map(|result| Some(result.run.seed?.to_string())));
-                let seeds = if trouble == Exclusion::Starved || seeds.len() == 1 {
-                    format!(", seed {}", seeds.join(", "))
-                } else {
-                    String::new()
-                };
-                format!(
-                    "{} on {}{seeds}",
-                    self.name(cell[0].run.contender),
-                    self.cases[cell[0].run.case].case.name
-                )
+                let Run { case, contender, .. } = *cell[0].run;
+                let name = format!("{} on {}", self.name(contender), self.cases[case].case.name);
+                let seeds = Vec::from_iter(cell.iter().filter_map(|one| Some(one.run.seed?.to_string())));
+                let shows_seeds = trouble == Exclusion::Starved || seeds.len() == 1;
+                if shows_seeds { format!("{name}, seed {}", seeds.join(", ")) } else { name }
             };
             let mut cells: Vec<String> = lost
                 .chunk_by(|a, b| (a.run.case, a.run.contender) == (b.run.case, b.run.contender))

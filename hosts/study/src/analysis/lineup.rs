@@ -1,6 +1,6 @@
 //! Who is tested against whom.
 
-use super::comparison::pairs;
+use super::comparison::pairs_of;
 use crate::plan::Study;
 
 /// Contenders by their rising numbers. Controls, and those that another measure judges, are in neither list.
@@ -27,8 +27,7 @@ impl Lineup {
 
     /// The pairs of each family of tests, in order: that of the field, and then one for each reference.
     pub fn families(&self) -> Vec<Vec<(usize, usize)>> {
-        let within = pairs(self.field.len()).map(|(first, second)| (self.field[first], self.field[second]));
-        let within = within
+        let within = pairs_of(&self.field)
             .filter(|&(first, second)| self.control.is_none_or(|control| [first, second].contains(&control)));
         let with = |&reference: &usize| {
             self.field.iter().map(|&one| (one.min(reference), one.max(reference))).collect()

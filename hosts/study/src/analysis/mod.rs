@@ -22,7 +22,7 @@ use bittp_core::problem::Objectives;
 use bittp_core::quality::Front;
 
 pub(crate) use ablation::Contribution;
-pub(crate) use comparison::{Comparison, Finding};
+pub(crate) use comparison::{Comparison, Finding, pairs_of};
 use comparison::{Family, Sample, against_the_best, test_of};
 pub(crate) use design::shortfalls_of_design;
 pub(crate) use effects::Effect;
@@ -31,12 +31,12 @@ use frame::Frame;
 use gaps::{Optimum, lowest_bound};
 use lineup::Lineup;
 use ranking::{Ranking, Record};
-use refutation::{Refutation, sound_bounds, sound_truth};
+use refutation::{Refutation, sound_claims};
 pub(crate) use run_result::{Exclusion, RunResult, Status};
 use run_result::{load, measure};
 
 use crate::execute::Store;
-use crate::plan::{Case, Contender, Control, Parts, Run, Study, Target, Work};
+use crate::plan::{Case, Contender, Control, Parts, Run, Study, Target};
 use bittp_statistics::{Tester, median, quantile, sorted};
 
 /// Of one part of a study.
@@ -53,8 +53,6 @@ pub struct Analysis<'a> {
     pub(crate) effects: Vec<Effect>,
     /// The effect of each component that is taken away.
     pub(crate) components: Vec<Effect>,
-    /// Two contenders whose budget is in rounds that cannot be compared.
-    rival_rounds: Option<[usize; 2]>,
     /// The part for those that search for the score, in a study of fronts.
     pub(crate) scores: Option<Box<Self>>,
 }
@@ -114,20 +112,9 @@ fn analyse_part<'a>(study: &'a Study, store: &Store) -> Result<Analysis<'a>, Str
         Some(pair.effect(comparison, ranking.tests.get(first, second), &mut tester))
     };
     let effects = ranking.order.iter().chain(&lineup.references).filter_map(effect).collect();
-    let components = effects::of_components(study, &samples, &mut tester);
-    let rival_rounds = study.rival_rounds(&lineup.field);
-    Ok(Analysis {
-        study,
-        root: store.root.clone(),
-        cases,
-        lineup,
-        medians,
-        ranking,
-        effects,
-        components,
-        rival_rounds,
-        scores: None,
-    })
+    let components = effects::of_components(study, &samples, &medians, &mut tester);
+    let root = store.root.clone();
+    Ok(Analysis { study, root, cases, lineup, medians, ranking, effects, components, scores: None })
 }
 
 fn analyse_case<'a>(
@@ -140,8 +127,7 @@ fn analyse_case<'a>(
     let case = &study.cases[runs[0].case];
     let mut results: Vec<RunResult> =
         runs.iter().map(|run| load(run, study, store)).collect::<Result<_, _>>()?;
-    let (truth, mut refuted) = sound_truth(study, case, &results);
-    let upper_bounds = sound_bounds(study, case, &results, &mut refuted);
+    let (truth, upper_bounds, refuted) = sound_claims(study, case, &results);
     results.iter_mut().for_each(|result| result.thin(case));
     let fronts = results.iter().map(|result| &result.front).chain(truth.iter().map(|truth| &truth.points));
     let all: Vec<Objectives> = fronts.flat_map(|front| front.iter().copied()).collect();
@@ -175,20 +161,14 @@ fn analyse_case<'a>(
             .filter_map(|one| groups[one].median())
             .reduce(f64::max)
             .map(|best| if best < 0.0 { (2.0 - share) * best } else { share * best }),
-        Target::MedianOf(name) => study
-            .contenders
-            .iter()
-            .zip(&groups)
-            .find(|(one, _)| one.name == *name)
-            .and_then(|(_, group)| group.median()),
+        Target::MedianOf(name) => {
+            study.contenders.iter().position(|one| one.name == *name).and_then(|one| groups[one].median())
+        }
     };
     let samples = samples_of(study, &groups);
-    let tests = Family::of_pairs(&lineup.families(), |first, second| {
-        test_of(samples[first], samples[second], tester)
-    });
-    let ablations = against_the_best(&study.ablations(), |first, second| {
-        test_of(samples[first], samples[second], tester)
-    });
+    let mut test = |first: usize, second: usize| test_of(samples[first], samples[second], tester);
+    let tests = Family::of_pairs(&lineup.families(), &mut test);
+    let ablations = against_the_best(&study.ablations(), test);
     let optimum = truth.and_then(|truth| Optimum::new(truth, case, frame));
     let upper_bound = lowest_bound(&upper_bounds, frame).filter(|_| optimum.is_none());
     Ok(CaseResult { case, frame, target, optimum, upper_bound, refuted, merged, tests, ablations, groups })
@@ -197,10 +177,8 @@ fn analyse_case<'a>(
 /// The runs that are lost may be the poor ones, so the others are tested only where none is.
 fn samples_of<'a>(study: &Study, groups: &'a [Group]) -> Vec<Sample<'a>> {
     let sample = |(group, contender): (&'a Group, &Contender)| {
-        (
-            if group.is_whole() && !contender.stands_aside { &group.values[..] } else { &[] },
-            group.runs[0].run.seed.is_none(),
-        )
+        let is_tested = group.is_whole() && !contender.stands_aside;
+        (if is_tested { &group.values[..] } else { &[] }, group.runs[0].run.seed.is_none())
     };
     groups.iter().zip(&study.contenders).map(sample).collect()
 }
@@ -262,9 +240,14 @@ impl Group<'_> {
 }
 
 impl CaseResult<'_> {
+    /// The optimum, or else the bound.
+    pub fn most(&self) -> Option<f64> {
+        self.optimum.as_ref().map(|optimum| optimum.value).or(self.upper_bound)
+    }
+
     /// How far `value` falls short of the optimum, or else of the bound.
     pub fn gap_percent(&self, value: f64) -> Option<f64> {
-        let most = self.optimum.as_ref().map(|optimum| optimum.value).or(self.upper_bound)?;
+        let most = self.most()?;
         // Between a negative score and a positive bound the optimum may be zero, so no share of it is certain.
         let is_certain = self.optimum.is_some() || value >= 0.0 || most < 0.0;
         Some(100.0 * (most - value) / most.abs()).filter(|share| is_certain && share.is_finite())
@@ -290,11 +273,8 @@ impl Analysis<'_> {
 
     /// The runs that failed, and those that have not been done. A published front that does not exist is neither.
     pub fn failed_and_missing(&self) -> (usize, usize) {
-        let count = |status| {
-            self.runs()
-                .filter(|result| result.status == status && matches!(result.run.work, Work::Task(_)))
-                .count()
-        };
+        let own = || self.runs().filter(|result| result.run.task().is_some());
+        let count = |status| own().filter(|result| result.status == status).count();
         (count(Status::Failed), count(Status::Missing))
     }
 
@@ -306,8 +286,13 @@ impl Analysis<'_> {
         self.effects.iter().chain(&self.components)
     }
 
+    /// Two contenders whose budget is in rounds that cannot be compared.
+    fn rival_rounds(&self) -> Option<[usize; 2]> {
+        self.study.rival_rounds(&self.lineup.field)
+    }
+
     pub(crate) fn leader(&self) -> Option<usize> {
-        self.ranking.leader.filter(|_| self.rival_rounds.is_none())
+        self.ranking.leader.filter(|_| self.rival_rounds().is_none())
     }
 
     /// A contender that has nothing published for the instance is not in the way. One that has lost runs there is.
@@ -315,7 +300,7 @@ impl Analysis<'_> {
         let takes_part = |&one: &usize| case.groups[one].is_whole() || case.groups[one].lost_count() > 0;
         case.tests
             .winner(&Vec::from_iter(self.lineup.field.iter().copied().filter(takes_part)))
-            .filter(|_| self.rival_rounds.is_none())
+            .filter(|_| self.rival_rounds().is_none())
     }
 
     pub(crate) fn record(&self, first: usize, second: usize) -> Record {
@@ -323,16 +308,15 @@ impl Analysis<'_> {
     }
 
     fn has_a_given_value(&self, pair: &Comparison) -> bool {
-        [pair.first, pair.second]
+        pair.pair()
             .iter()
             .any(|&one| self.cases.iter().all(|case| case.groups[one].runs[0].run.seed.is_none()))
     }
 
     /// Of the component that this control does without. It tells namesakes apart.
     pub(crate) fn component_name(&self, control: usize) -> String {
-        let (contenders, own) = (&self.study.contenders, self.study.contenders[control].control.as_ref());
-        let Some(Control { of, key, component, .. }) = own else { return String::new() };
-        let mut controls = contenders.iter().filter_map(|one| one.control.as_ref());
+        let Some(Control { of, key, component, .. }) = self.control(control) else { return String::new() };
+        let mut controls = self.study.controls().map(|(_, control)| control);
         let has_a_namesake =
             controls.any(|other| (&other.of, &other.component) == (of, component) && other.key != *key);
         if has_a_namesake { format!("{component} ({key})") } else { component.clone() }
@@ -342,31 +326,29 @@ impl Analysis<'_> {
         &self.study.contenders[contender].name
     }
 
-    /// The contenders, the best first, each followed by its controls.
+    /// What a contender stands for, if it is a control.
+    pub(crate) fn control(&self, contender: usize) -> Option<&Control> {
+        self.study.contenders[contender].control.as_ref()
+    }
+
+    /// The field, the best first, and then the references.
+    pub(crate) fn order(&self) -> Vec<usize> {
+        [&self.ranking.order[..], &self.lineup.references].concat()
+    }
+
+    /// That order, with each contender followed by its controls.
     pub(crate) fn standings(&self) -> Vec<usize> {
-        let controls = |rival: usize| {
-            let is_its = move |&one: &usize| {
-                self.study.contenders[one].control.as_ref().is_some_and(|control| control.of == rival)
-            };
-            (self.study.rival_count()..self.study.contenders.len()).filter(is_its)
-        };
-        self.ranking
-            .order
-            .iter()
-            .chain(&self.lineup.references)
-            .flat_map(|&rival| [rival].into_iter().chain(controls(rival)))
-            .collect()
+        let controls = |rival| self.study.controls().filter(move |(_, control)| control.of == rival);
+        let with_controls = |rival| [rival].into_iter().chain(controls(rival).map(|(one, _)| one));
+        self.order().into_iter().flat_map(with_controls).collect()
     }
 
     /// Those of the field with the highest median of a whole cell on an instance, up to the tolerance, in the order of their standings.
     pub(crate) fn best_on(&self, case: &CaseResult) -> Vec<usize> {
-        let (rivals, median) = (self.ranking.order.iter().copied(), |rival: usize| {
-            case.groups[rival].median().filter(|_| case.groups[rival].is_whole())
-        });
-        let highest = rivals.clone().filter_map(median).fold(f64::MIN, f64::max);
-        rivals
-            .filter(|&rival| median(rival).is_some_and(|median| highest - median <= self.study.tolerance))
-            .collect()
+        let rivals = self.ranking.order.iter().copied().filter(|&rival| case.groups[rival].is_whole());
+        let medians = rivals.filter_map(|rival| Some((rival, case.groups[rival].median()?)));
+        let highest = medians.clone().map(|(_, median)| median).fold(f64::MIN, f64::max);
+        medians.filter(|(_, median)| highest - median <= self.study.tolerance).map(|(one, _)| one).collect()
     }
 
     /// The number of instances on which some contender of the field has all its runs.

@@ -8,12 +8,12 @@ use bittp_statistics::{Tester, doubled_ranks, snapped};
 use super::comparison::{Comparison, Family, Finding};
 use super::lineup::Lineup;
 
-/// The instances on which one contender's median is above, equal to and below another's.
+/// The instances on which one contender's median is above and below another's, and all that both have.
 #[derive(Clone, Copy, Default)]
 pub struct Record {
     pub ahead: usize,
-    pub level: usize,
     pub behind: usize,
+    pub shared: usize,
 }
 
 impl Record {
@@ -23,11 +23,7 @@ impl Record {
             || medians.iter().filter_map(|row| Some(snapped(row[first]? - row[second]?, tolerance)));
         let [ahead, behind] =
             [1.0, -1.0].map(|sign| differences().filter(|difference| sign * difference > 0.0).count());
-        Self { ahead, level: differences().count() - ahead - behind, behind }
-    }
-
-    pub fn shared(self) -> usize {
-        self.ahead + self.level + self.behind
+        Self { ahead, behind, shared: differences().count() }
     }
 }
 
@@ -47,10 +43,12 @@ pub struct Ranking {
     pub mean_ranks: Vec<Option<f64>>,
 }
 
-/// How far one median is above another. Scores differ by orders of magnitude between instances, so their differences count as shares
-/// of the larger.
-pub fn lead(one: f64, other: f64, measure: Measure, tolerance: f64) -> f64 {
-    snapped(one - other, tolerance) / measure.choose(1.0, one.abs().max(other.abs()).max(f64::MIN_POSITIVE))
+/// How far the first's median is above the second's, where both have one. Scores differ by orders of magnitude between instances, so
+/// their differences count as shares of the larger.
+pub fn leads(medians: &[Vec<Option<f64>>], pair: [usize; 2], measure: Measure, tolerance: f64) -> Vec<f64> {
+    let size = |one: f64, other: f64| measure.choose(1.0, one.abs().max(other.abs()).max(f64::MIN_POSITIVE));
+    let lead = |one: f64, other: f64| snapped(one - other, tolerance) / size(one, other);
+    medians.iter().filter_map(|row| Some(lead(row[pair[0]]?, row[pair[1]]?))).collect()
 }
 
 impl Ranking {
@@ -63,32 +61,24 @@ impl Ranking {
         tolerance: f64,
     ) -> Self {
         let (field, count) = (&lineup.field, lineup.members().last().map_or(0, |last| last + 1));
-        // The tolerance is in points of score, and `lead` has applied it before shares are tested.
+        // The tolerance is in points of score, and `leads` has applied it before shares are tested.
         let mut tester = Tester::new(measure.choose(tolerance, 0.0));
         let tests = Family::of_pairs(&lineup.families(), |first, second| {
-            let leads: Vec<f64> = medians
-                .iter()
-                .filter_map(|row| Some(lead(row[first]?, row[second]?, measure, tolerance)))
-                .collect();
+            let leads = leads(medians, [first, second], measure, tolerance);
             (!leads.is_empty() && medians.len() > 1).then(|| tester.signed_rank(&leads))
         });
-        let mut margins = vec![vec![None; count]; count];
-        for (&first, &second) in
-            field.iter().flat_map(|first| field.iter().map(move |second| (first, second)))
-        {
+        let margin_of = |first: usize, second: usize| {
             let record = Record::of(medians, first, second, tolerance);
-            margins[first][second] = (first != second && record.shared() > 0)
-                .then(|| margin(record, effects.get(first, second), tests.get(first, second)));
+            (first != second && record.shared > 0)
+                .then(|| margin(record, effects.get(first, second), tests.get(first, second)))
+        };
+        let mut margins = vec![vec![None; count]; count];
+        for &first in field {
+            field.iter().for_each(|&second| margins[first][second] = margin_of(first, second));
         }
         let mean_ranks = mean_ranks(medians, field, count, tolerance);
-        let mut ranking = Self {
-            margins,
-            tests,
-            order: field.clone(),
-            places: vec![None; count],
-            leader: None,
-            mean_ranks,
-        };
+        let (order, places) = (field.clone(), vec![None; count]);
+        let mut ranking = Self { margins, tests, order, places, leader: None, mean_ranks };
         let paths = &ranking.strongest_paths();
         for &one in field.iter().filter(|&&one| medians.iter().any(|row| row[one].is_some())) {
             ranking.places[one] =

@@ -1,11 +1,13 @@
 //! Holding what is said to be proven or bounded against every result of a study, before anything is measured by it.
 
+use std::path::Path;
+
 use bittp_core::problem::Objectives;
 use bittp_core::quality::{Front, hypervolume};
 use bittp_files::InputError;
 
 use super::run_result::RunResult;
-use crate::optimum::{Bound, ProvenOptimum, ROUNDING};
+use crate::optimum::{Bound, ProvenOptimum, ROUNDING, best_score};
 use crate::plan::{Case, Study, Work};
 
 /// A reference, or a contender's proof or bound, that has turned out false.
@@ -37,62 +39,36 @@ impl Refutation {
     }
 }
 
-/// The first proof that nothing beats, the reference's before the contenders', and those that fell before it.
+/// The first proof that nothing beats, the reference's before the contenders'; the bounds that nothing beats; and what has fallen.
 /// `results` must have all their points.
-pub(super) fn sound_truth(
+pub(super) fn sound_claims(
     study: &Study,
     case: &Case,
     results: &[RunResult],
-) -> (Option<ProvenOptimum>, Vec<Refutation>) {
+) -> (Option<ProvenOptimum>, Vec<Bound>, Vec<Refutation>) {
     let mut refuted = Vec::new();
+    let mut stands = |claim: Claim, flaw: Option<String>, folder: &Path, is_reference, deed: &str| {
+        let fault = beaten(claim, study, case, results).or(flaw.zip(Some(false)));
+        let Some((evidence, is_as_stated)) = fault else { return true };
+        let cause = format!("does not {deed} of {}: {evidence}", case.name);
+        refuted.push(Refutation { folder: folder.display().to_string(), cause, is_reference, is_as_stated });
+        false
+    };
     let of_runs = results.iter().filter_map(|result| Some((result.truth.as_ref()?, false)));
-    for (truth, is_reference) in case.truth.iter().map(|truth| (truth, true)).chain(of_runs) {
-        let claim = Claim {
-            ceiling: truth.is_front.then_some(&truth.points),
-            score: case.renting_ratio.and_then(|ratio| truth.best_score(ratio)),
-        };
-        let beaten = beaten(claim, study, case, results);
-        let Some((evidence, is_as_stated)) = beaten.or(truth.flaw.clone().map(|flaw| (flaw, false))) else {
-            return (Some(truth.clone()), refuted);
-        };
-        let claim = if truth.is_front { "whole front" } else { "best score" };
-        refuted.push(Refutation {
-            folder: truth.folder.display().to_string(),
-            cause: format!("does not hold the {claim} of {}: {evidence}", case.name),
-            is_reference,
-            is_as_stated,
-        });
-    }
-    (None, refuted)
-}
-
-/// The bounds that nothing beats. The others join `refuted`. `results` must have all their points.
-pub(super) fn sound_bounds(
-    study: &Study,
-    case: &Case,
-    results: &[RunResult],
-    refuted: &mut Vec<Refutation>,
-) -> Vec<Bound> {
-    let mut sound = Vec::new();
+    let truth = case.truth.iter().zip([true]).chain(of_runs).find_map(|(truth, is_reference)| {
+        let score = case.renting_ratio.and_then(|ratio| best_score(&truth.points, ratio));
+        let claim = Claim { ceiling: truth.is_front.then_some(&truth.points), score };
+        let deed = if truth.is_front { "hold the whole front" } else { "hold the best score" };
+        stands(claim, truth.flaw.clone(), &truth.folder, is_reference, deed).then(|| truth.clone())
+    });
     let of_runs = results.iter().filter_map(|result| Some((result.upper_bound.as_ref()?, false)));
-    let all = case.upper_bound.iter().map(|bound| (bound, true)).chain(of_runs);
-    for (bound, is_reference) in all {
+    let bounds = case.upper_bound.iter().zip([true]).chain(of_runs).filter_map(|(bound, is_reference)| {
         let ceiling = Some(&bound.ceiling).filter(|ceiling| !ceiling.is_empty());
-        let Some((evidence, is_as_stated)) =
-            beaten(Claim { ceiling, score: bound.score }, study, case, results)
-        else {
-            sound.push(bound.clone());
-            continue;
-        };
-        let subject = if ceiling.is_some() { "front" } else { "score" };
-        refuted.push(Refutation {
-            folder: bound.folder.display().to_string(),
-            cause: format!("does not bound the {subject} of {}: {evidence}", case.name),
-            is_reference,
-            is_as_stated,
-        });
-    }
-    sound
+        let claim = Claim { ceiling, score: bound.score };
+        let deed = if ceiling.is_some() { "bound the front" } else { "bound the score" };
+        stands(claim, None, &bound.folder, is_reference, deed).then(|| bound.clone())
+    });
+    (truth, bounds.collect(), refuted)
 }
 
 /// What no solution is said to pass.

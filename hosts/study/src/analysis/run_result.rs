@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use bittp_core::problem::Objectives;
-use bittp_core::quality::{Front, additive_epsilon, best_subset_within, hypervolume, igd_plus};
+use bittp_core::quality::{Front, additive_epsilon, best_subset_within, igd_plus};
 use bittp_files::{as_stored, read_history};
 
 use super::frame::Frame;
-use crate::execute::{ComponentShare, Loaded, Outcome, Store};
+use crate::execute::{Outcome, Store};
 use crate::files::{portable, read_record};
-use crate::optimum::{Bound, ProvenOptimum};
+use crate::optimum::{Bound, ProvenOptimum, best_score};
 use crate::plan::{BoundsRule, Case, Run, Study, Work};
 
 /// The seconds in a history have six decimals.
@@ -38,21 +38,13 @@ pub(crate) struct RunResult<'a> {
     /// Within the study's folder.
     pub folder: Option<PathBuf>,
     pub seconds: Option<f64>,
-    pub cpu_seconds: Option<f64>,
-    /// Outside its clock.
-    pub startup_seconds: Option<f64>,
-    is_late: bool,
+    /// Its points and its failure are taken out. It is empty for a run that has none, and of a damaged one it says only that.
+    pub outcome: Outcome,
     /// The seconds of moments in its history, each with the CPU seconds by then.
     cpu_clock: Vec<(f64, f64)>,
     counts_cpu_time: bool,
     /// None where that is not known.
     pub is_starved: Option<bool>,
-    /// Whether it has failed in that its files have changed since.
-    pub is_damaged: bool,
-    /// The program's version and the machine.
-    pub version: Option<String>,
-    pub machine: Option<String>,
-    pub loaded: Loaded,
     pub front: Front<Objectives>,
     /// Its front before the cap on points, if that has thinned it.
     pub unthinned: Option<Front<Objectives>>,
@@ -62,20 +54,14 @@ pub(crate) struct RunResult<'a> {
     pub upper_bound: Option<Bound>,
     /// Whether its message tells of points outside the bounds.
     pub lies_outside: bool,
-    pub components: Vec<ComponentShare>,
-    pub indicators: Option<Indicators>,
+    pub igd_plus: Option<f64>,
+    pub epsilon: Option<f64>,
     /// The hypervolume or the score, whichever the study measures.
     pub value: Option<f64>,
     /// At the instance's own renting ratio, before any thinning.
     pub best_score: Option<f64>,
     /// Seconds, on the clock of the study's budget, and values, ending with the run's.
     pub progress: Vec<(f64, f64)>,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Indicators {
-    pub igd_plus: f64,
-    pub epsilon: f64,
 }
 
 pub(super) fn load<'a>(run: &'a Run, study: &Study, store: &Store) -> Result<RunResult<'a>, String> {
@@ -86,23 +72,17 @@ pub(super) fn load<'a>(run: &'a Run, study: &Study, store: &Store) -> Result<Run
         message: String::new(),
         folder: None,
         seconds: None,
-        cpu_seconds: None,
-        startup_seconds: None,
-        is_late: false,
+        outcome: Outcome::default(),
         cpu_clock: Vec::new(),
         counts_cpu_time: study.counts_cpu_time,
         is_starved: None,
-        is_damaged: false,
-        version: None,
-        machine: None,
-        loaded: Loaded::default(),
         front: Front::default(),
         unthinned: None,
         truth: None,
         upper_bound: None,
         lies_outside: false,
-        components: Vec::new(),
-        indicators: None,
+        igd_plus: None,
+        epsilon: None,
         value: None,
         best_score: None,
         progress: Vec::new(),
@@ -120,57 +100,38 @@ pub(super) fn load<'a>(run: &'a Run, study: &Study, store: &Store) -> Result<Run
         Work::PublishedValue(value) => (result.status, result.value) = (Status::Ok, Some(*value)),
         Work::Absent(cause) => result.message = cause.clone(),
         Work::Task(task) => {
-            let Some((folder, outcome)) = store.find(task)? else { return Ok(result) };
+            let Some((folder, mut outcome)) = store.find(task)? else { return Ok(result) };
             let place = folder.strip_prefix(&store.root).unwrap_or(&folder);
             result.folder = Some(portable(place).into());
             if outcome.is_damaged {
-                (result.status, result.is_damaged) = (Status::Failed, true);
+                (result.status, result.outcome.is_damaged) = (Status::Failed, true);
                 result.message = outcome.failure.unwrap_or_default();
                 return Ok(result);
             }
             result.is_starved = outcome.lost_seconds.map(|_| outcome.is_starved(task));
-            (result.is_late, result.startup_seconds) = (outcome.is_late, outcome.startup_seconds);
-            let Outcome {
-                failure,
-                seconds,
-                cpu_seconds,
-                points,
-                components,
-                notes,
-                version,
-                machine,
-                loaded,
-                ..
-            } = outcome;
-            (result.cpu_seconds, result.version, result.machine, result.loaded) =
-                (cpu_seconds, version, machine, loaded);
+            let (failure, points) = (outcome.failure.take(), std::mem::take(&mut outcome.points));
             result.status = if failure.is_some() { Status::Failed } else { Status::Ok };
             if failure.is_none() {
                 result.front = points.into_iter().map(|(time, profit)| Objectives { time, profit }).collect();
             }
-            let record = task.build.as_ref().and_then(|_| read_record(&folder).ok());
-            result.truth = record
-                .as_ref()
-                .and_then(|record| ProvenOptimum::of(place, record, &result.front, case.renting_ratio));
-            result.upper_bound = record
-                .as_ref()
-                .filter(|_| result.truth.is_none())
-                .and_then(|record| Bound::of(place, record, &result.front, case.renting_ratio));
-            let moments = record.iter().flat_map(|record| &record.progress);
-            result.cpu_clock =
-                moments.filter_map(|entry| Some((entry.seconds, entry.cpu_seconds?))).collect();
-            result.message = failure.unwrap_or(record.map_or(notes, |record| record.caveats()).join("; "));
-            (result.seconds, result.components) = (Some(seconds), components);
+            if let Some(record) = task.build.as_ref().and_then(|_| read_record(&folder).ok()) {
+                result.truth = ProvenOptimum::of(place, &record, &result.front, case.renting_ratio);
+                if result.truth.is_none() {
+                    result.upper_bound = Bound::of(place, &record, &result.front, case.renting_ratio);
+                }
+                let moments = record.progress.iter();
+                result.cpu_clock = moments.filter_map(|one| Some((one.seconds, one.cpu_seconds?))).collect();
+                outcome.notes = record.caveats();
+            }
+            result.message = failure.unwrap_or(outcome.notes.join("; "));
+            (result.seconds, result.outcome) = (Some(outcome.seconds), outcome);
         }
     }
-    result.best_score =
-        case.own_ratio.and_then(|ratio| result.front.iter().map(|point| point.score(ratio)).reduce(f64::max));
-    if let Some(ratio) = case.renting_ratio {
-        let best =
-            |points: &Front<Objectives>| points.iter().map(|point| point.score(ratio)).reduce(f64::max);
-        if let Some(score) = best(&result.front) {
-            result.settle(score, store, best)?;
-        }
+    result.best_score = case.own_ratio.and_then(|ratio| best_score(&result.front, ratio));
+    if let Some(ratio) = case.renting_ratio
+        && let Some(score) = best_score(&result.front, ratio)
+    {
+        result.settle(score, store, |points| best_score(points, ratio))?;
     }
     Ok(result)
 }
@@ -190,7 +151,7 @@ pub(super) fn measure(
     store: &Store,
 ) -> Result<(), String> {
     let (front, bounds) = (frame.shifted(&result.front), frame.bounds);
-    let volume = hypervolume(&front, bounds);
+    let volume = frame.hypervolume(&result.front);
     // Within a box of the runs' own making or of a suite's, it is no news that a dominated front has some slower points.
     let outside = match case.bounds {
         _ if case.bounds.fixed().is_some() && case.max_points.is_some() => {
@@ -204,11 +165,9 @@ pub(super) fn measure(
         result.message.extend([separator, &outside]);
         result.lies_outside = true;
     }
-    result.indicators = Some(Indicators {
-        igd_plus: igd_plus(&front, reference, bounds),
-        epsilon: additive_epsilon(&front, reference, bounds),
-    });
-    result.settle(volume, store, |points| Some(hypervolume(&frame.shifted(&capped(points, case)), bounds)))
+    result.igd_plus = Some(igd_plus(&front, reference, bounds));
+    result.epsilon = Some(additive_epsilon(&front, reference, bounds));
+    result.settle(volume, store, |points| Some(frame.hypervolume(&capped(points, case))))
 }
 
 impl RunResult<'_> {
@@ -223,7 +182,7 @@ impl RunResult<'_> {
     pub fn trouble(&self) -> Option<Exclusion> {
         self.run.task()?;
         match self.status {
-            Status::Failed => Some(if self.is_late { Exclusion::Late } else { Exclusion::Failed }),
+            Status::Failed => Some(if self.outcome.is_late { Exclusion::Late } else { Exclusion::Failed }),
             Status::Missing => Some(Exclusion::Missing),
             Status::Ok => (self.is_starved == Some(true)).then_some(Exclusion::Starved),
         }
@@ -231,7 +190,7 @@ impl RunResult<'_> {
 
     /// How long it took, on the clock of the study's budget.
     fn duration(&self) -> Option<f64> {
-        self.cpu_seconds.filter(|_| self.counts_cpu_time).or(self.seconds)
+        self.outcome.cpu_seconds.filter(|_| self.counts_cpu_time).or(self.seconds)
     }
 
     /// A moment of its history, on that clock. A run that has not recorded its CPU time is taken to have used it evenly.
@@ -253,18 +212,15 @@ impl RunResult<'_> {
         store: &Store,
         measure: impl Fn(&Front<Objectives>) -> Option<f64>,
     ) -> Result<(), String> {
-        let history = self
-            .folder
-            .as_ref()
-            .map(|folder| store.root.join(folder).join("history.f"))
-            .filter(|path| as_stored(path).exists());
-        let snapshots =
-            history.map(|path| read_history(&path)).transpose().map_err(|error| error.to_string())?;
+        let snapshots = match self.folder.as_ref().map(|folder| store.root.join(folder).join("history.f")) {
+            Some(path) if as_stored(&path).exists() => {
+                read_history(&path).map_err(|error| error.to_string())?
+            }
+            _ => Vec::new(),
+        };
         // Whatever a history claims for later, the verified front is the last word.
-        let in_time = snapshots
-            .into_iter()
-            .flatten()
-            .filter(|&(seconds, _)| Some(seconds - HISTORY_ROUNDING) < self.seconds);
+        let in_time =
+            snapshots.into_iter().filter(|&(seconds, _)| Some(seconds - HISTORY_ROUNDING) < self.seconds);
         let end = self.duration().unwrap_or(f64::INFINITY);
         self.progress = in_time
             .filter_map(|(seconds, points)| Some((self.on_the_clock(seconds).min(end), measure(&points)?)))
@@ -281,18 +237,12 @@ impl RunResult<'_> {
 
     /// Whether it has a time limit and recorded its front only at the end. Its time to any target is then just that limit.
     pub fn shows_only_its_limit(&self) -> bool {
-        matches!(&self.run.work, Work::Task(task) if task.expected_secs().is_some())
-            && self
-                .progress
-                .first()
-                .zip(self.duration())
-                .is_some_and(|(first, seconds)| first.0 > 0.8 * seconds)
+        let first = self.progress.first().filter(|_| self.run.is_timed());
+        first.zip(self.duration()).is_some_and(|(first, seconds)| first.0 > 0.8 * seconds)
     }
 
     pub fn seconds_to(&self, target: Option<f64>) -> Option<f64> {
-        self.progress
-            .iter()
-            .find(|&&(_, value)| target.is_some_and(|target| value >= target))
-            .map(|&(seconds, _)| seconds)
+        let target = target?;
+        self.progress.iter().find(|&&(_, value)| value >= target).map(|&(seconds, _)| seconds)
     }
 }

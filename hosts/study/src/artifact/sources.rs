@@ -49,8 +49,10 @@ impl<'a> Sources<'a> {
                 .iter()
                 .filter(|file| file.path != task.instance && file.path != study.program.build);
             code.extend(named.map(|file| (file.path.clone(), &file.digest)));
-            code.extend(result.loaded.modules.iter().map(|(name, digest)| (task.folder.join(name), digest)));
-            outside.extend(&result.loaded.outside_modules);
+            code.extend(
+                result.outcome.loaded.modules.iter().map(|(name, digest)| (task.folder.join(name), digest)),
+            );
+            outside.extend(&result.outcome.loaded.outside_modules);
         }
         for (name, digest) in
             outside.into_iter().filter(|(_, digest)| code.iter().all(|(_, known)| *known != digest))

@@ -11,7 +11,7 @@ use super::record::{FORMAT_VERSION, Record};
 use crate::analysis::analyse;
 use crate::execute::{OUTCOME_FILE, Store, reevaluate};
 use crate::files::{RECORD_FILE, Seal, digest_of_file, is_within, portable, read_json, read_regular};
-use crate::plan::{NO_RESULT, Study, Work};
+use crate::plan::{NO_RESULT, Study};
 use crate::program::Program;
 use crate::report::{answer_file, results_file, study_report};
 
@@ -33,11 +33,8 @@ pub fn verify(root: &Path, program: &Program) -> Result<Verification, InputError
             }
             false => "name the folder of `bittp compare`, or give an instance and its FRONT.x".to_owned(),
         };
-        return Err(InputError::new(
-            root.display(),
-            format!("has no {RECORD_FILE}, so it is no finished study"),
-            fix,
-        ));
+        let cause = format!("has no {RECORD_FILE}, so it is no finished study");
+        return Err(InputError::new(root.display(), cause, fix));
     }
     let mut verification = Verification::default();
     match Record::read(root) {
@@ -72,12 +69,13 @@ impl Verification {
         self.faults.entry(portable(path.as_ref())).or_insert_with(|| what.into());
     }
 
+    /// A figure that is wrong says more than a digest that is.
+    fn misfit(&mut self, path: &Path, place: &str) {
+        self.faults.insert(portable(path), format!("does not follow from the runs: {place}"));
+    }
+
     fn check(&mut self, root: &Path, mut record: Record, program: &Program) {
-        for run in &mut record.plan.runs {
-            if let Work::Task(task) = &mut run.work {
-                task.instance = root.join(&task.instance);
-            }
-        }
+        record.plan.tasks_mut().for_each(|task| task.instance = root.join(&task.instance));
         let mut store = Store::finished(root);
         store.judges_lateness = false;
         self.check_runs(&record.plan, &store);
@@ -138,17 +136,11 @@ impl Verification {
         let (checked, mut lines) = if record.format_version < FORMAT_VERSION {
             let results = results_file(&analysis);
             if let Some(place) = difference_in_runs(&stored_text(&results.path), &results.text) {
-                self.faults
-                    .insert(portable(&results.path), format!("does not follow from the runs: {place}"));
+                self.misfit(&results.path, &place);
             }
             analysis = analyse(&parts, &Store::finished(&store.root))?;
-            (
-                "each run's figures",
-                vec![describe_old_rules(
-                    &read_json(&store.root.join("answer.json"))?,
-                    &answer_file(&analysis),
-                )],
-            )
+            let stored = read_json(&store.root.join("answer.json"))?;
+            ("each run's figures", vec![describe_old_rules(&stored, &answer_file(&analysis))])
         } else {
             let is_same_build = digest_of_file(&program.build).is_ok_and(|build| build == record.build);
             let is_stored = |path: &Path| is_same_build || record.files.contains_key(&portable(path));
@@ -157,8 +149,7 @@ impl Verification {
                 if stored == document.text {
                     continue;
                 } else if let Some(place) = difference(&document.path, &stored, &document.text) {
-                    self.faults
-                        .insert(portable(&document.path), format!("does not follow from the runs: {place}"));
+                    self.misfit(&document.path, &place);
                 } else if is_same_build {
                     self.fault(&document.path, "does not follow from the runs");
                 }

@@ -1,7 +1,7 @@
 //! One run: a process of its own, whose solutions are then evaluated here.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -20,7 +20,7 @@ use super::modules::Recorder;
 use super::outcome::{ComponentShare, FORMAT_VERSION, LOG_FILE, OUTCOME_FILE, Outcome};
 use super::process::{Process, pause};
 use super::slurm::{PATHS_VARIABLE, SECRETS_VARIABLE};
-use crate::files::{digest_of_file, open_regular, read_record, write_sealed};
+use crate::files::{digest_of_file, open_regular, read_record, read_tail, write_sealed};
 use crate::plan::{InputKind, OUT, Stamp, Task, stamp};
 
 /// An outside command is killed at its limit times this, plus [`OVERRUN`].
@@ -177,10 +177,7 @@ fn run(
     match status {
         Some(status) if status.success() => Ok(()),
         Some(status) => Err(format!("{status}: {}", last_words(&log_path)).trim_end_matches(": ").into()),
-        None => Err(format!(
-            "it was late, and was killed after {:.1} s, far past its time limit",
-            outcome.seconds
-        )),
+        None => Err(format!("it was late, and was killed after {seconds:.1} s, far past its time limit")),
     }
 }
 
@@ -193,12 +190,7 @@ fn is_overdue(task: &Task, wall: Duration, cpu: Duration) -> bool {
 
 /// The log from its last error on, or else its last line.
 fn last_words(log: &Path) -> String {
-    let mut tail = Vec::new();
-    let _ = File::open(log).and_then(|mut file| {
-        file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(2000)))?;
-        file.read_to_end(&mut tail)
-    });
-    let tail = String::from_utf8_lossy(&tail);
+    let tail = read_tail(log, 2000).unwrap_or_default();
     let start = tail.rfind("\nerror: ").or(tail.trim_end().rfind('\n')).unwrap_or(0);
     let words = tail[start..]
         .split(|letter: char| letter.is_whitespace() || letter.is_control())
@@ -231,11 +223,8 @@ fn collect(task: &Task, out: &Path, recorder: &Recorder, outcome: &mut Outcome) 
             outcome.lost_seconds = record.cpu_seconds.map(|used| (record.seconds - used).max(0.0));
         }
     } else if let Some([wall, cpu]) = recorder.startup_secs() {
-        set_clock(
-            outcome,
-            (outcome.seconds - wall).max(0.0),
-            outcome.cpu_seconds.map(|used| (used - cpu).max(0.0)),
-        );
+        let cpu_seconds = outcome.cpu_seconds.map(|used| (used - cpu).max(0.0));
+        set_clock(outcome, (outcome.seconds - wall).max(0.0), cpu_seconds);
     }
     Ok(())
 }

@@ -13,7 +13,7 @@ use serde::Deserialize;
 use super::Store;
 use super::aside::SET_ASIDE;
 use super::outcome::OUTCOME_FILE;
-use crate::files::read_json;
+use crate::files::{entries, read_json};
 use crate::plan::{Study, Task};
 
 /// What the run in `folder` was charged, however it ended.
@@ -54,17 +54,10 @@ fn contender_of(run: &Path) -> PathBuf {
 
 impl Account {
     pub fn of(study: &Study, root: &Path) -> Self {
-        let below =
-            |folder: PathBuf| folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
-        let stored = ["runs", SET_ASIDE, "slurm"]
-            .into_iter()
-            .flat_map(|name| below(root.join(name)))
-            .flat_map(below)
-            .flat_map(below);
+        let folders = ["runs", SET_ASIDE, "slurm"].map(|name| root.join(name));
+        let attempts = folders.into_iter().flat_map(entries).chain([root.join("unfinished")]);
         let mut account = Self { cap_secs: study.charge_cap_secs, charged_secs: 0.0, payers: HashSet::new() };
-        stored
-            .chain(below(root.join("unfinished")).flat_map(below))
-            .for_each(|run| account.add(&run, charged_secs(&run)));
+        attempts.flat_map(entries).flat_map(entries).for_each(|run| account.add(&run, charged_secs(&run)));
         account
     }
 
@@ -152,10 +145,8 @@ fn forecast(study: &Study, store: &Store) -> Result<Option<(String, bool)>, Stri
         tasks.iter().filter(|task| task.charges.may_charge && task.charges.forecast_secs.is_none()).count();
     let mut text = match ranges().count() {
         0 => format!("{unknown} runs may be charged, and give no forecast"),
-        count => format!(
-            "the forecast for {count} runs is {low}{} s of charged time",
-            if low == high { String::new() } else { format!(" to {high}") }
-        ),
+        count if low == high => format!("the forecast for {count} runs is {low} s of charged time"),
+        count => format!("the forecast for {count} runs is {low} to {high} s of charged time"),
     };
     text += &format!("; the study's cap (`max_charge_secs`) is {} s", account.cap_secs);
     if account.charged_secs > 0.0 {
@@ -184,18 +175,11 @@ pub fn check_forecast(study: &Study, store: &Store) -> Result<(), InputError> {
     let is_too_dear = |task: &&Task| {
         task.charges.forecast_secs.is_some_and(|[least, _]| exceeds(least, task.charges.cap_secs))
     };
-    match study
-        .tasks()
-        .filter(is_too_dear)
-        .find(|task| !matches!(store.find(task), Ok(Some((_, outcome))) if outcome.failure.is_none()))
-    {
-        Some(task) => refuse(
-            format!(
-                "the forecast for {} is above its own cap of {} s, so nothing was sent",
-                task.title, task.charges.cap_secs
-            ),
-            "raise that cap with `set = { max_charge_secs = SECS }` in the contender, or ask for less work",
-        ),
-        None => Ok(()),
-    }
+    let is_done = |task| matches!(store.find(task), Ok(Some((_, outcome))) if outcome.failure.is_none());
+    let Some(task) = study.tasks().filter(is_too_dear).find(|task| !is_done(task)) else { return Ok(()) };
+    let (title, cap) = (&task.title, task.charges.cap_secs);
+    refuse(
+        format!("the forecast for {title} is above its own cap of {cap} s, so nothing was sent"),
+        "raise that cap with `set = { max_charge_secs = SECS }` in the contender, or ask for less work",
+    )
 }

@@ -36,10 +36,8 @@ pub fn damage(task: &Task, folder: &Path, outcome: &Outcome) -> Option<String> {
         (Seal::Intact, _) => {
             let now = digests(folder);
             let name = CHECKED_FILES.into_iter().find(|&name| now.get(name) != outcome.files.get(name))?;
-            Some(format!(
-                "{name} {}",
-                if now.contains_key(name) { "was changed after the run" } else { "is missing" }
-            ))
+            let fate = if now.contains_key(name) { "was changed after the run" } else { "is missing" };
+            Some(format!("{name} {fate}"))
         }
     }
 }
@@ -70,14 +68,9 @@ pub fn reevaluate(instance: &Instance, folder: &Path, outcome: &Outcome) -> Opti
         ours.1 == stated.1 && (ours.0 - stated.0).abs() <= ROUNDING * ours.0
     };
     match evaluate(instance, folder) {
-        Ok(points)
-            if points.len() == outcome.points.len() && points.iter().zip(&outcome.points).all(agree) =>
-        {
-            None
-        }
-        Ok(_) => {
-            Some(format!("{OUTCOME_FILE} does not have the times and profits of the solutions in front.x"))
-        }
+        Ok(points) => (points.len() != outcome.points.len()
+            || !points.iter().zip(&outcome.points).all(agree))
+        .then(|| format!("{OUTCOME_FILE} does not have the times and profits of the solutions in front.x")),
         Err(cause) => Some(cause.replace(&*folder.join("").to_string_lossy(), "")),
     }
 }

@@ -12,6 +12,7 @@ use super::attempt::perform;
 use super::charges::{Account, SharedAccount, charged_secs};
 use super::modules::SCRIPT;
 use super::{Event, Store};
+use crate::files::entries;
 use crate::plan::{Study, Task};
 
 /// A run that fails is stored as failed. An error means that results cannot be stored, and stops the others.
@@ -35,7 +36,7 @@ pub fn run_locally(
     std::fs::create_dir_all(&scratch).map_err(cannot("make", &scratch))?;
 
     let (next, (finished, outcomes)) = (AtomicUsize::new(0), channel());
-    let (mut forecast, mut unpaid) = (Forecast::new(&tasks, jobs), 0);
+    let (mut forecast, mut unpaid) = (Forecast::new(&tasks), 0);
     let result = std::thread::scope(|scope| {
         for _ in 0..jobs.min(tasks.len()) {
             let (finished, next, tasks, attempt) = (finished.clone(), &next, &tasks, &attempt);
@@ -48,7 +49,7 @@ pub fn run_locally(
         }
         drop(finished);
         loop {
-            tell(forecast.progress());
+            tell(forecast.progress(jobs));
             match outcomes.recv_timeout(Duration::from_millis(200)) {
                 Ok((task, Some(Ok(Some(outcome))))) => {
                     forecast.finish(task, outcome.seconds);
@@ -79,8 +80,7 @@ pub fn run_locally(
 /// Removes the attempts that a killed call has left, but keeps any that was paid for. They may still be written to, so this can
 /// fail, and no harm is done.
 fn clear(scratch: &Path, root: &Path) {
-    let attempts = scratch.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
-    for attempt in attempts.filter(|attempt| attempt.join(SCRIPT).exists()) {
+    for attempt in entries(scratch.to_owned()).filter(|attempt| attempt.join(SCRIPT).exists()) {
         let out = attempt.join("out");
         if charged_secs(&out) == 0.0 || move_to(&out, &free_place(root, Path::new("killed/runs/run"))).is_ok()
         {
@@ -93,7 +93,6 @@ fn clear(scratch: &Path, root: &Path) {
 pub(super) struct Forecast {
     total: usize,
     done: usize,
-    jobs: usize,
     limited_secs_left: f64,
     unlimited_left: usize,
     /// How many runs without a limit are done, and their seconds.
@@ -102,11 +101,10 @@ pub(super) struct Forecast {
 }
 
 impl Forecast {
-    pub fn new(tasks: &[&Task], jobs: usize) -> Self {
+    pub fn new(tasks: &[&Task]) -> Self {
         Self {
             total: tasks.len(),
             done: 0,
-            jobs,
             limited_secs_left: tasks.iter().filter_map(|task| task.expected_secs()).sum(),
             unlimited_left: tasks.iter().filter(|task| task.expected_secs().is_none()).count(),
             unlimited_done: (0, 0.0),
@@ -125,18 +123,14 @@ impl Forecast {
         }
     }
 
-    pub fn with_jobs(&mut self, jobs: usize) -> &mut Self {
-        self.jobs = jobs;
-        self
-    }
-
-    pub fn progress(&self) -> Event {
+    /// With so many `jobs` at a time.
+    pub fn progress(&self, jobs: usize) -> Event {
         let unlimited_secs = match (self.unlimited_left, self.unlimited_done) {
             (0, _) => Some(0.0),
             (_, (0, _)) => None,
             (left, (done, seconds)) => Some(seconds / done as f64 * left as f64),
         };
-        let at_once = self.jobs.min(self.total - self.done);
+        let at_once = jobs.min(self.total - self.done);
         let time_left = unlimited_secs.filter(|_| at_once > 0).and_then(|unlimited| {
             let seconds = (self.limited_secs_left + unlimited) / at_once as f64
                 - self.last_finish.elapsed().as_secs_f64();

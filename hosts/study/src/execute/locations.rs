@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use bittp_suites::Cache;
 use serde::{Deserialize, Serialize};
 
-use crate::files::{digest, is_within, open_regular, portable, read_regular};
+use crate::files::{digest, is_within, portable, read_regular, read_tail};
 
 /// It begins the last line of a run's log.
 const LOG_LABEL: &str = "\nbittp: loaded ";
@@ -81,16 +81,9 @@ impl CodeLocations {
         let name = |module: &Module| module.absolute.file_name().unwrap_or_default().display().to_string();
         Loaded {
             python: self.python.clone(),
-            modules: inside
-                .iter()
-                .map(|module| (portable(&module.relative), module.digest.clone()))
-                .collect(),
-            outside_modules: outside.iter().map(|module| (name(module), module.digest.clone())).collect(),
-            packages: self
-                .packages
-                .iter()
-                .map(|package| (package.name.clone(), package.version.clone()))
-                .collect(),
+            modules: inside.iter().map(|one| (portable(&one.relative), one.digest.clone())).collect(),
+            outside_modules: outside.iter().map(|one| (name(one), one.digest.clone())).collect(),
+            packages: self.packages.iter().map(|one| (one.name.clone(), one.version.clone())).collect(),
             whereabouts: (!outside.is_empty() || !self.packages.is_empty()).then(|| digest(self.text())),
         }
     }
@@ -111,10 +104,7 @@ impl CodeLocations {
         if let Some(found) = cached.as_ref().and_then(|path| parse(&read_regular(path).ok()?)) {
             return Some(found);
         }
-        let (mut file, mut tail) = (open_regular(log).ok()?, Vec::new());
-        file.seek(SeekFrom::Start(file.metadata().ok()?.len().saturating_sub(LONGEST_LINE_BYTES))).ok()?;
-        file.take(LONGEST_LINE_BYTES).read_to_end(&mut tail).ok()?;
-        let tail = String::from_utf8_lossy(&tail);
+        let tail = read_tail(log, LONGEST_LINE_BYTES).ok()?;
         let text = tail.rsplit_once(LOG_LABEL)?.1.lines().next()?;
         let found = parse(text.as_bytes())?;
         if let Some(path) = cached {

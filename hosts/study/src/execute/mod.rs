@@ -2,11 +2,9 @@
 
 mod aside;
 mod attempt;
-mod call;
 mod charges;
 mod damage;
 mod disk;
-mod event;
 mod local;
 mod locations;
 mod modules;
@@ -18,19 +16,41 @@ mod store;
 
 use std::num::NonZero;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 pub(crate) use aside::{free_place, move_to};
-pub use call::{Call, Purpose};
 pub(crate) use charges::{check_forecast, describe_forecast};
 pub(crate) use damage::reevaluate;
 pub(crate) use disk::{check_disk, describe_disk};
-pub use event::Event;
-pub(crate) use locations::Loaded;
 pub(crate) use outcome::{ComponentShare, OUTCOME_FILE, Outcome};
 pub use slurm::perform_task_file;
 pub use store::Store;
 
-use crate::plan::{Study, Work};
+use crate::plan::Study;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    Run,
+    Report,
+    /// Nothing is written.
+    DryRun,
+}
+
+/// What one call of `compare` is to do.
+#[derive(Clone, Copy)]
+pub struct Call {
+    pub purpose: Purpose,
+    /// Whether a result counts even if another build of the program, or of an installed program or package, made it.
+    pub any_build: bool,
+    /// Whether a starved run is to be done again.
+    pub repeats_starved: bool,
+}
+
+/// What the user may want to hear while a study runs.
+pub enum Event {
+    Progress { done: usize, total: usize, time_left: Option<Duration> },
+    Notice(String),
+}
 
 #[derive(Clone, Copy)]
 pub enum Executor {
@@ -46,7 +66,7 @@ pub enum Executor {
 impl Executor {
     /// Does the runs that `store` lacks, until `cancel` is set. Returns how many are left in a cluster's queue.
     pub fn execute(
-        self,
+        mut self,
         study: &mut Study,
         store: &Store,
         cancel: &AtomicBool,
@@ -66,22 +86,18 @@ impl Executor {
             return Ok(queued);
         }
         let mut starved = 0;
-        for run in &mut study.runs {
-            if let Work::Task(task) = &mut run.work {
-                task.is_deferred = task.command.is_empty()
-                    || !store.find(task)?.is_some_and(|(_, outcome)| store.repeats(task, &outcome));
-                starved += usize::from(!task.is_deferred);
-            }
+        for task in study.tasks_mut() {
+            task.is_deferred = task.command.is_empty()
+                || !store.find(task)?.is_some_and(|(_, outcome)| store.repeats(task, &outcome));
+            starved += usize::from(!task.is_deferred);
         }
         if starved > 0 {
             tell(Event::Notice(format!("{starved} runs were starved of CPU time, and are done once more")));
             // Too many runs at once may have been the cause.
-            let executor = if let Self::Local { jobs } = self {
-                Self::Local { jobs: jobs.filter(|jobs| jobs.get() == 1) }
-            } else {
-                self
-            };
-            queued += executor.perform_due(study, store, cancel, tell)?;
+            if let Self::Local { jobs } = &mut self {
+                jobs.take_if(|jobs| jobs.get() > 1);
+            }
+            queued += self.perform_due(study, store, cancel, tell)?;
         }
         Ok(queued)
     }
@@ -99,16 +115,12 @@ impl Executor {
                 let (cores, threads) =
                     (std::thread::available_parallelism().map_or(1, NonZero::get), study.threads());
                 let jobs = jobs.map_or((cores / threads).max(1), NonZero::get);
-                if jobs.saturating_mul(threads) > cores {
-                    log::warn!(
-                        "{} threads will share {cores} cores, so time limits buy less",
-                        jobs.saturating_mul(threads)
-                    );
+                let busy = jobs.saturating_mul(threads);
+                if busy > cores {
+                    log::warn!("{busy} threads will share {cores} cores, so time limits buy less");
                 }
-                (
-                    local::run_locally(study, store, jobs, cancel, tell).map(|()| 0),
-                    "the finished runs are saved",
-                )
+                let ran = local::run_locally(study, store, jobs, cancel, tell);
+                (ran.map(|()| 0), "the finished runs are saved")
             }
             Self::Slurm { waits } => {
                 (slurm::run_on_slurm(study, store, waits, cancel, tell), "the jobs stay in the queue")

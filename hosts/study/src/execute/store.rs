@@ -9,10 +9,10 @@ use bittp_files::{InputError, cannot, read_instance, write_file, write_instance}
 use bittp_runner::{FolderLock, OutputKind};
 
 use super::aside::{free_place, move_to, places};
-use super::call::{Call, Purpose};
 use super::damage::damage;
 use super::outcome::{OUTCOME_FILE, Outcome};
 use super::staleness::Inspector;
+use super::{Call, Purpose};
 use crate::plan::{Study, Task};
 
 pub struct Store {
@@ -41,21 +41,13 @@ impl Drop for Store {
 }
 
 fn unwritable(folder: &Path) -> impl Fn(std::io::Error) -> InputError {
-    move |error| {
-        InputError::new(
-            folder.display(),
-            format!("cannot be written to: {error}"),
-            "name another folder with --out",
-        )
-    }
+    let fix = "name another folder with --out";
+    move |error| InputError::new(folder.display(), format!("cannot be written to: {error}"), fix)
 }
 
 fn in_use(folder: &Path) -> InputError {
-    InputError::new(
-        folder.display(),
-        "is in use by another command",
-        "wait for it, or name another folder with --out",
-    )
+    let fix = "wait for it, or name another folder with --out";
+    InputError::new(folder.display(), "is in use by another command", fix)
 }
 
 impl Store {
@@ -67,14 +59,10 @@ impl Store {
             lock = FolderLock::take(given).ok_or_else(|| in_use(given))?;
         }
         OutputKind::Study.check_alone_in(given)?;
-        let checked = Checked { inspector: Some(Inspector::new(call.any_build)), ..Checked::default() };
-        Ok(Self {
-            root: std::path::absolute(given).map_err(unwritable(given))?,
-            call,
-            judges_lateness: true,
-            locks: (lock, None),
-            checked: checked.into(),
-        })
+        let mut store = Self::finished(&std::path::absolute(given).map_err(unwritable(given))?);
+        (store.call, store.locks.0) = (call, lock);
+        store.checked().inspector = Some(Inspector::new(call.any_build));
+        Ok(store)
     }
 
     /// Makes the folder a study's.
@@ -186,12 +174,10 @@ impl Store {
     /// Moves results that are stale, damaged or starved out of the way of the runs that replace them.
     pub(crate) fn make_room(&self, study: &Study) -> Result<(), String> {
         for task in self.due(study)? {
-            let found = self.find(task)?;
-            let folder =
-                found.as_ref().map_or_else(|| task.folder_in(&self.root), |(folder, _)| folder.clone());
-            let is_worth_keeping = match found {
-                Some((_, outcome)) => outcome.is_damaged || outcome.is_late || self.repeats(task, &outcome),
-                None => folder.exists(),
+            let own = task.folder_in(&self.root);
+            let (is_worth_keeping, folder) = match self.find(task)? {
+                Some((folder, one)) => (one.is_damaged || one.is_late || self.repeats(task, &one), folder),
+                None => (own.exists(), own),
             };
             if is_worth_keeping {
                 move_to(&folder, &free_place(&self.root, &task.key))?;
@@ -249,10 +235,8 @@ impl Store {
             if path.is_file() && read_instance(&path).is_ok_and(|copy| case.is(&copy)) {
                 continue;
             } else if path.exists() {
-                move_to(
-                    &path,
-                    &free_place(&self.root, Path::new("instance")).join(path.file_name().unwrap_or_default()),
-                )?;
+                let aside = free_place(&self.root, Path::new("instance"));
+                move_to(&path, &aside.join(path.file_name().unwrap_or_default()))?;
             }
             let instance = listed.read().map_err(|error| error.to_string())?;
             if !case.is(&instance) {

@@ -11,13 +11,13 @@ use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
 use super::contender::Variant;
-use super::recipe::{Setup, budget_setting};
+use super::recipe::config_of;
 
 /// From the least work done to the most.
 const STARTS: [&str; 3] = ["random", "plain", "tuned"];
 
 /// What a control stands for.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Control {
     /// The contender that has the component.
     pub of: usize,
@@ -48,8 +48,7 @@ struct Omission {
 
 /// The controls of `variant`, which is contender number `of`.
 pub fn controls<'a>(variant: &Variant<'a>, of: usize) -> Result<Vec<(Variant<'a>, Control)>, InputError> {
-    let config =
-        Setup::new(variant, Vec::from_iter(variant.budget.and_then(budget_setting)))?.layers.build(None)?;
+    let config = config_of(variant, None)?;
     let unwritable = |error: toml::ser::Error| variant.place.error(error.to_string(), "remove `ablate`");
     let mut listing_all = config.clone();
     listing_all.refiners = config.all_refiners();
@@ -73,37 +72,23 @@ pub fn controls<'a>(variant: &Variant<'a>, of: usize) -> Result<Vec<(Variant<'a>
             omissions.iter_mut().find(|omission| omission.control.key == format!("refiners.{only}"))
     {
         for (key, value) in filling.options_without {
-            omission
-                .settings
-                .push((format!("scalarizer.{key}"), Value::try_from(value).map_err(unwritable)?));
+            let value = Value::try_from(value).map_err(unwritable)?;
+            omission.settings.push((format!("scalarizer.{key}"), value));
         }
     }
 
-    let name = |index: usize| {
-        let Omission { control: Control { component, kind, key, .. }, suffix, .. } = &omissions[index];
-        let mut namesakes: Vec<&String> = omissions
-            .iter()
-            .filter(|other| other.control.component == *component)
-            .map(|other| &other.control.key)
-            .collect();
-        namesakes.dedup();
-        match namesakes.iter().position(|&other| other == key).filter(|_| namesakes.len() > 1) {
-            Some(rank) => format!(
-                "{} without {component} ({kind}, {} of {}){suffix}",
-                variant.name,
-                rank + 1,
-                namesakes.len()
-            ),
-            None => format!("{} without {component}{suffix}", variant.name),
-        }
-    };
-    let control = |(index, Omission { control, settings, .. }): (usize, &Omission)| {
+    let control = |Omission { control, settings, suffix, .. }: &Omission| {
+        let Control { component, kind, key, .. } = control;
+        let namesakes =
+            omissions.iter().map(|other| &other.control).filter(|other| other.component == *component);
+        let mut keys = Vec::from_iter(namesakes.map(|other| &other.key));
+        keys.dedup();
+        let rank = keys.iter().position(|&other| other == key).filter(|_| keys.len() > 1);
+        let which = rank.map(|rank| format!(" ({kind}, {} of {})", rank + 1, keys.len())).unwrap_or_default();
+        let [name, full_name] = [&variant.name, &variant.full_name]
+            .map(|name| format!("{name} without {component}{which}{suffix}"));
         let settings = [&variant.settings[..], settings].concat();
-        let full_name = name(index).replacen(&variant.name, &variant.full_name, 1);
-        (
-            Variant { name: name(index), full_name, settings, ablated: None, ..variant.clone() },
-            control.clone(),
-        )
+        (Variant { name, full_name, settings, ablated: None, ..variant.clone() }, control.clone())
     };
     let wanted = variant.ablated.as_deref().unwrap_or_default();
     if let Some(unknown) =
@@ -116,10 +101,9 @@ pub fn controls<'a>(variant: &Variant<'a>, of: usize) -> Result<Vec<(Variant<'a>
             .place
             .error(format!("ablate: `{}` has no component `{unknown}` to take away", variant.name), fix));
     }
-    let is_wanted = |(_, omission): &(usize, &Omission)| {
-        wanted.is_empty() || wanted.iter().any(|name| omission.names.contains(name))
-    };
-    Ok(omissions.iter().enumerate().filter(is_wanted).map(control).collect())
+    let is_wanted =
+        |omission: &&Omission| wanted.is_empty() || wanted.iter().any(|name| omission.names.contains(name));
+    Ok(omissions.iter().filter(is_wanted).map(control).collect())
 }
 
 struct Ablation<'a> {
@@ -133,13 +117,10 @@ impl Ablation<'_> {
     fn reach(&mut self, parent: &[&str], children: &[Child]) {
         for child in children {
             let path = extended(parent, &child.key);
-            let stand_ins =
-                value_at(self.config, &path).map(|table| stand_ins(child, table)).unwrap_or_default();
-            let omissions: Vec<Omission> = stand_ins
-                .into_iter()
-                .filter_map(|stand_in| self.omission(child, parent, &path, stand_in))
-                .collect();
-            self.omissions.extend(omissions);
+            for stand_in in value_at(self.config, &path).into_iter().flat_map(|table| stand_ins(child, table))
+            {
+                self.omissions.extend(self.omission(child, parent, &path, stand_in));
+            }
             self.reach(&path, &child.children);
         }
     }
@@ -223,12 +204,8 @@ fn stand_ins(child: &Child, table: &Value) -> Vec<StandIn> {
         (_, Kind::QuboSolver) => {
             // Each gets the same windows, and as many samples of each.
             let option = |key: &str, table: &Value| option_of(table, key)?.as_integer();
-            let reads_of = |solver: &Child, table: &Value| {
-                solver
-                    .reads
-                    .map(|reads| reads.min(MOST_READS as u64) as i64)
-                    .or_else(|| option("reads", table))
-            };
+            let stated = |solver: &Child| solver.reads.map(|reads| reads.min(MOST_READS as u64) as i64);
+            let reads_of = |solver: &Child, table: &Value| stated(solver).or_else(|| option("reads", table));
             let reads = own_or_inner(child, table, &reads_of).map(|reads| reads.clamp(1, MOST_READS));
             let max_variables = own_or_inner(child, table, &|_, table| option("max_variables", table));
             let control = |SolverControl { solver, start, words, suffix, .. }| {

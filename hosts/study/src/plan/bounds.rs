@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::cases::Listed;
 use super::columns::INSTANCE;
-use super::file::{BoundsEntry, StudyFile};
+use super::file::{self, BoundsEntry, StudyFile};
 use super::source::{Place, Source};
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -60,9 +60,12 @@ impl BoundsRule {
     }
 }
 
+/// With the cap on points that goes with it, if any does.
+type Rule = (BoundsRule, Option<usize>);
+
 /// What a study says of bounds and caps.
 pub struct Rules<'a> {
-    stated: Vec<(BoundsRule, Option<usize>)>,
+    stated: Vec<Rule>,
     /// Whether a suite's come before those, for an instance that has any.
     prefers_published: bool,
     /// Whether each instance has its own.
@@ -73,26 +76,24 @@ pub struct Rules<'a> {
 }
 
 impl<'a> Rules<'a> {
-    pub fn of(file: &StudyFile, listed: &[Listed], source: &'a Source) -> Result<Self, InputError> {
+    pub fn of(
+        file: &StudyFile,
+        listed: &[Listed],
+        measure: Measure,
+        source: &'a Source,
+    ) -> Result<Self, InputError> {
         let given = file.bounds.as_ref().map(|entry| (entry.get_ref(), source.at(entry.span())));
         let is = |entry: &BoundsEntry, rule: &str| matches!(entry, BoundsEntry::Named(name) if name == rule && !source.path(name).is_file());
         let demand = given.filter(|(entry, _)| is(entry, "published")).map(|(_, place)| place);
         let are_own = given.is_some_and(|(entry, _)| is(entry, "instance"));
         let stated = match given.filter(|_| demand.is_none() && !are_own) {
-            Some((entry, place)) => {
-                resolve(entry, &Vec::from_iter(listed.iter().map(|one| one.name.clone())), place)?
-            }
+            Some((entry, place)) => resolve(entry, listed, place)?,
             None => vec![(BoundsRule::NonDominated, None); listed.len()],
         };
         let needs_them = file.suite.is_some() || file.contenders.iter().any(|entry| entry.get_ref().record);
-        let cap = file.max_points.as_ref().map(|points| *points.get_ref());
-        Ok(Self {
-            stated,
-            are_own,
-            prefers_published: demand.is_some() || given.is_none() && needs_them,
-            demand,
-            cap,
-        })
+        let prefers_published =
+            (demand.is_some() || given.is_none() && needs_them) && measure == Measure::Hypervolume;
+        Ok(Self { stated, are_own, prefers_published, demand, cap: file::given(&file.max_points) })
     }
 
     /// The rule and the cap on points of instance number `index`.
@@ -102,20 +103,14 @@ impl<'a> Rules<'a> {
         name: &str,
         instance: &Instance,
         fingerprint: &str,
-        measure: Measure,
-    ) -> Result<(BoundsRule, Option<usize>), InputError> {
-        let row = Row::for_the_front(fingerprint)
-            .filter(|_| self.prefers_published && measure == Measure::Hypervolume);
-        let (rule, own_cap) = match (
-            row.and_then(|row| Some((BoundsRule::Published(row.bounds()?), row.max_points))),
-            self.demand,
-        ) {
+    ) -> Result<Rule, InputError> {
+        let row = Row::for_the_front(fingerprint).filter(|_| self.prefers_published);
+        let published = row.and_then(|row| Some((BoundsRule::Published(row.bounds()?), row.max_points)));
+        let (rule, own_cap) = match (published, self.demand) {
             (Some(published), _) => published,
             (None, Some(place)) => {
-                return Err(place.error(
-                    format!("bounds: no suite has any for `{name}`"),
-                    "use another rule, or leave the instance out",
-                ));
+                let cause = format!("bounds: no suite has any for `{name}`");
+                return Err(place.error(cause, "use another rule, or leave the instance out"));
             }
             (None, None) if self.are_own => (BoundsRule::Instance(own_box(instance)), None),
             (None, None) => self.stated[index],
@@ -125,11 +120,7 @@ impl<'a> Rules<'a> {
 }
 
 /// For each of `instances`: its rule, and its cap on points if a CSV file gives one.
-fn resolve(
-    entry: &BoundsEntry,
-    instances: &[String],
-    place: Place,
-) -> Result<Vec<(BoundsRule, Option<usize>)>, InputError> {
+fn resolve(entry: &BoundsEntry, instances: &[Listed], place: Place) -> Result<Vec<Rule>, InputError> {
     let for_all = |rule| Ok(vec![(rule, None); instances.len()]);
     let listed = match entry {
         BoundsEntry::Named(name) if name == "non-dominated" => return for_all(BoundsRule::NonDominated),
@@ -144,7 +135,7 @@ fn resolve(
             return Err(place.error(format!("bounds: `{other}` is neither a rule nor a file"), fix));
         }
     };
-    let look_up = |name: &String| {
+    let look_up = |Listed { name, .. }: &Listed| {
         let found = listed.get(name).map(|&(bounds, cap)| (BoundsRule::Fixed(bounds), cap));
         found.ok_or_else(|| {
             place.error(format!("bounds: there are none for `{name}`"), "add them, or leave the instance out")

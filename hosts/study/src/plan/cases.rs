@@ -65,7 +65,7 @@ pub fn own_copy(name: &str, values: &str) -> PathBuf {
 pub fn suite_of(file: &StudyFile, source: &Source) -> Result<Option<&'static Suite>, InputError> {
     let named = |name: &toml::Spanned<String>| {
         Suite::named(name.get_ref())
-            .map_err(|fix| source.at(name.span()).error(format!("there is no suite `{name}`"), fix))
+            .map_err(|fix| source.error(name, format!("there is no suite `{name}`"), fix))
     };
     file.suite.as_ref().map(named).transpose()
 }
@@ -90,10 +90,8 @@ pub fn listed(file: &StudyFile, source: &Source) -> Result<Vec<Listed>, InputErr
             match found.iter().find(|other| other.name == one.name) {
                 Some(other) if other.origin.to_string() == one.origin.to_string() => {}
                 Some(other) => {
-                    return Err(place.error(
-                        format!("{} and {} have the same name", other.origin, one.origin),
-                        "rename one",
-                    ));
+                    let cause = format!("{} and {} have the same name", other.origin, one.origin);
+                    return Err(place.error(cause, "rename one"));
                 }
                 None => found.push(one),
             }
@@ -102,9 +100,11 @@ pub fn listed(file: &StudyFile, source: &Source) -> Result<Vec<Listed>, InputErr
     if let Some((name, ratio)) =
         file.renting_ratios.iter().find(|(name, _)| found.iter().all(|one| one.name != **name))
     {
-        return Err(source
-            .at(ratio.span())
-            .error(format!("renting_ratios: the study has no instance `{name}`"), "correct its name"));
+        return Err(source.error(
+            ratio,
+            format!("renting_ratios: the study has no instance `{name}`"),
+            "correct its name",
+        ));
     }
     picked(found, file, source)
 }
@@ -116,9 +116,8 @@ fn picked(mut all: Vec<Listed>, file: &StudyFile, source: &Source) -> Result<Vec
             .ok()
             .filter(|pattern| all.iter().any(|one| pattern.matches(&one.name)));
         let fix = "write it as in `a280_*`; `bittp suites` lists the suites' instances";
-        pattern.ok_or_else(|| {
-            source.at(given.span()).error(format!("only: `{given}` matches none of the instances"), fix)
-        })
+        pattern
+            .ok_or_else(|| source.error(given, format!("only: `{given}` matches none of the instances"), fix))
     };
     let patterns: Vec<Pattern> = file.only.iter().map(pattern_of).collect::<Result<_, _>>()?;
     all.retain(|one| patterns.is_empty() || patterns.iter().any(|pattern| pattern.matches(&one.name)));

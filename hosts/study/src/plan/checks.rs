@@ -1,6 +1,7 @@
 //! Reading a study file, and the mistakes that show in it alone.
 
 use std::collections::HashSet;
+use std::ops::RangeBounds;
 
 use bittp_config::parse_toml;
 use bittp_core::problem::Instance;
@@ -13,7 +14,7 @@ use super::ablation::{self, Control};
 use super::cases::suite_of;
 use super::contender::{self, Method, Variant};
 use super::file::{self, Seeds, StudyFile, Target};
-use super::recipe::{Setup, budget_setting};
+use super::recipe::config_of;
 use super::source::Source;
 
 const MOST_RUNS: usize = 1_000_000;
@@ -33,27 +34,27 @@ pub fn parse(source: &Source) -> Result<StudyFile, InputError> {
     let mut file: StudyFile = toml::from_str(&source.text).map_err(malformed)?;
     file.against = file.against.or(file.table.against.take());
     let most_tolerance = measure(&file, source)?.choose(1.0, f64::INFINITY);
-    if let Some(threads) = file.threads.as_ref().filter(|threads| !(1..=1024).contains(threads.get_ref())) {
-        return Err(source.at(threads.span()).error("threads: out of range", "use 1 to 1024"));
-    } else if let Some(points) = file.max_points.as_ref().filter(|points| *points.get_ref() == 0) {
-        return Err(source.at(points.span()).error("max_points: it is 0", "use 1 or more"));
-    } else if let Some(tolerance) =
-        file.tolerance.as_ref().filter(|given| !(0.0..most_tolerance).contains(given.get_ref()))
-    {
-        return Err(source
-            .at(tolerance.span())
-            .error("tolerance: out of range", "use 0 or more, and for a hypervolume less than 1"));
-    } else if let Some(cap) = file.max_charge_secs.as_ref().filter(|cap| !(0.0..=1e9).contains(cap.get_ref()))
-    {
-        return Err(source.at(cap.span()).error("max_charge_secs: out of range", "use 0 to 1e9"));
-    } else if file.instances.is_empty() && file.suite.is_none() || file.contenders.is_empty() {
-        return Err(InputError::new(
-            &source.name,
-            "has no instances or no contenders",
-            "list at least one of each",
-        ));
+    check(source, &file.threads, 1..=1024, "threads: out of range", "use 1 to 1024")?;
+    check(source, &file.max_points, 1.., "max_points: it is 0", "use 1 or more")?;
+    let fix = "use 0 or more, and for a hypervolume less than 1";
+    check(source, &file.tolerance, 0.0..most_tolerance, "tolerance: out of range", fix)?;
+    check(source, &file.max_charge_secs, 0.0..=1e9, "max_charge_secs: out of range", "use 0 to 1e9")?;
+    if file.instances.is_empty() && file.suite.is_none() || file.contenders.is_empty() {
+        let cause = "has no instances or no contenders";
+        return Err(InputError::new(&source.name, cause, "list at least one of each"));
     }
     Ok(file)
+}
+
+fn check<T: PartialOrd>(
+    source: &Source,
+    given: &Option<Spanned<T>>,
+    range: impl RangeBounds<T>,
+    cause: &str,
+    fix: &str,
+) -> Result<(), InputError> {
+    let outside = given.as_ref().filter(|given| !range.contains(given.get_ref()));
+    outside.map_or(Ok(()), |given| Err(source.error(given, cause, fix)))
 }
 
 pub fn measure(file: &StudyFile, source: &Source) -> Result<Measure, InputError> {
@@ -64,19 +65,17 @@ pub fn measure(file: &StudyFile, source: &Source) -> Result<Measure, InputError>
     };
     match (given.get_ref().as_str(), &file.bounds) {
         ("hypervolume", _) if file.contenders.iter().any(|entry| entry.get_ref().scores.is_some()) => {
-            Err(source.at(given.span()).error(
-                "measure: published scores have no hypervolume",
-                "remove this key, or write `measure = \"score\"`",
-            ))
+            let fix = "remove this key, or write `measure = \"score\"`";
+            Err(source.error(given, "measure: published scores have no hypervolume", fix))
         }
         ("hypervolume", _) => Ok(Measure::Hypervolume),
         ("score", None) => Ok(Measure::Score),
-        ("score", Some(bounds)) => {
-            Err(source.at(bounds.span()).error("bounds: a score has none", "remove them"))
-        }
-        (other, _) => Err(source
-            .at(given.span())
-            .error(format!("measure: there is no `{other}`"), "use \"hypervolume\" or \"score\"")),
+        ("score", Some(bounds)) => Err(source.error(bounds, "bounds: a score has none", "remove them")),
+        (other, _) => Err(source.error(
+            given,
+            format!("measure: there is no `{other}`"),
+            "use \"hypervolume\" or \"score\"",
+        )),
     }
 }
 
@@ -122,13 +121,11 @@ pub fn variants<'a>(
         Target::ShareOfBest(share) => *share > 0.0 && *share <= 1.0,
         Target::MedianOf(name) => names.contains(name),
     };
-    match file.target.as_ref().filter(|target| !is_sound(target.get_ref())) {
-        Some(target) => Err(source.at(target.span()).error(
-            "target: out of range, or no contender",
-            "give a share from 0 to 1, or a contender's name",
-        )),
-        None => Ok(all),
-    }
+    let Some(target) = file.target.as_ref().filter(|target| !is_sound(target.get_ref())) else {
+        return Ok(all);
+    };
+    let fix = "give a share from 0 to 1, or a contender's name";
+    Err(source.error(target, "target: out of range, or no contender", fix))
 }
 
 /// The contender that the others are tested against.
@@ -136,29 +133,22 @@ pub fn against(file: &StudyFile, source: &Source, rivals: &[Variant]) -> Result<
     let Some(name) = file.against.as_ref() else { return Ok(None) };
     rivals.iter().position(|rival| rival.name == *name.get_ref()).map(Some).ok_or_else(|| {
         let fix = format!("give a contender's whole name, such as \"{}\"", rivals[0].name);
-        source.at(name.span()).error(format!("against: there is no contender `{name}`"), fix)
+        source.error(name, format!("against: there is no contender `{name}`"), fix)
     })
 }
 
 /// Whether some of the `rivals` search for the score on `instance`, and none for a front. An outside command may do either.
 pub fn are_for_the_score(rivals: &[Variant], instance: &Instance) -> Result<bool, InputError> {
-    let (mut any, fingerprint) = (false, fingerprint(instance));
+    let record = instance.renting_ratio().and_then(|ratio| Row::for_the_score(&fingerprint(instance), ratio));
+    let mut any = false;
     for rival in rivals {
         let is_for_the_score = match rival.method {
             Method::Command(_) => continue,
-            Method::Record
-                if instance
-                    .renting_ratio()
-                    .and_then(|ratio| Row::for_the_score(&fingerprint, ratio))
-                    .is_some() =>
-            {
-                continue;
-            }
+            Method::Record if record.is_some() => continue,
             Method::Record | Method::Published(_) => false,
             Method::Scores(_) => true,
             Method::Preset(_) | Method::Config(_) => {
-                let setup = Setup::new(rival, Vec::from_iter(rival.budget.and_then(budget_setting)))?;
-                setup.layers.build(Some(instance))?.scalarizer.score_ratio(instance).is_some()
+                config_of(rival, Some(instance))?.scalarizer.score_ratio(instance).is_some()
             }
         };
         if !is_for_the_score {

@@ -41,22 +41,24 @@ pub struct Variant<'a> {
     pub place: Place<'a>,
 }
 
+impl Variant<'_> {
+    /// `cause` reads on from its name.
+    pub fn error(&self, cause: &str, fix: &str) -> InputError {
+        self.place.error(format!("contender `{}` {cause}", self.name), fix)
+    }
+}
+
 pub fn seed_list(seeds: &Seeds, place: Place) -> Result<Arc<[u32]>, InputError> {
     let mut list = match seeds {
         Seeds::Count(count) => (1..=(*count).min(MOST_SEEDS + 1)).collect(),
         Seeds::Listed(list) => list.clone(),
     };
     list.sort_unstable();
-    match list.is_empty()
-        || list.len() > MOST_SEEDS as usize
-        || list.windows(2).any(|pair| pair[0] == pair[1])
-    {
-        true => Err(place.error(
-            "seeds: there are none, too many, or one twice",
-            format!("give 1 to {MOST_SEEDS} different seeds"),
-        )),
-        false => Ok(list.into()),
+    if (1..=MOST_SEEDS as usize).contains(&list.len()) && list.is_sorted_by(|a, b| a < b) {
+        return Ok(list.into());
     }
+    let fix = format!("give 1 to {MOST_SEEDS} different seeds");
+    Err(place.error("seeds: there are none, too many, or one twice", fix))
 }
 
 pub fn check_budget(budget: BudgetConfig, place: Place) -> Result<BudgetConfig, InputError> {
@@ -84,36 +86,28 @@ pub fn variants<'a>(
             .error("a contender's name is empty, or has a control character", "give it a name on one line"));
     }
     let wrong = |cause: &str, fix: &str| place.error(format!("contender `{name}` {cause}"), fix);
+    let refuse = |cause: &str, fix: &str| Err(wrong(cause, fix));
+    let picks_scores = entry.scores.is_some() || entry.column.is_some() || !entry.conditions.is_empty();
     let method = match (&entry.preset, &entry.config, &entry.command, &entry.front) {
-        (None, None, None, None)
-            if entry.record
-                && entry.scores.is_none()
-                && entry.column.is_none()
-                && entry.conditions.is_empty() =>
-        {
-            Method::Record
-        }
+        (None, None, None, None) if entry.record && !picks_scores => Method::Record,
         _ if entry.record => {
-            return Err(wrong(
-                "is the record, and of another kind too",
-                "give `record = true` and a name alone",
-            ));
+            return refuse("is the record, and of another kind too", "give `record = true` and a name alone");
         }
         (None, None, None, None) if let Some(path) = &entry.scores => {
             if entry.conditions.values().any(|value| value.is_array() || value.is_table()) {
-                return Err(wrong(
+                return refuse(
                     "has a list or a table in `where`",
                     "give each column one value, as in `where = { method = \"A\" }`",
-                ));
+                );
             }
             let conditions = entry.conditions.iter().map(|(column, value)| (column.as_str(), plain(value)));
             Method::Scores(ScoreTable::new(place.source.path(path), entry.column.as_deref(), conditions))
         }
-        _ if entry.scores.is_some() || entry.column.is_some() || !entry.conditions.is_empty() => {
-            return Err(wrong(
+        _ if picks_scores => {
+            return refuse(
                 "mixes `scores`, `column` or `where` with another kind",
                 "give `scores`, and beside it only `column` and `where`",
-            ));
+            );
         }
         (preset, None, None, None) => Method::Preset(preset.clone().unwrap_or("default".into())),
         (None, Some(path), None, None) => Method::Config(place.source.path(path)),
@@ -121,32 +115,22 @@ pub fn variants<'a>(
             Method::Command(words.clone())
         }
         (None, None, Some(_), None) => {
-            return Err(wrong("has no `{out}` in its command", "pass it; it is the folder for front.x"));
+            return refuse("has no `{out}` in its command", "pass it; it is the folder for front.x");
         }
         (None, None, None, Some(pattern)) => Method::Published(pattern.clone()),
-        _ => return Err(wrong("is of two kinds", "give one of `preset`, `config`, `command` and `front`")),
+        _ => return refuse("is of two kinds", "give one of `preset`, `config`, `command` and `front`"),
     };
     let budget = entry.budget.map(|own| check_budget(own, place)).transpose()?.or(budget);
-    match method {
-        Method::Command(_) | Method::Published(_) | Method::Scores(..) | Method::Record
-            if entry.ablate.names().is_some() =>
-        {
-            return Err(wrong(
-                "has no components to take away",
-                "remove `ablate`; it is for a preset or a config",
-            ));
-        }
-        Method::Scores(..) | Method::Record if !(entry.set.is_empty() && entry.sweep.is_empty()) => {
-            return Err(wrong("is not run, yet sets keys", "remove them"));
-        }
-        Method::Published(_) | Method::Scores(..) | Method::Record if entry.budget.is_some() => {
-            return Err(wrong("is not run, yet has a budget", "remove it"));
-        }
-        Method::Published(_) | Method::Scores(..) | Method::Record => {}
-        _ if budget.is_none() => {
-            return Err(wrong("has no budget", "add `[budget]` with `time_limit_secs` or `rounds`"));
-        }
-        _ => {}
+    let is_run = matches!(method, Method::Preset(_) | Method::Config(_) | Method::Command(_));
+    let sets_keys = !(entry.set.is_empty() && entry.sweep.is_empty());
+    if entry.ablate.names().is_some() && !matches!(method, Method::Preset(_) | Method::Config(_)) {
+        return refuse("has no components to take away", "remove `ablate`; it is for a preset or a config");
+    } else if sets_keys && matches!(method, Method::Scores(..) | Method::Record) {
+        return refuse("is not run, yet sets keys", "remove them");
+    } else if !is_run && entry.budget.is_some() {
+        return refuse("is not run, yet has a budget", "remove it");
+    } else if is_run && budget.is_none() {
+        return refuse("has no budget", "add `[budget]` with `time_limit_secs` or `rounds`");
     }
     let seeds = entry.seeds.as_ref().map_or(Ok(seeds.clone()), |own| seed_list(own, place))?;
     let depends_on: Vec<Vec<PathBuf>> =
@@ -155,22 +139,15 @@ pub fn variants<'a>(
     let depends_on: Arc<[PathBuf]> = depends_on.concat().into();
     let (swept, mut combinations) = (leaves(&entry.sweep), vec![Vec::new()]);
     for (key, values) in &swept {
-        let values = values
-            .as_array()
-            .filter(|values| (1..=MOST_VARIANTS).contains(&(values.len() * combinations.len())));
-        let values = values.ok_or_else(|| {
-            wrong(
-                &format!("cannot sweep `{key}`"),
-                &format!("give a list of values, for 1 to {MOST_VARIANTS} combinations in all"),
-            )
-        })?;
-        let extend = |earlier: &Vec<_>| {
-            values
-                .iter()
-                .map(|value| [earlier.clone(), vec![(key.clone(), value.clone())]].concat())
-                .collect::<Vec<_>>()
+        let fits = |values: &&Vec<Value>| (1..=MOST_VARIANTS).contains(&(values.len() * combinations.len()));
+        let Some(values) = values.as_array().filter(fits) else {
+            let fix = format!("give a list of values, for 1 to {MOST_VARIANTS} combinations in all");
+            return refuse(&format!("cannot sweep `{key}`"), &fix);
         };
-        combinations = combinations.iter().flat_map(extend).collect();
+        for earlier in std::mem::take(&mut combinations) {
+            let with = |value: &Value| [earlier.clone(), vec![(key.clone(), value.clone())]].concat();
+            combinations.extend(values.iter().map(with));
+        }
     }
     let variant = |chosen: Vec<(String, Value)>| {
         let named = |values: &[(String, Value)]| {

@@ -145,3 +145,8 @@ impl Ablate {
         }
     }
 }
+
+/// What a key is set to, wherever it stands.
+pub fn given<T: Clone>(key: &Option<Spanned<T>>) -> Option<T> {
+    key.as_ref().map(|value| value.get_ref().clone())
+}

@@ -30,13 +30,12 @@ pub(crate) struct Case {
     pub upper_bound: Option<Bound>,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Contender {
     pub name: String,
     /// Its budget and threads in words; none for published fronts.
     pub resources: Option<String>,
     /// The algorithm whose rounds its budget would count; none for published results.
-    #[serde(default)]
     pub algorithm: Option<String>,
     #[serde(default)]
     pub has_rounds: bool,
@@ -81,6 +80,10 @@ impl Case {
 impl Run {
     pub fn task(&self) -> Option<&Task> {
         if let Work::Task(task) = &self.work { Some(task) } else { None }
+    }
+
+    pub fn is_timed(&self) -> bool {
+        self.task().is_some_and(|task| task.expected_secs().is_some())
     }
 }
 

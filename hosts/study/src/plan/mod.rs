@@ -34,6 +34,7 @@ pub(crate) use ablation::Control;
 pub(crate) use bounds::BoundsRule;
 pub(crate) use cases::Listed;
 use contender::{Method, Variant};
+use file::given;
 pub(crate) use file::{Slurm, Statistic, Target};
 use grid::Works;
 pub(crate) use grid::{Case, Contender, Run, Work};
@@ -75,7 +76,6 @@ pub struct Study {
     #[serde(default)]
     is_measure_stated: bool,
     /// The contender that all others are tested against.
-    #[serde(default)]
     pub(crate) against: Option<usize>,
     /// Whether every budget is in CPU seconds.
     #[serde(default)]
@@ -118,8 +118,7 @@ impl Study {
     fn of(source: Source, out: &Path, program: &Program) -> Result<Self, InputError> {
         let (study, read) = noting_reads(|| Self::planned(source, out, program));
         let mut study = study?;
-        let watched: HashSet<PathBuf> =
-            study.tasks().flat_map(|task| &task.watched).map(|file| file.path.clone()).collect();
+        let watched = study.tasks().flat_map(|task| &task.watched).map(|file| file.path.clone());
         study.note_inputs(read.into_iter().chain(watched).collect::<HashSet<_>>());
         let first_runs =
             study.runs.chunk_by(|a, b| a.contender == b.contender).filter_map(|runs| runs[0].task());
@@ -145,20 +144,17 @@ impl Study {
         let against = checks::against(&file, &source, rivals)?;
         let listed = cases::listed(&file, &source)?;
         checks::check_run_count(variants.iter(), listed.len(), &source)?;
-        let rules = bounds::Rules::of(&file, &listed, &source)?;
+        // Runs are the same whichever measure their contenders turn out to call for.
+        let stated_measure = checks::measure(&file, &source)?;
+        let rules = bounds::Rules::of(&file, &listed, stated_measure, &source)?;
 
         let contender = |(variant, control): (&Variant, _)| Contender {
             name: variant.name.clone(),
-            resources: None,
-            algorithm: None,
-            has_rounds: false,
             ablated: variant.ablated.clone().unwrap_or_default(),
-            stands_aside: false,
             is_for_the_score: matches!(variant.method, Method::Scores(_)),
             control,
+            ..Contender::default()
         };
-        // Runs are the same whichever measure their contenders turn out to call for.
-        let stated_measure = checks::measure(&file, &source)?;
         let mut study = Self {
             name: Path::new(&source.name).file_name().unwrap_or_default().display().to_string(),
             source: source.clone(),
@@ -170,7 +166,7 @@ impl Study {
             runs: Vec::new(),
             measure: stated_measure,
             is_measure_stated: file.measure.is_some(),
-            target: file.target.as_ref().map_or(Target::ShareOfBest(0.99), |target| target.get_ref().clone()),
+            target: given(&file.target).unwrap_or(Target::ShareOfBest(0.99)),
             tolerance: 0.0,
             against,
             counts_cpu_time: false,
@@ -184,8 +180,7 @@ impl Study {
                 .collect(),
             inputs: HashMap::new(),
         };
-        let (threads, mut watcher) =
-            (file.threads.as_ref().map_or(1, |threads| *threads.get_ref()), Watcher::default());
+        let (threads, mut watcher) = (given(&file.threads).unwrap_or(1), Watcher::default());
         let (root, usual_config) = (study.root.clone(), Preset::DEFAULT.layers()?.build(None)?);
         for (index, one) in listed.iter().enumerate() {
             let (instance, name) = (&one.read()?, &one.name);
@@ -202,27 +197,14 @@ impl Study {
                 Measure::Score => Some(own_ratio.ok_or_else(|| one.without_a_ratio())?),
                 Measure::Hypervolume => None,
             };
-            let (bounds, max_points) =
-                rules.for_instance(index, name, instance, &fingerprint, stated_measure)?;
-            let reference = file
-                .reference
-                .as_ref()
-                .map(|pattern| source.path(pattern.get_ref().replace("{instance}", name)));
-            let (mut truth, mut upper_bound) = reference
-                .map(|folder| ProvenOptimum::read(&folder, instance, renting_ratio))
-                .transpose()?
-                .unwrap_or_default();
-            for folder in truth
-                .iter_mut()
-                .map(|truth| &mut truth.folder)
-                .chain(upper_bound.iter_mut().map(|bound| &mut bound.folder))
-            {
-                // The last part is kept, also of a folder that lies elsewhere.
-                let parent =
-                    without_paths(&folder.parent().unwrap_or(folder).to_string_lossy(), &[&source.folder]);
-                *folder = Path::new(if parent == "." { "" } else { &parent })
-                    .join(folder.file_name().unwrap_or_default());
-            }
+            let (bounds, max_points) = rules.for_instance(index, name, instance, &fingerprint)?;
+            let (truth, upper_bound) = match given(&file.reference) {
+                Some(pattern) => {
+                    let folder = source.path(pattern.replace("{instance}", name));
+                    ProvenOptimum::read(&folder, &source.folder, instance, renting_ratio)?
+                }
+                None => (None, None),
+            };
             let values = &cases::values_of(instance, &fingerprint);
             let file = cases::own_copy(name, values);
             let mut case = Case {
@@ -237,19 +219,16 @@ impl Study {
                 upper_bound,
             };
 
-            let (path, is_own_copy) =
-                (&one.file().map_or_else(|| root.join(&case.file), Path::to_owned), one.file().is_none());
             let terms = Terms {
-                name,
-                path,
-                is_own_copy,
+                case: &case,
+                path: &one.file().map_or_else(|| root.join(&case.file), Path::to_owned),
+                is_own_copy: one.file().is_none(),
                 instance,
                 values,
                 threads,
-                max_points,
                 usual_max_points: Limits::new(&usual_config, instance).max_points,
-                bounds: bounds.fixed(),
                 root: &root,
+                program,
             };
             for (contender, variant) in variants.iter().enumerate() {
                 let works = match &variant.method {
@@ -258,15 +237,12 @@ impl Study {
                     Method::Record => published::record(variant, &case)?,
                     _ => study.tasks_of(index, contender, variant, &terms, &mut watcher)?,
                 };
-                study.runs.extend(works.into_iter().map(|(seed, work)| Run {
-                    case: index,
-                    contender,
-                    seed,
-                    work: match work {
-                        Work::Absent(cause) => Work::Absent(without_paths(&cause, &[&source.folder])),
-                        other => other,
-                    },
-                }));
+                for (seed, mut work) in works {
+                    if let Work::Absent(cause) = &mut work {
+                        *cause = without_paths(cause, &[&source.folder]);
+                    }
+                    study.runs.push(Run { case: index, contender, seed, work });
+                }
             }
             let for_fronts = |run: &&Run| {
                 run.contender < rivals.len() && !study.contenders[run.contender].is_for_the_score
@@ -285,10 +261,9 @@ impl Study {
             .tasks()
             .map(|task| task.charges)
             .filter(|own| own.may_charge || own.cap_secs.is_finite() && own.cap_secs != usual);
-        let given = file.max_charge_secs.as_ref().map(|cap| *cap.get_ref());
-        study.charge_cap_secs = given.or(caps.map(|own| own.cap_secs).reduce(f64::max)).unwrap_or(usual);
-        study.tolerance =
-            file.tolerance.as_ref().map_or(study.usual_tolerance(), |tolerance| *tolerance.get_ref());
+        let most = caps.map(|own| own.cap_secs).reduce(f64::max);
+        study.charge_cap_secs = given(&file.max_charge_secs).or(most).unwrap_or(usual);
+        study.tolerance = given(&file.tolerance).unwrap_or(study.usual_tolerance());
         study.counts_cpu_time =
             study.tasks().next().is_some() && study.tasks().all(|task| task.cpu_limit_secs.is_some());
         Ok(study)
@@ -316,35 +291,19 @@ impl Study {
                 Reads::Uncounted => {}
             }
         }
-        let mut works =
-            runs::tasks(&variant, terms, &self.program, watcher, &mut self.contenders[contender])?;
-        for (_, work) in &mut works {
-            if let Work::Task(task) = work {
-                task.is_deferred = is_deferred;
-            }
-        }
-        Ok(works)
+        runs::tasks(&variant, terms, is_deferred, watcher, &mut self.contenders[contender])
     }
 
     /// Takes in what finished runs have shown, and says whether that can have changed anything. Only the new tasks are then due.
     pub(crate) fn plan_again(&mut self) -> Result<bool, InputError> {
-        if !self
-            .contenders
-            .iter()
-            .filter_map(|one| one.control.as_ref())
-            .any(|control| control.has_measured_reads)
-        {
+        if !self.controls().any(|(_, control)| control.has_measured_reads) {
             return Ok(false);
         }
         let tried: HashSet<PathBuf> =
             self.tasks().filter(|task| !task.is_deferred).map(|task| task.key.clone()).collect();
         let inputs = std::mem::take(&mut self.inputs);
         *self = Self { inputs, ..Self::of(self.source.clone(), &self.root, &self.program)? };
-        for run in &mut self.runs {
-            if let Work::Task(task) = &mut run.work {
-                task.is_deferred |= tried.contains(&task.key);
-            }
-        }
+        self.tasks_mut().for_each(|task| task.is_deferred |= tried.contains(&task.key));
         Ok(true)
     }
 
@@ -374,12 +333,8 @@ impl Study {
     /// Two of the `field` that run different algorithms, if one of them has a budget in rounds.
     pub(crate) fn rival_rounds(&self, field: &[usize]) -> Option<[usize; 2]> {
         let counted = *field.iter().find(|&&one| self.contenders[one].has_rounds)?;
-        let differs = |&&one: &&usize| {
-            self.contenders[one]
-                .algorithm
-                .as_ref()
-                .is_some_and(|own| Some(own) != self.contenders[counted].algorithm.as_ref())
-        };
+        let algorithm = |one: usize| self.contenders[one].algorithm.as_ref();
+        let differs = |&&one: &&usize| algorithm(one).is_some() && algorithm(one) != algorithm(counted);
         Some([counted, *field.iter().find(differs)?])
     }
 
@@ -388,14 +343,14 @@ impl Study {
         self.contenders.partition_point(|contender| contender.control.is_none())
     }
 
+    /// Each with its number among the contenders.
+    pub(crate) fn controls(&self) -> impl Iterator<Item = (usize, &Control)> {
+        self.contenders.iter().enumerate().filter_map(|(index, one)| Some((index, one.control.as_ref()?)))
+    }
+
     /// For each component that is taken away: the contender that has it, and its controls.
     pub(crate) fn ablations(&self) -> Vec<(usize, Vec<usize>)> {
-        let controls = self
-            .contenders
-            .iter()
-            .enumerate()
-            .filter_map(|(index, contender)| Some((index, contender.control.as_ref()?)));
-        let controls: Vec<(usize, &Control)> = controls.collect();
+        let controls = Vec::from_iter(self.controls());
         let components = controls.chunk_by(|(_, a), (_, b)| (a.of, &a.key) == (b.of, &b.key));
         components
             .map(|controls| (controls[0].1.of, controls.iter().map(|&(index, _)| index).collect()))
@@ -404,6 +359,11 @@ impl Study {
 
     pub(crate) fn tasks(&self) -> impl Iterator<Item = &Task> {
         self.runs.iter().filter_map(Run::task)
+    }
+
+    pub(crate) fn tasks_mut(&mut self) -> impl Iterator<Item = &mut Task> {
+        let works = self.runs.iter_mut().map(|run| &mut run.work);
+        works.filter_map(|work| if let Work::Task(task) = work { Some(&mut **task) } else { None })
     }
 
     /// The most that one run takes.

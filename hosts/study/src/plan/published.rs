@@ -14,40 +14,33 @@ pub fn fronts(pattern: &str, variant: &Variant, instance: &str) -> Result<Works,
     } else {
         vec![None]
     };
-    let read = |seed: Option<u32>| {
-        let filled = recipe::fill_all(
-            &[pattern.to_owned()],
-            variant,
-            instance,
-            &[("seed", seed.map(|seed| seed.to_string()))],
-        )?;
+    let mut works = Works::new();
+    for seed in seeds {
+        let builtin = [("seed", seed.map(|seed| seed.to_string()))];
+        let filled = recipe::fill_all(&[pattern.to_owned()], variant, instance, &builtin)?;
         let path = variant.place.source.path(&filled[0]);
         if !path.exists() {
-            return Ok(vec![(seed, Work::Absent(format!("there is no front {}", path.display())))]);
+            works.push((seed, Work::Absent(format!("there is no front {}", path.display()))));
+            continue;
         }
-        let runs = read_runs(&path)?;
+        let runs = read_runs(&path)?.into_iter().map(Work::Published);
         match runs.len() {
-            1 => Ok(runs.into_iter().map(|points| (seed, Work::Published(points))).collect()),
-            _ if seed.is_none() => Ok((1..).map(Some).zip(runs.into_iter().map(Work::Published)).collect()),
+            1 => works.extend([seed].into_iter().zip(runs)),
+            _ if seed.is_none() => works.extend((1..).map(Some).zip(runs)),
             count => {
                 let cause = format!("holds {count} runs, but stands for one seed");
-                Err(InputError::new(
-                    path.display(),
-                    cause,
-                    "keep one run to a file, or take `{seed}` out of `front`",
-                ))
+                let fix = "keep one run to a file, or take `{seed}` out of `front`";
+                return Err(InputError::new(path.display(), cause, fix));
             }
         }
-    };
-    Ok(seeds.into_iter().map(read).collect::<Result<Vec<Vec<_>>, _>>()?.into_iter().flatten().collect())
+    }
+    Ok(works)
 }
 
 pub fn scores(table: &ScoreTable, variant: &Variant, case: &Case) -> Result<Works, InputError> {
     let without_a_ratio = || {
-        variant.place.error(
-            format!("contender `{}` has scores, and {} has no renting ratio", variant.name, case.name),
-            "give it one in `renting_ratios`",
-        )
+        let cause = format!("has scores, and {} has no renting ratio", case.name);
+        variant.error(&cause, "give it one in `renting_ratios`")
     };
     Ok(match table.read(&case.name, case.own_ratio.ok_or_else(without_a_ratio)?)?[..] {
         [] => vec![(None, Work::Absent(format!("{} has no score for it", table.path.display())))],

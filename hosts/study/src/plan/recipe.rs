@@ -4,20 +4,21 @@ use std::path::{Path, PathBuf};
 
 use bittp_config::{BudgetConfig, Config, ConfigLayers};
 use bittp_core::problem::Instance;
-use bittp_core::quality::Bounds;
 use bittp_files::{InputError, read_text};
 use bittp_run::{Forecast, Limits};
 use bittp_runner::{Preset, expand_home, free_forecast};
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use super::contender::{Method, Variant, plain};
-use super::task::Charges;
+use super::grid::Case;
+use super::task::{Charges, Task};
 use super::watched::code_among;
 use crate::program::Program;
 
 /// What a study asks of every run on an instance.
 pub struct Terms<'a> {
-    pub name: &'a str,
+    /// Its cap on points is the study's own.
+    pub case: &'a Case,
     pub path: &'a Path,
     /// Whether that is in the study's folder, where it may not be written yet.
     pub is_own_copy: bool,
@@ -25,13 +26,11 @@ pub struct Terms<'a> {
     /// All of the instance that decides a result, in short.
     pub values: &'a str,
     pub threads: u32,
-    /// The study's own.
-    pub max_points: Option<usize>,
     /// The cap on points of a run with the default config.
     pub usual_max_points: usize,
-    pub bounds: Option<Bounds>,
     /// The study's folder.
     pub root: &'a Path,
+    pub program: &'a Program,
 }
 
 /// Stand for the seed and the run's folder in a command. No argument of a real one can hold a NUL.
@@ -39,7 +38,8 @@ pub const SEED: &str = "\0seed";
 pub const OUT: &str = "\0out";
 
 pub struct Recipe {
-    pub command: Vec<String>,
+    /// What its tasks have in common. The command has marks for the seed and the folder.
+    pub task: Task,
     /// What the user wrote that decides the result. Paths and defaults stay out, so that a study can be moved and a
     /// later release finds its runs.
     pub identity: Value,
@@ -48,19 +48,14 @@ pub struct Recipe {
     pub config: Value,
     /// Where the paths in the config or the command start.
     pub folder: PathBuf,
-    pub bounds: Option<Bounds>,
-    pub charges: Charges,
     pub budget: BudgetConfig,
-    pub threads: u32,
-    /// The budget and threads, in words.
-    pub resources: String,
     pub is_for_the_score: bool,
     /// What makes its rounds.
     pub algorithm: String,
-    pub max_points: usize,
 }
 
-fn resources(budget: BudgetConfig, threads: u32) -> String {
+/// The budget and threads, in words.
+pub fn resources(budget: BudgetConfig, threads: u32) -> String {
     let limits = [
         budget.rounds.map(|rounds| format!("{rounds} rounds")),
         budget.time_limit_secs.map(|seconds| format!("{seconds} s")),
@@ -71,8 +66,8 @@ fn resources(budget: BudgetConfig, threads: u32) -> String {
 }
 
 /// What `solve` is given.
-pub struct Setup {
-    pub layers: ConfigLayers,
+struct Setup {
+    layers: ConfigLayers,
     /// `--preset` or `--config`.
     flag: String,
     /// The preset's name, or the config's keys.
@@ -83,7 +78,7 @@ pub struct Setup {
 
 impl Setup {
     /// `common` are the study's settings, which the variant's own override.
-    pub fn new(variant: &Variant, common: Vec<String>) -> Result<Self, InputError> {
+    fn new(variant: &Variant, common: Vec<String>) -> Result<Self, InputError> {
         let (place, mut settings) = (variant.place, common);
         settings.extend(variant.settings.iter().map(|(key, value)| format!("{key}={value}")));
         let preset = |name: &str| {
@@ -108,7 +103,12 @@ impl Setup {
     }
 }
 
-pub fn budget_setting(budget: BudgetConfig) -> Option<String> {
+/// Under its own budget, and with none of the study's other settings.
+pub fn config_of(variant: &Variant, instance: Option<&Instance>) -> Result<Config, InputError> {
+    Setup::new(variant, Vec::from_iter(variant.budget.and_then(budget_setting)))?.layers.build(instance)
+}
+
+fn budget_setting(budget: BudgetConfig) -> Option<String> {
     let limit = budget.time_limit_secs.map(|seconds| ("time_limit_secs", seconds));
     match (limit.or(budget.cpu_limit_secs.map(|seconds| ("cpu_limit_secs", seconds))), budget.rounds) {
         (Some((key, seconds)), Some(rounds)) => {
@@ -119,10 +119,10 @@ pub fn budget_setting(budget: BudgetConfig) -> Option<String> {
     }
 }
 
-pub fn for_solver(variant: &Variant, terms: &Terms, program: &Program) -> Result<Recipe, InputError> {
+pub fn for_solver(variant: &Variant, terms: &Terms) -> Result<Recipe, InputError> {
     let mut common = vec![format!("threads={}", terms.threads)];
     common.extend(variant.budget.and_then(budget_setting));
-    common.extend(terms.max_points.map(|points| format!("front.max_points={points}")));
+    common.extend(terms.case.max_points.map(|points| format!("front.max_points={points}")));
     let Setup { layers, flag, written, settings, folder } = Setup::new(variant, common)?;
     let config = layers.build(Some(terms.instance))?;
     let mut code = if let Method::Config(path) = &variant.method { vec![path.clone()] } else { Vec::new() };
@@ -135,28 +135,26 @@ pub fn for_solver(variant: &Variant, terms: &Terms, program: &Program) -> Result
     let fixed = ["solve", &terms.path.to_string_lossy(), &flag, "--history", "--seed", SEED, "--out", OUT]
         .map(str::to_owned);
     // Under a cap, a run should spend its points where they count.
-    let bounds = terms.bounds.filter(|_| terms.max_points.is_some() && config.front.bounds.is_none());
+    let bounds = terms
+        .case
+        .bounds
+        .fixed()
+        .filter(|_| terms.case.max_points.is_some() && config.front.bounds.is_none());
     let setting = bounds.map(|bounds| format!("front.bounds={:?}", <[f64; 3]>::from(bounds)));
     let changes = settings.iter().chain(&setting).map(|setting| format!("--set={setting}"));
-    Ok(Recipe {
-        command: program.command.iter().cloned().chain(fixed).chain(changes).collect(),
-        identity: json!([written, settings]),
-        code,
-        config: resolved,
-        folder,
+    let task = Task {
+        command: terms.program.command.iter().cloned().chain(fixed).chain(changes).collect(),
         bounds: bounds.or(config.front.bounds),
         charges: charges_of(&config, terms.instance),
-        budget,
         threads: limits.threads as u32,
-        resources: resources(budget, limits.threads as u32),
         max_points: limits.max_points,
-        algorithm: if config.scalarizer.is_one_call() {
-            config.sampler.label()
-        } else {
-            config.scalarizer.label()
-        },
-        is_for_the_score: config.scalarizer.score_ratio(terms.instance).is_some(),
-    })
+        ..Task::default()
+    };
+    let algorithm =
+        if config.scalarizer.is_one_call() { config.sampler.label() } else { config.scalarizer.label() };
+    let is_for_the_score = config.scalarizer.score_ratio(terms.instance).is_some();
+    let identity = json!([written, settings]);
+    Ok(Recipe { task, identity, code, config: resolved, folder, budget, is_for_the_score, algorithm })
 }
 
 fn charges_of(config: &Config, instance: &Instance) -> Charges {
@@ -176,17 +174,18 @@ fn charges_of(config: &Config, instance: &Instance) -> Charges {
     }
 }
 
+/// Those of a list or a table.
+pub fn values_in(value: &Value) -> impl Iterator<Item = &Value> {
+    value.as_array().into_iter().flatten().chain(value.as_object().into_iter().flat_map(Map::values))
+}
+
 pub fn strings_in(value: &Value) -> Vec<&str> {
-    match value {
-        Value::Array(values) => values.iter().flat_map(strings_in).collect(),
-        Value::Object(table) => table.values().flat_map(strings_in).collect(),
-        _ => Vec::from_iter(value.as_str()),
-    }
+    value.as_str().into_iter().chain(values_in(value).flat_map(strings_in)).collect()
 }
 
 pub fn for_command(words: &[String], variant: &Variant, terms: &Terms) -> Result<Recipe, InputError> {
     let (budget, folder) = (variant.budget.unwrap_or_default(), &variant.place.source.folder);
-    let max_points = terms.max_points.unwrap_or(terms.usual_max_points);
+    let max_points = terms.case.max_points.unwrap_or(terms.usual_max_points);
     let builtin = [
         ("instance_path", Some(terms.path.display().to_string())),
         ("seed", Some(SEED.to_owned())),
@@ -197,7 +196,7 @@ pub fn for_command(words: &[String], variant: &Variant, terms: &Terms) -> Result
         ("threads", Some(terms.threads.to_string())),
         ("max_points", Some(max_points.to_string())),
     ];
-    let mut command = fill_all(words, variant, terms.name, &builtin)?;
+    let mut command = fill_all(words, variant, &terms.case.name, &builtin)?;
     for word in command.iter_mut().filter(|word| word.starts_with("~/")) {
         *word = expand_home(Path::new(word)).display().to_string();
     }
@@ -206,22 +205,15 @@ pub fn for_command(words: &[String], variant: &Variant, terms: &Terms) -> Result
         command[0] = folder.join(&command[0]).display().to_string();
     }
     let settings: Vec<_> = variant.settings.iter().map(|(key, value)| format!("{key}={value}")).collect();
-    let resources = resources(budget, terms.threads);
-    let identity = json!([words, settings, resources, terms.max_points]);
     Ok(Recipe {
-        command,
-        identity,
+        task: Task { command, threads: terms.threads, max_points, ..Task::default() },
+        identity: json!([words, settings, resources(budget, terms.threads), terms.case.max_points]),
         code,
         config: Value::Null,
         folder: folder.clone(),
-        bounds: None,
-        charges: Charges::default(),
         budget,
-        threads: terms.threads,
-        resources,
         is_for_the_score: false,
         algorithm: words.join(" "),
-        max_points,
     })
 }
 
@@ -232,18 +224,14 @@ pub fn fill_all(
     instance: &str,
     builtin: &[(&str, Option<String>)],
 ) -> Result<Vec<String>, InputError> {
-    let wrong =
-        |cause: String, fix: &str| variant.place.error(format!("contender `{}` {cause}", variant.name), fix);
     let mut values = vec![("instance", Some(instance.to_owned()))];
     values.extend_from_slice(builtin);
     for (key, value) in &variant.settings {
         if values.iter().any(|(taken, _)| taken == key)
             || !words.iter().any(|word| word.contains(&format!("{{{key}}}")))
         {
-            return Err(wrong(
-                format!("sets `{key}` to no effect"),
-                "give it a name of its own, and use it in braces",
-            ));
+            let fix = "give it a name of its own, and use it in braces";
+            return Err(variant.error(&format!("sets `{key}` to no effect"), fix));
         }
         values.push((key, Some(plain(value))));
     }
@@ -257,10 +245,8 @@ pub fn fill_all(
             filled += &match known {
                 Some(((_, Some(value)), rest)) => format!("{value}{rest}"),
                 Some(((key, None), _)) => {
-                    return Err(wrong(
-                        format!("uses `{{{key}}}`, which this study does not set"),
-                        "set it, or give the contender its own `budget`",
-                    ));
+                    let cause = format!("uses `{{{key}}}`, which this study does not set");
+                    return Err(variant.error(&cause, "set it, or give the contender its own `budget`"));
                 }
                 None => format!("{{{piece}"),
             };

@@ -10,11 +10,10 @@ use serde_json::{Value, json};
 
 use super::contender::{Method, Variant};
 use super::grid::{Contender, Work, Works};
-use super::recipe::{self, SEED, Terms, strings_in};
+use super::recipe::{self, SEED, Terms, strings_in, values_in};
 use super::task::Task;
-use super::watched::{Input, Watched, Watcher};
+use super::watched::{Watched, Watcher};
 use crate::files::{digest, lone_slug};
-use crate::program::Program;
 
 /// A run's records and log.
 const RECORD_BYTES: u64 = 150_000;
@@ -31,20 +30,19 @@ fn disk_bytes(instance: &Instance, max_points: usize) -> u64 {
 pub fn tasks(
     variant: &Variant,
     terms: &Terms,
-    program: &Program,
+    is_deferred: bool,
     watcher: &mut Watcher,
     contender: &mut Contender,
 ) -> Result<Works, InputError> {
     let (recipe, program) = match &variant.method {
         Method::Command(words) => (recipe::for_command(words, variant, terms)?, None),
-        _ => (recipe::for_solver(variant, terms, program)?, Some(watcher.watch(&program.build)?)),
+        _ => (recipe::for_solver(variant, terms)?, Some(watcher.watch(&terms.program.build)?)),
     };
     (contender.resources, contender.is_for_the_score) =
-        (Some(recipe.resources.clone()), recipe.is_for_the_score);
+        (Some(recipe::resources(recipe.budget, recipe.task.threads)), recipe.is_for_the_score);
     // A digest, since a command may hold a secret or a path.
     (contender.algorithm, contender.has_rounds) =
         (Some(digest(&recipe.algorithm)), recipe.budget.rounds.is_some());
-    let disk_bytes = disk_bytes(terms.instance, recipe.max_points);
     let mut watched: Vec<Watched> = recipe
         .code
         .iter()
@@ -61,23 +59,17 @@ pub fn tasks(
     watched.extend(instance.into_iter().chain(program.clone()));
 
     let settings: Value = variant.settings.iter().map(|(key, value)| (key.clone(), json!(value))).collect();
-    let secrets = Secrets::of(&json!([recipe.config, settings, recipe.command]));
+    let secrets = Secrets::of(&json!([recipe.config, settings, recipe.task.command]));
     let secrets: Arc<Secrets> = Arc::new(secrets.into_iter().chain(Secrets::of_environment()).collect());
     let mut inputs_for = |command: &[String]| {
-        let mut inputs = Vec::new();
-        if program.is_none() {
-            inputs = watcher.inputs_among(
-                &Vec::from_iter(command.iter().map(String::as_str)),
-                &recipe.folder,
-                true,
-            );
-        } else {
-            inputs.extend(watcher.inputs_among(&strings_in(&recipe.config), &recipe.folder, false));
-            for command in commands_in(&recipe.config) {
-                let installed = watcher.inputs_among(&command, &recipe.folder, true);
-                inputs.retain(|known: &Input| installed.iter().all(|new| new.file.path != known.file.path));
-                inputs.extend(installed);
-            }
+        // An outside command has no config, and the program's own words name no input.
+        let mut commands = commands_in(&recipe.config);
+        commands.extend(program.is_none().then(|| command.iter().map(String::as_str).collect()));
+        let mut inputs = watcher.inputs_among(&strings_in(&recipe.config), &recipe.folder, false);
+        for command in commands {
+            let installed = watcher.inputs_among(&command, &recipe.folder, true);
+            inputs.retain(|known| installed.iter().all(|new| new.file.path != known.file.path));
+            inputs.extend(installed);
         }
         // An instance counts by its values.
         inputs.retain(|input| {
@@ -89,17 +81,18 @@ pub fn tasks(
         inputs
     };
     let (instance, names) =
-        (lone_slug(terms.name), [&variant.full_name, &variant.name].map(|name| lone_slug(name)));
+        (lone_slug(&terms.case.name), [&variant.full_name, &variant.name].map(|name| lone_slug(name)));
     // Stored runs may lie under the name that shows each swept value.
     let name = &names[usize::from(!terms.root.join("runs").join(&instance).join(&names[0]).is_dir())];
+    let disk_bytes = disk_bytes(terms.instance, recipe.task.max_points);
     let (mut inputs, mut works) = (None, Vec::new());
     for &seed in variant.seeds.iter() {
         let command: Vec<String> =
-            recipe.command.iter().map(|word| word.replace(SEED, &seed.to_string())).collect();
+            recipe.task.command.iter().map(|word| word.replace(SEED, &seed.to_string())).collect();
         // Only a word with more in it than the seed can name another file for each.
-        inputs.take_if(|_| recipe.command.iter().any(|word| word != SEED && word.contains(SEED)));
+        inputs.take_if(|_| recipe.task.command.iter().any(|word| word != SEED && word.contains(SEED)));
         let task = Task {
-            title: format!("`{}` on {}, seed {seed}", variant.name, terms.name),
+            title: format!("`{}` on {}, seed {seed}", variant.name, terms.case.name),
             key: Path::new(&instance).join(name).join(format!("{seed}-{identity}")),
             build: program.as_ref().map(|program| program.digest.clone()),
             inputs: inputs.get_or_insert_with(|| inputs_for(&command)).clone(),
@@ -108,16 +101,11 @@ pub fn tasks(
             instance: terms.path.to_owned(),
             time_limit_secs: recipe.budget.time_limit_secs,
             cpu_limit_secs: recipe.budget.cpu_limit_secs,
-            threads: recipe.threads,
             watched: watched.clone(),
-            bounds: recipe.bounds,
-            max_points: recipe.max_points,
             disk_bytes,
-            charges: recipe.charges,
-            allowance_secs: None,
-            is_rationed: false,
             secrets: secrets.clone(),
-            is_deferred: false,
+            is_deferred,
+            ..recipe.task.clone()
         };
         works.push((Some(seed), Work::Task(Box::new(task))));
     }
@@ -126,14 +114,7 @@ pub fn tasks(
 
 /// Those of the plugins in a config. One without words starts Python.
 fn commands_in(config: &Value) -> Vec<Vec<&str>> {
-    let own = config
-        .get("command")
-        .map(strings_in)
-        .map(|words| if words.is_empty() { vec!["python3"] } else { words });
-    let inner = config
-        .as_array()
-        .into_iter()
-        .flatten()
-        .chain(config.as_object().into_iter().flat_map(|table| table.values()));
-    own.into_iter().chain(inner.flat_map(commands_in)).collect()
+    let own = config.get("command").map(strings_in);
+    let own = own.map(|words| if words.is_empty() { vec!["python3"] } else { words });
+    own.into_iter().chain(values_in(config).flat_map(commands_in)).collect()
 }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use bittp_files::InputError;
 use bittp_runner::expand_home;
+use toml::Spanned;
 
 #[derive(Clone, Default)]
 pub struct Source {
@@ -40,23 +41,27 @@ impl Source {
     pub fn at(&self, span: std::ops::Range<usize>) -> Place<'_> {
         Place { source: self, offset: span.start }
     }
+
+    /// The error is at the line of the value that is `given`.
+    pub fn error<T>(
+        &self,
+        given: &Spanned<T>,
+        cause: impl Into<String>,
+        fix: impl Into<String>,
+    ) -> InputError {
+        self.at(given.span()).error(cause, fix)
+    }
 }
 
 impl Place<'_> {
-    fn line(self) -> usize {
-        1 + self.source.text.bytes().take(self.offset).filter(|&byte| byte == b'\n').count()
-    }
-
     pub fn error(self, cause: impl Into<String>, fix: impl Into<String>) -> InputError {
         InputError::new(self.name(), cause, fix)
     }
 
     pub fn name(self) -> String {
-        if self.source.is_a_file {
-            format!("{}:{}", self.source.name, self.line())
-        } else {
-            self.source.name.clone()
-        }
+        let Source { name, text, is_a_file, .. } = self.source;
+        let line = || 1 + text.bytes().take(self.offset).filter(|&byte| byte == b'\n').count();
+        if *is_a_file { format!("{name}:{}", line()) } else { name.clone() }
     }
 
     /// The files that a path or a pattern names, in order. There is at least one.
@@ -66,18 +71,13 @@ impl Place<'_> {
         }
         let (start, rest) = pattern.strip_prefix("~/").map_or(("", pattern), |rest| ("~", rest));
         let whole = Path::new(&glob::Pattern::escape(&self.source.path(start).to_string_lossy())).join(rest);
+        let wrong = |cause: &str, fix: &str| self.error(format!("`{pattern}` {cause}"), fix);
         let matches = glob::glob(&whole.to_string_lossy()).map_err(|error| {
-            self.error(
-                format!("`{pattern}` is no pattern: {}", error.msg),
-                "write it as in `instances/*.ttp`",
-            )
+            wrong(&format!("is no pattern: {}", error.msg), "write it as in `instances/*.ttp`")
         })?;
         let files: Vec<PathBuf> = matches.flatten().filter(|path| path.is_file()).collect();
         match files.is_empty() {
-            true => Err(self.error(
-                format!("`{pattern}` matches no file"),
-                "correct it; paths start from the study file's folder",
-            )),
+            true => Err(wrong("matches no file", "correct it; paths start from the study file's folder")),
             false => Ok(files),
         }
     }

@@ -52,14 +52,10 @@ impl Stored {
                 .to_owned()
         };
         let key = |row: &HashMap<String, String>| {
-            let key = Path::new(&row.get("folder")?.replace('\\', "/"))
-                .strip_prefix("runs")
-                .ok()?
-                .with_extension("");
-            Some((
-                (plain(row.get("contender")?), plain(row.get("instance")?), row.get("seed")?.parse().ok()?),
-                key,
-            ))
+            let folder = PathBuf::from(row.get("folder")?.replace('\\', "/"));
+            let run =
+                (plain(row.get("contender")?), plain(row.get("instance")?), row.get("seed")?.parse().ok()?);
+            Some((run, folder.strip_prefix("runs").ok()?.with_extension("")))
         };
         let mut stored =
             Self { keys: rows("results.csv").iter().filter_map(key).collect(), ..Self::default() };
@@ -71,15 +67,7 @@ impl Stored {
             let stand_in =
                 table.get(index).and_then(|row| row.get("replaced_by").cloned()).unwrap_or_default();
             if stored.controls.iter().all(|(known, ..)| *known != name) {
-                let control = Control {
-                    of: 0,
-                    key: name.clone(),
-                    component,
-                    kind,
-                    stand_in,
-                    has_assumed_start: false,
-                    has_measured_reads: false,
-                };
+                let control = Control { key: name.clone(), component, kind, stand_in, ..Control::default() };
                 stored.controls.push((name, of, control));
             }
         }
@@ -107,15 +95,9 @@ impl Study {
             let is_its =
                 |(one, _): &&(Contender, _)| one.control.as_ref().is_some_and(|control| control.of == rival);
             let own: Vec<_> = todays.iter().filter(is_its).cloned().collect();
-            let (theirs, keys) = (self.stored_controls(&stored, rival, &all[rival]), keys_of(&own));
-            let (found, is_whole) = (
-                keys_of(&theirs),
-                theirs
-                    .iter()
-                    .flat_map(|(_, runs)| runs)
-                    .filter_map(Run::task)
-                    .all(|task| task.key != Path::new(NO_RESULT)),
-            );
+            let theirs = self.stored_controls(&stored, rival, &all[rival]);
+            let (mut found, keys) = (keys_of(&theirs), keys_of(&own));
+            let is_whole = !found.remove(Path::new(NO_RESULT));
             let is_as_asked =
                 all[rival].0.ablated == stored.ablated.get(&all[rival].0.name).cloned().unwrap_or_default();
             let are_others = !found.is_subset(&keys) || theirs.len() != own.len();
@@ -165,5 +147,5 @@ impl Study {
 
 fn keys_of(contenders: &[(Contender, Vec<Run>)]) -> HashSet<PathBuf> {
     let tasks = contenders.iter().flat_map(|(_, runs)| runs).filter_map(Run::task);
-    tasks.map(|task| task.key.clone()).filter(|key| key != Path::new(NO_RESULT)).collect()
+    tasks.map(|task| task.key.clone()).collect()
 }

@@ -8,13 +8,13 @@ use bittp_report::Secrets;
 use serde::{Deserialize, Serialize};
 
 use super::watched::{Input, Watched};
-use crate::files::device_behind;
+use crate::files::{device_behind, entries};
 
 /// The key of a task that has no result, and cannot be performed.
 pub(crate) const NO_RESULT: &str = "none";
 
 /// All that it takes to perform one run, on any machine that sees the same files.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Task {
     /// For messages.
     pub title: String,
@@ -26,7 +26,6 @@ pub(crate) struct Task {
     pub folder: PathBuf,
     pub instance: PathBuf,
     pub time_limit_secs: Option<f64>,
-    #[serde(default)]
     pub cpu_limit_secs: Option<f64>,
     pub threads: u32,
     /// The code that its key covers, the instance and the program.
@@ -99,9 +98,7 @@ impl Task {
     /// The folders that this run has, whichever build made them.
     pub fn folders_of_any_build(&self, root: &Path) -> Vec<PathBuf> {
         let stem = self.stem_in(root);
-        let siblings =
-            stem.parent().and_then(|parent| parent.read_dir().ok()).into_iter().flatten().flatten();
-        siblings.map(|entry| entry.path()).filter(|path| path.with_extension("") == stem).collect()
+        entries(stem.with_file_name("")).filter(|path| path.with_extension("") == stem).collect()
     }
 
     /// The seed, and the digest of all else that decides the result.

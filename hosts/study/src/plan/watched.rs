@@ -119,13 +119,8 @@ pub fn code_among<'a>(words: impl IntoIterator<Item = &'a str>, folder: &Path) -
     };
     let candidates = |word: &str| {
         let path = folder.join(word);
-        [
-            path.with_file_name(format!(
-                "{DLL_PREFIX}{}{DLL_SUFFIX}",
-                path.file_name().unwrap_or_default().display()
-            )),
-            path,
-        ]
+        let library = format!("{DLL_PREFIX}{}{DLL_SUFFIX}", path.file_name().unwrap_or_default().display());
+        [path.with_file_name(library), path]
     };
     words.into_iter().flat_map(candidates).filter(is_code).collect()
 }

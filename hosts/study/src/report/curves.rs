@@ -7,58 +7,35 @@ use bittp_statistics::{quantile, sorted};
 
 use super::tables::{ATTAINED_PERCENTS, attained};
 use crate::analysis::{CaseResult, Group, RunResult};
+use crate::plan::Study;
 
 /// A shortfall is averaged over so many stretches of time, each longer than the last by one factor. It saws up and down from point to point.
 const SHORTFALL_STRETCHES: f64 = 60.0;
 
 /// `shown` are the contenders and their names, each in the style of its place in the list.
-pub fn figures_of(
-    case: &CaseResult,
-    shown: &[(usize, &str)],
-    measure: Measure,
-    counts_cpu_time: bool,
-) -> Vec<Figure> {
-    let mut drawn = Vec::new();
-    let has_values = |&(contender, _): &(usize, &str)| case.groups[contender].succeeded().next().is_some();
-    if measure == Measure::Hypervolume {
-        let has_fronts =
-            |&(contender, _): &(usize, &str)| case.groups[contender].runs.iter().any(RunResult::has_points);
-        let series_of_fronts = |data: &dyn Fn(&Group) -> Vec<Spot>| series(case, shown, has_fronts, data);
-        drawn.extend([
-            figures::fronts(&series_of_fronts(&median_front)),
-            figures::shortfall(&series_of_fronts(&|group| shortfall(group, &case.merged))),
-            figures::attainment(&series(case, shown, has_fronts, |group| {
-                ATTAINED_PERCENTS.map(|percent| spots(&attained(group, percent)))
-            })),
-        ]);
+pub fn figures_of(study: &Study, case: &CaseResult, shown: &[(usize, &str)]) -> Vec<Figure> {
+    let mut all = Vec::new();
+    for (style, &(contender, name)) in shown.iter().enumerate() {
+        all.push(Series { name, style, data: &case.groups[contender] });
     }
-    drawn.extend([
-        figures::progress(
-            &series(case, shown, has_values, |group| (progress_quartiles(group), group.median())),
-            case.target,
-            measure,
-            counts_cpu_time,
-        ),
-        figures::boxes(
-            &series(case, shown, has_values, |group| {
-                [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| group.quantile(share))
-            }),
-            measure,
-        ),
-    ]);
-    drawn.into_iter().flatten().collect()
+    all.retain(|one| one.data.succeeded().next().is_some());
+    let quartiles = series(&all, |group| (progress_quartiles(group), group.median()));
+    let boxes = series(&all, |group| [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| group.quantile(share)));
+    let mut drawn = Vec::new();
+    if study.measure == Measure::Hypervolume {
+        all.retain(|one| one.data.runs.iter().any(RunResult::has_points));
+        let surfaces = |group: &Group| ATTAINED_PERCENTS.map(|percent| spots(&attained(group, percent)));
+        drawn.extend(figures::fronts(&series(&all, median_front)));
+        drawn.extend(figures::shortfall(&series(&all, |group| shortfall(group, &case.merged))));
+        drawn.extend(figures::attainment(&series(&all, surfaces)));
+    }
+    drawn.extend(figures::progress(&quartiles, case.target, study.measure, study.counts_cpu_time));
+    drawn.extend(figures::boxes(&boxes, study.measure));
+    drawn
 }
 
-fn series<'a, T>(
-    case: &CaseResult,
-    shown: &[(usize, &'a str)],
-    is_drawn: impl Fn(&(usize, &str)) -> bool,
-    data: impl Fn(&Group) -> T,
-) -> Vec<Series<'a, T>> {
-    let drawn = shown.iter().enumerate().filter(|(_, one)| is_drawn(one));
-    drawn
-        .map(|(style, &(contender, name))| Series { name, style, data: data(&case.groups[contender]) })
-        .collect()
+fn series<'a, T>(groups: &[Series<'a, &Group>], data: impl Fn(&Group) -> T) -> Vec<Series<'a, T>> {
+    groups.iter().map(|one| Series { name: one.name, style: one.style, data: data(one.data) }).collect()
 }
 
 fn median_front(group: &Group) -> Vec<Spot> {

@@ -34,12 +34,8 @@ pub fn pages(analysis: &Analysis) -> Result<Vec<Document>, String> {
             let (Some(folder), Some(value), Some(seed)) = (&run.folder, run.value, run.run.seed) else {
                 continue;
             };
-            let instance = match &mut instance {
-                Some(instance) => instance,
-                unread => unread.insert(
-                    read_instance(&analysis.root.join(&case.case.file)).map_err(|error| error.to_string())?,
-                ),
-            };
+            let read = || read_instance(&analysis.root.join(&case.case.file));
+            let instance = instance.get_or_insert_with(read).as_ref().map_err(ToString::to_string)?;
             let folder = analysis.root.join(folder);
             let (name, runs) = (analysis.name(contender), case.groups[contender].values.len());
             let place = PlaceInStudy {
@@ -52,10 +48,8 @@ pub fn pages(analysis: &Analysis) -> Result<Vec<Document>, String> {
             };
             let front =
                 read_evaluated(&folder.join("front.x"), instance).map_err(|error| error.to_string())?;
-            documents.push(Document::new(
-                path,
-                page_in_study(&read_json(&folder.join("run.json"))?, front, instance, &place)?,
-            ));
+            let record = read_json(&folder.join("run.json"))?;
+            documents.push(Document::new(path, page_in_study(&record, front, instance, &place)?));
         }
     }
     Ok(documents)

@@ -4,7 +4,6 @@ use bittp_report::figures::{self, Figure, Gain};
 use bittp_report::table::{Cell, Table, text};
 use bittp_report::{Document, Measure, Value, context, study_page};
 
-use super::gaps::gaps;
 use super::main_table::main_table;
 use super::{curves, pages, tables, verdicts};
 use crate::analysis::{Analysis, CaseResult, Comparison, Effect};
@@ -34,13 +33,9 @@ const FIGURES_OF_AN_INSTANCE: [&str; 5] = ["fronts", "shortfall", "attainment", 
 
 /// Most of those that the report will have, whatever the results are.
 pub fn names_of_documents(study: &Study) -> Vec<String> {
-    let mut names =
-        ["results.csv", "answer.json", "report.html", "tables/progress.csv", "figures/effects.svg"]
-            .map(str::to_owned)
-            .to_vec();
-    names.extend(
-        TABLES.iter().flat_map(|name| ["csv", "md", "tex"].map(|ending| format!("tables/{name}.{ending}"))),
-    );
+    let fixed = ["results.csv", "answer.json", "report.html", "tables/progress.csv", "figures/effects.svg"];
+    let forms = |name| ["csv", "md", "tex"].map(|ending| format!("tables/{name}.{ending}"));
+    let mut names = Vec::from_iter(fixed.map(str::to_owned).into_iter().chain(TABLES.iter().flat_map(forms)));
     for stem in study.cases.iter().map(|case| slug(&case.name)) {
         names.push(format!("tables/attainment-{stem}.csv"));
         names.extend(FIGURES_OF_AN_INSTANCE.map(|name| format!("figures/{stem}-{name}.svg")));
@@ -71,7 +66,7 @@ pub fn study_report(whole: &Analysis) -> Result<Vec<Document>, String> {
         &pairs,
         &contributions,
         &tables::summary(analysis, &analysis.cases),
-        &gaps(analysis, &analysis.cases),
+        &tables::gaps(analysis, &analysis.cases),
         &verdicts::tests(analysis, &analysis.cases),
         &tables::bounds(analysis),
         &tables::components(analysis, &totals),
@@ -85,21 +80,18 @@ pub fn study_report(whole: &Analysis) -> Result<Vec<Document>, String> {
     documents.extend(diagram.iter().chain(&forest).map(|figure| figure.document("")));
 
     // There are only so many colours that can be told apart.
-    let best = analysis.ranking.order.iter().chain(&analysis.lineup.references).take(figures::MOST_SERIES);
-    let shown: Vec<(usize, &str)> = best.map(|&contender| (contender, analysis.name(contender))).collect();
+    let best = analysis.order().into_iter().take(figures::MOST_SERIES);
+    let shown: Vec<(usize, &str)> = best.map(|contender| (contender, analysis.name(contender))).collect();
 
     let (mut sections, mut bytes) = (Vec::new(), 0);
     for case in &analysis.cases {
-        let drawn = curves::figures_of(case, &shown, measure, analysis.study.counts_cpu_time);
+        let drawn = curves::figures_of(analysis.study, case, &shown);
         let section = section(analysis, case, &drawn);
         bytes += section.to_string().len();
         sections.extend((bytes <= PAGE_BYTES).then_some(section));
-        let stem = slug(&case.case.name);
         if measure == Measure::Hypervolume {
-            documents.push(Document::new(
-                format!("tables/attainment-{stem}.csv"),
-                tables::attainment_surfaces(analysis, case).csv(),
-            ));
+            let path = format!("tables/attainment-{}.csv", slug(&case.case.name));
+            documents.push(Document::new(path, tables::attainment_surfaces(analysis, case).csv()));
         }
         documents.extend(drawn.iter().map(|figure| figure.document(&prefix(&case.case.name))));
     }
@@ -171,7 +163,7 @@ fn critical_difference(analysis: &Analysis) -> Option<Figure> {
 
 fn forest(analysis: &Analysis) -> Option<Figure> {
     let row = |Effect { comparison: one, .. }: &Effect| Gain {
-        name: match analysis.study.contenders[one.second].control {
+        name: match analysis.control(one.second) {
             Some(_) => format!("{} in {}", analysis.component_name(one.second), analysis.name(one.first)),
             None => format!("{} against {}", analysis.name(one.first), analysis.name(one.second)),
         },
@@ -209,7 +201,7 @@ fn section(analysis: &Analysis, case: &CaseResult, drawn: &[Figure]) -> Value {
     let prefix = prefix(&case.case.name);
     let tables = [
         ("summary", tables::summary(analysis, alone)),
-        ("gaps", gaps(analysis, alone)),
+        ("gaps", tables::gaps(analysis, alone)),
         ("tests", verdicts::tests(analysis, alone)),
     ];
     let [summary, gaps, tests] =

@@ -1,118 +1,62 @@
 //! The tables of a study's conclusions, and `answer.json`.
 
+use std::iter::repeat;
+
 use bittp_report::table::{Cell, Table, count, number, probability, text};
 use bittp_statistics::Shift;
 use serde_json::{Map, Value, json};
 
+use super::columns::Columns;
 use super::tables::name;
-use crate::analysis::{Analysis, CaseResult, Contribution, Effect, Exclusion};
+use crate::analysis::{Analysis, CaseResult, Contribution, Effect, Exclusion, pairs_of};
 
 const ANSWER_VERSION: u32 = 2;
 
-fn shift_cells(Shift { estimate, interval }: Shift, decimals: usize) -> [Cell; 3] {
-    [Some(estimate), interval.map(|ends| ends[0]), interval.map(|ends| ends[1])]
-        .map(|value| number(value, decimals))
-}
-
 /// Each pair within each instance.
 pub fn tests(analysis: &Analysis, cases: &[CaseResult]) -> Table {
-    let rows = cases.iter().flat_map(|case| {
-        case.tests.all().iter().map(|one| {
-            let [difference, low, high] = shift_cells(one.test.shift, analysis.study.measure.decimals());
-            [
-                text(&case.case.name),
-                name(analysis, one.first),
-                name(analysis, one.second),
-                text(one.test.name),
-                probability(one.test.p),
-                probability(one.corrected_p),
-                number(one.test.effect, 2),
-                text(one.words("seeds")),
-                difference,
-                low,
-                high,
-            ]
-        })
-    });
-    Table::new(
-        [
-            "instance",
-            "first",
-            "second",
-            "test",
-            "p",
-            "corrected_p",
-            "A12",
-            "first_is",
-            "difference",
-            "low",
-            "high",
-        ],
-        rows,
-    )
+    Columns::of(cases.iter().flat_map(|case| repeat(case.case).zip(case.tests.all())))
+        .with("instance", |(case, _)| text(&case.name))
+        .with("first", |(_, one)| name(analysis, one.first))
+        .with("second", |(_, one)| name(analysis, one.second))
+        .with("test", |(_, one)| text(one.test.name))
+        .with("p", |(_, one)| probability(one.test.p))
+        .with("corrected_p", |(_, one)| probability(one.corrected_p))
+        .with("A12", |(_, one)| number(one.test.effect, 2))
+        .with("first_is", |(_, one)| text(one.words("seeds")))
+        .with_shift("difference", |(_, one)| (one.test.shift, analysis.study.measure.decimals()))
+        .table
 }
 
 /// Each pair across the instances that both have, the better placed first.
 pub fn pairs(analysis: &Analysis) -> Table {
-    let (ranking, order) =
-        (&analysis.ranking, &[&analysis.ranking.order[..], &analysis.lineup.references].concat());
-    let in_order = order
-        .iter()
-        .enumerate()
-        .flat_map(|(place, &first)| order[place + 1..].iter().map(move |&second| (first, second)));
-    let rows = in_order.filter_map(|(first, second)| ranking.tests.get(first, second)).map(|one| {
-        let (record, [difference, low, high]) =
-            (analysis.record(one.first, one.second), shift_cells(one.test.shift, 6));
-        [
-            name(analysis, one.first),
-            name(analysis, one.second),
-            count(record.shared()),
-            count(record.ahead),
-            count(record.behind),
-            difference,
-            low,
-            high,
-            probability(one.test.p),
-            probability(one.corrected_p),
-            text(one.words("instances")),
-        ]
-    });
-    let columns = [
-        "first",
-        "second",
-        "instances",
-        "ahead",
-        "behind",
-        analysis.study.measure.choose("difference", "relative_difference"),
-        "low",
-        "high",
-        "p",
-        "corrected_p",
-        "first_is",
-    ];
+    let (order, measure) = (analysis.order(), analysis.study.measure);
+    let tests = pairs_of(&order).filter_map(|(first, second)| analysis.ranking.tests.get(first, second));
     let legend = "Each pair's medians, on the instances that both have. Low and high are the ends of the difference's 95% interval.";
-    Table::new(columns, rows).with_legend(legend)
+    Columns::of(tests.map(|one| (one, analysis.record(one.first, one.second))))
+        .with("first", |(one, _)| name(analysis, one.first))
+        .with("second", |(one, _)| name(analysis, one.second))
+        .with("instances", |(_, record)| count(record.shared))
+        .with("ahead", |(_, record)| count(record.ahead))
+        .with("behind", |(_, record)| count(record.behind))
+        .with_shift(measure.choose("difference", "relative_difference"), |(one, _)| (one.test.shift, 6))
+        .with("p", |(one, _)| probability(one.test.p))
+        .with("corrected_p", |(one, _)| probability(one.corrected_p))
+        .with("first_is", |(one, _)| text(one.words("instances")))
+        .table
+        .with_legend(legend)
 }
 
 pub fn ranks(analysis: &Analysis) -> Table {
-    let (ranking, best) = (
-        &analysis.ranking,
-        analysis.cases.iter().flat_map(|case| analysis.best_on(case)).collect::<Vec<_>>(),
-    );
-    let row = |&contender: &usize| {
-        [
-            name(analysis, contender),
-            number(ranking.mean_ranks[contender], 2),
-            count(best.iter().filter(|&&one| one == contender).count()),
-            text(analysis.study.contenders[contender].resources.as_deref().unwrap_or("published")),
-            ranking.places[contender].map_or(Cell::Empty, count),
-            count(analysis.instances_of(contender)),
-        ]
-    };
-    Table::new(
-        ["contender", "mean_rank", "instances_led", "budget", "place", "instances"],
-        ranking.order.iter().map(row),
-    )
+    let Analysis { study, ranking, cases, .. } = analysis;
+    let best: Vec<usize> = cases.iter().flat_map(|case| analysis.best_on(case)).collect();
+    Columns::of(ranking.order.iter().copied())
+        .with("contender", |one| name(analysis, one))
+        .with("mean_rank", |one| number(ranking.mean_ranks[one], 2))
+        .with("instances_led", |one| count(best.iter().filter(|&&leader| leader == one).count()))
+        .with("budget", |one| text(study.contenders[one].resources.as_deref().unwrap_or("published")))
+        .with("place", |one| ranking.places[one].map_or(Cell::Empty, count))
+        .with("instances", |one| count(analysis.instances_of(one)))
+        .table
 }
 
 /// The ranks as a reader wants them. In the files, new columns come last.
@@ -121,88 +65,54 @@ pub fn ranks_to_read(analysis: &Analysis) -> Table {
 }
 
 pub fn contributions(analysis: &Analysis) -> Table {
-    let row = |Contribution { part, case, control, medians: [with, without], comparison }: Contribution| {
-        let decimals = part.study.measure.decimals();
-        let [gain, low, high] = shift_cells(comparison.test.shift, decimals);
-        [
-            name(analysis, control.of),
-            text(&case.name),
-            text(&control.component),
-            text(&control.kind),
-            text(&control.stand_in),
-            number(with, decimals),
-            number(without, decimals),
-            gain,
-            low,
-            high,
-            probability(comparison.corrected_p),
-            text(comparison.words("seeds")),
-        ]
-    };
-    let columns = [
-        "contender",
-        "instance",
-        "component",
-        "kind",
-        "replaced_by",
-        "with",
-        "without",
-        "gain",
-        "low",
-        "high",
-        "corrected_p",
-        "with_it",
-    ];
     let legend = "With and without are the medians, on the same seeds and budget. The gain is Hodges and Lehmann's estimate: the median of \
         the differences between each run with the component and each run without it. Where runs vary much, that is not the difference \
         of the two medians, and can even have the other sign. Low and high are the ends of its 95% interval, which takes 4 seeds.";
-    Table::new(columns, analysis.contributions().into_iter().map(row)).with_legend(legend)
+    Columns::of(&analysis.contributions())
+        .with("contender", |one| name(analysis, one.control.of))
+        .with("instance", |one| text(&one.case.name))
+        .with("component", |one| text(&one.control.component))
+        .with("kind", |one| text(&one.control.kind))
+        .with("replaced_by", |one| text(&one.control.stand_in))
+        .with("with", |one| number(one.medians[0], one.measure.decimals()))
+        .with("without", |one| number(one.medians[1], one.measure.decimals()))
+        .with_shift("gain", |one| (one.comparison.test.shift, one.measure.decimals()))
+        .with("corrected_p", |one| probability(one.comparison.corrected_p))
+        .with("with_it", |one| text(one.comparison.words("seeds")))
+        .table
+        .with_legend(legend)
 }
 
 /// Of each contender and each component, in all parts of the study.
 pub fn effects(analysis: &Analysis) -> Table {
-    let row = |(part, effect): (&Analysis, &Effect)| {
-        let (one, control) =
-            (effect.comparison, part.study.contenders[effect.comparison.second].control.as_ref());
-        let [percent, low, high] = shift_cells(one.test.shift, percent_decimals(one.test.shift));
-        [
-            name(part, one.first),
-            control.map_or(Cell::Empty, |_| text(part.component_name(one.second))),
-            control.map_or(name(part, one.second), |control| text(&control.stand_in)),
-            analysis.scores.as_ref().map_or(Cell::Empty, |_| text(part.study.measure.name())),
-            count(effect.instances),
-            percent,
-            low,
-            high,
-            if effect.is_share_of_first { text("its own value") } else { Cell::Empty },
-            probability(one.corrected_p),
-            text(one.words("seeds")),
-            effect.detectable_percent.filter(|_| !one.is_significant()).map_or(Cell::Empty, |estimate| {
-                number(estimate, percent_decimals(Shift { estimate, interval: None }))
-            }),
-            effect.across.map_or(Cell::Empty, |across| text(across.words("instances"))),
-        ]
-    };
-    let columns = [
-        "contender",
-        "component",
-        "against",
-        "measure",
-        "instances",
-        "percent",
-        "low",
-        "high",
-        "percent_of",
-        "corrected_p",
-        "on_these_instances",
-        "detectable_percent",
-        "on_others_like_them",
-    ];
     let legend = "By how many percent the contender's runs are better than those that it is set against, with the 95% interval from low \
         to high. The test on these instances is van Elteren's, and that for others like them is Wilcoxon's. The study would have found \
         the detectable effect four times in five.";
-    let of_part = |part| Analysis::all_effects(part).map(move |effect| (part, effect));
-    Table::new(columns, analysis.parts().flat_map(of_part).map(row)).with_legend(legend)
+    let text_if = |holds: bool, words: &str| if holds { text(words) } else { Cell::Empty };
+    let component = |one: usize| text_if(analysis.control(one).is_some(), &analysis.component_name(one));
+    let against = |one| text(analysis.control(one).map_or(analysis.name(one), |control| &control.stand_in));
+    let detectable = |effect: &Effect| match effect.detectable_percent {
+        Some(estimate) if !effect.comparison.is_significant() => {
+            number(estimate, percent_decimals(Shift { estimate, interval: None }))
+        }
+        _ => Cell::Empty,
+    };
+    let beyond = |effect: &Effect| effect.across.map_or(Cell::Empty, |one| text(one.words("instances")));
+    let rows = analysis.parts().flat_map(|part| repeat(part.study.measure).zip(part.all_effects()));
+    Columns::of(rows.map(|(measure, effect)| (measure, effect, &effect.comparison)))
+        .with("contender", |(.., one)| name(analysis, one.first))
+        .with("component", |(.., one)| component(one.second))
+        .with("against", |(.., one)| against(one.second))
+        .with("measure", |(measure, ..)| text_if(analysis.scores.is_some(), measure.name()))
+        .with("instances", |(_, effect, _)| count(effect.instances))
+        .with_shift("percent", |(.., one)| (one.test.shift, percent_decimals(one.test.shift)))
+        .with("percent_of", |(_, effect, _)| text_if(effect.is_share_of_first, "its own value"))
+        .with("corrected_p", |(.., one)| probability(one.corrected_p))
+        .with("on_these_instances", |(.., one)| text(one.words("seeds")))
+        .with("detectable_percent", |(_, effect, _)| detectable(effect))
+        .with("on_others_like_them", |(_, effect, _)| beyond(effect))
+        .table
+        .with_legend(legend)
 }
 
 /// Enough for two digits of the end or estimate that is nearest to 0.
@@ -215,7 +125,7 @@ fn effect_row(part: &Analysis, effect: &Effect) -> Value {
     let (one, Shift { estimate, interval }) = (effect.comparison, effect.comparison.test.shift);
     json!({
         "contender": part.name(one.first),
-        "component": part.study.contenders[one.second].control.as_ref().map(|control| &control.component),
+        "component": part.control(one.second).map(|control| &control.component),
         "against": part.name(one.second),
         "percent": estimate,
         "percent_of": part.name(if effect.is_share_of_first { one.first } else { one.second }),

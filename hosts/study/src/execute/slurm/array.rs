@@ -97,10 +97,8 @@ impl Array {
             .map_err(cannot("write", &script))?;
         let mut private = Private::default();
         for (index, &task) in tasks.iter().enumerate() {
-            let (path, file) = (
-                array.task_file(&index.to_string()),
-                TaskFile { format_version: TASK_VERSION, root: root.to_owned(), task: task.clone() },
-            );
+            let path = array.task_file(&index.to_string());
+            let file = TaskFile { format_version: TASK_VERSION, root: root.to_owned(), task: task.clone() };
             let mut file =
                 serde_json::to_value(file).map_err(|error| cannot("write", &path)(error.into()))?;
             private.take_from(&mut file, &task.secrets);

@@ -14,10 +14,9 @@ use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use super::charges::Account;
-use super::event::Event;
 use super::local::Forecast;
 use super::process::pause;
-use super::store::Store;
+use super::{Event, Store};
 use crate::plan::{Study, Task};
 pub use array::perform_task_file;
 pub use private::{PATHS_VARIABLE, SECRETS_VARIABLE};
@@ -48,7 +47,7 @@ pub fn run_on_slurm(
     let mut queue = Queue::new(&store.root, clusters.as_deref());
     let mut submitter = Submitter::new(study, &store.root, clusters.as_deref());
     let (mut forecast, mut open) =
-        (Forecast::new(&missing, 0), Vec::from_iter(missing.into_iter().map(Run::new)));
+        (Forecast::new(&missing), Vec::from_iter(missing.into_iter().map(Run::new)));
     let (began, mut has_complained) = (Instant::now(), false);
     queue.look()?;
     loop {
@@ -89,7 +88,7 @@ pub fn run_on_slurm(
             }
         }
         let running = queue.queued().filter(|task| task.state == State::Running).count();
-        tell(forecast.with_jobs(running).progress());
+        tell(forecast.progress(running));
         if open.is_empty() || !waits || !look_again(&mut queue, began, cancel)? {
             return Ok(open.len() - held);
         }

@@ -41,8 +41,8 @@ impl State {
 /// A task of an array. Slurm lists it for some minutes after its end too.
 #[derive(Clone)]
 pub struct Listed {
-    name: String,
-    index: String,
+    /// The array's name, and its index there.
+    key: (String, String),
     pub job: Job,
     pub state: State,
     pub end: Option<SystemTime>,
@@ -62,8 +62,7 @@ pub fn list(clusters: Option<&str>, names: &[&str]) -> Result<Vec<Listed>, Strin
                     .first()
                     .and_then(|secs| UNIX_EPOCH.checked_add(Duration::from_secs(secs.parse().ok()?)));
                 listed.push(Listed {
-                    name: name.to_owned(),
-                    index: index.to_owned(),
+                    key: (name.to_owned(), index.to_owned()),
                     job: Job { number, cluster: cluster.clone() },
                     state: State::of(state),
                     end,
@@ -124,12 +123,12 @@ impl<'a> Queue<'a> {
     /// Tasks that were cancelled before they began share one line, which has no index.
     fn with_each_index(&self, listed: Vec<Listed>) -> Vec<Listed> {
         let (shared, mut single): (Vec<_>, Vec<_>) =
-            listed.into_iter().partition(|task| task.index.parse::<usize>().is_err());
-        let seen: HashSet<_> = single.iter().map(|task| (task.name.clone(), task.index.clone())).collect();
+            listed.into_iter().partition(|task| task.key.1.parse::<usize>().is_err());
+        let seen: HashSet<_> = single.iter().map(|task| task.key.clone()).collect();
         for line in shared {
-            let array = Array::named(self.root, line.name.clone());
-            let rest = array.indices().filter(|index| !seen.contains(&(line.name.clone(), index.clone())));
-            single.extend(rest.map(|index| Listed { index, ..line.clone() }));
+            let array = Array::named(self.root, line.key.0.clone());
+            let keys = array.indices().map(|index| (array.name.clone(), index));
+            single.extend(keys.filter(|key| !seen.contains(key)).map(|key| Listed { key, ..line.clone() }));
         }
         single
     }
@@ -143,13 +142,12 @@ impl<'a> Queue<'a> {
         )
     }
 
-    fn run_of(&mut self, Listed { name, index, .. }: &Listed) -> Result<PathBuf, String> {
-        let key = (name.clone(), index.clone());
-        if !self.known.contains_key(&key) {
-            let task = Array::named(self.root, name.clone()).task(index)?;
+    fn run_of(&mut self, Listed { key, .. }: &Listed) -> Result<PathBuf, String> {
+        if !self.known.contains_key(key) {
+            let task = Array::named(self.root, key.0.clone()).task(&key.1)?;
             self.known.insert(key.clone(), (task.folder_in(self.root), task.allowance_secs.unwrap_or(0.0)));
         }
-        Ok(self.known[&key].0.clone())
+        Ok(self.known[key].0.clone())
     }
 
     pub fn find(&self, task: &Task) -> Option<&Listed> {
@@ -158,10 +156,7 @@ impl<'a> Queue<'a> {
 
     /// The charges that the queued tasks may yet come to.
     pub fn reserved_secs(&self) -> f64 {
-        self.queued()
-            .filter_map(|task| self.known.get(&(task.name.clone(), task.index.clone())))
-            .map(|(_, secs)| secs)
-            .sum()
+        self.queued().filter_map(|task| self.known.get(&task.key)).map(|(_, secs)| secs).sum()
     }
 
     pub fn queued(&self) -> impl Iterator<Item = &Listed> {

@@ -5,7 +5,7 @@ use std::time::{Instant, SystemTime};
 use super::array::{FILE_DELAY, arrays_folder};
 use super::queue::{Listed, State};
 use crate::execute::Store;
-use crate::execute::outcome::OUTCOME_FILE;
+use crate::execute::outcome::{OUTCOME_FILE, Outcome};
 use crate::plan::Task;
 
 pub enum RunStatus {
@@ -51,14 +51,9 @@ impl<'a> Run<'a> {
             .unwrap_or(self.ended.get_or_insert_with(Instant::now).elapsed());
         let may_be_late = age < FILE_DELAY && state.map_or(self.was_queued, |state| state != State::Killed);
         // A file's name can arrive before its content.
-        let outcome = store
-            .find(self.task)?
-            .map(|(_, outcome)| outcome)
-            .filter(|outcome| !(outcome.is_damaged && may_be_late));
-        let failure = match outcome {
-            Some(outcome) if outcome.failure.is_none() => {
-                return Ok(RunStatus::Done { seconds: outcome.seconds });
-            }
+        let failure = match store.find(self.task)?.map(|(_, outcome)| outcome) {
+            Some(outcome) if outcome.is_damaged && may_be_late => None,
+            Some(Outcome { failure: None, seconds, .. }) => return Ok(RunStatus::Done { seconds }),
             outcome => outcome.and_then(|outcome| outcome.failure),
         };
         let result = self.task.folder_in(&store.root).join(OUTCOME_FILE);
@@ -69,12 +64,9 @@ impl<'a> Run<'a> {
         Ok(if failure.is_none() && may_be_late {
             RunStatus::Awaited
         } else if self.is_submitted {
-            RunStatus::Failed(failure.unwrap_or_else(|| {
-                format!(
-                    "it left the queue with no result; the logs are in {}",
-                    arrays_folder(&store.root).display()
-                )
-            }))
+            let logs = arrays_folder(&store.root);
+            let lost = format!("it left the queue with no result; the logs are in {}", logs.display());
+            RunStatus::Failed(failure.unwrap_or(lost))
         } else {
             self.earlier_failure = written;
             RunStatus::Due
