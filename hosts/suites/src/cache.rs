@@ -15,25 +15,14 @@ pub struct Cache {
     pub folder: PathBuf,
 }
 
-/// Why a file did not enter the cache.
-pub enum Rejection {
-    /// Another source may have the right one.
-    WrongFile(String),
-    Unwritable(InputError),
-}
-
 impl Cache {
     pub fn open() -> Result<Self, InputError> {
         let own = std::env::var_os("BITTP_CACHE").filter(|folder| !folder.is_empty()).map(PathBuf::from);
         let folder = own.or_else(|| Some(dirs::cache_dir()?.join("bittp")));
-        let homeless = || {
-            InputError::new(
-                "BITTP_CACHE",
-                "is not set, and this user has no cache folder",
-                "set it to a folder",
-            )
-        };
-        folder.map(|folder| Self { folder }).ok_or_else(homeless)
+        let cause = "is not set, and this user has no cache folder";
+        Ok(Self {
+            folder: folder.ok_or_else(|| InputError::new("BITTP_CACHE", cause, "set it to a folder"))?,
+        })
     }
 
     fn path(&self, name: &BenchmarkName) -> PathBuf {
@@ -63,38 +52,26 @@ impl Cache {
         self.instance(&name.smallest_sibling()).is_ok()
     }
 
-    /// Takes `bytes`, plain or packed with gzip, if they are the cities of `name`.
-    pub fn add(&self, name: &BenchmarkName, bytes: &[u8]) -> Result<(), Rejection> {
-        let path = self.path(name);
-        let unwritable = |error: std::io::Error| {
-            let cause = format!("cannot be written: {error}");
-            Rejection::Unwritable(InputError::new(
-                path.display(),
-                cause,
-                "make room, or set BITTP_CACHE to another folder",
-            ))
-        };
+    /// Takes `bytes`, plain or packed with gzip, if they are the cities of `name`. Otherwise it returns what is wrong with them.
+    pub fn add(&self, name: &BenchmarkName, bytes: &[u8]) -> Result<Result<(), String>, InputError> {
+        let (path, fix) = (self.path(name), "make room, or set BITTP_CACHE to another folder");
+        let unwritable = |error| InputError::new(path.display(), format!("cannot be written: {error}"), fix);
         let staged = |bytes: &[u8]| {
             let folder = path.parent().unwrap_or(&self.folder);
             std::fs::create_dir_all(folder)?;
             // Its permissions are then the usual ones, so that a group can share the cache.
-            let make = || {
-                tempfile::Builder::new()
-                    .prefix(".fetching-")
-                    .make_in(folder, |path| std::fs::File::create_new(path))
-            };
+            let create = |path: &Path| std::fs::File::create_new(path);
+            let make = || tempfile::Builder::new().prefix(".fetching-").make_in(folder, create);
             let (mut file, listed) = Temporary::list(make, |file| file.path())?;
             file.write_all(bytes)?;
             file.as_file().sync_all().map(|()| (file, listed))
         };
         let received = staged(bytes).map_err(unwritable)?;
-        built_on(&name.smallest_sibling(), received.0.path()).map_err(Rejection::WrongFile)?;
-        let text = read_text_as_it_is(received.0.path())
-            .map_err(|error| Rejection::WrongFile(error.cause().to_owned()))?;
-        staged(text.as_bytes())
-            .and_then(|(plain, _listed)| Ok(plain.persist(&path)?))
-            .map(drop)
-            .map_err(unwritable)
+        let text = built_on(&name.smallest_sibling(), received.0.path())
+            .and_then(|_| read_text_as_it_is(received.0.path()).map_err(|error| error.cause().to_owned()));
+        let Ok(plain) = &text else { return Ok(text.map(drop)) };
+        let kept = staged(plain.as_bytes()).and_then(|(plain, _listed)| Ok(plain.persist(&path)?));
+        kept.map(|_| Ok(())).map_err(unwritable)
     }
 }
 
@@ -103,12 +80,9 @@ fn built_on(name: &BenchmarkName, tsplib: &Path) -> Result<Instance, String> {
     let instance = benchmark_instance(&name.to_string(), tsplib).map_err(|error| error.cause().to_owned())?;
     let mut hash = Sha256::new();
     // Adding 0 makes −0 the same as 0.
-    instance
-        .coordinates()
-        .unwrap_or_default()
-        .as_flattened()
-        .iter()
-        .for_each(|value| hash.update((value + 0.0).to_le_bytes()));
+    for value in instance.coordinates().unwrap_or_default().as_flattened() {
+        hash.update((value + 0.0).to_le_bytes());
+    }
     let hash: String = hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect();
     match name.known_hash() {
         Some(known) if known != hash => {

@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 use bittp_files::InputError;
 use reqwest::Url;
 
-use crate::cache::{Cache, Rejection};
+use crate::cache::Cache;
 use crate::download::{Fault, MOST_BYTES, download};
 use crate::name::BenchmarkName;
 use crate::suite::Suite;
@@ -70,12 +70,8 @@ pub fn fetch(
                     news
                 }
                 Err(causes) => {
-                    failures.push(format!(
-                        "no source has the cities {}{}:\n    {}",
-                        name.cities,
-                        name.doubt_about_cities(),
-                        causes.join("\n    ")
-                    ));
+                    let (doubt, causes) = (name.doubt_about_cities(), causes.join("\n    "));
+                    failures.push(format!("no source has the cities {}{doubt}:\n    {causes}", name.cities));
                     "not found".to_owned()
                 }
             }
@@ -125,25 +121,22 @@ fn first_copy(
             let (shown, bytes) = source.get(&format!("{}{ending}", name.cities));
             let goes_on = goes_on.lock().unwrap_or_else(PoisonError::into_inner);
             if !*goes_on {
-                return Err(InputError::new(
-                    name,
-                    "was not fetched, since that was interrupted",
-                    "fetch it again",
-                ));
+                let cause = "was not fetched, since that was interrupted";
+                return Err(InputError::new(name, cause, "fetch it again"));
             }
-            match bytes.map(|bytes| (cache.add(name, &bytes), bytes.len())) {
-                Ok((Ok(()), size)) => {
+            match bytes {
+                Ok(bytes) => {
+                    if let Err(cause) = cache.add(name, &bytes)? {
+                        causes.push(format!("{shown} is not the right file: {cause}"));
+                        continue;
+                    }
                     if name.known_hash().is_none() {
                         log::warn!(
                             "{}: we know no hash of cities outside the benchmark, so only their name and number were checked",
                             name.cities
                         );
                     }
-                    return Ok(Ok(format!("{:.1} kB from {shown}", size as f64 / 1e3)));
-                }
-                Ok((Err(Rejection::Unwritable(error)), _)) => return Err(error),
-                Ok((Err(Rejection::WrongFile(cause)), _)) => {
-                    causes.push(format!("{shown} is not the right file: {cause}"))
+                    return Ok(Ok(format!("{:.1} kB from {shown}", bytes.len() as f64 / 1e3)));
                 }
                 Err(Fault::Other(cause)) => causes.push(format!("{shown}: {cause}")),
                 Err(Fault::Unreachable(cause)) => {

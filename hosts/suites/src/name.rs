@@ -6,7 +6,6 @@ use bittp_files::InputError;
 
 use crate::KnapsackKind;
 
-const ITEMS_PER_CITY: [usize; 4] = [1, 3, 5, 10];
 const HASHES: &str = include_str!("../tables/cities.csv");
 const EXAMPLE: &str = "a280_n1395_uncorr-similar-weights_05";
 
@@ -14,9 +13,9 @@ const EXAMPLE: &str = "a280_n1395_uncorr-similar-weights_05";
 pub struct BenchmarkName {
     /// TSPLIB's name for its cities.
     pub(crate) cities: String,
-    items: usize,
-    kind: String,
-    category: u8,
+    pub(crate) items: usize,
+    pub(crate) kind: String,
+    pub(crate) category: u8,
 }
 
 impl BenchmarkName {
@@ -29,27 +28,26 @@ impl BenchmarkName {
             };
             return Self::parse(&usual_case).map(|name| name.and_then(|_| Err(misspelt())));
         }
-        let [cities, items, kind, category] = word.split('_').collect::<Vec<_>>()[..] else { return None };
-        let (items, category): (usize, u8) = (items.strip_prefix('n')?.parse().ok()?, category.parse().ok()?);
-        let fitting = ITEMS_PER_CITY.map(|each| Some(each * (city_count(cities)? - 1)));
-        let fitting: Vec<usize> = fitting.into_iter().collect::<Option<_>>()?;
+        let name = Self::unchecked(word)?;
+        let (Self { cities, items, kind, category }, fitting) =
+            (&name, item_counts(city_count(&name.cities)?));
+        let refuse = |cause: String, fix: String| Err(InputError::new(word, cause, fix));
         Some(if let Err(invalid) = kind.parse::<KnapsackKind>() {
             Err(InputError::invalid(word, invalid))
-        } else if !fitting.contains(&items) {
-            Err(InputError::new(
-                word,
-                format!("no instance on {cities} has {items} items"),
-                format!("use one of {fitting:?}"),
-            ))
-        } else if !(1..=10).contains(&category) {
-            Err(InputError::new(
-                word,
-                format!("{category} is no capacity category"),
-                format!("use 01 to 10, as in {EXAMPLE}"),
-            ))
+        } else if !fitting.contains(items) {
+            refuse(format!("no instance on {cities} has {items} items"), format!("use one of {fitting:?}"))
+        } else if !(1..=10).contains(category) {
+            refuse(format!("{category} is no capacity category"), format!("use 01 to 10, as in {EXAMPLE}"))
         } else {
-            Ok(Self { cities: cities.to_owned(), items, kind: kind.to_owned(), category })
+            Ok(name)
         })
+    }
+
+    /// The four parts of `word`, which may not fit together.
+    pub(crate) fn unchecked(word: &str) -> Option<Self> {
+        let [cities, items, kind, category] = word.split('_').collect::<Vec<_>>()[..] else { return None };
+        let (items, category) = (items.strip_prefix('n')?.parse().ok()?, category.parse().ok()?);
+        Some(Self { cities: cities.to_owned(), items, kind: kind.to_owned(), category })
     }
 
     /// The hash of their coordinates, if the cities are among the benchmark's.
@@ -66,6 +64,11 @@ impl BenchmarkName {
     pub(crate) fn smallest_sibling(&self) -> Self {
         Self { items: city_count(&self.cities).map_or(self.items, |count| count - 1), ..self.clone() }
     }
+}
+
+/// The numbers of items that instances on so many cities have.
+pub fn item_counts(cities: usize) -> [usize; 4] {
+    [1, 3, 5, 10].map(|each| each * (cities - 1))
 }
 
 fn known_cities() -> impl Iterator<Item = (&'static str, &'static str)> {

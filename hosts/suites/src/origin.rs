@@ -38,14 +38,10 @@ impl Origin {
         match self {
             Self::File(path) => read_instance(path),
             Self::Benchmark(name) => {
-                let text = name.to_string();
-                let ratio = Row::all()
-                    .find(|row| row.instance.eq_ignore_ascii_case(&text))
-                    .map(|row| row.renting_ratio);
-                Cache::open()?
-                    .instance(name)?
-                    .with_renting_ratio(ratio)
-                    .map_err(|invalid| InputError::invalid(&text, invalid))
+                let (text, instance) = (name.to_string(), Cache::open()?.instance(name)?);
+                let row = Row::all().find(|row| row.instance.eq_ignore_ascii_case(&text));
+                let ratio = row.map(|row| row.renting_ratio);
+                instance.with_renting_ratio(ratio).map_err(|invalid| InputError::invalid(name, invalid))
             }
         }
     }

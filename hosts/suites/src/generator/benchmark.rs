@@ -6,8 +6,7 @@ use bittp_core::problem::{Geography, Instance, InvalidInstance, Metric};
 use bittp_files::{InputError, read_tsplib};
 
 use super::goods::{KnapsackKind, assemble, bundle};
-
-const ITEMS_PER_CITY: [usize; 4] = [1, 3, 5, 10];
+use crate::name::{BenchmarkName, item_counts};
 
 /// The published instance `name`, such as `a280_n1395_uncorr-similar-weights_05`, on the cities of a TSPLIB file.
 ///
@@ -20,32 +19,23 @@ pub fn benchmark_instance(name: &str, tsplib: &Path) -> Result<Instance, InputEr
 }
 
 fn rebuild(name: &str, file_name: &str, geography: &Geography) -> Result<Instance, InvalidInstance> {
-    let malformed = || {
-        InvalidInstance::new(
-            "that is no name of the benchmark",
-            "write it as in a280_n1395_uncorr-similar-weights_05",
-        )
-    };
-    let [base, items, kind, category] = name.split('_').collect::<Vec<_>>()[..] else {
-        return Err(malformed());
-    };
-    let item_count: usize =
-        items.strip_prefix('n').and_then(|count| count.parse().ok()).ok_or_else(malformed)?;
-    let category: u8 =
-        category.parse().ok().filter(|category| (1..=10).contains(category)).ok_or_else(malformed)?;
+    let fix = "write it as in a280_n1395_uncorr-similar-weights_05";
+    let BenchmarkName { cities: base, items, kind, category } = BenchmarkName::unchecked(name)
+        .filter(|name| (1..=10).contains(&name.category))
+        .ok_or_else(|| InvalidInstance::new("that is no name of the benchmark", fix))?;
 
     let (count, theirs) = (geography.city_count, file_name.split(['.', '-']).next().unwrap_or_default());
     // Sets of one size differ only by name, as kroA100 and kroB100 do.
-    let is_another = cities_in(theirs) == Some(count) && !theirs.eq_ignore_ascii_case(base);
-    let fitting = ITEMS_PER_CITY.map(|each| each * (count - 1));
-    if cities_in(base) != Some(count) || is_another {
+    let is_another = cities_in(theirs) == Some(count) && !theirs.eq_ignore_ascii_case(&base);
+    let fitting = item_counts(count);
+    if cities_in(&base) != Some(count) || is_another {
         return Err(InvalidInstance::new(
             format!("the file has the {count} cities of `{file_name}`"),
             format!("give TSPLIB's {base}.tsp"),
         ));
-    } else if !fitting.contains(&item_count) {
+    } else if !fitting.contains(&items) {
         return Err(InvalidInstance::new(
-            format!("{item_count} items do not fit {count} cities"),
+            format!("{items} items do not fit {count} cities"),
             format!("use one of {fitting:?}"),
         ));
     }
@@ -54,13 +44,8 @@ fn rebuild(name: &str, file_name: &str, geography: &Geography) -> Result<Instanc
         .as_ref()
         .ok_or_else(|| InvalidInstance::new("the file has no coordinates", "give one that has"))?;
     let kind = kind.parse()?;
-    assemble(
-        base,
-        Geography::of_points(Metric::Ceil2d, points.to_vec())?,
-        goods(kind, item_count),
-        kind,
-        category,
-    )
+    let geography = Geography::of_points(Metric::Ceil2d, points.to_vec())?;
+    assemble(&base, geography, goods(kind, items), kind, category)
 }
 
 /// TSPLIB's names end in their number of cities.

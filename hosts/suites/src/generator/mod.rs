@@ -12,10 +12,8 @@ pub use benchmark::benchmark_instance;
 pub use goods::KnapsackKind;
 use goods::{assemble, bundle};
 
-use bittp_core::problem::Geography;
-use bittp_core::problem::limits::check_city_count;
-use bittp_core::problem::limits::check_item_count;
-use bittp_core::problem::{Instance, InvalidInstance, Metric};
+use bittp_core::problem::limits::{check_city_count, check_item_count};
+use bittp_core::problem::{Geography, Instance, InvalidInstance, Metric};
 use bittp_core::search::{Random, break_even_ratio};
 use bittp_files::{InputError, read_tsplib};
 
