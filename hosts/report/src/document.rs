@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use bittp_files::StagedFile;
+use bittp_files::{StagedFile, cannot};
 
 /// A file to write, by its path within the output folder.
 pub struct Document {
@@ -26,5 +26,5 @@ pub fn save_within(folder: &Path, path: &Path, bytes: &[u8]) -> Result<(), Strin
     let path = folder.join(path);
     std::fs::create_dir_all(path.parent().unwrap_or(folder))
         .and_then(|()| StagedFile::new(&path, |out| out.write_all(bytes))?.commit())
-        .map_err(|error| format!("cannot write {}: {error}", path.display()))
+        .map_err(cannot("write", &path))
 }

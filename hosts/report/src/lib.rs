@@ -18,5 +18,5 @@ pub use measure::Measure;
 pub use minijinja::{Value, context};
 pub use page::study_page;
 pub use paths::without_paths;
-pub use run::{RUN_REPORT_FILES, run_page, run_report};
+pub use run::{RUN_REPORT_FILES, run_report};
 pub use secrets::{Secrets, is_secret};

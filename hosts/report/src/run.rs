@@ -1,11 +1,10 @@
 //! The page and figures that `solve` writes.
 
 use bittp_core::problem::{Evaluated, Instance, Objectives};
-use bittp_run::{ProgressRecord, RunOutput, RunRecord};
+use bittp_run::RunRecord;
 use minijinja::{Value, context};
 
 use crate::document::Document;
-use crate::measure::Measure;
 use crate::page::page;
 use crate::table::{Cell, Table, count, number, text};
 use crate::{figures, tours};
@@ -21,36 +20,17 @@ pub const RUN_REPORT_FILES: [&str; 7] = [
     "tables/components.tex",
 ];
 
-/// `summary` has the labelled lines that the terminal shows.
+/// The page, and its figures and tables as files. `summary` has the labelled lines that the terminal shows. A `study` has an `href`, a
+/// `title`, and the `label` and the `figure` of its measure.
 pub fn run_report(
-    RunOutput { front, record, .. }: &RunOutput,
-    instance: &Instance,
-    summary: &[(&str, String)],
-) -> Result<Vec<Document>, String> {
-    let (page, parts) = draw(record, front, instance, summary, None)?;
-    Ok(parts.into_iter().chain([page]).collect())
-}
-
-/// The page alone, for a `study` with an `href`, a `title`, and the `label` and the `figure` of its measure.
-pub fn run_page(
-    record: &RunRecord,
-    front: &[Evaluated],
-    instance: &Instance,
-    summary: &[(&str, String)],
-    study: Value,
-) -> Result<String, String> {
-    Ok(draw(record, front, instance, summary, Some(study))?.0.text)
-}
-
-/// The page, and its figures and tables as files.
-fn draw(
     record: &RunRecord,
     front: &[Evaluated],
     instance: &Instance,
     summary: &[(&str, String)],
     study: Option<Value>,
 ) -> Result<(Document, Vec<Document>), String> {
-    let name = run_name(record, study.as_ref());
+    let study_title = study.as_ref().and_then(|study| Some(study.get_attr("title").ok()?.to_string()));
+    let name = run_name(record, study_title.clone());
     let shares: Vec<(String, f64)> =
         record.components.iter().map(|one| (one.caption(), one.own_seconds(&record.components))).collect();
     let rows = record.components.iter().zip(&shares).map(|(component, (caption, seconds))| {
@@ -66,17 +46,10 @@ fn draw(
     let lines = summary.iter().map(|(label, value)| [text(label), text(value)]);
     let summary = Table::new(["what", "value"], lines.chain([[text("Run"), text(&name)]]));
 
-    let given_tour = record.proof.is_some_and(|proof| proof.given_tour);
-    let proven = front.iter().map(Evaluated::objectives).filter(|&point| record.ceiling_proves(point));
-    let ceiling = figures::Ceiling {
-        steps: figures::spots(&record.ceiling),
-        proven: figures::spots(&Vec::from_iter(proven)),
-        given_tour,
-    };
     let best = best_scoring(record, front, instance);
     let drawn = [
-        figures::front_under(front, &ceiling, best),
-        progress_figure(record, given_tour),
+        figures::front_under(front, Some(record), best),
+        figures::one_progress(record),
         Some(figures::shares(&shares)),
     ];
 
@@ -85,7 +58,7 @@ fn draw(
         drawn.each_ref().map(|figure| figure.as_ref().map(|figure| figure.inline(&prefix)));
     let remark = |index: usize| remark_on(front[index].objectives(), best == Some(index), record);
     let values = context! {
-        title => study.as_ref().and_then(study_title).unwrap_or_else(|| title(record).to_owned()),
+        title => study_title.unwrap_or_else(|| title(record).to_owned()),
         study,
         prefix,
         hypervolume => record.front.hypervolume.map(|volume| format!("{volume:.6}")),
@@ -101,27 +74,8 @@ fn draw(
         tours => tours::encode(front, instance, best, remark).map(|data| Value::from_safe_string(data.to_string())),
     };
     let figures = drawn.iter().flatten().map(|figure| figure.document(""));
-    Ok((
-        page(include_str!("templates/run.html"), values)?,
-        figures.chain(table.documents("components")).collect(),
-    ))
-}
-
-fn progress_figure(record: &RunRecord, given_tour: bool) -> Option<figures::Figure> {
-    let (measure, by_cpu) = (
-        if record.score.is_some() { Measure::Score } else { Measure::Hypervolume },
-        record.is_timed_by_cpu(),
-    );
-    let when = |entry: &ProgressRecord| entry.cpu_seconds.filter(|_| by_cpu).unwrap_or(entry.seconds);
-    let progress: Vec<(f64, f64)> = record
-        .progress
-        .iter()
-        .filter(|entry| entry.points > 0)
-        .filter_map(|entry| Some((when(entry), measure.choose(entry.hypervolume, entry.score)?)))
-        .collect();
-    let bounds: Vec<(f64, f64)> =
-        record.progress.iter().filter_map(|entry| Some((when(entry), entry.upper_bound?))).collect();
-    figures::one_progress(&progress, &bounds, given_tour, measure, by_cpu)
+    let parts = figures.chain(table.documents("components")).collect();
+    Ok((page(include_str!("templates/run.html"), values)?, parts))
 }
 
 /// The place of the point that has the record's best score.
@@ -145,13 +99,9 @@ fn remark_on(point: Objectives, is_best: bool, record: &RunRecord) -> String {
     best.into_iter().chain(proof).collect()
 }
 
-fn study_title(study: &Value) -> Option<String> {
-    Some(study.get_attr("title").ok()?.to_string())
-}
-
 /// What saved tables and figures go by. It suits a file's name on any system.
-fn run_name(record: &RunRecord, study: Option<&Value>) -> String {
-    let name = study.and_then(study_title).unwrap_or_else(|| {
+fn run_name(record: &RunRecord, study_title: Option<String>) -> String {
+    let name = study_title.unwrap_or_else(|| {
         let config =
             record.source.as_ref().map_or("", |source| source.config.as_ref().unwrap_or(&source.preset));
         let (instance, config) = (title(record).trim_end_matches(".ttp"), config.trim_end_matches(".toml"));

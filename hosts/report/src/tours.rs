@@ -24,22 +24,17 @@ pub fn encode(
     let solution = |index: usize| {
         let (solution, loads) = (front[index].solution(), instance.loads(front[index].solution()).ok()?);
         let picked = loads.iter().scan(0, |before, &load| Some(load - std::mem::replace(before, load)));
-        Some((
-            index,
-            packed(solution.tour.cities().iter().map(|&city| city.into())),
-            packed(picked),
-            *loads.last()?,
-        ))
+        Some((packed(solution.tour.cities().iter().map(|&city| city.into())), packed(picked), *loads.last()?))
     };
     let (last, places) = (front.len().checked_sub(1)?, instance.coordinates().map(on_grid));
-    let (_, tour, weights, _) = solution(last)?;
+    let (tour, weights, _) = solution(last)?;
     let room = MOST_BYTES.saturating_sub(places.as_ref().map_or(0, String::len))
         / (tour.len() + weights.len() + 150);
     let count = Some(room.min(front.len())).filter(|&count| count >= front.len().min(2))?;
     let chosen = BTreeSet::from_iter(spread_along(&front_places(front), count).into_iter().chain(best));
-    let entry = |(index, tour, weights, load): (usize, String, String, u64)| {
-        let point = front[index].objectives();
-        json!({
+    let entry = |index: usize| {
+        let (point, (tour, weights, load)) = (front[index].objectives(), solution(index)?);
+        Some(json!({
             "index": index,
             "time": point.time,
             "profit": point.profit,
@@ -47,7 +42,7 @@ pub fn encode(
             "remark": remark(index),
             "tour": tour,
             "weights": weights,
-        })
+        }))
     };
     let thief = instance.thief();
     Some(json!({
@@ -57,7 +52,7 @@ pub fn encode(
         "maxSpeed": thief.max_speed,
         "slowdown": thief.slowdown(),
         "points": front.len(),
-        "solutions": chosen.into_iter().filter_map(solution).map(entry).collect::<Vec<_>>(),
+        "solutions": chosen.into_iter().filter_map(entry).collect::<Vec<_>>(),
     }))
 }
 

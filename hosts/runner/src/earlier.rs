@@ -15,20 +15,15 @@ const FIRST_BYTES: u64 = 4096;
 
 pub struct EarlierRun<'a> {
     folder: &'a Path,
-    record: Option<RunRecord>,
+    /// Without one, the front may be what a killed run has left, or another program's.
+    pub record: Option<RunRecord>,
 }
 
 impl<'a> EarlierRun<'a> {
     pub fn in_folder(folder: &'a Path) -> Self {
-        let bytes = Some(folder.join("run.json"))
-            .filter(|path| path.is_file())
-            .and_then(|path| std::fs::read(path).ok());
+        let path = folder.join("run.json");
+        let bytes = path.is_file().then(|| std::fs::read(&path).ok()).flatten();
         Self { folder, record: bytes.and_then(|bytes| RunRecord::from_json(&bytes).ok()) }
-    }
-
-    /// Without one, the front may be what a killed run has left, or another program's.
-    pub fn has_a_record(&self) -> bool {
-        self.record.is_some()
     }
 
     /// The record is written before all files but the front's, and removed after them, so it tells which a run has.

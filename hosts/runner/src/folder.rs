@@ -9,8 +9,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use bittp_core::problem::{Evaluated, Instance};
 use bittp_files::{
-    InputError, STAGED_PREFIX, StagedFile, discard_file, sync_folder, write_bracketed_solutions,
-    write_history, write_objectives, write_solutions,
+    InputError, STAGED_PREFIX, StagedFile, cannot, discard_file, sync_folder, write_bracketed_solutions,
+    write_file, write_history, write_objectives, write_solutions,
 };
 use bittp_report::{RUN_REPORT_FILES, run_report};
 use bittp_run::{Ending, RunOutput};
@@ -23,6 +23,7 @@ use crate::summary;
 
 const FRONT_FILES: [&str; 3] = ["front.x", "front.f", "run.json"];
 
+#[derive(Default)]
 pub struct RunFolder {
     as_given: PathBuf,
     absolute: PathBuf,
@@ -35,8 +36,9 @@ pub struct RunFolder {
 }
 
 /// The front that was in the folder when this run began.
-#[derive(Clone)]
+#[derive(Default)]
 enum Earlier {
+    #[default]
     None,
     InPlace,
     /// In the folder of this name within it.
@@ -72,17 +74,16 @@ impl RunFolder {
             refuse("is in use by another run".into(), "wait for it, or name another folder with --out")
         })?;
         OutputKind::Run.check_alone_in(&path)?;
-        let (earlier_run, owned) = (
-            EarlierRun::in_folder(&path),
-            BTreeSet::from_iter(all_files().filter(|name| path.join(name).symlink_metadata().is_ok())),
-        );
+        let earlier_run = EarlierRun::in_folder(&path);
+        let owned =
+            BTreeSet::from_iter(all_files().filter(|name| path.join(name).symlink_metadata().is_ok()));
         if let Some(name) = all_files().find(|name| owned.contains(name) && !earlier_run.has_written(name)) {
             return Err(refuse(
                 format!("holds a {name} that no run has written"),
                 "move it, or name another folder with --out",
             ));
         }
-        let has_earlier_record = earlier_run.has_a_record();
+        let has_earlier_record = earlier_run.record.is_some();
         // A run that failed before its first solution leaves nothing to lose, and its error says to repeat it.
         let front_bytes = path.join("front.x").metadata().map(|file| file.len()).ok();
         let may_overwrite =
@@ -112,14 +113,7 @@ impl RunFolder {
     }
 
     fn unclaimed(path: PathBuf) -> Self {
-        Self {
-            absolute: path.clone(),
-            as_given: path,
-            _lock: FolderLock::default(),
-            earlier: Earlier::None.into(),
-            owned: Mutex::default(),
-            has_earlier_record: false,
-        }
+        Self { absolute: path.clone(), as_given: path, ..Self::default() }
     }
 
     /// In the user's own terms, unless a component has changed the working folder.
@@ -130,9 +124,9 @@ impl RunFolder {
 
     /// Writes everything. An earlier front is replaced only by a front, and is kept as well unless the run ended as planned.
     pub fn save(&self, output: &RunOutput, instance: &Instance, with_history: bool) -> Result<Saved, String> {
-        if output.front.is_empty() && matches!(*self.earlier(), Earlier::InPlace) {
-            let beside =
-                new_folder(self.path(), "failed").map_err(|error| self.cannot_write("failed", error))?;
+        let RunOutput { front, record, .. } = output;
+        if front.is_empty() && matches!(*self.earlier(), Earlier::InPlace) {
+            let beside = new_folder(self.path(), "failed").map_err(self.cannot_write("failed"))?;
             let saved = Self::unclaimed(beside).save(output, instance, with_history)?;
             return Ok(Saved { earlier: Some(self.path().to_owned()), ..saved });
         }
@@ -140,7 +134,8 @@ impl RunFolder {
         let (saved, report) = std::thread::scope(|scope| {
             let drawing = scope.spawn(|| match is_in_study() {
                 true => Ok(Vec::new()),
-                false => run_report(output, instance, &summary::rows(&output.record)),
+                false => run_report(record, front, instance, &summary::rows(record), None)
+                    .map(|(page, parts)| parts.into_iter().chain([page]).collect()),
             });
             (self.save_front(output), drawing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         });
@@ -148,21 +143,22 @@ impl RunFolder {
             Some(path) => format!("{failure}\n  the front is saved in {} instead", path.display()),
             None => format!("{failure}\n  fix: make room, or name another folder with --out"),
         })?;
-        let mut earlier = if let Earlier::SetAside(name) = self.earlier().clone() {
-            Some(self.path().join(name))
-        } else {
-            None
+        let mut earlier = match &*self.earlier() {
+            Earlier::SetAside(name) => Some(self.path().join(name)),
+            _ => None,
         };
-        if matches!(output.record.ending, Ending::TimeLimit | Ending::Rounds | Ending::Finished)
-            && !output.front.is_empty()
-            && self.has_earlier_record
-        {
+        let is_as_planned = matches!(record.ending, Ending::TimeLimit | Ending::Rounds | Ending::Finished);
+        if is_as_planned && !front.is_empty() && self.has_earlier_record {
             earlier.take_if(|path| std::fs::remove_dir_all(path).is_ok());
         }
-        report
-            .and_then(|documents| documents.iter().try_for_each(|document| document.save(self.path())))
-            .and_then(|()| if with_history { self.save_history(output) } else { Ok(()) })
-            .map_err(|failure| format!("{failure}\n  front.x, front.f and run.json are saved"))?;
+        let save_the_rest = || {
+            report?.iter().try_for_each(|document| document.save(self.path()))?;
+            let history = self.path().join(HISTORY_FILE);
+            let written =
+                with_history.then(|| write_file(&history, |out| write_history(out, &output.history)));
+            written.unwrap_or(Ok(())).map_err(cannot("write", &history))
+        };
+        save_the_rest().map_err(|failure| format!("{failure}\n  front.x, front.f and run.json are saved"))?;
         Ok(Saved { folder: self.path().to_owned(), earlier })
     }
 
@@ -179,7 +175,7 @@ impl RunFolder {
         let stranger = all_files()
             .find(|name| !self.owned().contains(name) && self.path().join(name).symlink_metadata().is_ok());
         stranger.map_or(Ok(()), |name| {
-            Err(self.cannot_write(name, io::Error::other("another program has written it meanwhile")))
+            Err(self.cannot_write(name)(io::Error::other("another program has written it meanwhile")))
         })
     }
 
@@ -217,24 +213,19 @@ impl RunFolder {
             .map(|best| self.stage(BEST_FILE, |out| write_bracketed_solutions(out, [best.solution()])))
             .transpose()?;
         self.check_no_stranger()?;
-        self.set_earlier_aside().map_err(|error| self.cannot_write("a copy of the earlier front", error))?;
+        self.set_earlier_aside().map_err(self.cannot_write("a copy of the earlier front"))?;
         // While it is open, the slow work of freeing the old file is not part of the rename.
         let _old = cfg!(unix).then(|| File::open(self.path().join("front.x")));
         for name in RUN_REPORT_FILES.into_iter().chain([HISTORY_FILE, BEST_FILE, "run.json", "front.f"]) {
-            discard_file(&self.path().join(name)).map_err(|error| self.cannot_write(name, error))?;
+            discard_file(&self.path().join(name)).map_err(self.cannot_write(name))?;
         }
         let mut named = staged.into_iter().zip(FRONT_FILES).chain(best.zip(Some(BEST_FILE)));
         named.try_for_each(|(file, name)| {
             self.owned().insert(name);
-            file.commit().map_err(|error| self.cannot_write(name, error))
+            file.commit().map_err(self.cannot_write(name))
         })?;
         sync_folder(self.path());
         Ok(())
-    }
-
-    fn save_history(&self, output: &RunOutput) -> Result<(), String> {
-        let staged = self.stage(HISTORY_FILE, |out| write_history(out, &output.history))?;
-        staged.commit().map_err(|error| self.cannot_write(HISTORY_FILE, error))
     }
 
     fn save_elsewhere(output: &RunOutput) -> Option<PathBuf> {
@@ -250,11 +241,11 @@ impl RunFolder {
     ) -> Result<StagedFile, String> {
         StagedFile::new(&self.path().join(name), |file| content(file))
             .and_then(StagedFile::synced)
-            .map_err(|error| self.cannot_write(name, error))
+            .map_err(self.cannot_write(name))
     }
 
-    fn cannot_write(&self, name: &str, error: io::Error) -> String {
-        format!("cannot write {}: {error}", self.path().join(name).display())
+    fn cannot_write(&self, name: &str) -> impl Fn(io::Error) -> String {
+        move |error| cannot("write", &self.path().join(name))(error)
     }
 }
 

@@ -23,16 +23,10 @@ impl OutputKind {
             (Self::Study, "answer.json", "a study"),
             (Self::Windows, "windows.csv", "exported windows"),
         ];
-        match signs
-            .into_iter()
-            .find(|&(output_kind, name, _)| output_kind != self && folder.join(name).exists())
-        {
-            Some((_, name, what)) => Err(InputError::new(
-                folder.display(),
-                format!("holds the {name} of {what}"),
-                "name another folder with --out",
-            )),
-            None => Ok(()),
-        }
+        let other = signs.into_iter().find(|&(kind, name, _)| kind != self && folder.join(name).exists());
+        other.map_or(Ok(()), |(_, name, what)| {
+            let cause = format!("holds the {name} of {what}");
+            Err(InputError::new(folder.display(), cause, "name another folder with --out"))
+        })
     }
 }

@@ -2,7 +2,7 @@
 
 use bittp_core::problem::{Evaluated, Instance};
 use bittp_core::quality::Front;
-use bittp_report::{context, run_page};
+use bittp_report::{context, run_report};
 use bittp_run::RunRecord;
 
 use crate::summary;
@@ -30,5 +30,5 @@ pub fn page_in_study(
     let own_rows = summary::rows(record).into_iter().map(apart);
     let rows = Vec::from_iter([(label.as_str(), figure.clone())].into_iter().chain(own_rows));
     let study = context! { href => study_href, title, label, figure };
-    run_page(record, &Front::from_iter(front), instance, &rows, study)
+    Ok(run_report(record, &Front::from_iter(front), instance, &rows, Some(study))?.0.text)
 }

@@ -1,5 +1,6 @@
 //! One run, from a config to a folder.
 
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, channel, sync_channel};
@@ -45,6 +46,7 @@ pub fn free_forecast(instance: &Instance, config: &Config) -> Option<Forecast> {
 }
 
 /// How far a run is.
+#[derive(Default)]
 pub struct Status {
     /// The share of the budget that is spent, from 0 to 1.
     pub done: f64,
@@ -115,13 +117,8 @@ impl Runner {
 
     /// Sets the solutions to go on from, which `source` names in an error. Call it even if there are none.
     pub fn start_from(&mut self, starts: Vec<Evaluated>, source: &str) -> Result<(), InputError> {
-        self.config.given_tour(&starts).map_err(|cause| {
-            InputError::new(
-                source,
-                cause,
-                "give one tour, or solutions that share one; or unset `sampler.keep_tour`",
-            )
-        })?;
+        let fix = "give one tour, or solutions that share one; or unset `sampler.keep_tour`";
+        self.config.given_tour(&starts).map_err(|cause| InputError::new(source, cause, fix))?;
         self.starts = starts;
         Ok(())
     }
@@ -156,14 +153,7 @@ impl Runner {
         let count_children =
             |family: &ProcessTree| started.cpu.set_children(family.descendants_cpu() - of_earlier_children);
         let (events, worker) = self.launch(config, options, observer.holds_rounds())?;
-        let mut status = Status {
-            done: 0.0,
-            seconds: 0.0,
-            rounds: 0,
-            front: Front::default(),
-            has_failed: false,
-            bound: None,
-        };
+        let mut status = Status::default();
         let failed = |message| Ending::Failed { message };
         let (ended, was_cancelled) = loop {
             let held_round = match events.recv_timeout(TICK) {
@@ -306,24 +296,18 @@ fn spawn(work: impl FnOnce() + Send + 'static) -> Result<JoinHandle<()>, String>
 impl Status {
     /// In a line.
     pub fn describe(&self) -> String {
-        let ends = self.front.first().zip(self.front.last()).map(|(fastest, richest)| {
-            format!(
-                ", least time {:.1}, most profit {}",
-                fastest.objectives().time,
-                richest.objectives().profit
-            )
+        let [fastest, richest] =
+            [self.front.first(), self.front.last()].map(|end| end.map(Evaluated::objectives));
+        let ends = fastest.zip(richest).map(|(fastest, richest)| {
+            format!(", least time {:.1}, most profit {}", fastest.time, richest.profit)
         });
         // It stands early, since a narrow terminal cuts the line.
         let bound = self.bound.map(|bound| format!(", {}", describe_live_bound(bound))).unwrap_or_default();
-        match self.rounds {
-            0 => format!("{:.1} s{bound}, first round", self.seconds),
-            rounds => format!(
-                "{:.1} s{bound}, round {rounds}, {} points{}",
-                self.seconds,
-                self.front.len(),
-                ends.unwrap_or_default()
-            ),
-        }
+        let course = match self.rounds {
+            0 => "first round".to_owned(),
+            rounds => format!("round {rounds}, {} points{}", self.front.len(), ends.unwrap_or_default()),
+        };
+        format!("{:.1} s{bound}, {course}", self.seconds)
     }
 }
 
@@ -343,12 +327,8 @@ impl Finished {
         match &self.saved {
             Some(Ok(saved)) if !lines.is_empty() => {
                 lines.extend((!front.is_empty()).then(|| "the front so far is saved".to_owned()));
-                lines.extend(
-                    saved
-                        .earlier
-                        .iter()
-                        .map(|path| format!("the earlier front is kept in {}", path.display())),
-                );
+                let earlier = saved.earlier.as_deref().map(Path::display);
+                lines.extend(earlier.map(|path| format!("the earlier front is kept in {path}")));
             }
             Some(Err(unsaved)) => lines.push(unsaved.clone()),
             _ => {}

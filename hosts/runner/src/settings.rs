@@ -20,33 +20,31 @@ impl Settings {
     /// Errors name a setting by `spell`, which is given the name of its field.
     pub fn lay_over(
         self,
-        layers: ConfigLayers,
+        mut layers: ConfigLayers,
         spell: fn(&str) -> String,
     ) -> Result<ConfigLayers, InputError> {
-        let text = |value: Option<i64>| value.map(|value| value.to_string());
         let secs = |value: Option<f64>| value.map(|secs| format!("{secs:?}").to_lowercase());
         let limits = [
             ("time_limit", "time_limit_secs", secs(self.time_limit)),
             ("cpu_limit", "cpu_limit_secs", secs(self.cpu_limit)),
-            ("rounds", "rounds", text(self.rounds)),
+            ("rounds", "rounds", self.rounds.map(|rounds| rounds.to_string())),
         ];
         let (names, keys): (Vec<String>, Vec<String>) = limits
             .into_iter()
             .filter_map(|(name, key, value)| Some((spell(name), format!("{key} = {}", value?))))
             .unzip();
         // A budget replaces the earlier one whole, so its keys are set at once.
-        let budget =
-            (names.join(" and "), "budget", (!keys.is_empty()).then(|| format!("{{ {} }}", keys.join(", "))));
-        let all = [
-            budget,
-            (spell("seed"), "seed", text(self.seed)),
-            (spell("threads"), "threads", text(self.threads)),
-            (spell("max_points"), "front.max_points", text(self.max_points)),
+        if !keys.is_empty() {
+            layers = layers.set(&names.join(" and "), &format!("budget={{ {} }}", keys.join(", ")))?;
+        }
+        let others = [
+            ("seed", "seed", self.seed),
+            ("threads", "threads", self.threads),
+            ("max_points", "front.max_points", self.max_points),
         ];
-        all.into_iter().try_fold(layers, |layers, (name, key, value)| match value {
-            Some(value) => layers.set(&name, &format!("{key}={value}")),
-            None => Ok(layers),
-        })
+        let mut given =
+            others.into_iter().filter_map(|(name, key, value)| Some((name, format!("{key}={}", value?))));
+        given.try_fold(layers, |layers, (name, assignment)| layers.set(&spell(name), &assignment))
     }
 }
 

@@ -48,23 +48,15 @@ pub fn rows(record: &RunRecord) -> Vec<(&'static str, String)> {
     rows.extend(record.proof.map(|proof| ("Proof", describe_proof(proof, record))));
 
     for component in &record.components {
-        let cost = component.cost;
-        if cost != Cost::default() {
-            let seconds = format!(
-                "{:.3} s run, {:.3} s charged, {:.3} s on a QPU",
-                cost.run_secs, cost.charge_secs, cost.qpu_secs
-            );
-            rows.push(("Remote", format!("{}: {seconds}", counted(cost.jobs, "job"))));
+        let ComponentRecord { cost, qubos, samples, calls, seconds, name, .. } = component;
+        if *cost != Cost::default() {
+            let Cost { run_secs, charge_secs, qpu_secs, .. } = cost;
+            let times = format!("{run_secs:.3} s run, {charge_secs:.3} s charged, {qpu_secs:.3} s on a QPU");
+            rows.push(("Remote", format!("{}: {times}", counted(cost.jobs, "job"))));
         }
-        if component.qubos > 0 {
-            let ComponentRecord { qubos, samples, calls, seconds, name, .. } = component;
-            rows.push((
-                "QUBOs",
-                format!(
-                    "{qubos} in {}, with {samples} samples; `{name}` took {seconds:.2} s",
-                    counted(*calls, "call")
-                ),
-            ));
+        if *qubos > 0 {
+            let solved = format!("{qubos} in {}, with {samples} samples", counted(*calls, "call"));
+            rows.push(("QUBOs", format!("{solved}; `{name}` took {seconds:.2} s")));
         }
         let tallies = component.tallies.iter();
         rows.extend(tallies.map(|(what, tally)| {

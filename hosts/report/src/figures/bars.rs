@@ -1,7 +1,7 @@
 //! Figures with a row per name.
 
 use super::chart::{
-    COLOURS, EM, RIGHT, ROW, Scale, Series, TOP, WIDTH, bottom_axis, label, name_label, rule, svg,
+    COLOURS, EM, RIGHT, ROW, Scale, Series, TOP, WIDTH, bottom_axis, label, name_label, rule,
 };
 use super::figure::Figure;
 use crate::measure::Measure;
@@ -14,9 +14,18 @@ fn bar(from: f64, to: f64, y: f64, paint: &str) -> String {
     format!(r#"<rect x="{from}" y="{y}" width="{:.1}" height="12" {paint}/>"#, (to - from).max(0.5))
 }
 
+/// Lines pass behind these labels.
+fn haloed(labels: &str) -> String {
+    format!(r##"<g stroke="#fff" stroke-width="4" paint-order="stroke">{labels}</g>"##)
+}
+
+fn across(values: impl IntoIterator<Item = f64>) -> Option<Scale> {
+    Scale::new(values, f64::INFINITY, (MARGIN, RIGHT))
+}
+
 /// Each series has its least value, its quartiles and its largest.
 pub fn boxes(series: &[Series<[Option<f64>; 5]>], measure: Measure) -> Option<Figure> {
-    let scale = Scale::new(series.iter().flat_map(|one| one.data).flatten(), f64::INFINITY, (MARGIN, RIGHT))?;
+    let scale = across(series.iter().flat_map(|one| one.data).flatten())?;
     let (pitch, caption) = (2.0 * ROW, "The least, the quartiles and the largest of the runs.");
     let bottom = TOP + pitch * series.len() as f64 + 4.0;
     let mut body = bottom_axis(&scale, measure.name(), bottom, 5);
@@ -29,7 +38,7 @@ pub fn boxes(series: &[Series<[Option<f64>; 5]>], measure: Measure) -> Option<Fi
         body += &bar(lower, upper, y, &format!(r#"fill="{colour}" fill-opacity=".35" stroke="{colour}""#));
         body += &bar(median - 1.5, median + 1.5, y, &format!(r#"fill="{colour}""#));
     }
-    Some(Figure { name: "boxes", caption, svg: svg(caption, bottom + 46.0, &body) })
+    Some(Figure::new("boxes", caption, bottom + 46.0, &body))
 }
 
 /// Each component's label and seconds.
@@ -45,7 +54,7 @@ pub fn shares(components: &[(String, f64)]) -> Figure {
         body += &bar(12.0, 12.0 + longest * share, y + 6.0, &format!(r#"fill="{}""#, COLOURS[0]));
         body += &label(18.0 + longest * share, y + 16.5, "start", &format!("{:.1}%", 100.0 * share));
     }
-    Figure { name: "components", caption, svg: svg(caption, TOP + pitch * components.len() as f64, &body) }
+    Figure::new("components", caption, TOP + pitch * components.len() as f64, &body)
 }
 
 /// In percent.
@@ -59,11 +68,7 @@ pub struct Gain {
 /// A forest plot.
 pub fn effects(rows: &[Gain], measure: Measure) -> Option<Figure> {
     let ends = |gain: &Gain| gain.interval.unwrap_or([gain.estimate; 2]);
-    let scale = Scale::new(
-        rows.iter().flat_map(ends).chain(rows.first().map(|_| 0.0)),
-        f64::INFINITY,
-        (MARGIN, RIGHT),
-    )?;
+    let scale = across(rows.iter().flat_map(ends).chain(rows.first().map(|_| 0.0)))?;
     let (pitch, caption) =
         (2.0 * ROW, "Each effect on these instances, with its 95% interval. A filled dot is significant.");
     let (bottom, zero) = (TOP + pitch * rows.len() as f64 + 4.0, scale.place(0.0));
@@ -73,10 +78,7 @@ pub fn effects(rows: &[Gain], measure: Measure) -> Option<Figure> {
         let (y, colour) = (TOP + pitch * row as f64 + 26.0, COLOURS[0]);
         let ([low, high], x) = (ends(one).map(|end| scale.place(end)), scale.place(one.estimate));
         let fill = if one.is_significant { colour } else { "#fff" };
-        body += &format!(
-            r##"<g stroke="#fff" stroke-width="4" paint-order="stroke">{}</g>"##,
-            name_label(4.0, y - 11.0, &one.name)
-        );
+        body += &haloed(&name_label(4.0, y - 11.0, &one.name));
         body += &format!(
             r#"<path d="M{low} {}v8m0-4H{high}m0-4v8" fill="none" stroke="{colour}" stroke-width="1.5"/>"#,
             y - 4.0
@@ -85,7 +87,7 @@ pub fn effects(rows: &[Gain], measure: Measure) -> Option<Figure> {
             r#"<circle cx="{x}" cy="{y}" r="4" fill="{fill}" stroke="{colour}" stroke-width="1.5"/>"#
         );
     }
-    Some(Figure { name: "effects", caption, svg: svg(caption, bottom + 46.0, &body) })
+    Some(Figure::new("effects", caption, bottom + 46.0, &body))
 }
 
 /// Demšar's diagram, with the groups taken from the tests of pairs. `ranked` are names and their rising mean ranks.
@@ -102,7 +104,7 @@ pub fn critical_difference(
             last.filter(|&last| groups.last().is_none_or(|group| last > group.1)).map(|last| (first, last)),
         );
     }
-    let scale = Scale::new([1.0, ranked.last()?.1.ceil().max(2.0)], f64::INFINITY, (MARGIN, RIGHT))?;
+    let scale = across([1.0, ranked.last()?.1.ceil().max(2.0)])?;
     let caption =
         "Critical differences: a bar joins contenders that the tests across instances do not tell apart.";
     let names: Vec<Vec<String>> = ranked
@@ -125,8 +127,6 @@ pub fn critical_difference(
         body += &rule((x, y), (x, bottom), COLOURS[0]);
         body += &format!(r#"<circle cx="{x}" cy="{y}" r="3.5" fill="{}"/>"#, COLOURS[0]);
     }
-    // Lines pass behind the names.
-    let haloed = format!(r##"<g stroke="#fff" stroke-width="4" paint-order="stroke">{labels}</g>"##);
     for (row, &(first, last)) in groups.iter().enumerate() {
         let ([from, to], y) =
             ([first, last].map(|one| scale.place(ranked[one].1)), bars_top + 10.0 * row as f64);
@@ -136,5 +136,5 @@ pub fn critical_difference(
             to + 3.0
         );
     }
-    Some(Figure { name: "critical-difference", caption, svg: svg(caption, bottom + 46.0, &(body + &haloed)) })
+    Some(Figure::new("critical-difference", caption, bottom + 46.0, &(body + &haloed(&labels))))
 }

@@ -1,5 +1,6 @@
 //! Axes, lines and legends in SVG. Whatever falls on the same spot is drawn once, so a chart's size has a limit.
 
+use super::figure::Figure;
 use crate::page::escaped;
 use crate::widths::ems;
 
@@ -63,11 +64,8 @@ impl Scale {
 
     /// At most `most` round values, each with its place.
     pub fn ticks(&self, most: usize) -> Vec<(f64, String)> {
-        let (low, high) = if self.is_logarithmic {
-            (10_f64.powf(self.low), 10_f64.powf(self.high))
-        } else {
-            (self.low, self.high)
-        };
+        let [low, high] =
+            [self.low, self.high].map(|end| if self.is_logarithmic { 10_f64.powf(end) } else { end });
         let round = |from: f64, factors: &'static [f64]| {
             (from.log10().floor() as i32..)
                 .flat_map(move |power| factors.iter().map(move |factor| factor * 10_f64.powi(power)))
@@ -133,13 +131,6 @@ pub fn bottom_axis(scale: &Scale, title: &str, bottom: f64, most_ticks: usize) -
     ticks
         + &rule((from, bottom), (to, bottom), "#555")
         + &label((from + to) / 2.0, bottom + 35.0, "middle", &scale.titled(title))
-}
-
-pub fn svg(description: &str, height: f64, body: &str) -> String {
-    format!(
-        r##"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {height}" role="img" aria-label="{}" font-family="sans-serif" font-size="13" fill="#222"><rect width="100%" height="100%" fill="#fff"/>{body}</svg>"##,
-        escaped(description)
-    )
 }
 
 fn stroke(style: usize) -> String {
@@ -229,13 +220,11 @@ impl Chart {
     }
 
     pub fn steps(&mut self, points: &[Spot], end: f64, style: usize) {
-        self.body +=
-            &format!(r#"<polyline points="{}" {}/>"#, listed(self.stairs(points, end)), stroke(style));
+        self.body += &polyline(self.stairs(points, end), style);
     }
 
     pub fn line(&mut self, points: &[Spot], style: usize) {
-        self.body +=
-            &format!(r#"<polyline points="{}" {}/>"#, listed(self.spots(points, 1.0)), stroke(style));
+        self.body += &polyline(self.spots(points, 1.0), style);
     }
 
     pub fn band(&mut self, upper: &[Spot], lower: &[Spot], end: f64, style: usize) {
@@ -283,13 +272,14 @@ impl Chart {
         self.legend.push(key + &name_label(54.0, y + 4.0, name));
     }
 
-    pub fn finish(self, description: &str) -> String {
-        svg(
-            description,
-            BOTTOM + 46.0 + ROW * self.legend.len() as f64,
-            &(self.body + &self.markers + &self.legend.concat()),
-        )
+    pub fn finish(self, name: &'static str, caption: &'static str) -> Figure {
+        let height = BOTTOM + 46.0 + ROW * self.legend.len() as f64;
+        Figure::new(name, caption, height, &(self.body + &self.markers + &self.legend.concat()))
     }
+}
+
+fn polyline(spots: Vec<Spot>, style: usize) -> String {
+    format!(r#"<polyline points="{}" {}/>"#, listed(spots), stroke(style))
 }
 
 fn listed(spots: impl IntoIterator<Item = Spot>) -> String {

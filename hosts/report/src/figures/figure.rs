@@ -2,19 +2,23 @@
 
 use minijinja::Value;
 
-use super::chart::Chart;
+use super::chart::WIDTH;
 use crate::document::Document;
-use crate::page::download;
+use crate::page::{download, escaped};
 
 pub struct Figure {
-    pub(super) name: &'static str,
-    pub(super) caption: &'static str,
-    pub(super) svg: String,
+    name: &'static str,
+    caption: &'static str,
+    svg: String,
 }
 
 impl Figure {
-    pub(super) fn of(name: &'static str, caption: &'static str, chart: Chart) -> Self {
-        Self { name, caption, svg: chart.finish(caption) }
+    pub(super) fn new(name: &'static str, caption: &'static str, height: f64, body: &str) -> Self {
+        let svg = format!(
+            r##"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {height}" role="img" aria-label="{}" font-family="sans-serif" font-size="13" fill="#222"><rect width="100%" height="100%" fill="#fff"/>{body}</svg>"##,
+            escaped(caption)
+        );
+        Self { name, caption, svg }
     }
 
     /// With a link that saves it under the name of its [document](Self::document).

@@ -10,7 +10,6 @@ pub const MOST_SERIES: usize = COLOURS.len();
 /// A front with more points is drawn as a line.
 const MOST_SPARSE_POINTS: usize = 40;
 pub(super) const TIME: Axis = ("travel time", 5.0);
-pub(super) const SECONDS: Axis = ("seconds", 20.0);
 pub(super) const PROFIT: Axis = ("profit", f64::INFINITY);
 
 /// The upper quartile, the median and the lower quartile of some runs.
@@ -36,11 +35,12 @@ pub fn fronts(series: &[Series<Vec<Spot>>]) -> Option<Figure> {
         }
         chart.name(one.name, one.style, if is_sparse { Key::LargeMarker } else { Key::MarkedLine });
     }
-    Some(Figure::of(
-        "fronts",
-        "The front of each contender's median run. One of more than 40 points is a line.",
-        chart,
-    ))
+    Some(
+        chart.finish(
+            "fronts",
+            "The front of each contender's median run. One of more than 40 points is a line.",
+        ),
+    )
 }
 
 /// On a logarithmic scale where that helps, so that a poor contender does not flatten the good ones.
@@ -55,7 +55,7 @@ pub fn shortfall(series: &[Series<Vec<Spot>>]) -> Option<Figure> {
         chart.name(one.name, one.style, Key::MarkedLine);
     }
     let caption = "Shortfall: the profit by which half the runs miss the merged front within each time. Less than 1 shows as 1.";
-    Some(Figure::of("shortfall", caption, chart))
+    Some(chart.finish("shortfall", caption))
 }
 
 pub fn attainment(series: &[Series<Quartiles>]) -> Option<Figure> {
@@ -68,7 +68,12 @@ pub fn attainment(series: &[Series<Quartiles>]) -> Option<Figure> {
         chart.name(name, *style, Key::MarkedLine);
     }
     let caption = "Attainment: the line is reached by half the runs, and the band's edges by 25% and 75%.";
-    Some(Figure::of("attainment", caption, chart))
+    Some(chart.finish("attainment", caption))
+}
+
+pub(super) fn chart_over_time(points: &[Spot], measure: Measure, by_cpu: bool) -> Option<Chart> {
+    let clock = if by_cpu { "CPU seconds" } else { "seconds" };
+    Chart::around(points, (clock, 20.0), (measure.name(), f64::INFINITY))
 }
 
 /// Each series has its curves and its final median.
@@ -81,11 +86,7 @@ pub fn progress(
     let mut points: Vec<Spot> = series.iter().flat_map(|one| one.data.0.concat()).collect();
     let first = points.first()?.0;
     points.extend(series.iter().filter_map(|one| one.data.1).chain(target).map(|volume| (first, volume)));
-    let mut chart = Chart::around(
-        &points,
-        if counts_cpu_time { ("CPU seconds", SECONDS.1) } else { SECONDS },
-        (measure.name(), f64::INFINITY),
-    )?;
+    let mut chart = chart_over_time(&points, measure, counts_cpu_time)?;
     if let Some(y) = target.map(|target| chart.y.place(target)) {
         chart.body += &(rule((LEFT, y), (RIGHT, y), "#aaa") + &label(RIGHT - 3.0, y + 14.0, "end", "target"));
     }
@@ -109,5 +110,5 @@ pub fn progress(
         "Hypervolume over time: the median and quartiles of the runs.",
         "The score over time: the median and quartiles of the runs.",
     );
-    Some(Figure::of("progress", caption, chart))
+    Some(chart.finish("progress", caption))
 }

@@ -11,4 +11,4 @@ pub use chart::{Series, Spot};
 pub use figure::Figure;
 pub use lines::{MOST_SERIES, Quartiles, attainment, fronts, progress, shortfall, spots};
 pub use one_run::front;
-pub(crate) use one_run::{Ceiling, front_places, front_under, one_progress};
+pub(crate) use one_run::{front_places, front_under, one_progress};

@@ -1,10 +1,11 @@
 //! The figures of one run: its front and its progress, each under its bound.
 
 use bittp_core::problem::Objectives;
+use bittp_run::{ProgressRecord, RunRecord};
 
 use super::chart::{COLOURS, Chart, Key, RIGHT, Spot, label};
 use super::figure::Figure;
-use super::lines::{PROFIT, SECONDS, TIME, spots};
+use super::lines::{PROFIT, TIME, chart_over_time, spots};
 use crate::measure::Measure;
 use crate::table::rounded_up;
 
@@ -14,15 +15,6 @@ const BOUND: usize = 1;
 const PROVEN: usize = 2;
 /// Under a point that lies lower, a label would meet the axis.
 const LOWEST_LABELLED: f64 = 245.0;
-
-/// What is known of the true front. It is empty where the run has no ceiling.
-#[derive(Default)]
-pub struct Ceiling {
-    pub steps: Vec<Spot>,
-    /// The run's points that lie on the true front.
-    pub proven: Vec<Spot>,
-    pub given_tour: bool,
-}
 
 /// Where [`front`] draws each point.
 pub fn front_places(front: &[impl AsRef<Objectives>]) -> Vec<Spot> {
@@ -34,18 +26,20 @@ pub fn front_places(front: &[impl AsRef<Objectives>]) -> Vec<Spot> {
 
 /// A run's front, with a circle per point for its page to make choosable.
 pub fn front(front: &[impl AsRef<Objectives>]) -> Option<Figure> {
-    front_under(front, &Ceiling::default(), None)
+    front_under(front, None, None)
 }
 
-/// The page's script takes every circle for a point, so nothing else may be one. The point `best` has the best score.
+/// The page's script takes every circle for a point, so nothing else may be one. The `record` may have a ceiling, and
+/// the point `best` has the best score.
 pub fn front_under(
     front: &[impl AsRef<Objectives>],
-    ceiling: &Ceiling,
+    record: Option<&RunRecord>,
     best: Option<usize>,
 ) -> Option<Figure> {
     let points = spots(front);
     let slowest = points.last()?.0;
-    let steps = &ceiling.steps[..ceiling.steps.partition_point(|step| step.0 <= slowest)];
+    let ceiling = record.map_or(Vec::new(), |record| spots(&record.ceiling));
+    let steps = &ceiling[..ceiling.partition_point(|step| step.0 <= slowest)];
     let mut chart = Chart::around(&[&points, steps].concat(), TIME, PROFIT)?;
     let mut places: Vec<(usize, Spot)> = points.iter().map(|&point| chart.place(point)).enumerate().collect();
     if places.len() > 5000 {
@@ -57,23 +51,28 @@ pub fn front_under(
         .collect();
     chart.body += &format!(r#"<g fill="{}">{circles}</g>"#, COLOURS[FOUND]);
     chart.body += &best.map(|best| best_mark(chart.place(points[best]))).unwrap_or_default();
-    let Some(&(least_time, _)) = steps.first() else { return Some(Figure::of("front", "The front.", chart)) };
+    let Some((record, &(least_time, _))) = record.zip(steps.first()) else {
+        return Some(chart.finish("front", "The front."));
+    };
+    let given_tour = record.proof.is_some_and(|proof| proof.given_tour);
+    let proven = front.iter().map(|entry| *entry.as_ref()).filter(|&point| record.ceiling_proves(point));
+    let proven = spots(&Vec::from_iter(proven));
 
     // No solution is faster than the first step, so the line rises to it from the axis.
     chart.steps(&[&[(least_time, f64::MIN)], steps].concat(), slowest, BOUND);
     chart.name("found", FOUND, Key::Marker);
-    chart.name(if ceiling.given_tour { "ceiling for the given tour" } else { "ceiling" }, BOUND, Key::Line);
-    if !ceiling.proven.is_empty() {
-        chart.large_dots(&ceiling.proven, PROVEN);
-        let whose = if ceiling.given_tour { "that tour's" } else { "the" };
-        let name = format!("proven to be on {whose} true front ({})", ceiling.proven.len());
+    chart.name(if given_tour { "ceiling for the given tour" } else { "ceiling" }, BOUND, Key::Line);
+    if !proven.is_empty() {
+        chart.large_dots(&proven, PROVEN);
+        let whose = if given_tour { "that tour's" } else { "the" };
+        let name = format!("proven to be on {whose} true front ({})", proven.len());
         chart.name(&name, PROVEN, Key::LargeMarker);
     }
-    let caption = match ceiling.given_tour {
+    let caption = match given_tour {
         true => "The front. No solution with the given tour lies above the ceiling or to its left.",
         false => "The front. No solution lies above the ceiling or to its left.",
     };
-    Some(Figure::of("front", caption, chart))
+    Some(chart.finish("front", caption))
 }
 
 /// A front leaves room below it and to the right.
@@ -89,24 +88,25 @@ fn best_mark((x, y): Spot) -> String {
     )
 }
 
-/// `bounds` never rise, and may be empty.
-pub fn one_progress(
-    progress: &[Spot],
-    bounds: &[Spot],
-    given_tour: bool,
-    measure: Measure,
-    by_cpu: bool,
-) -> Option<Figure> {
-    let (too_low, progress) = progress.split_at(count_too_low(progress, bounds));
-    let (too_high, shown) = bounds.split_at(count_too_high(progress, bounds));
-    let clock = if by_cpu { ("CPU seconds", SECONDS.1) } else { SECONDS };
-    let mut chart = Chart::around(&[progress, shown].concat(), clock, (measure.name(), f64::INFINITY))?;
+pub fn one_progress(record: &RunRecord) -> Option<Figure> {
+    let measure = if record.score.is_some() { Measure::Score } else { Measure::Hypervolume };
+    let (by_cpu, given_tour) = (record.is_timed_by_cpu(), record.proof.is_some_and(|proof| proof.given_tour));
+    let curve = |value: &dyn Fn(&ProgressRecord) -> Option<f64>| -> Vec<Spot> {
+        let when = |entry: &ProgressRecord| entry.cpu_seconds.filter(|_| by_cpu).unwrap_or(entry.seconds);
+        record.progress.iter().filter_map(|entry| Some((when(entry), value(entry)?))).collect()
+    };
+    let found = curve(&|entry| measure.choose(entry.hypervolume, entry.score).filter(|_| entry.points > 0));
+    // The bounds never rise, and there may be none.
+    let bounds = curve(&|entry| entry.upper_bound);
+    let (too_low, progress) = found.split_at(count_too_low(&found, &bounds));
+    let (too_high, shown) = bounds.split_at(count_too_high(progress, &bounds));
+    let mut chart = chart_over_time(&[progress, shown].concat(), measure, by_cpu)?;
     let end = progress.last()?.0;
     chart.steps(&entering(progress, too_low, f64::MIN), end, FOUND);
     chart.dots(progress, FOUND);
     let Some(&last) = shown.last() else {
         let caption = measure.choose("Hypervolume over time.", "The best score over time.");
-        return Some(Figure::of("progress", caption, chart));
+        return Some(chart.finish("progress", caption));
     };
 
     chart.steps(&entering(shown, too_high, f64::MAX), end, BOUND);
@@ -120,7 +120,7 @@ pub fn one_progress(
     chart.name(&format!("{name}{}", first_bound.unwrap_or_default()), BOUND, Key::MarkedLine);
     let caption =
         measure.choose("Hypervolume over time, and its bound.", "The best score over time, and its bound.");
-    Some(Figure::of("progress", caption, chart))
+    Some(chart.finish("progress", caption))
 }
 
 /// A curve whose first values are `left_out` comes in from the `edge` of the figure.

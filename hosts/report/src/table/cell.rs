@@ -29,13 +29,13 @@ impl Summary {
     /// The best value stands between the two `bold` signs.
     pub(super) fn shown(&self, [open, close]: [&str; 2]) -> String {
         let value = if self.is_best { format!("{open}{}{close}", self.value) } else { self.value.clone() };
-        let parts = [
-            Some(value),
-            self.spread.as_ref().map(|spread| format!("({spread})")),
-            self.count.clone(),
-            self.mark.map(String::from),
-        ];
-        parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
+        self.below().into_iter().chain(self.mark.map(String::from)).fold(value, |all, part| all + " " + &part)
+    }
+
+    /// What follows the value, or stands below it.
+    pub(super) fn below(&self) -> Option<String> {
+        let spread = self.spread.iter().map(|spread| format!("({spread})"));
+        spread.chain(self.count.clone()).reduce(|spread, count| format!("{spread} {count}"))
     }
 }
 

@@ -42,21 +42,19 @@ pub struct Grid {
 #[derive(Clone, Copy)]
 struct Layout {
     wraps_headings: bool,
-    has_subheadings: bool,
+    /// The column that has become subheadings.
+    subheadings: Option<usize>,
     stacks_spreads: bool,
     widest_text: f64,
 }
 
 /// A text for each page.
 pub fn fitted(grid: Grid) -> Vec<String> {
-    let instances = grid
-        .instance_column
-        .map(|column| grid.rows.chunk_by(|a, b| plain(&a[column]) == plain(&b[column])).count());
-    let has_subheadings = instances.is_some_and(|count| count < grid.rows.len());
-    let roomy =
-        Layout { wraps_headings: false, has_subheadings: false, stacks_spreads: false, widest_text: PAGE };
+    let repeats =
+        |&column: &usize| grid.rows.windows(2).any(|pair| plain(&pair[0][column]) == plain(&pair[1][column]));
+    let roomy = Layout { wraps_headings: false, subheadings: None, stacks_spreads: false, widest_text: PAGE };
     let wrapping = Layout { wraps_headings: true, ..roomy };
-    let grouped = Layout { has_subheadings, ..wrapping };
+    let grouped = Layout { subheadings: grid.instance_column.filter(repeats), ..wrapping };
     let stacked = Layout { stacks_spreads: true, ..grouped };
     let squeezed = [240.0, 180.0, 150.0, 120.0, 100.0, 80.0, NARROWEST_TEXT]
         .map(|widest_text| Layout { widest_text, ..stacked });
@@ -115,15 +113,6 @@ fn in_parts(mut columns: Vec<Column>, grid: &Grid) -> Vec<Vec<Column>> {
     parts
 }
 
-/// What follows a value, or stands below it.
-fn below(Summary { spread, count, .. }: &Summary) -> Option<String> {
-    spread
-        .iter()
-        .map(|spread| format!("({spread})"))
-        .chain(count.clone())
-        .reduce(|spread, count| format!("{spread} {count}"))
-}
-
 fn plain(cell: &Cell) -> String {
     cell.shown(printable, ["", ""])
 }
@@ -155,15 +144,14 @@ impl Layout {
             let of_heading = if self.wraps_headings { wrapped } else { points(&heading) };
             grid.rows.iter().map(|row| self.cell_width(&row[index])).fold(of_heading, f64::max).ceil()
         };
-        let shown = (0..grid.headings.len())
-            .filter(|&index| !self.has_subheadings || Some(index) != grid.instance_column);
+        let shown = (0..grid.headings.len()).filter(|&index| Some(index) != self.subheadings);
         shown.map(|index| (index, width(index))).collect()
     }
 
     fn cell_width(self, cell: &Cell) -> f64 {
         match cell {
             Cell::Summary(summary @ Summary { value, .. }) => {
-                let spread = below(summary).map_or(0.0, |spread| points(&format!(" {spread}")));
+                let spread = summary.below().map_or(0.0, |spread| points(&format!(" {spread}")));
                 let value = BOLD_WIDENING * points(&value.replace('-', "+"));
                 MARK + if self.stacks_spreads { value.max(spread) } else { value + spread }
             }
@@ -184,7 +172,7 @@ impl Layout {
                 // A mark has a box of its own, so that values line up whichever they have.
                 let [marked, unmarked] =
                     [mark.as_str(), ""].map(|mark| format!("\\makebox[{MARK}pt][r]{{{mark}}}"));
-                match below(summary) {
+                match summary.below() {
                     Some(spread) if self.stacks_spreads => {
                         format!(
                             "\\vtop{{\\hbox to {width}pt{{\\hss {value}{marked}}}\\hbox to {width}pt{{\\hss\\strut{spread}{unmarked}}}}}"
@@ -202,7 +190,7 @@ impl Layout {
     /// The rows of each page.
     fn pages(self, grid: &Grid, parts: &[Vec<Column>], leading: f64) -> Vec<Range<usize>> {
         let lines_of = |cell: &Cell, width: f64| match cell {
-            Cell::Summary(summary) => 1 + usize::from(self.stacks_spreads && below(summary).is_some()),
+            Cell::Summary(summary) => 1 + usize::from(self.stacks_spreads && summary.below().is_some()),
             _ if points(&plain(cell)) <= width => 1,
             // LaTeX may break the lines less well.
             _ => wrapped(&plain(cell), 0.9 * width / FONT_SIZE).len(),
@@ -215,17 +203,11 @@ impl Layout {
         };
         // Each part has its rules and a gap, which one that stands alone does without.
         let frame = height(&grid.headings) + 2.0 * parts.len() as f64 + leading * (parts.len() - 1) as f64;
-        let instance = |row: usize| {
-            grid.instance_column.filter(|_| self.has_subheadings).map(|column| plain(&grid.rows[row][column]))
-        };
+        let instance = |row: usize| self.subheadings.map(|column| plain(&grid.rows[row][column]));
+        let subheading = self.subheadings.map_or(0.0, |_| (leading + SUBHEADING_SPACE) * parts.len() as f64);
         let split = |room: f64| {
             let (mut pages, mut start, mut used) = (Vec::new(), 0, frame);
             for row in 0..grid.rows.len() {
-                let subheading = if instance(row).is_some() {
-                    (leading + SUBHEADING_SPACE) * parts.len() as f64
-                } else {
-                    0.0
-                };
                 let own = height(&grid.rows[row]);
                 used += own + if row == 0 || instance(row) != instance(row - 1) { subheading } else { 0.0 };
                 if used > room && row > start {
@@ -255,8 +237,7 @@ impl Layout {
         text += "\\hline\n";
         let mut subheading = None;
         for (number, row) in (rows.start + 1..).zip(&grid.rows[rows]) {
-            let instance =
-                grid.instance_column.filter(|_| self.has_subheadings).map(|column| plain(&row[column]));
+            let instance = self.subheadings.map(|column| plain(&row[column]));
             if let Some(name) = instance.as_ref().filter(|_| instance != subheading) {
                 let name = text_within(name, PAGE, 't', false);
                 text += &format!(

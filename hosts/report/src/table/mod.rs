@@ -39,20 +39,19 @@ impl Table {
     pub fn narrowed(&self, names: &[impl AsRef<str>]) -> Self {
         let places =
             names.iter().filter_map(|name| self.columns.iter().position(|column| column == name.as_ref()));
-        self.with_columns(&Vec::from_iter(places.filter(|&column| self.is_used(column))))
+        self.with_columns(places.filter(|&column| self.is_used(column)))
     }
 
     pub fn without(&self, name: &str) -> Self {
-        self.with_columns(&Vec::from_iter(
-            (0..self.columns.len()).filter(|&column| self.columns[column] != name),
-        ))
+        self.with_columns((0..self.columns.len()).filter(|&column| self.columns[column] != name))
     }
 
     fn is_used(&self, column: usize) -> bool {
         self.rows.iter().any(|row| !matches!(row[column], Cell::Empty))
     }
 
-    fn with_columns(&self, kept: &[usize]) -> Self {
+    fn with_columns(&self, kept: impl Iterator<Item = usize>) -> Self {
+        let kept = Vec::from_iter(kept);
         let rows =
             self.rows.iter().map(|row| kept.iter().map(|&column| row[column].clone()).collect()).collect();
         let columns = kept.iter().map(|&column| self.columns[column].clone()).collect();
@@ -64,11 +63,8 @@ impl Table {
         let stem = |page: usize| if page == 1 { name.to_owned() } else { format!("{name}-{page}") };
         let pages = (1..).zip(self.latex()).map(|(page, text)| (format!("{}.tex", stem(page)), text));
         let forms = [(format!("{name}.csv"), self.csv()), (format!("{name}.md"), self.markdown())];
-        forms
-            .into_iter()
-            .chain(pages)
-            .map(|(file, text)| Document::new(format!("tables/{file}"), text))
-            .collect()
+        let files = forms.into_iter().chain(pages);
+        files.map(|(file, text)| Document::new(format!("tables/{file}"), text)).collect()
     }
 
     /// An object for each row.
@@ -88,29 +84,22 @@ impl Table {
 
     pub fn csv(&self) -> String {
         let mut writer = csv::Writer::from_writer(Vec::new());
-        let written =
-            writer.write_record(self.columns.iter().map(|name| text(name).csv_field())).and_then(|()| {
-                self.rows.iter().try_for_each(|row| writer.write_record(row.iter().map(Cell::csv_field)))
-            });
-        let bytes = written.ok().and_then(|()| writer.into_inner().ok());
-        bytes
-            .and_then(|bytes| String::from_utf8(bytes).ok())
-            .expect("rows of one length, of text, went to memory")
+        let headings = Vec::from_iter(self.columns.iter().map(text));
+        for row in [&headings].into_iter().chain(&self.rows) {
+            writer.write_record(row.iter().map(Cell::csv_field)).expect("the rows have one length");
+        }
+        String::from_utf8_lossy(&writer.into_inner().expect("it writes to memory")).into_owned()
     }
 
     /// As a reader sees them.
     fn headings(&self) -> Vec<Cell> {
-        let spelt = |name: &String| match self.is_by_contender {
-            true => text(name),
-            false => text(
-                name.replace("_plus", "+")
-                    .replace('_', " ")
-                    .replace("igd", "IGD")
-                    .replace("qpu", "QPU")
-                    .replace("cpu", "CPU"),
-            ),
-        };
-        self.columns.iter().map(spelt).collect()
+        let spellings = [("_plus", "+"), ("_", " "), ("igd", "IGD"), ("qpu", "QPU"), ("cpu", "CPU")];
+        let spelt =
+            |name: &str| spellings.iter().fold(name.to_owned(), |name, (from, to)| name.replace(from, to));
+        self.columns
+            .iter()
+            .map(|name| if self.is_by_contender { text(name) } else { text(spelt(name)) })
+            .collect()
     }
 
     /// The headings and the rows.
@@ -133,29 +122,20 @@ impl Table {
             escaped(text).chars().map(letter).collect()
         };
         let mut lines = self.lines(escape, ["**", "**"]);
-        lines.insert(
-            1,
-            self.numeric()
-                .into_iter()
-                .map(|is_number| if is_number { "--:" } else { "---" }.to_owned())
-                .collect(),
-        );
+        let rule = self.numeric().into_iter().map(|is_number| if is_number { "--:" } else { "---" });
+        lines.insert(1, rule.map(str::to_owned).collect());
         lines.iter().map(|cells| format!("| {} |\n", cells.join(" | "))).collect()
     }
 
     /// A text for each page.
     fn latex(&self) -> Vec<String> {
         let is_kept = |&column: &usize| self.is_by_contender || self.rows.is_empty() || self.is_used(column);
-        let kept = self.with_columns(&Vec::from_iter((0..self.columns.len()).filter(is_kept)));
+        let kept = self.with_columns((0..self.columns.len()).filter(is_kept));
         let grid = Grid {
             headings: kept.headings(),
             numeric: kept.numeric(),
             has_totals: self.is_by_contender,
-            instance_column: kept
-                .columns
-                .iter()
-                .position(|name| name == "instance")
-                .filter(|_| !self.is_by_contender),
+            instance_column: kept.columns.iter().position(|name| name == "instance" && !self.is_by_contender),
             rows: kept.rows,
         };
         let legend = self.legend.as_ref().map(|legend| format!("% {}\n", tex_text::escaped(legend)));
@@ -194,12 +174,7 @@ impl Table {
             true => format!("  {cell:>width$}"),
             false => format!("  {cell:<width$}"),
         };
-        lines
-            .iter()
-            .map(|cells| {
-                cells.iter().zip(&widths).zip(&numeric).map(pad).collect::<String>().trim_end().to_owned()
-                    + "\n"
-            })
-            .collect()
+        let line = |cells: &Vec<String>| cells.iter().zip(&widths).zip(&numeric).map(pad).collect::<String>();
+        lines.iter().map(|cells| format!("{}\n", line(cells).trim_end())).collect()
     }
 }
