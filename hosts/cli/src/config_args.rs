@@ -32,12 +32,16 @@ impl ConfigArgs {
     }
 
     pub fn layers(&self) -> Result<ConfigLayers, InputError> {
-        let mut layers = self.preset.layers()?;
-        if let Some(path) = &self.config {
-            layers = layers.file(path)?;
-        }
-        self.set
-            .iter()
-            .try_fold(layers, |layers, assignment| layers.set(&format!("--set {assignment}"), assignment))
+        layers_over(self.preset.layers()?, self.config.as_deref(), &self.set)
     }
+}
+
+/// Lays `--config` and each `--set` over `base`.
+pub fn layers_over(
+    base: ConfigLayers,
+    file: Option<&Path>,
+    set: &[String],
+) -> Result<ConfigLayers, InputError> {
+    let layers = file.into_iter().try_fold(base, |layers, path| layers.file(path))?;
+    set.iter().try_fold(layers, |layers, assignment| layers.set(&format!("--set {assignment}"), assignment))
 }

@@ -24,6 +24,10 @@ impl Failure {
         Self::Run(cause.to_string())
     }
 
+    pub fn input(source: impl std::fmt::Display, cause: impl Into<String>, fix: &str) -> Self {
+        InputError::new(source, cause, fix).into()
+    }
+
     /// None if the run ended well.
     pub fn of_run(finished: &Finished) -> Option<Self> {
         let is_interrupted = match finished.output.record.ending {

@@ -8,9 +8,7 @@ use bittp_core::problem::Instance;
 use bittp_files::{InputError, read_instance_from};
 use bittp_suites::Origin;
 
-use crate::identity::Identity;
 use crate::inputs::Inputs;
-use crate::streams::duplicate;
 
 /// A file, a name in the benchmark, or standard input if it is `-`.
 #[derive(Clone)]
@@ -25,13 +23,7 @@ impl InstanceArg {
     }
 
     pub fn as_input(&self) -> Inputs {
-        match &self.0 {
-            Some(path) => Inputs::default().and([path]),
-            None => Inputs::named(
-                "on standard input",
-                duplicate(std::io::stdin()).ok().as_ref().and_then(Identity::of_open),
-            ),
-        }
+        self.0.as_ref().map_or_else(Inputs::standard_input, |path| Inputs::default().and([path]))
     }
 
     pub fn path(&self) -> Option<&Path> {
@@ -41,6 +33,12 @@ impl InstanceArg {
     pub fn stem(&self) -> String {
         bittp_runner::instance_name(self.0.as_deref().unwrap_or(Path::new("stdin")))
     }
+}
+
+/// Applies `--renting-ratio`, if it was given.
+pub fn with_given_ratio(instance: Instance, given: Option<f64>) -> Result<Instance, InputError> {
+    let ratio = given.or(instance.renting_ratio());
+    instance.with_renting_ratio(ratio).map_err(|invalid| InputError::invalid("--renting-ratio", invalid))
 }
 
 impl From<OsString> for InstanceArg {

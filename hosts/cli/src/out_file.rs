@@ -4,11 +4,10 @@ use std::fs::File;
 use std::io::{self, BufWriter, ErrorKind, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use bittp_files::InputError;
-
 use crate::failure::Failure;
 use crate::identity::Identity;
 use crate::inputs::Inputs;
+use crate::results::Results;
 use crate::streams::{self, duplicate};
 use crate::watch::quit_on_signal;
 
@@ -33,18 +32,17 @@ impl OutFile {
             None => (duplicate(io::stderr()).ok().filter(is_at_path).map(Ok), false),
         };
         let stream = stream.transpose().map_err(|error| unwritable(path, error))?;
-        inputs.spare(path.display(), stream.as_ref().map_or(identity, Identity::of_open), "file")?;
+        inputs.spare(path, stream.as_ref().map_or(identity, Identity::of_open), "file")?;
         Ok(Self { path: path.to_owned(), stream, is_standard_output })
     }
 
     pub fn write(&self, content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<(), Failure> {
         quit_on_signal();
-        let written = match self.open_in_place() {
-            Some(stream) => stream.map(BufWriter::new).and_then(|mut out| {
-                content(&mut out)?;
-                out.flush()
-            }),
-            None => bittp_files::write_file(&self.path.canonicalize().unwrap_or(self.path.clone()), content),
+        let written = if self.is_written_in_place() {
+            let stream = self.stream.as_ref().map_or_else(|| File::create(&self.path), File::try_clone);
+            stream.map(BufWriter::new).and_then(|mut out| content(&mut out).and_then(|()| out.flush()))
+        } else {
+            bittp_files::write_file(&self.path.canonicalize().unwrap_or(self.path.clone()), content)
         };
         match written {
             // Whoever closes a pipe wants no more of it.
@@ -74,21 +72,13 @@ impl OutFile {
     }
 
     /// Says what was written, unless that would become a part of it.
-    pub fn sum_up(&self, out: &mut impl Write, summary: String) -> Result<(), Failure> {
-        if !self.is_standard_output {
-            writeln!(out, "{}: {summary}", self.path.display())?;
-        }
-        Ok(())
+    pub fn sum_up(&self, summary: String) -> Result<(), Failure> {
+        if self.is_standard_output { Ok(()) } else { writeln!(Results, "{}: {summary}", self.path.display()) }
     }
 
     /// A rename would put a file in the place of a device or pipe.
     fn is_written_in_place(&self) -> bool {
         self.stream.is_some() || self.path.metadata().is_ok_and(|found| !found.is_file())
-    }
-
-    fn open_in_place(&self) -> Option<io::Result<File>> {
-        self.is_written_in_place()
-            .then(|| self.stream.as_ref().map_or_else(|| File::create(&self.path), File::try_clone))
     }
 }
 
@@ -98,6 +88,6 @@ fn unwritable(path: &Path, error: io::Error) -> Failure {
         ErrorKind::StorageFull | ErrorKind::QuotaExceeded => {
             Failure::run(format!("{}: {cause}", path.display()))
         }
-        _ => InputError::new(path.display(), cause, "name another file with --out").into(),
+        _ => Failure::input(path.display(), cause, "name another file with --out"),
     }
 }

@@ -64,26 +64,21 @@ impl Watch {
         Ok(Self { cancel: cancel_on_signal()?, traps: SignalTraps::arm() })
     }
 
-    /// Does `work`, while another thread calls `tick` again and again.
-    pub fn during<T>(&self, work: impl FnOnce() -> T, mut tick: impl FnMut() + Send) -> T {
+    /// Does `work`, which has nothing to save, while another thread looks out for a signal and for a crash of `subject`.
+    pub fn abandoning_if_broken<T>(&self, subject: &str, work: impl FnOnce() -> T) -> T {
         std::thread::scope(|scope| {
             let (_working, done) = channel::<()>();
             scope.spawn(move || {
                 while done.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
-                    tick();
+                    if let Some(deed) = self.traps.sprung() {
+                        abandon(Failure::run(format!("{subject} {deed}")));
+                    } else if self.cancel.load(Ordering::Relaxed) {
+                        abandon(Failure::Interrupted("interrupted".into()));
+                    }
                 }
             });
             work()
         })
-    }
-
-    /// For work that has nothing to save.
-    pub fn abandon_if_broken(&self, subject: &str) {
-        if let Some(deed) = self.traps.sprung() {
-            abandon(Failure::run(format!("{subject} {deed}")));
-        } else if self.cancel.load(Ordering::Relaxed) {
-            abandon(Failure::Interrupted("interrupted".into()));
-        }
     }
 }
 

@@ -1,13 +1,13 @@
-use std::io::Write;
 use std::path::PathBuf;
 
-use bittp_core::conformance::{Report, Suite};
+use bittp_core::conformance::Suite;
 use bittp_core::plugin::host::Charges;
 use bittp_report::Secrets;
-use bittp_runner::Preset;
+use bittp_runner::{Preset, summary};
 
 use crate::failure::Failure;
 use crate::instance_arg::InstanceArg;
+use crate::results::Results;
 use crate::watch::Watch;
 
 #[derive(clap::Args)]
@@ -26,11 +26,11 @@ pub struct Check {
 }
 
 impl Check {
-    pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
+    pub fn run(self) -> Result<(), Failure> {
         let layers = Preset::DEFAULT.layers()?.file(&self.config)?;
         let instance = self.instance.as_ref().map(InstanceArg::read).transpose()?;
         let config = layers.build(instance.as_ref())?;
-        writeln!(out, "{} is valid: {}", self.config.display(), bittp_runner::summary::pipeline(&config))?;
+        writeln!(Results, "{} is valid: {}", self.config.display(), summary::pipeline(&config))?;
         if self.config_only {
             return Ok(());
         }
@@ -41,21 +41,18 @@ impl Check {
         let (watch, secrets) = (Watch::begin()?, Secrets::of(&serde_json::json!(config)));
         for suite in suites {
             if suite.is_remote() && !self.remote {
-                writeln!(
-                    out,
-                    "{}\n  skipped  it would be charged for; add --remote",
-                    secrets.hidden_in(&suite.subject())
-                )?;
+                let subject = secrets.hidden_in(&suite.subject());
+                writeln!(Results, "{subject}\n  skipped  it would be charged for; add --remote")?;
                 continue;
             }
             let suite = if self.remote { suite } else { suite.with_charges(Charges::new(0.0).into()) };
-            let report: Report = watch.during(|| suite.run(), || watch.abandon_if_broken(&suite.subject()));
+            let report = watch.abandoning_if_broken(&suite.subject(), || suite.run());
             if suite.has_stopped_at_cap() && !self.remote {
                 let advice = "it reported a charge; declare `may_charge`, and add --remote";
-                writeln!(out, "{}\n  stopped  {advice}", suite.subject())?;
+                writeln!(Results, "{}\n  stopped  {advice}", suite.subject())?;
                 continue;
             }
-            writeln!(out, "{}", secrets.hidden_in(&report.to_string()))?;
+            writeln!(Results, "{}", secrets.hidden_in(&report.to_string()))?;
             failed.extend((!report.passed() || suite.has_stopped_at_cap()).then_some(report.subject));
         }
         // A check that hung has left its thread, and perhaps a process with its folder.

@@ -1,4 +1,3 @@
-use std::io::Write;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
@@ -8,6 +7,7 @@ use bittp_study::{Call, Conclusion, Event, Program, Purpose, Store, Study, concl
 use crate::failure::Failure;
 use crate::inputs::refuse_standard_output;
 use crate::progress::Meter;
+use crate::results::Results;
 use crate::watch::cancel_on_signal;
 
 pub const EXAMPLE: &str = r#"Example: bittp compare examples/studies/first.toml --out runs/first-study
@@ -64,11 +64,9 @@ enum Executor {
 }
 
 impl Compare {
-    pub fn run(self, out: &mut impl Write, program: &Program) -> Result<(), Failure> {
-        let folder = &self
-            .out
-            .clone()
-            .unwrap_or_else(|| Path::new("runs").join(self.study.file_stem().unwrap_or_default()));
+    pub fn run(self, program: &Program) -> Result<(), Failure> {
+        let usual = Path::new("runs").join(self.study.file_stem().unwrap_or_default());
+        let folder = self.out.as_ref().unwrap_or(&usual);
         refuse_standard_output(folder)?;
         let mut study = Study::read(&self.study, folder, program)?;
         let purpose = match (self.dry_run, self.report_only) {
@@ -76,24 +74,21 @@ impl Compare {
             (_, true) => Purpose::Report,
             _ => Purpose::Run,
         };
-        let store = open(
-            &mut study,
-            folder,
-            Call { purpose, any_build: self.any_build, repeats_starved: self.repeat_starved },
-        )?;
+        let call = Call { purpose, any_build: self.any_build, repeats_starved: self.repeat_starved };
+        let store = open(&mut study, folder, call)?;
         if self.dry_run {
-            return Ok(writeln!(out, "{}", preview(&study, &store).map_err(Failure::run)?)?);
+            return writeln!(Results, "{}", preview(&study, &store).map_err(Failure::run)?);
         }
         let queued = if self.report_only { 0 } else { self.execute(&mut study, &store)? };
 
         let Conclusion { summary, failed, missing, refusal, .. } =
             conclude(&study, &store, false).map_err(Failure::Run)?;
         let files = "report.html, answer.json, results.csv, tables, figures, runs, provenance";
-        writeln!(out, "{summary}\nFiles: {} ({files})", folder.display())?;
+        writeln!(Results, "{summary}\nFiles: {} ({files})", folder.display())?;
         match (failed, missing) {
             _ if let Some(refusal) = refusal => Err(refusal.into()),
             _ if queued > 0 => {
-                Ok(writeln!(out, "{queued} runs are in Slurm's queue; repeat the command to collect them")?)
+                writeln!(Results, "{queued} runs are in Slurm's queue; repeat the command to collect them")
             }
             (0, 0) => Ok(()),
             (0, _) if self.report_only => Ok(()),
@@ -121,17 +116,5 @@ impl Compare {
         };
         let queued = executor.execute(study, store, &cancel, tell);
         queued.map_err(if cancel.load(Ordering::Relaxed) { Failure::Interrupted } else { Failure::Run })
-    }
-}
-
-/// One task of a Slurm array.
-#[derive(clap::Args)]
-pub struct CompareTask {
-    file: PathBuf,
-}
-
-impl CompareTask {
-    pub fn run(self) -> Result<(), Failure> {
-        bittp_study::perform_task_file(&self.file, &*cancel_on_signal()?).map_err(Failure::run)
     }
 }

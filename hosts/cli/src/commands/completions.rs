@@ -1,8 +1,7 @@
-use std::io::Write;
-
 use clap_complete::Shell;
 
 use crate::failure::Failure;
+use crate::results::Results;
 
 #[derive(clap::Args)]
 pub struct Completions {
@@ -12,7 +11,7 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn run(self, out: &mut impl Write, all: clap::Command) -> Result<(), Failure> {
+    pub fn run(self, all: clap::Command) -> Result<(), Failure> {
         // The generator would offer hidden commands too, and would panic on a closed pipe.
         let mut script = Vec::new();
         let mut shown = clap::Command::new("bittp")
@@ -20,6 +19,6 @@ impl Completions {
             .args(all.get_arguments())
             .subcommands(all.get_subcommands().filter(|command| !command.is_hide_set()));
         clap_complete::generate(self.shell, &mut shown, "bittp", &mut script);
-        Ok(out.write_all(&script)?)
+        write!(Results, "{}", String::from_utf8_lossy(&script))
     }
 }

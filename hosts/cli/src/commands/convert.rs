@@ -1,8 +1,7 @@
-use std::io::Write;
 use std::path::PathBuf;
 
 use bittp_core::problem::Evaluated;
-use bittp_files::{InputError, read_evaluated, write_bracketed_solutions, write_objectives, write_solutions};
+use bittp_files::{read_evaluated, write_bracketed_solutions, write_objectives, write_solutions};
 use bittp_runner::summary::counted;
 
 use crate::failure::Failure;
@@ -38,25 +37,21 @@ enum Format {
 }
 
 impl Convert {
-    pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
+    pub fn run(self) -> Result<(), Failure> {
         let target = OutFile::new(&self.out, &self.instance.as_input().and([&self.solutions]))?;
         let instance = self.instance.read()?;
         if matches!(self.format, Format::Brackets) && !instance.numbers_items_in_order {
             let cause =
                 "its INDEX column does not count 1, 2, 3, so a list of picked items could mean two things";
-            return Err(InputError::new(
-                &self.instance,
-                cause,
-                "use --format competition, or number the items in order",
-            )
-            .into());
+            let fix = "use --format competition, or number the items in order";
+            return Err(Failure::input(&self.instance, cause, fix));
         }
         let mut front = read_evaluated(&self.solutions, &instance)?;
         if self.best_score {
             let scored = front.iter().filter_map(|entry| Some((instance.score(entry.objectives())?, entry)));
             let (_, best) = scored.max_by(|a, b| a.0.total_cmp(&b.0)).ok_or_else(|| {
                 let fix = "use a file with a RENTING RATIO line, which `bittp generate --renting-ratio` writes, or leave out --best-score";
-                InputError::new(&self.instance, "has no renting ratio", fix)
+                Failure::input(&self.instance, "has no renting ratio", fix)
             })?;
             front = vec![best.clone()];
         }
@@ -66,6 +61,6 @@ impl Convert {
             Format::Brackets => write_bracketed_solutions(file, solutions),
             Format::Objectives => write_objectives(file, front.iter().map(Evaluated::objectives)),
         })?;
-        target.sum_up(out, counted(front.len() as u64, "solution"))
+        target.sum_up(counted(front.len() as u64, "solution"))
     }
 }

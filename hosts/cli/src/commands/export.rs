@@ -1,4 +1,3 @@
-use std::io::Write;
 use std::path::PathBuf;
 
 use bittp_core::problem::{FrozenSpeeds, ProfitBand, Subproblem};
@@ -21,7 +20,7 @@ pub struct Export {
     instance: InstanceArg,
     /// The kind of model
     #[arg(long, value_enum)]
-    format: Wanted,
+    format: Format,
     /// The least profit allowed
     #[arg(long, value_name = "P")]
     profit_min: Option<u64>,
@@ -38,15 +37,8 @@ pub struct Export {
     out: PathBuf,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Format {
-    Cqm,
-    Bqm,
-    Nl,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Wanted {
     /// The paper's constrained quadratic model
     Cqm,
     /// A QUBO, with penalties in the place of constraints and no load ceilings
@@ -58,35 +50,29 @@ enum Wanted {
 }
 
 impl Export {
-    pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
-        let refuse = |flags: &str, cause: &str| Err(InputError::new(flags, cause, "leave them out").into());
+    pub fn run(self) -> Result<(), Failure> {
+        let refuse = |flags: &str, cause: &str| Err(Failure::input(flags, cause, "leave them out"));
         match self.format {
-            Wanted::Windows if self.profit_min.or(self.profit_max).is_some() || self.freeze.is_some() => {
+            Format::Windows if self.profit_min.or(self.profit_max).is_some() || self.freeze.is_some() => {
                 refuse("--profit-min, --profit-max and --freeze", "do not apply to `--format windows`")
             }
-            Wanted::Windows => self.windows.export(&self.instance.read()?, &self.out, out),
+            Format::Windows => self.windows.export(&self.instance.read()?, &self.out),
             _ if self.windows.are_given() => {
                 refuse("--count, --max-variables and --seed", "apply only to `--format windows`")
             }
-            Wanted::Cqm => self.write_model(Format::Cqm, out),
-            Wanted::Bqm => self.write_model(Format::Bqm, out),
-            Wanted::Nl => self.write_model(Format::Nl, out),
+            _ => self.write_model(),
         }
     }
 
-    fn write_model(&self, format: Format, out: &mut impl Write) -> Result<(), Failure> {
+    fn write_model(&self) -> Result<(), Failure> {
         let band = ProfitBand { min: self.profit_min.unwrap_or(0), max: self.profit_max.unwrap_or(u64::MAX) };
         if band.min > band.max {
             let cause = format!("{} is above --profit-max, which is {}", band.min, band.max);
-            return Err(InputError::new("--profit-min", cause, "swap them").into());
+            return Err(Failure::input("--profit-min", cause, "swap them"));
         }
-        if self.freeze.is_some() && matches!(format, Format::Nl) {
-            return Err(InputError::new(
-                "--freeze",
-                "does not apply to `--format nl`, which has the true speeds",
-                "leave it out",
-            )
-            .into());
+        if self.freeze.is_some() && self.format == Format::Nl {
+            let cause = "does not apply to `--format nl`, which has the true speeds";
+            return Err(Failure::input("--freeze", cause, "leave it out"));
         }
         let target = OutFile::new(&self.out, &self.instance.as_input().and(&self.freeze))?;
         let instance = self.instance.read()?;
@@ -96,36 +82,35 @@ impl Export {
             subproblem.frozen =
                 Some(FrozenSpeeds::of(&instance, solutions[0].solution()).map_err(Failure::run)?);
         }
-        let (cqm, qubo) = (Cqm::new(&instance, &subproblem), QuboModel::new(&instance, &subproblem));
-        let nonlinear = NonlinearModel::new(&instance, &subproblem);
-        let size = match format {
-            Format::Cqm => cqm.size(),
-            Format::Bqm => qubo.size(),
-            Format::Nl => nonlinear.size(),
-        };
-        self.check_size(format, size)?;
-        match format {
-            Format::Cqm => target.write_seeking(|file| cqm.write(file)),
-            Format::Bqm => target.write(|file| qubo.write(file)),
-            Format::Nl => target.write_seeking(|file| nonlinear.write(file)),
+        let (size, unit) = if self.format == Format::Cqm {
+            let model = Cqm::new(&instance, &subproblem);
+            let size = self.checked(model.size())?;
+            target.write_seeking(|file| model.write(file)).map(|()| (size, "terms"))
+        } else if self.format == Format::Bqm {
+            let model = QuboModel::new(&instance, &subproblem);
+            let size = self.checked(model.size())?;
+            target.write(|file| model.write(file)).map(|()| (size, "terms"))
+        } else {
+            let model = NonlinearModel::new(&instance, &subproblem);
+            let size = self.checked(model.size())?;
+            target.write_seeking(|file| model.write(file)).map(|()| (size, "nodes"))
         }?;
-        let terms = if matches!(format, Format::Nl) { "nodes" } else { "terms" };
-        let ModelSize { variables, constraints, .. } = size;
-        target
-            .sum_up(out, format!("{variables} variables, {constraints} constraints, {} {terms}", size.terms))
+        let ModelSize { variables, constraints, terms, .. } = size;
+        target.sum_up(format!("{variables} variables, {constraints} constraints, {terms} {unit}"))
     }
 
-    fn check_size(&self, format: Format, size: ModelSize) -> Result<(), InputError> {
+    /// Refuses a model that is too large.
+    fn checked(&self, size: ModelSize) -> Result<ModelSize, InputError> {
         let gigabytes = size.bytes as f64 / 1e9;
-        let has_too_many_terms = matches!(format, Format::Bqm) && size.terms > i32::MAX as u64 / 2;
-        let cause = match format {
+        let has_too_many_terms = self.format == Format::Bqm && size.terms > i32::MAX as u64 / 2;
+        let cause = match self.format {
             Format::Nl if size.bytes > MOST_NONLINEAR_BYTES => format!(
                 "its model would take {gigabytes:.1} GB: it has a row for each city, of GEO or EXPLICIT distances and of the most items in a city"
             ),
             _ if size.bytes > MOST_BYTES || has_too_many_terms => {
                 format!("its model would have {} terms and take {gigabytes:.0} GB", size.terms)
             }
-            _ => return Ok(()),
+            _ => return Ok(size),
         };
         Err(InputError::new(&self.instance, cause, "solve it in windows, with the `qubo` sampler"))
     }

@@ -1,14 +1,13 @@
 //! `export --format windows`.
 
-use std::io::Write;
 use std::path::Path;
 
 use bittp_core::problem::Instance;
-use bittp_files::InputError;
 use bittp_runner::FolderLock;
 use bittp_windows::{INDEX_FILE, export};
 
 use crate::failure::Failure;
+use crate::results::Results;
 use crate::watch::quit_on_signal;
 
 const USUAL_COUNT: u32 = 300;
@@ -35,17 +34,17 @@ impl WindowArgs {
         self.count.is_some() || !self.max_variables.is_empty() || self.seed.is_some()
     }
 
-    pub fn export(&self, instance: &Instance, folder: &Path, out: &mut impl Write) -> Result<(), Failure> {
-        let refuse = |cause: String| InputError::new(folder.display(), cause, "name a new folder with --out");
+    pub fn export(&self, instance: &Instance, folder: &Path) -> Result<(), Failure> {
+        let refuse = |cause: String| Failure::input(folder.display(), cause, "name a new folder with --out");
         if folder.as_os_str() == "-" {
-            return Err(refuse("is standard output, and windows take a folder".into()).into());
+            return Err(refuse("is standard output, and windows take a folder".into()));
         }
         let unusable = |error| refuse(format!("cannot be written to: {error}"));
         std::fs::create_dir_all(folder).map_err(unusable)?;
         let _lock = FolderLock::take(folder).ok_or_else(|| refuse("is in use by another command".into()))?;
         let mut names = folder.read_dir().map_err(unusable)?.flatten().map(|entry| entry.file_name());
         if let Some(name) = names.find(|name| name != LOCK_FILE) {
-            return Err(refuse(format!("is not empty: it holds {}", name.display())).into());
+            return Err(refuse(format!("is not empty: it holds {}", name.display())));
         }
         quit_on_signal();
         let mut sizes: Vec<usize> = self.max_variables.iter().copied().map(usize::from).collect();
@@ -55,12 +54,8 @@ impl WindowArgs {
             export(instance, count, &sizes, self.seed.unwrap_or(1).into(), folder).map_err(Failure::run)?;
         if windows.is_empty() {
             let cause = "finds none, since the instance leaves nothing to choose";
-            return Err(InputError::new(
-                "--format windows",
-                cause,
-                "use one with an item, or with three cities",
-            )
-            .into());
+            let fix = "use one with an item, or with three cities";
+            return Err(Failure::input("--format windows", cause, fix));
         } else if windows.len() < count {
             log::warn!("the search met only {} different windows on this instance", windows.len());
         }
@@ -68,14 +63,9 @@ impl WindowArgs {
             .chunk_by(|a, b| a.kind == b.kind)
             .map(|same| format!("{} of the kind {}", same.len(), same[0].kind))
             .collect();
-        let (index, proven) =
-            (folder.join(INDEX_FILE), windows.iter().filter(|window| window.is_proven).count());
-        Ok(writeln!(
-            out,
-            "{}: {} windows ({}); {proven} have a proven best energy",
-            index.display(),
-            windows.len(),
-            kinds.join(", ")
-        )?)
+        let proven = windows.iter().filter(|window| window.is_proven).count();
+        let (index, found) =
+            (folder.join(INDEX_FILE), format!("{} windows ({})", windows.len(), kinds.join(", ")));
+        writeln!(Results, "{}: {found}; {proven} have a proven best energy", index.display())
     }
 }

@@ -1,4 +1,3 @@
-use std::io::Write;
 use std::sync::Mutex;
 
 use bittp_runner::summary::counted;
@@ -6,6 +5,7 @@ use bittp_suites::{FetchError, Fetched, fetch};
 
 use crate::failure::Failure;
 use crate::progress::Meter;
+use crate::results::Results;
 use crate::watch::quit_on_signal;
 
 #[derive(clap::Args)]
@@ -19,7 +19,7 @@ pub struct Fetch {
 }
 
 impl Fetch {
-    pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
+    pub fn run(self) -> Result<(), Failure> {
         quit_on_signal();
         let meter = Meter::new();
         let fetched =
@@ -28,7 +28,7 @@ impl Fetch {
         match fetched {
             Ok(Fetched { cache, new, cached }) => {
                 let sets = counted((new + cached) as u64, "set");
-                Ok(writeln!(out, "{sets} of cities in {}, {new} of them new", cache.display())?)
+                writeln!(Results, "{sets} of cities in {}, {new} of them new", cache.display())
             }
             Err(FetchError::Input(error)) => Err(error.into()),
             Err(FetchError::Unavailable(causes)) => Err(Failure::Run(causes)),

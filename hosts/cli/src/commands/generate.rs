@@ -1,4 +1,3 @@
-use std::io::Write;
 use std::path::PathBuf;
 
 use bittp_core::problem::Instance;
@@ -7,6 +6,7 @@ use bittp_suites::{Cities, Generator, KnapsackKind, Origin, benchmark_instance};
 
 use crate::failure::Failure;
 use crate::inputs::Inputs;
+use crate::instance_arg::with_given_ratio;
 use crate::out_file::OutFile;
 
 #[derive(clap::Args)]
@@ -52,7 +52,7 @@ enum Kind {
 }
 
 impl Generate {
-    pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
+    pub fn run(self) -> Result<(), Failure> {
         let target = OutFile::new(&self.out, &Inputs::default().and(&self.tsplib))?;
         let instance = match (&self.benchmark, &self.tsplib) {
             (Some(name), Some(tsplib)) => benchmark_instance(name, tsplib)?,
@@ -63,12 +63,9 @@ impl Generate {
             }
             (None, _) => self.new_instance()?,
         };
-        let ratio = self.renting_ratio.or(instance.renting_ratio());
-        let instance = instance
-            .with_renting_ratio(ratio)
-            .map_err(|invalid| InputError::invalid("--renting-ratio", invalid))?;
+        let instance = with_given_ratio(instance, self.renting_ratio)?;
         target.write(|file| write_instance(&instance, file))?;
-        target.sum_up(out, format!("{} cities, {} items", instance.city_count(), instance.items().len()))
+        target.sum_up(format!("{} cities, {} items", instance.city_count(), instance.items().len()))
     }
 
     fn new_instance(&self) -> Result<Instance, InputError> {

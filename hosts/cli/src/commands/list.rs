@@ -1,8 +1,7 @@
-use std::io::Write;
-
 use bittp_core::plugin::{Kind, catalogue};
 
 use crate::failure::Failure;
+use crate::results::Results;
 
 #[derive(clap::Args)]
 pub struct List {
@@ -12,10 +11,10 @@ pub struct List {
 }
 
 impl List {
-    pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
+    pub fn run(self) -> Result<(), Failure> {
         let components = catalogue().map_err(Failure::run)?;
         if self.json {
-            return Ok(writeln!(out, "{:#}", serde_json::json!(components))?);
+            return writeln!(Results, "{:#}", serde_json::json!(components));
         }
         // Those that can be of any kind come last, and once.
         let is_universal = |name| components.iter().filter(|other| other.name == name).count() >= 5;
@@ -26,22 +25,15 @@ impl List {
         for (kind, component) in
             labelled.chain(universal.map(|component| ("any kind:".to_owned(), component)))
         {
-            writeln!(out, "{kind} {}\n    {}", component.name, component.summary)?;
+            writeln!(Results, "{kind} {}\n    {}", component.name, component.summary)?;
             for option in &component.options {
                 let default =
                     if option.default.is_null() { "unset".to_owned() } else { option.default.to_string() };
-                let range = option
-                    .range
-                    .as_ref()
-                    .map(|[least, most]| format!(" from {least} to {most}"))
-                    .unwrap_or_default();
-                writeln!(
-                    out,
-                    "    {} = {default}  ({}{range})\n        {}",
-                    option.name, option.type_name, option.meaning
-                )?;
+                let range = option.range.as_ref().map(|[least, most]| format!(" from {least} to {most}"));
+                let values = format!("{}{}", option.type_name, range.unwrap_or_default());
+                writeln!(Results, "    {} = {default}  ({values})\n        {}", option.name, option.meaning)?;
             }
-            writeln!(out)?;
+            writeln!(Results)?;
         }
         Ok(())
     }

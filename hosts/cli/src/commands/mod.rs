@@ -1,9 +1,8 @@
-//! One file per command.
+//! The commands. Each that has work of its own has a file.
 
 mod check;
 mod compare;
 mod completions;
-mod config;
 mod convert;
 mod export;
 mod export_windows;
@@ -17,12 +16,16 @@ mod solve_windows;
 mod suites;
 mod verify;
 
+use std::path::PathBuf;
+
 use bittp_runner::Started;
 use bittp_study::Program;
 use clap::CommandFactory;
 
+use crate::config_args::ConfigArgs;
 use crate::failure::Failure;
 use crate::results::Results;
+use crate::watch::cancel_on_signal;
 
 /// Finds tours and packings that trade travel time against profit in the Traveling Thief Problem.
 #[derive(clap::Parser)]
@@ -43,8 +46,9 @@ pub enum Command {
     /// Run a study: instances × contenders × seeds, with statistics and a report
     #[command(after_help = compare::EXAMPLE)]
     Compare(compare::Compare),
+    /// One task of a Slurm array.
     #[command(hide = true)]
-    CompareTask(compare::CompareTask),
+    CompareTask { file: PathBuf },
     /// Get the cities that the benchmark's instances are built on, so that their names work as instances
     #[command(after_help = "Example: bittp fetch gecco2019")]
     Fetch(fetch::Fetch),
@@ -85,7 +89,7 @@ pub enum Command {
     Check(check::Check),
     /// Print a config with every default written out
     #[command(after_help = "Example: bittp config --preset paper > mine.toml")]
-    Config(config::PrintConfig),
+    Config(ConfigArgs),
     /// Write a working plugin, with its config and a test
     #[command(after_help = "Example: bittp new-plugin --kind sampler --lang python my-sampler")]
     NewPlugin(new_plugin::NewPlugin),
@@ -98,24 +102,27 @@ pub enum Command {
 
 impl Command {
     pub fn run(self, started: Started, program: &Program) -> Result<(), Failure> {
-        let out = &mut Results;
         match self {
-            Self::Solve(command) => command.run(out, started),
-            Self::Compare(command) => command.run(out, program),
-            Self::CompareTask(command) => command.run(),
-            Self::Fetch(command) => command.run(out),
-            Self::Suites(command) => command.run(out),
-            Self::Verify(command) => command.run(out, program),
-            Self::Convert(command) => command.run(out),
-            Self::Completions(command) => command.run(out, Arguments::command()),
-            Self::Score(command) => command.run(out),
-            Self::Generate(command) => command.run(out),
-            Self::Export(command) => command.run(out),
-            Self::SolveWindows(command) => command.run(out),
-            Self::List(command) => command.run(out),
-            Self::Check(command) => command.run(out),
-            Self::Config(command) => command.run(out),
-            Self::NewPlugin(command) => command.run(out, program),
+            Self::Solve(command) => command.run(started),
+            Self::Compare(command) => command.run(program),
+            Self::CompareTask { file } => {
+                bittp_study::perform_task_file(&file, &*cancel_on_signal()?).map_err(Failure::run)
+            }
+            Self::Fetch(command) => command.run(),
+            Self::Suites(command) => command.run(),
+            Self::Verify(command) => command.run(program),
+            Self::Convert(command) => command.run(),
+            Self::Completions(command) => command.run(Arguments::command()),
+            Self::Score(command) => command.run(),
+            Self::Generate(command) => command.run(),
+            Self::Export(command) => command.run(),
+            Self::SolveWindows(command) => command.run(),
+            Self::List(command) => command.run(),
+            Self::Check(command) => command.run(),
+            Self::Config(config) => {
+                write!(Results, "{}", config.layers()?.build(None)?.to_toml().map_err(Failure::run)?)
+            }
+            Self::NewPlugin(command) => command.run(program),
         }
     }
 }

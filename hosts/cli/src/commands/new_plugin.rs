@@ -1,4 +1,3 @@
-use std::io::Write;
 use std::path::PathBuf;
 
 use bittp_bridge::host::{OWN_PYTHON, PYTHON_MODULE};
@@ -7,6 +6,7 @@ use bittp_study::Program;
 use serde_json::json;
 
 use crate::failure::Failure;
+use crate::results::Results;
 use crate::source::core_dependency;
 
 #[derive(clap::Args)]
@@ -40,29 +40,16 @@ enum Language {
     Python,
 }
 
-/// What differs between the kinds.
-struct Template {
-    /// The name of its constructor in `Suite`.
-    suite: &'static str,
-    /// The config up to the plugin's own keys.
-    heading: &'static str,
-    options: &'static str,
-    rust: &'static str,
-    python: &'static str,
+macro_rules! template {
+    ($($part:literal),+) => {
+        include_str!(concat!("../../templates/", $($part),+))
+    };
 }
 
-macro_rules! template {
-    ($path:expr) => {
-        include_str!(concat!("../../templates/", $path))
-    };
-    ($kind:literal, $heading:expr, $options:literal) => {
-        Template {
-            suite: $kind,
-            heading: $heading,
-            options: $options,
-            rust: template!(concat!("rust/", $kind, ".rs")),
-            python: template!(concat!("python/", $kind, ".py")),
-        }
+/// The name of a kind's constructor in `Suite`, and its plugins in Rust and in Python.
+macro_rules! sources {
+    ($kind:literal) => {
+        ($kind, template!("rust/", $kind, ".rs"), template!("python/", $kind, ".py"))
     };
 }
 
@@ -71,13 +58,14 @@ const REFINER_HEADING: &str = "[[refiners]]\ntype = \"repack\"\n\n[[refiners]]";
 const QUBO_HEADING: &str = "[sampler]\ntype = \"qubo\"\nmax_variables = 36\nwindows = 10\n\n[sampler.solver]";
 
 impl NewPlugin {
-    pub fn run(self, out: &mut impl Write, program: &Program) -> Result<(), Failure> {
-        let Template { suite, heading, options, rust, python } = match self.kind {
-            Kind::Scalarizer => template!("scalarizer", "[scalarizer]", "per_round = 8"),
-            Kind::Sampler => template!("sampler", "[sampler]", "tries = 200"),
-            Kind::Refiner => template!("refiner", REFINER_HEADING, "tries = 20"),
-            Kind::Archive => template!("archive", "[archive]", "least_gain = 0.002"),
-            Kind::QuboSolver => template!("qubo_solver", QUBO_HEADING, "restarts = 4"),
+    pub fn run(self, program: &Program) -> Result<(), Failure> {
+        // The heading is the config up to the plugin's own keys.
+        let ((suite, rust, python), heading, options) = match self.kind {
+            Kind::Scalarizer => (sources!("scalarizer"), "[scalarizer]", "per_round = 8"),
+            Kind::Sampler => (sources!("sampler"), "[sampler]", "tries = 200"),
+            Kind::Refiner => (sources!("refiner"), REFINER_HEADING, "tries = 20"),
+            Kind::Archive => (sources!("archive"), "[archive]", "least_gain = 0.002"),
+            Kind::QuboSolver => (sources!("qubo_solver"), QUBO_HEADING, "restarts = 4"),
         };
         let (name, interpreter) = (self.crate_name(), if cfg!(windows) { "python" } else { "python3" });
         let (keys, mut files, steps) = match self.lang {
@@ -90,24 +78,17 @@ impl NewPlugin {
                     ("src/lib.rs", format!("{rust}\n{}", template!("rust/test.rs").replace("KIND", suite))),
                     (".gitignore", "/target\n/runs\n".into()),
                 ];
-                let keys =
-                    format!("type = \"dynamic\"\nlibrary = \"target/release/{}\"", name.replace('-', "_"));
-                (
-                    keys,
-                    files,
-                    format!(
-                        "  cargo build --release    # with bittp-core = {dependency}\n  cargo test --release"
-                    ),
-                )
+                let library = format!("target/release/{}", name.replace('-', "_"));
+                let steps = format!(
+                    "  cargo build --release    # with bittp-core = {dependency}\n  cargo test --release"
+                );
+                (format!("type = \"dynamic\"\nlibrary = \"{library}\""), files, steps)
             }
             Language::Python => {
+                let command = json!(program.command).to_string();
                 let mut files = vec![
                     ("plugin.py", python.to_owned()),
-                    (
-                        "test_plugin.py",
-                        template!("python/test.py")
-                            .replace("[\"PROGRAM\"]", &json!(program.command).to_string()),
-                    ),
+                    ("test_plugin.py", template!("python/test.py").replace("[\"PROGRAM\"]", &command)),
                     (".gitignore", "__pycache__\n/runs\n".into()),
                 ];
                 // The copy serves an editor and the plugin's own tests. It would hide the package from them.
@@ -130,13 +111,13 @@ impl NewPlugin {
         self.write(&files)?;
 
         let names: Vec<&str> = files.iter().map(|(name, _)| *name).collect();
-        Ok(writeln!(
-            out,
+        writeln!(
+            Results,
             "{}: {}\nIn that folder:\n{steps}\n  bittp generate --cities 100 --items-per-city 3 --out try.ttp\n  \
              bittp solve try.ttp --config config.toml",
             self.folder.display(),
             names.join(", ")
-        )?)
+        )
     }
 
     /// The ending keeps it apart from keywords and from its own dependencies.

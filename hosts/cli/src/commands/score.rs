@@ -1,13 +1,12 @@
-use std::fmt;
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use bittp_core::problem::Objectives;
 use bittp_core::quality::{Bounds, Front, hypervolume};
-use bittp_files::{InputError, read_runs};
+use bittp_files::read_runs;
 use serde_json::json;
 
 use crate::failure::Failure;
+use crate::results::Results;
 
 #[derive(clap::Args)]
 pub struct Score {
@@ -30,75 +29,48 @@ fn parse_bounds(text: &str) -> Result<Bounds, String> {
 }
 
 impl Score {
-    pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
+    pub fn run(self) -> Result<(), Failure> {
+        // Each run has its file, its number from 1, its name and its points.
         let mut runs = Vec::new();
         for path in &self.fronts {
-            let in_file = read_runs(path)?;
-            let number = |index: usize| (in_file.len() > 1).then_some(index + 1);
-            runs.extend(in_file.iter().enumerate().map(|(index, points)| Run {
-                path,
-                number: number(index),
-                points: points.clone(),
-            }));
-        }
-        let merged: Front<Objectives> = runs.iter().flat_map(|run| &run.points).copied().collect();
-        let bounds = self.bounds.or(Bounds::of(&merged)).ok_or_else(|| {
-            InputError::new(
-                self.fronts[0].display(),
-                "one non-dominated point spans no box",
-                "give the box with --bounds",
-            )
-        })?;
-        let source = if self.bounds.is_some() { "given" } else { "merged non-dominated set" };
-        for run in &runs {
-            // Within a box of their own making, it is no news that a dominated front has some slower points.
-            let is_news = self.bounds.is_some() || hypervolume(&run.front(), bounds) == 0.0;
-            if let Some(outside) = bounds.describe_outside(&run.points).filter(|_| is_news) {
-                log::warn!("{run}: {outside}");
+            let (file, in_file) = (path.display().to_string(), read_runs(path)?);
+            let is_alone = in_file.len() == 1;
+            for (number, points) in (1..).zip(in_file) {
+                let name = if is_alone { file.clone() } else { format!("{file}, run {number}") };
+                runs.push((file.clone(), number, name, points));
             }
         }
-
+        let merged: Front<Objectives> = runs.iter().flat_map(|(.., points)| points).copied().collect();
+        let bounds = self.bounds.or(Bounds::of(&merged)).ok_or_else(|| {
+            let cause = "one non-dominated point spans no box";
+            Failure::input(self.fronts[0].display(), cause, "give the box with --bounds")
+        })?;
+        let source = if self.bounds.is_some() { "given" } else { "merged non-dominated set" };
+        let (mut lines, mut fronts) = (String::new(), Vec::new());
+        for (file, number, name, points) in runs {
+            let front: Front<Objectives> = points.iter().copied().collect();
+            let volume = hypervolume(&front, bounds);
+            // Within a box of their own making, it is no news that a dominated front has some slower points.
+            let is_news = self.bounds.is_some() || volume == 0.0;
+            if let Some(outside) = bounds.describe_outside(&points).filter(|_| is_news) {
+                log::warn!("{name}: {outside}");
+            }
+            lines += &format!("{volume:11.6}  {:6}  {name}\n", points.len());
+            fronts.push(json!({
+                "file": file,
+                "run": number,
+                "points": points.len(),
+                "non_dominated": front.len(),
+                "hypervolume": volume,
+            }));
+        }
         if self.json {
-            let entry = |run: &Run| {
-                json!({
-                    "file": run.path.display().to_string(),
-                    "run": run.number.unwrap_or(1),
-                    "points": run.points.len(),
-                    "non_dominated": run.front().len(),
-                    "hypervolume": hypervolume(&run.front(), bounds),
-                })
-            };
-            let fronts: Vec<_> = runs.iter().map(entry).collect();
-            return Ok(writeln!(
-                out,
+            return writeln!(
+                Results,
                 "{:#}",
                 json!({ "bounds": bounds, "bounds_source": source, "fronts": fronts })
-            )?);
+            );
         }
-        writeln!(out, "bounds {bounds} ({source})\nhypervolume  points  file")?;
-        for run in &runs {
-            writeln!(out, "{:11.6}  {:6}  {run}", hypervolume(&run.front(), bounds), run.points.len())?;
-        }
-        Ok(())
-    }
-}
-
-struct Run<'a> {
-    path: &'a Path,
-    /// From 1, where the file has several.
-    number: Option<usize>,
-    points: Vec<Objectives>,
-}
-
-impl Run<'_> {
-    fn front(&self) -> Front<Objectives> {
-        self.points.iter().copied().collect()
-    }
-}
-
-impl fmt::Display for Run<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", self.path.display())?;
-        self.number.map_or(Ok(()), |number| write!(f, ", run {number}"))
+        write!(Results, "bounds {bounds} ({source})\nhypervolume  points  file\n{lines}")
     }
 }

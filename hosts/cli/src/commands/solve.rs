@@ -1,7 +1,7 @@
-use std::io::Write;
 use std::path::PathBuf;
+use std::time::Duration;
 
-use bittp_files::{InputError, read_starts};
+use bittp_files::read_starts;
 use bittp_report::Secrets;
 use bittp_run::{Budget, RunRecord};
 use bittp_runner::{
@@ -11,9 +11,10 @@ use serde_json::json;
 
 use crate::config_args::ConfigArgs;
 use crate::failure::Failure;
-use crate::instance_arg::InstanceArg;
+use crate::instance_arg::{InstanceArg, with_given_ratio};
 use crate::messages;
 use crate::progress::Meter;
+use crate::results::Results;
 use crate::watch::{Watch, abandon};
 
 #[derive(clap::Args)]
@@ -80,7 +81,7 @@ impl Observer for Terminal<'_> {
 }
 
 impl Solve {
-    pub fn run(self, out: &mut impl Write, started: Started) -> Result<(), Failure> {
+    pub fn run(self, started: Started) -> Result<(), Failure> {
         let mut started = started.of_a_command();
         let [rounds, threads, max_points] =
             [self.rounds, self.threads, self.max_points].map(|count| count.map(i64::from));
@@ -102,11 +103,7 @@ impl Solve {
         if !self.dry_run {
             started.starting_up(|| layers.check_ready())?;
         }
-        let instance = self.instance.read()?;
-        let ratio = self.renting_ratio.or(instance.renting_ratio());
-        let instance = instance
-            .with_renting_ratio(ratio)
-            .map_err(|invalid| InputError::invalid("--renting-ratio", invalid))?;
+        let instance = with_given_ratio(self.instance.read()?, self.renting_ratio)?;
         let mut runner = Runner::new(instance.into(), &layers, started)?;
         (runner.saves_history, runner.source) =
             (self.history, Some(self.config.source(self.instance.path())));
@@ -115,7 +112,7 @@ impl Solve {
         runner.start_from(starts.unwrap_or_default(), &source)?;
         if self.dry_run {
             self.announce(&runner);
-            return self.print_plan(out, &runner);
+            return self.print_plan(&runner);
         }
 
         runner.check_forecast()?;
@@ -128,57 +125,57 @@ impl Solve {
             runner.solve(Some(&folder), &watch.cancel, &mut Terminal { meter: Meter::new(), watch: &watch });
         let finished = finished.map_err(Failure::Run)?;
         let printed = match &finished.saved {
-            Some(Ok(saved)) => self.print_summary(out, &finished.output.record, saved),
+            Some(Ok(saved)) => self.print_summary(&finished.output.record, saved),
             _ => Ok(()),
         };
         match Failure::of_run(&finished) {
             Some(failure) if finished.is_abandoned => abandon(failure),
             Some(failure) => Err(failure),
-            None => Ok(printed?),
+            None => printed,
         }
     }
 
-    fn print_plan(&self, out: &mut impl Write, runner: &Runner) -> Result<(), Failure> {
+    fn print_plan(&self, runner: &Runner) -> Result<(), Failure> {
         let (config, forecast) = runner.dry_run().map_err(Failure::run)?;
         let (mut shown, secrets) = (json!(config), Secrets::of(&json!(config)));
         secrets.hide_in_config(&mut shown, &str::to_owned);
         if self.json {
-            return Ok(writeln!(out, "{:#}", json!({ "config": shown, "forecast": forecast }))?);
+            return writeln!(Results, "{:#}", json!({ "config": shown, "forecast": forecast }));
         }
         for (label, text) in forecast.iter().flat_map(summary::forecast_rows) {
-            writeln!(out, "# {label:<14} {text}")?;
+            writeln!(Results, "# {label:<14} {text}")?;
         }
-        Ok(write!(out, "{}", as_toml(shown).map_err(Failure::run)?)?)
+        write!(Results, "{}", as_toml(shown).map_err(Failure::run)?)
     }
 
-    fn print_summary(&self, out: &mut impl Write, record: &RunRecord, saved: &Saved) -> std::io::Result<()> {
+    fn print_summary(&self, record: &RunRecord, saved: &Saved) -> Result<(), Failure> {
         if self.json {
             let mut object = summary::object(record);
             object["folder"] = json!(saved.folder.to_string_lossy());
             object["earlier_front"] = json!(saved.earlier.as_ref().map(|path| path.to_string_lossy()));
-            return writeln!(out, "{object:#}");
+            return writeln!(Results, "{object:#}");
         }
         let best = record.score.map(|_| format!("{BEST_FILE}, ")).unwrap_or_default();
         let page = if is_in_study() { "" } else { ", report.html" };
         let mut files = format!("{} ({best}front.f, front.x, run.json{page})", saved.folder.display());
         files.extend(saved.earlier.iter().map(|path| format!("; the earlier run is in {}", path.display())));
         let mut rows = summary::rows(record).into_iter().chain([("Files", files)]);
-        rows.try_for_each(|(label, text)| writeln!(out, "{label:<12} {text}"))
+        rows.try_for_each(|(label, text)| writeln!(Results, "{label:<12} {text}"))
     }
 
     fn announce(&self, Runner { instance, config, limits, .. }: &Runner) {
+        let wall = |limit: Duration| format!("{} s", limit.as_secs_f64());
+        let cpu = |limit| wall(limit) + " of CPU time";
         let budget = match limits.budget {
             Budget::Time(limit) if config.budget.time_limit_secs.is_none() => {
-                format!("{} s (the default for this size; change it with --time-limit)", limit.as_secs_f64())
+                wall(limit) + " (the default for this size; change it with --time-limit)"
             }
-            Budget::Time(limit) => format!("{} s", limit.as_secs_f64()),
-            Budget::Cpu(limit) => format!("{} s of CPU time", limit.as_secs_f64()),
+            Budget::Time(limit) => wall(limit),
+            Budget::Cpu(limit) => cpu(limit),
             _ => {
-                let or_time = limits.time_limit.map(|limit| format!(" or {} s", limit.as_secs_f64()));
-                let or_time = or_time
-                    .or(limits.cpu_limit.map(|limit| format!(" or {} s of CPU time", limit.as_secs_f64())));
-                summary::counted(config.budget.rounds.unwrap_or_default(), "round")
-                    + &or_time.unwrap_or_default()
+                let rounds = summary::counted(config.budget.rounds.unwrap_or_default(), "round");
+                let limit = limits.time_limit.map(wall).or(limits.cpu_limit.map(cpu));
+                limit.map(|limit| format!("{rounds} or {limit}")).unwrap_or(rounds)
             }
         };
         messages::inform(format!(

@@ -1,17 +1,16 @@
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 
-use bittp_config::ConfigLayers;
 use bittp_core::plugin::Cost;
-use bittp_files::InputError;
 use bittp_runner::Preset;
 use bittp_runner::summary::{check_cap, counted};
 use bittp_windows::{PreparedSolver, SolverResults, false_proof, read_folder, rows, table};
 
+use crate::config_args::layers_over;
 use crate::failure::Failure;
 use crate::messages;
 use crate::progress::Meter;
+use crate::results::Results;
 use crate::watch::cancel_on_signal;
 
 #[derive(clap::Args)]
@@ -31,8 +30,14 @@ pub struct SolveWindows {
 }
 
 impl SolveWindows {
-    pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
-        let (layers, file) = (self.layers()?, self.config.as_deref());
+    pub fn run(self) -> Result<(), Failure> {
+        let file = self.config.as_deref();
+        // A file is laid over the default preset, as in `solve`, and need not name the sampler.
+        let base = match file {
+            Some(_) => Preset::DEFAULT.layers()?.set("solve-windows", "sampler.type=qubo")?,
+            None => Preset::named("qubo").expect("it is built in").layers()?,
+        };
+        let layers = layers_over(base, file, &self.set)?;
         let (config, windows) = (layers.build(None)?, read_folder(&self.folder)?);
         layers.check_ready()?;
         let source = file.map_or("--set".to_owned(), |path| path.display().to_string());
@@ -41,12 +46,9 @@ impl SolveWindows {
 
         let (cancel, mut meter) = (cancel_on_signal()?, Meter::new());
         let mut attempt = |prepared: PreparedSolver| {
-            let name = prepared.name.clone();
+            let (name, total) = (prepared.name.clone(), windows.len());
             prepared.attempt(&windows, &cancel, &mut |done| {
-                meter.show(
-                    done as f64 / windows.len() as f64,
-                    &format!("{name}: {done} of {} windows", windows.len()),
-                )
+                meter.show(done as f64 / total as f64, &format!("{name}: {done} of {total} windows"))
             })
         };
         let trial = attempt(solver);
@@ -56,13 +58,12 @@ impl SolveWindows {
 
         let rows = rows(&windows, &trial, &controls);
         if self.json {
-            writeln!(out, "{:#}", serde_json::json!(rows))?;
+            writeln!(Results, "{:#}", serde_json::json!(rows))?;
         } else {
+            let (table, reads) = (table(&rows).plain(), counted(trial.reads() as u64, "read"));
             writeln!(
-                out,
-                "{}Each solver made {} for a window. In brackets are 95% intervals.",
-                table(&rows).plain(),
-                counted(trial.reads() as u64, "read")
+                Results,
+                "{table}Each solver made {reads} for a window. In brackets are 95% intervals."
             )?;
         }
         report_on(&trial, windows.len());
@@ -73,17 +74,6 @@ impl SolveWindows {
             None if rows.is_empty() => Err(Failure::run("the solver answered none of the windows")),
             None => Ok(()),
         }
-    }
-
-    /// A file is laid over the default preset, as in `solve`, and need not name the sampler.
-    fn layers(&self) -> Result<ConfigLayers, InputError> {
-        let layers = match &self.config {
-            Some(path) => Preset::DEFAULT.layers()?.set("solve-windows", "sampler.type=qubo")?.file(path)?,
-            None => Preset::named("qubo").expect("it is built in").layers()?,
-        };
-        self.set
-            .iter()
-            .try_fold(layers, |layers, assignment| layers.set(&format!("--set {assignment}"), assignment))
     }
 }
 

@@ -1,9 +1,8 @@
-use std::io::Write;
-
 use bittp_report::table::{Cell, Table, exact, text};
 use bittp_suites::{Row, Suite};
 
 use crate::failure::Failure;
+use crate::results::Results;
 
 #[derive(clap::Args)]
 pub struct Suites {
@@ -13,16 +12,16 @@ pub struct Suites {
 }
 
 impl Suites {
-    pub fn run(self, out: &mut impl Write) -> Result<(), Failure> {
+    pub fn run(self) -> Result<(), Failure> {
         if self.json {
-            return Ok(writeln!(out, "{:#}", Suite::rows_by_name())?);
+            return writeln!(Results, "{:#}", Suite::rows_by_name());
         }
         for Suite { name, summary, sources, rows } in Suite::all() {
             let table = Table::new(
                 ["instance", "renting_ratio", "bounds", "max_points", "record", "held_by"],
                 rows.iter().map(cells),
             );
-            writeln!(out, "{name}: {summary}\n{}{sources}\n", table.narrowed(&table.columns).plain())?;
+            writeln!(Results, "{name}: {summary}\n{}{sources}\n", table.narrowed(&table.columns).plain())?;
         }
         Ok(())
     }

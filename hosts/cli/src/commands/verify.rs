@@ -1,15 +1,15 @@
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use bittp_core::problem::Evaluated;
 use bittp_core::quality::Front;
-use bittp_files::{InputError, fingerprint, verify_front};
+use bittp_files::{fingerprint, verify_front};
 use bittp_runner::summary::{counted, describe_standing};
 use bittp_study::{Program, Verification};
 use bittp_suites::standing;
 
 use crate::failure::Failure;
 use crate::instance_arg::InstanceArg;
+use crate::results::Results;
 
 const MOST_FAULTS_SHOWN: usize = 100;
 
@@ -27,19 +27,18 @@ pub struct Verify {
 }
 
 impl Verify {
-    pub fn run(self, out: &mut impl Write, program: &Program) -> Result<(), Failure> {
+    pub fn run(self, program: &Program) -> Result<(), Failure> {
         match (&self.solutions, self.instance.path()) {
-            (Some(solutions), _) => self.check_front(solutions, out),
-            (None, Some(folder)) if folder.is_dir() => check_study(folder, program, out),
+            (Some(solutions), _) => self.check_front(solutions),
+            (None, Some(folder)) if folder.is_dir() => check_study(folder, program),
             (None, _) => {
                 let fix = "give an instance and its FRONT.x, or the folder that `bittp compare` wrote";
-                Err(InputError::new(&self.instance, "is no study's folder, and no solutions are named", fix)
-                    .into())
+                Err(Failure::input(&self.instance, "is no study's folder, and no solutions are named", fix))
             }
         }
     }
 
-    fn check_front(&self, solutions: &Path, out: &mut impl Write) -> Result<(), Failure> {
+    fn check_front(&self, solutions: &Path) -> Result<(), Failure> {
         let instance = self.instance.read()?;
         let solutions =
             verify_front(&instance, solutions, self.objectives.as_deref())?.map_err(Failure::run)?;
@@ -49,25 +48,25 @@ impl Verify {
             counted(solutions.len() as u64, "feasible solution"),
             counted(points.len() as u64, "non-dominated point"),
         );
-        writeln!(out, "valid: {count}{stated}; {distinct}")?;
+        writeln!(Results, "valid: {count}{stated}; {distinct}")?;
         if let [only] = &solutions[..] {
             let point = only.objectives();
             let score = instance.score(point).map(|score| format!(", score {score}")).unwrap_or_default();
-            writeln!(out, "time {}, profit {}{score}", point.time, point.profit)?;
+            writeln!(Results, "time {}, profit {}{score}", point.time, point.profit)?;
         }
         if let Some(standing) =
             standing(&fingerprint(&instance), &points, instance.renting_ratio(), points.len() == 1)
         {
-            writeln!(out, "record: {}", describe_standing(&standing, None))?;
+            writeln!(Results, "record: {}", describe_standing(&standing, None))?;
         }
         Ok(())
     }
 }
 
-fn check_study(folder: &Path, program: &Program, out: &mut impl Write) -> Result<(), Failure> {
+fn check_study(folder: &Path, program: &Program) -> Result<(), Failure> {
     let Verification { faults, summary, .. } = bittp_study::verify(folder, program)?;
     if faults.is_empty() {
-        return Ok(writeln!(out, "{summary}")?);
+        return writeln!(Results, "{summary}");
     }
     let mut message =
         format!("{} does not verify, in {}:", folder.display(), counted(faults.len() as u64, "file"));
