@@ -1,11 +1,12 @@
 //! From a line to its values.
 
-use super::text::{Line, comment_in};
-use crate::InputError;
+use super::text::comment_in;
+use crate::prelude::*;
 
 /// What stands between the values of a table. Its first row decides, so that `20,5` means one thing throughout.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub enum Separator {
+    #[default]
     Blanks,
     Comma,
     Semicolon,
@@ -70,11 +71,7 @@ impl Separator {
     }
 
     /// The line's `N` values; `layout` names them for the error.
-    pub fn fields<'a, const N: usize>(
-        self,
-        line: &Line<'a>,
-        layout: &str,
-    ) -> Result<[&'a str; N], InputError> {
+    pub fn fields<'a, const N: usize>(self, line: &Line<'a>, layout: &str) -> Result<[&'a str; N]> {
         let (mut fields, mut found) = ([""; N], 0);
         for cell in self.cells(line.text) {
             if let Some(field) = fields.get_mut(found) {

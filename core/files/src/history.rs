@@ -1,16 +1,13 @@
 //! A front over time: a line `seconds time profit` per point, where the lines of one moment are the whole front then.
 
 use std::io::{self, Write};
-use std::path::Path;
 
-use bittp_core::problem::Objectives;
 use bittp_core::quality::Front;
 
-use super::names::{Column, PROFIT, TIME};
+use super::names::{PROFIT, TIME};
 use super::objectives::read_point;
 use super::table::{Columns, read_rows};
-use super::text::Text;
-use crate::InputError;
+use crate::prelude::*;
 
 const SECONDS: Column = &["seconds"];
 
@@ -23,7 +20,7 @@ pub fn write_history(mut out: impl Write, history: &[(f64, Front<Objectives>)]) 
 }
 
 /// Reads what [`write_history`] writes.
-pub fn read_history(path: &Path) -> Result<Vec<(f64, Front<Objectives>)>, InputError> {
+pub fn read_history(path: &Path) -> Result<Vec<(f64, Front<Objectives>)>> {
     let mut history: Vec<(f64, Front<Objectives>)> = Vec::new();
     read_rows(&mut Text::open(path)?, &[SECONDS, TIME, PROFIT], Columns::NamedOrInOrder, |row| {
         let moment = row.text(SECONDS).unwrap_or_default();

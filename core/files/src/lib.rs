@@ -11,6 +11,7 @@ mod names;
 mod numbers;
 mod objectives;
 mod packed;
+mod prelude;
 mod reads;
 mod runs;
 mod solutions;

@@ -36,31 +36,24 @@ fn other_reckoning(stated: Objectives, found: &Evaluated, instance: &Instance) -
         Some(loaded_legs.map(|((from, to), load)| distance(from, to) / instance.thief().speed(load)).sum())
     };
     let (all, exact) = (instance.city_count(), &|from, to| instance.distance(from, to));
+    let slip = |slip: &str, fix: &str| Some((format!("what {slip}"), fix.to_owned()));
     if explains(time(solution, all - 1, exact)) {
-        return Some((
-            "what the tour takes without its last leg".into(),
-            "count the way back to city 1".into(),
-        ));
+        return slip("the tour takes without its last leg", "count the way back to city 1");
     } else if explains(time(&Solution { tour: solution.tour.reversed(), ..solution.clone() }, all, exact)) {
-        return Some((
-            "what the tour takes in the other direction".into(),
-            "list the cities as they are visited".into(),
-        ));
+        return slip("the tour takes in the other direction", "list the cities as they are visited");
     }
-
     let points = instance.coordinates()?;
     let scale = if metric == Metric::Att { 10_f64.sqrt() } else { 1.0 };
     let length = |from: usize, to: usize| {
         (points[from][0] - points[to][0]).hypot(points[from][1] - points[to][1]) / scale
     };
-    let mut slips = [(all, ""), (all - 1, ", without the last leg")]
-        .into_iter()
-        .flat_map(|legs| ROUNDINGS.map(|slip| (legs, slip)));
-    slips
-        .find(|&((legs, _), (_, round))| explains(time(solution, legs, &|from, to| round(length(from, to)))))
-        .map(|((_, and_more), (slip, _))| {
-            let fix =
-                format!("reckon the whole round trip with the instance's {} distances", metric.tsplib_name());
-            (format!("what {slip}{and_more}"), fix)
-        })
+    let fix = format!("reckon the whole round trip with the instance's {} distances", metric.tsplib_name());
+    for (legs, and_more) in [(all, ""), (all - 1, ", without the last leg")] {
+        for (rounding, round) in ROUNDINGS {
+            if explains(time(solution, legs, &|from, to| round(length(from, to)))) {
+                return slip(&format!("{rounding}{and_more}"), &fix);
+            }
+        }
+    }
+    None
 }

@@ -4,9 +4,7 @@ use std::borrow::Cow;
 
 use bittp_core::problem::limits::LARGEST_SUM;
 
-use super::text::Line;
-use crate::InputError;
-use crate::input_error::excerpt;
+use crate::prelude::*;
 
 /// The numbers of one file. In `1,500` the mark could be decimal or set off thousands. It is taken as decimal, and
 /// [`Numbers::settle`] then says whether the file's other numbers bear that out.
@@ -25,7 +23,7 @@ struct Mark {
 }
 
 impl Numbers {
-    pub fn real(&mut self, line: &Line, what: &str, word: &str) -> Result<f64, InputError> {
+    pub fn real(&mut self, line: &Line, what: &str, word: &str) -> Result<f64> {
         let word = &*without_numpy(word);
         let value = value_of(word).filter(|value| value.is_finite()).ok_or_else(|| {
             let cause = format!("{what} is `{}`, not a finite number", excerpt(word));
@@ -48,7 +46,7 @@ impl Numbers {
         Ok(value)
     }
 
-    pub fn non_negative(&mut self, line: &Line, what: &str, word: &str) -> Result<f64, InputError> {
+    pub fn non_negative(&mut self, line: &Line, what: &str, word: &str) -> Result<f64> {
         match self.real(line, what, word)? {
             value if value < 0.0 => {
                 Err(line.error(format!("{what} is `{}`, which is negative", excerpt(word)), "use 0 or more"))
@@ -59,7 +57,7 @@ impl Numbers {
     }
 
     /// A whole number, which may be written as `12.0` or `1.2e1`.
-    pub fn whole(&mut self, line: &Line, what: &str, word: &str) -> Result<u64, InputError> {
+    pub fn whole(&mut self, line: &Line, what: &str, word: &str) -> Result<u64> {
         if let Ok(value) = word.parse() {
             return Ok(value);
         }
@@ -70,7 +68,7 @@ impl Numbers {
     }
 
     /// A point is decimal unless the file shows that it has decimal commas, and a comma only if it does.
-    pub fn settle(self) -> Result<(), InputError> {
+    pub fn settle(self) -> Result<()> {
         let has_decimal_commas = self.comma.is_decimal && !self.point.is_decimal;
         if has_decimal_commas { self.point.doubt } else { self.comma.doubt }.map_or(Ok(()), Err)
     }

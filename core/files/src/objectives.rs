@@ -1,17 +1,11 @@
 //! `.f` files: a time and a profit per line.
 
 use std::io::{self, Write};
-use std::path::Path;
-
-use bittp_core::problem::Objectives;
 
 use super::names::{PROFIT, SCORE, TIME};
-use super::numbers::{Numbers, value_of};
 use super::stated::Stated;
 use super::table::{Columns, Row, read_rows};
-use super::text::{Line, Text};
-use crate::InputError;
-use crate::input_error::excerpt;
+use crate::prelude::*;
 
 /// Writes a line `time profit` per point, with the digits that read back to the same time.
 pub fn write_objectives(mut out: impl Write, points: impl IntoIterator<Item = Objectives>) -> io::Result<()> {
@@ -21,18 +15,19 @@ pub fn write_objectives(mut out: impl Write, points: impl IntoIterator<Item = Ob
 /// Reads a `.f` file, with blanks, commas or semicolons between its columns.
 ///
 /// The columns are the time and the profit, unless a header row names them in another order or among others.
-pub fn read_objectives(path: &Path) -> Result<Vec<Objectives>, InputError> {
+pub fn read_objectives(path: &Path) -> Result<Vec<Objectives>> {
     read_points(path, |_, _| Ok(()))
 }
 
 /// Each point, with its score if a column has that.
-pub(super) fn read_stated(path: &Path) -> Result<Vec<Stated>, InputError> {
+pub(super) fn read_stated(path: &Path) -> Result<Vec<Stated>> {
     let mut all = Vec::new();
     read_points(path, |row, Objectives { time, profit }| {
         let mut stated =
             Stated { line: row.line.number, time: Some(time), profit: Some(profit), ..Stated::default() };
         // `best_score` may be that of the run, and `objective_1` is no score.
-        for (name, cell) in row.all(SCORE).into_iter().filter(|(name, _)| is_a_plain_score(name)) {
+        let is_plain = |name: &str| SCORE.iter().any(|known| name.starts_with(known)) && !has_a_digit(name);
+        for (name, cell) in row.all(SCORE).into_iter().filter(|(name, _)| is_plain(name)) {
             stated.add_score(&row.line, name, cell, row.numbers)?;
         }
         all.push(stated);
@@ -41,16 +36,11 @@ pub(super) fn read_stated(path: &Path) -> Result<Vec<Stated>, InputError> {
     Ok(all)
 }
 
-fn is_a_plain_score(name: &str) -> bool {
-    SCORE.iter().any(|known| name.starts_with(known))
-        && !name.contains(|letter: char| letter.is_ascii_digit())
-}
-
 /// There is at least one. `visit` sees the rest of each row.
 pub(super) fn read_points(
     path: &Path,
-    mut visit: impl FnMut(&mut Row, Objectives) -> Result<(), InputError>,
-) -> Result<Vec<Objectives>, InputError> {
+    mut visit: impl FnMut(&mut Row, Objectives) -> Result<()>,
+) -> Result<Vec<Objectives>> {
     let (mut points, mut total) = (Vec::new(), None);
     read_rows(&mut Text::open(path)?, &[TIME, PROFIT], Columns::NamedOrInOrder, |row| {
         row.refuse_a_summary()?;
@@ -72,7 +62,7 @@ pub(super) fn read_points(
     }
 }
 
-pub(super) fn read_point(row: &mut Row) -> Result<Objectives, InputError> {
+pub(super) fn read_point(row: &mut Row) -> Result<Objectives> {
     let cell = |column| row.only(column).map(|found| found.unwrap_or_default().1);
     let (time, profit) = (cell(TIME)?, cell(PROFIT)?);
     let fraction = |word| value_of(word).map(f64::fract);
@@ -80,10 +70,8 @@ pub(super) fn read_point(row: &mut Row) -> Result<Objectives, InputError> {
         && fraction(time) == Some(0.0)
         && fraction(profit).is_some_and(|part| part > 0.0)
     {
-        return Err(swapped(
-            &row.line,
-            &format!("the profit is `{}`, which is no whole number", excerpt(profit)),
-        ));
+        let evidence = format!("the profit is `{}`, which is no whole number", excerpt(profit));
+        return Err(swapped(&row.line, &evidence));
     }
     Ok(Objectives {
         time: row.numbers.non_negative(&row.line, "the time", time)?,
@@ -96,7 +84,7 @@ pub(super) fn swapped(line: &Line, evidence: &str) -> InputError {
     line.error(format!("the columns look swapped: {evidence}"), fix)
 }
 
-pub(super) fn read_profit(line: &Line, profit: &str, numbers: &mut Numbers) -> Result<u64, InputError> {
+pub(super) fn read_profit(line: &Line, profit: &str, numbers: &mut Numbers) -> Result<u64> {
     if value_of(profit).is_some_and(|value| value < 0.0) {
         let cause = format!(
             "the profit is `{}`, which is negative: the profits look negated, as a minimising tool writes them",

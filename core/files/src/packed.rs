@@ -43,13 +43,7 @@ pub fn as_stored(path: &Path) -> PathBuf {
 }
 
 /// The library's errors have no kind, and so would pass for a file that cannot be opened.
-pub(super) struct Unpacked<R>(zstd::Decoder<'static, BufReader<R>>);
-
-impl<R: Read> Unpacked<R> {
-    pub fn new(bytes: R) -> io::Result<Self> {
-        zstd::Decoder::new(bytes).map(Self)
-    }
-}
+pub(super) struct Unpacked<R>(pub zstd::Decoder<'static, BufReader<R>>);
 
 impl<R: Read> Read for Unpacked<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {

@@ -1,18 +1,14 @@
 //! The fronts of several runs in one file, which must not be merged.
 
 use std::collections::HashMap;
-use std::path::Path;
 
-use bittp_core::problem::Objectives;
 use bittp_core::quality::Front;
 
 use super::history::read_history;
-use super::input_error::excerpt;
-use super::names::{Column, spelling};
-use super::numbers::value_of;
+use super::names::spelling;
 use super::objectives::{read_points, swapped};
 use super::table::Row;
-use crate::InputError;
+use crate::prelude::*;
 
 const RUN: Column =
     &["run", "run_id", "run_no", "run_number", "seed", "random_seed", "trial", "rep", "repetition"];
@@ -21,7 +17,7 @@ const SUBJECT: Column = &["instance", "problem", "algorithm", "algo", "method", 
 
 /// Reads a `.f` file that may hold several runs. A column tells them apart, or else empty lines or comments do, as moocore has it.
 /// Of a `history.f`, it gives the last front.
-pub fn read_runs(path: &Path) -> Result<Vec<Vec<Objectives>>, InputError> {
+pub fn read_runs(path: &Path) -> Result<Vec<Vec<Objectives>>> {
     if (path.ends_with("history.f") || path.ends_with("history.f.zst"))
         && let Some((_, last)) = read_history(path)?.pop()
     {
@@ -49,15 +45,10 @@ pub fn read_runs(path: &Path) -> Result<Vec<Vec<Objectives>>, InputError> {
         );
     }
     // Rows that are no front, but fall into fronts by some column, may be runs under a name that is not known.
-    let parts_them = |column: &&Changes| {
-        2 * (column.at.len() + 1) <= points.len() && cut(&points, &column.at).into_iter().all(is_a_front)
+    let parts_them = |Changes { at, .. }: &&Changes| {
+        !at.is_empty() && 2 * (at.len() + 1) <= points.len() && cut(&points, at).into_iter().all(is_a_front)
     };
-    match marks
-        .columns
-        .iter()
-        .filter(|_| blocks.len() == 1)
-        .find(|column| !column.at.is_empty() && parts_them(column))
-    {
+    match marks.columns.iter().filter(|_| blocks.len() == 1).find(parts_them) {
         Some(column) if !is_a_front(&points) => error(
             &format!("the column `{}` parts the rows into several fronts", excerpt(&column.name)),
             "call it `run` to take each as a run, or remove it to merge them",
@@ -89,7 +80,7 @@ struct Changes {
 }
 
 impl Marks {
-    fn take(&mut self, row: &Row, point: Objectives) -> Result<(), InputError> {
+    fn take(&mut self, row: &Row, point: Objectives) -> Result<()> {
         self.gaps.extend(row.follows_a_gap.then_some(self.count));
         if !row.header.is_written && point.time == 0.0 && point.profit > 0 {
             self.timeless

@@ -1,11 +1,6 @@
 //! What a file says that a solution achieves.
 
-use bittp_core::problem::Objectives;
-
-use super::input_error::excerpt;
-use super::numbers::{Numbers, value_of, without_numpy};
-use super::text::Line;
-use crate::InputError;
+use crate::prelude::*;
 
 #[derive(Clone, Default)]
 pub struct Stated {
@@ -38,8 +33,7 @@ impl Unclear {
     /// A unit may follow its number.
     pub fn new(name: &str, text: &str, could_be: Figure) -> Option<Self> {
         let value = value_of(number_before_unit(&without_numpy(text)));
-        let has_a_digit = text.contains(|letter: char| letter.is_ascii_digit());
-        has_a_digit.then(|| Self { name: excerpt(name), text: excerpt(text), value, could_be })
+        has_a_digit(text).then(|| Self { name: excerpt(name), text: excerpt(text), value, could_be })
     }
 }
 
@@ -65,13 +59,7 @@ impl Score {
 
 impl Stated {
     /// Text without a digit states none.
-    pub fn add_score(
-        &mut self,
-        line: &Line,
-        name: &str,
-        text: &str,
-        numbers: &mut Numbers,
-    ) -> Result<(), InputError> {
+    pub fn add_score(&mut self, line: &Line, name: &str, text: &str, numbers: &mut Numbers) -> Result<()> {
         let text = without_numpy(text).replace('−', "-");
         if value_of(&text).is_none_or(f64::is_nan) {
             self.unclear.extend(Unclear::new(name, &text, Figure::Score));

@@ -1,14 +1,13 @@
 //! From the bytes of a file, however it was saved, to its lines.
 
 use std::fs::File;
+use std::io::ErrorKind::{Interrupted, InvalidData, InvalidInput, UnexpectedEof};
 use std::io::{self, BufRead, BufReader, Cursor, Read};
-use std::path::Path;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::packed::{Unpacked, ZSTD, as_stored};
-use crate::InputError;
-use crate::input_error::excerpt;
+use crate::prelude::*;
 
 const MOST_BYTES: u64 = 1 << 30;
 /// Room for a packing of the most items in any form.
@@ -40,7 +39,7 @@ const SPREADSHEET_ERRORS: [&str; 7] = ["N/A", "DIV/0!", "VALUE!", "REF!", "NAME?
 type Bytes<'a> = Box<dyn Read + 'a>;
 
 /// Reads a file of settings, with `\n` for every line end. Only its comments may hold bytes that are not UTF-8.
-pub fn read_text(path: &Path) -> Result<String, InputError> {
+pub fn read_text(path: &Path) -> Result<String> {
     let (whole, source_name) = (read_text_as_it_is(path)?, &path.display().to_string());
     for (text, number) in whole.lines().zip(1..).filter(|(text, _)| text.contains(STRAY)) {
         let mut open_quote = None;
@@ -54,15 +53,14 @@ pub fn read_text(path: &Path) -> Result<String, InputError> {
         };
         // The message quotes nothing, since the line may hold a token.
         if text.split(starts_a_comment).next().is_some_and(|used| used.contains(STRAY)) {
-            return Err(Line { source_name, number, text, is_open: false }
-                .error("this line is not UTF-8", SAVE_AS_UTF8));
+            return Err(Line::at(source_name, number).error("this line is not UTF-8", SAVE_AS_UTF8));
         }
     }
     Ok(whole)
 }
 
 /// Reads any text, with U+FFFD for bytes that are not UTF-8.
-pub fn read_text_as_it_is(path: &Path) -> Result<String, InputError> {
+pub fn read_text_as_it_is(path: &Path) -> Result<String> {
     Text::open(path)?.rest()
 }
 
@@ -92,22 +90,22 @@ pub struct Line<'a> {
 }
 
 impl<'a> Text<'a> {
-    pub fn open(path: &Path) -> Result<Self, InputError> {
+    pub fn open(path: &Path) -> Result<Self> {
         Self::open_within(path, [MOST_BYTES; 2])
     }
 
     /// For what the program may itself have written, at any size. A packed file still has the limit, or `most_unpacked`
     /// if that is more.
-    pub fn open_any_size(path: &Path, most_unpacked: u64) -> Result<Self, InputError> {
+    pub fn open_any_size(path: &Path, most_unpacked: u64) -> Result<Self> {
         Self::open_within(path, [u64::MAX, most_unpacked.next_multiple_of(MOST_BYTES)])
     }
 
-    pub fn new(source_name: &str, bytes: impl Read + 'a) -> Result<Self, InputError> {
+    pub fn new(source_name: &str, bytes: impl Read + 'a) -> Result<Self> {
         Self::decode(source_name.to_owned(), Box::new(bytes), [MOST_BYTES; 2])
     }
 
     /// The `limits` are on the text of a plain file and of a packed one.
-    fn open_within(path: &Path, limits: [u64; 2]) -> Result<Self, InputError> {
+    fn open_within(path: &Path, limits: [u64; 2]) -> Result<Self> {
         let path = &as_stored(path);
         let source_name = path.display().to_string();
         let file = File::open(path).map_err(|error| unreadable(&source_name, &error))?;
@@ -122,15 +120,16 @@ impl<'a> Text<'a> {
         source_name: String,
         bytes: Bytes<'a>,
         [mut most_bytes, most_unpacked]: [u64; 2],
-    ) -> Result<Self, InputError> {
+    ) -> Result<Self> {
         let unreadable = |error| unreadable(&source_name, &error);
         let (mut start, mut bytes) = peek(bytes).map_err(unreadable)?;
         if start.starts_with(GZIP) {
             (start, bytes) = peek(Box::new(flate2::read::MultiGzDecoder::new(bytes))).map_err(unreadable)?;
             most_bytes = most_unpacked;
         } else if start.starts_with(ZSTD) {
-            (start, bytes) =
-                Unpacked::new(bytes).and_then(|text| peek(Box::new(text))).map_err(unreadable)?;
+            (start, bytes) = zstd::Decoder::new(bytes)
+                .and_then(|text| peek(Box::new(Unpacked(text))))
+                .map_err(unreadable)?;
             most_bytes = most_unpacked;
         }
         let start = start.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&start).trim_ascii_start();
@@ -159,12 +158,12 @@ impl<'a> Text<'a> {
     }
 
     /// The next line that is neither blank nor a comment. A spreadsheet's row of empty cells is blank.
-    pub fn next_line(&mut self) -> Result<Option<Line<'_>>, InputError> {
+    pub fn next_line(&mut self) -> Result<Option<Line<'_>>> {
         self.next_where(|text| comment_in(text).is_none())
     }
 
     /// The next line that is not blank, and its text with the blanks around it.
-    pub fn next_untrimmed(&mut self) -> Result<Option<(Line<'_>, &str)>, InputError> {
+    pub fn next_untrimmed(&mut self) -> Result<Option<(Line<'_>, &str)>> {
         let is_there = self.next_where(|_| true)?.is_some();
         Ok(is_there.then(|| (self.current(), self.line.as_str())))
     }
@@ -175,13 +174,13 @@ impl<'a> Text<'a> {
     }
 
     /// What [`Self::next_line`] will give.
-    pub fn peek_line(&mut self) -> Result<Option<Line<'_>>, InputError> {
+    pub fn peek_line(&mut self) -> Result<Option<Line<'_>>> {
         self.repeats_line = self.next_line()?.is_some();
         Ok(self.repeats_line.then(|| self.current()))
     }
 
     /// All that is left, with an empty line for each that has been read.
-    pub fn rest(&mut self) -> Result<String, InputError> {
+    pub fn rest(&mut self) -> Result<String> {
         let mut whole = "\n".repeat(self.number - usize::from(self.repeats_line));
         while self.advance()? {
             whole.extend([&self.line, "\n"]);
@@ -189,7 +188,7 @@ impl<'a> Text<'a> {
         Ok(whole)
     }
 
-    fn next_where(&mut self, is_wanted: impl Fn(&str) -> bool) -> Result<Option<Line<'_>>, InputError> {
+    fn next_where(&mut self, is_wanted: impl Fn(&str) -> bool) -> Result<Option<Line<'_>>> {
         while self.advance()? {
             let is_blank = || self.line.chars().all(|letter| letter.is_whitespace() || ",;".contains(letter));
             if is_wanted(&self.line) && !is_blank() {
@@ -205,7 +204,7 @@ impl<'a> Text<'a> {
     }
 
     /// Moves to the next line, if there is one.
-    fn advance(&mut self) -> Result<bool, InputError> {
+    fn advance(&mut self) -> Result<bool> {
         if std::mem::take(&mut self.repeats_line) {
             return Ok(true);
         }
@@ -226,13 +225,13 @@ impl<'a> Text<'a> {
         Ok(true)
     }
 
-    fn read_line(&mut self, line: &mut Vec<u8>) -> Result<(), InputError> {
+    fn read_line(&mut self, line: &mut Vec<u8>) -> Result<()> {
         let mut follows_return = self.line_end.take() == Some(b'\r');
         while self.line_end.is_none() {
             let chunk = match self.reader.fill_buf() {
                 Ok([]) => break,
                 Ok(chunk) => chunk,
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                Err(error) if error.kind() == Interrupted => continue,
                 Err(error) => return Err(unreadable(&self.source_name, &error)),
             };
             let start = usize::from(std::mem::take(&mut follows_return) && chunk[0] == b'\n');
@@ -261,7 +260,12 @@ impl<'a> Text<'a> {
     }
 }
 
-impl Line<'_> {
+impl<'a> Line<'a> {
+    /// Only its place, for errors.
+    pub fn at(source_name: &'a str, number: usize) -> Self {
+        Self { source_name, number, text: "", is_open: false }
+    }
+
     /// Where it quotes a stray byte, that is what to mend first.
     pub fn error(&self, cause: impl Into<String>, fix: impl Into<String>) -> InputError {
         let (cause, fix) = (cause.into(), fix.into());
@@ -270,7 +274,7 @@ impl Line<'_> {
     }
 
     /// For a name or a path that is used.
-    pub fn refuse_stray_bytes(&self, name: &str) -> Result<(), InputError> {
+    pub fn refuse_stray_bytes(&self, name: &str) -> Result<()> {
         match name.contains(STRAY) {
             true => Err(self.error(format!("`{}` is not UTF-8", excerpt(name)), SAVE_AS_UTF8)),
             false => Ok(()),
@@ -290,6 +294,10 @@ impl Line<'_> {
     }
 }
 
+pub fn has_a_digit(text: &str) -> bool {
+    text.contains(|letter: char| letter.is_ascii_digit())
+}
+
 /// The text of a line that is a comment. A row that starts with a spreadsheet's error must not pass for one.
 pub fn comment_in(line: &str) -> Option<&str> {
     let text = ["#", "%", "//", "```"].into_iter().find_map(|mark| line.trim_start().strip_prefix(mark))?;
@@ -304,24 +312,16 @@ fn peek(mut bytes: Bytes) -> io::Result<(Vec<u8>, Bytes)> {
 }
 
 fn unreadable(source_name: &str, error: &io::Error) -> InputError {
-    match error.kind() {
-        io::ErrorKind::UnexpectedEof | io::ErrorKind::InvalidInput | io::ErrorKind::InvalidData => {
-            InputError::new(source_name, format!("is cut off or damaged: {error}"), "fetch the file again")
-        }
-        _ => InputError::new(
-            source_name,
-            format!("cannot be read: {error}"),
-            "check the path and its permissions",
-        ),
-    }
+    let (cause, fix) = match error.kind() {
+        UnexpectedEof | InvalidInput | InvalidData => ("is cut off or damaged", "fetch the file again"),
+        _ => ("cannot be read", "check the path and its permissions"),
+    };
+    InputError::new(source_name, format!("{cause}: {error}"), fix)
 }
 
 fn too_large(source_name: &str, most_bytes: u64) -> InputError {
-    InputError::new(
-        source_name,
-        format!("holds more than {} GiB of text", most_bytes >> 30),
-        "check that it is the right file, or make it smaller",
-    )
+    let cause = format!("holds more than {} GiB of text", most_bytes >> 30);
+    InputError::new(source_name, cause, "check that it is the right file, or make it smaller")
 }
 
 #[test]

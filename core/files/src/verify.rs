@@ -1,25 +1,23 @@
 //! Holding a file's solutions to the instance.
 
-use std::path::Path;
-
-use bittp_core::problem::{Evaluated, Instance, InvalidSolution, Objectives};
+use bittp_core::problem::InvalidSolution;
 
 use super::misstatement::likely_cause;
 use super::objectives::read_stated;
 use super::solutions::{Entry, read_entries};
 use super::stated::{Figure, Stated, Unclear};
-use crate::InputError;
+use crate::prelude::*;
 
 const CHECK_THE_INSTANCE: &str = "check that the file belongs to this instance";
 
 /// Reads a `.x` file and evaluates its solutions, all of which must be feasible.
-pub fn read_evaluated(path: &Path, instance: &Instance) -> Result<Vec<Evaluated>, InputError> {
+pub fn read_evaluated(path: &Path, instance: &Instance) -> Result<Vec<Evaluated>> {
     check(instance, path, None)?.0
 }
 
 /// Reads solutions to start a run from. A tour that starts elsewhere is turned, and an infeasible solution is left out, each
 /// with a warning. It is an error if none is left.
-pub fn read_starts(path: &Path, instance: &Instance) -> Result<Vec<Evaluated>, InputError> {
+pub fn read_starts(path: &Path, instance: &Instance) -> Result<Vec<Evaluated>> {
     let (entries, file) = (read_entries(path, instance)?, path.display());
     let (count, mut starts, mut turned, mut first_fault) = (entries.len(), Vec::new(), 0, None);
     for (Entry { line, solution, starts_elsewhere, .. }, number) in entries.into_iter().zip(1..) {
@@ -28,20 +26,16 @@ pub fn read_starts(path: &Path, instance: &Instance) -> Result<Vec<Evaluated>, I
                 starts.push(start);
                 turned += usize::from(starts_elsewhere);
             }
-            Err(invalid) => {
-                _ = first_fault.get_or_insert((line, format!("solution {number} is invalid: {invalid}")))
-            }
+            Err(invalid) => _ = first_fault.get_or_insert((line, number, invalid)),
         }
     }
-    match first_fault {
-        Some((line, fault)) if starts.is_empty() => {
+    if let Some((line, number, invalid)) = first_fault {
+        let fault = format!("solution {number} is invalid: {invalid}");
+        if starts.is_empty() {
             let cause = format!("no solution is left to start from; {fault}");
             return Err(InputError::new(file, cause, CHECK_THE_INSTANCE).at_line(line));
         }
-        Some((line, fault)) => {
-            log::warn!("{file}:{line}: left out {} of {count} solutions; {fault}", count - starts.len());
-        }
-        None => {}
+        log::warn!("{file}:{line}: left out {} of {count} solutions; {fault}", count - starts.len());
     }
     if turned > 0 {
         log::warn!(
@@ -60,21 +54,21 @@ pub fn verify_front(
     instance: &Instance,
     solutions: &Path,
     objectives: Option<&Path>,
-) -> Result<Result<Vec<Evaluated>, InputError>, InputError> {
+) -> Result<Result<Vec<Evaluated>>> {
     match check(instance, solutions, objectives)? {
         (Ok(_), Some(doubt)) => Err(doubt),
         (verdict, _) => Ok(verdict),
     }
 }
 
-type CheckedFront = Result<Vec<Evaluated>, InputError>;
+type CheckedFront = Result<Vec<Evaluated>>;
 
 /// Also gives the first figure that leaves the verdict in doubt.
 fn check(
     instance: &Instance,
     solutions: &Path,
     objectives: Option<&Path>,
-) -> Result<(CheckedFront, Option<InputError>), InputError> {
+) -> Result<(CheckedFront, Option<InputError>)> {
     let (entries, stated) = (read_entries(solutions, instance)?, objectives.map(read_stated).transpose()?);
     let (count, stated, mut doubt) = (entries.len(), objectives.zip(stated), None);
     let verify = |(mut entry, number): (Entry, usize)| {
@@ -86,14 +80,13 @@ fn check(
             let fix = if path == solutions { CHECK_THE_INSTANCE } else { "use the two files of one run" };
             let misstated = misstated_objectives(stated, &found, instance)
                 .or_else(|| misstated_score(stated, found.objectives(), path, instance));
+            let error = |cause, fix: &str| InputError::new(path.display(), cause, fix).at_line(stated.line);
             if let Some((cause, better_fix)) = misstated {
                 let cause = format!("solution {number} is said to have {cause}");
-                return Err(InputError::new(path.display(), cause, better_fix.as_deref().unwrap_or(fix))
-                    .at_line(stated.line));
+                return Err(error(cause, better_fix.as_deref().unwrap_or(fix)));
             } else if doubt.is_none() {
                 let doubts = stated.unclear.iter().find_map(|figure| in_doubt(figure, found.objectives()));
-                doubt = doubts
-                    .map(|(cause, fix)| InputError::new(path.display(), cause, fix).at_line(stated.line));
+                doubt = doubts.map(|(cause, fix)| error(cause, fix));
             }
         }
         Ok(found)
@@ -130,7 +123,7 @@ fn in_doubt(
     (!is_right).then(|| (format!("`{name}` is `{text}`, which is not {truth}"), fix))
 }
 
-fn evaluate(entry: Entry, number: usize, path: &Path, instance: &Instance) -> Result<Evaluated, InputError> {
+fn evaluate(entry: Entry, number: usize, path: &Path, instance: &Instance) -> Result<Evaluated> {
     let (cause, fix) = match entry.solution.and_then(|solution| instance.evaluate(solution)) {
         Ok(found) if !entry.starts_elsewhere => return Ok(found),
         Ok(_) => (

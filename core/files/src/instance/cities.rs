@@ -3,10 +3,7 @@
 use bittp_core::problem::limits::check_place;
 
 use super::header::{Header, Key};
-use crate::InputError;
-use crate::fields::Separator;
-use crate::numbers::Numbers;
-use crate::text::Line;
+use crate::prelude::*;
 
 pub struct CityRows {
     places: Vec<Option<[f64; 2]>>,
@@ -14,11 +11,11 @@ pub struct CityRows {
 }
 
 impl CityRows {
-    pub fn new(header: &Header) -> Result<Self, InputError> {
+    pub fn new(header: &Header) -> Result<Self> {
         Ok(Self { places: vec![None; header.count(Key::CityCount)?], separator: None })
     }
 
-    pub fn add(&mut self, line: &Line, numbers: &mut Numbers) -> Result<(), InputError> {
+    pub fn add(&mut self, line: &Line, numbers: &mut Numbers) -> Result<()> {
         let [number, x, y] =
             self.separator.get_or_insert_with(|| Separator::of(line.text)).fields(line, "INDEX X Y")?;
         let city = city_index(line, numbers.whole(line, "the city's number", number)?, self.places.len())?;
@@ -32,13 +29,13 @@ impl CityRows {
         }
     }
 
-    pub fn finish(self, header: &Header) -> Result<Vec<[f64; 2]>, InputError> {
+    pub fn finish(self, header: &Header) -> Result<Vec<[f64; 2]>> {
         let places: Vec<[f64; 2]> = self.places.into_iter().flatten().collect();
         header.check_count(Key::CityCount, places.len()).map(|()| places)
     }
 }
 
-pub fn city_index(line: &Line, number: u64, city_count: usize) -> Result<usize, InputError> {
+pub fn city_index(line: &Line, number: u64, city_count: usize) -> Result<usize> {
     if (1..=city_count as u64).contains(&number) {
         return Ok(number as usize - 1);
     }

@@ -1,11 +1,8 @@
 //! Header keys that are not ours. Some make the file another problem, which must not be solved as if it were this one.
 
 use super::header::after_title;
-use crate::InputError;
-use crate::fields::{entries, uncommented};
-use crate::input_error::excerpt;
-use crate::numbers::value_of;
-use crate::text::Line;
+use crate::fields::entries;
+use crate::prelude::*;
 
 struct Variant {
     name: &'static str,
@@ -56,7 +53,7 @@ fn starts_with_a_number(value: &str) -> bool {
 }
 
 /// Whether the line is an entry of the header, given that its key is none of ours. `is_at_top` says that no section has begun.
-pub fn take(line: &Line, is_at_top: bool) -> Result<bool, InputError> {
+pub fn take(line: &Line, is_at_top: bool) -> Result<bool> {
     let text = uncommented(line.text);
     for Variant { name, keys, neutral } in VARIANTS {
         let entry = |key: &&'static str| {
@@ -73,7 +70,7 @@ pub fn take(line: &Line, is_at_top: bool) -> Result<bool, InputError> {
         }
     }
 
-    let is_key = |key: &str| is_at_top || !key.contains(|letter: char| letter.is_ascii_digit());
+    let is_key = |key: &str| is_at_top || !has_a_digit(key);
     // Without a mark after it, only capitals tell a key from a title.
     let unmarked = || {
         text.rsplit_once(char::is_whitespace)
@@ -84,14 +81,10 @@ pub fn take(line: &Line, is_at_top: bool) -> Result<bool, InputError> {
         return Ok(false);
     };
     if starts_with_a_number(value) && !is_harmless(key) {
-        let cause = format!(
-            "the key `{}` is unknown, and may belong to another variant of the problem",
-            excerpt(key.trim())
-        );
-        return Err(line.error(
-            cause,
-            "put `#` before the line if it changes nothing, or else use a solver for that problem",
-        ));
+        let key = excerpt(key.trim());
+        let cause = format!("the key `{key}` is unknown, and may belong to another variant of the problem");
+        let fix = "put `#` before the line if it changes nothing, or else use a solver for that problem";
+        return Err(line.error(cause, fix));
     }
     Ok(true)
 }

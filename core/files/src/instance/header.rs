@@ -5,11 +5,7 @@ use std::collections::HashMap;
 use bittp_core::problem::Metric;
 use bittp_core::problem::limits::{check_city_count, check_item_count};
 
-use crate::InputError;
-use crate::fields::uncommented;
-use crate::input_error::excerpt;
-use crate::numbers::{Numbers, value_of};
-use crate::text::Line;
+use crate::prelude::*;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Key {
@@ -60,19 +56,16 @@ pub fn after_title<'a>(title: &str, text: &'a str) -> Option<&'a str> {
     (!rest.starts_with(|letter: char| letter.is_alphanumeric() || letter == '_')).then(|| rest.trim_start())
 }
 
+#[derive(Default)]
 pub struct Header {
-    source_name: String,
+    pub source_name: String,
     /// Each with its line. An empty value is the same as none.
     values: HashMap<Key, (usize, String)>,
 }
 
 impl Header {
-    pub fn new(source_name: &str) -> Self {
-        Self { source_name: source_name.to_owned(), values: HashMap::new() }
-    }
-
     /// Takes the line if it has a known key. A count above the limit is refused here, before anything is allocated.
-    pub fn take(&mut self, line: &Line) -> Result<bool, InputError> {
+    pub fn take(&mut self, line: &Line) -> Result<bool> {
         let entry = |&(key, name): &(Key, &str)| {
             let rest = after_title(name, line.text)?;
             let value = rest.strip_prefix([':', '=']).or_else(|| value_of(rest).map(|_| rest))?;
@@ -99,14 +92,10 @@ impl Header {
     }
 
     /// The key's line, cut down to its value.
-    pub fn get(&self, key: Key) -> Result<Line<'_>, InputError> {
+    pub fn get(&self, key: Key) -> Result<Line<'_>> {
         let (number, value) = self.values.get(&key).ok_or_else(|| {
-            let (name, source_name) = (key.name(), &self.source_name);
-            InputError::new(
-                source_name,
-                format!("the header has no `{name}`"),
-                format!("add a line `{name}: …`"),
-            )
+            let (name, file) = (key.name(), &self.source_name);
+            InputError::new(file, format!("the header has no `{name}`"), format!("add a line `{name}: …`"))
         })?;
         Ok(Line { source_name: &self.source_name, number: *number, text: value, is_open: false })
     }
@@ -115,20 +104,20 @@ impl Header {
         self.values.get(&key).map_or("", |(_, value)| value)
     }
 
-    pub fn name(&self) -> Result<String, InputError> {
+    pub fn name(&self) -> Result<String> {
         let Ok(line) = self.get(Key::Name).or_else(|_| self.get(Key::TsplibName)) else {
             return Ok(String::new());
         };
         line.refuse_stray_bytes(line.text).map(|()| line.text.to_owned())
     }
 
-    pub fn count(&self, key: Key) -> Result<usize, InputError> {
+    pub fn count(&self, key: Key) -> Result<usize> {
         // The rows are counted too, so a doubtful mark cannot go unnoticed.
         let line = self.get(key)?;
         Ok(Numbers::default().whole(&line, key.name(), line.text)?.try_into().unwrap_or(usize::MAX))
     }
 
-    pub fn check_count(&self, key: Key, found: usize) -> Result<(), InputError> {
+    pub fn check_count(&self, key: Key, found: usize) -> Result<()> {
         match self.count(key)? {
             stated if stated == found => Ok(()),
             stated => Err(self.get(key)?.error(
@@ -138,14 +127,11 @@ impl Header {
         }
     }
 
-    pub fn metric(&self) -> Result<Metric, InputError> {
+    pub fn metric(&self) -> Result<Metric> {
         let line = self.get(Key::Metric)?;
         Metric::named(line.text).ok_or_else(|| {
-            let known = Metric::ALL.map(Metric::tsplib_name).join(", ");
-            line.error(
-                format!("distances `{}` are not supported", excerpt(line.text)),
-                format!("use one of {known}"),
-            )
+            let (given, known) = (excerpt(line.text), Metric::ALL.map(Metric::tsplib_name).join(", "));
+            line.error(format!("distances `{given}` are not supported"), format!("use one of {known}"))
         })
     }
 }

@@ -7,10 +7,7 @@ use bittp_core::problem::limits::{LARGEST_SUM, sums_too_large};
 
 use super::cities::city_index;
 use super::header::{Header, Key};
-use crate::InputError;
-use crate::fields::Separator;
-use crate::numbers::Numbers;
-use crate::text::Line;
+use crate::prelude::*;
 
 const LAYOUT: &str = "INDEX PROFIT WEIGHT CITY";
 
@@ -28,7 +25,7 @@ pub struct ItemRows {
 }
 
 impl ItemRows {
-    pub fn new(title: &Line, legend: &str, header: &Header) -> Result<Self, InputError> {
+    pub fn new(title: &Line, legend: &str, header: &Header) -> Result<Self> {
         let legend = legend.to_ascii_uppercase();
         if ![legend.find("PROFIT"), legend.find("WEIGHT"), legend.find("NODE")].iter().flatten().is_sorted() {
             return Err(
@@ -39,7 +36,7 @@ impl ItemRows {
         Ok(Self { stated_count, city_count, ..Self::default() })
     }
 
-    pub fn add(&mut self, line: &Line, numbers: &mut Numbers) -> Result<(), InputError> {
+    pub fn add(&mut self, line: &Line, numbers: &mut Numbers) -> Result<()> {
         let [number, profit, weight, city] =
             self.separator.get_or_insert_with(|| Separator::of(line.text)).fields(line, LAYOUT)?;
         let number = numbers.whole(line, "the item's number", number)?;

@@ -6,11 +6,7 @@ use bittp_core::problem::limits::check_matrix_side;
 use bittp_core::problem::{Geography, Metric};
 
 use super::header::{Header, Key, after_title};
-use crate::InputError;
-use crate::fields::Separator;
-use crate::input_error::excerpt;
-use crate::numbers::Numbers;
-use crate::text::Line;
+use crate::prelude::*;
 
 /// The columns that a row has, given the row and the matrix's side.
 type Columns = fn(usize, usize) -> Range<usize>;
@@ -34,7 +30,7 @@ pub struct Matrix {
 }
 
 impl Matrix {
-    pub fn new(title: &Line, header: &Header) -> Result<Self, InputError> {
+    pub fn new(title: &Line, header: &Header) -> Result<Self> {
         if header.metric()? != Metric::Explicit {
             let cause = format!("distances are listed, but EDGE_WEIGHT_TYPE is {}", header.text(Key::Metric));
             return Err(title.error(cause, "make it EXPLICIT, or remove the section"));
@@ -42,20 +38,17 @@ impl Matrix {
         let (side, format) = (header.count(Key::CityCount)?, header.get(Key::MatrixFormat)?);
         header.get(Key::CityCount)?.allow(check_matrix_side(side))?;
         let is_named = |name: &&str| after_title(name, format.text) == Some("");
-        let &(_, columns) =
-            FORMATS.iter().find(|(names, _)| names.iter().any(is_named)).ok_or_else(|| {
-                let known = FORMATS.map(|(names, _)| names.join(", ")).join(", ");
-                format.error(
-                    format!("`{}` is not a matrix format", excerpt(format.text)),
-                    format!("use one of {known}"),
-                )
-            })?;
+        let Some(&(_, columns)) = FORMATS.iter().find(|(names, _)| names.iter().any(is_named)) else {
+            let cause = format!("`{}` is not a matrix format", excerpt(format.text));
+            let known = FORMATS.map(|(names, _)| names.join(", ")).join(", ");
+            return Err(format.error(cause, format!("use one of {known}")));
+        };
         let mut starts = vec![0];
         (0..side).for_each(|row| starts.push(starts[row] + columns(row, side).len()));
         Ok(Self { side, columns, starts, values: Vec::new(), separator: None })
     }
 
-    pub fn add(&mut self, line: &Line, numbers: &mut Numbers) -> Result<(), InputError> {
+    pub fn add(&mut self, line: &Line, numbers: &mut Numbers) -> Result<()> {
         let (side, expected) = (self.side, self.starts[self.side]);
         for word in self.separator.get_or_insert_with(|| Separator::of(line.text)).cells(line.text) {
             let value = u32::try_from(numbers.whole(line, "a distance", word)?).map_err(|_| {
@@ -77,7 +70,7 @@ impl Matrix {
     }
 
     /// The diagonal is not used, so it may hold anything.
-    pub fn finish(self, header: &Header) -> Result<Geography, InputError> {
+    pub fn finish(self, header: &Header) -> Result<Geography> {
         let (line, expected, found) =
             (header.get(Key::MatrixFormat)?, self.starts[self.side], self.values.len());
         if found != expected {

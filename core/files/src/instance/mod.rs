@@ -9,28 +9,26 @@ mod sections;
 mod write;
 
 use std::io::Read;
-use std::path::Path;
 
 use bittp_core::problem::limits::LARGEST_RENTING_RATIO;
-use bittp_core::problem::{Geography, Instance, InvalidInstance, Thief};
+use bittp_core::problem::{Geography, InvalidInstance, Thief};
 
-use super::text::{Line, Text};
-use crate::InputError;
+use crate::prelude::*;
 use header::Key;
 use sections::Sections;
 pub use write::{fingerprint, write_instance};
 
 /// Reads a `.ttp` file, which may be packed with gzip or Zstandard.
-pub fn read_instance(path: &Path) -> Result<Instance, InputError> {
+pub fn read_instance(path: &Path) -> Result<Instance> {
     of_text(Text::open(path)?)
 }
 
 /// Reads the bytes of a `.ttp` file from a stream. Errors call it `source_name`.
-pub fn read_instance_from(source_name: &str, bytes: &mut dyn Read) -> Result<Instance, InputError> {
+pub fn read_instance_from(source_name: &str, bytes: &mut dyn Read) -> Result<Instance> {
     of_text(Text::new(source_name, bytes)?)
 }
 
-fn of_text(mut text: Text) -> Result<Instance, InputError> {
+fn of_text(mut text: Text) -> Result<Instance> {
     let mut file = Sections::read(&mut text)?;
     let geography = file.geography()?;
     let Sections { header, items, mut numbers, .. } = file;
@@ -65,7 +63,7 @@ fn of_text(mut text: Text) -> Result<Instance, InputError> {
 }
 
 /// The name and the cities in a TSPLIB file.
-pub fn read_tsplib(path: &Path) -> Result<(String, Geography), InputError> {
+pub fn read_tsplib(path: &Path) -> Result<(String, Geography)> {
     let mut file = Sections::read(&mut Text::open(path)?)?;
     let geography = file.geography()?;
     file.numbers.settle()?;
@@ -74,7 +72,7 @@ pub fn read_tsplib(path: &Path) -> Result<(String, Geography), InputError> {
 
 impl Line<'_> {
     /// Makes this line the place of a broken rule.
-    fn allow<T>(&self, checked: Result<T, InvalidInstance>) -> Result<T, InputError> {
+    fn allow<T>(&self, checked: Result<T, InvalidInstance>) -> Result<T> {
         checked.map_err(|invalid| self.error(invalid.cause, invalid.fix))
     }
 }

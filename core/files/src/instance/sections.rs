@@ -7,10 +7,7 @@ use super::foreign;
 use super::header::{Header, Key, after_title};
 use super::items::ItemRows;
 use super::matrix::Matrix;
-use crate::InputError;
-use crate::input_error::excerpt;
-use crate::numbers::{Numbers, value_of};
-use crate::text::{Line, Text};
+use crate::prelude::*;
 
 pub const CITY_SECTION: &str = "NODE_COORD_SECTION";
 pub const MATRIX_SECTION: &str = "EDGE_WEIGHT_SECTION";
@@ -37,6 +34,7 @@ const TITLES: [(Section, &str); 6] = [
     (Section::End, "EOF"),
 ];
 
+#[derive(Default)]
 pub struct Sections {
     pub header: Header,
     pub numbers: Numbers,
@@ -46,10 +44,9 @@ pub struct Sections {
 }
 
 impl Sections {
-    pub fn read(text: &mut Text) -> Result<Self, InputError> {
-        let (header, numbers) = (Header::new(text.source_name()), Numbers::default());
-        let (mut file, mut section) =
-            (Self { header, numbers, items: None, cities: None, matrix: None }, Section::Top);
+    pub fn read(text: &mut Text) -> Result<Self> {
+        let (mut file, mut section) = (Self::default(), Section::Top);
+        file.header.source_name = text.source_name().to_owned();
         while let Some(line) = &text.next_line()? {
             if line.text.starts_with(char::is_alphabetic) {
                 if let Some(opened) = file.open_section(line)? {
@@ -72,7 +69,7 @@ impl Sections {
         Ok(file)
     }
 
-    fn open_section(&mut self, line: &Line) -> Result<Option<Section>, InputError> {
+    fn open_section(&mut self, line: &Line) -> Result<Option<Section>> {
         let titled = |&(section, title): &(Section, &'static str)| {
             Some((section, title, after_title(title, line.text)?))
         };
@@ -98,7 +95,7 @@ impl Sections {
     }
 
     /// Beside a matrix, TSPLIB's coordinates are only for display.
-    pub fn geography(&mut self) -> Result<Geography, InputError> {
+    pub fn geography(&mut self) -> Result<Geography> {
         if let Some(matrix) = self.matrix.take() {
             return matrix.finish(&self.header);
         }

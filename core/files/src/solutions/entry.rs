@@ -1,13 +1,11 @@
 //! From lists of numbers to a solution, whichever form of file they came from.
 
-use bittp_core::problem::{Instance, InvalidSolution, Packing, Solution, Tour};
+use bittp_core::problem::{InvalidSolution, Item};
 
-use crate::InputError;
 use crate::fields::entries;
-use crate::input_error::excerpt;
 use crate::numbers::exactly_whole;
+use crate::prelude::*;
 use crate::stated::Stated;
-use crate::text::Line;
 
 /// One solution of a file.
 pub struct Entry {
@@ -37,7 +35,7 @@ pub enum Form {
     Either,
 }
 
-pub fn whole_numbers(line: &Line, text: &str) -> Result<Vec<u32>, InputError> {
+pub fn whole_numbers(line: &Line, text: &str) -> Result<Vec<u32>> {
     let number = |word: &str| {
         let as_real = || exactly_whole(word.parse().ok()?)?.try_into().ok();
         let as_flag = || word.to_ascii_lowercase().parse::<bool>().ok().map(u32::from);
@@ -83,7 +81,7 @@ impl PendingTour {
     }
 
     /// With the packing on `line`.
-    pub fn loaded(self, line: &Line, packing: List, instance: &Instance) -> Result<Entry, InputError> {
+    pub fn loaded(self, line: &Line, packing: List, instance: &Instance) -> Result<Entry> {
         let (List { numbers, form }, items) = (packing, instance.items().len());
         let flags = || Ok(numbers.iter().map(|&number| number > 0).collect());
         match (form, numbers.iter().find(|&&number| number > 1)) {
@@ -126,29 +124,18 @@ impl PendingTour {
 }
 
 /// Whether `numbers` has for each item its city or 0. Where that is also a list of items, both say that all are picked.
-fn lists_cities(line: &Line, numbers: &[u32], instance: &Instance) -> Result<bool, InputError> {
+fn lists_cities(line: &Line, numbers: &[u32], instance: &Instance) -> Result<bool> {
     let (items, has_zero) = (instance.items(), numbers.contains(&0));
-    let misfit = numbers
-        .iter()
-        .zip(items)
-        .position(|(&number, item)| ![0, item.city + 1].contains(&(number as usize)));
-    match misfit {
-        None => Ok(has_zero || numbers.len() == items.len()),
-        Some(index)
-            if has_zero
-                && numbers.len() == items.len()
-                && !numbers.iter().copied().eq(0..items.len() as u32) =>
-        {
-            let (number, city) = (numbers[index], items[index].city + 1);
-            let cause =
-                format!("`{number}` stands in a packing for item {}, which lies in city {city}", index + 1);
-            Err(line.error(
-                cause,
-                "write 0 for each item that is left, and 1 or its city for each that is picked",
-            ))
-        }
-        Some(_) => Ok(false),
+    let fits = |(&number, item): (&u32, &Item)| [0, item.city + 1].contains(&(number as usize));
+    let Some(index) = numbers.iter().zip(items).position(|pair| !fits(pair)) else {
+        return Ok(has_zero || numbers.len() == items.len());
+    };
+    if !has_zero || numbers.len() != items.len() || numbers.iter().copied().eq(0..items.len() as u32) {
+        return Ok(false);
     }
+    let (number, item, city) = (numbers[index], index + 1, items[index].city + 1);
+    let cause = format!("`{number}` stands in a packing for item {item}, which lies in city {city}");
+    Err(line.error(cause, "write 0 for each item that is left, and 1 or its city for each that is picked"))
 }
 
 fn picked(numbers: &[u32], items: usize) -> Result<Packing, InvalidSolution> {

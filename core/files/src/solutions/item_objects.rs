@@ -1,12 +1,8 @@
 //! A packing as a list of objects, each with the number of an item and perhaps its profit, weight and city.
 
-use bittp_core::problem::Instance;
-
 use super::entry::{Form, List, whole_numbers};
-use crate::InputError;
-use crate::names::{Column, Named};
-use crate::numbers::value_of;
-use crate::text::Line;
+use crate::names::Named;
+use crate::prelude::*;
 
 const NUMBER: Column =
     &["item_index", "item_id", "item_number", "item_idx", "item", "index", "id", "number", "idx"];
@@ -24,7 +20,7 @@ struct Described<'a> {
 }
 
 impl<'a> Described<'a> {
-    fn read(line: Line<'a>, object: &Named, first_city: usize) -> Result<Self, InputError> {
+    fn read(line: Line<'a>, object: &Named, first_city: usize) -> Result<Self> {
         let text = |column| object.all(column).first().map(|(_, text)| text.trim_matches('"'));
         let whole = |column| text(column).map(|text| whole_numbers(&line, text)).transpose();
         let Some(&[number]) = whole(NUMBER)?.as_deref() else {
@@ -52,7 +48,7 @@ pub fn read<'a>(
     objects: impl Iterator<Item = (Line<'a>, Named<'a>)>,
     first_city: usize,
     instance: &Instance,
-) -> Result<List, InputError> {
+) -> Result<List> {
     let items: Vec<Described> =
         objects.map(|(line, object)| Described::read(line, &object, first_city)).collect::<Result<_, _>>()?;
     let misfit = |first| items.iter().find(|item| !item.fits(first, instance));
@@ -66,8 +62,6 @@ pub fn read<'a>(
         (Some(_), None) if has_evidence => (0, Form::ItemsFromOne),
         _ => (0, Form::Items),
     };
-    Ok(List {
-        numbers: items.iter().filter(|item| item.is_picked).map(|item| item.number + shift).collect(),
-        form,
-    })
+    let picked = items.iter().filter(|item| item.is_picked);
+    Ok(List { numbers: picked.map(|item| item.number + shift).collect(), form })
 }

@@ -2,17 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use bittp_core::problem::Instance;
 use serde_json::value::RawValue;
 
 use super::entry::{Entry, List, PendingTour};
 use super::item_objects;
 use super::records::{self, BRACKETS};
-use crate::InputError;
-use crate::names::{Column, Named, PACKING, SCORE, TOUR, is_one_of, plain};
-use crate::numbers::Numbers;
+use crate::names::{Named, PACKING, SCORE, TOUR, is_one_of, plain};
+use crate::prelude::*;
 use crate::stated::Stated;
-use crate::text::{Line, Text};
 
 const FIX: &str = r#"write a list of objects such as {"tour": [1, 3, 2], "packing": [0, 1]}"#;
 const DEEPEST: usize = 8;
@@ -37,7 +34,7 @@ pub fn is_json(first_line: &str) -> bool {
     first_line == "[" || first_line.trim_start_matches(['[', ' ']).starts_with('{')
 }
 
-pub fn read(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>, InputError> {
+pub fn read(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>> {
     let (whole, source_name) = (text.rest()?, text.source_name());
     let values: Vec<&RawValue> = serde_json::Deserializer::from_str(&whole)
         .into_iter()
@@ -101,17 +98,11 @@ struct Reader<'a> {
 impl<'a> Reader<'a> {
     fn line_of(&self, value: &str) -> Line<'a> {
         let offset = value.as_ptr().addr() - self.whole.as_ptr().addr();
-        let number = 1 + self.line_ends.partition_point(|&end| end < offset);
-        Line { source_name: self.source_name, number, text: "", is_open: false }
+        Line::at(self.source_name, 1 + self.line_ends.partition_point(|&end| end < offset))
     }
 
     /// If one of the values holds a solution, all must, so that none is passed over for a misspelt key.
-    fn in_list(
-        &mut self,
-        values: &[&'a str],
-        depth: usize,
-        must_hold: bool,
-    ) -> Result<Vec<Entry>, InputError> {
+    fn in_list(&mut self, values: &[&'a str], depth: usize, must_hold: bool) -> Result<Vec<Entry>> {
         let (mut entries, mut barren) = (Vec::new(), None);
         for &value in values {
             let found = self.in_value(value, depth)?;
@@ -127,24 +118,20 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn in_value(&mut self, value: &'a str, depth: usize) -> Result<Vec<Entry>, InputError> {
+    fn in_value(&mut self, value: &'a str, depth: usize) -> Result<Vec<Entry>> {
         if depth > DEEPEST {
             return Ok(Vec::new());
         } else if let Some(list) = objects(value) {
             return self.in_list(&list, depth + 1, false);
         }
         let Some(object) = members(value) else { return Ok(Vec::new()) };
-        let (line, mut entries, mut beside) = (self.line_of(value), Vec::new(), Vec::new());
+        let (line, mut beside) = (self.line_of(value), Vec::new());
         let listed = object.all(&["solutions"]).into_iter().find_map(|(_, list)| objects(list));
-        let own = match &listed {
-            Some(list) => {
-                entries = self.in_list(list, depth + 1, true)?;
-                None
-            }
-            None => self.solution(&line, &object)?,
+        let mut entries = match &listed {
+            Some(list) => self.in_list(list, depth + 1, true)?,
+            None => Vec::from_iter(self.solution(&line, &object)?),
         };
-        let is_own = own.is_some();
-        entries.extend(own);
+        let is_own = listed.is_none() && !entries.is_empty();
         for &(ref key, member) in &object.0 {
             let may_hold = !is_own && listed.is_none() && !["instance", "problem"].contains(&key.as_str());
             let found = if may_hold { self.in_value(member, depth + 1)? } else { Vec::new() };
@@ -170,21 +157,14 @@ impl<'a> Reader<'a> {
     }
 
     /// Adds what the objects among `values` say, as `"status": {"objective": 7}` does.
-    fn stated_in(
-        &mut self,
-        values: Vec<(&str, &'a str)>,
-        depth: usize,
-        all: &mut Vec<Stated>,
-    ) -> Result<(), InputError> {
+    fn stated_in(&mut self, values: Vec<(&str, &'a str)>, depth: usize, all: &mut Vec<Stated>) -> Result<()> {
         let is_about_it = |key: &str| depth <= DEEPEST && !OF_OTHERS.iter().any(|word| key.contains(word));
         for (key, value) in values.into_iter().filter(|(key, _)| is_about_it(key)) {
             let Some(mut object) = members(value).filter(|object| !is_a_solution(object)) else { continue };
-            if is_one_of(key, SCORE) {
-                object
-                    .0
-                    .iter_mut()
-                    .filter(|(name, _)| name == "value")
-                    .for_each(|(name, _)| *name = "score".into());
+            for (name, _) in &mut object.0 {
+                if name == "value" && is_one_of(key, SCORE) {
+                    *name = "score".into();
+                }
             }
             all.push(records::stated(&self.line_of(value), &object, false, &mut self.numbers)?);
             let inner = object.0.iter().map(|(key, value)| (key.as_str(), *value)).collect();
@@ -194,27 +174,24 @@ impl<'a> Reader<'a> {
     }
 
     /// None if `object` has no tour. A count of `cities`, or the `path` of a file, is none.
-    fn solution(&self, line: &Line, object: &Named<'a>) -> Result<Option<Entry>, InputError> {
+    fn solution(&self, line: &Line, object: &Named<'a>) -> Result<Option<Entry>> {
         let is_a_list = |value: &&str| {
             let is_of_a_list = |letter: char| !letter.is_alphabetic() && letter != '/';
             value.starts_with(BRACKETS) || value.starts_with('"') && unquoted(value).chars().all(is_of_a_list)
         };
         let Some(tour) = part(object, TOUR).filter(is_a_list) else { return Ok(None) };
-        let Some(packing) = part(object, PACKING) else {
+        let packing = match part(object, PACKING) {
+            Some(packing) => packing,
             // These may be the instance's `cities`, with the solution further down.
-            let may_be_other = object.all(&["tour", "route"]).is_empty();
-            return if may_be_other {
-                Ok(None)
-            } else {
-                Err(line.error("this object has no `packing`", FIX))
-            };
+            None if object.all(&["tour", "route"]).is_empty() => return Ok(None),
+            None => return Err(line.error("this object has no `packing`", FIX)),
         };
         let cities = self.cities(line, tour)?;
         let packing = self.packing(line, packing, usize::from(!cities.contains(&0)))?;
         PendingTour::new(line.number, cities, self.instance).loaded(line, packing, self.instance).map(Some)
     }
 
-    fn cities(&self, line: &Line, tour: &'a str) -> Result<Vec<u32>, InputError> {
+    fn cities(&self, line: &Line, tour: &'a str) -> Result<Vec<u32>> {
         let Some(stops) = objects(tour) else { return records::cities(line, &unquoted(tour)) };
         let number = |stop: &'a str| {
             let city = members(stop).and_then(|stop| stop.all(CITY).first()?.1.parse().ok());
@@ -225,7 +202,7 @@ impl<'a> Reader<'a> {
         stops.into_iter().map(number).collect()
     }
 
-    fn packing(&self, line: &Line, packing: &'a str, first_city: usize) -> Result<List, InputError> {
+    fn packing(&self, line: &Line, packing: &'a str, first_city: usize) -> Result<List> {
         let Some(items) = objects(packing) else {
             return records::packing(line, &unquoted(packing), self.instance);
         };

@@ -1,22 +1,17 @@
 //! Solutions as text with labels or sections. TSPLIB's tour files, which LKH writes, are such text.
 
-use bittp_core::problem::Instance;
-
 use super::entry::{Entry, Form, PendingTour};
 use super::labels::{Labelled, labelled};
 use super::lines;
 use super::records::{self, BRACKETS};
-use crate::InputError;
 use crate::fields::entries;
-use crate::input_error::excerpt;
 use crate::names::{Named, PACKING, PROFIT, SCORE, TIME, TOUR, is_lone_number, is_one_of};
-use crate::numbers::{Numbers, value_of};
-use crate::text::{Line, Text};
+use crate::prelude::*;
 
 const LABEL_THEM: &str = "write lines such as `tour: 1 3 2` and `packing: 0 1`";
 
 /// What stands above a table's header row is its title, and the table is then read.
-pub fn read(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>, InputError> {
+pub fn read(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>> {
     let (mut values, mut has_a_tour, mut first_line) = (Vec::<Labelled>::new(), false, None);
     let (mut header_without_packing, mut below_titles) = (None, BelowTitles::default());
     while let Some(line) = text.peek_line()? {
@@ -44,29 +39,22 @@ pub fn read(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>, InputErr
         } else if let Some(line) = header_without_packing {
             let fix = format!("name one so in the header row, or {LABEL_THEM}");
             return Err(InputError::new(source_name, "there is no column `packing`", fix).at_line(line));
+        } else if values.first().is_some_and(Labelled::is_tsplibs) {
+            let fix = "give a file with a tour, not one with cities";
+            return Err(InputError::new(source_name, "has no TOUR_SECTION", fix));
         }
-        return Err(match values.first().is_some_and(Labelled::is_tsplibs) {
-            true => InputError::new(
-                source_name,
-                "has no TOUR_SECTION",
-                "give a file with a tour, not one with cities",
-            ),
-            false => InputError::new(
-                source_name,
-                "no row names the columns `tour`, `packing`, and no line has a tour after such a label",
-                format!("add a header row to a table, or {LABEL_THEM}"),
-            )
-            .at_line(first_line.unwrap_or(1)),
-        });
+        let cause = "no row names the columns `tour`, `packing`, and no line has a tour after such a label";
+        let fix = format!("add a header row to a table, or {LABEL_THEM}");
+        return Err(Line::at(source_name, first_line.unwrap_or(1)).error(cause, fix));
     }
     let has_packings =
         values.iter().any(|value| is_one_of(&value.name, PACKING) || value.name == "numberofitems");
     let mut reader = Reader { source_name, instance, has_packings, numbers: Numbers::default() };
-    let entries: Vec<Vec<Entry>> = by_solution(&values, instance)
-        .iter()
-        .map(|group| reader.solutions(group))
-        .collect::<Result<_, _>>()?;
-    reader.numbers.settle().map(|()| entries.into_iter().flatten().collect())
+    let mut entries = Vec::new();
+    for group in by_solution(&values, instance) {
+        entries.extend(reader.solutions(&group)?);
+    }
+    reader.numbers.settle().map(|()| entries)
 }
 
 /// Lists without labels, below lines such as `Tour length 71`.
@@ -82,7 +70,7 @@ struct BelowTitles {
 impl BelowTitles {
     fn take(&mut self, line: &Line, is_bare: bool, above: &[Labelled]) {
         self.has_labels_among_lists |= !is_bare && self.lines > 0;
-        if is_bare && (self.lines > 0 || line.text.contains(|letter: char| letter.is_ascii_digit())) {
+        if is_bare && (self.lines > 0 || has_a_digit(line.text)) {
             if self.lines == 0 {
                 self.titles = above.to_vec();
             }
@@ -92,7 +80,7 @@ impl BelowTitles {
     }
 
     /// None unless they begin with a whole tour, and no title could hold a part of the solution.
-    fn read(&self, source_name: &str, instance: &Instance) -> Option<Result<Vec<Entry>, InputError>> {
+    fn read(&self, source_name: &str, instance: &Instance) -> Option<Result<Vec<Entry>>> {
         let is_a_part =
             |title: &Labelled| is_one_of(&title.name, PACKING) || !is_known(title) && has_a_list(title);
         if self.has_labels_among_lists || self.titles.iter().any(is_a_part) {
@@ -106,7 +94,7 @@ impl BelowTitles {
         let first = entries
             .first_mut()
             .filter(|first| first.solution.is_ok() && (is_alone || figures.0.is_empty()))?;
-        let line = Line { source_name, number: self.titles.first()?.line, text: "", is_open: false };
+        let line = Line::at(source_name, self.titles.first()?.line);
         let stated = records::stated(&line, &figures, false, &mut Numbers::default());
         Some(stated.map(|stated| first.stated.push(stated)).map(|()| entries))
     }
@@ -120,10 +108,8 @@ fn has_a_list(value: &Labelled) -> bool {
 
 /// `Cities: 6` is a count, and `Path: a.ttp` a file.
 fn is_a_tour(value: &Labelled) -> bool {
-    let starts_a_list = value
-        .value
-        .trim_start()
-        .starts_with(|letter: char| letter.is_ascii_digit() || BRACKETS.contains(&letter));
+    let opens_a_list = |letter: char| letter.is_ascii_digit() || BRACKETS.contains(&letter);
+    let starts_a_list = value.value.trim_start().starts_with(opens_a_list);
     is_one_of(&value.name, TOUR) && (value.is_a_section || starts_a_list && !is_lone_number(&value.value))
 }
 
@@ -162,10 +148,10 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     fn line_of(&self, value: &Labelled) -> Line<'a> {
-        Line { source_name: self.source_name, number: value.line, text: "", is_open: false }
+        Line::at(self.source_name, value.line)
     }
 
-    fn solutions(&mut self, group: &[&Labelled]) -> Result<Vec<Entry>, InputError> {
+    fn solutions(&mut self, group: &[&Labelled]) -> Result<Vec<Entry>> {
         // Of a figure that a log repeats on its way to the solution, the last counts.
         let mut known: Vec<&Labelled> = Vec::new();
         for &value in group.iter().filter(|value| is_known(value)) {
@@ -176,12 +162,10 @@ impl<'a> Reader<'a> {
         let find =
             |column| named.list(column).and_then(|(name, _)| known.iter().find(|value| value.name == name));
         let Some(tour) = find(TOUR) else {
-            return known.first().map_or(Ok(Vec::new()), |stray| {
-                let cause = format!("`{}` belongs to no tour", excerpt(&stray.label));
-                Err(self
-                    .line_of(stray)
-                    .error(cause, "add the tour, or fetch the file again if it was cut off"))
-            });
+            let Some(stray) = known.first() else { return Ok(Vec::new()) };
+            let cause = format!("`{}` belongs to no tour", excerpt(&stray.label));
+            let fix = "add the tour, or fetch the file again if it was cut off";
+            return Err(self.line_of(stray).error(cause, fix));
         };
         let (line, mut routes) = (self.line_of(tour), self.routes(tour)?);
         let mut entries = match (find(PACKING), routes.len()) {
@@ -199,7 +183,7 @@ impl<'a> Reader<'a> {
     }
 
     /// A list without its brackets, and without the −1 or `EOF` that ends a section.
-    fn list<'v>(&self, list: &'v Labelled) -> Result<&'v str, InputError> {
+    fn list<'v>(&self, list: &'v Labelled) -> Result<&'v str> {
         if list.value.matches(['[', '(', '{']).count() != list.value.matches([']', ')', '}']).count() {
             let fix = "close them, or fetch the file again if it was cut off";
             return Err(self.line_of(list).error("the brackets do not pair up", fix));
@@ -209,24 +193,16 @@ impl<'a> Reader<'a> {
     }
 
     /// A section may hold several tours, each ended by −1.
-    fn routes(&self, tour: &Labelled) -> Result<Vec<PendingTour>, InputError> {
+    fn routes(&self, tour: &Labelled) -> Result<Vec<PendingTour>> {
         let (line, list) = (self.line_of(tour), self.list(tour)?);
         let words: Vec<&str> = entries(list).collect();
         let tours =
             words.split(|word| tour.is_a_section && *word == "-1").filter(|cities| !cities.is_empty());
-        tours
-            .map(|cities| {
-                Ok(PendingTour::new(tour.line, records::cities(&line, &cities.join(" "))?, self.instance))
-            })
-            .collect()
+        let route = |cities| PendingTour::new(tour.line, cities, self.instance);
+        tours.map(|cities| records::cities(&line, &cities.join(" ")).map(route)).collect()
     }
 
-    fn loaded(
-        &self,
-        route: PendingTour,
-        packing: &Labelled,
-        group: &[&Labelled],
-    ) -> Result<Entry, InputError> {
+    fn loaded(&self, route: PendingTour, packing: &Labelled, group: &[&Labelled]) -> Result<Entry> {
         let (line, list, label) = (self.line_of(packing), self.list(packing)?, excerpt(&packing.label));
         let next = group.iter().find(|value| value.line > packing.line);
         if is_lone_number(list) && !packing.is_a_section && self.instance.items().len() > 1 {
@@ -238,11 +214,8 @@ impl<'a> Reader<'a> {
                 line.error(cause, "list the numbers of the picked items alone, or write `[]` for none")
             );
         }
-        let mut list = records::packing(
-            &line,
-            if list.eq_ignore_ascii_case("none") { "" } else { list },
-            self.instance,
-        )?;
+        let list = if list.eq_ignore_ascii_case("none") { "" } else { list };
+        let mut list = records::packing(&line, list, self.instance)?;
         if packing.name == "pp" {
             list.form = Form::PerItem;
         }
@@ -250,11 +223,10 @@ impl<'a> Reader<'a> {
     }
 
     /// A tour alone has nothing picked, so it must be certain that the file holds no packing for it.
-    fn check_unloaded(&self, tour: &Labelled, group: &[&Labelled]) -> Result<(), InputError> {
+    fn check_unloaded(&self, tour: &Labelled, group: &[&Labelled]) -> Result<()> {
         let could_be_a_packing = |value: &&&Labelled| {
             let is_a_length = ["length", "distance", "cost"].iter().any(|word| value.name.contains(word));
-            let has_a_number =
-                value.line >= tour.line && value.value.contains(|letter: char| letter.is_ascii_digit());
+            let has_a_number = value.line >= tour.line && has_a_digit(&value.value);
             (has_a_number || has_a_list(value)) && !is_known(value) && !value.is_tsplibs() && !is_a_length
         };
         if let Some(unknown) = group.iter().find(could_be_a_packing) {

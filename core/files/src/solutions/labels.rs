@@ -1,10 +1,8 @@
 //! From lines of text to values with labels: `Tour: 1 3 2`, `time = 7, profit = 9`, or a heading and the lines below it.
 
 use super::records::BRACKETS;
-use crate::fields::uncommented;
 use crate::names::plain;
-use crate::numbers::without_numpy;
-use crate::text::Line;
+use crate::prelude::*;
 
 /// What people draw rules, bullets and headings with.
 const ORNAMENTS: [char; 9] = ['=', '-', '*', '_', '[', '"', ',', ';', ' '];
@@ -63,12 +61,8 @@ pub fn labelled(line: &Line) -> Vec<Labelled> {
     let (mut rest, mut all) = (&*bare, Vec::new());
     while starts_with_a_word(rest) {
         let text = rest.trim_start_matches(ORNAMENTS).trim_end_matches(['=', '*']);
-        let unmarked = || {
-            text.split_at(
-                text.find(|letter: char| letter.is_ascii_digit() || "[({-−".contains(letter))
-                    .unwrap_or(text.len()),
-            )
-        };
+        let starts_a_value = |letter: char| letter.is_ascii_digit() || "[({-−".contains(letter);
+        let unmarked = || text.split_at(text.find(starts_a_value).unwrap_or(text.len()));
         let (label, value) = text.split_once([':', '=']).unwrap_or_else(unmarked);
         let name = plain(label);
         let mut found = Labelled {
@@ -93,9 +87,7 @@ fn next_label(value: &str) -> Option<usize> {
     let before = &value[..value.find([':', '='])?];
     // A unit in brackets is part of its label.
     let unit = before.trim_end().strip_suffix(')').and_then(|label| label.rsplit_once('('));
-    let before = unit
-        .filter(|(_, unit)| !unit.contains(|letter: char| letter.is_ascii_digit()))
-        .map_or(before, |(label, _)| label);
+    let before = unit.filter(|(_, unit)| !has_a_digit(unit)).map_or(before, |(label, _)| label);
     let words = before.trim_end_matches(|letter: char| letter.is_alphabetic() || " _".contains(letter)).len();
     before[words..].find(char::is_alphabetic).map(|start| words + start)
 }

@@ -1,16 +1,11 @@
 //! `.x` files: a tour and then its packing, as bare lines or in brackets.
 
-use bittp_core::problem::Instance;
-
 use super::entry::{Entry, Form, List, PendingTour, whole_numbers};
 use super::tours;
-use crate::InputError;
-use crate::fields::uncommented;
-use crate::numbers::without_numpy;
-use crate::text::{Line, Text};
+use crate::prelude::*;
 
 /// Any form that holds only numbers.
-pub fn read(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>, InputError> {
+pub fn read(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>> {
     match text.peek_line()?.map_or("", |line| line.text) {
         first if tours::is_edge_list(first) => tours::read_edge_list(text, instance),
         first if tours::is_column(first, instance) => tours::read_column(text, instance),
@@ -18,7 +13,7 @@ pub fn read(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>, InputErr
     }
 }
 
-fn read_lists(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>, InputError> {
+fn read_lists(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>> {
     let (mut entries, mut waiting, mut has_packings) = (Vec::new(), None::<PendingTour>, None);
     while let Some(line) = &text.next_line()? {
         for list in lists(line)? {
@@ -56,7 +51,7 @@ fn is_only_a_tour(list: &List, instance: &Instance) -> bool {
 }
 
 /// A line is one bare list, or any number in brackets.
-fn lists(line: &Line) -> Result<Vec<List>, InputError> {
+fn lists(line: &Line) -> Result<Vec<List>> {
     let bare = without_numpy(uncommented(line.text));
     let (mut rest, mut lists) = (&*bare, Vec::new());
     let squared = rest.starts_with('(').then(|| rest.replace('(', "[").replace(')', "]"));

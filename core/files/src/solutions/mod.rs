@@ -10,15 +10,13 @@ mod records;
 mod tours;
 mod write;
 
-use std::path::Path;
-
 pub(super) use entry::Entry;
 pub use write::{LARGEST_PLAIN_BYTES, solution_text_bytes};
 pub use write::{packed_bytes, write_bracketed_solutions, write_solutions};
 
-use super::text::Text;
-use crate::InputError;
-use bittp_core::problem::{Instance, InvalidSolution, Solution};
+use bittp_core::problem::InvalidSolution;
+
+use crate::prelude::*;
 
 /// A packed file may hold the text of this many, or 1 GiB if that is more.
 const MOST_PACKED_SOLUTIONS: u64 = 100_000;
@@ -28,11 +26,10 @@ const MOST_PACKED_SOLUTIONS: u64 = 100_000;
 ///
 /// Text that cannot be read fails the whole file. Otherwise each entry is a solution's line number, and the
 /// solution or the reason why it is not one.
-#[expect(clippy::type_complexity, reason = "an alias would hide the two levels of failure")]
 pub fn read_solutions(
     path: &Path,
     instance: &Instance,
-) -> Result<Vec<(usize, Result<Solution, InvalidSolution>)>, InputError> {
+) -> Result<Vec<(usize, Result<Solution, InvalidSolution>)>> {
     let as_written = |entry: Entry| match entry.starts_elsewhere {
         true => (entry.line, entry.solution.and(Err(InvalidSolution::WrongStart))),
         false => (entry.line, entry.solution),
@@ -41,7 +38,7 @@ pub fn read_solutions(
 }
 
 /// There is at least one.
-pub(super) fn read_entries(path: &Path, instance: &Instance) -> Result<Vec<Entry>, InputError> {
+pub(super) fn read_entries(path: &Path, instance: &Instance) -> Result<Vec<Entry>> {
     let mut text = Text::open_any_size(path, MOST_PACKED_SOLUTIONS * solution_text_bytes(instance) as u64)?;
     let entries = match text.peek_line()?.map_or("", |line| line.text) {
         first if json::is_json(first) => json::read(&mut text, instance)?,

@@ -1,17 +1,11 @@
 //! Solutions whose parts have names, and the tables that hold one a row.
 
-use bittp_core::problem::Instance;
-
 use super::entry::{Entry, Form, List, PendingTour, whole_numbers};
-use crate::InputError;
-use crate::fields::Separator;
-use crate::input_error::excerpt;
-use crate::names::{Column, Named, PACKING, PROFIT, SCORE, TIME, TOUR, is_lone_number, is_of_a_clock, plain};
-use crate::numbers::{Numbers, without_numpy};
+use crate::names::{Named, PACKING, PROFIT, SCORE, TIME, TOUR, is_lone_number, is_of_a_clock, plain};
 use crate::objectives::read_profit;
+use crate::prelude::*;
 use crate::stated::{Figure, Stated, Unclear, number_before_unit};
 use crate::table::{Columns, Header, Row, read_rows};
-use crate::text::{Line, Text};
 
 pub const BRACKETS: [char; 6] = ['[', ']', '(', ')', '{', '}'];
 
@@ -21,7 +15,7 @@ pub fn is_header(line: &str, columns: &[Column]) -> bool {
     header.has_all(columns) && (header.separator != Separator::Blanks || !line.contains([':', '=']))
 }
 
-pub fn read_table(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>, InputError> {
+pub fn read_table(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>> {
     let (mut has_a_list, mut counts) = (instance.items().len() < 2, None);
     let entries = read_rows(text, &[TOUR, PACKING], Columns::Named, |row| {
         let (line, (_, tour), (name, picked)) = (row.line, list(row, TOUR)?, list(row, PACKING)?);
@@ -44,7 +38,7 @@ pub fn read_table(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>, In
 }
 
 /// Beside a list, a column such as `items` may have its length.
-fn list<'a>(row: &Row<'a>, column: Column) -> Result<(&'a str, &'a str), InputError> {
+fn list<'a>(row: &Row<'a>, column: Column) -> Result<(&'a str, &'a str)> {
     let mut lists = row.meant(column);
     if lists.iter().any(|(_, cell)| !is_lone_number(cell)) {
         lists.retain(|(_, cell)| !is_lone_number(cell));
@@ -52,11 +46,10 @@ fn list<'a>(row: &Row<'a>, column: Column) -> Result<(&'a str, &'a str), InputEr
     Ok(row.one_of(column, lists)?.unwrap_or_default())
 }
 
-fn stated_in(row: &mut Row) -> Result<Stated, InputError> {
+fn stated_in(row: &mut Row) -> Result<Stated> {
     let (time, profit) = (row.only(TIME)?, row.only(PROFIT)?);
     // `objective_1` is no score.
-    let scores =
-        row.all(SCORE).into_iter().filter(|(name, _)| !name.contains(|letter: char| letter.is_ascii_digit()));
+    let scores = row.all(SCORE).into_iter().filter(|(name, _)| !has_a_digit(name));
     let figures = time.into_iter().chain(profit).chain(scores).map(|(name, cell)| (plain(name), cell));
     let mut stated = stated(&row.line, &Named(figures.collect()), true, row.numbers)?;
     // A figure under a name that is not known must not pass for checked.
@@ -74,13 +67,13 @@ fn inside(list: &str) -> &str {
 }
 
 /// Arrows or dashes may join them.
-pub fn cities(line: &Line, list: &str) -> Result<Vec<u32>, InputError> {
+pub fn cities(line: &Line, list: &str) -> Result<Vec<u32>> {
     let list = inside(&without_numpy(list)).replace("->", " ").replace('→', " ");
     let is_dashed = !list.starts_with('-') && list.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-');
     whole_numbers(line, &if is_dashed { list.replace('-', " ") } else { list })
 }
 
-pub fn packing(line: &Line, list: &str, instance: &Instance) -> Result<List, InputError> {
+pub fn packing(line: &Line, list: &str, instance: &Instance) -> Result<List> {
     let is_bit_string =
         |text: &str| text.len() == instance.items().len() && text.bytes().all(|digit| b"01".contains(&digit));
     let numbers = match inside(&without_numpy(list)) {
@@ -91,21 +84,14 @@ pub fn packing(line: &Line, list: &str, instance: &Instance) -> Result<List, Inp
 }
 
 /// What `values` say of a solution. `has_packing` says that its packing is one of them.
-pub fn stated(
-    line: &Line,
-    values: &Named,
-    has_packing: bool,
-    numbers: &mut Numbers,
-) -> Result<Stated, InputError> {
+pub fn stated(line: &Line, values: &Named, has_packing: bool, numbers: &mut Numbers) -> Result<Stated> {
+    // `profits` may also be those of the items.
+    let is_a_figure = |(name, text): &(&str, &str)| {
+        !(text.is_empty() || text.starts_with('{') || *name == "profits" && text.contains([' ', '[']))
+    };
     let figures = |column| {
-        let bare = values
-            .all(column)
-            .into_iter()
-            .map(|(name, text)| (name, text.trim().trim_matches(['"', ',', ';'])));
-        // `profits` may also be those of the items.
-        bare.filter(|(name, text)| {
-            !(text.is_empty() || text.starts_with('{') || *name == "profits" && text.contains([' ', '[']))
-        })
+        let all = values.all(column).into_iter();
+        all.map(|(name, text)| (name, text.trim().trim_matches(['"', ',', ';']))).filter(is_a_figure)
     };
     let mut stated = Stated { line: line.number, ..Stated::default() };
     if let Some((_, profit)) = figures(PROFIT).next() {

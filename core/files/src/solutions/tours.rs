@@ -1,11 +1,8 @@
 //! The tour files of TSP solvers that hold only numbers. Each tour is a solution with nothing picked.
 
-use bittp_core::problem::Instance;
-
 use super::entry::{Entry, PendingTour, whole_numbers};
-use crate::InputError;
-use crate::fields::{Separator, entries};
-use crate::text::Text;
+use crate::fields::entries;
+use crate::prelude::*;
 
 /// It counts the cities and the edges. No tour starts with one number twice, but that of a single city.
 pub fn is_edge_list(first_line: &str) -> bool {
@@ -14,7 +11,7 @@ pub fn is_edge_list(first_line: &str) -> bool {
 }
 
 /// linkern's form: a line `FROM TO LENGTH` per edge. The first edge gives the direction.
-pub fn read_edge_list(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>, InputError> {
+pub fn read_edge_list(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>> {
     let (first_line, mut edges) = (text.next_line()?.map_or(1, |line| line.number), Vec::new());
     while let Some(line) = &text.next_line()? {
         let [from, to, _] = Separator::of(line.text).fields(line, "FROM TO LENGTH")?;
@@ -51,7 +48,7 @@ pub fn is_column(first_line: &str, instance: &Instance) -> bool {
 }
 
 /// A city a line; or Concorde's form, which counts the cities and then lists them over several lines.
-pub fn read_column(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>, InputError> {
+pub fn read_column(text: &mut Text, instance: &Instance) -> Result<Vec<Entry>> {
     let (mut cities, mut first_line, mut lines) = (Vec::new(), None, 0);
     while let Some(line) = &text.next_line()? {
         first_line.get_or_insert(line.number);

@@ -3,23 +3,14 @@
 use std::io::{self, Write};
 use std::sync::LazyLock;
 
-use bittp_core::problem::{Instance, Solution, Tour};
+use bittp_core::problem::{Instance, Solution};
 
 /// Writes each solution's tour (cities from 1), its packing as 0s and 1s, and an empty line.
 pub fn write_solutions<'a>(
     mut out: impl Write,
     solutions: impl IntoIterator<Item = &'a Solution>,
 ) -> io::Result<()> {
-    let mut text = Text::default();
-    solutions.into_iter().try_for_each(|solution| out.write_all(text.of(solution)))
-}
-
-/// The text of one solution after another. Neighbours on a front often share their tour, whose line is then kept.
-#[derive(Default)]
-struct Text<'a> {
-    bytes: Vec<u8>,
-    tour: Option<&'a Tour>,
-    tour_bytes: usize,
+    write_each(&mut out, &mut solutions.into_iter())
 }
 
 /// Each byte of a packing as eight digits with their spaces.
@@ -30,10 +21,12 @@ static BITS: LazyLock<[[u8; 16]; 256]> = LazyLock::new(|| {
     std::array::from_fn(|byte| std::array::from_fn(|place| digit(byte, place)))
 });
 
-impl<'a> Text<'a> {
-    fn of(&mut self, Solution { tour, packing }: &'a Solution) -> &[u8] {
-        let (bytes, bits) = (&mut self.bytes, &*BITS);
-        if self.tour.replace(tour) != Some(tour) {
+/// It is not generic, so that it is optimised whoever calls it.
+fn write_each(out: &mut dyn Write, solutions: &mut dyn Iterator<Item = &Solution>) -> io::Result<()> {
+    let (mut bytes, mut last_tour, mut tour_bytes, bits) = (Vec::new(), None, 0, &*BITS);
+    for Solution { tour, packing } in solutions {
+        // Neighbours on a front often share their tour, whose line is then kept.
+        if last_tour.replace(tour) != Some(tour) {
             bytes.clear();
             for city in tour.cities() {
                 bytes.extend_from_slice(itoa::Buffer::new().format(city + 1).as_bytes());
@@ -41,16 +34,17 @@ impl<'a> Text<'a> {
             }
             bytes.pop();
             bytes.push(b'\n');
-            self.tour_bytes = bytes.len();
+            tour_bytes = bytes.len();
         }
-        bytes.truncate(self.tour_bytes);
+        bytes.truncate(tour_bytes);
         for word in packing.words() {
             bytes.extend_from_slice(word.to_le_bytes().map(|byte| bits[byte as usize]).as_flattened());
         }
-        bytes.truncate(self.tour_bytes + (2 * packing.item_count()).saturating_sub(1));
+        bytes.truncate(tour_bytes + (2 * packing.item_count()).saturating_sub(1));
         bytes.extend_from_slice(b"\n\n");
-        bytes
+        out.write_all(&bytes)?;
     }
+    Ok(())
 }
 
 /// Writes each solution as WSM and the single-objective competitions do: a line `[1,3,2]` with the tour, and one with

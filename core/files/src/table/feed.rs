@@ -2,9 +2,8 @@
 
 use std::io::{self, Cursor, Read};
 
-use crate::InputError;
-use crate::fields::Separator;
-use crate::text::{Text, comment_in};
+use crate::prelude::*;
+use crate::text::comment_in;
 
 pub struct Feed<'a, 't> {
     text: &'t mut Text<'a>,
@@ -31,7 +30,7 @@ impl<'a, 't> Feed<'a, 't> {
         }
     }
 
-    fn advance(&mut self) -> Result<(), InputError> {
+    fn advance(&mut self) -> Result<()> {
         let (is_in_quotes, separator) = (self.first_line.is_some(), self.separator);
         let (line, whole) = loop {
             match self.text.next_untrimmed()? {
@@ -40,8 +39,9 @@ impl<'a, 't> Feed<'a, 't> {
                 None => {
                     let Some(number) = self.first_line else { return Ok(()) };
                     let fix = "close it, or fetch the file again if it was cut off";
-                    return Err(InputError::new(self.text.source_name(), "a quote is never closed", fix)
-                        .at_line(number));
+                    return Err(
+                        Line::at(self.text.source_name(), number).error("a quote is never closed", fix)
+                    );
                 }
             }
         };

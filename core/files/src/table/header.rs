@@ -2,14 +2,13 @@
 
 use std::cell::RefCell;
 
-use crate::fields::Separator;
-use crate::input_error::excerpt;
-use crate::names::{Column, is_one_of, plain};
+use crate::names::{is_one_of, plain};
+use crate::prelude::*;
 
 /// What pandas and R call a first column without a name, once they have read a table and saved it again.
 const NAMES_OF_NO_NAME: [&str; 2] = ["unnamed:_0", "...1"];
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Header {
     pub line: usize,
     pub separator: Separator,
@@ -33,15 +32,7 @@ impl Header {
         };
         let names: Vec<String> = cells.iter().map(AsRef::as_ref).enumerate().map(name).collect();
         let plain_names = names.iter().map(|name| plain(name)).collect();
-        Self {
-            line,
-            separator,
-            names,
-            plain_names,
-            found: RefCell::default(),
-            is_written: true,
-            is_indented: false,
-        }
+        Self { line, separator, names, plain_names, is_written: true, ..Self::default() }
     }
 
     /// With the separator by which `text` names the most of the `needed` columns. Blanks separate only where nothing else does.

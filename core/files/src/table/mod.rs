@@ -5,25 +5,20 @@ mod header;
 mod row;
 mod start;
 
-use std::path::Path;
-
 use feed::Feed;
 pub use header::Header;
 pub use row::Row;
 pub use start::Columns;
 
-use super::fields::{Separator, wrong_width};
-use super::names::Column;
-use super::numbers::Numbers;
-use super::text::{Line, Text};
-use crate::InputError;
+use super::fields::wrong_width;
+use crate::prelude::*;
 
 /// Hands each row to `read`. The header is the row that names all the `needed` columns, and titles may stand above it.
 pub fn read_table<T>(
     path: &Path,
     needed: &[Column],
-    read: impl FnMut(&mut Row) -> Result<T, InputError>,
-) -> Result<Vec<T>, InputError> {
+    read: impl FnMut(&mut Row) -> Result<T>,
+) -> Result<Vec<T>> {
     read_rows(&mut Text::open(path)?, needed, Columns::Named, read)
 }
 
@@ -31,8 +26,8 @@ pub(super) fn read_rows<T>(
     text: &mut Text,
     needed: &[Column],
     columns: Columns,
-    mut read: impl FnMut(&mut Row) -> Result<T, InputError>,
-) -> Result<Vec<T>, InputError> {
+    mut read: impl FnMut(&mut Row) -> Result<T>,
+) -> Result<Vec<T>> {
     let (header, source_name) = (&start::find_header(text, needed, columns)?, &text.source_name().to_owned());
     let line_at = |number, is_open| Line { source_name, number, text: "", is_open };
     let used: Vec<usize> = needed.iter().flat_map(|column| header.meant(column)).collect();

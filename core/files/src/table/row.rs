@@ -1,11 +1,8 @@
 //! The cells of one row, by the names of their columns.
 
 use super::header::Header;
-use crate::InputError;
-use crate::input_error::excerpt;
-use crate::names::{Column, is_among, plain};
-use crate::numbers::Numbers;
-use crate::text::Line;
+use crate::names::{is_among, plain};
+use crate::prelude::*;
 
 /// How people, spreadsheets and data frames write that a cell has no value, beside dashes. In lower case.
 const NO_VALUE: [&str; 11] =
@@ -41,7 +38,7 @@ impl<'a> Row<'a> {
     }
 
     /// The name and the cell of the one column that is meant. It is an error if several could be, and differ.
-    pub fn only(&self, column: Column) -> Result<Option<(&'a str, &'a str)>, InputError> {
+    pub fn only(&self, column: Column) -> Result<Option<(&'a str, &'a str)>> {
         self.one_of(column, self.meant(column))
     }
 
@@ -53,7 +50,7 @@ impl<'a> Row<'a> {
         &self,
         column: Column,
         cells: Vec<(&'c str, &'c str)>,
-    ) -> Result<Option<(&'c str, &'c str)>, InputError> {
+    ) -> Result<Option<(&'c str, &'c str)>> {
         let Some(&(name, cell)) = cells.first() else { return Ok(None) };
         match cells.iter().find(|(_, other)| *other != cell) {
             Some((twin, _)) if *twin == name => Err(twins(&self.line, 2, name)),
@@ -80,7 +77,7 @@ impl<'a> Row<'a> {
         cell.starts_with(char::is_alphabetic) && is_among(SUMMARIES, &plain(cell))
     }
 
-    pub(crate) fn refuse_a_summary(&self) -> Result<(), InputError> {
+    pub(crate) fn refuse_a_summary(&self) -> Result<()> {
         match self.cells.iter().find(|cell| !cell.is_empty()).filter(|label| Self::is_a_summary(label)) {
             Some(label) => Err(self.error(
                 format!("the row `{}` looks like a summary of the others", excerpt(label)),
@@ -91,13 +88,13 @@ impl<'a> Row<'a> {
     }
 
     /// The cell must hold one. A number that was copied from a paper has a dash for its minus.
-    pub fn number(&mut self, column: Column) -> Result<f64, InputError> {
+    pub fn number(&mut self, column: Column) -> Result<f64> {
         let (name, cell) = self.only(column)?.unwrap_or((column[0], ""));
         self.numbers.real(&self.line, name, &cell.replace(DASHES, "-"))
     }
 
     /// None unless the row [has](Self::has) a value there.
-    pub fn count(&mut self, column: Column) -> Result<Option<u64>, InputError> {
+    pub fn count(&mut self, column: Column) -> Result<Option<u64>> {
         let cell = self.only(column)?.filter(|(_, cell)| !Self::is_no_value(cell));
         cell.map(|(name, cell)| self.numbers.whole(&self.line, name, cell)).transpose()
     }

@@ -2,12 +2,10 @@
 
 use super::header::Header;
 use super::row::Row;
-use crate::InputError;
-use crate::fields::{Separator, entries};
-use crate::input_error::excerpt;
-use crate::names::{Column, is_a_unit, is_of_a_clock, plain};
-use crate::numbers::{Numbers, value_of};
-use crate::text::{Line, Text, comment_in};
+use crate::fields::entries;
+use crate::names::{is_a_unit, is_of_a_clock, plain};
+use crate::prelude::*;
+use crate::text::comment_in;
 
 const MOST_TITLES: usize = 1000;
 
@@ -20,7 +18,7 @@ pub enum Columns {
 }
 
 /// Leaves `text` at the first row. The header is the line above it, which may be a comment, as NumPy writes it.
-pub fn find_header(text: &mut Text, needed: &[Column], columns: Columns) -> Result<Header, InputError> {
+pub fn find_header(text: &mut Text, needed: &[Column], columns: Columns) -> Result<Header> {
     let (mut above, mut comment) = (None::<Header>, None::<Header>);
     let (mut nearest, mut mistyped, mut titles) = (None::<Header>, None, 0);
     let keep_better = |kept: &mut Option<Header>, other: &Header| {
@@ -68,10 +66,6 @@ pub fn find_header(text: &mut Text, needed: &[Column], columns: Columns) -> Resu
     }
 }
 
-fn has_a_digit(text: &str) -> bool {
-    text.contains(|letter: char| letter.is_ascii_digit())
-}
-
 /// pandas numbers the columns of a data frame that has no names.
 fn is_numbering(header: &Header) -> bool {
     let names = header.names.strip_prefix(&[String::new()]).unwrap_or(&header.names);
@@ -109,7 +103,7 @@ fn in_order(
     above: Option<&Header>,
     comment: Option<&Header>,
     needed: &[Column],
-) -> Result<Header, InputError> {
+) -> Result<Header> {
     let (separator, names) = (Separator::of(row), Vec::from_iter(needed.iter().map(|column| column[0])));
     let width = separator.quoted_cells(row).len();
     let is_worded = |header: &&Header| header.names.iter().all(|name| value_of(name).is_none());
@@ -173,5 +167,5 @@ fn lacking(source_name: &str, nearest: &Header, needed: &[Column]) -> InputError
             format!("add a header row that does, or give those names to some of {has}"),
         ),
     };
-    Line { source_name, number: nearest.line, text: "", is_open: false }.error(cause, fix)
+    Line::at(source_name, nearest.line).error(cause, fix)
 }
