@@ -51,10 +51,8 @@ impl<'a> Cqm<'a> {
             (0..free).map(Constraint::Slot).chain((0..free).map(Constraint::City)).collect();
         constraints.extend((!items.is_empty()).then_some(Constraint::Capacity));
         constraints.extend((band.min > 0).then_some(Constraint::ProfitMin(band.min)));
-        constraints.extend(
-            (band.max < items.iter().map(|item| item.profit).sum())
-                .then_some(Constraint::ProfitMax(band.max)),
-        );
+        let total_profit = items.iter().map(|item| item.profit).sum();
+        constraints.extend((band.max < total_profit).then_some(Constraint::ProfitMax(band.max)));
 
         let (items_at_start, items_on_the_way): (Vec<usize>, Vec<usize>) =
             (0..items.len()).partition(|&item| items[item].city == 0);
@@ -117,14 +115,9 @@ impl<'a> Cqm<'a> {
             };
             let member = |name: &str| format!("constraints/\"{label}\"/{name}");
             archive.start_file(member("lhs"), stored)?;
+            let (linear, (_, pair_count)) = (self.linear(constraint), self.shape(constraint));
             let pairs = |sink: &mut TermSink| self.pairs(constraint, sink);
-            write_expression(
-                &mut archive,
-                "ConstraintView",
-                &self.linear(constraint),
-                self.shape(constraint).1,
-                pairs,
-            )?;
+            write_expression(&mut archive, "ConstraintView", &linear, pair_count, pairs)?;
             archive.start_file(member("rhs"), stored)?;
             archive.write_all(&(limit as f64).to_le_bytes())?;
             archive.start_file(member("sense"), stored)?;
@@ -184,16 +177,13 @@ impl<'a> Cqm<'a> {
             Constraint::Ceiling(position, _) => {
                 let places = (0..position)
                     .flat_map(|slot| self.stocked.iter().map(move |city| slot * free + city - 1));
-                let on_the_way = self
-                    .items_on_the_way
-                    .iter()
-                    .filter(|_| position > 0)
-                    .map(|&item| self.item_variable(item));
-                let at_start = self
-                    .items_at_start
-                    .iter()
-                    .map(|&item| (self.item_variable(item), items[item].weight as f64));
-                places.chain(on_the_way).map(|variable| (variable, 0.0)).chain(at_start).collect()
+                let carried = self.items_on_the_way.iter().filter(|_| position > 0);
+                let in_pairs = places.chain(carried.map(|&item| self.item_variable(item)));
+                let at_start = |&item: &usize| (self.item_variable(item), items[item].weight as f64);
+                in_pairs
+                    .map(|variable| (variable, 0.0))
+                    .chain(self.items_at_start.iter().map(at_start))
+                    .collect()
             }
         }
     }

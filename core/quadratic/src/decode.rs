@@ -1,7 +1,6 @@
 //! From a solver's bits to solutions.
 
-use bittp_core::plugin::{Context, PluginError};
-use bittp_core::problem::{Evaluated, Packing, Solution, Subproblem, Tour};
+use bittp_core::prelude::*;
 use bittp_core::search::repair_packing;
 
 use crate::nonlinear::read_states;
@@ -20,15 +19,10 @@ pub fn decode_samples(
     let block = TourBlock::whole(instance, subproblem);
     let items = block.cities.len().pow(2)..block.cities.len().pow(2) + instance.items().len();
     let read = |bits: &Vec<bool>| {
-        let packing = bits
-            .get(items.clone())
-            .ok_or("a sample has fewer bits than the model has variables")?
-            .iter()
-            .copied()
-            .collect();
+        let picks = bits.get(items.clone()).ok_or("a sample has fewer bits than the model has variables")?;
         let (order, is_intact) = block.decode(bits);
         let cities: Vec<u32> = [0].into_iter().chain(order).map(|city| city as u32).collect();
-        Ok((Tour::new(&cities)?, packing, is_intact))
+        Ok((Tour::new(&cities)?, picks.iter().copied().collect(), is_intact))
     };
     settle(subproblem, samples.iter().map(read).collect::<Result<_, PluginError>>()?, context)
 }

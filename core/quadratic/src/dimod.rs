@@ -28,9 +28,8 @@ pub(super) fn write_header(out: &mut impl Write, magic: &str, json: &str) -> io:
 
 pub(super) fn write_section(out: &mut impl Write, tag: &str, payload: &[u8]) -> io::Result<()> {
     let spaces = padding(8 + payload.len() as u64);
-    out.write_all(
-        &[tag.as_bytes(), &(payload.len() as u32 + spaces as u32).to_le_bytes(), payload].concat(),
-    )?;
+    let length = payload.len() as u32 + spaces as u32;
+    out.write_all(&[tag.as_bytes(), &length.to_le_bytes(), payload].concat())?;
     pad(out, spaces)
 }
 
@@ -47,15 +46,12 @@ pub(super) fn write_expression(
     pairs: impl FnOnce(&mut TermSink) -> io::Result<()>,
 ) -> io::Result<()> {
     let shape = format!("[{}, {pair_count}]", linear.len());
-    write_header(
-        out,
-        "DIMODEXPR",
-        &format!(r#"{{"dtype": "float64", "itype": "int32", "shape": {shape}, "type": "{view}"}}"#),
-    )?;
+    let json = format!(r#"{{"dtype": "float64", "itype": "int32", "shape": {shape}, "type": "{view}"}}"#);
+    write_header(out, "DIMODEXPR", &json)?;
     write_section(
         out,
         "INDX",
-        &linear.iter().flat_map(|term| (term.0 as i32).to_le_bytes()).collect::<Vec<_>>(),
+        &Vec::from_iter(linear.iter().flat_map(|term| (term.0 as i32).to_le_bytes())),
     )?;
     write_section(out, "OFFS", &0f64.to_le_bytes())?;
     write_section(out, "LINB", &linear.iter().flat_map(|term| term.1.to_le_bytes()).collect::<Vec<_>>())?;
@@ -79,11 +75,8 @@ pub(super) fn write_rows(mut out: &mut dyn Write, model: &impl Rows) -> io::Resu
     let (count, mut row) = (model.variable_count(), Vec::new());
     let (mut bytes, mut listed) = (model.offset().to_le_bytes().to_vec(), 0);
     for variable in 0..count {
-        bytes.extend(
-            i32::try_from(listed)
-                .map_err(|_| io::Error::other("the model has too many terms for the format"))?
-                .to_le_bytes(),
-        );
+        let too_many = |_| io::Error::other("the model has too many terms for the format");
+        bytes.extend(i32::try_from(listed).map_err(too_many)?.to_le_bytes());
         bytes.extend(model.linear(variable).to_le_bytes());
         row.clear();
         model.couplings(variable, &mut row);

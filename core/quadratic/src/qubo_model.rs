@@ -78,10 +78,8 @@ impl<'a> QuboModel<'a> {
                 }
             }
         }
-        let places = solution.tour.cities()[1..]
-            .iter()
-            .enumerate()
-            .map(|(place, &city)| place * side + city as usize - 1);
+        let visits = solution.tour.cities()[1..].iter().enumerate();
+        let places = visits.map(|(place, &city)| place * side + city as usize - 1);
         places.chain(others.into_iter().map(|bit| side * side + bit)).collect()
     }
 
@@ -114,11 +112,8 @@ impl<'a> QuboModel<'a> {
         // Items and tour share no term, and a broken limit is off by at least 1. So any penalty above the whole range
         // of the items' costs is sound. Where those are all zero, the tour's penalty sets the scale.
         let cost_range: f64 = self.item_costs.iter().map(|cost| cost.abs()).sum();
-        let largest = self
-            .limits
-            .iter()
-            .flat_map(|limit| &limit.coefficients)
-            .fold(1.0, |largest, x| x.abs().max(largest));
+        let coefficients = self.limits.iter().flat_map(|limit| &limit.coefficients);
+        let largest = coefficients.fold(1.0, |largest, x| x.abs().max(largest));
         Penalised { penalty: (1.05 * cost_range).max(tour.penalty / largest), tour, model: self }
     }
 }
@@ -158,11 +153,9 @@ impl Rows for Penalised<'_> {
         let Some(own) = variable.checked_sub(first) else { return self.tour.couplings(variable, row) };
         let others =
             (0..self.model.item_costs.len()).filter(|&other| other != own && !self.model.limits.is_empty());
-        row.extend(others.map(|other| {
-            (
-                (first + other) as u32,
-                self.over_limits(|limit| 2.0 * limit.coefficients[own] * limit.coefficients[other]),
-            )
-        }));
+        let coupling = |other: usize| {
+            self.over_limits(|limit| 2.0 * limit.coefficients[own] * limit.coefficients[other])
+        };
+        row.extend(others.map(|other| ((first + other) as u32, coupling(other))));
     }
 }

@@ -108,15 +108,9 @@ impl Rows for TourBlock<'_> {
             let term = |other: usize, coupling: f64| ((other_slot * count + other) as u32, coupling);
             match other_slot.abs_diff(slot) {
                 0 => row.extend((0..count).filter(|&other| other != index).map(|other| term(other, clash))),
-                1 => row.extend((0..count).map(|other| {
-                    term(
-                        other,
-                        if other == index {
-                            clash
-                        } else {
-                            self.leg_cost(slot.max(other_slot), other, index)
-                        },
-                    )
+                1 => row.extend((0..count).map(|other| match other == index {
+                    true => term(other, clash),
+                    false => term(other, self.leg_cost(slot.max(other_slot), other, index)),
                 })),
                 _ => row.push(term(index, clash)),
             }

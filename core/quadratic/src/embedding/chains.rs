@@ -27,11 +27,8 @@ pub fn complete(chip: &Chip, mut chains: Vec<Chain>, size: usize) -> Vec<Chain> 
         }
     }
     let in_conflict = |pairs: &[[usize; 2]]| {
-        pairs
-            .iter()
-            .flatten()
-            .copied()
-            .max_by_key(|chain| pairs.iter().filter(|pair| pair.contains(chain)).count())
+        let conflicts = |chain: &usize| pairs.iter().filter(|pair| pair.contains(chain)).count();
+        pairs.iter().flatten().copied().max_by_key(conflicts)
     };
     while let Some(worst) = in_conflict(&cut_off) {
         chains[worst].clear();
@@ -44,19 +41,12 @@ pub fn complete(chip: &Chip, mut chains: Vec<Chain>, size: usize) -> Vec<Chain> 
 }
 
 pub fn owners_of(chains: &[Chain]) -> HashMap<u32, usize> {
-    chains
-        .iter()
-        .enumerate()
-        .flat_map(|(index, chain)| chain.iter().map(move |&qubit| (qubit, index)))
-        .collect()
+    chains.iter().zip(0..).flat_map(|(chain, index)| chain.iter().map(move |&qubit| (qubit, index))).collect()
 }
 
 fn touched_by(chip: &Chip, qubits: &[u32], owners: &HashMap<u32, usize>) -> BTreeSet<usize> {
-    qubits
-        .iter()
-        .flat_map(|&qubit| chip.neighbours(qubit))
-        .filter_map(|other| owners.get(other).copied())
-        .collect()
+    let neighbours = qubits.iter().flat_map(|&qubit| chip.neighbours(qubit));
+    neighbours.filter_map(|other| owners.get(other).copied()).collect()
 }
 
 /// A shortest path of spare qubits from `chain` to the chain of index `target`.

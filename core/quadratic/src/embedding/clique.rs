@@ -189,25 +189,19 @@ impl Square<'_> {
 
     /// Pairs the step's whole vertical arms with horizontal ones that they are coupled to.
     fn place(&self, state: State, step: &Placement) -> Vec<Chain> {
-        let (chip, Some((extents, lanes))) =
-            (self.arms.chip, self.extents(state, step).zip(self.lanes(state, step)))
-        else {
+        let (Some(extents), Some(lanes)) = (self.extents(state, step), self.lanes(state, step)) else {
             return Vec::new();
         };
+        let chip = self.arms.chip;
         let [verticals, mut horizontals] = [0, 1].map(|direction| {
             let (bundle, cells) = &extents[direction];
             let arm = |lane: usize| {
-                let mut arm: Chain = cells
-                    .clone()
-                    .filter_map(|along| chip.qubit_at(direction, *bundle, lane, along))
-                    .collect();
+                let qubit = |along| chip.qubit_at(direction, *bundle, lane, along);
+                let mut arm: Chain = cells.clone().filter_map(qubit).collect();
                 arm.dedup();
                 arm
             };
-            (0..chip.lanes())
-                .filter(|lane| lanes[direction] >> lane & 1 == 1)
-                .map(arm)
-                .collect::<Vec<Chain>>()
+            Vec::from_iter((0..chip.lanes()).filter(|lane| lanes[direction] >> lane & 1 == 1).map(arm))
         });
         let join = |vertical: Chain| {
             let touches = |arm: &Chain| {

@@ -7,7 +7,7 @@ use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
 use super::npy;
-use crate::SeekingWriter;
+use crate::{ModelSize, SeekingWriter};
 
 const ALIGNMENT: usize = 64;
 /// About what the archive takes for a member beside its content.
@@ -121,11 +121,8 @@ impl<'a> Graph<'a> {
     }
 
     pub fn join(&mut self, first: Id, second: Id) -> Id {
-        let node = self.node(
-            "Concatenate",
-            &[first, second],
-            self.nodes[first].elements + self.nodes[second].elements,
-        );
+        let elements = self.nodes[first].elements + self.nodes[second].elements;
+        let node = self.node("Concatenate", &[first, second], elements);
         self.attach(node, "axis.json", Content::text(0))
     }
 
@@ -141,45 +138,33 @@ impl<'a> Graph<'a> {
         self.constraints.push(holds);
     }
 
-    pub fn node_count(&self) -> u64 {
-        self.nodes.len() as u64
-    }
-
-    pub fn state_bytes(&self) -> u64 {
-        self.nodes.iter().map(|node| 8 * node.elements as u64).sum()
-    }
-
-    pub fn decision_count(&self) -> u64 {
-        self.nodes
-            .iter()
-            .filter(|node| node.kind.ends_with("Variable"))
-            .map(|node| node.elements as u64)
-            .sum()
-    }
-
-    /// About the size of its file.
-    pub fn bytes(&self) -> u64 {
+    pub fn size(&self) -> ModelSize {
+        let decisions = self.nodes.iter().filter(|node| node.kind.ends_with("Variable"));
         let members = self.nodes.iter().flat_map(|node| &node.members);
-        GRAPH_OVERHEAD + members.map(|(_, content)| MEMBER_OVERHEAD + content.bytes()).sum::<u64>()
+        ModelSize {
+            variables: decisions.map(|node| node.elements as u64).sum(),
+            constraints: self.constraints.len() as u64,
+            terms: self.nodes.len() as u64,
+            quadratic_variables: 0,
+            state_bytes: self.nodes.iter().map(|node| 8 * node.elements as u64).sum(),
+            bytes: GRAPH_OVERHEAD
+                + members.map(|(_, content)| MEMBER_OVERHEAD + content.bytes()).sum::<u64>(),
+        }
     }
 
     pub fn write(&self, out: &mut dyn SeekingWriter) -> io::Result<()> {
+        let size = self.size();
         let info = json!({
-            "decision_state_size": 8 * self.decision_count(),
-            "num_nodes": self.node_count(),
+            "decision_state_size": 8 * size.variables,
+            "num_nodes": size.terms,
             "num_states": self.state_count,
-            "state_size": self.state_bytes(),
+            "state_size": size.state_bytes,
         })
         .to_string();
         let length = (10 + info.len()).next_multiple_of(ALIGNMENT) - 10;
-        out.write_all(
-            &[
-                b"DWNL\x01\x00".as_slice(),
-                &(length as u32).to_le_bytes(),
-                format!("{info:length$}").as_bytes(),
-            ]
-            .concat(),
-        )?;
+        out.write_all(b"DWNL\x01\x00")?;
+        out.write_all(&(length as u32).to_le_bytes())?;
+        write!(out, "{info:length$}")?;
 
         let adjacency = |(id, node): (Id, &Node)| {
             node.operands.iter().fold(id.to_string(), |line, operand| format!("{line} {operand}")) + "\n"
@@ -200,10 +185,8 @@ impl<'a> Graph<'a> {
         }
         for (id, node) in self.nodes.iter().enumerate() {
             for (name, content) in &node.members {
-                archive.start_file(
-                    format!("nodes/{id}/{name}"),
-                    stored.large_file(content.bytes() >= u32::MAX.into()),
-                )?;
+                let is_large = content.bytes() >= u32::MAX.into();
+                archive.start_file(format!("nodes/{id}/{name}"), stored.large_file(is_large))?;
                 match content {
                     Content::Bytes(bytes) => archive.write_all(bytes)?,
                     Content::Array(shape, cell) => npy::write(&mut archive, shape, cell)?,

@@ -4,13 +4,12 @@ mod graph;
 mod npy;
 mod states;
 
-use std::io::{self};
+use std::io;
 
 use bittp_core::problem::{Instance, Metric, Solution, Subproblem};
 use serde_json::json;
 
-use super::ModelSize;
-use crate::SeekingWriter;
+use crate::{ModelSize, SeekingWriter};
 use graph::{Content, Graph, Id};
 pub(crate) use states::read_states;
 
@@ -31,11 +30,8 @@ impl<'a> NonlinearModel<'a> {
         let (mut graph, items, thief) = (Graph::default(), instance.items(), instance.thief());
         let others = instance.city_count() - 1;
         graph.node("ListVariable", &[], others);
-        graph.attach(
-            VISITS,
-            "shape.json",
-            Content::text(json!({ "max_value": others, "min_size": others, "max_size": others })),
-        );
+        let shape = json!({ "max_value": others, "min_size": others, "max_size": others });
+        graph.attach(VISITS, "shape.json", Content::text(shape));
         graph.node("BinaryVariable", &[], items.len());
         graph.attach(PICKS, "shape.json", Content::text(json!({ "shape": [items.len()] })));
         graph.attach(PICKS, "lower_bound.npy", Content::scalar(0.0));
@@ -63,12 +59,11 @@ impl<'a> NonlinearModel<'a> {
         let (lengths, speeds) =
             (lengths(&mut graph, instance, from, to), speeds(&mut graph, instance, weights, from));
         let legs = graph.each("Divide", &[lengths, speeds]);
-        let terms = [(graph.sum(legs), subproblem.time_weight), (profit, subproblem.profit_weight)].map(
-            |(amount, weight)| {
-                let weight = graph.scalar(weight);
-                graph.each("Multiply", &[amount, weight])
-            },
-        );
+        let terms = [(graph.sum(legs), subproblem.time_weight), (profit, subproblem.profit_weight)];
+        let terms = terms.map(|(amount, weight)| {
+            let weight = graph.scalar(weight);
+            graph.each("Multiply", &[amount, weight])
+        });
         graph.objective = graph.each("Subtract", &terms);
         Self { graph }
     }
@@ -76,30 +71,17 @@ impl<'a> NonlinearModel<'a> {
     /// Sends `start`, a solution of the instance, along as the initial state.
     pub fn with_start(mut self, Solution { tour, packing }: &'a Solution) -> Self {
         let visits = &tour.cities()[1..];
-        self.graph.attach(
-            VISITS,
-            "states.npy",
-            Content::array(&[1, visits.len()], |at| f64::from(visits[at] - 1)),
-        );
-        self.graph.attach(
-            PICKS,
-            "states.npy",
-            Content::array(&[1, packing.item_count()], |item| packing.contains(item).into()),
-        );
+        let order = Content::array(&[1, visits.len()], |at| f64::from(visits[at] - 1));
+        let picks = Content::array(&[1, packing.item_count()], |item| packing.contains(item).into());
+        self.graph.attach(VISITS, "states.npy", order);
+        self.graph.attach(PICKS, "states.npy", picks);
         self.graph.state_count = 1;
         self
     }
 
     /// Its size. The variables are the decisions' elements, and the terms are the nodes of its graph.
     pub fn size(&self) -> ModelSize {
-        ModelSize {
-            variables: self.graph.decision_count(),
-            constraints: self.graph.constraints.len() as u64,
-            terms: self.graph.node_count(),
-            state_bytes: self.graph.state_bytes(),
-            bytes: self.graph.bytes(),
-            ..ModelSize::default()
-        }
+        self.graph.size()
     }
 
     /// Writes the file that `dwave.optimization.Model.from_file` reads.

@@ -55,9 +55,7 @@ fn rows(
 fn member(archive: &mut Archive, name: &str) -> Result<Option<Vec<u8>>, String> {
     let Some(index) = archive.index_for_name(name) else { return Ok(None) };
     let mut bytes = Vec::new();
-    let read = archive
-        .by_index(index)
-        .map_err(std::io::Error::from)
-        .and_then(|mut member| member.read_to_end(&mut bytes));
+    let member = archive.by_index(index).map_err(std::io::Error::from);
+    let read = member.and_then(|mut member| member.read_to_end(&mut bytes));
     read.map(|_| Some(bytes)).map_err(|error| format!("its {name} cannot be read: {error}"))
 }

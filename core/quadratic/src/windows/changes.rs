@@ -4,7 +4,7 @@ use bittp_core::problem::{Qubo, QuboKind, Solution, Subproblem, Tour};
 use bittp_core::search::{LoadedTour, Move};
 
 use super::SubQubo;
-use super::items::Flips;
+use super::items::{Flip, Flips};
 
 /// A conflict's penalty as a multiple of the least that is sound.
 const PENALTY_MARGIN: f64 = 1.25;
@@ -51,11 +51,8 @@ impl<'a> Changes<'a> {
                 position if position > candidate.last => 0.0,
                 position => prices[position + 1 - candidate.first] - tour.load_price_at(position),
             };
-            items
-                .flips
-                .iter()
-                .map(|flip| subproblem.time_weight * flip.weight * rise(flip.position))
-                .collect()
+            let term = |flip: &Flip| subproblem.time_weight * flip.weight * rise(flip.position);
+            items.flips.iter().map(term).collect()
         };
         Self { interplay: moves.iter().map(interplay).collect(), tour, moves, items }
     }

@@ -44,14 +44,9 @@ pub(crate) fn moves_around(tour: &LoadedTour, city: usize, range: f64) -> Vec<Ca
         let step =
             |from: usize, steps: usize| if is_forward { from + steps } else { from.wrapping_sub(steps) };
         let closers = space.neighbours(left).iter().map(|&other| place(other as usize));
-        let ends: Vec<usize> = (0..SHORT_STRETCH)
-            .map(|steps| step(here, steps))
-            .chain(
-                closers
-                    .filter(|&at| (at > here) == is_forward && at.abs_diff(here) > SHORT_STRETCH)
-                    .map(|at| if is_forward { at - 1 } else { at + 1 }),
-            )
-            .collect();
+        let far = closers.filter(|&at| (at > here) == is_forward && at.abs_diff(here) > SHORT_STRETCH);
+        let mut ends: Vec<usize> = (0..SHORT_STRETCH).map(|steps| step(here, steps)).collect();
+        ends.extend(far.map(|at| if is_forward { at - 1 } else { at + 1 }));
         for other in space.neighbours(city).iter().map(|&other| other as usize) {
             if space.distance(city, other) > given_up {
                 break;

@@ -1,8 +1,9 @@
 //! Solving a subproblem of any size with a solver of small QUBOs.
 
+use bittp_core::plugin::Estimate;
 use bittp_core::plugin::host::Usage;
-use bittp_core::plugin::{Context, Estimate, PluginError, QuboSolver, Samples};
-use bittp_core::problem::{Evaluated, FrozenSpeeds, Instance, Qubo, QuboKind, Subproblem};
+use bittp_core::prelude::*;
+use bittp_core::problem::{Item, QuboKind};
 use bittp_core::search::{LoadedTour, best_of};
 use bittp_core::toolkit::Start;
 use rand::seq::SliceRandom;
@@ -116,11 +117,8 @@ impl WindowSearch {
         let variables =
             self.max_variables.min(solver.max_variables(context).map_err(|error| blame(solver, error))?);
         if variables < Self::FEWEST_VARIABLES {
-            return Err(format!(
-                "the solver takes {variables} variables, and a window needs {}",
-                Self::FEWEST_VARIABLES
-            )
-            .into());
+            let fewest = Self::FEWEST_VARIABLES;
+            return Err(format!("the solver takes {variables} variables, and a window needs {fewest}").into());
         }
         let Some(start) = self.start_of(subproblem, context) else { return Ok(Samples::default()) };
         let instance = context.instance();
@@ -235,23 +233,13 @@ impl WindowSearch {
             })
             .map_err(|error| blame(solver, error))?;
         if answers.len() != qubos.len() {
-            return Err(format!(
-                "its solver `{}` answered {} of {} QUBOs",
-                solver.label(),
-                answers.len(),
-                qubos.len()
-            )
-            .into());
+            let (label, answered, asked) = (solver.label(), answers.len(), qubos.len());
+            return Err(format!("its solver `{label}` answered {answered} of {asked} QUBOs").into());
         }
         for (qubo, states) in qubos.iter().zip(&mut answers) {
             if let Some(bits) = states.iter().find(|bits| bits.len() != qubo.variable_count()) {
-                return Err(format!(
-                    "its solver `{}` gave {} bits for {} variables",
-                    solver.label(),
-                    bits.len(),
-                    qubo.variable_count()
-                )
-                .into());
+                let (label, bits, variables) = (solver.label(), bits.len(), qubo.variable_count());
+                return Err(format!("its solver `{label}` gave {bits} bits for {variables} variables").into());
             }
             let (qubos, samples) = (u64::from(!states.is_empty()), states.len() as u64);
             context.add_usage(self.solver_key, Usage { qubos, samples, ..Usage::default() });
@@ -278,10 +266,8 @@ impl WindowSearch {
 type States = Vec<Vec<bool>>;
 
 fn least_energy<T: AsRef<[bool]>>(qubo: &Qubo, states: impl Iterator<Item = T>) -> Option<T> {
-    states
-        .map(|bits| (qubo.energy(bits.as_ref()), bits))
-        .min_by(|a, b| a.0.total_cmp(&b.0))
-        .map(|(_, bits)| bits)
+    let rated = states.map(|bits| (qubo.energy(bits.as_ref()), bits));
+    rated.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, bits)| bits)
 }
 
 /// Gives the results of a walk's window to the run and to that walk.
@@ -304,11 +290,8 @@ fn whole_qubo(subproblem: &Subproblem, start: &Evaluated, context: &Context) -> 
     if subproblem.frozen.is_none() {
         // The true time is not quadratic. Weight is priced to first order, around the start.
         let tour = LoadedTour::new(context.space(), subproblem, start.solution());
-        let delays = instance
-            .items()
-            .iter()
-            .map(|item| item.weight as f64 * tour.load_price_at(tour.position_of(item.city)));
-        model = model.with_item_prices(delays.map(|delay| posed.time_weight * delay));
+        let delay = |item: &Item| item.weight as f64 * tour.load_price_at(tour.position_of(item.city));
+        model = model.with_item_prices(instance.items().iter().map(|item| posed.time_weight * delay(item)));
     }
     Ok(model.to_qubo().of_kind(QuboKind::Whole, model.variables_of(start.solution())))
 }

@@ -2,8 +2,7 @@
 
 use std::cell::OnceCell;
 
-use bittp_core::plugin::Context;
-use bittp_core::problem::{Evaluated, Instance, Solution, Subproblem, Tour};
+use bittp_core::prelude::*;
 use bittp_core::search::{LoadedTour, Random, SearchSpace};
 
 use super::SubQubo;
@@ -84,9 +83,9 @@ impl<'a> Team<'a> {
     /// Hands walk number `walk` the results of its window, and says whether it gained.
     pub fn take(&mut self, walk: usize, results: Vec<Evaluated>, context: &mut Context) -> bool {
         let walk = &mut self.walks[walk];
-        let base = walk.best().clone();
+        let base = walk.best.clone();
         let gains = walk.take(results, &mut self.failures);
-        let found = walk.best();
+        let found = &walk.best;
         if found.rank < base.rank && base.found.solution() != self.best.found.solution() {
             let both = grafted(base.found.solution(), found.found.solution(), self.best.found.solution());
             let both = both.and_then(|both| {

@@ -72,7 +72,7 @@ pub(super) struct Walk<'a> {
     number: usize,
     rng: Random,
     /// The best that it knows of. Away on a kick, it does not hear of the others' gains.
-    best: Ranked,
+    pub best: Ranked,
     current: Ranked,
     /// Cities whose legs have changed.
     aims: VecDeque<usize>,
@@ -107,26 +107,15 @@ impl<'a> Walk<'a> {
         other.into_iter().for_each(|other| walk.aim_at_new_legs(other));
         // The walks share those places out.
         let count = walk.aims.len();
-        walk.aims = walk
-            .aims
-            .range(number * count / shape.walks..(number + 1) * count / shape.walks)
-            .copied()
-            .collect();
+        walk.aims.truncate((number + 1) * count / shape.walks);
+        walk.aims.drain(..number * count / shape.walks);
         walk
-    }
-
-    pub fn best(&self) -> &Ranked {
-        &self.best
     }
 
     /// How many of a job's windows can be of different items that are worth a look.
     fn item_windows(&self) -> usize {
-        self.instance
-            .items()
-            .len()
-            .div_ceil(self.shape.variables)
-            .min(self.shape.walks.div_ceil(WALKS_PER_ITEM_WINDOW))
-            .max(1)
+        let needed = self.instance.items().len().div_ceil(self.shape.variables);
+        needed.min(self.shape.walks.div_ceil(WALKS_PER_ITEM_WINDOW)).max(1)
     }
 
     pub fn has_choices(&self) -> bool {
@@ -175,12 +164,8 @@ impl<'a> Walk<'a> {
             return Box::new(changes);
         }
         let city = if self.rng.random_bool(HOME_PROBABILITY) { 0 } else { long_leg(tour, &mut self.rng) };
-        let mut cuts = cuts_from(
-            tour,
-            city,
-            Pieces::most_cuts(self.shape.variables).min(self.shape.pieces + 1),
-            &mut self.rng,
-        );
+        let most_cuts = Pieces::most_cuts(self.shape.variables).min(self.shape.pieces + 1);
+        let mut cuts = cuts_from(tour, city, most_cuts, &mut self.rng);
         if cuts.len() < 2 {
             cuts = vec![0, tour.city_count() - 1];
         }
