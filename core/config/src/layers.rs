@@ -114,9 +114,8 @@ impl ConfigLayers {
     /// It follows each layer, so that a later one can change what an old key has set. A value keeps the place where it was written.
     fn migrate(&mut self) {
         for (old, new) in migrate(&mut self.merged) {
-            let origin = self.origins.iter().rfind(|origin| origin.key == old);
-            let origin = origin.or(self.origins.last()).cloned();
-            self.origins.extend(origin.map(|origin| Origin { key: new, ..origin }));
+            let origin = self.origins.iter().rfind(|origin| origin.key == old).or(self.origins.last());
+            self.origins.extend(origin.cloned().map(|origin| Origin { key: new, ..origin }));
         }
     }
 
@@ -169,11 +168,8 @@ impl ConfigLayers {
         let related =
             self.origins.iter().filter(|origin| is_within(key, &origin.key) || is_within(&origin.key, key));
         let origin = related.max_by_key(|origin| (origin.key == key, origin.key.len().min(key.len())));
-        let error = InputError::new(
-            origin.map_or("config", |origin| &origin.source_name),
-            format!("{key}: {cause}"),
-            fix,
-        );
+        let source_name = origin.map_or("config", |origin| &origin.source_name);
+        let error = InputError::new(source_name, format!("{key}: {cause}"), fix);
         match origin.and_then(|origin| origin.line) {
             Some(line) => error.at_line(line),
             None => error,

@@ -9,7 +9,10 @@ mod toml_text;
 use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 
-use bittp_core::plugin::host::check_ranges;
+use bittp_core::plugin::host::{Charges, check_ranges};
+use bittp_core::plugin::{Child, Kind, Removal};
+use bittp_core::prelude::*;
+use bittp_core::quality::Bounds;
 use serde::{Deserialize, Serialize};
 use toml::Value;
 
@@ -17,11 +20,6 @@ use toml_text::as_json;
 
 pub use layers::{ConfigLayers, component_from_toml};
 pub use toml_text::parse_toml;
-
-use bittp_core::plugin::host::Charges;
-use bittp_core::plugin::{Child, Kind, ParetoArchive, Plan, Refiner, Refusal, Removal, Sampler, Scalarizer};
-use bittp_core::problem::{Evaluated, Instance, Tour};
-use bittp_core::quality::Bounds;
 
 const CONFIG_VERSION: u32 = 2;
 /// The largest cap on points.
@@ -142,17 +140,10 @@ impl Config {
             let cause = format!("this program reads versions up to {CONFIG_VERSION}, not {}", self.version);
             return Err(Refusal::new("version", cause, "upgrade bittp"));
         }
-        Refusal::unless_within(
-            "budget.time_limit_secs",
-            self.budget.time_limit_secs.unwrap_or(1.0),
-            0.001..=1e9,
-        )?;
-        Refusal::unless_within(
-            "budget.cpu_limit_secs",
-            self.budget.cpu_limit_secs.unwrap_or(1.0),
-            0.001..=1e9,
-        )?;
-        Refusal::unless_within("budget.rounds", self.budget.rounds.unwrap_or(1), 1..=1_000_000_000)?;
+        let BudgetConfig { time_limit_secs, cpu_limit_secs, rounds } = self.budget;
+        Refusal::unless_within("budget.time_limit_secs", time_limit_secs.unwrap_or(1.0), 0.001..=1e9)?;
+        Refusal::unless_within("budget.cpu_limit_secs", cpu_limit_secs.unwrap_or(1.0), 0.001..=1e9)?;
+        Refusal::unless_within("budget.rounds", rounds.unwrap_or(1), 1..=1_000_000_000)?;
         Refusal::unless_within("threads", self.threads.unwrap_or(1), 1..=1024)?;
         Refusal::unless_within("iteration.max", self.iteration.max, 1..=1000)?;
         Refusal::unless_within("front.max_points", self.front.max_points.unwrap_or(1), 1..=MOST_POINTS)?;
@@ -189,9 +180,8 @@ impl Config {
     fn check_ranges(&self) -> Result<(), Refusal> {
         let check = |kind, key: &str, table: Result<Value, toml::ser::Error>| {
             // A component that TOML cannot hold was not read from a config.
-            table
-                .map_or(Ok(()), |table| check_ranges(kind, &as_json(table)))
-                .map_err(|refusal| refusal.within(key))
+            let Ok(table) = table else { return Ok(()) };
+            check_ranges(kind, &as_json(table)).map_err(|refusal| refusal.within(key))
         };
         check(Kind::Scalarizer, "scalarizer", Value::try_from(&self.scalarizer))?;
         check(Kind::Sampler, "sampler", Value::try_from(&self.sampler))?;

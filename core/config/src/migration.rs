@@ -40,9 +40,9 @@ impl Migration {
         match value {
             Value::Table(table) => self.table(table, prefix),
             Value::Array(entries) => {
-                (0..)
-                    .zip(entries)
-                    .for_each(|(index, entry): (u32, _)| self.value(entry, &format!("{prefix}{index}.")));
+                for (index, entry) in entries.iter_mut().enumerate() {
+                    self.value(entry, &format!("{prefix}{index}."));
+                }
             }
             _ => {}
         }

@@ -17,6 +17,7 @@ const SAMPLER_TIME_SHARE: f64 = 0.95;
 const ITERATIONS_FORESEEN: u32 = 3;
 
 /// All that came of a subproblem, even if a component failed on the way.
+#[derive(Default)]
 pub(super) struct Outcome {
     pub best: Option<Evaluated>,
     /// The sampler's solutions that were not refined.
@@ -39,15 +40,7 @@ pub(super) fn solve(
         sampler: config.sampler.clone(),
         refiners: config.prepared_refiners.clone(),
         exact: Subproblem { frozen: None, ..subproblem.clone() },
-        outcome: Outcome {
-            best: None,
-            others: Vec::new(),
-            alternatives: Vec::new(),
-            candidates: Front::default(),
-            iterations: Vec::new(),
-            ledger,
-            failure: None,
-        },
+        outcome: Outcome { ledger, ..Outcome::default() },
     };
     let failure = match subproblem.demand {
         Demand::Filling => job.fill(&mut context).err(),
@@ -203,15 +196,10 @@ impl Job {
             return Ok(());
         }
         let refined = self.evaluate(component, solution, context)?;
-        check_refinement(
-            self.refiners[index].as_ref(),
-            &self.exact,
-            current.objectives(),
-            refined.objectives(),
-        )
-        .map_err(|deed| self.outcome.ledger.blame(component, deed))?;
-        let gained = self.exact.cost(refined.objectives()) < self.exact.cost(current.objectives());
-        self.outcome.ledger.count_gain(component, gained);
+        let (before, after) = (current.objectives(), refined.objectives());
+        check_refinement(self.refiners[index].as_ref(), &self.exact, before, after)
+            .map_err(|deed| self.outcome.ledger.blame(component, deed))?;
+        self.outcome.ledger.count_gain(component, self.exact.cost(after) < self.exact.cost(before));
         context.offers().insert(refined.clone());
         *current = refined;
         Ok(())

@@ -19,7 +19,7 @@ pub(super) const FIRST_REFINER: usize = 2;
 pub(super) struct Failure(pub String);
 
 /// An account for each component, in the order of the run record.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Ledger {
     pub accounts: Vec<ComponentRecord>,
     pub monitor: Monitor,

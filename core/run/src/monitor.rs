@@ -99,13 +99,9 @@ impl Monitor {
     /// The calls under way, the oldest first: the component as errors name it, and when the call began.
     pub fn calls(&self) -> Vec<(String, Instant)> {
         let live = self.live();
-        let named = |(running, began): &(Arc<AtomicU32>, Instant)| {
-            Some((
-                live.begun.as_ref()?.0.components[running.load(Ordering::Relaxed) as usize].title(),
-                *began,
-            ))
-        };
-        live.calls.iter().filter_map(named).collect()
+        let Some((record, _)) = &live.begun else { return Vec::new() };
+        let title = |running: &AtomicU32| record.components[running.load(Ordering::Relaxed) as usize].title();
+        live.calls.iter().map(|(running, began)| (title(running), *began)).collect()
     }
 
     /// What went wrong in the first subproblem that failed. The run then only waits for the other calls.

@@ -180,11 +180,8 @@ impl Run<'_> {
         loop {
             let round = self.next_round()?;
             if round.subproblems.is_empty() {
-                return Ok(self
-                    .shared
-                    .bench
-                    .stop_at_cap()
-                    .map_or(Ending::Finished, |message| Ending::Stopped { message }));
+                let message = self.shared.bench.stop_at_cap();
+                return Ok(message.map_or(Ending::Finished, |message| Ending::Stopped { message }));
             }
             self.look_ahead(&round);
             self.play(&round)?;
@@ -243,12 +240,9 @@ impl Run<'_> {
     }
 
     fn play(&mut self, round: &Round) -> Result<(), Failure> {
-        let end = self.shared.deadline().map(|deadline| {
-            deadline.min(
-                self.shared.clock.now()
-                    + (deadline - self.shared.clock.started).mul_f64(round.time_share.min(1.0)),
-            )
-        });
+        let share =
+            |deadline: Instant| (deadline - self.shared.clock.started).mul_f64(round.time_share.min(1.0));
+        let end = self.shared.deadline().map(|deadline| deadline.min(self.shared.now() + share(deadline)));
         self.shared.witness = (round.subproblems.len() == 1).then(|| self.monitor.clone());
         let began = self.shared.clock.started.elapsed().as_secs_f64();
         let outcomes =
@@ -297,12 +291,10 @@ impl Run<'_> {
         });
         finders.into_iter().for_each(|finder| self.ledger.accounts[finder as usize].archive_entries += 1);
         self.front = match &held {
-            Ok(held) => held
-                .iter()
-                .cloned()
-                .chain(self.best_scoring(&self.front))
-                .chain(self.best_scoring(&candidates))
-                .collect(),
+            Ok(held) => {
+                let best = [&self.front[..], &candidates].map(|solutions| self.best_scoring(solutions));
+                held.iter().cloned().chain(best.into_iter().flatten()).collect()
+            }
             Err(_) => self.front.iter().cloned().chain(candidates).collect(),
         };
         self.shared.known = self.front.iter().map(Evaluated::objectives).collect();
@@ -320,10 +312,8 @@ impl Run<'_> {
         if ending.is_ok() {
             let mut context =
                 self.shared.context(derive_seed(self.config.seed, self.rounds + 1, ARCHIVE_STREAM));
-            match self
-                .ledger
-                .call(self.ledger.archive(), &mut context, |context| self.archive.finish(context))
-            {
+            let archive = self.ledger.archive();
+            match self.ledger.call(archive, &mut context, |context| self.archive.finish(context)) {
                 Ok(chosen) => self.front = chosen.into_iter().chain(self.best_scoring(&self.front)).collect(),
                 Err(failure) => ending = Err(failure),
             }

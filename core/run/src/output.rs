@@ -1,7 +1,7 @@
 //! The result of a run, at its end or on the way.
 
 use bittp_core::problem::{Evaluated, Instance, Objectives};
-use bittp_core::quality::{Bounds, Front, best_subset, select_points_within};
+use bittp_core::quality::{Bounds, Front, best_subset, hypervolume, select_points_within};
 
 use super::record::proof::Evidence;
 use super::{FrontRecord, RunRecord, ScoreRecord};
@@ -29,7 +29,7 @@ impl RunOutput {
 /// What a run reports of the solutions that it has.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Selection {
-    /// DeclaredChild apart from the archive, so that no archive can make a run end worse than it began.
+    /// Kept apart from the archive, so that no archive can make a run end worse than it began.
     pub starts: Vec<Evaluated>,
     pub max_points: usize,
     /// The config's, which the choice of points heeds.
@@ -49,7 +49,16 @@ impl Selection {
         for finder in front.iter().filter_map(|entry| entry.finder()) {
             record.components[finder as usize].front_points += 1;
         }
-        record.front = FrontRecord::of(&front, all.len(), self.measured_in, instance);
+        record.front = FrontRecord {
+            points: front.len(),
+            points_before_cap: all.len(),
+            bounds: self.measured_in,
+            bounds_are_extremes: false,
+            hypervolume: self.measured_in.map(|bounds| hypervolume(&front, bounds)),
+            fastest: front.first().map(Evaluated::objectives),
+            richest: front.last().map(Evaluated::objectives),
+            best_score: front.iter().filter_map(|entry| instance.score(entry.objectives())).reduce(f64::max),
+        };
         if let Some((renting_ratio, best)) =
             self.score_ratio.zip(self.best_scoring(&front).map(|best| front[best].objectives()))
         {

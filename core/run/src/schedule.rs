@@ -1,7 +1,7 @@
 //! Spreads a round's subproblems over threads and time.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 use bittp_config::Config;
@@ -38,7 +38,7 @@ pub(super) fn solve_round(
 ) -> Vec<Option<Outcome>> {
     let in_flight = config.sampler.calls_in_flight();
     let workers = in_flight.unwrap_or_else(rayon::current_num_threads).clamp(1, subproblems.len());
-    let outcomes = Mutex::new(subproblems.iter().map(|_| None).collect::<Vec<_>>());
+    let outcomes = Vec::from_iter(subproblems.iter().map(|_| OnceLock::new()));
     let (next, failed) = (AtomicUsize::new(0), &shared.bench.recall);
     let work = || {
         loop {
@@ -55,7 +55,7 @@ pub(super) fn solve_round(
             *context.share() = end.map(|end| (now, now + (end - now).div_f64(waves_left as f64)));
             let outcome = job::solve(config, blank.clone(), &subproblems[index], context);
             failed.fetch_or(outcome.failure.is_some(), Ordering::Relaxed);
-            outcomes.lock().unwrap_or_else(PoisonError::into_inner)[index] = Some(outcome);
+            _ = outcomes[index].set(outcome);
         }
     };
     if in_flight.is_some() {
@@ -70,5 +70,5 @@ pub(super) fn solve_round(
             work();
         });
     }
-    outcomes.into_inner().unwrap_or_else(PoisonError::into_inner)
+    outcomes.into_iter().map(OnceLock::into_inner).collect()
 }

@@ -103,10 +103,8 @@ impl History {
         let mut points = self.snapshots[..place].last().map(|last| last.points.clone()).unwrap_or_default();
         if !points.contains(&best) {
             points.insert(best);
-            self.snapshots.insert(
-                place,
-                Snapshot { seconds, rounds, points: capped(&points), limit: descent.at(seconds) },
-            );
+            let (points, limit) = (capped(&points), descent.at(seconds));
+            self.snapshots.insert(place, Snapshot { seconds, rounds, points, limit });
         }
     }
 
@@ -118,25 +116,22 @@ impl History {
     ) -> RunOutput {
         let points = front.iter().map(Evaluated::objectives).collect();
         self.snapshots.push(Snapshot { seconds: record.seconds, rounds: record.rounds, points, limit: None });
+        let (bounds, final_bound) = (record.front.bounds, record.proof.and_then(|proof| proof.upper_bound));
+        let cpu_seconds_at =
+            |seconds| Some(readings.cpu_seconds_at(seconds, (record.seconds, record.cpu_seconds?)));
+        let best_score =
+            |points: &[Objectives], ratio| points.iter().map(|point| point.score(ratio)).reduce(f64::max);
         let progress = |Snapshot { seconds, rounds, points, limit }: &Snapshot| ProgressRecord {
             seconds: *seconds,
-            cpu_seconds: record
-                .cpu_seconds
-                .map(|all| readings.cpu_seconds_at(*seconds, (record.seconds, all))),
+            cpu_seconds: cpu_seconds_at(*seconds),
             rounds: *rounds,
             points: points.len(),
-            hypervolume: record.front.bounds.map(|bounds| hypervolume(points, bounds)),
-            score: record
-                .score
-                .and_then(|aim| points.iter().map(|point| point.score(aim.renting_ratio)).reduce(f64::max)),
-            upper_bound: record
-                .proof
-                .and_then(|proof| proof.upper_bound)
-                .and(limit.as_ref())
-                .and_then(|limit| upper_bound(limit, record.front.bounds)),
+            hypervolume: bounds.map(|bounds| hypervolume(points, bounds)),
+            score: record.score.and_then(|aim| best_score(points, aim.renting_ratio)),
+            upper_bound: final_bound.and(limit.as_ref()).and_then(|limit| upper_bound(limit, bounds)),
         };
         record.progress = self.snapshots.iter().map(progress).collect();
-        end_with(&mut record.progress, record.proof.and_then(|proof| proof.upper_bound));
+        end_with(&mut record.progress, final_bound);
         (record.subproblems, record.subproblems_omitted) = (self.subproblems, self.subproblems_omitted);
         let history = self.snapshots.into_iter().map(|one| (one.seconds, one.points)).collect();
         RunOutput { front, record, history }

@@ -15,13 +15,13 @@ use serde::{Deserialize, Serialize};
 
 pub use component::ComponentRecord;
 
-use bittp_core::problem::{Evaluated, Instance, Objectives, ProfitBand};
-use bittp_core::quality::{Bounds, Front, hypervolume};
+use bittp_core::problem::{Instance, Objectives, ProfitBand};
+use bittp_core::quality::Bounds;
 
 const FORMAT_VERSION: u32 = 2;
 
 /// What was run, why it ended, and what each component cost and gave. [`Self::from_json`] reads one of any version.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct RunRecord {
     /// The version of this layout.
@@ -89,30 +89,15 @@ impl RunRecord {
         config: serde_json::Value,
         components: Vec<ComponentRecord>,
     ) -> Self {
+        let (name, cities, items) =
+            (instance.name().to_owned(), instance.city_count(), instance.items().len());
         Self {
             format_version: FORMAT_VERSION,
             program_version: env!("CARGO_PKG_VERSION").to_owned(),
-            instance: InstanceRecord::of(instance),
-            source: None,
+            instance: InstanceRecord { name, sha256: fingerprint(instance), cities, items },
             config,
-            ending: Ending::Running,
-            has_reached_its_cap: false,
-            seconds: 0.0,
-            cpu_seconds: None,
-            startup_seconds: None,
-            rounds: 0,
-            front: FrontRecord::of(&Front::default(), 0, None, instance),
-            score: None,
-            proof: None,
-            has_unfinished_proof: false,
-            standing: None,
-            knapsack: None,
-            notes: Vec::new(),
             components,
-            progress: Vec::new(),
-            subproblems: Vec::new(),
-            subproblems_omitted: 0,
-            ceiling: Vec::new(),
+            ..Self::default()
         }
     }
 
@@ -125,7 +110,7 @@ impl RunRecord {
 }
 
 /// An instance's identity.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct InstanceRecord {
     /// The name in its header.
@@ -136,13 +121,6 @@ pub struct InstanceRecord {
     pub cities: usize,
     /// The number of items.
     pub items: usize,
-}
-
-impl InstanceRecord {
-    fn of(instance: &Instance) -> Self {
-        let (cities, items) = (instance.city_count(), instance.items().len());
-        Self { name: instance.name().to_owned(), sha256: fingerprint(instance), cities, items }
-    }
 }
 
 /// Where a run's instance and config came from. Files go by their names alone, since a record may be published.
@@ -161,11 +139,12 @@ pub struct SourceRecord {
 }
 
 /// Why a run ended.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(tag = "reason", rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Ending {
     /// It had not ended: this record was saved on the way.
+    #[default]
     Running,
     /// The time, or the CPU time, ran out.
     TimeLimit,
@@ -188,7 +167,7 @@ pub enum Ending {
 }
 
 /// A front in figures.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct FrontRecord {
     /// The number of points.
@@ -210,26 +189,6 @@ pub struct FrontRecord {
     pub best_score: Option<f64>,
 }
 
-impl FrontRecord {
-    pub(crate) fn of(
-        front: &Front<Evaluated>,
-        held: usize,
-        bounds: Option<Bounds>,
-        instance: &Instance,
-    ) -> Self {
-        Self {
-            points: front.len(),
-            points_before_cap: held,
-            bounds,
-            bounds_are_extremes: false,
-            hypervolume: bounds.map(|bounds| hypervolume(front, bounds)),
-            fastest: front.first().map(Evaluated::objectives),
-            richest: front.last().map(Evaluated::objectives),
-            best_score: front.iter().filter_map(|entry| instance.score(entry.objectives())).reduce(f64::max),
-        }
-    }
-}
-
 /// The best solution of a run for the score. [`FrontRecord::best_score`] is its score.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -241,7 +200,7 @@ pub struct ScoreRecord {
 }
 
 /// Whether a result is the best there is, and how far from it at most.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ProofRecord {
     /// Whether the score is the optimum, or the front the true one. Under a cap on points, the front is a part of the true one.

@@ -145,15 +145,8 @@ impl Evidence {
             "the proof is withdrawn, since a bound of the exact search is beaten by {evidence}. The solutions are valid. \
             This is a fault in bittp: please report it, with the instance and run.json"
         );
-        record.proof = Some(ProofRecord {
-            proven: false,
-            whole: self.score_ratio.is_none().then_some(false),
-            true_points: None,
-            proven_points: None,
-            upper_bound: None,
-            gap: None,
-            given_tour: self.tour.is_some(),
-        });
+        let (whole, given_tour) = (self.score_ratio.is_none().then_some(false), self.tour.is_some());
+        record.proof = Some(ProofRecord { proven: false, whole, given_tour, ..ProofRecord::default() });
         match record.ending {
             Ending::Running | Ending::Failed { .. } => record.notes.push(message),
             _ => record.ending = Ending::Failed { message },
@@ -219,12 +212,10 @@ fn verdict(
             let upper_bound = record.best_score.map_or(most, |own| most.max(own));
             ProofRecord {
                 proven: is_tight && points().any(reaches),
-                whole: None,
-                true_points: None,
-                proven_points: None,
                 upper_bound: Some(upper_bound),
                 gap: record.best_score.map(|own| upper_bound - own),
                 given_tour,
+                ..ProofRecord::default()
             }
         }
         Limit::Front(ceiling) => {
