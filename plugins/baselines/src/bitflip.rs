@@ -3,10 +3,7 @@
 //! The paper gives no order for the items. This is that of the authors' program, from the end of the tour to its start, without
 //! the slip that misses the first item.
 
-use bittp_core::prelude::*;
-use bittp_core::search::{LoadedTour, Move};
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use crate::prelude::*;
 
 /// Flips each item in turn, and keeps the flips that gain: Bitflip (Faulkner and others, 2015).
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

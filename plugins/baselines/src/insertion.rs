@@ -2,10 +2,7 @@
 //!
 //! The paper's pseudocode moves a city to an earlier position. Its figure and the authors' program move it to a later one, as here.
 
-use bittp_core::prelude::*;
-use bittp_core::search::{LoadedTour, Move};
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use crate::prelude::*;
 
 /// Moves each city to its best later position, so that its items are carried less far: Insertion (Faulkner and others, 2015).
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

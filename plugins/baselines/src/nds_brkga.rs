@@ -8,19 +8,16 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use bittp_core::prelude::*;
 use bittp_core::problem::{Item, Metric, Thief};
 use bittp_core::quality::Front;
-use bittp_core::search::{LoadedTour, Move, knapsack_optimum};
+use bittp_core::search::knapsack_optimum;
 use bittp_core::toolkit::shortest_tours;
-use rand::RngExt;
 use rand::seq::IndexedRandom;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 
 use crate::fixed_tour::{ranked, ratio};
 use crate::incumbent::{Incumbent, refuse_bands, within_seconds};
 use crate::population::{mix, random_stretch, sort, weight_of};
+use crate::prelude::*;
 
 /// The tours from which the shortest is bred.
 const TOUR_POPULATION: usize = 30;
@@ -119,11 +116,8 @@ impl Sampler for NdsBrkga {
 
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
         if self.elite + self.mutants > 1.0 {
-            return Err(Refusal::new(
-                "mutants",
-                "with `elite`, it is more than the whole population",
-                "lower one of them",
-            ));
+            let cause = "with `elite`, it is more than the whole population";
+            return Err(Refusal::new("mutants", cause, "lower one of them"));
         }
         refuse_bands(plan)
     }
@@ -156,10 +150,8 @@ impl NdsBrkga {
             packed = length;
             let mut both = Vec::new();
             for (keys, tour) in directions.clone() {
-                both.push(Member {
-                    keys,
-                    decoded: incumbent.meet(Solution { tour, packing: packing.clone() }, context)?,
-                });
+                let decoded = incumbent.meet(Solution { tour, packing: packing.clone() }, context)?;
+                both.push(Member { keys, decoded });
             }
             both.sort_by(|a, b| a.decoded.objectives().time.total_cmp(&b.decoded.objectives().time));
             members.extend(both.into_iter().take(if length == 0 { 2 } else { 1 }));

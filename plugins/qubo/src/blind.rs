@@ -1,8 +1,6 @@
-use bittp_core::prelude::*;
-use rand::RngExt;
 use rand::seq::index;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+
+use crate::prelude::*;
 
 /// A control that never reads the QUBO: half of its samples set a single bit, and the others are random states of varied density. What it
 /// reaches is the work of the exact evaluation that chooses among samples.

@@ -1,7 +1,4 @@
-use bittp_core::prelude::*;
-use rand::RngExt;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use crate::prelude::*;
 
 /// A control: tosses a coin for each bit. What it reaches is the work of the repair.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

@@ -1,7 +1,6 @@
 //! First-improvement local search, shared by the refiners.
 
-use bittp_core::prelude::*;
-use bittp_core::search::{LoadedTour, Move};
+use crate::prelude::*;
 
 /// Visits `0..count` again and again, making the first improving move that `moves_at` lists for each, until a whole
 /// pass brings nothing or the time is spent.

@@ -1,7 +1,4 @@
-use bittp_core::prelude::*;
-use bittp_core::search::{LoadedTour, Move};
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use crate::prelude::*;
 
 /// The paper's Later and Enough Accumulation: swaps items for later ones, then drops what the band can spare.
 ///
@@ -97,11 +94,8 @@ impl Refiner for Lea {
             return Ok(());
         }
         let cause = "`lea` drops items down to a profit band's lower end, and this scalarizer has no bands";
-        Err(Refusal::new(
-            "type",
-            cause,
-            "use the `epsilon-constraint` scalarizer, or `repack` in place of `lea`",
-        ))
+        let fix = "use the `epsilon-constraint` scalarizer, or `repack` in place of `lea`";
+        Err(Refusal::new("type", cause, fix))
     }
 }
 

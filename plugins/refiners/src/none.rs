@@ -1,6 +1,4 @@
-use bittp_core::prelude::*;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use crate::prelude::*;
 
 /// A control: returns its start. It stands in for a refiner that another component cannot do without.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]

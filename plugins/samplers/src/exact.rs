@@ -1,11 +1,10 @@
 use std::time::Duration;
 
 use bittp_core::plugin::{Child, Estimate};
-use bittp_core::prelude::*;
 use bittp_core::problem::Demand;
 use bittp_exact::ExactSearch;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+
+use crate::prelude::*;
 
 /// Proven optima, by dynamic programming with bounds: over all tours of a small instance, or on one tour of any length.
 ///
@@ -58,21 +57,17 @@ impl Sampler for Exact {
     }
 
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
-        self.search
-            .iter()
-            .try_for_each(|search| search.check(plan).map_err(|refusal| refusal.within("search")))
+        let Some(search) = &self.search else { return Ok(()) };
+        search.check(plan).map_err(|refusal| refusal.within("search"))
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
-        self.search
-            .iter_mut()
-            .try_for_each(|search| search.prepare(plan).map_err(|refusal| refusal.within("search")))
+        let Some(search) = &mut self.search else { return Ok(()) };
+        search.prepare(plan).map_err(|refusal| refusal.within("search"))
     }
 
     fn estimate(&self, instance: &Instance, subproblem: &Subproblem) -> Option<Estimate> {
-        self.search
-            .as_ref()
-            .filter(|_| subproblem.demand == Demand::Search && !self.keep_tour)?
-            .estimate(instance, subproblem)
+        let is_searched = subproblem.demand == Demand::Search && !self.keep_tour;
+        self.search.as_ref().filter(|_| is_searched)?.estimate(instance, subproblem)
     }
 }

@@ -1,7 +1,6 @@
-use bittp_core::prelude::*;
 use bittp_core::toolkit::Start;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+
+use crate::prelude::*;
 
 /// A control: returns its start, and searches nothing. What another sampler gains over it is that sampler's own.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]

@@ -1,14 +1,11 @@
 use std::time::Duration;
 
 use bittp_core::plugin::{Child, Estimate, Removal};
-use bittp_core::prelude::*;
 use bittp_core::toolkit::Start;
-use rand::RngExt;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 
 use crate::annealing::Annealing;
 use crate::nested::{set_option, total};
+use crate::prelude::*;
 use crate::tabu::Tabu;
 
 /// Combines samplers, which share the call's time equally.
@@ -65,21 +62,16 @@ impl Sampler for Portfolio {
 
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
         if self.members.is_empty() {
-            return Err(Refusal::new(
-                "members",
-                "a portfolio needs a sampler",
-                "list one, as in [{ type = \"tabu\" }]",
-            ));
+            let fix = "list one, as in [{ type = \"tabu\" }]";
+            return Err(Refusal::new("members", "a portfolio needs a sampler", fix));
         }
-        let mut members = self.members.iter().enumerate();
-        members.try_for_each(|(index, member)| {
+        self.members.iter().enumerate().try_for_each(|(index, member)| {
             member.check(plan).map_err(|refusal| refusal.within(&format!("members.{index}")))
         })
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
-        let mut members = self.members.iter_mut().enumerate();
-        members.try_for_each(|(index, member)| {
+        self.members.iter_mut().enumerate().try_for_each(|(index, member)| {
             self.start
                 .map_or(Ok(()), |start| set_option(member, "start", start))
                 .and_then(|()| member.prepare(plan))

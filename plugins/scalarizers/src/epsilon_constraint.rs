@@ -1,8 +1,4 @@
-use bittp_core::prelude::*;
-use rand::RngExt;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-
+use crate::prelude::*;
 use crate::single_round::prepare;
 
 /// The paper's Algorithm 1: cuts the range of profits into bands, and asks for the least time in each.
@@ -53,11 +49,9 @@ impl Scalarizer for EpsilonConstraint {
                 return Ok(Round::new(vec![richest]).with_time_share(1.0 / f64::from(self.segments + 1)));
             }
             (ProfitBound::Sampler, 1) => {
-                state.results[0]
-                    .first()
-                    .ok_or("the sampler gave no packing to bound the profit")?
-                    .objectives()
-                    .profit
+                let richest =
+                    state.results[0].first().ok_or("the sampler gave no packing to bound the profit")?;
+                richest.objectives().profit
             }
             _ => return Ok(Round::finished()),
         };

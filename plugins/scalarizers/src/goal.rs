@@ -1,8 +1,6 @@
 //! The choice between the front and the score, for the scalarizers that serve both.
 
-use bittp_core::prelude::*;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use crate::prelude::*;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]

@@ -1,11 +1,8 @@
-use bittp_core::prelude::*;
-use rand::RngExt;
 use rand::seq::IndexedRandom;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 
 use crate::goal::Goal;
 use crate::pacing;
+use crate::prelude::*;
 use crate::race::{Lineage, Race, best_at, reversed};
 
 /// The single-objective problem: spends the whole budget on the score, profit − renting ratio × time.
@@ -29,12 +26,6 @@ pub struct RentingRatio {
 impl Default for RentingRatio {
     fn default() -> Self {
         Self { ratio: None, lineages: 9, race: Race::default() }
-    }
-}
-
-impl RentingRatio {
-    pub fn at(ratio: Option<f64>) -> Self {
-        Self { ratio, ..Self::default() }
     }
 }
 
@@ -114,6 +105,10 @@ impl Scalarizer for RentingRatio {
 }
 
 impl RentingRatio {
+    pub fn at(ratio: Option<f64>) -> Self {
+        Self { ratio, ..Self::default() }
+    }
+
     /// Keeps up to `width` lineages, the best first, without those that have joined a better one. While there is time for new ones,
     /// those of the worse half that have stalled go too.
     fn select(&mut self, width: usize, ratio: f64, state: &RunState) {

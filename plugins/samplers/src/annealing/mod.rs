@@ -1,11 +1,9 @@
 mod ranges;
 
-use bittp_core::prelude::*;
 use bittp_core::search::{LoadedTour, MixedProposer, MoveMix};
 use bittp_core::toolkit::{Annealer, Start, Temperatures, fit_to};
-use rand::RngExt;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+
+use crate::prelude::*;
 
 pub use ranges::Ranges;
 
@@ -63,17 +61,9 @@ register!(Sampler, Annealing);
 impl Sampler for Annealing {
     fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
         let Some(start) = self.start.point(subproblem, context) else { return Ok(Samples::default()) };
-        let mut annealer = Annealer::new(MixedProposer::new(self.moves));
         let found = context.with_share(ANNEALING_TIME_SHARE, |context| match &self.ranges {
-            Some(ranges) => ranges.anneal(
-                &mut annealer,
-                self.moves_per_city,
-                self.cold,
-                subproblem,
-                start.solution(),
-                context,
-            ),
-            None => self.anneal(&mut annealer, subproblem, start.solution(), context),
+            Some(ranges) => ranges.anneal(self, subproblem, start.solution(), context),
+            None => self.anneal(subproblem, start.solution(), context),
         });
         let to_repack = match (&self.ranges, self.start) {
             _ if context.run_is_ending() => vec![],
@@ -83,11 +73,8 @@ impl Sampler for Annealing {
             _ => vec![],
         };
         let repacked = to_repack.into_iter().filter_map(|tour| {
-            Some(
-                fit_to(subproblem, &Solution { tour, packing: found.packing.clone() }, context)?
-                    .solution()
-                    .clone(),
-            )
+            let fitted = fit_to(subproblem, &Solution { tour, packing: found.packing.clone() }, context)?;
+            Some(fitted.solution().clone())
         });
         Ok(repacked.chain([found.clone()]).collect())
     }
@@ -100,21 +87,15 @@ impl Sampler for Annealing {
         if self.moves.is_empty() {
             return Err(Refusal::new("moves", "every kind of move has 0", "give one of them 1 or more"));
         }
-        self.ranges
-            .iter()
-            .try_for_each(|ranges| ranges.check(self.cold).map_err(|refusal| refusal.within("ranges")))
+        let Some(ranges) = &self.ranges else { return Ok(()) };
+        ranges.check(self.cold).map_err(|refusal| refusal.within("ranges"))
     }
 }
 
 impl Annealing {
     /// The best solution met on the way from `start`, which must meet the constraints.
-    fn anneal(
-        &self,
-        annealer: &mut Annealer<MixedProposer>,
-        subproblem: &Subproblem,
-        start: &Solution,
-        context: &mut Context,
-    ) -> Solution {
+    fn anneal(&self, subproblem: &Subproblem, start: &Solution, context: &mut Context) -> Solution {
+        let mut annealer = Annealer::new(MixedProposer::new(self.moves));
         let (space, temperatures) = (context.space(), Temperatures::new(self.hot, self.cold, self.item_heat));
         let count = space.city_count();
         if count <= 2 * self.window || subproblem.frozen.is_some() || subproblem.time_weight == 0.0 {
@@ -127,13 +108,8 @@ impl Annealing {
                 break;
             }
             let cities = space.region(context.rng().random_range(0..count), self.window);
-            annealer.anneal_window(
-                &mut tour,
-                &cities,
-                temperatures,
-                self.moves_per_city * self.window as u64,
-                context,
-            );
+            let moves = self.moves_per_city * self.window as u64;
+            annealer.anneal_window(&mut tour, &cities, temperatures, moves, context);
         }
         tour.solution()
     }

@@ -1,13 +1,11 @@
 //! Annealing with a size and temperatures that are drawn anew for each cooling run.
 
-use bittp_core::prelude::*;
 use bittp_core::search::{LoadedTour, MixedProposer};
 use bittp_core::toolkit::{Annealer, Temperatures};
-use rand::RngExt;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 
+use super::Annealing;
 use crate::draw::log_uniform;
+use crate::prelude::*;
 
 /// How often a small tour that is not perturbed is annealed whole, which can reshape it, and not in windows, which polishes it.
 const WHOLE_PROBABILITY: f64 = 0.3;
@@ -63,13 +61,12 @@ impl Ranges {
     /// The best solution met on the way from `start`, which must meet the constraints.
     pub fn anneal(
         &self,
-        annealer: &mut Annealer<MixedProposer>,
-        moves_per_city: u64,
-        cold: f64,
+        &Annealing { moves_per_city, cold, moves, .. }: &Annealing,
         subproblem: &Subproblem,
         start: &Solution,
         context: &mut Context,
     ) -> Solution {
+        let mut annealer = Annealer::new(MixedProposer::new(moves));
         let (space, [smallest, largest]) = (context.space(), self.window);
         let count = space.city_count();
         let mut moves_left = subproblem.effort * moves_per_city as f64 * count as f64;

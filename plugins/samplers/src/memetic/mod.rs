@@ -5,14 +5,11 @@ mod step;
 use std::time::Duration;
 
 use bittp_core::plugin::{Child, Estimate};
-use bittp_core::prelude::*;
 use bittp_core::toolkit::Start;
-use rand::RngExt;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 
 use crate::annealing::{Annealing, Ranges};
 use crate::nested::total;
+use crate::prelude::*;
 use crate::recombine::Recombine;
 use crate::reroute::Reroute;
 use step::{Step, is_better};
@@ -89,10 +86,8 @@ impl Sampler for Memetic {
                     taken
                 })
                 .map_err(|error| {
-                    format!(
-                        "its step `{}` failed: {error}",
-                        step.child(index).map_or(key.clone(), |child| child.label)
-                    )
+                    let label = step.child(index).map_or(key.clone(), |child| child.label);
+                    format!("its step `{label}` failed: {error}")
                 })?;
             alternatives.extend(others);
             let result = result.filter(|result| result.solution() != current.solution());
@@ -115,15 +110,13 @@ impl Sampler for Memetic {
     }
 
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
-        let mut steps = self.steps.iter().enumerate();
-        steps.try_for_each(|(index, step)| {
+        self.steps.iter().enumerate().try_for_each(|(index, step)| {
             step.check(plan).map_err(|refusal| refusal.within(&format!("steps.{index}")))
         })
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
-        let mut steps = self.steps.iter_mut().enumerate();
-        steps.try_for_each(|(index, step)| {
+        self.steps.iter_mut().enumerate().try_for_each(|(index, step)| {
             step.prepare(plan).map_err(|refusal| refusal.within(&format!("steps.{index}")))
         })
     }

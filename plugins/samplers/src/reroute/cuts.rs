@@ -3,11 +3,10 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use bittp_core::prelude::*;
 use bittp_core::search::{Random, SearchSpace};
-use rand::RngExt;
 
 use crate::draw::log_uniform;
+use crate::prelude::*;
 
 /// Two crossings lie at least the tour over their number apart, divided by this. Closer ones crowd out others.
 const CROSSING_DENSITY: Range<f64> = 0.3..3.0;
@@ -29,12 +28,8 @@ pub fn between_regions(space: &SearchSpace, tour: &Tour, wanted: usize, rng: &mu
     let mut is_free = vec![false; count];
     let even = (0..EVEN_CUTS).map(|part| part * count / EVEN_CUTS);
     let long = long_legs(space, tour, wanted, rng);
-    crossings(space, tour, wanted, rng)
-        .into_iter()
-        .flatten()
-        .chain(long)
-        .chain(even)
-        .for_each(|leg| is_free[leg] = true);
+    let crossing = crossings(space, tour, wanted, rng).into_iter().flatten();
+    crossing.chain(long).chain(even).for_each(|leg| is_free[leg] = true);
     is_free
 }
 

@@ -1,14 +1,11 @@
 mod cuts;
 mod tuning;
 
-use bittp_core::prelude::*;
 use bittp_core::toolkit::Start;
-use rand::RngExt;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 
 use crate::chain::{self, Schedule, affordable_kicks};
 use crate::draw::log_uniform;
+use crate::prelude::*;
 use tuning::*;
 
 /// Anneals the tour by kicks and descents, each priced with its new packing: first the order of whole regions, and then single
@@ -104,13 +101,8 @@ fn mend(
     context: &mut Context,
 ) -> Option<Evaluated> {
     let (space, affordable) = (context.space(), kicks.min(affordable_kicks(context)));
-    let is_free = cuts::within_regions(
-        space,
-        &rough.tour,
-        old,
-        (affordable / LEAST_KICKS_PER_LEG) as usize,
-        context.rng(),
-    );
+    let wanted = (affordable / LEAST_KICKS_PER_LEG) as usize;
+    let is_free = cuts::within_regions(space, &rough.tour, old, wanted, context.rng());
     // The more kicks each leg gets, the more heat it recovers from.
     let kicks_per_leg = affordable / is_free.iter().filter(|&&is_free| is_free).count().max(1) as f64;
     let hot = (heat * kicks_per_leg.sqrt() * log_uniform(HEAT_SPREAD, context.rng())).max(1e-3);

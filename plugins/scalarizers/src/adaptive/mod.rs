@@ -3,13 +3,10 @@ mod filling;
 mod tuning;
 
 use bittp_core::plugin::Filling;
-use bittp_core::prelude::*;
-use rand::RngExt;
 use rand::seq::IndexedRandom;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 
 use crate::pacing;
+use crate::prelude::*;
 use crate::race::{Lineage, Race};
 use aims::{Aims, with_others};
 use tuning::*;
@@ -145,11 +142,8 @@ impl Adaptive {
         for slot in 0..slots {
             let quantile = (slot as f64 + offset) / slots as f64;
             if is_hurried {
-                subproblems.push(aims.hurried_subproblem(
-                    aims.rank_at(quantile * HURRIED_QUANTILES),
-                    state,
-                    context,
-                ));
+                let rank = aims.rank_at(quantile * HURRIED_QUANTILES);
+                subproblems.push(aims.hurried_subproblem(rank, state, context));
                 continue;
             }
             let rank = aims.rank_at(quantile);
@@ -162,10 +156,8 @@ impl Adaptive {
                 let neighbours = aims.neighbours(rank, context);
                 let lineage =
                     self.race.lineages.choose(context.rng()).filter(|lineage| lineage.cost.is_finite());
-                subproblem = with_others(
-                    subproblem,
-                    neighbours.into_iter().chain(lineage.and_then(Lineage::solution).cloned()),
-                );
+                let others = neighbours.into_iter().chain(lineage.and_then(Lineage::solution).cloned());
+                subproblem = with_others(subproblem, others);
             }
             subproblems.push(subproblem);
         }
