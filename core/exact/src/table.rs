@@ -1,4 +1,4 @@
-//! Lines that hold on leaving a city with a set of others still to visit, whatever their order: DeclaredChild and Karp's recursion, run backwards
+//! Lines that hold on leaving a city with a set of others still to visit, whatever their order: Held and Karp's recursion, run backwards
 //! on a line for each of some fixed prices. Bit `c − 1` of a set stands for city `c`.
 
 use rayon::prelude::*;

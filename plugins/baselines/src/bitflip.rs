@@ -3,7 +3,10 @@
 //! The paper gives no order for the items. This is that of the authors' program, from the end of the tour to its start, without
 //! the slip that misses the first item.
 
-use crate::prelude::*;
+use bittp_core::prelude::*;
+use bittp_core::search::{LoadedTour, Move};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 /// Flips each item in turn, and keeps the flips that gain: Bitflip (Faulkner and others, 2015).
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

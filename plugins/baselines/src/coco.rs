@@ -5,15 +5,19 @@
 //! stands in for Concorde's. Two slips are left out: its PackIterative can return another plan than its best, and its greedy plan
 //! takes the load per distance, rounded down, for the speed lost per distance.
 
+use bittp_core::prelude::*;
 use bittp_core::problem::Item;
+use bittp_core::search::LoadedTour;
 use bittp_core::toolkit::short_tour;
+use rand::RngExt;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::fixed_tour::{FixedTour, Knapsack, ranked};
 use crate::incumbent::{Incumbent, refuse_bands, within_seconds};
 use crate::mbfs::flip_marginal_items;
 use crate::pack_iterative::{PackIterative, Program};
 use crate::pgch::Pgch;
-use crate::prelude::*;
 
 /// The program draws the number of kicks uniformly. Our search then ends in too few different tours, so the draw is raised to this power.
 const FEW_KICKS_BIAS: i32 = 4;

@@ -2,7 +2,10 @@
 //!
 //! The paper's pseudocode moves a city to an earlier position. Its figure and the authors' program move it to a later one, as here.
 
-use crate::prelude::*;
+use bittp_core::prelude::*;
+use bittp_core::search::{LoadedTour, Move};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 /// Moves each city to its best later position, so that its items are carried less far: Insertion (Faulkner and others, 2015).
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

@@ -19,12 +19,3 @@ mod fixed_tour;
 mod incumbent;
 mod population;
 mod thresholds;
-
-/// What nearly every component here imports.
-mod prelude {
-    pub use bittp_core::prelude::*;
-    pub use bittp_core::search::{LoadedTour, Move};
-    pub use rand::RngExt;
-    pub use schemars::JsonSchema;
-    pub use serde::{Deserialize, Serialize};
-}

@@ -1,7 +1,12 @@
 //! Marginal bit-flip search: Namazi, Newton, Sanderson and Sattar, "Solving travelling thief problems using coordination based
 //! methods", Journal of Heuristics, 2023, doi 10.1007/s10732-023-09518-7. It follows the authors' program.
 
-use crate::prelude::*;
+use bittp_core::prelude::*;
+use bittp_core::search::{LoadedTour, Move};
+use rand::RngExt;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 use crate::thresholds::Thresholds;
 
 /// Flips only the items on the border between those that are picked and those that are left: CoCo's marginal bit-flip search

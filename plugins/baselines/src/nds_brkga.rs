@@ -8,16 +8,19 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use bittp_core::prelude::*;
 use bittp_core::problem::{Item, Metric, Thief};
 use bittp_core::quality::Front;
-use bittp_core::search::knapsack_optimum;
+use bittp_core::search::{LoadedTour, Move, knapsack_optimum};
 use bittp_core::toolkit::shortest_tours;
+use rand::RngExt;
 use rand::seq::IndexedRandom;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::fixed_tour::{ranked, ratio};
 use crate::incumbent::{Incumbent, refuse_bands, within_seconds};
 use crate::population::{mix, random_stretch, sort, weight_of};
-use crate::prelude::*;
 
 /// The tours from which the shortest is bred.
 const TOUR_POPULATION: usize = 30;

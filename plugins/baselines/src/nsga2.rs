@@ -4,13 +4,16 @@
 //! That paper gives the population and two rates, and names no operators. These are the usual ones for a permutation and a bit
 //! string, as in `examples/pymoo`. Its mutation rate is taken per child, since flipping a tenth of all bits would wreck every packing.
 
+use bittp_core::prelude::*;
 use bittp_core::search::Random;
+use rand::RngExt;
 use rand::seq::SliceRandom;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::fixed_tour::{ranked, ratio};
 use crate::incumbent::{Incumbent, refuse_bands};
 use crate::population::{mix, random_stretch, sort, weight_of};
-use crate::prelude::*;
 
 /// Evolves random tours and packings by non-dominated sorting and crowding distance: NSGA-II, as the paper by Viet and others sets it.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

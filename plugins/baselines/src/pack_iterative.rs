@@ -4,9 +4,12 @@
 //! The paper leaves the first interval between checks open and misprints the order of the items, so Pack follows the authors'
 //! program. PackIterative follows the paper, with the absolute value that its test for stopping lacks.
 
+use bittp_core::prelude::*;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 use crate::fixed_tour::{FixedTour, Knapsack, logarithm, ranked, ratio};
 use crate::incumbent::refuse_bands;
-use crate::prelude::*;
 
 /// Packs the tour anew with PackIterative (Faulkner and others, 2015): greedily by (profit / weight)^exponent / distance, with a
 /// search for the best exponent.

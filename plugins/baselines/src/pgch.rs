@@ -3,8 +3,12 @@
 //!
 //! That pairs a city with its Delaunay neighbours. Our lists hold those and the nearest cities, and exist for any distances.
 
+use bittp_core::prelude::*;
+use bittp_core::search::LoadedTour;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 use crate::fixed_tour::ratio;
-use crate::prelude::*;
 use crate::thresholds::Thresholds;
 
 /// Reverses stretches of the tour and mends the packing in the same move: CoCo's tour search with the profit-guided coordination

@@ -2,10 +2,10 @@
 
 use std::collections::HashSet;
 
+use bittp_core::prelude::*;
 use bittp_core::quality::{crowding_distances, non_dominated_ranks};
 use bittp_core::search::Random;
-
-use crate::prelude::*;
+use rand::RngExt;
 
 /// NSGA-II's order, the best first: by non-dominated rank, and then by crowding distance. A point's repeats come last of all.
 pub fn sort<T>(members: Vec<T>, objectives: impl Fn(&T) -> Objectives) -> Vec<T> {

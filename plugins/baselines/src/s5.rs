@@ -4,12 +4,14 @@
 //! Concorde's. That makes one kick per city. With as many, ours ends in the same few tours on a small instance, and S5, which lives
 //! on their variety, falls up to 10% below its published scores. So it makes a quarter as many.
 
+use bittp_core::prelude::*;
 use bittp_core::toolkit::short_tour;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::fixed_tour::FixedTour;
 use crate::incumbent::{Incumbent, refuse_bands};
 use crate::pack_iterative::{PackIterative, Program};
-use crate::prelude::*;
 
 /// Packs one fresh short tour after another with PackIterative, and keeps the best: S5 (Faulkner and others, 2015).
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

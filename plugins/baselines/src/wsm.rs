@@ -5,12 +5,16 @@
 //! that `s5.rs` gives. As in the paper, the best 2-opt move counts if it beats the pivot; the authors' program asks instead whether
 //! its value is above 0.
 
+use bittp_core::prelude::*;
 use bittp_core::quality::Front;
+use bittp_core::search::{LoadedTour, Move};
 use bittp_core::toolkit::short_tour;
+use rand::RngExt;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::fixed_tour::{FixedTour, Knapsack, logarithm, ranked};
 use crate::incumbent::{Incumbent, refuse_bands};
-use crate::prelude::*;
 
 /// On a larger instance, the mean distance is that from about so many of its cities.
 const CITIES_AVERAGED: usize = 2000;

@@ -1,10 +1,12 @@
 use std::sync::LazyLock;
 
+use bittp_core::prelude::*;
 use bittp_core::search::Random;
 use multiversion::multiversion;
-use rand::{Rng, SeedableRng};
+use rand::{Rng, RngExt, SeedableRng};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
-use crate::prelude::*;
 use crate::state::{Couplings, State};
 
 /// On a sparse QUBO, this many reads run side by side in one vector.

@@ -1,6 +1,8 @@
+use bittp_core::prelude::*;
+use rand::RngExt;
 use rand::seq::index;
-
-use crate::prelude::*;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 /// A control that never reads the QUBO: half of its samples set a single bit, and the others are random states of varied density. What it
 /// reaches is the work of the exact evaluation that chooses among samples.

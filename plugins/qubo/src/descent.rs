@@ -1,7 +1,9 @@
+use bittp_core::prelude::*;
 use bittp_core::search::Random;
 use rand::seq::IndexedRandom;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
-use crate::prelude::*;
 use crate::state::{Couplings, State};
 
 /// A control: flips single bits for as long as that lowers the energy. What another solver gains over it comes from

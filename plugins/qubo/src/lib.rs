@@ -10,11 +10,3 @@ mod state;
 mod tabu;
 
 pub use sampler::QuboSampler;
-
-/// What nearly every component here imports.
-mod prelude {
-    pub use bittp_core::prelude::*;
-    pub use rand::RngExt;
-    pub use schemars::JsonSchema;
-    pub use serde::{Deserialize, Serialize};
-}

@@ -1,7 +1,10 @@
 use bittp_core::plugin::{Child, Estimate};
+use bittp_core::prelude::*;
+use rand::RngExt;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::annealing::Annealing;
-use crate::prelude::*;
 
 /// A classical simulation of an imprecise machine: hands another solver the QUBO with Gaussian noise on each of its terms.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

@@ -1,4 +1,7 @@
-use crate::prelude::*;
+use bittp_core::prelude::*;
+use rand::RngExt;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 /// A control: tosses a coin for each bit. What it reaches is the work of the repair.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

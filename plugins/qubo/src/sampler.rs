@@ -1,9 +1,11 @@
 use bittp_core::plugin::{Child, Estimate};
+use bittp_core::prelude::*;
 use bittp_core::toolkit::Start;
 use bittp_quadratic::WindowSearch;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::annealing::Annealing;
-use crate::prelude::*;
 
 /// Samples with any QUBO solver: a tiny instance whole, and any other through windows of the tour and the items.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

@@ -1,8 +1,8 @@
 //! Bits with the cost of flipping each kept up to date.
 
+use bittp_core::prelude::*;
 use bittp_core::search::Random;
-
-use crate::prelude::*;
+use rand::RngExt;
 
 /// A row of a full matrix is added with vector instructions, which wins from about this share of coupled pairs.
 const LEAST_DENSE_SHARE: f64 = 0.15;

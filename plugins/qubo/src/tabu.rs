@@ -1,7 +1,10 @@
+use bittp_core::prelude::*;
 use bittp_core::search::Random;
 use multiversion::multiversion;
+use rand::RngExt;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
-use crate::prelude::*;
 use crate::state::{Couplings, State};
 
 const LANES: usize = 16;

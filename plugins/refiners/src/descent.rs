@@ -1,6 +1,7 @@
 //! First-improvement local search, shared by the refiners.
 
-use crate::prelude::*;
+use bittp_core::prelude::*;
+use bittp_core::search::{LoadedTour, Move};
 
 /// Visits `0..count` again and again, making the first improving move that `moves_at` lists for each, until a whole
 /// pass brings nothing or the time is spent.

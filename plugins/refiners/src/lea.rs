@@ -1,4 +1,7 @@
-use crate::prelude::*;
+use bittp_core::prelude::*;
+use bittp_core::search::{LoadedTour, Move};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 /// The paper's Later and Enough Accumulation: swaps items for later ones, then drops what the band can spare.
 ///

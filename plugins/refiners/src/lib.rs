@@ -7,11 +7,3 @@ mod none;
 mod or_opt;
 mod repack;
 mod two_opt;
-
-/// What nearly every component here imports.
-mod prelude {
-    pub use bittp_core::prelude::*;
-    pub use bittp_core::search::{LoadedTour, Move};
-    pub use schemars::JsonSchema;
-    pub use serde::{Deserialize, Serialize};
-}

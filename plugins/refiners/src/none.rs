@@ -1,4 +1,6 @@
-use crate::prelude::*;
+use bittp_core::prelude::*;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 /// A control: returns its start. It stands in for a refiner that another component cannot do without.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]

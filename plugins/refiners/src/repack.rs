@@ -1,8 +1,10 @@
-use bittp_core::search::SearchSpace;
+use bittp_core::prelude::*;
+use bittp_core::search::{LoadedTour, Move, SearchSpace};
 use bittp_core::toolkit::fit_to;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::descent::descend;
-use crate::prelude::*;
 
 /// About what it takes, for each city and each eight items, before it gains anything. With less time it would only overrun its share.
 const SET_UP_SECS: f64 = 4e-7;

@@ -1,5 +1,9 @@
+use bittp_core::prelude::*;
+use bittp_core::search::{LoadedTour, Move};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 use crate::descent::{descend, legs_at};
-use crate::prelude::*;
 
 /// Reverses stretches of the tour while that saves time at the real load.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]

@@ -1,10 +1,11 @@
 use std::time::Duration;
 
 use bittp_core::plugin::{Child, Estimate};
+use bittp_core::prelude::*;
 use bittp_core::problem::Demand;
 use bittp_exact::ExactSearch;
-
-use crate::prelude::*;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 /// Proven optima, by dynamic programming with bounds: over all tours of a small instance, or on one tour of any length.
 ///

@@ -11,11 +11,3 @@ mod portfolio;
 mod recombine;
 mod reroute;
 mod tabu;
-
-/// What nearly every component here imports.
-mod prelude {
-    pub use bittp_core::prelude::*;
-    pub use rand::RngExt;
-    pub use schemars::JsonSchema;
-    pub use serde::{Deserialize, Serialize};
-}

@@ -1,8 +1,8 @@
 //! What the samplers that hold others have in common.
 
 use bittp_core::plugin::Estimate;
-
-use crate::prelude::*;
+use bittp_core::prelude::*;
+use serde::Serialize;
 
 /// Sets the option `key`, if `sampler` has it. It may be any sampler, so its options are reached as a config reaches them.
 pub fn set_option(sampler: &mut Box<dyn Sampler>, key: &str, value: impl Serialize) -> Result<(), Refusal> {

@@ -1,6 +1,7 @@
+use bittp_core::prelude::*;
 use bittp_core::toolkit::Start;
-
-use crate::prelude::*;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 /// A control: returns its start, and searches nothing. What another sampler gains over it is that sampler's own.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]

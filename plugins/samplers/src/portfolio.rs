@@ -1,11 +1,14 @@
 use std::time::Duration;
 
 use bittp_core::plugin::{Child, Estimate, Removal};
+use bittp_core::prelude::*;
 use bittp_core::toolkit::Start;
+use rand::RngExt;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::annealing::Annealing;
 use crate::nested::{set_option, total};
-use crate::prelude::*;
 use crate::tabu::Tabu;
 
 /// Combines samplers, which share the call's time equally.

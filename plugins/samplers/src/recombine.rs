@@ -1,7 +1,9 @@
+use bittp_core::prelude::*;
 use bittp_core::toolkit::Start;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::chain::{self, Schedule};
-use crate::prelude::*;
 
 /// In mean legs. So cold a chain takes next to nothing but gains.
 const TEMPERATURE: f64 = 0.01;

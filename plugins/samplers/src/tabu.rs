@@ -1,9 +1,11 @@
+use bittp_core::prelude::*;
 use bittp_core::search::neighbourhood::{Best, Pricing, insertion, leg_at, reversal};
 use bittp_core::search::{LoadedTour, Move};
 use bittp_core::toolkit::{Start, offer_state, offers_every_state};
+use rand::RngExt;
 use rand::seq::IndexedRandom;
-
-use crate::prelude::*;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 /// The items near the margin that those in focus may be swapped with.
 const SWAP_PARTNERS: usize = 32;

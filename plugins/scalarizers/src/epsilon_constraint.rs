@@ -1,4 +1,8 @@
-use crate::prelude::*;
+use bittp_core::prelude::*;
+use rand::RngExt;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 use crate::single_round::prepare;
 
 /// The paper's Algorithm 1: cuts the range of profits into bands, and asks for the least time in each.

@@ -1,6 +1,8 @@
 //! The choice between the front and the score, for the scalarizers that serve both.
 
-use crate::prelude::*;
+use bittp_core::prelude::*;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]

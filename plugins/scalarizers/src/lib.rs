@@ -10,11 +10,3 @@ mod race;
 mod renting_ratio;
 mod single_round;
 mod weighted_sum;
-
-/// What nearly every component here imports.
-mod prelude {
-    pub use bittp_core::prelude::*;
-    pub use rand::RngExt;
-    pub use schemars::JsonSchema;
-    pub use serde::{Deserialize, Serialize};
-}

@@ -1,5 +1,8 @@
+use bittp_core::prelude::*;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 use crate::goal::Goal;
-use crate::prelude::*;
 
 /// So much that the time limit is what ends the call.
 const ENDLESS_EFFORT: f64 = 1e9;

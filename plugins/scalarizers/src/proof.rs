@@ -1,9 +1,11 @@
 use bittp_core::plugin::{Child, Filling};
+use bittp_core::prelude::*;
 use bittp_core::problem::Demand;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::adaptive::Adaptive;
 use crate::goal::Goal;
-use crate::prelude::*;
 use crate::renting_ratio::RentingRatio;
 
 /// Up to this many cities, a few rounds of search are enough.

@@ -1,8 +1,11 @@
+use bittp_core::prelude::*;
+use rand::RngExt;
 use rand::seq::IndexedRandom;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::goal::Goal;
 use crate::pacing;
-use crate::prelude::*;
 use crate::race::{Lineage, Race, best_at, reversed};
 
 /// The single-objective problem: spends the whole budget on the score, profit − renting ratio × time.

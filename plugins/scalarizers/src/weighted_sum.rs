@@ -1,6 +1,8 @@
+use bittp_core::prelude::*;
 use bittp_core::toolkit::short_tour;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
-use crate::prelude::*;
 use crate::single_round::prepare;
 
 /// Minimises α × time − (1 − α) × profit for evenly spaced α from 0 to 1.

@@ -2,11 +2,13 @@ mod neighbours;
 
 use std::ops::Range;
 
+use bittp_core::prelude::*;
 use bittp_core::problem::Demand;
 use bittp_core::search::Packer;
 use bittp_core::toolkit::fit_to;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
-use crate::prelude::*;
 use neighbours::offer_neighbours;
 
 /// The shortest tour is packed at the usual ratio times 2 to these powers. A wider range reaches both ends, and takes longer.

@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use bittp_core::prelude::*;
 use bittp_core::problem::Item;
-
-use crate::prelude::*;
+use bittp_core::search::LoadedTour;
 
 /// The least and the most packings on each side. More give a denser front, and each is evaluated.
 const PACKINGS: (usize, usize) = (12, 200);

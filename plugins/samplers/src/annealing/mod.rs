@@ -1,9 +1,11 @@
 mod ranges;
 
+use bittp_core::prelude::*;
 use bittp_core::search::{LoadedTour, MixedProposer, MoveMix};
 use bittp_core::toolkit::{Annealer, Start, Temperatures, fit_to};
-
-use crate::prelude::*;
+use rand::RngExt;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 pub use ranges::Ranges;
 

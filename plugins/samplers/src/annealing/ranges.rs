@@ -1,11 +1,14 @@
 //! Annealing with a size and temperatures that are drawn anew for each cooling run.
 
+use bittp_core::prelude::*;
 use bittp_core::search::{LoadedTour, MixedProposer};
 use bittp_core::toolkit::{Annealer, Temperatures};
+use rand::RngExt;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use super::Annealing;
 use crate::draw::log_uniform;
-use crate::prelude::*;
 
 /// How often a small tour that is not perturbed is annealed whole, which can reshape it, and not in windows, which polishes it.
 const WHOLE_PROBABILITY: f64 = 0.3;

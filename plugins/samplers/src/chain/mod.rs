@@ -12,11 +12,12 @@ mod worth;
 
 use std::collections::VecDeque;
 
+use bittp_core::prelude::*;
 use bittp_core::search::{Packer, Random};
 use bittp_core::toolkit::fit_to;
+use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use crate::prelude::*;
 use exchange::Exchange;
 use network::Network;
 use route::PiecewiseTour;

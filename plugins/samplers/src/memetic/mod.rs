@@ -5,11 +5,14 @@ mod step;
 use std::time::Duration;
 
 use bittp_core::plugin::{Child, Estimate};
+use bittp_core::prelude::*;
 use bittp_core::toolkit::Start;
+use rand::RngExt;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::annealing::{Annealing, Ranges};
 use crate::nested::total;
-use crate::prelude::*;
 use crate::recombine::Recombine;
 use crate::reroute::Reroute;
 use step::{Step, is_better};

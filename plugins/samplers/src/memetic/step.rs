@@ -1,9 +1,11 @@
 //! One step of the search: any sampler or refiner, and when and for how long it runs.
 
 use bittp_core::plugin::{Child, Removal};
+use bittp_core::prelude::*;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use super::need::Need;
-use crate::prelude::*;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, expecting = "a table with a `sampler` or a `refiner`")]

@@ -3,10 +3,11 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
+use bittp_core::prelude::*;
 use bittp_core::search::{Random, SearchSpace};
+use rand::RngExt;
 
 use crate::draw::log_uniform;
-use crate::prelude::*;
 
 /// Two crossings lie at least the tour over their number apart, divided by this. Closer ones crowd out others.
 const CROSSING_DENSITY: Range<f64> = 0.3..3.0;

@@ -1,11 +1,14 @@
 mod cuts;
 mod tuning;
 
+use bittp_core::prelude::*;
 use bittp_core::toolkit::Start;
+use rand::RngExt;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::chain::{self, Schedule, affordable_kicks};
 use crate::draw::log_uniform;
-use crate::prelude::*;
 use tuning::*;
 
 /// Anneals the tour by kicks and descents, each priced with its new packing: first the order of whole regions, and then single

@@ -1,9 +1,10 @@
 //! The points worth improving, and the subproblem for each.
 
+use bittp_core::prelude::*;
 use bittp_core::quality::{Front, best_subset};
+use rand::RngExt;
 
 use super::tuning::*;
-use crate::prelude::*;
 use crate::race::best_at;
 
 /// The front's best points, by rank from the fastest.

@@ -1,11 +1,12 @@
 //! The last rounds under a time limit. They demand no search, so that all their time fills the front.
 
+use bittp_core::prelude::*;
 use bittp_core::problem::Demand;
+use rand::RngExt;
 
 use super::aims::usual_ratio;
 use super::tuning::*;
 use crate::pacing;
-use crate::prelude::*;
 
 /// The share of the time limit that is left before them, if they take at most the share `most`. It is infinite without a clock, or
 /// without them.

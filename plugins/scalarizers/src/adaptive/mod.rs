@@ -3,10 +3,13 @@ mod filling;
 mod tuning;
 
 use bittp_core::plugin::Filling;
+use bittp_core::prelude::*;
+use rand::RngExt;
 use rand::seq::IndexedRandom;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::pacing;
-use crate::prelude::*;
 use crate::race::{Lineage, Race};
 use aims::{Aims, with_others};
 use tuning::*;
