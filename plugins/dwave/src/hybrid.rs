@@ -2,8 +2,9 @@
 
 use bittp_core::plugin::Cost;
 use bittp_core::prelude::*;
+use bittp_files::fingerprint;
 use serde::Deserialize;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::leap::Solver;
 
@@ -24,6 +25,12 @@ pub fn time_limit(wanted: Option<f64>, least_secs: f64, solver: &Solver) -> Resu
     Err(format!(
         "for this model {name} takes a time limit from {least_secs:.2} to {most_secs} s, not {secs}; change or remove `time_limit_secs`"
     ))
+}
+
+/// What the journal knows a subproblem's job by. `detail` is whatever else shapes its model.
+pub fn description(instance: &Instance, posed: &Subproblem, detail: Value, secs: Option<f64>) -> Vec<u8> {
+    let (weights, band) = ([posed.time_weight, posed.profit_weight], posed.allowed_profits());
+    json!([fingerprint(instance), weights, [band.min, band.max], detail, secs]).to_string().into_bytes()
 }
 
 #[derive(Deserialize)]

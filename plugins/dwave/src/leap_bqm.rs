@@ -3,10 +3,10 @@ use std::io::Write;
 use bittp_core::plugin::Estimate;
 use bittp_core::prelude::*;
 use bittp_core::toolkit::solve_as_one;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::hybrid;
-use crate::leap::{Kind, Order, Payload, interpolate, leap_component};
+use crate::leap::{Kind, Order, WriteModel, interpolate, leap_component};
 
 /// D-Wave's documented least time limit by the number of variables, for estimates. A run uses the live solver's.
 const DOCUMENTED_LEAST_SECS: [(f64, f64); 5] =
@@ -27,7 +27,7 @@ register!(QuboSolver, LeapBqm);
 #[typetag::serde(name = "leap-bqm")]
 impl QuboSolver for LeapBqm {
     fn solve(&mut self, qubo: &Qubo, context: &mut Context) -> Result<Vec<Vec<bool>>, PluginError> {
-        let (session, variables) = (self.link.session()?, qubo.variable_count());
+        let (session, variables) = (self.session()?, qubo.variable_count());
         let Some(solver) = session.solver(context)? else { return Ok(Vec::new()) };
         solver.allows("variables", variables as u64, "maximum_number_of_variables")?;
         solver.allows("terms", (variables + qubo.pair_count()) as u64, "maximum_number_of_biases")?;
@@ -41,17 +41,11 @@ impl QuboSolver for LeapBqm {
 
         let mut file = Vec::new();
         bittp_quadratic::write_bqm(qubo, &mut file)?;
-        let order = Order {
-            description: &[&file, json!(self.time_limit_secs).to_string().as_bytes()].concat(),
-            payload: Payload::File(&|out| out.write_all(&file)),
-            params: json!({ "time_limit": time_limit }),
-            estimate_secs: time_limit,
-            run_secs: time_limit,
-            legend: Value::Null,
-        };
-        Ok(session
-            .fulfil(solver, &order, context, |answer, _| hybrid::read_answer(answer, variables))?
-            .unwrap_or_default())
+        let description = [&file, json!(self.time_limit_secs).to_string().as_bytes()].concat();
+        let read = |answer: &str, _: &_| hybrid::read_answer(answer, variables);
+        let write: WriteModel = &|out| out.write_all(&file);
+        let order = Order::hybrid(solver, &description, write, time_limit);
+        Ok(session.fulfil(&order, context, read)?.unwrap_or_default())
     }
 
     fn solve_bundle(
@@ -63,8 +57,7 @@ impl QuboSolver for LeapBqm {
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
-        self.link = self.access().link(Kind::Bqm, plan)?;
-        Ok(())
+        self.connect(Kind::Bqm, plan)
     }
 
     fn calls_in_flight(&self) -> Option<usize> {

@@ -1,11 +1,10 @@
 use bittp_core::plugin::Estimate;
 use bittp_core::prelude::*;
-use bittp_files::fingerprint;
 use bittp_quadratic::{Cqm, ModelSize, decode_samples};
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::hybrid;
-use crate::leap::{Kind, Order, Payload, Solver, leap_component};
+use crate::leap::{Kind, Order, Solver, WriteModel, leap_component};
 
 /// D-Wave's documented figures for the least time limit, for estimates. A run uses those of the live solver.
 const DOCUMENTED_RATES: [f64; 4] = [5.0, 1.574_114_58e-4, 4.657_056_46e-6, 6.443_857_47e-9];
@@ -31,9 +30,8 @@ register!(Sampler, LeapHybrid);
 #[typetag::serde(name = "leap-hybrid")]
 impl Sampler for LeapHybrid {
     fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
-        let (instance, band, session) =
-            (context.instance(), subproblem.allowed_profits(), self.link.session()?);
-        if band.min > band.max {
+        let (instance, session) = (context.instance(), self.session()?);
+        if subproblem.band.is_some_and(|band| band.min > band.max) {
             return Ok(Samples::default());
         }
         let Some(solver) = session.solver(context)? else { return Ok(Samples::default()) };
@@ -41,21 +39,11 @@ impl Sampler for LeapHybrid {
         let time_limit =
             self.time_limit(solver, cqm.size()).map_err(|error| session.before_a_change(error))?;
         let ceilings = subproblem.frozen.as_ref().map(FrozenSpeeds::ceilings);
-        let weights = [subproblem.time_weight, subproblem.profit_weight];
-        let description =
-            json!([fingerprint(instance), weights, [band.min, band.max], ceilings, self.time_limit_secs])
-                .to_string();
-        let order = Order {
-            description: description.as_bytes(),
-            payload: Payload::File(&|out| cqm.write(out)),
-            params: json!({ "time_limit": time_limit }),
-            estimate_secs: time_limit,
-            run_secs: time_limit,
-            legend: Value::Null,
-        };
-        let samples = session.fulfil(solver, &order, context, |answer, _| {
-            hybrid::read_answer(answer, cqm.size().variables as usize)
-        })?;
+        let description = hybrid::description(instance, subproblem, json!(ceilings), self.time_limit_secs);
+        let read = |answer: &str, _: &_| hybrid::read_answer(answer, cqm.size().variables as usize);
+        let write: WriteModel = &|out| cqm.write(out);
+        let samples =
+            session.fulfil(&Order::hybrid(solver, &description, write, time_limit), context, read)?;
         let solutions = decode_samples(subproblem, &samples.unwrap_or_default(), context)?;
         Ok(hybrid::samples(subproblem, &solutions, context))
     }
@@ -73,8 +61,7 @@ impl Sampler for LeapHybrid {
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
-        self.link = self.access().link(Kind::Cqm, plan)?;
-        Ok(())
+        self.connect(Kind::Cqm, plan)
     }
 
     fn calls_in_flight(&self) -> Option<usize> {

@@ -1,12 +1,11 @@
 use bittp_core::plugin::Estimate;
 use bittp_core::prelude::*;
 use bittp_core::toolkit::Start;
-use bittp_files::fingerprint;
 use bittp_quadratic::{ModelSize, NonlinearModel, decode_states};
 use serde_json::{Value, json};
 
 use crate::hybrid;
-use crate::leap::{Kind, Order, Payload, Solver, attached_file, leap_component};
+use crate::leap::{Kind, Order, Solver, WriteModel, attached_file, leap_component};
 
 /// The solver's properties that give its estimate of a job's time, each with the value that Ocean falls back on. Ocean
 /// reads `offset`, where D-Wave's documentation has `time_constant`.
@@ -37,9 +36,8 @@ register!(Sampler, LeapNonlinear);
 #[typetag::serde(name = "leap-nonlinear")]
 impl Sampler for LeapNonlinear {
     fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
-        let (instance, band, session) =
-            (context.instance(), subproblem.allowed_profits(), self.link.session()?);
-        if band.min > band.max {
+        let (instance, session) = (context.instance(), self.session()?);
+        if subproblem.band.is_some_and(|band| band.min > band.max) {
             return Ok(Samples::default());
         }
         let Some(solver) = session.solver(context)? else { return Ok(Samples::default()) };
@@ -53,24 +51,16 @@ impl Sampler for LeapNonlinear {
         // Unlike the other hybrid solvers, this one takes a limit below its estimate.
         let time_limit = hybrid::time_limit(self.time_limit_secs.or(Some(least_secs)), 0.0, solver)
             .map_err(|error| session.before_a_change(error))?;
-        let weights = [subproblem.time_weight, subproblem.profit_weight];
-        let description =
-            json!([fingerprint(instance), weights, [band.min, band.max], self.start, self.time_limit_secs])
-                .to_string();
-        let order = Order {
-            description: description.as_bytes(),
-            payload: Payload::File(&|out| model.write(out)),
-            params: json!({ "time_limit": time_limit }),
-            estimate_secs: time_limit.max(least_secs),
-            run_secs: time_limit,
-            legend: Value::Null,
-        };
+        let description = hybrid::description(instance, subproblem, json!(self.start), self.time_limit_secs);
+        let write: WriteModel = &|out| model.write(out);
+        let mut order = Order::hybrid(solver, &description, write, time_limit);
+        order.estimate_secs = time_limit.max(least_secs);
         let read = |answer: &str, _: &Value| {
             let answer: Value = serde_json::from_str(answer)?;
             let cost = hybrid::cost(&answer["timing"]);
             Ok(((attached_file(&answer)?, answer), cost))
         };
-        let Some((file, answer)) = session.fulfil(solver, &order, context, read)? else {
+        let Some((file, answer)) = session.fulfil(&order, context, read)? else {
             return Ok(Samples::default());
         };
         for warning in answer["timing"]["warnings"].as_array().into_iter().flatten() {
@@ -97,8 +87,7 @@ impl Sampler for LeapNonlinear {
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
-        self.link = self.access().link(Kind::Nonlinear, plan)?;
-        Ok(())
+        self.connect(Kind::Nonlinear, plan)
     }
 
     fn calls_in_flight(&self) -> Option<usize> {

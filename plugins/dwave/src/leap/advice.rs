@@ -1,11 +1,9 @@
 //! What to tell a user who has paid for jobs. Nothing here may lead to paying for one again while it can be had.
 
-use std::path::Path;
-
 use reqwest::StatusCode;
 
 use super::fault::Fault;
-use super::journal::{self, Page};
+use super::journal::Page;
 
 /// For a job that cannot be collected.
 pub fn to_collect(fault: Fault, page: &Page) -> String {
@@ -31,17 +29,5 @@ pub fn to_find(label: &str, page: &Page) -> String {
         "a submit got no clear reply, and Leap lists no job labelled `{label}`. It was not sent again, lest it be paid twice. \
          Repeat the command to look again; if Leap's dashboard does not show it either, delete {} first",
         page.path()
-    )
-}
-
-/// For an `error` that a user might mend by changing something that the journal knows its jobs by.
-pub fn before_a_change(error: String, folder: &Path) -> String {
-    if !journal::has_jobs(folder) {
-        return error;
-    }
-    format!(
-        "{error}. But if this command has jobs in {}, keep its endpoint, region, solver and options: with others, \
-         they would be paid for again",
-        folder.display()
     )
 }

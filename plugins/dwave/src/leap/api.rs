@@ -154,10 +154,7 @@ impl Api {
     fn origin(&self, url: &Url) -> String {
         // A host's name is in lower case, and so would be a token in it.
         let secrets = self.account.secrets.iter().map(|secret| secret.to_lowercase());
-        self.clean(
-            &secrets
-                .fold(url.origin().ascii_serialization(), |text, secret| text.replace(&secret, "[hidden]")),
-        )
+        self.clean(&without(secrets, &url.origin().ascii_serialization()))
     }
 
     fn lost(&self, url: &Url, Loss { was_never_sent, cause, remedy }: Loss) -> Fault {
@@ -253,13 +250,12 @@ impl Api {
     }
 
     fn hide(&self, text: &str) -> String {
-        let hidden = self
-            .account
-            .secrets
-            .iter()
-            .fold(text.to_owned(), |text, secret| text.replace(secret, "[hidden]"));
-        hidden.chars().map(|letter| if letter.is_control() { ' ' } else { letter }).collect()
+        without(self.account.secrets.clone(), text).replace(char::is_control, " ")
     }
+}
+
+fn without(secrets: impl IntoIterator<Item = String>, text: &str) -> String {
+    secrets.into_iter().fold(text.to_owned(), |text, secret| text.replace(&secret, "[hidden]"))
 }
 
 /// Where the `reply` from `url` redirects to.

@@ -5,20 +5,27 @@ use std::cmp::Ordering;
 use regex_lite::Regex;
 use serde_json::{Map, Value};
 
-const OPERATORS: [&str; 13] = [
-    "lt",
-    "lte",
-    "gt",
-    "gte",
-    "eq",
-    "available",
-    "regex",
-    "covers",
-    "within",
-    "in",
-    "contains",
-    "issubset",
-    "issuperset",
+/// Takes what the solver has and what is wanted. `None` if it does not suit the values.
+type Operator = fn(&Value, &Value) -> Option<bool>;
+
+const OPERATORS: [(&str, Operator); 13] = [
+    ("eq", |found, wanted| Some(equal(found, wanted))),
+    ("available", |found, wanted| {
+        Some(found.is_null() != number(wanted).map_or(!wanted.is_null(), |x| x != 0.0))
+    }),
+    ("in", |found, wanted| contains(wanted, found)),
+    ("lt", |found, wanted| compare(found, wanted).map(Ordering::is_lt)),
+    ("lte", |found, wanted| compare(found, wanted).map(Ordering::is_le)),
+    ("gt", |found, wanted| compare(found, wanted).map(Ordering::is_gt)),
+    ("gte", |found, wanted| compare(found, wanted).map(Ordering::is_ge)),
+    ("regex", |found, wanted| {
+        Some(Regex::new(&format!(r"\A(?:^{}$)", wanted.as_str()?)).ok()?.is_match(found.as_str()?))
+    }),
+    ("covers", covers),
+    ("within", |found, wanted| covers(wanted, found)),
+    ("contains", contains),
+    ("issubset", |found, wanted| includes(wanted, found)),
+    ("issuperset", includes),
 ];
 /// Ocean looks for these among a solver's own features first, and for all others among its parameters and properties.
 const DERIVED: [&str; 10] = [
@@ -61,10 +68,9 @@ pub fn select(solvers: &[Value], filters: &Map<String, Value>) -> Result<Vec<usi
 
 /// `None` if the operator does not suit the values.
 fn holds(features: &Value, key: &str, wanted: &Value) -> Option<bool> {
-    let (path, operator) = match key.rsplit_once("__") {
-        Some((path, operator)) if OPERATORS.contains(&operator) => (path, Some(operator)),
-        _ => (key, None),
-    };
+    let named = |name: &str| OPERATORS.into_iter().find(|known| known.0 == name);
+    let split = key.rsplit_once("__").filter(|(_, name)| named(name).is_some());
+    let (path, operator) = split.map_or((key, None), |(path, name)| (path, Some(name)));
     let path = path.replace("__", ".");
     let is_derived = DERIVED.contains(&path.as_str()) || path == "version" && features["qpu"] == true;
     let places = [(&features["parameters"], "available"), (&features["properties"], "eq")];
@@ -73,28 +79,11 @@ fn holds(features: &Value, key: &str, wanted: &Value) -> Option<bool> {
         .map(|(table, usual)| (at(table, &path), usual))
         .find(|(found, _)| !is_derived && !found.is_null());
     let (found, usual) = stated.unwrap_or((at(features, &path), "eq"));
-    Some(match operator.unwrap_or(usual) {
-        "eq" => equal(found, wanted),
-        "available" => {
-            found.is_null()
-                != (wanted
-                    .as_bool()
-                    .or(wanted.as_f64().map(|number| number != 0.0))
-                    .unwrap_or(!wanted.is_null()))
-        }
-        "in" => contains(wanted, found)?,
-        _ if found.is_null() => false,
-        "lt" => compare(found, wanted)?.is_lt(),
-        "lte" => compare(found, wanted)?.is_le(),
-        "gt" => compare(found, wanted)?.is_gt(),
-        "gte" => compare(found, wanted)?.is_ge(),
-        "regex" => Regex::new(&format!(r"\A(?:^{}$)", wanted.as_str()?)).ok()?.is_match(found.as_str()?),
-        "covers" => covers(found, wanted)?,
-        "within" => covers(wanted, found)?,
-        "contains" => contains(found, wanted)?,
-        "issubset" => includes(wanted, found)?,
-        _ => includes(found, wanted)?,
-    })
+    let (name, operator) = named(operator.unwrap_or(usual))?;
+    if found.is_null() && !["eq", "available", "in"].contains(&name) {
+        return Some(false);
+    }
+    operator(found, wanted)
 }
 
 fn at<'a>(table: &'a Value, path: &str) -> &'a Value {

@@ -3,17 +3,17 @@
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use bittp_files::retry_while_in_use;
+use bittp_files::{retry_while_in_use, sync_folder};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 1;
 
 /// What is known of a job. It is written before the submit, again with the id, and again with the answer.
 #[derive(Serialize, Deserialize)]
 pub struct Entry {
-    format_version: u32,
+    pub format_version: u32,
     /// Unique, so that the job can be found when the reply to its submit is lost.
     pub label: String,
     pub solver: String,
@@ -24,36 +24,28 @@ pub struct Entry {
     pub answer: Option<Box<RawValue>>,
 }
 
-impl Entry {
-    pub fn new(label: String, solver: &str, legend: Value) -> Self {
-        Self {
-            format_version: FORMAT_VERSION,
-            label,
-            solver: solver.to_owned(),
-            id: None,
-            legend,
-            answer: None,
-        }
-    }
-}
-
 pub fn has_jobs(folder: &Path) -> bool {
     let mut entries = folder.read_dir().into_iter().flatten().flatten();
     entries.any(|entry| entry.path().extension().is_some_and(|ending| ending == "json"))
 }
 
 /// One job's file.
-pub struct Page(PathBuf);
+pub struct Page {
+    file: PathBuf,
+    /// The first of its keys, which goes into its label.
+    pub key: String,
+}
 
 impl Page {
     /// The file of the first of the job's `keys` that has one, or else a new one for the first key.
     pub fn find(folder: &Path, keys: &[String]) -> Self {
         let path = |key: &String| folder.join(format!("{key}.json"));
-        Self(keys.iter().map(path).find(|path| path.exists()).unwrap_or_else(|| path(&keys[0])))
+        let file = keys.iter().map(path).find(|path| path.exists()).unwrap_or_else(|| path(&keys[0]));
+        Self { file, key: keys[0].clone() }
     }
 
     pub fn path(&self) -> impl std::fmt::Display {
-        self.0.display()
+        self.file.display()
     }
 
     pub fn read(&self) -> Result<Option<Entry>, String> {
@@ -63,7 +55,7 @@ impl Page {
                 self.path()
             )
         };
-        let bytes = match std::fs::read(&self.0) {
+        let bytes = match std::fs::read(&self.file) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
             read => read.map_err(|error| {
                 let fix = match error.kind() {
@@ -86,25 +78,27 @@ impl Page {
 
     /// Writes the first entry. It fails if another command has just done so, which is then the one to submit.
     pub fn open(&self, entry: &Entry) -> Result<(), String> {
-        self.store(entry, |written| Ok(written.persist_noclobber(&self.0)?))
+        self.store(entry, |written| Ok(written.persist_noclobber(&self.file)?))
     }
 
     pub fn update(&self, entry: &Entry) -> Result<(), String> {
-        self.store(entry, |written| retry_while_in_use(|| std::fs::rename(&written, &self.0)))
+        self.store(entry, |written| retry_while_in_use(|| std::fs::rename(&written, &self.file)))
     }
 
     /// For a job that was never accepted, or ended with no answer.
     pub fn discard(&self) -> Result<(), String> {
-        std::fs::remove_file(&self.0).map_err(|error| format!("{} cannot be removed: {error}", self.path()))
+        std::fs::remove_file(&self.file)
+            .map_err(|error| format!("{} cannot be removed: {error}", self.path()))
     }
 
+    /// Unlike a `StagedFile`, an entry is readable by its owner alone, and is never written in place.
     fn store(
         &self,
         entry: &Entry,
         rename: impl FnOnce(tempfile::TempPath) -> io::Result<()>,
     ) -> Result<(), String> {
         let attempt = || -> io::Result<()> {
-            let folder = self.0.parent().unwrap_or(Path::new("."));
+            let folder = self.file.parent().unwrap_or(Path::new("."));
             std::fs::create_dir_all(folder)?;
             let mut out = BufWriter::new(tempfile::NamedTempFile::new_in(folder)?);
             serde_json::to_writer(&mut out, entry)?;
@@ -112,8 +106,7 @@ impl Page {
             let file = out.into_inner()?;
             file.as_file().sync_all()?;
             rename(file.into_temp_path())?;
-            // The new name must outlive a power cut too. Not every system can sync a folder.
-            let _ = std::fs::File::open(folder).and_then(|folder| folder.sync_all());
+            sync_folder(folder);
             Ok(())
         };
         attempt().map_err(|error| {

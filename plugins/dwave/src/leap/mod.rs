@@ -11,7 +11,6 @@ mod filters;
 mod hosts;
 mod jobs;
 mod journal;
-mod link;
 mod options;
 mod order;
 mod outbox;
@@ -22,8 +21,7 @@ mod transfer;
 mod upload;
 
 pub use download::attached_file;
-pub use link::{Access, Link};
 pub(crate) use options::leap_component;
-pub use order::{Order, Payload};
+pub use order::{Order, Payload, WriteModel};
 pub use session::Session;
 pub use solvers::{Kind, Solver, interpolate};

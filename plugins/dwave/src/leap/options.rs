@@ -1,6 +1,6 @@
 //! The options that every Leap component has.
 
-/// Declares a component's struct with its defaults, and adds the common options and `link`. A macro, because serde cannot both
+/// Declares a component's struct with its defaults, and adds the common options and `session`. A macro, because serde cannot both
 /// flatten a struct and refuse unknown keys.
 macro_rules! leap_component {
     (
@@ -27,24 +27,28 @@ macro_rules! leap_component {
             profile: Option<String>,
             /// The folder that keeps job ids and answers. If unset, `runs/leap-journal` under the current folder.
             journal: Option<std::path::PathBuf>,
+            /// All copies share it, once the component is prepared.
             #[serde(skip)]
-            link: $crate::leap::Link,
+            session: Option<std::sync::Arc<$crate::leap::Session>>,
         }
 
         impl Default for $name {
             fn default() -> Self {
-                let (solver_name, profile, journal, link) = Default::default();
-                Self { $($field: $default,)* max_charge_secs: $cap, in_flight: $in_flight, solver_name, profile, journal, link }
+                let (solver_name, profile, journal, session) = Default::default();
+                Self { $($field: $default,)* max_charge_secs: $cap, in_flight: $in_flight, solver_name, profile, journal, session }
             }
         }
 
         impl $name {
-            fn access(&self) -> $crate::leap::Access<'_> {
-                $crate::leap::Access {
-                    profile: self.profile.as_deref(),
-                    solver_name: self.solver_name.as_deref(),
-                    journal: self.journal.as_deref(),
-                }
+            fn connect(&mut self, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
+                let (profile, journal) = (self.profile.as_deref(), self.journal.as_deref());
+                let session = $crate::leap::Session::new(kind, profile, self.solver_name.clone(), journal, plan)?;
+                self.session = Some(session.into());
+                Ok(())
+            }
+
+            fn session(&self) -> Result<&$crate::leap::Session, &'static str> {
+                self.session.as_deref().ok_or("`prepare` was not called")
             }
         }
     };

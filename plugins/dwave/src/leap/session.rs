@@ -1,8 +1,7 @@
 //! One run's connection to Leap, and the life of a job from the cap to the journal.
 
-use std::fs::File;
 use std::io::{self, BufWriter};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::PoisonError;
 use std::time::{Duration, UNIX_EPOCH};
 
@@ -12,7 +11,7 @@ use md5::{Digest, Md5};
 use rand::RngExt;
 use reqwest::StatusCode;
 use serde_json::{Value, json};
-use tokio::runtime::Runtime;
+use tokio::runtime::{Builder, Runtime};
 use tokio::sync::{OnceCell, Semaphore};
 
 use super::account::Account;
@@ -20,13 +19,15 @@ use super::api::Api;
 use super::fault::Fault;
 use super::hosts::spellings;
 use super::jobs::{self, Status};
-use super::journal::{Entry, Page};
-use super::order::{Order, Payload};
+use super::journal::{self, Entry, FORMAT_VERSION, Page};
+use super::order::{Order, Payload, WriteModel};
 use super::outbox::Outbox;
 use super::solvers::{Kind, Solver, discover};
 use super::upload::{self, hex};
 use super::{advice, download};
 
+/// Not inside a run's folder, because a repeated command gets a new one.
+const DEFAULT_JOURNAL: &str = "runs/leap-journal";
 /// Each upload needs its model on disk, and more at once would only share the same line.
 const UPLOADS_AT_ONCE: usize = 2;
 /// Solvers run a little past their time limit, and that is charged too.
@@ -44,23 +45,34 @@ pub struct Session {
     uploads: Semaphore,
 }
 
-enum Collected {
-    Answered(Entry),
-    /// It failed or was cancelled, and is out of the journal.
-    Ended(Status),
-    /// The run ended first.
-    Interrupted,
+impl std::fmt::Debug for Session {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Session")
+    }
 }
 
 impl Session {
-    pub fn new(account: Account, kind: Kind, choice: Option<String>, journal: PathBuf) -> io::Result<Self> {
+    /// Reads the credentials. Nothing is sent yet.
+    pub fn new(
+        kind: Kind,
+        profile: Option<&str>,
+        solver_name: Option<String>,
+        journal: Option<&Path>,
+        plan: &Plan,
+    ) -> Result<Self, Refusal> {
+        let account = Account::load(profile)?;
+        let journal = journal
+            .map_or(DEFAULT_JOURNAL.into(), |path| plan.config_folder.unwrap_or(Path::new("")).join(path));
+        let refusal = |error: io::Error| {
+            Refusal::new("type", error.to_string(), "allow the program more threads and files")
+        };
         Ok(Self {
             kind,
-            choice,
+            choice: solver_name.or(account.solver.clone()),
             // A script may change its folder during a run, and must not lose the jobs that are paid for.
-            journal: std::path::absolute(journal)?,
+            journal: std::path::absolute(journal).map_err(refusal)?,
             api: Api::new(account),
-            runtime: tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build()?,
+            runtime: Builder::new_multi_thread().worker_threads(1).enable_all().build().map_err(refusal)?,
             solver: OnceCell::new(),
             outbox: Outbox::default(),
             uploads: Semaphore::new(UPLOADS_AT_ONCE),
@@ -79,7 +91,14 @@ impl Session {
 
     /// For an error that asks for other options, under which the journal would not know this command's jobs.
     pub fn before_a_change(&self, error: String) -> String {
-        advice::before_a_change(error, &self.journal)
+        if !journal::has_jobs(&self.journal) {
+            return error;
+        }
+        format!(
+            "{error}. But if this command has jobs in {}, keep its endpoint, region, solver and options: with others, \
+             they would be paid for again",
+            self.journal.display()
+        )
     }
 
     /// A server's text, made fit for a message.
@@ -97,7 +116,6 @@ impl Session {
     /// `None` if the cap or the end of the run comes first.
     pub fn fulfil<T>(
         &self,
-        solver: &Solver,
         order: &Order,
         context: &mut Context,
         read: impl FnOnce(&str, &Value) -> Result<(T, Cost), PluginError>,
@@ -112,7 +130,7 @@ impl Session {
             spellings(self.runtime.block_on(self.api.endpoint())?).into_iter().map(key).collect();
         let page = Page::find(&self.journal, &keys);
 
-        let obtained = self.obtain(solver, order, &page, &keys[0], context);
+        let obtained = self.obtain(order, &page, context);
         self.pass_on_notices(context);
         let Some((Entry { answer: Some(answer), legend, solver, .. }, is_replay)) = obtained? else {
             return Ok(None);
@@ -138,10 +156,8 @@ impl Session {
     /// The answered entry, and whether an earlier command had submitted it.
     fn obtain(
         &self,
-        solver: &Solver,
         order: &Order,
         page: &Page,
-        key: &str,
         context: &mut Context,
     ) -> Result<Option<(Entry, bool)>, PluginError> {
         let known = page.read()?;
@@ -150,75 +166,77 @@ impl Session {
         if !context.reserve(OVERRUN * order.estimate_secs) && !is_replay {
             return Ok(None);
         }
-        let submitted = if is_replay { known } else { self.submit(solver, order, page, key, context)? };
-        let Some(entry) = submitted else { return Ok(None) };
-        match self.collect(entry, page, context)? {
-            Collected::Answered(entry) => {
-                Ok(self.with_file(entry, page, context)?.map(|entry| (entry, is_replay)))
+        let submitted = if is_replay { known } else { self.submit(order, page, context)? };
+        let Some(mut entry) = submitted else { return Ok(None) };
+        if entry.answer.is_none() {
+            let Some(job) = self.wait(&mut entry, page, context)? else { return Ok(None) };
+            if job.is_final() && job.status != "COMPLETED" {
+                page.discard()?;
+                // An earlier command asked for that, and could not wait to see it done.
+                if is_replay && job.status == "CANCELLED" {
+                    return self.obtain(order, page, context);
+                }
+                let id = self.api.clean(job.id.as_deref().unwrap_or_default());
+                let ending = format!("job {id} ended as {}: {}", job.status, job.reason(&self.api));
+                return Err(format!("{ending}. Repeating the command submits a new one").into());
             }
-            Collected::Interrupted => Ok(None),
-            // An earlier command asked for that, and could not wait to see it done.
-            Collected::Ended(job) if is_replay && job.status == "CANCELLED" => {
-                self.obtain(solver, order, page, key, context)
-            }
-            Collected::Ended(job) => {
-                let (id, reason) =
-                    (self.api.clean(job.id.as_deref().unwrap_or_default()), job.reason(&self.api));
-                Err(format!(
-                    "job {id} ended as {}: {reason}. Repeating the command submits a new one",
-                    job.status
-                )
-                .into())
+            let lacking = || advice::to_collect(Fault::NoReply("it holds no answer".into()), page);
+            entry.answer = Some(job.answer.ok_or_else(lacking)?);
+            keep(&entry, page, context);
+        }
+        // The nonlinear solver's answer only says where its file is.
+        if let Some(answer) = entry.answer.as_deref().filter(|_| self.kind == Kind::Nonlinear) {
+            let Some(fetched) = self.until_the_run_ends(context, download::attach_file(&self.api, answer))
+            else {
+                context
+                    .note("some answers are paid for but not downloaded; repeat the command to collect them");
+                return Ok(None);
+            };
+            if let Some(whole) = fetched.map_err(|fault| advice::to_collect(fault, page))? {
+                entry.answer = Some(whole);
+                keep(&entry, page, context);
             }
         }
+        Ok(Some((entry, is_replay)))
     }
 
     /// The entry of a job that may have been accepted. `None` if none was sent.
-    fn submit(
-        &self,
-        solver: &Solver,
-        order: &Order,
-        page: &Page,
-        key: &str,
-        context: &Context,
-    ) -> Result<Option<Entry>, PluginError> {
+    fn submit(&self, order: &Order, page: &Page, context: &Context) -> Result<Option<Entry>, PluginError> {
         let data = match &order.payload {
             Payload::Inline(data) => data.clone(),
             Payload::File(write) => {
-                let Some(id) = self.until_the_run_ends(context, self.upload(write)) else { return Ok(None) };
+                let Some(id) = self.until_the_run_ends(context, self.upload(*write)) else { return Ok(None) };
                 json!({ "format": "ref", "data": id.map_err(|error| format!("uploading the model: {error}"))? })
             }
         };
-        let label = format!("bittp {key} {:x}", UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos());
-        let job = json!({ "solver": solver.identity, "type": self.kind.problem_type(), "data": data, "params": order.params, "label": label });
-        let mut entry = Entry::new(label, &self.api.clean(solver.name()), order.legend.clone());
+        let label = format!("bittp {} {:x}", page.key, UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos());
+        let job = json!({ "solver": order.solver.identity, "type": self.kind.problem_type(), "data": data, "params": order.params, "label": label });
+        let (solver, legend) = (self.api.clean(order.solver.name()), order.legend.clone());
+        let mut entry =
+            Entry { format_version: FORMAT_VERSION, label, solver, id: None, legend, answer: None };
         let mut refusals = 0;
         while has_time_for(order, context) {
             page.open(&entry)?;
-            let (reason, is_busy, asked_pause) =
-                match self.runtime.block_on(self.outbox.submit(&self.api, job.clone())) {
-                    Ok(Status { id: Some(id), answer, .. }) => {
-                        (entry.id, entry.answer) = (Some(id), answer);
-                        page.update(&entry)?;
-                        return Ok(Some(entry));
-                    }
-                    Ok(rejected) => (rejected.reason(&self.api), rejected.error_code == 429, None),
-                    Err(fault) if fault.was_never_sent() => (fault.to_string(), false, None),
-                    Err(fault)
-                        if fault.status().is_some_and(|status| status.is_client_error() && status != 408) =>
-                    {
-                        (
-                            fault.to_string(),
-                            fault.status() == Some(StatusCode::TOO_MANY_REQUESTS),
-                            fault.retry_after(),
-                        )
-                    }
-                    // It may have arrived all the same; `collect` looks for it by its label.
-                    Err(fault) => {
-                        log::warn!("{fault}; looking for the job by its label");
-                        return Ok(Some(entry));
-                    }
-                };
+            let receipt = self.runtime.block_on(self.outbox.submit(&self.api, job.clone()));
+            let (reason, is_busy, asked_pause) = match receipt {
+                Ok(Status { id: Some(id), answer, .. }) => {
+                    (entry.id, entry.answer) = (Some(id), answer);
+                    page.update(&entry)?;
+                    return Ok(Some(entry));
+                }
+                Ok(rejected) => (rejected.reason(&self.api), rejected.error_code == 429, None),
+                Err(fault) if fault.was_never_sent() => (fault.to_string(), false, None),
+                Err(ref fault @ Fault::Refused { status, retry_after, .. })
+                    if status.is_client_error() && status != 408 =>
+                {
+                    (fault.to_string(), status == StatusCode::TOO_MANY_REQUESTS, retry_after)
+                }
+                // It may have arrived all the same; `wait` looks for it by its label.
+                Err(fault) => {
+                    log::warn!("{fault}; looking for the job by its label");
+                    return Ok(Some(entry));
+                }
+            };
             page.discard()?;
             if !is_busy {
                 return Err(
@@ -233,10 +251,7 @@ impl Session {
         Ok(None)
     }
 
-    async fn upload(
-        &self,
-        write: &dyn Fn(&mut BufWriter<&File>) -> io::Result<()>,
-    ) -> Result<String, PluginError> {
+    async fn upload(&self, write: WriteModel<'_>) -> Result<String, PluginError> {
         let _turn = self.uploads.acquire().await?;
         let no_room = |error: io::Error| {
             format!(
@@ -249,15 +264,12 @@ impl Session {
         upload::upload(&self.api, file).await
     }
 
-    /// Waits for the job. If the run ends first, it cancels the job if that can still be done.
-    fn collect(&self, mut entry: Entry, page: &Page, context: &Context) -> Result<Collected, PluginError> {
-        if entry.answer.is_some() {
-            return Ok(Collected::Answered(entry));
-        }
+    /// The job's last status. If the run ends first, it is `None`, and the job is cancelled if that can still be done.
+    fn wait(&self, entry: &mut Entry, page: &Page, context: &Context) -> Result<Option<Status>, PluginError> {
         let kept = |fault| advice::to_collect(fault, page);
         if entry.id.is_none() {
             entry.id = self.runtime.block_on(jobs::find(&self.api, &entry.label)).map_err(kept)?;
-            page.update(&entry)?;
+            page.update(entry)?;
         }
         let id = entry.id.as_deref().ok_or_else(|| advice::to_find(&entry.label, page))?;
         let Some(outcome) = self.until_the_run_ends(context, jobs::wait(&self.api, id)) else {
@@ -268,37 +280,9 @@ impl Session {
                     "some jobs could not be cancelled and may be charged; repeat the command to collect them",
                 );
             }
-            return Ok(Collected::Interrupted);
-        };
-        let job = outcome.map_err(kept)?;
-        if job.is_final() && job.status != "COMPLETED" {
-            page.discard()?;
-            return Ok(Collected::Ended(job));
-        }
-        entry.answer = Some(job.answer.ok_or_else(|| kept(Fault::NoReply("it holds no answer".into())))?);
-        keep(&entry, page, context);
-        Ok(Collected::Answered(entry))
-    }
-
-    /// Where the answer is a file, the entry with that file. `None` if the run ends first.
-    fn with_file(
-        &self,
-        mut entry: Entry,
-        page: &Page,
-        context: &Context,
-    ) -> Result<Option<Entry>, PluginError> {
-        let Some(answer) = entry.answer.as_deref().filter(|_| self.kind == Kind::Nonlinear) else {
-            return Ok(Some(entry));
-        };
-        let Some(fetched) = self.until_the_run_ends(context, download::attach_file(&self.api, answer)) else {
-            context.note("some answers are paid for but not downloaded; repeat the command to collect them");
             return Ok(None);
         };
-        if let Some(whole) = fetched.map_err(|fault| advice::to_collect(fault, page))? {
-            entry.answer = Some(whole);
-            keep(&entry, page, context);
-        }
-        Ok(Some(entry))
+        Ok(Some(outcome.map_err(kept)?))
     }
 
     fn until_the_run_ends<T>(&self, context: &Context, work: impl Future<Output = T>) -> Option<T> {

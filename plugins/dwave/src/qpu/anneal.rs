@@ -3,45 +3,35 @@
 use bittp_core::prelude::*;
 use serde_json::{Value, json};
 
+use super::Qpu;
 use crate::leap::Solver;
 
-#[derive(Clone, Copy)]
-pub struct Anneal<'a> {
-    pub reads: u32,
-    pub time_us: Option<f64>,
-    /// Microseconds and anneal fractions, joined by straight lines. It is empty for the usual anneal.
-    pub schedule: &'a [[f64; 2]],
-}
-
-impl Anneal<'_> {
+impl Qpu {
     /// Whether it begins at a given state.
-    pub fn is_reverse(self) -> bool {
-        self.schedule.first().is_some_and(|&[_, fraction]| fraction == 1.0)
+    pub fn is_reverse(&self) -> bool {
+        self.anneal_schedule.first().is_some_and(|&[_, fraction]| fraction == 1.0)
     }
 
     /// None for the processor's default.
-    pub fn duration_us(self) -> Option<f64> {
-        self.time_us.or(self.schedule.last().map(|&[time, _]| time))
+    pub fn duration_us(&self) -> Option<f64> {
+        self.annealing_time_us.or(self.anneal_schedule.last().map(|&[time, _]| time))
     }
 
     /// The rules that hold on every processor.
-    pub fn check(self) -> Result<(), Refusal> {
-        let (Some(&[first_time, first]), Some(&[_, last])) = (self.schedule.first(), self.schedule.last())
-        else {
+    pub fn check_schedule(&self) -> Result<(), Refusal> {
+        let schedule = &self.anneal_schedule[..];
+        let (Some(&[first_time, first]), Some(&[_, last])) = (schedule.first(), schedule.last()) else {
             return Ok(());
         };
         let any_step = |is_wrong: fn([f64; 2], [f64; 2]) -> bool| {
-            self.schedule.windows(2).any(|pair| is_wrong(pair[0], pair[1]))
+            schedule.windows(2).any(|pair| is_wrong(pair[0], pair[1]))
         };
         let rules = [
-            (self.time_us.is_some(), "`annealing_time_us` is set too"),
-            (
-                self.schedule.len() < 2 || first_time != 0.0,
-                "it must begin at time 0, and have a second point",
-            ),
+            (self.annealing_time_us.is_some(), "`annealing_time_us` is set too"),
+            (schedule.len() < 2 || first_time != 0.0, "it must begin at time 0, and have a second point"),
             (any_step(|from, to| !to[0].is_finite() || to[0] <= from[0]), "its times must rise"),
             (
-                self.schedule.iter().any(|point| !(0.0..=1.0).contains(&point[1])),
+                schedule.iter().any(|point| !(0.0..=1.0).contains(&point[1])),
                 "its fractions must lie from 0 to 1",
             ),
             (
@@ -61,8 +51,8 @@ impl Anneal<'_> {
     }
 
     /// The rules that `solver` states for a schedule.
-    pub fn check_on(self, solver: &Solver) -> Result<(), String> {
-        if self.schedule.is_empty() {
+    pub fn check_schedule_on(&self, solver: &Solver) -> Result<(), String> {
+        if self.anneal_schedule.is_empty() {
             return Ok(());
         }
         let name = solver.name();
@@ -78,9 +68,9 @@ impl Anneal<'_> {
         let is_too_steep = |pair: &[[f64; 2]]| {
             (pair[1][1] - pair[0][1]).abs() * least_time > (pair[1][0] - pair[0][0]) * (1.0 + 1e-10)
         };
-        if self.schedule.len() > most_points {
+        if self.anneal_schedule.len() > most_points {
             Err(format!("{name} takes a schedule of up to {most_points} points; shorten `anneal_schedule`"))
-        } else if self.schedule.windows(2).any(is_too_steep) {
+        } else if self.anneal_schedule.windows(2).any(is_too_steep) {
             Err(format!(
                 "{name} takes at least {least_time} µs for the fractions 0 to 1; make `anneal_schedule` less steep"
             ))
@@ -90,12 +80,12 @@ impl Anneal<'_> {
     }
 
     /// A job's parameters, but for an initial state.
-    pub fn params(self) -> Value {
+    pub fn params(&self) -> Value {
         let mut params = json!({ "num_reads": self.reads });
-        if let Some(microseconds) = self.time_us {
+        if let Some(microseconds) = self.annealing_time_us {
             params["annealing_time"] = microseconds.into();
-        } else if !self.schedule.is_empty() {
-            params["anneal_schedule"] = json!(self.schedule);
+        } else if !self.anneal_schedule.is_empty() {
+            params["anneal_schedule"] = json!(self.anneal_schedule);
         }
         params
     }

@@ -10,7 +10,6 @@ use bittp_core::plugin::Estimate;
 use bittp_core::prelude::*;
 
 use crate::leap::{Kind, leap_component};
-use anneal::Anneal;
 use embedder::{Cliques, Embedder};
 use job::Job;
 
@@ -59,8 +58,8 @@ impl QuboSolver for Qpu {
         qubos: &[Qubo],
         context: &mut Context,
     ) -> Result<Vec<Vec<Vec<bool>>>, PluginError> {
-        let (session, mut states) = (self.link.session()?, vec![Vec::new(); qubos.len()]);
-        let Some(solver) = session.solver(context)? else { return Ok(states) };
+        let mut states = vec![Vec::new(); qubos.len()];
+        let Some(solver) = self.session()?.solver(context)? else { return Ok(states) };
         let size = qubos.iter().map(Qubo::variable_count).max().unwrap_or(0);
         let holds_them = |cliques: &Cliques| {
             cliques.len() >= qubos.len() && cliques.iter().all(|chains| chains.len() >= size)
@@ -79,20 +78,10 @@ impl QuboSolver for Qpu {
             }
             .into());
         }
-        let job = Job {
-            qubos,
-            chains: qubos
-                .iter()
-                .zip(&*cliques)
-                .map(|(qubo, chains)| &chains[..qubo.variable_count()])
-                .collect(),
-            chip: self.embedder.chip(solver)?,
-            anneal: self.anneal(),
-            chain_strength: self.chain_strength,
-            reverses_spins: self.spin_reversal_transforms > 0,
-        };
+        let chains = qubos.iter().zip(&*cliques).map(|(qubo, chains)| &chains[..qubo.variable_count()]);
+        let job = Job { qubos, chains: chains.collect(), chip: self.embedder.chip(solver)?, qpu: self };
         for _ in 0..self.jobs_each() {
-            for sample in job.samples(session, solver, context)? {
+            for sample in job.samples(solver, context)? {
                 let mut bits = sample.into_iter();
                 states.iter_mut().zip(qubos).for_each(|(states, qubo)| {
                     states.push(bits.by_ref().take(qubo.variable_count()).collect())
@@ -108,27 +97,26 @@ impl QuboSolver for Qpu {
         wanted: usize,
         context: &mut Context,
     ) -> Result<usize, PluginError> {
-        let Some(solver) = self.link.session()?.solver(context)? else { return Ok(wanted) };
+        let Some(solver) = self.session()?.solver(context)? else { return Ok(wanted) };
         self.places = self.embedder.cliques(solver, variables, wanted)?;
         Ok(self.places.len())
     }
 
     fn max_variables(&mut self, context: &mut Context) -> Result<usize, PluginError> {
-        let Some(solver) = self.link.session()?.solver(context)? else { return Ok(usize::MAX) };
+        let Some(solver) = self.session()?.solver(context)? else { return Ok(usize::MAX) };
         Ok(self.embedder.cliques(solver, usize::MAX, 1)?[0].len())
     }
 
     fn reads(&self) -> Option<u64> {
-        Some(u64::from(self.reads) * u64::from(self.spin_reversal_transforms).max(1))
+        Some(u64::from(self.reads) * self.jobs_each())
     }
 
     fn check(&self, _: &Plan) -> Result<(), Refusal> {
-        self.anneal().check()
+        self.check_schedule()
     }
 
     fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
-        (self.link, self.embedder) = (self.access().link(Kind::Qpu, plan)?, Arc::default());
-        Ok(())
+        self.connect(Kind::Qpu, plan).map(|()| self.embedder = Arc::default())
     }
 
     fn calls_in_flight(&self) -> Option<usize> {
@@ -142,7 +130,7 @@ impl QuboSolver for Qpu {
     fn estimate_bundle(&self, variables: usize, qubos: usize) -> Option<Estimate> {
         let (each, qubos) = ((variables as u64).min(USUAL_LARGEST_CLIQUE), qubos as u64);
         let (bytes, [least_secs, secs]) =
-            (FULL_JOB_BYTES.min(qubos * USUAL_JOB_BYTES), timing::usual_access_secs(self.anneal()));
+            (FULL_JOB_BYTES.min(qubos * USUAL_JOB_BYTES), timing::usual_access_secs(self));
         Some(
             Estimate::job(qubos * each, qubos * each * (each + 1) / 2, bytes, secs, self.max_charge_secs)
                 .at_least(least_secs)
@@ -152,10 +140,6 @@ impl QuboSolver for Qpu {
 }
 
 impl Qpu {
-    fn anneal(&self) -> Anneal<'_> {
-        Anneal { reads: self.reads, time_us: self.annealing_time_us, schedule: &self.anneal_schedule }
-    }
-
     fn jobs_each(&self) -> u64 {
         self.spin_reversal_transforms.max(1).into()
     }
