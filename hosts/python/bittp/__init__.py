@@ -34,7 +34,7 @@ from ._plugin import (
     serve_scalarizer,
 )
 
-_plugin._engine = _engine.CompiledEngine()
+_plugin._engine = _engine
 
 __version__: str = VERSION
 __all__ = [

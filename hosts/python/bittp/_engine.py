@@ -1,4 +1,7 @@
-"""The compiled code behind the methods of an `Instance`."""
+"""The compiled code behind the methods of an `Instance`.
+
+Imports wait until they are needed, since a plugin's start counts towards its time limit.
+"""
 
 import importlib
 import os
@@ -14,15 +17,13 @@ def import_ahead() -> None:
             importlib.import_module(f"bittp.{module}")
 
 
-class CompiledEngine:
-    """Its imports wait until they are needed, since a plugin's start counts towards its time limit."""
+def compile_instance(instance: Instance) -> Any:
+    from ._instances import compile_instance
 
-    def compile(self, instance: Instance) -> Any:
-        from ._instances import compile_instance
+    return compile_instance(instance)
 
-        return compile_instance(instance)
 
-    def evaluate_many(self, instance: Instance, tours: Any, packings: Any) -> tuple[Any, Any]:
-        from ._arrays import evaluate_many
+def evaluate_many(instance: Instance, tours: Any, packings: Any) -> tuple[Any, Any]:
+    from ._arrays import evaluate_many
 
-        return evaluate_many(instance, tours, packings)
+    return evaluate_many(instance, tours, packings)

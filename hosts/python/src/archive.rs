@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use bittp_core::abi::SolutionIds;
 use bittp_core::plugin::host::AnyComponent;
 use bittp_core::plugin::{Kind, Workbench};
 use bittp_core::prelude::*;
@@ -11,7 +10,7 @@ use pyo3::prelude::*;
 use crate::errors::{bad_input, failure};
 use crate::front::Solutions;
 use crate::instance::Problem;
-use crate::values::{self, Object};
+use crate::values::{self, NO_IDS, Object};
 
 /// As many as a config can ask for, so that only the archive's own options limit it.
 const MOST_POINTS: usize = 10_000_000;
@@ -36,26 +35,20 @@ impl OwnArchive {
     }
 
     fn offer(&mut self, solution: &Object) -> PyResult<bool> {
-        let candidate = values::read_evaluated(solution, &SolutionIds::default(), &self.instance)?;
-        self.call(|archive, context| archive.offer(candidate, context))
+        let candidate = values::read_evaluated(solution, &NO_IDS, &self.instance)?;
+        self.archive.offer(candidate, &mut bench(&self.instance).context(0)).map_err(failure)
     }
 
     /// Those that it would report if a run ended now, by rising time.
     fn front(&mut self) -> PyResult<Solutions> {
-        let mut entries = self.call(|archive, context| archive.finish(context))?;
+        let mut entries = self.archive.finish(&mut bench(&self.instance).context(0)).map_err(failure)?;
         entries.sort_by(|a, b| a.objectives().time.total_cmp(&b.objectives().time));
         Ok(Solutions { instance: self.instance.clone(), entries })
     }
 }
 
-impl OwnArchive {
-    fn call<T>(
-        &mut self,
-        work: impl FnOnce(&mut dyn ParetoArchive, &mut Context) -> Result<T, PluginError>,
-    ) -> PyResult<T> {
-        let Self { archive, instance } = self;
-        let mut bench = Workbench::new(instance);
-        bench.max_points = MOST_POINTS;
-        work(archive.as_mut(), &mut bench.context(0)).map_err(failure)
-    }
+fn bench(instance: &Instance) -> Workbench<'_> {
+    let mut bench = Workbench::new(instance);
+    bench.max_points = MOST_POINTS;
+    bench
 }

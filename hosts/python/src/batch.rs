@@ -1,12 +1,11 @@
 //! Evaluating the rows of two arrays, whatever their types and layout.
 
-use bittp_core::problem::Instance;
 use numpy::PyReadonlyArray2;
-use numpy::ndarray::ArrayView2;
 use pyo3::prelude::*;
 
 use crate::errors::bad_input;
-use crate::evaluator::{Evaluator, Whole};
+use crate::evaluator::{Evaluator, Whole, weigh};
+use crate::instance::Problem;
 use crate::values::describe_bad_tour;
 use crate::waiting::in_parts;
 
@@ -26,65 +25,47 @@ pub enum Packings<'py> {
 
 type Objectives = (Vec<f64>, Vec<i64>);
 
-#[derive(Clone, Copy)]
-pub struct Batch<'a> {
-    pub instance: &'a Instance,
-    pub evaluator: &'a Evaluator,
+pub fn evaluate(problem: &Problem, tours: &Tours, packings: &Packings) -> PyResult<Objectives> {
+    match (tours, packings) {
+        (Tours::Long(tours), Packings::Bytes(packings)) => evaluate_rows(problem, tours, packings),
+        (Tours::Long(tours), Packings::Long(packings)) => evaluate_rows(problem, tours, packings),
+        (Tours::Long(tours), Packings::Short(packings)) => evaluate_rows(problem, tours, packings),
+        (Tours::Short(tours), Packings::Bytes(packings)) => evaluate_rows(problem, tours, packings),
+        (Tours::Short(tours), Packings::Long(packings)) => evaluate_rows(problem, tours, packings),
+        (Tours::Short(tours), Packings::Short(packings)) => evaluate_rows(problem, tours, packings),
+    }
 }
 
-impl Batch<'_> {
-    pub fn evaluate(self, py: Python, tours: &Tours, packings: &Packings) -> PyResult<Objectives> {
-        match tours {
-            Tours::Long(tours) => self.with_tours(py, tours.as_array(), packings),
-            Tours::Short(tours) => self.with_tours(py, tours.as_array(), packings),
-        }
+fn evaluate_rows(
+    problem: &Problem,
+    tours: &PyReadonlyArray2<impl Whole>,
+    packings: &PyReadonlyArray2<impl Whole>,
+) -> PyResult<Objectives> {
+    let (py, tours, packings) = (tours.py(), tours.as_array(), packings.as_array());
+    let instance = &*problem.instance;
+    let evaluator = problem.evaluator.get_or_init(|| Evaluator::new(instance));
+    let (cities, items) = (instance.city_count(), instance.items().len());
+    if (tours.ncols(), packings.dim()) != (cities, (tours.nrows(), items)) {
+        let (tours, packings) = (tours.dim(), packings.dim());
+        return Err(bad_input(format!(
+            "the shapes are {tours:?} and {packings:?}; give k × {cities} tours and k × {items} packings"
+        )));
     }
-
-    fn with_tours(
-        self,
-        py: Python,
-        tours: ArrayView2<impl Whole>,
-        packings: &Packings,
-    ) -> PyResult<Objectives> {
-        match packings {
-            Packings::Bytes(packings) => self.with_both(py, tours, packings.as_array()),
-            Packings::Long(packings) => self.with_both(py, tours, packings.as_array()),
-            Packings::Short(packings) => self.with_both(py, tours, packings.as_array()),
-        }
-    }
-
-    fn with_both(
-        self,
-        py: Python,
-        tours: ArrayView2<impl Whole>,
-        packings: ArrayView2<impl Whole>,
-    ) -> PyResult<Objectives> {
-        let (cities, items) = (self.instance.city_count(), self.instance.items().len());
-        if (tours.ncols(), packings.dim()) != (cities, (tours.nrows(), items)) {
-            let (tours, packings) = (tours.dim(), packings.dim());
-            return Err(bad_input(format!(
-                "the shapes are {tours:?} and {packings:?}; give k × {cities} tours and k × {items} packings"
-            )));
-        }
-        let mut weight_at = vec![0; cities];
-        let mut evaluate = |index: usize| {
-            let (tour, packing) = (tours.row(index), packings.row(index));
-            let (tour, packing) = (tour.as_standard_layout(), packing.as_standard_layout());
-            let (tour, packing) =
-                (tour.as_slice().unwrap_or_default(), packing.as_slice().unwrap_or_default());
-            let profit = self
-                .evaluator
-                .weigh(packing, &mut weight_at)
-                .ok_or_else(|| format!("row {index}: a packing holds only 0 and 1"))?;
-            let time = self.evaluator.travel(self.instance, tour, &mut weight_at);
-            Ok((time.ok_or_else(|| format!("row {index}: {}", describe_bad_tour(tour, cities)))?, profit))
-        };
-        let mut found = Objectives::default();
-        in_parts(py, tours.nrows(), cities + items, |rows| {
-            rows.map(&mut evaluate)
-                .try_for_each(|row: Result<_, String>| row.map(|row| found.extend([row])))
-                .map_err(bad_input)
-        })?;
-        Ok(found)
-    }
+    let mut weight_at = vec![0; cities];
+    let mut evaluate = |index: usize| {
+        let (tour, packing) = (tours.row(index), packings.row(index));
+        let (tour, packing) = (tour.as_standard_layout(), packing.as_standard_layout());
+        let (tour, packing) = (tour.as_slice().unwrap_or_default(), packing.as_slice().unwrap_or_default());
+        let profit = weigh(evaluator, packing, &mut weight_at)
+            .ok_or_else(|| format!("row {index}: a packing holds only 0 and 1"))?;
+        let time = evaluator.travel(instance, tour, &mut weight_at);
+        Ok((time.ok_or_else(|| format!("row {index}: {}", describe_bad_tour(tour, cities)))?, profit))
+    };
+    let mut found = Objectives::default();
+    in_parts(py, tours.nrows(), cities + items, |rows| {
+        rows.map(&mut evaluate)
+            .try_for_each(|row: Result<_, String>| row.map(|row| found.extend([row])))
+            .map_err(bad_input)
+    })?;
+    Ok(found)
 }

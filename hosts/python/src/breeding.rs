@@ -1,6 +1,5 @@
 //! The parts of an evolutionary algorithm: crossover, repair, and the measures that it selects by.
 
-use bittp_core::abi::SolutionIds;
 use bittp_core::prelude::*;
 use bittp_core::search::tsp::Crossover;
 use bittp_core::{quality, toolkit};
@@ -8,9 +7,9 @@ use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
-use crate::context::{problem_of, within};
+use crate::context::{instance_of, within};
 use crate::indicators::{compute, points};
-use crate::values::{self, Object};
+use crate::values::{self, NO_IDS, Object};
 
 /// Each child has the items of `parent`, and runs in the direction that is faster with them.
 #[pyfunction]
@@ -20,12 +19,9 @@ pub fn crossover<'py>(
     count: usize,
     context: &Object<'py>,
 ) -> PyResult<Bound<'py, PyList>> {
-    let problem = problem_of(context)?;
-    let instance = &problem.get().instance;
-    let (parent, donor) = (
-        values::read_evaluated(parent, &SolutionIds::default(), instance)?,
-        values::read_solution(donor, instance)?,
-    );
+    let instance = &instance_of(context)?;
+    let parent = values::read_evaluated(parent, &NO_IDS, instance)?;
+    let donor = values::read_solution(donor, instance)?;
     let Solution { tour, packing } = parent.solution();
     let directed = |child: Tour| {
         [child.reversed(), child]
@@ -33,7 +29,7 @@ pub fn crossover<'py>(
             .filter_map(|tour| instance.evaluate(Solution { tour, packing: packing.clone() }).ok())
             .min_by(|a, b| a.objectives().time.total_cmp(&b.objectives().time))
     };
-    let children: Vec<Evaluated> = within(context, instance, 1.0, |context| {
+    let children: Vec<Evaluated> = within(context, instance, 1.0, None, |context| {
         let tours = Crossover::new(context.space(), &donor.tour).children(tour, count, context.rng());
         Ok(tours.into_iter().filter_map(directed).collect())
     })?;
@@ -42,28 +38,21 @@ pub fn crossover<'py>(
 
 #[pyfunction]
 pub fn repair<'py>(solution: &Object, context: &Object<'py>) -> PyResult<Object<'py>> {
-    let problem = problem_of(context)?;
-    let instance = &problem.get().instance;
+    let instance = &instance_of(context)?;
     let given = values::read_solution(solution, instance)?;
-    let repaired = within(context, instance, 1.0, |context| Ok(toolkit::repair(given, context)))?;
+    let repaired = within(context, instance, 1.0, None, |context| Ok(toolkit::repair(given, context)))?;
     values::solution(context.py(), &repaired)
 }
 
 #[pyfunction]
-pub fn non_dominated_ranks<'py>(
-    py: Python<'py>,
-    rows: PyReadonlyArray2<f64>,
-) -> PyResult<Bound<'py, PyArray1<i64>>> {
-    let given = points(&rows);
+pub fn non_dominated_ranks(rows: PyReadonlyArray2<'_, f64>) -> PyResult<Bound<'_, PyArray1<i64>>> {
+    let (py, given) = (rows.py(), points(&rows));
     let ranks = compute(py, given.len(), move || quality::non_dominated_ranks(&given))?;
     Ok(Vec::from_iter(ranks.into_iter().map(|rank| rank as i64)).into_pyarray(py))
 }
 
 #[pyfunction]
-pub fn crowding_distances<'py>(
-    py: Python<'py>,
-    rows: PyReadonlyArray2<f64>,
-) -> PyResult<Bound<'py, PyArray1<f64>>> {
-    let given = points(&rows);
+pub fn crowding_distances(rows: PyReadonlyArray2<'_, f64>) -> PyResult<Bound<'_, PyArray1<f64>>> {
+    let (py, given) = (rows.py(), points(&rows));
     Ok(compute(py, given.len(), move || quality::crowding_distances(&given))?.into_pyarray(py))
 }

@@ -1,17 +1,16 @@
 //! Compiled components and building blocks, called from Python.
 
-use bittp_core::abi::SolutionIds;
 use bittp_core::plugin::Kind;
-use bittp_core::plugin::host::AnyComponent;
+use bittp_core::plugin::host::{AnyComponent, Charges};
 use bittp_core::prelude::*;
 use bittp_core::toolkit::fit_to;
 use pyo3::prelude::*;
 
-use crate::context::{OwnCap, problem_of, within, within_capped};
+use crate::context::{OwnCap, instance_of, within};
 use crate::errors::{bad_input, begin_logging, failure};
 use crate::function::in_session;
 use crate::instance::Problem;
-use crate::values::{self, Object};
+use crate::values::{self, NO_IDS, Object};
 
 /// Each call gets a fresh copy, as in a run.
 #[pyclass(frozen, module = "bittp._native")]
@@ -46,8 +45,8 @@ impl BuiltIn {
             problem.map_or(Ok(()), |_| component.check_and_prepare(&plan)).map(|()| component)
         });
         let component = built.map_err(|refusal: Refusal| bad_input(refusal.within(&kind.to_string())))?;
-        let cap = OwnCap::new(component.as_child().charge_cap_secs);
-        Ok(Self(component, cap))
+        let secs = component.as_child().charge_cap_secs;
+        Ok(Self(component, OwnCap { secs, charges: secs.map(Charges::new).unwrap_or_default().into() }))
     }
 
     /// Whether the dimod sampler of this `module:name` only computes on this machine.
@@ -58,12 +57,10 @@ impl BuiltIn {
 
     fn sample<'py>(&self, subproblem: &Object, context: &Object<'py>, share: f64) -> PyResult<Object<'py>> {
         let AnyComponent::Sampler(mut sampler) = self.0.clone() else { return Err(failure(WRONG_KIND)) };
-        let (py, problem) = (context.py(), problem_of(context)?);
-        let instance = &problem.get().instance;
-        let posed = values::read_subproblem(subproblem, &SolutionIds::default(), instance)?;
-        let samples =
-            within_capped(context, instance, share, &self.1, |context| sampler.sample(&posed, context))?;
-        values::samples(py, &samples)
+        let instance = &instance_of(context)?;
+        let posed = values::read_subproblem(subproblem, &NO_IDS, instance)?;
+        let sample = |context: &mut Context| sampler.sample(&posed, context);
+        values::samples(context.py(), &within(context, instance, share, Some(&self.1), sample)?)
     }
 
     fn refine<'py>(
@@ -74,12 +71,9 @@ impl BuiltIn {
         share: f64,
     ) -> PyResult<Object<'py>> {
         let AnyComponent::Refiner(mut refiner) = self.0.clone() else { return Err(failure(WRONG_KIND)) };
-        let (problem, ids) = (problem_of(context)?, SolutionIds::default());
-        let instance = &problem.get().instance;
-        let (mut posed, start) = (
-            values::read_subproblem(subproblem, &ids, instance)?,
-            values::read_evaluated(start, &ids, instance)?,
-        );
+        let instance = &instance_of(context)?;
+        let mut posed = values::read_subproblem(subproblem, &NO_IDS, instance)?;
+        let start = values::read_evaluated(start, &NO_IDS, instance)?;
         posed.frozen = None;
         if posed.value(instance, &start).is_none() {
             return Err(bad_input(format!(
@@ -87,20 +81,14 @@ impl BuiltIn {
                 start.objectives().profit
             )));
         }
-        values::solution(
-            context.py(),
-            &within_capped(context, instance, share, &self.1, |context| {
-                refiner.refine(&posed, &start, context)
-            })?,
-        )
+        let refine = |context: &mut Context| refiner.refine(&posed, &start, context);
+        values::solution(context.py(), &within(context, instance, share, Some(&self.1), refine)?)
     }
 
     fn solve(&self, qubo: &Object, context: &Object, share: f64) -> PyResult<Vec<Vec<u32>>> {
         let AnyComponent::QuboSolver(mut solver) = self.0.clone() else { return Err(failure(WRONG_KIND)) };
-        let (qubo, problem) = (values::read_qubo(qubo)?, problem_of(context)?);
-        let states = within_capped(context, &problem.get().instance, share, &self.1, |context| {
-            solver.solve(&qubo, context)
-        })?;
+        let (qubo, instance) = (values::read_qubo(qubo)?, &instance_of(context)?);
+        let states = within(context, instance, share, Some(&self.1), |context| solver.solve(&qubo, context))?;
         Ok(states.into_iter().map(|bits| bits.into_iter().map(u32::from).collect()).collect())
     }
 }
@@ -127,7 +115,7 @@ pub fn catalogue() -> PyResult<String> {
 
 #[pyfunction]
 pub fn short_tour(context: &Object, kicks: usize, share: f64) -> PyResult<Vec<u32>> {
-    within(context, &problem_of(context)?.get().instance, share, |context| {
+    within(context, &*instance_of(context)?, share, None, |context| {
         Ok(bittp_core::toolkit::short_tour(context, kicks).cities().to_vec())
     })
 }
@@ -139,13 +127,12 @@ pub fn fitted<'py>(
     subproblem: &Object,
     context: &Object<'py>,
 ) -> PyResult<Option<Object<'py>>> {
-    let problem = problem_of(context)?;
-    let instance = &problem.get().instance;
-    let posed = values::read_subproblem(subproblem, &SolutionIds::default(), instance)?;
+    let instance = &instance_of(context)?;
+    let posed = values::read_subproblem(subproblem, &NO_IDS, instance)?;
     let unloaded = Solution {
         tour: values::read_tour(tour, instance)?,
         packing: Packing::empty(instance.items().len()),
     };
-    let found = within(context, instance, 1.0, |context| Ok(fit_to(&posed, &unloaded, context)))?;
+    let found = within(context, instance, 1.0, None, |context| Ok(fit_to(&posed, &unloaded, context)))?;
     found.map(|found| values::solution(context.py(), found.solution())).transpose()
 }

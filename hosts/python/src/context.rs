@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, TryLockError};
 use std::time::{Duration, Instant};
 
-use bittp_bridge::host::{count_child, crediting};
+use bittp_bridge::host::{count_child, crediting, solution_with_id};
 use bittp_core::abi::SolutionIds;
 use bittp_core::plugin::Cost;
 use bittp_core::plugin::host::{Charges, HostCharges, Usage};
@@ -58,7 +58,7 @@ impl BorrowedContext {
         work(&recall.0)
     }
 
-    fn with<T>(&self, work: impl FnOnce(&mut Context, &SolutionIds) -> PyResult<T>) -> PyResult<T> {
+    fn with<T>(&self, work: impl FnOnce(&mut Context, &SolutionIds) -> T) -> PyResult<T> {
         let mut loan = match self.0.try_lock() {
             Ok(loan) => loan,
             Err(TryLockError::Poisoned(poisoned)) => poisoned.into_inner(),
@@ -70,7 +70,7 @@ impl BorrowedContext {
             loan.as_mut().ok_or_else(|| failure("the call that this context was given to has returned"))?;
         // SAFETY: `during` holds both borrows, and does not return until it has emptied the loan under this lock. `work` takes
         // any lifetime, so nothing that it keeps can outlive them.
-        unsafe { work(context.as_mut(), ids.as_ref()) }
+        Ok(unsafe { work(context.as_mut(), ids.as_ref()) })
     }
 }
 
@@ -78,27 +78,27 @@ impl BorrowedContext {
 impl BorrowedContext {
     /// As a subprocess gets it.
     fn draw_seed(&self) -> PyResult<u32> {
-        self.with(|context, _| Ok(context.rng().random::<u32>() >> 1))
+        self.with(|context, _| context.rng().random::<u32>() >> 1)
     }
 
     fn max_points(&self) -> PyResult<usize> {
-        self.with(|context, _| Ok(context.max_points()))
+        self.with(|context, _| context.max_points())
     }
 
     fn seconds_left(&self) -> PyResult<f64> {
-        self.with(|context, _| Ok(context.time_left().map_or(f64::INFINITY, |left| left.as_secs_f64())))
+        self.with(|context, _| context.time_left().map_or(f64::INFINITY, |left| left.as_secs_f64()))
     }
 
     fn should_stop(&self) -> PyResult<bool> {
-        self.with(|context, _| Ok(context.should_stop()))
+        self.with(|context, _| context.should_stop())
     }
 
     fn given_tour(&self) -> PyResult<Option<Vec<u32>>> {
-        self.with(|context, _| Ok(context.given_tour().map(|tour| tour.cities().to_vec())))
+        self.with(|context, _| context.given_tour().map(|tour| tour.cities().to_vec()))
     }
 
     fn steps_counted(&self) -> PyResult<u64> {
-        self.with(|context, _| Ok(context.steps_counted()))
+        self.with(|context, _| context.steps_counted())
     }
 
     #[pyo3(signature = (key, calls = 0, seconds = 0.0, steps = 0, gains = None))]
@@ -110,10 +110,8 @@ impl BorrowedContext {
         steps: u64,
         gains: Option<u64>,
     ) -> PyResult<()> {
-        self.with(|context, _| {
-            count_child(key, Usage { calls, seconds, steps, gains, ..Usage::default() }, context)
-                .map_err(bad_input)
-        })
+        let usage = Usage { calls, seconds, steps, gains, ..Usage::default() };
+        self.with(|context, _| count_child(key, usage, context))?.map_err(bad_input)
     }
 
     fn offer(&self, solution: &Object, child: Option<String>) -> PyResult<()> {
@@ -123,33 +121,25 @@ impl BorrowedContext {
                 crediting(child.as_deref(), context, |context| context.offer(found.solution().clone()));
             }
             Ok(())
-        })
+        })?
     }
 
     fn load<'py>(&self, py: Python<'py>, id: u64) -> PyResult<Object<'py>> {
-        self.with(|_, ids| {
-            values::solution(py, bittp_bridge::host::solution_with_id(ids, id).map_err(bad_input)?.solution())
-        })
+        self.with(|_, ids| values::solution(py, solution_with_id(ids, id).map_err(bad_input)?.solution()))?
     }
 
     fn note(&self, text: String) -> PyResult<()> {
-        self.with(|context, _| {
-            context.note(text);
-            Ok(())
-        })
+        self.with(|context, _| context.note(text))
     }
 
     fn count_steps(&self, steps: u64) -> PyResult<()> {
-        self.with(|context, _| {
-            context.count_steps(steps);
-            Ok(())
-        })
+        self.with(|context, _| context.count_steps(steps))
     }
 
     /// False if the call is to be cut off.
     fn spend(&self, run_secs: f64, charge_secs: f64, qpu_secs: f64) -> PyResult<bool> {
         let cost = Cost { jobs: 1, run_secs, charge_secs, qpu_secs };
-        self.with(|context, _| Ok(context.spend_in_good_faith(cost)))
+        self.with(|context, _| context.spend_in_good_faith(cost))
     }
 }
 
@@ -179,42 +169,31 @@ impl HostCharges for ServedContext {
 #[derive(Default)]
 pub struct OwnCap {
     /// What it asks for. The run cannot know that beforehand, so this can only lower the run's cap.
-    secs: Option<f64>,
+    pub secs: Option<f64>,
     /// For its calls outside a run.
-    charges: Arc<Charges>,
+    pub charges: Arc<Charges>,
 }
 
-impl OwnCap {
-    pub fn new(secs: Option<f64>) -> Self {
-        Self { secs, charges: secs.map(Charges::new).unwrap_or_default().into() }
-    }
-}
-
-pub fn problem_of<'py>(context: &Object<'py>) -> PyResult<Bound<'py, Problem>> {
+fn problem_of<'py>(context: &Object<'py>) -> PyResult<Bound<'py, Problem>> {
     let py = context.py();
     Ok(context.getattr(intern!(py, "instance"))?.getattr(intern!(py, "_problem"))?.cast_into()?)
 }
 
+pub fn instance_of(context: &Object) -> PyResult<Arc<Instance>> {
+    Ok(problem_of(context)?.get().instance.clone())
+}
+
 /// Does `work` without the GIL, in what the `bittp.Context` stands for, on a `share` of its time. `instance` is the one that the
-/// work was made for.
+/// work was made for. Work that may be charged for has a `cap`.
 pub fn within<T: Send>(
     context: &Object,
     instance: &Instance,
     share: f64,
+    cap: Option<&OwnCap>,
     work: impl FnOnce(&mut Context) -> Result<T, PluginError> + Send,
 ) -> PyResult<T> {
-    within_capped(context, instance, share, &OwnCap::default(), work)
-}
-
-/// [`within`] for work that may be charged for.
-pub fn within_capped<T: Send>(
-    context: &Object,
-    instance: &Instance,
-    share: f64,
-    cap: &OwnCap,
-    work: impl FnOnce(&mut Context) -> Result<T, PluginError> + Send,
-) -> PyResult<T> {
-    let py = context.py();
+    let (py, no_cap) = (context.py(), OwnCap::default());
+    let cap = cap.unwrap_or(&no_cap);
     if !(share > 0.0 && share <= 1.0) {
         return Err(bad_input(format!("share: {share} is out of range; use more than 0, and at most 1")));
     }
@@ -231,7 +210,7 @@ pub fn within_capped<T: Send>(
         Some(lent) => {
             let lent = lent.cast::<BorrowedContext>()?.get();
             let child: Option<String> = context.getattr(intern!(py, "_child"))?.extract()?;
-            py.detach(|| lent.with(|context, _| crediting(child.as_deref(), context, work)))
+            py.detach(|| lent.with(|context, _| crediting(child.as_deref(), context, work)))?
         }
         None => detached_from_a_run(context, cap, work),
     }

@@ -24,6 +24,11 @@ pub fn bad_input(cause: impl Display) -> PyErr {
     InputError::new_err(cause.to_string())
 }
 
+/// [`bad_input`] for a cause that may name the command's flags.
+pub fn misuse(cause: impl ToString) -> PyErr {
+    bad_input(in_python_terms(cause))
+}
+
 pub fn failure(cause: impl Display) -> PyErr {
     RunError::new_err(cause.to_string())
 }

@@ -7,8 +7,8 @@ use bittp_core::problem::Instance;
 /// Up to this many cities, a table of distances is quicker than computing them.
 const LARGEST_TABLE: usize = 1500;
 
-pub trait Whole: Copy + Into<i64> + Sync {}
-impl<T: Copy + Into<i64> + Sync> Whole for T {}
+pub trait Whole: Copy + Into<i64> + Sync + numpy::Element {}
+impl<T: Copy + Into<i64> + Sync + numpy::Element> Whole for T {}
 
 /// An instance in the form that is quickest to go through.
 pub struct Evaluator {
@@ -39,11 +39,6 @@ impl Evaluator {
         }
     }
 
-    /// Fills `weight_at`, and gives the profit. None if `packing` holds other values than 0 and 1.
-    pub fn weigh(&self, packing: &[impl Whole], weight_at: &mut [i64]) -> Option<i64> {
-        weigh(self, packing, weight_at)
-    }
-
     /// It is infinite if the items weigh too much, and None if `tour` is not one.
     pub fn travel(&self, instance: &Instance, tour: &[impl Whole], weight_at: &mut [i64]) -> Option<f64> {
         match (&self.distances, weight_at.len()) {
@@ -53,8 +48,9 @@ impl Evaluator {
     }
 }
 
+/// Fills `weight_at`, and gives the profit. None if `packing` holds other values than 0 and 1.
 #[multiversion::multiversion(targets("x86_64+avx512f+avx512bw+avx512dq+avx512vl", "x86_64+avx2"))]
-fn weigh<T: Whole>(evaluator: &Evaluator, packing: &[T], weight_at: &mut [i64]) -> Option<i64> {
+pub fn weigh<T: Whole>(evaluator: &Evaluator, packing: &[T], weight_at: &mut [i64]) -> Option<i64> {
     // A mask, because a branch on a random packing is mispredicted half the time.
     let mask = |flag: T| flag.into().wrapping_neg();
     if packing.iter().fold(0, |seen, &flag| seen | flag.into()) & !1 != 0 {

@@ -1,12 +1,14 @@
 //! Evaluated solutions, which become arrays or objects only when asked.
 
-use std::path::PathBuf;
+use std::io;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use bittp_core::abi::SolutionIds;
 use bittp_core::problem::{Evaluated, Instance, Objectives};
 use bittp_core::quality::{Front, hypervolume};
-use bittp_files::{read_evaluated, read_starts};
+use bittp_files::{
+    StagedFile, discard_file, read_evaluated, read_starts, sync_folder, write_objectives, write_solutions,
+};
 use bittp_run::{RunOutput, RunRecord};
 use bittp_runner::{RunFolder, summary};
 use numpy::ndarray::Array2;
@@ -14,11 +16,10 @@ use numpy::{IntoPyArray, PyArray2};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyList};
 
-use crate::errors::{bad_input, failure, in_python_terms};
-use crate::front_files;
+use crate::errors::{bad_input, failure, misuse};
 use crate::instance::Problem;
 use crate::packed::{pack, unpack};
-use crate::values::{self, Object};
+use crate::values::{self, NO_IDS, Object};
 use crate::waiting::{abandonable, array_of};
 
 #[pyclass(frozen, module = "bittp._native")]
@@ -39,9 +40,8 @@ pub fn objective_rows<'py>(py: Python<'py>, points: &[impl AsRef<Objectives>]) -
 impl Solutions {
     #[new]
     fn new(problem: &Problem, solutions: &Object) -> PyResult<Self> {
-        let entries = values::read_all(solutions, |given| {
-            values::read_evaluated(given, &SolutionIds::default(), &problem.instance)
-        })?;
+        let entries =
+            values::read_all(solutions, |given| values::read_evaluated(given, &NO_IDS, &problem.instance))?;
         Ok(Self { instance: problem.instance.clone(), entries })
     }
 
@@ -105,17 +105,45 @@ impl Solutions {
         let output = RunOutput::restored(self.entries.iter().cloned().collect(), parse_record(record)?);
         let instance = self.instance.clone();
         abandonable(py, move |_| {
-            let folder = RunFolder::prepare(Some(&folder), "", overwrite)
-                .map_err(|error| bad_input(in_python_terms(error)))?;
+            let folder = RunFolder::prepare(Some(&folder), "", overwrite).map_err(misuse)?;
             Ok(folder.save(&output, &instance, false).map_err(failure)?.folder)
         })?
     }
 
-    /// As `save`, without a record.
+    /// Writes front.x and front.f, by rising time, without a record.
     fn save_front(&self, py: Python, folder: PathBuf, overwrite: bool) -> PyResult<()> {
-        let entries = self.entries.clone();
-        abandonable(py, move |_| front_files::save(entries, &folder, overwrite))?
+        let mut entries = self.entries.clone();
+        abandonable(py, move |_| {
+            if folder.join("run.json").exists() {
+                return Err(bad_input(format!(
+                    "{}: holds a run, whose record would not describe these solutions\n  fix: name another folder",
+                    folder.display()
+                )));
+            }
+            let _lock = RunFolder::prepare(Some(&folder), "", overwrite).map_err(misuse)?;
+            entries.sort_by(|a, b| a.objectives().time.total_cmp(&b.objectives().time));
+            write_front(&entries, &folder).map_err(|error| {
+                failure(format!(
+                    "cannot write to {}: {error}\n  fix: make room, or name another folder",
+                    folder.display()
+                ))
+            })
+        })?
     }
+}
+
+/// The old front.f goes first, so that the two files agree whenever the program is killed.
+fn write_front(entries: &[Evaluated], folder: &Path) -> io::Result<()> {
+    let (x, f) = (folder.join("front.x"), folder.join("front.f"));
+    let staged = [
+        StagedFile::new(&x, |out| write_solutions(out, entries.iter().map(Evaluated::solution)))?.synced()?,
+        StagedFile::new(&f, |out| write_objectives(out, entries.iter().map(Evaluated::objectives)))?
+            .synced()?,
+    ];
+    discard_file(&f)?;
+    staged.into_iter().try_for_each(StagedFile::commit)?;
+    sync_folder(folder);
+    Ok(())
 }
 
 fn parse_record(text: &str) -> PyResult<RunRecord> {

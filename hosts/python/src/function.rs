@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use bittp_bridge::host::{Answer, Link, Request, ScoreRatio, config_folder, plan_fields};
+use bittp_bridge::host::{Answer, Described, Link, Request, ScoreRatio, config_folder, plan_fields};
 use bittp_core::abi::SolutionIds;
 use bittp_core::plugin::host::Claims;
 use bittp_core::plugin::{Child, Estimate, Kind};
@@ -42,8 +42,6 @@ bittp_bridge::with_claims! {
         /// An archive's list of points.
         #[serde(skip)]
         points: Option<Arc<Py<PyAny>>>,
-        #[serde(skip)]
-        ids: SolutionIds,
     }
 }
 
@@ -84,10 +82,6 @@ impl Link for Function {
         Python::try_attach(answer).unwrap_or_else(|| Err("Python is shutting down".into()))
     }
 
-    fn ids(&mut self) -> &mut SolutionIds {
-        &mut self.ids
-    }
-
     fn check_as(&self, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
         if self.function.is_empty() {
             return Err(Refusal::new("function", "is missing", "give it as `module:name`"));
@@ -119,28 +113,12 @@ impl Link for Function {
         self.configured_claims(instance)
     }
 
-    fn remote_work(&self, _: Option<(&Instance, &Subproblem)>, variables: usize) -> Option<Estimate> {
-        self.remote_estimate.map(|estimate| estimate.of(variables))
-    }
-
-    fn declared_children(&self) -> Vec<Child> {
-        self.configured_children()
-    }
-
-    fn options(&self) -> &Map<String, Value> {
-        &self.options
-    }
-
     fn own_short_name(&self) -> Option<String> {
         self.function.rsplit([':', '.']).next().map(str::to_owned)
     }
 
     fn name(&self) -> String {
         self.function.clone()
-    }
-
-    fn start(&self) -> Option<Start> {
-        self.start
     }
 }
 

@@ -15,7 +15,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::batch;
-use crate::errors::{bad_input, in_python_terms};
+use crate::errors::{bad_input, misuse};
 use crate::evaluator::Evaluator;
 use crate::values::{self, Object, read_solution};
 use crate::waiting::{abandonable, array_of, heeding_signals};
@@ -25,7 +25,7 @@ pub struct Problem {
     pub instance: Arc<Instance>,
     /// For calls outside a run.
     pub tables: Arc<Tables>,
-    evaluator: OnceLock<Evaluator>,
+    pub evaluator: OnceLock<Evaluator>,
 }
 
 impl From<Instance> for Problem {
@@ -80,8 +80,7 @@ impl Problem {
 
     #[staticmethod]
     fn read(py: Python, word: PathBuf, renting_ratio: Option<f64>) -> PyResult<Self> {
-        let instance = abandonable(py, move |_| Origin::of(&word)?.read())?
-            .map_err(|error| bad_input(in_python_terms(error)))?;
+        let instance = abandonable(py, move |_| Origin::of(&word)?.read())?.map_err(misuse)?;
         let ratio = renting_ratio.or(instance.renting_ratio());
         instance.with_renting_ratio(ratio).map(Self::from).map_err(bad_input)
     }
@@ -171,9 +170,7 @@ impl Problem {
         packings: batch::Packings<'py>,
         py: Python<'py>,
     ) -> PyResult<(Object<'py>, Object<'py>)> {
-        let evaluator = self.evaluator.get_or_init(|| Evaluator::new(&self.instance));
-        let (times, profits) =
-            batch::Batch { instance: &self.instance, evaluator }.evaluate(py, &tours, &packings)?;
+        let (times, profits) = batch::evaluate(self, &tours, &packings)?;
         Ok((times.into_pyarray(py).into_any(), profits.into_pyarray(py).into_any()))
     }
 }

@@ -9,7 +9,6 @@ mod context;
 mod errors;
 mod evaluator;
 mod front;
-mod front_files;
 mod function;
 mod indicators;
 mod instance;

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use bittp_core::abi::SolutionIds;
 use bittp_core::plugin::host::Tables;
 use bittp_core::problem::{Instance, Solution, Subproblem};
 use bittp_core::search::{LoadedTour, Move};
@@ -12,7 +11,7 @@ use pyo3::prelude::*;
 
 use crate::errors::bad_input;
 use crate::instance::Problem;
-use crate::values::{self, Object};
+use crate::values::{self, NO_IDS, Object};
 use crate::waiting::in_parts;
 
 type Setting = (Arc<Instance>, Arc<Tables>, Arc<Subproblem>);
@@ -40,11 +39,9 @@ impl Moves {
 impl Moves {
     #[new]
     fn new(py: Python, problem: &Problem, subproblem: &Object, solution: &Object) -> PyResult<Self> {
-        let (Problem { instance, tables, .. }, ids) = (problem, SolutionIds::default());
-        let (posed, start) = (
-            values::read_subproblem(subproblem, &ids, instance)?,
-            values::read_evaluated(solution, &ids, instance)?,
-        );
+        let Problem { instance, tables, .. } = problem;
+        let posed = values::read_subproblem(subproblem, &NO_IDS, instance)?;
+        let start = values::read_evaluated(solution, &NO_IDS, instance)?;
         if posed.value(instance, &start).is_none() {
             return Err(bad_input("the solution must meet the subproblem's band and load ceilings"));
         }

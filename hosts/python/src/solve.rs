@@ -12,7 +12,7 @@ use bittp_runner::{Observer, Preset, RunFolder, Runner, Settings, Started, Statu
 use pyo3::prelude::*;
 
 use crate::calls::{NOTICE, call_method};
-use crate::errors::{bad_input, failure, in_python_terms};
+use crate::errors::{bad_input, failure, misuse};
 use crate::front::Solutions;
 use crate::function::in_session;
 use crate::instance::Problem;
@@ -24,10 +24,6 @@ pub struct Job {
     layers: ConfigLayers,
     source: SourceRecord,
     started: Started,
-}
-
-fn preset_named(name: &str) -> PyResult<Preset> {
-    Preset::named(name).map_err(|fix| bad_input(format!("preset: there is no `{name}`\n  fix: {fix}")))
 }
 
 /// The front, the record as JSON, the folder if it was saved, and what went wrong.
@@ -55,7 +51,8 @@ impl Job {
             file.as_deref(),
             changes.iter().map(|(_, change)| change),
         );
-        let preset = preset_named(preset)?;
+        let preset = Preset::named(preset)
+            .map_err(|fix| bad_input(format!("preset: there is no `{preset}`\n  fix: {fix}")))?;
         let layers = || {
             let layers = file.iter().try_fold(preset.layers()?, |layers, path| layers.file(path))?;
             let layers =
@@ -113,12 +110,12 @@ impl Job {
             runner
                 .start_from(starts.map(|starts| starts.entries.clone()).unwrap_or_default(), "start")
                 .map_err(bad_input)?;
-            runner.check_forecast().map_err(|error| bad_input(in_python_terms(error)))?;
+            runner.check_forecast().map_err(misuse)?;
             runner.source = Some(self.source.clone());
             runner.saves_history = out.as_ref().is_some_and(|&(.., history)| history);
             let folder =
                 out.map(|(path, overwrite, _)| RunFolder::prepare(Some(&path), "", overwrite)).transpose();
-            let folder = folder.map_err(|error| bad_input(in_python_terms(error)))?;
+            let folder = folder.map_err(misuse)?;
             runner.solve(folder.as_ref(), &cancel, &mut bridge).map_err(failure)
         });
         if let Some(error) = bridge.raised {

@@ -10,7 +10,7 @@ use bittp_study::{Call, Event, Executor, Program, Purpose, Study, conclude, open
 use pyo3::prelude::*;
 
 use crate::calls::call;
-use crate::errors::{bad_input, failure, in_python_terms};
+use crate::errors::{bad_input, failure, misuse};
 use crate::waiting::heeding_signals;
 
 #[derive(FromPyObject)]
@@ -29,14 +29,7 @@ pub struct Request {
 }
 
 /// The words that start the command, and the file that changes with its build.
-#[derive(FromPyObject)]
-pub struct Launch(Vec<String>, PathBuf);
-
-impl From<Launch> for Program {
-    fn from(Launch(command, build): Launch) -> Self {
-        Self { command, build }
-    }
-}
+type Launch = (Vec<String>, PathBuf);
 
 /// Returns the summary, the rows and the arrays as JSON, and the numbers of runs that are queued, failed and missing.
 #[pyfunction]
@@ -46,10 +39,9 @@ pub fn compare(
     program: Launch,
     show: Py<PyAny>,
 ) -> PyResult<(String, String, [usize; 3])> {
-    let (
-        Request { path, text, out, executor, jobs, waits, any_build, repeats_starved, is_a_dry_run },
-        program,
-    ) = (request, program.into());
+    let Request { path, text, out, executor, jobs, waits, any_build, repeats_starved, is_a_dry_run } =
+        request;
+    let program = Program { command: program.0, build: program.1 };
     let executor = match executor.as_deref() {
         Some("local") => Some(Executor::Local { jobs }),
         Some("slurm") => Some(Executor::Slurm { waits }),
@@ -68,8 +60,7 @@ pub fn compare(
             Some(_) => Purpose::Run,
             None => Purpose::Report,
         };
-        let store = open(&mut study, &out, Call { purpose, any_build, repeats_starved })
-            .map_err(|error| bad_input(in_python_terms(error)))?;
+        let store = open(&mut study, &out, Call { purpose, any_build, repeats_starved }).map_err(misuse)?;
         if is_a_dry_run {
             return Ok((preview(&study, &store).map_err(failure)?, "[[], null]".to_owned(), [0; 3]));
         }
@@ -100,5 +91,5 @@ pub fn compare(
 /// Returns the exit status.
 #[pyfunction]
 pub fn main(py: Python, arguments: Vec<OsString>, program: Launch) -> u8 {
-    py.detach(|| bittp::main_as(arguments, Some(program.into())))
+    py.detach(|| bittp::main_as(arguments, Some(Program { command: program.0, build: program.1 })))
 }

@@ -7,7 +7,7 @@ use bittp_suites::{FetchError, Suite};
 use pyo3::prelude::*;
 
 use crate::calls::call;
-use crate::errors::{bad_input, failure, in_python_terms};
+use crate::errors::{failure, in_python_terms, misuse};
 use crate::waiting::abandonable;
 
 /// Returns the cache's folder.
@@ -31,7 +31,7 @@ pub fn fetch(
     py.detach(|| _ = goes_on.lock().map(|mut goes_on| *goes_on = false));
     match fetched? {
         Ok(fetched) => Ok(fetched.cache),
-        Err(FetchError::Input(error)) => Err(bad_input(in_python_terms(error))),
+        Err(FetchError::Input(error)) => Err(misuse(error)),
         Err(FetchError::Unavailable(causes)) => Err(failure(in_python_terms(causes))),
     }
 }

@@ -1,6 +1,8 @@
 //! The types of `bittp.py` as core's, and back. Whatever comes from Python is checked here.
 
-use bittp_bridge::host::SeenState;
+use std::sync::LazyLock;
+
+use bittp_bridge::host::{SeenState, judge, packing_of, solution_with_id};
 use bittp_core::abi::{Point, SolutionIds, demand_name, demand_named};
 use bittp_core::prelude::*;
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
@@ -15,6 +17,9 @@ use crate::unread;
 
 pub type Object<'py> = Bound<'py, PyAny>;
 
+/// Outside the call of a function, no `bittp.Point` stands for a solution.
+pub static NO_IDS: LazyLock<SolutionIds> = LazyLock::new(SolutionIds::default);
+
 macro_rules! class {
     ($py:expr, $name:literal) => {{
         static CLASS: PyOnceLock<Py<PyType>> = PyOnceLock::new();
@@ -27,13 +32,8 @@ pub fn list<'py, T>(
     values: &[T],
     convert: impl Fn(&T) -> PyResult<Object<'py>>,
 ) -> PyResult<Bound<'py, PyList>> {
-    PyList::new(
-        py,
-        values
-            .iter()
-            .map(|value| py.check_signals().and_then(|()| convert(value)))
-            .collect::<PyResult<Vec<_>>>()?,
-    )
+    let objects = values.iter().map(|value| py.check_signals().and_then(|()| convert(value)));
+    PyList::new(py, objects.collect::<PyResult<Vec<_>>>()?)
 }
 
 /// Plain data as a value of TOML.
@@ -46,15 +46,9 @@ pub fn solution<'py>(py: Python<'py>, Solution { tour, packing }: &Solution) -> 
     call(class!(py, "Solution"), (tour.cities(), packing.picked().collect::<Vec<_>>()))
 }
 
-pub fn samples<'py>(
-    py: Python<'py>,
-    Samples { solutions: found, alternatives }: &Samples,
-) -> PyResult<Object<'py>> {
-    call(class!(py, "Samples"), (solutions(py, found)?, solutions(py, alternatives)?))
-}
-
-fn solutions<'py>(py: Python<'py>, all: &[Solution]) -> PyResult<Bound<'py, PyList>> {
-    list(py, all, |one| solution(py, one))
+pub fn samples<'py>(py: Python<'py>, Samples { solutions, alternatives }: &Samples) -> PyResult<Object<'py>> {
+    let objects = |all: &[Solution]| list(py, all, |one| solution(py, one));
+    call(class!(py, "Samples"), (objects(solutions)?, objects(alternatives)?))
 }
 
 pub fn point<'py>(py: Python<'py>, Point { id, objectives }: &Point) -> PyResult<Object<'py>> {
@@ -114,6 +108,13 @@ pub fn qubo<'py>(py: Python<'py>, qubo: &Qubo) -> PyResult<Object<'py>> {
 
 pub fn read_all<T>(values: &Object, read: impl Fn(&Object) -> PyResult<T>) -> PyResult<Vec<T>> {
     values.try_iter()?.map(|value| values.py().check_signals().and_then(|()| read(&value?))).collect()
+}
+
+fn expect_instance(given: &Object, class: &Object, name: &str) -> PyResult<()> {
+    if given.is_instance(class)? {
+        return Ok(());
+    }
+    Err(PyTypeError::new_err(format!("expected a bittp.{name}, not {}", given.get_type().name()?)))
 }
 
 /// An `OverflowError` names neither the value nor its range.
@@ -185,32 +186,20 @@ pub fn read_solution(given: &Object, instance: &Instance) -> PyResult<Solution> 
 /// The packing of a `bittp.Solution`.
 pub fn read_packing(given: &Object, instance: &Instance) -> PyResult<Packing> {
     let py = given.py();
-    if !given.is_instance(class!(py, "Solution"))? {
-        return Err(PyTypeError::new_err(format!(
-            "expected a bittp.Solution, not {}",
-            given.get_type().name()?
-        )));
-    }
-    let mut packing = Packing::empty(instance.items().len());
-    for item in
-        read_indices(&given.getattr(intern!(py, "picked"))?, "item")?.into_iter().map(|item| item as usize)
-    {
-        if item >= packing.item_count() || packing.contains(item) {
-            let cause = format!(
-                "item {item} is picked twice, or there is no such item; `picked` lists the numbers of items, from 0"
-            );
-            return Err(bad_input(cause));
-        }
-        packing.set(item, true);
-    }
-    Ok(packing)
+    expect_instance(given, class!(py, "Solution"), "Solution")?;
+    let picked = read_indices(&given.getattr(intern!(py, "picked"))?, "item")?;
+    packing_of(picked.into_iter().map(|item| item as usize), instance).map_err(|item| {
+        bad_input(format!(
+            "item {item} is picked twice, or there is no such item; `picked` lists the numbers of items, from 0"
+        ))
+    })
 }
 
 /// A feasible solution whose stated objectives are true, or a point of `ids`.
 pub fn read_evaluated(given: &Object, ids: &SolutionIds, instance: &Instance) -> PyResult<Evaluated> {
     let py = given.py();
     if given.is_instance(class!(py, "Point"))? {
-        return bittp_bridge::host::solution_with_id(ids, given.getattr(intern!(py, "id"))?.extract()?)
+        return solution_with_id(ids, given.getattr(intern!(py, "id"))?.extract()?)
             .cloned()
             .map_err(bad_input);
     }
@@ -219,18 +208,12 @@ pub fn read_evaluated(given: &Object, ids: &SolutionIds, instance: &Instance) ->
         .getattr(intern!(py, "stated"))?
         .extract::<Option<(f64, u64)>>()
         .map_err(|error| out_of_range(py, error, "stated"))?;
-    bittp_bridge::host::judge(solution, stated.map(|(time, profit)| Objectives { time, profit }), instance)
-        .map_err(bad_input)
+    judge(solution, stated.map(|(time, profit)| Objectives { time, profit }), instance).map_err(bad_input)
 }
 
 pub fn read_subproblem(given: &Object, ids: &SolutionIds, instance: &Instance) -> PyResult<Subproblem> {
     let py = given.py();
-    if !given.is_instance(class!(py, "Subproblem"))? {
-        return Err(PyTypeError::new_err(format!(
-            "expected a bittp.Subproblem, not {}",
-            given.get_type().name()?
-        )));
-    }
+    expect_instance(given, class!(py, "Subproblem"), "Subproblem")?;
     let number = |name| given.getattr(name)?.extract::<f64>();
     let weights @ [time_weight, profit_weight] =
         [number(intern!(py, "time_weight"))?, number(intern!(py, "profit_weight"))?];

@@ -25,7 +25,7 @@ import time
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, NoReturn, Protocol
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, NoReturn
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -35,19 +35,11 @@ PROTOCOL = 1
 Message = dict[str, Any]
 
 
-class _Engine(Protocol):
-    """What an `Instance` leaves to compiled code."""
-
-    def compile(self, instance: Instance) -> Any: ...
-
-    def evaluate_many(self, instance: Instance, tours: Any, packings: Any) -> tuple[Any, Any]: ...
+#: The module with what an `Instance` leaves to compiled code. The package sets it.
+_engine: Any = None
 
 
-#: The package sets it.
-_engine: _Engine | None = None
-
-
-def _needed_engine() -> _Engine:
+def _needed_engine() -> Any:
     if _engine is None:
         raise ImportError("this needs the Python package bittp; install it with pip, as bittp's README says")
     return _engine
@@ -180,7 +172,7 @@ class Instance:
 
     def evaluate_many(self, tours: ArrayLike, packings: ArrayLike) -> tuple[NDArray[Any], NDArray[Any]]:
         """Times and profits for k × n tours and k × m bits. The time is infinite where the items weigh too much."""
-        return _needed_engine().evaluate_many(self, tours, packings)
+        return _needed_engine().evaluate_many(self, tours, packings)  # type: ignore[no-any-return]
 
     def distance_matrix(self) -> NDArray[Any]:
         """All distances, as an n × n array."""
@@ -192,7 +184,7 @@ class Instance:
 
     @functools.cached_property
     def _problem(self) -> Any:
-        return _needed_engine().compile(self)
+        return _needed_engine().compile_instance(self)
 
     @functools.cached_property
     def _is_sound(self) -> bool:

@@ -1,12 +1,11 @@
 //! What a config says about a subprocess or a Python function. A library says the same itself, when it is checked.
 
-use bittp_core::plugin::Estimate;
 use bittp_core::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// Declares the struct of such a component. Between its own two groups of fields come the keys that all of them have. A macro,
-/// because serde cannot both flatten a struct and refuse unknown keys.
+/// Declares the struct of such a component. Between its own two groups of fields come the keys that all of them have. Its own
+/// must include `options` and `start`. A macro, because serde cannot both flatten a struct and refuse unknown keys.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! with_claims {
@@ -54,6 +53,30 @@ macro_rules! with_claims {
             #[serde(skip_serializing_if = "Vec::is_empty")]
             #[schemars(with = "Vec<Map<String, Value>>")]
             child_components: Vec<bittp_core::abi::DeclaredChild>,
+            #[serde(skip)]
+            ids: SolutionIds,
+        }
+
+        impl Described for $name {
+            fn ids(&mut self) -> &mut SolutionIds {
+                &mut self.ids
+            }
+
+            fn declared_children(&self) -> Vec<Child> {
+                self.child_components.iter().map(|child| child.among_options()).collect()
+            }
+
+            fn options(&self) -> &Map<String, Value> {
+                &self.options
+            }
+
+            fn start(&self) -> Option<Start> {
+                self.start
+            }
+
+            fn remote_work(&self, _: Option<(&Instance, &Subproblem)>, variables: usize) -> Option<Estimate> {
+                self.remote_estimate.map(|work| Estimate::job(variables as u64, 0, 0, work.solver_secs, work.charge_cap_secs))
+            }
         }
 
         impl $name {
@@ -61,10 +84,6 @@ macro_rules! with_claims {
                 let &Self { uses_bands, asks_for_proof, keeps_tour, calls_in_flight, may_charge, trades_time_for_profit, fills_front, .. } = self;
                 let score_ratio = self.score_ratio.and_then(|ratio| ratio.on(instance));
                 Claims { uses_bands, score_ratio, asks_for_proof, keeps_tour, calls_in_flight, may_charge, trades_time_for_profit, fills_front }
-            }
-
-            fn configured_children(&self) -> Vec<Child> {
-                self.child_components.iter().map(|child| child.among_options()).collect()
             }
 
             fn check_claims(&self, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
@@ -119,16 +138,10 @@ impl ScoreRatio {
 pub struct RemoteEstimate {
     /// The solver's seconds for one call.
     #[schemars(range(min = 0.0, max = 1e9))]
-    solver_secs: f64,
+    pub solver_secs: f64,
     /// The run's cap on charges, unless the user sets one.
     #[schemars(range(min = 0.0, max = 1e9))]
-    charge_cap_secs: f64,
-}
-
-impl RemoteEstimate {
-    pub fn of(self, variables: usize) -> Estimate {
-        Estimate::job(variables as u64, 0, 0, self.solver_secs, self.charge_cap_secs)
-    }
+    pub charge_cap_secs: f64,
 }
 
 /// Each is a key, whether it is misplaced, and where it belongs.

@@ -6,7 +6,7 @@
 macro_rules! common_methods {
     ($kind:ident) => {
         fn check(&self, plan: &Plan) -> Result<(), Refusal> {
-            $crate::host::check(self, Kind::$kind, plan)
+            self.check_with_start(Kind::$kind, plan)
         }
 
         fn prepare(&mut self, plan: &Plan) -> Result<(), Refusal> {
@@ -17,7 +17,7 @@ macro_rules! common_methods {
             self.claims(None).may_charge
         }
 
-        fn children(&self) -> Vec<bittp_core::plugin::Child> {
+        fn children(&self) -> Vec<Child> {
             self.declared_children()
         }
 
@@ -46,7 +46,7 @@ macro_rules! every_kind {
         #[typetag::serde(name = $name)]
         impl Scalarizer for $link {
             fn next_round(&mut self, state: &RunState, context: &mut Context) -> Result<Round, PluginError> {
-                $crate::host::next_round(self, state, context)
+                self.ask_round(state, context)
             }
 
             fn uses_bands(&self) -> bool {
@@ -76,23 +76,15 @@ macro_rules! every_kind {
         #[deny(clippy::missing_trait_methods)]
         #[typetag::serde(name = $name)]
         impl Sampler for $link {
-            fn sample(
-                &mut self,
-                subproblem: &Subproblem,
-                context: &mut Context,
-            ) -> Result<Samples, PluginError> {
-                $crate::host::sample(self, subproblem, context)
+            fn sample(&mut self, posed: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
+                self.ask_samples(posed, context)
             }
 
             fn calls_in_flight(&self) -> Option<usize> {
                 self.claims(None).calls_in_flight
             }
 
-            fn estimate(
-                &self,
-                instance: &Instance,
-                posed: &Subproblem,
-            ) -> Option<bittp_core::plugin::Estimate> {
+            fn estimate(&self, instance: &Instance, posed: &Subproblem) -> Option<Estimate> {
                 self.remote_work(Some((instance, posed)), 0)
             }
 
@@ -117,7 +109,7 @@ macro_rules! every_kind {
                 start: &Evaluated,
                 context: &mut Context,
             ) -> Result<Solution, PluginError> {
-                $crate::host::refine(self, subproblem, start, context)
+                self.ask_refined(subproblem, start, context)
             }
 
             fn trades_time_for_profit(&self) -> bool {
@@ -140,11 +132,11 @@ macro_rules! every_kind {
             }
 
             fn solutions(&mut self, context: &mut Context) -> Result<Vec<Evaluated>, PluginError> {
-                $crate::host::archived(self, false, context)
+                self.ask_archived(false, context)
             }
 
             fn finish(&mut self, context: &mut Context) -> Result<Vec<Evaluated>, PluginError> {
-                $crate::host::archived(self, true, context)
+                self.ask_archived(true, context)
             }
 
             $crate::common_methods!(ParetoArchive);
@@ -154,7 +146,7 @@ macro_rules! every_kind {
         #[typetag::serde(name = $name)]
         impl QuboSolver for $link {
             fn solve(&mut self, qubo: &Qubo, context: &mut Context) -> Result<Vec<Vec<bool>>, PluginError> {
-                Ok($crate::host::call_within_cap(self, Request::Solve(qubo), context)?.states)
+                Ok(self.call_within_cap(Request::Solve(qubo), context)?.states)
             }
 
             fn solve_bundle(
@@ -174,11 +166,7 @@ macro_rules! every_kind {
                 Ok(wanted.min(QuboSolver::max_variables(self, context)? / variables))
             }
 
-            fn estimate_bundle(
-                &self,
-                variables: usize,
-                qubos: usize,
-            ) -> Option<bittp_core::plugin::Estimate> {
+            fn estimate_bundle(&self, variables: usize, qubos: usize) -> Option<Estimate> {
                 self.remote_work(None, variables * qubos)
             }
 
@@ -190,7 +178,7 @@ macro_rules! every_kind {
                 self.claims(None).calls_in_flight
             }
 
-            fn estimate(&self, variables: usize) -> Option<bittp_core::plugin::Estimate> {
+            fn estimate(&self, variables: usize) -> Option<Estimate> {
                 self.remote_work(None, variables)
             }
 

@@ -43,25 +43,29 @@ pub struct Answer {
     pub max_variables: Option<usize>,
 }
 
-/// A way to reach a plugin.
-pub trait Link {
-    fn call(&mut self, request: Request, context: &mut Context) -> Result<Answer, PluginError>;
+/// What a component holds, or has been told about its plugin.
+pub trait Described {
     /// The solutions that the plugin knows by their ids.
     fn ids(&mut self) -> &mut SolutionIds;
-    fn check_as(&self, kind: Kind, plan: &Plan) -> Result<(), Refusal>;
-    fn prepare_as(&mut self, kind: Kind, plan: &Plan) -> Result<(), Refusal>;
-    /// Only the `score_ratio` needs the instance.
-    fn claims(&self, instance: Option<&Instance>) -> Claims;
     /// Its children, whose keys lie under `options`.
     fn declared_children(&self) -> Vec<Child>;
     fn options(&self) -> &Map<String, Value>;
-    fn name(&self) -> String;
     /// The start that the host makes for a sampler.
     fn start(&self) -> Option<Start>;
     /// What a sampler would send for a subproblem, or a QUBO solver for so many variables.
     fn remote_work(&self, posed: Option<(&Instance, &Subproblem)>, variables: usize) -> Option<Estimate>;
+}
 
-    /// Whether it is worth asking for its [`Self::remote_work`] before each call.
+/// A way to reach a plugin.
+pub trait Link: Described {
+    fn call(&mut self, request: Request, context: &mut Context) -> Result<Answer, PluginError>;
+    fn check_as(&self, kind: Kind, plan: &Plan) -> Result<(), Refusal>;
+    fn prepare_as(&mut self, kind: Kind, plan: &Plan) -> Result<(), Refusal>;
+    /// Only the `score_ratio` needs the instance.
+    fn claims(&self, instance: Option<&Instance>) -> Claims;
+    fn name(&self) -> String;
+
+    /// Whether it is worth asking for its [`Described::remote_work`] before each call.
     fn may_be_priced(&self) -> bool {
         true
     }
@@ -70,26 +74,83 @@ pub trait Link {
     fn own_short_name(&self) -> Option<String> {
         None
     }
-}
 
-/// Makes a call that may be paid for, unless the cap on charges leaves no room for it. The answer is then empty.
-pub fn call_within_cap(
-    link: &mut impl Link,
-    request: Request,
-    context: &mut Context,
-) -> Result<Answer, PluginError> {
-    let work = match request {
-        _ if !link.may_be_priced() => None,
-        Request::Sample(posed) => link.remote_work(Some((context.instance(), posed)), 0),
-        Request::Solve(qubo) => link.remote_work(None, qubo.variable_count()),
-        _ => None,
-    };
-    let price = match work {
-        Some(work) => Price::Secs(work.solver_secs / work.jobs.max(1) as f64),
-        None if link.claims(None).may_charge => Price::Unknown,
-        None => Price::Secs(0.0),
-    };
-    context.within_cap(price, |context| link.call(request, context)).unwrap_or(Ok(Answer::default()))
+    /// Makes a call that may be paid for, unless the cap on charges leaves no room for it. The answer is then empty.
+    fn call_within_cap(&mut self, request: Request, context: &mut Context) -> Result<Answer, PluginError> {
+        let work = match request {
+            _ if !self.may_be_priced() => None,
+            Request::Sample(posed) => self.remote_work(Some((context.instance(), posed)), 0),
+            Request::Solve(qubo) => self.remote_work(None, qubo.variable_count()),
+            _ => None,
+        };
+        let price = match work {
+            Some(work) => Price::Secs(work.solver_secs / work.jobs.max(1) as f64),
+            None if self.claims(None).may_charge => Price::Unknown,
+            None => Price::Secs(0.0),
+        };
+        context.within_cap(price, |context| self.call(request, context)).unwrap_or(Ok(Answer::default()))
+    }
+
+    fn ask_round(&mut self, state: &RunState, context: &mut Context) -> Result<Round, PluginError> {
+        // Only the host's own exact search can prove anything.
+        let RunState { round, progress, parallelism, front, results, alternatives, proof_is_out_of_reach: _ } =
+            *state;
+        let ids = self.ids();
+        ids.keep_only(front.iter().chain(results.iter().flatten()));
+        let mut points =
+            |solutions: &[Evaluated]| solutions.iter().map(|solution| ids.point(solution)).collect();
+        let front = points(front);
+        let [results, alternatives] =
+            [results, alternatives].map(|lists| lists.iter().map(|list| points(list)).collect());
+        let seen = SeenState { round, progress, parallelism, front, results, alternatives };
+        let answer = self.call(Request::NextRound(seen), context)?;
+        // The share of a round that ends the run means nothing.
+        let share = answer.time_share.filter(|_| !answer.subproblems.is_empty());
+        Ok(Round { subproblems: answer.subproblems, time_share: share.unwrap_or(1.0) })
+    }
+
+    fn ask_samples(
+        &mut self,
+        subproblem: &Subproblem,
+        context: &mut Context,
+    ) -> Result<Samples, PluginError> {
+        let start = self.start().and_then(|start| start.point(subproblem, context));
+        let started = start.map(|start| {
+            let mut posed = subproblem.clone();
+            posed.starts.retain(|given| given != start.solution());
+            posed.starts.insert(0, start.solution().clone());
+            posed
+        });
+        let answer =
+            self.call_within_cap(Request::Sample(started.as_ref().unwrap_or(subproblem)), context)?;
+        let [solutions, alternatives] = [answer.solutions, answer.alternatives]
+            .map(|all| all.iter().map(|one| one.solution().clone()).collect());
+        Ok(Samples { solutions, alternatives })
+    }
+
+    fn check_with_start(&self, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
+        refuse_misplaced([("start", self.start().is_some() && kind != Kind::Sampler, "a sampler")])?;
+        self.check_as(kind, plan)
+    }
+
+    fn ask_refined(
+        &mut self,
+        subproblem: &Subproblem,
+        start: &Evaluated,
+        context: &mut Context,
+    ) -> Result<Solution, PluginError> {
+        match &self.call_within_cap(Request::Refine(subproblem, start), context)?.solutions[..] {
+            [] => Ok(start.solution().clone()),
+            [refined] => Ok(refined.solution().clone()),
+            several => Err(format!("it gave {} solutions, and a refiner gives one", several.len()).into()),
+        }
+    }
+
+    fn ask_archived(&mut self, is_final: bool, context: &mut Context) -> Result<Vec<Evaluated>, PluginError> {
+        let kept = self.call(Request::Solutions { is_final }, context)?.solutions;
+        self.ids().keep_only(&kept);
+        Ok(kept)
+    }
 }
 
 /// The folder that a config's paths start from.
@@ -126,6 +187,18 @@ pub fn false_solution(invalid: impl std::fmt::Display) -> PluginError {
     format!("it gave a false solution: {invalid}").into()
 }
 
+/// The packing of the items that a plugin lists, or else the first that it lists twice or that does not exist.
+pub fn packing_of(picked: impl IntoIterator<Item = usize>, instance: &Instance) -> Result<Packing, usize> {
+    let mut packing = Packing::empty(instance.items().len());
+    for item in picked {
+        if item >= packing.item_count() || packing.contains(item) {
+            return Err(item);
+        }
+        packing.set(item, true);
+    }
+    Ok(packing)
+}
+
 /// Evaluates what a plugin gives, and holds it to the objectives that it states.
 pub fn judge(
     solution: Solution,
@@ -149,50 +222,6 @@ pub fn solution_with_id(ids: &SolutionIds, id: u64) -> Result<&Evaluated, Plugin
         .ok_or_else(|| format!("it named point {id}, which it was never given or has let go of").into())
 }
 
-pub fn next_round(
-    link: &mut impl Link,
-    state: &RunState,
-    context: &mut Context,
-) -> Result<Round, PluginError> {
-    // Only the host's own exact search can prove anything.
-    let RunState { round, progress, parallelism, front, results, alternatives, proof_is_out_of_reach: _ } =
-        *state;
-    let ids = link.ids();
-    ids.keep_only(front.iter().chain(results.iter().flatten()));
-    let mut points = |solutions: &[Evaluated]| solutions.iter().map(|solution| ids.point(solution)).collect();
-    let front = points(front);
-    let [results, alternatives] =
-        [results, alternatives].map(|lists| lists.iter().map(|list| points(list)).collect());
-    let seen = SeenState { round, progress, parallelism, front, results, alternatives };
-    let answer = link.call(Request::NextRound(seen), context)?;
-    // The share of a round that ends the run means nothing.
-    let share = answer.time_share.filter(|_| !answer.subproblems.is_empty());
-    Ok(Round { subproblems: answer.subproblems, time_share: share.unwrap_or(1.0) })
-}
-
-pub fn sample(
-    link: &mut impl Link,
-    subproblem: &Subproblem,
-    context: &mut Context,
-) -> Result<Samples, PluginError> {
-    let start = link.start().and_then(|start| start.point(subproblem, context));
-    let started = start.map(|start| {
-        let mut posed = subproblem.clone();
-        posed.starts.retain(|given| given != start.solution());
-        posed.starts.insert(0, start.solution().clone());
-        posed
-    });
-    let answer = call_within_cap(link, Request::Sample(started.as_ref().unwrap_or(subproblem)), context)?;
-    let [solutions, alternatives] = [answer.solutions, answer.alternatives]
-        .map(|all| all.iter().map(|one| one.solution().clone()).collect());
-    Ok(Samples { solutions, alternatives })
-}
-
-pub fn check(link: &impl Link, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
-    refuse_misplaced([("start", link.start().is_some() && kind != Kind::Sampler, "a sampler")])?;
-    link.check_as(kind, plan)
-}
-
 /// Adds to the row of the plugin's child under `key`.
 pub fn count_child(key: &str, usage: Usage, context: &mut Context) -> Result<(), PluginError> {
     if !(0.0..f64::INFINITY).contains(&usage.seconds) {
@@ -208,27 +237,4 @@ pub fn crediting<T>(child: Option<&str>, context: &mut Context, work: impl FnOnc
         Some(key) => context.credit_child(&DeclaredChild::key_among_options(key), work),
         None => work(context),
     }
-}
-
-pub fn refine(
-    link: &mut impl Link,
-    subproblem: &Subproblem,
-    start: &Evaluated,
-    context: &mut Context,
-) -> Result<Solution, PluginError> {
-    match &call_within_cap(link, Request::Refine(subproblem, start), context)?.solutions[..] {
-        [] => Ok(start.solution().clone()),
-        [refined] => Ok(refined.solution().clone()),
-        several => Err(format!("it gave {} solutions, and a refiner gives one", several.len()).into()),
-    }
-}
-
-pub fn archived(
-    link: &mut impl Link,
-    is_final: bool,
-    context: &mut Context,
-) -> Result<Vec<Evaluated>, PluginError> {
-    let kept = link.call(Request::Solutions { is_final }, context)?.solutions;
-    link.ids().keep_only(&kept);
-    Ok(kept)
 }

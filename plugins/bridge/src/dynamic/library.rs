@@ -25,30 +25,19 @@ pub fn find_component(path: &Path, kind: Kind, name: Option<&str>) -> Result<Loa
     let of_kind: Vec<&Component> = all.into_iter().filter(|component| component.is(kind)).collect();
     let names =
         || of_kind.iter().map(|component| format!("`{}`", name_of(component))).collect::<Vec<_>>().join(", ");
-    let file = path.display();
-    let component = match (name, &of_kind[..]) {
-        (_, []) => Err(Refusal::new(
-            "library",
-            format!("{file} has no {kind}"),
-            "name it under its own kind; in Rust, `register!` it once, under a name of its own",
-        )),
-        (None, &[only]) => Ok(only),
-        (None, _) => Err(Refusal::new(
-            "component",
-            format!("{file} has more than one {kind}"),
-            format!("choose one of {}", names()),
-        )),
-        (Some(name), _) => {
-            of_kind.iter().copied().find(|component| name_of(component) == name).ok_or_else(|| {
-                Refusal::new(
-                    "component",
-                    format!("{file} has no {kind} `{name}`"),
-                    format!("use one of {}", names()),
-                )
-            })
+    let (key, cause, fix) = match (name, &of_kind[..]) {
+        (_, []) => {
+            let fix = "name it under its own kind; in Rust, `register!` it once, under a name of its own";
+            ("library", format!("no {kind}"), fix.into())
         }
-    }?;
-    Ok(Loaded { component, estimate })
+        (None, &[component]) => return Ok(Loaded { component, estimate }),
+        (None, _) => ("component", format!("more than one {kind}"), format!("choose one of {}", names())),
+        (Some(name), _) => match of_kind.iter().find(|component| name_of(component) == name) {
+            Some(component) => return Ok(Loaded { component, estimate }),
+            None => ("component", format!("no {kind} `{name}`"), format!("use one of {}", names())),
+        },
+    };
+    Err(Refusal::new(key, format!("{} has {cause}", path.display()), fix))
 }
 
 fn components(given: &Path) -> Result<(Vec<&'static Component>, Option<EstimateFunction>), Refusal> {

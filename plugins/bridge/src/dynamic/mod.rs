@@ -19,7 +19,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::{Map, Value, json};
 
-use crate::link::{Answer, Link, Request, config_folder};
+use crate::link::{Answer, Described, Link, Request, config_folder};
 use declared::{Declared, drop_nulls};
 use library::Loaded;
 use session::{ComponentCopy, Session};
@@ -107,10 +107,6 @@ impl Link for Dynamic {
         self.copy.as_mut().ok_or("it was not prepared for an instance")?.call(request, &self.ids, context)
     }
 
-    fn ids(&mut self) -> &mut SolutionIds {
-        &mut self.ids
-    }
-
     fn check_as(&self, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
         let declared = Arc::new(self.session(kind, plan)?.check(plan)?);
         if let Some(options) = &declared.options {
@@ -164,6 +160,20 @@ impl Link for Dynamic {
         self.claims(None).may_charge
     }
 
+    fn name(&self) -> String {
+        let file = self.library.file_name().unwrap_or_default().display();
+        match &self.component {
+            Some(component) => format!("{component} in {file}"),
+            None => file.to_string(),
+        }
+    }
+}
+
+impl Described for Dynamic {
+    fn ids(&mut self) -> &mut SolutionIds {
+        &mut self.ids
+    }
+
     fn options(&self) -> &Map<String, Value> {
         self.options.declared.get().unwrap_or(&self.options.given)
     }
@@ -187,13 +197,5 @@ impl Link for Dynamic {
 
     fn start(&self) -> Option<Start> {
         self.start
-    }
-
-    fn name(&self) -> String {
-        let file = self.library.file_name().unwrap_or_default().display();
-        match &self.component {
-            Some(component) => format!("{component} in {file}"),
-            None => file.to_string(),
-        }
     }
 }

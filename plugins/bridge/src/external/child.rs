@@ -7,6 +7,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel, sync_channel}
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::protocol::Ready;
 use crate::group::ProcessGroup;
 
 /// A longer line is cut here, and so is not JSON.
@@ -33,11 +34,8 @@ pub struct Child {
     output: Mutex<Receiver<Vec<u8>>>,
     /// What [`Self::has_spoken`] has heard.
     unread: Option<Heard>,
-    /// Whether it has answered the greeting.
-    pub is_ready: bool,
-    pub max_variables: Option<usize>,
-    /// Whether it has asked for the keys of revision 1.
-    pub is_revised: bool,
+    /// None until it has answered the greeting.
+    pub ready: Option<Ready>,
     /// Whether a call is unanswered, so that it would not notice its input closing.
     pub is_busy: bool,
 }
@@ -73,9 +71,7 @@ impl Child {
             input: Some(input),
             output: output.into(),
             unread: None,
-            is_ready: false,
-            max_variables: None,
-            is_revised: false,
+            ready: None,
             is_busy: false,
         })
     }

@@ -3,11 +3,12 @@
 use std::time::{Duration, Instant};
 
 use bittp_core::abi::SolutionIds;
+use bittp_core::plugin::host::Usage;
 use bittp_core::prelude::*;
 
-use super::child::{Child, Heard};
-use super::pool::Pool;
-use super::protocol::{self, Message};
+use super::child::{Child, Heard, locked};
+use super::pool::{Launch, Pool};
+use super::protocol::{self, Counted, Message, Ready};
 use crate::link::{Answer, Request, count_child, crediting, solution_with_id};
 
 const POLL: Duration = Duration::from_millis(5);
@@ -24,9 +25,6 @@ impl Clone for KeptChild {
     }
 }
 
-/// The child had not answered when the run ended, or it went on paying past the cap on charges.
-struct Overdue;
-
 impl KeptChild {
     /// A child that fails is dropped, which ends it.
     pub fn call(
@@ -41,23 +39,20 @@ impl KeptChild {
         child.is_busy = true;
         let mut wait = Wait {
             child: &mut child,
-            plan: &pool.launch.plan,
-            timeout: pool.launch.timeout,
-            starting_grace: pool.launch.starting_grace,
+            launch: &pool.launch,
             outlasts_a_failure: pool.launch.keeps_state || pool.launch.is_remote,
-            keeps_state: pool.launch.keeps_state,
             began: Instant::now(),
             ended: None,
             has_asked_to_stop: false,
         };
-        let Ok(answer) = wait.converse(request, ids, context)? else {
+        let Some(answer) = wait.converse(request, ids, context)? else {
             if !context.run_is_ending() || context.is_at_cap() {
                 // The cap, or the failure of another call, is the cause to show.
                 return Ok(Answer::default());
             }
             // A plugin whose calls are simply long must not fail every run that ends in the middle of one.
-            if pool.launch.keeps_state || wait.began.elapsed() > 2 * pool.slowest_answer() {
-                let fix = if wait.child.is_ready {
+            if pool.launch.keeps_state || wait.began.elapsed() > 2 * *locked(&pool.slowest_answer) {
+                let fix = if wait.child.ready.is_some() {
                     "poll `should_stop`"
                 } else {
                     "it was still starting, so allow more time"
@@ -79,12 +74,9 @@ impl KeptChild {
 
 struct Wait<'a> {
     child: &'a mut Child,
-    plan: &'a serde_json::Value,
-    timeout: Duration,
-    starting_grace: Duration,
+    launch: &'a Launch,
     /// Whether its answer is still worth waiting for once another call has failed.
     outlasts_a_failure: bool,
-    keeps_state: bool,
     began: Instant,
     /// When the run was first seen to be ending, or to have failed.
     ended: Option<Instant>,
@@ -92,23 +84,23 @@ struct Wait<'a> {
 }
 
 impl Wait<'_> {
+    /// None if the child has not answered when the run ends, or goes on paying past the cap on charges.
     fn converse(
         &mut self,
         request: Request,
         ids: &SolutionIds,
         context: &mut Context,
-    ) -> Result<Result<Answer, Overdue>, PluginError> {
-        if !self.child.is_ready {
+    ) -> Result<Option<Answer>, PluginError> {
+        if self.child.ready.is_none() {
             // There is no call to stop yet.
             self.has_asked_to_stop = true;
-            let Some(message) = self.next_message(context)? else { return Ok(Err(Overdue)) };
-            (self.child.max_variables, self.child.is_revised) = message.into_ready()?;
-            self.child.is_ready = true;
+            let Some(message) = self.next_message(context)? else { return Ok(None) };
+            self.child.ready = Some(message.into_ready()?);
             (self.began, self.ended, self.has_asked_to_stop) = (Instant::now(), None, false);
         }
-        let Some(line) = protocol::request(&request, self.child.is_revised.then_some(self.plan), context)
-        else {
-            return Ok(Ok(Answer { max_variables: self.child.max_variables, ..Answer::default() }));
+        let Ready { max_variables, is_revised } = self.child.ready.unwrap_or_default();
+        let Some(line) = protocol::request(&request, is_revised.then_some(&self.launch.plan), context) else {
+            return Ok(Some(Answer { max_variables, ..Answer::default() }));
         };
         self.child.send(line);
         while let Some(message) = self.next_message(context)? {
@@ -127,24 +119,25 @@ impl Wait<'_> {
                 }
                 Message::Spend { cost } => {
                     self.outlasts_a_failure = true;
-                    if !context.spend_in_good_faith(cost) && !self.keeps_state {
-                        return Ok(Err(Overdue));
+                    if !context.spend_in_good_faith(cost) && !self.launch.keeps_state {
+                        return Ok(None);
                     }
                     self.child.send(protocol::allowed(!context.is_at_cap()));
                 }
                 Message::Answer(reply) => {
                     context.count_steps(reply.steps);
                     context.spend(reply.cost);
-                    for (key, counted) in &reply.children {
-                        count_child(key, counted.usage(), context)?;
+                    for (key, &Counted { calls, seconds, steps, gains }) in &reply.children {
+                        let usage = Usage { calls, seconds, steps, gains, ..Usage::default() };
+                        count_child(key, usage, context)?;
                     }
-                    return reply.read(&request, ids, instance).map(Ok);
+                    return reply.read(&request, ids, instance).map(Some);
                 }
                 Message::Error { message } => return Err(message.into()),
                 Message::Ready { .. } => return Err("it said `ready` twice".into()),
             }
         }
-        Ok(Err(Overdue))
+        Ok(None)
     }
 
     /// None if the run has ended and the grace is over.
@@ -154,7 +147,7 @@ impl Wait<'_> {
                 self.child.send(protocol::STOP);
                 self.has_asked_to_stop = true;
             }
-            let grace = if self.child.is_ready { GRACE } else { self.starting_grace };
+            let grace = if self.child.ready.is_some() { GRACE } else { self.launch.starting_grace };
             // Only a failure elsewhere stops a call that still has time.
             let is_recalled = !self.outlasts_a_failure
                 && context.should_stop()
@@ -163,8 +156,8 @@ impl Wait<'_> {
                 (is_recalled || context.run_is_ending()).then(|| self.ended.unwrap_or_else(Instant::now));
             if self.ended.is_some_and(|ended| ended.elapsed() > grace) {
                 return Ok(None);
-            } else if context.run_time_left().is_none() && self.began.elapsed() > self.timeout {
-                let seconds = self.timeout.as_secs_f64();
+            } else if context.run_time_left().is_none() && self.began.elapsed() > self.launch.timeout {
+                let seconds = self.launch.timeout.as_secs_f64();
                 return Err(format!("it had not answered after {seconds} s, so it was killed; if it needs longer, raise `timeout_secs`").into());
             }
             match self.child.listen(POLL) {

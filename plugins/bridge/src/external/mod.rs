@@ -25,7 +25,7 @@ use pool::{Launch, Pool};
 pub use protocol::fuzz;
 
 use crate::claims::{ScoreRatio, refuse_misplaced};
-use crate::link::{Answer, Link, Request, config_folder, plan_fields};
+use crate::link::{Answer, Described, Link, Request, config_folder, plan_fields};
 use crate::programs::{OWN_PYTHON, find_program, program_named};
 
 const DIMOD_ADAPTER: &str = include_str!("../../python/dimod_solver.py");
@@ -55,8 +55,6 @@ crate::with_claims! {
         start: Option<Start>,
         #[serde(skip)]
         pool: Option<Arc<Pool>>,
-        #[serde(skip)]
-        ids: SolutionIds,
         #[serde(skip)]
         kept_child: conversation::KeptChild,
     }
@@ -97,10 +95,6 @@ impl Link for External {
         }
         let pool = self.pool.as_ref().ok_or("it was not prepared for an instance")?;
         self.kept_child.call(pool, request, &self.ids, context)
-    }
-
-    fn ids(&mut self) -> &mut SolutionIds {
-        &mut self.ids
     }
 
     fn check_as(&self, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
@@ -167,22 +161,6 @@ impl Link for External {
     fn claims(&self, instance: Option<&Instance>) -> Claims {
         let may_charge = self.may_charge || self.dimod.as_deref().is_some_and(|path| !is_classical(path));
         Claims { may_charge, ..self.configured_claims(instance) }
-    }
-
-    fn remote_work(&self, _: Option<(&Instance, &Subproblem)>, variables: usize) -> Option<Estimate> {
-        self.remote_estimate.map(|estimate| estimate.of(variables))
-    }
-
-    fn declared_children(&self) -> Vec<Child> {
-        self.configured_children()
-    }
-
-    fn options(&self) -> &Map<String, Value> {
-        &self.options
-    }
-
-    fn start(&self) -> Option<Start> {
-        self.start
     }
 
     fn name(&self) -> String {

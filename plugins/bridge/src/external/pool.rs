@@ -42,7 +42,7 @@ pub struct Launch {
 pub struct Pool {
     pub launch: Launch,
     idle: Mutex<Vec<Child>>,
-    slowest_answer: Mutex<Duration>,
+    pub slowest_answer: Mutex<Duration>,
     /// Holds `bittp.py`, so that a plugin can import it without installing anything.
     modules: TempDir,
     _listed: Temporary,
@@ -84,10 +84,6 @@ impl Pool {
 
     pub fn give_back(&self, child: Child) {
         locked(&self.idle).push(child);
-    }
-
-    pub fn slowest_answer(&self) -> Duration {
-        *locked(&self.slowest_answer)
     }
 
     pub fn record_answer(&self, took: Duration) {

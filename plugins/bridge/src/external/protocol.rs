@@ -3,14 +3,13 @@
 use std::collections::BTreeMap;
 
 use bittp_core::abi::{Point, SolutionIds, demand_name, demand_named};
-use bittp_core::plugin::host::Usage;
 use bittp_core::plugin::{Cost, Kind};
 use bittp_core::prelude::*;
 use rand::RngExt;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
-use crate::link::{Answer, Request, SeenState, false_solution, judge, solution_with_id};
+use crate::link::{Answer, Request, SeenState, false_solution, judge, packing_of, solution_with_id};
 
 const VERSION: u32 = 1;
 const REVISION: u32 = 2;
@@ -159,6 +158,13 @@ pub enum Message {
     Error { message: String },
 }
 
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Ready {
+    pub max_variables: Option<usize>,
+    /// Whether the child asks for the keys of revision 1.
+    pub is_revised: bool,
+}
+
 impl Message {
     pub fn parse(line: &[u8]) -> Result<Self, PluginError> {
         serde_json::from_slice(line).map_err(|error| {
@@ -175,11 +181,10 @@ impl Message {
         })
     }
 
-    /// The most variables that the child takes, and whether it asks for the keys of revision 1.
-    pub fn into_ready(self) -> Result<(Option<usize>, bool), PluginError> {
+    pub fn into_ready(self) -> Result<Ready, PluginError> {
         match self {
             Self::Ready { protocol: VERSION, revision, max_variables } => {
-                Ok((max_variables, revision >= Some(1)))
+                Ok(Ready { max_variables, is_revised: revision >= Some(1) })
             }
             Self::Ready { protocol, .. } => Err(other_version(protocol.into())),
             Self::Error { message } => Err(message.into()),
@@ -218,15 +223,9 @@ impl Given {
                 Ok(known.clone())
             }
             (None, Some(tour), Some(picked)) => {
-                let mut packing = Packing::empty(instance.items().len());
-                for item in picked {
-                    if item >= packing.item_count() || packing.contains(item) {
-                        return Err(false_solution(format!(
-                            "it picks item {item} (from 0) twice, or there is no such item"
-                        )));
-                    }
-                    packing.set(item, true);
-                }
+                let packing = packing_of(picked, instance).map_err(|item| {
+                    false_solution(format!("it picks item {item} (from 0) twice, or there is no such item"))
+                })?;
                 let tour = Tour::new(&tour).map_err(|invalid| false_solution(invalid.counted_from_zero()))?;
                 judge(Solution { tour, packing }, stated, instance)
             }
@@ -287,22 +286,10 @@ impl Posed {
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Counted {
-    calls: u64,
-    seconds: f64,
-    steps: u64,
-    gains: Option<u64>,
-}
-
-impl Counted {
-    pub fn usage(&self) -> Usage {
-        Usage {
-            calls: self.calls,
-            seconds: self.seconds,
-            steps: self.steps,
-            gains: self.gains,
-            ..Usage::default()
-        }
-    }
+    pub calls: u64,
+    pub seconds: f64,
+    pub steps: u64,
+    pub gains: Option<u64>,
 }
 
 #[derive(Default, Deserialize)]
