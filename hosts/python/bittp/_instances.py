@@ -34,10 +34,8 @@ def generate(
     The knapsack holds `capacity_category` elevenths of the items' weight, from 1 to 10.
     """
     count, tsplib = (0, cities) if isinstance(cities, str | os.PathLike) else (whole("cities", cities, 1, 10**6), None)
-    each, category = (
-        whole("items_per_city", items_per_city, 0, 10**7),
-        whole("capacity_category", capacity_category, 1, 10),
-    )
+    each = whole("items_per_city", items_per_city, 0, 10**7)
+    category = whole("capacity_category", capacity_category, 1, 10)
     with passing_on_warnings():
         return instance_of(Problem.generate(count, tsplib, each, kind, category, whole("seed", seed, 0, 2**64 - 1)))
 

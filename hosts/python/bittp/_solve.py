@@ -85,10 +85,8 @@ def solve(
         origin = known_name(instance) if isinstance(instance, Instance) else origin
         job = _native.Job(preset or "default", file, changes, (time_limit, cpu_limit), numbers, origin)
         session.instance = instance = as_instance(instance)
-        watcher, saving = (
-            Watcher(session, instance, meter, callback),
-            None if place is None else (place.absolute, overwrite, history),
-        )
+        watcher = Watcher(session, instance, meter, callback)
+        saving = None if place is None else (place.absolute, overwrite, history)
         try:
             solutions, record, folder, fault = job.run(instance._problem, starts(start, instance), saving, watcher)
             raised = watcher.raised or next(iter(session.errors), None) or (_native.RunError(fault) if fault else None)

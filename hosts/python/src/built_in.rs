@@ -129,10 +129,8 @@ pub fn fitted<'py>(
 ) -> PyResult<Option<Object<'py>>> {
     let instance = &instance_of(context)?;
     let posed = values::read_subproblem(subproblem, &NO_IDS, instance)?;
-    let unloaded = Solution {
-        tour: values::read_tour(tour, instance)?,
-        packing: Packing::empty(instance.items().len()),
-    };
+    let tour = values::read_tour(tour, instance)?;
+    let unloaded = Solution { tour, packing: Packing::empty(instance.items().len()) };
     let found = within(context, instance, 1.0, None, |context| Ok(fit_to(&posed, &unloaded, context)))?;
     found.map(|found| values::solution(context.py(), found.solution())).transpose()
 }

@@ -229,9 +229,8 @@ fn detached_from_a_run<T: Send>(
     let (py, problem) = (context.py(), problem_of(context)?);
     problem.get().build_space(py)?;
     let seed = context.getattr("random")?.call_method1("getrandbits", (64,))?.extract()?;
-    let time_left =
-        Duration::try_from_secs_f64(call_method(context, "seconds_left", PyTuple::empty(py))?.extract()?)
-            .ok();
+    let seconds_left = call_method(context, "seconds_left", PyTuple::empty(py))?.extract()?;
+    let time_left = Duration::try_from_secs_f64(seconds_left).ok();
     let Problem { instance, tables, .. } = problem.get();
     let max_points = context.getattr("max_points")?;
     let max_points = max_points
@@ -284,10 +283,7 @@ fn detached_from_a_run<T: Send>(
     }
     let offers = values::list(py, &detached.take_offers(), |offer| values::solution(py, offer.solution()))?;
     let Cost { jobs, run_secs, charge_secs, qpu_secs } = counts.cost;
-    call_method(
-        context,
-        "_settle",
-        (offers, counts.steps, (jobs, run_secs, charge_secs, qpu_secs), detached.bench.notes()),
-    )?;
+    let cost = (jobs, run_secs, charge_secs, qpu_secs);
+    call_method(context, "_settle", (offers, counts.steps, cost, detached.bench.notes()))?;
     result
 }

@@ -83,9 +83,6 @@ fn travel(
         (here, load) = (there, load + weight);
     }
     time += distance(here, 0) / (max_speed - slowdown * load as f64);
-    (tour[0].into() == 0).then_some(if load as u64 <= instance.thief().capacity {
-        time
-    } else {
-        f64::INFINITY
-    })
+    let fits = load as u64 <= instance.thief().capacity;
+    (tour[0].into() == 0).then_some(if fits { time } else { f64::INFINITY })
 }

@@ -11,6 +11,7 @@ use bittp_core::plugin::{Child, Estimate, Kind};
 use bittp_core::prelude::*;
 use bittp_core::toolkit::Start;
 use pyo3::prelude::*;
+use pyo3::types::PyList;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
@@ -93,10 +94,8 @@ impl Link for Function {
         let mut keys = json!(self);
         keys["plan"] = plan_fields(plan);
         let caller = Python::try_attach(|py| {
-            let problem = plan
-                .instance
-                .filter(|_| self.session.is_none())
-                .map(|instance| Problem::from(instance.clone()));
+            let instance = plan.instance.filter(|_| self.session.is_none());
+            let problem = instance.cloned().map(Problem::from);
             let arguments =
                 (kind.to_string(), keys.to_string(), config_folder(plan), problem, self.session.as_deref());
             call_method(py.import("bittp._functions")?.as_any(), "caller_of", arguments).map(Bound::unbind)
@@ -135,11 +134,8 @@ impl Function {
         };
         let read_solutions =
             |given: &Object| values::read_all(given, |one| values::read_evaluated(one, ids, instance));
-        let points = || {
-            self.points
-                .as_ref()
-                .map_or_else(|| pyo3::types::PyList::empty(py).into_any(), |points| points.bind(py).clone())
-        };
+        let points =
+            || self.points.as_ref().map_or(PyList::empty(py).into_any(), |held| held.bind(py).clone());
         match request {
             Request::NextRound(state) => {
                 let (posed, time_share): (Object, f64) =

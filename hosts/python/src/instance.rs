@@ -100,10 +100,8 @@ impl Problem {
             let cities = tsplib.map_or(Ok(Cities::random(cities)), |path| Cities::from_tsplib(&path));
             let mut generator = Generator::new(cities.map_err(bad_input)?, items_per_city);
             (generator.kind, generator.capacity_category, generator.seed) = (kind, capacity_category, seed);
-            generator
-                .generate_until(&|| is_abandoned.load(Ordering::Relaxed))
-                .map(Self::from)
-                .map_err(bad_input)
+            let generated = generator.generate_until(&|| is_abandoned.load(Ordering::Relaxed));
+            generated.map(Self::from).map_err(bad_input)
         })?
     }
 
@@ -121,15 +119,11 @@ impl Problem {
         fields.set_item("capacity", instance.thief().capacity)?;
         fields.set_item("min_speed", instance.thief().min_speed)?;
         fields.set_item("max_speed", instance.thief().max_speed)?;
-        match instance.coordinates() {
-            Some(points) => fields
-                .set_item("coordinates", values::list(py, points, |point| point.into_bound_py_any(py))?)?,
-            None => {
-                let rows = values::read_all(self.distance_matrix(py)?.as_any(), |row| {
-                    Ok(row.call_method0("tolist")?.unbind())
-                })?;
-                fields.set_item("distances", rows)?
-            }
+        if let Some(points) = instance.coordinates() {
+            fields.set_item("coordinates", values::list(py, points, |point| point.into_bound_py_any(py))?)?;
+        } else {
+            let as_list = |row: &Object| Ok(row.call_method0("tolist")?.unbind());
+            fields.set_item("distances", values::read_all(self.distance_matrix(py)?.as_any(), as_list)?)?;
         }
         fields.set_item("metric", instance.metric().tsplib_name())?;
         fields.set_item("renting_ratio", instance.renting_ratio())?;
@@ -215,10 +209,8 @@ fn check_distances(rows: &[Vec<f64>]) -> PyResult<()> {
         return Err(bad_input("distances: give a square matrix"));
     }
     let is_sound = |&(a, b): &(usize, usize)| rows[a][b] == f64::from(rows[b][a] as u32);
-    match (0..rows.len())
-        .flat_map(|a| (0..rows.len()).map(move |b| (a, b)))
-        .find(|pair| pair.0 != pair.1 && !is_sound(pair))
-    {
+    let mut pairs = (0..rows.len()).flat_map(|a| (0..rows.len()).map(move |b| (a, b)));
+    match pairs.find(|pair| pair.0 != pair.1 && !is_sound(pair)) {
         Some((a, b)) => Err(bad_input(format!(
             "distances: between cities {a} and {b} they are {} and {}; give whole numbers from 0 to 2^32 − 1, the same both ways",
             rows[a][b], rows[b][a]

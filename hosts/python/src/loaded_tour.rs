@@ -78,9 +78,8 @@ impl Moves {
         let mut prices = Vec::with_capacity(moves.nrows());
         in_parts(py, moves.nrows(), tour.city_count(), |rows| {
             for row in rows {
-                prices.push(
-                    tour.change_below(read_move(tour, kind, moves.row(row))?, below).unwrap_or(f64::INFINITY),
-                );
+                let change = read_move(tour, kind, moves.row(row))?;
+                prices.push(tour.change_below(change, below).unwrap_or(f64::INFINITY));
             }
             Ok(())
         })?;

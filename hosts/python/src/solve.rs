@@ -45,12 +45,8 @@ impl Job {
     ) -> PyResult<Self> {
         let (started, [time_limit, cpu_limit], [rounds, seed, threads, max_points]) =
             (Started::now(), limits, numbers);
-        let source = source_of(
-            instance_file.as_deref(),
-            preset,
-            file.as_deref(),
-            changes.iter().map(|(_, change)| change),
-        );
+        let settings = changes.iter().map(|(_, change)| change);
+        let source = source_of(instance_file.as_deref(), preset, file.as_deref(), settings);
         let preset = Preset::named(preset)
             .map_err(|fix| bad_input(format!("preset: there is no `{preset}`\n  fix: {fix}")))?;
         let layers = || {

@@ -70,20 +70,15 @@ pub fn compare(
         let (queued, conclusion) =
             (queued.map_err(failure)?, conclude(&study, &store, true).map_err(failure)?);
         conclusion.refusal.map_or(Ok(()), |refusal| Err(bad_input(refusal)))?;
-        Ok((
-            conclusion.summary,
-            serde_json::json!([conclusion.rows, conclusion.arrays]).to_string(),
-            [queued, conclusion.failed, conclusion.missing],
-        ))
+        let results = serde_json::json!([conclusion.rows, conclusion.arrays]).to_string();
+        Ok((conclusion.summary, results, [queued, conclusion.failed, conclusion.missing]))
     };
     let tick = move |py: Python| {
-        events.try_iter().try_for_each(|event| match event {
-            Event::Progress { done, total, .. } => {
-                call(show.bind(py), (done as f64 / total.max(1) as f64, format!("{done} of {total} runs")))
-                    .map(drop)
-            }
-            Event::Notice(_) => Ok(()),
-        })
+        for event in events.try_iter() {
+            let Event::Progress { done, total, .. } = event else { continue };
+            call(show.bind(py), (done as f64 / total.max(1) as f64, format!("{done} of {total} runs")))?;
+        }
+        Ok(())
     };
     heeding_signals(py, work, tick, || cancel.store(true, Ordering::Relaxed))?
 }

@@ -74,18 +74,9 @@ pub fn subproblem<'py>(py: Python<'py>, posed: &Subproblem) -> PyResult<Object<'
         .transpose()?;
     let given = |all: &[Solution]| list(py, all, |one| unread::solution(py, one));
     let (band, starts, donors) = (band.map(|band| (band.min, band.max)), given(starts)?, given(donors)?);
-    let fields = (
-        time_weight,
-        profit_weight,
-        band,
-        starts,
-        effort,
-        frozen,
-        demand_name(*demand),
-        donors,
-        perturbed,
-        auxiliary,
-    );
+    let demand = demand_name(*demand);
+    let fields =
+        (time_weight, profit_weight, band, starts, effort, frozen, demand, donors, perturbed, auxiliary);
     call(class!(py, "Subproblem"), fields)
 }
 
@@ -93,17 +84,13 @@ pub fn run_state<'py>(py: Python<'py>, state: &SeenState) -> PyResult<Object<'py
     let SeenState { round, progress, parallelism, front, results, alternatives } = state;
     let points = |points: &[Point]| list(py, points, |one| point(py, one));
     let rows = |rows: &[Vec<Point>]| list(py, rows, |row| Ok(points(row)?.into_any()));
-    call(
-        class!(py, "RunState"),
-        (round, progress, parallelism, points(front)?, rows(results)?, rows(alternatives)?),
-    )
+    let fields = (round, progress, parallelism, points(front)?, rows(results)?, rows(alternatives)?);
+    call(class!(py, "RunState"), fields)
 }
 
 pub fn qubo<'py>(py: Python<'py>, qubo: &Qubo) -> PyResult<Object<'py>> {
-    call(
-        class!(py, "Qubo"),
-        (qubo.linear(), qubo.pairs().collect::<Vec<_>>(), qubo.offset(), qubo.kind().map(|kind| kind.name())),
-    )
+    let (pairs, kind) = (Vec::from_iter(qubo.pairs()), qubo.kind().map(|kind| kind.name()));
+    call(class!(py, "Qubo"), (qubo.linear(), pairs, qubo.offset(), kind))
 }
 
 pub fn read_all<T>(values: &Object, read: impl Fn(&Object) -> PyResult<T>) -> PyResult<Vec<T>> {
@@ -218,10 +205,8 @@ pub fn read_subproblem(given: &Object, ids: &SolutionIds, instance: &Instance) -
     let weights @ [time_weight, profit_weight] =
         [number(intern!(py, "time_weight"))?, number(intern!(py, "profit_weight"))?];
     let effort = number(intern!(py, "effort"))?;
-    if !(weights.iter().all(|weight| (0.0..f64::INFINITY).contains(weight))
-        && weights != [0.0; 2]
-        && effort > 0.0)
-    {
+    let are_sound = weights.iter().all(|weight| (0.0..f64::INFINITY).contains(weight)) && weights != [0.0; 2];
+    if !(are_sound && effort > 0.0) {
         return Err(bad_input(
             "a subproblem's weights must be finite, 0 or more and not both 0, and its effort above 0",
         ));
@@ -245,23 +230,20 @@ pub fn read_subproblem(given: &Object, ids: &SolutionIds, instance: &Instance) -
         demand: demand_named(&given.getattr(intern!(py, "demand"))?.str()?.to_string()).map_err(bad_input)?,
         perturbed: given.getattr(intern!(py, "perturbed"))?.is_truthy()?,
         auxiliary: given.getattr(intern!(py, "auxiliary"))?.is_truthy()?,
-        band: given
-            .getattr(intern!(py, "band"))?
-            .extract::<Option<[f64; 2]>>()?
-            .map(read_band)
-            .transpose()?,
+        band: read_band(&given.getattr(intern!(py, "band"))?)?,
         frozen: frozen.map_err(|error| out_of_range(py, error, "frozen"))?.map(read_frozen).transpose()?,
     })
 }
 
 /// Profits are at most 2^53, so no end that matters is rounded.
-fn read_band([min, max]: [f64; 2]) -> PyResult<ProfitBand> {
-    match min.is_nan() || max.is_nan() || max < 0.0 {
-        true => {
-            Err(bad_input(format!("the band ({min}, {max}) holds no profit; give two numbers, 0 or more")))
-        }
-        false => Ok(ProfitBand { min: min.ceil() as u64, max: max.floor() as u64 }),
+fn read_band(band: &Object) -> PyResult<Option<ProfitBand>> {
+    let Some([min, max]) = band.extract::<Option<[f64; 2]>>()? else { return Ok(None) };
+    if min.is_nan() || max.is_nan() || max < 0.0 {
+        return Err(bad_input(format!(
+            "the band ({min}, {max}) holds no profit; give two numbers, 0 or more"
+        )));
     }
+    Ok(Some(ProfitBand { min: min.ceil() as u64, max: max.floor() as u64 }))
 }
 
 pub fn read_state(bits: &Object) -> PyResult<Vec<bool>> {
@@ -275,14 +257,11 @@ pub fn read_state(bits: &Object) -> PyResult<Vec<bool>> {
 pub fn read_qubo(given: &Object) -> PyResult<Qubo> {
     let (linear, offset): (Vec<f64>, f64) =
         (given.getattr("linear")?.extract()?, given.getattr("offset")?.extract()?);
-    let pairs = read_all(&given.getattr("couplings")?, |pair| {
-        Ok((
-            pair.get_item(0)?.extract::<usize>()?,
-            pair.get_item(1)?.extract::<usize>()?,
-            pair.get_item(2)?.extract::<f64>()?,
-        ))
-    })
-    .map_err(|error| out_of_range(given.py(), error, "couplings"))?;
+    let read_pair = |pair: &Object| -> PyResult<(usize, usize, f64)> {
+        Ok((pair.get_item(0)?.extract()?, pair.get_item(1)?.extract()?, pair.get_item(2)?.extract()?))
+    };
+    let pairs = read_all(&given.getattr("couplings")?, read_pair);
+    let pairs = pairs.map_err(|error| out_of_range(given.py(), error, "couplings"))?;
     let is_sound = |&(a, b, value): &(usize, usize, f64)| a.max(b) < linear.len() && value.is_finite();
     match pairs.iter().all(is_sound) && linear.iter().all(|value| value.is_finite()) {
         true => Ok(Qubo::new(offset, linear, pairs)),

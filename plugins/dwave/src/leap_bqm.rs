@@ -32,12 +32,9 @@ impl QuboSolver for LeapBqm {
         solver.allows("variables", variables as u64, "maximum_number_of_variables")?;
         solver.allows("terms", (variables + qubo.pair_count()) as u64, "maximum_number_of_biases")?;
         let least_secs = interpolate(&solver.property::<Vec<_>>("minimum_time_limit")?, variables as f64);
-        let time_limit = hybrid::time_limit(
-            self.time_limit_secs,
-            least_secs.ok_or("the solver states no least time limit")?,
-            solver,
-        )
-        .map_err(|error| session.before_a_change(error))?;
+        let least_secs = least_secs.ok_or("the solver states no least time limit")?;
+        let time_limit = hybrid::time_limit(self.time_limit_secs, least_secs, solver)
+            .map_err(|error| session.before_a_change(error))?;
 
         let mut file = Vec::new();
         bittp_quadratic::write_bqm(qubo, &mut file)?;

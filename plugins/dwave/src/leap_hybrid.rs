@@ -51,11 +51,8 @@ impl Sampler for LeapHybrid {
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
         if !plan.linearize {
             let cause = "`leap-hybrid` takes only quadratic models, and the exact travel time is not one";
-            return Err(Refusal::new(
-                "type",
-                cause,
-                "set `iteration.linearize = true`, or use `--preset paper-leap`",
-            ));
+            let fix = "set `iteration.linearize = true`, or use `--preset paper-leap`";
+            return Err(Refusal::new("type", cause, fix));
         }
         Ok(())
     }

@@ -64,10 +64,8 @@ impl Sampler for LeapNonlinear {
             return Ok(Samples::default());
         };
         for warning in answer["timing"]["warnings"].as_array().into_iter().flatten() {
-            context.note(format!(
-                "the solver warns: {}",
-                session.clean(warning.as_str().unwrap_or(&warning.to_string()))
-            ));
+            let text = session.clean(warning.as_str().unwrap_or(&warning.to_string()));
+            context.note(format!("the solver warns: {text}"));
         }
         let solutions = decode_states(subproblem, &file, context)
             .map_err(|error| format!("the solver's answer cannot be used: {error}"))?;
@@ -77,11 +75,8 @@ impl Sampler for LeapNonlinear {
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
         if plan.linearize {
             let cause = "`leap-nonlinear` solves at the true travel time, and has no use for frozen speeds";
-            return Err(Refusal::new(
-                "type",
-                cause,
-                "set `iteration.linearize = false` and `iteration.max = 1`",
-            ));
+            let fix = "set `iteration.linearize = false` and `iteration.max = 1`";
+            return Err(Refusal::new("type", cause, fix));
         }
         Ok(())
     }

@@ -156,11 +156,8 @@ unsafe extern "C" fn number(call: *const Call, key: *const c_char, fallback: f64
     }
     let look_up = |exchange: &mut Exchange| {
         if let Some(value) = exchange.options.get(&key) {
-            number = value.as_f64().ok_or(Refusal::new(
-                &key,
-                format!("{value} is not a number"),
-                "give a number",
-            ))?;
+            let refusal = Refusal::new(&key, format!("{value} is not a number"), "give a number");
+            number = value.as_f64().ok_or(refusal)?;
         }
         Ok(())
     };
@@ -212,11 +209,8 @@ unsafe extern "C" fn put_solution(
 ) {
     let work = |exchange: &mut Exchange| {
         let (solution, stated) = unsafe { (exchange.solution(view)?, stated.as_ref()) };
-        exchange.answer.solutions.push(judge(
-            solution,
-            stated.map(|&stated| stated.into()),
-            exchange.instance()?,
-        )?);
+        let evaluated = judge(solution, stated.map(|&stated| stated.into()), exchange.instance()?)?;
+        exchange.answer.solutions.push(evaluated);
         Ok(())
     };
     unsafe { alone(call, work) }
@@ -232,12 +226,9 @@ unsafe extern "C" fn put_point(call: *const Call, id: u64) {
 
 unsafe extern "C" fn put_subproblem(call: *const Call, view: *const abi::Subproblem) {
     let work = |exchange: &mut Exchange| {
-        let subproblem =
-            unsafe { view.as_ref().ok_or("it gave NULL as a subproblem")?.read(exchange.instance()?) };
-        exchange
-            .answer
-            .subproblems
-            .push(subproblem.map_err(|error| format!("it gave a false subproblem: {error}"))?);
+        let read = unsafe { view.as_ref().ok_or("it gave NULL as a subproblem")?.read(exchange.instance()?) };
+        let subproblem = read.map_err(|error| format!("it gave a false subproblem: {error}"))?;
+        exchange.answer.subproblems.push(subproblem);
         Ok(())
     };
     unsafe { alone(call, work) }
@@ -245,10 +236,8 @@ unsafe extern "C" fn put_subproblem(call: *const Call, view: *const abi::Subprob
 
 unsafe extern "C" fn put_state(call: *const Call, bits: *const u8) {
     let work = |exchange: &mut Exchange| {
-        exchange
-            .answer
-            .states
-            .push(unsafe { slice(bits, exchange.variables) }.iter().map(|&bit| bit != 0).collect());
+        let bits = unsafe { slice(bits, exchange.variables) };
+        exchange.answer.states.push(bits.iter().map(|&bit| bit != 0).collect());
         Ok(())
     };
     unsafe { alone(call, work) }
@@ -345,12 +334,8 @@ unsafe extern "C" fn count_child(call: *const Call, key: *const c_char, usage: *
 
 unsafe extern "C" fn mark_auxiliary(call: *const Call) {
     let work = |exchange: &mut Exchange| {
-        exchange
-            .answer
-            .subproblems
-            .last_mut()
-            .ok_or("it marked a subproblem before it gave one")?
-            .auxiliary = true;
+        let last = exchange.answer.subproblems.last_mut();
+        last.ok_or("it marked a subproblem before it gave one")?.auxiliary = true;
         Ok(())
     };
     unsafe { alone(call, work) }

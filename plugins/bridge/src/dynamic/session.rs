@@ -106,16 +106,12 @@ impl Session {
         if exchange.may_charge {
             declared.get_or_insert_default().claims.may_charge = true;
         }
-        exchange.finish().map(|_| (call.shared, declared)).map_err(|error| {
-            match error.downcast::<Refusal>() {
-                Ok(refusal) => refusal.within("options"),
-                Err(error) => Refusal::new(
-                    "library",
-                    format!("the plugin failed: {error}"),
-                    "correct its options or its code",
-                ),
-            }
-        })
+        let failed = |error| format!("the plugin failed: {error}");
+        match exchange.finish().map_err(|error| error.downcast::<Refusal>()) {
+            Ok(_) => Ok((call.shared, declared)),
+            Err(Ok(refusal)) => Err(refusal.within("options")),
+            Err(Err(error)) => Err(Refusal::new("library", failed(error), "correct its options or its code")),
+        }
     }
 
     fn blank_call(&self, exchange: *mut Exchange) -> Call {
@@ -214,14 +210,8 @@ fn dispatch(
 ) -> Result<Answer, PluginError> {
     let (mut answer, missing) = (Answer::default(), "it was called as another kind of component");
     match *request {
-        Request::NextRound(SeenState {
-            round,
-            progress,
-            parallelism,
-            ref front,
-            ref results,
-            alternatives: _,
-        }) => {
+        Request::NextRound(ref state) => {
+            let &SeenState { round, progress, parallelism, ref front, ref results, alternatives: _ } = state;
             let list = |points: &Vec<Point>| abi::Points { points: points.as_ptr(), count: points.len() };
             let lists: Vec<abi::Points> = results.iter().map(list).collect();
             let view = abi::State {

@@ -98,15 +98,11 @@ impl Link for External {
     }
 
     fn check_as(&self, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
-        let misplaced = [
+        let has_stray_arguments = !self.dimod_arguments.is_empty() && self.dimod.is_none();
+        refuse_misplaced([
             ("dimod", self.dimod.is_some() && kind != Kind::QuboSolver, "the `solver` of the `qubo` sampler"),
-            (
-                "dimod_arguments",
-                !self.dimod_arguments.is_empty() && self.dimod.is_none(),
-                "a solver with `dimod`",
-            ),
-        ];
-        refuse_misplaced(misplaced)?;
+            ("dimod_arguments", has_stray_arguments, "a solver with `dimod`"),
+        ])?;
         self.check_claims(kind, plan)?;
         if self.command.is_empty() && self.dimod.is_none() {
             return Err(Refusal::new("command", "is missing", r#"give it as in ["python3", "plugin.py"]"#));
@@ -123,12 +119,8 @@ impl Link for External {
         let Some(instance) = plan.instance else { return Ok(()) };
         let mut arguments: Vec<String> = self.command.iter().skip(1).cloned().collect();
         if let Some(sampler) = &self.dimod {
-            arguments.extend([
-                "-c".into(),
-                DIMOD_ADAPTER.into(),
-                sampler.clone(),
-                json!(self.dimod_arguments).to_string(),
-            ]);
+            let constructed_with = json!(self.dimod_arguments).to_string();
+            arguments.extend(["-c", DIMOD_ADAPTER, sampler, &constructed_with].map(str::to_owned));
         }
         let launch = Launch {
             program,
@@ -143,14 +135,10 @@ impl Link for External {
                 || self.remote_estimate.is_some()
                 || self.claims(None).may_charge,
         };
-        let unwritable = |error| {
-            Refusal::new(
-                "command",
-                format!("bittp.py cannot be put in a temporary folder: {error}"),
-                "set TMPDIR (on Windows, TMP)",
-            )
-        };
-        let pool = Pool::new(launch).map_err(unwritable)?;
+        let pool = Pool::new(launch).map_err(|error| {
+            let cause = format!("bittp.py cannot be put in a temporary folder: {error}");
+            Refusal::new("command", cause, "set TMPDIR (on Windows, TMP)")
+        })?;
         if let Some((calls, cancel)) = plan.head_start {
             pool.start_ahead(if pool.launch.keeps_state { 1 } else { calls }, cancel);
         }

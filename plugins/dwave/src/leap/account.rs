@@ -92,6 +92,7 @@ impl Account {
         header.set_sensitive(true);
         let proxy_password =
             get("proxy").and_then(|proxy| Url::parse(proxy).ok()?.password().map(str::to_owned));
+        let secrets = [token.to_owned()].into_iter().chain(proxy_password);
         Ok(Self {
             token: header,
             headers: extra_headers(get("headers").unwrap_or_default())?,
@@ -101,11 +102,7 @@ impl Account {
             timeouts,
             retries: seconds("http_retry_total", 8.0)? as u32,
             first_pause: Duration::from_secs_f64(seconds("http_retry_backoff_factor", 0.25)?),
-            secrets: [token.to_owned()]
-                .into_iter()
-                .chain(proxy_password)
-                .filter(|secret| !secret.is_empty())
-                .collect(),
+            secrets: secrets.filter(|secret| !secret.is_empty()).collect(),
         })
     }
 }

@@ -50,28 +50,21 @@ impl Api {
             code: String,
             endpoint: String,
         }
-        let find = async || match &self.account.endpoint {
-            Endpoint::Known(url) => Ok(url.clone()),
-            Endpoint::OfRegion { region, metadata } => {
-                let url = metadata.join("regions/").map_err(|error| error.to_string())?;
-                log::info!("looking up Leap's region `{}` at {}", self.clean(region), self.origin(&url));
-                let request = || {
-                    let request = self.account.clients.for_url(&url).get(url.clone());
-                    request.header(ACCEPT, "application/vnd.dwave.metadata.regions+json")
-                };
-                let regions: Vec<Region> = self
-                    .retrying(request)
-                    .await
-                    .map_err(|fault| format!("looking up the region: {fault}"))?;
-                let codes: Vec<&str> = regions.iter().map(|known| known.code.as_str()).collect();
-                let found = regions.iter().find(|known| known.code == *region);
-                endpoint_url(
-                    "endpoint",
-                    &found
-                        .ok_or(format!("there is no region `{region}`; use one of {}", codes.join(", ")))?
-                        .endpoint,
-                )
-            }
+        let find = async || {
+            let (region, metadata) = match &self.account.endpoint {
+                Endpoint::Known(url) => return Ok(url.clone()),
+                Endpoint::OfRegion { region, metadata } => (region, metadata),
+            };
+            let url = metadata.join("regions/").map_err(|error| error.to_string())?;
+            log::info!("looking up Leap's region `{}` at {}", self.clean(region), self.origin(&url));
+            let (client, media_type) =
+                (self.account.clients.for_url(&url), "application/vnd.dwave.metadata.regions+json");
+            let listed = self.retrying(|| client.get(url.clone()).header(ACCEPT, media_type)).await;
+            let regions: Vec<Region> = listed.map_err(|fault| format!("looking up the region: {fault}"))?;
+            let codes = Vec::from_iter(regions.iter().map(|known| known.code.as_str())).join(", ");
+            let found = regions.iter().find(|known| known.code == *region);
+            let found = found.ok_or(format!("there is no region `{region}`; use one of {codes}"))?;
+            endpoint_url("endpoint", &found.endpoint)
         };
         let announce =
             |url: &Url| log::info!("Leap's endpoint is {}{}", self.origin(url), self.clean(url.path()));

@@ -28,12 +28,8 @@ pub async fn attach_file(api: &Api, answer: &RawValue) -> Result<Option<Box<RawV
         .and_then(|url| endpoint.join(url).ok())
         .filter(|url| ["http", "https"].contains(&url.scheme()))
         .ok_or_else(|| unusable("it has no http or https URL"))?;
-    let file = api
-        .persisting(
-            async || api.send(api.request_to(Method::GET, url.clone(), None), Redirects::Anywhere).await,
-            Fault::may_pass,
-        )
-        .await?;
+    let get = async || api.send(api.request_to(Method::GET, url.clone(), None), Redirects::Anywhere).await;
+    let file = api.persisting(get, Fault::may_pass).await?;
     answer[FILE_KEY] = BASE64_STANDARD.encode(file).into();
     serde_json::value::to_raw_value(&answer).map(Some).map_err(|error| unusable(&error.to_string()))
 }

@@ -47,11 +47,8 @@ pub fn select(solvers: &[Value], filters: &Map<String, Value>) -> Result<Vec<usi
     for (index, features) in solvers.iter().enumerate() {
         let mut conditions = filters.iter().filter(|(key, _)| *key != "order_by");
         let all_hold = conditions.try_fold(true, |all, (key, wanted)| {
-            let misfit = || {
-                format!(
-                    "the solver filter `{key}` cannot be applied to {wanted}; correct `solver` in dwave.conf"
-                )
-            };
+            let fix = "correct `solver` in dwave.conf";
+            let misfit = || format!("the solver filter `{key}` cannot be applied to {wanted}; {fix}");
             Ok::<_, String>(all && holds(features, key, wanted).ok_or_else(misfit)?)
         })?;
         chosen.extend(all_hold.then_some(index));

@@ -99,11 +99,7 @@ pub async fn wait(api: &Api, id: &str) -> Result<Status, Fault> {
 
 /// Whether the job is certainly cancelled. One that is running may still complete, and be charged.
 pub async fn cancel(api: &Api, id: &str) -> bool {
-    let replies = api
-        .send_for_json::<Vec<Status>>(
-            problems(api, Method::DELETE).json(&[id]).timeout(CANCEL_TIMEOUT),
-            Redirects::WithinLeap,
-        )
-        .await;
+    let request = problems(api, Method::DELETE).json(&[id]).timeout(CANCEL_TIMEOUT);
+    let replies = api.send_for_json::<Vec<Status>>(request, Redirects::WithinLeap).await;
     replies.is_ok_and(|replies| replies.iter().any(|job| job.status == "CANCELLED"))
 }

@@ -34,11 +34,8 @@ impl Ising {
         };
         // The root mean square of the couplings times the root of the mean degree. Uncoupled chains only have to
         // withstand their own bias.
-        let squares: f64 = variables
-            .clone()
-            .flat_map(|variable| qubo.row(variable))
-            .map(|term| (term.1 / 4.0).powi(2))
-            .sum();
+        let terms = variables.clone().flat_map(|variable| qubo.row(variable));
+        let squares: f64 = terms.map(|term| (term.1 / 4.0).powi(2)).sum();
         let largest_bias =
             variables.clone().map(|variable| bias(variable).abs()).fold(f64::MIN_POSITIVE.sqrt(), f64::max);
         let strength = strength_factor
@@ -49,21 +46,17 @@ impl Ising {
             owners.get(a).zip(owners.get(b)).map(|(&one, &other)| (one.min(other), one.max(other)))
         };
         let couplers_at = |&qubit: &u32| {
-            chip.neighbours(qubit)
-                .iter()
-                .filter(move |&&other| other > qubit)
-                .map(move |&other| [qubit, other])
+            let higher = chip.neighbours(qubit).iter().filter(move |&&other| other > qubit);
+            higher.map(move |&other| [qubit, other])
         };
         let couplers: Vec<[u32; 2]> = chains.iter().flatten().flat_map(couplers_at).collect();
         let mut couplers_between: HashMap<(usize, usize), f64> = HashMap::new();
-        couplers
-            .iter()
-            .filter_map(pair_of)
-            .for_each(|pair| *couplers_between.entry(pair).or_default() += 1.0);
-        let coupling = |(one, other): (usize, usize)| match qubo
-            .row(one)
-            .binary_search_by_key(&(other as u32), |term| term.0)
-        {
+        for pair in couplers.iter().filter_map(pair_of) {
+            *couplers_between.entry(pair).or_default() += 1.0;
+        }
+        let term =
+            |one: usize, other: usize| qubo.row(one).binary_search_by_key(&(other as u32), |term| term.0);
+        let coupling = |(one, other): (usize, usize)| match term(one, other) {
             _ if one == other => -strength,
             Ok(index) => qubo.row(one)[index].1 / 4.0 / couplers_between[&(one, other)],
             Err(_) => 0.0,
@@ -83,14 +76,11 @@ impl Ising {
     /// Scales all terms together, until one meets a limit of the solver.
     pub fn scaled(mut self, solver: &Solver) -> Result<Self, String> {
         let share_of = |[low, high]: [f64; 2], value: f64| value / if value < 0.0 { low } else { high };
-        let (bias_range, coupling_range) = (
-            solver.property("h_range")?,
-            solver.property("extended_j_range").or(solver.property("j_range"))?,
-        );
+        let bias_range = solver.property("h_range")?;
+        let coupling_range = solver.property("extended_j_range").or(solver.property("j_range"))?;
         let biases = self.biases.values().map(|&bias| share_of(bias_range, bias));
-        let mut largest = biases
-            .chain(self.couplings.iter().map(|term| share_of(coupling_range, term.1)))
-            .fold(0.0, f64::max);
+        let couplings = self.couplings.iter().map(|term| share_of(coupling_range, term.1));
+        let mut largest = biases.chain(couplings).fold(0.0, f64::max);
 
         // The sum at a qubit is limited, on Zephyr for each half of its couplers. Limiting the positive and the negative
         // sum covers every such group.
@@ -104,10 +94,8 @@ impl Ising {
             largest = sums.values().map(|&sum| share_of(sum_range, sum)).fold(largest, f64::max);
         }
         let factor = if largest > 0.0 { RANGE_USED / largest } else { 1.0 };
-        self.biases
-            .values_mut()
-            .chain(self.couplings.iter_mut().map(|term| &mut term.1))
-            .for_each(|value| *value *= factor);
+        self.biases.values_mut().for_each(|bias| *bias *= factor);
+        self.couplings.iter_mut().for_each(|(_, coupling)| *coupling *= factor);
         Ok(self)
     }
 
@@ -124,10 +112,8 @@ impl Ising {
         // Adding zero turns −0 into 0.
         let couplings = couplers
             .flat_map(|&[a, b]| (terms.get(&[a.min(b), a.max(b)]).unwrap_or(&0.0) + 0.0).to_le_bytes());
-        let (lin, quad) = (
-            BASE64_STANDARD.encode(biases.collect::<Vec<u8>>()),
-            BASE64_STANDARD.encode(couplings.collect::<Vec<u8>>()),
-        );
+        let [lin, quad] =
+            [biases.collect(), couplings.collect()].map(|bytes: Vec<u8>| BASE64_STANDARD.encode(bytes));
         json!({ "format": "qp", "lin": lin, "quad": quad })
     }
 }
@@ -162,12 +148,9 @@ pub fn read_answer(
             .map(|bytes| bytes.as_chunks().0.iter().copied().map(u32::from_le_bytes).collect::<Vec<_>>())
     };
     let column_of: HashMap<u32, usize> = numbers(&answer.active_variables)?.into_iter().zip(0..).collect();
-    let columns: Option<Vec<Vec<(usize, bool)>>> = chains
-        .iter()
-        .map(|chain| {
-            chain.iter().map(|qubit| Some((*column_of.get(qubit)?, reversed.contains(qubit)))).collect()
-        })
-        .collect();
+    let column = |qubit| Some((*column_of.get(qubit)?, reversed.contains(qubit)));
+    let columns: Option<Vec<Vec<_>>> =
+        chains.iter().map(|chain| chain.iter().map(column).collect()).collect();
     let columns = columns.ok_or("it leaves out qubits that were in use")?;
 
     let (rows, spins) =
@@ -184,23 +167,14 @@ pub fn read_answer(
     let mut readout = Readout::default();
     for (row, count) in spins.chunks(row_bytes).zip(counts) {
         // The first qubit is the most significant bit.
-        let ups = columns.iter().map(|chain| {
-            (
-                chain
-                    .iter()
-                    .filter(|&&(column, is_reversed)| {
-                        (row[column / 8] >> (7 - column % 8) & 1 == 1) != is_reversed
-                    })
-                    .count(),
-                chain.len(),
-            )
-        });
+        let is_up =
+            |&&(at, is_reversed): &&(usize, bool)| (row[at / 8] >> (7 - at % 8) & 1 == 1) != is_reversed;
+        let ups = columns.iter().map(|chain| (chain.iter().filter(is_up).count(), chain.len()));
         readout.broken_chains +=
             u64::from(count) * ups.clone().filter(|&(up, length)| 0 < up && up < length).count() as u64;
         readout.chains_read += u64::from(count) * chains.len() as u64;
-        readout
-            .samples
-            .extend(std::iter::repeat_n(ups.map(|(up, length)| 2 * up >= length).collect(), count as usize));
+        let sample = ups.map(|(up, length)| 2 * up >= length).collect();
+        readout.samples.extend(std::iter::repeat_n(sample, count as usize));
     }
     let (mut cost, secs) = (Cost::default(), answer.timing["qpu_access_time"].as_f64().unwrap_or(0.0) / 1e6);
     (cost.run_secs, cost.charge_secs, cost.qpu_secs) = (secs, secs, secs);

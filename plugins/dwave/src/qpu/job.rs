@@ -65,6 +65,8 @@ impl Job<'_> {
         };
         let problems: Vec<Ising> =
             self.qubos.iter().zip(&self.chains).map(embed).collect::<Result<_, _>>()?;
+        let legend =
+            if reverses_spins { Legend::Transformed { chains, reversed } } else { Legend::Plain(chains) };
         let order = Order {
             solver,
             description: &description,
@@ -72,11 +74,7 @@ impl Job<'_> {
             params,
             estimate_secs,
             run_secs: estimate_secs,
-            legend: json!(if reverses_spins {
-                Legend::Transformed { chains, reversed }
-            } else {
-                Legend::Plain(chains)
-            }),
+            legend: json!(legend),
         };
         let read = |answer: &str, legend: &Value| match Legend::deserialize(legend)? {
             Legend::Plain(chains) => ising::read_answer(answer, &chains, &BTreeSet::new()),

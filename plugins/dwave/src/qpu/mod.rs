@@ -68,15 +68,11 @@ impl QuboSolver for Qpu {
             true => self.places.clone(),
             false => self.embedder.cliques(solver, size, qubos.len())?,
         };
-        if !holds_them(&cliques) {
-            let (name, held) = (solver.name(), cliques[0].len());
-            return Err(match held < size {
-                true => format!("{name} holds {held} coupled variables, not {size}"),
-                false => {
-                    format!("{name} holds {} QUBOs of {size} variables, not {}", cliques.len(), qubos.len())
-                }
-            }
-            .into());
+        let (name, held, count) = (solver.name(), cliques[0].len(), cliques.len());
+        if held < size {
+            return Err(format!("{name} holds {held} coupled variables, not {size}").into());
+        } else if !holds_them(&cliques) {
+            return Err(format!("{name} holds {count} QUBOs of {size} variables, not {}", qubos.len()).into());
         }
         let chains = qubos.iter().zip(&*cliques).map(|(qubo, chains)| &chains[..qubo.variable_count()]);
         let job = Job { qubos, chains: chains.collect(), chip: self.embedder.chip(solver)?, qpu: self };
@@ -131,11 +127,9 @@ impl QuboSolver for Qpu {
         let (each, qubos) = ((variables as u64).min(USUAL_LARGEST_CLIQUE), qubos as u64);
         let (bytes, [least_secs, secs]) =
             (FULL_JOB_BYTES.min(qubos * USUAL_JOB_BYTES), timing::usual_access_secs(self));
-        Some(
-            Estimate::job(qubos * each, qubos * each * (each + 1) / 2, bytes, secs, self.max_charge_secs)
-                .at_least(least_secs)
-                .times(self.jobs_each()),
-        )
+        let job =
+            Estimate::job(qubos * each, qubos * each * (each + 1) / 2, bytes, secs, self.max_charge_secs);
+        Some(job.at_least(least_secs).times(self.jobs_each()))
     }
 }
 

@@ -70,13 +70,11 @@ pub fn access_secs(solver: &Solver, qubits: usize, qpu: &Qpu) -> Result<f64, Str
         * (anneal_us + default("default_readout_thermalization").unwrap_or(0.0))
         + default("default_programming_thermalization").unwrap_or(0.0);
 
+    let anneal_option =
+        if qpu.anneal_schedule.is_empty() { "`annealing_time_us`" } else { "`anneal_schedule`" };
     let limits = [
         ("num_reads_range", Some(f64::from(reads)), "`reads`"),
-        (
-            "annealing_time_range",
-            qpu.duration_us(),
-            if qpu.anneal_schedule.is_empty() { "`annealing_time_us`" } else { "`anneal_schedule`" },
-        ),
+        ("annealing_time_range", qpu.duration_us(), anneal_option),
         ("problem_run_duration_range", Some(duration_us), "`reads` or `annealing_time_us`"),
     ];
     for (key, value, options) in limits {
