@@ -4,13 +4,14 @@ use std::cell::RefCell;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use bittp_bridge::host::{Answer, Link, Request, ScoreRatio, config_folder, plan_fields};
+use bittp_bridge::host::{Answer, Described, Link, Request, ScoreRatio, config_folder, plan_fields};
 use bittp_core::abi::SolutionIds;
 use bittp_core::plugin::host::Claims;
 use bittp_core::plugin::{Child, Estimate, Kind};
 use bittp_core::prelude::*;
 use bittp_core::toolkit::Start;
 use pyo3::prelude::*;
+use pyo3::types::PyList;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
@@ -42,8 +43,6 @@ bittp_bridge::with_claims! {
         /// An archive's list of points.
         #[serde(skip)]
         points: Option<Arc<Py<PyAny>>>,
-        #[serde(skip)]
-        ids: SolutionIds,
     }
 }
 
@@ -84,10 +83,6 @@ impl Link for Function {
         Python::try_attach(answer).unwrap_or_else(|| Err("Python is shutting down".into()))
     }
 
-    fn ids(&mut self) -> &mut SolutionIds {
-        &mut self.ids
-    }
-
     fn check_as(&self, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
         if self.function.is_empty() {
             return Err(Refusal::new("function", "is missing", "give it as `module:name`"));
@@ -99,10 +94,8 @@ impl Link for Function {
         let mut keys = json!(self);
         keys["plan"] = plan_fields(plan);
         let caller = Python::try_attach(|py| {
-            let problem = plan
-                .instance
-                .filter(|_| self.session.is_none())
-                .map(|instance| Problem::from(instance.clone()));
+            let instance = plan.instance.filter(|_| self.session.is_none());
+            let problem = instance.cloned().map(Problem::from);
             let arguments =
                 (kind.to_string(), keys.to_string(), config_folder(plan), problem, self.session.as_deref());
             call_method(py.import("bittp._functions")?.as_any(), "caller_of", arguments).map(Bound::unbind)
@@ -119,28 +112,12 @@ impl Link for Function {
         self.configured_claims(instance)
     }
 
-    fn remote_work(&self, _: Option<(&Instance, &Subproblem)>, variables: usize) -> Option<Estimate> {
-        self.remote_estimate.map(|estimate| estimate.of(variables))
-    }
-
-    fn declared_children(&self) -> Vec<Child> {
-        self.configured_children()
-    }
-
-    fn options(&self) -> &Map<String, Value> {
-        &self.options
-    }
-
     fn own_short_name(&self) -> Option<String> {
         self.function.rsplit([':', '.']).next().map(str::to_owned)
     }
 
     fn name(&self) -> String {
         self.function.clone()
-    }
-
-    fn start(&self) -> Option<Start> {
-        self.start
     }
 }
 
@@ -157,11 +134,8 @@ impl Function {
         };
         let read_solutions =
             |given: &Object| values::read_all(given, |one| values::read_evaluated(one, ids, instance));
-        let points = || {
-            self.points
-                .as_ref()
-                .map_or_else(|| pyo3::types::PyList::empty(py).into_any(), |points| points.bind(py).clone())
-        };
+        let points =
+            || self.points.as_ref().map_or(PyList::empty(py).into_any(), |held| held.bind(py).clone());
         match request {
             Request::NextRound(state) => {
                 let (posed, time_share): (Object, f64) =

@@ -1,6 +1,8 @@
 //! The types of `bittp.py` as core's, and back. Whatever comes from Python is checked here.
 
-use bittp_bridge::host::SeenState;
+use std::sync::LazyLock;
+
+use bittp_bridge::host::{SeenState, judge, packing_of, solution_with_id};
 use bittp_core::abi::{Point, SolutionIds, demand_name, demand_named};
 use bittp_core::prelude::*;
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
@@ -15,6 +17,9 @@ use crate::unread;
 
 pub type Object<'py> = Bound<'py, PyAny>;
 
+/// Outside the call of a function, no `bittp.Point` stands for a solution.
+pub static NO_IDS: LazyLock<SolutionIds> = LazyLock::new(SolutionIds::default);
+
 macro_rules! class {
     ($py:expr, $name:literal) => {{
         static CLASS: PyOnceLock<Py<PyType>> = PyOnceLock::new();
@@ -27,13 +32,8 @@ pub fn list<'py, T>(
     values: &[T],
     convert: impl Fn(&T) -> PyResult<Object<'py>>,
 ) -> PyResult<Bound<'py, PyList>> {
-    PyList::new(
-        py,
-        values
-            .iter()
-            .map(|value| py.check_signals().and_then(|()| convert(value)))
-            .collect::<PyResult<Vec<_>>>()?,
-    )
+    let objects = values.iter().map(|value| py.check_signals().and_then(|()| convert(value)));
+    PyList::new(py, objects.collect::<PyResult<Vec<_>>>()?)
 }
 
 /// Plain data as a value of TOML.
@@ -46,15 +46,9 @@ pub fn solution<'py>(py: Python<'py>, Solution { tour, packing }: &Solution) -> 
     call(class!(py, "Solution"), (tour.cities(), packing.picked().collect::<Vec<_>>()))
 }
 
-pub fn samples<'py>(
-    py: Python<'py>,
-    Samples { solutions: found, alternatives }: &Samples,
-) -> PyResult<Object<'py>> {
-    call(class!(py, "Samples"), (solutions(py, found)?, solutions(py, alternatives)?))
-}
-
-fn solutions<'py>(py: Python<'py>, all: &[Solution]) -> PyResult<Bound<'py, PyList>> {
-    list(py, all, |one| solution(py, one))
+pub fn samples<'py>(py: Python<'py>, Samples { solutions, alternatives }: &Samples) -> PyResult<Object<'py>> {
+    let objects = |all: &[Solution]| list(py, all, |one| solution(py, one));
+    call(class!(py, "Samples"), (objects(solutions)?, objects(alternatives)?))
 }
 
 pub fn point<'py>(py: Python<'py>, Point { id, objectives }: &Point) -> PyResult<Object<'py>> {
@@ -80,18 +74,9 @@ pub fn subproblem<'py>(py: Python<'py>, posed: &Subproblem) -> PyResult<Object<'
         .transpose()?;
     let given = |all: &[Solution]| list(py, all, |one| unread::solution(py, one));
     let (band, starts, donors) = (band.map(|band| (band.min, band.max)), given(starts)?, given(donors)?);
-    let fields = (
-        time_weight,
-        profit_weight,
-        band,
-        starts,
-        effort,
-        frozen,
-        demand_name(*demand),
-        donors,
-        perturbed,
-        auxiliary,
-    );
+    let demand = demand_name(*demand);
+    let fields =
+        (time_weight, profit_weight, band, starts, effort, frozen, demand, donors, perturbed, auxiliary);
     call(class!(py, "Subproblem"), fields)
 }
 
@@ -99,21 +84,24 @@ pub fn run_state<'py>(py: Python<'py>, state: &SeenState) -> PyResult<Object<'py
     let SeenState { round, progress, parallelism, front, results, alternatives } = state;
     let points = |points: &[Point]| list(py, points, |one| point(py, one));
     let rows = |rows: &[Vec<Point>]| list(py, rows, |row| Ok(points(row)?.into_any()));
-    call(
-        class!(py, "RunState"),
-        (round, progress, parallelism, points(front)?, rows(results)?, rows(alternatives)?),
-    )
+    let fields = (round, progress, parallelism, points(front)?, rows(results)?, rows(alternatives)?);
+    call(class!(py, "RunState"), fields)
 }
 
 pub fn qubo<'py>(py: Python<'py>, qubo: &Qubo) -> PyResult<Object<'py>> {
-    call(
-        class!(py, "Qubo"),
-        (qubo.linear(), qubo.pairs().collect::<Vec<_>>(), qubo.offset(), qubo.kind().map(|kind| kind.name())),
-    )
+    let (pairs, kind) = (Vec::from_iter(qubo.pairs()), qubo.kind().map(|kind| kind.name()));
+    call(class!(py, "Qubo"), (qubo.linear(), pairs, qubo.offset(), kind))
 }
 
 pub fn read_all<T>(values: &Object, read: impl Fn(&Object) -> PyResult<T>) -> PyResult<Vec<T>> {
     values.try_iter()?.map(|value| values.py().check_signals().and_then(|()| read(&value?))).collect()
+}
+
+fn expect_instance(given: &Object, class: &Object, name: &str) -> PyResult<()> {
+    if given.is_instance(class)? {
+        return Ok(());
+    }
+    Err(PyTypeError::new_err(format!("expected a bittp.{name}, not {}", given.get_type().name()?)))
 }
 
 /// An `OverflowError` names neither the value nor its range.
@@ -185,32 +173,20 @@ pub fn read_solution(given: &Object, instance: &Instance) -> PyResult<Solution> 
 /// The packing of a `bittp.Solution`.
 pub fn read_packing(given: &Object, instance: &Instance) -> PyResult<Packing> {
     let py = given.py();
-    if !given.is_instance(class!(py, "Solution"))? {
-        return Err(PyTypeError::new_err(format!(
-            "expected a bittp.Solution, not {}",
-            given.get_type().name()?
-        )));
-    }
-    let mut packing = Packing::empty(instance.items().len());
-    for item in
-        read_indices(&given.getattr(intern!(py, "picked"))?, "item")?.into_iter().map(|item| item as usize)
-    {
-        if item >= packing.item_count() || packing.contains(item) {
-            let cause = format!(
-                "item {item} is picked twice, or there is no such item; `picked` lists the numbers of items, from 0"
-            );
-            return Err(bad_input(cause));
-        }
-        packing.set(item, true);
-    }
-    Ok(packing)
+    expect_instance(given, class!(py, "Solution"), "Solution")?;
+    let picked = read_indices(&given.getattr(intern!(py, "picked"))?, "item")?;
+    packing_of(picked.into_iter().map(|item| item as usize), instance).map_err(|item| {
+        bad_input(format!(
+            "item {item} is picked twice, or there is no such item; `picked` lists the numbers of items, from 0"
+        ))
+    })
 }
 
 /// A feasible solution whose stated objectives are true, or a point of `ids`.
 pub fn read_evaluated(given: &Object, ids: &SolutionIds, instance: &Instance) -> PyResult<Evaluated> {
     let py = given.py();
     if given.is_instance(class!(py, "Point"))? {
-        return bittp_bridge::host::solution_with_id(ids, given.getattr(intern!(py, "id"))?.extract()?)
+        return solution_with_id(ids, given.getattr(intern!(py, "id"))?.extract()?)
             .cloned()
             .map_err(bad_input);
     }
@@ -219,26 +195,18 @@ pub fn read_evaluated(given: &Object, ids: &SolutionIds, instance: &Instance) ->
         .getattr(intern!(py, "stated"))?
         .extract::<Option<(f64, u64)>>()
         .map_err(|error| out_of_range(py, error, "stated"))?;
-    bittp_bridge::host::judge(solution, stated.map(|(time, profit)| Objectives { time, profit }), instance)
-        .map_err(bad_input)
+    judge(solution, stated.map(|(time, profit)| Objectives { time, profit }), instance).map_err(bad_input)
 }
 
 pub fn read_subproblem(given: &Object, ids: &SolutionIds, instance: &Instance) -> PyResult<Subproblem> {
     let py = given.py();
-    if !given.is_instance(class!(py, "Subproblem"))? {
-        return Err(PyTypeError::new_err(format!(
-            "expected a bittp.Subproblem, not {}",
-            given.get_type().name()?
-        )));
-    }
+    expect_instance(given, class!(py, "Subproblem"), "Subproblem")?;
     let number = |name| given.getattr(name)?.extract::<f64>();
     let weights @ [time_weight, profit_weight] =
         [number(intern!(py, "time_weight"))?, number(intern!(py, "profit_weight"))?];
     let effort = number(intern!(py, "effort"))?;
-    if !(weights.iter().all(|weight| (0.0..f64::INFINITY).contains(weight))
-        && weights != [0.0; 2]
-        && effort > 0.0)
-    {
+    let are_sound = weights.iter().all(|weight| (0.0..f64::INFINITY).contains(weight)) && weights != [0.0; 2];
+    if !(are_sound && effort > 0.0) {
         return Err(bad_input(
             "a subproblem's weights must be finite, 0 or more and not both 0, and its effort above 0",
         ));
@@ -262,23 +230,20 @@ pub fn read_subproblem(given: &Object, ids: &SolutionIds, instance: &Instance) -
         demand: demand_named(&given.getattr(intern!(py, "demand"))?.str()?.to_string()).map_err(bad_input)?,
         perturbed: given.getattr(intern!(py, "perturbed"))?.is_truthy()?,
         auxiliary: given.getattr(intern!(py, "auxiliary"))?.is_truthy()?,
-        band: given
-            .getattr(intern!(py, "band"))?
-            .extract::<Option<[f64; 2]>>()?
-            .map(read_band)
-            .transpose()?,
+        band: read_band(&given.getattr(intern!(py, "band"))?)?,
         frozen: frozen.map_err(|error| out_of_range(py, error, "frozen"))?.map(read_frozen).transpose()?,
     })
 }
 
 /// Profits are at most 2^53, so no end that matters is rounded.
-fn read_band([min, max]: [f64; 2]) -> PyResult<ProfitBand> {
-    match min.is_nan() || max.is_nan() || max < 0.0 {
-        true => {
-            Err(bad_input(format!("the band ({min}, {max}) holds no profit; give two numbers, 0 or more")))
-        }
-        false => Ok(ProfitBand { min: min.ceil() as u64, max: max.floor() as u64 }),
+fn read_band(band: &Object) -> PyResult<Option<ProfitBand>> {
+    let Some([min, max]) = band.extract::<Option<[f64; 2]>>()? else { return Ok(None) };
+    if min.is_nan() || max.is_nan() || max < 0.0 {
+        return Err(bad_input(format!(
+            "the band ({min}, {max}) holds no profit; give two numbers, 0 or more"
+        )));
     }
+    Ok(Some(ProfitBand { min: min.ceil() as u64, max: max.floor() as u64 }))
 }
 
 pub fn read_state(bits: &Object) -> PyResult<Vec<bool>> {
@@ -292,14 +257,11 @@ pub fn read_state(bits: &Object) -> PyResult<Vec<bool>> {
 pub fn read_qubo(given: &Object) -> PyResult<Qubo> {
     let (linear, offset): (Vec<f64>, f64) =
         (given.getattr("linear")?.extract()?, given.getattr("offset")?.extract()?);
-    let pairs = read_all(&given.getattr("couplings")?, |pair| {
-        Ok((
-            pair.get_item(0)?.extract::<usize>()?,
-            pair.get_item(1)?.extract::<usize>()?,
-            pair.get_item(2)?.extract::<f64>()?,
-        ))
-    })
-    .map_err(|error| out_of_range(given.py(), error, "couplings"))?;
+    let read_pair = |pair: &Object| -> PyResult<(usize, usize, f64)> {
+        Ok((pair.get_item(0)?.extract()?, pair.get_item(1)?.extract()?, pair.get_item(2)?.extract()?))
+    };
+    let pairs = read_all(&given.getattr("couplings")?, read_pair);
+    let pairs = pairs.map_err(|error| out_of_range(given.py(), error, "couplings"))?;
     let is_sound = |&(a, b, value): &(usize, usize, f64)| a.max(b) < linear.len() && value.is_finite();
     match pairs.iter().all(is_sound) && linear.iter().all(|value| value.is_finite()) {
         true => Ok(Qubo::new(offset, linear, pairs)),

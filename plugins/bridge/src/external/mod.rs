@@ -25,7 +25,7 @@ use pool::{Launch, Pool};
 pub use protocol::fuzz;
 
 use crate::claims::{ScoreRatio, refuse_misplaced};
-use crate::link::{Answer, Link, Request, config_folder, plan_fields};
+use crate::link::{Answer, Described, Link, Request, config_folder, plan_fields};
 use crate::programs::{OWN_PYTHON, find_program, program_named};
 
 const DIMOD_ADAPTER: &str = include_str!("../../python/dimod_solver.py");
@@ -55,8 +55,6 @@ crate::with_claims! {
         start: Option<Start>,
         #[serde(skip)]
         pool: Option<Arc<Pool>>,
-        #[serde(skip)]
-        ids: SolutionIds,
         #[serde(skip)]
         kept_child: conversation::KeptChild,
     }
@@ -99,20 +97,12 @@ impl Link for External {
         self.kept_child.call(pool, request, &self.ids, context)
     }
 
-    fn ids(&mut self) -> &mut SolutionIds {
-        &mut self.ids
-    }
-
     fn check_as(&self, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
-        let misplaced = [
+        let has_stray_arguments = !self.dimod_arguments.is_empty() && self.dimod.is_none();
+        refuse_misplaced([
             ("dimod", self.dimod.is_some() && kind != Kind::QuboSolver, "the `solver` of the `qubo` sampler"),
-            (
-                "dimod_arguments",
-                !self.dimod_arguments.is_empty() && self.dimod.is_none(),
-                "a solver with `dimod`",
-            ),
-        ];
-        refuse_misplaced(misplaced)?;
+            ("dimod_arguments", has_stray_arguments, "a solver with `dimod`"),
+        ])?;
         self.check_claims(kind, plan)?;
         if self.command.is_empty() && self.dimod.is_none() {
             return Err(Refusal::new("command", "is missing", r#"give it as in ["python3", "plugin.py"]"#));
@@ -129,12 +119,8 @@ impl Link for External {
         let Some(instance) = plan.instance else { return Ok(()) };
         let mut arguments: Vec<String> = self.command.iter().skip(1).cloned().collect();
         if let Some(sampler) = &self.dimod {
-            arguments.extend([
-                "-c".into(),
-                DIMOD_ADAPTER.into(),
-                sampler.clone(),
-                json!(self.dimod_arguments).to_string(),
-            ]);
+            let constructed_with = json!(self.dimod_arguments).to_string();
+            arguments.extend(["-c", DIMOD_ADAPTER, sampler, &constructed_with].map(str::to_owned));
         }
         let launch = Launch {
             program,
@@ -149,14 +135,10 @@ impl Link for External {
                 || self.remote_estimate.is_some()
                 || self.claims(None).may_charge,
         };
-        let unwritable = |error| {
-            Refusal::new(
-                "command",
-                format!("bittp.py cannot be put in a temporary folder: {error}"),
-                "set TMPDIR (on Windows, TMP)",
-            )
-        };
-        let pool = Pool::new(launch).map_err(unwritable)?;
+        let pool = Pool::new(launch).map_err(|error| {
+            let cause = format!("bittp.py cannot be put in a temporary folder: {error}");
+            Refusal::new("command", cause, "set TMPDIR (on Windows, TMP)")
+        })?;
         if let Some((calls, cancel)) = plan.head_start {
             pool.start_ahead(if pool.launch.keeps_state { 1 } else { calls }, cancel);
         }
@@ -167,22 +149,6 @@ impl Link for External {
     fn claims(&self, instance: Option<&Instance>) -> Claims {
         let may_charge = self.may_charge || self.dimod.as_deref().is_some_and(|path| !is_classical(path));
         Claims { may_charge, ..self.configured_claims(instance) }
-    }
-
-    fn remote_work(&self, _: Option<(&Instance, &Subproblem)>, variables: usize) -> Option<Estimate> {
-        self.remote_estimate.map(|estimate| estimate.of(variables))
-    }
-
-    fn declared_children(&self) -> Vec<Child> {
-        self.configured_children()
-    }
-
-    fn options(&self) -> &Map<String, Value> {
-        &self.options
-    }
-
-    fn start(&self) -> Option<Start> {
-        self.start
     }
 
     fn name(&self) -> String {
