@@ -7,6 +7,7 @@ use serde_json::Value;
 use crate::support::*;
 
 #[test]
+#[ignore = "`tests/run --full` runs it"]
 fn every_example_config_gives_a_front_or_asks_for_a_token() {
     let desk = Desk::new();
     desk.run("generate --cities 8 --items-per-city 1 --out tiny.ttp").succeeds();
