@@ -8,7 +8,6 @@ import bittp
 import moocore
 import numpy as np
 import pytest
-from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
 
 
 def random_solution(instance, generator, chance=0.2):
@@ -32,7 +31,10 @@ def test_ranks_are_moocores(values):
     assert bittp.non_dominated_ranks(points).tolist() == (expected - expected.min()).tolist()
 
 
+@pytest.mark.full
 def test_crowding_distances_are_pymoos_within_each_rank():
+    from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
+
     points = np.random.default_rng(2).integers(10**6, size=(200, 2)).astype(float)
     ranks, distances = bittp.non_dominated_ranks(points), bittp.crowding_distances(points)
     for rank in set(ranks):

@@ -2,13 +2,13 @@
 
 import dataclasses
 import functools
+import csv
 import importlib
 import os
 import sys
 from pathlib import Path
 
 import bittp
-import pandas
 import pytest
 from program import REPOSITORY, Program
 
@@ -37,6 +37,8 @@ def study_of(instance, *contenders):
 
 @pytest.mark.full
 def test_a_function_is_a_contender_until_its_file_changes(instance, mine):
+    import pandas
+
     study = study_of(instance, {"name": "mine", "sampler": mine}, {"name": "tabu", "sampler": "tabu"})
     rows = bittp.compare(study, "out")
     frame = pandas.DataFrame(rows)
@@ -61,7 +63,9 @@ def test_a_file_gives_the_commands_results(command):
         "instances = ['made.ttp']\nseeds = 2\nbudget.rounds = 2\ncontenders = [{ name = 'a' }]"
     )
     command.run("compare study.toml --out theirs")
-    expected = pandas.read_csv("theirs/results.csv").hypervolume.tolist()
+    expected = [
+        float(row["hypervolume"]) for row in csv.DictReader(Path("theirs/results.csv").read_text().splitlines())
+    ]
     assert [row["hypervolume"] for row in bittp.compare("study.toml")] == pytest.approx(expected)
 
 

@@ -7,7 +7,6 @@ from pathlib import Path
 import bittp
 import dimod
 import numpy as np
-import openjij
 import pytest
 from dwave.preprocessing import SpinReversalTransformComposite
 from dwave.samplers import PathIntegralAnnealingSampler, SimulatedAnnealingSampler
@@ -18,18 +17,21 @@ SHORT = {"num_reads": 2, "num_sweeps": 3}
 
 
 @pytest.mark.parametrize(
-    ("sampler", "options"),
+    ("make", "options"),
     [
-        (openjij.SASampler(), {}),
-        (openjij.SQASampler(), {"trotter": 2}),
-        (dimod.TruncateComposite(openjij.SASampler(), 1), {}),
-        (SpinReversalTransformComposite(SimulatedAnnealingSampler()), {"num_spin_reversal_transforms": 2}),
-        (PathIntegralAnnealingSampler(), {"Gamma": 0.5}),
+        (lambda openjij: openjij.SASampler(), {}),
+        (lambda openjij: openjij.SQASampler(), {"trotter": 2}),
+        (lambda openjij: dimod.TruncateComposite(openjij.SASampler(), 1), {}),
+        (lambda _: SpinReversalTransformComposite(SimulatedAnnealingSampler()), {"num_spin_reversal_transforms": 2}),
+        (lambda _: PathIntegralAnnealingSampler(), {"Gamma": 0.5}),
     ],
-    ids=lambda value: type(value).__name__,
+    ids=["SA", "SQA", "truncated", "spin reversal", "path integral"],
 )
 @pytest.mark.full
-def test_a_sampler_takes_its_own_options_and_equal_runs_are_equal(instance, sampler, options):
+def test_a_sampler_takes_its_own_options_and_equal_runs_are_equal(instance, make, options):
+    import openjij
+
+    sampler = make(openjij)
     search = bittp.sampler("qubo", solver=bittp.qubo_solver(sampler, **SHORT, **options), max_variables=16, windows=2)
     one, two = (bittp.solve(instance, rounds=2, threads=threads, sampler=search, refiners=[]) for threads in (1, 2))
     assert one.solutions == two.solutions and "repeat" not in str(one.record["notes"])
@@ -74,6 +76,7 @@ def test_every_read_is_kept_as_bits_and_the_cost_is_recorded(instance, info, cos
     assert np.sum(costs, axis=0).tolist() == cost
 
 
+@pytest.mark.full
 def test_external_uses_the_python_that_bittp_runs_in(command, monkeypatch):
     """The `python3` on the path has no OpenJij."""
     Path("python3").write_text("#!/bin/sh\nexit 7\n")
