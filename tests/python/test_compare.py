@@ -1,8 +1,8 @@
 """`bittp.compare`, and the examples."""
 
+import csv
 import dataclasses
 import functools
-import csv
 import importlib
 import os
 import sys
