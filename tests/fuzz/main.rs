@@ -5,11 +5,12 @@ use std::path::Path;
 use std::sync::LazyLock;
 
 use bittp_core::problem::*;
-use bittp_files::{fingerprint, read_instance_from, write_instance, Column, read_evaluated, read_objectives, write_objectives, write_solutions, read_runs, read_table};
+use bittp_files::*;
 
 static PARSER: LazyLock<String> = LazyLock::new(|| std::env::var("BITTP_FUZZ").expect("start it with `run`"));
-static SQUARE: LazyLock<Instance> =
-    LazyLock::new(|| parse_instance("square", include_str!("seeds/instance/square.ttp")).unwrap());
+static SQUARE: LazyLock<Instance> = LazyLock::new(|| {
+    read_instance_from("square", &mut &include_bytes!("seeds/instance/square.ttp")[..]).unwrap()
+});
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match PARSER.as_str() {
     "instance" => instance(bytes),
