@@ -38,6 +38,7 @@ mod search {
     mod archives;
     mod baselines;
     mod filling;
+    mod forms;
     mod moves;
     mod packing;
     mod published;

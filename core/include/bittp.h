@@ -10,7 +10,7 @@
  * Errors  Call `fail` and return. No exception or longjmp may leave a function.
  * Numbers Cities and items count from 0. Text is UTF-8.
  * Ages    No struct here ever changes, and bittp loads a library of its own version or an earlier one. Later functions
- *         of the host are in bittp_additions and bittp_additions_2. */
+ *         of the host are in bittp_additions, bittp_additions_2 and bittp_additions_3. */
 #ifndef BITTP_H
 #define BITTP_H
 
@@ -252,7 +252,7 @@ static inline const bittp_additions *bittp_additions_of(const bittp_call *call) 
     return (const bittp_additions *)(call->host + 1);
 }
 
-/* The rest of them. bittp_additions_2_of gives them. */
+/* More of them. bittp_additions_2_of gives them. */
 typedef struct {
     /* Scalarizer: the subproblem that was put last only serves it, so front.keep = "results" leaves its result out. */
     void (*mark_auxiliary)(const bittp_call *);
@@ -264,6 +264,30 @@ typedef struct {
 
 static inline const bittp_additions_2 *bittp_additions_2_of(const bittp_call *call) {
     return (const bittp_additions_2 *)(bittp_additions_of(call) + 1);
+}
+
+/* What a subproblem may have beyond a weighted sum within a band. With a reference point, minimise
+ * max(late, poor) + 1e-6 * (late + poor), where late = time_weight * (time - reference_time) and
+ * poor = profit_weight * (reference_profit - profit). */
+typedef struct {
+    bool has_time_cap;
+    double time_cap;
+    bool has_reference;
+    double reference_time, reference_profit;
+} bittp_form;
+
+/* The rest of the host's functions. bittp_additions_3_of gives them. */
+typedef struct {
+    /* In `check`: a sampler or refiner takes these as they are. For any other form it gets weighted sums within bands. */
+    void (*declare_forms)(const bittp_call *, bool time_cap, bool reference);
+    /* That of the subproblem that `sample`, `refine` or bittp_estimate was given. */
+    bittp_form (*form)(const bittp_call *);
+    /* Scalarizer: sets that of the subproblem that was put last. */
+    void (*put_form)(const bittp_call *, const bittp_form *);
+} bittp_additions_3;
+
+static inline const bittp_additions_3 *bittp_additions_3_of(const bittp_call *call) {
+    return (const bittp_additions_3 *)(bittp_additions_2_of(call) + 1);
 }
 
 /* The call's next 64 random bits, by Blackman and Vigna's xoshiro256++. Use no other source, and a seed repeats the run. */

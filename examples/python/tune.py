@@ -1,4 +1,7 @@
-"""Tunes the default search on a few instances, and checks the winner on others. It needs `pip install optuna`."""
+"""Tunes the default search on the benchmark's half `train`, and checks the winner on its half `test`.
+
+It needs `pip install optuna`, and fetches the cities of its instances.
+"""
 
 import argparse
 import statistics
@@ -12,11 +15,15 @@ parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--trials", type=int, default=20)
 parser.add_argument("--seconds", type=float, default=0.5, help="for each run")
 parser.add_argument("--keys", default="sampler.", help="tune the keys that begin so")
+parser.add_argument("--max-cities", type=int, default=300)
+parser.add_argument("--source", help="a folder or URL with TSPLIB's files")
 arguments = parser.parse_args()
 
 space = [parameter for parameter in search_space() if parameter.key.startswith(arguments.keys)]
-training = [bittp.generate(80, 3, seed=seed) for seed in range(3)]
-held_out = [bittp.generate(80, 3, seed=seed) for seed in range(3, 9)]
+to_train_on = bittp.sample(4, half="train", max_cities=arguments.max_cities)
+held_out = bittp.sample(6, half="test", max_cities=arguments.max_cities)
+bittp.fetch(to_train_on, held_out, source=arguments.source)
+training = [bittp.read_instance(name) for name in to_train_on]
 
 
 def suggest(trial: optuna.Trial, parameter: Parameter) -> Any:

@@ -94,7 +94,7 @@ def energies(case: Case) -> str:
         export = ["export", str(case.path), "--format=windows", "--count=300", f"--out={folder}"]
         subprocess.run([PROGRAM, *export], check=True, stdout=subprocess.DEVNULL)
         commands = [["solve-windows", folder, f"--set=sampler.solver={one}", "--json"] for one in solvers.values()]
-        results = [json.loads(subprocess.check_output([PROGRAM, *command, "--quiet"])) for command in commands]
+        results = [json.loads(subprocess.check_output([PROGRAM, *one, "--quiet"], cwd=folder)) for one in commands]
     rows, controls = [], list(results[0][0]["controls"])
     for same in zip(*results, strict=True):
         first = same[0]

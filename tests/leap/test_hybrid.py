@@ -33,6 +33,15 @@ def test_paper_leap_finds_what_the_exact_solver_finds(bittp, published_example):
     assert sum(status == "solved" for _, status, _ in on_leap) >= 6
 
 
+def test_a_tchebycheff_distance_reaches_leap_as_bands_within_the_forecast(bittp, leap, published_example):
+    flags = "--preset paper-leap --set scalarizer.type=tchebycheff --set scalarizer.weights=4 --set refiners=[]"
+    forecast = json.loads(bittp.run(f"solve made.ttp {flags} --dry-run --json --quiet"))["forecast"]
+    on_leap = [one["result"] for one in bittp.solve(flags)["subproblems"]]
+    assert 4 < len(leap.jobs) <= forecast["most"]["jobs"] == 4 * 8 * 5
+    profits = [one["profit"] for one in on_leap]
+    assert profits == sorted(profits, reverse=True) and len(set(profits)) >= 3
+
+
 def test_the_record_has_the_times_and_the_share_of_feasible_samples(bittp, leap):
     bittp.generate(5)
     record = bittp.solve("--preset paper-leap")

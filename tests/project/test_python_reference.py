@@ -27,14 +27,15 @@ The page is made from the docstrings by `BITTP_UPDATE_DOCS=1 tests/run reference
 """
 SECTIONS = {
     "Solving": "solve dry_run Result Progress Front InputError RunError",
-    "Instances and solutions": "read_instance generate instance_from_arrays benchmark_instance fetch suites "
+    "Instances and solutions": "read_instance generate instance_from_arrays benchmark_instance fetch suites sample "
     "Instance Item Solution Objectives read_solutions",
     "Choosing components": "components scalarizer sampler refiner archive qubo_solver Component steps step",
     "What a component is given and returns": "Context AlgorithmContext Plan Subproblem FrozenSpeeds Samples "
     "RunState Round Point Qubo",
     "Building blocks of a search": "short_tour best_packing LoadedTour crossover repair non_dominated_ranks "
-    "crowding_distances Archive",
-    "Comparing results": "compare Comparison hypervolume igd_plus additive_epsilon attainment read_front read_fronts",
+    "crowding_distances Archive model Model",
+    "Comparing results": "compare Comparison hypervolume igd_plus additive_epsilon attainment read_front read_fronts "
+    "solve_windows WindowResults",
     "Plugins in a process of their own": "serve_scalarizer serve_sampler serve_refiner serve_archive "
     "serve_qubo_solver reporting_errors",
 }

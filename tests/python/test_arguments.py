@@ -69,7 +69,7 @@ USUAL_MOVES = bittp.dry_run(bittp.generate(3), set={"sampler.type": "annealing"}
 LAYERS = [
     ({"preset": "score", "sampler": "memetic"}, {"steps": bittp.steps("score")}),
     ({"preset": "score", "sampler": bittp.sampler("memetic", population=70)}, {"steps": bittp.steps("score")}),
-    ({"preset": "qubo", "sampler": bittp.sampler("qubo", solver="tabu", windows=1)}, {"max_variables": 49}),
+    ({"preset": "qubo", "sampler": bittp.sampler("qubo", solver="tabu", windows=1)}, {"usual_variables": 49}),
     (
         {"config": {"sampler": {"type": "annealing", "moves_per_city": 70}}, "sampler": "annealing"},
         {"moves_per_city": 70},
@@ -82,7 +82,7 @@ LAYERS = [
             "config": {"sampler": {"solver": {**SOLVER, "options": {"old": 1}}}},
             "sampler": bittp.sampler("qubo", solver=bittp.qubo_solver(nothing, new=np.int64(2))),
         },
-        {"max_variables": 49},
+        {"usual_variables": 49},
     ),
 ]
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import bittp
 import pytest
-from program import REPOSITORY, Program
+from program import REPOSITORY, Program, published
 
 EXAMPLES = REPOSITORY / "examples" / "python"
 MINE = """
@@ -81,11 +81,12 @@ def test_what_cannot_be_imported_is_refused(instance, mine):
     [
         ("heavy_last.py --cities 12 --seconds 0.5 --seeds 1", "heavy last"),
         ("nsga2.py --cities 12 --seconds 0.5 --seeds 1", "NSGA-II"),
-        ("tune.py --trials 2 --seconds 0.02", "untuned"),
+        ("tune.py --trials 2 --seconds 0.02 --max-cities 76 --source {}/tsplib", "untuned"),
     ],
 )
 @pytest.mark.full
 def test_the_example_runs(with_package, arguments, words):
+    arguments = arguments.format(published()) if "--source" in arguments else arguments
     assert words in Program(sys.executable).run(f"{EXAMPLES}/{arguments}")
 
 

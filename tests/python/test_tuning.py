@@ -54,7 +54,7 @@ def test_the_scenario_has_no_key_that_irace_4_has_removed():
 def test_irace_runs_the_scenario(monkeypatch):
     shutil.copytree(REPOSITORY / "examples" / "irace", "irace")
     names = Path("irace/instances.txt").read_text().split()
-    Program().run(f"fetch {' '.join(names)} --from {published() / 'cities'}")
+    Program().run(f"fetch {' '.join(names)} --from {published() / 'tsplib'}")
     Path("bin").mkdir()
     Path("bin/bittp").symlink_to(Program().binary)
     monkeypatch.setenv(

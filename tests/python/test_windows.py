@@ -4,15 +4,17 @@ import csv
 import itertools
 import json
 import os
+import re
 import shutil
 import signal
+import time
 from pathlib import Path
 
 import bittp
 import dimod
 import numpy as np
 import pytest
-from program import Program, wait_until
+from program import REPOSITORY, Program, wait_until
 from scipy import stats
 
 
@@ -112,12 +114,14 @@ def test_the_scores_of_a_solver_of_all_zeros_are_those_that_dimod_and_scipy_give
             (one, model) for one, model in windows_in(folder) if one["kind"] == row["kind"] and len(model) in sizes
         ]
         gaps = np.array([model.offset - float(one["best_energy"]) for one, model in members])
+        scales = [model.spin.offset - float(one["best_energy"]) for one, model in members]
         interval = stats.binomtest(int((gaps < 1e-7).sum()), len(gaps)).proportion_ci(method="wilson")
         assert [row["success_rate"], *row["success_interval"]] == pytest.approx([(gaps < 1e-7).mean(), *interval])
-        assert row["gap_interval"][0] <= row["gap"] == pytest.approx(gaps.mean(), abs=1e-6) and row["reads"] == 3
+        assert row["gap_interval"][0] <= row["gap"] == pytest.approx((gaps / scales).mean(), abs=1e-6)
+        assert row["reads"] == 102
         assert (row["time_to_solution"] is None) == (row["success_rate"] <= 0.5)
         assert list(row["controls"]) == ["blind", "descent", "descent-from-present", "random"]
-        assert row["controls"]["descent-from-present"]["gap"] <= row["gap"] and row["controls"]["blind"]["reads"] == 3
+        assert row["controls"]["descent-from-present"]["gap"] <= row["gap"] and row["controls"]["blind"]["reads"] == 102
 
 
 def test_an_exact_sampler_solves_them_all_in_bundles_too(folder):
@@ -125,6 +129,111 @@ def test_an_exact_sampler_solves_them_all_in_bundles_too(folder):
         "[sampler]\nbundle = 3\n[sampler.solver]\ntype = 'external'\ndimod = 'dwave.samplers.TreeDecompositionSolver'"
     )
     assert {row["success_rate"] for row in solve(folder, "--config run.toml")} == {1}
+
+
+def test_solvers_get_the_same_time_and_are_tested_as_scipy_tests_them(folder):
+    def zeros(qubo, context):
+        return [[0] * len(qubo.linear)]
+
+    result = bittp.solve_windows(folder, {"zeros": zeros, "tabu": "tabu"}, time_limit=0.001, out="out")
+    rows = {name: [row for row in result.windows if row["solver"] == name] for name in ["zeros", "tabu"]}
+    gaps = np.subtract(*([row["gap"] for row in rows[name]] for name in rows))
+    (pair,) = result.pairs
+    assert (pair["first"], pair["lower"], pair["higher"]) == ("tabu", (gaps > 0).sum(), 0)
+    assert pair["gap_advantage"]["corrected_p"] == pytest.approx(stats.wilcoxon(gaps[gaps != 0]).pvalue)
+    assert 0 < pair["gap_advantage"]["interval"][0] < pair["gap_advantage"]["estimate"] and "95% interval" in str(
+        result
+    )
+    assert min(row["reads"] for row in rows["zeros"]) > 1 and sum(row["windows"] for row in result) == 60
+    saved = list(csv.DictReader(Path("out/results.csv").read_text().splitlines()))
+    assert (
+        len(saved) == len(result.windows) == 30 * 6 and "zeros" in Path("out/figures/time-to-solution.svg").read_text()
+    )
+    assert json.loads(Path("out/summary.json").read_text())["rows"] == result
+
+
+def test_a_slow_solver_sets_the_time_and_one_that_is_paid_for_is_called_once(folder):
+    calls = []
+
+    def paid(qubo, context):
+        calls.append(qubo)
+        context.spend(run_secs=0.002, charge_secs=0.002)
+        return [[1] * len(qubo.linear)]
+
+    def slow(qubo, context):
+        time.sleep(0.004)
+        return bittp.qubo_solver("tabu")(qubo, context)
+
+    (pair,) = bittp.solve_windows(folder, [bittp.qubo_solver(paid, may_charge=True), slow]).pairs
+    assert (
+        len(calls) == 30 and pair["lower"] > 20 and pair["better"] is None and pair["seconds"][1] == pytest.approx(0.06)
+    )
+    result = bittp.solve_windows(folder, {"slow": slow, "quick": "tabu"}, time_limit=0.0001)
+    assert min(result.pairs[0]["seconds"]) >= 30 * 0.004 and "more than the time limit on 30" in str(result)
+
+
+def test_a_solver_that_beats_a_stored_energy_sets_the_new_one(folder):
+    shutil.copytree(folder, "weak")
+    rows = [{**row, "best_energy": model.offset, "proven": "false"} for row, model in windows_in(folder)]
+    with Path("weak/windows.csv").open("w", newline="") as file:
+        csv.writer(file).writerows([rows[0].keys(), *(row.values() for row in rows)])
+    result = bittp.solve_windows("weak", {"zeros": lambda qubo, _: [[0] * len(qubo.linear)], "tabu": "tabu"})
+    beaten = [row["file"] for row, model in windows_in(folder) if float(row["best_energy"]) < model.offset - 1e-6]
+    assert [row["file"] for row in result.windows if row["new_best"] and row["solver"] == "tabu"] == beaten != []
+    assert [row["file"] for row in result.windows if row["gap"] > 0 and row["solver"] == "zeros"] == beaten
+    assert f"tabu has beaten the stored best energy of {len(beaten)} windows" in str(result)
+
+
+def test_there_are_reads_for_a_time_to_solution_unless_their_number_is_given(folder):
+    assert {row["reads"] for row in solve(folder, "")} == {100}
+    assert {row["reads"] for row in solve(folder, "--set sampler.solver.reads=3")} == {3}
+    assert sorted(os.listdir("runs")) == ["windows-1", "windows-2"]
+
+
+@pytest.mark.full
+def test_one_command_compares_openjij_with_tabu(folder):
+    configs = " ".join(f"--config {REPOSITORY}/examples/windows/{name}.toml" for name in ["openjij", "tabu"])
+    printed = Program().run(f"solve-windows {folder} {configs} --time-limit 0.01")
+    assert "at equal time" in printed and "95% interval" in printed.splitlines()[-2]
+
+
+def test_a_solver_gets_windows_of_the_size_that_it_declares():
+    instance, sizes = bittp.generate(100, 3), []
+
+    def solver(qubo, context):
+        sizes.append(len(qubo.linear))
+        return [[0] * len(qubo.linear)]
+
+    for declared, given, expected in [(None, None, 49), (150, None, 150), (150, 70, 70), (20, 70, 20)]:
+        sizes.clear()
+        held = bittp.qubo_solver(solver, **{"max_variables": declared} if declared else {})
+        keys = {"sampler.solver": held, "sampler.max_variables": given, "sampler.windows": 6, "scalarizer.batch": 4}
+        bittp.solve(instance, preset="qubo", set=keys, rounds=2)
+        assert max(sizes) == expected
+    instance.write("made.ttp")
+    Path("zeros.py").write_text("import bittp\nbittp.serve_qubo_solver(lambda qubo, _: [[0] * len(qubo.linear)], 60)")
+    Path("run.toml").write_text(
+        "preset = 'qubo'\nsampler.solver = { type = 'external', command = ['python3', 'zeros.py'] }"
+    )
+    assert "of up to 60 variables" in Program().run(
+        "export made.ttp --format windows --count 3 --config run.toml --out w"
+    )
+    # The controls of an ablation get the same windows.
+    contender = {"name": "mine", "config": "run.toml", "set": {"sampler.windows": 1}, "ablate": ["zeros"]}
+    runs = bittp.compare({"instances": ["made.ttp"], "seeds": 1, "budget": {"rounds": 1}, "contenders": [contender]})
+    records = [json.loads((runs.folder / run["folder"] / "run.json").read_text()) for run in runs]
+    assert [record["components"][-1]["max_variables"] for record in records] == [60] * 5
+
+
+def test_each_type_in_a_sweep_starts_from_its_own_defaults(instance):
+    contender = {"name": "q", "preset": "qubo", "sweep": {"sampler.solver.type": ["annealing", "tabu"]}}
+    contender["set"] = {"sampler.windows": 1, "sampler.solver.reads": 2}
+    runs = bittp.compare({"instances": [instance], "seeds": 1, "budget": {"rounds": 1}, "contenders": [contender]})
+    solvers = [json.loads((runs.folder / run["folder"] / "run.json").read_text())["config"]["sampler"] for run in runs]
+    assert (
+        solvers[0]["solver"] == {"type": "annealing", "reads": 2, "sweeps": 500} and solvers[0]["usual_variables"] == 49
+    )
+    assert re.search(r"The median run took [\d.]+ s for q \(solver=\w+\); [\d.]+ s for q", runs.summary)
 
 
 def test_a_bad_folder_or_flag_is_named(folder):

@@ -121,6 +121,14 @@ def test_an_ablation_keeps_the_controls_of_its_day(bittp, flag):
     bittp.run("verify study/out")
 
 
+def test_a_sweep_of_types_keeps_the_runs_of_its_day(bittp):
+    shutil.copytree(FIXTURES / "sweep-1", "study")
+    stored = [(row["hypervolume"], row["folder"]) for row in rows("study/out/results.csv")]
+    for flag in ["--report-only", "--any-build"]:
+        bittp.run(f"compare study/study.toml --out study/out {flag}")
+        assert [(row["hypervolume"], row["folder"]) for row in rows("study/out/results.csv")] == stored
+
+
 def test_a_result_of_version_1_still_knows_its_modules(bittp):
     shutil.copytree(FIXTURES / "modules-1", "project")
     compare = "compare project/study/study.toml --out project/study/out --any-build --dry-run"

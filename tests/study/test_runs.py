@@ -244,7 +244,7 @@ def test_the_example_studies_are_valid(bittp):
     )
     studies = [*sorted(Path("examples/studies").glob("*.toml")), "threshold.toml"]
     counts = [int(bittp.run(f"compare {study} --out out --dry-run").split()[0]) for study in studies]
-    assert counts == [105, 18, 72, 60, 180, 120, 72, 25]
+    assert counts == [105, 18, 90, 60, 180, 120, 72, 25]
 
 
 @pytest.mark.full

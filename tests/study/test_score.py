@@ -86,7 +86,7 @@ def test_a_name_gives_the_published_instance(bittp):
             f"generate --benchmark {file.stem} --tsplib {published()}/cities/{file.stem.split('_')[0]}.tsp --out b.ttp"
         )
         (ours, *rows), (theirs, *expected) = read_instance("b.ttp"), read_instance(file)
-        assert rows == expected and "RENTING RATIO" not in ours
+        assert rows == expected and float(ours["RENTING RATIO"]) == float(theirs["RENTING RATIO"])
         assert all(ours[key] == theirs[key] for key in ["CAPACITY OF KNAPSACK", "EDGE_WEIGHT_TYPE", "PROBLEM NAME"])
         made += 1
     assert made >= 10

@@ -162,11 +162,11 @@ def test_cities_without_a_known_hash_are_taken_with_a_warning():
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ("gecco2020 --from .", "neither a suite nor an instance"),
+        ("gecco2020 --from .", "neither a suite nor a part"),
         ("a280_n280_uncorr_01 --from .", "use one of [279, 837, 1395, 2790]"),
         ("a280_n279_corr_01 --from .", "no kind of items"),
         ("a280_n279_uncorr_11 --from .", "no capacity category"),
-        ("../a280_n279_uncorr_01 --from .", "neither a suite nor an instance"),
+        ("../a280_n279_uncorr_01 --from .", "neither a suite nor a part"),
         ("kroa100_n99_uncorr_01 --from .", "write `kroA100_n99_uncorr_01`"),
         ("paper --from nowhere", "neither a folder nor a URL"),
     ],

@@ -29,7 +29,12 @@ def solve(arguments, out="out"):
 
 def test_the_suites_have_the_published_figures():
     suites = json.loads(Program().run("suites --json"))
-    assert {name: len(rows) for name, rows in suites.items()} == {"gecco2019": 9, "ttp60": 60, "paper": 6}
+    assert {name: len(rows) for name, rows in suites.items()} == {
+        "gecco2019": 9,
+        "ttp60": 60,
+        "paper": 6,
+        "benchmark": 9720,
+    }
     reference = {row["instance"]: row for row in rows_of(published() / "reference.csv")}
     for row in suites["gecco2019"] + suites["paper"]:
         theirs = reference[row["instance"]]
@@ -48,8 +53,9 @@ def test_every_instance_is_built_and_recognised_and_equals_its_published_file(wi
 import bittp
 from pathlib import Path
 data, compared = Path({str(published())!r}), 0
-bittp.fetch(*bittp.suites(), source=data / "cities")
-rows = {{row["instance"]: row for suite in bittp.suites().values() for row in suite}}
+with_records = ["gecco2019", "ttp60", "paper"]
+bittp.fetch(with_records, source=data / "cities")
+rows = {{row["instance"]: row for suite in with_records for row in bittp.suites()[suite]}}
 for name, row in rows.items():
     ours, file = bittp._native.Problem.read(name, None), data / "instances" / f"{{name}}.ttp"
     print(name, ours.fingerprint())
@@ -104,16 +110,20 @@ def test_a_score_has_a_record_only_at_its_own_ratio(fetched):
     assert "none is published" in fetched.run("solve ch150_n149_uncorr_01 --rounds 1")
 
 
-def test_a_name_outside_the_suites_has_no_ratio_unless_given(fetched):
-    assert "--renting-ratio" in fetched.run("solve eil51_n50_uncorr_05 --preset score", status=2)
-    assert solve("eil51_n50_uncorr_05 --preset s5 --rounds 1 --renting-ratio 19.6")["score"]["renting_ratio"] == 19.6
+def test_a_given_ratio_replaces_the_published_one(fetched):
+    for flag, ratio in [("", 19.6), ("--renting-ratio 7", 7)]:
+        assert solve(f"eil51_n50_uncorr_05 --preset s5 --rounds 1 {flag}")["score"]["renting_ratio"] == ratio
     study = 'instances = ["eil51_n50_uncorr_05"]\nmeasure = "score"\nseeds = 1\nbudget.rounds = 1\n'
     study += 'contenders = [{ name = "a", preset = "s5" }]\n'
-    Path("study.toml").write_text(study)
-    assert "renting_ratios = { eil51_n50_uncorr_05" in fetched.run("compare study.toml", status=2)
-    Path("study.toml").write_text(study + "renting_ratios = { eil51_n50_uncorr_05 = 19.6 }")
+    Path("study.toml").write_text(study + "renting_ratios = { eil51_n50_uncorr_05 = 7.5 }")
     fetched.run("compare study.toml")
-    assert "profit − 19.6 × time" in Path("runs/study/report.html").read_text()
+    assert "profit − 7.5 × time" in Path("runs/study/report.html").read_text()
+
+
+def test_other_cities_under_a_published_name_get_no_ratio():
+    Path("eil51.tsp").write_text((published() / "cities/eil51.tsp").read_text().replace("1 37 52", "1 37 53"))
+    Program().run("generate --benchmark eil51_n50_uncorr_05 --tsplib eil51.tsp --out other.ttp")
+    assert "RENTING RATIO" not in Path("other.ttp").read_text()
 
 
 def test_a_name_may_end_as_its_file_does_and_a_slip_in_its_case_is_corrected(fetched):

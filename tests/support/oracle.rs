@@ -34,7 +34,14 @@ pub fn value(instance: &Instance, subproblem: &Subproblem, solution: &Solution) 
     }
     let profit: u64 = solution.packing.picked().map(|item| instance.items()[item].profit).sum();
     let in_band = subproblem.band.is_none_or(|band| (band.min..=band.max).contains(&profit));
-    in_band.then_some(subproblem.time_weight * time - subproblem.profit_weight * profit as f64)
+    let (time_weight, profit_weight) = (subproblem.time_weight, subproblem.profit_weight);
+    let cost = subproblem.reference.map_or(time_weight * time - profit_weight * profit as f64, |point| {
+        let (late, poor) =
+            (time_weight * (time - point.time), profit_weight * (point.profit - profit as f64));
+        late.max(poor) + 1e-6 * (late + poor)
+    });
+    // These sums differ from the program's in their last digits.
+    (in_band && subproblem.time_cap.is_none_or(|cap| time <= cap * (1.0 + 1e-13))).then_some(cost)
 }
 
 pub fn all_tours(cities: usize) -> Vec<Tour> {

@@ -29,16 +29,47 @@ pub struct ConfigLayers {
     cap: Option<Value>,
     /// The first unknown key in an earlier layer. A later one may have dropped it, and it is still a mistake.
     unknown_key: Option<InputError>,
+    /// The preset that the first layers make up.
+    preset: Option<&'static str>,
 }
+
+/// Names the preset that a config begins from. A host lays that first.
+const PRESET_KEY: &str = "preset";
 
 #[derive(Clone, Debug)]
 struct Origin {
     key: String,
     source_name: String,
     line: Option<usize>,
+    is_preset: bool,
 }
 
 impl ConfigLayers {
+    /// Says that the layers so far are the preset `name`, which a later one may then name as its `preset`.
+    #[doc(hidden)]
+    pub fn as_preset(mut self, name: &'static str) -> Self {
+        self.origins.iter_mut().for_each(|origin| origin.is_preset = true);
+        Self { preset: Some(name), ..self }
+    }
+
+    /// The name that [`Self::as_preset`] was given.
+    #[doc(hidden)]
+    pub fn preset(&self) -> Option<&'static str> {
+        self.preset
+    }
+
+    /// Whether a layer above the preset has written `key`.
+    #[doc(hidden)]
+    pub fn changes(&self, key: &str) -> bool {
+        let path: Vec<&str> = key.split('.').collect();
+        let is_by_user = |origin: &Origin| !origin.is_preset && is_within(key, &origin.key);
+        let latest = self
+            .origins
+            .iter()
+            .rfind(|origin| origin.key == key || origin.line.is_none() && is_within(key, &origin.key));
+        value_at(&self.merged, &path).is_some() && latest.is_some_and(is_by_user)
+    }
+
     /// Adds the TOML file at `path`.
     pub fn file(mut self, path: &Path) -> Result<Self, InputError> {
         self.folder = path.parent().map(Path::to_owned);
@@ -58,10 +89,15 @@ impl ConfigLayers {
         self.remember_unknown_key();
         let mut offsets = Vec::new();
         table_offsets("", &parse_with_spans(source_name, text)?, &mut offsets);
-        let origin =
-            |(key, offset)| Origin { key, source_name: source_name.to_owned(), line: Some(line_at(offset)) };
+        let origin = |(key, offset)| Origin {
+            key,
+            source_name: source_name.to_owned(),
+            line: Some(line_at(offset)),
+            is_preset: false,
+        };
         self.origins.extend(offsets.into_iter().map(origin));
-        let layer = parse_toml(source_name, text)?;
+        let mut layer = parse_toml(source_name, text)?;
+        layer.remove(PRESET_KEY).map_or(Ok(()), |name| self.check_preset(&name))?;
         self.take_cap(&layer);
         let may_be_old = layer.get("version").is_none_or(|version| version.as_integer() == Some(1));
         merge(&mut self.merged, layer);
@@ -86,7 +122,8 @@ impl ConfigLayers {
         self.write_out_lists(&path).map_err(wrong)?;
         assign(&mut self.merged, &path, value).map_err(wrong)?;
         self.origins.retain(|origin| !is_within(&origin.key, &key));
-        self.origins.push(Origin { key, source_name: source_name.to_owned(), line: None });
+        self.origins.push(Origin { key, source_name: source_name.to_owned(), line: None, is_preset: false });
+        self.merged.remove(PRESET_KEY).map_or(Ok(()), |name| self.check_preset(&name))?;
         self.take_cap(&layer);
         self.migrate();
         Ok(self)
@@ -109,6 +146,16 @@ impl ConfigLayers {
     pub fn check_ready(&self) -> Result<(), InputError> {
         let prepared = self.build(None)?.prepared(None);
         prepared.map(drop).map_err(|refusal| self.error(refusal))
+    }
+
+    fn check_preset(&self, named: &Value) -> Result<(), InputError> {
+        let cause = match self.preset {
+            Some(base) if named.as_str() == Some(base) => return Ok(()),
+            Some(base) => format!("{named} comes too late, since the config already begins from `{base}`"),
+            None => format!("{named} is a preset of the bittp program, and these layers know none"),
+        };
+        let fix = "name one preset, either in the config's file or where you start the run";
+        Err(self.error(Refusal::new(PRESET_KEY, cause, fix)))
     }
 
     /// It follows each layer, so that a later one can change what an old key has set. A value keeps the place where it was written.

@@ -283,7 +283,29 @@ impl Config {
         (plan.rounds, plan.linearize) = (self.budget.rounds, self.iteration.linearize);
         (plan.uses_bands, plan.keeps_tour) = (self.scalarizer.uses_bands(), self.sampler.keeps_tour());
         plan.fills_front = self.all_refiners().iter().any(|refiner| refiner.fills_front());
+        plan.uses_bands |= self.scalarizer.uses_caps_or_references() && self.takes_bands(plan);
         plan
+    }
+
+    /// Whether neither the sampler nor a refiner refuses `plan` just because it has bands.
+    #[doc(hidden)]
+    pub fn takes_bands(&self, plan: Plan) -> bool {
+        let refuses = |check: &dyn Fn(&Plan) -> Result<(), Refusal>| {
+            let passes = |uses_bands| {
+                let mut plan = plan;
+                plan.uses_bands = uses_bands;
+                check(&plan).is_ok()
+            };
+            !passes(true) && passes(false)
+        };
+        !refuses(&|plan| self.sampler.check(plan))
+            && !self.refiners.iter().any(|refiner| refuses(&|plan| refiner.check(plan)))
+    }
+
+    /// Whether the sampler gets `subproblem` as it is, and not as a sequence of weighted sums.
+    #[doc(hidden)]
+    pub fn poses_directly(&self, subproblem: &Subproblem) -> bool {
+        subproblem.is_a_weighted_sum() || self.sampler.takes().cover(subproblem) && !self.iteration.linearize
     }
 
     /// The config as JSON, with every default written out.

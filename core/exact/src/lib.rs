@@ -1,10 +1,11 @@
 //! Exact search: dynamic programming over partial solutions, which are dropped only when another dominates them or a bound rules them out.
 //!
 //! A sampler calls [`ExactSearch`]. Within, a `Pass` finds what reaches a floor on a weighted sum, over `all_tours` or on a `given_tour`. Every bound is a
-//! function of its own in `lines` or `plain_bounds`. `optimum` and `front` choose the passes that make a proof,
+//! function of its own in `lines` or `plain_bounds`. `optimum`, `capped` and `front` choose the passes that make a proof,
 //! and `first_bounds` has what is known before any pass. With too many cities for a table, `methods` turns to `walks`.
 
 mod all_tours;
+mod capped;
 mod finding;
 mod first_bounds;
 mod front;

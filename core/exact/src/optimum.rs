@@ -98,7 +98,7 @@ pub(crate) fn prove_optimum(prover: &Prover, subproblem: &Subproblem, known: Opt
 }
 
 /// Any weights give sound bounds. In a band the tightest are about those under which a packing of the known tour just reaches it.
-fn guide_for(prover: &Prover, known: &Evaluated, own: Weights, band: ProfitBand) -> Weights {
+pub(super) fn guide_for(prover: &Prover, known: &Evaluated, own: Weights, band: ProfitBand) -> Weights {
     let (packer, items) = (Packer::new(prover.space, &known.solution().tour), prover.instance.items());
     let profit_at = |ratio: f64| packer.pack(ratio).picked().map(|item| items[item].profit).sum::<u64>();
     let free = profit_at(own.time / own.profit);

@@ -8,6 +8,7 @@ use bittp_core::quality::Front;
 use bittp_core::search::{Packer, best_of};
 use bittp_core::toolkit::{fit_to, starting_point};
 
+use crate::capped::prove_capped;
 use crate::finding::{Bound, Finding, Limit};
 use crate::front::prove_front;
 use crate::methods::{best_of_any_tour, foreseen_halt, front_of_any_tour};
@@ -66,7 +67,8 @@ impl ExactSearch {
             stop: &stop,
         };
         let Subproblem { time_weight, profit_weight, band, demand, ref frozen, .. } = *subproblem;
-        let (is_free, mut front, mut steps) = (band.is_none() && frozen.is_none(), Front::default(), 0);
+        let is_free = band.is_none() && frozen.is_none() && subproblem.is_a_weighted_sum();
+        let (mut front, mut steps) = (Front::default(), 0);
         // The walks can take all the time that there is, so they are only for a subproblem that asks for it.
         let may_walk = is_free && tour.is_none() && demand != Demand::Search;
         // Where time costs nothing, any tour with the knapsack optimum is best.
@@ -98,7 +100,8 @@ impl ExactSearch {
                         tell_on_the_way(std::slice::from_ref(found), limit(least_cost), context);
                     })
                 }
-                None => prove_optimum(&prover, subproblem, best.as_ref()),
+                None if subproblem.is_a_weighted_sum() => prove_optimum(&prover, subproblem, best.as_ref()),
+                None => prove_capped(&prover, subproblem, best.as_ref()),
             };
             self.report(&prover, limit(optimum.least_cost), optimum.halt, context);
             (best, steps) = (optimum.best.and_then(|best| instance.evaluate(best).ok()), optimum.steps);

@@ -17,3 +17,9 @@ pub struct ModelSize {
     /// About the size of its file.
     pub bytes: u64,
 }
+
+impl ModelSize {
+    /// The largest file that is written, which is what Leap takes. It also keeps every index within the 32 bits of dimod's formats.
+    #[doc(hidden)]
+    pub const MOST_BYTES: u64 = 40 << 30;
+}

@@ -24,6 +24,7 @@ pub(crate) struct TourBlock<'a> {
 impl<'a> TourBlock<'a> {
     /// All of the tour, at the subproblem's frozen speeds.
     pub fn whole(instance: &'a Instance, subproblem: &Subproblem) -> Self {
+        subproblem.expect_a_weighted_sum();
         let frozen = subproblem.frozen.clone().unwrap_or_else(|| FrozenSpeeds::unloaded(instance));
         let prices = frozen.speeds().iter().map(|speed| subproblem.time_weight / speed).collect();
         Self { instance, cities: (1..instance.city_count()).collect(), prices, penalty: 0.0 }

@@ -31,6 +31,18 @@ impl<'a> DetachedCall<'a> {
         (work(&mut context), context.take_counts())
     }
 
+    /// As [`Self::run`], with a share of time of its own if it has a `limit`.
+    pub fn run_for<T>(
+        &self,
+        limit: Option<Duration>,
+        seed: u64,
+        work: impl FnOnce(&mut Context) -> T,
+    ) -> (T, Counts) {
+        let (mut context, now) = (self.bench.owned_context(&self.bench, seed), Instant::now());
+        *context.share() = limit.map(|limit| (now, now + limit));
+        (work(&mut context), context.take_counts())
+    }
+
     /// What has been offered since this was last asked. Another thread may ask while the call goes on.
     pub fn take_offers(&self) -> Vec<Evaluated> {
         let take =

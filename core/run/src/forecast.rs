@@ -5,8 +5,11 @@ use std::time::{Duration, Instant};
 
 use bittp_config::Config;
 use bittp_core::plugin::{Estimate, PluginError, RunState, Workbench};
-use bittp_core::problem::{Demand, Evaluated, FrozenSpeeds, Instance, Packing, Solution, Subproblem, Tour};
+use bittp_core::problem::{
+    Demand, Evaluated, FrozenSpeeds, Instance, Packing, ProfitBand, Solution, Subproblem, Tour,
+};
 use bittp_core::quality::Front;
+use bittp_core::search::Sequence;
 use bittp_core::toolkit::starting_point;
 
 use super::schedule::{SCALARIZER_STREAM, derive_seed};
@@ -66,6 +69,14 @@ pub fn forecast(instance: &Instance, config: &Config) -> Result<Option<Forecast>
             if subproblem.demand == Demand::Filling {
                 continue;
             }
+            // A sequence can end after its first step. Its later steps have a band, and so the larger models.
+            let mut most_steps = 1;
+            if !config.poses_directly(&subproblem) {
+                let (band, effort) =
+                    (ProfitBand { min: 1, ..subproblem.allowed_profits() }, subproblem.effort);
+                most_steps = u64::from(Sequence::LENGTH);
+                subproblem = Subproblem::banded(band).with_effort(effort / most_steps as f64);
+            }
             let first = config.sampler.estimate(instance, &subproblem).unwrap_or_default();
             if config.iteration.linearize && subproblem.time_weight > 0.0 {
                 subproblem.frozen = Some(all_ceilings.clone());
@@ -73,9 +84,10 @@ pub fn forecast(instance: &Instance, config: &Config) -> Result<Option<Forecast>
             let later = config.sampler.estimate(instance, &subproblem).unwrap_or_default();
             // It takes a second iteration to see that there is no more gain.
             forecast.least = forecast.least.and(first.times(config.iteration.max.min(2).into()));
-            forecast.most = forecast.most.and(first);
+            forecast.most = forecast.most.and(first.times(most_steps));
             if config.iteration.max > 1 {
-                forecast.most = forecast.most.and(later.times(u64::from(config.iteration.max) - 1));
+                forecast.most =
+                    forecast.most.and(later.times(most_steps * (u64::from(config.iteration.max) - 1)));
             }
         }
         front = front.into_iter().chain(results.iter().flatten().cloned()).collect();

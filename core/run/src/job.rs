@@ -4,9 +4,10 @@ use std::time::{Duration, Instant};
 
 use bittp_config::{Config, Keep};
 use bittp_core::plugin::host::{OwnedContext, Price, check_refinement};
-use bittp_core::plugin::{Refiner, Sampler, Samples};
+use bittp_core::plugin::{Context, Refiner, Sampler, Samples};
 use bittp_core::problem::{Demand, Evaluated, FrozenSpeeds, Solution, Subproblem};
 use bittp_core::quality::Front;
+use bittp_core::toolkit::{refine_any_form, sequence_for};
 
 use super::IterationRecord;
 use super::ledger::{FIRST_REFINER, Failure, Ledger, SAMPLER};
@@ -44,7 +45,8 @@ pub(super) fn solve(
     };
     let failure = match subproblem.demand {
         Demand::Filling => job.fill(&mut context).err(),
-        _ => job.iterate(config, subproblem.clone(), &mut context).err(),
+        _ if config.poses_directly(subproblem) => job.iterate(config, subproblem.clone(), &mut context).err(),
+        _ => job.follow_sequence(config, subproblem, &mut context).err(),
     };
     let candidates = match config.front.keep {
         Keep::All => std::mem::take(context.offers()),
@@ -89,6 +91,39 @@ impl Job {
             }
         }
         Ok(())
+    }
+
+    /// Takes each step of the sequence for `goal` through all the iterations. The refiners that take `goal` itself come last.
+    fn follow_sequence(
+        &mut self,
+        config: &Config,
+        goal: &Subproblem,
+        context: &mut OwnedContext,
+    ) -> Result<(), Failure> {
+        let last_refiners: Vec<usize> =
+            (0..self.refiners.len()).filter(|&index| self.refiners[index].takes().cover(goal)).collect();
+        let may_use_bands = config.takes_bands(config.plan(Some(context.instance())));
+        let mut sequence = sequence_for(goal, may_use_bands, context);
+        let steps = |context: &mut OwnedContext| {
+            while let Some((step, share)) = sequence.next_step() {
+                self.exact = step.clone();
+                let solved = context.with_share(share, |context| self.iterate(config, step, context));
+                sequence.record(self.outcome.best.take().as_ref(), context.offers());
+                if solved.is_err() || context.run_is_ending() || context.is_at_cap() {
+                    return solved;
+                }
+            }
+            Ok(())
+        };
+        let solved =
+            context.with_share(if last_refiners.is_empty() { 1.0 } else { SAMPLER_TIME_SHARE }, steps);
+        self.exact = goal.clone();
+        self.outcome.others.retain(|other| goal.allows(other.objectives()));
+        let Some(mut best) = sequence.best() else { return solved };
+        let refined =
+            solved.and_then(|()| self.refine_in_turn(&last_refiners, Duration::ZERO, &mut best, context));
+        self.outcome.best = Some(best);
+        refined
     }
 
     /// Hands the first start to the refiners that fill the front, if it meets the constraints.
@@ -187,8 +222,8 @@ impl Job {
     ) -> Result<(), Failure> {
         let (component, refiner, exact) = (FIRST_REFINER + index, &mut self.refiners[index], &self.exact);
         let solution = self.outcome.ledger.call(component, context, |context| {
-            let refined =
-                context.within_cap(Price::Secs(0.0), |context| refiner.refine(exact, current, context));
+            let refine = |context: &mut Context| refine_any_form(refiner.as_mut(), exact, current, context);
+            let refined = context.within_cap(Price::Secs(0.0), refine);
             refined.unwrap_or_else(|| Ok(current.solution().clone()))
         })?;
         if solution == *current.solution() {

@@ -50,7 +50,7 @@ impl Ledger {
         let running = context.enter(component as u32, &self.accounts[component].key);
         let outcome = self.monitor.watch(running.clone(), || shielded(context, work));
         let (account, seconds) = (&mut self.accounts[component], began.elapsed().as_secs_f64());
-        let Counts { steps, cost, tallies, usages } = context.take_counts();
+        let Counts { steps, cost, tallies, usages, .. } = context.take_counts();
         add_usage(account, Usage { calls: 1, seconds, steps, ..Usage::default() });
         account.cost += cost;
         add_tallies(account, &tallies);
@@ -90,6 +90,7 @@ fn open(component: &Child, parent: Option<&ComponentRecord>) -> ComponentRecord 
         gains: None,
         qubos: 0,
         samples: 0,
+        max_variables: None,
         seconds: 0.0,
         steps: 0,
         cost: Cost::default(),
@@ -108,9 +109,9 @@ fn open_nested(children: &[Child], parent: &ComponentRecord, accounts: &mut Vec<
 }
 
 fn usage_of(
-    &ComponentRecord { calls, seconds, steps, gains, qubos, samples, .. }: &ComponentRecord,
+    &ComponentRecord { calls, seconds, steps, gains, qubos, samples, max_variables, .. }: &ComponentRecord,
 ) -> Usage {
-    Usage { calls, seconds, steps, gains, qubos, samples }
+    Usage { calls, seconds, steps, gains, qubos, samples, max_variables }
 }
 
 fn add_usage(account: &mut ComponentRecord, mut usage: Usage) {
@@ -122,6 +123,7 @@ fn add_usage(account: &mut ComponentRecord, mut usage: Usage) {
         gains: account.gains,
         qubos: account.qubos,
         samples: account.samples,
+        max_variables: account.max_variables,
     } = usage;
 }
 

@@ -57,6 +57,7 @@ pub(super) fn declare(
         may_charge,
         trades_time_for_profit,
         fills_front,
+        takes,
     } = component.claims(instance);
     let (children, mut texts) = (component.as_child().children, None);
     if !children.is_empty() {
@@ -84,12 +85,13 @@ pub(super) fn declare(
             options,
         },
         may_charge,
+        takes,
     );
     Ok(c::Needs { uses_bands, calls_in_flight: calls_in_flight.unwrap_or(0) })
 }
 
 impl c::Declaration {
-    /// The others come from `check`'s needs and from `declare_charges`.
+    /// The others come from `check`'s needs and from `declare_charges` and `declare_forms`.
     pub fn claims(&self) -> Claims {
         let Self {
             has_score_ratio,
@@ -131,7 +133,7 @@ impl From<c::Estimate> for Estimate {
 
 impl From<Usage> for c::Usage {
     /// The host counts the QUBOs and samples of its own children alone.
-    fn from(Usage { calls, seconds, steps, gains, qubos: _, samples: _ }: Usage) -> Self {
+    fn from(Usage { calls, seconds, steps, gains, qubos: _, samples: _, max_variables: _ }: Usage) -> Self {
         Self { calls, steps, seconds, counts_gains: gains.is_some(), gains: gains.unwrap_or(0) }
     }
 }

@@ -207,6 +207,24 @@ pub struct Additions2 {
     pub reserve: unsafe extern "C" fn(*const Call, f64) -> bool,
 }
 
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Form {
+    pub has_time_cap: bool,
+    pub time_cap: f64,
+    pub has_reference: bool,
+    pub reference_time: f64,
+    pub reference_profit: f64,
+}
+
+#[repr(C)]
+#[derive(Debug)]
+pub struct Additions3 {
+    pub declare_forms: unsafe extern "C" fn(*const Call, bool, bool),
+    pub form: unsafe extern "C" fn(*const Call) -> Form,
+    pub put_form: unsafe extern "C" fn(*const Call, *const Form),
+}
+
 /// What a call's `host` points to.
 #[repr(C)]
 #[derive(Debug)]
@@ -214,6 +232,7 @@ pub struct WholeHost {
     pub host: Host,
     pub additions: Additions,
     pub additions_2: Additions2,
+    pub additions_3: Additions3,
 }
 
 #[repr(C)]

@@ -8,10 +8,12 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::layout::{self, Call, Host};
-use super::{Additions, Additions2, Declaration, FlatSolution, PlanDetails, WholeHost, c_text};
+use super::{
+    Additions, Additions2, Additions3, Declaration, FlatSolution, Form, PlanDetails, WholeHost, c_text,
+};
 use crate::plugin::host::{Account, HostCharges, OwningRun, StopReason};
 use crate::plugin::{Context, Cost, PluginError, Refusal};
-use crate::problem::{Evaluated, Instance, Objectives, Solution, Subproblem, Tour};
+use crate::problem::{Evaluated, Forms, Instance, Objectives, Solution, Subproblem, Tour};
 
 #[derive(Debug)]
 pub(super) struct Relay {
@@ -19,6 +21,7 @@ pub(super) struct Relay {
     host: &'static Host,
     additions: &'static Additions,
     additions_2: &'static Additions2,
+    additions_3: &'static Additions3,
     max_points: usize,
     deadline: Option<Instant>,
     /// The keys of the children that have been called. Inside a library, a child's row is its place here.
@@ -38,12 +41,13 @@ impl Relay {
     /// The relay must be dropped before `call` returns to the host.
     pub(super) unsafe fn new(call: *const Call) -> Self {
         let Call { host, max_points, run_seconds_left, .. } = unsafe { call.read() };
-        let WholeHost { host, additions, additions_2 } = unsafe { &*host.cast() };
+        let WholeHost { host, additions, additions_2, additions_3 } = unsafe { &*host.cast() };
         Self {
             call,
             host,
             additions,
             additions_2,
+            additions_3,
             max_points,
             deadline: after(run_seconds_left),
             children: Mutex::default(),
@@ -54,8 +58,9 @@ impl Relay {
         unsafe { (self.additions.plan_details)(self.call) }
     }
 
-    pub(super) fn declare(&self, declaration: &Declaration, may_charge: bool) {
+    pub(super) fn declare(&self, declaration: &Declaration, may_charge: bool, takes: Forms) {
         unsafe { (self.additions.declare)(self.call, declaration) };
+        unsafe { (self.additions_3.declare_forms)(self.call, takes.time_cap, takes.reference) };
         if may_charge {
             unsafe { (self.additions_2.declare_charges)(self.call) }
         }
@@ -69,6 +74,7 @@ impl Relay {
     ) -> Result<Subproblem, PluginError> {
         let mut subproblem = unsafe { (*view).read(instance) }?;
         unsafe { (self.additions.details)(self.call).read_into(&mut subproblem, instance) }?;
+        unsafe { (self.additions_3.form)(self.call) }.read_into(&mut subproblem);
         Ok(subproblem)
     }
 
@@ -122,6 +128,7 @@ impl Relay {
         layout::Subproblem::with(subproblem, instance, |view, details, is_auxiliary| unsafe {
             (self.host.put_subproblem)(self.call, view);
             (self.additions.put_details)(self.call, &details);
+            (self.additions_3.put_form)(self.call, &Form::of(subproblem));
             if is_auxiliary {
                 (self.additions_2.mark_auxiliary)(self.call);
             }

@@ -4,7 +4,9 @@ use std::ptr::null;
 
 use super::{FlatSolution, layout as c, slice};
 use crate::plugin::PluginError;
-use crate::problem::{Demand, FrozenSpeeds, Instance, InvalidSolution, ProfitBand, Solution, Subproblem};
+use crate::problem::{
+    Demand, FrozenSpeeds, Instance, InvalidSolution, ProfitBand, ReferencePoint, Solution, Subproblem,
+};
 
 /// Each demand's name in the protocol and in Python. Its place is its number in the header.
 const DEMANDS: [(Demand, &str); 4] = [
@@ -60,6 +62,9 @@ impl c::Subproblem {
             time_weight,
             profit_weight,
             band,
+            // `Form::of` has these two.
+            time_cap: _,
+            reference: _,
             ref frozen,
             ref starts,
             ref donors,
@@ -132,5 +137,23 @@ impl c::Details {
         // SAFETY: by the header, there are so many donors.
         subproblem.donors = unsafe { read_all(donors, donor_count, instance) }?;
         Ok(())
+    }
+}
+
+impl c::Form {
+    pub fn of(&Subproblem { time_cap, reference, .. }: &Subproblem) -> Self {
+        Self {
+            has_time_cap: time_cap.is_some(),
+            time_cap: time_cap.unwrap_or(f64::INFINITY),
+            has_reference: reference.is_some(),
+            reference_time: reference.map_or(0.0, |point| point.time),
+            reference_profit: reference.map_or(0.0, |point| point.profit),
+        }
+    }
+
+    pub fn read_into(&self, subproblem: &mut Subproblem) {
+        let reference = ReferencePoint { time: self.reference_time, profit: self.reference_profit };
+        subproblem.time_cap = self.has_time_cap.then_some(self.time_cap);
+        subproblem.reference = self.has_reference.then_some(reference);
     }
 }

@@ -10,7 +10,8 @@ use crate::plugin::{
     Context, ParetoArchive, PluginError, QuboSolver, Refiner, RunState, Sampler, Scalarizer, Workbench,
 };
 use crate::problem::{
-    Demand, Evaluated, FrozenSpeeds, Instance, Packing, ProfitBand, Qubo, Solution, Subproblem,
+    Demand, Evaluated, Forms, FrozenSpeeds, Instance, Objectives, Packing, ProfitBand, Qubo, ReferencePoint,
+    Solution, Subproblem,
 };
 use crate::quality::Front;
 use crate::search::Random;
@@ -69,18 +70,26 @@ impl<'a> Exercise<'a> {
     }
 
     /// Subproblems of each shape, each with a solution that meets it.
-    fn subproblems(&mut self) -> Vec<(Subproblem, Evaluated)> {
-        let mut posed = Vec::new();
-        for shape in 0..if self.is_hurried { 1 } else { 5 } {
+    fn subproblems(&mut self, takes: Forms) -> Vec<(Subproblem, Evaluated)> {
+        let (mut posed, optional) = (Vec::new(), [(5, takes.time_cap), (6, takes.reference)]);
+        let shapes =
+            (0..5).chain(optional.into_iter().filter_map(|(shape, is_taken)| is_taken.then_some(shape)));
+        for shape in shapes.take(if self.is_hurried { 1 } else { usize::MAX }) {
             let known = random_solution(self.instance, &mut self.rng);
-            let profit = known.objectives().profit;
+            let Objectives { time, profit } = known.objectives();
             let subproblem = match shape {
                 0 => Subproblem::weighted(1.0, 1.0),
                 1 => Subproblem::weighted(1.0, 0.0),
                 2 => Subproblem::weighted(0.0, 1.0),
                 3 => Subproblem::banded(ProfitBand { min: profit - profit / 8, max: profit + profit / 8 }),
-                _ => Subproblem::banded(ProfitBand { min: profit, max: profit })
+                4 => Subproblem::banded(ProfitBand { min: profit, max: profit })
                     .with_starts([known.solution().clone()]),
+                5 => Subproblem::capped(time).with_starts([known.solution().clone()]),
+                _ => Subproblem::tchebycheff(
+                    1.0,
+                    1.0,
+                    ReferencePoint { time: 0.0, profit: 2.0 * profit as f64 },
+                ),
             };
             posed.push((subproblem.with_effort(if self.is_hurried { ENDLESS_EFFORT } else { 1.0 }), known));
         }
@@ -88,8 +97,8 @@ impl<'a> Exercise<'a> {
     }
 
     fn sample(&mut self, sampler: &(dyn Sampler + 'static)) -> Result<(), String> {
-        for (mut subproblem, known) in self.subproblems() {
-            if self.linearize && subproblem.time_weight > 0.0 {
+        for (mut subproblem, known) in self.subproblems(sampler.takes()) {
+            if self.linearize && subproblem.time_weight > 0.0 && subproblem.is_a_weighted_sum() {
                 subproblem.frozen = match subproblem.starts.is_empty() {
                     true => Some(FrozenSpeeds::unloaded(self.instance)),
                     false => FrozenSpeeds::of(self.instance, known.solution()).ok(),
@@ -105,7 +114,8 @@ impl<'a> Exercise<'a> {
                 (subproblem.donors, subproblem.perturbed) = (vec![donor.solution().clone()], true);
             }
             let samples = self.call(|context| dyn_clone::clone_box(sampler).sample(&subproblem, context))?;
-            if samples.solutions.is_empty() && subproblem.band.is_none() && !self.is_hurried {
+            let is_free = subproblem.band.is_none() && subproblem.time_cap.is_none();
+            if samples.solutions.is_empty() && is_free && !self.is_hurried {
                 return Err("found nothing for a subproblem that every feasible solution meets".into());
             }
             if kept.is_some_and(|kept| samples.solutions.iter().any(|solution| solution.tour != kept)) {
@@ -118,7 +128,7 @@ impl<'a> Exercise<'a> {
             for solution in samples.solutions {
                 if subproblem.value(self.instance, &self.evaluate(solution)?).is_none() {
                     return Err(
-                        "returned a solution outside the band or above a load ceiling; offer those instead"
+                        "returned a solution outside the band, or above a load ceiling or the cap on time; offer those instead"
                             .into(),
                     );
                 }
@@ -128,7 +138,7 @@ impl<'a> Exercise<'a> {
     }
 
     fn refine(&mut self, refiner: &(dyn Refiner + 'static)) -> Result<(), String> {
-        let mut posed = self.subproblems();
+        let mut posed = self.subproblems(refiner.takes());
         if refiner.fills_front() {
             let (first, start) = posed[0].clone();
             let starts = vec![start.solution().clone()];

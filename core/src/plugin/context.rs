@@ -261,6 +261,14 @@ impl<'a> Context<'a> {
         self.counts.steps += steps;
     }
 
+    /// Records what a plugin's own work took, if that is a sound figure.
+    #[doc(hidden)]
+    pub fn count_work(&mut self, secs: f64) {
+        if (0.0..f64::INFINITY).contains(&secs) {
+            *self.counts.work_secs.get_or_insert(0.0) += secs;
+        }
+    }
+
     /// Records that `what` happened `count` times out of `of`.
     pub fn tally(&mut self, what: &str, count: u64, of: u64) {
         self.counts.tallies.entry(what.to_owned()).or_default().add(count, of);

@@ -9,7 +9,7 @@ use super::registry::KIND_KEY;
 use super::{
     Child, Context, Estimate, Filling, Kind, Plan, PluginError, Refusal, Removal, Round, RunState, Samples,
 };
-use crate::problem::{Evaluated, Instance, Item, Metric, Qubo, Solution, Subproblem, Thief};
+use crate::problem::{Evaluated, Forms, Instance, Item, Metric, Qubo, Solution, Subproblem, Thief};
 
 /// The methods that all five traits have.
 macro_rules! common_methods {
@@ -60,6 +60,12 @@ pub trait Scalarizer: DynClone + Debug + Send + Sync {
         false
     }
 
+    /// Whether it builds its front from subproblems with a cap on time or a reference point. The plan then
+    /// [uses bands](Plan::uses_bands) unless a component refuses them. A loaded scalarizer is not asked.
+    fn uses_caps_or_references(&self) -> bool {
+        false
+    }
+
     /// If it spends the run on the score profit − ratio × time: that ratio. The run then keeps the solution with the best score,
     /// whatever the archive and the cap on points, and reports that score first.
     fn score_ratio(&self, _instance: &Instance) -> Option<f64> {
@@ -91,6 +97,12 @@ pub trait Scalarizer: DynClone + Debug + Send + Sync {
 pub trait Sampler: DynClone + Debug + Send + Sync {
     /// Solutions that meet the subproblem's constraints, or none if it finds none. The best goes on to the refiners.
     fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError>;
+
+    /// The forms of subproblem that it takes as they are. For any other it gets a short sequence of weighted sums within bands,
+    /// or without bands if its [`Self::check`] refuses them.
+    fn takes(&self) -> Forms {
+        Forms::NONE
+    }
 
     /// Whether it only packs the tour that the run starts from. The run then needs starts that share one tour.
     fn keeps_tour(&self) -> bool {
@@ -153,6 +165,11 @@ pub trait QuboSolver: DynClone + Debug + Send + Sync {
         Ok(usize::MAX)
     }
 
+    /// Whether it wants QUBOs as large as its [`Self::max_variables`], unless the user sets their size.
+    fn wants_its_largest(&self) -> bool {
+        true
+    }
+
     /// As [`Sampler::calls_in_flight`].
     fn calls_in_flight(&self) -> Option<usize> {
         None
@@ -174,13 +191,18 @@ pub trait QuboSolver: DynClone + Debug + Send + Sync {
 /// Improves a solution. Each subproblem gets a fresh copy.
 #[typetag::serde(tag = "type")]
 pub trait Refiner: DynClone + Debug + Send + Sync {
-    /// A solution inside the band that costs no more than `start`. The subproblem never has frozen speeds.
+    /// A solution that meets the constraints and costs no more than `start`. The subproblem never has frozen speeds.
     fn refine(
         &mut self,
         subproblem: &Subproblem,
         start: &Evaluated,
         context: &mut Context,
     ) -> Result<Solution, PluginError>;
+
+    /// As [`Sampler::takes`].
+    fn takes(&self) -> Forms {
+        Forms::NONE
+    }
 
     /// Whether it moves along the band: its result may then cost more than `start`, if it has more profit.
     fn trades_time_for_profit(&self) -> bool {

@@ -176,6 +176,11 @@ impl Instance {
         self.geography.points.as_deref()
     }
 
+    /// Beside a matrix of distances: each city's place on a map, if it has one.
+    pub fn display_coordinates(&self) -> Option<&[[f64; 2]]> {
+        self.geography.display.as_deref()
+    }
+
     pub(crate) fn distances(&self) -> &Distances {
         &self.geography.distances
     }

@@ -18,4 +18,4 @@ pub use instance::{Instance, Item, Thief};
 pub use invalid::InvalidInstance;
 pub use qubo::{Qubo, QuboKind};
 pub use solution::{Evaluated, InvalidSolution, Objectives, Packing, Solution, Tour};
-pub use subproblem::{Demand, FrozenSpeeds, ProfitBand, Subproblem};
+pub use subproblem::{Demand, Forms, FrozenSpeeds, ProfitBand, ReferencePoint, Subproblem};

@@ -68,6 +68,41 @@ impl FrozenSpeeds {
     }
 }
 
+/// The point that a Tchebycheff distance is measured from. It is usually the ideal point, but a solution may pass it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ReferencePoint {
+    /// Its time.
+    pub time: f64,
+    /// Its profit.
+    pub profit: f64,
+}
+
+/// The forms of subproblem beyond a weighted sum within a band: those that a subproblem has, or that a component takes as they are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
+pub struct Forms {
+    /// See [`Subproblem::time_cap`].
+    pub time_cap: bool,
+    /// See [`Subproblem::reference`].
+    pub reference: bool,
+}
+
+impl Forms {
+    /// Only a weighted sum within a band.
+    pub const NONE: Self = Self { time_cap: false, reference: false };
+    /// A cap on time.
+    pub const TIME_CAP: Self = Self { time_cap: true, reference: false };
+    /// A Tchebycheff distance.
+    pub const REFERENCE: Self = Self { time_cap: false, reference: true };
+    /// Both, also in one subproblem.
+    pub const TIME_CAP_AND_REFERENCE: Self = Self { time_cap: true, reference: true };
+
+    /// Whether these include all that `subproblem` has.
+    pub fn cover(self, subproblem: &Subproblem) -> bool {
+        (self.time_cap || subproblem.time_cap.is_none()) && (self.reference || subproblem.reference.is_none())
+    }
+}
+
 /// What a scalarizer wants for a subproblem. A sampler that cannot prove its results just searches.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -85,6 +120,9 @@ pub enum Demand {
 }
 
 /// Minimise `time_weight × time − profit_weight × profit`, perhaps within a band or at frozen speeds.
+///
+/// A scalarizer may add a cap on time, or a reference point. Only a component that [takes](crate::plugin::Sampler::takes) those
+/// sees them, and never with frozen speeds.
 #[derive(Clone, Debug)]
 #[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
 pub struct Subproblem {
@@ -94,6 +132,11 @@ pub struct Subproblem {
     pub profit_weight: f64,
     /// The profits allowed.
     pub band: Option<ProfitBand>,
+    /// The most travel time allowed.
+    pub time_cap: Option<f64>,
+    /// If set, the objective is the weighted Tchebycheff distance from it: the larger of `time_weight × (time − its time)` and
+    /// `profit_weight × (its profit − profit)`, plus [`Self::AUGMENTATION`] times their sum.
+    pub reference: Option<ReferencePoint>,
     /// If set, time is reckoned at these speeds and loads must stay under their ceilings.
     pub frozen: Option<FrozenSpeeds>,
     /// Solutions to start from, the most promising first. They need not meet the constraints.
@@ -111,12 +154,17 @@ pub struct Subproblem {
 }
 
 impl Subproblem {
+    /// Of two solutions at the same Tchebycheff distance, it puts the one first that dominates the other.
+    pub const AUGMENTATION: f64 = 1e-6;
+
     /// A weighted sum.
     pub fn weighted(time_weight: f64, profit_weight: f64) -> Self {
         Self {
             time_weight,
             profit_weight,
             band: None,
+            time_cap: None,
+            reference: None,
             frozen: None,
             starts: Vec::new(),
             donors: Vec::new(),
@@ -130,6 +178,31 @@ impl Subproblem {
     /// The least time with a profit inside `band`.
     pub fn banded(band: ProfitBand) -> Self {
         Self { band: Some(band), ..Self::weighted(1.0, 0.0) }
+    }
+
+    /// The most profit within `time_cap`.
+    pub fn capped(time_cap: f64) -> Self {
+        Self { time_cap: Some(time_cap), ..Self::weighted(0.0, 1.0) }
+    }
+
+    /// The least Tchebycheff distance from `reference`.
+    pub fn tchebycheff(time_weight: f64, profit_weight: f64, reference: ReferencePoint) -> Self {
+        Self { reference: Some(reference), ..Self::weighted(time_weight, profit_weight) }
+    }
+
+    /// Whether it has neither a cap on time nor a reference point, so that any component takes it.
+    pub fn is_a_weighted_sum(&self) -> bool {
+        Forms::NONE.cover(self)
+    }
+
+    /// Panics if it is none. Code that knows only weights and bands would otherwise solve another problem.
+    #[doc(hidden)]
+    #[track_caller]
+    pub fn expect_a_weighted_sum(&self) {
+        assert!(
+            self.is_a_weighted_sum(),
+            "this takes no cap on time and no reference point; see `toolkit::sample_any_form`"
+        );
     }
 
     /// Sets [`Self::starts`].
@@ -155,16 +228,32 @@ impl Subproblem {
         self.band.unwrap_or(ProfitBand::ANY)
     }
 
-    /// The weighted sum of a point, constraints and frozen speeds aside.
+    /// The objective at a point, constraints and frozen speeds aside.
     #[inline]
     pub fn cost(&self, point: Objectives) -> f64 {
-        self.time_weight * point.time - self.profit_weight * point.profit as f64
+        match self.shortfalls(point) {
+            None => self.time_weight * point.time - self.profit_weight * point.profit as f64,
+            Some([late, poor]) => late.max(poor) + Self::AUGMENTATION * (late + poor),
+        }
     }
 
-    /// The objective value, at frozen speeds if there are any, or `None` if the band or a ceiling is broken.
+    /// By how much a point misses the reference point's time and its profit, each with its weight.
+    #[inline]
+    pub(crate) fn shortfalls(&self, point: Objectives) -> Option<[f64; 2]> {
+        let ReferencePoint { time, profit } = self.reference?;
+        Some([self.time_weight * (point.time - time), self.profit_weight * (profit - point.profit as f64)])
+    }
+
+    /// Whether a point lies in the band and within the cap on time.
+    #[inline]
+    pub fn allows(&self, point: Objectives) -> bool {
+        self.allowed_profits().contains(point.profit) && self.time_cap.is_none_or(|cap| point.time <= cap)
+    }
+
+    /// The objective value, at frozen speeds if there are any, or `None` if a constraint is broken.
     pub fn value(&self, instance: &Instance, candidate: &Evaluated) -> Option<f64> {
         let mut point = candidate.objectives();
-        if !self.allowed_profits().contains(point.profit) {
+        if !self.allows(point) {
             return None;
         }
         if let Some(frozen) = &self.frozen {

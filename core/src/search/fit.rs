@@ -1,8 +1,8 @@
 //! Making a packing meet a subproblem's constraints.
 
-use super::SearchSpace;
 use super::band::{PackingTools, pack_in_band, steer};
 use super::space::density;
+use super::{SearchSpace, Sequence};
 use crate::problem::{Evaluated, FrozenSpeeds, Instance, Packing, Solution, Subproblem, Tour};
 
 /// Of those that meet the constraints: the one of least value, and among equals that of least true cost.
@@ -22,6 +22,13 @@ pub fn best_of(
 
 /// `tour` with a packing made for the subproblem.
 pub(crate) fn pack(subproblem: &Subproblem, tour: Tour, tools: PackingTools) -> Option<Evaluated> {
+    if !subproblem.is_a_weighted_sum() {
+        let mut sequence = Sequence::new(subproblem, Vec::new(), (tools.richest)().upper_bound, true);
+        while let Some((step, _)) = sequence.next_step() {
+            sequence.record(pack(&step, tour.clone(), tools).as_ref(), &[]);
+        }
+        return sequence.best();
+    }
     let mut packing = pack_in_band(subproblem, &tour, tools)?;
     if let Some(frozen) = &subproblem.frozen {
         shed_to_ceilings(&tour, &mut packing, frozen, tools.space);

@@ -72,6 +72,7 @@ pub struct LoadedTour<'a> {
 impl<'a> LoadedTour<'a> {
     /// Loads a feasible solution of `space`. Panics if it has other numbers of cities or items.
     pub fn new(space: &'a SearchSpace, subproblem: &Subproblem, solution: &Solution) -> Self {
+        subproblem.expect_a_weighted_sum();
         let count = space.city_count();
         assert_eq!((solution.tour.cities().len(), solution.packing.item_count()), (count, space.items.len()));
         let (mut weight_in, mut profit) = (space.ballast.clone(), 0);

@@ -17,6 +17,7 @@ pub mod neighbourhood;
 mod packer;
 mod pricing;
 mod proposer;
+mod sequence;
 mod space;
 mod stop;
 pub mod tsp;
@@ -39,4 +40,5 @@ pub use {
     blind::random_solution,
     break_even::break_even_ratio,
     fit::{best_of, repair_packing},
+    sequence::Sequence,
 };

@@ -2,6 +2,7 @@
 
 mod annealer;
 mod bundle;
+mod forms;
 mod offers;
 mod repair;
 mod start;
@@ -9,6 +10,7 @@ mod tours;
 
 pub use annealer::{Annealer, Temperatures};
 pub use bundle::solve_as_one;
+pub use forms::{refine_any_form, sample_any_form, sequence_for};
 pub use offers::{offer_state, offers_every_state};
 pub use repair::repair;
 pub use start::{Start, fit_to, starting_point};

@@ -10,10 +10,10 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 #[derive(clap::Args)]
 pub struct ConfigArgs {
-    /// A built-in config
-    #[arg(long, value_name = "NAME", value_parser = presets(), default_value = "default")]
-    preset: Preset,
-    /// A config file; what it leaves out comes from the default preset
+    /// A built-in config [default: default]
+    #[arg(long, value_name = "NAME", value_parser = presets())]
+    preset: Option<Preset>,
+    /// A config file; what it leaves out comes from its `preset`, or else from the default one
     #[arg(long, value_name = "FILE", conflicts_with = "preset")]
     pub config: Option<PathBuf>,
     /// Change one key of the config, as in --set sampler.type=tabu
@@ -27,21 +27,16 @@ fn presets() -> impl TypedValueParser<Value = Preset> {
 }
 
 impl ConfigArgs {
-    pub fn source(&self, instance: Option<&Path>) -> SourceRecord {
-        source_of(instance, self.preset.name, self.config.as_deref(), &self.set)
+    pub fn source(&self, instance: Option<&Path>, layers: &ConfigLayers) -> SourceRecord {
+        source_of(instance, layers, self.config.as_deref(), &self.set)
     }
 
     pub fn layers(&self) -> Result<ConfigLayers, InputError> {
-        layers_over(self.preset.layers()?, self.config.as_deref(), &self.set)
+        with_changes(Preset::with_file(self.preset, self.config.as_deref())?, &self.set)
     }
 }
 
-/// Lays `--config` and each `--set` over `base`.
-pub fn layers_over(
-    base: ConfigLayers,
-    file: Option<&Path>,
-    set: &[String],
-) -> Result<ConfigLayers, InputError> {
-    let layers = file.into_iter().try_fold(base, |layers, path| layers.file(path))?;
+/// Lays each `--set` over `layers`.
+pub fn with_changes(layers: ConfigLayers, set: &[String]) -> Result<ConfigLayers, InputError> {
     set.iter().try_fold(layers, |layers, assignment| layers.set(&format!("--set {assignment}"), assignment))
 }

@@ -50,6 +50,7 @@ __all__ = [
     "Item",
     "LoadedTour",
     "Message",
+    "Model",
     "Objectives",
     "PROTOCOL",
     "Plan",
@@ -63,6 +64,7 @@ __all__ = [
     "Samples",
     "Solution",
     "Subproblem",
+    "WindowResults",
     "additive_epsilon",
     "archive",
     "attainment",
@@ -78,6 +80,7 @@ __all__ = [
     "hypervolume",
     "igd_plus",
     "instance_from_arrays",
+    "model",
     "non_dominated_ranks",
     "qubo_solver",
     "read_front",
@@ -87,6 +90,7 @@ __all__ = [
     "refiner",
     "repair",
     "reporting_errors",
+    "sample",
     "sampler",
     "scalarizer",
     "serve_archive",
@@ -96,6 +100,7 @@ __all__ = [
     "serve_scalarizer",
     "short_tour",
     "solve",
+    "solve_windows",
     "step",
     "steps",
     "suites",
@@ -110,19 +115,22 @@ if TYPE_CHECKING:
     from ._functions import AlgorithmContext
     from ._indicators import additive_epsilon, attainment, hypervolume, igd_plus, read_front, read_fronts
     from ._instances import benchmark_instance, generate, read_instance
+    from ._model import Model, model
     from ._result import Progress, Result
     from ._solve import dry_run, solve
     from ._steps import step, steps
     from ._study import Comparison, compare
-    from ._suites import fetch, suites
+    from ._suites import fetch, sample, suites
+    from ._windows import WindowResults, solve_windows
 else:
-    # A plugin's start counts towards its time limit, so NumPy waits until it is needed. The first five do without it.
+    # A plugin's start counts towards its time limit, so NumPy waits until it is needed. The first six do without it.
     _MODULES = [
         "_components",
         "_instances",
         "_functions",
         "_steps",
         "_suites",
+        "_model",
         "_arrays",
         "_blocks",
         "_front",
@@ -131,6 +139,7 @@ else:
         "_result",
         "_solve",
         "_study",
+        "_windows",
     ]
 
     def __getattr__(name: str) -> object:

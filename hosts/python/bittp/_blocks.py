@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -27,11 +27,12 @@ def short_tour(context: Context, kicks: int = 0, *, share: float = 1.0) -> list[
 
 
 def best_packing(tour: Iterable[int], subproblem: Subproblem, context: Context) -> Solution | None:
-    """`tour` with the best packing that `repack` finds, at true speeds; None if it finds none in the band.
+    """`tour` with the best packing that `repack` finds, at true speeds; None if none keeps the constraints.
 
-    It is the optimum if there is no band and (cities + items) × capacity is at most a million.
+    For a weighted sum without a band, it is the optimum if (cities + items) × capacity is at most a million.
     """
-    true = Subproblem(subproblem.time_weight, subproblem.profit_weight, subproblem.band)
+    form: dict[str, Any] = {"time_cap": subproblem.time_cap, "reference": subproblem.reference}
+    true = Subproblem(subproblem.time_weight, subproblem.profit_weight, subproblem.band, **form)
     start = _native.fitted(tour, true, context)
     return start and REPACK(true, start, context)
 

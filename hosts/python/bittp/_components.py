@@ -24,11 +24,12 @@ Given: TypeAlias = str | Mapping[str, Any] | Callable[..., Any]
 #: Gives the keys that name a function, from the function and its label.
 Namer: TypeAlias = Callable[[Callable[..., Any], str], dict[str, str]]
 
+FORMS = ["takes_time_cap", "takes_reference"]
 # What a function cannot say for itself, besides `may_charge`. Any other option is passed to it.
 OWN_KEYS = {
     "scalarizer": ["uses_bands", "score_ratio", "asks_for_proof", "child_components"],
-    "sampler": ["start", "calls_in_flight", "keeps_tour", "remote_estimate", "child_components"],
-    "refiner": ["trades_time_for_profit", "fills_front", "child_components"],
+    "sampler": ["start", "calls_in_flight", "keeps_tour", "remote_estimate", "child_components", *FORMS],
+    "refiner": ["trades_time_for_profit", "fills_front", "child_components", *FORMS],
     "archive": ["child_components"],
     "qubo-solver": ["max_variables", "calls_in_flight", "remote_estimate", "child_components"],
 }
@@ -92,6 +93,7 @@ def sampler(what: Given, /, **options: Any) -> Component:
 
     The result can be called like such a function.
     For a function, `start="random"`, `"plain"` or `"tuned"` puts that start first among the subproblem's.
+    With `takes_time_cap=True` or `takes_reference=True`, it gets subproblems of that form as they are.
     """
     return Component("sampler", what, options)
 

@@ -13,7 +13,7 @@ from ._plugin import Instance
 def import_ahead() -> None:
     """A study's clock waits while a plugin starts, but not for what its first call imports."""
     if "BITTP_STUDY_FOLDER" in os.environ:
-        for module in ["_components", "_arrays", "_blocks", "_breeding", "_indicators", "_steps", "_suites"]:
+        for module in ["_components", "_arrays", "_blocks", "_breeding", "_indicators", "_model", "_steps", "_suites"]:
             importlib.import_module(f"bittp.{module}")
 
 

@@ -111,7 +111,12 @@ class Caller:
         context = RunContext(self.session.instance, lent, self.prepared, self.plan)
         try:
             self.session.calls.enter()
-            return self.settle(self.function(*inputs, context), inputs)
+            if self.kind != "qubo-solver":
+                return self.settle(self.function(*inputs, context), inputs)
+            with context._working():
+                states = self.settle(self.function(*inputs, context), inputs)
+            lent.count_work(context._work_secs or 0.0)
+            return states
         finally:
             self.session.calls.leave()
             if context.steps:

@@ -15,7 +15,7 @@ FilePath: TypeAlias = str | os.PathLike[str]
 def read_instance(path: FilePath, renting_ratio: float | None = None) -> Instance:
     """Reads a .ttp file, in any form that the command takes, or after `fetch` builds a benchmark instance by its name.
 
-    A `renting_ratio` replaces the file's or the suite's. A name outside the suites has none without it.
+    A `renting_ratio` replaces the file's, or the published one.
     """
     with passing_on_warnings():
         return instance_of(Problem.read(path, renting_ratio), file_stem(path))
@@ -73,14 +73,10 @@ def instance_of(problem: Problem, known_as: str | None = None) -> Instance:
 
 
 def compile_instance(instance: Instance) -> Problem:
-    metric, places = instance.metric, instance.coordinates
-    if instance.distances is not None:
-        metric, places = "EXPLICIT", instance.distances
-    if places is None:
-        raise InputError("the instance has no cities; give it `coordinates` or `distances`")
+    places = (instance.coordinates, instance.distances)
     thief = (instance.capacity, instance.min_speed, instance.max_speed)
     try:
-        return Problem(instance.name, metric, places, instance.items, thief, instance.renting_ratio)
+        return Problem(instance.name, instance.metric, places, instance.items, thief, instance.renting_ratio)
     except (TypeError, OverflowError) as error:
         fix = (
             "give rows of numbers, and whole numbers from 0 as the capacity and as each item's profit, weight and city"

@@ -14,11 +14,12 @@ from ._instances import FilePath
 
 def layers(
     session: Session,
+    preset: str | None,
     config: Mapping[str, Any] | FilePath | None,
     parts: Mapping[str, Any],
     changes: Mapping[str, Any] | None,
-) -> tuple[FilePath | None, list[tuple[str, str]]]:
-    """The config's file, and each `KEY=VALUE` to lay over it, with the argument that it came from."""
+) -> tuple[str | None, FilePath | None, list[tuple[str, str]]]:
+    """The preset, the config's file, and each `KEY=VALUE` to lay over it, with the argument that it came from."""
     file, table = (None, config) if isinstance(config, Mapping) else (config, {})
     given = [("config", key, value) for key, value in table.items()]
     for kind, part in parts.items():
@@ -31,12 +32,13 @@ def layers(
             # The first clears the table.
             given += [(kind, key, []), (kind, key, functools.reduce(operator.getitem, key.split(".")[1:], component))]
     given += [("set", key, value) for key, value in (changes or {}).items()]
-    return file, [(name, f"{key}={inline(value, session.admit)}") for name, key, value in given if value is not None]
+    settings = [(name, f"{key}={inline(value, session.admit)}") for name, key, value in given if value is not None]
+    return preset or table.get("preset"), file, settings
 
 
 def resolved(preset: str | None, config: Mapping[str, Any] | FilePath | None = None) -> dict[str, Any]:
     """The `config` over the `preset`, with the components' defaults filled in."""
-    job = _native.Job(preset or "default", *layers(Session(), config, {}, None))
+    job = _native.Job(*layers(Session(), preset, config, {}, None))
     return json.loads(job.config())  # type: ignore[no-any-return]
 
 

@@ -52,7 +52,7 @@ def solve(
 
     The run's config is made in layers, and each overrides those before it:
 
-    1. The `preset`.
+    1. The `preset`, or else the one that the `config` names.
     2. The `config`, which is a file or a dict.
     3. `scalarizer`, `sampler`, `refiners` and `archive`. Each is the name of a built-in component, a function, or what
        `bittp.sampler` and its like return. A built-in keeps the options that earlier layers gave to its `type`.
@@ -75,7 +75,7 @@ def solve(
     with passing_on_warnings(), Meter(progress) as meter:
         parts = pipeline(named)
         parts |= algorithm_parts({**named, "algorithm": algorithm, "preset": preset, "config": config, "set": set})
-        file, changes = layers(session, config, parts, set)
+        preset, file, changes = layers(session, preset, config, parts, set)
         given = zip(RANGES, (rounds, seed, threads, max_points), strict=True)
         numbers = [None if value is None else whole(name, value, *RANGES[name]) for name, value in given]
         for name, limit in [("time_limit", time_limit), ("cpu_limit", cpu_limit)]:
@@ -83,7 +83,7 @@ def solve(
                 whole(name, limit, 1, 10**9)
         origin = instance if isinstance(instance, str | os.PathLike) else None
         origin = known_name(instance) if isinstance(instance, Instance) else origin
-        job = _native.Job(preset or "default", file, changes, (time_limit, cpu_limit), numbers, origin)
+        job = _native.Job(preset, file, changes, (time_limit, cpu_limit), numbers, origin)
         session.instance = instance = as_instance(instance)
         watcher = Watcher(session, instance, meter, callback)
         saving = None if place is None else (place.absolute, overwrite, history)
@@ -111,7 +111,7 @@ def dry_run(
     """The resolved `config`, and a `forecast` of what remote solvers would cost. Nothing is solved or sent."""
     session = Session(instance := as_instance(instance))
     with passing_on_warnings():
-        job = _native.Job(preset or "default", *layers(session, config, {}, set))
+        job = _native.Job(*layers(session, preset, config, {}, set))
         return json.loads(job.dry_run(instance._problem, session))  # type: ignore[no-any-return]
 
 

@@ -131,6 +131,8 @@ def with_components(contender: Mapping[str, Any], is_for_score: bool) -> dict[st
     others = {key: value for key, value in contender.items() if key not in (*parts, "algorithm")}
     parts |= algorithm_parts(contender, is_for_score)
     changes = leaves(others.pop("config")) if isinstance(others.get("config"), Mapping) else {}
+    if "preset" in changes and "preset" not in others:
+        others["preset"] = changes.pop("preset")
     for kind, part in parts.items():
         if kind == "refiners":
             changes[kind] = part

@@ -3,7 +3,7 @@
 use bittp_core::plugin::Kind;
 use bittp_core::plugin::host::{AnyComponent, Charges};
 use bittp_core::prelude::*;
-use bittp_core::toolkit::fit_to;
+use bittp_core::toolkit::{fit_to, refine_any_form, sample_any_form};
 use pyo3::prelude::*;
 
 use crate::context::{OwnCap, instance_of, within};
@@ -59,7 +59,7 @@ impl BuiltIn {
         let AnyComponent::Sampler(mut sampler) = self.0.clone() else { return Err(failure(WRONG_KIND)) };
         let instance = &instance_of(context)?;
         let posed = values::read_subproblem(subproblem, &NO_IDS, instance)?;
-        let sample = |context: &mut Context| sampler.sample(&posed, context);
+        let sample = |context: &mut Context| sample_any_form(sampler.as_mut(), &posed, context);
         values::samples(context.py(), &within(context, instance, share, Some(&self.1), sample)?)
     }
 
@@ -76,12 +76,12 @@ impl BuiltIn {
         let start = values::read_evaluated(start, &NO_IDS, instance)?;
         posed.frozen = None;
         if posed.value(instance, &start).is_none() {
+            let Objectives { time, profit } = start.objectives();
             return Err(bad_input(format!(
-                "a refiner's start must lie in the band, and its profit is {}",
-                start.objectives().profit
+                "a refiner's start must lie in the band and within any cap on time, and it has profit {profit} and time {time}"
             )));
         }
-        let refine = |context: &mut Context| refiner.refine(&posed, &start, context);
+        let refine = |context: &mut Context| refine_any_form(refiner.as_mut(), &posed, &start, context);
         values::solution(context.py(), &within(context, instance, share, Some(&self.1), refine)?)
     }
 

@@ -136,6 +136,10 @@ impl BorrowedContext {
         self.with(|context, _| context.count_steps(steps))
     }
 
+    fn count_work(&self, secs: f64) -> PyResult<()> {
+        self.with(|context, _| context.count_work(secs))
+    }
+
     /// False if the call is to be cut off.
     fn spend(&self, run_secs: f64, charge_secs: f64, qpu_secs: f64) -> PyResult<bool> {
         let cost = Cost { jobs: 1, run_secs, charge_secs, qpu_secs };

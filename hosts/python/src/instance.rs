@@ -1,12 +1,12 @@
 //! The compiled side of a `bittp.Instance`.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use bittp_core::plugin::host::Tables;
-use bittp_core::problem::{Instance, Item, Metric, Thief};
+use bittp_core::problem::{Geography, Instance, Item, Metric, Thief};
 use bittp_files::write_instance;
 use bittp_suites::{Cities, Generator, Origin, benchmark_instance};
 use numpy::{IntoPyArray, PyArray2};
@@ -47,31 +47,26 @@ impl Problem {
 
 #[pymethods]
 impl Problem {
-    /// `places` are coordinates, or with the metric `EXPLICIT` distances. An item is a row of profit, weight and city.
+    /// `places` are coordinates and distances. Beside distances, coordinates are only for the map. An item is a row of profit, weight and city.
     #[new]
     fn new(
         name: String,
         metric: &str,
-        places: &Object,
+        places: (Option<Object>, Option<Object>),
         items: &Object,
         thief: (u64, f64, f64),
         renting_ratio: Option<f64>,
     ) -> PyResult<Self> {
-        let metric = Metric::named(metric).ok_or_else(|| {
-            bad_input(format!("metric: `{metric}` is none of CEIL_2D, EUC_2D, ATT and GEO"))
-        })?;
+        let (coordinates, distances) = places;
+        let read = |rows: Object| values::read_all(&rows, |row| row.extract::<Vec<f64>>());
+        let points = coordinates.map(|rows| read_points(read(rows)?)).transpose()?;
+        let geography = geography_of(metric, points, distances.map(read).transpose()?)?;
         let thief = Thief { capacity: thief.0, min_speed: thief.1, max_speed: thief.2 };
-        let places: Vec<Vec<f64>> = values::read_all(places, |row| row.extract())?;
         let items = values::read_all(items, |row| {
             row.extract().map(|[profit, weight, city]: [u64; 3]| Item { profit, weight, city: city as usize })
         })?;
-        check_cities(&items, places.len())?;
-        let instance = if metric == Metric::Explicit {
-            check_distances(&places)?;
-            Instance::with_distances(places.len(), |a, b| places[a][b] as u32, items, thief)
-        } else {
-            Instance::new(metric, read_points(places)?, items, thief)
-        };
+        check_cities(&items, geography.city_count)?;
+        let instance = Instance::on(geography, items, thief);
         let named = instance.and_then(|instance| {
             instance.with_name(name.replace(char::is_control, " ")).with_renting_ratio(renting_ratio)
         });
@@ -108,7 +103,8 @@ impl Problem {
     #[staticmethod]
     fn of_benchmark(py: Python, name: String, tsplib: PathBuf, renting_ratio: Option<f64>) -> PyResult<Self> {
         let instance = abandonable(py, move |_| benchmark_instance(&name, &tsplib))?.map_err(bad_input)?;
-        instance.with_renting_ratio(renting_ratio).map(Self::from).map_err(bad_input)
+        let ratio = renting_ratio.or(instance.renting_ratio());
+        instance.with_renting_ratio(ratio).map(Self::from).map_err(bad_input)
     }
 
     /// The fields of its `bittp.Instance`, with plain tuples as items.
@@ -119,9 +115,10 @@ impl Problem {
         fields.set_item("capacity", instance.thief().capacity)?;
         fields.set_item("min_speed", instance.thief().min_speed)?;
         fields.set_item("max_speed", instance.thief().max_speed)?;
-        if let Some(points) = instance.coordinates() {
+        if let Some(points) = instance.coordinates().or(instance.display_coordinates()) {
             fields.set_item("coordinates", values::list(py, points, |point| point.into_bound_py_any(py))?)?;
-        } else {
+        }
+        if instance.coordinates().is_none() {
             let as_list = |row: &Object| Ok(row.call_method0("tolist")?.unbind());
             fields.set_item("distances", values::read_all(self.distance_matrix(py)?.as_any(), as_list)?)?;
         }
@@ -142,14 +139,7 @@ impl Problem {
     }
 
     fn write(&self, py: Python, path: PathBuf) -> PyResult<()> {
-        let cancel = AtomicBool::new(false);
-        let write = || {
-            bittp_files::write_file(&path, |out| {
-                write_instance(&self.instance, &mut Cancellable(out, &cancel))
-            })
-        };
-        let written = heeding_signals(py, write, |_| Ok(()), || cancel.store(true, Ordering::Relaxed))?;
-        written.map_err(|error| bad_input(format!("{}: cannot be written: {error}", path.display())))
+        write_heeding_signals(py, &path, &|out| write_instance(&self.instance, out))
     }
 
     /// None if the items weigh too much.
@@ -169,6 +159,18 @@ impl Problem {
     }
 }
 
+/// Saves a file whole, or after Ctrl-C not at all.
+pub fn write_heeding_signals(
+    py: Python,
+    path: &Path,
+    content: &(dyn Fn(&mut dyn Write) -> io::Result<()> + Sync),
+) -> PyResult<()> {
+    let cancel = AtomicBool::new(false);
+    let write = || bittp_files::write_file(path, |out| content(&mut Cancellable(out, &cancel)));
+    let written = heeding_signals(py, write, |_| Ok(()), || cancel.store(true, Ordering::Relaxed))?;
+    written.map_err(|error| bad_input(format!("{}: cannot be written: {error}", path.display())))
+}
+
 /// Fails once its flag is set, so that no part of a file is left.
 struct Cancellable<'a, W>(W, &'a AtomicBool);
 
@@ -180,6 +182,44 @@ impl<W: Write> Write for Cancellable<'_, W> {
     fn flush(&mut self) -> io::Result<()> {
         self.0.flush()
     }
+}
+
+fn geography_of(
+    metric: &str,
+    points: Option<Vec<[f64; 2]>>,
+    distances: Option<Vec<Vec<f64>>>,
+) -> PyResult<Geography> {
+    let degrees = points.as_deref().filter(|_| metric.eq_ignore_ascii_case("haversine"));
+    let is_off_the_globe = |place: &[f64; 2]| place[0].abs() > 90.0 || place[1].abs() > 360.0;
+    if let Some(city) = degrees.and_then(|places| places.iter().position(is_off_the_globe)) {
+        return Err(bad_input(format!(
+            "coordinates: city {city} is off the globe; give its latitude and then its longitude, in degrees"
+        )));
+    }
+    let display = degrees.map(Geography::flattened);
+    let geography = match (distances, degrees) {
+        (Some(rows), _) => {
+            check_distances(&rows)?;
+            Geography::of_matrix(rows.len(), |a, b| rows[a][b] as u32)
+        }
+        (None, Some(places)) => Geography::of_degrees(places),
+        (None, None) => {
+            let unknown = || {
+                bad_input(format!("metric: `{metric}` is none of CEIL_2D, EUC_2D, ATT, GEO and haversine"))
+            };
+            let absent = || bad_input("the instance has no cities; give it `coordinates` or `distances`");
+            return Geography::of_points(
+                Metric::named(metric).ok_or_else(unknown)?,
+                points.ok_or_else(absent)?,
+            )
+            .map_err(bad_input);
+        }
+    };
+    display
+        .or(points)
+        .into_iter()
+        .try_fold(geography.map_err(bad_input)?, Geography::with_display)
+        .map_err(bad_input)
 }
 
 // Core checks the following too, but its messages count from 1, as files do.

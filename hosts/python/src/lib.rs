@@ -13,6 +13,7 @@ mod function;
 mod indicators;
 mod instance;
 mod loaded_tour;
+mod model;
 mod packed;
 mod solve;
 mod starts;
@@ -21,6 +22,7 @@ mod suites;
 mod unread;
 mod values;
 mod waiting;
+mod windows;
 
 use pyo3::prelude::*;
 
@@ -41,12 +43,14 @@ mod _native {
         indicators::{attainment, indicator, read_runs},
         instance::Problem,
         loaded_tour::Moves,
+        model::QuadraticModel,
         solve::Job,
         starts::starts_among,
         study::{compare, main},
-        suites::{fetch, suites},
+        suites::{fetch, sample, suites},
         unread::Source,
         values::inline_toml,
+        windows::solve_windows,
     };
 
     #[pymodule_export]

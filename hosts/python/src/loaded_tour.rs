@@ -40,7 +40,7 @@ impl Moves {
     #[new]
     fn new(py: Python, problem: &Problem, subproblem: &Object, solution: &Object) -> PyResult<Self> {
         let Problem { instance, tables, .. } = problem;
-        let posed = values::read_subproblem(subproblem, &NO_IDS, instance)?;
+        let posed = values::read_weighted_sum(subproblem, instance, "LoadedTour")?;
         let start = values::read_evaluated(solution, &NO_IDS, instance)?;
         if posed.value(instance, &start).is_none() {
             return Err(bad_input("the solution must meet the subproblem's band and load ceilings"));

@@ -36,7 +36,7 @@ impl Job {
     #[new]
     #[pyo3(signature = (preset, file, changes, limits = [None; 2], numbers = [None; 4], instance_file = None))]
     fn new(
-        preset: &str,
+        preset: Option<&str>,
         file: Option<PathBuf>,
         changes: Vec<(String, String)>,
         limits: [Option<f64>; 2],
@@ -45,19 +45,25 @@ impl Job {
     ) -> PyResult<Self> {
         let (started, [time_limit, cpu_limit], [rounds, seed, threads, max_points]) =
             (Started::now(), limits, numbers);
-        let settings = changes.iter().map(|(_, change)| change);
-        let source = source_of(instance_file.as_deref(), preset, file.as_deref(), settings);
-        let preset = Preset::named(preset)
-            .map_err(|fix| bad_input(format!("preset: there is no `{preset}`\n  fix: {fix}")))?;
+        let named = |name| {
+            Preset::named(name)
+                .map_err(|fix| bad_input(format!("preset: there is no `{name}`\n  fix: {fix}")))
+        };
+        let preset = preset.map(named).transpose()?;
         let layers = || {
-            let layers = file.iter().try_fold(preset.layers()?, |layers, path| layers.file(path))?;
+            let layers = Preset::with_file(preset, file.as_deref())?;
             let layers =
                 changes.iter().try_fold(layers, |layers, (name, change)| layers.set(name, change))?;
             let layers = Settings { time_limit, cpu_limit, rounds, seed, threads, max_points }
                 .lay_over(layers, str::to_owned)?;
             layers.build(None).map(|_| layers)
         };
-        Ok(Self { layers: layers().map_err(bad_input)?, source, started })
+        let (layers, settings) = (layers().map_err(bad_input)?, changes.iter().map(|(_, change)| change));
+        Ok(Self {
+            source: source_of(instance_file.as_deref(), &layers, file.as_deref(), settings),
+            layers,
+            started,
+        })
     }
 
     /// As JSON, with the components' defaults filled in.

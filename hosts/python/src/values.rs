@@ -4,7 +4,9 @@ use std::sync::LazyLock;
 
 use bittp_bridge::host::{SeenState, judge, packing_of, solution_with_id};
 use bittp_core::abi::{Point, SolutionIds, demand_name, demand_named};
+use bittp_core::plugin::host::check_form;
 use bittp_core::prelude::*;
+use bittp_core::problem::ReferencePoint;
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::intern;
 use pyo3::prelude::*;
@@ -60,6 +62,8 @@ pub fn subproblem<'py>(py: Python<'py>, posed: &Subproblem) -> PyResult<Object<'
         time_weight,
         profit_weight,
         band,
+        time_cap,
+        reference,
         frozen,
         starts,
         donors,
@@ -74,9 +78,21 @@ pub fn subproblem<'py>(py: Python<'py>, posed: &Subproblem) -> PyResult<Object<'
         .transpose()?;
     let given = |all: &[Solution]| list(py, all, |one| unread::solution(py, one));
     let (band, starts, donors) = (band.map(|band| (band.min, band.max)), given(starts)?, given(donors)?);
-    let demand = demand_name(*demand);
-    let fields =
-        (time_weight, profit_weight, band, starts, effort, frozen, demand, donors, perturbed, auxiliary);
+    let (demand, reference) = (demand_name(*demand), reference.map(|point| (point.time, point.profit)));
+    let fields = (
+        time_weight,
+        profit_weight,
+        band,
+        starts,
+        effort,
+        frozen,
+        demand,
+        donors,
+        perturbed,
+        auxiliary,
+        time_cap,
+        reference,
+    );
     call(class!(py, "Subproblem"), fields)
 }
 
@@ -221,7 +237,10 @@ pub fn read_subproblem(given: &Object, ids: &SolutionIds, instance: &Instance) -
         })
     };
     let frozen = given.getattr(intern!(py, "frozen"))?.extract::<Option<_>>();
-    Ok(Subproblem {
+    let reference = given.getattr(intern!(py, "reference"))?.extract::<Option<[f64; 2]>>()?;
+    let posed = Subproblem {
+        time_cap: given.getattr(intern!(py, "time_cap"))?.extract()?,
+        reference: reference.map(|[time, profit]| ReferencePoint { time, profit }),
         time_weight,
         profit_weight,
         effort,
@@ -232,6 +251,18 @@ pub fn read_subproblem(given: &Object, ids: &SolutionIds, instance: &Instance) -
         auxiliary: given.getattr(intern!(py, "auxiliary"))?.is_truthy()?,
         band: read_band(&given.getattr(intern!(py, "band"))?)?,
         frozen: frozen.map_err(|error| out_of_range(py, error, "frozen"))?.map(read_frozen).transpose()?,
+    };
+    check_form(&posed).map_err(|fault| bad_input(format!("a subproblem has {fault}")))?;
+    Ok(posed)
+}
+
+/// For the building block of this `name`, which knows only weights, bands and frozen speeds.
+pub fn read_weighted_sum(given: &Object, instance: &Instance, name: &str) -> PyResult<Subproblem> {
+    Some(read_subproblem(given, &NO_IDS, instance)?).filter(Subproblem::is_a_weighted_sum).ok_or_else(|| {
+        bad_input(format!(
+            "{name} takes no `time_cap` and no `reference`\n  fix: leave out `takes_time_cap` and `takes_reference`, \
+            and your function gets weighted sums within bands in their place"
+        ))
     })
 }
 

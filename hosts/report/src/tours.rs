@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, BinaryHeap};
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
-use bittp_core::problem::{Evaluated, Instance};
+use bittp_core::problem::{Evaluated, Geography, Instance, Metric};
 use serde_json::{Value, json};
 
 use crate::figures::{Spot, front_places};
@@ -26,7 +26,7 @@ pub fn encode(
         let picked = loads.iter().scan(0, |before, &load| Some(load - std::mem::replace(before, load)));
         Some((packed(solution.tour.cities().iter().map(|&city| city.into())), packed(picked), *loads.last()?))
     };
-    let (last, places) = (front.len().checked_sub(1)?, instance.coordinates().map(on_grid));
+    let (last, places) = (front.len().checked_sub(1)?, map_of(instance).as_deref().map(on_grid));
     let (tour, weights, _) = solution(last)?;
     let room = MOST_BYTES.saturating_sub(places.as_ref().map_or(0, String::len))
         / (tour.len() + weights.len() + 150);
@@ -77,6 +77,16 @@ fn spread_along(places: &[Spot], count: usize) -> Vec<usize> {
         stretches.extend(stretch(from, middle).into_iter().chain(stretch(middle, to)));
     }
     chosen
+}
+
+/// With x across. TSPLIB's places on the globe have the latitude first, and minutes after the point.
+fn map_of(instance: &Instance) -> Option<Vec<[f64; 2]>> {
+    let places = instance.coordinates().or(instance.display_coordinates())?;
+    if instance.metric() != Metric::Geo {
+        return Some(places.to_vec());
+    }
+    let degrees = |place: &[f64; 2]| place.map(|angle| angle.trunc() + angle.fract() * 100.0 / 60.0);
+    Some(Geography::flattened(&Vec::from_iter(places.iter().map(degrees))))
 }
 
 fn on_grid(points: &[[f64; 2]]) -> String {

@@ -253,7 +253,7 @@ fn all_files() -> impl Iterator<Item = &'static str> {
     FRONT_FILES.into_iter().chain([HISTORY_FILE, BEST_FILE]).chain(RUN_REPORT_FILES)
 }
 
-fn new_folder(parent: &Path, stem: &str) -> io::Result<PathBuf> {
+pub fn new_folder(parent: &Path, stem: &str) -> io::Result<PathBuf> {
     std::fs::create_dir_all(parent)?;
     let mut number = 1;
     loop {

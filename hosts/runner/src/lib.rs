@@ -26,7 +26,7 @@ use {
 };
 
 pub use earlier::BEST_FILE;
-pub use folder::{RunFolder, Saved, instance_name};
+pub use folder::{RunFolder, Saved, instance_name, new_folder};
 pub use home::expand_home;
 pub use lock::FolderLock;
 pub use output_kind::OutputKind;

@@ -1,7 +1,9 @@
 //! The configs that are built into the program.
 
-use bittp_config::ConfigLayers;
-use bittp_files::InputError;
+use std::path::Path;
+
+use bittp_config::{ConfigLayers, parse_toml};
+use bittp_files::{InputError, read_text};
 
 #[derive(Clone, Copy)]
 pub struct Preset {
@@ -55,6 +57,29 @@ impl Preset {
     pub fn layers(self) -> Result<ConfigLayers, InputError> {
         let base = self.base.map(|name| Self::named(name).expect("it is built in"));
         let base = base.map_or(Ok(ConfigLayers::default()), Self::layers)?;
-        base.text(&format!("preset {}", self.name), self.text)
+        Ok(base.text(&format!("preset {}", self.name), self.text)?.as_preset(self.name))
+    }
+
+    /// A config's `file` over the preset that is `given`, or else the one that it names, or else the default.
+    pub fn with_file(given: Option<Self>, file: Option<&Path>) -> Result<ConfigLayers, InputError> {
+        Self::with_file_over(given, file, Ok)
+    }
+
+    /// The same, with the layers that `between` adds between the two.
+    pub fn with_file_over(
+        given: Option<Self>,
+        file: Option<&Path>,
+        between: impl FnOnce(ConfigLayers) -> Result<ConfigLayers, InputError>,
+    ) -> Result<ConfigLayers, InputError> {
+        let Some(path) = file else { return between(given.unwrap_or(Self::DEFAULT).layers()?) };
+        // It is read once, since it may be a pipe.
+        let (source_name, text) = (path.display().to_string(), read_text(path)?);
+        let find = |name: &toml::Value| {
+            Self::named(name.as_str().unwrap_or_default())
+                .map_err(|fix| InputError::new(&source_name, format!("preset: there is no {name}"), fix))
+        };
+        let named = parse_toml(&source_name, &text)?.get("preset").map(find).transpose()?;
+        let base = between(given.or(named).unwrap_or(Self::DEFAULT).layers()?)?;
+        base.in_folder(path.parent().unwrap_or(path)).text(&source_name, &text)
     }
 }

@@ -51,13 +51,14 @@ impl Settings {
 /// Each of `changes` is `KEY=VALUE`.
 pub fn source_of<'a>(
     instance: Option<&Path>,
-    preset: &str,
+    layers: &ConfigLayers,
     config: Option<&Path>,
     changes: impl IntoIterator<Item = &'a String>,
 ) -> SourceRecord {
     let name = |path: Option<&Path>| Some(path?.file_name()?.display().to_string());
     let mut source = SourceRecord::default();
-    (source.instance, source.preset, source.config) = (name(instance), preset.to_owned(), name(config));
+    (source.instance, source.config) = (name(instance), name(config));
+    source.preset = layers.preset().unwrap_or_default().to_owned();
     source.changed =
         changes.into_iter().filter_map(|change| Some(change.split_once('=')?.0.trim().to_owned())).collect();
     source.changed.dedup();

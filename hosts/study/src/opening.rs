@@ -13,6 +13,7 @@ pub fn open(study: &mut Study, folder: &Path, mut call: Call) -> Result<Store, I
     call.any_build |= call.purpose == Purpose::Report;
     let mut store = Store::claim(folder, call)?;
     if call.any_build {
+        study.take_stored_meaning();
         study.take_stored_controls(call.purpose != Purpose::Report);
     }
     Ownership::of(study, folder).check_ahead()?;

@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 
 use bittp_core::problem::Instance;
 use bittp_files::{InputError, Temporary, read_text_as_it_is};
-use sha2::{Digest, Sha256};
 
-use crate::benchmark_instance;
+use crate::generator::{benchmark_instance, has_published_cities};
 use crate::name::BenchmarkName;
 use crate::suite::Suite;
 
@@ -29,12 +28,14 @@ impl Cache {
         self.folder.join("cities").join(format!("{}.tsp", name.cities))
     }
 
-    /// It has no renting ratio.
     pub fn instance(&self, name: &BenchmarkName) -> Result<Instance, InputError> {
         let (path, text) = (self.path(name), name.to_string());
-        let suite = Suite::all().iter().find(|suite| suite.rows.iter().any(|row| row.instance == text));
-        let whole_suite = suite.map(|suite| format!(", or `bittp fetch {}` for its whole suite", suite.name));
-        let fix = format!("run `bittp fetch {name}`{}", whole_suite.unwrap_or_default());
+        let fix = || {
+            let suite = Suite::all().iter().find(|suite| suite.rows.iter().any(|row| row.instance == text));
+            let whole_suite =
+                suite.map(|suite| format!(", or `bittp fetch {}` for its whole suite", suite.name));
+            format!("run `bittp fetch {name}`{}", whole_suite.unwrap_or_default())
+        };
         if !path.exists() {
             let cause = format!(
                 "is no file, and the cities {} are not in {}{}",
@@ -42,10 +43,10 @@ impl Cache {
                 self.folder.display(),
                 name.doubt_about_cities()
             );
-            return Err(InputError::new(name, cause, fix));
+            return Err(InputError::new(name, cause, fix()));
         }
         built_on(name, &path)
-            .map_err(|cause| InputError::new(path.display(), format!("is damaged: {cause}"), fix))
+            .map_err(|cause| InputError::new(path.display(), format!("is damaged: {cause}"), fix()))
     }
 
     pub fn holds(&self, name: &BenchmarkName) -> bool {
@@ -75,19 +76,10 @@ impl Cache {
     }
 }
 
-/// The hash is of the values, so the file's layout, comments and way of writing numbers do not matter.
 fn built_on(name: &BenchmarkName, tsplib: &Path) -> Result<Instance, String> {
     let instance = benchmark_instance(&name.to_string(), tsplib).map_err(|error| error.cause().to_owned())?;
-    let mut hash = Sha256::new();
-    // Adding 0 makes −0 the same as 0.
-    for value in instance.coordinates().unwrap_or_default().as_flattened() {
-        hash.update((value + 0.0).to_le_bytes());
+    if name.known_hash().is_some() && !has_published_cities(name, &instance) {
+        return Err(format!("its coordinates are not those of TSPLIB's {}", name.cities));
     }
-    let hash: String = hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect();
-    match name.known_hash() {
-        Some(known) if known != hash => {
-            Err(format!("its coordinates are not those of TSPLIB's {}", name.cities))
-        }
-        _ => Ok(instance),
-    }
+    Ok(instance)
 }

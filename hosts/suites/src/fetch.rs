@@ -14,11 +14,14 @@ use crate::suite::Suite;
 
 const PLAIN: &str = ".tsp";
 const PACKED: &str = ".tsp.gz";
-/// TSPLIB's home, and two mirrors.
+/// TSPLIB's home, and two mirrors, each at a commit that has all the benchmark's cities.
 const PUBLISHED: [(&str, &[&str]); 3] = [
     ("https://comopt.ifi.uni-heidelberg.de/software/TSPLIB95/tsp", &[PACKED]),
-    ("https://raw.githubusercontent.com/mastqe/tsplib/master", &[PLAIN]),
-    ("https://raw.githubusercontent.com/pdrozdowski/TSPLib.Net/master/TSPLIB95/tsp", &[PLAIN]),
+    ("https://raw.githubusercontent.com/mastqe/tsplib/775541365dc3f7f3cd6faa8d0e206036d2c45e0e", &[PLAIN]),
+    (
+        "https://raw.githubusercontent.com/pdrozdowski/TSPLib.Net/5cb1449963fa56176c062ff806eb831dcbc07c54/TSPLIB95/tsp",
+        &[PLAIN],
+    ),
 ];
 
 pub struct Fetched {
@@ -40,7 +43,7 @@ impl From<InputError> for FetchError {
     }
 }
 
-/// Gets the cities of each suite or instance in `wanted`, from the first of the folders or URLs `from` that has them, or if there
+/// Gets the cities of each suite, set of cities or instance in `wanted`, from the first of the folders or URLs `from` that has them, or if there
 /// are none, from where they are published. `show` hears of each step, with the share that is done.
 ///
 /// Another thread may clear `goes_on`. That waits until the cache has no temporary file, and none is made afterwards.
@@ -95,12 +98,14 @@ fn one_for_each_set(wanted: &[String]) -> Result<Vec<BenchmarkName>, InputError>
             .map_or(vec![word], |suite| suite.rows.iter().map(|row| &row.instance).collect());
         for instance in instances {
             let unknown = || {
-                let fix =
-                    Suite::named(word).err().unwrap_or_default() + ", or a name such as a280_n279_uncorr_01";
-                Err(InputError::new(word, "is neither a suite nor an instance of the benchmark", fix))
+                let fix = Suite::named(word).err().unwrap_or_default()
+                    + ", a set of cities such as berlin52, or a name such as a280_n279_uncorr_01";
+                Err(InputError::new(word, "is neither a suite nor a part of the benchmark", fix))
             };
-            let name = BenchmarkName::parse(instance.trim_end_matches(".ttp")).unwrap_or_else(unknown)?;
-            if names.iter().all(|earlier| earlier.cities != name.cities) {
+            let on_cities = || BenchmarkName::on_cities(instance.trim_end_matches(PLAIN)).map(Ok);
+            let name = BenchmarkName::parse(instance.trim_end_matches(".ttp")).or_else(on_cities);
+            let name = name.unwrap_or_else(unknown)?;
+            if names.iter().rev().all(|earlier| earlier.cities != name.cities) {
                 names.push(name);
             }
         }

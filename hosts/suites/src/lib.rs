@@ -10,6 +10,7 @@ mod generator;
 mod name;
 mod origin;
 mod own_box;
+mod sample;
 mod standing;
 mod suite;
 
@@ -18,5 +19,6 @@ pub use fetch::{FetchError, Fetched, fetch};
 pub use generator::{Cities, Generator, KnapsackKind, benchmark_instance};
 pub use origin::Origin;
 pub use own_box::own_box;
+pub use sample::{Sample, matcher};
 pub use standing::standing;
 pub use suite::{Row, Suite};

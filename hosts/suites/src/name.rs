@@ -1,12 +1,15 @@
 //! The names of the benchmark's instances, such as `a280_n1395_uncorr-similar-weights_05`.
 
 use std::fmt;
+use std::sync::LazyLock;
 
 use bittp_files::InputError;
 
 use crate::KnapsackKind;
 
-const HASHES: &str = include_str!("../tables/cities.csv");
+const CITIES: &str = include_str!("../tables/cities.csv");
+/// A line has the renting ratios of ten instances that differ only in their capacity.
+const RATIOS: &str = include_str!("../tables/benchmark.csv");
 const EXAMPLE: &str = "a280_n1395_uncorr-similar-weights_05";
 
 #[derive(Clone)]
@@ -52,7 +55,34 @@ impl BenchmarkName {
 
     /// The hash of their coordinates, if the cities are among the benchmark's.
     pub(crate) fn known_hash(&self) -> Option<&'static str> {
-        known_cities().find(|(cities, _)| *cities == self.cities).map(|(_, hash)| hash)
+        known_cities().find(|[cities, ..]| *cities == self.cities).map(|[.., hash]| hash)
+    }
+
+    /// `train` or `test`, if the cities are among the benchmark's. Sets that have cities in common are in the same half.
+    pub(crate) fn half(&self) -> Option<&'static str> {
+        known_cities().find(|[cities, ..]| *cities == self.cities).map(|[_, half, _]| half)
+    }
+
+    pub(crate) fn city_count(&self) -> usize {
+        city_count(&self.cities).unwrap_or_default()
+    }
+
+    /// The published one, if the cities are among the benchmark's.
+    pub(crate) fn renting_ratio(&self) -> Option<f64> {
+        let series = format!("{}_n{}_{},", self.cities, self.items, self.kind);
+        let ratios = RATIOS.lines().find_map(|line| line.strip_prefix(&series))?;
+        ratios.split(',').nth(usize::from(self.category).checked_sub(1)?)?.parse().ok()
+    }
+
+    /// An instance on the benchmark's set of cities of this name, in any letter case.
+    pub(crate) fn on_cities(word: &str) -> Option<Self> {
+        let [cities, ..] = known_cities().find(|[cities, ..]| cities.eq_ignore_ascii_case(word))?;
+        Some(Self {
+            cities: cities.to_owned(),
+            items: city_count(cities)? - 1,
+            kind: "uncorr".into(),
+            category: 1,
+        })
     }
 
     /// The end of a sentence about cities that were not found.
@@ -71,15 +101,29 @@ pub fn item_counts(cities: usize) -> [usize; 4] {
     [1, 3, 5, 10].map(|each| each * (cities - 1))
 }
 
-fn known_cities() -> impl Iterator<Item = (&'static str, &'static str)> {
-    HASHES.lines().skip(1).filter_map(|line| line.split_once(','))
+/// Each name of the benchmark, with its published renting ratio.
+pub fn all_with_ratios() -> impl Iterator<Item = (String, f64)> {
+    RATIOS.lines().skip(1).filter_map(|line| line.split_once(',')).flat_map(|(series, ratios)| {
+        let parse = |ratio: &str| ratio.parse().expect("the table is part of the program");
+        (1..)
+            .zip(ratios.split(','))
+            .map(move |(category, ratio)| (format!("{series}_{category:02}"), parse(ratio)))
+    })
+}
+
+/// Each set's name, half and hash.
+fn known_cities() -> impl Iterator<Item = [&'static str; 3]> {
+    static KNOWN: LazyLock<Vec<[&str; 3]>> = LazyLock::new(|| {
+        CITIES.lines().skip(1).filter_map(|line| Vec::from_iter(line.split(',')).try_into().ok()).collect()
+    });
+    KNOWN.iter().copied()
 }
 
 /// `word` in the letter case of the benchmark, if it starts with the name of one of its sets of cities.
 pub fn usual_case(word: &str) -> String {
     let (given, rest) = word.split_once('_').unwrap_or_default();
-    let known = known_cities().find(|(cities, _)| cities.eq_ignore_ascii_case(given));
-    known.map_or_else(|| word.to_owned(), |(cities, _)| format!("{cities}_{}", rest.to_ascii_lowercase()))
+    let known = known_cities().find(|[cities, ..]| cities.eq_ignore_ascii_case(given));
+    known.map_or_else(|| word.to_owned(), |[cities, ..]| format!("{cities}_{}", rest.to_ascii_lowercase()))
 }
 
 /// TSPLIB's names are letters and then the number of cities.

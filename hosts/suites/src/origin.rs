@@ -8,7 +8,6 @@ use bittp_files::{InputError, read_instance};
 
 use crate::cache::Cache;
 use crate::name::{BenchmarkName, usual_case};
-use crate::suite::Row;
 
 #[derive(Clone)]
 pub enum Origin {
@@ -33,16 +32,10 @@ impl Origin {
         BenchmarkName::parse(stem).map(|name| name.map(Self::Benchmark))
     }
 
-    /// An instance of the benchmark has a renting ratio only if a suite gives it.
     pub fn read(&self) -> Result<Instance, InputError> {
         match self {
             Self::File(path) => read_instance(path),
-            Self::Benchmark(name) => {
-                let (text, instance) = (name.to_string(), Cache::open()?.instance(name)?);
-                let row = Row::all().find(|row| row.instance.eq_ignore_ascii_case(&text));
-                let ratio = row.map(|row| row.renting_ratio);
-                instance.with_renting_ratio(ratio).map_err(|invalid| InputError::invalid(name, invalid))
-            }
+            Self::Benchmark(name) => Cache::open()?.instance(name),
         }
     }
 }

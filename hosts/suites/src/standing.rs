@@ -24,8 +24,8 @@ pub fn standing(
         }
         None => points.iter().map(|point| point.score(row.renting_ratio)).reduce(f64::max)?,
     };
-    (standing.instance, standing.record_holder) = (row.instance.clone(), row.record_holder.clone());
-    (standing.record, standing.is_published) = (row.record, row.is_published);
+    (standing.instance, standing.record_holder) = (row.instance.clone(), row.record_holder.clone()?);
+    (standing.record, standing.is_published) = (row.record?, row.is_published);
     (standing.bounds, standing.max_points) = (row.bounds(), row.max_points);
     Some(standing)
 }

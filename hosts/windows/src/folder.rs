@@ -23,14 +23,27 @@ pub struct Window {
     pub best_energy: f64,
     pub is_proven: bool,
     pub(super) path: PathBuf,
-    pub(super) variables: usize,
+    pub variables: usize,
     pub(super) resolution: f64,
+    /// The mean energy of random bits.
+    pub(super) mean_energy: f64,
 }
 
 impl Window {
     fn new(folder: &Path, file: String, kind: String, qubo: &Qubo, least: (f64, bool)) -> Self {
         let (path, variables, (best_energy, is_proven)) = (folder.join(&file), qubo.variable_count(), least);
-        Self { file, kind, best_energy, is_proven, path, variables, resolution: resolution(qubo) }
+        let coupled: f64 = qubo.pairs().map(|(.., term)| term).sum();
+        let mean_energy = qubo.offset() + qubo.linear().iter().sum::<f64>() / 2.0 + coupled / 4.0;
+        Self {
+            file,
+            kind,
+            best_energy,
+            is_proven,
+            path,
+            variables,
+            resolution: resolution(qubo),
+            mean_energy,
+        }
     }
 }
 

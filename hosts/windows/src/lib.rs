@@ -2,13 +2,18 @@
 
 #![doc(hidden)]
 
+mod calls;
 mod collect;
 mod folder;
+mod pairs;
 mod recorder;
+mod results;
 mod scores;
 mod solver;
+mod trial;
 
 pub use collect::export;
 pub use folder::{INDEX_FILE, Window, read_folder};
-pub use scores::{Row, false_proof, rows, table};
-pub use solver::{PreparedSolver, SolverResults};
+pub use results::{Results, results_folder};
+pub use solver::{PreparedSolver, solver_layers};
+pub use trial::Trial;

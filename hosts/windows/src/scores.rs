@@ -1,4 +1,4 @@
-//! A solver's trial in figures, by kind and size of window, beside the controls'.
+//! Each solver in figures, by kind and size of window, beside the controls.
 
 use std::collections::BTreeMap;
 
@@ -8,14 +8,13 @@ use bittp_statistics::{quantile, sorted};
 use rand::{RngExt, SeedableRng};
 use serde::Serialize;
 
-use super::folder::{INDEX_FILE, Window};
-use super::solver::{Attempt, SolverResults, size_class};
+use super::pairs::Pair;
+use super::solver::{PreparedSolver, size_class};
+use super::trial::{Measured, Trial};
 
 /// The normal distribution's quantile for a 95% interval.
 const Z: f64 = 1.959_963_984_540_054;
 const RESAMPLES: usize = 1000;
-/// The chance of success that the time to solution is for.
-const SURENESS: f64 = 0.99;
 
 #[derive(Serialize)]
 pub struct Row {
@@ -29,18 +28,27 @@ pub struct Row {
     #[serde(flatten)]
     scores: Scores,
     controls: BTreeMap<String, Scores>,
+    /// The solver's tests against the others, on the windows of all rows.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pairs: Vec<Pair>,
+    #[serde(skip)]
+    members: Vec<usize>,
 }
 
 /// Each interval is of 95%. In JSON, an infinite time is null.
 #[derive(Serialize)]
 struct Scores {
+    /// The means for a window.
     reads: f64,
+    seconds: f64,
     /// The share of the windows in which some read has the best energy.
     success_rate: f64,
     success_interval: [f64; 2],
     /// The share of the reads that have it.
     read_success_rate: f64,
-    /// By how much the best read lies above the best energy, on average.
+    /// The windows on which it has found a best energy below the stored one.
+    new_best: usize,
+    /// The mean over the windows.
     gap: f64,
     gap_interval: [f64; 2],
     /// The median over the windows, in seconds.
@@ -48,68 +56,47 @@ struct Scores {
     time_to_solution_interval: [f64; 2],
 }
 
-/// A row for each kind and size of the windows that the solver has answered.
-pub fn rows(windows: &[Window], solver: &SolverResults, controls: &[SolverResults]) -> Vec<Row> {
-    let mut groups: BTreeMap<(&str, usize), Vec<usize>> = BTreeMap::new();
-    for (index, window) in windows.iter().enumerate().filter(|&(index, _)| solver.attempts[index].is_some()) {
-        groups.entry((&window.kind, size_class(window))).or_default().push(index);
+/// For each kind and size of window, a row for each solver that has answered any.
+pub fn rows(trial: &Trial, pairs: &[Pair]) -> Vec<Row> {
+    let mut groups: BTreeMap<(&str, usize, usize), Vec<usize>> = BTreeMap::new();
+    for (index, window) in trial.windows.iter().enumerate() {
+        for solver in
+            (0..trial.solvers.len()).filter(|&one| trial.solvers[one].outcome.attempts[index].is_some())
+        {
+            groups.entry((&window.kind, size_class(window), solver)).or_default().push(index);
+        }
     }
-    let row = |((kind, _), members): ((&str, usize), Vec<usize>)| {
-        let scores = |trial: &SolverResults| {
-            let attempts =
-                members.iter().map(|&index| Some((&windows[index], trial.attempts[index].as_ref()?)));
-            Some(Scores::of(&attempts.collect::<Option<Vec<_>>>()?))
+    let row = |((kind, _, solver), members): ((&str, usize, usize), Vec<usize>)| {
+        let scores = |one: &PreparedSolver| {
+            Some(Scores::of(
+                &members.iter().map(|&index| trial.measure(one, index)).collect::<Option<Vec<_>>>()?,
+            ))
         };
-        let sizes = || members.iter().map(|&index| windows[index].variables);
+        let (solver, sizes) =
+            (&trial.solvers[solver], || members.iter().map(|&index| trial.windows[index].variables));
+        let is_proven = |&&index: &&usize| trial.windows[index].is_proven && !trial.is_beaten(index);
         Some(Row {
             kind: kind.to_owned(),
             min_variables: sizes().min()?,
             max_variables: sizes().max()?,
             windows: members.len(),
-            proven: members
-                .iter()
-                .filter(|&&index| windows[index].is_proven && !is_beaten(windows, index, solver, controls))
-                .count(),
+            proven: members.iter().filter(is_proven).count(),
             solver: solver.name.clone(),
             scores: scores(solver)?,
-            controls: controls
+            controls: trial
+                .controls
                 .iter()
-                .filter_map(|control| Some((control.name.clone(), scores(control)?)))
+                .filter_map(|one| Some((one.name.clone(), scores(one)?)))
                 .collect(),
+            pairs: pairs
+                .iter()
+                .filter(|pair| [&pair.first, &pair.second].contains(&&solver.name))
+                .cloned()
+                .collect(),
+            members,
         })
     };
-    let lower = |(window, attempt): &(&Window, &Option<Attempt>)| {
-        !window.is_proven && attempt.as_ref().is_some_and(|attempt| gap(window, attempt) < 0.0)
-    };
-    if let [(first, _), others @ ..] = &Vec::from_iter(windows.iter().zip(&solver.attempts).filter(lower))[..]
-    {
-        log::warn!(
-            "the solver has found less than the `best_energy` of {} and of {} more; that counts as a success",
-            first.file,
-            others.len()
-        );
-    }
     groups.into_iter().filter_map(row).collect()
-}
-
-/// What is wrong if a solver has gone below an energy that the index calls proven.
-pub fn false_proof(windows: &[Window], solver: &SolverResults, controls: &[SolverResults]) -> Option<String> {
-    let index = (0..windows.len())
-        .find(|&index| windows[index].is_proven && is_beaten(windows, index, solver, controls))?;
-    let Window { file, best_energy, .. } = &windows[index];
-    Some(format!(
-        "{file} has a state below {best_energy}, which {INDEX_FILE} calls its proven best energy, so the figures do not hold; export the windows again"
-    ))
-}
-
-fn is_beaten(windows: &[Window], index: usize, solver: &SolverResults, controls: &[SolverResults]) -> bool {
-    let mut attempts = controls.iter().chain([solver]).flat_map(|trial| &trial.attempts[index]);
-    attempts.any(|attempt| gap(&windows[index], attempt) < 0.0)
-}
-
-fn gap(window: &Window, attempt: &Attempt) -> f64 {
-    let gap = attempt.energies.iter().copied().fold(f64::INFINITY, f64::min) - window.best_energy;
-    if gap.abs() <= window.resolution { 0.0 } else { gap }
 }
 
 fn mean(values: &[f64]) -> f64 {
@@ -122,29 +109,17 @@ fn median(values: &[f64]) -> f64 {
 }
 
 impl Scores {
-    fn of(attempts: &[(&Window, &Attempt)]) -> Self {
-        let each = |value: &dyn Fn(&Window, &Attempt) -> f64| {
-            Vec::from_iter(attempts.iter().map(|(window, attempt)| value(window, attempt)))
-        };
-        let chance = |window: &Window, attempt: &Attempt| {
-            let best = window.best_energy + window.resolution;
-            attempt.energies.iter().filter(|&&energy| energy <= best).count() as f64
-                / attempt.energies.len() as f64
-        };
-        let times = each(&|window, attempt| match chance(window, attempt) {
-            0.0 => f64::INFINITY,
-            chance => {
-                attempt.seconds / attempt.energies.len() as f64
-                    * ((1.0 - SURENESS).ln() / (1.0 - chance).ln()).max(1.0)
-            }
-        });
-        let (gaps, success_rate) =
-            (each(&gap), mean(&each(&|window, attempt| f64::from(chance(window, attempt) > 0.0))));
+    fn of(windows: &[Measured]) -> Self {
+        let each = |value: fn(&Measured) -> f64| Vec::from_iter(windows.iter().map(value));
+        let (gaps, times) = (each(|one| one.gap), each(|one| one.time_to_solution));
+        let success_rate = mean(&each(|one| f64::from(one.chance > 0.0)));
         Self {
-            reads: mean(&each(&|_, attempt| attempt.energies.len() as f64)),
+            reads: mean(&each(|one| one.attempt.reads as f64)),
+            seconds: mean(&each(|one| one.attempt.seconds)),
             success_rate,
-            success_interval: wilson(success_rate, attempts.len() as f64),
-            read_success_rate: mean(&each(&chance)),
+            success_interval: wilson(success_rate, windows.len() as f64),
+            read_success_rate: mean(&each(|one| one.chance)),
+            new_best: windows.iter().filter(|one| one.is_new_best).count(),
             gap: mean(&gaps),
             gap_interval: bootstrap(&gaps, mean),
             time_to_solution: median(&times),
@@ -168,6 +143,15 @@ fn bootstrap(values: &[f64], statistic: fn(&[f64]) -> f64) -> [f64; 2] {
     [0.025, 0.975].map(|share| quantile(&results, share).filter(|end| !end.is_nan()).unwrap_or(f64::INFINITY))
 }
 
+/// With two digits that count, or more.
+pub fn short(value: f64) -> String {
+    match value.abs() {
+        0.0 => "0".to_owned(),
+        ..0.001 => format!("{value:.1e}"),
+        size => format!("{value:.0$}", (1.0 - size.log10().floor()).max(0.0) as usize),
+    }
+}
+
 /// For a reader.
 pub fn table(rows: &[Row]) -> Table {
     let with = |value: f64, [low, high]: [f64; 2], shown: fn(f64) -> String| {
@@ -175,29 +159,22 @@ pub fn table(rows: &[Row]) -> Table {
     };
     let time = |seconds: f64| if seconds.is_finite() { format!("{seconds:.1e}") } else { "never".to_owned() };
     let mut lines = Vec::new();
-    for row in rows {
+    for alike in rows.chunk_by(|a, b| a.members == b.members) {
+        let row = &alike[0];
         let variables = format!("{}–{}", row.min_variables, row.max_variables);
         let mut group = [text(&row.kind), text(variables), count(row.windows), count(row.proven)];
         let controls = row.controls.iter().map(|(name, scores)| (format!("control: {name}"), scores));
-        for (name, scores) in [(row.solver.clone(), &row.scores)].into_iter().chain(controls) {
+        for (name, scores) in alike.iter().map(|row| (row.solver.clone(), &row.scores)).chain(controls) {
             let [kind, variables, windows, proven] =
                 std::mem::replace(&mut group, [const { Cell::Empty }; 4]);
             let success =
                 with(scores.success_rate, scores.success_interval, |rate| format!("{:.0}%", 100.0 * rate));
-            let gap = with(scores.gap, scores.gap_interval, |gap| format!("{gap:.2}"));
+            let gap = with(scores.gap, scores.gap_interval, |gap| short(100.0 * gap));
             let seconds = with(scores.time_to_solution, scores.time_to_solution_interval, time);
             lines.push([kind, variables, windows, proven, text(name), success, gap, seconds]);
         }
     }
-    let columns = [
-        "kind",
-        "variables",
-        "windows",
-        "proven",
-        "solver",
-        "success",
-        "gap_in_energy",
-        "seconds_to_solution",
-    ];
+    let columns =
+        ["kind", "variables", "windows", "proven", "solver", "success", "gap_percent", "seconds_to_solution"];
     Table::new(columns, lines)
 }

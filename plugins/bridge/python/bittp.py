@@ -34,6 +34,7 @@ PROTOCOL = 1
 
 Message = dict[str, Any]
 
+_AUGMENTATION = 1e-6
 
 #: The module with what an `Instance` leaves to compiled code. The package sets it.
 _engine: Any = None
@@ -108,9 +109,10 @@ def _fixed(rows: Any) -> Any:
 
 @dataclass(frozen=True)
 class Instance:
-    """The cities, the items and the thief. It has either `coordinates` or a matrix of `distances`.
+    """The cities, the items and the thief. It has `coordinates` or a matrix of `distances`.
 
-    No part of it can be changed; `dataclasses.replace` makes a variant.
+    Beside a matrix, coordinates only serve the report's map. No part of an instance can be changed;
+    `dataclasses.replace` makes a variant.
     """
 
     items: list[Item]
@@ -134,12 +136,33 @@ class Instance:
         """The number of cities."""
         return next((len(places) for places in (self.distances, self.coordinates) if places is not None), 0)
 
+    @property
+    def profits(self) -> NDArray[Any]:
+        """Each item's profit, as an array."""
+        return self._columns[0]
+
+    @property
+    def weights(self) -> NDArray[Any]:
+        """Each item's weight, as an array."""
+        return self._columns[1]
+
+    @property
+    def cities(self) -> NDArray[Any]:
+        """Each item's city, as an array."""
+        return self._columns[2]
+
+    @functools.cached_property
+    def _columns(self) -> list[NDArray[Any]]:
+        import numpy as np
+
+        return [_fixed(column) for column in np.array(self.items, dtype=np.int64).reshape(-1, 3).T]
+
     def distance(self, a: int, b: int) -> float:
         """The distance between two cities, from the coordinates or from the matrix."""
         if self.distances is not None:
             return self.distances[a][b]
         assert self.coordinates is not None
-        return 0 if a == b else _METRICS[self.metric](self.coordinates[a], self.coordinates[b])
+        return 0 if a == b else _METRICS[self.metric.upper()](self.coordinates[a], self.coordinates[b])
 
     def loads(self, solution: Solution) -> list[int]:
         """The weight that the thief carries on leaving each position of the tour."""
@@ -217,11 +240,19 @@ def _on_the_globe(a: list[float], b: list[float]) -> int:
     return int(6378.388 * math.acos(max(-1.0, min(1.0, cosine))) + 1)
 
 
+def _haversine(a: list[float], b: list[float]) -> int:
+    north, east, other_north, other_east = map(math.radians, (*a, *b))
+    along, across = math.sin((north - other_north) / 2) ** 2, math.sin((east - other_east) / 2) ** 2
+    half_chord = math.sqrt(along + math.cos(north) * math.cos(other_north) * across)
+    return int(2 * 6_371_008.8 * math.asin(min(1.0, half_chord)) + 0.5)
+
+
 _METRICS: dict[str, Callable[[list[float], list[float]], int]] = {
     "CEIL_2D": lambda a, b: math.ceil(math.sqrt(_square(a, b))),
     "EUC_2D": lambda a, b: int(math.sqrt(_square(a, b)) + 0.5),
     "ATT": lambda a, b: math.ceil(math.sqrt(_square(a, b) / 10)),
     "GEO": _on_the_globe,
+    "HAVERSINE": _haversine,
 }
 
 
@@ -234,7 +265,10 @@ class FrozenSpeeds(NamedTuple):
 
 @dataclass
 class Subproblem:
-    """A single-objective problem: minimise time_weight × time − profit_weight × profit."""
+    """A single-objective problem: minimise time_weight × time − profit_weight × profit.
+
+    A scalarizer may add a `time_cap` or a `reference`. Only a component that says it takes those sees them.
+    """
 
     time_weight: float = 1.0
     profit_weight: float = 0.0
@@ -254,15 +288,25 @@ class Subproblem:
     perturbed: bool = False
     #: A scalarizer sets it if the subproblem only serves it. `front.keep = "results"` then leaves its result out.
     auxiliary: bool = False
+    #: The most travel time allowed, if there is such a limit.
+    time_cap: float | None = None
+    #: A time and a profit. The objective is then the weighted Tchebycheff distance from that point.
+    reference: tuple[float, float] | None = None
 
     def value(self, instance: Instance, solution: Solution) -> float:
-        """The objective, or infinity if the solution breaks the capacity, the band or a ceiling."""
+        """The objective, or infinity if the solution breaks the capacity, the band, a ceiling or the cap on time."""
         found = instance.evaluate(solution, self.frozen.speeds if self.frozen else None)
         if found is None or (self.band and not self.band[0] <= found.profit <= self.band[1]):
             return math.inf
         if self.frozen and any(map(operator.gt, instance.loads(solution), self.frozen.ceilings)):
             return math.inf
-        return self.time_weight * found.time - self.profit_weight * found.profit
+        if self.time_cap is not None and found.time > self.time_cap:
+            return math.inf
+        if self.reference is None:
+            return self.time_weight * found.time - self.profit_weight * found.profit
+        late = self.time_weight * (found.time - self.reference[0])
+        poor = self.profit_weight * (self.reference[1] - found.profit)
+        return max(late, poor) + _AUGMENTATION * (late + poor)
 
 
 class Samples(list[Solution]):
@@ -371,6 +415,8 @@ class Context:
     #: Whether bittp has made the call, and so counts each charge at once.
     _is_served = False
     _is_at_cap = False
+    #: What a QUBO solver's own work took, without the conversions around it.
+    _work_secs: float | None = None
 
     def __init__(self, instance: Instance, seed: int, seconds_left: float | None = None, max_points: int = 1000):
         #: The instance that is being solved.
@@ -440,6 +486,14 @@ class Context:
     def count_gain(self, key: str, gained: bool) -> None:
         """Records whether a call of that child improved on the solution that it was given."""
         self._count(self._key_within(key), gains=1 if gained else 0)
+
+    @contextlib.contextmanager
+    def _working(self) -> Iterator[None]:
+        """Times a QUBO solver. A block within this one counts in its place."""
+        began = time.perf_counter()
+        yield
+        if self._work_secs is None:
+            self._work_secs = time.perf_counter() - began
 
     def _key_within(self, key: str) -> str:
         return key if self._child is None else f"{self._child}.{key}"
@@ -511,10 +565,16 @@ def serve_archive(update: Callable[..., Iterable[Point]]) -> None:
 def serve_qubo_solver(solve: Callable[..., Iterable[Iterable[int]]], max_variables: int | None = None) -> None:
     """Serves `solve(qubo, context)`, which returns states, each a 0 or 1 per variable."""
 
-    def answer(request: Message, call: Callable[..., Any]) -> Message:
-        return {"states": [[int(bit) for bit in state] for state in call(Qubo(**_known(Qubo, request["qubo"])))]}
+    @functools.wraps(solve)
+    def timed(qubo: Qubo, context: Context, /, **options: Any) -> Message:
+        with context._working():
+            states = list(solve(qubo, context, **options))
+        return {"states": [[int(bit) for bit in state] for state in states], "seconds": context._work_secs}
 
-    _serve("qubo-solver", solve, 1, answer, max_variables)
+    def answer(request: Message, call: Callable[..., Message]) -> Message:
+        return call(Qubo(**_known(Qubo, request["qubo"])))
+
+    _serve("qubo-solver", timed, 1, answer, max_variables)
 
 
 @contextlib.contextmanager
@@ -589,12 +649,15 @@ def _encode_subproblem(posed: Subproblem) -> Message:
         "donors": [_encode(donor) for donor in posed.donors],
         "perturbed": bool(posed.perturbed),
         "auxiliary": bool(posed.auxiliary),
+        "time_cap": None if posed.time_cap is None else float(posed.time_cap),
+        "reference": None if posed.reference is None else [float(part) for part in posed.reference],
     }
 
 
 def _decode_subproblem(fields: Message) -> Subproblem:
     posed = Subproblem(**_known(Subproblem, fields))
     posed.band = fields["band"] and tuple(fields["band"])
+    posed.reference = posed.reference and (posed.reference[0], posed.reference[1])
     posed.frozen = fields["frozen"] and FrozenSpeeds(**_known(FrozenSpeeds, fields["frozen"]))
     posed.starts = [Solution(**start) for start in fields["starts"]]
     posed.donors = [Solution(**donor) for donor in posed.donors]

@@ -37,8 +37,11 @@ def solve(sampler: Any, qubo: bittp.Qubo, context: bittp.Context, /, **options: 
         context.note(f"{type(sampler).__name__} takes no seed, so the run does not repeat if it draws random numbers")
     elif options.get("seed") is None:
         options["seed"] = seed
-    with apart_from_other_calls(sampler, seed):
-        samples = sampler.sample(qubo.to_dimod(), **options)
+    model = qubo.to_dimod()
+    with apart_from_other_calls(sampler, seed), context._working():
+        samples = sampler.sample(model, **options)
+        # A remote sampler returns before it has the samples.
+        samples.resolve()
     record_cost(samples.info, context)
     return reads_of(samples, len(qubo.linear))
 

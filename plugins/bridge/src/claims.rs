@@ -42,6 +42,14 @@ macro_rules! with_claims {
             #[serde(skip_serializing_if = "std::ops::Not::not")]
             #[schemars(extend("default" = false))]
             fills_front: bool,
+            /// For a sampler or refiner: whether it takes a subproblem with a cap on time as it is.
+            #[serde(skip_serializing_if = "std::ops::Not::not")]
+            #[schemars(extend("default" = false))]
+            takes_time_cap: bool,
+            /// For a sampler or refiner: whether it takes a subproblem with a reference point as it is.
+            #[serde(skip_serializing_if = "std::ops::Not::not")]
+            #[schemars(extend("default" = false))]
+            takes_reference: bool,
             /// For a sampler or QUBO solver that is charged for: the `solver_secs` of a call, and the `charge_cap_secs` of a run unless the user sets a cap.
             #[serde(skip_serializing_if = "Option::is_none")]
             remote_estimate: Option<$crate::host::RemoteEstimate>,
@@ -83,12 +91,16 @@ macro_rules! with_claims {
             fn configured_claims(&self, instance: Option<&Instance>) -> Claims {
                 let &Self { uses_bands, asks_for_proof, keeps_tour, calls_in_flight, may_charge, trades_time_for_profit, fills_front, .. } = self;
                 let score_ratio = self.score_ratio.and_then(|ratio| ratio.on(instance));
-                Claims { uses_bands, score_ratio, asks_for_proof, keeps_tour, calls_in_flight, may_charge, trades_time_for_profit, fills_front }
+                let takes = bittp_core::problem::Forms { time_cap: self.takes_time_cap, reference: self.takes_reference };
+                Claims { uses_bands, score_ratio, asks_for_proof, keeps_tour, calls_in_flight, may_charge, trades_time_for_profit, fills_front, takes }
             }
 
             fn check_claims(&self, kind: Kind, plan: &Plan) -> Result<(), Refusal> {
                 let may_wait = matches!(kind, Kind::Sampler | Kind::QuboSolver);
+                let gets_subproblems = matches!(kind, Kind::Sampler | Kind::Refiner);
                 $crate::host::refuse_misplaced([
+                    ("takes_time_cap", self.takes_time_cap && !gets_subproblems, "a sampler or refiner"),
+                    ("takes_reference", self.takes_reference && !gets_subproblems, "a sampler or refiner"),
                     ("max_variables", self.max_variables.is_some() && kind != Kind::QuboSolver, "a QUBO solver"),
                     ("uses_bands", self.uses_bands && kind != Kind::Scalarizer, "a scalarizer"),
                     ("score_ratio", self.score_ratio.is_some() && kind != Kind::Scalarizer, "a scalarizer"),

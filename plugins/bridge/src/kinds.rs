@@ -53,6 +53,10 @@ macro_rules! every_kind {
                 self.claims(None).uses_bands
             }
 
+            fn uses_caps_or_references(&self) -> bool {
+                false
+            }
+
             fn score_ratio(&self, instance: &Instance) -> Option<f64> {
                 self.claims(Some(instance)).score_ratio
             }
@@ -88,6 +92,10 @@ macro_rules! every_kind {
                 self.remote_work(Some((instance, posed)), 0)
             }
 
+            fn takes(&self) -> bittp_core::problem::Forms {
+                self.claims(None).takes
+            }
+
             fn keeps_tour(&self) -> bool {
                 self.claims(None).keeps_tour
             }
@@ -110,6 +118,10 @@ macro_rules! every_kind {
                 context: &mut Context,
             ) -> Result<Solution, PluginError> {
                 self.ask_refined(subproblem, start, context)
+            }
+
+            fn takes(&self) -> bittp_core::problem::Forms {
+                self.claims(None).takes
             }
 
             fn trades_time_for_profit(&self) -> bool {
@@ -180,6 +192,10 @@ macro_rules! every_kind {
 
             fn estimate(&self, variables: usize) -> Option<Estimate> {
                 self.remote_work(None, variables)
+            }
+
+            fn wants_its_largest(&self) -> bool {
+                true
             }
 
             /// dimod's samplers call it `num_reads`.

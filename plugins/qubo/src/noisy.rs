@@ -54,6 +54,10 @@ impl QuboSolver for Noisy {
         self.solver.max_variables(context)
     }
 
+    fn wants_its_largest(&self) -> bool {
+        self.solver.wants_its_largest()
+    }
+
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
         self.solver.check(plan).map_err(|refusal| refusal.within("solver"))
     }

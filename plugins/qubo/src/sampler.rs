@@ -1,3 +1,4 @@
+use bittp_core::plugin::host::Usage;
 use bittp_core::plugin::{Child, Estimate};
 use bittp_core::prelude::*;
 use bittp_core::toolkit::Start;
@@ -11,9 +12,12 @@ use crate::annealing::Annealing;
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct QuboSampler {
-    /// The most variables in a QUBO, if the solver takes that many.
+    /// The most variables in a QUBO, if the solver takes that many. If unset, as many as the solver declares, up to 5,000.
     #[schemars(range(min = WindowSearch::FEWEST_VARIABLES, max = 10_000))]
-    max_variables: usize,
+    max_variables: Option<usize>,
+    /// The most variables in a QUBO if neither `max_variables` nor the solver says.
+    #[schemars(range(min = WindowSearch::FEWEST_VARIABLES, max = 10_000))]
+    usual_variables: usize,
     /// The QUBOs per call. If unset, enough to cover tour and items a few times, and under a time limit more for a first tour.
     #[schemars(range(min = 1, max = 1_000_000_000))]
     windows: Option<u32>,
@@ -37,7 +41,8 @@ pub struct QuboSampler {
 impl Default for QuboSampler {
     fn default() -> Self {
         Self {
-            max_variables: 100,
+            max_variables: None,
+            usual_variables: 100,
             windows: None,
             tour_windows: None,
             bundle: 1,
@@ -52,8 +57,17 @@ impl Default for QuboSampler {
 register!(Sampler, QuboSampler);
 
 impl QuboSampler {
-    fn search(&self) -> WindowSearch {
-        WindowSearch::new(self.max_variables, self.windows, self.start)
+    /// A dense QUBO of this size takes about 400 MB.
+    pub const MOST_DECLARED: usize = 5000;
+
+    fn size_for(&self, declared: Option<usize>) -> usize {
+        let wanted =
+            declared.filter(|_| self.solver.wants_its_largest()).map(|size| size.min(Self::MOST_DECLARED));
+        self.max_variables.or(wanted).unwrap_or(self.usual_variables).max(WindowSearch::FEWEST_VARIABLES)
+    }
+
+    fn search(&self, max_variables: usize) -> WindowSearch {
+        WindowSearch::new(max_variables, self.windows, self.start)
             .with_tour_windows(self.tour_windows)
             .with_bundle(self.bundle)
             .with_max_pieces(self.max_pieces)
@@ -64,7 +78,19 @@ impl QuboSampler {
 #[typetag::serde(name = "qubo")]
 impl Sampler for QuboSampler {
     fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
-        self.search().sample(self.solver.as_mut(), subproblem, context)
+        let declared = self.solver.wants_its_largest().then(|| self.solver.max_variables(context));
+        let declared = declared
+            .transpose()
+            .map_err(|error| format!("its solver `{}` failed: {error}", self.solver.label()))?;
+        let declared = declared.filter(|&size| size < usize::MAX);
+        let size = self.size_for(declared);
+        context.add_usage("solver", Usage { max_variables: declared, ..Usage::default() });
+        if let Some(most) = declared.filter(|&most| most > size && self.max_variables.is_none()) {
+            context.note(format!(
+                "the solver takes {most} variables, and gets {size} unless `max_variables` is set"
+            ));
+        }
+        self.search(size).sample(self.solver.as_mut(), subproblem, context)
     }
 
     fn check(&self, plan: &Plan) -> Result<(), Refusal> {
@@ -84,6 +110,8 @@ impl Sampler for QuboSampler {
     }
 
     fn estimate(&self, instance: &Instance, subproblem: &Subproblem) -> Option<Estimate> {
-        self.search().estimate(self.solver.as_ref(), instance, subproblem)
+        // Offline, only what the config declares is known.
+        let declared = serde_json::json!(self.solver)["max_variables"].as_u64().map(|size| size as usize);
+        self.search(self.size_for(declared)).estimate(self.solver.as_ref(), instance, subproblem)
     }
 }

@@ -2,7 +2,9 @@ use std::time::Duration;
 
 use bittp_core::plugin::{Child, Estimate};
 use bittp_core::prelude::*;
-use bittp_core::problem::Demand;
+use bittp_core::problem::{Demand, Forms};
+use bittp_core::search::Sequence;
+use bittp_core::toolkit::sample_any_form;
 use bittp_exact::ExactSearch;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -36,10 +38,14 @@ impl Sampler for Exact {
     fn sample(&mut self, subproblem: &Subproblem, context: &mut Context) -> Result<Samples, PluginError> {
         match &mut self.search {
             Some(search) if subproblem.demand == Demand::Search && !self.keep_tour => {
-                context.call_child("search", |context| search.sample(subproblem, context))
+                context.call_child("search", |context| sample_any_form(search.as_mut(), subproblem, context))
             }
             _ => Ok(ExactSearch::new(self.keep_tour, self.memory_mb).sample(subproblem, context)),
         }
+    }
+
+    fn takes(&self) -> Forms {
+        Forms::TIME_CAP_AND_REFERENCE
     }
 
     fn children(&self) -> Vec<Child> {
@@ -69,6 +75,12 @@ impl Sampler for Exact {
 
     fn estimate(&self, instance: &Instance, subproblem: &Subproblem) -> Option<Estimate> {
         let is_searched = subproblem.demand == Demand::Search && !self.keep_tour;
-        self.search.as_ref().filter(|_| is_searched)?.estimate(instance, subproblem)
+        let search = self.search.as_ref().filter(|_| is_searched)?;
+        if search.takes().cover(subproblem) {
+            return search.estimate(instance, subproblem);
+        }
+        let step =
+            search.estimate(instance, &Subproblem::banded(ProfitBand { min: 1, ..ProfitBand::ANY }))?;
+        Some(step.times(Sequence::LENGTH.into()).at_least(step.solver_secs))
     }
 }

@@ -9,4 +9,5 @@ mod proof;
 mod race;
 mod renting_ratio;
 mod single_round;
+mod tchebycheff;
 mod weighted_sum;

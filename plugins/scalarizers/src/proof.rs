@@ -116,6 +116,10 @@ impl Scalarizer for Proof {
         self.search.as_ref().is_some_and(|search| search.uses_bands())
     }
 
+    fn uses_caps_or_references(&self) -> bool {
+        self.search.as_ref().is_some_and(|search| search.uses_caps_or_references())
+    }
+
     fn filling(&self) -> Option<Filling> {
         let search = self.search.clone().unwrap_or_else(|| self.usual_search());
         let (Filling { refiner, options_without }, own_type) =

@@ -1,9 +1,8 @@
 use bittp_core::prelude::*;
-use bittp_core::toolkit::short_tour;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::single_round::prepare;
+use crate::single_round::{ideal_and_ranges, prepare};
 
 /// Minimises α × time − (1 − α) × profit for evenly spaced α from 0 to 1.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -30,24 +29,11 @@ impl Scalarizer for WeightedSum {
         if state.round > 0 {
             return Ok(Round::finished());
         }
-        let (time_range, profit_range) = if self.scaled { ranges(context)? } else { (1.0, 1.0) };
+        let [time_range, profit_range] = if self.scaled { ideal_and_ranges(context)?.1 } else { [1.0; 2] };
         let subproblem = |step: u32| {
             let alpha = f64::from(step) / f64::from(self.weights - 1);
             prepare(Subproblem::weighted(alpha / time_range, (1.0 - alpha) / profit_range), state, context)
         };
         Ok(Round::new((0..self.weights).map(subproblem).collect()))
     }
-}
-
-/// The time and profit that the knapsack optimum adds to a short tour. A range of zero counts as 1.
-fn ranges(context: &mut Context) -> Result<(f64, f64), PluginError> {
-    let (instance, optimum) = (context.instance(), context.knapsack_optimum());
-    let tour = context.with_share(0.1, |context| short_tour(context, 0));
-    let time = |tour, packing| {
-        instance.evaluate(Solution { tour, packing }).map(|solution| solution.objectives().time)
-    };
-    let loaded =
-        time(tour.reversed(), optimum.packing.clone())?.min(time(tour.clone(), optimum.packing.clone())?);
-    let delay = loaded - time(tour, Packing::empty(instance.items().len()))?;
-    Ok((if delay > 1e-9 * loaded { delay } else { 1.0 }, optimum.profit.max(1) as f64))
 }

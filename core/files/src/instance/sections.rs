@@ -11,6 +11,7 @@ use crate::prelude::*;
 
 pub const CITY_SECTION: &str = "NODE_COORD_SECTION";
 pub const MATRIX_SECTION: &str = "EDGE_WEIGHT_SECTION";
+pub const DISPLAY_SECTION: &str = "DISPLAY_DATA_SECTION";
 pub const ITEM_SECTION: &str = "ITEMS SECTION";
 
 #[derive(Clone, Copy, PartialEq)]
@@ -20,6 +21,7 @@ enum Section {
     Cities,
     Matrix,
     Items,
+    Display,
     /// It has no bearing on the problem.
     Skipped,
     End,
@@ -29,7 +31,7 @@ const TITLES: [(Section, &str); 6] = [
     (Section::Cities, CITY_SECTION),
     (Section::Matrix, MATRIX_SECTION),
     (Section::Items, ITEM_SECTION),
-    (Section::Skipped, "DISPLAY_DATA_SECTION"),
+    (Section::Display, DISPLAY_SECTION),
     (Section::Skipped, "TOUR_SECTION"),
     (Section::End, "EOF"),
 ];
@@ -41,6 +43,8 @@ pub struct Sections {
     pub items: Option<ItemRows>,
     cities: Option<CityRows>,
     matrix: Option<Matrix>,
+    /// No result depends on it, so it has its own decimal mark, and a fault in it only costs the map.
+    display: Option<Result<(CityRows, Numbers)>>,
 }
 
 impl Sections {
@@ -60,6 +64,13 @@ impl Sections {
                 (Section::Cities, Some(cities), ..) => cities.add(line, &mut file.numbers)?,
                 (Section::Matrix, _, Some(matrix), _) => matrix.add(line, &mut file.numbers)?,
                 (Section::Items, .., Some(items)) => items.add(line, &mut file.numbers)?,
+                (Section::Display, ..) => {
+                    if let Some(Ok((places, numbers))) = &mut file.display
+                        && let Err(error) = places.add(line, numbers)
+                    {
+                        file.display = Some(Err(error));
+                    }
+                }
                 (Section::End, ..) if line.text.split_whitespace().next().and_then(value_of).is_some() => {
                     return Err(line.error("this row comes after `EOF`", "remove the one or the other"));
                 }
@@ -86,6 +97,10 @@ impl Sections {
             Section::Cities => self.cities.replace(CityRows::new(&self.header)?).is_some(),
             Section::Matrix => self.matrix.replace(Matrix::new(line, &self.header)?).is_some(),
             Section::Items => self.items.replace(ItemRows::new(line, legend, &self.header)?).is_some(),
+            Section::Display => {
+                self.display = Some(CityRows::new(&self.header).map(|places| (places, Numbers::default())));
+                false
+            }
             _ => false,
         };
         if is_repeated {
@@ -97,7 +112,20 @@ impl Sections {
     /// Beside a matrix, TSPLIB's coordinates are only for display.
     pub fn geography(&mut self) -> Result<Geography> {
         if let Some(matrix) = self.matrix.take() {
-            return matrix.finish(&self.header);
+            let geography = matrix.finish(&self.header)?;
+            let listed = self.display.take().or_else(|| Some(Ok((self.cities.take()?, Numbers::default()))));
+            let places = listed.map(|listed| {
+                let (places, numbers) = listed?;
+                numbers.settle().and_then(|()| places.finish(&self.header))
+            });
+            return match places {
+                Some(Ok(places)) => self.header.get(Key::CityCount)?.allow(geography.with_display(places)),
+                Some(Err(error)) => {
+                    log::warn!("the places beside the matrix are left out, so there will be no map: {error}");
+                    Ok(geography)
+                }
+                None => Ok(geography),
+            };
         }
         let (count_line, metric) = (self.header.get(Key::CityCount)?, self.header.metric()?);
         match self.cities.take().filter(|_| metric != Metric::Explicit) {

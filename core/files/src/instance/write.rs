@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use bittp_core::problem::{Instance, Thief};
 use sha2::{Digest, Sha256};
 
-use super::sections::{CITY_SECTION, ITEM_SECTION, MATRIX_SECTION};
+use super::sections::{CITY_SECTION, DISPLAY_SECTION, ITEM_SECTION, MATRIX_SECTION};
 
 /// Writes the instance as a `.ttp` file.
 pub fn write_instance(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
@@ -31,6 +31,10 @@ pub fn write_instance(instance: &Instance, out: &mut dyn Write) -> io::Result<()
             (0..row).try_for_each(|column| write!(out, "{} ", instance.distance(row, column)))?;
             writeln!(out, "0")?;
         }
+    }
+    if let Some(places) = instance.display_coordinates() {
+        writeln!(out, "{DISPLAY_SECTION}")?;
+        (1..).zip(places).try_for_each(|(number, [x, y])| writeln!(out, "{number}\t{x}\t{y}"))?;
     }
     writeln!(out, "{ITEM_SECTION}\t(INDEX, PROFIT, WEIGHT, ASSIGNED NODE NUMBER):")?;
     for (number, item) in (1..).zip(instance.items()) {

@@ -27,6 +27,7 @@ const PICKS: Id = 1;
 impl<'a> NonlinearModel<'a> {
     /// Lays out the model. Its arrays are made only as it is written.
     pub fn new(instance: &'a Instance, subproblem: &Subproblem) -> Self {
+        subproblem.expect_a_weighted_sum();
         let (mut graph, items, thief) = (Graph::default(), instance.items(), instance.thief());
         let others = instance.city_count() - 1;
         graph.node("ListVariable", &[], others);

@@ -30,6 +30,9 @@ pub struct ComponentRecord {
     /// The samples that it returned for them.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub samples: u64,
+    /// For a QUBO solver: the most variables that it has said it takes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_variables: Option<usize>,
     /// The wall time of its calls, added up over threads. That of the components within it is included.
     pub seconds: f64,
     /// The moves that it and the components within it say they tried.

@@ -44,6 +44,8 @@ impl History {
                 time_weight: subproblem.time_weight,
                 profit_weight: subproblem.profit_weight,
                 band: subproblem.band,
+                time_cap: subproblem.time_cap,
+                reference: subproblem.reference,
                 status: match (outcome, result) {
                     (None, _) => SubproblemStatus::NotStarted,
                     (_, None) => SubproblemStatus::NoSolution,

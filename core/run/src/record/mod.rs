@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 
 pub use component::ComponentRecord;
 
-use bittp_core::problem::{Instance, Objectives, ProfitBand};
+use bittp_core::problem::{Instance, Objectives, ProfitBand, ReferencePoint};
 use bittp_core::quality::Bounds;
 
 const FORMAT_VERSION: u32 = 2;
@@ -291,11 +291,17 @@ pub struct SubproblemRecord {
     pub profit_weight: f64,
     /// The profits allowed.
     pub band: Option<ProfitBand>,
+    /// The most time allowed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub time_cap: Option<f64>,
+    /// The point that its Tchebycheff distance is measured from.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reference: Option<ReferencePoint>,
     /// How it went.
     pub status: SubproblemStatus,
     /// The best solution of all iterations.
     pub result: Option<Objectives>,
-    /// Each pass of sampling and refining that gave a solution.
+    /// Each pass of sampling and refining that gave a solution, in all steps of a sequence.
     pub iterations: Vec<IterationRecord>,
 }
 

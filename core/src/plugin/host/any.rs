@@ -5,7 +5,7 @@ use serde_json::{Map, Value};
 
 use super::{check_ranges, explain};
 use crate::plugin::{Child, Kind, ParetoArchive, Plan, QuboSolver, Refiner, Refusal, Sampler, Scalarizer};
-use crate::problem::Instance;
+use crate::problem::{Forms, Instance};
 
 /// What a component says of itself, in the form that crosses to a library, a subprocess or a Python function. Each field is the
 /// answer of the trait method of its name.
@@ -19,6 +19,7 @@ pub struct Claims {
     pub may_charge: bool,
     pub trades_time_for_profit: bool,
     pub fills_front: bool,
+    pub takes: Forms,
 }
 
 #[derive(Clone, Debug)]
@@ -94,12 +95,14 @@ impl AnyComponent {
             },
             Self::Sampler(sampler) => Claims {
                 keeps_tour: sampler.keeps_tour(),
+                takes: sampler.takes(),
                 calls_in_flight: sampler.calls_in_flight(),
                 ..common
             },
             Self::Refiner(refiner) => Claims {
                 trades_time_for_profit: refiner.trades_time_for_profit(),
                 fills_front: refiner.fills_front(),
+                takes: refiner.takes(),
                 ..common
             },
             Self::Archive(_) => common,

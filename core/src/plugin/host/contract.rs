@@ -40,11 +40,26 @@ pub fn check_round(round: &Round, instance: &Instance) -> Result<(), String> {
                 .into(),
         );
     }
+    round.subproblems.iter().try_for_each(check_form).map_err(|fault| format!("gave {fault}"))?;
     let mut starts =
         round.subproblems.iter().flat_map(|subproblem| subproblem.starts.iter().chain(&subproblem.donors));
     starts
         .try_for_each(|start| instance.check_lengths(start))
         .map_err(|invalid| format!("gave a false start or donor: {invalid}"))
+}
+
+/// The error says what the subproblem has.
+pub fn check_form(subproblem: &Subproblem) -> Result<(), &'static str> {
+    let Subproblem { time_cap, reference, frozen, .. } = subproblem;
+    if time_cap.is_some_and(|cap| !(0.0..f64::INFINITY).contains(&cap)) {
+        Err("a cap on time that is negative or not finite")
+    } else if reference.is_some_and(|point| !(point.time.is_finite() && point.profit.is_finite())) {
+        Err("a reference point that is not finite")
+    } else if frozen.is_some() && !subproblem.is_a_weighted_sum() {
+        Err("frozen speeds together with a cap on time or a reference point")
+    } else {
+        Ok(())
+    }
 }
 
 pub fn check_refinement(
@@ -55,6 +70,8 @@ pub fn check_refinement(
 ) -> Result<(), String> {
     if !subproblem.allowed_profits().contains(after.profit) {
         return Err(format!("left the band, with profit {}", after.profit));
+    } else if !subproblem.allows(after) {
+        return Err(format!("passed the cap on time, with {}", after.time));
     } else if refiner.trades_time_for_profit() && subproblem.band.is_some() && after.profit > before.profit {
         return Ok(());
     }

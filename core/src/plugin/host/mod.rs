@@ -12,7 +12,7 @@ mod tables;
 pub use any::{AnyComponent, Claims};
 pub use charges::{Account, Charges, HostCharges, Price};
 pub(super) use charges::{Denial, Spending};
-pub use contract::{catching, check_refinement, check_round, shielded};
+pub use contract::{catching, check_form, check_refinement, check_round, shielded};
 pub use explain::{dotted, explain, is_an_unknown_key};
 pub use owner::{Counts, OwnedContext, OwningRun, StopReason, Usage};
 pub use stack::{set_stack_bytes, stack_bytes};

@@ -68,6 +68,8 @@ pub struct Usage {
     /// For a QUBO solver: what it was given, and what it returned.
     pub qubos: u64,
     pub samples: u64,
+    /// For a QUBO solver: the most variables that it has said it takes.
+    pub max_variables: Option<usize>,
 }
 
 impl std::ops::AddAssign for Usage {
@@ -77,6 +79,7 @@ impl std::ops::AddAssign for Usage {
         self.steps += other.steps;
         self.qubos += other.qubos;
         self.samples += other.samples;
+        self.max_variables = self.max_variables.max(other.max_variables);
         self.gains = [self.gains, other.gains].into_iter().flatten().reduce(|a, b| a + b);
     }
 }
@@ -86,6 +89,8 @@ impl std::ops::AddAssign for Usage {
 pub struct Counts {
     pub steps: u64,
     pub cost: Cost,
+    /// What a plugin says that its own work took, without passing its input to it.
+    pub work_secs: Option<f64>,
     pub tallies: BTreeMap<String, Tally>,
     /// By the child's key in the config.
     pub usages: BTreeMap<String, Usage>,

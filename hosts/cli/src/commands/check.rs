@@ -27,7 +27,7 @@ pub struct Check {
 
 impl Check {
     pub fn run(self) -> Result<(), Failure> {
-        let layers = Preset::DEFAULT.layers()?.file(&self.config)?;
+        let layers = Preset::with_file(None, Some(&self.config))?;
         let instance = self.instance.as_ref().map(InstanceArg::read).transpose()?;
         let config = layers.build(instance.as_ref())?;
         writeln!(Results, "{} is valid: {}", self.config.display(), summary::pipeline(&config))?;

@@ -9,8 +9,6 @@ use crate::failure::Failure;
 use crate::instance_arg::InstanceArg;
 use crate::out_file::OutFile;
 
-/// What Leap takes. It also keeps every index within the format's 32 bits.
-const MOST_BYTES: u64 = 40 << 30;
 /// A solver holds all of a nonlinear model's arrays in memory. This is room for the largest matrix that an instance may have.
 const MOST_NONLINEAR_BYTES: u64 = 1 << 30;
 
@@ -41,6 +39,8 @@ pub struct Export {
 enum Format {
     /// The paper's constrained quadratic model
     Cqm,
+    /// The same as an LP file with named variables, for SCIP, Gurobi, CPLEX and others
+    Lp,
     /// A QUBO, with penalties in the place of constraints and no load ceilings
     Bqm,
     /// The true travel time, for Leap's nonlinear solver
@@ -57,9 +57,10 @@ impl Export {
                 refuse("--profit-min, --profit-max and --freeze", "do not apply to `--format windows`")
             }
             Format::Windows => self.windows.export(&self.instance.read()?, &self.out),
-            _ if self.windows.are_given() => {
-                refuse("--count, --max-variables and --seed", "apply only to `--format windows`")
-            }
+            _ if self.windows.are_given() => refuse(
+                "--count, --max-variables, --seed, --config and --set",
+                "apply only to `--format windows`",
+            ),
             _ => self.write_model(),
         }
     }
@@ -86,6 +87,10 @@ impl Export {
             let model = Cqm::new(&instance, &subproblem);
             let size = self.checked(model.size())?;
             target.write_seeking(|file| model.write(file)).map(|()| (size, "terms"))
+        } else if self.format == Format::Lp {
+            let model = Cqm::new(&instance, &subproblem);
+            let size = self.checked(model.lp_size())?;
+            target.write(|file| model.write_lp(file)).map(|()| (size, "terms"))
         } else if self.format == Format::Bqm {
             let model = QuboModel::new(&instance, &subproblem);
             let size = self.checked(model.size())?;
@@ -107,7 +112,7 @@ impl Export {
             Format::Nl if size.bytes > MOST_NONLINEAR_BYTES => format!(
                 "its model would take {gigabytes:.1} GB: it has a row for each city, of GEO or EXPLICIT distances and of the most items in a city"
             ),
-            _ if size.bytes > MOST_BYTES || has_too_many_terms => {
+            _ if size.bytes > ModelSize::MOST_BYTES || has_too_many_terms => {
                 format!("its model would have {} terms and take {gigabytes:.0} GB", size.terms)
             }
             _ => return Ok(size),

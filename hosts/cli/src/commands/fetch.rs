@@ -10,7 +10,7 @@ use crate::watch::quit_on_signal;
 
 #[derive(clap::Args)]
 pub struct Fetch {
-    /// Suites, such as gecco2019, or instances, such as a280_n279_uncorr_01
+    /// Suites, such as gecco2019, sets of cities, such as berlin52, or instances, such as a280_n279_uncorr_01
     #[arg(value_name = "SUITE|NAME", required = true)]
     wanted: Vec<String>,
     /// Take TSPLIB's .tsp or .tsp.gz files from here alone. Several are tried in turn [default: TSPLIB's site and two mirrors]

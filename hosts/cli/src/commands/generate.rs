@@ -20,7 +20,7 @@ pub struct Generate {
     /// Write this published instance, such as a280_n1395_uncorr-similar-weights_05, on the cities of --tsplib or of `bittp fetch`
     #[arg(long, value_name = "NAME", conflicts_with_all = ["cities", "items_per_city", "kind", "capacity_category", "seed"])]
     benchmark: Option<String>,
-    /// The price of a unit of time [default: one at which a full knapsack breaks even; with --benchmark, none, or from the cache the suite's]
+    /// The price of a unit of time [default: one at which a full knapsack breaks even; with --benchmark, the published one]
     #[arg(long, value_name = "R")]
     renting_ratio: Option<f64>,
     /// The number of items in each city but the first

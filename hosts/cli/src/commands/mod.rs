@@ -76,7 +76,7 @@ pub enum Command {
         after_help = "Example: bittp export examples/random100.ttp --format cqm --profit-min 50000 --out model.cqm"
     )]
     Export(export::Export),
-    /// Run a QUBO solver on exported windows, and set it against the controls
+    /// Run QUBO solvers on exported windows, and set them against each other and the controls
     #[command(
         after_help = "Example: bittp export examples/random100.ttp --format windows --count 60 --out windows\n         bittp solve-windows windows --set sampler.solver.type=tabu"
     )]

@@ -106,7 +106,7 @@ impl Solve {
         let instance = with_given_ratio(self.instance.read()?, self.renting_ratio)?;
         let mut runner = Runner::new(instance.into(), &layers, started)?;
         (runner.saves_history, runner.source) =
-            (self.history, Some(self.config.source(self.instance.path())));
+            (self.history, Some(self.config.source(self.instance.path(), &layers)));
         let starts = self.start.as_ref().map(|path| read_starts(path, &runner.instance)).transpose()?;
         let source = self.start.as_ref().map_or("--start".to_owned(), |path| path.display().to_string());
         runner.start_from(starts.unwrap_or_default(), &source)?;

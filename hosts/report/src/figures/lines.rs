@@ -112,3 +112,27 @@ pub fn progress(
     );
     Some(chart.finish("progress", caption))
 }
+
+/// Each series has the rising times to solution of its windows, infinite for those that it has not solved.
+pub fn solved_within(series: &[Series<Vec<f64>>]) -> Option<Figure> {
+    let curve = |times: &[f64]| {
+        let solved = (1..).zip(times).filter(|(_, secs)| secs.is_finite());
+        Vec::from_iter(
+            solved.map(|(count, secs)| (secs.max(1e-9), 100.0 * f64::from(count) / times.len() as f64)),
+        )
+    };
+    let mut points = Vec::from_iter(series.iter().flat_map(|one| curve(&one.data)));
+    points.extend([0.0, 100.0].map(|share| Some((points.first()?.0, share))).into_iter().flatten());
+    let mut chart = Chart::around(&points, ("seconds to solution", 5.0), ("windows, %", f64::INFINITY))?;
+    for one in series {
+        chart.steps(&curve(&one.data), f64::MAX, one.style);
+        chart.mark(&curve(&one.data), one.style);
+        chart.name(one.name, one.style, Key::MarkedLine);
+    }
+    Some(
+        chart.finish(
+            "time-to-solution",
+            "The share of the windows whose time to solution is at most so long.",
+        ),
+    )
+}

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use bittp_report::table::rounded_up;
 use bittp_runner::summary::counted;
+use bittp_statistics::median;
 
 use super::ranking::Record;
 use super::{Analysis, CaseResult, Effect, Finding};
@@ -32,7 +33,8 @@ impl<'a> Analysis<'a> {
         let (headline, told) = first.verdict();
         let mut grounds = Vec::from_iter(told.and_then(|effect| first.describe_power(effect)));
         grounds.extend(told.and_then(|effect| first.describe_instances(effect)));
-        let mut last = Vec::from_iter(first.describe_references().into_iter().chain(first.describe_gap()));
+        let closing = [first.describe_references(), first.describe_gap(), first.describe_times()];
+        let mut last = Vec::from_iter(closing.into_iter().flatten());
         for part in self.parts().filter(|&part| !std::ptr::eq(part, first) && part.has_a_question()) {
             last.push(format!("Those that search for the score are compared by it. {}", part.verdict().0));
         }
@@ -243,6 +245,22 @@ impl<'a> Analysis<'a> {
             counted(gaps.len() as u64, "instance"),
             self.name(best)
         ))
+    }
+
+    /// A sweep of types gives each its own defaults, which can differ much in the time that they take.
+    fn describe_times(&self) -> Option<String> {
+        let swept = self.ranking.order.iter().filter(|&&one| self.study.contenders[one].has_a_swept_type);
+        let time_of = |&one: &usize| {
+            let runs = self.cases.iter().flat_map(|case| &case.groups[one].runs);
+            let seconds = median(runs.filter_map(|run| run.seconds))?;
+            Some(format!(
+                "{seconds:.1$} s for {0}",
+                self.name(one),
+                (1.0 - seconds.log10().floor()).clamp(0.0, 4.0) as usize
+            ))
+        };
+        let times = swept.filter_map(time_of).reduce(|all, next| format!("{all}; {next}"))?;
+        Some(format!("The median run took {times}."))
     }
 
     fn describe_record(&self, first: usize, second: usize) -> String {

@@ -34,6 +34,16 @@ pub struct Control {
     /// Whether the QUBO solver does not say how many reads it makes, so that a run of it must show that first.
     #[serde(default)]
     pub has_measured_reads: bool,
+    /// The same for the most variables that it takes, which a program or a library may say only once it runs.
+    #[serde(default)]
+    pub has_measured_size: bool,
+}
+
+impl Control {
+    /// Whether it can only be planned after a run of the contender.
+    pub fn is_measured(&self) -> bool {
+        self.has_measured_reads || self.has_measured_size
+    }
 }
 
 /// A component, and the keys of the config that take it away.
@@ -131,6 +141,16 @@ impl Ablation<'_> {
         let StandIn { table: control, words, suffix } = stand_in;
         let has_measured_reads =
             child.kind == Kind::QuboSolver && !control.is_empty() && !control.contains_key("reads");
+        let is_loaded = |_: &Child, table: &Value| {
+            let has = |key| {
+                table.get(key).is_some_and(|value| value.as_array().is_none_or(|words| !words.is_empty()))
+            };
+            (has("command") || has("library")).then_some(1)
+        };
+        let has_measured_size = child.kind == Kind::QuboSolver
+            && !control.is_empty()
+            && !control.contains_key("max_variables")
+            && own_or_inner(child, table, &is_loaded).is_some();
         if let Removal::Delete(key) = &child.removal {
             let deleted = extended(parent, key);
             let (last, holder) = deleted.split_last()?;
@@ -168,6 +188,7 @@ impl Ablation<'_> {
             stand_in: words,
             has_assumed_start,
             has_measured_reads,
+            has_measured_size,
         };
         // A loaded plugin also goes by its script, library or function, with or without an ending.
         let words = child

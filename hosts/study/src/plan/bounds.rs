@@ -10,7 +10,7 @@ use bittp_report::Measure;
 use bittp_suites::{Row, own_box};
 use serde::{Deserialize, Serialize};
 
-use super::cases::Listed;
+use super::cases::{Listed, suite_of};
 use super::columns::INSTANCE;
 use super::file::{self, BoundsEntry, StudyFile};
 use super::source::{Place, Source};
@@ -90,7 +90,8 @@ impl<'a> Rules<'a> {
             Some((entry, place)) => resolve(entry, listed, place)?,
             None => vec![(BoundsRule::NonDominated, None); listed.len()],
         };
-        let needs_them = file.suite.is_some() || file.contenders.iter().any(|entry| entry.get_ref().record);
+        let needs_them = suite_of(file, source)?.is_some_and(|suite| suite.has_records)
+            || file.contenders.iter().any(|entry| entry.get_ref().record);
         let prefers_published =
             (demand.is_some() || given.is_none() && needs_them) && measure == Measure::Hypervolume;
         Ok(Self { stated, are_own, prefers_published, demand, cap: file::given(&file.max_points) })

@@ -5,8 +5,7 @@ use std::path::{Path, PathBuf};
 use bittp_core::problem::Instance;
 use bittp_files::InputError;
 use bittp_runner::instance_name;
-use bittp_suites::{Origin, Suite};
-use glob::Pattern;
+use bittp_suites::{Origin, Suite, matcher};
 use serde_json::json;
 
 use super::file::StudyFile;
@@ -20,12 +19,13 @@ pub struct Listed {
     origin: Origin,
     /// The study's, in place of the instance's own.
     renting_ratio: Option<f64>,
+    keeps_own_ratio: bool,
 }
 
 impl Listed {
     pub fn read(&self) -> Result<Instance, InputError> {
         let instance = self.origin.read()?;
-        let ratio = self.renting_ratio.or(instance.renting_ratio());
+        let ratio = self.renting_ratio.or(instance.renting_ratio().filter(|_| self.keeps_own_ratio));
         instance
             .with_renting_ratio(ratio)
             .map_err(|invalid| InputError::invalid(format!("renting_ratios of {}", self.name), invalid))
@@ -73,9 +73,15 @@ pub fn suite_of(file: &StudyFile, source: &Source) -> Result<Option<&'static Sui
 pub fn listed(file: &StudyFile, source: &Source) -> Result<Vec<Listed>, InputError> {
     let of_origin = |origin: Origin| {
         let name = if let Origin::File(path) = &origin { instance_name(path) } else { origin.to_string() };
-        Listed { renting_ratio: file.renting_ratios.get(&name).map(|ratio| *ratio.get_ref()), name, origin }
+        let has_a_record =
+            |suite: &Suite| suite.has_records && suite.rows.iter().any(|row| row.instance == name);
+        let keeps_own_ratio = !source.has_earlier_meaning
+            || matches!(origin, Origin::File(_))
+            || Suite::all().iter().any(has_a_record);
+        let renting_ratio = file.renting_ratios.get(&name).map(|ratio| *ratio.get_ref());
+        Listed { renting_ratio, keeps_own_ratio, name, origin }
     };
-    let rows = suite_of(file, source)?.into_iter().flat_map(|suite| &suite.rows);
+    let rows = suite_of(file, source)?.into_iter().flat_map(|suite| &*suite.rows);
     let mut found: Vec<Listed> = rows
         .filter_map(|row| Origin::named(&row.instance))
         .map(|origin| origin.map(of_origin))
@@ -106,20 +112,21 @@ pub fn listed(file: &StudyFile, source: &Source) -> Result<Vec<Listed>, InputErr
             "correct its name",
         ));
     }
-    picked(found, file, source)
+    let mut picked = picked(found, file, source)?;
+    if let Some(sample) = &file.sample {
+        let drawn = sample.get_ref().draw(&Vec::from_iter(picked.iter().map(|one| one.name.as_str())));
+        let drawn = drawn.map_err(|(cause, fix)| source.error(sample, format!("sample: {cause}"), fix))?;
+        picked = drawn.into_iter().map(|place| picked[place].clone()).collect();
+    }
+    Ok(picked)
 }
 
 /// The instances that the key `only` leaves.
 fn picked(mut all: Vec<Listed>, file: &StudyFile, source: &Source) -> Result<Vec<Listed>, InputError> {
-    let pattern_of = |given: &toml::Spanned<String>| {
-        let pattern = Pattern::new(given.get_ref())
-            .ok()
-            .filter(|pattern| all.iter().any(|one| pattern.matches(&one.name)));
-        let fix = "write it as in `a280_*`; `bittp suites` lists the suites' instances";
-        pattern
-            .ok_or_else(|| source.error(given, format!("only: `{given}` matches none of the instances"), fix))
-    };
-    let patterns: Vec<Pattern> = file.only.iter().map(pattern_of).collect::<Result<_, _>>()?;
-    all.retain(|one| patterns.is_empty() || patterns.iter().any(|pattern| pattern.matches(&one.name)));
+    let names = Vec::from_iter(all.iter().map(|one| one.name.as_str()));
+    let is_kept =
+        matcher(&names, &Vec::from_iter(file.only.iter().map(|pattern| pattern.get_ref().as_str())))
+            .map_err(|(index, cause, fix)| source.error(&file.only[index], cause, fix))?;
+    all.retain(|one| is_kept(&one.name));
     Ok(all)
 }

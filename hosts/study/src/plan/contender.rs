@@ -33,6 +33,8 @@ pub struct Variant<'a> {
     pub method: Method,
     /// Keys of the config, or placeholders of the command.
     pub settings: Vec<(String, Value)>,
+    /// The components whose `type` its sweep sets.
+    pub swept_types: Vec<String>,
     pub budget: Option<BudgetConfig>,
     pub seeds: Arc<[u32]>,
     pub depends_on: Arc<[PathBuf]>,
@@ -159,6 +161,8 @@ pub fn variants<'a>(
             .map(|((key, value), (_, all))| (key.clone(), fit_to_publish(key, value, all, place)))
             .collect();
         let (name, full_name) = (named(&shown), named(&chosen));
+        let swept_types =
+            chosen.iter().filter_map(|(key, _)| Some(key.strip_suffix(".type")?.to_owned())).collect();
         let mut settings = [leaves(&entry.set), chosen].concat();
         if settings.iter().any(|(key, _)| key == "seed") {
             return Err(wrong("sets `seed`", "use `seeds`"));
@@ -170,6 +174,7 @@ pub fn variants<'a>(
             full_name,
             method: method.clone(),
             settings,
+            swept_types,
             budget,
             seeds: seeds.clone(),
             depends_on: depends_on.clone(),

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use bittp_config::BudgetConfig;
 use bittp_core::quality::Bounds;
+use bittp_suites::Sample;
 use serde::{Deserialize, Serialize};
 use toml::{Spanned, Table};
 
@@ -20,6 +21,7 @@ pub struct StudyFile {
     pub suite: Option<Spanned<String>>,
     #[serde(default)]
     pub only: Vec<Spanned<String>>,
+    pub sample: Option<Spanned<Sample>>,
     #[serde(default)]
     pub renting_ratios: BTreeMap<String, Spanned<f64>>,
     pub measure: Option<Spanned<String>>,

@@ -39,6 +39,8 @@ pub(crate) struct Contender {
     pub algorithm: Option<String>,
     #[serde(default)]
     pub has_rounds: bool,
+    #[serde(default)]
+    pub has_a_swept_type: bool,
     /// The components that are taken away, if not all are.
     #[serde(default)]
     pub ablated: Vec<String>,

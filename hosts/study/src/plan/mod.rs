@@ -112,7 +112,7 @@ impl Study {
         out: &Path,
         program: &Program,
     ) -> Result<Self, InputError> {
-        Self::of(Source { name: "study".into(), text, folder, is_a_file: false }, out, program)
+        Self::of(Source { name: "study".into(), text, folder, ..Source::default() }, out, program)
     }
 
     fn of(source: Source, out: &Path, program: &Program) -> Result<Self, InputError> {
@@ -151,6 +151,7 @@ impl Study {
         let contender = |(variant, control): (&Variant, _)| Contender {
             name: variant.name.clone(),
             ablated: variant.ablated.clone().unwrap_or_default(),
+            has_a_swept_type: !variant.swept_types.is_empty(),
             is_for_the_score: matches!(variant.method, Method::Scores(_)),
             control,
             ..Contender::default()
@@ -280,12 +281,19 @@ impl Study {
     ) -> Result<Works, InputError> {
         let (mut variant, mut is_deferred) = (variant.clone(), false);
         if let Some(control) =
-            self.contenders[contender].control.as_ref().filter(|control| control.has_measured_reads)
+            self.contenders[contender].control.as_ref().filter(|control| control.is_measured())
         {
             let originals = self.runs.iter().filter(|run| (run.case, run.contender) == (case, control.of));
             match reads::measured(originals.filter_map(Run::task), &control.key, &self.root) {
-                Reads::Counted(reads) => {
-                    variant.settings.push((format!("{}.reads", control.key), reads.into()))
+                Reads::Counted(reads, most) => {
+                    let options = [
+                        ("reads", control.has_measured_reads.then_some(reads)),
+                        ("max_variables", most.filter(|_| control.has_measured_size)),
+                    ];
+                    let setting = |(key, value): (_, Option<i64>)| {
+                        Some((format!("{}.{key}", control.key), value?.into()))
+                    };
+                    variant.settings.extend(options.into_iter().filter_map(setting));
                 }
                 Reads::Awaited => is_deferred = true,
                 Reads::Uncounted => {}
@@ -296,15 +304,18 @@ impl Study {
 
     /// Takes in what finished runs have shown, and says whether that can have changed anything. Only the new tasks are then due.
     pub(crate) fn plan_again(&mut self) -> Result<bool, InputError> {
-        if !self.controls().any(|(_, control)| control.has_measured_reads) {
+        if !self.controls().any(|(_, control)| control.is_measured()) {
             return Ok(false);
         }
         let tried: HashSet<PathBuf> =
             self.tasks().filter(|task| !task.is_deferred).map(|task| task.key.clone()).collect();
-        let inputs = std::mem::take(&mut self.inputs);
-        *self = Self { inputs, ..Self::of(self.source.clone(), &self.root, &self.program)? };
+        *self = self.planned_from(self.source.clone())?;
         self.tasks_mut().for_each(|task| task.is_deferred |= tried.contains(&task.key));
         Ok(true)
+    }
+
+    fn planned_from(&self, source: Source) -> Result<Self, InputError> {
+        Ok(Self { inputs: self.inputs.clone(), ..Self::of(source, &self.root, &self.program)? })
     }
 
     /// A published result may be missing for some instances. One that is missing for all is a mistake.

@@ -55,7 +55,8 @@ pub fn record(variant: &Variant, case: &Case) -> Result<Works, InputError> {
         Some(ratio) => Row::for_the_score(&case.fingerprint, ratio),
         None => Row::for_the_front(&case.fingerprint),
     };
-    let Some(row) = row.filter(|row| row.is_published) else {
+    let Some((row, record)) = row.filter(|row| row.is_published).and_then(|row| Some((row, row.record?)))
+    else {
         return Ok(vec![(None, Work::Absent("no record is published for it".into()))]);
     };
     if case.renting_ratio.is_none()
@@ -67,5 +68,5 @@ pub fn record(variant: &Variant, case: &Case) -> Result<Works, InputError> {
         );
         return Err(variant.place.error(cause, "remove `bounds` and `max_points`, or this contender"));
     }
-    Ok(vec![(None, Work::PublishedValue(row.record))])
+    Ok(vec![(None, Work::PublishedValue(record))])
 }

@@ -1,4 +1,4 @@
-//! The reads of a QUBO solver that does not state them, as a finished run has counted them.
+//! The reads and the size of a QUBO solver that does not state them, as a finished run has recorded them.
 
 use std::path::Path;
 
@@ -12,7 +12,8 @@ pub enum Reads {
     Awaited,
     /// The run gave the solver no QUBO, or is of a release that did not count.
     Uncounted,
-    Counted(i64),
+    /// With the most variables that the solver takes, if it has a limit.
+    Counted(i64, Option<i64>),
 }
 
 /// Of the solver at `key` in the config, in the first of `tasks` that has succeeded. `root` is the study's folder.
@@ -27,6 +28,7 @@ pub fn measured<'a>(tasks: impl Iterator<Item = &'a Task>, key: &str, root: &Pat
         .iter()
         .find(|one| one.qubos > 0 && format!("{key}.").starts_with(&format!("{}.", one.key)));
     counted.map_or(Reads::Uncounted, |one| {
-        Reads::Counted((one.samples.div_ceil(one.qubos) as i64).clamp(1, MOST_READS))
+        let most = one.max_variables.map(|most| most.min(1_000_000_000) as i64);
+        Reads::Counted((one.samples.div_ceil(one.qubos) as i64).clamp(1, MOST_READS), most)
     })
 }

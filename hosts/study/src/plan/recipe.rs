@@ -87,7 +87,7 @@ impl Setup {
         let (layers, flag, written, folder) = match &variant.method {
             Method::Config(path) => {
                 let (layers, flag) =
-                    (Preset::DEFAULT.layers()?.file(path)?, format!("--config={}", path.display()));
+                    (Preset::with_file(None, Some(path))?, format!("--config={}", path.display()));
                 let written: Option<Value> = toml::from_str(&read_text(path)?).ok();
                 (layers, flag, json!(written), path.parent().unwrap_or(path))
             }
@@ -97,9 +97,20 @@ impl Setup {
             }
             _ => unreachable!("only presets and configs are solved"),
         };
-        let layers =
-            settings.iter().try_fold(layers, |layers, setting| layers.set(&place.name(), setting))?;
-        Ok(Self { layers, flag, written, settings, folder: folder.to_owned() })
+        let with = |settings: &[String]| {
+            settings.iter().try_fold(layers.clone(), |layers, setting| layers.set(&place.name(), setting))
+        };
+        let resolved = |settings: &[String]| Some(json!(with(settings).ok()?.build(None).ok()?));
+        // Another type drops the options that were there. So must the same type, unless it needs them, as a plugin needs its command.
+        for component in variant.swept_types.iter().filter(|_| !place.source.has_earlier_meaning) {
+            let sets_type = |setting: &String| setting.starts_with(&format!("{component}.type="));
+            let mut fresh = settings.clone();
+            fresh.insert(settings.iter().position(sets_type).unwrap_or_default(), format!("{component}=0"));
+            if resolved(&fresh).is_some_and(|config| Some(config) != resolved(&settings)) {
+                settings = fresh;
+            }
+        }
+        Ok(Self { layers: with(&settings)?, flag, written, settings, folder: folder.to_owned() })
     }
 }
 

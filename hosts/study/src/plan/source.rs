@@ -14,6 +14,9 @@ pub struct Source {
     pub folder: PathBuf,
     /// False for a study that was given in Python, whose lines the user has never seen.
     pub is_a_file: bool,
+    /// Whether to read it as it was for runs that are stored: only an instance with a record had a published renting ratio, and a
+    /// swept type kept the options that the config gave it.
+    pub has_earlier_meaning: bool,
 }
 
 /// A place in the study file.
@@ -30,7 +33,13 @@ impl Source {
             .ok()
             .and_then(|path| Some(path.parent()?.to_owned()))
             .unwrap_or_default();
-        Ok(Self { name: path.display().to_string(), text, folder, is_a_file: true })
+        Ok(Self {
+            name: path.display().to_string(),
+            text,
+            folder,
+            is_a_file: true,
+            has_earlier_meaning: false,
+        })
     }
 
     /// Where a path in the study leads.

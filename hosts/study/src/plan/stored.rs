@@ -1,11 +1,11 @@
-//! The controls that a finished study was made with. They follow from the presets of its day, so today's plan may have others.
+//! What a finished study was made with. Its controls and its defaults were those of its day, so today's plan may have others.
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
-use super::{Contender, Control, NO_RESULT, Run, Study, Work};
+use super::{Contender, Control, NO_RESULT, Run, Source, Study, Work};
 use crate::files::{RECORD_FILE, is_within, read_json, read_regular};
 
 /// What the last report was made of.
@@ -76,6 +76,22 @@ impl Stored {
 }
 
 impl Study {
+    /// Reads the study's file with [its earlier meaning](Source::has_earlier_meaning), if more of the stored runs are then its own.
+    pub(crate) fn take_stored_meaning(&mut self) {
+        let Some(stored) = Stored::of_record(&self.root).or_else(|| Stored::of_report(&self.root)) else {
+            return;
+        };
+        let keys: HashSet<&PathBuf> = stored.keys.values().collect();
+        let found = |study: &Self| study.tasks().filter(|task| keys.contains(&task.key)).count();
+        if found(self) < keys.len()
+            && let Ok(earlier) =
+                self.planned_from(Source { has_earlier_meaning: true, ..self.source.clone() })
+            && found(&earlier) > found(self)
+        {
+            *self = earlier;
+        }
+    }
+
     /// Puts the stored controls of each contender in the place of today's, if they are others. They cannot be run, so with
     /// `must_be_whole` they are taken only where they have every run.
     pub(crate) fn take_stored_controls(&mut self, must_be_whole: bool) {
@@ -135,7 +151,12 @@ impl Study {
             Some(Run { work: Work::Task(Box::new(task)), ..*run })
         };
         let contender = |(name, _, control): &(String, String, Control)| {
-            let control = Some(Control { of: index, has_measured_reads: false, ..control.clone() });
+            let control = Some(Control {
+                of: index,
+                has_measured_reads: false,
+                has_measured_size: false,
+                ..control.clone()
+            });
             (
                 Contender { name: name.clone(), control, ..rival.clone() },
                 runs.iter().filter_map(|run| run_of(name, run)).collect(),

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use rand::{RngExt, SeedableRng};
 
-pub use benchmark::benchmark_instance;
+pub use benchmark::{benchmark_instance, has_published_cities};
 pub use goods::KnapsackKind;
 use goods::{assemble, bundle};
 

@@ -6,11 +6,12 @@
 use std::ffi::c_char;
 
 use bittp_core::abi::{
-    self, Additions, Additions2, Call, Details, Host, PlanDetails, Point, SolutionIds, WholeHost, read_text,
-    slice,
+    self, Additions, Additions2, Additions3, Call, Details, Form, Host, PlanDetails, Point, SolutionIds,
+    WholeHost, read_text, slice,
 };
 use bittp_core::plugin::Cost;
 use bittp_core::prelude::*;
+use bittp_core::problem::Forms;
 use serde_json::{Map, Value};
 
 use super::declared::Declared;
@@ -50,6 +51,7 @@ pub static HOST: WholeHost = WholeHost {
         count_child,
     },
     additions_2: Additions2 { mark_auxiliary, declare_charges, reserve },
+    additions_3: Additions3 { declare_forms, form, put_form },
 };
 
 /// The host's side of one call.
@@ -63,11 +65,13 @@ pub struct Exchange<'a, 'run> {
     pub variables: usize,
     /// The details of the call's subproblem.
     pub details: Details,
+    pub form: Form,
     /// The alternatives of each subproblem of the last round.
     pub alternatives: &'a [Vec<Point>],
     pub plan: PlanDetails,
     pub declared: Option<Declared>,
     pub may_charge: bool,
+    pub takes: Forms,
     answer: Answer,
     first_error: Option<PluginError>,
 }
@@ -85,10 +89,12 @@ impl<'a> Exchange<'a, '_> {
             context: None,
             variables: 0,
             details: Details::NONE,
+            form: Form::default(),
             alternatives: &[],
             plan: PlanDetails::default(),
             declared: None,
             may_charge: false,
+            takes: Forms::NONE,
             answer: Answer::default(),
             first_error: None,
         }
@@ -353,4 +359,25 @@ unsafe extern "C" fn reserve(call: *const Call, secs: f64) -> bool {
     let mut fits = false;
     unsafe { with_context(call, |context| fits = context.reserve(secs)) };
     fits
+}
+
+unsafe extern "C" fn declare_forms(call: *const Call, time_cap: bool, reference: bool) {
+    let work = |exchange: &mut Exchange| {
+        exchange.takes = Forms { time_cap, reference };
+        Ok(())
+    };
+    unsafe { alone(call, work) }
+}
+
+unsafe extern "C" fn form(call: *const Call) -> Form {
+    unsafe { shared(call) }.form
+}
+
+unsafe extern "C" fn put_form(call: *const Call, given: *const Form) {
+    let work = |exchange: &mut Exchange| {
+        let last = exchange.answer.subproblems.last_mut().ok_or("it gave a form before any subproblem")?;
+        unsafe { given.as_ref() }.ok_or("it gave NULL as a form")?.read_into(last);
+        Ok(())
+    };
+    unsafe { alone(call, work) }
 }

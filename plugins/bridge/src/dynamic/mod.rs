@@ -127,14 +127,14 @@ impl Link for Dynamic {
         let mut session = self.session(kind, plan)?;
         // Only a check with the instance can say all.
         let checked = session.check(plan)?;
-        let Claims { uses_bands, calls_in_flight, may_charge, .. } = checked.claims;
+        let Claims { uses_bands, calls_in_flight, may_charge, takes, .. } = checked.claims;
         let mut declared = session.open(plan)?.unwrap_or(checked);
         let whole = Subproblem::weighted(1.0, 1.0);
         let posed = plan.instance.filter(|_| kind == Kind::Sampler).map(|instance| (instance, &whole));
         let is_priced =
             matches!(kind, Kind::Sampler | Kind::QuboSolver) && self.remote_work(posed, 4).is_some();
         let may_charge = may_charge || is_priced;
-        declared.claims = Claims { uses_bands, calls_in_flight, may_charge, ..declared.claims };
+        declared.claims = Claims { uses_bands, calls_in_flight, may_charge, takes, ..declared.claims };
         if let Some(options) = declared.options.take() {
             self.options.declared = options.into();
         }

@@ -9,11 +9,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use bittp_core::abi::{
-    self, Call, Component, Details, EstimateFunction, FlatInstance, FlatSolution, Needs, Point, SolutionIds,
-    c_text,
+    self, Call, Component, Details, EstimateFunction, FlatInstance, FlatSolution, Form, Needs, Point,
+    SolutionIds, c_text,
 };
 use bittp_core::plugin::Estimate;
 use bittp_core::prelude::*;
+use bittp_core::problem::Forms;
 use serde_json::{Map, Value};
 
 use super::callbacks::{Exchange, HOST};
@@ -76,6 +77,7 @@ impl Session {
     ) -> Option<Estimate> {
         let (ids, mut work) = (SolutionIds::default(), abi::Estimate::default());
         let mut exchange = Exchange::new(&self.options, posed.map(|(instance, _)| instance), &ids);
+        exchange.form = posed.map(|(_, subproblem)| Form::of(subproblem)).unwrap_or_default();
         let mut ask = |view: *const abi::Subproblem, details| {
             exchange.details = details;
             unsafe { function(&mut self.blank_call(&mut exchange), view, variables, &mut work) }
@@ -105,6 +107,9 @@ impl Session {
         let mut declared = exchange.declared.take();
         if exchange.may_charge {
             declared.get_or_insert_default().claims.may_charge = true;
+        }
+        if exchange.takes != Forms::NONE {
+            declared.get_or_insert_default().claims.takes = exchange.takes;
         }
         let failed = |error| format!("the plugin failed: {error}");
         match exchange.finish().map_err(|error| error.downcast::<Refusal>()) {
@@ -178,6 +183,7 @@ impl ComponentCopy {
         exchange.context = Some(context);
         match &request {
             Request::Solve(qubo) => exchange.variables = qubo.variable_count(),
+            Request::Sample(posed) | Request::Refine(posed, _) => exchange.form = Form::of(posed),
             Request::NextRound(state) => exchange.alternatives = &state.alternatives,
             _ => {}
         }

@@ -127,6 +127,7 @@ impl Wait<'_> {
                 Message::Answer(reply) => {
                     context.count_steps(reply.steps);
                     context.spend(reply.cost);
+                    reply.seconds.inspect(|&secs| context.count_work(secs));
                     for (key, &Counted { calls, seconds, steps, gains }) in &reply.children {
                         let usage = Usage { calls, seconds, steps, gains, ..Usage::default() };
                         count_child(key, usage, context)?;

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use bittp_core::abi::{Point, SolutionIds, demand_name, demand_named};
 use bittp_core::plugin::{Cost, Kind};
 use bittp_core::prelude::*;
+use bittp_core::problem::ReferencePoint;
 use rand::RngExt;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
@@ -120,6 +121,8 @@ fn subproblem(posed: &Subproblem, is_revised: bool) -> Value {
         time_weight,
         profit_weight,
         band,
+        time_cap,
+        reference,
         frozen,
         starts,
         donors,
@@ -136,6 +139,9 @@ fn subproblem(posed: &Subproblem, is_revised: bool) -> Value {
         "starts": starts.iter().map(solution).collect::<Value>(),
         "effort": effort,
     });
+    // Only a plugin that says it takes them gets these two.
+    time_cap.inspect(|&cap| fields["time_cap"] = cap.into());
+    reference.inspect(|point| fields["reference"] = json!([point.time, point.profit]));
     if is_revised {
         fields["demand"] = demand_name(*demand).into();
         fields["donors"] = donors.iter().map(solution).collect();
@@ -248,6 +254,8 @@ struct Posed {
     time_weight: f64,
     profit_weight: f64,
     band: Option<[u64; 2]>,
+    time_cap: Option<f64>,
+    reference: Option<[f64; 2]>,
     #[serde(default)]
     starts: Vec<Given>,
     effort: Option<f64>,
@@ -262,8 +270,19 @@ struct Posed {
 
 impl Posed {
     fn read(self, ids: &SolutionIds, instance: &Instance) -> Result<Subproblem, PluginError> {
-        let Self { time_weight, profit_weight, band, starts, effort, demand, donors, perturbed, auxiliary } =
-            self;
+        let Self {
+            time_weight,
+            profit_weight,
+            band,
+            time_cap,
+            reference,
+            starts,
+            effort,
+            demand,
+            donors,
+            perturbed,
+            auxiliary,
+        } = self;
         let solutions = |given| -> Result<_, PluginError> {
             Ok(read_all(given, ids, instance)?.iter().map(|one| one.solution().clone()).collect())
         };
@@ -271,6 +290,8 @@ impl Posed {
             time_weight,
             profit_weight,
             band: band.map(|[min, max]| ProfitBand { min, max }),
+            time_cap,
+            reference: reference.map(|[time, profit]| ReferencePoint { time, profit }),
             frozen: None,
             demand: demand.as_deref().map(demand_named).transpose()?.unwrap_or_default(),
             starts: solutions(starts)?,
@@ -302,6 +323,7 @@ pub struct Reply {
     taken: Option<bool>,
     states: Option<Vec<Vec<u8>>>,
     pub steps: u64,
+    pub seconds: Option<f64>,
     pub cost: Cost,
     pub children: BTreeMap<String, Counted>,
 }

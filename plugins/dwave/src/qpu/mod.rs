@@ -103,6 +103,11 @@ impl QuboSolver for Qpu {
         Ok(self.embedder.cliques(solver, usize::MAX, 1)?[0].len())
     }
 
+    /// The largest clique has the longest chains, which break most often.
+    fn wants_its_largest(&self) -> bool {
+        false
+    }
+
     fn reads(&self) -> Option<u64> {
         Some(u64::from(self.reads) * self.jobs_each())
     }

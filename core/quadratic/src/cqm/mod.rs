@@ -1,5 +1,7 @@
 //! A subproblem as the paper's constrained quadratic model (27).
 
+mod lp;
+
 use std::io::{self, Write};
 
 use bittp_core::problem::{Instance, Item, Subproblem};
@@ -105,14 +107,7 @@ impl<'a> Cqm<'a> {
         self.write_objective(&mut archive)?;
 
         for &constraint in &self.constraints {
-            let (label, sense, limit) = match constraint {
-                Constraint::Slot(slot) => (format!("position_{}", slot + 2), "==", 1),
-                Constraint::City(index) => (format!("city_{}", index + 2), "==", 1),
-                Constraint::Capacity => ("capacity".into(), "<=", self.instance.thief().capacity),
-                Constraint::ProfitMin(least) => ("profit_min".into(), ">=", least),
-                Constraint::ProfitMax(most) => ("profit_max".into(), "<=", most),
-                Constraint::Ceiling(position, ceiling) => (format!("load_{}", position + 1), "<=", ceiling),
-            };
+            let (label, sense, limit) = self.describe(constraint);
             let member = |name: &str| format!("constraints/\"{label}\"/{name}");
             archive.start_file(member("lhs"), stored)?;
             let (linear, (_, pair_count)) = (self.linear(constraint), self.shape(constraint));
@@ -131,23 +126,41 @@ impl<'a> Cqm<'a> {
         archive.finish()?.flush()
     }
 
+    fn describe(&self, constraint: Constraint) -> (String, &'static str, u64) {
+        match constraint {
+            Constraint::Slot(slot) => (format!("position_{}", slot + 2), "==", 1),
+            Constraint::City(index) => (format!("city_{}", index + 2), "==", 1),
+            Constraint::Capacity => ("capacity".into(), "<=", self.instance.thief().capacity),
+            Constraint::ProfitMin(least) => ("profit_min".into(), ">=", least),
+            Constraint::ProfitMax(most) => ("profit_max".into(), "<=", most),
+            Constraint::Ceiling(position, ceiling) => (format!("load_{}", position + 1), "<=", ceiling),
+        }
+    }
+
     fn item_variable(&self, item: usize) -> usize {
         self.tour.cities.len().pow(2) + item
     }
 
     fn write_objective(&self, out: &mut impl Write) -> io::Result<()> {
+        let (linear, pair_count) = (self.objective_linear(), self.tour.leg_pair_count());
+        write_expression(out, "ObjectiveView", &linear, pair_count, |sink| self.objective_pairs(sink))
+    }
+
+    fn objective_linear(&self) -> Vec<(usize, f64)> {
         let free = self.tour.cities.len();
         let ends = (0..free * free).map(|variable| self.tour.end_cost(variable));
         let rewards = self.instance.items().iter().map(|item| -self.profit_weight * item.profit as f64);
-        let linear: Vec<(usize, f64)> = ends.chain(rewards).enumerate().collect();
-        write_expression(out, "ObjectiveView", &linear, self.tour.leg_pair_count(), |sink| {
-            for (slot, to) in (1..free).flat_map(|slot| (0..free).map(move |to| (slot, to))) {
-                for from in (0..free).filter(|&from| from != to) {
-                    sink(slot * free + to, (slot - 1) * free + from, self.tour.leg_cost(slot, from, to))?;
-                }
+        ends.chain(rewards).enumerate().collect()
+    }
+
+    fn objective_pairs(&self, sink: &mut TermSink) -> io::Result<()> {
+        let free = self.tour.cities.len();
+        for (slot, to) in (1..free).flat_map(|slot| (0..free).map(move |to| (slot, to))) {
+            for from in (0..free).filter(|&from| from != to) {
+                sink(slot * free + to, (slot - 1) * free + from, self.tour.leg_cost(slot, from, to))?;
             }
-            Ok(())
-        })
+        }
+        Ok(())
     }
 
     /// The numbers of variables and of quadratic terms.
