@@ -41,7 +41,7 @@ def of_component(key: str, table: Any, kind: str) -> Iterator[Parameter]:
 
 
 def of_options(outer: str, table: dict[str, Any], options: list[dict[str, Any]]) -> Iterator[Parameter]:
-    """Options that are unset stay so."""
+    """Options that are unset stay so, and so do steps that are off."""
     for option in options:
         key, value = f"{outer}.{option['name']}", table.get(option["name"])
         if isinstance(value, dict) and option["name"] in KINDS:
@@ -50,7 +50,8 @@ def of_options(outer: str, table: dict[str, Any], options: list[dict[str, Any]])
             yield from of_options(key, value, option["options"])
         elif isinstance(value, list) and option["options"]:
             for index, entry in enumerate(value):
-                yield from of_options(f"{key}.{index}", entry, option["options"])
+                if entry.get("probability") != 0:
+                    yield from of_options(f"{key}.{index}", entry, option["options"])
         elif value is not None and option["choices"]:
             yield Parameter(key, value, None, option["choices"])
         elif isinstance(value, int | float) and value > 0 and option["range"]:

@@ -19,6 +19,7 @@ import steps
 import survey
 import tables
 import threads
+import unseen
 import windows
 from measure import REPOSITORY, Bench, instance_file, suite
 from tables import Case
@@ -35,6 +36,8 @@ SECTIONS = [
     "sprint",
     "survey",
     "score",
+    "unseen",
+    "long",
     "steps",
     "field",
     "baselines",
@@ -98,6 +101,8 @@ def main() -> None:
         "sprint": lambda: tables.sprint(bench, cases),
         "survey": lambda: survey.survey(bench, arguments.survey, scratch),
         "score": lambda: score.scores(bench, scratch),
+        "unseen": lambda: unseen.short_runs(bench, scratch),
+        "long": lambda: unseen.long_runs(bench, scratch),
         "steps": lambda: steps.steps(scratch),
         "field": lambda: field.field(scratch),
         "baselines": published_means.beside_the_published,

@@ -13,7 +13,7 @@ from typing import Any
 from measure import PROGRAM
 from tables import table
 
-SECONDS = 60
+SECONDS = 10
 #: The mean scores of S5 and CoCo. The sets of up to 3,000 cities take the kinds of items in turn.
 SCORES = {
     "eil76_n75_bounded-strongly-corr_01": (4_109, 4_109),

@@ -8,7 +8,7 @@ from statistics import mean
 from measure import Bench, instance_file, suite
 from tables import table
 
-LIMITS = [0.6, 6, 60]
+LIMITS = [0.6, 3]
 
 
 def scores(bench: Bench, scratch: Path) -> str:

@@ -41,7 +41,7 @@ def test_a_step_is_a_function_a_name_or_a_component_and_has_a_row(small):
     search = memetic(
         bittp.step(sampler=mine),
         bittp.step(refiner="two-opt", share=0.5),
-        bittp.step(refiner=bittp.refiner(lambda posed, start, context, by: start, by=2), probability=0),
+        bittp.step(refiner=bittp.refiner(lambda posed, start, context, by: start, by=2), probability=1e-12),
         {"sampler": "none"},
     )
     record = bittp.solve(small, sampler=search, rounds=2).record

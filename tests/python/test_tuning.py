@@ -65,5 +65,5 @@ def test_irace_runs_the_scenario(monkeypatch):
     done = subprocess.run([tool("Rscript"), "-e", script], cwd="irace", capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     _, *switches = done.stdout.split("as commandlines")[1].splitlines()[1].split()
-    assert len(switches) == 6
+    assert len(switches) == 5
     Program().run(f"solve {names[0]} --preset score --rounds 1 --dry-run {' '.join(switches)}")

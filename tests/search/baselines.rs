@@ -204,6 +204,18 @@ fn the_presets_come_near_the_truth_with_no_component_of_ours() {
 }
 
 #[test]
+fn wsm_draws_its_weights_from_the_chosen_distribution() {
+    let desk = Desk::new();
+    desk.write("made.ttp", text_of(&generated(30, 2)));
+    let flags = "--preset wsm --rounds 2 --set sampler.two_opt=false --set sampler.flip_probability=0";
+    let [never, seldom, mostly] = ["normal=[0,0]", "beta=[20,20]", "beta=[20,1]"].map(|distribution| {
+        let record = desk.solve("made.ttp", &format!("{flags} --set sampler.{distribution}"));
+        record["front"]["richest"]["profit"].as_u64().unwrap()
+    });
+    assert!(never == 0 && 0 < seldom && seldom < mostly, "{never} {seldom} {mostly}");
+}
+
+#[test]
 fn the_refiners_work_as_steps() {
     let desk = Desk::new();
     desk.write("made.ttp", text_of(&generated(40, 6)));

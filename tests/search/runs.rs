@@ -75,14 +75,15 @@ fn every_combination_runs_from_a_config_or_is_refused_with_its_reason() {
                     let built = default.clone().text("run.toml", &text).unwrap().build(Some(&instance));
                     let has_no_weights =
                         |name| scalarizer == "epsilon-constraint" && NEED_WEIGHTS.contains(&name);
+                    // A Tchebycheff distance is solved as a sequence of bands, where the sampler takes them.
+                    let has_bands = scalarizer == "epsilon-constraint"
+                        || scalarizer == "tchebycheff" && !NEED_WEIGHTS.contains(&sampler);
                     let reasons: &[&str] = match (sampler, linearize) {
                         _ if has_no_weights(sampler) => &["cannot aim at a profit band"],
                         ("leap-hybrid", false) => &["only quadratic"],
                         ("leap-nonlinear", true) => &["no use for frozen speeds"],
                         _ if has_no_weights(refiner) => &["cannot aim at a profit band"],
-                        _ if refiner == "lea" && scalarizer != "epsilon-constraint" => {
-                            &["run.toml:3", "has no bands"]
-                        }
+                        _ if refiner == "lea" && !has_bands => &["run.toml:3", "has no bands"],
                         _ => &[],
                     };
                     match built {

@@ -76,12 +76,13 @@ fn row<'a>(output: &'a RunOutput, key: &str) -> &'a ComponentRecord {
 #[test]
 fn each_step_has_a_row_with_its_calls_and_gains() {
     let output = solve(
-        "{ type = 'memetic', steps = [{ sampler = { type = 'none' } }, { refiner = { type = 'two-opt' }, probability = 0 }, \
-         { sampler = { type = 'annealing' } }] }",
+        "{ type = 'memetic', steps = [{ sampler = { type = 'none' } }, { refiner = { type = 'two-opt' }, probability = 1e-12 }, \
+         { sampler = { type = 'annealing' } }, { refiner = { type = 'or-opt' }, probability = 0 }] }",
     );
     let rows =
         ["0.sampler", "1.refiner", "2.sampler"].map(|key| row(&output, &format!("sampler.steps.{key}")));
     assert!(rows.iter().all(|row| row.within.as_deref() == Some("memetic")));
+    assert!(output.record.components.iter().all(|component| component.name != "or-opt"));
     // The first round's call is for the shortest tour, and takes no step.
     let whole = row(&output, "sampler");
     assert_eq!(rows.map(|row| row.calls), [whole.calls - 1, 0, whole.calls - 1]);
@@ -171,7 +172,7 @@ fn the_printed_steps_and_the_released_options_give_the_same_search() {
     assert_eq!(usual, front("--config printed.toml"));
     for (released, listed) in [
         ("sampler.reroute_probability=0.1", "sampler.steps.1.probability=0.1"),
-        ("sampler.recombine=false", "sampler.steps.0.probability=0"),
+        ("sampler.recombine=true", "sampler.steps.0.probability=1"),
         (
             "sampler.moves_per_city=20",
             "sampler.steps.2.sampler.moves_per_city=20 --set sampler.steps.1.sampler.mending_moves_per_city=10",

@@ -4,7 +4,7 @@ use bittp_core::plugin::Workbench;
 use bittp_core::prelude::*;
 use bittp_core::problem::{Metric, Thief};
 use bittp_core::search::tsp::Crossover;
-use bittp_core::toolkit::{short_tour, shortest_tours};
+use bittp_core::toolkit::{chained_lin_kernighan, short_tour, shortest_tours};
 use proptest::prelude::*;
 use rand::seq::SliceRandom;
 
@@ -35,6 +35,17 @@ fn grid(side: u32) -> impl Iterator<Item = (u32, u32)> + Clone {
 #[test]
 fn a_grid_full_of_ties_is_solved() {
     assert_eq!(solve(grid(34)), [11_560.0; 2]);
+}
+
+#[test]
+fn one_kick_per_city_brings_the_baselines_tours_near_the_shortest() {
+    let instance = crate::support::generated(400, 1);
+    let bench = Workbench::new(&instance);
+    let shortest = length(&instance, &shortest_tours(&mut bench.context(1), 30)[0]);
+    let excess =
+        |seed| length(&instance, &chained_lin_kernighan(&mut bench.context(seed), 400)) / shortest - 1.0;
+    let mean = (1..=4).map(excess).sum::<f64>() / 4.0;
+    assert!(mean < 0.004, "{mean}");
 }
 
 #[test]

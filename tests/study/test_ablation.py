@@ -79,11 +79,11 @@ def test_each_solver_and_each_refiner_is_taken_away_by_itself(bittp):
 
 def test_each_step_of_the_default_search_is_taken_away_in_turn(bittp):
     answer, configs = ablate(bittp, "seeds = 1\nbudget.rounds = 2", preset="default")
-    names = ["memetic", "recombine", "reroute", "annealing", "repack", "fill-front"]
+    names = ["memetic", "reroute", "annealing", "repack", "fill-front"]
     assert [row["component"] for row in answer["contributions"]] == names
     assert not any("fill-front" in caveat for caveat in answer["caveats"])
     whole, steps = configs["mine"], configs["mine"]["sampler"]["steps"]
-    for index, name in enumerate(names[1:4]):
+    for index, name in enumerate(names[1:3], start=1):
         others = steps[:index] + steps[index + 1 :]
         assert configs[f"mine without {name}"] == whole | {"sampler": whole["sampler"] | {"steps": others}}
     assert configs["mine without memetic"]["refiners"] == whole["refiners"]

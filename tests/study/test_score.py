@@ -139,7 +139,7 @@ def test_a_study_compares_scores_with_published_ones(bittp):
     assert min(ours) > max(weak) and tests["score", "weak"] == pytest.approx(2 / math.comb(12, 6))
     assert tests["score", "low"] == pytest.approx(stats.binomtest(6, 6).pvalue)
     answer = json.loads(Path("out/answer.json").read_text())
-    assert answer["leader"] == "score" and len(answer["contributions"]) == 5
+    assert answer["leader"] == "score" and len(answer["contributions"]) == 4
     assert "ypervolume" not in Path("out/report.html").read_text().replace("archive hypervolume", "")
 
 

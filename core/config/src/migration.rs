@@ -72,11 +72,9 @@ impl Migration {
         self.fill_front =
             self.fill_front.max(take("fill_front", Value::is_bool).and_then(|flag| flag.as_bool()));
         let moves = take("moves_per_city", Value::is_integer).and_then(|moves| moves.as_integer());
-        let never = take("recombine", Value::is_bool)
-            .filter(|flag| flag.as_bool() == Some(false))
-            .map(|_| 0.0.into());
+        let is_taken = take("recombine", Value::is_bool).and_then(|flag| flag.as_bool());
         let changes: [(_, _, _, Option<Value>); 4] = [
-            ("recombine", "recombine", "probability", never),
+            ("recombine", "recombine", "probability", is_taken.map(|is_taken| f64::from(is_taken).into())),
             ("reroute_probability", "reroute", "probability", take("reroute_probability", |_| true)),
             (
                 "moves_per_city",

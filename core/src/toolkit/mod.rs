@@ -14,4 +14,4 @@ pub use forms::{refine_any_form, sample_any_form, sequence_for};
 pub use offers::{offer_state, offers_every_state};
 pub use repair::repair;
 pub use start::{Start, fit_to, starting_point};
-pub use tours::{short_tour, shortest_tours};
+pub use tours::{chained_lin_kernighan, short_tour, shortest_tours};

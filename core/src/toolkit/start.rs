@@ -41,7 +41,7 @@ impl Start {
         let start = subproblem.starts.first().cloned().unwrap_or_else(|| match self {
             Self::Random => blind::random_solution(instance, &mut rng),
             _ => Solution {
-                tour: tsp::short_tour_in(context.space(), &mut rng, 0, &|| true),
+                tour: tsp::short_tour_in(context.space(), &mut rng, (tsp::SHALLOW, 0), &|| true),
                 packing: Packing::empty(instance.items().len()),
             },
         });

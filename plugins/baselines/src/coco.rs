@@ -8,7 +8,7 @@
 use bittp_core::prelude::*;
 use bittp_core::problem::Item;
 use bittp_core::search::LoadedTour;
-use bittp_core::toolkit::short_tour;
+use bittp_core::toolkit::chained_lin_kernighan;
 use rand::RngExt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -18,9 +18,6 @@ use crate::incumbent::{Incumbent, refuse_bands, within_seconds};
 use crate::mbfs::flip_marginal_items;
 use crate::pack_iterative::{PackIterative, Program};
 use crate::pgch::Pgch;
-
-/// The program draws the number of kicks uniformly. Our search then ends in too few different tours, so the draw is raised to this power.
-const FEW_KICKS_BIAS: i32 = 4;
 
 /// Restarts from fresh short tours, and alternates `pgch` and `mbfs` on each: CoCo (Namazi and others, 2023).
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -78,9 +75,9 @@ impl Sampler for CoCo {
 impl CoCo {
     fn fresh_solution(&self, subproblem: &Subproblem, context: &mut Context) -> Solution {
         let most_kicks = self.kicks_per_city * context.instance().city_count() as f64;
-        let kicks = (most_kicks * context.rng().random::<f64>().powi(FEW_KICKS_BIAS)) as usize;
+        let kicks = (most_kicks * context.rng().random::<f64>()) as usize;
         let seconds = self.tour_secs * context.rng().random_range(0.5..=1.0);
-        let tour = within_seconds(seconds, context, |context| short_tour(context, kicks));
+        let tour = within_seconds(seconds, context, |context| chained_lin_kernighan(context, kicks));
         let route = FixedTour::new(context.instance(), tour);
         let (packed, greedy) =
             (self.packing.search(&route, Program::CoCo, subproblem, context), greedy(&route, subproblem));

@@ -1,11 +1,10 @@
 //! S5: Faulkner, Polyakovskiy, Schultz and Wagner, "Approximate Approaches to the Traveling Thief Problem", GECCO 2015.
 //!
 //! As in the authors' program, a tour is packed only in the direction in which it comes. Our Lin-Kernighan search stands in for
-//! Concorde's. That makes one kick per city. With as many, ours ends in the same few tours on a small instance, and S5, which lives
-//! on their variety, falls up to 10% below its published scores. So it makes a quarter as many.
+//! Concorde's, with the same depth and kicks.
 
 use bittp_core::prelude::*;
-use bittp_core::toolkit::short_tour;
+use bittp_core::toolkit::chained_lin_kernighan;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -26,7 +25,7 @@ struct S5 {
 
 impl Default for S5 {
     fn default() -> Self {
-        Self { kicks_per_city: 0.25, packing: PackIterative::default() }
+        Self { kicks_per_city: 1.0, packing: PackIterative::default() }
     }
 }
 
@@ -38,7 +37,7 @@ impl Sampler for S5 {
         let (instance, mut incumbent) = (context.instance(), Incumbent::new(subproblem));
         let kicks = (self.kicks_per_city * instance.city_count() as f64) as usize;
         while incumbent.goes_on(context) {
-            let route = FixedTour::new(instance, short_tour(context, kicks));
+            let route = FixedTour::new(instance, chained_lin_kernighan(context, kicks));
             let packed = self.packing.search(&route, Program::S5, subproblem, context);
             incumbent.meet(packed.solution(), context)?;
         }

@@ -1,15 +1,15 @@
 //! WSM: Chagas and Wagner, "A weighted-sum method for solving the bi-objective traveling thief problem", Computers & Operations
 //! Research, 2022, arXiv 2011.05081.
 //!
-//! The defaults are the paper's general setting. Our Lin-Kernighan search stands in for Concorde's, with fewer kicks for the reason
-//! that `s5.rs` gives. As in the paper, the best 2-opt move counts if it beats the pivot; the authors' program asks instead whether
-//! its value is above 0.
+//! The defaults are the paper's general setting. Our Lin-Kernighan search stands in for Concorde's. As in the paper, the best 2-opt
+//! move counts if it beats the pivot; the authors' program asks instead whether its value is above 0.
 
 use bittp_core::prelude::*;
 use bittp_core::quality::Front;
 use bittp_core::search::{LoadedTour, Move};
-use bittp_core::toolkit::short_tour;
+use bittp_core::toolkit::chained_lin_kernighan;
 use rand::RngExt;
+use rand_distr::{Beta, Normal};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -24,6 +24,12 @@ const CITIES_AVERAGED: usize = 2000;
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 struct Wsm {
+    /// If set, α is drawn from the normal distribution with this mean and standard deviation, and clamped to 0 to 1. Otherwise it is uniform.
+    #[schemars(inner(range(min = 0.0, max = 1000.0)))]
+    normal: Option<[f64; 2]>,
+    /// If set, α is drawn from the beta distribution with these two shapes.
+    #[schemars(inner(range(min = 0.001, max = 1000.0)))]
+    beta: Option<[f64; 2]>,
     /// The weights that each tour is packed for, η.
     #[schemars(range(min = 1, max = 100_000))]
     weights_per_tour: u32,
@@ -33,6 +39,8 @@ struct Wsm {
     /// A packing is at first checked about this many times over α on the way through the items, γ.
     #[schemars(range(min = 1, max = 100_000))]
     checks: u32,
+    /// Whether 2-opt moves are tried. The paper writes β = −∞ for none.
+    two_opt: bool,
     /// A 2-opt move may lengthen the tour by this share of the mean distance, β.
     #[schemars(range(min = 0.0, max = 1000.0))]
     detour: f64,
@@ -50,12 +58,15 @@ struct Wsm {
 impl Default for Wsm {
     fn default() -> Self {
         Self {
+            normal: None,
+            beta: None,
             weights_per_tour: 117,
             attempts: 12,
             checks: 41,
+            two_opt: true,
             detour: 0.001,
             flip_probability: 0.22,
-            kicks_per_city: 0.25,
+            kicks_per_city: 1.0,
             ratio: None,
         }
     }
@@ -73,25 +84,27 @@ impl Sampler for Wsm {
         let kicks = (self.kicks_per_city * instance.city_count() as f64) as usize;
         let longest_detour = self.detour * mean_distance(instance);
         while incumbent.goes_on(context) {
-            let route = FixedTour::new(instance, short_tour(context, kicks));
+            let route = FixedTour::new(instance, chained_lin_kernighan(context, kicks));
             let logarithms: Vec<[f64; 3]> = (instance.items().iter())
                 .map(|item| {
                     [item.profit as f64, item.weight as f64, route.distance_to_last_city(item)].map(logarithm)
                 })
                 .collect();
             for _ in 0..self.weights_per_tour {
-                let weights = weights_for(context.rng().random());
+                let weights = weights_for(self.alpha(context)?);
                 archive.insert(incumbent.meet(self.pack(&route, &logarithms, &weights, context), context)?);
                 if context.should_stop() {
                     return Ok(incumbent.result());
                 }
             }
 
-            let weights = weights_for(context.rng().random());
+            let weights = weights_for(self.alpha(context)?);
             let cost = |member: &Evaluated| weights.cost(member.objectives());
             let Some(pivot) = archive.iter().min_by(|a, b| cost(a).total_cmp(&cost(b))) else { continue };
             let pivot = LoadedTour::new(context.space(), &weights, pivot.solution());
-            if let Some(reversed) = best_reversal(&pivot, longest_detour, context) {
+            if self.two_opt
+                && let Some(reversed) = best_reversal(&pivot, longest_detour, context)
+            {
                 archive.insert(incumbent.meet(reversed, context)?);
             }
             let unflipped = pivot.solution();
@@ -115,11 +128,27 @@ impl Sampler for Wsm {
                 "give the instance one with --renting-ratio or a RENTING RATIO line, or set `sampler.ratio`";
             return Err(Refusal::new("ratio", "is not set, and the instance has no renting ratio", fix));
         }
+        if self.normal.is_some() && self.beta.is_some() {
+            return Err(Refusal::new("beta", "is set, and so is `normal`", "choose one distribution"));
+        }
         refuse_bands(plan)
     }
 }
 
 impl Wsm {
+    fn alpha(&self, context: &mut Context) -> Result<f64, PluginError> {
+        Ok(match (self.normal, self.beta) {
+            (Some([mean, deviation]), _) => context
+                .rng()
+                .sample(Normal::new(mean, deviation).map_err(|error| error.to_string())?)
+                .clamp(0.0, 1.0),
+            (_, Some([first, second])) => {
+                context.rng().sample(Beta::new(first, second).map_err(|error| error.to_string())?)
+            }
+            (None, None) => context.rng().random(),
+        })
+    }
+
     /// The best of the empty plan and some greedy ones, each by profit^a / (weight^b × distance^c) with random exponents.
     fn pack(
         &self,

@@ -28,7 +28,7 @@ pub struct RentingRatio {
 
 impl Default for RentingRatio {
     fn default() -> Self {
-        Self { ratio: None, lineages: 9, race: Race::default() }
+        Self { ratio: None, lineages: 12, race: Race::default() }
     }
 }
 
@@ -39,7 +39,7 @@ const USUAL_SECS_PER_CITY: f64 = 3e-3;
 const MOST_LINEAGES_FACTOR: f64 = 8.0;
 /// Their number falls by this factor until this share of the budget is spent. Many short calls find the best order of the regions,
 /// and few long ones the best tour within it.
-const NARROWING: (f64, f64) = (0.1, 0.7);
+const NARROWING: (f64, f64) = (0.03, 0.7);
 /// After this share of the budget no new lineage has the time to catch up, and after the second only the best is left.
 const END_OF_RESTARTS: f64 = 0.6;
 const END_OF_RACE: f64 = 0.8;
@@ -47,7 +47,7 @@ const END_OF_RACE: f64 = 0.8;
 const CALLS_PER_LINEAGE: f64 = 1.3;
 /// The share of the limit for a round, and the most where each thread has one call. Shorter rounds pass gains on sooner, and have
 /// fewer lineages.
-const ROUND_TIME_SHARE: (f64, f64) = (0.12, 0.5);
+const ROUND_TIME_SHARE: (f64, f64) = (0.1, 0.5);
 /// Without a clock the number of threads is unknown, so a round has enough calls for many.
 const LEAST_CALLS_WITHOUT_A_CLOCK: usize = 16;
 /// A little less than a call takes for each city at the usual effort, so that the effort that follows from it fills the call's time.
@@ -56,7 +56,9 @@ const USUAL_CALL_SECS_PER_CITY: f64 = 4e-5;
 const MOST_EFFORT_PER_CITY: f64 = 0.15;
 /// The best lineage has so many of the last round's results as donors. The others have only a short tour, so that they stay apart.
 const DONORS: usize = 3;
-/// How often a new lineage is a tour that the sampler builds. The others are a short tour, or a lineage's tour reversed.
+/// From the second race on, how often a new lineage branches off one that goes on. More polish the good orders, and find fewer.
+const BRANCH_PROBABILITY: f64 = 0.5;
+/// How often any other is a tour that the sampler builds. The rest are a short tour, or a lineage's tour reversed.
 const FRESH_PROBABILITY: f64 = 0.3;
 
 register!(Scalarizer, RentingRatio);
@@ -84,7 +86,7 @@ impl Scalarizer for RentingRatio {
             if state.progress < END_OF_RACE { (calls as f64 / CALLS_PER_LINEAGE).ceil() as usize } else { 1 };
         self.race.hear(state);
         self.select(width, ratio, state);
-        self.restart(width, ratio, context);
+        self.restart(width, ratio, state.round > 1, context);
 
         // The rounds that are left come out even.
         let left = (1.0 - state.progress).max(1e-6);
@@ -131,10 +133,14 @@ impl RentingRatio {
     }
 
     /// Adds lineages until there are `width`.
-    fn restart(&mut self, width: usize, ratio: f64, context: &mut Context) {
+    fn restart(&mut self, width: usize, ratio: f64, may_branch: bool, context: &mut Context) {
+        let going_on = self.race.lineages.len();
         while self.race.lineages.len() < width {
-            // Where there is time for two lineages only, a fresh tour is too rough.
-            let starts = if self.race.lineages.len() >= 2 && context.rng().random_bool(FRESH_PROBABILITY) {
+            let starts = if may_branch && context.rng().random_bool(BRANCH_PROBABILITY) {
+                let parent = self.race.lineages[..going_on].choose(context.rng());
+                Vec::from_iter(parent.and_then(Lineage::solution).cloned())
+            } else if self.race.lineages.len() >= 2 && context.rng().random_bool(FRESH_PROBABILITY) {
+                // Where there is time for two lineages only, a fresh tour is too rough.
                 Vec::new()
             } else if context.rng().random() {
                 self.race.short_tour_both_ways(context)

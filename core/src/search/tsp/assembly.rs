@@ -10,7 +10,7 @@ use crate::search::Random;
 use crate::search::graph::Graph;
 
 /// A large loop is searched for a join only this far from where it was cut.
-const JOIN_REACH: usize = 60;
+const JOIN_REACH: usize = 20;
 const NONE: u32 = u32::MAX;
 
 pub(super) type Edge = (u32, u32);

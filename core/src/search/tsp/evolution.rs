@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::assembly::{Child, Edge, Offspring, Parent};
 use super::greedy::greedy_cycle;
-use super::lin_kernighan::{Candidates, LinKernighan};
+use super::lin_kernighan::{Candidates, LinKernighan, SHALLOW};
 use super::teamwork;
 use crate::search::graph::Graph;
 use crate::search::{Random, Stop};
@@ -18,9 +18,9 @@ const WALKS_PER_PAIR: usize = 30;
 /// Evolution ends when the shortest cycle has stood for this many generations, plus a third of those before.
 const PATIENCE: usize = 50;
 /// Converging takes about this many times √cities as long as founding the population did.
-const EVOLUTION_COST: f64 = 0.08;
+const EVOLUTION_COST: f64 = 0.05;
 /// With fewer founders than this, crossover has too little to choose from and kicks do better.
-const SMALLEST_POPULATION: usize = 5;
+const SMALLEST_POPULATION: usize = 4;
 
 /// The population at the end, the shortest cycle first.
 pub(super) fn evolve(graph: &Graph, most: usize, rng: &mut Random, stop: &dyn Stop) -> Vec<Vec<u32>> {
@@ -59,7 +59,10 @@ fn found(candidates: &Candidates, most: usize, rng: &mut Random, stop: &dyn Stop
             let start = greedy_cycle(graph, if index == 0 { 0.0 } else { 1.0 }, &mut rng);
             // No later search gains as fast as the first descent does.
             let is_cut_short = || if index == 0 { stop.is_final() } else { stop.is_due() };
-            Parent::new(graph, LinKernighan::improve(candidates, start, 0, &mut rng, &is_cut_short))
+            Parent::new(
+                graph,
+                LinKernighan::improve(candidates, start, (SHALLOW, 0), &mut rng, &is_cut_short),
+            )
         })
     };
     seeds(most, rng).into_par_iter().enumerate().filter_map(founder).collect()

@@ -15,7 +15,7 @@ use crate::search::graph::{Graph, Lists};
 
 /// How hard a search tries.
 #[derive(Clone, Copy)]
-pub(super) struct Depth {
+pub(crate) struct Depth {
     /// The most steps in a chain.
     steps: usize,
     /// A kick's cities lie some random steps apart: between the first number and that times the second.
@@ -23,7 +23,9 @@ pub(super) struct Depth {
 }
 
 /// For a cycle that is one of many.
-const SHALLOW: Depth = Depth { steps: 6, kick_walk: (12.0, 1.0) };
+pub(crate) const SHALLOW: Depth = Depth { steps: 6, kick_walk: (12.0, 1.0) };
+/// The depth and the random walk of the chained Lin-Kernighan search in Concorde (Applegate, Cook and Rohe, 2003).
+pub(crate) const CHAINED: Depth = Depth { steps: 25, kick_walk: (50.0, 1.0) };
 /// For one that gets all the time. Long chains mend grids, and wide kicks the order of clusters.
 pub(super) const DEEP: Depth = Depth { steps: 50, kick_walk: (6.0, 16.0) };
 const CITIES_BETWEEN_POLLS: usize = 256;
@@ -77,11 +79,11 @@ impl<'a> LinKernighan<'a> {
     pub fn improve(
         candidates: &'a Candidates,
         order: Vec<u32>,
-        kicks: usize,
+        (depth, kicks): (Depth, usize),
         rng: &mut Random,
         stop: &dyn Fn() -> bool,
     ) -> Vec<u32> {
-        let mut search = Self::new(candidates, order.clone(), SHALLOW);
+        let mut search = Self::new(candidates, order.clone(), depth);
         search.settle(order, stop);
         search.shake(0..candidates.graph.len(), kicks, rng, stop);
         search.order()

@@ -15,17 +15,19 @@ pub(super) use sites::Sites;
 
 use super::{Random, SearchSpace, Stop};
 use crate::problem::Tour;
-use lin_kernighan::{Candidates, LinKernighan};
+pub(crate) use lin_kernighan::{CHAINED, SHALLOW};
+use lin_kernighan::{Candidates, Depth, LinKernighan};
 
+/// The `effort` is the depth of the search, and its number of kicks.
 pub(crate) fn short_tour_in(
     space: &SearchSpace,
     rng: &mut Random,
-    kicks: usize,
+    effort: (Depth, usize),
     stop: &dyn Fn() -> bool,
 ) -> Tour {
     let sites = sites_of(space);
     let start = greedy::greedy_cycle(&sites.graph, 1.0, rng);
-    sites.tour(&LinKernighan::improve(&Candidates::new(&sites.graph), start, kicks, rng, stop))
+    sites.tour(&LinKernighan::improve(&Candidates::new(&sites.graph), start, effort, rng, stop))
 }
 
 pub(crate) fn shortest_tours_in(

@@ -67,6 +67,7 @@ mod tests {
     use rand::{RngExt, SeedableRng};
 
     use super::super::greedy::greedy_cycle;
+    use super::super::lin_kernighan::SHALLOW;
     use super::super::sites::Sites;
     use super::{Candidates, DEEP, LinKernighan, Parent, merge};
     use crate::problem::{Instance, Metric, Thief};
@@ -83,7 +84,9 @@ mod tests {
             let candidates = Candidates::new(graph);
             let base = Parent::new(
                 graph,
-                LinKernighan::improve(&candidates, greedy_cycle(graph, 1.0, rng), 0, rng, &|| false),
+                LinKernighan::improve(&candidates, greedy_cycle(graph, 1.0, rng), (SHALLOW, 0), rng, &|| {
+                    false
+                }),
             );
             let [ours, theirs] = [0..count / 2, count / 2..count].map(|region| {
                 let mut search = LinKernighan::new(&candidates, base.order.clone(), DEEP);

@@ -3,6 +3,7 @@
 //! Every move is priced with the packing that suits it, in constant time. The samplers `reroute` and `recombine` run this chain.
 
 mod exchange;
+mod joins;
 mod moves;
 mod network;
 mod route;
@@ -37,10 +38,10 @@ const TRIES_PER_KICK: f64 = 20.0;
 /// truer, and take longer.
 const STAGES: (f64, f64) = (2.0, 30.0);
 const ITEMS_PER_CITY_OF_WORK: f64 = 4.0;
-/// Most nodes have the same links as in a donor, so a kick tries this many.
-const TRIES_FOR_AN_AB_CYCLE: usize = 15;
+/// The joins that an AB-cycle chooses from.
+const AB_CYCLE_JOINS: usize = 7;
 /// An AB-cycle is made of good links, and leaves little for a descent to win back. Its reach is this share of a kick's.
-const AB_CYCLE_REACH: f64 = 0.3;
+const AB_CYCLE_REACH: f64 = 0.2;
 
 /// How a chain runs. Lengths and temperatures are in mean legs.
 pub struct Schedule<'a> {
@@ -51,13 +52,23 @@ pub struct Schedule<'a> {
     pub cold: f64,
     /// A kick may cost up to this much more than the temperature allows, since the descent wins some of it back.
     pub reach: f64,
+    /// The places at which a kick that leaves two loops tries to join them.
+    pub joins: usize,
     /// A descent goes on while this much from each link that it has yet to try would make up for the kick.
     pub hope: f64,
-    /// The worth of the items counts this many times. Above 1, that pays for detours that only a finer search can shorten.
-    pub emphasis: f64,
+    /// The worth of the items counts this many times, at first and from half-way on. Above 1, that pays for detours that only a finer
+    /// search can shorten.
+    pub emphasis: [f64; 2],
     /// Tours that kicks take AB-cycles from, and the share of the kicks that do.
     pub donors: &'a [&'a Tour],
     pub donor_probability: f64,
+}
+
+impl Schedule<'_> {
+    fn emphasis_at(&self, progress: f64) -> f64 {
+        let [first, last] = self.emphasis;
+        last + (first - last) * (1.0 - 2.0 * progress).max(0.0)
+    }
 }
 
 /// About how many kicks the call has time for.
@@ -90,8 +101,14 @@ pub fn anneal(
         (Packed::Fixed(&start.packing), 1.0)
     };
     let network = &Network::new(space, &start.tour, &schedule.is_free);
+    let size = space.city_count() as f64 + space.items().len() as f64 / ITEMS_PER_CITY_OF_WORK;
+    let stages =
+        (schedule.kicks.min(affordable_kicks(context)) / size * STAGES.0).clamp(1.0, STAGES.1) as u32;
+    let worths = |tour: &Tour, stage: u32| {
+        Worths::new(network, tour, packed, schedule.emphasis_at(f64::from(stage) / f64::from(stages)))
+    };
     let mut chain = MarkovChain {
-        route: PiecewiseTour::new(network, Worths::new(network, &start.tour, packed, schedule.emphasis)),
+        route: PiecewiseTour::new(network, worths(&start.tour, 1)),
         donors: schedule.donors.iter().map(|donor| network.links_in(donor)).collect(),
         schedule,
         mean_leg,
@@ -101,18 +118,15 @@ pub fn anneal(
         rng: context.fork_rng(),
     };
     chain.settle(context);
-    let size = space.city_count() as f64 + space.items().len() as f64 / ITEMS_PER_CITY_OF_WORK;
-    let stages =
-        (schedule.kicks.min(affordable_kicks(context)) / size * STAGES.0).clamp(1.0, STAGES.1) as u32;
     let mut best: Option<Evaluated> = None;
     for stage in 1..=stages {
         let tour = network.tour(&chain.run_until(f64::from(stage) / f64::from(stages), context));
         let is_last = stage == stages || context.should_stop();
         if !is_last {
-            chain.route.set_worths(Worths::new(network, &tour, packed, schedule.emphasis));
+            chain.route.set_worths(worths(&tour, stage + 1));
         }
         // Hot tours seldom win, and the true score would undo an emphasis.
-        if is_last || 2 * stage > stages && schedule.emphasis == 1.0 {
+        if is_last || 2 * stage > stages && schedule.emphasis[1] == 1.0 {
             let packing = match packed {
                 Packed::AtRatio(ratio) => Packer::new(space, &tour).pack(ratio),
                 Packed::Fixed(packing) => packing.clone(),
@@ -170,25 +184,31 @@ impl MarkovChain<'_> {
 
     /// Says whether the route has changed.
     fn step(&mut self, temperature: f64) -> bool {
-        let (Schedule { reach, hope, .. }, rng) = (self.schedule, &mut self.rng);
+        let (&Schedule { reach, joins, .. }, route, rng) = (self.schedule, &self.route, &mut self.rng);
         let threshold = -temperature * self.mean_leg * rng.random::<f64>().ln();
         let donor = self.donors.choose(rng).filter(|_| rng.random_bool(self.schedule.donor_probability));
-        let reach = if donor.is_some() { AB_CYCLE_REACH * reach } else { *reach };
-        let slack = threshold + reach * self.mean_leg * rng.random::<f64>();
-        let kick = match donor {
-            Some(donor) => (0..TRIES_FOR_AN_AB_CYCLE)
-                .find_map(|_| moves::ab_cycle(&self.route, donor, slack as f32, rng)),
-            None => moves::kick(&self.route, slack as f32, rng),
-        };
-        let Some((kick, mut change)) =
-            kick.map(|kick| (kick, self.route.price(&kick))).filter(|&(_, price)| price < slack)
-        else {
-            return false;
-        };
+        let share = rng.random::<f64>();
+        if let Some(donor) = donor {
+            let slack = threshold + reach * self.mean_leg * share * AB_CYCLE_REACH;
+            let kick = moves::random_ab_cycle(route, donor, slack as f32, rng)
+                .and_then(|walk| joins::completed(route, walk, AB_CYCLE_JOINS, Some(donor), rng));
+            kick.is_some_and(|(kick, price)| price < slack && self.descend(&kick, price, threshold))
+        } else {
+            // Cheap kicks are kept more often, and dear ones lead further.
+            let slack = threshold + reach * self.mean_leg * share * share.sqrt();
+            let kick = moves::random_walk(route, slack as f32, rng)
+                .and_then(|walk| joins::completed(route, walk, joins, None, rng));
+            kick.is_some_and(|(kick, price)| price < slack && self.descend(&kick, price, threshold))
+        }
+    }
+
+    /// Makes a kick that costs `change`, and descends from it. Says whether the result was kept, as it is below the `threshold`.
+    fn descend<const N: usize>(&mut self, kick: &Exchange<N>, mut change: f64, threshold: f64) -> bool {
         let resolution = RESOLUTION * self.mean_leg;
-        self.make(&kick);
+        self.make(kick);
         while let Some(link) = self.queue.pop_front() {
-            let is_hopeless = change > threshold + hope * self.mean_leg * (self.queue.len() + 1) as f64;
+            let is_hopeless =
+                change > threshold + self.schedule.hope * self.mean_leg * (self.queue.len() + 1) as f64;
             if is_hopeless || self.route.piece_count() > MOST_PIECES {
                 break;
             } else if let Some((exchange, price)) = moves::improvement(&self.route, link, resolution) {
@@ -227,7 +247,7 @@ impl MarkovChain<'_> {
         self.queue.clear();
     }
 
-    fn make(&mut self, exchange: &Exchange) {
+    fn make<const N: usize>(&mut self, exchange: &Exchange<N>) {
         self.route.make(exchange);
         let nodes = exchange.nodes();
         self.queue.extend((0..nodes.len()).map(|end| [nodes[end], nodes[exchange.tie(end)]]));

@@ -5,23 +5,31 @@ use bittp_core::search::Random;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use super::exchange::{Exchange, MOST_CUTS};
+use super::exchange::{Exchange, Walks};
 use super::route::{Link, PiecewiseTour};
 
 /// The second new link of a descent's move goes to one of so many neighbours. More find more, and take longer.
 const SECOND_NEIGHBOURS: usize = 7;
 /// The longest of up to 2 to this power random links is the first that a kick cuts. More go for the long legs, which shape a tour.
-const MOST_DRAWS_POWER: u32 = 3;
+const MOST_DRAWS_POWER: u32 = 6;
 /// The other kicks begin with two links.
 const THREE_LINKS_PROBABILITY: f64 = 0.3;
-/// The nodes that are tried for joining two loops. More waste fewer kicks, and make each slower.
-const TRIES_TO_JOIN: usize = 8;
+/// Most nodes have the same links as in a donor, so this many are tried.
+const TRIES_FOR_AN_AB_CYCLE: usize = 30;
+/// In cuts. A longer one seldom keeps the order of the regions.
+const LONGEST_AB_CYCLE: usize = 8;
+/// The most cuts of a kick with its joins, without a donor and with one.
+const KICK_CUTS: usize = 5;
+const CROSSOVER_CUTS: usize = 20;
+
+/// By node: the two next to it in another tour.
+pub type Donor = [[u32; 2]];
 
 /// The first 2-opt or 3-opt move that cuts the link from `t1` to `t2` and lowers the cost by `least_gain`, with its price.
-pub fn improvement(route: &PiecewiseTour, [t1, t2]: [u32; 2], least_gain: f64) -> Option<(Exchange, f64)> {
+pub fn improvement(route: &PiecewiseTour, [t1, t2]: [u32; 2], least_gain: f64) -> Option<(Exchange<3>, f64)> {
     let gain = route.links[t1 as usize].iter().find(|link| link.to == t2)?.saving;
     let if_better = |links: &[[u32; 2]]| {
-        let exchange = route.exchange(links, links.len());
+        let exchange = route.exchange(&Walks::of(links));
         exchange
             .is_tour()
             .then(|| (exchange, route.price(&exchange)))
@@ -55,18 +63,20 @@ pub fn improvement(route: &PiecewiseTour, [t1, t2]: [u32; 2], least_gain: f64) -
 
 /// The gain after tying two nodes that are `length` apart, unless none is left or they are tied already.
 #[inline(always)]
-fn tie(route: &PiecewiseTour, one: u32, other: u32, length: f32, gain: f32) -> Option<f32> {
+pub fn tie(route: &PiecewiseTour, one: u32, other: u32, length: f32, gain: f32) -> Option<f32> {
     let (gain, [before, after]) = (gain - length * route.pace(one, other), &route.links[one as usize]);
     (gain > 0.0 && one != other && before.to != other && after.to != other).then_some(gain)
 }
 
+/// The same for the link that closes a walk.
 #[inline(always)]
-fn closed(route: &PiecewiseTour, t1: u32, loose: u32, gain: f32) -> Option<f32> {
+pub fn closed(route: &PiecewiseTour, t1: u32, loose: u32, gain: f32) -> Option<f32> {
     tie(route, t1, loose, route.network.distance(t1, loose), gain)
 }
 
-/// A random 2-opt move, 3-opt move or double bridge, unless its new links cost `slack` more than the old. Long links are cut more often.
-pub fn kick(route: &PiecewiseTour, slack: f32, rng: &mut Random) -> Option<Exchange> {
+/// A random closed walk of two or three links, with its gain, unless its new links cost `slack` more than the old. Long links are cut
+/// more often.
+pub fn random_walk(route: &PiecewiseTour, slack: f32, rng: &mut Random) -> Option<(Walks<KICK_CUTS>, f32)> {
     let count = route.links.len() as u32;
     let free_link = |node: u32, rng: &mut Random| {
         let (links, side) = (&route.links[node as usize], usize::from(rng.random::<bool>()));
@@ -88,21 +98,47 @@ pub fn kick(route: &PiecewiseTour, slack: f32, rng: &mut Random) -> Option<Excha
     let ([t3, t4], gain) = step(t2, slack + saving, rng)?;
     if rng.random_bool(THREE_LINKS_PROBABILITY) {
         let ([t5, t6], gain) = step(t4, gain, rng)?;
-        let gain = closed(route, t1, t6, gain)?;
-        return complete(route, &[[t1, t2], [t3, t4], [t5, t6]], gain, rng);
+        return Some((Walks::of(&[[t1, t2], [t3, t4], [t5, t6]]), closed(route, t1, t6, gain)?));
     }
-    complete(route, &[[t1, t2], [t3, t4]], closed(route, t1, t4, gain)?, rng)
+    Some((Walks::of(&[[t1, t2], [t3, t4]]), closed(route, t1, t4, gain)?))
 }
 
-/// An AB-cycle through a random node: a closed walk that takes turns between links that only the route has, and links that only the
-/// `donor` has.
-pub fn ab_cycle(route: &PiecewiseTour, donor: &[[u32; 2]], slack: f32, rng: &mut Random) -> Option<Exchange> {
-    let (mut node, bits) = (rng.random_range(0..donor.len() as u32), rng.random::<u32>() as usize);
-    let (mut links, mut gain) = ([[0; 2]; MOST_CUTS], slack);
-    for cut in 0..MOST_CUTS - 2 {
+/// The same for a random AB-cycle of the route and the `donor`.
+pub fn random_ab_cycle(
+    route: &PiecewiseTour,
+    donor: &Donor,
+    slack: f32,
+    rng: &mut Random,
+) -> Option<(Walks<CROSSOVER_CUTS>, f32)> {
+    let mut nodes = (0..TRIES_FOR_AN_AB_CYCLE).map(|_| rng.random_range(0..donor.len() as u32));
+    let node = nodes.find(|&node| differs(route, donor, node))?;
+    ab_cycle(route, donor, node, slack, rng)
+}
+
+/// Whether a link at `node` may be cut, and is not the donor's.
+pub fn differs(route: &PiecewiseTour, donor: &Donor, node: u32) -> bool {
+    route.links[node as usize]
+        .iter()
+        .any(|link| link.saving >= 0.0 && !donor[node as usize].contains(&link.to))
+}
+
+/// Walks from `node`, in turn by a link that only the route has and by one that only the `donor` has, until it meets itself. Gives that
+/// AB-cycle and what it makes of `gain`, if any is left.
+pub fn ab_cycle<const N: usize>(
+    route: &PiecewiseTour,
+    donor: &Donor,
+    mut node: u32,
+    gain: f32,
+    rng: &mut Random,
+) -> Option<(Walks<N>, f32)> {
+    let (mut links, mut gains) = ([[0; 2]; LONGEST_AB_CYCLE], [0.0; LONGEST_AB_CYCLE]);
+    let bits = rng.random::<u32>() as usize;
+    for cut in 0..LONGEST_AB_CYCLE.min(N) {
         let either_way = |shift: usize| [0, 1].map(|side| side ^ bits >> (2 * cut + shift) & 1);
         let ours = either_way(0).map(|side| route.links[node as usize][side]).into_iter().find(|link| {
-            !donor[node as usize].contains(&link.to) && !is_among(&links[..cut], [node, link.to])
+            link.saving >= 0.0
+                && !donor[node as usize].contains(&link.to)
+                && !is_among(&links[..cut], [node, link.to])
         })?;
         links[cut] = [node, ours.to];
         let was_tied = |other: u32| {
@@ -113,57 +149,15 @@ pub fn ab_cycle(route: &PiecewiseTour, donor: &[[u32; 2]], slack: f32, rng: &mut
                 && route.links[ours.to as usize].iter().all(|link| link.to != other)
                 && !was_tied(other)
         })?;
-        gain += ours.saving - route.network.distance(ours.to, node) * route.pace(ours.to, node);
-        if node == links[0][0] {
-            return (gain > 0.0).then(|| complete(route, &links[..=cut], gain, rng))?;
+        gains[cut] = ours.saving - route.network.distance(ours.to, node) * route.pace(ours.to, node);
+        if let Some(first) = links[..cut].iter().rposition(|link| link[0] == node) {
+            let gain = gain + gains[first..=cut].iter().sum::<f32>();
+            return (gain > 0.0).then(|| (Walks::of(&links[first..=cut]), gain));
         }
     }
     None
 }
 
-fn is_among(links: &[[u32; 2]], [one, other]: [u32; 2]) -> bool {
+pub fn is_among(links: &[[u32; 2]], [one, other]: [u32; 2]) -> bool {
     links.iter().any(|&link| link == [one, other] || link == [other, one])
-}
-
-/// The exchange of a closed walk's `links`. If that leaves two loops, a 2-opt move between those joins them again.
-fn complete(route: &PiecewiseTour, links: &[[u32; 2]], gain: f32, rng: &mut Random) -> Option<Exchange> {
-    let (walk, count) = (route.exchange(links, links.len()), route.links.len() as u32);
-    if walk.is_tour() {
-        return Some(walk);
-    }
-    // A stretch has the number of the cut after it, and stretch 0 wraps round.
-    let (cuts, mut is_on_main) = (&walk.positions[..walk.cuts], [false; MOST_CUTS]);
-    walk.stretches()
-        .map(|[entry, _]| entry.div_ceil(2))
-        .chain([0])
-        .for_each(|stretch| is_on_main[stretch] = true);
-    let span = |stretch: usize| match stretch {
-        0 => cuts[walk.cuts - 1] + 1..cuts[0] + 1 + count,
-        _ => cuts[stretch - 1] + 1..cuts[stretch] + 1,
-    };
-    let positions = |side: bool| (0..walk.cuts).filter(move |&stretch| is_on_main[stretch] == side).map(span);
-    let on_main = positions(true).map(|span| span.len()).sum::<usize>();
-    let (side, size) = (2 * on_main < count as usize, on_main.min(count as usize - on_main));
-    let is_across = |node: u32| {
-        let position = route.position_of(node);
-        is_on_main[cuts.iter().filter(|&&cut| cut < position).count() % walk.cuts] != side
-    };
-    for _ in 0..size.min(TRIES_TO_JOIN) {
-        let a = route.node_at(positions(side).flatten().nth(rng.random_range(0..size))? % count);
-        let uncut = |node: u32| {
-            route.links[node as usize].into_iter().filter(move |link| !is_among(links, [node, link.to]))
-        };
-        for &(b, length) in route.network.near[a as usize].iter().filter(|&&(b, _)| is_across(b)) {
-            for (ours, theirs) in uncut(a).flat_map(|ours| uncut(b).map(move |theirs| (ours, theirs))) {
-                let gain = tie(route, a, b, length, gain + ours.saving + theirs.saving);
-                if gain.and_then(|gain| closed(route, ours.to, theirs.to, gain)).is_some() {
-                    let mut both = [[0; 2]; MOST_CUTS];
-                    both[..walk.cuts].copy_from_slice(links);
-                    [both[walk.cuts], both[walk.cuts + 1]] = [[ours.to, a], [b, theirs.to]];
-                    return Some(route.exchange(&both[..walk.cuts + 2], walk.cuts)).filter(Exchange::is_tour);
-                }
-            }
-        }
-    }
-    None
 }

@@ -5,7 +5,7 @@
 
 use std::array::from_fn;
 
-use super::exchange::{Exchange, MOST_CUTS};
+use super::exchange::{Exchange, Walks};
 use super::network::Network;
 use super::worth::{Terms, Worths, exponentials, scaled};
 
@@ -124,7 +124,9 @@ impl<'a> PiecewiseTour<'a> {
     /// The least that a link between two nodes is likely to have.
     #[inline(always)]
     pub fn pace(&self, one: u32, other: u32) -> f32 {
-        self.worths.paces[one as usize].min(self.worths.paces[other as usize])
+        let (one, other) = (self.worths.paces[one as usize], self.worths.paces[other as usize]);
+        // `min` would take longer, to care for NaN.
+        if one < other { one } else { other }
     }
 
     pub fn nodes(&self) -> Vec<u32> {
@@ -161,14 +163,18 @@ impl<'a> PiecewiseTour<'a> {
         self.base[(if piece.is_reversed { piece.high - steps } else { piece.low + steps }) as usize]
     }
 
-    /// As [`Exchange::new`] has it. The `links` must be this route's.
+    /// The links of the `walks` must be this route's.
     #[inline(always)]
-    pub fn exchange(&self, links: &[[u32; 2]], first_walk: usize) -> Exchange {
-        Exchange::new(links, first_walk, |link| {
-            let (one, other) = (self.position_of(link[0]), self.position_of(link[1]));
-            let is_backwards = (one > other) == (one.abs_diff(other) == 1);
-            (if is_backwards { other } else { one }, is_backwards)
-        })
+    pub fn exchange<const N: usize>(&self, walks: &Walks<N>) -> Exchange<N> {
+        Exchange::new(
+            walks,
+            #[inline(always)]
+            |link| {
+                let (one, other) = (self.position_of(link[0]), self.position_of(link[1]));
+                let is_backwards = (one > other) == (one.abs_diff(other) == 1);
+                (if is_backwards { other } else { one }, is_backwards)
+            },
+        )
     }
 
     #[inline(always)]
@@ -193,7 +199,7 @@ impl<'a> PiecewiseTour<'a> {
     }
 
     /// What an exchange would add to the cost.
-    pub fn price(&self, exchange: &Exchange) -> f64 {
+    pub fn price<const N: usize>(&self, exchange: &Exchange<N>) -> f64 {
         vectorised(
             #[inline(always)]
             || self.price_now(exchange),
@@ -201,7 +207,7 @@ impl<'a> PiecewiseTour<'a> {
     }
 
     #[inline(always)]
-    fn price_now(&self, exchange: &Exchange) -> f64 {
+    fn price_now<const N: usize>(&self, exchange: &Exchange<N>) -> f64 {
         let (nodes, decay) = (exchange.nodes(), self.worths.decay);
         let tied_length = |end: usize| f64::from(self.network.distance(nodes[end], nodes[exchange.tie(end)]));
         let added = |end: usize| tied_length(end) - self.length_of(nodes[end], nodes[end ^ 1]);
@@ -223,13 +229,13 @@ impl<'a> PiecewiseTour<'a> {
         added_length - gain
     }
 
-    pub fn make(&mut self, exchange: &Exchange) {
+    pub fn make<const N: usize>(&mut self, exchange: &Exchange<N>) {
         let nodes = exchange.nodes();
         // By cut: the place in the order of the first piece after it.
-        let mut places = [0; MOST_CUTS];
+        let mut places = [0; N];
         (0..exchange.cuts).for_each(|cut| places[cut] = self.split_after(nodes[2 * cut]));
         let Layout { pieces, order: old, .. } = &mut self.layout;
-        let mut order = Vec::with_capacity(old.len() + MOST_CUTS);
+        let mut order = Vec::with_capacity(old.len() + N);
         order.extend(&old[..places[0]]);
         for [entry, exit] in exchange.stretches() {
             let labels = &old[places[entry.min(exit) / 2]..places[entry.max(exit) / 2]];

@@ -5,7 +5,9 @@ use bittp_core::problem::{Item, Metric, Thief};
 use bittp_core::search::{Packer, Random, SearchSpace};
 use rand::{RngExt, SeedableRng};
 
-use super::moves::{ab_cycle, improvement, kick};
+use super::exchange::{Exchange, Walks};
+use super::joins::completed;
+use super::moves::{improvement, random_ab_cycle, random_walk};
 use super::network::Network;
 use super::route::PiecewiseTour;
 use super::worth::{Packed, Worths};
@@ -45,6 +47,22 @@ fn slow_cost(network: &Network, worths: &Worths, nodes: &[u32]) -> f64 {
     length - worth
 }
 
+/// Makes an exchange, and gives its number of cuts and the cost that its price foretold.
+fn make<const N: usize>(
+    route: &mut PiecewiseTour,
+    found: Option<(Exchange<N>, f64)>,
+) -> Option<(usize, f64)> {
+    let (exchange, price) = found?;
+    let foretold = route.cost() + price;
+    route.make(&exchange);
+    Some((exchange.cuts, foretold))
+}
+
+fn kick(route: &mut PiecewiseTour, slack: f32, rng: &mut Random) -> Option<(usize, f64)> {
+    let found = random_walk(route, slack, rng).and_then(|walk| completed(route, walk, 3, None, rng));
+    make(route, found)
+}
+
 #[test]
 fn an_exchange_changes_the_cost_as_foretold_and_can_be_undone() {
     let (rng, mut by_cuts) = (&mut Random::seed_from_u64(1), [0; 7]);
@@ -57,20 +75,20 @@ fn an_exchange_changes_the_cost_as_foretold_and_can_be_undone() {
         let (mut kept, donor) = (route.nodes(), network.links_in(&tour));
         for _ in 0..1000 {
             let node = rng.random_range(0..network.len());
-            let exchange = match rng.random_range(0..3) {
-                0 => improvement(&route, [node as u32, route.links[node][0].to], 1e-3).map(
-                    |(exchange, price)| {
-                        assert!(price < 0.0);
-                        exchange
-                    },
-                ),
-                1 => ab_cycle(&route, &donor, 1e9, rng),
-                _ => kick(&route, 1e9, rng),
+            let made = match rng.random_range(0..3) {
+                0 => {
+                    let found = improvement(&route, [node as u32, route.links[node][0].to], 1e-3);
+                    make(&mut route, found.inspect(|(_, price)| assert!(*price < 0.0)))
+                }
+                1 => {
+                    let walk = random_ab_cycle(&route, &donor, 1e9, rng);
+                    let found = walk.and_then(|walk| completed(&route, walk, 3, Some(&donor), rng));
+                    make(&mut route, found)
+                }
+                _ => kick(&mut route, 1e9, rng),
             };
-            let Some(exchange) = exchange else { continue };
-            let foretold = route.cost() + route.price(&exchange);
-            route.make(&exchange);
-            by_cuts[exchange.cuts.min(6)] += 1;
+            let Some((cuts, foretold)) = made else { continue };
+            by_cuts[cuts.min(6)] += 1;
             for cost in [route.cost(), slow_cost(network, &worths, &route.nodes())] {
                 assert!((cost - foretold).abs() < 1e-3, "{cost} {foretold}");
             }
@@ -87,7 +105,32 @@ fn an_exchange_changes_the_cost_as_foretold_and_can_be_undone() {
             }
         }
     }
-    assert!(by_cuts[2..].iter().all(|&count| count > 20), "{by_cuts:?}");
+    assert!(by_cuts[2..].iter().all(|&count| count > 10), "{by_cuts:?}");
+}
+
+/// Each of its two AB-cycles alone leaves two loops.
+#[test]
+fn a_donors_double_bridge_is_taken_over_whole() {
+    let (rng, count) = (&mut Random::seed_from_u64(3), 12);
+    let (space, tour) = (&SearchSpace::new(&ring(count, rng)), in_order(count));
+    let network = &Network::new(space, &tour, &vec![true; count]);
+    let bridged = Tour::new(&[0, 1, 8, 9, 10, 5, 6, 7, 2, 3, 4, 11]).unwrap();
+    let (donor, mut route) = (
+        network.links_in(&tour),
+        PiecewiseTour::new(network, Worths::new(network, &tour, Packed::AtRatio(1e9), 1.0)),
+    );
+    let bridge = Walks::<4>::of(&[[2, 1], [8, 7]]).and(&[[5, 4], [11, 10]]);
+    route.make(&route.exchange(&bridge));
+    assert_eq!(network.tour(&route.nodes()), bridged);
+    for _ in 0..20 {
+        route.keep();
+        let walk = random_ab_cycle(&route, &donor, 1e9, rng).unwrap();
+        assert_eq!(walk.0.links().len(), 2);
+        let (exchange, _) = completed(&route, walk, 7, Some(&donor), rng).unwrap();
+        route.make(&exchange);
+        assert_eq!(network.tour(&route.nodes()), tour);
+        route.undo();
+    }
 }
 
 #[test]
@@ -111,9 +154,8 @@ fn a_move_is_priced_about_as_repacking_does() {
         let mut route = PiecewiseTour::new(network, Worths::new(network, &tour, packed, 1.0));
         let (mut made, mut changes, mut errors, mut before) = (0, 0.0, 0.0, cost(tour.clone()));
         while made < 60 {
-            let Some(exchange) = kick(&route, 300.0, rng) else { continue };
-            let claimed = route.price(&exchange);
-            route.make(&exchange);
+            let old = route.cost();
+            let Some(claimed) = kick(&mut route, 300.0, rng).map(|(_, new)| new - old) else { continue };
             let after = cost(network.tour(&route.nodes()));
             (changes, errors) = (changes + (after - before).abs(), errors + (after - before - claimed).abs());
             (before, made) = (after, made + 1);

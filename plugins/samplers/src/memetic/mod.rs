@@ -17,7 +17,7 @@ use crate::recombine::Recombine;
 use crate::reroute::Reroute;
 use step::{Step, is_better};
 
-/// The strongest search: takes a solution through a list of steps, which by default recombine, reroute and anneal it.
+/// The strongest search: takes a solution through a list of steps, which by default reroute and anneal it.
 ///
 /// Where only the tour's length counts, it takes no step, and evolves a population of tours by edge assembly crossover.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -29,7 +29,7 @@ struct Memetic {
     /// What the search starts from. Only with `"tuned"` does it evolve tours of its own for the shortest.
     start: Start,
     /// The steps, in order. Each has a `sampler` or a `refiner`, and may have a `probability` of being taken, a `share` of the time
-    /// left, and `accept_worse`, with which later steps go on from its result even if that is worse.
+    /// left, and `accept_worse`, with which later steps go on from its result even if that is worse. By default, `recombine` has the probability 0.
     steps: Vec<Step>,
 }
 
@@ -48,7 +48,12 @@ impl Default for Memetic {
             population: 150,
             start: Start::Tuned,
             steps: vec![
-                Step { share: Some(0.18), ..Step::of(Recombine { start, ..Recombine::default() }) },
+                // It has shown no gain beside `reroute`, which also takes parts of the donors.
+                Step {
+                    probability: 0.0,
+                    share: Some(0.18),
+                    ..Step::of(Recombine { start, ..Recombine::default() })
+                },
                 Step {
                     share: Some(0.95),
                     accept_worse: true,
@@ -125,7 +130,8 @@ impl Sampler for Memetic {
     }
 
     fn children(&self) -> Vec<Child> {
-        self.steps.iter().enumerate().filter_map(|(index, step)| step.child(index)).collect()
+        let taken = self.steps.iter().enumerate().filter(|(_, step)| step.probability > 0.0);
+        taken.filter_map(|(index, step)| step.child(index)).collect()
     }
 
     fn proof_obstacle(&self, instance: &Instance, time_left: Option<Duration>) -> Option<String> {

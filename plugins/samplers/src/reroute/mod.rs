@@ -80,14 +80,16 @@ fn reorder(
         (affordable.sqrt() * log_uniform(CROSSINGS, rng)).min(cities / LEAST_CITIES_PER_CROSSING).max(1.0);
     let boldness = (CITIES_REORDERED_BOLDLY / cities).sqrt().min(1.0);
     let hot = boldness * cities / crossings * log_uniform(REORDERING_HEAT, rng);
+    let emphasis = log_uniform(EMPHASIS, rng).powf(boldness * boldness);
     let schedule = Schedule {
         is_free: cuts::between_regions(space, &start.tour, crossings as usize, rng),
         kicks,
         hot,
         cold: hot * FINAL_TEMPERATURE_SHARE,
         reach: (boldness * boldness * REORDERING_REACH * cities).max(LEAST_REORDERING_REACH),
-        hope: f64::INFINITY,
-        emphasis: log_uniform(EMPHASIS, rng).max(1.0).powf(boldness * boldness),
+        joins: REORDERING_JOINS,
+        hope: REORDERING_HOPE,
+        emphasis: [emphasis, emphasis.powf(EMPHASIS_KEPT)],
         donors: &[],
         donor_probability: 0.0,
     };
@@ -116,8 +118,9 @@ fn mend(
         hot,
         cold: MENDING_COLD.min(hot / 2.0),
         reach: MENDING_REACH,
+        joins: MENDING_JOINS,
         hope: kicks_per_leg.max(LEAST_KICKS_PER_LEG),
-        emphasis: 1.0,
+        emphasis: [MENDING_EMPHASIS, 1.0],
         donors: &donors,
         donor_probability: DONOR_PROBABILITY,
     };
