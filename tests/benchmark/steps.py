@@ -12,6 +12,7 @@ from tables import table
 
 #: Each with its time limit in seconds, and its number of seeds.
 INSTANCES = {
+    "kroB100_n99_uncorr-similar-weights_01": (1, 6),
     "lin318_n317_bounded-strongly-corr_01": (1, 6),
     "pr226_n2250_uncorr-similar-weights_01": (1, 6),
     "pr2392_n7173_uncorr-similar-weights_09": (1, 6),

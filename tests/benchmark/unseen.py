@@ -50,7 +50,8 @@ def short_runs(bench: Bench, scratch: Path) -> str:
         scores = [bench.solve(path, *flags, f"--seed={seed}").score or 0.0 for seed in SEEDS]
         spreads.append(stdev(scores) / mean(scores))
         rows.append([f"`{name}`", f"{mean(scores):,.0f}", f"{spreads[-1]:.2%}"])
-    return table(["Instance", "Mean score", "Standard deviation"], [*rows, ["**Mean**", "", f"**{mean(spreads):.2%}**"]])
+    rows.append(["**Mean**", "", f"**{mean(spreads):.2%}**"])
+    return table(["Instance", "Mean score", "Standard deviation"], rows)
 
 
 def long_runs(bench: Bench, scratch: Path) -> str:

@@ -96,7 +96,8 @@ def test_a_librarys_children_are_ablated_inside_it_and_not_checked_as_built_ins(
     samplers = [json.loads(path.read_text())["config"]["sampler"] for path in Path("out").glob("runs/*/*/*/run.json")]
     lists = [[step["sampler"]["type"] for step in one["options"]["steps"]] for one in samplers if "options" in one]
     whole = max(lists, key=len)
-    assert sorted(lists) == sorted([whole, *([one for one in whole if one != gone] for gone in ["reroute", "annealing"])])
+    ablated = [[one for one in whole if one != gone] for gone in ["reroute", "annealing"]]
+    assert sorted(lists) == sorted([whole, *ablated])
     portfolio = f"type = 'dynamic', library = '{BUILT_INS}', component = 'portfolio'"
     config(f"sampler = {{ {portfolio}, options.members = [{{ type = 'none' }}] }}\nrefiners = []")
     assert "sampler `none`" not in bittp.run("check run.toml")

@@ -13,7 +13,8 @@ const REACH: f64 = 10.0;
 /// Edge assembly crossover of the start with the subproblem's donors, judged at the real load. At frozen speeds it returns its start.
 ///
 /// The crossover is Nagata and Kobayashi's, INFORMS Journal on Computing 25 (2013), with one AB-cycle for each child, and
-/// further ones or 2-opt moves to join its loops. A child is improved by 3-opt moves among the legs in which the tours differ, and replaces its parent if it is then better.
+/// further ones or 2-opt moves to join its loops. A child is improved by 3-opt moves among the legs in which the tours
+/// differ, and replaces its parent if it is then better.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Recombine {

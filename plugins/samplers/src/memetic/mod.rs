@@ -28,8 +28,9 @@ struct Memetic {
     population: usize,
     /// What the search starts from. Only with `"tuned"` does it evolve tours of its own for the shortest.
     start: Start,
-    /// The steps, in order. Each has a `sampler` or a `refiner`, and may have a `probability` of being taken, a `share` of the time
-    /// left, and `accept_worse`, with which later steps go on from its result even if that is worse. By default, `recombine` has the probability 0.
+    /// The steps, in order. Each has a `sampler` or a `refiner`, and may have a `probability` of being taken, a `share` of
+    /// the time left, and `accept_worse`, with which later steps go on from its result even if that is worse. By default,
+    /// `recombine` has the probability 0.
     steps: Vec<Step>,
 }
 
