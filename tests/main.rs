@@ -27,6 +27,7 @@ mod project {
 }
 
 mod proofs {
+    mod certificates;
     mod exact;
 }
 

@@ -77,6 +77,19 @@ def memory(n: int, cycles: list[list[int]], most: int) -> tuple[list[Ints], Ints
     return [np.flatnonzero([city == i for city, _ in states]) for i in range(n)], np.array(follows)
 
 
+def earnings(n: int, cities: list[int], teeth: list[list[int]]) -> Ints:
+    """What each leg earns from a cut, per μ. Refuses a cut for which the manual's proof does not hold."""
+    inside = np.isin(np.arange(n), cities)
+    need(0 < inside.sum() < n, "a cut must hold some but not all cities")
+    need(not teeth or len(teeth) % 2, "a comb needs an odd number of teeth")
+    need(len({i for t in teeth for i in t}) == sum(map(len, teeth)), "a city occurs twice in the teeth of a comb")
+    need(all(0 < inside[t].sum() < len(t) < n for t in teeth), "a tooth must cross the border and leave out a city")
+    earned: Ints = (inside[:, None] != inside).astype(np.int64)
+    for tooth in teeth:
+        earned[np.ix_(tooth, tooth)] -= 2
+    return earned
+
+
 class Stage:
     """One relaxation on one grid. Its values are integers in units of 1 / scale."""
 
@@ -94,9 +107,11 @@ class Stage:
         speeds = [ttp.top - ttp.nu * (ttp.room - k * h) for k in range(self.points + 1)]
         paces = [1 / v if h == 1 else (1 + h * ttp.nu / w) / w for v, w in pairwise(speeds)]
         largest = max(beta * int(ttp.distance[i].max()) * paces[0] + alpha * ttp.profits[i] for i in range(n))
-        # A step moves a value by a reward, by `largest`, and by 1.25 × `largest` for the slopes of its corners.
         mus = [max(Fraction(cut["multiplier"]), Fraction(0)) for cut in cuts]
-        rewards = sum(map(abs, u)) + sum(mu * (len(cut["teeth"]) + 2) for mu, cut in zip(mus, cuts, strict=True))
+        dues = [3 * len(t) + 1 - 2 * sum(map(len, t)) if t else 2 for t in (cut["teeth"] for cut in cuts)]  # Per μ.
+        # A step moves a value by a reward, by `largest`, and by 1.25 × `largest` for the slopes of its corners.
+        # `rewards` bounds both what every walk pays and the reward of a leg, which gets −2μ to μ from each cut.
+        rewards = sum(map(abs, u)) + sum(mu * max(2, abs(due)) for mu, due in zip(mus, dues, strict=True))
         self.scale = scale = Fraction(LIMIT, 2 * (n + 1)) / (rewards + 3 * largest or 1)
         self.steepest = floor(scale * largest / (1 + max(map(len, ttp.items))))
         self.cost = np.array([floor(scale * beta * self.longest * pace) for pace in paces])  # Of the longest leg.
@@ -104,17 +119,9 @@ class Stage:
         # Any multipliers are valid. So they are rounded first, and each tour earns at least what it pays, exactly.
         self.reward = np.array([[round(scale * x) for x in u]] * n)
         self.pays = int(self.reward[0].sum())
-        for mu, cut in zip(mus, cuts, strict=True):
-            inside, teeth = np.isin(np.arange(n), cut["cities"]), {(i, j) for i, j in cut["teeth"]}
-            need(0 < inside.sum() < n, "a cut must hold some but not all cities")
-            need(len(teeth) == len(cut["teeth"]), "a cut repeats a tooth")
-            need(not teeth or len(teeth) % 2, "a blossom needs an odd number of teeth")
-            sign = (inside[:, None] != inside).astype(np.int64)
-            for i, j in teeth:
-                need(inside[i] and not inside[j], "a tooth must cross the border, with its inner city first")
-                sign[i, j] = sign[j, i] = -1
-            self.reward += round(scale * mu) * sign
-            self.pays += round(scale * mu) * (1 - len(teeth) if teeth else 2)
+        for mu, cut, due in zip(mus, cuts, dues, strict=True):
+            self.reward += round(scale * mu) * earnings(n, cut["cities"], cut["teeth"])
+            self.pays += round(scale * mu) * due
         self.states, self.follows = memory(n, cycles, 10**9 // ((n + 3) * self.points))
         self.back = np.full((n + 1, len(self.follows) + 1, self.points), NONE)  # By step, state and point.
 

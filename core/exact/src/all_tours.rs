@@ -7,8 +7,9 @@ use rayon::prelude::*;
 
 use super::labels::{Label, STAGE_ITEMS, Trail, WORKING_COPIES, decide, drop_dominated};
 use super::lines::{Line, gain};
-use super::pass::{Halt, Meet, Pass, Scope, Setting};
+use super::pass::{Meet, Pass, Scope, Setting};
 use super::table::{Heights, MOST_PRICES, Table, lesser, members, only};
+use super::trusted::problem::Halt;
 
 const LABELS_WORTH_A_LOOK_AT_THE_CLOCK: usize = 1000;
 

@@ -5,10 +5,9 @@
 
 use bittp_core::problem::{Evaluated, Objectives, ProfitBand, Solution, Subproblem};
 
-use super::lines::Weights;
 use super::optimum::{Optimum, guide_for};
-use super::pass::{Dominance, Halt};
 use super::prover::{Prover, Quest, Terms};
+use super::trusted::problem::{Dominance, Halt, Weights};
 
 /// The region is widened by this share of the terms that its edge is made of, so that rounding cuts nothing off.
 const LEEWAY: f64 = 1e-12;
@@ -76,7 +75,7 @@ pub(crate) fn prove_capped(prover: &Prover, goal: &Subproblem, known: Option<&Ev
     let allowed = goal.allowed_profits();
     let band = ProfitBand { max: allowed.max.min(prover.ideal.profit), ..allowed };
     if band.min > band.max {
-        return Optimum { best: None, least_cost: f64::INFINITY, halt: None, steps: 0 };
+        return Optimum { best: None, least_cost: f64::INFINITY, halt: None, steps: 0, trees: Vec::new() };
     }
     let best = known.map(|known| (known.objectives(), known.solution().clone()));
     let mut search = Search { goal, band, least_time: prover.ideal.time * (1.0 - LEEWAY), best };
@@ -95,5 +94,6 @@ pub(crate) fn prove_capped(prover: &Prover, goal: &Subproblem, known: Option<&Ev
         least_cost: if outcome.halt.is_none() { cost } else { f64::NEG_INFINITY },
         halt: if is_refuted { Some(Halt::Refuted) } else { outcome.halt },
         steps: outcome.steps,
+        trees: Vec::new(),
     }
 }

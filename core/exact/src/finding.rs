@@ -5,7 +5,8 @@ use bittp_core::problem::{Instance, Objectives, Tour};
 use bittp_core::quality::Front;
 
 use crate::first_bounds::{first_front_bound, first_score_bound};
-use crate::pass::Halt;
+use crate::trusted::certificate::Tree;
+use crate::trusted::problem::Halt;
 
 /// What the exact search tells a run. Nothing outside this crate can make one, so no plugin can claim a proof.
 #[derive(Debug)]
@@ -45,6 +46,32 @@ pub struct Bound {
     pub limit: Limit,
     /// Whether the search was finished, so that solutions reach the limit.
     pub is_tight: bool,
+    /// What it rests on, if it comes from the walks.
+    pub trees: Trees,
+}
+
+/// The trees of a certificate.
+#[derive(Clone, Debug, Default)]
+pub struct Trees(pub(crate) Vec<Tree>);
+
+impl Trees {
+    /// Whether the bound is not one by the walks.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// For each pair of weights, the tree with the lower level.
+    pub fn and(&self, later: &Self) -> Self {
+        let mut trees = later.0.clone();
+        for tree in &self.0 {
+            match trees.iter_mut().find(|other| other.weights == tree.weights) {
+                Some(other) if other.level() <= tree.level() => {}
+                Some(other) => *other = tree.clone(),
+                None => trees.push(tree.clone()),
+            }
+        }
+        Self(trees)
+    }
 }
 
 impl Bound {
@@ -54,7 +81,7 @@ impl Bound {
             Some(ratio) => Limit::Score { ratio, most: first_score_bound(instance, tour.as_ref(), ratio) },
             None => Limit::Front(first_front_bound(instance, tour.as_ref())),
         };
-        Self { tour, limit, is_tight: false }
+        Self { tour, limit, is_tight: false, trees: Trees::default() }
     }
 }
 

@@ -6,10 +6,10 @@ use bittp_core::search::knapsack_optimum;
 
 use super::front::roof;
 use super::laden_legs::LadenLegs;
-use super::lines::Weights;
 use super::pass::Clock;
 use super::plain_bounds::least_time;
 use super::prover::slack;
+use super::trusted::problem::Weights;
 
 /// About the most cities and items that the lines of a front look at, in all.
 const MOST_WORK: usize = 1_000_000;

@@ -6,9 +6,9 @@
 use bittp_core::problem::{Evaluated, Instance, Objectives, ProfitBand, Solution};
 use bittp_core::quality::Front;
 
-use super::lines::Weights;
-use super::pass::{Dominance, Halt};
 use super::prover::{Prover, Quest, Terms};
+use super::trusted::certificate::Tree;
+use super::trusted::problem::{Dominance, Halt, Weights};
 
 /// How far a stretch may bulge, as a share of the largest profit over the number of items. Less means tighter floors, and a table for each of
 /// more stretches.
@@ -22,6 +22,8 @@ pub(crate) struct WholeFront {
     pub ceiling: Front<Objectives>,
     pub halt: Option<Halt>,
     pub steps: u64,
+    /// The certificate of the ceiling, if it comes from the walks.
+    pub trees: Vec<Tree>,
 }
 
 struct Stretch<'a> {
@@ -130,7 +132,13 @@ pub(crate) fn prove_front(prover: &Prover, band: ProfitBand, mut found: Front<Ev
     let roofs = unproven
         .into_iter()
         .flat_map(|(band, own)| roof(band, prover.ideal.time, [&lines[..], &[own]].concat()));
-    WholeFront { ceiling: found.iter().map(Evaluated::objectives).chain(roofs).collect(), found, halt, steps }
+    WholeFront {
+        ceiling: found.iter().map(Evaluated::objectives).chain(roofs).collect(),
+        found,
+        halt,
+        steps,
+        trees: Vec::new(),
+    }
 }
 
 /// A staircase of even steps over all points in `band` that take `least_time` or more and lie under each of `lines`.

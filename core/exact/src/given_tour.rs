@@ -8,7 +8,8 @@ use bittp_core::problem::{Item, Packing, Solution, Tour};
 use super::labels::{Label, STAGE_ITEMS, Trail, WORKING_COPIES, decide};
 use super::laden_legs::LadenLegs;
 use super::lines::{Line, gain, margin};
-use super::pass::{Halt, Meet, Pass, Scope, Setting};
+use super::pass::{Meet, Pass, Scope, Setting};
+use super::trusted::problem::Halt;
 
 const BISECTIONS: usize = 50;
 

@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use bittp_core::problem::{Item, Objectives};
 use bittp_core::quality::Front;
 
-use super::pass::{Dominance, Halt, Pass, Setting};
+use super::pass::{Pass, Setting};
+use super::trusted::problem::{Dominance, Halt};
 
 /// So many items are decided between two links of the trail.
 pub(super) const STAGE_ITEMS: usize = u64::BITS as usize;

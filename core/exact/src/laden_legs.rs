@@ -2,8 +2,9 @@
 
 use bittp_core::problem::{Instance, Item, Tour};
 
-use super::lines::{Line, Weights, gain};
+use super::lines::{Line, gain};
 use super::pass::Clock;
+use super::trusted::problem::Weights;
 
 /// A tour with what lies along it. It needs no search tables, so it can give a bound before those are built.
 pub(super) struct LadenLegs {

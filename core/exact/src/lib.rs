@@ -2,10 +2,12 @@
 //!
 //! A sampler calls [`ExactSearch`]. Within, a `Pass` finds what reaches a floor on a weighted sum, over `all_tours` or on a `given_tour`. Every bound is a
 //! function of its own in `lines` or `plain_bounds`. `optimum`, `capped` and `front` choose the passes that make a proof,
-//! and `first_bounds` has what is known before any pass. With too many cities for a table, `methods` turns to `walks`.
+//! and `first_bounds` has what is known before any pass. With too many cities for a table, `methods` turns to `walks`, which searches
+//! for a [`Certificate`] that the code in `trusted` accepts.
 
 mod all_tours;
 mod capped;
+mod certificate;
 mod finding;
 mod first_bounds;
 mod front;
@@ -25,9 +27,11 @@ mod spanning_tree;
 mod table;
 #[cfg(test)]
 mod tests;
+mod trusted;
 mod walks;
 
-pub use finding::{Bound, Finding, Limit};
-pub use pass::Halt;
+pub use certificate::{Certificate, Means, bounds_without_a_certificate};
+pub use finding::{Bound, Finding, Limit, Trees};
 pub use plain_box::plain_box;
 pub use search::ExactSearch;
+pub use trusted::problem::Halt;

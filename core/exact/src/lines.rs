@@ -5,21 +5,12 @@
 
 use bittp_core::problem::{Item, Objectives, Thief};
 
-/// The value of a solution is `profit` × its profit − `time` × its time. The larger of the two is 1.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Weights {
-    pub profit: f64,
-    pub time: f64,
-}
+use super::trusted::problem::{Point, Weights};
 
 impl Weights {
-    pub fn new(profit: f64, time: f64) -> Self {
-        Self { profit: profit / profit.max(time), time: time / profit.max(time) }
-    }
-
     #[inline(always)]
-    pub fn value(self, point: Objectives) -> f64 {
-        self.profit * point.profit as f64 - self.time * point.time
+    pub fn value(self, Objectives { time, profit }: Objectives) -> f64 {
+        self.of(Point { time, profit })
     }
 }
 

@@ -5,14 +5,15 @@
 
 use std::time::Duration;
 
-use bittp_core::problem::{Evaluated, Instance, Objectives, ProfitBand, Subproblem};
+use bittp_core::problem::{Evaluated, Instance, ProfitBand, Subproblem};
 use bittp_core::quality::Front;
 
 use super::front::{WholeFront, prove_front};
 use super::optimum::{Optimum, prove_optimum};
-use super::pass::Halt;
 use super::prover::Prover;
-use super::walks::{Effort, bound_front_by_walks, prove_by_walks};
+use super::trusted::certificate::Tree;
+use super::trusted::problem::Halt;
+use super::walks::{Effort, OnTheWay, bound_front_by_walks, prove_by_walks};
 
 /// Up to here the table is as quick as the walks.
 const MOST_CITIES_FOR_THE_TABLE_ALONE: usize = 16;
@@ -22,7 +23,7 @@ const BYTES_OF_A_USEFUL_TABLE: usize = 8;
 /// Where the table can take over, the walks get so many steps.
 const STEPS_BEFORE_THE_TABLE: usize = 6;
 
-fn suits_the_table(instance: &Instance, most_bytes: usize) -> bool {
+pub(crate) fn suits_the_table(instance: &Instance, most_bytes: usize) -> bool {
     let cities = instance.city_count();
     cities <= MOST_CITIES_FOR_THE_TABLE
         || cities < 32 && most_bytes >> cities >= BYTES_OF_A_USEFUL_TABLE * cities
@@ -43,7 +44,7 @@ pub(crate) fn best_of_any_tour(
     time_left: Option<Duration>,
     subproblem: &Subproblem,
     known: &Evaluated,
-    on_way: &mut dyn FnMut(&Evaluated, f64),
+    on_way: &mut dyn FnMut(&Evaluated, f64, Vec<Tree>),
 ) -> Optimum {
     let (instance, weights) = (prover.instance, [subproblem.time_weight, subproblem.profit_weight]);
     let has_table = suits_the_table(instance, prover.most_bytes);
@@ -51,7 +52,7 @@ pub(crate) fn best_of_any_tour(
     let effort = match Effort::within(instance, time_left, prover.most_bytes) {
         Err(halt) if !has_table => {
             let (best, least_cost) = (Some(known.solution().clone()), subproblem.cost(prover.ideal));
-            return Optimum { best, least_cost, halt: Some(halt), steps: 0 };
+            return Optimum { best, least_cost, halt: Some(halt), steps: 0, trees: Vec::new() };
         }
         // Without a weight on time, every tour is as good as any other.
         Ok(effort)
@@ -67,8 +68,8 @@ pub(crate) fn best_of_any_tour(
     }
     let mut best = known.clone();
     let brief = effort.with_most_steps(STEPS_BEFORE_THE_TABLE);
-    let first = prove_by_walks(prover, brief, weights, known, &mut |found, least_cost| {
-        on_way(found, least_cost);
+    let first = prove_by_walks(prover, brief, weights, known, &mut |found, least_cost, trees| {
+        on_way(found, least_cost, trees);
         best = found.clone();
     });
     match first.halt {
@@ -79,24 +80,66 @@ pub(crate) fn best_of_any_tour(
     }
 }
 
-/// `found` must not be empty. `on_way` hears of the front so far, and of its ceiling.
+/// For a subproblem that asks for the least time in a band, at true speeds. `known` is in the band, and `outline` gives a front around it.
+pub(crate) fn fastest_in_band(
+    prover: &Prover,
+    time_left: Option<Duration>,
+    subproblem: &Subproblem,
+    known: &Evaluated,
+    outline: impl FnOnce() -> Front<Evaluated>,
+) -> Optimum {
+    let effort = match Effort::within(prover.instance, time_left, prover.most_bytes) {
+        Ok(effort) if !suits_the_table(prover.instance, prover.most_bytes) => effort,
+        _ => return prove_optimum(prover, subproblem, Some(known)),
+    };
+    let band = subproblem.allowed_profits();
+    let front = bound_front_by_walks(
+        prover,
+        effort,
+        ProfitBand { max: band.min, ..band },
+        outline(),
+        &mut |_, _, _| {},
+    );
+    // Where the true front leaps over the whole band, only the table can tell which of the dominated solutions is fastest.
+    let fastest = front
+        .found
+        .iter()
+        .find(|one| one.objectives().profit >= band.min)
+        .filter(|one| band.contains(one.objectives().profit));
+    let halt = front.halt.or(fastest.is_none().then_some(Halt::Memory));
+    let least_cost =
+        fastest.filter(|_| halt.is_none()).map_or(f64::NEG_INFINITY, |one| subproblem.cost(one.objectives()));
+    Optimum {
+        best: Some(fastest.unwrap_or(known).solution().clone()),
+        least_cost,
+        halt,
+        steps: front.steps,
+        trees: Vec::new(),
+    }
+}
+
+/// `found` must not be empty.
 pub(crate) fn front_of_any_tour(
     prover: &Prover,
     time_left: Option<Duration>,
     found: Front<Evaluated>,
-    on_way: &mut dyn FnMut(&Front<Evaluated>, Front<Objectives>),
+    on_way: OnTheWay,
 ) -> WholeFront {
     let so_far = if suits_the_table(prover.instance, prover.most_bytes) {
         prove_front(prover, ProfitBand::ANY, found)
     } else {
-        WholeFront { found, ceiling: Front::from_iter([prover.ideal]), halt: Some(Halt::Memory), steps: 0 }
+        WholeFront {
+            found,
+            ceiling: Front::from_iter([prover.ideal]),
+            halt: Some(Halt::Memory),
+            steps: 0,
+            trees: Vec::new(),
+        }
     };
     match Effort::within(prover.instance, time_left, prover.most_bytes) {
         _ if so_far.halt != Some(Halt::Memory) => so_far,
         Err(halt) => WholeFront { halt: Some(halt), ..so_far },
-        Ok(effort) => {
-            on_way(&so_far.found, so_far.ceiling);
-            bound_front_by_walks(prover, effort, so_far.found, on_way)
-        }
+        // The table's ceiling is dropped, since no certificate would show it.
+        Ok(effort) => bound_front_by_walks(prover, effort, ProfitBand::ANY, so_far.found, on_way),
     }
 }

@@ -3,9 +3,10 @@
 use bittp_core::problem::{Evaluated, Objectives, ProfitBand, Solution, Subproblem};
 use bittp_core::search::Packer;
 
-use super::lines::Weights;
-use super::pass::{Clock, Dominance, Halt};
+use super::pass::Clock;
 use super::prover::{Prover, Quest, Terms};
+use super::trusted::certificate::Tree;
+use super::trusted::problem::{Dominance, Halt, Weights};
 
 const RATE_BISECTIONS: usize = 40;
 
@@ -16,6 +17,8 @@ pub(crate) struct Optimum {
     pub least_cost: f64,
     pub halt: Option<Halt>,
     pub steps: u64,
+    /// The certificate of that cost, if it comes from the walks.
+    pub trees: Vec<Tree>,
 }
 
 struct Search {
@@ -94,6 +97,7 @@ pub(crate) fn prove_optimum(prover: &Prover, subproblem: &Subproblem, known: Opt
         least_cost: cost.min(least_unmet),
         halt: if is_refuted { Some(Halt::Refuted) } else { outcome.halt },
         steps: outcome.steps,
+        trees: Vec::new(),
     }
 }
 

@@ -1,26 +1,13 @@
 //! What one sweep of the dynamic programme looks for, and how it reckons time.
 
-use bittp_core::problem::{FrozenSpeeds, Instance, Item, Objectives, ProfitBand, Solution, Thief};
+use bittp_core::problem::{FrozenSpeeds, Instance, Objectives, ProfitBand, Solution, Thief};
 use bittp_core::search::SearchSpace;
 
-use super::lines::{Tangent, Weights};
+use super::lines::Tangent;
+use super::trusted::problem::{Dominance, Halt, Weights};
 
 /// At frozen speeds a multiple of the true time is added, which breaks ties. It is at most this share of the time at full speed.
 const TIE_BREAK: f64 = 1e-9;
-const ITEMS_BETWEEN_LOOKS: usize = 256;
-
-/// Why a proof was left unfinished.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Halt {
-    /// The time ran out, or the run ended.
-    Time,
-    /// Its tables would not fit.
-    Memory,
-    /// Without a clock, the work on walks is counted in steps.
-    Steps,
-    /// A solution lies beyond a bound. That shows a fault in this code, so nothing that it has found out holds.
-    Refuted,
-}
 
 /// The time of a leg: the true one, or that at frozen speeds.
 #[derive(Clone, Copy)]
@@ -58,18 +45,6 @@ impl<'a> Clock<'a> {
     }
 }
 
-/// When one partial solution makes another needless. Both have visited the same cities, stand in the same one, and the first is no heavier.
-/// So whatever completes the second also completes the first, in no more time.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Dominance {
-    /// It has no less value.
-    Value,
-    /// It has no less profit, and has taken no longer.
-    Both,
-    /// It has the same profit, and has taken no longer. More profit might pass the top of a band.
-    SameProfit,
-}
-
 /// What stays the same from pass to pass.
 #[derive(Clone, Copy)]
 pub(super) struct Setting<'a> {
@@ -80,21 +55,9 @@ pub(super) struct Setting<'a> {
     pub stop: &'a (dyn Fn() -> bool + Sync),
 }
 
-impl<'a> Setting<'a> {
-    /// By falling density.
-    pub fn items_in(&self, city: usize) -> impl Iterator<Item = &'a Item> + use<'a> {
-        let space = self.space;
-        space.items_in(city).iter().map(|&item| &space.items()[item as usize])
-    }
-
+impl Setting<'_> {
     pub fn go_on(&self) -> Result<(), Halt> {
         if (self.stop)() { Err(Halt::Time) } else { Ok(()) }
-    }
-
-    /// For a loop over a city's items, which may be all that there are. It looks at the clock only now and then.
-    #[inline]
-    pub fn go_on_at(&self, item_rank: usize) -> Result<(), Halt> {
-        if (item_rank + 1).is_multiple_of(ITEMS_BETWEEN_LOOKS) { self.go_on() } else { Ok(()) }
     }
 }
 

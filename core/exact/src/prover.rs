@@ -5,13 +5,9 @@ use bittp_core::search::SearchSpace;
 
 use super::all_tours::AllTours;
 use super::given_tour::GivenTour;
-use super::lines::Weights;
-use super::pass::{Clock, Dominance, Halt, Pass, Scope, Setting};
+use super::pass::{Clock, Pass, Scope, Setting};
+use super::trusted::problem::{Dominance, Halt, Weights};
 
-/// Floors are lowered by this share of the weighted profit of all items plus the weighted time, so that rounding prunes nothing.
-const TOLERANCE: f64 = 1e-9;
-/// Rounding grows with the square of top speed over least speed, and passes that tolerance where this ratio is some hundreds.
-const TOLERANCE_PER_SQUARED_SPEED_RATIO: f64 = 1e-14;
 /// Each floor's distance from the ceiling, as a share of the last one's. An early pass is quick, and lowers the ceiling or finds a better solution.
 const DEPTHS: [f64; 7] = [0.004, 0.016, 0.06, 0.15, 0.3, 0.55, 1.0];
 
@@ -117,10 +113,6 @@ impl Prover<'_> {
 
 /// More than rounding can move a sum that ends near `value`.
 pub(super) fn slack(instance: &Instance, weights: Weights, value: f64) -> f64 {
-    let (thief, items) = (instance.thief(), instance.items());
-    let profit = weights.profit * items.iter().map(|item| item.profit).sum::<u64>() as f64;
-    let tolerance =
-        TOLERANCE + TOLERANCE_PER_SQUARED_SPEED_RATIO * (thief.max_speed / thief.min_speed).powi(2);
-    // The weighted time is the weighted profit less the value.
-    tolerance * (2.0 * profit + value.abs())
+    let (thief, all_profit) = (instance.thief(), instance.items().iter().map(|item| item.profit).sum());
+    weights.slack(all_profit, thief.max_speed / thief.min_speed, value)
 }

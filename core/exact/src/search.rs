@@ -9,13 +9,14 @@ use bittp_core::search::{Packer, best_of};
 use bittp_core::toolkit::{fit_to, starting_point};
 
 use crate::capped::prove_capped;
-use crate::finding::{Bound, Finding, Limit};
+use crate::finding::{Bound, Finding, Limit, Trees};
 use crate::front::prove_front;
-use crate::methods::{best_of_any_tour, foreseen_halt, front_of_any_tour};
+use crate::methods::{best_of_any_tour, fastest_in_band, foreseen_halt, front_of_any_tour, suits_the_table};
 use crate::optimum::prove_optimum;
-use crate::pass::Halt;
 use crate::plain_bounds::least_time;
 use crate::prover::Prover;
+use crate::trusted::certificate::Tree;
+use crate::trusted::problem::Halt;
 
 /// Up to this many cities and items together the whole front costs next to nothing, so every call offers it.
 const MOST_ELEMENTS_OF_A_TINY_INSTANCE: usize = 24;
@@ -84,7 +85,7 @@ impl ExactSearch {
             self.report(
                 &prover,
                 Some(Limit::Score { ratio: 0.0, most: knapsack.profit as f64 }),
-                None,
+                (None, Vec::new()),
                 context,
             );
         }
@@ -94,35 +95,56 @@ impl ExactSearch {
                 let (ratio, most) = (time_weight / profit_weight, -least_cost / profit_weight);
                 (is_free && profit_weight > 0.0).then_some(Limit::Score { ratio, most })
             };
-            let optimum = match best.as_ref().filter(|_| may_walk) {
-                Some(known) => {
-                    best_of_any_tour(&prover, time_left, subproblem, known, &mut |found, least_cost| {
-                        tell_on_the_way(std::slice::from_ref(found), limit(least_cost), context);
-                    })
+            let is_a_band =
+                band.is_some() && frozen.is_none() && subproblem.is_a_weighted_sum() && profit_weight == 0.0;
+            let optimum = match best.as_ref().filter(|_| may_walk || is_a_band && tour.is_none()) {
+                Some(start) if is_a_band => {
+                    // The other subproblems of the round need their time too.
+                    let own_time = context.time_left().filter(|_| demand == Demand::Search).or(time_left);
+                    let own_stop = context.stop_signal(
+                        time_left.unwrap_or_default().saturating_sub(own_time.unwrap_or_default()),
+                    );
+                    let stop = &|| stop() || !suits_the_table(instance, prover.most_bytes) && own_stop();
+                    let outline = || outline(known.iter().chain([start]).cloned().collect(), context);
+                    fastest_in_band(&Prover { stop, ..prover }, own_time, subproblem, start, outline)
                 }
+                Some(known) => best_of_any_tour(
+                    &prover,
+                    time_left,
+                    subproblem,
+                    known,
+                    &mut |found, least_cost, trees| {
+                        tell_on_the_way(std::slice::from_ref(found), limit(least_cost), trees, context);
+                    },
+                ),
                 None if subproblem.is_a_weighted_sum() => prove_optimum(&prover, subproblem, best.as_ref()),
                 None => prove_capped(&prover, subproblem, best.as_ref()),
             };
-            self.report(&prover, limit(optimum.least_cost), optimum.halt, context);
+            self.report(&prover, limit(optimum.least_cost), (optimum.halt, optimum.trees), context);
             (best, steps) = (optimum.best.and_then(|best| instance.evaluate(best).ok()), optimum.steps);
         }
         let is_tiny = instance.city_count() + instance.items().len() <= MOST_ELEMENTS_OF_A_TINY_INSTANCE;
         if demand == Demand::WholeFront || demand == Demand::Search && is_tiny && frozen.is_none() {
             let known = outline(known.into_iter().chain(best.clone()).collect(), context);
             let whole = if may_walk && !known.is_empty() {
-                front_of_any_tour(&prover, time_left, known, &mut |found, ceiling| {
-                    tell_on_the_way(found, Some(Limit::Front(ceiling)), context);
+                front_of_any_tour(&prover, time_left, known, &mut |found, ceiling, trees| {
+                    tell_on_the_way(found, Some(Limit::Front(ceiling)), trees, context);
                 })
             } else {
                 prove_front(&prover, subproblem.allowed_profits(), known)
             };
-            self.report(&prover, band.is_none().then_some(Limit::Front(whole.ceiling)), whole.halt, context);
+            self.report(
+                &prover,
+                band.is_none().then_some(Limit::Front(whole.ceiling)),
+                (whole.halt, whole.trees),
+                context,
+            );
             (front, steps) = (whole.found, steps + whole.steps);
         }
         let passes_ideal =
             |Objectives { time, profit }| time < prover.ideal.time || profit > prover.ideal.profit;
         if best.iter().chain(front.iter()).map(Evaluated::objectives).any(passes_ideal) {
-            self.report(&prover, None, Some(Halt::Refuted), context);
+            self.report(&prover, None, (Some(Halt::Refuted), Vec::new()), context);
         }
         context.count_steps(steps);
         offer_all(&front, context);
@@ -130,9 +152,20 @@ impl ExactSearch {
         best.iter().map(|best| best.solution().clone()).collect()
     }
 
-    fn report(&self, prover: &Prover, limit: Option<Limit>, halt: Option<Halt>, context: &Context) {
+    fn report(
+        &self,
+        prover: &Prover,
+        limit: Option<Limit>,
+        (halt, trees): (Option<Halt>, Vec<Tree>),
+        context: &Context,
+    ) {
         let limit = if halt == Some(Halt::Refuted) { Some(Limit::Refuted) } else { limit };
-        let bound = limit.map(|limit| Bound { tour: prover.tour.cloned(), limit, is_tight: halt.is_none() });
+        let bound = limit.map(|limit| Bound {
+            tour: prover.tour.cloned(),
+            limit,
+            is_tight: halt.is_none(),
+            trees: Trees(trees),
+        });
         Finding::report(bound, halt, context);
         let cause = match halt {
             None => return,
@@ -172,9 +205,13 @@ fn offer_all(found: &[Evaluated], context: &mut Context) {
 }
 
 /// A run can be saved or ended at any moment of a long proof over all tours.
-fn tell_on_the_way(found: &[Evaluated], limit: Option<Limit>, context: &mut Context) {
+fn tell_on_the_way(found: &[Evaluated], limit: Option<Limit>, trees: Vec<Tree>, context: &mut Context) {
     offer_all(found, context);
-    Finding::report(limit.map(|limit| Bound { tour: None, limit, is_tight: false }), None, context);
+    Finding::report(
+        limit.map(|limit| Bound { tour: None, limit, is_tight: false, trees: Trees(trees) }),
+        None,
+        context,
+    );
 }
 
 /// The starts. If a tour is kept, those that have it, and that tour with nothing picked.

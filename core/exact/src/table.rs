@@ -4,7 +4,8 @@
 use rayon::prelude::*;
 
 use super::lines::{Line, Tangent, gain};
-use super::pass::{Halt, Setting};
+use super::pass::Setting;
+use super::trusted::problem::Halt;
 
 /// More prices give lower lines, and take longer. With few items the passes are quick even under rough lines.
 pub(super) const MOST_PRICES: usize = 32;

@@ -12,13 +12,14 @@ use rand::{RngExt, SeedableRng};
 use super::first_bounds::{first_front_bound, first_score_bound};
 use super::front::prove_front;
 use super::given_tour::GivenTour;
-use super::lines::{Line, Tangent, Weights, gain};
+use super::lines::{Line, Tangent, gain};
 use super::nearest::two_shortest_legs;
 use super::optimum::prove_optimum;
 use super::pass::{Clock, Scope, Setting};
 use super::plain_bounds::least_time;
 use super::prover::Prover;
 use super::table::{Table, members, only};
+use super::trusted::problem::Weights;
 use super::*;
 
 /// Its distances break the triangle inequality, and are often 0. So are weights, and the two speeds may be equal.

@@ -15,6 +15,7 @@ mod record;
 mod schedule;
 mod shared;
 
+pub use bittp_exact::Certificate;
 pub use forecast::{Forecast, forecast};
 pub use limits::{Budget, Limits};
 pub use monitor::Monitor;
@@ -26,4 +27,4 @@ pub use record::{
 };
 // These serve bittp's own hosts, and may change.
 #[doc(hidden)]
-pub use {clock::CpuClock, detached::DetachedCall, record::proof::LiveBound};
+pub use {clock::CpuClock, detached::DetachedCall, record::audit::Audit, record::proof::LiveBound};

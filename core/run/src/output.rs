@@ -2,6 +2,7 @@
 
 use bittp_core::problem::{Evaluated, Instance, Objectives};
 use bittp_core::quality::{Bounds, Front, best_subset, hypervolume, select_points_within};
+use bittp_exact::Certificate;
 
 use super::record::proof::Evidence;
 use super::{FrontRecord, RunRecord, ScoreRecord};
@@ -16,13 +17,15 @@ pub struct RunOutput {
     pub record: RunRecord,
     /// The seconds and the points behind each entry of [`RunRecord::progress`].
     pub history: Vec<(f64, Front<Objectives>)>,
+    /// What the bound of [`RunRecord::proof`] can be derived from, if it comes from the walks.
+    pub certificate: Option<Certificate>,
 }
 
 impl RunOutput {
-    /// One that was kept as its front and its record. It has no history.
+    /// One that was kept as its front, its record and its certificate. It has no history.
     #[doc(hidden)]
-    pub fn restored(front: Front<Evaluated>, record: RunRecord) -> Self {
-        Self { front, record, history: Vec::new() }
+    pub fn restored(front: Front<Evaluated>, record: RunRecord, certificate: Option<Certificate>) -> Self {
+        Self { front, record, history: Vec::new(), certificate }
     }
 }
 
@@ -65,8 +68,9 @@ impl Selection {
             record.front.best_score = Some(best.score(renting_ratio));
             record.score = Some(ScoreRecord { renting_ratio, best });
         }
-        self.evidence.judge(&front, self.starts.iter().chain(found), &mut record, self.max_points);
-        RunOutput { front, record, history: Vec::new() }
+        let certificate =
+            self.evidence.judge(&front, self.starts.iter().chain(found), &mut record, self.max_points);
+        RunOutput { front, record, history: Vec::new(), certificate }
     }
 
     /// The points of `front` that are kept under the cap.

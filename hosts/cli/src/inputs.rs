@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 
 use bittp_files::{InputError, STAGED_PREFIX};
 use bittp_report::RUN_REPORT_FILES;
-use bittp_runner::BEST_FILE;
+use bittp_runner::{BEST_FILE, CERTIFICATE_FILE};
 
 use crate::identity::Identity;
 use crate::streams::duplicate;
 
 const RUN_SOLUTIONS: [&str; 2] = ["front.x", BEST_FILE];
-const RUN_RECORDS: [&str; 3] = ["front.f", "run.json", "history.f"];
+const RUN_RECORDS: [&str; 4] = ["front.f", "run.json", "history.f", CERTIFICATE_FILE];
 
 #[derive(Default)]
 pub struct Inputs(Vec<(String, Identity)>);

@@ -27,9 +27,12 @@ class Result(Front):
     Pickle it to pass it between processes, and `save` it to keep it.
     """
 
-    def __init__(self, instance: Instance, solutions: _native.Solutions, record: str, folder: Path | None) -> None:
+    def __init__(
+        self, instance: Instance, solutions: _native.Solutions, record: str, certificate: str | None, folder: Path | None
+    ) -> None:
         super().__init__(instance, solutions)
         self._record = record
+        self._certificate = certificate
         #: Where `solve` has saved it, if it was given `out`.
         self.folder = folder
 
@@ -57,7 +60,7 @@ class Result(Front):
     def save(self, folder: FilePath, *, overwrite: bool = False) -> Path:
         """Writes front.f, front.x, run.json and report.html, as `bittp solve` does, and returns their folder."""
         place = Folder(folder)
-        return place.shown(self._compiled.save(self._record, place.absolute, overwrite))
+        return place.shown(self._compiled.save(self._record, self._certificate, place.absolute, overwrite))
 
     def __str__(self) -> str:
         return "\n".join(f"{label:<12} {text}" for label, text in _native.Solutions.summary(self._record))

@@ -88,13 +88,14 @@ def solve(
         watcher = Watcher(session, instance, meter, callback)
         saving = None if place is None else (place.absolute, overwrite, history)
         try:
-            solutions, record, folder, fault = job.run(instance._problem, starts(start, instance), saving, watcher)
+            outcome = job.run(instance._problem, starts(start, instance), saving, watcher)
+            solutions, record, certificate, folder, fault = outcome
             raised = watcher.raised or next(iter(session.errors), None) or (_native.RunError(fault) if fault else None)
         except _native.RunError as error:
             raise watcher.raised or error from None
         finally:
             session.calls.close()
-    result = Result(instance, solutions, record, place.shown(folder) if place and folder else None)
+    result = Result(instance, solutions, record, certificate, place.shown(folder) if place and folder else None)
     if raised is not None:
         vars(raised)["result"] = result
         raise raised

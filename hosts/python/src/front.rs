@@ -101,8 +101,18 @@ impl Solutions {
     }
 
     /// Returns the folder that was written.
-    fn save(&self, py: Python, record: &str, folder: PathBuf, overwrite: bool) -> PyResult<PathBuf> {
-        let output = RunOutput::restored(self.entries.iter().cloned().collect(), parse_record(record)?);
+    fn save(
+        &self,
+        py: Python,
+        record: &str,
+        certificate: Option<&str>,
+        folder: PathBuf,
+        overwrite: bool,
+    ) -> PyResult<PathBuf> {
+        let certificate =
+            certificate.map(bittp_run::Certificate::from_json).transpose().map_err(bad_input)?;
+        let output =
+            RunOutput::restored(self.entries.iter().cloned().collect(), parse_record(record)?, certificate);
         let instance = self.instance.clone();
         abandonable(py, move |_| {
             let folder = RunFolder::prepare(Some(&folder), "", overwrite).map_err(misuse)?;

@@ -26,8 +26,8 @@ pub struct Job {
     started: Started,
 }
 
-/// The front, the record as JSON, the folder if it was saved, and what went wrong.
-type Outcome = (Solutions, String, Option<PathBuf>, Option<String>);
+/// The front, the record and the certificate as JSON, the folder if it was saved, and what went wrong.
+type Outcome = (Solutions, String, Option<String>, Option<PathBuf>, Option<String>);
 
 #[pymethods]
 impl Job {
@@ -127,11 +127,16 @@ impl Job {
         // A callback that stops the run is no fault.
         let is_sound =
             finished.output.record.ending == Ending::Interrupted && !matches!(finished.saved, Some(Err(_)));
+        let certificate = finished
+            .output
+            .certificate
+            .as_ref()
+            .map(|certificate| serde_json::json!(certificate).to_string());
         let (fault, record) =
             (finished.fault().filter(|_| !is_sound), serde_json::json!(finished.output.record).to_string());
         let front =
             Solutions { instance: instance.clone(), entries: finished.output.front.into_iter().collect() };
-        Ok((front, record, finished.saved.and_then(Result::ok).map(|saved| saved.folder), fault))
+        Ok((front, record, certificate, finished.saved.and_then(Result::ok).map(|saved| saved.folder), fault))
     }
 }
 

@@ -15,7 +15,7 @@ use bittp_files::{
 use bittp_report::{RUN_REPORT_FILES, run_report};
 use bittp_run::{Ending, RunOutput};
 
-use crate::earlier::{BEST_FILE, EarlierRun, HISTORY_FILE};
+use crate::earlier::{BEST_FILE, CERTIFICATE_FILE, EarlierRun, HISTORY_FILE};
 use crate::lock::FolderLock;
 use crate::output_kind::OutputKind;
 use crate::started::is_in_study;
@@ -199,7 +199,7 @@ impl RunFolder {
 
     /// Three files cannot be renamed at once. So all are written first, and those that describe `front.x` are removed
     /// before it changes: whenever the program is killed, the files that are there agree.
-    pub fn save_front(&self, RunOutput { front, record, .. }: &RunOutput) -> Result<(), String> {
+    pub fn save_front(&self, RunOutput { front, record, certificate, .. }: &RunOutput) -> Result<(), String> {
         let staged = [
             self.stage("front.x", |out| write_solutions(out, front.iter().map(Evaluated::solution)))?,
             self.stage("front.f", |out| write_objectives(out, front.iter().map(Evaluated::objectives)))?,
@@ -212,14 +212,30 @@ impl RunFolder {
         let best = best
             .map(|best| self.stage(BEST_FILE, |out| write_bracketed_solutions(out, [best.solution()])))
             .transpose()?;
+        let certificate = certificate.as_ref().map(|certificate| {
+            self.stage(CERTIFICATE_FILE, |out| Ok(serde_json::to_writer(out, certificate)?))
+        });
+        let certificate = certificate.transpose()?;
         self.check_no_stranger()?;
         self.set_earlier_aside().map_err(self.cannot_write("a copy of the earlier front"))?;
         // While it is open, the slow work of freeing the old file is not part of the rename.
         let _old = cfg!(unix).then(|| File::open(self.path().join("front.x")));
-        for name in RUN_REPORT_FILES.into_iter().chain([HISTORY_FILE, BEST_FILE, "run.json", "front.f"]) {
+        for name in RUN_REPORT_FILES.into_iter().chain([
+            HISTORY_FILE,
+            BEST_FILE,
+            "run.json",
+            CERTIFICATE_FILE,
+            "front.f",
+        ]) {
             discard_file(&self.path().join(name)).map_err(self.cannot_write(name))?;
         }
-        let mut named = staged.into_iter().zip(FRONT_FILES).chain(best.zip(Some(BEST_FILE)));
+        // A record that names a certificate is never without it.
+        let front_files = staged.into_iter().zip(FRONT_FILES);
+        let mut named = certificate
+            .zip(Some(CERTIFICATE_FILE))
+            .into_iter()
+            .chain(front_files)
+            .chain(best.zip(Some(BEST_FILE)));
         named.try_for_each(|(file, name)| {
             self.owned().insert(name);
             file.commit().map_err(self.cannot_write(name))
@@ -250,7 +266,7 @@ impl RunFolder {
 }
 
 fn all_files() -> impl Iterator<Item = &'static str> {
-    FRONT_FILES.into_iter().chain([HISTORY_FILE, BEST_FILE]).chain(RUN_REPORT_FILES)
+    FRONT_FILES.into_iter().chain([HISTORY_FILE, BEST_FILE, CERTIFICATE_FILE]).chain(RUN_REPORT_FILES)
 }
 
 pub fn new_folder(parent: &Path, stem: &str) -> io::Result<PathBuf> {

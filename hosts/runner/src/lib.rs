@@ -3,6 +3,7 @@
 
 #![doc(hidden)]
 
+mod audit;
 mod autosave;
 mod earlier;
 mod folder;
@@ -25,7 +26,8 @@ use {
     bittp_refiners as _, bittp_samplers as _, bittp_scalarizers as _,
 };
 
-pub use earlier::BEST_FILE;
+pub use audit::{AuditedRun, audit_run};
+pub use earlier::{BEST_FILE, CERTIFICATE_FILE};
 pub use folder::{RunFolder, Saved, instance_name, new_folder};
 pub use home::expand_home;
 pub use lock::FolderLock;

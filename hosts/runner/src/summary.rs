@@ -115,7 +115,7 @@ pub(crate) fn describe_live_bound(
     format!("bound {}{tour}, gap {}", rounded_up(upper_bound, decimals), rounded_up(gap, decimals))
 }
 
-fn describe_proof(proof: ProofRecord, record: &RunRecord) -> String {
+pub(crate) fn describe_proof(proof: ProofRecord, record: &RunRecord) -> String {
     let tours = if proof.given_tour { "for the given tour" } else { "over all tours" };
     let (measure, decimals) = measure_and_decimals(record.score.is_some());
     if proof.proven && record.score.is_some() {

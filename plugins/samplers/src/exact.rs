@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 /// Proven optima, by dynamic programming with bounds: over all tours of a small instance, or on one tour of any length.
 ///
-/// Any subproblem is in reach up to about 22 cities. Under the scalarizer `proof` the score is in reach up to about 75, and a close bound up
+/// Any subproblem is in reach up to about 22 cities, and the least time in a band up to about 50. Under the scalarizer `proof` the score is in reach up to about 100, and a close bound up
 /// to some hundreds. Where time or memory ends the proof, it gives its best solution and a bound.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]

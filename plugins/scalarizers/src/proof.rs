@@ -15,7 +15,7 @@ const SMALL_SHARE: f64 = 0.25;
 const LARGER_SHARE: f64 = 0.1;
 const SHARE_OUT_OF_REACH: f64 = 0.9;
 /// On a larger one it takes no longer than this for each pair of cities, for the score and for the front.
-const SCORE_SECS_PER_PAIR: f64 = 5e-4;
+const SCORE_SECS_PER_PAIR: f64 = 1e-4;
 const FRONT_SECS_PER_PAIR: f64 = 1e-2;
 const LEAST_ROUND_SHARE: f64 = 1e-3;
 

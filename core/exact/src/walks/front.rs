@@ -1,55 +1,64 @@
 //! The work on a front: which lines there are, and which of them fall next. Each step goes to those with the most area to gain.
 
-use bittp_core::problem::{Evaluated, Objectives};
+use bittp_core::problem::{Evaluated, Objectives, ProfitBand};
 use bittp_core::quality::Front;
 
 use super::effort::Effort;
 use super::region::{Corner, Line, Region};
-use super::task::Task;
+use super::task::{Task, plain_problem};
 use super::tree::Tree;
 use super::tuning::Guess;
 use crate::front::{WholeFront, time_under};
-use crate::lines::Weights;
-use crate::pass::{Dominance, Halt};
 use crate::prover::Prover;
+use crate::trusted::certificate;
+use crate::trusted::problem::{Dominance, Halt, Weights};
 
 /// No more edges of the hull are tried as the next line.
 const MOST_CANDIDATES: usize = 200;
 /// Below its best value a line falls slowly, so its claim is the area of this much more depth, as a share of the scale.
 const DEPTH_IN_SIGHT: f64 = 0.003;
+/// In mean legs: how far below its level a line's next goal can lie.
+const DEEPEST_STRIDE: f64 = 1.0;
 /// A line's claim to the next step halves after so many.
 const PATIENCE: f64 = 8.0;
 
-/// `found` must not be empty. After each step, `on_way` hears of the front and of its ceiling.
+/// It hears of the front so far, of its ceiling, and of the certificate for that.
+pub(crate) type OnTheWay<'a> =
+    &'a mut dyn FnMut(&Front<Evaluated>, Front<Objectives>, Vec<certificate::Tree>);
+
+/// Looks for each solution with a profit in `band`, or one that dominates it. `found` must not be empty.
 pub(crate) fn bound_front_by_walks(
     prover: &Prover,
     effort: Effort,
+    band: ProfitBand,
     found: Front<Evaluated>,
-    on_way: &mut dyn FnMut(&Front<Evaluated>, Front<Objectives>),
+    on_way: OnTheWay,
 ) -> WholeFront {
-    let (mut region, mut steps) = (Region { prover, effort, found, lines: Vec::new() }, 0);
+    let problem = &plain_problem(prover.instance);
+    let (mut region, mut steps) = (Region { prover, problem, effort, band, found, lines: Vec::new() }, 0);
     let halt = loop {
         let chosen = choose(&mut region);
         if chosen.is_empty() {
             // A richer point than the richest may take any time, so no line rules it out.
-            let is_complete = region.found[region.found.len() - 1].objectives().profit >= prover.ideal.profit;
+            let is_complete =
+                region.found[region.found.len() - 1].objectives().profit >= prover.ideal.profit.min(band.max);
             break (!is_complete).then_some(Halt::Time);
         } else if steps == effort.steps {
             break Some(Halt::Steps);
         }
         steps += 1;
         let outcome = region.advance(&chosen);
-        on_way(&region.found, region.ceiling());
+        on_way(&region.found, region.ceiling(), region.certificate());
         if let Err(halt) = outcome {
             break Some(halt);
         }
     };
-    let ceiling = if halt.is_some() {
+    let ceiling = if halt.is_some() || band != ProfitBand::ANY {
         region.ceiling()
     } else {
         region.found.iter().map(Evaluated::objectives).collect()
     };
-    WholeFront { found: region.found, ceiling, halt, steps: steps as u64 }
+    WholeFront { trees: region.certificate(), found: region.found, ceiling, halt, steps: steps as u64 }
 }
 
 /// Up to two lines to work on, which may be new, each with its task. None if no corner is left.
@@ -59,19 +68,25 @@ fn choose<'a>(region: &mut Region<'a>) -> Vec<(usize, Task<'a>)> {
         return Vec::new();
     }
     let mut claims: Vec<(f64, usize, Task)> = Vec::new();
-    for (index, line) in region.lines.iter().enumerate() {
-        let (mut task, own) =
-            (region.task(line.weights), || corners.iter().filter(|corner| corner.line == Some(index)));
-        let gain = if !line.is_past_optimum {
-            gain(&corners, (line.weights, task.wanted))
-        } else {
-            let in_sight = line.tree.unmet() - DEPTH_IN_SIGHT * task.scale;
-            let lowest = own().map(|corner| line.weights.value(corner.point)).reduce(f64::min);
-            task =
-                Task { dominance: Dominance::Both, wanted: task.floor(lowest.unwrap_or(in_sight)), ..task };
-            gain(&corners, (line.weights, in_sight))
-        };
-        if gain > 0.0 || own().next().is_some() {
+    for index in 0..region.lines.len() {
+        let (mut task, line) = (region.task(region.lines[index].weights), &mut region.lines[index]);
+        let own = corners.iter().filter(|corner| corner.line == Some(index));
+        let lowest = own.map(|corner| line.weights.value(corner.point)).reduce(f64::min);
+        if line.tree.unmet() <= line.goal.unwrap_or(task.wanted) {
+            // The sieve has removed what lies below the goal, so a deeper one takes a new tree.
+            let Some(lowest) = lowest else { continue };
+            let deepest = line.level() - DEEPEST_STRIDE * task.mean_leg();
+            line.goal = Some(lowest.max(deepest) - 2.0 * task.terms.slack(lowest));
+            line.finished = Some((line.tree.certificate(), line.tree.unmet()));
+            line.tree = Tree::new(&task, line.tree.guess.clone());
+        }
+        let mut aim = task.wanted;
+        if let Some(goal) = line.goal {
+            task = Task { dominance: Dominance::Both, wanted: goal, ..task };
+            aim = line.level() - DEPTH_IN_SIGHT * task.scale;
+        }
+        let gain = gain(&corners, (line.weights, aim));
+        if gain > 0.0 || lowest.is_some() {
             claims.push((gain / (1.0 + line.steps as f64 / PATIENCE), index, task));
         }
     }
@@ -91,10 +106,10 @@ fn best_new_line(region: &Region, corners: &[Corner]) -> Option<(f64, Weights)> 
     let gains = edges.iter().step_by(edges.len().div_ceil(MOST_CANDIDATES)).map(|&weights| {
         let gap = neighbour(region, weights).map_or(0.0, |line| {
             let task = region.task(line.weights);
-            (line.tree.unmet() - task.wanted).max(0.0) / task.scale
+            (line.level() - task.wanted).max(0.0) / task.scale
         });
         let task = region.task(weights);
-        (gain(corners, (weights, task.roof() + gap * task.scale)), weights)
+        (gain(corners, (weights, task.wanted + gap * task.scale)), weights)
     });
     let is_new = |weights: Weights| region.lines.iter().all(|line| line.weights != weights);
     gains.filter(|one| is_new(one.1)).max_by(|a, b| a.0.total_cmp(&b.0))
@@ -115,8 +130,7 @@ fn add_line(region: &mut Region, task: &Task) {
         ),
         None => Guess::new(&task.setting, known(weights)),
     };
-    let tree = Tree::new(region.prover.instance.city_count(), f64::INFINITY, guess);
-    region.lines.push(Line { weights, tree, is_past_optimum: false, steps: 0 });
+    region.lines.push(Line { weights, tree: Tree::new(task, guess), goal: None, finished: None, steps: 0 });
 }
 
 /// The area that a line at this level would take from the corners.

@@ -1,17 +1,11 @@
-//! Bounds and proofs beyond the reach of a table over all sets of cities. `docs/proofs.md` has the argument in full.
+//! Bounds and proofs beyond the reach of a table over all sets of cities: the search for a certificate.
 //!
-//! A bound rests on [`certificate`], with [`grid`], [`memory`] and [`multipliers`]. A proof also rests on [`labelling`],
-//! and on [`branch`], [`task`] and [`tree`], and a ceiling on [`region`]. [`score`] and [`front`] say what is to be proven.
-//! Nothing in [`tuning`] or [`effort`] is trusted.
+//! Nothing here is trusted. Each bound comes from the code in [`crate::trusted`], which can derive it again from the certificate.
+//! [`score`] and [`front`] say what is to be proven, a [`tree`] of [`branch`]es proves it, and [`tuning`] makes its bounds close.
 
 mod branch;
-mod certificate;
 mod effort;
 mod front;
-mod grid;
-mod labelling;
-mod memory;
-mod multipliers;
 mod region;
 mod score;
 mod task;
@@ -21,5 +15,6 @@ mod tree;
 mod tuning;
 
 pub(crate) use effort::Effort;
-pub(crate) use front::bound_front_by_walks;
+pub(crate) use front::{OnTheWay, bound_front_by_walks};
 pub(crate) use score::prove_by_walks;
+pub(crate) use task::plain_problem;

@@ -3,16 +3,16 @@
 //! A line first falls to the best value at its ratio. It then falls further, and lists the points that it passes, also those that no
 //! weighted sum reaches. Only a point that it has passed is proven: a weighted sum rounds away the last digits of a time.
 
-use bittp_core::problem::{Evaluated, Objectives};
+use bittp_core::problem::{Evaluated, Objectives, ProfitBand};
 use bittp_core::quality::Front;
 
-use super::effort::Effort;
+use super::effort::{Effort, side_by_side};
 use super::task::Task;
 use super::tree::Tree;
 use crate::front::{staircase, time_under};
-use crate::lines::Weights;
-use crate::pass::Halt;
 use crate::prover::Prover;
+use crate::trusted::certificate;
+use crate::trusted::problem::{Halt, Problem, Weights};
 
 /// The ceiling has so many even steps, besides those at the points that it touches.
 const CEILING_STEPS: u64 = 2048;
@@ -20,9 +20,18 @@ const CEILING_STEPS: u64 = 2048;
 pub(super) struct Line {
     pub weights: Weights,
     pub tree: Tree,
-    /// Whether the best value is proven. The tree then looks below it.
-    pub is_past_optimum: bool,
+    /// The level that the tree is to reach. Without one, that is the best value.
+    pub goal: Option<f64>,
+    /// The last tree that reached its goal, and its level.
+    pub finished: Option<(certificate::Tree, f64)>,
     pub steps: usize,
+}
+
+impl Line {
+    /// No solution has more value, unless a point that is found matches or dominates it.
+    pub fn level(&self) -> f64 {
+        self.finished.as_ref().map_or(f64::INFINITY, |finished| finished.1).min(self.tree.unmet())
+    }
 }
 
 /// A place where a missing point may lie: at this profit or more, in less than this time.
@@ -37,7 +46,10 @@ pub(super) struct Corner {
 
 pub(super) struct Region<'a> {
     pub prover: &'a Prover<'a>,
+    pub problem: &'a Problem,
     pub effort: Effort,
+    /// Only missing points of these profits are wanted, and richer ones that dominate such a point.
+    pub band: ProfitBand,
     /// The solutions known so far, of which there is at least one.
     pub found: Front<Evaluated>,
     pub lines: Vec<Line>,
@@ -50,16 +62,22 @@ impl<'a> Region<'a> {
     }
 
     pub fn task(&self, weights: Weights) -> Task<'a> {
-        Task::to_beat(self.best(weights).objectives(), weights, self.prover, self.effort)
+        let task =
+            Task::to_beat(self.best(weights).objectives(), weights, self.prover, self.problem, self.effort);
+        let task = Task { is_for_a_front: true, ..task };
+        Task { wanted: task.roof(task.wanted), ..task }
     }
 
-    /// By line: no solution has more value, unless a point that is found matches or dominates it.
     fn levels(&self) -> Vec<(Weights, f64)> {
-        let level = |line: &Line| match line.is_past_optimum {
-            true => line.tree.unmet(),
-            false => line.tree.unmet().max(self.task(line.weights).roof()),
+        self.lines.iter().map(|line| (line.weights, line.level())).collect()
+    }
+
+    pub fn certificate(&self) -> Vec<certificate::Tree> {
+        let lowest = |line: &Line| match &line.finished {
+            Some((tree, level)) if *level <= line.tree.unmet() => tree.clone(),
+            _ => line.tree.certificate(),
         };
-        self.lines.iter().map(|line| (line.weights, level(line))).collect()
+        self.lines.iter().filter(|line| line.level().is_finite()).map(lowest).collect()
     }
 
     /// Each solution is matched or dominated by one of these points.
@@ -83,12 +101,12 @@ impl<'a> Region<'a> {
     pub fn corners(&self) -> Vec<Corner> {
         let (levels, mut corners, mut least_profit) = (self.levels(), Vec::new(), 0);
         for point in self.found.iter().map(Evaluated::objectives) {
-            for profit in [least_profit, point.profit] {
+            let (low, high) = (least_profit.max(self.band.min), point.profit.min(self.band.max));
+            for profit in [low, high].into_iter().filter(|_| low <= high) {
                 let times = levels.chunks(1).map(|level| time_under(level, f64::NEG_INFINITY, profit));
                 let highest = times.enumerate().max_by(|a, b| a.1.total_cmp(&b.1));
                 let least_time = highest.map_or(0.0, |highest| highest.1).max(self.prover.ideal.time);
-                let (width, line) =
-                    ((point.profit + 1 - least_profit) as f64, highest.map(|highest| highest.0));
+                let (width, line) = ((high + 1 - low) as f64, highest.map(|highest| highest.0));
                 if least_time < point.time {
                     corners.push(Corner { point: Objectives { profit, ..point }, width, least_time, line });
                 }
@@ -98,40 +116,25 @@ impl<'a> Region<'a> {
         corners
     }
 
-    /// Takes a step on one line or two, and lets each that has reached its best value go on below it.
+    /// Takes a step on each of the chosen lines.
     pub fn advance(&mut self, chosen: &[(usize, Task)]) -> Result<(), Halt> {
         let (all, held) = (self.prover.most_bytes, self.lines.iter().map(|line| line.tree.bytes()).sum());
         let most_bytes = all.checked_sub(held).filter(|&left| left > all / 2).ok_or(Halt::Memory)?;
-        let work = |line: &mut Line, task: Task, most_bytes: usize| {
-            let mut found = Front::default();
-            line.steps += 1;
-            (line.tree.advance(&Task { most_bytes, ..task }, &mut found), found)
-        };
-        let results = match *chosen {
-            [(first, one), (second, other)] => {
-                let [first, second] = self.lines.get_disjoint_mut([first, second]).expect("they differ");
-                Vec::from(
-                    Task { most_bytes, ..one }
-                        .both(|bytes| work(first, one, bytes), |bytes| work(second, other, bytes)),
-                )
-            }
-            _ => chosen.iter().map(|&(only, task)| work(&mut self.lines[only], task, most_bytes)).collect(),
-        };
-        let mut outcome = Ok(());
-        for (own, found) in results {
-            found.into_iter().for_each(|one| _ = self.found.insert(one));
-            outcome = outcome.and(own);
-        }
-        for index in 0..self.lines.len() {
-            let (task, line) = (self.task(self.lines[index].weights), &mut self.lines[index]);
-            if line.tree.is_refuted_by(task.wanted) {
-                return Err(Halt::Refuted);
-            } else if !line.is_past_optimum && line.tree.unmet() <= task.wanted {
-                line.is_past_optimum = true;
-                line.tree =
-                    Tree::new(self.prover.instance.city_count(), task.roof(), line.tree.guess.clone());
-            }
-        }
-        outcome
+        let task_of = |index: usize| chosen.iter().find(|one| one.0 == index).map(|one| one.1);
+        let mut jobs = Vec::from_iter(
+            self.lines.iter_mut().enumerate().filter_map(|(index, line)| Some((line, task_of(index)?))),
+        );
+        let outcome = side_by_side(
+            &mut jobs,
+            &Task { most_bytes, ..chosen[0].1 },
+            &mut self.found,
+            |(line, task), most_bytes, found| {
+                line.steps += 1;
+                line.tree.advance(&Task { most_bytes, ..*task }, found)
+            },
+        );
+        let is_refuted =
+            |line: &Line| line.tree.is_refuted_by(line.weights.value(self.best(line.weights).objectives()));
+        if self.lines.iter().any(is_refuted) { Err(Halt::Refuted) } else { outcome }
     }
 }

@@ -113,7 +113,7 @@ impl History {
     /// Its front is the last snapshot.
     pub fn write_into(
         mut self,
-        RunOutput { front, mut record, .. }: RunOutput,
+        RunOutput { front, mut record, certificate, .. }: RunOutput,
         readings: &Readings,
     ) -> RunOutput {
         let points = front.iter().map(Evaluated::objectives).collect();
@@ -136,7 +136,7 @@ impl History {
         end_with(&mut record.progress, final_bound);
         (record.subproblems, record.subproblems_omitted) = (self.subproblems, self.subproblems_omitted);
         let history = self.snapshots.into_iter().map(|one| (one.seconds, one.points)).collect();
-        RunOutput { front, record, history }
+        RunOutput { front, record, history, certificate }
     }
 }
 

@@ -1,5 +1,6 @@
 //! The run record: the content of `run.json`.
 
+pub(super) mod audit;
 pub(super) mod bound_timeline;
 mod caveats;
 mod ceiling;
@@ -220,6 +221,9 @@ pub struct ProofRecord {
     pub gap: Option<f64>,
     /// Whether all this holds only for the tour that the run was given, and not for all tours.
     pub given_tour: bool,
+    /// Whether the bound comes from the walks, so that the run's folder has a `certificate.json` for it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_certificate: bool,
 }
 
 /// A result beside the best known one. It is worked out after the run, from the reported points.

@@ -6,14 +6,14 @@ use std::time::Instant;
 
 use bittp_core::problem::{Evaluated, Instance, Objectives, Tour};
 use bittp_core::quality::{Bounds, Front, hypervolume};
-use bittp_exact::{Bound, Finding, Halt, Limit};
+use bittp_exact::{Bound, Certificate, Finding, Halt, Limit};
 
 use super::bound_timeline::{BoundTimeline, upper_bound};
 use super::ceiling::{coarsened, holds};
 use super::{Ending, FrontRecord, ProofRecord, RunRecord};
 
 /// A score counts as the optimum within this share of its profit plus its rent.
-const TOLERANCE: f64 = 1e-9;
+pub(super) const TOLERANCE: f64 = 1e-9;
 
 /// What the findings that bear on the run's own problem come to. Clones share it.
 #[derive(Clone, Debug, Default)]
@@ -86,6 +86,11 @@ impl Evidence {
             (Limit::Refuted, _) => Bound { limit: both, ..bound },
             (_, Some(Bound { is_tight: true, .. })) => return,
             _ if bound.is_tight => bound,
+            (_, Some(earlier)) if are_level(&earlier.limit, &both) => return,
+            // A certificate cannot show what another method has taken from the bound.
+            (_, Some(earlier)) if !bound.trees.is_empty() => {
+                Bound { limit: both, trees: earlier.trees.and(&bound.trees), ..bound }
+            }
             _ => Bound { limit: both, ..bound },
         };
         if let Some(started) = self.started
@@ -153,17 +158,19 @@ impl Evidence {
         }
     }
 
-    /// Writes into `record` what is proven of `reported`, the points that it describes. They were chosen from `solutions`.
+    /// Writes into `record` what is proven of `reported`, the points that it describes. They were chosen from `solutions`. Gives the
+    /// certificate of that, if it has one.
     pub fn judge<'a>(
         &self,
         reported: &Front<Evaluated>,
         solutions: impl Iterator<Item = &'a Evaluated>,
         record: &mut RunRecord,
         cap: usize,
-    ) {
+    ) -> Option<Certificate> {
         record.has_unfinished_proof = !self.known().halts.is_empty();
         if let Some(evidence) = self.refutation(solutions) {
-            return self.withdraw(&evidence, record);
+            self.withdraw(&evidence, record);
+            return None;
         }
         let bound = self.strongest();
         record.proof = bound.as_ref().and_then(|bound| verdict(bound, reported, &record.front, cap));
@@ -177,10 +184,11 @@ impl Evidence {
         if record.ending == Ending::Finished && self.known().halts.contains(&Halt::Time) {
             record.ending = Ending::TimeLimit;
         }
+        Certificate::of(bound.as_deref()?, &record.instance.sha256).filter(|_| record.proof.is_some())
     }
 }
 
-fn tolerance(point: Objectives, ratio: f64) -> f64 {
+pub(super) fn tolerance(point: Objectives, ratio: f64) -> f64 {
     TOLERANCE * (point.profit as f64 + ratio * point.time)
 }
 
@@ -199,11 +207,12 @@ fn verdict(
     record: &FrontRecord,
     cap: usize,
 ) -> Option<ProofRecord> {
-    let &Bound { ref tour, ref limit, is_tight } = bound;
+    let &Bound { ref tour, ref limit, is_tight, ref trees } = bound;
     if tour.as_ref().is_some_and(|tour| reported.iter().any(|found| found.solution().tour != *tour)) {
         return None;
     }
     let (points, given_tour) = (|| reported.iter().map(Evaluated::objectives), tour.is_some());
+    let has_certificate = !trees.is_empty();
     Some(match limit {
         Limit::Refuted => return None,
         &Limit::Score { ratio, most } => {
@@ -215,6 +224,7 @@ fn verdict(
                 upper_bound: Some(upper_bound),
                 gap: record.best_score.map(|own| upper_bound - own),
                 given_tour,
+                has_certificate,
                 ..ProofRecord::default()
             }
         }
@@ -231,6 +241,7 @@ fn verdict(
                 upper_bound,
                 gap: upper_bound.zip(record.hypervolume).map(|(upper_bound, own)| upper_bound - own),
                 given_tour,
+                has_certificate,
             }
         }
     })
@@ -274,7 +285,7 @@ mod tests {
         let found = instance.evaluate(Solution { tour: Tour::new(&[0, 1, 2]).unwrap(), packing }).unwrap();
         let evidence = Evidence::new(given.map(|cities| Tour::new(&cities).unwrap()), ratio, Instant::now());
         for (limit, is_tight) in bounds.iter().cloned() {
-            evidence.admit(Bound { tour: evidence.tour.clone(), limit, is_tight });
+            evidence.admit(Bound { tour: evidence.tour.clone(), limit, is_tight, trees: Default::default() });
         }
         let begun = RunRecord::begun(&instance, serde_json::Value::Null, Vec::new());
         let selection = Selection { max_points: 9, score_ratio: ratio, evidence, ..Selection::default() };

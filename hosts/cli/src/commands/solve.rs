@@ -5,7 +5,8 @@ use bittp_files::read_starts;
 use bittp_report::Secrets;
 use bittp_run::{Budget, RunRecord};
 use bittp_runner::{
-    BEST_FILE, Observer, RunFolder, Runner, Saved, Settings, Started, Status, as_toml, is_in_study, summary,
+    BEST_FILE, CERTIFICATE_FILE, Observer, RunFolder, Runner, Saved, Settings, Started, Status, as_toml,
+    is_in_study, summary,
 };
 use serde_json::json;
 
@@ -156,8 +157,14 @@ impl Solve {
             return writeln!(Results, "{object:#}");
         }
         let best = record.score.map(|_| format!("{BEST_FILE}, ")).unwrap_or_default();
+        let certificate = record
+            .proof
+            .filter(|proof| proof.has_certificate)
+            .map(|_| format!("{CERTIFICATE_FILE}, "))
+            .unwrap_or_default();
         let page = if is_in_study() { "" } else { ", report.html" };
-        let mut files = format!("{} ({best}front.f, front.x, run.json{page})", saved.folder.display());
+        let mut files =
+            format!("{} ({best}{certificate}front.f, front.x, run.json{page})", saved.folder.display());
         files.extend(saved.earlier.iter().map(|path| format!("; the earlier run is in {}", path.display())));
         let mut rows = summary::rows(record).into_iter().chain([("Files", files)]);
         rows.try_for_each(|(label, text)| writeln!(Results, "{label:<12} {text}"))

@@ -9,9 +9,9 @@ use crate::optimum::{Bound, ProvenOptimum, ROUNDING, best_score};
 use crate::plan::{Case, Work};
 
 /// On the score, or else on the hypervolume in `frame`, which no ceiling has a part in.
-pub(super) fn lowest_bound(bounds: &[Bound], frame: Option<Frame>) -> Option<f64> {
+pub(super) fn lowest_bound(bounds: &[Bound], frame: Option<Frame>) -> Option<(f64, &Bound)> {
     let value = |bound: &Bound| bound.score.or_else(|| Some(frame?.hypervolume(&bound.ceiling)));
-    bounds.iter().filter_map(value).reduce(f64::min)
+    bounds.iter().filter_map(|bound| Some((value(bound)?, bound))).min_by(|a, b| a.0.total_cmp(&b.0))
 }
 
 pub(crate) struct Optimum {

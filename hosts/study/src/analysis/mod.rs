@@ -63,6 +63,8 @@ pub(crate) struct CaseResult<'a> {
     pub target: Option<f64>,
     /// If the reference or a contender has proven it.
     pub optimum: Option<Optimum>,
+    /// The folder of the run whose proof or bound the gaps are measured against.
+    pub yardstick: Option<std::path::PathBuf>,
     /// Where nothing is proven: the lowest bound on the study's measure that the reference or a contender has.
     pub upper_bound: Option<f64>,
     /// The proofs and bounds that were not used, since they are false.
@@ -169,9 +171,24 @@ fn analyse_case<'a>(
     let mut test = |first: usize, second: usize| test_of(samples[first], samples[second], tester);
     let tests = Family::of_pairs(&lineup.families(), &mut test);
     let ablations = against_the_best(&study.ablations(), test);
+    let proof = truth.as_ref().map(|truth| truth.folder.clone());
     let optimum = truth.and_then(|truth| Optimum::new(truth, case, frame));
-    let upper_bound = lowest_bound(&upper_bounds, frame).filter(|_| optimum.is_none());
-    Ok(CaseResult { case, frame, target, optimum, upper_bound, refuted, merged, tests, ablations, groups })
+    let lowest = lowest_bound(&upper_bounds, frame).filter(|_| optimum.is_none());
+    let upper_bound = lowest.map(|(value, _)| value);
+    let yardstick = lowest.map(|(_, bound)| bound.folder.clone()).or(proof.filter(|_| optimum.is_some()));
+    Ok(CaseResult {
+        case,
+        frame,
+        target,
+        optimum,
+        upper_bound,
+        yardstick,
+        refuted,
+        merged,
+        tests,
+        ablations,
+        groups,
+    })
 }
 
 /// The runs that are lost may be the poor ones, so the others are tested only where none is.

@@ -5,6 +5,7 @@ mod ownership;
 mod record;
 mod sources;
 mod verify;
+mod yardsticks;
 
 pub(crate) use ownership::Ownership;
 pub(crate) use record::write_report;

@@ -7,11 +7,12 @@ use bittp_report::{is_secret, without_paths};
 use bittp_runner::as_toml;
 use serde_json::Value;
 
+use super::yardsticks::{REFERENCE_FILES, place_of_reference};
 use crate::analysis::{Analysis, RunResult, Status};
 use crate::files::{digest, is_within, lone_slug, portable, read_json, read_regular};
 use crate::plan::Study;
 
-const FOLDER: &str = "provenance";
+pub const FOLDER: &str = "provenance";
 const LARGEST_COPY: u64 = 10_000_000;
 
 pub struct Sources<'a> {
@@ -39,6 +40,12 @@ impl<'a> Sources<'a> {
             if let Some(config) = first.and_then(|result| resolved_config(result, root)) {
                 sources
                     .keep(format!("configs/{}.toml", lone_slug(&contender.name)).into(), config.into_bytes());
+            }
+        }
+        for case in study.cases.iter().filter(|case| case.truth.is_some() || case.upper_bound.is_some()) {
+            for name in REFERENCE_FILES {
+                let bytes = case.reference.as_ref().and_then(|folder| read_regular(&folder.join(name)).ok());
+                bytes.into_iter().for_each(|bytes| sources.keep(place_of_reference(case).join(name), bytes));
             }
         }
         let (mut code, mut outside) = (BTreeSet::new(), BTreeSet::new());

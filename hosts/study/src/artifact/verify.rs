@@ -8,7 +8,9 @@ use serde_json::Value;
 
 use super::agreement::{difference, difference_in_runs};
 use super::record::{FORMAT_VERSION, Record};
-use crate::analysis::analyse;
+use super::sources::FOLDER;
+use super::yardsticks::{check_yardstick, place_of_reference};
+use crate::analysis::{Analysis, analyse};
 use crate::execute::{OUTCOME_FILE, Store, reevaluate};
 use crate::files::{RECORD_FILE, Seal, digest_of_file, is_within, portable, read_json, read_regular};
 use crate::plan::{NO_RESULT, Study};
@@ -127,6 +129,37 @@ impl Verification {
         }
     }
 
+    /// Gives the lines that say what was checked.
+    fn check_yardsticks(&mut self, analysis: &Analysis, root: &Path) -> Vec<String> {
+        let (mut checked, mut lines) = (0, Vec::new());
+        for (case, folder) in
+            analysis.cases.iter().filter_map(|result| Some((result.case, result.yardstick.as_ref()?)))
+        {
+            let mut references = case
+                .truth
+                .iter()
+                .map(|truth| &truth.folder)
+                .chain(case.upper_bound.iter().map(|bound| &bound.folder));
+            let is_reference = references.any(|reference| reference == folder);
+            let place =
+                if is_reference { Path::new(FOLDER).join(place_of_reference(case)) } else { folder.clone() };
+            match check_yardstick(case, root, &place, is_reference) {
+                Ok(true) => checked += 1,
+                Ok(false) => lines.push(format!(
+                    "The proof or bound of {} was NOT checked: the study has no certificate for it, and cannot derive it again within a minute.",
+                    case.name
+                )),
+                Err(cause) => self.fault(place, format!("has no valid proof or bound: {cause}")),
+            }
+        }
+        lines.extend(
+            (checked > 0).then(|| {
+                format!("Proofs and bounds that gaps are measured against, derived again: {checked}.")
+            }),
+        );
+        lines
+    }
+
     fn check_report(&mut self, record: &Record, store: &Store, program: &Program) -> Result<(), String> {
         let parts = record.plan.parts();
         let mut analysis = analyse(&parts, store)?;
@@ -166,6 +199,7 @@ impl Verification {
             self.runs,
             record.files.len()
         );
+        lines.extend(self.check_yardsticks(&analysis, &store.root));
         lines.extend([analysis.answer().headline, analysis.health()]);
         lines.extend(analysis.caveats().into_iter().map(|caveat| format!("Note: {caveat}")));
         lines.extend(record.withheld.iter().map(|reason| format!("Not kept: {reason}.")));

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use bittp_core::problem::{Evaluated, Instance};
 use bittp_files::{InputError, as_stored, read_history, read_instance, verify_front};
-use bittp_runner::BEST_FILE;
+use bittp_runner::{BEST_FILE, CERTIFICATE_FILE};
 
 use super::outcome::{OUTCOME_FILE, Outcome};
 use crate::files::{Seal, digest_of_file};
@@ -13,8 +13,16 @@ use crate::optimum::ROUNDING;
 use crate::plan::Task;
 
 /// Logs and pages may be deleted to save room.
-const CHECKED_FILES: [&str; 7] =
-    ["front.x", "front.x.zst", "front.f", "history.f", "history.f.zst", "run.json", BEST_FILE];
+const CHECKED_FILES: [&str; 8] = [
+    "front.x",
+    "front.x.zst",
+    "front.f",
+    "history.f",
+    "history.f.zst",
+    "run.json",
+    BEST_FILE,
+    CERTIFICATE_FILE,
+];
 
 pub fn digests(folder: &Path) -> BTreeMap<String, String> {
     let entry = |name: &str| Some((name.to_owned(), digest_of_file(&folder.join(name)).ok()?));

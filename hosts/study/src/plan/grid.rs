@@ -28,6 +28,9 @@ pub(crate) struct Case {
     /// From the study's `reference`, if that has no proof.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub upper_bound: Option<Bound>,
+    /// Where that reference lies.
+    #[serde(skip)]
+    pub reference: Option<PathBuf>,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]

@@ -199,11 +199,10 @@ impl Study {
                 Measure::Hypervolume => None,
             };
             let (bounds, max_points) = rules.for_instance(index, name, instance, &fingerprint)?;
-            let (truth, upper_bound) = match given(&file.reference) {
-                Some(pattern) => {
-                    let folder = source.path(pattern.replace("{instance}", name));
-                    ProvenOptimum::read(&folder, &source.folder, instance, renting_ratio)?
-                }
+            let reference =
+                given(&file.reference).map(|pattern| source.path(pattern.replace("{instance}", name)));
+            let (truth, upper_bound) = match &reference {
+                Some(folder) => ProvenOptimum::read(folder, &source.folder, instance, renting_ratio)?,
                 None => (None, None),
             };
             let values = &cases::values_of(instance, &fingerprint);
@@ -218,6 +217,7 @@ impl Study {
                 max_points,
                 truth,
                 upper_bound,
+                reference,
             };
 
             let terms = Terms {

@@ -1,21 +1,24 @@
 //! The walks against trying everything: each sound part by itself, and then whole proofs under poor settings.
 
+mod certificates;
 mod parts;
 mod proofs;
 
-use std::collections::BTreeSet;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use bittp_core::problem::{Instance, Item, Objectives, Packing, Solution, Thief, Tour};
-use bittp_core::search::{Random, SearchSpace};
+use bittp_core::search::{Random, SearchSpace, knapsack_optimum};
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rayon::ThreadPoolBuilder;
 
-use super::memory::Memory;
-use super::multipliers::{Cut, Multipliers};
-use crate::lines::Weights;
+use super::Effort;
 use crate::pass::{Clock, Setting};
+use crate::plain_bounds::least_time;
+use crate::prover::Prover;
 use crate::tests::awkward;
+use crate::trusted::multipliers::Cut;
+use crate::trusted::problem::Weights;
 
 fn any_of<T: Copy>(choices: &[T], rng: &mut Random) -> T {
     choices[rng.random_range(0..choices.len())]
@@ -78,28 +81,61 @@ fn everything(instance: &Instance, tour: Option<&Tour>) -> Vec<Objectives> {
 }
 
 /// With any cuts that are accepted, and values that may be negative, huge or no numbers at all.
-fn any_multipliers(cities: usize, rng: &mut Random) -> Multipliers {
+fn any_multipliers(cities: usize, rng: &mut Random) -> (Vec<Cut>, Vec<f64>) {
     let cut = |_| {
-        let inside: Vec<bool> = (0..cities).map(|_| rng.random()).collect();
-        let pairs = (0..cities).flat_map(|inner| (0..cities).map(move |outer| (inner, outer)));
-        let teeth: BTreeSet<_> =
-            pairs.filter(|&(inner, outer)| inside[inner] && !inside[outer] && rng.random_bool(0.3)).collect();
-        Cut::new(inside, teeth)
+        let handle = Vec::from_iter((0..cities).filter(|_| rng.random()));
+        let mut teeth = vec![Vec::new(); any_of(&[0, 1, 3, 3], rng)];
+        for city in (0..cities).filter(|_| !teeth.is_empty()).collect::<Vec<_>>() {
+            let place = rng.random_range(0..=2 * teeth.len()) / 2;
+            teeth.get_mut(place).into_iter().for_each(|tooth| tooth.push(city));
+        }
+        Cut::new(cities, &handle, teeth)
     };
     let (cuts, size): (Vec<Cut>, _) =
-        ((0..4).filter_map(cut).collect(), any_of(&[0.0, 1.0, 30.0, 30.0, 1e9], rng));
+        ((0..8).filter_map(cut).collect(), any_of(&[0.0, 1.0, 30.0, 30.0, 1e9], rng));
     let value = |_| match rng.random_range(0..60) {
         0 => any_of(&[f64::NAN, f64::INFINITY, -1e300], rng),
         _ => size * rng.random_range(-1.0..1.0),
     };
-    Multipliers { values: (0..cities + cuts.len()).map(value).collect(), cuts }
+    let values = (0..cities + cuts.len()).map(value).collect();
+    (cuts, values)
 }
 
-fn any_memory(cities: usize, rng: &mut Random) -> Memory {
-    let (mut memory, mut cycle): (_, Vec<u16>) = (Memory::default(), (1..cities as u16).collect());
-    for _ in 0..any_of(&[0, 3, 100], rng) {
-        cycle.shuffle(rng);
-        memory.forbid(&cycle[..rng.random_range(0..cities)]);
+fn any_cycles(cities: usize, rng: &mut Random) -> Vec<Vec<u16>> {
+    let mut order: Vec<u16> = (0..cities as u16).collect();
+    let count = any_of(&[0, 3, 200], rng);
+    let cycle = |_| {
+        order.shuffle(rng);
+        order[..rng.random_range(0..cities)].to_vec()
+    };
+    (0..count).map(cycle).collect()
+}
+
+/// Little or no tuning, a coarse grid, and so little labelling that it has to branch, down to single tours if there is none.
+fn any_effort(rng: &mut Random) -> Effort {
+    let (rounds, points) = (any_of(&[0, 0, 1, 4], rng), any_of(&[2, 5, 30, 200], rng));
+    Effort {
+        steps: usize::MAX,
+        branches: any_of(&[2, 6], rng),
+        rounds,
+        points: [points; 3],
+        labelling: [any_of(&[0, 10, 100_000], rng); 2],
     }
-    memory
+}
+
+fn prover<'a>(
+    instance: &'a Instance,
+    space: &'a SearchSpace,
+    stop: &'a (dyn Fn() -> bool + Sync),
+) -> Prover<'a> {
+    let time = least_time(instance, None);
+    let ideal = Objectives { time, profit: knapsack_optimum(instance, &|| false).upper_bound };
+    Prover { instance, space, tour: None, ideal, most_bytes: 1 << 30, stop }
+}
+
+/// Half of them never stop.
+fn any_stop(rng: &mut Random) -> impl Fn() -> bool + Sync + use<> {
+    let (polls, scale) = (AtomicUsize::new(0), any_of(&[30, 300, 3000], rng));
+    let patience = if rng.random() { usize::MAX } else { rng.random_range(0..scale) };
+    move || polls.fetch_add(1, Ordering::Relaxed) >= patience
 }

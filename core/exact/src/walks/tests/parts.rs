@@ -1,18 +1,20 @@
 use bittp_core::problem::{Instance, Item, Objectives, Thief, Tour};
 use bittp_core::quality::Front;
-use bittp_core::search::{Random, SearchSpace};
+use bittp_core::search::Random;
 use rand::{RngExt, SeedableRng};
 
-use super::{all_tours, any_memory, any_multipliers, any_of, each_case, everything};
-use crate::lines::Weights;
-use crate::pass::{Clock, Dominance, Setting};
+use super::{all_tours, any_cycles, any_multipliers, any_of, each_case, everything};
+use crate::pass::Setting;
 use crate::tests::best;
-use crate::walks::certificate::{Steps, Walks};
-use crate::walks::grid::{Grid, Mover, add_item};
-use crate::walks::labelling::span::{Side, Span};
-use crate::walks::labelling::{Allowance, Labelling};
-use crate::walks::memory::States;
-use crate::walks::multipliers::Rewards;
+use crate::trusted::allowance::Allowance;
+use crate::trusted::arcs::{Arcs, Split};
+use crate::trusted::backward::Walks;
+use crate::trusted::grid::{Grid, Mover, add_item};
+use crate::trusted::memory::{Memory, States};
+use crate::trusted::multipliers::{Cut, Rewards};
+use crate::trusted::problem::{Dominance, Point, Terms, Weights};
+use crate::trusted::span::{Side, Span};
+use crate::walks::plain_problem;
 
 /// The value at `room` of the curve that begins at the point `first`, and −∞ where it has none.
 fn read(grid: &Grid, first: usize, values: &[f64], room: u64) -> f64 {
@@ -34,13 +36,10 @@ fn an_item_leaves_any_curve_above_both_choices_and_the_paces_are_not_too_high() 
         };
         let items = vec![Item { profit: 500, weight: rng.random_range(0..400), city: 0 }];
         let instance = &Instance::with_distances(1, |_, _| 0, items, thief).unwrap();
-        let (space, clock, weights) =
-            (&SearchSpace::new(instance), Clock::new(thief, None), Weights::new(1.0, 1.0));
-        let grid = &Grid::new(
-            &Setting { instance, space, clock, weights, stop: &|| false },
-            rng.random_range(2..40),
-        );
-        let (profit, weight) = (rng.random_range(0.0..30.0), rng.random_range(0..=grid.room + 1));
+        let terms =
+            Terms { problem: &plain_problem(instance), weights: Weights::new(1.0, 1.0), stop: &|| false };
+        let grid = &Grid::new(&terms, rng.random_range(2..40));
+        let (profit, weight) = (rng.random_range(0.0..30.0), rng.random_range(0..=grid.room));
         let slope = any_of(&[-9.0, 0.0, 9.0], rng);
         let curve: Vec<f64> =
             (0..grid.len()).map(|point| slope * point as f64 + rng.random_range(0.0..30.0)).collect();
@@ -85,17 +84,49 @@ fn an_item_leaves_any_curve_above_both_choices_and_the_paces_are_not_too_high() 
 fn every_tour_is_a_permitted_walk_whose_rewards_are_not_negative() {
     for seed in 0..600 {
         let (rng, cities) = (&mut Random::seed_from_u64(seed), 1 + seed as usize % 7);
-        let (multipliers, states) =
-            (any_multipliers(cities, rng), States::of(&any_memory(cities, rng), cities));
-        let rewards = Rewards::new(&multipliers.cuts, &multipliers.values);
+        let ((cuts, values), memory) = (any_multipliers(cities, rng), Memory::of(&any_cycles(cities, rng)));
+        let states = States::of(&memory, cities).unwrap();
+        let rewards = Rewards::new(&cuts, &values);
         for tour in all_tours(cities) {
             let earned: f64 = tour.edges().map(|(from, to)| rewards.legs[from][to]).sum();
             assert!(rewards.at_start + earned >= -1e-14 * rewards.magnitude, "seed {seed}");
             assert!(
-                tour.edges()
-                    .take(cities - 1)
-                    .try_fold(0, |state, (from, to)| states[from].next(state, to))
-                    .is_some(),
+                tour.edges().try_fold(0, |state, (from, to)| states[from].next(state, to)).is_some(),
+                "seed {seed}"
+            );
+        }
+    }
+}
+
+fn keeps_to(tour: &Tour, arcs: &Arcs) -> bool {
+    tour.edges().enumerate().all(|(leg, (from, to))| arcs.has(leg, from, to))
+}
+
+fn any_question(cities: usize, rng: &mut Random) -> Split {
+    let [first, second] = [(); 2].map(|()| rng.random_range(0..=cities));
+    if rng.random() {
+        Split::Visit { city: first, step: second }
+    } else {
+        Split::Arc { from: first, to: second }
+    }
+}
+
+#[test]
+fn each_tour_is_in_just_one_half_of_any_split() {
+    for seed in 0..300 {
+        let (rng, cities) = (&mut Random::seed_from_u64(seed), 1 + seed as usize % 6);
+        let (all, question) = (Arcs::all(cities), any_question(cities, rng));
+        let halves = all.split(question);
+        // A question about a city that does not exist may leave a tour in both.
+        let most = if matches!(question, Split::Visit { city, .. } | Split::Arc { from: city, .. } if city == cities)
+        {
+            2
+        } else {
+            1
+        };
+        for tour in all_tours(cities) {
+            assert!(
+                (1..=most).contains(&halves.iter().filter(|half| keeps_to(&tour, half)).count()),
                 "seed {seed}"
             );
         }
@@ -103,66 +134,74 @@ fn every_tour_is_a_permitted_walk_whose_rewards_are_not_negative() {
 }
 
 #[test]
-fn any_certificate_holds_and_its_labelling_misses_nothing_that_reaches_the_floor() {
-    let (mut exact, mut pruned) = (0, 0);
-    each_case(4000, |setting @ Setting { instance, weights, .. }, rng| {
+fn any_pass_holds_and_its_sieve_and_labelling_miss_nothing_that_reaches_the_floor() {
+    let (mut exact, mut sieved) = (0, 0);
+    each_case(4000, |Setting { instance, weights, stop, .. }, rng| {
         let cities = instance.city_count();
-        let mut steps: Steps =
-            (0..cities).map(|city| if city == 0 { 0..=0 } else { 1..=cities - 1 }).collect();
-        for steps in steps.iter_mut().skip(1) {
-            let step = rng.random_range(steps.clone());
-            *steps = [1..=step, step..=cities - 1].get(rng.random_range(0..8)).unwrap_or(steps).clone();
-        }
-        let is_permitted = |tour: &Tour| {
-            tour.cities().iter().enumerate().all(|(step, &city)| steps[city as usize].contains(&step))
-        };
+        let half = |arcs: Arcs, _| arcs.split(any_question(cities, rng))[rng.random_range(0..2)].clone();
+        let arcs = &(0..cities % 3).fold(Arcs::all(cities), half);
         let value = |tour: Tour| (best(weights, everything(instance, Some(&tour))), tour);
-        let tours: Vec<(f64, Tour)> = all_tours(cities).into_iter().filter(is_permitted).map(value).collect();
+        let tours: Vec<(f64, Tour)> =
+            all_tours(cities).into_iter().filter(|tour| keeps_to(tour, arcs)).map(value).collect();
         let optimum = tours.iter().map(|tour| tour.0).fold(f64::NEG_INFINITY, f64::max);
 
-        let (multipliers, states) =
-            (any_multipliers(cities, rng), &States::of(&any_memory(cities, rng), cities));
-        let (rewards, grid) = (
-            &Rewards::new(&multipliers.cuts, &multipliers.values),
-            &Grid::new(&setting, any_of(&[2, 3, 7, 20, 64], rng)),
-        );
-        let walks = Walks { setting, states, steps: &steps };
-        let certificate = &walks.certify(rewards, grid, true).unwrap();
-        assert!(certificate.ceiling >= optimum, "{instance:?}");
-        exact += usize::from(certificate.ceiling < optimum + 1e-3);
+        let ((cuts, values), memory) = (any_multipliers(cities, rng), Memory::of(&any_cycles(cities, rng)));
+        let terms = Terms { problem: &plain_problem(instance), weights, stop };
+        let (rewards, grid) =
+            (Rewards::new(&cuts, &values), Grid::new(&terms, any_of(&[2, 3, 7, 20, 64], rng)));
+        let walks = Walks { terms, arcs, states: &States::of(&memory, cities).unwrap() };
+        let table = walks.backward(&walks.reached().unwrap(), &rewards, &grid, true).unwrap();
+        assert!(table.ceiling >= optimum, "{instance:?}");
+        exact += usize::from(table.ceiling < optimum + 1e-3);
         if tours.is_empty() {
             return;
         }
-        let (level, mut listed) =
-            (any_of(&[optimum, tours[rng.random_range(0..tours.len())].0], rng), Vec::new());
-        let floor = level - 1e-9 * (1000.0 + level.abs());
-        let (dominance, allowance) =
-            (any_of(&[Dominance::Value, Dominance::Both], rng), Allowance::new(usize::MAX, usize::MAX));
-        let labelling = Labelling { walks, rewards, grid, certificate, dominance, allowance };
-        let mut meet = |tour: &Tour| {
-            listed.push(tour.clone());
-            Ok(floor)
+        let floor = any_of(&[optimum, tours[rng.random_range(0..tours.len())].0], rng);
+        let kept = table.sieve(floor).unwrap();
+        assert!(tours.iter().all(|(value, tour)| *value < floor || keeps_to(tour, &kept)), "{instance:?}");
+        sieved += usize::from(tours.iter().any(|(_, tour)| !keeps_to(tour, &kept)));
+
+        let (dominance, mut met) = (any_of(&[Dominance::Value, Dominance::Both], rng), Vec::new());
+        let mut meet = |Point { time, profit }, cities: &[u16]| {
+            let tour = Tour::new(&Vec::from_iter(cities.iter().map(|&city| city.into()))).unwrap();
+            assert!(
+                keeps_to(&tour, arcs)
+                    && everything(instance, Some(&tour)).contains(&Objectives { time, profit })
+            );
+            met.push(Objectives { time, profit });
         };
-        labelling.list_tours(floor, &mut meet).unwrap();
-        let met: Vec<Objectives> = listed.iter().flat_map(|tour| everything(instance, Some(tour))).collect();
+        table.label(floor, dominance, &Allowance::new(usize::MAX, usize::MAX), &mut meet).unwrap();
         assert!(best(weights, met.clone()) >= optimum - 1e-12 * (1000.0 + optimum.abs()), "{instance:?}");
-        if dominance == Dominance::Both {
-            let (met, all): (Front<_>, _) = (
-                met.into_iter().collect(),
-                tours.iter().flat_map(|tour| everything(instance, Some(&tour.1))),
-            );
-            assert!(
-                all.filter(|&point| weights.value(point) >= level).all(|point| !met.admits(point)),
-                "{instance:?}"
-            );
-        } else if instance.items().len() > cities {
-            assert!(
-                tours.iter().all(|(value, tour)| *value < level || listed.contains(tour)),
-                "{instance:?}"
-            );
-        }
-        assert!(listed.iter().all(is_permitted));
-        pruned += usize::from(listed.len() < tours.len());
+        let (met, all): (Front<_>, _) =
+            (met.into_iter().collect(), tours.iter().flat_map(|tour| everything(instance, Some(&tour.1))));
+        let mut reaching = all.filter(|&point| weights.value(point) >= floor);
+        assert!(dominance == Dominance::Value || reaching.all(|point| !met.admits(point)), "{instance:?}");
     });
-    assert!(exact > 300 && pruned > 1000, "{exact} bounds are exact, and {pruned} lists are short");
+    assert!(exact > 300 && sieved > 500, "{exact} bounds are exact, and {sieved} sieves remove a tour");
+}
+
+#[test]
+fn every_tour_meets_any_comb_that_is_accepted_and_the_rewards_count_it() {
+    let (tours, rng, mut tight) = (all_tours(8), &mut Random::seed_from_u64(1), 0);
+    for _ in 0..40_000 {
+        let handle = Vec::from_iter((0..8).filter(|_| rng.random()));
+        let mut teeth = vec![Vec::new(); rng.random_range(2..5)];
+        for city in (0..8).chain([rng.random_range(0..16)]).filter(|&city| city < 8) {
+            teeth.get_mut(rng.random_range(0..4)).into_iter().for_each(|tooth| tooth.push(city));
+        }
+        let Some(comb) = Cut::new(8, &handle, teeth).filter(|_| tight < 200) else { continue };
+        let rewards =
+            Rewards::new(std::slice::from_ref(&comb), &[0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0]);
+        let excess = |tour: &Tour| {
+            let excess = tour.edges().map(|(from, to)| comb.count(from, to)).sum::<f64>() - comb.least();
+            assert_eq!(
+                excess,
+                rewards.at_start + tour.edges().map(|(from, to)| rewards.legs[from][to]).sum::<f64>()
+            );
+            excess
+        };
+        assert_eq!(tours.iter().map(excess).reduce(f64::min), Some(0.0));
+        tight += 1;
+    }
+    assert_eq!(tight, 200);
 }

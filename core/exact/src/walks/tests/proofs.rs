@@ -1,74 +1,138 @@
-use std::sync::atomic::{AtomicUsize, Ordering};
-
-use bittp_core::problem::{Evaluated, Instance, Item, Metric, Objectives, Solution, Subproblem, Thief, Tour};
+use bittp_core::problem::{
+    Evaluated, Instance, Item, Metric, Objectives, ProfitBand, Solution, Subproblem, Thief, Tour,
+};
 use bittp_core::quality::Front;
 use bittp_core::search::{Random, SearchSpace, knapsack_optimum, random_solution};
 use rand::{RngExt, SeedableRng};
 
-use super::{all_tours, any_memory, any_multipliers, any_of, each_case, everything};
+use super::certificates::certificate;
+use super::{
+    all_tours, any_cycles, any_effort, any_multipliers, any_of, any_stop, each_case, everything, prover,
+    rugged,
+};
 use crate::optimum::prove_optimum;
-use crate::pass::{Halt, Setting};
-use crate::plain_bounds::least_time;
+use crate::pass::Setting;
 use crate::prover::Prover;
 use crate::tests::{best, impossible};
-use crate::walks::task::Task;
+use crate::trusted::arcs::Split;
+use crate::trusted::certificate;
+use crate::trusted::problem::{Halt, Weights};
+use crate::walks::task::{Task, plain_problem};
 use crate::walks::tree::Tree;
 use crate::walks::tuning::Guess;
 use crate::walks::{Effort, bound_front_by_walks, prove_by_walks};
-
-/// Little or no tuning, a coarse grid, and so little labelling that it has to branch, down to single tours if there is none.
-fn any_effort(rng: &mut Random) -> Effort {
-    let (rounds, points) = (any_of(&[0, 0, 1, 4], rng), any_of(&[2, 5, 30, 200], rng));
-    Effort { steps: usize::MAX, rounds, points: [points; 3], labelling: any_of(&[0, 10, 100_000], rng) }
-}
-
-fn prover<'a>(
-    instance: &'a Instance,
-    space: &'a SearchSpace,
-    stop: &'a (dyn Fn() -> bool + Sync),
-) -> Prover<'a> {
-    let time = least_time(instance, None);
-    let ideal = Objectives { time, profit: knapsack_optimum(instance, &|| false).upper_bound };
-    Prover { instance, space, tour: None, ideal, most_bytes: 1 << 30, stop }
-}
-
-/// Half of them never stop.
-fn any_stop(rng: &mut Random) -> impl Fn() -> bool + Sync + use<> {
-    let (polls, scale) = (AtomicUsize::new(0), any_of(&[30, 300, 3000], rng));
-    let patience = if rng.random() { usize::MAX } else { rng.random_range(0..scale) };
-    move || polls.fetch_add(1, Ordering::Relaxed) >= patience
-}
+use crate::{Limit, Means};
 
 fn tolerance(value: f64) -> f64 {
     1e-12 * (1000.0 + value.abs())
 }
 
+/// The branches of `tree` that hold `tour`, from the first on.
+fn branches_of(tour: &Tour, tree: &certificate::Tree) -> Vec<usize> {
+    let says_yes = |question| match question {
+        Split::Visit { city, step } => tour.cities()[..=step].contains(&(city as u32)),
+        Split::Arc { from, to } => tour.edges().any(|leg| leg == (from, to)),
+    };
+    let half = |&place: &usize| {
+        tree.branches[place].split.map(|(question, yes)| yes + usize::from(!says_yes(question)))
+    };
+    std::iter::successors(Some(0), half).collect()
+}
+
+/// Proves the optimum from a random start and any multipliers, and holds each branch's bound against each of its tours after each
+/// step. Gives the splits that the certificate needs.
+fn splits_of_a_proof(instance: &Instance, weights: Weights, effort: Effort, rng: &mut Random) -> Vec<Split> {
+    let (space, problem, cities) =
+        (&SearchSpace::new(instance), &plain_problem(instance), instance.city_count());
+    let start = instance.evaluate(random_solution(instance, rng)).unwrap();
+    let mut task =
+        Task::to_beat(start.objectives(), weights, &prover(instance, space, &|| false), problem, effort);
+    let mut guess = Guess::new(&task.setting, start.solution());
+    (guess.cuts, guess.multipliers) = any_multipliers(cities, rng);
+    any_cycles(cities, rng).into_iter().for_each(|cycle| _ = guess.forbid(cycle));
+    let tours = Vec::from_iter(
+        all_tours(cities).into_iter().map(|tour| (best(weights, everything(instance, Some(&tour))), tour)),
+    );
+    let (mut tree, optimum) =
+        (Tree::new(&task, guess), tours.iter().map(|tour| tour.0).fold(f64::MIN, f64::max));
+    while tree.unmet() > task.wanted {
+        let (before, mut found) = (tree.unmet(), Front::default());
+        tree.advance(&task, &mut found).unwrap();
+        task.rise_to(&found);
+        assert!(tree.unmet() <= before && tree.unmet() >= optimum - tolerance(optimum), "{instance:?}");
+        let (stated, levels) = (tree.certificate(), tree.certificate().levels());
+        assert_eq!(levels[0], tree.unmet());
+        for (value, tour) in tours.iter().filter(|(value, _)| *value > task.wanted) {
+            assert!(
+                branches_of(tour, &stated).iter().all(|&place| levels[place] >= value - tolerance(*value)),
+                "{instance:?}"
+            );
+        }
+    }
+    assert!(task.wanted >= optimum - tolerance(optimum) && !tree.is_refuted_by(task.wanted), "{instance:?}");
+    let (stated, means) = (tree.certificate(), Means { most_bytes: 1 << 30, stop: &|| false });
+    let splits = stated.branches.iter().filter_map(|branch| Some(branch.split?.0)).collect();
+    let most = (task.wanted + tolerance(optimum)) / weights.profit;
+    certificate(Limit::Refuted, vec![stated])
+        .unwrap()
+        .check_score(instance, weights.time / weights.profit, most, means)
+        .unwrap();
+    splits
+}
+
 #[test]
 #[ignore = "`tests/run --full` runs it"]
 fn from_any_multipliers_a_tree_keeps_above_the_optimum_and_ends_at_it() {
-    let mut deep_trees = 0;
-    each_case(2000, |setting @ Setting { instance, space, weights, .. }, rng| {
-        let (cities, start) =
-            (instance.city_count(), instance.evaluate(random_solution(instance, rng)).unwrap());
-        let mut guess = Guess::new(&setting, start.solution());
-        (guess.multipliers, guess.memory) = (any_multipliers(cities, rng), any_memory(cities, rng));
-        let mut task =
-            Task::to_beat(start.objectives(), weights, &prover(instance, space, &|| false), any_effort(rng));
-        let (mut tree, optimum, mut steps) =
-            (Tree::new(cities, f64::INFINITY, guess), best(weights, everything(instance, None)), 0);
-        while tree.unmet() > task.wanted {
-            let (before, mut found) = (tree.unmet(), Front::default());
-            tree.advance(&task, &mut found).unwrap();
-            task.wanted = task.wanted.max(best(weights, found.iter().map(Evaluated::objectives).collect()));
-            assert!(
-                tree.unmet() <= before && tree.unmet().max(task.wanted) >= optimum - tolerance(optimum),
-                "{instance:?}"
-            );
-            steps += 1;
-        }
-        deep_trees += usize::from(steps > 10);
+    each_case(1000, |Setting { instance, weights, .. }, rng| {
+        _ = splits_of_a_proof(instance, weights, any_effort(rng), rng)
     });
-    assert!(deep_trees > 200, "{deep_trees}");
+}
+
+#[test]
+#[ignore = "`tests/run --full` runs it"]
+fn in_a_tree_of_many_splits_each_branch_keeps_above_its_tours() {
+    let (mut deep, mut by_arcs) = (0, 0);
+    each_case(300, |Setting { weights, .. }, rng| {
+        let instance = std::iter::repeat_with(|| rugged(rng)).find(|one| one.city_count() == 6).unwrap();
+        let effort = Effort { labelling: [0; 2], points: [any_of(&[2, 3, 9], rng); 3], ..any_effort(rng) };
+        let splits = splits_of_a_proof(&instance, weights, effort, rng);
+        deep += usize::from(splits.len() >= 5);
+        by_arcs += usize::from(splits.iter().any(|split| matches!(split, Split::Arc { .. })));
+    });
+    assert!(deep >= 150 && by_arcs >= 5, "{deep} need five splits or more, and {by_arcs} one by an arc");
+}
+
+#[test]
+#[ignore = "`tests/run --full` runs it"]
+fn a_band_gets_its_fastest_solution() {
+    let mut proven = 0;
+    each_case(500, |Setting { instance, space, .. }, rng| {
+        let richest = Solution {
+            packing: knapsack_optimum(instance, &|| false).packing,
+            ..random_solution(instance, rng)
+        };
+        let known = instance.evaluate(richest).unwrap();
+        let least = rng.random_range(0..=known.objectives().profit);
+        let (band, effort) = (ProfitBand { min: least, max: least }, any_effort(rng).with_most_steps(150));
+        let front = bound_front_by_walks(
+            &prover(instance, space, &|| false),
+            effort,
+            band,
+            Front::from_iter([known]),
+            &mut |_, _, _| {},
+        );
+        let times = everything(instance, None)
+            .into_iter()
+            .filter(|point| point.profit >= least)
+            .map(|point| point.time);
+        let found = front.found.iter().map(Evaluated::objectives).find(|point| point.profit >= least);
+        assert!(
+            front.halt.is_some() || found.map(|point| point.time) == times.reduce(f64::min),
+            "{instance:?}"
+        );
+        proven += usize::from(front.halt.is_none());
+    });
+    assert!(proven > 400, "{proven}");
 }
 
 #[test]
@@ -84,7 +148,7 @@ fn a_score_that_is_cut_short_at_any_moment_has_a_true_bound_that_only_fell() {
         let effort = any_effort(rng).with_most_steps(any_of(&[3, usize::MAX, usize::MAX], rng));
         let (least, mut bounds) = (-best(weights, everything(instance, None)), Vec::new());
         let optimum =
-            prove_by_walks(&prover, effort, [weights.time, weights.profit], &start, &mut |_, cost| {
+            prove_by_walks(&prover, effort, [weights.time, weights.profit], &start, &mut |_, cost, _| {
                 bounds.push(cost)
             });
         bounds.push(optimum.least_cost);
@@ -110,19 +174,20 @@ fn a_region_holds_the_true_front_at_every_step_and_ends_as_that_front() {
         };
         let starts = (0..rng.random_range(0..4)).map(|_| random_solution(instance, rng)).chain([richest]);
         let known = starts.map(|start| instance.evaluate(start).unwrap()).collect();
-        let mut check = |found: &Front<Evaluated>, ceiling: Front<Objectives>| {
+        let mut check = |found: &Front<Evaluated>, ceiling: Front<Objectives>, _| {
             // To the last digit, so that no point is proven that another tour reaches a rounding sooner.
             assert!(truth.iter().all(|&point| !ceiling.admits(point)), "{instance:?}");
             marks += found.iter().filter(|one| ceiling.contains(&one.objectives())).count();
         };
         let effort = any_effort(rng).with_most_steps(150);
-        let front = bound_front_by_walks(&prover(instance, space, &stop), effort, known, &mut check);
+        let front =
+            bound_front_by_walks(&prover(instance, space, &stop), effort, ProfitBand::ANY, known, &mut check);
         assert_ne!(front.halt, Some(Halt::Refuted), "{instance:?}");
         if front.halt.is_none() {
             assert_eq!(front.ceiling[..], truth[..], "{instance:?}");
             whole += 1;
         }
-        check(&front.found, front.ceiling);
+        check(&front.found, front.ceiling, front.trees);
     });
     assert!((200..650).contains(&whole) && marks > 2000, "{whole} are whole, and there were {marks} marks");
 }
@@ -147,12 +212,13 @@ fn no_point_is_proven_that_the_other_direction_beats_in_the_last_digit() {
             // With the empty solution, the hull is one edge that is as steep as can be.
             for known in [vec![slower.clone()], vec![empty, slower]] {
                 let (space, effort) = (&SearchSpace::new(instance), Effort { rounds: 1, ..Effort::USUAL });
-                let check = &mut |_: &Front<Evaluated>, ceiling: Front<Objectives>| {
+                let check = &mut |_: &Front<Evaluated>, ceiling: Front<Objectives>, _| {
                     assert!(!ceiling.admits(truth), "seed {seed}")
                 };
                 let front = bound_front_by_walks(
                     &prover(instance, space, &|| false),
                     effort,
+                    ProfitBand::ANY,
                     known.into_iter().collect(),
                     check,
                 );
@@ -176,7 +242,7 @@ fn a_solution_above_a_certificate_refutes_the_proof() {
                 Effort::USUAL,
                 [weights.time, weights.profit],
                 &known,
-                &mut |_, _| {},
+                &mut |_, _, _| {},
             );
             assert_eq!(optimum.halt, Some(Halt::Refuted));
             refuted += 1;
@@ -209,7 +275,7 @@ fn agree_with_the_table(count: u64, most_cities: usize) {
         let (space, ratio) = (&SearchSpace::new(instance), *ratio);
         let (prover, start) =
             (prover(instance, space, &|| false), instance.evaluate(random_solution(instance, rng)).unwrap());
-        let by_walks = prove_by_walks(&prover, Effort::USUAL, [ratio, 1.0], &start, &mut |_, _| {});
+        let by_walks = prove_by_walks(&prover, Effort::USUAL, [ratio, 1.0], &start, &mut |_, _, _| {});
         let near = instance.evaluate(by_walks.best.unwrap()).unwrap();
         let by_table = prove_optimum(&prover, &Subproblem::weighted(ratio, 1.0), Some(&near));
         assert_eq!((by_walks.halt, by_table.halt), (None, None), "seed {seed}");

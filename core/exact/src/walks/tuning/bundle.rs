@@ -1,18 +1,26 @@
 //! The walks met so far. Each one's value with its rewards is linear in the multipliers, and their maximum is a model of the bound.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use super::least_squares::{LeastSquares, dot};
-use crate::walks::multipliers::Cut;
+use crate::trusted::multipliers::Cut;
 
 /// A last entry of each walk's column, large enough to hold the sum of their weights near 1.
 const ANCHOR: f32 = 10.0;
 
-#[derive(Clone)]
-pub struct Walk {
+#[derive(Clone, Default)]
+pub struct Route {
     /// From home, without the return.
     pub cities: Vec<u16>,
-    /// With its best packing, and without rewards.
+    /// The shares of the room on arriving in each, and at home, if they are known.
+    pub rooms: Vec<f32>,
+}
+
+#[derive(Clone)]
+pub struct Walk {
+    pub route: Arc<Route>,
+    /// With its best packing, and without rewards. It is not a number until a tuner has worked it out.
     pub value: f64,
     /// What has been taken from that, since it is no longer permitted.
     pub fine: f64,
@@ -24,8 +32,8 @@ pub struct Walk {
 
 impl Walk {
     pub fn legs(&self) -> impl Iterator<Item = (usize, usize)> {
-        let next = self.cities[1..].iter().chain(&[0]);
-        self.cities.iter().zip(next).map(|(&from, &to)| (from.into(), to.into()))
+        let next = self.route.cities[1..].iter().chain(&[0]);
+        self.route.cities.iter().zip(next).map(|(&from, &to)| (from.into(), to.into()))
     }
 }
 
@@ -51,21 +59,23 @@ impl Bundle {
     }
 
     /// Adds the walk unless it has it.
-    pub fn offer(&mut self, cities: Vec<u16>, value: impl FnOnce(&[u16]) -> f64) {
-        match self.places.get(&cities) {
+    pub fn offer(&mut self, route: Route, value: impl FnOnce(&Route) -> f64) {
+        match self.places.get(&route.cities) {
             Some(&place) => self.walks[place].idle = 0,
-            None => self.push(Walk { value: value(&cities), cities, fine: 0.0, weight: 0.0, idle: 0 }),
+            None => {
+                self.push(Walk { value: value(&route), route: route.into(), fine: 0.0, weight: 0.0, idle: 0 })
+            }
         }
     }
 
     fn push(&mut self, walk: Walk) {
-        let mut column = vec![-1.0; walk.cities.len()];
-        walk.cities.iter().for_each(|&city| column[usize::from(city)] += 1.0);
+        let mut column = vec![-1.0; walk.route.cities.len()];
+        walk.route.cities.iter().for_each(|&city| column[usize::from(city)] += 1.0);
         let excess = |cut: &Cut| walk.legs().map(|(from, to)| cut.count(from, to)).sum::<f64>() - cut.least();
         column.extend(self.cuts.iter().map(|cut| excess(cut) as f32));
         column.push(ANCHOR);
         self.problem.push(column, walk.weight);
-        self.places.insert(walk.cities.clone(), self.walks.len());
+        self.places.insert(walk.route.cities.clone(), self.walks.len());
         self.walks.push(walk);
     }
 

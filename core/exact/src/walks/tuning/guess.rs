@@ -1,12 +1,14 @@
 //! Where tuning starts, and what it leaves.
 
+use std::sync::Arc;
+
 use bittp_core::problem::Solution;
 
-use super::bundle::Walk;
-use super::fractional;
+use super::bundle::{Route, Walk};
 use crate::pass::Setting;
-use crate::walks::memory::Memory;
-use crate::walks::multipliers::Multipliers;
+use crate::trusted::certificate::{Relaxation, StatedCut};
+use crate::trusted::memory::Memory;
+use crate::trusted::multipliers::Cut;
 
 /// At first a walk may not go straight back to one of so many nearest cities.
 const FIRST_NEIGHBOURS: usize = 3;
@@ -17,7 +19,9 @@ const GAIN_SHARE: f64 = 0.7;
 
 #[derive(Clone)]
 pub struct Guess {
-    pub multipliers: Multipliers,
+    pub cuts: Vec<Cut>,
+    /// One for each city, and then one for each cut.
+    pub multipliers: Vec<f64>,
     pub memory: Memory,
     /// What has been forbidden, in order.
     pub(super) cycles: Vec<Vec<u16>>,
@@ -30,8 +34,14 @@ pub struct Guess {
 impl Guess {
     pub fn new(setting: &Setting, known: &Solution) -> Self {
         let cities = known.tour.cities().iter().map(|&city| city as u16).collect();
-        let multipliers = Multipliers { cuts: Vec::new(), values: first_multipliers(setting, known) };
-        let walks = vec![Walk { cities, value: 0.0, fine: 0.0, weight: 0.0, idle: 0 }];
+        let multipliers = first_multipliers(setting, known);
+        let walks = vec![Walk {
+            route: Route { cities, rooms: Vec::new() }.into(),
+            value: f64::NAN,
+            fine: 0.0,
+            weight: 0.0,
+            idle: 0,
+        }];
         let mut cycles = Vec::new();
         for city in 1..setting.instance.city_count() {
             for other in nearest(setting, city).into_iter().filter(|&other| other != 0).take(FIRST_NEIGHBOURS)
@@ -39,26 +49,51 @@ impl Guess {
                 cycles.extend([vec![city as u16, other as u16], vec![other as u16, city as u16]]);
             }
         }
-        Self { multipliers, memory: memory_of(&cycles), cycles, walks, has_grown: false }
+        Self { cuts: Vec::new(), multipliers, memory: Memory::of(&cycles), cycles, walks, has_grown: false }
     }
 
     /// Gives the number of arcs that it had to change.
-    pub(super) fn forbid(&mut self, cycle: Vec<u16>) -> usize {
+    pub fn forbid(&mut self, cycle: Vec<u16>) -> usize {
         let changes = self.memory.forbid(&cycle);
         self.cycles.extend((changes > 0).then_some(cycle));
         changes
     }
 
+    pub fn city_count(&self) -> usize {
+        self.multipliers.len() - self.cuts.len()
+    }
+
     /// About what it holds.
     pub fn bytes(&self) -> usize {
-        let cities = self.multipliers.values.len() - self.multipliers.cuts.len();
-        (self.walks.len() + self.multipliers.cuts.len()) * (2 * cities + 100) + 300 * self.cycles.len()
+        (self.walks.len() + 3 * self.cuts.len()) * (3 * self.city_count() + 100) + 300 * self.cycles.len()
+    }
+
+    /// As a certificate states it.
+    pub fn relaxation(&self) -> Arc<Relaxation> {
+        let (of_cities, of_cuts) = self.multipliers.split_at(self.city_count());
+        let stated = |(cut, &multiplier): (&Cut, &f64)| StatedCut {
+            cities: cut.cities(),
+            teeth: cut.teeth().to_vec(),
+            multiplier,
+        };
+        let cuts =
+            self.cuts.iter().zip(of_cuts).filter(|(_, multiplier)| **multiplier > 0.0).map(stated).collect();
+        Arc::new(Relaxation { multipliers: of_cities.to_vec(), cuts, cycles: self.cycles.clone() })
+    }
+
+    pub fn relaxation_bytes(&self) -> usize {
+        8 * self.city_count() * (1 + self.cuts.len()) + 60 * self.cycles.len()
+    }
+
+    /// The next tuner works out those of its walks again.
+    pub fn forget_values(&mut self) {
+        self.walks.iter_mut().for_each(|walk| walk.value = f64::NAN);
     }
 
     pub fn for_child(&self) -> Self {
         let cycles: Vec<_> =
             self.cycles.iter().filter(|cycle| cycle.len() <= LONGEST_INHERITED).cloned().collect();
-        Self { memory: memory_of(&cycles), cycles, ..self.clone() }
+        Self { memory: Memory::of(&cycles), cycles, ..self.clone() }
     }
 
     /// For the weights of `to`. What tuning has added to the first multipliers goes with the weight on time.
@@ -66,23 +101,13 @@ impl Guess {
         let (mut moved, factor) = (self.for_child(), to.0.weights.time / from.0.weights.time);
         let firsts = first_multipliers(from.0, from.1).into_iter().zip(first_multipliers(to.0, to.1));
         for (value, (old, new)) in
-            moved.multipliers.values.iter_mut().zip(firsts.chain(std::iter::repeat((0.0, 0.0))))
+            moved.multipliers.iter_mut().zip(firsts.chain(std::iter::repeat((0.0, 0.0))))
         {
             *value = new + factor * (*value - old);
         }
+        moved.forget_values();
         moved
     }
-
-    /// A city and a step to branch on.
-    pub fn split(&self) -> Option<(usize, usize)> {
-        fractional::split(&self.walks)
-    }
-}
-
-fn memory_of(cycles: &[Vec<u16>]) -> Memory {
-    let mut memory = Memory::default();
-    cycles.iter().for_each(|cycle| _ = memory.forbid(cycle));
-    memory
 }
 
 fn nearest(setting: &Setting, city: usize) -> Vec<usize> {

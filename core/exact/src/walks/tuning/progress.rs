@@ -1,9 +1,10 @@
 //! When tuning should forbid more, and when it should end. Values are shares of the task's scale.
 
 /// The memory grows when a round promises less than this share of the gap, or of a small gap.
-const SLOW: f64 = 0.15;
-const SMALL_GAP: f64 = 0.03;
-/// Tuning has stalled when a round promises less than the gap over the number of cities, counted as at least so many.
+const SLOW: f64 = 0.14;
+const SMALL_GAP: f64 = 0.06;
+/// Tuning has stalled when a round promises less than this share of the gap over the number of cities, counted as at least so many.
+const STALLED: f64 = 0.6;
 const FEWEST_CITIES: usize = 40;
 const LEAST_GAIN: f64 = 1e-4;
 /// Promises can stay high for ever, so it has also stalled if so many rounds gain that little.
@@ -41,7 +42,7 @@ impl Progress {
     pub fn judge(&mut self, Round { gap, promise, fined }: Round, city_count: usize) -> NextPhase {
         self.rounds += 1;
         self.gaps.push(gap);
-        let enough = (gap / city_count.max(FEWEST_CITIES) as f64).max(LEAST_GAIN);
+        let enough = (STALLED * gap / city_count.max(FEWEST_CITIES) as f64).max(LEAST_GAIN);
         let is_stuck = self.gaps.iter().nth_back(IDLE_ROUNDS).is_some_and(|earlier| earlier - gap < enough);
         let has_stalled = is_stuck || promise < enough && fined < MOST_FINED[1] && self.gaps.len() > 1;
         let is_slow =

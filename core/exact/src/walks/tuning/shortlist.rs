@@ -1,129 +1,117 @@
-//! The walks along a few promising arcs. The best of them is found many times faster than the best of all.
+//! The walks along a few promising arcs, at about the rooms that they had there. The best of them is found many times faster than the best of all.
 
-use std::collections::HashMap;
 use std::ops::Range;
 
 use bittp_core::search::Random;
 use rand::RngExt;
 
-use super::sketch::{Block, Leg, Sketch, add_picks, read};
-use super::survey::Arc;
-use crate::walks::certificate::Walks;
-use crate::walks::multipliers::Rewards;
+use super::bundle::Route;
+use super::sketch::{Block, Leg, Legs, Sketch, read};
+use super::survey::Mark;
+use crate::trusted::memory::States;
+use crate::trusted::multipliers::Rewards;
 
 struct Node {
     city: usize,
-    /// Places in the list of successors. It is empty at the last step.
+    state: usize,
+    /// Those of its curve that have values.
+    blocks: Range<usize>,
+    /// Places in the list of successors.
     next: Range<usize>,
 }
 
 pub struct Shortlist {
-    /// By falling step, so that home is the last.
+    /// By falling step, so that both the first and the last are home.
     nodes: Vec<Node>,
     /// Each a node and its city.
-    successors: Vec<(usize, usize)>,
+    successors: Vec<(u32, u32)>,
     /// By node: the curve on arriving, at the last prices.
     arriving: Vec<Block>,
 }
 
 impl Shortlist {
-    /// `arcs` are by step, and sorted. Those that lead nowhere are left out.
-    pub fn new(walks: &Walks, arcs: &[Vec<Arc>]) -> Self {
-        let (mut nodes, mut successors) = (Vec::new(), Vec::new());
-        let mut onward: HashMap<(usize, usize), usize> = HashMap::new();
-        for (step, arcs) in arcs.iter().enumerate().rev() {
-            let mut here = HashMap::new();
-            for alike in arcs.chunk_by(|a, b| (a.city, a.state) == (b.city, b.state)) {
+    /// `marks` are by step, and sorted. Those that lead nowhere are left out. `None` if that is all.
+    pub fn new(states: &[States], marks: &[Vec<Mark>], sketch: &Sketch) -> Option<Self> {
+        let (mut nodes, mut successors) =
+            (vec![Node { city: 0, state: 0, blocks: 0..0, next: 0..0 }], Vec::new());
+        let mut onward = 0..1;
+        for marks in marks.iter().rev() {
+            for alike in marks.chunk_by(|a, b| (a.city, a.state) == (b.city, b.state)) {
                 let (city, state, first) =
-                    (usize::from(alike[0].city), alike[0].state as usize, successors.len());
-                for to in alike.iter().map(|arc| arc.to.into()) {
-                    let Some(next) = walks.states[city].next(state, to) else { continue };
-                    if step + 2 == walks.states.len() {
-                        onward.entry((to, next)).or_insert_with(|| {
-                            nodes.push(Node { city: to, next: 0..0 });
-                            nodes.len() - 1
-                        });
-                    }
-                    successors.extend(onward.get(&(to, next)).map(|&node| (node, to)));
+                    (usize::from(alike[0].city), usize::from(alike[0].state), successors.len());
+                for to in alike.chunk_by(|a, b| a.to == b.to).map(|same| usize::from(same[0].to)) {
+                    let Some(next) = states[city].next(state, to) else { continue };
+                    let place = nodes[onward.clone()]
+                        .binary_search_by_key(&(to, next), |node| (node.city, node.state));
+                    successors.extend(place.map(|place| ((onward.start + place) as u32, to as u32)));
                 }
                 if successors.len() > first {
-                    here.insert((city, state), nodes.len());
-                    nodes.push(Node { city, next: first..successors.len() });
+                    let wider = |[low, high]: [f32; 2], mark: &Mark| {
+                        [low.min(mark.rooms[0]), high.max(mark.rooms[1])]
+                    };
+                    let blocks = sketch.blocks_around(alike.iter().fold([1.0, 0.0], wider));
+                    nodes.push(Node { city, state, blocks, next: first..successors.len() });
                 }
             }
-            onward = here;
+            onward = onward.end..nodes.len();
         }
-        if onward.is_empty() {
-            nodes.clear();
-        }
-        Self { nodes, successors, arriving: Vec::new() }
+        let mut arriving = vec![Block::NO_WAY; nodes.len() * sketch.blocks()];
+        arriving[..sketch.blocks()].fill(Block::HOME);
+        (!onward.is_empty()).then_some(Self { nodes, successors, arriving })
     }
 
     pub fn price(&mut self, rewards: &Rewards, sketch: &Sketch) {
-        let (mut arriving, mut spare) = (std::mem::take(&mut self.arriving), Vec::new());
-        arriving.resize(self.nodes.len() * sketch.blocks(), Block::NO_WAY);
-        for (at, node) in self.nodes.iter().enumerate() {
-            let (done, rest) = arriving.split_at_mut(at * sketch.blocks());
-            self.leave(node, &mut rest[..sketch.blocks()], done, rewards, sketch);
-            add_picks(&mut rest[..sketch.blocks()], &sketch.picks[node.city], &mut spare);
+        let (mut arriving, mut spare) = (std::mem::take(&mut self.arriving), sketch.spare());
+        for (place, node) in self.nodes.iter().enumerate().skip(1) {
+            let (done, rest) = arriving.split_at_mut(place * sketch.blocks());
+            let curve = &mut rest[..sketch.blocks()];
+            sketch.arrive(
+                curve,
+                node.blocks.clone(),
+                None,
+                self.legs(node, done, rewards, sketch),
+                (node.city, &mut spare),
+            );
         }
         self.arriving = arriving;
     }
 
     /// The best walk at the last prices, if each arc's value is blurred by up to `noise`.
-    pub fn trace(
-        &self,
-        rewards: &Rewards,
-        sketch: &Sketch,
-        noise: f32,
-        rng: &mut Random,
-    ) -> Option<Vec<u16>> {
-        let (mut node, mut room, mut cities) = (self.nodes.last()?, sketch.room, Vec::new());
-        let mut leaving = vec![Block::NO_WAY; sketch.blocks()];
-        loop {
-            cities.push(node.city as u16);
-            self.leave(node, &mut leaving, &self.arriving, rewards, sketch);
-            room -= sketch.best_pick(node.city, room, &leaving).weight;
-            let pace = read(&sketch.paces, room);
-            let hopes = self.successors[node.next.clone()].iter().map(|&next| {
-                let Leg { onward, reward, cost } = leg(node, next, &self.arriving, rewards, sketch);
-                (reward - cost * pace + read(onward, room) + noise * rng.random::<f32>(), next.0)
-            });
-            match hopes.max_by(|a, b| a.0.total_cmp(&b.0)) {
-                Some((_, best)) => node = &self.nodes[best],
-                None => return Some(cities),
+    pub fn trace(&self, rewards: &Rewards, sketch: &Sketch, noise: f32, rng: &mut Random) -> Route {
+        let (mut node, mut room, mut route) =
+            (&self.nodes[self.nodes.len() - 1], sketch.room, Route::default());
+        while !node.next.is_empty() {
+            route.cities.push(node.city as u16);
+            route.rooms.push(sketch.share(room));
+            let legs = self.legs(node, &self.arriving, rewards, sketch);
+            let after = |leg: Leg, room: f32| {
+                leg.reward - leg.cost * read(&sketch.paces, room) + read(leg.onward, room)
+            };
+            let mut best = (f32::NEG_INFINITY, self.successors[node.next.start].0, room);
+            for (leg, &(next, _)) in legs.zip(&self.successors[node.next.clone()]) {
+                let (value, left) = sketch.best_pick(node.city, room, |room| after(leg, room));
+                let value = value + noise * rng.random::<f32>();
+                best = if value > best.0 { (value, next, left) } else { best };
             }
+            (node, room) = (&self.nodes[best.1 as usize], best.2);
         }
+        route.rooms.push(sketch.share(room));
+        route
     }
 
-    /// Makes `curve` the one on leaving `node`.
-    #[inline]
-    fn leave(
+    #[inline(always)]
+    fn legs<'a>(
         &self,
-        node: &Node,
-        curve: &mut [Block],
-        arriving: &[Block],
+        from: &Node,
+        arriving: &'a [Block],
         rewards: &Rewards,
         sketch: &Sketch,
-    ) {
-        curve.fill(Block::NO_WAY);
-        if node.next.is_empty() {
-            sketch.add_legs(curve, &[leg(node, (0, 0), &vec![Block::HOME; curve.len()], rewards, sketch)]);
-        }
-        for &next in &self.successors[node.next.clone()] {
-            sketch.add_legs(curve, &[leg(node, next, arriving, rewards, sketch)]);
-        }
+    ) -> impl Legs<'a> {
+        let (rewards, costs, blocks) = (&rewards.legs[from.city], &sketch.costs[from.city], sketch.blocks());
+        self.successors[from.next.clone()].iter().map(move |&(place, to)| Leg {
+            onward: &arriving[place as usize * blocks..][..blocks],
+            reward: rewards[to as usize] as f32,
+            cost: costs[to as usize],
+        })
     }
-}
-
-#[inline]
-fn leg<'a>(
-    from: &Node,
-    (node, to): (usize, usize),
-    arriving: &'a [Block],
-    rewards: &Rewards,
-    sketch: &Sketch,
-) -> Leg<'a> {
-    let onward = &arriving[node * sketch.blocks()..][..sketch.blocks()];
-    Leg { onward, reward: rewards.legs[from.city][to] as f32, cost: sketch.costs[from.city][to] }
 }

@@ -1,46 +1,105 @@
 //! The recursion over all walks on a sketch, and a beam through its table that finds the best walks and marks promising arcs.
 
 use std::collections::HashSet;
+use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::sketch::{Block, Leg, NO_WAY, Sketch, add_picks, read};
-use crate::pass::Halt;
-use crate::walks::certificate::{Steps, Walks};
-use crate::walks::memory::States;
-use crate::walks::multipliers::Rewards;
+use super::bundle::Route;
+use super::sketch::{Block, Leg, NO_WAY, Sketch, Spare, read};
+use crate::trusted::arcs::Arcs;
+use crate::trusted::backward::Walks;
+use crate::trusted::memory::States;
+use crate::trusted::multipliers::Rewards;
+use crate::trusted::problem::Halt;
 
 /// The beam holds one walk for each state and each of so many parts of the room.
 const ROOM_PARTS: f32 = 24.0;
 const BEST_WALKS: usize = 8;
 
-/// By step and city: the curve on leaving by a plain arc, and then those on arriving in each state.
-pub type Table = Vec<Vec<Vec<Block>>>;
+/// The places that a walk can reach, with room for their curves.
+#[derive(Default)]
+pub struct Table {
+    /// By step and city.
+    stops: Vec<Vec<Stop>>,
+    /// By step and city: the curve on leaving by a plain arc, and then one on arriving for each state that is reached.
+    curves: Vec<Vec<Vec<Block>>>,
+    /// By step: the blocks that have values.
+    blocks: Vec<Range<usize>>,
+}
+
+/// A city at one step.
+#[derive(Default)]
+struct Stop {
+    /// Those that are reached.
+    states: Vec<usize>,
+    /// For each of them in turn, its arcs that are not plain: the next city, and the place of the state there.
+    special: Vec<(u16, u16)>,
+    ends: Vec<u32>,
+}
+
+impl Stop {
+    fn special(&self, place: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
+        let range = self.ends[place] as usize..self.ends[place + 1] as usize;
+        self.special[range].iter().map(|&(to, place)| (to.into(), place.into()))
+    }
+}
+
+impl Table {
+    pub fn new(walks: &Walks) -> Result<Self, Halt> {
+        let reached = walks.reached()?.0;
+        let stops_at = |(step, pair): (usize, &[Vec<Vec<usize>>])| {
+            let stop = |(city, (here, states)): (usize, (&Vec<usize>, &States))| {
+                let mut stop = Stop { states: here.clone(), special: Vec::new(), ends: vec![0] };
+                let targets = Vec::from_iter(
+                    walks.arcs.from(step, city).filter(|&to| !here.is_empty() && !states.is_plain(to)),
+                );
+                for &state in here {
+                    let place = |to: usize| pair[1][to].binary_search(&states.next(state, to)?).ok();
+                    stop.special
+                        .extend(targets.iter().filter_map(|&to| Some((to as u16, place(to)? as u16))));
+                    stop.ends.push(stop.special.len() as u32);
+                }
+                stop
+            };
+            pair[0].iter().zip(walks.states).enumerate().map(stop).collect()
+        };
+        let count = walks.states.len();
+        Ok(Self {
+            stops: reached.par_windows(2).enumerate().map(stops_at).collect(),
+            curves: vec![vec![Vec::new(); count]; count + 1],
+            blocks: vec![0..0; count],
+        })
+    }
+}
 
 /// An arc that leaves a city in a state.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Arc {
+#[derive(Clone, Copy)]
+pub struct Mark {
     pub city: u16,
-    pub state: u32,
+    pub state: u16,
     pub to: u16,
+    /// The shares of the room on leaving that city, and on arriving there.
+    pub rooms: [f32; 2],
 }
 
 /// The arcs of a walk, or `None` if it is not permitted.
-pub fn path(states: &[States], steps: &Steps, cities: &[u16]) -> Option<Vec<Arc>> {
+pub fn path(states: &[States], arcs: &Arcs, Route { cities, rooms }: &Route) -> Option<Vec<Mark>> {
     let mut state = 0;
-    let arcs = cities.windows(2).zip(1..).map(|(leg, step)| {
-        let arc = Arc { city: leg[0], state: state as u32, to: leg[1] };
-        state = states[usize::from(arc.city)].next(state, arc.to.into())?;
-        steps[usize::from(arc.to)].contains(&step).then_some(arc)
+    let marks = cities.iter().zip(cities[1..].iter().chain(&[0])).enumerate().map(|(step, (&city, &to))| {
+        let rooms = rooms.get(step..step + 2).map_or([0.0, 1.0], |rooms| [rooms[1], rooms[0]]);
+        let mark = Mark { city, state: state as u16, to, rooms };
+        state = states[usize::from(city)].next(state, to.into())?;
+        arcs.has(step, city.into(), to.into()).then_some(mark)
     });
-    arcs.collect()
+    marks.collect()
 }
 
 pub struct Findings {
     /// The best few.
-    pub walks: Vec<Vec<u16>>,
+    pub routes: Vec<Route>,
     /// By step.
-    pub arcs: Vec<Vec<Arc>>,
+    pub marks: Vec<Vec<Mark>>,
 }
 
 pub struct Survey<'a> {
@@ -49,13 +108,16 @@ pub struct Survey<'a> {
     pub sketch: &'a Sketch,
     /// About how far a ray's hope may change by interpolation alone.
     pub blur: f32,
+    /// By step: the blocks of the curves that are computed.
+    pub blocks: Vec<Range<usize>>,
 }
 
 /// A walk in the beam, as it arrives in a city.
 #[derive(Clone, Copy)]
 struct Ray {
     city: usize,
-    state: usize,
+    /// That of its state, among those that are reached.
+    place: usize,
     room: f32,
     value: f32,
     /// With the best that can follow.
@@ -64,82 +126,82 @@ struct Ray {
 }
 
 impl Survey<'_> {
-    /// `table` is only for its memory. The beam follows `width` arcs at each step.
+    /// The beam follows `width` arcs at each step.
     pub fn run(&self, table: &mut Table, width: usize) -> Result<Findings, Halt> {
-        let (count, blocks) = (self.walks.states.len(), self.sketch.blocks());
-        table.resize(count, vec![Vec::new(); count]);
-        for step in (0..count).rev() {
-            let (here, onward) = table[step..].split_first_mut().expect("each step has curves");
-            let onward = onward.first().map_or(&[][..], Vec::as_slice);
-            let plain: Vec<_> = onward.iter().map(|curves| curves.get(blocks..2 * blocks)).collect();
-            here.par_iter_mut().enumerate().try_for_each(|(city, curves)| {
-                self.walks.setting.go_on()?;
-                if self.walks.steps[city].contains(&step) {
-                    curves.resize((1 + self.walks.states[city].len()) * blocks, Block::NO_WAY);
-                    self.fill(curves, city, onward, &plain);
-                }
-                Ok(())
-            })?;
+        let blocks = self.sketch.blocks();
+        table.curves[table.stops.len()][0] = vec![Block::HOME; 2 * blocks];
+        for (step, stops) in table.stops.iter().enumerate().rev() {
+            self.walks.terms.go_on()?;
+            let (here, onward) = table.curves[step..].split_first_mut().expect("each step has curves");
+            let (old, new) =
+                (std::mem::replace(&mut table.blocks[step], self.blocks[step].clone()), &self.blocks[step]);
+            for stale in old.filter(|at| !new.contains(at)) {
+                here.iter_mut()
+                    .flat_map(|curves| curves.chunks_mut(blocks))
+                    .for_each(|curve| curve[stale] = Block::NO_WAY);
+            }
+            let cities = here.par_iter_mut().zip(stops).enumerate().with_min_len(8);
+            cities.for_each_init(
+                || (Vec::new(), self.sketch.spare()),
+                |buffers, (city, (curves, stop))| {
+                    if !stop.states.is_empty() {
+                        curves.resize((1 + stop.states.len()) * blocks, Block::NO_WAY);
+                        self.fill(curves, (step, city), stop, &onward[0], buffers);
+                    }
+                },
+            );
         }
         self.beam(table, width)
     }
 
-    /// `ends` has the next step's curves in state 0, where there are any.
-    fn fill(&self, curves: &mut [Block], city: usize, onward: &[Vec<Block>], ends: &[Option<&[Block]>]) {
-        let (blocks, states) = (self.sketch.blocks(), &self.walks.states[city]);
-        let (rewards, costs, home) =
-            (&self.rewards.legs[city], &self.sketch.costs[city], vec![Block::HOME; blocks]);
-        let mut legs = Vec::with_capacity(states.plain.len());
-        if ends.is_empty() {
-            legs.push(Leg { onward: &home, reward: rewards[0] as f32, cost: costs[0] });
-        }
-        for &to in &states.plain {
-            if let Some(&Some(onward)) = ends.get(to) {
-                legs.push(Leg { onward, reward: rewards[to] as f32, cost: costs[to] });
-            }
-        }
-        let ((plain, arriving), mut spare) = (curves.split_at_mut(blocks), Vec::new());
-        plain.fill(Block::NO_WAY);
-        self.sketch.add_legs(plain, &legs);
-        for (state, curve) in arriving.chunks_mut(blocks).enumerate() {
-            legs.clear();
-            self.legs(city, state, &states.special, onward).for_each(|(_, _, leg)| legs.push(leg));
-            curve.copy_from_slice(plain);
-            self.sketch.add_legs(curve, &legs);
-            add_picks(curve, &self.sketch.picks[city], &mut spare);
+    fn fill<'a>(
+        &self,
+        curves: &mut [Block],
+        (step, city): (usize, usize),
+        stop: &Stop,
+        onward: &'a [Vec<Block>],
+        (legs, spare): &mut (Vec<Leg<'a>>, Spare),
+    ) {
+        let blocks = self.sketch.blocks();
+        let (plain, arriving) = curves.split_at_mut(blocks);
+        legs.clear();
+        legs.extend(self.plain(step, city).map(|next| self.leg(city, next, onward)));
+        self.sketch.leave(plain, self.blocks[step].clone(), legs.iter().copied());
+        for (place, curve) in arriving.chunks_mut(blocks).enumerate() {
+            let legs = stop.special(place).map(|next| self.leg(city, next, onward));
+            self.sketch.arrive(curve, self.blocks[step].clone(), Some(plain), legs, (city, spare));
         }
     }
 
-    /// Those that are open, each with its city and the state there.
+    /// Each next city with the place of state 0.
     #[inline(always)]
-    fn legs<'a>(
-        &self,
-        city: usize,
-        state: usize,
-        targets: &[usize],
-        onward: &'a [Vec<Block>],
-    ) -> impl Iterator<Item = (usize, usize, Leg<'a>)> {
-        let (states, rewards, costs) =
-            (&self.walks.states[city], &self.rewards.legs[city], &self.sketch.costs[city]);
-        targets.iter().filter_map(move |&to| {
-            let (next, blocks) = (states.next(state, to)?, self.sketch.blocks());
-            let onward = onward.get(to)?.get((1 + next) * blocks..(2 + next) * blocks)?;
-            Some((to, next, Leg { onward, reward: rewards[to] as f32, cost: costs[to] }))
-        })
+    fn plain(&self, step: usize, city: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
+        self.walks
+            .arcs
+            .from(step, city)
+            .filter(move |&to| self.walks.states[city].is_plain(to))
+            .map(|to| (to, 0))
+    }
+
+    #[inline(always)]
+    fn leg<'a>(&self, city: usize, (to, place): (usize, usize), onward: &'a [Vec<Block>]) -> Leg<'a> {
+        let blocks = self.sketch.blocks();
+        let onward = &onward[to][(1 + place) * blocks..(2 + place) * blocks];
+        Leg { onward, reward: self.rewards.legs[city][to] as f32, cost: self.sketch.costs[city][to] }
     }
 
     fn beam(&self, table: &Table, width: usize) -> Result<Findings, Halt> {
         let (blocks, room) = (self.sketch.blocks(), self.sketch.room);
-        let hope = read(&table[0][0][blocks..2 * blocks], room);
-        let (mut layers, mut arcs) =
-            (vec![vec![Ray { city: 0, state: 0, room, value: 0.0, hope, parent: 0 }]], Vec::new());
+        let hope = read(&table.curves[0][0][blocks..2 * blocks], room);
+        let (mut layers, mut marks) =
+            (vec![vec![Ray { city: 0, place: 0, room, value: 0.0, hope, parent: 0 }]], Vec::new());
         let mut spread = f32::INFINITY;
-        for (step, pair) in table.windows(2).enumerate() {
-            self.walks.setting.go_on()?;
+        for (step, pair) in table.curves.windows(2).enumerate() {
+            self.walks.terms.go_on()?;
             let rays = &layers[step];
             let ways_on = |least: f32| -> Vec<Ray> {
                 let follow = |(parent, ray): (usize, &Ray)| {
-                    self.follow(Ray { parent, ..*ray }, &pair[0][ray.city], &pair[1], least)
+                    self.follow(Ray { parent, ..*ray }, (step, &table.stops[step][ray.city]), pair, least)
                 };
                 rays.par_iter().enumerate().with_min_len(32).flat_map_iter(follow).collect()
             };
@@ -155,43 +217,61 @@ impl Survey<'_> {
             }
             next.sort_by(|a, b| b.hope.total_cmp(&a.hope));
             spread = next.get(width - 1).map_or(1.5 * spread, |worst| next[0].hope - worst.hope);
-            let arc = |ray: &Ray| Arc {
-                city: rays[ray.parent].city as u16,
-                state: rays[ray.parent].state as u32,
-                to: ray.city as u16,
+            let mark = |ray: &Ray| {
+                let Ray { city, place, room, .. } = rays[ray.parent];
+                let rooms = [ray.room, room].map(|room| self.sketch.share(room));
+                Mark {
+                    city: city as u16,
+                    state: table.stops[step][city].states[place] as u16,
+                    to: ray.city as u16,
+                    rooms,
+                }
             };
-            arcs.push(next.iter().map(arc).collect());
-            let mut seen = HashSet::new();
-            next.retain(|ray| seen.insert((ray.city, ray.state, (ROOM_PARTS * ray.room / room) as u32)));
+            marks.push(next.iter().map(mark).collect());
+            let (mut seen, is_home) = (HashSet::new(), step + 1 == table.stops.len());
+            next.retain(|ray| {
+                is_home || seen.insert((ray.city, ray.place, (ROOM_PARTS * ray.room / room) as u32))
+            });
             layers.push(next);
         }
-        let walk = |mut at: usize| {
-            let mut cities = vec![0; layers.len()];
-            for (city, rays) in cities.iter_mut().zip(&layers).rev() {
-                (*city, at) = (rays[at].city as u16, rays[at].parent);
+        let route = |mut at: usize| {
+            let mut route = Route { cities: vec![0; layers.len()], rooms: vec![0.0; layers.len()] };
+            for (step, rays) in layers.iter().enumerate().rev() {
+                (route.cities[step], route.rooms[step]) =
+                    (rays[at].city as u16, self.sketch.share(rays[at].room));
+                at = rays[at].parent;
             }
-            cities
+            route.cities.pop();
+            route
         };
-        let walks = (0..layers[layers.len() - 1].len().min(BEST_WALKS)).map(walk).collect();
-        Ok(Findings { walks, arcs })
+        let routes = (0..layers[layers.len() - 1].len().min(BEST_WALKS)).map(route).collect();
+        Ok(Findings { routes, marks })
     }
 
     /// Picks the best items, and gives each way on whose hope is above `least`.
-    fn follow(&self, ray: Ray, curves: &[Block], onward: &[Vec<Block>], least: f32) -> Vec<Ray> {
-        let (states, mut leaving) = (&self.walks.states[ray.city], curves[..self.sketch.blocks()].to_vec());
-        let special = self.legs(ray.city, ray.state, &states.special, onward);
-        self.sketch.add_legs(&mut leaving, &special.map(|(_, _, leg)| leg).collect::<Vec<_>>());
-        let pick = self.sketch.best_pick(ray.city, ray.room, &leaving);
-        let (room, value) = (ray.room - pick.weight, ray.value + pick.profit);
-        let plain =
-            if value + read(&curves[..self.sketch.blocks()], room) > least { &states.plain[..] } else { &[] };
-        let legs = [&states.special[..], plain]
-            .into_iter()
-            .flat_map(|targets| self.legs(ray.city, ray.state, targets, onward));
+    fn follow(
+        &self,
+        ray: Ray,
+        (step, stop): (usize, &Stop),
+        curves: &[Vec<Vec<Block>>],
+        least: f32,
+    ) -> Vec<Ray> {
+        let (plain, onward) = (&curves[0][ray.city][..self.sketch.blocks()], &curves[1]);
+        let special = || stop.special(ray.place).map(|next| self.leg(ray.city, next, onward));
+        let leaving = |room: f32| {
+            let pace = read(&self.sketch.paces, room);
+            special()
+                .map(|leg| leg.reward - leg.cost * pace + read(leg.onward, room))
+                .fold(read(plain, room), f32::max)
+        };
+        let (hope, room) = self.sketch.best_pick(ray.city, ray.room, leaving);
+        let value = ray.value + hope - leaving(room);
+        let plain = (value + read(plain, room) > least).then(|| self.plain(step, ray.city));
         let pace = read(&self.sketch.paces, room);
-        let rays = legs.map(|(city, state, leg)| {
+        let rays = stop.special(ray.place).chain(plain.into_iter().flatten()).map(|(city, place)| {
+            let leg = self.leg(ray.city, (city, place), onward);
             let value = value + leg.reward - leg.cost * pace;
-            Ray { city, state, room, value, hope: value + read(leg.onward, room), parent: ray.parent }
+            Ray { city, place, room, value, hope: value + read(leg.onward, room), parent: ray.parent }
         });
         rays.filter(|ray| ray.hope > least).collect()
     }

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use multiversion::multiversion;
 
-use crate::walks::grid::{Grid, Mover, greater};
+use super::grid::{Grid, Mover, greater};
 
 #[derive(Clone, Default)]
 pub struct Span {
@@ -28,7 +28,7 @@ impl Span {
         let (point, share) = grid.cells(grid.room);
         let mut values = vec![f64::NEG_INFINITY; grid.len().min(point + 2) - point];
         let mut mover = Mover::default();
-        mover.take(f64::NEG_INFINITY, &[0.0], f64::NEG_INFINITY);
+        mover.take(&[0.0]);
         mover.raise(&mut values, 0, (0.0, share), (&trends[point..], -1.0));
         Self { first: point, values }
     }
@@ -44,6 +44,15 @@ impl Span {
         own.iter_mut().zip(&other.values).for_each(|(own, &other)| *own = greater(other, *own));
     }
 
+    /// The same for those of `other` after a leg that earns `reward` and costs `cost` × pace.
+    pub fn include_after_leg(&mut self, other: &Self, reward: f64, cost: f64, grid: &Grid) {
+        self.widen(other.points());
+        let own = self.values[other.first - self.first..].iter_mut();
+        for ((own, &other), &pace) in own.zip(&other.values).zip(&grid.paces[other.first..]) {
+            *own = greater(other + reward - cost * pace, *own);
+        }
+    }
+
     /// Makes it bound each solution with the item and without.
     pub fn add_item(
         &mut self,
@@ -53,7 +62,7 @@ impl Span {
         grid: &Grid,
         mover: &mut Mover,
     ) {
-        if self.values.is_empty() || weight > grid.room {
+        if self.values.is_empty() {
             return;
         }
         // A move to the left is one by whole cells, and then a part of a cell back.
@@ -69,50 +78,53 @@ impl Span {
             return;
         }
         let trends = &trends[self.points()];
-        // No solution lies beyond the ends, so any values are sound there. Straight on, no corner stands out.
-        let straight_on = |end: usize, inner: usize| match self.values.get(inner) {
-            Some(inner) if inner.is_finite() => 2.0 * self.values[end] - inner,
-            _ => f64::NEG_INFINITY,
-        };
-        mover.take(straight_on(0, 1), &self.values, straight_on(count - 1, count.wrapping_sub(2)));
+        mover.take(&self.values);
         self.widen(points.clone());
         // A corner before point 0 has less than no room, and so has the rest of its cell.
         let (skipped, own) = ((points.start as isize - start) as usize, points.start - self.first);
         mover.raise(&mut self.values[own..], skipped, (profit, share), (trends, sign));
     }
 
-    /// The part where a leg that costs `cost` × pace, and then `rest`, may reach `floor`, after that leg. `rest` begins at `first`.
+    /// The points where a leg that costs `cost` × pace, and then `rest`, may reach `floor`. `rest` begins at `first`.
     #[inline]
-    pub fn reaching<T: Copy + Into<f64>>(
+    pub fn hopeful<T: Copy + Into<f64>>(
         &self,
         cost: f64,
         (first, rest): (usize, &[T]),
         floor: f64,
         grid: &Grid,
-    ) -> Self {
-        let shared = self.first.max(first)..self.points().end.min(first + rest.len());
-        if shared.is_empty() {
-            return Self::default();
+    ) -> Range<usize> {
+        let Range { start, end } = self.first.max(first)..self.points().end.min(first + rest.len());
+        if start >= end {
+            return self.first..self.first;
         }
-        let (values, paces) =
-            (&self.values[shared.start - self.first..shared.end - self.first], &grid.paces[shared.clone()]);
-        let kept = hopeful(values, cost, paces, &rest[shared.start - first..], floor);
-        let driven =
-            values[kept.clone()].iter().zip(&paces[kept.clone()]).map(|(value, pace)| value - cost * pace);
-        Self { first: shared.start + kept.start, values: driven.collect() }
+        let values = &self.values[start - self.first..end - self.first];
+        let kept = hopeful(values, cost, &grid.paces[start..], &rest[start - first..], floor);
+        start + kept.start..start + kept.end
     }
 
-    /// Drops the ends where it cannot reach `floor` with `rest`, a whole curve.
-    pub fn trim(&mut self, rest: &[f64], floor: f64, grid: &Grid) {
-        let kept = hopeful(&self.values, 0.0, &grid.paces, &rest[self.first..], floor);
-        self.values.truncate(kept.end);
-        self.values.drain(..kept.start);
-        self.first += kept.start;
+    /// That part, after the leg.
+    #[inline]
+    pub fn reaching<T: Copy + Into<f64>>(
+        &self,
+        cost: f64,
+        rest: (usize, &[T]),
+        floor: f64,
+        grid: &Grid,
+    ) -> Self {
+        let kept = self.hopeful(cost, rest, floor, grid);
+        let driven = self.values[kept.start - self.first..].iter().zip(&grid.paces[kept.clone()]);
+        Self { first: kept.start, values: driven.map(|(value, pace)| value - cost * pace).collect() }
     }
 
     fn widen(&mut self, points: Range<usize>) {
+        if self.values.is_empty() {
+            self.first = points.start;
+        }
         let first = self.first.min(points.start);
-        self.values.splice(..0, std::iter::repeat_n(f64::NEG_INFINITY, self.first - first));
+        if first < self.first {
+            self.values.splice(..0, std::iter::repeat_n(f64::NEG_INFINITY, self.first - first));
+        }
         self.values.resize(self.values.len().max(points.end - first), f64::NEG_INFINITY);
         self.first = first;
     }

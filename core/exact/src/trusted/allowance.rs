@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::pass::Halt;
+use super::problem::Halt;
 
 /// What a pass may use, and has used on all threads. Work is counted in operations on points of the grid.
 pub struct Allowance {
@@ -17,11 +17,9 @@ impl Allowance {
         Self { work: AtomicUsize::new(0), bytes: AtomicUsize::new(0), most_work, most_bytes }
     }
 
-    /// Makes it whole again, for the next pass.
-    pub fn take_share_used(&mut self) -> f64 {
-        let share =
-            |used: &mut AtomicUsize, most: usize| (std::mem::take(used.get_mut()) + 1) as f64 / most as f64;
-        share(&mut self.work, self.most_work).max(share(&mut self.bytes, self.most_bytes))
+    pub fn share_used(&self) -> f64 {
+        let share = |used: &AtomicUsize, most: usize| (used.load(Ordering::Relaxed) + 1) as f64 / most as f64;
+        share(&self.work, self.most_work).max(share(&self.bytes, self.most_bytes))
     }
 
     /// For a moment, on one thread. The answer does not depend on the others, so that a run repeats.

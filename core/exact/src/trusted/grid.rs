@@ -6,8 +6,9 @@
 
 use multiversion::multiversion;
 
-use crate::pass::Setting;
+use super::problem::Terms;
 
+pub const MOST_POINTS: usize = 1 << 16;
 /// A curve's trend at a point is its mean slope over this share of the grid to each side.
 const TREND_REACH: usize = 20;
 /// The slope of a corner's line may differ from the trend by this share.
@@ -27,26 +28,25 @@ pub struct Grid {
 }
 
 impl Grid {
-    pub fn new(setting: &Setting, most_points: usize) -> Self {
-        let (Setting { instance, weights, .. }, thief) = (setting, setting.clock.thief);
-        let room = thief.capacity.min(instance.items().iter().map(|item| item.weight).sum());
+    pub fn new(&Terms { problem, weights, .. }: &Terms, most_points: usize) -> Self {
+        let room = problem.capacity.min(problem.items.iter().flatten().map(|item| item.weight).sum());
         let spacing = room.div_ceil(most_points as u64 - 1).max(1);
         let speed =
-            |point: u64| thief.max_speed - thief.slowdown() * (room as f64 - (point * spacing) as f64);
+            |point: u64| problem.max_speed - problem.slowdown * (room as f64 - (point * spacing) as f64);
         // 1 / speed is convex, so in each cell it lies above its tangent at the cell's far end. That tangent gives the near end its
         // value, and the far end's own value is lower than the tangent's. With a spacing of 1 no room lies within a cell.
-        let tangent = |far: f64| (1.0 + spacing as f64 * thief.slowdown() / far) / far;
+        let tangent = |far: f64| (1.0 + spacing as f64 * problem.slowdown / far) / far;
         let pace = |point| if spacing == 1 { speed(point).recip() } else { tangent(speed(point + 1)) };
         let paces: Vec<f64> = (0..=room.div_ceil(spacing).max(1)).map(pace).collect();
 
-        let cities = 0..instance.city_count();
+        let cities = 0..problem.city_count();
         let most_in_a_step = |city: usize| {
-            let longest = cities.clone().map(|to| instance.distance(city, to)).fold(0.0, f64::max);
-            let profit: u64 = setting.items_in(city).map(|item| item.profit).sum();
+            let longest = problem.distances[city].iter().copied().fold(0.0, f64::max);
+            let profit: u64 = problem.items[city].iter().map(|item| item.profit).sum();
             weights.time * longest * paces[0] + weights.profit * profit as f64
         };
         let most = cities.clone().map(most_in_a_step).fold(0.0, f64::max);
-        let most_items = cities.clone().map(|city| setting.items_in(city).count()).fold(0, usize::max);
+        let most_items = problem.items.iter().map(Vec::len).fold(0, usize::max);
         let (magnitude, steepest) = (3.0 * cities.len() as f64 * most, most / (1 + most_items) as f64);
         Self { room, spacing, paces, magnitude, steepest }
     }
@@ -102,6 +102,14 @@ pub fn add_leg<T: Copy + Into<f64>>(curve: &mut Vec<f64>, onward: &[T], reward: 
     }
 }
 
+/// Over any one cell, or 0 if that is more. It is finite.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+pub fn least_rise(curve: &[f64]) -> f64 {
+    // Numbers that are not negative have the order of their bits, and the least of integers is quicker to find.
+    let rises = curve.iter().zip(curve.iter().skip(1)).map(|(low, high)| (high - low).to_bits() as i64);
+    rises.min().map_or(0.0, |bits| f64::from_bits(bits.max(0) as u64))
+}
+
 /// Makes `curve` hold before the choice of an item: the greater of leaving it, and of its profit plus the curve moved by its weight.
 pub fn add_item(
     curve: &mut [f64],
@@ -110,12 +118,11 @@ pub fn add_item(
     grid: &Grid,
     mover: &mut Mover,
 ) {
-    if curve.is_empty() || weight > grid.room {
+    if curve.is_empty() {
         return;
     }
-    let ((shift, share), last) = (grid.cells(weight), curve.len() - 1);
-    // With less than no room there is no way on. What lies past the last point is moved off the grid, and may be anything.
-    mover.take(f64::NEG_INFINITY, curve, 2.0 * curve[last] - curve[last - 1]);
+    let (shift, share) = grid.cells(weight);
+    mover.take(curve);
     mover.raise(&mut curve[shift..], 0, (profit, share), (trends, 1.0));
 }
 
@@ -128,12 +135,12 @@ pub struct Mover {
 }
 
 impl Mover {
-    /// The curve to move, with its value at the point before and at the point beyond.
-    pub fn take(&mut self, before: f64, values: &[f64], beyond: f64) {
+    /// The curve to move.
+    pub fn take(&mut self, values: &[f64]) {
         self.corners.clear();
-        self.corners.push(before);
+        self.corners.push(f64::NEG_INFINITY);
         self.corners.extend_from_slice(values);
-        self.corners.push(beyond);
+        self.corners.push(f64::NEG_INFINITY);
     }
 
     /// Raises `curve` to lie above `profit` plus the corners from `first` on, which start at its own first point and are moved right
@@ -170,8 +177,13 @@ fn raise(curve: &mut [f64], corners: &[f64], far_ends: &mut [f64], trends: &[f64
     let (near_ends, trends) = (&mut curve[..count], &trends[..count]);
     for at in 0..count {
         let (left, right) = (here[at] - before[at], after[at] - here[at]);
-        // Where the curve is smooth, this slope lifts both ends alike, and so least.
-        let even = right + share * (left - right);
+        // Where the curve is smooth, this slope lifts both ends alike, and so least. At an end it goes straight on.
+        let even = match (left < f64::INFINITY, right > f64::NEG_INFINITY) {
+            (true, true) => right + share * (left - right),
+            (true, false) => left,
+            (false, true) => right,
+            (false, false) => sign * trends[at],
+        };
         let slope =
             lesser(greater(even, (sign - TREND_LEEWAY) * trends[at]), (sign + TREND_LEEWAY) * trends[at]);
         near_ends[at] =
