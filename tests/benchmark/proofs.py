@@ -34,7 +34,7 @@ def solve(instance: Path, out: Path, *flags: str) -> tuple[dict[str, Any], str]:
     """The record of a verified run, and its time and memory in words."""
     command: list[str | Path] = [PROGRAM, "solve", instance, "--threads=2", f"--out={out}", "--overwrite", *flags]
     seconds, peak_mb = timed(command, out.with_suffix(".log"))
-    subprocess.run([PROGRAM, "verify", instance, out / "front.x", out / "front.f"], check=True, stdout=sys.stderr)
+    subprocess.run([PROGRAM, "verify", instance, out], check=True, stdout=sys.stderr)
     record = json.loads((out / "run.json").read_text())
     return record, f"{seconds:.2f} s, {peak_mb:.0f} MB"
 

@@ -63,7 +63,7 @@ def test_a_changed_certificate_is_refused(bittp, stored, change, status, words):
 
 def test_a_cut_a_huge_and_a_missing_certificate_are_refused(bittp, stored):
     path = Path("score/certificate.json")
-    for size, words in [(2000, "is no certificate: EOF"), (3 << 30, "is larger than")]:
+    for size, words in [(2000, "is no certificate: EOF"), (3 << 30, "more than 1 GiB")]:
         with path.open("r+b") as file:
             file.truncate(size)
         assert words in bittp.run("verify made.ttp score", status=2)

@@ -21,7 +21,7 @@ const MOST_CITIES_FOR_THE_TABLE_ALONE: usize = 16;
 const MOST_CITIES_FOR_THE_TABLE: usize = 24;
 const BYTES_OF_A_USEFUL_TABLE: usize = 8;
 /// Where the table can take over, the walks get so many steps.
-const STEPS_BEFORE_THE_TABLE: usize = 6;
+const STEPS_BEFORE_THE_TABLE: usize = 10;
 
 pub(crate) fn suits_the_table(instance: &Instance, most_bytes: usize) -> bool {
     let cities = instance.city_count();

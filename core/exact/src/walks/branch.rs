@@ -17,7 +17,7 @@ use crate::trusted::memory::States;
 use crate::trusted::problem::{Dominance, Halt};
 
 /// The sieve is used at a gap of up to so many mean legs, and again once the gap has fallen to this share.
-const WIDEST_GAP_TO_SIEVE: f64 = 12.0;
+const WIDEST_GAP_TO_SIEVE: f64 = 7.0;
 const FALL_TO_SIEVE_AGAIN: f64 = 0.55;
 /// A walk's value, as tuning knows it, is seldom wrong by more mean legs.
 const DOUBT: f64 = 0.05;

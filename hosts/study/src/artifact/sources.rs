@@ -7,7 +7,7 @@ use bittp_report::{is_secret, without_paths};
 use bittp_runner::as_toml;
 use serde_json::Value;
 
-use super::yardsticks::{REFERENCE_FILES, place_of_reference};
+use super::yardsticks::{copies_of_reference, place_of_reference};
 use crate::analysis::{Analysis, RunResult, Status};
 use crate::files::{digest, is_within, lone_slug, portable, read_json, read_regular};
 use crate::plan::Study;
@@ -43,10 +43,9 @@ impl<'a> Sources<'a> {
             }
         }
         for case in study.cases.iter().filter(|case| case.truth.is_some() || case.upper_bound.is_some()) {
-            for name in REFERENCE_FILES {
-                let bytes = case.reference.as_ref().and_then(|folder| read_regular(&folder.join(name)).ok());
-                bytes.into_iter().for_each(|bytes| sources.keep(place_of_reference(case).join(name), bytes));
-            }
+            let copies = case.reference.as_deref().and_then(copies_of_reference).unwrap_or_default();
+            let place = Path::new(FOLDER).join(place_of_reference(case));
+            sources.files.extend(copies.into_iter().map(|(name, bytes)| (place.join(name), bytes)));
         }
         let (mut code, mut outside) = (BTreeSet::new(), BTreeSet::new());
         for result in analysis.runs().filter(|result| result.status == Status::Ok) {

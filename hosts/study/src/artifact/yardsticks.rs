@@ -5,15 +5,29 @@ use std::path::{Path, PathBuf};
 use bittp_core::problem::{Evaluated, Objectives};
 use bittp_core::quality::Front;
 use bittp_files::read_instance;
-use bittp_run::Audit;
+use bittp_run::{Audit, Ending};
 use bittp_runner::{CERTIFICATE_FILE, audit_run};
 
-use crate::files::lone_slug;
+use crate::files::{lone_slug, read_record, read_regular};
 use crate::optimum::{Bound, ProvenOptimum};
 use crate::plan::Case;
 
-/// What a study keeps of a run that is its `reference`.
-pub const REFERENCE_FILES: [&str; 3] = ["run.json", "front.x", CERTIFICATE_FILE];
+/// What a study keeps of the run in `folder`, by name: its solutions, its certificate, and its record without any text of the user's.
+pub fn copies_of_reference(folder: &Path) -> Option<Vec<(&'static str, Vec<u8>)>> {
+    let mut record = read_record(folder).ok()?;
+    record.config =
+        serde_json::json!({ "sampler": { "memory_mb": record.config["sampler"]["memory_mb"].as_u64() } });
+    (record.source, record.notes, record.components) = Default::default();
+    if let Ending::Stopped { message } | Ending::Failed { message } = &mut record.ending {
+        message.clear();
+    }
+    let certificate = record.proof.filter(|proof| proof.has_certificate).map(|_| CERTIFICATE_FILE);
+    let copies = certificate
+        .into_iter()
+        .chain(["front.x"])
+        .filter_map(|name| Some((name, read_regular(&folder.join(name)).ok()?)));
+    Some(copies.chain([("run.json", serde_json::to_vec(&record).ok()?)]).collect())
+}
 
 /// Within the folder of provenance.
 pub fn place_of_reference(case: &Case) -> PathBuf {
