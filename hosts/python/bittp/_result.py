@@ -28,7 +28,12 @@ class Result(Front):
     """
 
     def __init__(
-        self, instance: Instance, solutions: _native.Solutions, record: str, certificate: str | None, folder: Path | None
+        self,
+        instance: Instance,
+        solutions: _native.Solutions,
+        record: str,
+        certificate: str | None,
+        folder: Path | None,
     ) -> None:
         super().__init__(instance, solutions)
         self._record = record

@@ -7,7 +7,8 @@ use serde_json::{Value, json};
 use super::{any_effort, any_of, any_stop, each_case, everything, prover};
 use crate::pass::Setting;
 use crate::tests::best;
-use crate::trusted::certificate::Tree;
+use crate::trusted::arcs::Split;
+use crate::trusted::certificate::{Branch, Relaxation, Stage, Tree};
 use crate::walks::{bound_front_by_walks, prove_by_walks};
 use crate::{Bound, Certificate, Limit, Means, Trees};
 
@@ -123,6 +124,31 @@ fn an_edited_certificate_of_a_score_is_refused_or_still_true() {
         counts = [0, 1].map(|kind| counts[kind] + own[kind]);
     });
     assert!(counts.iter().all(|&count| count > 500), "accepted and refused: {counts:?}");
+}
+
+#[test]
+fn a_branch_that_a_sieve_has_emptied_keeps_its_floor_as_its_bound() {
+    each_case(50, |Setting { instance, weights, .. }, _| {
+        let multipliers = vec![0.0; instance.city_count()];
+        let relaxation = Relaxation { multipliers, cuts: Vec::new(), cycles: Vec::new() }.into();
+        let floor = 1e9 * weights.profit;
+        let sieve = Stage { relaxation, points: 9, ceiling: f64::MAX, labelling: None, sieve: Some(floor) };
+        let nothing_left =
+            Branch { stages: vec![Stage { ceiling: f64::MIN, sieve: None, ..sieve.clone() }], split: None };
+        let root = Branch { stages: vec![sieve], split: Some((Split::Arc { from: 0, to: 1 }, 1)) };
+        let tree = Tree { weights, branches: vec![root, nothing_left.clone(), nothing_left] };
+        let bound = certificate(Limit::Refuted, vec![tree]).unwrap().check_score(
+            instance,
+            weights.time / weights.profit,
+            f64::MAX,
+            MEANS,
+        );
+        // Where speeds lie further apart, the margin for rounding alone passes that floor.
+        assert!(
+            bound == Ok(floor / weights.profit) || bound.is_err() && instance.thief().min_speed < 0.001,
+            "{bound:?}"
+        );
+    });
 }
 
 fn any_front(instance: &Instance, rng: &mut Random) -> Front<Evaluated> {
