@@ -12,12 +12,12 @@ from fractions import Fraction
 from itertools import pairwise
 from math import ceil, floor, inf, isqrt, nextafter
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-Ints = NDArray[np.int64]
+Ints: TypeAlias = NDArray[np.int64]
 LIMIT = 2**57  # The scale keeps every finite value within ±LIMIT.
 NONE, FINITE = -16 * LIMIT, 8 * LIMIT  # NONE stands for −∞. A sum or a rise beyond ±FINITE has NONE in it.
 
