@@ -70,7 +70,10 @@ impl Guess {
 
     /// As a certificate states it.
     pub fn relaxation(&self) -> Arc<Relaxation> {
-        let (of_cities, of_cuts) = self.multipliers.split_at(self.city_count());
+        // JSON has only finite numbers.
+        let finite =
+            Vec::from_iter(self.multipliers.iter().map(|&value| if value.is_finite() { value } else { 0.0 }));
+        let (of_cities, of_cuts) = finite.split_at(self.city_count());
         let stated = |(cut, &multiplier): (&Cut, &f64)| StatedCut {
             cities: cut.cities(),
             teeth: cut.teeth().to_vec(),
