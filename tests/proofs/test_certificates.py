@@ -47,6 +47,7 @@ def test_a_certificate_may_be_saved_again_by_an_editor(bittp, stored):
     ("change", "status", "words"),
     [
         (lambda file: stages(file)[-1]["relaxation"]["multipliers"].reverse(), 1, "above its ceiling"),
+        (lambda file: stages(file)[-1]["labelling"].update(floor=0), 1, "far more work than it states"),
         (lambda file: stages(file)[0]["relaxation"]["multipliers"].pop(), 1, "multipliers for 25 cities"),
         (lambda file: stages(file)[0].update(points=10**12), 1, "tree 0, branch 0, stage 0: a grid has"),
         (lambda file: file["trees"][0]["branches"][0].update(split=[{"arc": {"from": 0, "to": 1}}, 0]), 1, "halves"),

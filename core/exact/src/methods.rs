@@ -106,7 +106,7 @@ pub(crate) fn fastest_in_band(
         .iter()
         .find(|one| one.objectives().profit >= band.min)
         .filter(|one| band.contains(one.objectives().profit));
-    let halt = front.halt.or(fastest.is_none().then_some(Halt::Memory));
+    let halt = front.halt.or(fastest.is_none().then_some(Halt::Dominated));
     let least_cost =
         fastest.filter(|_| halt.is_none()).map_or(f64::NEG_INFINITY, |one| subproblem.cost(one.objectives()));
     Optimum {

@@ -172,6 +172,9 @@ impl ExactSearch {
             Some(Halt::Time) => "ran out of time".to_owned(),
             Some(Halt::Memory) => format!("needs more than {} MB (`memory_mb`)", self.memory_mb),
             Some(Halt::Steps) => "needs more work than it does under a budget in rounds".to_owned(),
+            Some(Halt::Dominated) => {
+                "has shown that a richer solution beats all in a band of profit, and cannot rank those at this number of cities".to_owned()
+            }
             Some(Halt::Refuted) => {
                 context.stop_run("a bound of the exact search is false");
                 "has met a solution beyond its own bound".to_owned()
@@ -187,7 +190,7 @@ impl ExactSearch {
     /// As [`Sampler::proof_obstacle`](bittp_core::plugin::Sampler::proof_obstacle).
     pub fn obstacle(&self, instance: &Instance, time_left: Option<Duration>) -> Option<String> {
         let remedy = match foreseen_halt(instance, time_left, self.most_bytes())? {
-            Halt::Refuted => return None,
+            Halt::Dominated | Halt::Refuted => return None,
             Halt::Time => "a longer time limit",
             Halt::Memory => "more `memory_mb`",
             Halt::Steps => "a time limit in place of rounds",

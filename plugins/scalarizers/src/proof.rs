@@ -14,8 +14,8 @@ const MOST_CITIES_OF_A_SMALL_INSTANCE: usize = 24;
 const SMALL_SHARE: f64 = 0.25;
 const LARGER_SHARE: f64 = 0.1;
 const SHARE_OUT_OF_REACH: f64 = 0.9;
-/// On a larger one it takes no longer than this for each pair of cities, for the score and for the front.
-const SCORE_SECS_PER_PAIR: f64 = 1e-4;
+/// On a larger one it takes no longer than this: for each triple of cities for the score, and for each pair for the front.
+const SCORE_SECS_PER_TRIPLE: f64 = 2e-6;
 const FRONT_SECS_PER_PAIR: f64 = 1e-2;
 const LEAST_ROUND_SHARE: f64 = 1e-3;
 
@@ -54,8 +54,10 @@ fn is_small(instance: &Instance) -> bool {
 
 impl Proof {
     fn search_share(&self, state: &RunState, context: &Context) -> f64 {
-        let per_pair = if self.goal == Goal::Score { SCORE_SECS_PER_PAIR } else { FRONT_SECS_PER_PAIR };
-        let secs = per_pair * (context.instance().city_count() as f64).powi(2);
+        let cities = context.instance().city_count() as f64;
+        let per_pair =
+            if self.goal == Goal::Score { SCORE_SECS_PER_TRIPLE * cities } else { FRONT_SECS_PER_PAIR };
+        let secs = per_pair * cities * cities;
         match context.run_time_left() {
             _ if is_small(context.instance()) => SMALL_SHARE,
             Some(left) if !state.proof_is_out_of_reach => {

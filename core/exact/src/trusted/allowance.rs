@@ -17,6 +17,10 @@ impl Allowance {
         Self { work: AtomicUsize::new(0), bytes: AtomicUsize::new(0), most_work, most_bytes }
     }
 
+    pub fn work_done(&self) -> usize {
+        self.work.load(Ordering::Relaxed)
+    }
+
     pub fn share_used(&self) -> f64 {
         let share = |used: &AtomicUsize, most: usize| (used.load(Ordering::Relaxed) + 1) as f64 / most as f64;
         share(&self.work, self.most_work).max(share(&self.bytes, self.most_bytes))

@@ -48,6 +48,16 @@ impl Relaxation {
     }
 }
 
+/// It meets nothing above its floor that the claim does not allow for.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct StatedLabelling {
+    pub floor: f64,
+    pub dominance: Dominance,
+    /// About what it takes. A floor that is set too low is then refused long before the memory is full.
+    pub work: usize,
+}
+
 /// One backward pass on a branch's arcs, and what is done with its table.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -57,9 +67,8 @@ pub struct Stage {
     pub points: usize,
     /// The pass gives no more than this.
     pub ceiling: f64,
-    /// Labelling meets nothing above this floor that the claim does not allow for.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub labelling: Option<(f64, Dominance)>,
+    pub labelling: Option<StatedLabelling>,
     /// The branch goes on with the arcs that the sieve keeps at this floor.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub sieve: Option<f64>,
@@ -67,7 +76,7 @@ pub struct Stage {
 
 impl Stage {
     pub fn level(&self) -> f64 {
-        self.labelling.map_or(self.ceiling, |(floor, _)| floor.min(self.ceiling))
+        self.labelling.map_or(self.ceiling, |labelling| labelling.floor.min(self.ceiling))
     }
 }
 

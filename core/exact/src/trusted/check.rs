@@ -7,11 +7,15 @@ use rayon::prelude::*;
 use super::allowance::Allowance;
 use super::arcs::Arcs;
 use super::backward::Walks;
-use super::certificate::{Branch, Claim, Stage, Tree};
+use super::certificate::{Branch, Claim, Stage, StatedLabelling, Tree};
 use super::grid::{Grid, MOST_POINTS};
 use super::labelling::pack;
 use super::memory::{Memory, States};
 use super::problem::{Dominance, Halt, Point, Problem, Terms, Weights};
+
+/// The work that labelling states can be that of a lower floor, so it may take this much more, and so many times the sum.
+const SPARE_WORK: usize = 1_000_000;
+const MOST_TIMES_THE_WORK: usize = 4;
 
 /// Why a claim does not follow, in words.
 pub type Refusal = String;
@@ -88,7 +92,10 @@ impl Checker<'_> {
         }
         // Where time costs nothing, any tour packs the most profit.
         let terms = Terms { problem: self.problem, weights: Weights::new(1.0, 0.0), stop: self.stop };
-        let (tour, allowance) = (Vec::from_iter(0..self.problem.city_count() as u16), self.allowance());
+        let (tour, allowance) = (
+            Vec::from_iter(0..self.problem.city_count() as u16),
+            Allowance::new(usize::MAX, self.most_bytes),
+        );
         let richest = pack(terms, &tour, least_profit as f64, Dominance::Value, &allowance)
             .map_err(|halt| self.halted(halt))?;
         match richest.iter().find(|point| point.profit >= least_profit) {
@@ -142,7 +149,7 @@ impl Checker<'_> {
                 table.ceiling, stage.ceiling
             ));
         }
-        if let Some((floor, dominance)) = stage.labelling {
+        if let Some(StatedLabelling { floor, dominance, work }) = stage.labelling {
             let is_allowed = |point: Point| {
                 let value = terms.weights.of(point);
                 let Claim::Ceiling(ceiling) = self.claim else { return value <= floor };
@@ -153,7 +160,16 @@ impl Checker<'_> {
             };
             let mut beyond = None;
             let mut meet = |point, _: &[u16]| beyond = beyond.or((!is_allowed(point)).then_some(point));
-            table.label(floor, dominance, &self.allowance(), &mut meet).map_err(halted)?;
+            let most_work = work.saturating_add(SPARE_WORK).saturating_mul(MOST_TIMES_THE_WORK);
+            let allowance = Allowance::new(most_work, self.most_bytes);
+            table.label(floor, dominance, &allowance, &mut meet).map_err(|halt| {
+                match allowance.work_done() > most_work {
+                    true => {
+                        format!("labelling down to its floor of {floor} takes far more work than it states")
+                    }
+                    false => halted(halt),
+                }
+            })?;
             if let Some(Point { time, profit }) = beyond {
                 return Err(format!(
                     "labelling meets a solution with time {time} and profit {profit}, which is above its floor"
@@ -164,10 +180,6 @@ impl Checker<'_> {
             *arcs = table.sieve(floor).map_err(halted)?;
         }
         Ok(())
-    }
-
-    fn allowance(&self) -> Allowance {
-        Allowance::new(usize::MAX, self.most_bytes)
     }
 
     fn halted(&self, halt: Halt) -> Refusal {

@@ -16,6 +16,8 @@ pub enum Halt {
     Memory,
     /// Without a clock, the work on walks is counted in steps.
     Steps,
+    /// No point of the true front lies in the band, and the walks cannot rank dominated solutions.
+    Dominated,
     /// A solution lies beyond a bound. That shows a fault in this code, so nothing that it has found out holds.
     Refuted,
 }

@@ -10,7 +10,7 @@ use super::tuning::{Depths, Guess, Resolution, Tuner};
 use crate::trusted::allowance::Allowance;
 use crate::trusted::arcs::{Arcs, Split};
 use crate::trusted::backward::{Table, Walks};
-use crate::trusted::certificate::Stage;
+use crate::trusted::certificate::{Stage, StatedLabelling};
 use crate::trusted::grid::Grid;
 use crate::trusted::labelling::MOST_CITIES;
 use crate::trusted::memory::States;
@@ -26,6 +26,8 @@ pub(super) struct Branch {
     /// In the certificate.
     pub place: usize,
     arcs: Arcs,
+    /// A split that needs no hint. There is none if its arcs hold one tour at most.
+    blind_question: Option<Split>,
     /// What the certificate has yet to take over.
     pub new_stages: Vec<Stage>,
     /// Each solution on its arcs with more value has been met, or one that dominates it.
@@ -49,9 +51,11 @@ pub(super) struct Branch {
 impl Branch {
     /// All tours.
     pub fn root(city_count: usize, guess: Guess) -> Self {
+        let arcs = Arcs::all(city_count);
         Self {
             place: 0,
-            arcs: Arcs::all(city_count),
+            blind_question: blind_question(&arcs, city_count),
+            arcs,
             new_stages: Vec::new(),
             unmet: f64::INFINITY,
             ceiling: f64::INFINITY,
@@ -71,13 +75,13 @@ impl Branch {
         let hint = self.question.map(|question| (question, self.arcs.split(question)));
         let hint = hint.filter(|(_, halves)| !halves.contains(&self.arcs));
         let blind_splits = self.blind_splits + u32::from(hint.is_none());
-        let (question, [yes, no]) = hint.or_else(|| {
-            self.blind_question(city_count).map(|question| (question, self.arcs.split(question)))
-        })?;
+        let (question, [yes, no]) =
+            hint.or_else(|| self.blind_question.map(|question| (question, self.arcs.split(question))))?;
         let half = |place: usize, arcs: Arcs| {
             let (guess, new_stages) = (self.guess.for_child(), Vec::new());
             Self {
                 place,
+                blind_question: blind_question(&arcs, city_count),
                 arcs,
                 new_stages,
                 guess,
@@ -89,15 +93,6 @@ impl Branch {
             }
         };
         Some((question, [half(first, yes), half(first + 1, no)]))
-    }
-
-    /// It halves the widest range of steps that a city has.
-    fn blind_question(&self, city_count: usize) -> Option<Split> {
-        let mut ranges = vec![(usize::MAX, 0); city_count];
-        self.arcs.iter().for_each(|(leg, _, to)| ranges[to] = (ranges[to].0.min(leg + 1), leg + 1));
-        let wide = ranges.into_iter().enumerate().filter(|(_, (first, last))| first < last);
-        let (city, (first, last)) = wide.max_by_key(|(_, (first, last))| last - first)?;
-        Some(Split::Visit { city, step: first.midpoint(last) })
     }
 
     /// Tunes the multipliers for a while, and makes a backward pass with them. `found` gets what it meets.
@@ -117,10 +112,10 @@ impl Branch {
                 task.rise_to(found);
             }
         }
-        let could_split = self.blind_question(task.city_count()).is_some();
+        let could_split = self.blind_question.is_some();
         let is_too_coarse = self.make_passes(&mut task, (is_settled, estimate), found)?;
         // If the sieve has left one tour, that has yet to be labelled.
-        let has_become_one_tour = could_split && self.blind_question(task.city_count()).is_none();
+        let has_become_one_tour = could_split && self.blind_question.is_none();
         self.is_settled = is_settled && !is_too_coarse && !has_become_one_tour;
         if is_too_coarse {
             self.guess.forget_values();
@@ -170,6 +165,7 @@ impl Branch {
             }
             if sieves && self.unmet > task.wanted {
                 (self.arcs, self.sieved_at) = (table.sieve(task.wanted)?, ceiling);
+                self.blind_question = blind_question(&self.arcs, task.city_count());
                 self.last_stage().sieve = Some(task.wanted);
             }
         }
@@ -178,9 +174,7 @@ impl Branch {
 
     /// Whether branching can do little for it. Below the best value, the solutions have to be listed in any case.
     fn must_label(&self, task: &Task) -> bool {
-        task.dominance != Dominance::Value
-            || self.blind_splits > 0
-            || self.blind_question(task.city_count()).is_none()
+        task.dominance != Dominance::Value || self.blind_splits > 0 || self.blind_question.is_none()
     }
 
     fn last_stage(&mut self) -> &mut Stage {
@@ -197,8 +191,7 @@ impl Branch {
     ) -> Result<(), Halt> {
         let usual_work =
             task.effort.labelling[usize::from(task.dominance != Dominance::Value)] * task.city_count().pow(2);
-        let (must_label, is_one_tour) =
-            (self.must_label(task), self.blind_question(task.city_count()).is_none());
+        let (must_label, is_one_tour) = (self.must_label(task), self.blind_question.is_none());
         let most_work = if is_one_tour {
             usize::MAX
         } else {
@@ -240,9 +233,22 @@ impl Branch {
             outcome?;
             task.rise_to(found);
             let level = level.max(task.wanted);
-            (self.unmet, self.last_stage().labelling) =
-                (self.unmet.min(level), Some((level, task.dominance)));
+            self.last_stage().labelling = Some(StatedLabelling {
+                floor: level,
+                dominance: task.dominance,
+                work: allowance.work_done(),
+            });
+            self.unmet = self.unmet.min(level);
         }
         Ok(())
     }
+}
+
+/// It halves the widest range of steps that a city has.
+fn blind_question(arcs: &Arcs, city_count: usize) -> Option<Split> {
+    let mut ranges = vec![(usize::MAX, 0); city_count];
+    arcs.iter().for_each(|(leg, _, to)| ranges[to] = (ranges[to].0.min(leg + 1), leg + 1));
+    let wide = ranges.into_iter().enumerate().filter(|(_, (first, last))| first < last);
+    let (city, (first, last)) = wide.max_by_key(|(_, (first, last))| last - first)?;
+    Some(Split::Visit { city, step: first.midpoint(last) })
 }

@@ -143,15 +143,12 @@ impl Claims<'_> {
                 score.renting_ratio >= 0.0 && is_best && are_close(front.best_score, value, scale),
                 "its score is not the best of the front",
             )?;
-            let is_for_a_front =
-                proof.whole.is_some() || proof.proven_points.is_some() || !self.record.ceiling.is_empty();
+            let is_for_a_front = proof.whole.is_some()
+                || proof.proven_points.or(proof.true_points).is_some()
+                || !self.record.ceiling.is_empty();
             require(!is_for_a_front, "it is a run for the score, but has a verdict on the front")?;
         }
-        require(
-            proof.true_points.is_none_or(|count| count >= points.len().min(1))
-                && instance.city_count() == self.record.instance.cities,
-            "its counts are wrong",
-        )?;
+        require(instance.city_count() == self.record.instance.cities, "its number of cities is wrong")?;
         let gap = proof.upper_bound.zip(value).map(|(bound, value)| bound - value);
         require(are_close(proof.gap, gap, scale), "its gap is not its upper bound less its own result")?;
         require(gap.is_none_or(|gap| gap >= -TOLERANCE * scale), "its upper bound is below its own result")

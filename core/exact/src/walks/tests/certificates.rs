@@ -1,10 +1,10 @@
-use bittp_core::problem::{Evaluated, Instance, Objectives, ProfitBand, Solution};
+use bittp_core::problem::{Evaluated, Instance, Objectives, ProfitBand};
 use bittp_core::quality::Front;
-use bittp_core::search::{Random, knapsack_optimum, random_solution};
+use bittp_core::search::{Random, random_solution};
 use rand::RngExt;
 use serde_json::{Value, json};
 
-use super::{any_effort, any_of, any_stop, each_case, everything, prover};
+use super::{any_effort, any_of, any_richest, any_stop, each_case, everything, prover};
 use crate::pass::Setting;
 use crate::tests::best;
 use crate::trusted::arcs::Split;
@@ -152,8 +152,7 @@ fn a_branch_that_a_sieve_has_emptied_keeps_its_floor_as_its_bound() {
 }
 
 fn any_front(instance: &Instance, rng: &mut Random) -> Front<Evaluated> {
-    let richest =
-        Solution { packing: knapsack_optimum(instance, &|| false).packing, ..random_solution(instance, rng) };
+    let richest = any_richest(instance, rng);
     [random_solution(instance, rng), richest]
         .into_iter()
         .map(|start| instance.evaluate(start).unwrap())

@@ -7,7 +7,7 @@ mod proofs;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use bittp_core::problem::{Instance, Item, Objectives, Packing, Solution, Thief, Tour};
-use bittp_core::search::{Random, SearchSpace, knapsack_optimum};
+use bittp_core::search::{Random, SearchSpace, knapsack_optimum, random_solution};
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rayon::ThreadPoolBuilder;
@@ -78,6 +78,11 @@ fn everything(instance: &Instance, tour: Option<&Tour>) -> Vec<Objectives> {
         }
     }
     points
+}
+
+/// The knapsack optimum on a random tour.
+fn any_richest(instance: &Instance, rng: &mut Random) -> Solution {
+    Solution { packing: knapsack_optimum(instance, &|| false).packing, ..random_solution(instance, rng) }
 }
 
 /// With any cuts that are accepted, and values that may be negative, huge or no numbers at all.

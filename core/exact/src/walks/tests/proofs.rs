@@ -2,13 +2,13 @@ use bittp_core::problem::{
     Evaluated, Instance, Item, Metric, Objectives, ProfitBand, Solution, Subproblem, Thief, Tour,
 };
 use bittp_core::quality::Front;
-use bittp_core::search::{Random, SearchSpace, knapsack_optimum, random_solution};
+use bittp_core::search::{Random, SearchSpace, random_solution};
 use rand::{RngExt, SeedableRng};
 
 use super::certificates::certificate;
 use super::{
-    all_tours, any_cycles, any_effort, any_multipliers, any_of, any_stop, each_case, everything, prover,
-    rugged,
+    all_tours, any_cycles, any_effort, any_multipliers, any_of, any_richest, any_stop, each_case, everything,
+    prover, rugged,
 };
 use crate::optimum::prove_optimum;
 use crate::pass::Setting;
@@ -107,11 +107,7 @@ fn in_a_tree_of_many_splits_each_branch_keeps_above_its_tours() {
 fn a_band_gets_its_fastest_solution() {
     let mut proven = 0;
     each_case(500, |Setting { instance, space, .. }, rng| {
-        let richest = Solution {
-            packing: knapsack_optimum(instance, &|| false).packing,
-            ..random_solution(instance, rng)
-        };
-        let known = instance.evaluate(richest).unwrap();
+        let known = instance.evaluate(any_richest(instance, rng)).unwrap();
         let least = rng.random_range(0..=known.objectives().profit);
         let (band, effort) = (ProfitBand { min: least, max: least }, any_effort(rng).with_most_steps(150));
         let front = bound_front_by_walks(
@@ -168,10 +164,7 @@ fn a_region_holds_the_true_front_at_every_step_and_ends_as_that_front() {
     each_case(700, |Setting { instance, space, .. }, rng| {
         let (truth, stop): (Front<Objectives>, _) =
             (everything(instance, None).into_iter().collect(), any_stop(rng));
-        let richest = Solution {
-            packing: knapsack_optimum(instance, &|| false).packing,
-            ..random_solution(instance, rng)
-        };
+        let richest = any_richest(instance, rng);
         let starts = (0..rng.random_range(0..4)).map(|_| random_solution(instance, rng)).chain([richest]);
         let known = starts.map(|start| instance.evaluate(start).unwrap()).collect();
         let mut check = |found: &Front<Evaluated>, ceiling: Front<Objectives>, _| {
