@@ -275,8 +275,10 @@ fn add_picks(curve: &mut [Block], blocks: Range<usize>, picks: &[Pick], spare: &
             let share = pick.weight - shift as f32;
             let source = &spare.as_flattened()[(count + at) * LANES - shift as usize - 1..][..=LANES];
             for lane in 0..LANES {
-                let slope = lesser(source[lane + 1] - source[lane], pick.steepest);
-                best[lane] = greater(best[lane], pick.profit + source[lane + 1] - share * slope);
+                // More room is never worse. Otherwise picks of less than a cell could not pass the end of the computed blocks.
+                let upper = greater(source[lane + 1], source[lane]);
+                let slope = lesser(upper - source[lane], pick.steepest);
+                best[lane] = greater(best[lane], pick.profit + upper - share * slope);
             }
         }
         curve[at].0 = best;
@@ -284,4 +286,11 @@ fn add_picks(curve: &mut [Block], blocks: Range<usize>, picks: &[Pick], spare: &
     for at in blocks {
         spare[count + at] = Block::NO_WAY.0;
     }
+}
+
+#[test]
+fn picks_of_less_than_a_cell_pass_the_end_of_the_computed_blocks() {
+    let (mut curve, mut spare) = ([Block::HOME, Block::NO_WAY], vec![Block::NO_WAY.0; 4]);
+    add_picks(&mut curve, 0..2, &[Pick::new(3.0, 0.25)], &mut spare);
+    assert_eq!(curve[1].0[0], 3.0);
 }
