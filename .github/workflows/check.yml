@@ -34,6 +34,11 @@ jobs:
       - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --component clippy,rustfmt
       # With `CI` set, a test that is skipped fails, and these machines lack the published data and Slurm.
       - run: env -u CI tests/check
+      - uses: actions/upload-artifact@v7
+        if: runner.os == 'Linux'
+        with:
+          name: site
+          path: target/site
 
   binaries:
     if: startsWith(github.ref, 'refs/tags/')

@@ -1,4 +1,4 @@
-"""An operator as a step of the default search, and a study of what it adds. docs/own-operator.md goes through it."""
+"""An operator as a step of the default search, and a study of what it adds. docs/tutorial.md goes through it."""
 
 import argparse
 

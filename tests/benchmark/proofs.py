@@ -5,29 +5,21 @@ from __future__ import annotations
 import csv
 import json
 import math
+import re
 import subprocess
 import sys
+from itertools import groupby
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from measure import PROGRAM, instance_file, timed
-from tables import Case, table
+from tables import RESULTS, Case, save, table
 
 SEARCH_SECS = 1
-SEEDS = [1, 2, 3]
-SCORE_SEEDS = [1, 2, 3, 4, 5]
 MEMORY = "--set=sampler.memory_mb=8000"
-# Each with its time limit.
-COMPETITION = {
-    "a280_n279_bounded-strongly-corr_01": 200,
-    "a280_n1395_uncorr-similar-weights_05": 150,
-    "a280_n2790_uncorr_10": 150,
-}
-FRONTS = {
-    "eil51_n50_bounded-strongly-corr_01": 600,
-    "eil51_n150_uncorr-similar-weights_06": 60,
-    "eil51_n500_uncorr_09": 60,
-}
+#: Each with its time limit, and its box in the survey of Chagas and Wagner.
+FRONTS = {"eil51_n50_bounded-strongly-corr_01": (600, [459, 739.40127, 7124])}
 
 
 def solve(instance: Path, out: Path, *flags: str) -> tuple[dict[str, Any], str]:
@@ -45,76 +37,77 @@ def prove(instance: Path, out: Path, *flags: str) -> tuple[dict[str, Any], str]:
     return record, cost if record["proof"]["proven"] else f"{cost}, gap {record['proof']['gap']:.6f}"
 
 
-def points(out: Path) -> set[tuple[float, int]]:
-    lines = (out / "front.f").read_text().splitlines()
-    return {(round(float(time), 6), int(profit)) for time, profit in map(str.split, lines)}
-
-
-def all_tours(optima: Path, scratch: Path) -> str:
-    out = scratch / "proof"
-
-    def row(published: dict[str, str]) -> list[object]:
-        path = optima.with_name(f"{published['instance']}.ttp")
-        score, score_cost = prove(path, out, "--preset=exact-score", "--time-limit=60")
-        if abs(score["front"]["best_score"] - float(published["best_ttp_score"])) > 1e-5:
-            sys.exit(f"{path}: {score['front']['best_score']} is not the published optimum")
-        whole, whole_cost = prove(path, out, "--preset=exact")
-        truth, gaps, found = points(out), [], []
-        flags = [f"--time-limit={SEARCH_SECS}", "--max-points=5000"]
-        for seed in SEEDS:
-            volume = solve(path, out, *flags, f"--seed={seed}")[0]["front"]["hypervolume"]
-            gaps.append(1 - volume / whole["proof"]["upper_bound"])
-            found.append(len(truth & points(out)))
-        return [f"`{path.stem}`", score_cost, whole_cost, len(truth), f"{max(gaps):.4%}", min(found)]
-
-    header = ["Instance", "`exact-score`", "`exact`", "True points", "`default`: gap", "Points found"]
-    return table(header, map(row, csv.DictReader(optima.read_text().splitlines())))
-
-
 def at_most(bound: float, decimals: int) -> str:
     """Rounded up, so that it still holds."""
-    return f"{math.ceil(bound * 10**decimals) / 10**decimals:,.{decimals}f}"
+    return f"{math.ceil(bound * 10**decimals) / 10**decimals:.{decimals}f}"
 
 
-def score_row(path: Path, limit: int, scratch: Path, *flags: str) -> list[object]:
-    out = scratch / path.stem
-    record, cost = solve(path, out, "--preset=exact-score", MEMORY, f"--time-limit={limit}", *flags)
+def score_row(name: str, limit: str, scratch: Path) -> dict[str, object]:
+    path, out = instance_file(name, scratch), scratch / name
+    flags = ["--threads=2", "--preset=exact-score", MEMORY, f"--time-limit={limit}", f"--out={out}", "--overwrite"]
+    seconds, peak_mb = timed([PROGRAM, "solve", path, *flags], scratch / "log")
+    check_seconds, _ = timed([PROGRAM, "verify", path, out], scratch / "log")
+    record = json.loads((out / "run.json").read_text())
     best, proof, score = record["front"]["best_score"], record["proof"], record["score"]
     rent = score["renting_ratio"] * score["best"]["time"]
-    search = ["--preset=score", f"--time-limit={SEARCH_SECS}", *flags]
-    found = [
-        solve(path, scratch / "search", *search, f"--seed={seed}")[0]["front"]["best_score"] for seed in SCORE_SEEDS
-    ]
-    if max(found) > proof["upper_bound"] + 1e-9 * rent:
-        sys.exit(f"{path}: the search has {max(found)}, above the bound")
-    bound = f"{at_most(proof['upper_bound'], 2)}, a gap of {at_most(100 * proof['gap'] / rent, 2)}%"
-    verdict = "proven" if proof["proven"] else bound
-    hits = sum(one >= best - 1e-9 * rent for one in found)
-    row: list[object] = [f"`{path.stem}`", score["renting_ratio"], f"{best:,.4f}", verdict, cost, hits]
-    print(*row, file=sys.stderr)
+    found = solve(path, scratch / "search", "--preset=score", f"--time-limit={SEARCH_SECS}")[0]["front"]["best_score"]
+    if found > proof["upper_bound"] + 1e-9 * rent:
+        sys.exit(f"{path}: the search has {found}, above the bound")
+    row: dict[str, object] = {
+        "instance": name,
+        "limit": limit,
+        "best_score": f"{best:.4f}",
+        "proven": proof["proven"],
+        "upper_bound": at_most(proof["upper_bound"], 4),
+        "gap_percent_of_rent": "0" if proof["proven"] else at_most(100 * proof["gap"] / rent, 2),
+        "seconds": f"{seconds:.1f}",
+        "peak_mb": f"{peak_mb:.0f}",
+        "check_seconds": f"{check_seconds:.2f}",
+        "found_in_1_s": found >= best - 1e-9 * rent,
+    }
+    print(*row.values(), file=sys.stderr)
     return row
 
 
-def optima(to_prove: Path, scratch: Path) -> str:
-    rows = []
-    for row in csv.DictReader(to_prove.read_text().splitlines()):
-        limit = 120 if row["instance"].startswith("eil51") else 300
-        path = instance_file(row["instance"], scratch)
-        rows.append(score_row(path, limit, scratch, f"--renting-ratio={row['renting_ratio']}"))
-    rows += [score_row(instance_file(name, scratch), limit, scratch) for name, limit in COMPETITION.items()]
-    return table(["Instance", "Ratio", "Best score", "Bound", "`exact-score`", "Hits in 1 s"], rows)
+def optima(name: str, scratch: Path) -> str:
+    """Measures the instances of a CSV file again, each with its limit. The table has a row for each limit."""
+    path = RESULTS / f"{name}.csv"
+    old = csv.DictReader(path.read_text().splitlines())
+    measured = [score_row(row["instance"], row["limit"], scratch) for row in old]
+    save(name, list(measured[0]), (row.values() for row in measured))
+    return summary(path)
+
+
+def summary(path: Path) -> str:
+    def row(limit: str, rows: list[dict[str, str]]) -> list[object]:
+        cities = sorted(int(re.sub(r"\D", "", one["instance"].split("_")[0])) for one in rows)
+        proven = [float(one["seconds"]) for one in rows if one["proven"] == "True"]
+        gaps = sorted(float(one["gap_percent_of_rent"]) for one in rows if one["proven"] != "True")
+        return [
+            " to ".join(map(str, sorted({cities[0], cities[-1]}))),
+            f"{limit} s",
+            f"{len(proven)} of {len(rows)}",
+            f"{median(proven):.1f} s" if proven else "",
+            ", ".join(f"{gap:.2f}%" for gap in gaps),
+            f"{median(float(one['check_seconds']) / float(one['seconds']) for one in rows):.0%}",
+            f"{sum(one['found_in_1_s'] == 'True' for one in rows)} of {len(rows)}",
+        ]
+
+    groups = groupby(csv.DictReader(path.read_text().splitlines()), lambda one: one["limit"])
+    header = ["Cities", "Limit", "Proven", "Median time", "Gaps of the others", "Check", "Found in 1 s"]
+    return table(header, (row(limit, list(rows)) for limit, rows in groups))
 
 
 def regions(scratch: Path) -> str:
-    def row(name: str, limit: int) -> list[object]:
-        flags = ["--preset=exact", MEMORY, f"--time-limit={limit}"]
+    def row(name: str, limit: int, box: list[float]) -> list[object]:
+        flags = ["--preset=exact", MEMORY, f"--time-limit={limit}", f"--set=front.bounds={box}"]
         record, cost = solve(instance_file(name, scratch), scratch / f"{name}-front", *flags)
         front, proof = record["front"], record["proof"]
         volumes = [f"{front['hypervolume']:.4f}", at_most(proof["upper_bound"], 4), at_most(proof["gap"], 4)]
         return [f"`{name}`", cost, *volumes, f"{proof['proven_points']} of {front['points']:,}"]
 
     header = ["Instance", "`exact`", "Hypervolume", "Bound", "Gap", "Proven points"]
-    return table(header, (row(name, limit) for name, limit in FRONTS.items()))
+    return table(header, (row(name, *terms) for name, terms in FRONTS.items()))
 
 
 def given_tours(cases: list[Case], scratch: Path) -> str:
@@ -129,5 +122,4 @@ def given_tours(cases: list[Case], scratch: Path) -> str:
         best = record["front"]["best_score"]
         return [case.name, cost, f"{best:,.3f}", f"{best - searched:.3f}"]
 
-    chosen = [case for case in cases if case.cities > 200 and "RENTING" in case.path.read_text()[:1000]]
-    return table(["Instance", "Proof", "Best score", "Above the search's packing"], map(row, chosen))
+    return table(["Instance", "Proof", "Best score", "Above the search's packing"], map(row, cases))

@@ -1,4 +1,4 @@
-"""Our implementations of the baselines, beside their published means. docs/benchmarks.md gives the sources."""
+"""Our implementations of the baselines, beside their published means. docs/results.md gives the sources."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from measure import PROGRAM
-from tables import table
+from tables import save, table
 
 SECONDS = 10
 #: The mean scores of S5 and CoCo. The sets of up to 3,000 cities take the kinds of items in turn.
@@ -45,44 +45,41 @@ FRONTS: dict[str, tuple[float, list[float], float, float]] = {
     "dsj1000_n9990_bounded-strongly-corr_07": (0.17, [18660188, 44552902.871, 7532286], 0.860294, 0.810016),
 }
 SCORE_MARGIN, HYPERVOLUME_MARGIN = 0.02, 0.01
+#: A preset, an instance, the published mean, and our lead over it: for a score as a share, and else in hypervolume.
+Row = tuple[str, str, float, float]
 
 
 def beside_the_published() -> str:
     with ThreadPoolExecutor(2) as pool:
-        scores, fronts = list(pool.map(score_row, SCORES)), list(pool.map(front_row, FRONTS))
-    parts = [
-        counted(["S5", "CoCo"], scores, f"Within {SCORE_MARGIN:.0%}"),
-        counted(["WSM", "NDS-BRKGA"], fronts, f"Within {HYPERVOLUME_MARGIN}"),
+        rows = [row for pair in [*pool.map(score_rows, SCORES), *pool.map(front_rows, FRONTS)] for row in pair]
+    save("baselines", ["preset", "instance", "published", "difference"], rows)
+    return summary(rows)
+
+
+def summary(rows: list[Row]) -> str:
+    def line(preset: str, margin: float, form: str) -> list[str]:
+        leads = [lead for name, _, _, lead in rows if name == preset]
+        within = f"{sum(abs(lead) <= margin for lead in leads)} of {len(leads)} within {margin:{form}}"
+        return [f"`{preset}`", within, f"{min(leads):+{form}} to {max(leads):+{form}}"]
+
+    scores = [line(preset, SCORE_MARGIN, ".1%") for preset in ["s5", "coco"]]
+    fronts = [line(preset, HYPERVOLUME_MARGIN, ".3f") for preset in ["wsm", "nds-brkga"]]
+    return table(["Preset", "Instances", "Differences"], scores + fronts)
+
+
+def score_rows(name: str) -> list[Row]:
+    means = zip(["s5", "coco"], SCORES[name], strict=True)
+    return [(preset, name, mean, round(solve(name, preset)["best_score"] / mean - 1, 4)) for preset, mean in means]
+
+
+def front_rows(name: str) -> list[Row]:
+    ratio, bounds, *means = FRONTS[name]
+    # The published fronts have no cap on points, and this one costs under 0.0002.
+    terms = [f"--renting-ratio={ratio}", f"--set=front.bounds={bounds}", "--max-points=2000"]
+    return [
+        (preset, name, mean, round(solve(name, preset, *terms)["hypervolume"] - mean, 4))
+        for preset, mean in zip(["wsm", "nds-brkga"], means, strict=True)
     ]
-    return "\n\n".join(parts)
-
-
-def counted(methods: list[str], rows: list[list[str]], title: str) -> str:
-    header = ["Instance", *(column for method in methods for column in (f"{method}, published", "Ours"))]
-    within = [f"{sum('**' not in row[column] for row in rows)} of {len(rows)}" for column in (2, 4)]
-    return table(header, [*rows, [title, "", within[0], "", within[1]]])
-
-
-def marked(text: str, is_within: bool) -> str:
-    return text if is_within else f"**{text}**"
-
-
-def score_row(name: str) -> list[str]:
-    cells = [f"`{name}`"]
-    for preset, published in zip(["s5", "coco"], SCORES[name], strict=True):
-        lead = solve(name, preset)["best_score"] / published - 1
-        cells += [f"{published:,}", marked(f"{lead:+.2%}", abs(lead) <= SCORE_MARGIN)]
-    return cells
-
-
-def front_row(name: str) -> list[str]:
-    (ratio, bounds, *means), cells = FRONTS[name], [f"`{name}`"]
-    for preset, published in zip(["wsm", "nds-brkga"], means, strict=True):
-        # The published fronts have no cap on points, and this one costs under 0.0002.
-        terms = [f"--renting-ratio={ratio}", f"--set=front.bounds={bounds}", "--max-points=2000"]
-        lead = solve(name, preset, *terms)["hypervolume"] - published
-        cells += [f"{published:.4f}", marked(f"{lead:+.4f}", abs(lead) <= HYPERVOLUME_MARGIN)]
-    return cells
 
 
 def solve(name: str, preset: str, *flags: str) -> Any:

@@ -31,7 +31,7 @@ def steps(scratch: Path) -> str:
         scores.append(gains(name, "score", *terms, scratch))
     parts = [
         f"The instances are {', '.join(f'`{name}`' for name in INSTANCES)}.",
-        f"For the front, in thousandths of hypervolume, with {POINTS} points and the bounds of all runs' fronts:",
+        f"For the front, in thousandths of hypervolume, with {POINTS} points and the box of all runs' fronts:",
         table(header, ([f"`{component}`", *(one[component] for one in fronts)] for component in fronts[0])),
         "For the score, in thousandths of the best score of all runs:",
         table(header, ([f"`{component}`", *(one[component] for one in scores)] for component in scores[0])),

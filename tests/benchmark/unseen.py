@@ -1,13 +1,12 @@
-"""The search on instances that it was not tuned on: its short runs, and runs as long as the field's."""
+"""The spread between seeds, on instances that the search was not tuned on."""
 
 from __future__ import annotations
 
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import mean, stdev
 
-from measure import Bench, Measurement, instance_file
-from tables import table
+from measure import Bench, instance_file
+from tables import save, table
 
 #: The benchmark's `sample = { count = 20, min_cities = 400, max_cities = 8000, half = "test" }`.
 SAMPLE = [
@@ -33,36 +32,14 @@ SAMPLE = [
     "rl5934_n5933_uncorr-similar-weights_02",
 ]
 SHORT_SECS, SEEDS = 3, [1, 2, 3, 4]
-#: Each with the preset that it runs.
-LONG_RUNS = {
-    "pr1002_n10010_uncorr_01": "score",
-    "fnl4461_n22300_uncorr-similar-weights_05": "score",
-    "usa13509_n13508_bounded-strongly-corr_01": "score",
-    "pla33810_n33809_bounded-strongly-corr_01": "default",
-}
-LONG_SECS = [60, 600]
 
 
-def short_runs(bench: Bench, scratch: Path) -> str:
+def spread(bench: Bench, scratch: Path) -> str:
     rows, spreads = [], []
     for name in SAMPLE:
         path, flags = instance_file(name, scratch), ["--preset=score", f"--time-limit={SHORT_SECS}", "--threads=2"]
         scores = [bench.solve(path, *flags, f"--seed={seed}").score or 0.0 for seed in SEEDS]
         spreads.append(stdev(scores) / mean(scores))
-        rows.append([f"`{name}`", f"{mean(scores):,.0f}", f"{spreads[-1]:.2%}"])
-    rows.append(["**Mean**", "", f"**{mean(spreads):.2%}**"])
-    return table(["Instance", "Mean score", "Standard deviation"], rows)
-
-
-def long_runs(bench: Bench, scratch: Path) -> str:
-    def row(name: str) -> list[object]:
-        path, preset = instance_file(name, scratch), LONG_RUNS[name]
-        flags = [f"--preset={preset}", "--threads=1", *(["--max-points=100"] if preset == "default" else [])]
-        runs = [bench.solve(path, *flags, f"--time-limit={seconds}") for seconds in LONG_SECS]
-        return [f"`{name}`", f"`{preset}`", *(cell(run, preset) for run in runs)]
-
-    def cell(run: Measurement, preset: str) -> str:
-        return (f"{run.score:,.0f}" if preset == "score" else f"{run.hypervolume:.6f}") + f", {run.peak_mb:.0f} MB"
-
-    with ThreadPoolExecutor(2) as pool:
-        return table(["Instance", "Preset", *(f"{seconds} s" for seconds in LONG_SECS)], list(pool.map(row, LONG_RUNS)))
+        rows.append([name, f"{mean(scores):.0f}", f"{100 * spreads[-1]:.2f}"])
+    save("unseen", ["instance", "mean_score", "standard_deviation_percent"], rows)
+    return table(["Least", "Mean", "Greatest"], [[f"{of(spreads):.2%}" for of in (min, mean, max)]])

@@ -1,18 +1,17 @@
-"""The `qubo` preset, and what its solver adds."""
+"""What the solver of the preset `qubo` adds."""
 
 from __future__ import annotations
 
 import json
 import subprocess
 import tempfile
-from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 
 from measure import PROGRAM, Bench, Measurement
 from tables import Case, table
 
-SEEDS, ABLATION_SEEDS = [1, 2, 3], range(1, 11)
+SEEDS = range(1, 11)
 WINDOWS = 100
 #: By the number of reads. A QPU's 100 reads are slow to simulate, so those runs are shorter.
 ROUNDS = {1: 20, 100: 4}
@@ -32,15 +31,10 @@ SOLVERS = {
 NOISES = {"3% of each term": "each", "3% of the largest term": "largest"}
 
 
-def small(cases: list[Case]) -> list[Case]:
-    """The first on each set of up to 300 cities."""
-    return list({case.cities: case for case in reversed(cases) if case.cities <= 300}.values())[::-1]
-
-
-def runs(bench: Bench, case: Case, seeds: Iterable[int], *flags: object, threads: int = 2) -> list[Measurement]:
-    common = ["--threads", threads, "--max-points", 100, "--set", case.bounds_setting]
-    with ThreadPoolExecutor(2 // threads) as pool:
-        return list(pool.map(lambda seed: bench.solve(case.path, *flags, *common, "--seed", seed), seeds))
+def runs(bench: Bench, case: Case, *flags: object) -> list[Measurement]:
+    common = ["--threads", 1, "--max-points", 100, "--set", case.bounds_setting]
+    with ThreadPoolExecutor(2) as pool:
+        return list(pool.map(lambda seed: bench.solve(case.path, *flags, *common, "--seed", seed), SEEDS))
 
 
 def volumes(measured: list[Measurement]) -> list[float]:
@@ -55,25 +49,13 @@ def spread(values: list[float]) -> str:
     return f"{median(values):.4f} ({min(values):.4f}–{max(values):.4f})"
 
 
-def preset(bench: Bench, cases: list[Case]) -> str:
-    def row(case: Case) -> list[object]:
-        timed, descent = ["--time-limit", 10], "sampler.solver={type='descent',start='present',reads=1}"
-        own = runs(bench, case, SEEDS, *timed, "--preset", "qubo")
-        control = runs(bench, case, SEEDS, *timed, "--preset", "qubo", "--set", descent)
-        [default] = volumes(runs(bench, case, [1], *timed))
-        return [case.name, spread(volumes(own)), qubos(own), spread(volumes(control)), qubos(control), f"{default:.4f}"]
-
-    header = ["Instance", "`--preset qubo`", "QUBOs", "With `descent` from the present", "QUBOs", "`default`"]
-    return table(header, map(row, small(cases)))
-
-
 def ablation(bench: Bench, case: Case) -> str:
     columns = [(1, False), (100, False), (100, True)]
 
     def column(solver: str, reads: int, is_least_only: bool) -> list[Measurement]:
         keys = [f"windows={WINDOWS}", f"solver={solver}", f"least_energy_only={json.dumps(is_least_only)}"]
         flags = ["--preset=qubo", f"--rounds={ROUNDS[reads]}", *(f"--set=sampler.{key}" for key in keys)]
-        return runs(bench, case, ABLATION_SEEDS, *flags, threads=1)
+        return runs(bench, case, *flags)
 
     tables = {name: f"{{{inside},reads=READS}}" for name, inside in SOLVERS.items()}
     for name, kind in NOISES.items():

@@ -9,8 +9,8 @@ from program import REPOSITORY, package
 
 HEAD = """# Python reference
 
-This page lists everything that the package `bittp` offers, with its arguments. [The guide](python.md) shows how the
-parts fit together, and [the glossary](glossary.md) defines the terms. Cities and items are numbered from 0.
+This page lists everything that the package `bittp` offers, with its arguments. [Solving](solving.md#from-python) and
+[Extending](extending.md) show how the parts fit together. Cities and items are numbered from 0.
 
 ```python
 import bittp
@@ -21,7 +21,7 @@ print(bittp.hypervolume(result))
 
 In the signatures, a `FilePath` is a string or a path. `Points` are a front, or rows of time and profit. A `Given`
 component is the name of a built-in one, its table as in a config, or a function. `bittp.PROTOCOL` is the version of
-[the plugin protocol](plugin-protocol.md), and `bittp.Message` is the type of its messages.
+[the plugin protocol](formats.md#the-plugin-protocol), and `bittp.Message` is the type of its messages.
 
 The page is made from the docstrings by `BITTP_UPDATE_DOCS=1 tests/run reference`.
 """

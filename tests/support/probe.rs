@@ -1,24 +1,19 @@
-//! Shows the Python tests and benchmarks what the command line does not. Each command prints JSON.
+//! Shows the Python tests what the command line does not. Each command prints JSON.
 //!
 //! - `values INSTANCE FRONT.x [FREEZE.x]`: each solution's linearised time, loads and ceilings.
 //! - `sample SOLVER.toml QUBO.json`: a QUBO solver's samples. The QUBO is `[linear, [[i, j, coupling], …]]`.
 //! - `largest SOLVER.toml`: the most variables that the solver takes.
-//! - `windows INSTANCE`: the first QUBOs that the `qubo` sampler would pose.
 //!
 //! With other arguments it is the command line, with the example library's refiner compiled in.
 
 use std::path::Path;
 use std::process::ExitCode;
-use std::time::Instant;
 
 use bittp_core::plugin::Workbench;
 use bittp_core::prelude::*;
-use bittp_core::toolkit::Start;
 use bittp_exchange as _;
 use bittp_files::{read_instance, read_solutions};
-use bittp_quadratic::WindowSearch;
 use bittp_suites::{Cities, Generator};
-use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 type Terms = (Vec<f64>, Vec<(usize, usize, f64)>);
@@ -32,7 +27,6 @@ fn main() -> Result<ExitCode, PluginError> {
         ["largest", solver] => {
             with_solver(solver, |solver, context| Ok(solver.max_variables(context)?.into()))?
         }
-        ["windows", instance] => windows(instance)?,
         _ => return Ok(bittp::main()),
     };
     println!("{output}");
@@ -86,43 +80,7 @@ fn with_solver(
 fn solve(solver: &mut dyn QuboSolver, path: &str, context: &mut Context) -> Result<Value, PluginError> {
     let (linear, pairs): Terms = serde_json::from_str(&std::fs::read_to_string(path)?)?;
     let qubo = Qubo::new(0.0, linear, pairs);
-    let began = Instant::now();
     let samples = solver.solve(&qubo, context)?;
-    let seconds = began.elapsed().as_secs_f64();
     let energies: Vec<f64> = samples.iter().map(|bits| qubo.energy(bits)).collect();
-    Ok(json!({ "samples": samples, "energies": energies, "seconds": seconds }))
-}
-
-/// Keeps each QUBO, and answers with all zeros.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-struct Recorder {
-    seen: Vec<Terms>,
-}
-
-#[typetag::serde(name = "recorder")]
-impl QuboSolver for Recorder {
-    fn solve(&mut self, qubo: &Qubo, _: &mut Context) -> Result<Vec<Vec<bool>>, PluginError> {
-        let row = |i: usize| {
-            qubo.row(i)
-                .iter()
-                .map(move |&(j, coupling)| (i, j as usize, coupling))
-                .filter(|term| term.0 < term.1)
-        };
-        self.seen.push((qubo.linear().to_vec(), (0..qubo.variable_count()).flat_map(row).collect()));
-        Ok(vec![vec![false; qubo.variable_count()]])
-    }
-}
-
-fn windows(instance: &str) -> Result<Value, PluginError> {
-    let (instance, mut recorder) = (read_instance(Path::new(instance))?, Recorder::default());
-    let subproblem = Subproblem::weighted(instance.renting_ratio().unwrap_or(1.0), 1.0);
-    WindowSearch::new(100, Some(400), Start::Plain).sample(
-        &mut recorder,
-        &subproblem,
-        &mut Workbench::new(&instance).context(1),
-    )?;
-    // All zeros gain nothing, so the walk soon turns to kicks. Five pieces have 50 bits, each of which lifts a penalty.
-    let of_pieces = |(linear, _): &&Terms| linear.len() == 50 && linear.iter().all(|&term| term < 0.0);
-    let pieces = recorder.seen.iter().rfind(of_pieces);
-    Ok(json!({ "items": recorder.seen[0], "moves": recorder.seen[1], "pieces": pieces }))
+    Ok(json!({ "samples": samples, "energies": energies }))
 }

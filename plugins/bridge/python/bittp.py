@@ -42,7 +42,7 @@ _engine: Any = None
 
 def _needed_engine() -> Any:
     if _engine is None:
-        raise ImportError("this needs the Python package bittp; install it with pip, as bittp's README says")
+        raise ImportError("this needs the Python package bittp; install it with pip, as bittp's tutorial says")
     return _engine
 
 

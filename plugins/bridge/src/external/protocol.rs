@@ -1,4 +1,4 @@
-//! The JSON lines that pass between the host and a child, as `docs/plugin-protocol.md` describes them.
+//! The JSON lines that pass between the host and a child, as `docs/formats.md` describes them.
 
 use std::collections::BTreeMap;
 
