@@ -33,7 +33,7 @@ def suite(name: str) -> list[dict[str, Any]]:
 
 
 def instance_file(name: str, scratch: Path) -> Path:
-    """A checker needs a file. Its cities must have been fetched."""
+    """Its cities must have been fetched."""
     path = scratch / f"{name}.ttp"
     if subprocess.run(
         [PROGRAM, "generate", f"--benchmark={name}", f"--out={path}"], stdout=subprocess.DEVNULL

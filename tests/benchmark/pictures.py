@@ -18,16 +18,19 @@ seeds = 3
 budget.time_limit_secs = 2
 contenders = [{ name = "bittp" }, { name = "WSM", preset = "wsm" }, { name = "NDS-BRKGA", preset = "nds-brkga" }]
 """
-#: Each command, with the figures that the manual takes from it, by their names there.
+#: By the folder that it writes: each command, and the figures that the manual takes from it, by their names there.
 COMMANDS = {
-    "solve examples/random100.ttp --time-limit 5": {name: name for name in ["front", "progress", "components"]},
-    "solve examples/four.ttp --preset exact": {"four-front": "front"},
-    "solve examples/random100.ttp --preset paper --time-limit 2": {"paper": "front"},
-    "solve eil51_n50_bounded-strongly-corr_01 --preset exact --time-limit 10": {"ceiling": "front"},
-    "compare examples/studies/first.toml": {"effects": "effects"},
-    "compare baselines.toml": {"baselines": "*-fronts"},
-    "export examples/random100.ttp --format windows --count 60": {},
-    "solve-windows 6 --set sampler.solver.type=tabu": {"time-to-solution": "time-to-solution"},
+    "run": (
+        "solve examples/random100.ttp --time-limit 5",
+        {name: name for name in ["front", "progress", "components"]},
+    ),
+    "four": ("solve examples/four.ttp --preset exact", {"four-front": "front"}),
+    "paper": ("solve examples/random100.ttp --preset paper --time-limit 2", {"paper": "front"}),
+    "bound": ("solve eil51_n50_bounded-strongly-corr_01 --preset exact --time-limit 10", {"ceiling": "front"}),
+    "study": ("compare examples/studies/first.toml", {"effects": "effects"}),
+    "field": ("compare baselines.toml", {"baselines": "*-fronts"}),
+    "windows": ("export examples/random100.ttp --format windows --count 60", {}),
+    "solved": ("solve-windows windows --set sampler.solver.type=tabu", {"time-to-solution": "time-to-solution"}),
 }
 
 
@@ -36,12 +39,12 @@ def draw() -> None:
         folder = Path(name)
         (folder / "examples").symlink_to(EXAMPLES)
         (folder / "baselines.toml").write_text(STUDY)
-        for out, (command, figures) in enumerate(COMMANDS.items()):
+        for out, (command, figures) in COMMANDS.items():
             subprocess.run([PROGRAM, *command.split(), f"--out={out}", "--quiet"], cwd=folder, check=True)
             for ours, pattern in figures.items():
                 [figure] = folder.glob(f"{out}/figures/{pattern}.svg")
                 save(ours, figure.read_text())
-        save_tour(folder / "1" / "report.html")
+        save_tour(folder / "four" / "report.html")
 
 
 def save(name: str, svg: str) -> None:

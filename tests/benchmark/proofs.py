@@ -6,8 +6,8 @@ import csv
 import json
 import math
 import re
-import subprocess
 import sys
+from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 from statistics import median
@@ -22,19 +22,28 @@ MEMORY = "--set=sampler.memory_mb=8000"
 FRONTS = {"eil51_n50_bounded-strongly-corr_01": (600, [459, 739.40127, 7124])}
 
 
-def solve(instance: Path, out: Path, *flags: str) -> tuple[dict[str, Any], str]:
-    """The record of a verified run, and its time and memory in words."""
+@dataclass
+class Run:
+    record: dict[str, Any]
+    seconds: float
+    peak_mb: float
+    check_seconds: float
+
+    @property
+    def cost(self) -> str:
+        return f"{self.seconds:.2f} s, {self.peak_mb:.0f} MB"
+
+    @property
+    def score(self) -> float:
+        return float(self.record["front"]["best_score"])
+
+
+def solve(instance: Path, out: Path, *flags: str) -> Run:
+    """The run must verify."""
     command: list[str | Path] = [PROGRAM, "solve", instance, "--threads=2", f"--out={out}", "--overwrite", *flags]
     seconds, peak_mb = timed(command, out.with_suffix(".log"))
-    subprocess.run([PROGRAM, "verify", instance, out], check=True, stdout=sys.stderr)
-    record = json.loads((out / "run.json").read_text())
-    return record, f"{seconds:.2f} s, {peak_mb:.0f} MB"
-
-
-def prove(instance: Path, out: Path, *flags: str) -> tuple[dict[str, Any], str]:
-    """The same for a run that should end with a proof. If it does not, the words say so."""
-    record, cost = solve(instance, out, *flags)
-    return record, cost if record["proof"]["proven"] else f"{cost}, gap {record['proof']['gap']:.6f}"
+    check_seconds, _ = timed([PROGRAM, "verify", instance, out], out.with_suffix(".log"))
+    return Run(json.loads((out / "run.json").read_text()), seconds, peak_mb, check_seconds)
 
 
 def at_most(bound: float, decimals: int) -> str:
@@ -43,14 +52,11 @@ def at_most(bound: float, decimals: int) -> str:
 
 
 def score_row(name: str, limit: str, scratch: Path) -> dict[str, object]:
-    path, out = instance_file(name, scratch), scratch / name
-    flags = ["--threads=2", "--preset=exact-score", MEMORY, f"--time-limit={limit}", f"--out={out}", "--overwrite"]
-    seconds, peak_mb = timed([PROGRAM, "solve", path, *flags], scratch / "log")
-    check_seconds, _ = timed([PROGRAM, "verify", path, out], scratch / "log")
-    record = json.loads((out / "run.json").read_text())
-    best, proof, score = record["front"]["best_score"], record["proof"], record["score"]
+    path = instance_file(name, scratch)
+    run = solve(path, scratch / name, "--preset=exact-score", MEMORY, f"--time-limit={limit}")
+    best, proof, score = run.score, run.record["proof"], run.record["score"]
     rent = score["renting_ratio"] * score["best"]["time"]
-    found = solve(path, scratch / "search", "--preset=score", f"--time-limit={SEARCH_SECS}")[0]["front"]["best_score"]
+    found = solve(path, scratch / "search", "--preset=score", f"--time-limit={SEARCH_SECS}").score
     if found > proof["upper_bound"] + 1e-9 * rent:
         sys.exit(f"{path}: the search has {found}, above the bound")
     row: dict[str, object] = {
@@ -60,9 +66,9 @@ def score_row(name: str, limit: str, scratch: Path) -> dict[str, object]:
         "proven": proof["proven"],
         "upper_bound": at_most(proof["upper_bound"], 4),
         "gap_percent_of_rent": "0" if proof["proven"] else at_most(100 * proof["gap"] / rent, 2),
-        "seconds": f"{seconds:.1f}",
-        "peak_mb": f"{peak_mb:.0f}",
-        "check_seconds": f"{check_seconds:.2f}",
+        "seconds": f"{run.seconds:.1f}",
+        "peak_mb": f"{run.peak_mb:.0f}",
+        "check_seconds": f"{run.check_seconds:.2f}",
         "found_in_1_s": found >= best - 1e-9 * rent,
     }
     print(*row.values(), file=sys.stderr)
@@ -101,10 +107,10 @@ def summary(path: Path) -> str:
 def regions(scratch: Path) -> str:
     def row(name: str, limit: int, box: list[float]) -> list[object]:
         flags = ["--preset=exact", MEMORY, f"--time-limit={limit}", f"--set=front.bounds={box}"]
-        record, cost = solve(instance_file(name, scratch), scratch / f"{name}-front", *flags)
-        front, proof = record["front"], record["proof"]
+        run = solve(instance_file(name, scratch), scratch / f"{name}-front", *flags)
+        front, proof = run.record["front"], run.record["proof"]
         volumes = [f"{front['hypervolume']:.4f}", at_most(proof["upper_bound"], 4), at_most(proof["gap"], 4)]
-        return [f"`{name}`", cost, *volumes, f"{proof['proven_points']} of {front['points']:,}"]
+        return [f"`{name}`", run.cost, *volumes, f"{proof['proven_points']} of {front['points']:,}"]
 
     header = ["Instance", "`exact`", "Hypervolume", "Bound", "Gap", "Proven points"]
     return table(header, (row(name, *terms) for name, terms in FRONTS.items()))
@@ -114,12 +120,13 @@ def given_tours(cases: list[Case], scratch: Path) -> str:
     out = scratch / "proof"
 
     def row(case: Case) -> list[object]:
-        searched = solve(case.path, out, "--preset=score", "--time-limit=3")[0]["front"]["best_score"]
+        searched = solve(case.path, out, "--preset=score", "--time-limit=3").score
         tour, start = (out / "front.x").read_text().splitlines()[0], scratch / "start.x"
         start.write_text(f"{tour}\n{' '.join('0' * case.items)}\n")
         flags = ["--preset=exact-score", "--set=sampler.keep_tour=true", f"--start={start}", "--time-limit=60"]
-        record, cost = prove(case.path, out, *flags)
-        best = record["front"]["best_score"]
-        return [case.name, cost, f"{best:,.3f}", f"{best - searched:.3f}"]
+        run = solve(case.path, out, *flags)
+        proof = run.record["proof"]
+        cost = run.cost if proof["proven"] else f"{run.cost}, gap {proof['gap']:.6f}"
+        return [case.name, cost, f"{run.score:,.3f}", f"{run.score - searched:.3f}"]
 
     return table(["Instance", "Proof", "Best score", "Above the search's packing"], map(row, cases))

@@ -36,8 +36,8 @@ class Case:
     def bounds_setting(self) -> str:
         return f"front.bounds=[{self.time_min},{self.time_max},{self.profit_max}]"
 
-    def solve(self, bench: Bench, time_limit: float, seed: int, threads: int = 2) -> Measurement:
-        flags = ["--time-limit", time_limit, "--seed", seed, "--threads", threads]
+    def solve(self, bench: Bench, time_limit: float, seed: int) -> Measurement:
+        flags = ["--time-limit", time_limit, "--seed", seed, "--threads", 2]
         return bench.solve(self.path, *flags, "--max-points", self.max_points, "--set", self.bounds_setting)
 
 
