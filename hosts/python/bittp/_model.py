@@ -39,7 +39,7 @@ class Model:
     def decode(self, values: Mapping[str, float]) -> Solution:
         """The solution that a solver's `values` stand for. A missing variable is 0, and other names are ignored.
 
-        Values that break a constraint are repaired, and the run record tallies those that are `feasible_as_returned`.
+        Values that break a constraint are repaired, and run.json tallies those that are `feasible_as_returned`.
         """
         given = dict(values)
         if self.variables and given.keys().isdisjoint(self.variables):

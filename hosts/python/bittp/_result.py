@@ -22,7 +22,7 @@ class Progress(Front):
 
 
 class Result(Front):
-    """What `solve` returns: a `Front`, by rising time, with the record of its run.
+    """What `solve` returns: a `Front`, by rising time, with what run.json says of its run.
 
     Pickle it to pass it between processes, and `save` it to keep it.
     """

@@ -321,7 +321,7 @@ impl Finished {
             Ending::Interrupted => Some("interrupted".to_owned()),
             _ => front
                 .is_empty()
-                .then(|| "no solution was found; the run record shows each subproblem".to_owned()),
+                .then(|| "no solution was found; run.json shows each subproblem".to_owned()),
         };
         let mut lines = Vec::from_iter(cause);
         match &self.saved {

@@ -427,7 +427,7 @@ class Context:
         self.random = random.Random(self.seed)
         #: The cap on the number of points in the run's front.
         self.max_points = max_points
-        #: Add the number of moves that you have tried. It goes into the run record.
+        #: Add the number of moves that you have tried. It goes into run.json.
         self.steps = 0
         self._end = math.inf if seconds_left is None else time.monotonic() + seconds_left
         self._children: dict[str, dict[str, float]] = {}
@@ -473,7 +473,7 @@ class Context:
     def call_child(self, key: str) -> Iterator[None]:
         """Counts a `with` block as a call of the one of the config's `child_components` that has this key.
 
-        Its row in the run record gets the call, its time, its steps and what it offers.
+        Its row in run.json gets the call, its time, its steps and what it offers.
         """
         outer, began, steps = self._child, time.monotonic(), self._steps_so_far()
         self._child = inner = self._key_within(key)

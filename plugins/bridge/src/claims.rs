@@ -57,7 +57,7 @@ macro_rules! with_claims {
             #[serde(skip_serializing_if = "std::ops::Not::not")]
             #[schemars(extend("default" = false))]
             may_charge: bool,
-            /// Its parts that get a row in the run record, each with a `key`, a `kind`, a `name` and perhaps a `removal`.
+            /// Its parts that get a row in run.json, each with a `key`, a `kind`, a `name` and perhaps a `removal`.
             #[serde(skip_serializing_if = "Vec::is_empty")]
             #[schemars(with = "Vec<Map<String, Value>>")]
             child_components: Vec<bittp_core::abi::DeclaredChild>,

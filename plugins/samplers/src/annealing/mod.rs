@@ -12,7 +12,7 @@ pub use ranges::Ranges;
 /// The rest of the call's time is for repacking the result.
 const ANNEALING_TIME_SHARE: f64 = 0.97;
 
-/// Simulated annealing of tour and packing together, on large instances one window of the map at a time.
+/// Simulated annealing of tour and packing together, on large instances one region of the map at a time.
 ///
 /// Temperatures are in mean leg times, so they suit instances of any scale.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -30,7 +30,7 @@ pub struct Annealing {
     /// The share of the temperature at which items are flipped and swapped.
     #[schemars(range(min = 1e-6, max = 100.0))]
     pub item_heat: f64,
-    /// The cities in a window. Instances of up to twice as many are annealed whole.
+    /// The cities in a region. Instances of up to twice as many are annealed whole.
     #[schemars(range(min = 10, max = 2000))]
     pub window: usize,
     /// What the search starts from. With `"tuned"`, the result is also repacked by the true time.
@@ -38,7 +38,7 @@ pub struct Annealing {
     /// How often each kind of move is tried, in proportion.
     pub moves: MoveMix,
     /// If set, even to `{}`, each cooling run draws `window`, `hot` and `item_heat` from the `[low, high]` of that name, or `whole_hot`
-    /// for a whole tour. Windows then lie mostly late in the tour, and the result is repacked. The default search anneals so.
+    /// for a whole tour. Regions then lie mostly late in the tour, and the result is repacked. The default search anneals so.
     pub ranges: Option<Ranges>,
 }
 

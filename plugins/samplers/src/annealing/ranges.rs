@@ -21,14 +21,14 @@ const LATE_WINDOW_BIAS: i32 = 3;
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields, expecting = "a table")]
 pub struct Ranges {
-    /// The cities in a window. A large one can change more, and needs many more moves to settle. A tour of up to twice the largest
+    /// The cities in a region. A large one can change more, and needs many more moves to settle. A tour of up to twice the largest
     /// can be annealed whole without undoing more than is gained.
     #[schemars(inner(range(min = 10.0, max = 2000.0)))]
     window: [f64; 2],
-    /// For the smallest window. Hotter escapes further, and more often ends worse.
+    /// For the smallest region. Hotter escapes further, and more often ends worse.
     #[schemars(inner(range(min = 1e-6, max = 100.0)))]
     hot: [f64; 2],
-    /// For a whole tour of the largest window's size.
+    /// For a whole tour of the largest region's size.
     #[schemars(inner(range(min = 1e-6, max = 100.0)))]
     whole_hot: [f64; 2],
     /// Hotter lets the packing follow a new tour, and blurs the price of its moves.
