@@ -4,10 +4,11 @@ import json
 import os
 import re
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
-from program import REPOSITORY
+from program import REPOSITORY, TARGET
 
 #: It stands for a Python, notes how it is called, and makes a venv of copies of itself.
 PYTHON = """#!/bin/sh
@@ -59,3 +60,9 @@ def test_no_test_in_rust_lies_where_cargo_would_pass_over_it():
         for file in root.parent.rglob("*.rs") if root.name == "lib.rs" else [root]:
             assert "#[test]" not in file.read_text(), f"{file} is not built for tests; move its test under tests/"
     assert [target["name"] for target in untested if target["src_path"].endswith("lib.rs")] == ["_native"]
+
+
+@pytest.mark.full
+def test_the_main_jobs_for_windows_pass_here_too(with_package):
+    """Otherwise only a run under Wine would show that the script has fallen behind the program."""
+    subprocess.run([sys.executable, REPOSITORY / "tests/systems/main_jobs.py", TARGET / "debug"], check=True)

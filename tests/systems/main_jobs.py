@@ -138,7 +138,13 @@ def python_contract():
 
 def function_as_a_contender():
     script = REPOSITORY / "examples" / "python" / "heavy_last.py"
-    assert "heavy_last adds" in run(sys.executable, script, "--cities", "12", "--seconds", "1", "--seeds", "1")
+    run(sys.executable, script, "--cities", "12", "--seconds", "1", "--seeds", "1")
+    # The verdict depends on how busy the machine is.
+    runs = Path("runs/heavy-last/runs").glob("*/*/*/run.json")
+    assert {"heavy_last" in json.dumps(json.loads(path.read_text("utf-8"))["components"]) for path in runs} == {
+        True,
+        False,
+    }
 
 
 def ctrl_c():
