@@ -62,6 +62,20 @@ def test_few_instances_and_enough_runs_give_an_answer_for_those_instances(bittp)
     assert "new against old" in Path("out/figures/effects.svg").read_text()
 
 
+@pytest.mark.parametrize("lead", [-3, 3])
+def test_an_interval_around_zero_gives_the_side_of_each_end(bittp, lead):
+    answer, _ = judge(bittp, {"old": [around(500, 6, 4)], "new": [around(500 + lead, 6, 4)]}, "against = 'old'")
+    [effect] = answer["effects"]
+    low, high = map(float, re.search(r"interval ([\d.]+)% lower to ([\d.]+)% higher", answer["headline"]).groups())
+    assert [-low, high] == pytest.approx([effect["low"], effect["high"]], abs=0.05) and (low > high) == (lead < 0)
+    assert "better in the hypervolume" in Path("out/tables/effects.tex").read_text()
+
+
+def test_runs_that_tie_are_not_promised_more_from_more_seeds(bittp):
+    answer, _ = judge(bittp, {"old": [[500] * 6], "new": [[500] * 6]}, "against = 'old'")
+    assert answer["grounds"][0].startswith("Most runs tie") and "would have found" not in str(answer)
+
+
 def test_nothing_is_a_share_of_zero(bittp):
     answer, _ = judge(bittp, {"good": [around(500)] * 2, "none": [[0] * 8, [250] * 8]})
     assert "above that of none by 7" in answer["headline"] and "% of its own value" in answer["headline"]

@@ -319,9 +319,7 @@ impl Finished {
             Ending::Failed { message } if self.was_cancelled => Some(format!("interrupted; {message}")),
             Ending::Failed { message } => Some(message.clone()),
             Ending::Interrupted => Some("interrupted".to_owned()),
-            _ => front
-                .is_empty()
-                .then(|| "no solution was found; run.json shows each subproblem".to_owned()),
+            _ => front.is_empty().then(|| "no solution was found; run.json shows each subproblem".to_owned()),
         };
         let mut lines = Vec::from_iter(cause);
         match &self.saved {

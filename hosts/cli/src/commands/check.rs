@@ -30,7 +30,7 @@ impl Check {
         let layers = Preset::with_file(None, Some(&self.config))?;
         let instance = self.instance.as_ref().map(InstanceArg::read).transpose()?;
         let config = layers.build(instance.as_ref())?;
-        writeln!(Results, "{} is valid: {}", self.config.display(), summary::pipeline(&config))?;
+        writeln!(Results, "{} is well formed: {}", self.config.display(), summary::pipeline(&config))?;
         if self.config_only {
             return Ok(());
         }

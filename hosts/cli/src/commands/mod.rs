@@ -84,7 +84,7 @@ pub enum Command {
     /// Show every component and its options
     #[command(after_help = "Example: bittp list --json")]
     List(list::List),
-    /// Find the mistakes in a config, and check that its components keep the promises of their traits
+    /// Find the mistakes in a config, and check that its components keep the promises of their kinds
     #[command(after_help = "Example: bittp check examples/configs/paper.toml")]
     Check(check::Check),
     /// Print a config with every default written out

@@ -187,6 +187,10 @@ impl<'a> Analysis<'a> {
         let Effect { comparison, seeds, instances, .. } = *effect;
         match (comparison.finding, effect.detectable_percent) {
             (Finding::Better | Finding::Worse, _) | (Finding::NoDifference, None) => None,
+            (Finding::NoDifference, _) if comparison.test.shift.interval == Some([0.0; 2]) => Some(
+                "Most runs tie, so harder instances or a smaller budget would tell more than further seeds."
+                    .to_owned(),
+            ),
             (Finding::NoDifference, Some(least)) => Some(format!(
                 "With {} the study would have found {} four times in five; about {} seeds would find {}.",
                 counted(seeds as u64, "seed"),
@@ -302,8 +306,12 @@ fn size(effect: &Effect, other: &str) -> String {
         (false, false) => format!("above {other}"),
         (true, false) => format!("below {other}"),
     };
-    let interval =
-        shown.interval.map(|[low, high]| format!(" (95% interval {} to {})", percent(low), percent(high)));
+    // Bare ends are read in the estimate's direction, which is plain only if both lie on its side.
+    let interval = shown.interval.zip(shift.interval).map(|([least, most], [low, high])| {
+        let [from, to] =
+            if least > 0.0 { [least, most].map(percent) } else { [low, high].map(lower_or_higher) };
+        format!(" (95% interval {from} to {to})")
+    });
     let amount = match (shift.estimate == 0.0, other.is_empty()) {
         (true, true) => "the same".to_owned(),
         (true, false) => format!("the same as {other}"),
@@ -313,6 +321,14 @@ fn size(effect: &Effect, other: &str) -> String {
         (false, _) => format!("{} {side}", percent(shown.estimate)),
     };
     amount + &interval.unwrap_or_default()
+}
+
+fn lower_or_higher(value: f64) -> String {
+    match value {
+        0.0 => "0%".to_owned(),
+        ..0.0 => format!("{} lower", percent(-value)),
+        _ => format!("{} higher", percent(value)),
+    }
 }
 
 /// With two digits that count, or more.

@@ -115,7 +115,7 @@ impl<'a> Sources<'a> {
             secrets.hide_in_config(&mut redacted, &shorten);
             // Writing it anew also drops its comments, where a secret may stand too.
             if redacted != table || secrets.are_in(&text) || shorten(&secrets.hidden_in(&text)) != text {
-                leave_out("has lost its secrets, paths and comments");
+                leave_out("as it was written, with its paths or secrets");
                 toml::to_string(&redacted).ok().map(String::into_bytes)
             } else {
                 Some(bytes.clone())
@@ -125,7 +125,7 @@ impl<'a> Sources<'a> {
         } else if str::from_utf8(&bytes).is_ok() && !text.contains('\0') {
             let short = shorten(&text);
             if short != text {
-                leave_out("has lost its paths");
+                leave_out("as it was written, with its paths");
             }
             Some(short.into_bytes())
         } else if self

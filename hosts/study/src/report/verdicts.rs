@@ -65,9 +65,12 @@ pub fn ranks_to_read(analysis: &Analysis) -> Table {
 }
 
 pub fn contributions(analysis: &Analysis) -> Table {
-    let legend = "With and without are the medians, on the same seeds and budget. The gain is Hodges and Lehmann's estimate: the median of \
+    let legend = format!(
+        "With and without are the medians of {}, on the same seeds and budget. The gain is Hodges and Lehmann's estimate: the median of \
         the differences between each run with the component and each run without it. Where runs vary much, that is not the difference \
-        of the two medians, and can even have the other sign. Low and high are the ends of its 95% interval, which takes 4 seeds.";
+        of the two medians, and can even have the other sign. Low and high are the ends of its 95% interval, which takes 4 seeds.",
+        measures(analysis)
+    );
     Columns::of(&analysis.contributions())
         .with("contender", |one| name(analysis, one.control.of))
         .with("instance", |one| text(&one.case.name))
@@ -80,14 +83,17 @@ pub fn contributions(analysis: &Analysis) -> Table {
         .with("corrected_p", |one| probability(one.comparison.corrected_p))
         .with("with_it", |one| text(one.comparison.words("seeds")))
         .table
-        .with_legend(legend)
+        .with_legend(&legend)
 }
 
 /// Of each contender and each component, in all parts of the study.
 pub fn effects(analysis: &Analysis) -> Table {
-    let legend = "By how many percent the contender's runs are better than those that it is set against, with the 95% interval from low \
+    let legend = format!(
+        "By how many percent the contender's runs are better in {} than those that it is set against, with the 95% interval from low \
         to high. The test on these instances is van Elteren's, and that for others like them is Wilcoxon's. The study would have found \
-        the detectable effect four times in five.";
+        the detectable effect four times in five.",
+        measures(analysis)
+    );
     let text_if = |holds: bool, words: &str| if holds { text(words) } else { Cell::Empty };
     let component = |one: usize| text_if(analysis.control(one).is_some(), &analysis.component_name(one));
     let against = |one| text(analysis.control(one).map_or(analysis.name(one), |control| &control.stand_in));
@@ -112,7 +118,11 @@ pub fn effects(analysis: &Analysis) -> Table {
         .with("detectable_percent", |(_, effect, _)| detectable(effect))
         .with("on_others_like_them", |(_, effect, _)| beyond(effect))
         .table
-        .with_legend(legend)
+        .with_legend(&legend)
+}
+
+fn measures(analysis: &Analysis) -> String {
+    Vec::from_iter(analysis.parts().map(|part| format!("the {}", part.study.measure.name()))).join(" or ")
 }
 
 /// Enough for two digits of the end or estimate that is nearest to 0.
