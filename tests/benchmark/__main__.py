@@ -47,7 +47,7 @@ QUICK: dict[str, Callable[[Bench, list[Case]], str]] = {
 }
 LONG: dict[str, Callable[[Bench, list[Case]], str]] = {
     "long-optima": lambda *_: proofs.optima("long-optima", SCRATCH),
-    "regions": lambda *_: proofs.regions(SCRATCH),
+    "ceiling": lambda *_: proofs.ceiling(SCRATCH),
 }
 
 

@@ -13,7 +13,7 @@ from measure import PROGRAM
 from tables import table
 
 INSTANCES = ["a280_n279_bounded-strongly-corr_01", "a280_n2790_uncorr_10", "fnl4461_n22300_uncorr-similar-weights_05"]
-SECONDS = 60
+SECONDS = 30
 #: A run plans for its whole limit, so the time to a result is found with shorter limits, and not within a long run.
 SHORTER_LIMITS, SHORTER_SEEDS = [0.05, 0.1, 0.2, 0.5, 1, 2, 5], 3
 #: By the column of results.csv: our preset, the baselines' presets, and how a value is shown.

@@ -22,7 +22,6 @@ class Measurement:
     seconds: float
     peak_mb: float
     hypervolume: float | None
-    moves: int
     qubos: int = 0
     score: float | None = None
 
@@ -91,7 +90,6 @@ class Bench:
             seconds=seconds,
             peak_mb=peak_mb,
             hypervolume=front["hypervolume"],
-            moves=sum(component["steps"] for component in record["components"] if "within" not in component),
             qubos=sum(component.get("qubos", 0) for component in record["components"]),
             score=front.get("best_score"),
         )

@@ -18,8 +18,7 @@ from tables import RESULTS, Case, save, table
 
 SEARCH_SECS = 1
 MEMORY = "--set=sampler.memory_mb=8000"
-#: Each with its time limit, and its box in the survey of Chagas and Wagner.
-FRONTS = {"eil51_n50_bounded-strongly-corr_01": (600, [459, 739.40127, 7124])}
+FRONT_SECS = 150
 
 
 @dataclass
@@ -104,16 +103,15 @@ def summary(path: Path) -> str:
     return table(header, (row(limit, list(rows)) for limit, rows in groups))
 
 
-def regions(scratch: Path) -> str:
-    def row(name: str, limit: int, box: list[float]) -> list[object]:
-        flags = ["--preset=exact", MEMORY, f"--time-limit={limit}", f"--set=front.bounds={box}"]
-        run = solve(instance_file(name, scratch), scratch / f"{name}-front", *flags)
-        front, proof = run.record["front"], run.record["proof"]
-        volumes = [f"{front['hypervolume']:.4f}", at_most(proof["upper_bound"], 4), at_most(proof["gap"], 4)]
-        return [f"`{name}`", run.cost, *volumes, f"{proof['proven_points']} of {front['points']:,}"]
-
-    header = ["Instance", "`exact`", "Hypervolume", "Bound", "Gap", "Proven points"]
-    return table(header, (row(name, *terms) for name, terms in FRONTS.items()))
+def ceiling(scratch: Path) -> str:
+    """For the front of the first instance of the small optima."""
+    name = next(csv.DictReader((RESULTS / "optima.csv").read_text().splitlines()))["instance"]
+    flags = ["--preset=exact", MEMORY, f"--time-limit={FRONT_SECS}"]
+    run = solve(instance_file(name, scratch), scratch / f"{name}-front", *flags)
+    front, proof = run.record["front"], run.record["proof"]
+    volumes = [f"{front['hypervolume']:.4f}", at_most(proof["upper_bound"], 4), at_most(proof["gap"], 4)]
+    row = [f"`{name}`", run.cost, *volumes, f"{proof['proven_points']} of {front['points']:,}"]
+    return table(["Instance", "`exact`", "Hypervolume", "Bound", "Gap", "Proven points"], [row])
 
 
 def given_tours(cases: list[Case], scratch: Path) -> str:

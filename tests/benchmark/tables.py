@@ -72,7 +72,7 @@ def scale(bench: Bench, scratch: Path) -> str:
         set_up = bench.solve(path, "--time-limit", 0.001, "--threads", 2)
         run = bench.solve(path, "--time-limit", limit, "--max-points", 90, "--threads", 2)
         figures = [f"{set_up.seconds:.2f} s", f"{set_up.peak_mb:.0f}", f"{limit} s", f"{run.seconds:.1f} s"]
-        return [f"{cities:,}", *figures, f"{run.moves / run.seconds / 1e6:.0f}", f"{run.peak_mb:.0f}"]
+        return [f"{cities:,}", *figures, f"{run.peak_mb:.0f}"]
 
-    header = ["Cities", "Set-up", "Set-up MB", "Limit", "Wall time", "M moves/s", "Peak MB"]
-    return table(header, [row(8590, 12), row(85_900, 120)])
+    header = ["Cities", "Set-up", "Set-up MB", "Limit", "Wall time", "Peak MB"]
+    return table(header, [row(8590, 6), row(85_900, 60)])
