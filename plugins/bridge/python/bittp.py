@@ -423,7 +423,7 @@ class Context:
         self.instance = instance
         #: A seed for a generator of your own, such as NumPy's.
         self.seed = operator.index(seed) if hasattr(seed, "__index__") else seed
-        #: A `random.Random`. Use it or `seed` for all randomness, and keep nothing between calls: a seed then repeats the run.
+        #: A `random.Random`. A seed repeats the run if you use only it or `seed`, and keep nothing between calls.
         self.random = random.Random(self.seed)
         #: The cap on the number of points in the run's front.
         self.max_points = max_points
