@@ -17,6 +17,8 @@ CONTENTS = {
 project = html_title = "bittp"
 root_doc = "README"
 include_patterns = ["*.md", "docs/*.md"]
+# Sphinx walks every folder that is not excluded and follows links, such as Wine's link to / under target.
+exclude_patterns = ["*/*/*"]
 extensions = ["myst_parser"]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
